@@ -1,0 +1,228 @@
+//! Series to one table of returns on one calendar. No value is ever moved to an earlier date.
+
+use super::calendar::{Day, Frequency, Stamp};
+use super::returns::Returns;
+use super::series::{Dataset, Kind, Note, Series};
+use crate::error::{Error, Result};
+use crate::json::spelling;
+
+/// The aligned history. Row t holds the returns over the period that ends at `dates[t]`, NaN where there is none.
+#[derive(Clone, Debug)]
+pub struct Market {
+    pub assets: Vec<String>,
+    pub benchmark: String,
+    pub frequency: Frequency,
+    pub dates: Vec<Stamp>,
+    pub returns: Returns,
+    /// The first row with a benchmark return: 1 for prices, 0 for a file of returns.
+    pub first_return: usize,
+    /// For each asset, the row of its last price, if it stops trading before the data ends.
+    pub stops: Vec<Option<usize>>,
+    pub notes: Vec<Note>,
+}
+
+pub enum Cash<'a> {
+    YearlyRate(f64),
+    Series(&'a Series),
+}
+
+pub struct Selection<'a> {
+    pub benchmark: &'a Series,
+    pub assets: Vec<&'a Series>,
+    pub cash: Cash<'a>,
+    pub frequency: Option<Frequency>,
+    /// The most periods in a row for which a last price is carried forward.
+    pub max_gap: Option<usize>,
+}
+
+struct Calendar {
+    dated: bool,
+    frequency: Frequency,
+    /// The date of the last observation in each period.
+    ends: Vec<Day>,
+    max_gap: usize,
+}
+
+struct Column {
+    returns: Vec<f64>,
+    stop: Option<usize>,
+}
+
+pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
+    let mut used = selection.assets.clone();
+    used.push(selection.benchmark);
+    if let Cash::Series(series) = selection.cash {
+        used.push(series);
+    }
+    let calendar = Calendar::new(dataset.dated, selection, &used)?;
+    let is_used = |note: &&Note| note.series.as_ref().is_none_or(|name| used.iter().any(|series| &series.name == name));
+    let mut notes: Vec<Note> = dataset.notes.iter().filter(is_used).cloned().collect();
+
+    let assets: Vec<Column> = selection.assets.iter().map(|series| calendar.resample(series, &mut notes)).collect();
+    let benchmark = calendar.resample(selection.benchmark, &mut notes).returns;
+    let rows = calendar.ends.len();
+    let first_return = benchmark.iter().position(|value| !value.is_nan()).unwrap_or(rows);
+    let cash = match selection.cash {
+        Cash::YearlyRate(rate) => vec![libm::pow(1.0 + rate, 1.0 / calendar.frequency.periods_a_year()) - 1.0; rows],
+        Cash::Series(series) => {
+            let returns = calendar.resample(series, &mut notes).returns;
+            check_cash(series, &returns, &calendar)?;
+            returns
+        }
+    };
+    let mut returns = Returns::new(assets.len());
+    for row in 0..rows {
+        returns.push(assets.iter().map(|column| column.returns[row]).chain([cash[row], benchmark[row]]));
+    }
+    Ok(Market {
+        assets: selection.assets.iter().map(|series| series.name.clone()).collect(),
+        benchmark: selection.benchmark.name.clone(),
+        frequency: calendar.frequency,
+        dates: (0..rows).map(|row| calendar.stamp(row)).collect(),
+        returns,
+        first_return,
+        stops: assets.iter().map(|column| column.stop).collect(),
+        notes,
+    })
+}
+
+/// A series of yields looks like prices, and would make cash as wild as a share.
+fn check_cash(series: &Series, returns: &[f64], calendar: &Calendar) -> Result<()> {
+    let a_year = calendar.frequency.periods_a_year();
+    let Some(row) = returns.iter().position(|value| *value < -0.02 || value * a_year > 1.5) else { return Ok(()) };
+    let (name, percent) = (&series.name, 100.0 * returns[row]);
+    let cause = format!("\"{name}\" moves by {percent:+.2}% in the period to {}, which cash does not", calendar.stamp(row));
+    let remedy = "Name a series of each period's interest or of a deposit's value, not of yearly yields; or give a yearly rate";
+    Err(Error::at_key("cash_rate", cause, remedy))
+}
+
+fn choose_frequency(dated: bool, asked: Option<Frequency>, used: &[&Series]) -> Result<Frequency> {
+    if !dated {
+        return Ok(asked.unwrap_or(Frequency::Weekly));
+    }
+    let mut coarsest = (Frequency::Daily, "");
+    for series in used.iter().filter(|series| series.days.len() > 2) {
+        let Some(own) = Frequency::of_days(&series.days) else {
+            let cause = format!("\"{}\" has less than one observation a month", series.name);
+            return Err(Error::at_key("data.assets", cause, "Leave it out, or use daily, weekly or monthly data"));
+        };
+        coarsest = coarsest.max((own, &series.name));
+    }
+    match asked {
+        Some(asked) if asked < coarsest.0 => {
+            let own = spelling(&coarsest.0);
+            let cause = format!("\"{}\" is {own}, so it cannot be made {}", coarsest.1, spelling(&asked));
+            Err(Error::at_key("data.frequency", cause, format!("Set the frequency to {own}, or leave that series out")))
+        }
+        Some(asked) => Ok(asked),
+        None => Ok(coarsest.0.max(Frequency::Weekly)),
+    }
+}
+
+impl Calendar {
+    fn new(dated: bool, selection: &Selection, used: &[&Series]) -> Result<Self> {
+        let frequency = choose_frequency(dated, selection.frequency, used)?;
+        let max_gap = selection.max_gap.unwrap_or(match frequency {
+            Frequency::Daily => 10,
+            Frequency::Weekly => 4,
+            Frequency::Monthly => 2,
+        });
+        let days = &selection.benchmark.days;
+        let (Some(&first), Some(&last)) = (days.first(), days.last()) else {
+            return Err(Error::at_key("data.benchmark", "the benchmark has no values", "Choose another series"));
+        };
+        let ends = match frequency {
+            _ if !dated => (first.0..=last.0).map(Day).collect(),
+            // Days follow the benchmark's own holidays: any other day would give it a return of zero.
+            Frequency::Daily => days.clone(),
+            _ => period_ends(frequency, first, last, used),
+        };
+        Ok(Self { dated, frequency, ends, max_gap })
+    }
+
+    fn stamp(&self, row: usize) -> Stamp {
+        Stamp::new(self.ends[row], self.dated)
+    }
+
+    /// For each period, the last price in it or the growth over it; NaN when it has no observation.
+    fn observe(&self, series: &Series) -> Vec<f64> {
+        let period = |day: Day| if self.dated { self.frequency.period_of(day) } else { day.0 };
+        let first_period = period(self.ends[0]);
+        let mut next = series.days.partition_point(|&day| period(day) < first_period);
+        let observe_until = |&end: &Day| {
+            let start = next;
+            next += series.days[start..].iter().take_while(|&&day| day <= end).count();
+            match (&series.values[start..next], series.kind) {
+                ([], _) => f64::NAN,
+                ([.., last], Kind::Prices) => *last,
+                ([only], Kind::Returns) => *only,
+                (all, Kind::Returns) => all.iter().map(|value| 1.0 + value).product::<f64>() - 1.0,
+            }
+        };
+        self.ends.iter().map(observe_until).collect()
+    }
+
+    fn resample(&self, series: &Series, notes: &mut Vec<Note>) -> Column {
+        let observed = self.observe(series);
+        let rows = observed.len();
+        let mut returns = vec![f64::NAN; rows];
+        let Some(last) = observed.iter().rposition(|value| !value.is_nan()) else {
+            notes.push(Note::general(format!("{} has no values in the benchmark's span, so it is never held.", series.name)));
+            return Column { returns, stop: None };
+        };
+        let stop = (rows - 1 - last > self.max_gap).then_some(last);
+        // Finer returns may cover only a part of their first period.
+        let whole_first_period = !self.dated || Frequency::of_days(&series.days) == Some(self.frequency);
+        let (mut previous, mut missed) = (f64::NAN, 0);
+        let mut carried = Vec::new();
+        for (row, &value) in observed.iter().enumerate().take(stop.map_or(rows, |last| last + 1)) {
+            if value.is_nan() {
+                missed += 1;
+                if !previous.is_nan() && missed <= self.max_gap {
+                    returns[row] = 0.0;
+                    carried.push(row);
+                } else if !previous.is_nan() {
+                    let text = format!("no value for more than {} {}s, too long to carry a price.", self.max_gap, self.frequency.period_name());
+                    notes.push(Note::on(&series.name, self.stamp(row), text));
+                    previous = f64::NAN;
+                }
+                continue;
+            }
+            returns[row] = match series.kind {
+                Kind::Prices => value / previous - 1.0,
+                Kind::Returns if whole_first_period || !previous.is_nan() => value,
+                Kind::Returns => f64::NAN,
+            };
+            (previous, missed) = (value, 0);
+        }
+        if let [first, rest @ ..] = carried.as_slice() {
+            let others = rest.last().map_or(String::new(), |&last| format!(", and on {} more dates up to {}", rest.len(), self.stamp(last)));
+            let note = Note::on(&series.name, self.stamp(*first), format!("no value, so the last price is carried forward{others}."));
+            if !notes.contains(&note) {
+                notes.push(note);
+            }
+        }
+        Column { returns, stop }
+    }
+}
+
+/// The last day with an observation of any series, for each period from `first`'s to `last`'s.
+fn period_ends(frequency: Frequency, first: Day, last: Day, used: &[&Series]) -> Vec<Day> {
+    const LONGEST_PERIOD: i32 = 31;
+    let mut seen = vec![false; (last.0 - first.0 + LONGEST_PERIOD) as usize];
+    for day in used.iter().flat_map(|series| &series.days).filter(|&&day| day >= first) {
+        if let Some(mark) = seen.get_mut((day.0 - first.0) as usize) {
+            *mark = true;
+        }
+    }
+    let days = (first.0..).map(Day).zip(seen).filter(|mark| mark.1).map(|mark| mark.0);
+    let days: Vec<Day> = days.filter(|&day| frequency.period_of(day) <= frequency.period_of(last)).collect();
+    days.chunk_by(|a, b| frequency.period_of(*a) == frequency.period_of(*b)).map(|days| days[days.len() - 1]).collect()
+}
+
+impl Market {
+    /// The count of the benchmark's returns.
+    pub fn history(&self) -> usize {
+        self.dates.len() - self.first_return
+    }
+}

@@ -1,0 +1,62 @@
+//! Rows of joint returns: a window of the past, or the outcomes of a tree.
+
+/// Each row holds the assets' returns, then cash's, then the benchmark's.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Returns {
+    assets: usize,
+    values: Vec<f64>,
+}
+
+/// What happens to everything over one period.
+#[derive(Clone, Copy, Debug)]
+pub struct Outcome<'a> {
+    pub assets: &'a [f64],
+    pub cash: f64,
+    pub benchmark: f64,
+}
+
+impl Returns {
+    pub fn new(assets: usize) -> Self {
+        Self { assets, values: Vec::new() }
+    }
+
+    /// Adds a row of `width()` values.
+    pub fn push(&mut self, row: impl IntoIterator<Item = f64>) {
+        self.values.extend(row);
+        debug_assert_eq!(self.values.len() % self.width(), 0);
+    }
+
+    pub fn assets(&self) -> usize {
+        self.assets
+    }
+
+    pub fn width(&self) -> usize {
+        self.assets + 2
+    }
+
+    pub fn count(&self) -> usize {
+        self.values.len() / self.width()
+    }
+
+    pub fn row(&self, index: usize) -> &[f64] {
+        &self.values[index * self.width()..][..self.width()]
+    }
+
+    pub fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.values.chunks_exact(self.width())
+    }
+
+    pub fn outcome(&self, index: usize) -> Outcome<'_> {
+        let row = self.row(index);
+        Outcome { assets: &row[..self.assets], cash: row[self.assets], benchmark: row[self.assets + 1] }
+    }
+
+    /// The same rows for some of the assets.
+    pub fn select(&self, assets: &[usize]) -> Self {
+        let mut selected = Self::new(assets.len());
+        for row in self.rows() {
+            selected.push(assets.iter().map(|&asset| row[asset]).chain(row[self.assets..].iter().copied()));
+        }
+        selected
+    }
+}

@@ -1,0 +1,102 @@
+//! Series as read from files, before any resampling.
+
+use super::calendar::{Day, Stamp};
+use crate::error::{Error, Result, listing, nearest};
+use crate::json::file_format;
+use serde::{Deserialize, Serialize};
+
+file_format! {
+    /// What the values of a series are.
+    #[derive(Copy, Eq)]
+    pub enum Kind { Prices, Returns }
+}
+
+/// One named history in date order. Returns are fractions.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Series {
+    pub name: String,
+    pub file: String,
+    pub kind: Kind,
+    pub days: Vec<Day>,
+    pub values: Vec<f64>,
+    /// What stops this series from being used, such as a negative price. Other series of its file are not affected.
+    pub fault: Option<Error>,
+}
+
+/// Something that the user should know about the data or the run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Note {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub series: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub date: Option<Stamp>,
+    pub text: String,
+}
+
+impl Note {
+    pub fn general(text: impl Into<String>) -> Self {
+        Self { series: None, date: None, text: text.into() }
+    }
+
+    pub fn on(series: &str, date: Stamp, text: impl Into<String>) -> Self {
+        Self { series: Some(series.into()), date: Some(date), text: text.into() }
+    }
+}
+
+impl std::fmt::Display for Note {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match (&self.series, self.date) {
+            (Some(series), Some(date)) => write!(f, "{series}, {date}: {}", self.text),
+            (None, Some(date)) => write!(f, "{date}: {}", self.text),
+            _ => f.write_str(&self.text),
+        }
+    }
+}
+
+/// The series of all the files of a study.
+#[derive(Clone, Debug, Default)]
+pub struct Dataset {
+    pub series: Vec<Series>,
+    pub dated: bool,
+    pub notes: Vec<Note>,
+}
+
+/// A line of `tracktree inspect`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Summary {
+    pub name: String,
+    pub kind: Kind,
+    pub count: usize,
+    pub first_date: Option<Day>,
+    pub first_value: f64,
+    pub last_date: Option<Day>,
+    pub last_value: f64,
+}
+
+impl Dataset {
+    /// The usable series that the study's `key` names.
+    pub fn find(&self, name: &str, key: &str) -> Result<&Series> {
+        let Some(series) = self.series.iter().find(|series| series.name == name) else {
+            let names: Vec<&str> = self.series.iter().map(|series| series.name.as_str()).collect();
+            let best = nearest(name, names.iter().copied()).unwrap_or_default();
+            let remedy = format!("Did you mean \"{best}\"? The data has {}", listing(&names));
+            return Err(Error::at_key(key, format!("there is no series named \"{name}\""), remedy));
+        };
+        series.fault.clone().map_or(Ok(series), |fault| Err(fault.with_key(key)))
+    }
+
+    pub fn summaries(&self) -> Vec<Summary> {
+        let summary = |series: &Series| {
+            Some(Summary {
+                name: series.name.clone(),
+                kind: series.kind,
+                count: series.values.len(),
+                first_date: series.days.first().copied().filter(|_| self.dated),
+                first_value: *series.values.first()?,
+                last_date: series.days.last().copied().filter(|_| self.dated),
+                last_value: *series.values.last()?,
+            })
+        };
+        self.series.iter().filter_map(summary).collect()
+    }
+}

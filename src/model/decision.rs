@@ -1,0 +1,172 @@
+//! One optimisation, and the file that spells it out.
+
+use super::objective::Model;
+use super::portfolio::{CostRates, Costs, Portfolio};
+use super::strategy::{MAX_MONEY, Strategy};
+use crate::error::{Error, Result, require};
+use crate::json::{self, file_format};
+use crate::market::Returns;
+use crate::scenario::{Branch, MAX_STAGES, Tree, check_size};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub struct Decision {
+    pub assets: Vec<String>,
+    pub portfolio: Portfolio,
+    pub benchmark_value: f64,
+    pub costs: Costs,
+    pub model: Model,
+    pub tree: Arc<Tree>,
+}
+
+file_format! {
+    /// One optimisation with its scenario tree spelled out.
+    pub struct DecisionFile {
+        /// The address of this format's JSON Schema, for editors.
+        #[serde(rename = "$schema")]
+        pub schema: Option<String>,
+        /// The format's version: 1.
+        pub version: u32,
+        pub assets: Vec<String>,
+        /// Money in each asset now; none when absent.
+        pub holdings: Option<Vec<f64>>,
+        #[serde(default)]
+        pub cash: f64,
+        /// The benchmark's level now; the portfolio's wealth when absent.
+        pub benchmark_value: Option<f64>,
+        #[serde(default)]
+        pub costs: CostRates,
+        pub strategy: Strategy,
+        /// The root is node 0, and entry i is node i + 1. Parents come first.
+        pub tree: Vec<TreeEntry>,
+    }
+}
+
+file_format! {
+    pub struct TreeEntry {
+        pub parent: usize,
+        /// Conditional on the parent.
+        pub probability: f64,
+        /// One return for each asset.
+        pub returns: Vec<f64>,
+        #[serde(default)]
+        pub cash_return: f64,
+        pub benchmark_return: f64,
+    }
+}
+
+pub const AN_AMOUNT: &str = "an amount from 0 to 1e18; short positions and loans are not supported";
+
+impl Decision {
+    pub fn parse(text: &str) -> Result<Self> {
+        let file: DecisionFile = json::parse_versioned(text, |file: &DecisionFile| file.version)?;
+        let assets = file.assets.len();
+        check_names(&file.assets, "assets")?;
+        let holdings = file.holdings.unwrap_or_else(|| vec![0.0; assets]);
+        one_for_each_asset("holdings", holdings.len(), assets)?;
+        for (asset, held) in holdings.iter().enumerate() {
+            require(&format!("holdings[{asset}]"), *held, 0.0..=MAX_MONEY, AN_AMOUNT)?;
+        }
+        let portfolio = Portfolio { holdings, cash: require("cash", file.cash, 0.0..=MAX_MONEY, AN_AMOUNT)? };
+        let wealth = portfolio.wealth();
+        if wealth <= 0.0 {
+            return Err(Error::at_key("cash", "there is nothing to invest", "Give cash or holdings above zero"));
+        }
+        let benchmark_value = file.benchmark_value.unwrap_or(wealth);
+        require("benchmark_value", benchmark_value, f64::MIN_POSITIVE..=MAX_MONEY, "a level above zero, in the portfolio's money")?;
+        let tree = read_tree(&file.tree, assets)?;
+        let model = Model::new(&file.strategy, tree.stages(), wealth).map_err(|error| error.under("strategy"))?;
+        model.check_cap(assets).map_err(|error| error.under("strategy"))?;
+        let costs = file.costs.for_assets(assets)?;
+        Ok(Self { assets: file.assets, portfolio, benchmark_value, costs, model, tree: Arc::new(tree) })
+    }
+
+    /// The text that `tracktree solve` reads back as this decision.
+    pub fn to_json(&self) -> String {
+        let entry = |node: usize| {
+            let (branch, outcome) = (self.tree.branch(node), self.tree.outcome(node));
+            TreeEntry {
+                parent: branch.parent,
+                probability: branch.probability,
+                returns: outcome.assets.to_vec(),
+                cash_return: outcome.cash,
+                benchmark_return: outcome.benchmark,
+            }
+        };
+        json::to_text(&json::without_nulls(&DecisionFile {
+            schema: None,
+            version: json::VERSION,
+            assets: self.assets.clone(),
+            holdings: Some(self.portfolio.holdings.clone()),
+            cash: self.portfolio.cash,
+            benchmark_value: Some(self.benchmark_value),
+            costs: CostRates { buy: self.costs.buy[0], sell: self.costs.sell[0] },
+            strategy: self.model.to_strategy(),
+            tree: (1..self.tree.nodes()).map(entry).collect(),
+        }))
+    }
+}
+
+/// Refuses an empty list of assets, or a name that is in it twice.
+pub fn check_names(names: &[String], key: &str) -> Result<()> {
+    if names.is_empty() {
+        return Err(Error::at_key(key, "there is no asset to hold", "Name at least one; it may be the benchmark itself"));
+    }
+    let mut seen = std::collections::BTreeSet::new();
+    match names.iter().find(|name| !seen.insert(*name)) {
+        Some(name) => Err(Error::at_key(key, format!("\"{name}\" is named twice"), "Keep it once")),
+        None => Ok(()),
+    }
+}
+
+fn one_for_each_asset(key: &str, count: usize, assets: usize) -> Result<()> {
+    if count == assets {
+        return Ok(());
+    }
+    Err(Error::at_key(key, format!("there are {count} values for {assets} assets"), "Give one for each asset, in the same order"))
+}
+
+fn read_tree(entries: &[TreeEntry], assets: usize) -> Result<Tree> {
+    if entries.is_empty() {
+        return Err(Error::at_key("tree", "the tree has no scenario", "Give the root at least one child"));
+    }
+    check_size(entries.len() as f64 + 1.0, assets, "tree")?;
+    let mut outcomes = Returns::new(assets);
+    for (index, entry) in entries.iter().enumerate() {
+        check_entry(entry, index, assets).map_err(|error| error.under(&format!("tree[{index}]")))?;
+        outcomes.push(entry.returns.iter().copied().chain([entry.cash_return, entry.benchmark_return]));
+    }
+    let branch = |(outcome, entry): (usize, &TreeEntry)| Branch { parent: entry.parent, probability: entry.probability, outcome };
+    let tree = Tree::new(outcomes, entries.iter().enumerate().map(branch).collect());
+    let depth = (0..tree.nodes()).map(|node| tree.stage(node)).max().unwrap_or(0);
+    if depth > MAX_STAGES {
+        return Err(Error::at_key("tree", format!("the tree has more than {MAX_STAGES} stages"), "Use fewer, longer stages"));
+    }
+    for node in 0..tree.nodes() {
+        let children = tree.children(node);
+        let total: f64 = children.iter().map(|&child| tree.branch(child).probability).sum();
+        if children.is_empty() && tree.stage(node) != depth {
+            let cause = format!("node {node} is a leaf at depth {}, and other leaves are at depth {depth}", tree.stage(node));
+            return Err(Error::at_key(format!("tree[{}]", node - 1), cause, "Give every path the same number of stages"));
+        }
+        if !children.is_empty() && (total - 1.0).abs() > 1e-6 {
+            let cause = format!("the probabilities of the children of node {node} sum to {}", (total * 1e9).round() / 1e9);
+            let remedy = "Make them sum to 1: each is conditional on its parent";
+            return Err(Error::at_key(format!("tree[{}].probability", children[0] - 1), cause, remedy));
+        }
+    }
+    Ok(tree)
+}
+
+fn check_entry(entry: &TreeEntry, index: usize, assets: usize) -> Result<()> {
+    if entry.parent > index {
+        let cause = format!("node {} has parent {}, which does not come before it", index + 1, entry.parent);
+        return Err(Error::at_key("parent", cause, "List parents first: the root is node 0, and entry i is node i + 1"));
+    }
+    require("probability", entry.probability, 0.0..=1.0, "a probability from 0 to 1")?;
+    one_for_each_asset("returns", entry.returns.len(), assets)?;
+    let a_return = |key: &str, value: f64| require(key, value, -1.0..=1e6, "a return of -1 or more, as a fraction: 0.02 is 2%");
+    entry.returns.iter().try_for_each(|value| a_return("returns", *value).map(drop))?;
+    a_return("cash_return", entry.cash_return)?;
+    a_return("benchmark_return", entry.benchmark_return).map(drop)
+}

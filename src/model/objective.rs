@@ -1,0 +1,182 @@
+//! What a decision minimises: a strategy's keys, checked, with defaults filled in and amounts in money.
+
+use super::strategy::{Amount, Floor, Measure, ModelName, PerStage, ReturnKind, Strategy};
+use crate::error::{Error, Result, require};
+use crate::json::spelling;
+
+/// W is wealth on arrival at a node, B the benchmark there, p the node's probability and x+ is max(x, 0).
+#[derive(Clone, Debug, PartialEq)]
+pub enum Objective {
+    /// Sum of p [above (W - B)+ + below (B - W)+], and the like for each floor.
+    Deviation { tracking: Penalty, floors: Vec<StagedFloor> },
+    /// Sum of p (W - B)^2.
+    Quadratic,
+    /// The mean over stages of L CVaR of (B - W)+ less (1 - L) times the mean of W, at every node with children.
+    Cvar { risk_aversion: f64, confidence: Vec<f64>, stage_weights: Vec<f64> },
+    /// Sum of p stage_weight (portfolio return - benchmark return)^2.
+    Weights { stage_weights: Vec<f64> },
+    /// A measure of portfolio return less benchmark return over the first stage.
+    Static { measure: Measure, returns: ReturnKind, min_return: Option<f64> },
+}
+
+/// The price of each unit of money above and below a level.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Penalty {
+    pub above: f64,
+    pub below: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct StagedFloor {
+    /// One level a stage, in money.
+    pub levels: Vec<f64>,
+    pub penalty: Penalty,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    pub objective: Objective,
+    pub turnover_penalty: f64,
+    pub max_weight: Option<f64>,
+}
+
+/// Beyond this ratio to a penalty of 1, rounding hides the smaller one.
+const MAX_PENALTY: f64 = 1e9;
+const A_PENALTY: &str = "a penalty from 0 to 1e9; a negative one would reward the error";
+
+impl Penalty {
+    fn new(above: f64, below: f64) -> Result<Self> {
+        require("below", below, 0.0..=MAX_PENALTY, A_PENALTY)?;
+        if above < -below {
+            let cause = format!("a reward of {} for being above exceeds the penalty of {below} for being below, which makes the model non-convex", -above);
+            return Err(Error::at_key("above", cause, format!("Use {} or more", 0.0 - below)));
+        }
+        require("above", above, ..=MAX_PENALTY, "a penalty of at most 1e9")?;
+        Ok(Self { above, below })
+    }
+
+    pub fn of(self, excess: f64) -> f64 {
+        self.above * excess.max(0.0) + self.below * (-excess).max(0.0)
+    }
+}
+
+impl ReturnKind {
+    pub fn of(self, simple: f64) -> f64 {
+        match self {
+            Self::Simple => simple,
+            // A total loss has no logarithm; this is a loss of all but a billionth.
+            Self::Log => libm::log1p(simple.max(-1.0 + 1e-9)),
+        }
+    }
+}
+
+impl Model {
+    /// Percentages are taken of `starting_wealth`. Errors name keys of the strategy.
+    pub fn new(strategy: &Strategy, stages: usize, starting_wealth: f64) -> Result<Self> {
+        strategy.check_keys()?;
+        let per_stage = |key: &str, given: &Option<PerStage<f64>>, absent: f64, most: f64, wanted: &str| {
+            let values = given.as_ref().unwrap_or(&PerStage::Same(absent)).spread(stages, key)?;
+            values.into_iter().map(|value| require(key, value, 0.0..=most, wanted)).collect::<Result<Vec<f64>>>()
+        };
+        let stage_weights = || per_stage("stage_weights", &strategy.stage_weights, 1.0, MAX_PENALTY, "weights from 0 to 1e9; a negative one makes the model non-convex");
+        let objective = match strategy.model {
+            ModelName::Deviation => {
+                let floors = strategy.floors.iter().flatten().enumerate().map(|(index, floor)| {
+                    StagedFloor::new(floor, stages, starting_wealth).map_err(|error| error.under(&format!("floors[{index}]")))
+                });
+                let tracking = Penalty::new(strategy.above.unwrap_or(1.0), strategy.below.unwrap_or(1.0))?;
+                Objective::Deviation { tracking, floors: floors.collect::<Result<_>>()? }
+            }
+            ModelName::Quadratic => Objective::Quadratic,
+            ModelName::Cvar => Objective::Cvar {
+                risk_aversion: require("risk_aversion", strategy.risk_aversion.unwrap_or(0.5), 0.0..=1.0, "a risk aversion from 0 to 1")?,
+                confidence: per_stage("confidence", &strategy.confidence, 0.9, 0.999_999, "a confidence from 0 to below 1, such as 0.9 (90%)")?,
+                stage_weights: stage_weights()?,
+            },
+            ModelName::Weights => Objective::Weights { stage_weights: stage_weights()? },
+            ModelName::Static => Objective::Static {
+                measure: strategy.measure.unwrap_or(Measure::Mad),
+                returns: strategy.returns.unwrap_or(ReturnKind::Simple),
+                min_return: strategy.min_return.map(|least| require("min_return", least, -1.0..=1.0, "a return for one period, such as 0.001 (0.1%)")).transpose()?,
+            },
+            ModelName::EqualWeight | ModelName::Cppi => {
+                let cause = format!("{} is a strategy for studies, not a single optimisation", spelling(&strategy.model));
+                return Err(Error::at_key("model", cause, "Use deviation, quadratic, cvar, weights or static"));
+            }
+        };
+        let a_share = "a share above 0 and up to 1, such as 0.2 (20%)";
+        Ok(Self {
+            objective,
+            turnover_penalty: require("turnover_penalty", strategy.turnover_penalty.unwrap_or(0.0), 0.0..=MAX_PENALTY, A_PENALTY)?,
+            max_weight: strategy.max_weight.map(|cap| require("max_weight", cap, f64::MIN_POSITIVE..=1.0, a_share)).transpose()?,
+        })
+    }
+
+    /// Whether the model chooses weights that sum to 1, and knows no money, cash or costs.
+    pub fn is_fully_invested(&self) -> bool {
+        matches!(self.objective, Objective::Weights { .. } | Objective::Static { .. })
+    }
+
+    pub fn is_quadratic(&self) -> bool {
+        matches!(self.objective, Objective::Quadratic | Objective::Weights { .. } | Objective::Static { measure: Measure::Quadratic, .. })
+    }
+
+    pub fn name(&self) -> ModelName {
+        match self.objective {
+            Objective::Deviation { .. } => ModelName::Deviation,
+            Objective::Quadratic => ModelName::Quadratic,
+            Objective::Cvar { .. } => ModelName::Cvar,
+            Objective::Weights { .. } => ModelName::Weights,
+            Objective::Static { .. } => ModelName::Static,
+        }
+    }
+
+    /// Refuses a cap that `assets` assets cannot fill, in a model that holds no cash.
+    pub fn check_cap(&self, assets: usize) -> Result<()> {
+        match self.max_weight {
+            Some(cap) if self.is_fully_invested() && cap * (assets as f64) < 1.0 - 1e-9 => {
+                let cause = format!("{assets} assets capped at {cap} cannot fill a fully invested portfolio");
+                let least = (1e4 / assets as f64).ceil() / 1e4;
+                Err(Error::at_key("max_weight", cause, format!("Raise the cap to {least} or more, or add assets")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The strategy that reads back as this model.
+    pub fn to_strategy(&self) -> Strategy {
+        let mut strategy = Strategy::of(self.name());
+        strategy.max_weight = self.max_weight;
+        strategy.turnover_penalty = Some(self.turnover_penalty).filter(|penalty| *penalty > 0.0);
+        let each = |values: &[f64]| Some(PerStage::Each(values.to_vec()));
+        match &self.objective {
+            Objective::Deviation { tracking, floors } => {
+                (strategy.above, strategy.below) = (Some(tracking.above), Some(tracking.below));
+                strategy.floors = Some(floors.iter().map(StagedFloor::to_floor).collect());
+            }
+            Objective::Quadratic => {}
+            Objective::Cvar { risk_aversion, confidence, stage_weights } => {
+                strategy.risk_aversion = Some(*risk_aversion);
+                (strategy.confidence, strategy.stage_weights) = (each(confidence), each(stage_weights));
+            }
+            Objective::Weights { stage_weights } => strategy.stage_weights = each(stage_weights),
+            Objective::Static { measure, returns, min_return } => {
+                (strategy.measure, strategy.returns, strategy.min_return) = (Some(*measure), Some(*returns), *min_return);
+            }
+        }
+        strategy
+    }
+}
+
+impl StagedFloor {
+    fn new(floor: &Floor, stages: usize, starting_wealth: f64) -> Result<Self> {
+        let amounts = floor.level.spread(stages, "level")?;
+        let levels = amounts.iter().map(|amount| amount.in_money(starting_wealth, "level")).collect::<Result<_>>()?;
+        Ok(Self { levels, penalty: Penalty::new(floor.above.unwrap_or(0.0), floor.below.unwrap_or(1.0))? })
+    }
+
+    fn to_floor(&self) -> Floor {
+        let level = PerStage::Each(self.levels.iter().copied().map(Amount::Money).collect());
+        Floor { level, below: Some(self.penalty.below), above: Some(self.penalty.above) }
+    }
+}

@@ -1,0 +1,136 @@
+//! Holdings, costs, and the arithmetic of trading from one position to another.
+
+use crate::error::{Result, require};
+use crate::json::file_format;
+use serde::{Deserialize, Serialize};
+
+file_format! {
+    /// Trading costs as fractions of the amount traded.
+    #[derive(Default)]
+    pub struct CostRates {
+        /// Buying an amount a costs (1 + buy) a.
+        #[serde(default)]
+        pub buy: f64,
+        /// Selling an amount v brings (1 - sell) v.
+        #[serde(default)]
+        pub sell: f64,
+    }
+}
+
+/// The cost rates of each asset.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Costs {
+    pub buy: Vec<f64>,
+    pub sell: Vec<f64>,
+}
+
+/// Money in each asset, and cash.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Portfolio {
+    pub holdings: Vec<f64>,
+    pub cash: f64,
+}
+
+/// One date's netted trades and the position after them, in money.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Trades {
+    pub buys: Vec<f64>,
+    pub sells: Vec<f64>,
+    pub holdings: Vec<f64>,
+    pub cash: f64,
+    pub costs: f64,
+}
+
+/// Trades and holdings below this share of wealth are a solver's noise.
+pub const DUST: f64 = 2e-7;
+
+impl CostRates {
+    pub fn for_assets(&self, assets: usize) -> Result<Costs> {
+        let rate = |key: &str, rate: f64| require(key, rate, 0.0..0.5, "a cost from 0 to below 50%; 0.002 in a file is 0.2%");
+        Ok(Costs { buy: vec![rate("costs.buy", self.buy)?; assets], sell: vec![rate("costs.sell", self.sell)?; assets] })
+    }
+}
+
+impl Costs {
+    /// What changing a holding by `change` costs.
+    pub fn of(&self, asset: usize, change: f64) -> f64 {
+        if change > 0.0 { self.buy[asset] * change } else { -self.sell[asset] * change }
+    }
+
+    pub fn between(&self, from: &[f64], to: &[f64]) -> f64 {
+        from.iter().zip(to).enumerate().map(|(asset, (from, to))| self.of(asset, to - from)).sum()
+    }
+
+    pub fn is_free(&self, asset: usize) -> bool {
+        self.buy[asset] + self.sell[asset] == 0.0
+    }
+
+    pub fn select(&self, assets: &[usize]) -> Self {
+        Self { buy: pick(&self.buy, assets), sell: pick(&self.sell, assets) }
+    }
+}
+
+pub fn pick<T: Clone>(values: &[T], indices: &[usize]) -> Vec<T> {
+    indices.iter().map(|&index| values[index].clone()).collect()
+}
+
+impl Portfolio {
+    pub fn wealth(&self) -> f64 {
+        self.holdings.iter().sum::<f64>() + self.cash
+    }
+
+    /// The holdings with these weights that spend all the wealth, costs included.
+    pub fn fully_invested(&self, weights: &[f64], costs: &Costs) -> Vec<f64> {
+        let wealth = self.wealth();
+        let mut invested = wealth;
+        let mut target = Vec::new();
+        // Costs are under half of a trade, so this contracts; at usual rates it ends in a few rounds.
+        for _ in 0..60 {
+            target = weights.iter().map(|weight| weight * invested).collect();
+            let next = wealth - costs.between(&self.holdings, &target);
+            if next == invested {
+                break;
+            }
+            invested = next;
+        }
+        target
+    }
+
+    /// Trades to `target` without dust. Purchases shrink if rounding would take cash below zero.
+    pub fn trade_to(&self, target: &[f64], costs: &Costs) -> Trades {
+        let wealth = self.wealth();
+        let change = |(held, wanted): (&f64, &f64)| match wanted - held {
+            _ if *wanted < DUST * wealth => -held,
+            change if change.abs() < DUST * wealth => 0.0,
+            change => change,
+        };
+        let changes: Vec<f64> = self.holdings.iter().zip(target).map(change).collect();
+        let positive = |value: f64| if value > 0.0 { value } else { 0.0 };
+        let mut buys: Vec<f64> = changes.iter().map(|change| positive(*change)).collect();
+        let sells: Vec<f64> = changes.iter().map(|change| positive(-change)).collect();
+        let available = self.cash + sells.iter().zip(&costs.sell).map(|(sell, rate)| sell * (1.0 - rate)).sum::<f64>();
+        let spent: f64 = buys.iter().zip(&costs.buy).map(|(buy, rate)| buy * (1.0 + rate)).sum();
+        let spends_all = spent > 0.0 && available - spent < DUST * wealth;
+        if spends_all {
+            buys.iter_mut().for_each(|buy| *buy *= available / spent);
+        }
+        let holdings: Vec<f64> = (0..buys.len()).map(|asset| self.holdings[asset] + buys[asset] - sells[asset]).collect();
+        let paid = (0..buys.len()).map(|asset| buys[asset] * costs.buy[asset] + sells[asset] * costs.sell[asset]).sum();
+        Trades { buys, sells, holdings, cash: if spends_all { 0.0 } else { available - spent }, costs: paid }
+    }
+
+    pub fn hold(&self) -> Trades {
+        let none = vec![0.0; self.holdings.len()];
+        Trades { buys: none.clone(), sells: none, holdings: self.holdings.clone(), cash: self.cash, costs: 0.0 }
+    }
+}
+
+impl Trades {
+    pub fn traded(&self) -> f64 {
+        self.buys.iter().chain(&self.sells).sum()
+    }
+
+    pub fn position(&self) -> Portfolio {
+        Portfolio { holdings: self.holdings.clone(), cash: self.cash }
+    }
+}

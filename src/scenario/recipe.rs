@@ -1,0 +1,132 @@
+//! The `scenarios` part of a study, and the complete recipe that it comes to.
+
+use super::tree::{MAX_STAGES, check_size};
+use crate::error::{Error, Result};
+use crate::json::file_format;
+use crate::market::{Frequency, Market};
+
+file_format! {
+    /// How scenario trees are made. A strategy's own keys replace the study's one by one.
+    #[derive(Default)]
+    pub struct Scenarios {
+        /// How outcomes are drawn from the window.
+        pub method: Option<Method>,
+        /// One entry a stage: a count of random children, or "all" for every row of the window once.
+        pub branching: Option<Vec<Children>>,
+        /// The number of returns known at each decision.
+        pub window: Option<usize>,
+        /// Whether the window moves, grows or stays.
+        pub window_mode: Option<WindowMode>,
+        /// The same seed gives the same trees.
+        pub seed: Option<u64>,
+    }
+}
+
+file_format! {
+    #[derive(Copy)]
+    pub enum Method {
+        /// Whole rows of the window.
+        Bootstrap,
+        /// Correlated geometric Brownian motion with the window's drifts and covariances.
+        Gbm,
+    }
+}
+
+file_format! {
+    #[derive(Copy)]
+    pub enum WindowMode { Rolling, Expanding, Fixed }
+}
+
+file_format! {
+    #[derive(Copy)]
+    #[serde(untagged, expecting = "a count of children, or \"all\"")]
+    pub enum Children { Count(usize), All(All) }
+}
+
+file_format! {
+    #[derive(Copy)]
+    pub enum All { All }
+}
+
+impl Children {
+    pub const ALL: Self = Self::All(All::All);
+
+    pub fn count(self, window_rows: usize) -> usize {
+        match self {
+            Self::Count(count) => count,
+            Self::All(_) => window_rows,
+        }
+    }
+}
+
+/// Everything that a tree depends on but the date.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Recipe {
+    pub method: Method,
+    pub branching: Vec<Children>,
+    pub window: usize,
+    pub window_mode: WindowMode,
+    pub seed: u64,
+}
+
+impl Recipe {
+    /// The contract's defaults.
+    pub fn standard(market: &Market) -> Self {
+        let usual = match market.frequency {
+            Frequency::Daily => 250,
+            Frequency::Weekly => 156,
+            Frequency::Monthly => 60,
+        };
+        Self {
+            method: Method::Bootstrap,
+            branching: vec![Children::ALL, Children::Count(4)],
+            window: usual.min(market.history() / 2).max(1),
+            window_mode: WindowMode::Rolling,
+            seed: 1,
+        }
+    }
+
+    /// This recipe with the keys that `scenarios` sets. Errors name keys under `scenarios`.
+    pub fn with(&self, scenarios: &Scenarios, market: &Market) -> Result<Self> {
+        let recipe = Self {
+            method: scenarios.method.unwrap_or(self.method),
+            branching: scenarios.branching.clone().unwrap_or_else(|| self.branching.clone()),
+            window: scenarios.window.unwrap_or(self.window),
+            window_mode: scenarios.window_mode.unwrap_or(self.window_mode),
+            seed: scenarios.seed.unwrap_or(self.seed),
+        };
+        recipe.check(market).map_err(|error| error.under("scenarios"))?;
+        Ok(recipe)
+    }
+
+    fn check(&self, market: &Market) -> Result<()> {
+        let (history, period) = (market.history(), market.frequency.period_name());
+        if self.window == 0 {
+            return Err(Error::at_key("window", "the window is empty", "Use a window of 1 or more"));
+        }
+        if self.window >= history {
+            let cause = format!("a window of {} {period}s leaves nothing to test: the history has {history} returns", self.window);
+            return Err(Error::at_key("window", cause, format!("Use a window of at most {}, or a longer file", history - 1)));
+        }
+        if self.method == Method::Gbm && self.window < 2 {
+            return Err(Error::at_key("window", "one return gives no volatility", "Use a window of 2 or more"));
+        }
+        if !(1..=MAX_STAGES).contains(&self.branching.len()) {
+            let cause = format!("the tree has {} stages", self.branching.len());
+            return Err(Error::at_key("branching", cause, format!("Give 1 to {MAX_STAGES} entries, such as all, 4")));
+        }
+        if let Some(stage) = self.branching.iter().position(|children| *children == Children::Count(0)) {
+            return Err(Error::at_key("branching", format!("stage {} has no children", stage + 1), "Give each stage 1 or more"));
+        }
+        Ok(())
+    }
+
+    /// Refuses a tree too large to hold, for a window of `rows` returns.
+    pub fn check_size(&self, rows: usize, assets: usize) -> Result<()> {
+        let widths = self.branching.iter().scan(1.0, |width, children| {
+            *width *= children.count(rows) as f64;
+            Some(*width)
+        });
+        check_size(1.0 + widths.sum::<f64>(), assets, "scenarios.branching")
+    }
+}

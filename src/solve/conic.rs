@@ -1,0 +1,62 @@
+//! The `conic` solver: Clarabel.
+
+use super::answer::{Answer, gave_up, infeasible};
+use super::sparse::{OBJECTIVE_SCALE, Row, Sparse};
+use crate::error::Result;
+use crate::model::program::Program;
+use clarabel::algebra::CscMatrix;
+use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+
+const MAX_COEFFICIENTS: usize = 20_000_000;
+const TOLERANCE: f64 = 1e-10;
+
+pub fn solve(program: &Program) -> Result<Answer> {
+    Sparse::check_size(program, "conic", MAX_COEFFICIENTS)?;
+    // Clarabel stalls on a few programs at one scale and solves them at another.
+    solve_at(program, OBJECTIVE_SCALE).or_else(|_| solve_at(program, 1.0))
+}
+
+fn solve_at(program: &Program, scale: f64) -> Result<Answer> {
+    let mut sparse = Sparse::new(program, scale);
+    let bounded = sparse.variables.iter().enumerate().filter(|(_, variable)| !variable.is_free);
+    sparse.rows.extend(bounded.map(|(index, _)| Row { entries: vec![(index, -1.0)], is_equality: false, limit: 0.0 }));
+    sparse.rows.sort_by_key(|row| !row.is_equality);
+    let equalities = sparse.rows.partition_point(|row| row.is_equality);
+    let cones = [SupportedConeT::ZeroConeT(equalities), SupportedConeT::NonnegativeConeT(sparse.rows.len() - equalities)];
+
+    let diagonal = sparse.variables.iter().enumerate();
+    let squares: Vec<_> = diagonal.map(|(index, variable)| Vec::from_iter((variable.square > 0.0).then_some((index, 2.0 * variable.square)))).collect();
+    let costs: Vec<f64> = sparse.variables.iter().map(|variable| variable.cost).collect();
+    let limits: Vec<f64> = sparse.rows.iter().map(|row| row.limit).collect();
+    let settings = DefaultSettings {
+        verbose: false,
+        tol_gap_abs: TOLERANCE,
+        tol_gap_rel: TOLERANCE / 100.0,
+        tol_feas: TOLERANCE,
+        ..DefaultSettings::default()
+    };
+    let (squares, rows) = (matrix(costs.len(), &squares), matrix(limits.len(), &sparse.columns()));
+    let mut solver = DefaultSolver::new(&squares, &costs, &rows, &limits, &cones, settings).map_err(|error| gave_up("conic", error))?;
+    solver.solve();
+    let solution = &solver.solution;
+    match solution.status {
+        // The caller checks the gap and the limits itself.
+        SolverStatus::Solved | SolverStatus::AlmostSolved => Ok(Answer {
+            positions: solution.x[..program.nodes.len() * program.width()].to_vec(),
+            bound: Some(solution.obj_val_dual / scale + program.constant),
+            iterations: solution.iterations as usize,
+            ..Answer::default()
+        }),
+        SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Err(infeasible()),
+        status => Err(gave_up("conic", format!("{status:?}"))),
+    }
+}
+
+fn matrix(rows: usize, columns: &[Vec<(usize, f64)>]) -> CscMatrix<f64> {
+    let mut starts = vec![0];
+    for column in columns {
+        starts.push(starts[starts.len() - 1] + column.len());
+    }
+    let (indices, values) = columns.iter().flatten().copied().unzip();
+    CscMatrix::new(rows, columns.len(), starts, indices, values)
+}

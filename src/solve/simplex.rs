@@ -1,0 +1,31 @@
+//! The `simplex` solver: microlp.
+
+use super::answer::{Answer, gave_up, infeasible};
+use super::sparse::{OBJECTIVE_SCALE, Sparse};
+use crate::error::Result;
+use crate::model::program::Program;
+use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
+
+const MAX_COEFFICIENTS: usize = 2_000_000;
+
+pub fn solve(program: &Program) -> Result<Answer> {
+    Sparse::check_size(program, "simplex", MAX_COEFFICIENTS)?;
+    let (problem, variables) = to_problem(&Sparse::new(program, OBJECTIVE_SCALE));
+    let solution = match problem.solve() {
+        Ok(outcome) => outcome.into_solution().map_err(|_| gave_up("simplex", "it was interrupted"))?,
+        Err(microlp::Error::Infeasible) => return Err(infeasible()),
+        Err(error) => return Err(gave_up("simplex", error)),
+    };
+    let positions = variables[..program.nodes.len() * program.width()].iter().map(|&variable| solution.var_value(variable));
+    Ok(Answer { positions: positions.collect(), ..Answer::default() })
+}
+
+fn to_problem(sparse: &Sparse) -> (Problem, Vec<Variable>) {
+    let mut problem = Problem::new(OptimizationDirection::Minimize);
+    let variables: Vec<Variable> = sparse.variables.iter().map(|variable| problem.add_var(variable.cost, (0.0, f64::INFINITY))).collect();
+    for row in &sparse.rows {
+        let entries: Vec<(Variable, f64)> = row.entries.iter().map(|&(index, value)| (variables[index], value)).collect();
+        problem.add_constraint(entries, if row.is_equality { ComparisonOp::Eq } else { ComparisonOp::Le }, row.limit);
+    }
+    (problem, variables)
+}

@@ -1,0 +1,76 @@
+//! The solvers by name, and which models each fits.
+
+use super::answer::Answer;
+use crate::error::{Error, Result, nearest};
+use crate::json::spelling;
+use crate::model::program::Program;
+use crate::model::{Model, ModelName};
+
+/// The method that solves each decision.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Solver {
+    /// The fastest that fits.
+    #[default]
+    Auto,
+    /// microlp's simplex method, for linear models.
+    Simplex,
+    /// Clarabel's interior-point method, for every model.
+    Conic,
+    /// The interior-point method that follows the tree, for every model.
+    Tree,
+    /// Progressive Hedging, for `weights` and `quadratic`.
+    Hedging,
+}
+
+impl std::str::FromStr for Solver {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        const NAMES: [&str; 5] = ["auto", "simplex", "conic", "tree", "hedging"];
+        serde_json::from_value(name.into()).map_err(|_| {
+            let best = nearest(name, NAMES).unwrap_or_default();
+            let remedy = format!("Did you mean \"{best}\"? The solvers are {}", NAMES.join(", "));
+            Error::at_key("solver", format!("there is no solver named \"{name}\""), remedy)
+        })
+    }
+}
+
+impl Solver {
+    /// Refuses a solver that does not fit the model.
+    pub(crate) fn check_fit(self, model: &Model) -> Result<()> {
+        let name = spelling(&model.name());
+        let cause = match self {
+            Self::Simplex if model.is_quadratic() => {
+                format!("the simplex solver takes linear models, and this {name} model is quadratic")
+            }
+            Self::Hedging if !matches!(model.name(), ModelName::Weights | ModelName::Quadratic) => {
+                format!("the hedging solver takes the weights and quadratic models, not {name}")
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::at_key("solver", cause, "Use the auto, tree or conic solver"))
+    }
+
+    /// The solvers to try, in order.
+    pub(super) fn attempts(self, model: &Model) -> Vec<Self> {
+        match self {
+            Self::Auto if model.is_quadratic() => vec![Self::Conic],
+            Self::Auto => vec![Self::Simplex, Self::Conic],
+            named => vec![named],
+        }
+    }
+
+    pub(super) fn answer(self, program: &Program) -> Result<Answer> {
+        match self {
+            #[cfg(feature = "extras")]
+            Self::Simplex => super::simplex::solve(program),
+            #[cfg(feature = "extras")]
+            Self::Conic | Self::Auto | Self::Tree => super::conic::solve(program),
+            #[cfg(not(feature = "extras"))]
+            Self::Simplex | Self::Conic | Self::Auto | Self::Tree => Err(Error::needs_extras("general solvers")),
+            Self::Hedging => super::hedging::solve(program),
+        }
+    }
+}
