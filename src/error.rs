@@ -59,7 +59,8 @@ impl Error {
         Self::input(key.clone(), cause, remedy).with_key(key)
     }
 
-    pub(crate) fn no_solution(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn no_solution(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self::new(ErrorKind::NoSolution, String::new(), cause.into(), remedy.into())
     }
 

@@ -9,8 +9,8 @@ pub const VERSION: u32 = 1;
 
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     let mut reader = serde_json::Deserializer::from_str(text.trim_start_matches('\u{feff}'));
-    let value =
-        serde_path_to_error::deserialize(&mut reader).map_err(|error| explain(&error.path().to_string(), error.inner()))?;
+    let value = serde_path_to_error::deserialize(&mut reader)
+        .map_err(|error| explain(&error.path().to_string(), error.inner()))?;
     reader.end().map_err(|error| explain(".", &error))?;
     Ok(value)
 }
@@ -47,7 +47,11 @@ fn explain(path: &str, error: &serde_json::Error) -> Error {
     let message = message.rsplit_once(" at line ").map_or(message.as_str(), |parts| parts.0);
     if !error.is_data() {
         let place = format!("line {}, column {}", error.line(), error.column());
-        return Error::input(place, format!("this is not valid JSON ({message})"), "Check the commas, quotes and brackets there");
+        return Error::input(
+            place,
+            format!("this is not valid JSON ({message})"),
+            "Check the commas, quotes and brackets there",
+        );
     }
     let key = if path == "." { "top level" } else { path };
     let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
@@ -68,7 +72,8 @@ fn explain(path: &str, error: &serde_json::Error) -> Error {
         _ => match message.split_once(", expected ") {
             Some((found, wanted)) => {
                 let found = found.rsplit_once(": ").map_or(found, |parts| parts.1);
-                let found = found.replace("floating point ", "").replace("integer ", "").replace("string ", "the text ");
+                let found =
+                    found.replace("floating point ", "").replace("integer ", "").replace("string ", "the text ");
                 let found = found.replace('`', "").replace("sequence", "a list").replace("map", "an object");
                 Error::at_key(key, format!("{found} does not fit here"), format!("Give {}", in_plain_words(wanted)))
             }

@@ -14,10 +14,8 @@ pub struct Market {
     pub frequency: Frequency,
     pub dates: Vec<Stamp>,
     pub returns: Returns,
-    /// The first row with a benchmark return: 1 for prices, 0 for a file of returns.
+    /// The first row with returns of the benchmark and of cash: 1 for prices, 0 for a file of returns.
     pub first_return: usize,
-    /// For each asset, the row of its last price, if it stops trading before the data ends.
-    pub stops: Vec<Option<usize>>,
     pub notes: Vec<Note>,
 }
 
@@ -43,11 +41,6 @@ struct Calendar {
     max_gap: usize,
 }
 
-struct Column {
-    returns: Vec<f64>,
-    stop: Option<usize>,
-}
-
 pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
     let mut used = selection.assets.clone();
     used.push(selection.benchmark);
@@ -58,21 +51,21 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
     let is_used = |note: &&Note| note.series.as_ref().is_none_or(|name| used.iter().any(|series| &series.name == name));
     let mut notes: Vec<Note> = dataset.notes.iter().filter(is_used).cloned().collect();
 
-    let assets: Vec<Column> = selection.assets.iter().map(|series| calendar.resample(series, &mut notes)).collect();
-    let benchmark = calendar.resample(selection.benchmark, &mut notes).returns;
+    let assets: Vec<Vec<f64>> = selection.assets.iter().map(|series| calendar.resample(series, &mut notes)).collect();
+    let benchmark = calendar.resample(selection.benchmark, &mut notes);
     let rows = calendar.ends.len();
-    let first_return = benchmark.iter().position(|value| !value.is_nan()).unwrap_or(rows);
     let cash = match selection.cash {
         Cash::YearlyRate(rate) => vec![libm::pow(1.0 + rate, 1.0 / calendar.frequency.periods_a_year()) - 1.0; rows],
         Cash::Series(series) => {
-            let returns = calendar.resample(series, &mut notes).returns;
+            let returns = calendar.resample(series, &mut notes);
             check_cash(series, &returns, &calendar)?;
             returns
         }
     };
+    let first_return = (0..rows).position(|row| !(benchmark[row] + cash[row]).is_nan()).unwrap_or(rows);
     let mut returns = Returns::new(assets.len());
     for row in 0..rows {
-        returns.push(assets.iter().map(|column| column.returns[row]).chain([cash[row], benchmark[row]]));
+        returns.push(assets.iter().map(|column| column[row]).chain([cash[row], benchmark[row]]));
     }
     Ok(Market {
         assets: selection.assets.iter().map(|series| series.name.clone()).collect(),
@@ -81,7 +74,6 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         dates: (0..rows).map(|row| calendar.stamp(row)).collect(),
         returns,
         first_return,
-        stops: assets.iter().map(|column| column.stop).collect(),
         notes,
     })
 }
@@ -91,8 +83,10 @@ fn check_cash(series: &Series, returns: &[f64], calendar: &Calendar) -> Result<(
     let a_year = calendar.frequency.periods_a_year();
     let Some(row) = returns.iter().position(|value| *value < -0.02 || value * a_year > 1.5) else { return Ok(()) };
     let (name, percent) = (&series.name, 100.0 * returns[row]);
-    let cause = format!("\"{name}\" moves by {percent:+.2}% in the period to {}, which cash does not", calendar.stamp(row));
-    let remedy = "Name a series of each period's interest or of a deposit's value, not of yearly yields; or give a yearly rate";
+    let cause =
+        format!("\"{name}\" moves by {percent:+.2}% in the period to {}, which cash does not", calendar.stamp(row));
+    let remedy =
+        "Name a series of each period's interest or of a deposit's value, not of yearly yields; or give a yearly rate";
     Err(Error::at_key("cash_rate", cause, remedy))
 }
 
@@ -162,13 +156,16 @@ impl Calendar {
         self.ends.iter().map(observe_until).collect()
     }
 
-    fn resample(&self, series: &Series, notes: &mut Vec<Note>) -> Column {
+    fn resample(&self, series: &Series, notes: &mut Vec<Note>) -> Vec<f64> {
         let observed = self.observe(series);
         let rows = observed.len();
         let mut returns = vec![f64::NAN; rows];
         let Some(last) = observed.iter().rposition(|value| !value.is_nan()) else {
-            notes.push(Note::general(format!("{} has no values in the benchmark's span, so it is never held.", series.name)));
-            return Column { returns, stop: None };
+            notes.push(Note::general(format!(
+                "{} has no values in the benchmark's span, so it is never held.",
+                series.name
+            )));
+            return returns;
         };
         let stop = (rows - 1 - last > self.max_gap).then_some(last);
         // Finer returns may cover only a part of their first period.
@@ -182,7 +179,11 @@ impl Calendar {
                     returns[row] = 0.0;
                     carried.push(row);
                 } else if !previous.is_nan() {
-                    let text = format!("no value for more than {} {}s, too long to carry a price.", self.max_gap, self.frequency.period_name());
+                    let text = format!(
+                        "no value for more than {} {}s, too long to carry a price.",
+                        self.max_gap,
+                        self.frequency.period_name()
+                    );
                     notes.push(Note::on(&series.name, self.stamp(row), text));
                     previous = f64::NAN;
                 }
@@ -196,13 +197,19 @@ impl Calendar {
             (previous, missed) = (value, 0);
         }
         if let [first, rest @ ..] = carried.as_slice() {
-            let others = rest.last().map_or(String::new(), |&last| format!(", and on {} more dates up to {}", rest.len(), self.stamp(last)));
-            let note = Note::on(&series.name, self.stamp(*first), format!("no value, so the last price is carried forward{others}."));
+            let others = rest.last().map_or(String::new(), |&last| {
+                format!(", and on {} more dates up to {}", rest.len(), self.stamp(last))
+            });
+            let note = Note::on(
+                &series.name,
+                self.stamp(*first),
+                format!("no value, so the last price is carried forward{others}."),
+            );
             if !notes.contains(&note) {
                 notes.push(note);
             }
         }
-        Column { returns, stop }
+        returns
     }
 }
 

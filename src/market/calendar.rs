@@ -19,6 +19,9 @@ pub enum Stamp {
 pub struct Day(pub i32);
 
 impl Day {
+    /// 30 December 1899, from which spreadsheets count their days.
+    pub const SPREADSHEET_ZERO: Self = Self(693_594);
+
     pub fn from_parts(year: i32, month: u32, day: u32) -> Option<Self> {
         NaiveDate::from_ymd_opt(year, month, day).map(|date| Self(date.num_days_from_ce()))
     }

@@ -9,7 +9,14 @@ pub fn read(files: &[(&str, &[u8])]) -> Result<Dataset> {
     for &(file, bytes) in files {
         let broken = |error: csv::Error| Error::input(file, error.to_string(), "Save it as a plain CSV file");
         let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(bytes);
-        let empty = |name: &str| Series { name: name.into(), file: file.into(), kind: Kind::Prices, days: vec![], values: vec![], fault: None };
+        let empty = |name: &str| Series {
+            name: name.into(),
+            file: file.into(),
+            kind: Kind::Prices,
+            days: vec![],
+            values: vec![],
+            fault: None,
+        };
         let mut columns: Vec<Series> = reader.headers().map_err(broken)?.iter().skip(1).map(empty).collect();
         for (row, record) in reader.records().enumerate() {
             let record = record.map_err(broken)?;
@@ -17,7 +24,9 @@ pub fn read(files: &[(&str, &[u8])]) -> Result<Dataset> {
             dataset.dated = day.is_some();
             for (series, cell) in columns.iter_mut().zip(record.iter().skip(1)).filter(|pair| !pair.1.is_empty()) {
                 let place = || format!("{file}, line {}, column {}", row + 2, series.name);
-                let value = cell.parse().map_err(|_| Error::input(place(), format!("\"{cell}\" is not a number"), "Correct it"))?;
+                let value = cell
+                    .parse()
+                    .map_err(|_| Error::input(place(), format!("\"{cell}\" is not a number"), "Correct it"))?;
                 series.values.push(value);
                 series.days.push(day.unwrap_or(Day(row as i32)));
             }

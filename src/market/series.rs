@@ -38,6 +38,10 @@ impl Note {
         Self { series: None, date: None, text: text.into() }
     }
 
+    pub fn at(date: Stamp, text: impl Into<String>) -> Self {
+        Self { series: None, date: Some(date), text: text.into() }
+    }
+
     pub fn on(series: &str, date: Stamp, text: impl Into<String>) -> Self {
         Self { series: Some(series.into()), date: Some(date), text: text.into() }
     }

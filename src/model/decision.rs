@@ -73,7 +73,12 @@ impl Decision {
             return Err(Error::at_key("cash", "there is nothing to invest", "Give cash or holdings above zero"));
         }
         let benchmark_value = file.benchmark_value.unwrap_or(wealth);
-        require("benchmark_value", benchmark_value, f64::MIN_POSITIVE..=MAX_MONEY, "a level above zero, in the portfolio's money")?;
+        require(
+            "benchmark_value",
+            benchmark_value,
+            f64::MIN_POSITIVE..=MAX_MONEY,
+            "a level above zero, in the portfolio's money",
+        )?;
         let tree = read_tree(&file.tree, assets)?;
         let model = Model::new(&file.strategy, tree.stages(), wealth).map_err(|error| error.under("strategy"))?;
         model.check_cap(assets).map_err(|error| error.under("strategy"))?;
@@ -110,7 +115,11 @@ impl Decision {
 /// Refuses an empty list of assets, or a name that is in it twice.
 pub fn check_names(names: &[String], key: &str) -> Result<()> {
     if names.is_empty() {
-        return Err(Error::at_key(key, "there is no asset to hold", "Name at least one; it may be the benchmark itself"));
+        return Err(Error::at_key(
+            key,
+            "there is no asset to hold",
+            "Name at least one; it may be the benchmark itself",
+        ));
     }
     let mut seen = std::collections::BTreeSet::new();
     match names.iter().find(|name| !seen.insert(*name)) {
@@ -123,7 +132,11 @@ fn one_for_each_asset(key: &str, count: usize, assets: usize) -> Result<()> {
     if count == assets {
         return Ok(());
     }
-    Err(Error::at_key(key, format!("there are {count} values for {assets} assets"), "Give one for each asset, in the same order"))
+    Err(Error::at_key(
+        key,
+        format!("there are {count} values for {assets} assets"),
+        "Give one for each asset, in the same order",
+    ))
 }
 
 fn read_tree(entries: &[TreeEntry], assets: usize) -> Result<Tree> {
@@ -136,21 +149,35 @@ fn read_tree(entries: &[TreeEntry], assets: usize) -> Result<Tree> {
         check_entry(entry, index, assets).map_err(|error| error.under(&format!("tree[{index}]")))?;
         outcomes.push(entry.returns.iter().copied().chain([entry.cash_return, entry.benchmark_return]));
     }
-    let branch = |(outcome, entry): (usize, &TreeEntry)| Branch { parent: entry.parent, probability: entry.probability, outcome };
+    let branch = |(outcome, entry): (usize, &TreeEntry)| Branch {
+        parent: entry.parent,
+        probability: entry.probability,
+        outcome,
+    };
     let tree = Tree::new(outcomes, entries.iter().enumerate().map(branch).collect());
     let depth = (0..tree.nodes()).map(|node| tree.stage(node)).max().unwrap_or(0);
     if depth > MAX_STAGES {
-        return Err(Error::at_key("tree", format!("the tree has more than {MAX_STAGES} stages"), "Use fewer, longer stages"));
+        return Err(Error::at_key(
+            "tree",
+            format!("the tree has more than {MAX_STAGES} stages"),
+            "Use fewer, longer stages",
+        ));
     }
     for node in 0..tree.nodes() {
         let children = tree.children(node);
         let total: f64 = children.iter().map(|&child| tree.branch(child).probability).sum();
         if children.is_empty() && tree.stage(node) != depth {
-            let cause = format!("node {node} is a leaf at depth {}, and other leaves are at depth {depth}", tree.stage(node));
-            return Err(Error::at_key(format!("tree[{}]", node - 1), cause, "Give every path the same number of stages"));
+            let cause =
+                format!("node {node} is a leaf at depth {}, and other leaves are at depth {depth}", tree.stage(node));
+            return Err(Error::at_key(
+                format!("tree[{}]", node - 1),
+                cause,
+                "Give every path the same number of stages",
+            ));
         }
         if !children.is_empty() && (total - 1.0).abs() > 1e-6 {
-            let cause = format!("the probabilities of the children of node {node} sum to {}", (total * 1e9).round() / 1e9);
+            let cause =
+                format!("the probabilities of the children of node {node} sum to {}", (total * 1e9).round() / 1e9);
             let remedy = "Make them sum to 1: each is conditional on its parent";
             return Err(Error::at_key(format!("tree[{}].probability", children[0] - 1), cause, remedy));
         }
@@ -161,11 +188,16 @@ fn read_tree(entries: &[TreeEntry], assets: usize) -> Result<Tree> {
 fn check_entry(entry: &TreeEntry, index: usize, assets: usize) -> Result<()> {
     if entry.parent > index {
         let cause = format!("node {} has parent {}, which does not come before it", index + 1, entry.parent);
-        return Err(Error::at_key("parent", cause, "List parents first: the root is node 0, and entry i is node i + 1"));
+        return Err(Error::at_key(
+            "parent",
+            cause,
+            "List parents first: the root is node 0, and entry i is node i + 1",
+        ));
     }
     require("probability", entry.probability, 0.0..=1.0, "a probability from 0 to 1")?;
     one_for_each_asset("returns", entry.returns.len(), assets)?;
-    let a_return = |key: &str, value: f64| require(key, value, -1.0..=1e6, "a return of -1 or more, as a fraction: 0.02 is 2%");
+    let a_return =
+        |key: &str, value: f64| require(key, value, -1.0..=1e6, "a return of -1 or more, as a fraction: 0.02 is 2%");
     entry.returns.iter().try_for_each(|value| a_return("returns", *value).map(drop))?;
     a_return("cash_return", entry.cash_return)?;
     a_return("benchmark_return", entry.benchmark_return).map(drop)

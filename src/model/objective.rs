@@ -48,7 +48,10 @@ impl Penalty {
     fn new(above: f64, below: f64) -> Result<Self> {
         require("below", below, 0.0..=MAX_PENALTY, A_PENALTY)?;
         if above < -below {
-            let cause = format!("a reward of {} for being above exceeds the penalty of {below} for being below, which makes the model non-convex", -above);
+            let cause = format!(
+                "a reward of {} for being above exceeds the penalty of {below} for being below, which makes the model non-convex",
+                -above
+            );
             return Err(Error::at_key("above", cause, format!("Use {} or more", 0.0 - below)));
         }
         require("above", above, ..=MAX_PENALTY, "a penalty of at most 1e9")?;
@@ -78,37 +81,71 @@ impl Model {
             let values = given.as_ref().unwrap_or(&PerStage::Same(absent)).spread(stages, key)?;
             values.into_iter().map(|value| require(key, value, 0.0..=most, wanted)).collect::<Result<Vec<f64>>>()
         };
-        let stage_weights = || per_stage("stage_weights", &strategy.stage_weights, 1.0, MAX_PENALTY, "weights from 0 to 1e9; a negative one makes the model non-convex");
+        let stage_weights = || {
+            per_stage(
+                "stage_weights",
+                &strategy.stage_weights,
+                1.0,
+                MAX_PENALTY,
+                "weights from 0 to 1e9; a negative one makes the model non-convex",
+            )
+        };
         let objective = match strategy.model {
             ModelName::Deviation => {
                 let floors = strategy.floors.iter().flatten().enumerate().map(|(index, floor)| {
-                    StagedFloor::new(floor, stages, starting_wealth).map_err(|error| error.under(&format!("floors[{index}]")))
+                    StagedFloor::new(floor, stages, starting_wealth)
+                        .map_err(|error| error.under(&format!("floors[{index}]")))
                 });
                 let tracking = Penalty::new(strategy.above.unwrap_or(1.0), strategy.below.unwrap_or(1.0))?;
                 Objective::Deviation { tracking, floors: floors.collect::<Result<_>>()? }
             }
             ModelName::Quadratic => Objective::Quadratic,
             ModelName::Cvar => Objective::Cvar {
-                risk_aversion: require("risk_aversion", strategy.risk_aversion.unwrap_or(0.5), 0.0..=1.0, "a risk aversion from 0 to 1")?,
-                confidence: per_stage("confidence", &strategy.confidence, 0.9, 0.999_999, "a confidence from 0 to below 1, such as 0.9 (90%)")?,
+                risk_aversion: require(
+                    "risk_aversion",
+                    strategy.risk_aversion.unwrap_or(0.5),
+                    0.0..=1.0,
+                    "a risk aversion from 0 to 1",
+                )?,
+                confidence: per_stage(
+                    "confidence",
+                    &strategy.confidence,
+                    0.9,
+                    0.999_999,
+                    "a confidence from 0 to below 1, such as 0.9 (90%)",
+                )?,
                 stage_weights: stage_weights()?,
             },
             ModelName::Weights => Objective::Weights { stage_weights: stage_weights()? },
             ModelName::Static => Objective::Static {
                 measure: strategy.measure.unwrap_or(Measure::Mad),
                 returns: strategy.returns.unwrap_or(ReturnKind::Simple),
-                min_return: strategy.min_return.map(|least| require("min_return", least, -1.0..=1.0, "a return for one period, such as 0.001 (0.1%)")).transpose()?,
+                min_return: strategy
+                    .min_return
+                    .map(|least| {
+                        require("min_return", least, -1.0..=1.0, "a return for one period, such as 0.001 (0.1%)")
+                    })
+                    .transpose()?,
             },
             ModelName::EqualWeight | ModelName::Cppi => {
-                let cause = format!("{} is a strategy for studies, not a single optimisation", spelling(&strategy.model));
+                let cause =
+                    format!("{} is a strategy for studies, not a single optimisation", spelling(&strategy.model));
                 return Err(Error::at_key("model", cause, "Use deviation, quadratic, cvar, weights or static"));
             }
         };
         let a_share = "a share above 0 and up to 1, such as 0.2 (20%)";
         Ok(Self {
             objective,
-            turnover_penalty: require("turnover_penalty", strategy.turnover_penalty.unwrap_or(0.0), 0.0..=MAX_PENALTY, A_PENALTY)?,
-            max_weight: strategy.max_weight.map(|cap| require("max_weight", cap, f64::MIN_POSITIVE..=1.0, a_share)).transpose()?,
+            turnover_penalty: require(
+                "turnover_penalty",
+                strategy.turnover_penalty.unwrap_or(0.0),
+                0.0..=MAX_PENALTY,
+                A_PENALTY,
+            )?,
+            max_weight: strategy
+                .max_weight
+                .map(|cap| require("max_weight", cap, f64::MIN_POSITIVE..=1.0, a_share))
+                .transpose()?,
         })
     }
 
@@ -118,7 +155,10 @@ impl Model {
     }
 
     pub fn is_quadratic(&self) -> bool {
-        matches!(self.objective, Objective::Quadratic | Objective::Weights { .. } | Objective::Static { measure: Measure::Quadratic, .. })
+        matches!(
+            self.objective,
+            Objective::Quadratic | Objective::Weights { .. } | Objective::Static { measure: Measure::Quadratic, .. }
+        )
     }
 
     pub fn name(&self) -> ModelName {
@@ -161,7 +201,8 @@ impl Model {
             }
             Objective::Weights { stage_weights } => strategy.stage_weights = each(stage_weights),
             Objective::Static { measure, returns, min_return } => {
-                (strategy.measure, strategy.returns, strategy.min_return) = (Some(*measure), Some(*returns), *min_return);
+                (strategy.measure, strategy.returns, strategy.min_return) =
+                    (Some(*measure), Some(*returns), *min_return);
             }
         }
         strategy

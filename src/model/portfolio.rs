@@ -46,8 +46,12 @@ pub const DUST: f64 = 2e-7;
 
 impl CostRates {
     pub fn for_assets(&self, assets: usize) -> Result<Costs> {
-        let rate = |key: &str, rate: f64| require(key, rate, 0.0..0.5, "a cost from 0 to below 50%; 0.002 in a file is 0.2%");
-        Ok(Costs { buy: vec![rate("costs.buy", self.buy)?; assets], sell: vec![rate("costs.sell", self.sell)?; assets] })
+        let rate =
+            |key: &str, rate: f64| require(key, rate, 0.0..0.5, "a cost from 0 to below 50%; 0.002 in a file is 0.2%");
+        Ok(Costs {
+            buy: vec![rate("costs.buy", self.buy)?; assets],
+            sell: vec![rate("costs.sell", self.sell)?; assets],
+        })
     }
 }
 
@@ -96,6 +100,20 @@ impl Portfolio {
         target
     }
 
+    /// The holdings with these weights that are worth `exposure`. Costs come from cash, then from the position.
+    pub fn exposed(&self, weights: &[f64], exposure: f64, costs: &Costs) -> Vec<f64> {
+        let target: Vec<f64> = weights.iter().map(|weight| weight * exposure).collect();
+        if exposure + costs.between(&self.holdings, &target) <= self.wealth() {
+            target
+        } else {
+            self.fully_invested(weights, costs)
+        }
+    }
+
+    pub fn select(&self, assets: &[usize]) -> Self {
+        Self { holdings: pick(&self.holdings, assets), cash: self.cash }
+    }
+
     /// Trades to `target` without dust. Purchases shrink if rounding would take cash below zero.
     pub fn trade_to(&self, target: &[f64], costs: &Costs) -> Trades {
         let wealth = self.wealth();
@@ -114,7 +132,8 @@ impl Portfolio {
         if spends_all {
             buys.iter_mut().for_each(|buy| *buy *= available / spent);
         }
-        let holdings: Vec<f64> = (0..buys.len()).map(|asset| self.holdings[asset] + buys[asset] - sells[asset]).collect();
+        let holdings: Vec<f64> =
+            (0..buys.len()).map(|asset| self.holdings[asset] + buys[asset] - sells[asset]).collect();
         let paid = (0..buys.len()).map(|asset| buys[asset] * costs.buy[asset] + sells[asset] * costs.sell[asset]).sum();
         Trades { buys, sells, holdings, cash: if spends_all { 0.0 } else { available - spent }, costs: paid }
     }

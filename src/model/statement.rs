@@ -113,7 +113,10 @@ impl Statement<'_> {
             let outcome = tree.outcome(child);
             let mut growth = vec![1.0; assets + 1];
             if !model.is_fully_invested() {
-                growth.iter_mut().zip(outcome.assets.iter().chain([&outcome.cash])).for_each(|(growth, gain)| *growth += gain);
+                growth
+                    .iter_mut()
+                    .zip(outcome.assets.iter().chain([&outcome.cash]))
+                    .for_each(|(growth, gain)| *growth += gain);
                 add_linear(&mut node, wealth_after(outcome), tree.reach(child) * self.price_of_costs());
             }
             self.program.nodes.push(Node { tree_node: child, parent: index, growth, ..Node::default() });
@@ -151,7 +154,9 @@ impl Statement<'_> {
                 if let Some(least) = min_return {
                     let mean = |asset: usize| {
                         let children = tree.children(0).iter();
-                        children.map(|&child| tree.reach(child) * returns.of(tree.outcome(child).assets[asset])).sum::<f64>()
+                        children
+                            .map(|&child| tree.reach(child) * returns.of(tree.outcome(child).assets[asset]))
+                            .sum::<f64>()
                     };
                     // Mean returns are hundredths at most; in percent the row is as firm as the others.
                     let form = node.add_form((0..assets).map(|asset| 100.0 * mean(asset)));
@@ -202,7 +207,13 @@ impl Statement<'_> {
                 if self.program.has_threshold {
                     // Losses are never negative, so neither is the best threshold v, and ((B - W)+ - v)+ = (B - W - v)+.
                     let form = node.add_form(wealth_after(outcome).chain([1.0]));
-                    node.add_term(TermKind::Hinge, form, -1.0, benchmark, weight * risk_aversion / (1.0 - confidence[stage]));
+                    node.add_term(
+                        TermKind::Hinge,
+                        form,
+                        -1.0,
+                        benchmark,
+                        weight * risk_aversion / (1.0 - confidence[stage]),
+                    );
                 }
             }
             Objective::Weights { stage_weights } => {
@@ -233,7 +244,10 @@ impl Statement<'_> {
     fn add_kink(&mut self, node: &mut Node, form: usize, level: f64, penalty: Penalty, weight: f64) {
         if penalty.above != 0.0 {
             let coefficients = &node.forms[form * node.linear.len()..];
-            node.linear.iter_mut().zip(coefficients).for_each(|(linear, value)| *linear += weight * penalty.above * value);
+            node.linear
+                .iter_mut()
+                .zip(coefficients)
+                .for_each(|(linear, value)| *linear += weight * penalty.above * value);
             self.program.constant -= weight * penalty.above * level;
         }
         if penalty.above + penalty.below > 0.0 {

@@ -112,8 +112,11 @@ impl Amount {
             Self::Money(money) => *money,
             Self::Percentage(text) => {
                 let percent = text.trim().strip_suffix('%').and_then(|number| number.trim().parse::<f64>().ok());
-                let remedy = "Give money as a number, such as 900, or a percentage of the starting wealth, such as \"90%\"";
-                percent.ok_or_else(|| Error::at_key(key, format!("\"{text}\" is not an amount"), remedy))? * starting_wealth / 100.0
+                let remedy =
+                    "Give money as a number, such as 900, or a percentage of the starting wealth, such as \"90%\"";
+                percent.ok_or_else(|| Error::at_key(key, format!("\"{text}\" is not an amount"), remedy))?
+                    * starting_wealth
+                    / 100.0
             }
         };
         require(key, money, 0.0..=MAX_MONEY, "an amount of zero or more")
@@ -160,6 +163,10 @@ impl ModelName {
     }
 }
 
+impl Rebalance {
+    pub const ONCE: Self = Self::Once(Once::Once);
+}
+
 impl Strategy {
     /// A strategy of this model with every other key absent.
     pub fn of(model: ModelName) -> Self {
@@ -169,7 +176,8 @@ impl Strategy {
     /// Refuses a key that the model would ignore.
     pub fn check_keys(&self) -> Result<()> {
         let given = without_nulls(self);
-        let Some(key) = given.as_object().into_iter().flat_map(|keys| keys.keys()).find(|key| !self.model.takes(key)) else {
+        let Some(key) = given.as_object().into_iter().flat_map(|keys| keys.keys()).find(|key| !self.model.takes(key))
+        else {
             return Ok(());
         };
         let remedy = match self.model.keys() {

@@ -31,6 +31,11 @@ pub struct Valuation {
 }
 
 impl Plan {
+    /// The root's holdings after trading.
+    pub fn today(&self) -> &[f64] {
+        self.positions[0].as_ref().map_or(&[], |root| &root.holdings)
+    }
+
     /// The wealth on arrival at each node. A fully invested model compounds its weights' returns.
     pub fn wealth(&self, decision: &Decision) -> Vec<f64> {
         let tree = &decision.tree;
@@ -40,7 +45,8 @@ impl Plan {
             let scale = if decision.model.is_fully_invested() { wealth[parent] } else { 1.0 };
             let outcome = tree.outcome(node);
             wealth[node] = self.positions[parent].as_ref().map_or(f64::NAN, |position| {
-                let assets: f64 = position.holdings.iter().zip(outcome.assets).map(|(held, gain)| held * (1.0 + gain)).sum();
+                let assets: f64 =
+                    position.holdings.iter().zip(outcome.assets).map(|(held, gain)| held * (1.0 + gain)).sum();
                 scale * (assets + position.cash * (1.0 + outcome.cash))
             });
         }
@@ -63,7 +69,8 @@ impl Plan {
             ..Valuation::default()
         };
         if !model.is_fully_invested() {
-            value.costs = self.decided().map(|(node, position)| tree.reach(node) * (wealth[node] - position.wealth())).sum();
+            value.costs =
+                self.decided().map(|(node, position)| tree.reach(node) * (wealth[node] - position.wealth())).sum();
         }
         value.objective = model.turnover_penalty * value.costs;
         match &model.objective {
@@ -81,7 +88,8 @@ impl Plan {
                     let stage = tree.stage(node);
                     let weight = tree.reach(node) * stage_weights[stage] / tree.stages() as f64;
                     let children = tree.children(node).iter().map(|&child| (child, tree.branch(child).probability));
-                    let losses = children.clone().map(|(child, chance)| ((benchmark[child] - wealth[child]).max(0.0), chance));
+                    let losses =
+                        children.clone().map(|(child, chance)| ((benchmark[child] - wealth[child]).max(0.0), chance));
                     value.risk += weight * conditional_value_at_risk(losses.collect(), confidence[stage]);
                     value.wealth += weight * children.map(|(child, chance)| chance * wealth[child]).sum::<f64>();
                 }
@@ -89,8 +97,7 @@ impl Plan {
             }
             Objective::Weights { stage_weights } => value.objective = self.weights_objective(decision, stage_weights),
             Objective::Static { measure, returns, .. } => {
-                let root = self.positions[0].as_ref().map_or(&[][..], |root| &root.holdings);
-                value.objective = measure.of(&tracking_errors(tree, 0, root, *returns));
+                value.objective = measure.of(&tracking_errors(tree, 0, self.today(), *returns));
             }
         }
         value
@@ -105,7 +112,8 @@ impl Plan {
                 0 => today.as_ref(),
                 _ => self.positions[tree.branch(node).parent].as_ref().map(|parent| &parent.holdings),
             };
-            let moved: f64 = before.into_iter().flatten().zip(&position.holdings).map(|(from, to)| (to - from).powi(2)).sum();
+            let moved: f64 =
+                before.into_iter().flatten().zip(&position.holdings).map(|(from, to)| (to - from).powi(2)).sum();
             let tracking = stage_weights[tree.stage(node)] * Measure::Quadratic.of(&errors);
             tree.reach(node) * (tracking + decision.model.turnover_penalty * moved)
         };

@@ -105,8 +105,15 @@ impl Recipe {
             return Err(Error::at_key("window", "the window is empty", "Use a window of 1 or more"));
         }
         if self.window >= history {
-            let cause = format!("a window of {} {period}s leaves nothing to test: the history has {history} returns", self.window);
-            return Err(Error::at_key("window", cause, format!("Use a window of at most {}, or a longer file", history - 1)));
+            let cause = format!(
+                "a window of {} {period}s leaves nothing to test: the history has {history} returns",
+                self.window
+            );
+            return Err(Error::at_key(
+                "window",
+                cause,
+                format!("Use a window of at most {}, or a longer file", history - 1),
+            ));
         }
         if self.method == Method::Gbm && self.window < 2 {
             return Err(Error::at_key("window", "one return gives no volatility", "Use a window of 2 or more"));
@@ -116,7 +123,11 @@ impl Recipe {
             return Err(Error::at_key("branching", cause, format!("Give 1 to {MAX_STAGES} entries, such as all, 4")));
         }
         if let Some(stage) = self.branching.iter().position(|children| *children == Children::Count(0)) {
-            return Err(Error::at_key("branching", format!("stage {} has no children", stage + 1), "Give each stage 1 or more"));
+            return Err(Error::at_key(
+                "branching",
+                format!("stage {} has no children", stage + 1),
+                "Give each stage 1 or more",
+            ));
         }
         Ok(())
     }

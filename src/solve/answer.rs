@@ -75,7 +75,8 @@ pub fn to_plan(decision: &Decision, program: &Program, positions: &[f64]) -> Pla
     for (node, y) in program.nodes.iter().zip(positions.chunks_exact(program.width())) {
         let holdings = &y[..program.assets];
         let cash = scale * (y[program.assets] - holdings.iter().sum::<f64>()).max(0.0);
-        plan.positions[node.tree_node] = Some(Portfolio { holdings: holdings.iter().map(|held| held * scale).collect(), cash });
+        plan.positions[node.tree_node] =
+            Some(Portfolio { holdings: holdings.iter().map(|held| held * scale).collect(), cash });
     }
     plan
 }

@@ -49,7 +49,9 @@ pub fn lower_bound(program: &Program, positions: &[f64], multipliers: &[f64]) ->
             }
         }
         if program.has_threshold && slope[assets + 1] < 0.0 {
-            let reach = |term: &crate::model::program::Term| node.form(term.form).iter().fold(term.offset.abs(), |most, value| most.max(value.abs()));
+            let reach = |term: &crate::model::program::Term| {
+                node.form(term.form).iter().fold(term.offset.abs(), |most, value| most.max(value.abs()))
+            };
             // The best threshold is no larger than the largest loss.
             bound += slope[assets + 1] * node.terms.iter().map(reach).fold(0.0, f64::max);
         }

@@ -22,10 +22,13 @@ fn solve_at(program: &Program, scale: f64) -> Result<Answer> {
     sparse.rows.extend(bounded.map(|(index, _)| Row { entries: vec![(index, -1.0)], is_equality: false, limit: 0.0 }));
     sparse.rows.sort_by_key(|row| !row.is_equality);
     let equalities = sparse.rows.partition_point(|row| row.is_equality);
-    let cones = [SupportedConeT::ZeroConeT(equalities), SupportedConeT::NonnegativeConeT(sparse.rows.len() - equalities)];
+    let cones =
+        [SupportedConeT::ZeroConeT(equalities), SupportedConeT::NonnegativeConeT(sparse.rows.len() - equalities)];
 
     let diagonal = sparse.variables.iter().enumerate();
-    let squares: Vec<_> = diagonal.map(|(index, variable)| Vec::from_iter((variable.square > 0.0).then_some((index, 2.0 * variable.square)))).collect();
+    let squares: Vec<_> = diagonal
+        .map(|(index, variable)| Vec::from_iter((variable.square > 0.0).then_some((index, 2.0 * variable.square))))
+        .collect();
     let costs: Vec<f64> = sparse.variables.iter().map(|variable| variable.cost).collect();
     let limits: Vec<f64> = sparse.rows.iter().map(|row| row.limit).collect();
     let settings = DefaultSettings {
@@ -36,7 +39,8 @@ fn solve_at(program: &Program, scale: f64) -> Result<Answer> {
         ..DefaultSettings::default()
     };
     let (squares, rows) = (matrix(costs.len(), &squares), matrix(limits.len(), &sparse.columns()));
-    let mut solver = DefaultSolver::new(&squares, &costs, &rows, &limits, &cones, settings).map_err(|error| gave_up("conic", error))?;
+    let mut solver = DefaultSolver::new(&squares, &costs, &rows, &limits, &cones, settings)
+        .map_err(|error| gave_up("conic", error))?;
     solver.solve();
     let solution = &solver.solution;
     match solution.status {

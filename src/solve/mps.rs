@@ -23,7 +23,9 @@ pub fn to_mps(decision: &Decision) -> String {
     }
     // MPS reads the objective's right-hand side as minus its constant.
     lines.push(format!("RHS\n rhs cost {:e}", -OBJECTIVE_SCALE * (program.constant + program.offset)));
-    lines.extend(rows().filter(|(_, row)| row.limit != 0.0).map(|(index, row)| format!(" rhs r{index} {:e}", row.limit)));
+    lines.extend(
+        rows().filter(|(_, row)| row.limit != 0.0).map(|(index, row)| format!(" rhs r{index} {:e}", row.limit)),
+    );
     lines.push("BOUNDS".into());
     let variables = || sparse.variables.iter().enumerate();
     lines.extend(variables().filter(|(_, variable)| variable.is_free).map(|(index, _)| format!(" FR bound x{index}")));

@@ -16,15 +16,18 @@ pub fn solve(program: &Program) -> Result<Answer> {
         Err(microlp::Error::Infeasible) => return Err(infeasible()),
         Err(error) => return Err(gave_up("simplex", error)),
     };
-    let positions = variables[..program.nodes.len() * program.width()].iter().map(|&variable| solution.var_value(variable));
+    let positions =
+        variables[..program.nodes.len() * program.width()].iter().map(|&variable| solution.var_value(variable));
     Ok(Answer { positions: positions.collect(), ..Answer::default() })
 }
 
 fn to_problem(sparse: &Sparse) -> (Problem, Vec<Variable>) {
     let mut problem = Problem::new(OptimizationDirection::Minimize);
-    let variables: Vec<Variable> = sparse.variables.iter().map(|variable| problem.add_var(variable.cost, (0.0, f64::INFINITY))).collect();
+    let variables: Vec<Variable> =
+        sparse.variables.iter().map(|variable| problem.add_var(variable.cost, (0.0, f64::INFINITY))).collect();
     for row in &sparse.rows {
-        let entries: Vec<(Variable, f64)> = row.entries.iter().map(|&(index, value)| (variables[index], value)).collect();
+        let entries: Vec<(Variable, f64)> =
+            row.entries.iter().map(|&(index, value)| (variables[index], value)).collect();
         problem.add_constraint(entries, if row.is_equality { ComparisonOp::Eq } else { ComparisonOp::Le }, row.limit);
     }
     (problem, variables)

@@ -62,7 +62,7 @@ impl Checked {
     }
 
     pub fn trades(&self, decision: &Decision) -> Trades {
-        let root = self.plan.positions[0].as_ref().map_or(&[][..], |root| &root.holdings);
+        let root = self.plan.today();
         let (portfolio, costs) = (&decision.portfolio, &decision.costs);
         if decision.model.is_fully_invested() {
             portfolio.trade_to(&portfolio.fully_invested(root, costs), costs)
@@ -99,7 +99,11 @@ pub fn solve(decision: &Decision, asked: Solver) -> Result<Solved> {
     Ok(Solved { solution, plan: chosen.plan, value: chosen.value })
 }
 
-fn first_that_succeeds(decision: &Decision, program: &Program, asked: Solver) -> Result<(Solver, Checked, Option<String>)> {
+fn first_that_succeeds(
+    decision: &Decision,
+    program: &Program,
+    asked: Solver,
+) -> Result<(Solver, Checked, Option<String>)> {
     let mut attempts = asked.attempts(&decision.model).into_iter().peekable();
     let mut fallback = None;
     loop {

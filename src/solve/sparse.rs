@@ -50,7 +50,8 @@ impl Sparse {
         if entries <= most {
             return Ok(());
         }
-        let cause = format!("this decision has about {entries} coefficients, and the {solver} solver's limit is {most}");
+        let cause =
+            format!("this decision has about {entries} coefficients, and the {solver} solver's limit is {most}");
         Err(crate::error::Error::at_key("solver", cause, "Use the tree solver, or a smaller tree"))
     }
 
@@ -104,7 +105,11 @@ impl Sparse {
             self.add_row(form.chain(excess.map(|excess| (excess, -1.0))), is_equality, -term.offset);
         }
         for share in &program.shares {
-            self.add_row([(own + share.asset, share.sign), (own + program.assets, -share.sign * share.share)], false, 0.0);
+            self.add_row(
+                [(own + share.asset, share.sign), (own + program.assets, -share.sign * share.share)],
+                false,
+                0.0,
+            );
         }
     }
 

@@ -1,1 +1,21 @@
-fn main(){}
+//! The command line: results to standard output, everything else to standard error.
+
+mod arguments;
+mod commands;
+mod exports;
+mod files;
+mod progress;
+
+use clap::Parser;
+use std::process::ExitCode;
+use tracktree::ErrorKind;
+
+fn main() -> ExitCode {
+    match commands::execute(arguments::Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            files::say(&format!("error: {error}"));
+            ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
+        }
+    }
+}

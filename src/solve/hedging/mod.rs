@@ -96,8 +96,15 @@ pub fn solve(program: &Program) -> Result<Answer> {
             hedging.balance(disagreement, movement);
         }
     }
-    let (_, positions) = best.ok_or_else(|| gave_up("hedging", "it has not converged to a plan that keeps the limits"))?;
-    Ok(Answer { positions, bound: Some(bound), iterations: iteration, is_unique: false, convergence: Some(convergence) })
+    let (_, positions) =
+        best.ok_or_else(|| gave_up("hedging", "it has not converged to a plan that keeps the limits"))?;
+    Ok(Answer {
+        positions,
+        bound: Some(bound),
+        iterations: iteration,
+        is_unique: false,
+        convergence: Some(convergence),
+    })
 }
 
 impl Hedging<'_> {
@@ -126,7 +133,8 @@ impl Hedging<'_> {
             for (stage, &node) in scenario.nodes.iter().enumerate() {
                 let share = scenario.probability / scenario.mass[stage];
                 for (own, shared) in (stage * outputs..).zip(node * outputs..(node + 1) * outputs) {
-                    scenario.prices[own] += RELAXATION * scenario.outputs[own] + (1.0 - RELAXATION) * self.consensus[shared];
+                    scenario.prices[own] +=
+                        RELAXATION * scenario.outputs[own] + (1.0 - RELAXATION) * self.consensus[shared];
                     self.means[shared] += share * scenario.prices[own];
                 }
             }
@@ -151,7 +159,11 @@ impl Hedging<'_> {
     }
 
     fn positions(&self) -> Vec<f64> {
-        self.consensus.chunks_exact(self.layout.outputs).flat_map(|outputs| &outputs[..self.program.width()]).copied().collect()
+        self.consensus
+            .chunks_exact(self.layout.outputs)
+            .flat_map(|outputs| &outputs[..self.program.width()])
+            .copied()
+            .collect()
     }
 
     /// What clipping took from a limit's mean is its multiplier.

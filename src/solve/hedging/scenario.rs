@@ -81,19 +81,28 @@ impl Scenario {
     /// Finds the matrices, which depend only on the penalty.
     pub fn prepare(&mut self, program: &Program, layout: &Layout, penalty: f64) {
         let (assets, width) = (program.assets, program.width());
-        let pull = Matrix::from_fn(width, |i, j| f64::from(i == j) + layout.limits.iter().map(|limit| limit.form[i] * limit.form[j]).sum::<f64>());
-        let effect = |control: &super::stage::Control, at: usize| if at == assets { -control.cost } else { control.sign * f64::from(at == control.asset) };
-        let bb = Matrix::from_fn(width, |i, j| layout.controls.iter().map(|control| effect(control, i) * effect(control, j)).sum());
+        let pull = Matrix::from_fn(width, |i, j| {
+            f64::from(i == j) + layout.limits.iter().map(|limit| limit.form[i] * limit.form[j]).sum::<f64>()
+        });
+        let effect = |control: &super::stage::Control, at: usize| {
+            if at == assets { -control.cost } else { control.sign * f64::from(at == control.asset) }
+        };
+        let bb = Matrix::from_fn(width, |i, j| {
+            layout.controls.iter().map(|control| effect(control, i) * effect(control, j)).sum()
+        });
         let mut future = Matrix::from_fn(width, |_, _| 0.0);
         self.sweeps.clear();
         for stage in (0..self.nodes.len()).rev() {
             let node = &program.nodes[self.nodes[stage]];
             let (weight, form, _) = self.square(program, stage);
             let r = penalty + 2.0 * node.inertia / node.probability;
-            let over_p = Matrix::from_fn(width, |i, j| penalty * pull.at(i, j) + weight * form[i] * form[j] + future.at(i, j)).inverse();
+            let over_p =
+                Matrix::from_fn(width, |i, j| penalty * pull.at(i, j) + weight * form[i] * form[j] + future.at(i, j))
+                    .inverse();
             let m = Matrix::from_fn(width, |i, j| over_p.at(i, j) + bb.at(i, j) / r).inverse();
             let wealth: Vec<f64> = node.arrival_wealth().collect();
-            let a = Matrix::from_fn(width, |i, j| if i == assets { wealth[j] } else { node.growth[i] * f64::from(i == j) });
+            let a =
+                Matrix::from_fn(width, |i, j| if i == assets { wealth[j] } else { node.growth[i] * f64::from(i == j) });
             future = a.transposed().times(&m).times(&a);
             self.sweeps.insert(0, Sweep { m_over_p: m.times(&over_p), m, r });
         }
@@ -146,13 +155,17 @@ impl Scenario {
                 state[assets] -= control.cost * *amount;
             }
             own[..width].copy_from_slice(state);
-            own[width..].iter_mut().zip(&layout.limits).for_each(|(value, limit)| *value = dot(&limit.form, state) + limit.offset);
+            own[width..]
+                .iter_mut()
+                .zip(&layout.limits)
+                .for_each(|(value, limit)| *value = dot(&limit.form, state) + limit.offset);
         }
     }
 }
 
 fn path_to(program: &Program, last: usize) -> Vec<usize> {
-    let mut path: Vec<usize> = std::iter::successors(Some(last), |&node| (node > 0).then(|| program.nodes[node].parent)).collect();
+    let mut path: Vec<usize> =
+        std::iter::successors(Some(last), |&node| (node > 0).then(|| program.nodes[node].parent)).collect();
     path.reverse();
     path
 }

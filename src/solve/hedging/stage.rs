@@ -46,7 +46,14 @@ impl Layout {
         let mut controls = Vec::new();
         for asset in 0..program.assets {
             match program.costs().filter(|costs| !costs.is_free(asset)) {
-                Some(costs) => controls.extend([(1.0, costs.buy[asset]), (-1.0, costs.sell[asset])].map(|(sign, cost)| Control { asset, sign, cost, is_free: false })),
+                Some(costs) => {
+                    controls.extend([(1.0, costs.buy[asset]), (-1.0, costs.sell[asset])].map(|(sign, cost)| Control {
+                        asset,
+                        sign,
+                        cost,
+                        is_free: false,
+                    }))
+                }
                 None => controls.push(Control { asset, sign: 1.0, cost: 0.0, is_free: true }),
             }
         }
@@ -61,8 +68,13 @@ impl Layout {
     pub fn range(&self, output: usize) -> (f64, f64) {
         match output {
             _ if output < self.width => (0.0, f64::INFINITY),
-            _ if output < self.first_control() => (if self.limits[output - self.width].is_equality { 0.0 } else { f64::NEG_INFINITY }, 0.0),
-            _ => (if self.controls[output - self.first_control()].is_free { f64::NEG_INFINITY } else { 0.0 }, f64::INFINITY),
+            _ if output < self.first_control() => {
+                (if self.limits[output - self.width].is_equality { 0.0 } else { f64::NEG_INFINITY }, 0.0)
+            }
+            _ => (
+                if self.controls[output - self.first_control()].is_free { f64::NEG_INFINITY } else { 0.0 },
+                f64::INFINITY,
+            ),
         }
     }
 }
@@ -70,7 +82,9 @@ impl Layout {
 /// The objective's mean curvature along one holding today: the natural size for the penalty.
 pub fn curvature(program: &Program) -> f64 {
     let root = &program.nodes[0];
-    let along_holdings = |term: &Term| term.weight * root.form(term.form)[..program.assets].iter().map(|value| value * value).sum::<f64>();
+    let along_holdings = |term: &Term| {
+        term.weight * root.form(term.form)[..program.assets].iter().map(|value| value * value).sum::<f64>()
+    };
     let squares: f64 = root.terms.iter().filter(|term| term.kind == TermKind::Square).map(along_holdings).sum();
     (2.0 * (squares / program.assets as f64 + root.inertia)).max(1e-6)
 }

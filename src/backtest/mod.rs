@@ -1,0 +1,13 @@
+//! Policies, which decide and can see only the past, and the simulator, which keeps the books.
+
+mod ledger;
+mod past;
+mod policy;
+mod scores;
+mod simulator;
+
+pub use ledger::{Failure, Ledger, Step};
+pub use past::{Outlook, Past};
+pub use policy::{Policy, Rule, Situation};
+pub use scores::{Score, Scores};
+pub use simulator::{Backtest, Simulator};

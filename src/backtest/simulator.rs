@@ -1,0 +1,181 @@
+//! Walks strategies through the dates together, and keeps their books.
+
+use super::ledger::{Failure, Ledger, Step};
+use super::past::Past;
+use super::policy::{Rule, Situation};
+use super::scores::Scores;
+use crate::error::{Error, ErrorKind, Result};
+use crate::json::spelling;
+use crate::market::{Market, Note, Stamp};
+use crate::model::{Costs, Portfolio};
+use crate::scenario::Recipe;
+use crate::solve::{Solution, Solver};
+use std::sync::Arc;
+
+/// A study, checked against its data.
+#[derive(Clone, Debug)]
+pub struct Backtest {
+    pub market: Arc<Market>,
+    /// The market's row of the first decision.
+    pub start: usize,
+    pub steps: usize,
+    pub portfolio: Portfolio,
+    pub costs: Costs,
+    /// Each is different; strategies with the same recipe share its trees.
+    pub recipes: Vec<Recipe>,
+    pub rules: Vec<Rule>,
+    pub solver: Solver,
+    pub notes: Vec<Note>,
+}
+
+pub struct Simulator {
+    pub backtest: Backtest,
+    pub ledgers: Vec<Ledger>,
+    /// The count of steps taken.
+    pub step: usize,
+    benchmark: Vec<f64>,
+}
+
+impl Backtest {
+    pub fn dates(&self) -> &[Stamp] {
+        &self.market.dates[self.start..=self.start + self.steps]
+    }
+
+    /// The benchmark at each date, scaled to the starting wealth.
+    pub fn benchmark(&self) -> Vec<f64> {
+        let mut levels = vec![self.portfolio.wealth()];
+        for step in 0..self.steps {
+            levels.push(levels[step] * (1.0 + self.market.returns.outcome(self.start + step + 1).benchmark));
+        }
+        levels
+    }
+
+    pub fn past(&self, step: usize) -> Past<'_> {
+        Past::new(&self.market, self.start, self.start + step, &self.recipes)
+    }
+
+    /// A position at `step`, on arrival at the next date. An asset without a price keeps its last.
+    pub fn carry(&self, position: &Portfolio, step: usize) -> Portfolio {
+        let outcome = self.market.returns.outcome(self.start + step + 1);
+        let grown = position
+            .holdings
+            .iter()
+            .zip(outcome.assets)
+            .map(|(held, gain)| if gain.is_nan() { *held } else { held * (1.0 + gain) });
+        Portfolio { holdings: grown.collect(), cash: position.cash * (1.0 + outcome.cash) }
+    }
+}
+
+impl Simulator {
+    /// Runs the rules with these indices. A strategy's numbers do not depend on which others run beside it.
+    pub fn new(backtest: Backtest, rules: impl IntoIterator<Item = usize>) -> Self {
+        let open = |rule: usize| Ledger {
+            rule,
+            portfolio: backtest.portfolio.clone(),
+            wealth: vec![backtest.portfolio.wealth()],
+            steps: Vec::new(),
+            floors: backtest.rules[rule].floors().into_iter().map(|level| vec![Some(level)]).collect(),
+            notes: Vec::new(),
+            failure: None,
+            convergence: None,
+            scores: None,
+        };
+        Self { ledgers: rules.into_iter().map(open).collect(), step: 0, benchmark: backtest.benchmark(), backtest }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.step == self.backtest.steps
+    }
+
+    /// Takes one step. A failed solve ends only its own strategy, in that strategy's ledger.
+    pub fn advance(&mut self) -> Result<()> {
+        let (backtest, benchmark) = (&self.backtest, self.benchmark[self.step]);
+        let past = backtest.past(self.step);
+        let advance = |ledger: &mut Ledger| {
+            if ledger.failure.is_none() { ledger.advance(backtest, &past, benchmark) } else { Ok(()) }
+        };
+        crate::threads::map_mut(&mut self.ledgers, advance).into_iter().collect::<Result<()>>()?;
+        self.step += 1;
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Self> {
+        while !self.is_done() {
+            self.advance()?;
+        }
+        Ok(self)
+    }
+}
+
+impl Ledger {
+    fn advance(&mut self, backtest: &Backtest, past: &Past, benchmark: f64) -> Result<()> {
+        let rule = &backtest.rules[self.rule];
+        let eligible = past.eligible(rule.recipe);
+        let portfolio = self.without_stopped_assets(backtest, past, &eligible);
+        let situation = Situation { past, portfolio: &portfolio, costs: &backtest.costs, benchmark };
+        let (mut target, mut objective) = (portfolio.holdings.clone(), None);
+        if rule.is_due(past.step()) && !eligible.is_empty() && portfolio.wealth() > 0.0 {
+            let choice = match rule.choose(&situation, &eligible, backtest.solver) {
+                Ok(choice) => choice,
+                Err(error) => return self.fail(error, rule, &situation),
+            };
+            target = choice.target;
+            if let Some(solved) = choice.solved {
+                objective = Some(solved.solution.objective);
+                if past.step() == 0 {
+                    self.scores = Scores::of(backtest, rule, &eligible, solved.plan.today())?;
+                }
+                self.note_solution(solved.solution, past.date());
+            }
+        }
+        let holds = target == self.portfolio.holdings;
+        let trades = if holds { self.portfolio.hold() } else { self.portfolio.trade_to(&target, &backtest.costs) };
+        self.portfolio = backtest.carry(&trades.position(), past.step());
+        self.wealth.push(self.portfolio.wealth());
+        self.steps.push(Step { objective, ..Step::new(trades) });
+        self.floors.iter_mut().zip(rule.floors()).for_each(|(levels, level)| levels.push(Some(level)));
+        Ok(())
+    }
+
+    /// The portfolio after selling, at its last price, whatever no longer has one.
+    fn without_stopped_assets(&mut self, backtest: &Backtest, past: &Past, eligible: &[usize]) -> Portfolio {
+        let mut portfolio = self.portfolio.clone();
+        for (asset, held) in portfolio.holdings.iter_mut().enumerate() {
+            if *held > 0.0 && eligible.binary_search(&asset).is_err() {
+                let text = format!("it has stopped trading, so the holding of {held:.2} is sold at its last price.");
+                self.notes.push(Note::on(&past.names()[asset], past.date(), text));
+                portfolio.cash += std::mem::take(held) * (1.0 - backtest.costs.sell[asset]);
+            }
+        }
+        portfolio
+    }
+
+    fn fail(&mut self, error: Error, rule: &Rule, situation: &Situation) -> Result<()> {
+        if error.kind() == ErrorKind::NeedsExtras {
+            return Err(error);
+        }
+        let date = situation.past.date();
+        let decision = rule.decision(situation).map(|decision| decision.to_json());
+        self.failure = Some(Failure { date, error: error.within(&format!("{}, {date}", rule.name)), decision });
+        Ok(())
+    }
+
+    fn note_solution(&mut self, solution: Solution, date: Stamp) {
+        if let Some(why) = &solution.fallback {
+            self.notes.push(Note::at(date, format!("{why}, so the {} solver decided.", spelling(&solution.solver))));
+        }
+        if let Some(convergence) = solution.convergence {
+            if !convergence.converged {
+                let gap = solution.gap.unwrap_or(f64::INFINITY);
+                self.notes.push(Note::at(
+                    date,
+                    format!(
+                        "the hedging solver has not converged: its objective of {:.4e} may be {gap:.1e} too high.",
+                        solution.objective
+                    ),
+                ));
+            }
+            self.convergence.get_or_insert(convergence);
+        }
+    }
+}

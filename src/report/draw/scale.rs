@@ -1,0 +1,130 @@
+//! Values to pixels, and the round values that an axis marks.
+
+use crate::market::Day;
+use crate::report::chart::Axis;
+use crate::report::format::{Format, fixed};
+
+/// Where a chart's values were drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Frame {
+    pub x: Scale,
+    pub y: Scale,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Scale {
+    /// The least and the greatest value, or their logarithms.
+    values: (f64, f64),
+    pub pixels: (f64, f64),
+    is_log: bool,
+}
+
+impl Scale {
+    pub fn linear(values: (f64, f64), pixels: (f64, f64)) -> Self {
+        Self { values, pixels, is_log: false }
+    }
+
+    /// Spans `values`, with a share `padding` more at each end that is not zero.
+    pub fn fit(axis: &Axis, values: impl Iterator<Item = f64>, padding: f64) -> Self {
+        let fixed = axis.span.into_iter().flat_map(|span| [span.0, span.1]).chain(axis.includes_zero.then_some(0.0));
+        let values = values
+            .chain(fixed)
+            .map(|value| if axis.is_log { libm::log10(value) } else { value })
+            .filter(|value| value.is_finite());
+        let (least, most) = values
+            .fold(None, |span: Option<(f64, f64)>, value| {
+                Some(span.map_or((value, value), |span| (span.0.min(value), span.1.max(value))))
+            })
+            .unwrap_or((0.0, 1.0));
+        let is_flat = most - least <= 1e-9 * most.abs().max(1e-3);
+        let room = if is_flat {
+            (0.01 * most.abs()).max(if axis.format == Format::Count { 1.0 } else { 0.01 })
+        } else {
+            padding * (most - least)
+        };
+        let (below, above) =
+            if padding == 0.0 || !axis.includes_zero || least < 0.0 { (room, room) } else { (0.0, room) };
+        Self { values: (least - below, most + above), pixels: (0.0, 1.0), is_log: axis.is_log }
+    }
+
+    pub fn pixel(&self, value: f64) -> f64 {
+        let value = if self.is_log { libm::log10(value).max(self.values.0) } else { value };
+        self.pixels.0 + (value - self.values.0) / (self.values.1 - self.values.0) * (self.pixels.1 - self.pixels.0)
+    }
+
+    pub fn value(&self, pixel: f64) -> f64 {
+        let value =
+            self.values.0 + (pixel - self.pixels.0) / (self.pixels.1 - self.pixels.0) * (self.values.1 - self.values.0);
+        if self.is_log { libm::exp10(value) } else { value }
+    }
+
+    /// Round values about `spacing` pixels apart, with their labels.
+    pub fn ticks(&self, format: Format, spacing: f64) -> Vec<(f64, String)> {
+        let (least, most) = self.values;
+        let rough = (most - least) * spacing / (self.pixels.1 - self.pixels.0).abs().max(spacing);
+        if format == Format::Date {
+            return date_ticks(Day(least.ceil() as i32), Day(most as i32), rough);
+        }
+        if self.is_log {
+            let multiples: &[f64] = if rough < 0.4 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+            let powers = (least.floor() as i32..=most.ceil() as i32).step_by(rough.ceil().max(1.0) as usize);
+            let values =
+                powers.flat_map(|power| multiples.iter().map(move |multiple| multiple * libm::exp10(power.into())));
+            let inside = values.filter(|value| (least..=most).contains(&libm::log10(*value)));
+            return inside.map(|value| (value, label(format, value, value))).collect();
+        }
+        let power = libm::exp10(libm::log10(rough).floor());
+        let step = [1.0, 2.0, 5.0]
+            .into_iter()
+            .map(|multiple| multiple * power)
+            .find(|step| *step >= 0.8 * rough)
+            .unwrap_or(10.0 * power);
+        let step = if format == Format::Count { step.max(1.0) } else { step };
+        let values = (0..50).map(|index| ((least / step).ceil() + f64::from(index)) * step);
+        values
+            .take_while(|value| *value <= most + 1e-9 * step)
+            .map(|value| (value, label(format, value, step)))
+            .collect()
+    }
+}
+
+fn label(format: Format, value: f64, step: f64) -> String {
+    let in_units = |unit: f64, suffix: &str| {
+        fixed(value / unit, (-libm::log10(1.001 * step / unit).floor()).max(0.0) as usize) + suffix
+    };
+    match format {
+        Format::Percent => in_units(0.01, "%"),
+        _ if value == 0.0 => "0".into(),
+        _ if !(1e-5..1e13).contains(&step) => Format::Number.show(value),
+        _ if step >= 1e8 => in_units(1e9, "bn"),
+        _ if step >= 1e5 => in_units(1e6, "m"),
+        _ => in_units(1.0, ""),
+    }
+}
+
+fn date_ticks(first: Day, last: Day, rough_days: f64) -> Vec<(f64, String)> {
+    const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+    if rough_days < 15.0 {
+        let days = (first.0..=last.0).step_by(rough_days.ceil().max(1.0) as usize).map(|day| (day, Day(day).parts()));
+        return days
+            .map(|(day, (_, month, date))| (day.into(), format!("{date} {}", MONTHS[month as usize - 1])))
+            .collect();
+    }
+    let every = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600]
+        .into_iter()
+        .find(|months| f64::from(*months) * 30.5 >= rough_days)
+        .unwrap_or(1200);
+    let mut ticks = Vec::new();
+    for months in (first.parts().0 * 12..=last.parts().0 * 12 + 11).filter(|months| months % every == 0) {
+        let (year, month) = (months / 12, (months % 12) as usize);
+        if let Some(day) = Day::from_parts(year, month as u32 + 1, 1).filter(|day| (first..=last).contains(day)) {
+            let label = match month {
+                0 => year.to_string(),
+                _ if ticks.is_empty() => format!("{} {year}", MONTHS[month]),
+                _ => MONTHS[month].into(),
+            };
+            ticks.push((day.0.into(), label));
+        }
+    }
+    ticks
+}

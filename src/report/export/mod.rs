@@ -1,0 +1,39 @@
+//! Blocks as files. Users' text stays text in each.
+
+mod csv;
+mod html;
+#[cfg(feature = "extras")]
+mod workbook;
+
+pub use self::csv::to_csv;
+pub use html::{escape, table_html, to_report};
+#[cfg(feature = "extras")]
+pub use workbook::to_workbook;
+
+use super::result::StudyResult;
+use super::table::{Block, Table};
+use super::views;
+
+/// The blocks of a report: the backtest, and each strategy's holdings.
+pub fn report_blocks(result: &StudyResult) -> Vec<Block> {
+    let holdings = result
+        .strategies
+        .iter()
+        .filter(|strategy| !strategy.steps.is_empty())
+        .map(|strategy| views::holdings_chart(result, strategy).into());
+    views::backtest(result).into_iter().chain(holdings).collect()
+}
+
+/// Every number of a result.
+pub fn all_tables(result: &StudyResult) -> Vec<Table> {
+    let details = result
+        .strategies
+        .iter()
+        .flat_map(|strategy| [views::holdings_by_date(result, strategy), views::trades_table(result, strategy)]);
+    views::backtest(result).iter().filter_map(Block::table).chain(details).collect()
+}
+
+#[cfg(not(feature = "extras"))]
+pub fn to_workbook(_: &[Table], _: &[Block], _: &str) -> crate::error::Result<Vec<u8>> {
+    Err(crate::error::Error::needs_extras("workbook support"))
+}

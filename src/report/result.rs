@@ -1,0 +1,106 @@
+//! The result of a study, as `tracktree run` prints it.
+
+use super::metrics::{ByDate, Metrics};
+use crate::backtest::{Backtest, Failure, Ledger, Scores, Simulator, Step};
+use crate::json::VERSION;
+use crate::market::{Frequency, Note, Stamp};
+use crate::model::ModelName;
+use crate::solve::Convergence;
+use serde::{Deserialize, Serialize};
+
+/// Everything but `strategies` is the same whichever strategies ran, so parts from several workers merge by joining those.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StudyResult {
+    pub version: u32,
+    pub assets: Vec<String>,
+    pub dates: Vec<Stamp>,
+    pub benchmark: Vec<f64>,
+    pub benchmark_name: String,
+    pub frequency: Frequency,
+    /// What cash earned over each period.
+    pub cash_returns: Vec<f64>,
+    pub notes: Vec<Note>,
+    pub strategies: Vec<StrategyResult>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StrategyResult {
+    pub name: String,
+    pub wealth: Vec<f64>,
+    pub steps: Vec<Step>,
+    pub metrics: Metrics,
+    pub by_date: ByDate,
+    /// For each floor, its level at each date on which it applies.
+    pub floors: Vec<Vec<Option<f64>>>,
+    pub notes: Vec<Note>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scores: Option<Scores>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub convergence: Option<Convergence>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub failure: Option<Failure>,
+}
+
+/// Fewer children than this for each asset lets the root fit noise.
+const CHILDREN_FOR_EACH_ASSET: usize = 4;
+
+impl StudyResult {
+    /// The result so far, without the steps before `first_step`, which a reader of the stream already has.
+    pub fn of(simulator: &Simulator, first_step: usize) -> Self {
+        let (backtest, market) = (&simulator.backtest, &simulator.backtest.market);
+        let mut result = Self {
+            version: VERSION,
+            assets: market.assets.clone(),
+            dates: backtest.dates().to_vec(),
+            benchmark: backtest.benchmark(),
+            benchmark_name: market.benchmark.clone(),
+            frequency: market.frequency,
+            cash_returns: (1..=backtest.steps).map(|step| market.returns.outcome(backtest.start + step).cash).collect(),
+            notes: backtest.notes.clone(),
+            strategies: Vec::new(),
+        };
+        let strategy = |ledger: &Ledger| StrategyResult {
+            name: backtest.rules[ledger.rule].name.clone(),
+            wealth: ledger.wealth.clone(),
+            steps: ledger.steps.iter().skip(first_step).cloned().collect(),
+            metrics: Metrics::of(&result, ledger),
+            by_date: ByDate::of(&result, &ledger.wealth),
+            floors: ledger.floors.clone(),
+            notes: thin_tree_warning(backtest, ledger.rule).into_iter().chain(ledger.notes.iter().cloned()).collect(),
+            scores: ledger.scores.clone(),
+            convergence: ledger.convergence.clone(),
+            failure: ledger.failure.clone(),
+        };
+        result.strategies = simulator.ledgers.iter().map(strategy).collect();
+        result
+    }
+
+    /// Every note, with its strategy's name where it has one. A note that several strategies share is given once.
+    pub fn remarks(&self) -> Vec<String> {
+        let mut shared: Vec<(&Note, Vec<&str>)> = Vec::new();
+        for strategy in &self.strategies {
+            for note in &strategy.notes {
+                match shared.iter_mut().find(|known| known.0 == note) {
+                    Some(known) => known.1.push(&strategy.name),
+                    None => shared.push((note, vec![&strategy.name])),
+                }
+            }
+        }
+        let of_strategies = shared.iter().map(|(note, names)| format!("{}: {note}", crate::error::listing(names)));
+        of_strategies.chain(self.notes.iter().map(Note::to_string)).collect()
+    }
+}
+
+fn thin_tree_warning(backtest: &Backtest, rule: usize) -> Option<Note> {
+    let rule = &backtest.rules[rule];
+    let recipe = &backtest.recipes[rule.recipe];
+    let (children, assets) = (recipe.branching[0].count(recipe.window), backtest.market.assets.len());
+    let remedy = if rule.model()?.name() == ModelName::Static {
+        "or fewer assets"
+    } else {
+        "fewer assets or a turnover penalty"
+    };
+    (children < CHILDREN_FOR_EACH_ASSET * assets).then(|| {
+        Note::general(format!("the first stage has {children} scenarios for {assets} assets, so decisions may fit noise. Use more scenarios (\"all\" of a longer window), {remedy}."))
+    })
+}

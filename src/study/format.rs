@@ -1,0 +1,106 @@
+//! A study as its file spells it.
+
+use crate::error::{Error, Result};
+use crate::json::{self, file_format};
+use crate::market::{Dataset, Frequency, read};
+use crate::model::{CostRates, Strategy};
+use crate::scenario::Scenarios;
+use std::collections::BTreeMap;
+
+file_format! {
+    /// Data, strategies and dates: everything that a backtest depends on.
+    pub struct Study {
+        /// The address of this format's JSON Schema, for editors.
+        #[serde(rename = "$schema")]
+        pub schema: Option<String>,
+        /// The format's version: 1.
+        pub version: u32,
+        /// A heading for reports.
+        pub title: Option<String>,
+        pub data: Data,
+        /// What is held at the start; 1000 in cash when absent.
+        pub portfolio: Option<StartingPortfolio>,
+        /// A yearly rate that compounds, or the name of a series.
+        pub cash_rate: Option<CashRate>,
+        #[serde(default)]
+        pub costs: CostRates,
+        #[serde(default)]
+        pub scenarios: Scenarios,
+        #[serde(default)]
+        pub backtest: Span,
+        pub strategies: Vec<Strategy>,
+    }
+}
+
+file_format! {
+    pub struct Data {
+        /// Files of prices or returns, relative to the study.
+        pub files: Vec<String>,
+        /// The series to follow.
+        pub benchmark: String,
+        /// The series that may be held; every other series when absent.
+        pub assets: Option<Vec<String>>,
+        /// The length of a period. Finer data is resampled.
+        pub frequency: Option<Frequency>,
+        /// The most periods in a row for which a last price is carried forward.
+        pub max_gap: Option<usize>,
+    }
+}
+
+file_format! {
+    #[derive(Default)]
+    pub struct StartingPortfolio {
+        /// When absent: 1000 if there are no holdings, otherwise none.
+        pub cash: Option<f64>,
+        /// Money in each asset.
+        #[serde(default)]
+        pub holdings: BTreeMap<String, f64>,
+    }
+}
+
+file_format! {
+    #[serde(untagged, expecting = "a yearly rate such as 0.02, or the name of a series")]
+    pub enum CashRate { Yearly(f64), Series(String) }
+}
+
+file_format! {
+    /// The dates of a backtest.
+    #[derive(Default)]
+    pub struct Span {
+        /// The first decision: a date, or a 0-based row of an undated file.
+        pub start: Option<Start>,
+        /// The count of decisions; to the end of the data when absent.
+        pub steps: Option<usize>,
+    }
+}
+
+file_format! {
+    #[serde(untagged, expecting = "a date such as \"2008-01-04\", or a row number")]
+    pub enum Start { Row(u32), Date(String) }
+}
+
+impl Study {
+    pub fn heading(&self) -> &str {
+        self.title.as_deref().unwrap_or("Index tracking study")
+    }
+
+    pub fn parse(text: &str) -> Result<Self> {
+        json::parse_versioned(text, |study: &Self| study.version)
+    }
+}
+
+impl Data {
+    /// Reads this study's files from among `given` names and bytes.
+    pub fn read_from(&self, given: &[(&str, &[u8])]) -> Result<Dataset> {
+        if self.files.is_empty() {
+            return Err(Error::at_key("data.files", "there is no file", "Name a file of prices or returns"));
+        }
+        let find = |name: &String| {
+            let missing = || {
+                Error::at_key("data.files", format!("the file \"{name}\" was not given"), "Add it, or remove its name")
+            };
+            given.iter().find(|file| file.0 == name).copied().ok_or_else(missing)
+        };
+        read(&self.files.iter().map(find).collect::<Result<Vec<_>>>()?)
+    }
+}

@@ -1,0 +1,247 @@
+//! Checks a study against its data, and turns it into a backtest.
+
+use super::format::{CashRate, Start, Study};
+use super::rules;
+use crate::backtest::Backtest;
+use crate::error::{Error, Result, listing, nearest, require};
+use crate::market::{Cash, Dataset, Day, Market, Note, Selection, Stamp, align};
+use crate::model::{AN_AMOUNT, MAX_MONEY, Portfolio, check_names};
+use crate::scenario::{Recipe, WindowMode};
+use crate::solve::Solver;
+use std::sync::Arc;
+
+/// Strategies times dates times assets. A result holds three numbers for each.
+const MAX_RESULT_CELLS: usize = 30_000_000;
+
+impl Study {
+    /// The names of the series that may be held.
+    pub fn asset_names(&self, dataset: &Dataset) -> Vec<String> {
+        let is_cash = |name: &String| matches!(&self.cash_rate, Some(CashRate::Series(cash)) if cash == name);
+        let others = dataset
+            .series
+            .iter()
+            .map(|series| &series.name)
+            .filter(|&name| *name != self.data.benchmark && !is_cash(name));
+        self.data.assets.clone().unwrap_or_else(|| others.cloned().collect())
+    }
+
+    pub fn market(&self, dataset: &Dataset) -> Result<Market> {
+        let benchmark = dataset.find(&self.data.benchmark, "data.benchmark")?;
+        let names = self.asset_names(dataset);
+        check_names(&names, "data.assets")?;
+        let assets = names.iter().map(|name| dataset.find(name, "data.assets")).collect::<Result<_>>()?;
+        let cash = match &self.cash_rate {
+            None => Cash::YearlyRate(0.0),
+            Some(CashRate::Yearly(rate)) => Cash::YearlyRate(require(
+                "cash_rate",
+                *rate,
+                -0.5..1.0,
+                "a yearly rate from -50% to below 100%; 0.02 in a file is 2%",
+            )?),
+            Some(CashRate::Series(name)) => Cash::Series(dataset.find(name, "cash_rate")?),
+        };
+        let market = align(
+            dataset,
+            &Selection { benchmark, assets, cash, frequency: self.data.frequency, max_gap: self.data.max_gap },
+        )?;
+        if market.history() < 2 {
+            let cause = format!(
+                "\"{}\" has {} returns a {} apart, too few to test on",
+                market.benchmark,
+                market.history(),
+                market.frequency.period_name()
+            );
+            return Err(Error::at_key("data.benchmark", cause, "Use a longer file, or a finer frequency"));
+        }
+        Ok(market)
+    }
+
+    pub fn prepare(&self, dataset: &Dataset, solver: Solver) -> Result<Backtest> {
+        self.prepare_on(Arc::new(self.market(dataset)?), solver)
+    }
+
+    pub fn prepare_on(&self, market: Arc<Market>, solver: Solver) -> Result<Backtest> {
+        let portfolio = self.starting_portfolio(&market)?;
+        let (recipes, rules) = rules::prepare(self, &market, portfolio.wealth(), solver)?;
+        let (start, steps) = self.span(&market, &recipes)?;
+        let costs = self.costs.for_assets(market.assets.len())?;
+        let mut backtest =
+            Backtest { notes: Vec::new(), market, start, steps, portfolio, costs, recipes, rules, solver };
+        check_sizes(self, &backtest)?;
+        check_coverage(&backtest)?;
+        backtest.notes = notes(&backtest);
+        Ok(backtest)
+    }
+
+    fn starting_portfolio(&self, market: &Market) -> Result<Portfolio> {
+        let given = self.portfolio.clone().unwrap_or_default();
+        let mut holdings = vec![0.0; market.assets.len()];
+        for (name, held) in &given.holdings {
+            holdings[asset_index(&market.assets, name, "portfolio.holdings")?] =
+                require("portfolio.holdings", *held, 0.0..=MAX_MONEY, AN_AMOUNT)?;
+        }
+        let cash = given.cash.unwrap_or(if holdings.iter().any(|held| *held > 0.0) { 0.0 } else { 1000.0 });
+        let portfolio = Portfolio { holdings, cash: require("portfolio.cash", cash, 0.0..=MAX_MONEY, AN_AMOUNT)? };
+        if portfolio.wealth() <= 0.0 {
+            return Err(Error::at_key(
+                "portfolio.cash",
+                "there is nothing to invest",
+                "Give cash or holdings above zero",
+            ));
+        }
+        Ok(portfolio)
+    }
+
+    /// The row of the first decision, and the count of steps.
+    fn span(&self, market: &Market, recipes: &[Recipe]) -> Result<(usize, usize)> {
+        let window = recipes.iter().map(|recipe| recipe.window).max().unwrap_or(1);
+        let (dates, earliest) = (&market.dates, market.first_return + window - 1);
+        let last = dates.len() - 1;
+        let refuse = |cause: String| {
+            let remedy = format!("Start between {} and {}, or change the window", dates[earliest], dates[last - 1]);
+            Err(Error::at_key("backtest.start", cause, remedy))
+        };
+        let wanted = match (&self.backtest.start, dates[0]) {
+            (None, _) => dates[earliest],
+            (Some(Start::Row(row)), Stamp::Row(_)) => Stamp::Row(i32::try_from(*row).unwrap_or(i32::MAX)),
+            (Some(Start::Row(row)), Stamp::Day(_)) => {
+                return refuse(format!("the data has dates, and {row} is not one"));
+            }
+            (Some(Start::Date(text)), Stamp::Row(_)) => {
+                return refuse(format!("the data has no dates, so \"{text}\" must be a row number"));
+            }
+            (Some(Start::Date(text)), Stamp::Day(_)) => match Day::from_iso(text) {
+                Some(day) => Stamp::Day(day),
+                None => return refuse(format!("\"{text}\" is not a date of the form 2008-01-04")),
+            },
+        };
+        let start = match dates.partition_point(|date| *date <= wanted).checked_sub(1) {
+            None => return refuse(format!("{wanted} is before the data, which begins at {}", dates[0])),
+            Some(row) if row < earliest => {
+                return refuse(format!("at {wanted} there is no full window of {window} returns yet"));
+            }
+            Some(row) if row == last => {
+                return refuse(format!("{wanted} leaves no period to test: the data ends at {}", dates[last]));
+            }
+            Some(row) => row,
+        };
+        match self.backtest.steps.unwrap_or(last - start) {
+            steps if (1..=last - start).contains(&steps) => Ok((start, steps)),
+            steps => {
+                let cause =
+                    format!("{steps} steps do not fit: the data has {} periods after {}", last - start, dates[start]);
+                Err(Error::at_key(
+                    "backtest.steps",
+                    cause,
+                    format!("Use 1 to {} steps, or leave it out to run to the end", last - start),
+                ))
+            }
+        }
+    }
+}
+
+pub(super) fn asset_index(assets: &[String], name: &str, key: &str) -> Result<usize> {
+    assets.iter().position(|asset| asset == name).ok_or_else(|| {
+        let best = nearest(name, assets.iter().map(String::as_str)).unwrap_or_default();
+        Error::at_key(
+            key,
+            format!("\"{name}\" is not one of the assets"),
+            format!("Did you mean \"{best}\"? The assets are {}", listing(assets)),
+        )
+    })
+}
+
+fn check_sizes(study: &Study, backtest: &Backtest) -> Result<()> {
+    let assets = backtest.market.assets.len();
+    for (index, rule) in backtest.rules.iter().enumerate().filter(|(_, rule)| rule.model().is_some()) {
+        let recipe = &backtest.recipes[rule.recipe];
+        let rows = match recipe.window_mode {
+            WindowMode::Expanding => backtest.start + backtest.steps - backtest.market.first_return,
+            _ => recipe.window,
+        };
+        let is_own = study.strategies[index].scenarios.as_ref().is_some_and(|own| own.branching.is_some());
+        recipe
+            .check_size(rows, assets)
+            .map_err(|error| if is_own { error.under(&format!("strategies[{index}]")) } else { error })?;
+    }
+    let cells = backtest.rules.len().saturating_mul(backtest.steps).saturating_mul(assets);
+    if cells > MAX_RESULT_CELLS {
+        let cause = format!("strategies times steps times assets is {cells}, and the limit is {MAX_RESULT_CELLS}");
+        return Err(Error::at_key("backtest.steps", cause, "Use fewer steps, assets or strategies"));
+    }
+    Ok(())
+}
+
+/// The benchmark and cash need a return in every period that is used, and something must be there to hold.
+fn check_coverage(backtest: &Backtest) -> Result<()> {
+    let market = &backtest.market;
+    let first_used = |recipe: &Recipe| {
+        if recipe.window_mode == WindowMode::Expanding {
+            market.first_return
+        } else {
+            backtest.start + 1 - recipe.window
+        }
+    };
+    for row in backtest.recipes.iter().map(first_used).min().unwrap_or(backtest.start)..=backtest.start + backtest.steps
+    {
+        let outcome = market.returns.outcome(row);
+        if let Some((key, _)) = [("data.benchmark", outcome.benchmark), ("cash_rate", outcome.cash)]
+            .into_iter()
+            .find(|series| series.1.is_nan())
+        {
+            let cause = format!("this series has no return for the period to {}", market.dates[row]);
+            return Err(Error::at_key(
+                key,
+                cause,
+                "Choose dates and a window that avoid the gap, or raise data.max_gap to carry the last price",
+            ));
+        }
+    }
+    let past = backtest.past(0);
+    for recipe in 0..backtest.recipes.len() {
+        let eligible = past.eligible(recipe);
+        if eligible.is_empty() {
+            let cause =
+                format!("no asset has a full window of {} returns at {}", backtest.recipes[recipe].window, past.date());
+            return Err(Error::at_key("backtest.start", cause, "Start later, or shorten the window"));
+        }
+        if let Some(asset) = (0..market.assets.len())
+            .find(|asset| backtest.portfolio.holdings[*asset] > 0.0 && !eligible.contains(asset))
+        {
+            let cause =
+                format!("\"{}\" is held, but has no full window of returns at {}", market.assets[asset], past.date());
+            return Err(Error::at_key(
+                "portfolio.holdings",
+                cause,
+                "Start later, shorten the window, or hold cash in its place",
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// The data's notes that touch this backtest, and the assets that are not there from its start.
+fn notes(backtest: &Backtest) -> Vec<Note> {
+    let (market, end) = (&backtest.market, backtest.start + backtest.steps);
+    let mut notes: Vec<Note> =
+        market.notes.iter().filter(|note| note.date.is_none_or(|date| date <= market.dates[end])).cloned().collect();
+    let (recipe, eligible) = (&backtest.recipes[0], backtest.past(0).eligible(0));
+    for (asset, name) in market.assets.iter().enumerate().filter(|(asset, _)| eligible.binary_search(asset).is_err()) {
+        let mut streak = 0;
+        let joins = (0..end).find(|&row| {
+            streak = if market.returns.row(row)[asset].is_nan() { 0 } else { streak + 1 };
+            row > backtest.start && streak >= recipe.window && recipe.window_mode != WindowMode::Fixed
+        });
+        notes.push(match joins {
+            Some(row) => Note::on(name, market.dates[row], "it joins here, once it has a full window."),
+            None => Note::general(format!("{name} has no full window at any decision, so it is never held.")),
+        });
+    }
+    let lists_late = |asset: &usize| market.returns.row(market.first_return)[*asset].is_nan();
+    if backtest.recipes.iter().any(|recipe| recipe.window_mode == WindowMode::Expanding)
+        && (0..market.assets.len()).any(|asset| lists_late(&asset))
+    {
+        notes.push(Note::general("Where an expanding window reaches back before an asset's first price, the benchmark's return stands in for it."));
+    }
+    notes
+}

@@ -1,0 +1,102 @@
+//! The program as a script sees it.
+
+use crate::support::*;
+use serde_json::{Value, json};
+use std::path::Path;
+use tracktree::study::{EXAMPLES, families};
+
+pub struct Output {
+    pub code: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Output {
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        assert_eq!(self.code, 0, "{}", self.err);
+        serde_json::from_str(&self.out).unwrap()
+    }
+}
+
+pub fn tracktree(folder: &Path, arguments: &[&str]) -> Output {
+    let output = std::process::Command::new(env!("CARGO_BIN_EXE_tracktree"))
+        .current_dir(folder)
+        .args(arguments)
+        .output()
+        .unwrap();
+    let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+    Output { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+pub fn folder_with(study: &Value, csv: &str) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("study.json"), study.to_string()).unwrap();
+    std::fs::write(folder.path().join("prices.csv"), csv).unwrap();
+    folder
+}
+
+#[test]
+fn a_study_gives_the_same_bytes_on_any_number_of_threads() {
+    let strategies =
+        json!([{"model": "deviation"}, {"model": "cvar"}, {"model": "quadratic", "scenarios": {"method": "gbm"}}]);
+    let folder = folder_with(&study(strategies), &to_csv(&prices(1, 3, 26)));
+    let [one, four] = ["1", "4"].map(|threads| tracktree(folder.path(), &["run", "study.json", "--threads", threads]));
+    assert_eq!(one.json()["dates"].as_array().unwrap().len(), 6);
+    assert_eq!(one.out, four.out);
+}
+
+#[test]
+fn bad_input_exits_with_2_and_prints_no_result() {
+    let folder = folder_with(&study(json!([{"model": "quadratic"}])), &to_csv(&prices(1, 3, 26)));
+    for (arguments, words) in [
+        (&["run", "absent.json"][..], "absent.json: it cannot be read"),
+        (&["run", "prices.csv"], "prices.csv, line 1, column 1: this is not valid JSON"),
+        (&["run", "study.json", "--solver", "simplx"], "Did you mean \"simplex\""),
+        (&["run", "study.json", "--solver", "simplex"], "takes linear models"),
+        (&["solve", "study.json"], "unknown key \"data\""),
+        (&["inspect"], "Usage"),
+    ] {
+        let output = tracktree(folder.path(), arguments);
+        assert!(output.code == 2 && output.out.is_empty() && output.err.contains(words), "{}", output.err);
+    }
+}
+
+#[test]
+fn a_failed_solve_keeps_the_steps_before_it_and_leaves_its_decision() {
+    let mut rows = prices(1, 2, 30);
+    for (week, row) in rows.iter_mut().enumerate() {
+        let level = if week < 24 { 100.0 * 1.01f64.powi(week as i32) } else { 95.0 };
+        (row[1], row[2]) = (level, level * (1.0 + 0.001 * (week % 2) as f64));
+    }
+    let folder = folder_with(
+        &study(json!([{"name": "Greedy", "model": "static", "min_return": 0.005}, {"model": "equal_weight"}])),
+        &to_csv(&rows),
+    );
+    let output = tracktree(folder.path(), &["run", "study.json"]);
+    assert!(output.code == 1 && output.err.contains(&format!("error: Greedy, {}: ", friday(24))), "{}", output.err);
+    let result: Value = serde_json::from_str(&output.out).unwrap();
+    assert_eq!([0, 1].map(|strategy| result["strategies"][strategy]["steps"].as_array().unwrap().len()), [4, 9]);
+    assert_eq!(tracktree(folder.path(), &["solve", &format!("failed-decision-1-{}.json", friday(24))]).code, 1);
+}
+
+#[test]
+fn every_example_runs_and_every_preset_is_a_strategy() {
+    for example in EXAMPLES {
+        let result = tracktree(Path::new("examples"), &["run", example.file]).json();
+        let steps = &serde_json::from_str::<Value>(example.text).unwrap()["backtest"]["steps"];
+        assert!(
+            result["strategies"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .all(|strategy| json!(strategy["steps"].as_array().unwrap().len()) == *steps)
+        );
+    }
+    let presets: Vec<Value> = families().into_iter().flat_map(|family| family.presets).collect();
+    for label in "1a 1b 2a 2b 2c 3a 3b A B AB AB10 AB100 C C10 C100 CD".split(' ') {
+        assert!(presets.iter().any(|preset| preset["name"].as_str().unwrap().ends_with(&format!("({label})"))));
+    }
+    let result = run(&study(json!(presets)), &to_csv(&prices(1, 3, 23))).unwrap();
+    assert!(result.strategies.iter().all(|strategy| strategy.steps.len() == 2));
+}

@@ -1,0 +1,37 @@
+//! Solvers that share no code, against each other on random decisions.
+
+use crate::support::*;
+use proptest::prelude::*;
+use tracktree::Solver;
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn simplex_and_conic_agree(seed: u64) {
+        let decision = random_decision(seed);
+        let simplex = match solve(&decision, Solver::Simplex) {
+            Err(error) if error.to_string().contains("is quadratic") => return Ok(()),
+            solution => solution.unwrap(),
+        };
+        let conic = solve(&decision, Solver::Conic).unwrap();
+        assert_near(conic.objective, simplex.objective, tolerance(&decision, simplex.objective));
+        assert_sound(&decision, &simplex);
+        assert_sound(&decision, &conic);
+    }
+
+    #[test]
+    fn hedging_is_as_near_the_optimum_as_it_says(seed: u64) {
+        let decision = random_decision(seed);
+        prop_assume!(["weights", "quadratic"].contains(&decision["strategy"]["model"].as_str().unwrap()) && decision["tree"].as_array().unwrap().len() < 30);
+        let best = solve(&decision, Solver::Conic).unwrap().objective;
+        let hedged = match solve(&decision, Solver::Hedging) {
+            Err(error) if error.to_string().contains("has not converged") => return Ok(()),
+            solution => solution.unwrap(),
+        };
+        let slack = tolerance(&decision, best) + 1e-4 * best;
+        prop_assert!(hedged.objective >= best - slack && hedged.objective - hedged.gap.unwrap() <= best + slack);
+        prop_assert!(!hedged.convergence.as_ref().unwrap().converged || hedged.objective <= 1.001 * best + slack);
+        assert_sound(&decision, &hedged);
+    }
+}

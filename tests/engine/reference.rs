@@ -1,0 +1,69 @@
+//! Against values from solvers that share no code with this project.
+
+use crate::support::*;
+use tracktree::Solver;
+
+fn check_decisions(folder: &str, solvers: &[Solver]) {
+    let Some(cases) = reference().map(|root| root.join("cases")) else { return };
+    for (name, wanted) in read_json(cases.join(format!("{folder}.expected.json"))).as_object().unwrap() {
+        let (decision, wanted) = (read_json(cases.join(folder).join(format!("{name}.json"))), wanted.as_f64().unwrap());
+        let (model, measure) = (decision["strategy"]["model"].as_str().unwrap(), &decision["strategy"]["measure"]);
+        let hedges = ["weights", "quadratic"].contains(&model);
+        if decision["strategy"]["max_assets"].is_number() {
+            continue;
+        }
+        for &solver in solvers {
+            let fits = match solver {
+                Solver::Simplex => !hedges && measure != "quadratic",
+                Solver::Hedging => hedges,
+                _ => true,
+            };
+            let solution = match solve(&decision, solver) {
+                Err(error) if !fits => {
+                    assert!(error.to_string().contains(&tracktree::json::spelling(&solver)), "{error}");
+                    continue;
+                }
+                solution => solution.unwrap_or_else(|error| panic!("{name}, {solver:?}: {error}")),
+            };
+            let allowed = if solver == Solver::Hedging { 1e-3 * wanted } else { tolerance(&decision, wanted) };
+            assert!(
+                fits && (solution.objective - wanted).abs() <= allowed,
+                "{name}, {solver:?}: {} for {wanted}",
+                solution.objective
+            );
+            assert!(
+                solution.fallback.is_none() && solution.convergence.as_ref().is_none_or(|how| how.converged),
+                "{name}, {solver:?}"
+            );
+            assert_sound(&decision, &solution);
+        }
+    }
+}
+
+#[test]
+fn decisions_reach_their_optima_on_every_solver_that_fits() {
+    check_decisions("decisions", &EVERY_SOLVER);
+}
+
+#[test]
+fn studies_match() {
+    let Some(folder) = reference().map(|root| root.join("cases/studies")) else { return };
+    for name in ["sectors-2008", "sectors-2012"] {
+        let output = crate::command_line::tracktree(&folder, &["run", &format!("{name}.json")]);
+        let (found, wanted) = (output.json(), read_json(folder.join(format!("{name}.expected.json"))));
+        assert_eq!(found["dates"], wanted["dates"]);
+        assert_eq!(found["strategies"].as_array().unwrap().len(), 4);
+        for (found, wanted) in
+            found["strategies"].as_array().unwrap().iter().zip(wanted["strategies"].as_array().unwrap())
+        {
+            assert_eq!(found["name"], wanted["name"]);
+            for (found, wanted) in numbers(&found["wealth"]).into_iter().zip(numbers(&wanted["wealth"])) {
+                assert_near(found, wanted, 5e-4 * wanted);
+            }
+            for (metric, wanted) in wanted["metrics"].as_object().unwrap() {
+                let wanted = wanted.as_f64().unwrap();
+                assert_near(found["metrics"][metric].as_f64().unwrap(), wanted, 0.02 * wanted + 1e-12);
+            }
+        }
+    }
+}
