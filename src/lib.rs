@@ -19,6 +19,8 @@ mod threads;
 #[doc(hidden)]
 pub mod backtest;
 #[doc(hidden)]
+pub mod jobs;
+#[doc(hidden)]
 pub mod json;
 #[doc(hidden)]
 pub mod market;

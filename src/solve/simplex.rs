@@ -4,15 +4,20 @@ use super::answer::{Answer, gave_up, infeasible};
 use super::sparse::{OBJECTIVE_SCALE, Sparse};
 use crate::error::Result;
 use crate::model::program::Program;
-use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
+use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions, Variable};
 
 const MAX_COEFFICIENTS: usize = 2_000_000;
+const PATIENCE: std::time::Duration = std::time::Duration::from_secs(600);
 
 pub fn solve(program: &Program) -> Result<Answer> {
     Sparse::check_size(program, "simplex", MAX_COEFFICIENTS)?;
     let (problem, variables) = to_problem(&Sparse::new(program, OBJECTIVE_SCALE));
-    let solution = match problem.solve() {
-        Ok(outcome) => outcome.into_solution().map_err(|_| gave_up("simplex", "it was interrupted"))?,
+    let mut options = SolveOptions::default();
+    // At the default of 1e-7, a penalty of 10,000 turns the slack into an error that shows.
+    options.tolerances.feasibility = 1e-10;
+    options.time_limit = Some(PATIENCE);
+    let solution = match problem.solve_with(options) {
+        Ok(outcome) => outcome.into_solution().map_err(|_| gave_up("simplex", "it was not done after ten minutes"))?,
         Err(microlp::Error::Infeasible) => return Err(infeasible()),
         Err(error) => return Err(gave_up("simplex", error)),
     };

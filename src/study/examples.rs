@@ -13,7 +13,7 @@ macro_rules! examples {
 }
 
 /// The first is the one that the page opens on.
-pub const EXAMPLES: [Example; 6] = examples!(
+pub static EXAMPLES: [Example; 6] = examples!(
     "crash-2008.json",
     "shortfall-control.json",
     "downside-risk.json",
@@ -21,3 +21,12 @@ pub const EXAMPLES: [Example; 6] = examples!(
     "cvar.json",
     "linear-models.json"
 );
+
+impl Example {
+    pub fn title(&self) -> String {
+        serde_json::from_str::<serde_json::Value>(self.text).unwrap_or_default()["title"]
+            .as_str()
+            .unwrap_or(self.file)
+            .into()
+    }
+}

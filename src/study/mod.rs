@@ -1,11 +1,16 @@
 //! The study format, its validation, presets and examples.
 
 mod examples;
+mod fields;
 mod format;
+pub mod path;
 mod prepare;
 mod presets;
 mod rules;
+mod suggest;
 
 pub use examples::{EXAMPLE_DATA, EXAMPLES, Example};
+pub use fields::{Field, Input};
 pub use format::{CashRate, Data, Span, StartingPortfolio, Study};
 pub use presets::{Family, Preset, families};
+pub use suggest::{detach, suggest};

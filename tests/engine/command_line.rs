@@ -82,7 +82,7 @@ fn a_failed_solve_keeps_the_steps_before_it_and_leaves_its_decision() {
 
 #[test]
 fn every_example_runs_and_every_preset_is_a_strategy() {
-    for example in EXAMPLES {
+    for example in &EXAMPLES {
         let result = tracktree(Path::new("examples"), &["run", example.file]).json();
         let steps = &serde_json::from_str::<Value>(example.text).unwrap()["backtest"]["steps"];
         assert!(

@@ -1,1 +1,15 @@
-fn main() {}
+//! The page.
+#![cfg_attr(not(target_arch = "wasm32"), no_main)]
+#![cfg(target_arch = "wasm32")]
+
+mod files;
+mod host;
+mod page;
+mod results;
+mod runner;
+mod setup;
+mod state;
+
+fn main() {
+    leptos::mount::mount_to_body(page::page);
+}

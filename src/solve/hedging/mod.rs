@@ -24,7 +24,7 @@ const MAX_ITERATIONS: usize = 20_000;
 /// Scenarios times stages times the square of a position's size: the work of one iteration, and the memory.
 const MAX_CELLS: usize = 10_000_000;
 /// The most work in all, in cells.
-const MAX_WORK: usize = 10_000_000_000;
+const MAX_WORK: usize = 4_000_000_000;
 const CHECK_EVERY: usize = 10;
 const RELAXATION: f64 = 1.6;
 

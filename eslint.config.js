@@ -1,0 +1,12 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [
+  { ignores: ["dist/", "target/"] },
+  js.configs.recommended,
+  { files: ["static/**", "docs/**"], languageOptions: { globals: globals.browser } },
+  { files: ["static/worker-loop.js"], languageOptions: { sourceType: "script", globals: { ...globals.worker, wasm_bindgen: "readonly" } } },
+  { files: ["scripts/**"], languageOptions: { globals: globals.node } },
+  // These run in Node, and send functions to the page.
+  { files: ["tests/**", "benches/**"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+];

@@ -1,0 +1,84 @@
+//! The frame of the page: the masthead, the set-up on the left and the results on the right.
+
+use crate::state::State;
+use crate::{files, host, results, runner, setup};
+use leptos::{ev, prelude::*};
+use tracktree::report::draw::Theme;
+use tracktree::study::EXAMPLES;
+use wasm_bindgen::prelude::Closure;
+
+pub fn page() -> impl IntoView {
+    let state = State::new();
+    let on_display = Closure::<dyn Fn(bool)>::new(move |is_dark: bool| {
+        state.theme.set(if is_dark { Theme::Dark } else { Theme::Light })
+    });
+    host::watch_display(&on_display.into_js_value());
+    runner::run_on_change(state);
+    files::open_example(state, &EXAMPLES[0]);
+    let is_dragging = accept_drops(state);
+    host::ready();
+    view! {
+        {masthead(state)}
+        <div class="desk">
+            <main>{results::results(state)}</main>
+            <aside id="setup" aria-label="Set-up">{setup::setup(state)}</aside>
+        </div>
+        <footer>
+            "Your files stay in this browser: nothing is sent anywhere. A backtest is evidence about the past, and no floor is guaranteed. "
+            "Example data from Kenneth R. French's data library. tracktree " {env!("CARGO_PKG_VERSION")} "."
+        </footer>
+        <div class="drop" hidden=move || !is_dragging.get()>"Drop your files"</div>
+    }
+}
+
+fn accept_drops(state: State) -> RwSignal<bool> {
+    let is_dragging = RwSignal::new(false);
+    let has_files =
+        |event: &ev::DragEvent| event.data_transfer().is_some_and(|data| data.types().includes(&"Files".into(), 0));
+    window_event_listener(ev::dragover, move |event| {
+        if has_files(&event) {
+            event.prevent_default();
+            is_dragging.set(true);
+        }
+    });
+    window_event_listener(ev::dragleave, move |event| {
+        is_dragging.set(is_dragging.get_untracked() && event.related_target().is_some())
+    });
+    window_event_listener(ev::drop, move |event| {
+        if has_files(&event) {
+            event.prevent_default();
+            is_dragging.set(false);
+            files::receive(state, event.data_transfer().and_then(|data| data.files()), false);
+        }
+    });
+    is_dragging
+}
+
+/// A button with a list of actions under it. The host closes it after a choice.
+pub fn menu(label: &'static str, items: impl IntoView + 'static) -> impl IntoView {
+    view! { <details class="menu"><summary>{label}</summary><div class="menu-items">{items}</div></details> }
+}
+
+pub fn action(label: impl Into<String>, act: impl Fn() + 'static) -> AnyView {
+    view! { <button type="button" on:click=move |_| act()>{label.into()}</button> }.into_any()
+}
+
+fn masthead(state: State) -> impl IntoView {
+    let examples = EXAMPLES.iter().map(|example| action(example.title(), move || files::open_example(state, example)));
+    view! {
+        <header class="masthead">
+            <p class="brand"><b>"tracktree"</b><span>"Follow an index with few holdings, real costs and a floor"</span></p>
+            <nav aria-label="Project">
+                {files::picker(state, "Use my own data", "button primary", true)}
+                {menu("Examples", examples.collect_view())}
+                {results::export_menu(state)}
+                <button type="button" disabled=move || state.history.with(Vec::is_empty) on:click=move |_| state.undo()>"Undo"</button>
+                <a class="button phone-only" href="#setup">"Set-up"</a>
+                <a class="button quiet" href="manual/index.html">"Manual"</a>
+                <button type="button" class="quiet" on:click=|_| host::toggle_theme()>
+                    {move || if state.theme.get() == Theme::Dark { "Light" } else { "Dark" }}
+                </button>
+            </nav>
+        </header>
+    }
+}

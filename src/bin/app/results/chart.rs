@@ -1,0 +1,168 @@
+//! A chart on a canvas, with its legend, its crosshair and its table.
+
+use super::blocks::Slot;
+use super::table;
+use crate::host;
+use crate::page::action;
+use crate::state::State;
+use leptos::task::spawn_local;
+use leptos::{ev, html, prelude::*};
+use plotters_canvas::CanvasBackend;
+use tracktree::report::draw::{Frame, Heading, Pen, Readout, Theme, to_svg};
+use tracktree::report::{Block, Chart};
+use web_sys::HtmlCanvasElement;
+
+const EXPORT_WIDTH: f64 = 960.0;
+const READOUT_LINES: usize = 16;
+
+#[derive(Clone, Copy)]
+struct Figure {
+    state: State,
+    slot: Slot,
+    hidden: RwSignal<Vec<String>>,
+    frame: StoredValue<Frame>,
+    readout: RwSignal<Option<Readout>>,
+}
+
+impl Figure {
+    fn with<T>(self, read: impl FnOnce(&Chart) -> T) -> Option<T> {
+        self.slot.with(|block| if let Block::Chart(chart) = block { Some(read(chart)) } else { None })
+    }
+
+    fn draw(self, canvas: &HtmlCanvasElement) {
+        let (theme, hidden, width) = (self.state.theme.get(), self.hidden.get(), f64::from(canvas.client_width()));
+        // plotters draws on whole pixels, so even a plain screen gets two for each of its own.
+        let scale = window().device_pixel_ratio().max(2.0);
+        self.with(|chart| {
+            canvas.set_width((width * scale) as u32);
+            canvas.set_height((chart.height(width) * scale) as u32);
+            if let Some(backend) = CanvasBackend::with_canvas_object(canvas.clone()) {
+                host::round_joins(canvas);
+                self.frame.set_value(chart.draw(&Pen::new(backend, scale, 1.0, theme), width, 0.0, &hidden));
+            }
+        });
+    }
+
+    fn point_at(self, event: &ev::MouseEvent) {
+        let place = (event.offset_x().into(), event.offset_y().into());
+        self.readout.set(
+            untrack(|| self.with(|chart| chart.readout(&self.frame.get_value(), place, &self.hidden.get()))).flatten(),
+        );
+    }
+
+    fn on_key(self, event: &ev::KeyboardEvent) {
+        let stops = untrack(|| self.with(|chart| chart.readouts(&self.frame.get_value(), &self.hidden.get())))
+            .unwrap_or_default();
+        let at = stops.iter().position(|stop| Some(stop) == self.readout.read_untracked().as_ref());
+        let last = stops.len().saturating_sub(1);
+        let next = match event.key().as_str() {
+            "ArrowRight" => at.map_or(0, |at| last.min(at + 1)),
+            "ArrowLeft" => at.map_or(last, |at| at.saturating_sub(1)),
+            "Home" => 0,
+            "End" => last,
+            "Escape" => usize::MAX,
+            _ => return,
+        };
+        event.prevent_default();
+        self.readout.set(stops.get(next).cloned());
+    }
+
+    fn download(self, as_png: bool) {
+        let picture = |chart: &Chart| {
+            (chart.id.clone(), to_svg(chart, EXPORT_WIDTH, Theme::Light, Heading::Full, &self.hidden.get()).0)
+        };
+        let Some((id, svg)) = untrack(|| self.with(picture)) else { return };
+        if !as_png {
+            return host::download_text(&format!("{id}.svg"), &svg);
+        }
+        spawn_local(async move {
+            host::download_png(&format!("{id}.png"), &svg)
+                .await
+                .unwrap_or_else(|thrown| self.state.tell(host::to_error(&thrown)))
+        });
+    }
+
+    fn legend(self) -> impl IntoView {
+        let entries = Memo::new(move |_| {
+            self.with(|chart| {
+                chart.traces.iter().map(|trace| (trace.name.clone(), trace.colour, trace.mark)).collect::<Vec<_>>()
+            })
+            .unwrap_or_default()
+        });
+        let entry = move |(name, colour, mark): (String, _, _)| {
+            let own = StoredValue::new(name.clone());
+            let is_shown = move || !self.hidden.read().contains(&own.read_value());
+            let toggle = move |_| {
+                self.hidden.update(|hidden| {
+                    if hidden.contains(&own.read_value()) {
+                        hidden.retain(|name| *name != *own.read_value())
+                    } else {
+                        hidden.push(own.get_value())
+                    }
+                })
+            };
+            view! {
+                <button type="button" aria-pressed=move || is_shown().to_string() on:click=toggle>
+                    <span class=format!("mark {mark:?}").to_lowercase() style:color=move || self.state.theme.get().css(colour)></span>{name}
+                </button>
+            }
+        };
+        view! { <div class="legend">{move || entries.get().into_iter().map(entry).collect_view()}</div> }
+    }
+
+    fn crosshair(self) -> Option<impl IntoView> {
+        let (readout, frame, theme) = (self.readout.get()?, self.frame.get_value(), self.state.theme.get());
+        let line = |(name, colour, value): (String, _, String)| view! { <p><span class="key" style:background=theme.css(colour)></span><span>{name}</span><b>{value}</b></p> };
+        let (top, height) =
+            readout.top.map_or((frame.y.pixels.1, frame.y.pixels.0 - frame.y.pixels.1), |top| (top, 0.0));
+        let more = readout
+            .lines
+            .len()
+            .checked_sub(READOUT_LINES + 1)
+            .map(|more| view! { <p>{format!("and {} more in the table", more + 1)}</p> });
+        let is_on_right = readout.left > (frame.x.pixels.0 + frame.x.pixels.1) / 2.0;
+        Some(view! {
+            <div class="crosshair" class:point=readout.top.is_some() style:left=format!("{}px", readout.left) style:top=format!("{top}px") style:height=format!("{height}px")>
+                <div class="readout" class:flipped=is_on_right><p><b>{readout.title}</b></p>{readout.lines.into_iter().take(READOUT_LINES).map(line).collect_view()}{more}</div>
+            </div>
+        })
+    }
+}
+
+pub fn figure(state: State, slot: Slot) -> impl IntoView {
+    let figure = Figure {
+        state,
+        slot,
+        hidden: RwSignal::default(),
+        frame: StoredValue::default(),
+        readout: RwSignal::default(),
+    };
+    let (canvas, shows_table) = (NodeRef::<html::Canvas>::new(), RwSignal::new(false));
+    Effect::new(move || canvas.get().iter().for_each(|canvas| figure.draw(canvas)));
+    let heading = Memo::new(move |_| {
+        figure.with(|chart| (chart.id.clone(), chart.title.clone(), chart.caption.clone())).unwrap_or_default()
+    });
+    let description = move || format!("Chart: {}. Arrow keys read its values.", heading.read().1);
+    view! {
+        <section class="figure" id=move || format!("chart-{}", heading.read().0)>
+            <header>
+                <div><h2>{move || heading.read().1.clone()}</h2><p class="caption">{move || heading.read().2.clone()}</p></div>
+                <div class="tools">
+                    <button type="button" aria-pressed=move || shows_table.get().to_string() on:click=move |_| shows_table.update(|shows| *shows = !*shows)>"Table"</button>
+                    {action("CSV", move || table::download_csv(slot))}
+                    {action("PNG", move || figure.download(true))}
+                    {action("SVG", move || figure.download(false))}
+                </div>
+            </header>
+            {figure.legend()}
+            <div class="plot">
+                <canvas node_ref=canvas tabindex="0" role="img" aria-label=description
+                    on:pointermove=move |event| figure.point_at(&event) on:pointerdown=move |event| figure.point_at(&event)
+                    on:pointerleave=move |event| if event.pointer_type() == "mouse" { figure.readout.set(None) }
+                    on:blur=move |_| figure.readout.set(None) on:keydown=move |event| figure.on_key(&event)></canvas>
+                <div aria-live="polite">{move || figure.crosshair()}</div>
+            </div>
+            {move || shows_table.get().then(|| table::rows(state, slot))}
+        </section>
+    }
+}

@@ -1,0 +1,112 @@
+//! The files, the benchmark and the assets.
+
+use super::field::{Label, bound, error, field, select};
+use crate::files;
+use crate::page::action;
+use crate::state::State;
+use leptos::prelude::*;
+use serde_json::Value;
+use tracktree::study::{Field, path};
+
+pub fn series_names(state: State) -> Vec<String> {
+    state.series.with(|series| series.iter().map(|series| series.name.clone()).collect())
+}
+
+/// The study's assets, or what their absence means.
+pub fn assets(state: State) -> Vec<String> {
+    serde_json::from_value(state.get("data.assets")).unwrap_or_else(|_| {
+        let taken = [state.get("data.benchmark"), state.get("cash_rate")];
+        series_names(state).into_iter().filter(|name| taken.iter().all(|taken| taken != name)).collect()
+    })
+}
+
+pub fn data(state: State) -> impl IntoView {
+    let names = Memo::new(move |_| {
+        state.project.with(|project| project.files.iter().map(|file| file.name.clone()).collect::<Vec<_>>())
+    });
+    let file = move |name: String| {
+        let (label, shown) = (format!("Remove {name}"), name.clone());
+        view! { <li><span>{shown}</span><button type="button" class="quiet" aria-label=label on:click=move |_| files::remove(state, &name)>"×"</button></li> }
+    };
+    let about = Field::of("data.benchmark").expect("it is in the list");
+    let benchmark = select(
+        Label::new(state, about.key, about.label, about.help),
+        move || series_names(state).into_iter().map(|name| (name.clone(), name)).collect(),
+        move || about.show(&state.get(about.key)),
+        move |name| state.set(about.key, name.into()),
+    );
+    view! {
+        <div data-key="data.files">
+            <ul class="files">{move || names.get().into_iter().map(file).collect_view()}</ul>
+            <div class="actions">{files::picker(state, "Add files", "button", false)}</div>
+            {error(state, "data.files")}
+        </div>
+        <div class="fields">{benchmark}{field(state, "data.frequency".into())}</div>
+        {asset_picker(state)}
+    }
+}
+
+fn asset_picker(state: State) -> impl IntoView {
+    let (chosen, filter) = (Memo::new(move |_| assets(state)), RwSignal::new(String::new()));
+    let shown = Memo::new(move |_| {
+        let filter = filter.get().to_lowercase();
+        series_names(state).into_iter().filter(|name| name.to_lowercase().contains(&filter)).collect::<Vec<_>>()
+    });
+    let mark = move |names: &[String], is_on: bool| {
+        let is_kept = |name: &String| if names.contains(name) { is_on } else { chosen.read_untracked().contains(name) };
+        state.set("data.assets", untrack(|| series_names(state)).into_iter().filter(is_kept).collect());
+    };
+    let checkbox = move |name: String| {
+        let (held, text) = (name.clone(), name.clone());
+        let changed = move |event: web_sys::Event| mark(std::slice::from_ref(&name), event_target_checked(&event));
+        view! { <label><input type="checkbox" prop:checked=move || chosen.read().contains(&held) on:change=changed/><span>{text}</span></label> }
+    };
+    let all = move || {
+        if filter.read_untracked().is_empty() {
+            state.set("data.assets", Value::Null)
+        } else {
+            mark(&shown.get_untracked(), true)
+        }
+    };
+    view! {
+        <details class="fold" data-key="data.assets">
+            <summary>{move || format!("Assets: {} of {} series", chosen.read().len(), state.series.read().len())}</summary>
+            <div class="actions">
+                <input type="search" placeholder="Filter" aria-label="Filter the series" on:input=move |event| filter.set(event_target_value(&event))/>
+                {action("All", all)}
+                {action("None", move || mark(&shown.get_untracked(), false))}
+            </div>
+            <div class="checks" role="group" aria-label="Assets"><For each=move || shown.get() key=Clone::clone children=checkbox/></div>
+        </details>
+        {error(state, "data.assets")}
+    }
+}
+
+/// A field for each asset that has an entry under `parent`, and a list from which to add another.
+pub fn by_asset(
+    state: State,
+    parent: &'static str,
+    first_value: Value,
+    row: fn(State, String, String) -> AnyView,
+) -> impl IntoView {
+    let named = Memo::new(move |_| {
+        state.get(parent).as_object().map(|entries| entries.keys().cloned().collect::<Vec<_>>()).unwrap_or_default()
+    });
+    let others = move || {
+        assets(state).into_iter().filter(move |name| !named.read().contains(name)).map(|name| (name.clone(), name))
+    };
+    let add = select(
+        Label::new(state, parent, "Add an asset", "Empty its fields to take it off the list again."),
+        move || [(String::new(), "Choose…".into())].into_iter().chain(others()).collect(),
+        String::new,
+        move |name| state.set(&path::entry(parent, &name), first_value.clone()),
+    );
+    view! { <div class="fields">{move || named.get().into_iter().map(|name| row(state, path::entry(parent, &name), name)).collect_view()}{add}</div> }
+}
+
+pub fn holdings(state: State) -> impl IntoView {
+    by_asset(state, "portfolio.holdings", 0.into(), |state, key, name| {
+        let field = Field::of(&key).expect("it is in the list");
+        bound(Label::new(state, key, name, field.help), field)
+    })
+}

@@ -1,0 +1,119 @@
+//! Fields bound to keys of the study, each with its explanation and its error.
+
+use crate::state::State;
+use leptos::prelude::*;
+use tracktree::study::{Field, Input};
+
+/// What surrounds a control.
+#[derive(Clone)]
+pub struct Label {
+    state: State,
+    key: String,
+    text: String,
+    help: &'static str,
+}
+
+impl Label {
+    pub fn new(state: State, key: impl Into<String>, text: impl Into<String>, help: &'static str) -> Self {
+        Self { state, key: key.into(), text: text.into(), help }
+    }
+
+    /// A control's `id`, `aria-describedby` and `aria-invalid`.
+    fn attributes(&self) -> (String, String, impl Fn() -> &'static str + Send + use<>) {
+        let (state, key) = (self.state, self.key.clone());
+        let id = format!("field-{}", key.replace(char::is_whitespace, "_"));
+        (id.clone(), format!("{id}-help"), move || if state.error_at(&key).is_some() { "true" } else { "false" })
+    }
+
+    fn around(self, control: AnyView) -> AnyView {
+        let (id, help_id, _) = self.attributes();
+        let error = error(self.state, &self.key);
+        view! {
+            <div class="field" data-key=self.key>
+                <label for=id>{self.text}</label>
+                {control}
+                <p class="help" id=help_id>{self.help}</p>
+                {error}
+            </div>
+        }
+        .into_any()
+    }
+}
+
+pub fn error(state: State, key: &str) -> impl IntoView + use<> {
+    let key = key.to_string();
+    move || state.error_at(&key).map(|message| view! { <p class="error">{message}</p> })
+}
+
+pub fn select(
+    label: Label,
+    choices: impl Fn() -> Vec<(String, String)> + Send + Sync + 'static,
+    chosen: impl Fn() -> String + Send + Sync + 'static,
+    choose: impl Fn(String) + 'static,
+) -> AnyView {
+    select_of(label, Memo::new(move |_| choices()), Memo::new(move |_| chosen()), Box::new(choose))
+}
+
+// Not generic, so that the page has one copy of it.
+fn select_of(
+    label: Label,
+    choices: Memo<Vec<(String, String)>>,
+    chosen: Memo<String>,
+    choose: Box<dyn Fn(String)>,
+) -> AnyView {
+    let (id, help_id, is_invalid) = label.attributes();
+    let options = move || {
+        let (mut choices, chosen) = (choices.get(), chosen.get());
+        // A value that is not on offer must still be seen.
+        if !chosen.is_empty() && choices.iter().all(|choice| choice.0 != chosen) {
+            choices.push((chosen.clone(), chosen.clone()));
+        }
+        let shown = choices.iter().position(|choice| choice.0 == chosen).unwrap_or(0);
+        let option = |(index, (value, text)): (usize, (String, String))| view! { <option value=value prop:selected=index == shown>{text}</option> };
+        choices.into_iter().enumerate().map(option).collect_view()
+    };
+    let changed = move |event: web_sys::Event| choose(event_target_value(&event));
+    label.around(
+        view! { <select id=id aria-describedby=help_id aria-invalid=is_invalid on:change=changed>{options}</select> }
+            .into_any(),
+    )
+}
+
+pub fn bound(label: Label, field: &'static Field) -> AnyView {
+    let (state, key) = (label.state, StoredValue::new(label.key.clone()));
+    let shown = Memo::new(move |_| field.show(&state.get(&key.read_value())));
+    let set = move |typed: String| state.set(&key.get_value(), field.read(&typed));
+    if let Input::Choice(choices) = field.input {
+        return select(
+            label,
+            move || choices.iter().map(|choice| (choice.0.into(), choice.1.into())).collect(),
+            move || shown.get(),
+            set,
+        );
+    }
+    let (id, help_id, is_invalid) = label.attributes();
+    let is_percent = move || field.input == Input::Percent && !shown.read().starts_with(char::is_alphabetic);
+    let control = view! {
+        <span class="control" class:percent=is_percent>
+            <input type="text" id=id aria-describedby=help_id aria-invalid=is_invalid autocomplete="off" spellcheck="false"
+                placeholder=field.absent prop:value=shown on:change=move |event| set(event_target_value(&event))/>
+        </span>
+    };
+    label.around(control.into_any())
+}
+
+pub fn field(state: State, key: String) -> AnyView {
+    let field = Field::of(&key).expect("every key in a form has a field");
+    bound(Label::new(state, key, field.label, field.help), field)
+}
+
+/// The fields of these keys under `prefix`, two to a row.
+pub fn fields(state: State, prefix: &str, keys: &[&str]) -> AnyView {
+    let full = |key: &str| if prefix.is_empty() { key.into() } else { format!("{prefix}.{key}") };
+    view! { <div class="fields">{keys.iter().map(|key| field(state, full(key))).collect_view()}</div> }.into_any()
+}
+
+/// Rare settings, folded away.
+pub fn fold<View: IntoView + 'static>(title: &'static str, body: impl Fn() -> View + Send + 'static) -> AnyView {
+    view! { <details class="fold"><summary>{title}</summary>{move || body()}</details> }.into_any()
+}

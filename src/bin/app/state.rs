@@ -1,0 +1,153 @@
+//! Everything that the page knows. The study is one JSON value: forms edit it, workers run it, saving writes it.
+
+use crate::host::HeldFile;
+use leptos::prelude::*;
+use serde_json::Value;
+use tracktree::Error;
+use tracktree::jobs::{Request, Task};
+use tracktree::market::Summary;
+use tracktree::report::StudyResult;
+use tracktree::report::draw::Theme;
+use tracktree::study::path;
+
+const UNDO_DEPTH: usize = 100;
+
+/// What the user has made.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Project {
+    pub study: Value,
+    pub files: Vec<HeldFile>,
+    pub solver: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Status {
+    Running(f64),
+    Done,
+    Cancelled,
+    Failed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tab {
+    Backtest,
+    Holdings,
+}
+
+#[derive(Clone, Copy)]
+pub struct State {
+    pub project: RwSignal<Project>,
+    pub history: RwSignal<Vec<Project>>,
+    pub series: RwSignal<Vec<Summary>>,
+    pub result: RwSignal<Option<StudyResult>>,
+    /// What `result` came from. It is stale when this is not the project.
+    pub ran: RwSignal<Project>,
+    pub status: RwSignal<Status>,
+    /// Why the project does not run.
+    pub error: RwSignal<Option<Error>>,
+    /// A message about anything else.
+    pub notice: RwSignal<Option<String>>,
+    pub tab: RwSignal<Tab>,
+    /// The strategy that tabs about one strategy show.
+    pub strategy: RwSignal<usize>,
+    /// Set again whenever charts must be redrawn.
+    pub theme: RwSignal<Theme>,
+}
+
+impl Project {
+    pub fn request(&self, task: Task) -> Request {
+        let files = self.files.iter().map(|file| (file.name.clone(), file.id.clone())).collect();
+        Request { document: self.study.to_string(), files, solver: self.solver.clone(), task }
+    }
+
+    pub fn strategies(&self) -> &[Value] {
+        self.study["strategies"].as_array().map_or(&[], Vec::as_slice)
+    }
+
+    pub fn title(&self) -> String {
+        let benchmark = self.study["data"]["benchmark"].as_str().filter(|name| !name.is_empty());
+        let untitled = || benchmark.map_or("Your data".into(), |name| format!("Following {name}"));
+        self.study["title"].as_str().map_or_else(untitled, String::from)
+    }
+
+    pub fn study_text(&self) -> String {
+        tracktree::json::to_pretty_text(&self.study)
+    }
+}
+
+impl State {
+    pub fn new() -> Self {
+        Self {
+            project: RwSignal::new(Project { solver: "auto".into(), ..Project::default() }),
+            history: RwSignal::default(),
+            series: RwSignal::default(),
+            result: RwSignal::default(),
+            ran: RwSignal::default(),
+            status: RwSignal::new(Status::Running(0.0)),
+            error: RwSignal::default(),
+            notice: RwSignal::default(),
+            tab: RwSignal::new(Tab::Backtest),
+            strategy: RwSignal::default(),
+            theme: RwSignal::default(),
+        }
+    }
+
+    pub fn get(self, key: &str) -> Value {
+        self.project.with(|project| path::get(&project.study, key).clone())
+    }
+
+    /// The count of items in a list of the study.
+    pub fn count(self, key: &str) -> usize {
+        self.project.with(|project| path::get(&project.study, key).as_array().map_or(0, Vec::len))
+    }
+
+    pub fn set(self, key: &str, value: Value) {
+        self.edit(|project| _ = path::set(&mut project.study, key, value));
+    }
+
+    pub fn push(self, key: &str, value: Value) {
+        self.set(&format!("{key}[{}]", untrack(|| self.count(key))), value);
+    }
+
+    /// Makes a change that can be undone.
+    pub fn edit(self, change: impl FnOnce(&mut Project)) {
+        let before = self.project.get_untracked();
+        let mut after = before.clone();
+        change(&mut after);
+        if after == before {
+            return;
+        }
+        if !before.study.is_null() {
+            self.history.update(|history| {
+                history.drain(..history.len().saturating_sub(UNDO_DEPTH));
+                history.push(before);
+            });
+        }
+        self.project.set(after);
+    }
+
+    pub fn undo(self) {
+        if let Some(before) = self.history.try_update(Vec::pop).flatten() {
+            self.project.set(before);
+        }
+    }
+
+    pub fn tell(self, message: impl ToString) {
+        self.notice.set(Some(message.to_string()));
+    }
+
+    /// The error's message, if it is about `key` or an item of it.
+    pub fn error_at(self, key: &str) -> Option<String> {
+        let is_here = |error: &&Error| {
+            error
+                .key()
+                .and_then(|full| full.strip_prefix(key))
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with('[') && !rest.contains('.'))
+        };
+        self.error.with(|error| error.as_ref().filter(is_here).map(Error::beside_field))
+    }
+
+    pub fn is_stale(self) -> bool {
+        self.result.with(Option::is_some) && self.ran.with(|ran| self.project.with(|project| ran != project))
+    }
+}

@@ -1,0 +1,55 @@
+//! The engine as `static/worker-loop.js` calls it.
+#![cfg(target_arch = "wasm32")]
+
+use serde::Serialize;
+use serde_wasm_bindgen::Serializer;
+use tracktree::Error;
+use tracktree::jobs::{self, Request, Update};
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+#[derive(Default)]
+pub struct Engine {
+    inner: jobs::Engine,
+    request: Option<Request>,
+    contents: Vec<Vec<u8>>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Outcome {
+    Update(Update),
+    Failure { message: String, error: Error },
+}
+
+fn to_js(outcome: Result<Update, Error>) -> Result<JsValue, JsValue> {
+    let outcome = outcome.map_or_else(|error| Outcome::Failure { message: error.to_string(), error }, Outcome::Update);
+    Ok(outcome.serialize(&Serializer::json_compatible())?)
+}
+
+#[wasm_bindgen]
+impl Engine {
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Takes the next request, and returns whether its files must be added before it starts.
+    pub fn accept(&mut self, request: JsValue) -> Result<bool, JsValue> {
+        self.contents.clear();
+        Ok(self.inner.needs_files(self.request.insert(serde_wasm_bindgen::from_value(request)?)))
+    }
+
+    pub fn add_file(&mut self, bytes: Vec<u8>) {
+        self.contents.push(bytes);
+    }
+
+    pub fn start(&mut self) -> Result<JsValue, JsValue> {
+        let request = self.request.take().ok_or("no request was accepted")?;
+        to_js(self.inner.start(&request, &std::mem::take(&mut self.contents)))
+    }
+
+    pub fn resume(&mut self) -> Result<JsValue, JsValue> {
+        to_js(self.inner.resume())
+    }
+}

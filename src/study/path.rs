@@ -1,0 +1,85 @@
+//! Reads and writes a study's JSON by key, such as `strategies[0].floors[1].level`.
+//!
+//! Forms, sliders, sweeps and errors all name settings this way. A name with dots in it is quoted: `read["a.csv"]`.
+
+use serde_json::Value;
+
+#[derive(Clone, Debug, PartialEq)]
+enum Part {
+    Name(String),
+    Index(usize),
+}
+
+/// The key of an entry with any name.
+pub fn entry(parent: &str, name: &str) -> String {
+    format!("{parent}[{}]", Value::from(name))
+}
+
+fn parts(key: &str) -> Option<Vec<Part>> {
+    let (mut rest, mut parts) = (key, Vec::new());
+    while !rest.is_empty() {
+        if let Some(inside) = rest.strip_prefix('[') {
+            let mut values = serde_json::Deserializer::from_str(inside).into_iter::<Value>();
+            parts.push(match values.next()?.ok()? {
+                Value::String(name) => Part::Name(name),
+                index => Part::Index(index.as_u64()?.try_into().ok()?),
+            });
+            rest = inside[values.byte_offset()..].strip_prefix(']')?;
+        } else {
+            let name = rest.strip_prefix('.').unwrap_or(rest);
+            let end = name.find(['.', '[']).unwrap_or(name.len());
+            parts.push(Part::Name(name[..end].into()));
+            rest = &name[end..];
+        }
+    }
+    Some(parts)
+}
+
+/// Null where there is nothing.
+pub fn get<'a>(document: &'a Value, key: &str) -> &'a Value {
+    parts(key).map_or(&Value::Null, |parts| {
+        parts.iter().fold(document, |value, part| match part {
+            Part::Name(name) => &value[name],
+            Part::Index(index) => &value[index],
+        })
+    })
+}
+
+/// Null removes the key, and any object that this leaves empty. An index may be one past the end of its list.
+/// Returns whether the key could be reached.
+pub fn set(document: &mut Value, key: &str, value: Value) -> bool {
+    parts(key).is_some_and(|parts| !parts.is_empty() && set_parts(document, &parts, value))
+}
+
+fn set_parts(place: &mut Value, parts: &[Part], value: Value) -> bool {
+    let Some((part, rest)) = parts.split_first() else {
+        *place = value;
+        return true;
+    };
+    let is_removal = value.is_null();
+    match (part, &mut *place) {
+        (_, Value::Null) if is_removal => true,
+        (_, Value::Null) => {
+            *place = if matches!(part, Part::Name(_)) {
+                Value::Object(Default::default())
+            } else {
+                Value::Array(Vec::new())
+            };
+            set_parts(place, parts, value)
+        }
+        (Part::Name(name), Value::Object(keys)) => {
+            let reached = set_parts(keys.entry(name).or_insert(Value::Null), rest, value);
+            if keys[name].is_null() || is_removal && keys[name].as_object().is_some_and(|keys| keys.is_empty()) {
+                keys.shift_remove(name);
+            }
+            reached
+        }
+        (Part::Index(index), Value::Array(items)) if *index < items.len() + usize::from(rest.is_empty()) => {
+            items.resize(items.len().max(index + 1), Value::Null);
+            let reached = set_parts(&mut items[*index], rest, value);
+            items.retain(|item| !item.is_null());
+            reached
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,68 @@
+//! Fits a study to new data: a first choice of benchmark and dates, which the user then sees and may change.
+
+use super::format::Study;
+use super::path::set;
+use crate::error::{Error, Result};
+use crate::market::{Dataset, Series};
+use crate::scenario::Recipe;
+use serde_json::Value;
+
+/// A first run of this many steps is over in moments.
+const STEPS: usize = 104;
+
+fn sounds_like_an_index(series: &Series) -> bool {
+    let name = series.name.to_lowercase();
+    let words = [
+        "index",
+        "benchmark",
+        "market",
+        "mkt",
+        "spy",
+        "spx",
+        "sp500",
+        "s&p",
+        "msci",
+        "dax",
+        "ftse",
+        "ftsemib",
+        "nikkei",
+        "stoxx",
+    ];
+    name.starts_with('^')
+        || name.split(|letter: char| !letter.is_alphanumeric() && letter != '&').any(|word| words.contains(&word))
+}
+
+/// `study` with a benchmark, assets and a start that suit `dataset`.
+pub fn suggest(mut study: Value, dataset: &Dataset) -> Result<Value> {
+    let usable: Vec<&Series> = dataset.series.iter().filter(|series| series.fault.is_none()).collect();
+    let Some(benchmark) = usable.iter().find(|series| sounds_like_an_index(series)).or(usable.first()) else {
+        let fault = dataset.series.iter().find_map(|series| series.fault.clone());
+        return Err(fault
+            .unwrap_or_else(|| Error::input("", "there is no series", "Give a file of prices or returns"))
+            .with_key("data.files"));
+    };
+    set(&mut study, "data.benchmark", benchmark.name.clone().into());
+    // A lone series is followed with itself and cash. A faulty one stays in, so that its error is seen.
+    set(
+        &mut study,
+        "data.assets",
+        if dataset.series.len() == 1 { vec![benchmark.name.clone()].into() } else { Value::Null },
+    );
+    if let Ok(market) = Study::parse(&study.to_string()).and_then(|study| study.market(dataset)) {
+        let earliest = market.first_return + Recipe::standard(&market).window - 1;
+        let start = market.dates.len().checked_sub(STEPS + 1).filter(|row| *row > earliest);
+        set(&mut study, "backtest.start", start.map_or(Value::Null, |row| serde_json::json!(market.dates[row])));
+    }
+    Ok(study)
+}
+
+/// Takes out of a study whatever names the old data, and leaves the benchmark empty for [`suggest`].
+pub fn detach(study: &mut Value) {
+    for key in ["title", "data", "backtest", "portfolio.holdings", "scenarios.window", "limits", "today"] {
+        set(study, key, Value::Null);
+    }
+    if study["cash_rate"].is_string() {
+        set(study, "cash_rate", Value::Null);
+    }
+    set(study, "data.benchmark", "".into());
+}

@@ -1,0 +1,61 @@
+// The theme, the window's size, focus and menus.
+
+const root = document.documentElement;
+const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+let notify = () => {};
+
+const isDark = () => (root.dataset.theme ? root.dataset.theme === "dark" : prefersDark.matches);
+
+/** @param {(isDark: boolean) => void} onChange */
+export function watchDisplay(onChange) {
+  notify = () => onChange(isDark());
+  let shape = "";
+  new ResizeObserver(() => {
+    const now = `${root.clientWidth} ${devicePixelRatio}`;
+    if (now !== shape) notify();
+    shape = now;
+  }).observe(root);
+  prefersDark.addEventListener("change", notify);
+  notify();
+}
+
+export function toggleTheme() {
+  root.dataset.theme = isDark() ? "light" : "dark";
+  notify();
+}
+
+/** @param {HTMLCanvasElement} canvas */
+export function roundJoins(canvas) {
+  const context = canvas.getContext("2d");
+  if (context) context.lineJoin = "round";
+}
+
+/**
+ * Shows the field of a key, or of the nearest key above it that has one.
+ * @param {string} key
+ */
+export function reveal(key) {
+  const marked = /** @type {HTMLElement[]} */ ([...document.querySelectorAll("[data-key]")]);
+  const length = (/** @type {HTMLElement} */ element) => element.dataset.key?.length ?? 0;
+  const [place] = marked.filter((element) => key.startsWith(element.dataset.key ?? "")).sort((a, b) => length(b) - length(a));
+  if (!place) return;
+  for (let fold = place.closest("details"); fold; fold = fold.parentElement?.closest("details") ?? null) fold.open = true;
+  /** @type {HTMLElement} */ (place.querySelector("input, select, summary") ?? place).focus();
+}
+
+/** @param {Event} event */
+function closeMenus(event) {
+  const target = /** @type {Element} */ (event.target);
+  for (const menu of /** @type {NodeListOf<HTMLDetailsElement>} */ (document.querySelectorAll(".menu[open]"))) {
+    const isInside = menu.contains(target);
+    if (isInside && event.type === "click" && !target.closest("button")) continue;
+    menu.open = false;
+    if (isInside) menu.querySelector("summary")?.focus();
+  }
+}
+
+export function ready() {
+  document.getElementById("loading")?.remove();
+  document.addEventListener("click", closeMenus);
+  document.addEventListener("keydown", (event) => event.key === "Escape" && closeMenus(event));
+}

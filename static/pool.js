@@ -1,0 +1,166 @@
+// One pool of workers for everything on a page. Plain messages only, so that no special headers are needed.
+
+import { checkBrowser, compile, download } from "./download.js";
+
+/** @typedef {import("./types.js").Update} Update */
+/** @typedef {"worker" | "worker_full"} Variant */
+/**
+ * @typedef {object} Job
+ * @property {import("./types.js").JobMessage} message
+ * @property {(update: Update) => void} onUpdate
+ * @property {(update: Update) => void} resolve
+ * @property {(error: unknown) => void} reject
+ * @property {Variant} needs
+ * @property {boolean} isCancelled
+ */
+/** @typedef {{worker?: Worker, variant?: Variant, job?: Job, deadline?: ReturnType<typeof setTimeout>}} Slot */
+
+const MAX_WORKERS = 8;
+/** A worker that is deep in one solve cannot answer a cancel, and is replaced after this long. */
+const CANCEL_PATIENCE_MS = 250;
+
+export const size = Math.min(globalThis.navigator?.hardwareConcurrency || 2, MAX_WORKERS);
+/** @type {Slot[]} */
+const slots = Array.from({ length: size }, () => ({}));
+/** @type {Job[]} */
+let queue = [];
+/** @type {Map<Variant, Promise<{script: string, module: WebAssembly.Module}>>} */
+const builds = new Map();
+let lastId = 0;
+
+/** @param {Variant} variant */
+async function fetchBuild(variant) {
+  checkBrowser();
+  const text = async (/** @type {string} */ name) => (await download(new URL(name, import.meta.url))).text();
+  const [glue, loop, module] = await Promise.all([text(`${variant}.js`), text("worker-loop.js"), compile(new URL(`${variant}_bg.wasm`, import.meta.url))]);
+  // A worker cannot start from another origin's address, and from a blob it obeys the page's security policy.
+  return { script: URL.createObjectURL(new Blob([glue, "\n", loop], { type: "text/javascript" })), module };
+}
+
+/**
+ * Downloads a build once. A failed download is tried again by the next job.
+ * @param {Variant} variant
+ */
+export function load(variant = "worker") {
+  const build = builds.get(variant) ?? fetchBuild(variant);
+  builds.set(variant, build);
+  build.catch(() => builds.delete(variant));
+  return build;
+}
+
+/** @param {Slot} slot */
+function stop(slot) {
+  slot.worker?.terminate();
+  slot.worker = slot.variant = undefined;
+}
+
+/** @param {Slot} slot */
+function free(slot) {
+  clearTimeout(slot.deadline);
+  slot.job = undefined;
+  dispatch();
+}
+
+/**
+ * @param {Slot} slot
+ * @param {import("./types.js").Outcome} outcome
+ */
+function receive(slot, { update, failure, crash, isOver }) {
+  const job = slot.job;
+  if (crash !== undefined) {
+    stop(slot);
+    job?.reject(new Error(`A worker stopped (${crash}), perhaps for lack of memory. Run again, with a smaller tree or fewer assets if it happens twice.`));
+  } else if (!job || job.isCancelled) {
+    // Nobody is listening.
+  } else if (failure?.error.kind === "needs_extras" && job.needs === "worker") {
+    job.needs = "worker_full";
+    queue.unshift(job);
+  } else if (failure) {
+    job.reject(Object.assign(new Error(failure.message), { kind: failure.error.kind, key: failure.error.key ?? undefined, details: failure.error }));
+  } else if (update) {
+    try {
+      job.onUpdate(update);
+      if (isOver) job.resolve(update);
+    } catch (error) {
+      cancel(job, error);
+    }
+  }
+  if (isOver || crash !== undefined) free(slot);
+}
+
+/**
+ * @param {Slot} slot
+ * @param {Job} job
+ */
+async function begin(slot, job) {
+  slot.job = job;
+  if (slot.variant !== "worker_full" && slot.variant !== job.needs) {
+    stop(slot);
+    const { script, module } = await load(job.needs);
+    if (slot.job !== job) return;
+    const worker = Object.assign(slot, { worker: new Worker(script), variant: job.needs }).worker;
+    worker.onmessage = (event) => slot.worker === worker && receive(slot, event.data);
+    worker.onerror = (event) => slot.worker === worker && receive(slot, { crash: event.message || "it could not start; the site must allow workers from blob:" });
+    worker.postMessage({ module });
+  }
+  slot.worker?.postMessage({ job: job.message });
+}
+
+function dispatch() {
+  while (queue.length > 0) {
+    const idle = slots.filter((slot) => !slot.job);
+    const slot = idle.find((slot) => slot.variant === queue[0].needs) ?? idle.find((slot) => slot.worker) ?? idle[0];
+    const job = slot && queue.shift();
+    if (!job) return;
+    begin(slot, job).catch((error) => {
+      job.reject(error);
+      if (slot.job === job) free(slot);
+    });
+  }
+}
+
+/**
+ * @param {Job} job
+ * @param {unknown} reason
+ */
+function cancel(job, reason) {
+  job.isCancelled = true;
+  job.reject(reason);
+  queue = queue.filter((other) => other !== job);
+  const slot = slots.find((slot) => slot.job === job);
+  if (!slot) return;
+  slot.worker?.postMessage({});
+  const replace = () => {
+    stop(slot);
+    free(slot);
+  };
+  clearTimeout(slot.deadline);
+  slot.deadline = setTimeout(replace, slot.worker ? CANCEL_PATIENCE_MS : 0);
+}
+
+/**
+ * Resolves to the last update. A job that turns out to need the full worker starts again there.
+ * @param {import("./types.js").Request} request
+ * @param {Blob[]} blobs the bytes of `request.files`
+ * @param {{signal?: AbortSignal, onUpdate?: (update: Update) => void}} options
+ * @returns {Promise<Update>}
+ */
+export function submit(request, blobs, { signal, onUpdate = () => {} } = {}) {
+  let onAbort = () => {};
+  /** @type {Promise<Update>} */
+  const done = new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    /** @type {Job} */
+    const job = { message: { id: ++lastId, request, blobs }, onUpdate, resolve, reject, needs: "worker", isCancelled: false };
+    onAbort = () => cancel(job, signal?.reason);
+    signal?.addEventListener("abort", onAbort);
+    queue.push(job);
+    dispatch();
+  });
+  return done.finally(() => signal?.removeEventListener("abort", onAbort));
+}
+
+/** Ends the idle workers, and so frees their memory. The next job starts new ones. */
+export function release() {
+  slots.filter((slot) => !slot.job).forEach(stop);
+}

@@ -1,0 +1,37 @@
+// The shapes that cross between the page, the pool and the workers. src/jobs/messages.rs defines them.
+
+export interface Request {
+  document: string;
+  files: [name: string, id: string][];
+  solver: string;
+  task: string | object;
+}
+
+export interface Update {
+  reply: Record<string, any>;
+  progress: number;
+}
+
+export interface Outcome {
+  update?: Update;
+  failure?: { message: string; error: { kind: string; key: string | null } };
+  crash?: string;
+  isOver?: boolean;
+}
+
+export interface JobMessage {
+  id: number;
+  request: Request;
+  blobs: Blob[];
+}
+
+export interface Engine {
+  accept(request: Request): boolean;
+  add_file(bytes: Uint8Array): void;
+  start(): Outcome;
+  resume(): Outcome;
+}
+
+declare global {
+  const wasm_bindgen: { (options: { module_or_path: WebAssembly.Module }): Promise<unknown>; Engine: new () => Engine };
+}

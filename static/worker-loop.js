@@ -1,0 +1,45 @@
+// A worker's message loop. The pool joins this file to wasm-bindgen's glue in a blob, so a worker makes no request.
+
+/** @type {import("./types.js").Engine} */
+let engine;
+/** The id of the job that may go on. */
+let wanted = 0;
+/** @type {Promise<unknown>} */
+let work = Promise.resolve();
+
+/** Lets a cancel message in. Timers would be slowed in a hidden tab. */
+function pause() {
+  return new Promise((resolve) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => resolve(port1.close());
+    port2.postMessage(null);
+  });
+}
+
+/** @param {import("./types.js").JobMessage} job */
+async function runJob({ id, request, blobs }) {
+  if (engine.accept(request)) {
+    for (const blob of blobs) engine.add_file(new Uint8Array(await blob.arrayBuffer()));
+  }
+  let outcome = wanted === id ? engine.start() : undefined;
+  while (outcome?.update && outcome.update.progress < 1) {
+    postMessage(outcome);
+    await pause();
+    outcome = wanted === id ? engine.resume() : undefined;
+  }
+  postMessage({ ...outcome, isOver: true });
+}
+
+/** @param {MessageEvent<{module?: WebAssembly.Module, job?: import("./types.js").JobMessage}>} event */
+onmessage = ({ data: { module, job } }) => {
+  wanted = job?.id ?? 0;
+  work = work
+    .then(async () => {
+      if (module) {
+        await wasm_bindgen({ module_or_path: module });
+        engine = new wasm_bindgen.Engine();
+      }
+      if (job) await runJob(job);
+    })
+    .catch((error) => postMessage({ crash: String(error?.message ?? error) }));
+};
