@@ -3,6 +3,7 @@
 use crate::backtest::Simulator;
 use crate::error::Error;
 use crate::json::to_text;
+use crate::market::Source;
 use crate::model::Decision;
 use crate::report::StudyResult;
 use crate::solve::Solver;
@@ -32,5 +33,10 @@ pub fn solve(decision: &str, options: &Options) -> Result<String, Error> {
 
 /// Describes each series of these files, given as names and bytes.
 pub fn inspect(files: &[(&str, &[u8])]) -> Result<String, Error> {
-    Ok(to_text(&serde_json::json!({"series": crate::market::read(files)?.summaries()})))
+    let sources: Vec<Source> =
+        files.iter().map(|&(name, bytes)| Source { name, bytes, settings: Default::default() }).collect();
+    let dataset = crate::market::read(&sources)?;
+    dataset
+        .first_fault()
+        .map_or_else(|| Ok(to_text(&serde_json::json!({"series": dataset.summaries()}))), |fault| Err(fault.clone()))
 }

@@ -94,6 +94,12 @@ impl Error {
         self
     }
 
+    /// Offers another remedy before this error's own.
+    pub(crate) fn or_first(mut self, remedy: &str) -> Self {
+        self.0.remedy = format!("{remedy}. Or: {}", self.0.remedy);
+        self
+    }
+
     pub(crate) fn asking(mut self, question: Question) -> Self {
         self.0.question = Some(question);
         self

@@ -31,7 +31,7 @@ fn data_of(request: &Request) -> Result<Data> {
 }
 
 fn dataset_key(request: &Request, data: &Data) -> String {
-    to_text(&(&request.files, &data.files))
+    to_text(&(&request.files, &data.files, &data.read))
 }
 
 impl Engine {

@@ -2,12 +2,15 @@
 
 mod align;
 mod calendar;
-mod plain;
+mod read;
 mod returns;
 mod series;
 
 pub use align::{Cash, Market, Selection, align};
 pub use calendar::{Day, Frequency, Stamp};
-pub use plain::read;
+pub use read::{
+    Assumption, Decimal, MAX_BYTES, ReadSettings, Reading, Source, check_bytes, decode_document, read, read_cells,
+    read_number,
+};
 pub use returns::{Outcome, Returns};
 pub use series::{Dataset, Kind, Note, Series, Summary};

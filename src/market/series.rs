@@ -1,6 +1,7 @@
 //! Series as read from files, before any resampling.
 
 use super::calendar::{Day, Stamp};
+use super::read::Reading;
 use crate::error::{Error, Result, listing, nearest};
 use crate::json::file_format;
 use serde::{Deserialize, Serialize};
@@ -21,6 +22,8 @@ pub struct Series {
     pub values: Vec<f64>,
     /// What stops this series from being used, such as a negative price. Other series of its file are not affected.
     pub fault: Option<Error>,
+    /// Whether its only fault is prices of zero, which many vendors write for a missing one.
+    pub has_zero_prices: bool,
 }
 
 /// Something that the user should know about the data or the run.
@@ -51,6 +54,7 @@ impl std::fmt::Display for Note {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match (&self.series, self.date) {
             (Some(series), Some(date)) => write!(f, "{series}, {date}: {}", self.text),
+            (Some(series), None) => write!(f, "{series}: {}", self.text),
             (None, Some(date)) => write!(f, "{date}: {}", self.text),
             _ => f.write_str(&self.text),
         }
@@ -63,6 +67,7 @@ pub struct Dataset {
     pub series: Vec<Series>,
     pub dated: bool,
     pub notes: Vec<Note>,
+    pub readings: Vec<Reading>,
 }
 
 /// A line of `tracktree inspect`.
@@ -87,6 +92,11 @@ impl Dataset {
             return Err(Error::at_key(key, format!("there is no series named \"{name}\""), remedy));
         };
         series.fault.clone().map_or(Ok(series), |fault| Err(fault.with_key(key)))
+    }
+
+    /// The first fault that makes a file's summary wrong. Zero prices are only noted until their series is used.
+    pub fn first_fault(&self) -> Option<&Error> {
+        self.series.iter().filter(|series| !series.has_zero_prices).find_map(|series| series.fault.as_ref())
     }
 
     pub fn summaries(&self) -> Vec<Summary> {

@@ -20,6 +20,8 @@ pub struct Program {
     /// Bounds on the assets' shares of wealth, at every node.
     pub shares: Vec<Share>,
     pub constant: f64,
+    /// The objective is never below this: zero, unless the model has rewards.
+    pub least: f64,
     /// The model's objective is `unit` times (the program's plus `offset`).
     pub unit: f64,
     pub offset: f64,

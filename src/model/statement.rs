@@ -37,6 +37,7 @@ impl Program {
             nodes: vec![Node { growth: vec![1.0; assets + 1], ..Node::default() }],
             shares: model.max_weight.into_iter().filter(|share| *share < 1.0).flat_map(cap).collect(),
             constant: 0.0,
+            least: if has_rewards(&model.objective) { f64::NEG_INFINITY } else { 0.0 },
             unit: unit(decision),
             offset: 0.0,
         };
@@ -48,6 +49,16 @@ impl Program {
             next += 1;
         }
         statement.program
+    }
+}
+
+fn has_rewards(objective: &Objective) -> bool {
+    match objective {
+        Objective::Deviation { tracking, floors } => {
+            tracking.above < 0.0 || floors.iter().any(|floor| floor.penalty.above < 0.0)
+        }
+        Objective::Cvar { risk_aversion, .. } => *risk_aversion < 1.0,
+        _ => false,
     }
 }
 

@@ -47,7 +47,7 @@ fn solve_at(program: &Program, scale: f64) -> Result<Answer> {
         // The caller checks the gap and the limits itself.
         SolverStatus::Solved | SolverStatus::AlmostSolved => Ok(Answer {
             positions: solution.x[..program.nodes.len() * program.width()].to_vec(),
-            bound: Some(solution.obj_val_dual / scale + program.constant),
+            bound: Some(program.least.max(solution.obj_val_dual / scale + program.constant)),
             iterations: solution.iterations as usize,
             ..Answer::default()
         }),

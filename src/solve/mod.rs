@@ -12,6 +12,7 @@ mod solution;
 mod solver;
 mod sparse;
 mod ties;
+mod tree;
 
 pub use hedging::Convergence;
 pub use mps::to_mps;

@@ -110,7 +110,7 @@ fn first_that_succeeds(
         let solver = attempts.next().expect("the last attempt returns");
         match Checked::new(decision, program, solver).and_then(|checked| checked.with_closed_gap(program, solver)) {
             Ok(checked) => return Ok((solver, checked, fallback)),
-            Err(error) if attempts.peek().is_none() || error.kind() == ErrorKind::NeedsExtras => return Err(error),
+            Err(error) if attempts.peek().is_none() || error.kind() != ErrorKind::NoSolution => return Err(error),
             Err(error) => fallback = fallback.or(Some(error.without_remedy())),
         }
     }

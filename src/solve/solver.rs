@@ -56,8 +56,8 @@ impl Solver {
     /// The solvers to try, in order.
     pub(super) fn attempts(self, model: &Model) -> Vec<Self> {
         match self {
-            Self::Auto if model.is_quadratic() => vec![Self::Conic],
-            Self::Auto => vec![Self::Simplex, Self::Conic],
+            Self::Auto if model.is_quadratic() => vec![Self::Tree, Self::Conic],
+            Self::Auto => vec![Self::Tree, Self::Conic, Self::Simplex],
             named => vec![named],
         }
     }
@@ -67,9 +67,10 @@ impl Solver {
             #[cfg(feature = "extras")]
             Self::Simplex => super::simplex::solve(program),
             #[cfg(feature = "extras")]
-            Self::Conic | Self::Auto | Self::Tree => super::conic::solve(program),
+            Self::Conic => super::conic::solve(program),
             #[cfg(not(feature = "extras"))]
-            Self::Simplex | Self::Conic | Self::Auto | Self::Tree => Err(Error::needs_extras("general solvers")),
+            Self::Simplex | Self::Conic => Err(Error::needs_extras("general solvers")),
+            Self::Tree | Self::Auto => super::tree::solve(program),
             Self::Hedging => super::hedging::solve(program),
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::json::{self, file_format};
-use crate::market::{Dataset, Frequency, read};
+use crate::market::{Dataset, Frequency, ReadSettings, Source, read};
 use crate::model::{CostRates, Strategy};
 use crate::scenario::Scenarios;
 use std::collections::BTreeMap;
@@ -44,6 +44,9 @@ file_format! {
         pub frequency: Option<Frequency>,
         /// The most periods in a row for which a last price is carried forward.
         pub max_gap: Option<usize>,
+        /// For a file's name, how to read it where that cannot be found from the file.
+        #[serde(default)]
+        pub read: BTreeMap<String, ReadSettings>,
     }
 }
 
@@ -95,11 +98,19 @@ impl Data {
         if self.files.is_empty() {
             return Err(Error::at_key("data.files", "there is no file", "Name a file of prices or returns"));
         }
+        if let Some(name) = self.read.keys().find(|name| !self.files.contains(name)) {
+            return Err(Error::at_key(
+                "data.read",
+                format!("\"{name}\" is not one of data.files"),
+                "Spell it as it is there, or remove it",
+            ));
+        }
         let find = |name: &String| {
             let missing = || {
                 Error::at_key("data.files", format!("the file \"{name}\" was not given"), "Add it, or remove its name")
             };
-            given.iter().find(|file| file.0 == name).copied().ok_or_else(missing)
+            let &(name, bytes) = given.iter().find(|file| file.0 == name).ok_or_else(missing)?;
+            Ok(Source { name, bytes, settings: self.read.get(name).cloned().unwrap_or_default() })
         };
         read(&self.files.iter().map(find).collect::<Result<Vec<_>>>()?)
     }

@@ -35,3 +35,34 @@ proptest! {
         assert_sound(&decision, &hedged);
     }
 }
+
+/// `TRACKTREE_CASES=2000` runs the full count.
+#[test]
+fn the_tree_solver_agrees_with_a_referee_and_rarely_falls_back() {
+    let cases: u64 = std::env::var("TRACKTREE_CASES").map_or(600, |count| count.parse().unwrap());
+    let (mut fallbacks, mut iterations) = (0, 0);
+    for seed in 0..cases {
+        let decision = random_decision(seed);
+        let referee = solve(&decision, Solver::Simplex).or_else(|_| solve(&decision, Solver::Conic)).unwrap();
+        let own = solve(&decision, Solver::Auto).unwrap();
+        let allowed = tolerance(&decision, referee.objective);
+        assert!(
+            (own.objective - referee.objective).abs() <= allowed,
+            "seed {seed}: {} for {}",
+            own.objective,
+            referee.objective
+        );
+        assert!(
+            own.gap.is_none_or(|gap| own.objective - gap <= referee.objective + 1e-3 * allowed),
+            "seed {seed}: the bound is too high"
+        );
+        assert_sound(&decision, &own);
+        iterations += own.iterations;
+        if let Some(why) = own.fallback {
+            println!("seed {seed}, {}: {why}", decision["strategy"]);
+            fallbacks += 1;
+        }
+    }
+    println!("{cases} decisions, {fallbacks} fallbacks, {:.1} iterations on average", iterations as f64 / cases as f64);
+    assert!(200 * fallbacks < cases);
+}

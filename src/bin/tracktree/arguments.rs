@@ -36,6 +36,8 @@ pub enum Command {
         /// Files of prices or returns
         #[arg(required = true)]
         files: Vec<PathBuf>,
+        #[command(flatten)]
+        settings: ReadArguments,
     },
 }
 
@@ -55,4 +57,46 @@ pub struct SolverArgument {
     /// auto (the fastest that fits), tree, simplex, conic or hedging
     #[arg(long = "solver", value_name = "SOLVER", default_value = "auto")]
     pub name: String,
+}
+
+/// The keys of a study's `data.read`, for every file.
+#[derive(Args, serde::Serialize)]
+#[command(next_help_heading = "How to read, where the file does not show it")]
+pub struct ReadArguments {
+    /// The sheet of a workbook
+    #[arg(long)]
+    sheet: Option<String>,
+    /// Such as windows-1252 or shift_jis
+    #[arg(long)]
+    encoding: Option<String>,
+    /// comma, semicolon, tab, bar or space
+    #[arg(long)]
+    separator: Option<String>,
+    /// point or comma
+    #[arg(long)]
+    decimal: Option<String>,
+    /// year_first, day_first, month_first, serial or none
+    #[arg(long)]
+    dates: Option<String>,
+    /// The last year that two digits may mean [default: 2039]
+    #[arg(long)]
+    last_year: Option<u32>,
+    /// wide, long or fields
+    #[arg(long)]
+    layout: Option<String>,
+    /// The heading of the column to take, where each series has several
+    #[arg(long)]
+    column: Option<String>,
+    /// prices, returns, percent or growth
+    #[arg(long)]
+    values: Option<String>,
+    /// The name of a file's only series
+    #[arg(long)]
+    name: Option<String>,
+    /// Which of a date's different values to keep: first or last
+    #[arg(long)]
+    duplicates: Option<String>,
+    /// skip takes text and impossible prices as missing
+    #[arg(long)]
+    bad_values: Option<String>,
 }

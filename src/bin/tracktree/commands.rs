@@ -5,7 +5,8 @@ use crate::files::{self, name_of, print, say};
 use crate::{exports, progress};
 use std::path::{Path, PathBuf};
 use tracktree::backtest::Simulator;
-use tracktree::json::to_text;
+use tracktree::json::{self, to_text};
+use tracktree::market::{ReadSettings, Source};
 use tracktree::model::Decision;
 use tracktree::report::StudyResult;
 use tracktree::report::export::{all_tables, report_blocks};
@@ -19,7 +20,7 @@ pub fn execute(arguments: Arguments) -> Result<(), Error> {
     match arguments.command {
         Command::Run(study) => run(&study),
         Command::Solve { decision, solver, mps } => solve(&decision, solver.name.parse()?, mps),
-        Command::Inspect { files } => inspect(&files),
+        Command::Inspect { files, settings } => inspect(&files, &json::parse(&to_text(&settings))?),
     }
 }
 
@@ -86,9 +87,16 @@ fn solve(path: &Path, solver: Solver, mps: bool) -> Result<(), Error> {
     }
 }
 
-fn inspect(paths: &[PathBuf]) -> Result<(), Error> {
+fn inspect(paths: &[PathBuf], settings: &ReadSettings) -> Result<(), Error> {
     let contents =
         paths.iter().map(|path| Ok((name_of(path), files::read(path)?))).collect::<Result<Vec<_>, Error>>()?;
-    let files: Vec<(&str, &[u8])> = contents.iter().map(|(name, bytes)| (name.as_str(), bytes.as_slice())).collect();
-    print(&tracktree::inspect(&files)?)
+    let sources: Vec<Source> =
+        contents.iter().map(|(name, bytes)| Source { name, bytes, settings: settings.clone() }).collect();
+    let dataset = tracktree::market::read(&sources)?;
+    dataset.readings.iter().for_each(|reading| say(&format!("note: {}", reading.summary())));
+    dataset.notes.iter().for_each(|note| say(&format!("note: {note}")));
+    match dataset.first_fault() {
+        Some(fault) => Err(fault.clone()),
+        None => print(&to_text(&serde_json::json!({"series": dataset.summaries()}))),
+    }
 }

@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::path::Path;
 use tracktree::Error;
-use tracktree::market::Dataset;
+use tracktree::market::{Dataset, MAX_BYTES, check_bytes, decode_document};
 use tracktree::study::Study;
 
 pub fn name_of(path: &Path) -> String {
@@ -19,12 +19,18 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
         )
     };
     let mut bytes = Vec::new();
-    std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes)).map_err(unreadable)?;
+    let file = std::fs::File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    check_bytes(&name_of(path), size)?;
+    bytes.reserve_exact(size as usize);
+    // A pipe or a device has no size to check beforehand.
+    file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    check_bytes(&name_of(path), bytes.len() as u64)?;
     Ok(bytes)
 }
 
 pub fn read_text(path: &Path) -> Result<String, Error> {
-    Ok(String::from_utf8_lossy(&read(path)?).into_owned())
+    decode_document(&name_of(path), &read(path)?)
 }
 
 /// A study, its text and its data.

@@ -1,0 +1,285 @@
+//! Cells to days. One order holds for a whole file, and the file must show which.
+
+use super::grid::visible;
+use super::settings::{Context, DateOrder, quoted};
+use crate::error::Result;
+use crate::market::calendar::Day;
+
+const YEARS: std::ops::RangeInclusive<u32> = 1600..=2200;
+const LAST_YEAR: u32 = 2039;
+
+/// The beginnings of each month's names, in the main European languages.
+const MONTHS: [&str; 12] = [
+    "jan jän ene gen sty",
+    "feb fév fev lut",
+    "mar mär mrz mrt maa",
+    "apr avr abr kwi",
+    "may mai mag mei maj",
+    "jun juin giu cze",
+    "jul juil lug lip",
+    "aug aoû aou ago sie",
+    "sep set wrz",
+    "oct okt ott out paź",
+    "nov lis",
+    "dec déc dez dic des gru",
+];
+const FILLERS: &str = "st nd rd th er de del of t m z utc gmt mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday 年 月 日 년 월 일";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Part {
+    /// A number and its count of digits.
+    Digits(u32, usize),
+    Month(u32),
+}
+
+/// A date before its order is known.
+#[derive(Clone, Copy, Debug)]
+pub struct Shape {
+    parts: [Part; 3],
+    count: usize,
+    /// Seconds after midnight, as written.
+    pub time: u32,
+}
+
+/// Takes a time of day, and any zone after it, off the end.
+fn without_time(cell: &str) -> Option<(&str, u32)> {
+    let Some(colon) = cell.find(':') else { return Some((cell, 0)) };
+    let digits = cell[..colon].bytes().rev().take(2).take_while(u8::is_ascii_digit).count();
+    let (date, time) = cell.split_at(colon - digits);
+    let mut numbers = time
+        .split(|letter: char| !letter.is_ascii_digit() && letter != ':')
+        .next()?
+        .split(':')
+        .map(|number| number.parse::<u32>().ok().filter(|number| *number <= 60));
+    let (mut hour, minute, second) = (numbers.next()??, numbers.next()??, numbers.next().flatten().unwrap_or(0));
+    if time.contains(['m', 'M']) && !time.contains(['t', 'T']) {
+        hour = hour % 12 + if time.contains(['p', 'P']) { 12 } else { 0 };
+    }
+    Some((date, 3600 * hour + 60 * minute + second))
+}
+
+fn word(text: &str) -> Option<Option<Part>> {
+    let text = text.to_lowercase();
+    if FILLERS.split(' ').any(|filler| filler == text) {
+        return Some(None);
+    }
+    let month = MONTHS.iter().position(|names| names.split(' ').any(|start| text.starts_with(start)))?;
+    // "Market 2020" is no date.
+    let ending = text.char_indices().nth(3).map_or("", |(at, _)| &text[at..]);
+    let is_a_month = ending.len() < 2
+        || [
+            "ry", "ar", "er", "re", "ro", "io", "il", "ch", "st", "to", "et", "le", "no", "ho", "co", "ço", "ri", "us",
+            "rt", "zo", "ût", "ut",
+        ]
+        .iter()
+        .any(|end| ending.ends_with(end));
+    (is_a_month && text != "market").then_some(Some(Part::Month(month as u32 + 1)))
+}
+
+impl Shape {
+    /// A date with marks or a month's name in it.
+    pub fn written(cell: &str) -> Option<Self> {
+        let (mut rest, time) = without_time(Some(cell).filter(|cell| cell.len() < 60)?)?;
+        let (mut shape, mut marks) = (Self { parts: [Part::Month(0); 3], count: 0, time }, String::new());
+        while let Some(first) = rest.chars().next() {
+            let is_same = |letter: char| {
+                first.is_ascii_digit() && letter.is_ascii_digit() || first.is_alphabetic() && letter.is_alphabetic()
+            };
+            let (token, after) =
+                rest.split_at(rest.find(|letter| !is_same(letter)).unwrap_or(rest.len()).max(first.len_utf8()));
+            rest = after;
+            let part = match first {
+                '0'..='9' => Some(Part::Digits(token.parse().ok()?, token.len())),
+                '-' | '/' | '.' | ',' | ' ' | '\u{a0}' | '\'' | '_' if shape.count > 0 || first != '-' => None,
+                _ if first.is_alphabetic() => word(token)?,
+                _ => return None,
+            };
+            match part {
+                Some(part) => (*shape.parts.get_mut(shape.count)?, shape.count) = (part, shape.count + 1),
+                None if shape.count > 0 => marks.push(first),
+                None => {}
+            }
+        }
+        let is_year = |part: Part| matches!(part, Part::Digits(year, 4) if YEARS.contains(&year));
+        let is_short = |part: Part| matches!(part, Part::Digits(_, 1 | 2) | Part::Month(_));
+        let has_name = shape.parts[..shape.count].iter().any(|part| matches!(part, Part::Month(_)));
+        match shape.parts[..shape.count] {
+            [Part::Digits(number, 8)] if cell.len() > 8 && cell.contains(':') => {
+                Self::compact(number, 8).map(|date| Self { time, ..date })
+            }
+            // 2020.01 is a number, and 1 234,5 is one too.
+            [first, second] => Some(shape).filter(|_| {
+                (has_name || !marks.contains(['.', ',', ' ', '\'', '\u{a0}']))
+                    && (is_year(first) && is_short(second)
+                        || is_short(first) && is_year(second)
+                        || has_name && matches!((first, second), (Part::Month(_), Part::Digits(_, 2))))
+            }),
+            [first, second, third] => Some(shape).filter(|_| {
+                is_short(second)
+                    && (is_short(first) && (is_year(third) || is_short(third)) || is_year(first) && is_short(third))
+                    && (has_name || !marks.trim_end_matches([',', ' ']).contains(','))
+            }),
+            _ => None,
+        }
+    }
+
+    fn compact(number: u32, digits: usize) -> Option<Self> {
+        let (parts, count) = match digits {
+            8 => (
+                [Part::Digits(number / 10_000, 4), Part::Digits(number / 100 % 100, 2), Part::Digits(number % 100, 2)],
+                3,
+            ),
+            _ => ([Part::Digits(number / 100, 4), Part::Digits(number % 100, 2), Part::Month(0)], 2),
+        };
+        Some(Self { parts, count, time: 0 }).filter(|shape| shape.day(DateOrder::YearFirst, LAST_YEAR).is_some())
+    }
+
+    fn of_day(day: Day, time: u32) -> Self {
+        let (year, month, day) = day.parts();
+        Self { parts: [Part::Digits(year as u32, 4), Part::Digits(month, 2), Part::Digits(day, 2)], count: 3, time }
+    }
+
+    /// A date that is written as a number: 20200131, 202001, a spreadsheet's day, or Unix time.
+    pub fn numeric(cell: &str) -> Option<(Self, DateOrder)> {
+        let cell = visible(cell);
+        let (whole, fraction) = cell.split_once(['.', ',']).unwrap_or((cell, ""));
+        let number: u64 = Some(whole)
+            .filter(|whole| whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit()))?
+            .parse()
+            .ok()?;
+        let is_whole = fraction.bytes().all(|digit| digit == b'0');
+        let of_unix = |seconds: u64| Self::of_day(Day(719_163 + (seconds / 86_400) as i32), (seconds % 86_400) as u32);
+        let shape = match whole.len() {
+            5 if number < 80_000 => {
+                let time = format!("0.{fraction}0").parse::<f64>().ok()? * 86_400.0;
+                return Some((
+                    Self::of_day(Day(Day::SPREADSHEET_ZERO.0 + number as i32), time as u32),
+                    DateOrder::Serial,
+                ));
+            }
+            4 if fraction.len() == 2 => Self::compact(number as u32 * 100 + fraction.parse::<u32>().ok()?, 6)?,
+            6 | 8 if is_whole => Self::compact(number as u32, whole.len())?,
+            9 | 10 if number < 4_200_000_000 => of_unix(number),
+            12 | 13 if number < 4_200_000_000_000 => of_unix(number / 1000),
+            _ => return None,
+        };
+        Some((shape, DateOrder::YearFirst))
+    }
+
+    /// The day of a date that was written as a number.
+    pub fn fixed_day(&self) -> Option<Day> {
+        self.day(DateOrder::YearFirst, LAST_YEAR)
+    }
+
+    /// Whether the order of its parts is open.
+    fn needs_order(&self) -> bool {
+        self.count == 3
+            && !matches!(
+                self.parts,
+                [Part::Digits(_, 4) | Part::Month(_), ..] | [_, Part::Month(_), Part::Digits(_, 4)]
+            )
+    }
+
+    fn has_short_year(&self) -> bool {
+        !self.parts[..self.count].iter().any(|part| matches!(part, Part::Digits(_, 4)))
+    }
+
+    fn day(&self, order: DateOrder, last_year: u32) -> Option<Day> {
+        let [first, second, third] = self.parts;
+        let (year, month, day) = match (self.count, first, second, order) {
+            (2, Part::Digits(_, 4), ..) => (first, second, None),
+            (2, ..) => (second, first, None),
+            (_, Part::Digits(_, 4), ..) => (first, second, Some(third)),
+            (_, Part::Month(_), ..) => (third, first, Some(second)),
+            _ if !self.needs_order() => (third, second, Some(first)),
+            (.., DateOrder::YearFirst) => (first, second, Some(third)),
+            (.., DateOrder::MonthFirst) => (third, first, Some(second)),
+            _ => (third, second, Some(first)),
+        };
+        let year = match year {
+            Part::Digits(year, 4) if YEARS.contains(&year) => year,
+            Part::Digits(short, 2) => last_year - (last_year + 100 - short) % 100,
+            _ => return None,
+        } as i32;
+        let (Part::Digits(month, _) | Part::Month(month)) = month;
+        match day {
+            None => Day::month_end(year, month),
+            Some(Part::Digits(day, 1 | 2)) => Day::from_parts(year, month, day),
+            Some(_) => None,
+        }
+    }
+}
+
+pub fn is_date_shaped(cell: &str) -> bool {
+    Shape::written(cell).is_some()
+}
+
+/// Whether days are spaced as a market's are, with no gap far above the usual one.
+pub fn is_regular(days: &[Day]) -> bool {
+    let mut days = days.to_vec();
+    days.sort_unstable();
+    days.dedup();
+    let mut gaps: Vec<i32> = days.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
+    gaps.sort_unstable();
+    gaps.last().is_none_or(|longest| *longest <= 3 * gaps[(gaps.len() - 1) / 2] + 9 && gaps[(gaps.len() - 1) / 2] <= 45)
+}
+
+/// The day of each shape. `source` gives a shape's line and cell, for messages.
+pub fn resolve<'a>(
+    shapes: &[Shape],
+    source: impl Fn(usize) -> (usize, &'a str),
+    context: &mut Context,
+) -> Result<Vec<Day>> {
+    let last_year = context.settings.last_year.unwrap_or(LAST_YEAR).clamp(*YEARS.start() + 99, *YEARS.end());
+    if shapes.iter().any(Shape::has_short_year) {
+        context.assume_text("last_year", "Two-digit years end in", &last_year.to_string(), Vec::new());
+    }
+    let open = shapes.iter().position(Shape::needs_order);
+    let orders = match (context.settings.dates, open) {
+        (_, None) => vec![DateOrder::YearFirst],
+        (Some(order), _) => vec![order],
+        (None, _) => vec![DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst],
+    };
+    let under = |order: DateOrder| (order, shapes.iter().map(|shape| shape.day(order, last_year)).collect::<Vec<_>>());
+    let tried: Vec<_> = orders.into_iter().map(under).collect();
+    let mut fits: Vec<(DateOrder, Vec<Day>)> =
+        tried.iter().filter_map(|(order, days)| Some((*order, days.iter().copied().collect::<Option<_>>()?))).collect();
+    if fits.is_empty() {
+        let best = tried.iter().rev().max_by_key(|tried| tried.1.iter().flatten().count());
+        let (line, cell) = source(best.and_then(|best| best.1.iter().position(Option::is_none)).unwrap_or(0));
+        return Err(context.error(
+            Some(line),
+            format!("{} is not a date in the order of the file's other dates", quoted(cell)),
+            "Correct it",
+        ));
+    }
+    fits.dedup_by(|later, earlier| later.1 == earlier.1);
+    if fits.iter().any(|fit| is_regular(&fit.1)) {
+        fits.retain(|fit| is_regular(&fit.1));
+    } else if fits.len() > 1 {
+        fits.retain(|fit| fit.0 != DateOrder::YearFirst);
+    }
+    if fits.len() > 1 {
+        let differs = (0..shapes.len()).find(|&at| fits[0].1[at] != fits[1].1[at]).unwrap_or(0);
+        let (line, cell) = source(differs);
+        let cause = format!(
+            "{} may be {} or {}, and no other date settles it",
+            quoted(cell),
+            fits[0].1[differs],
+            fits[1].1[differs]
+        );
+        return Err(context.ask_among(
+            Some(line),
+            cause,
+            "In which order are its dates?",
+            &fits.iter().map(|fit| fit.0).collect::<Vec<_>>(),
+        ));
+    }
+    let (order, days) = fits.swap_remove(0);
+    match shapes.first().map(|shape| shape.parts) {
+        Some([Part::Month(_), ..]) if open.is_none() => context.assume(DateOrder::MonthFirst),
+        Some([Part::Digits(_, 1 | 2), ..]) if open.is_none() => context.assume(DateOrder::DayFirst),
+        _ => context.assume(order),
+    };
+    Ok(days)
+}

@@ -1,0 +1,150 @@
+//! Tells prices from returns, and fractions from percentages.
+
+use super::columns::Column;
+use super::settings::{Context, Values};
+use super::vocabulary;
+use crate::error::Result;
+use crate::market::series::Kind;
+
+/// A column is judged on this many of its values.
+const SAMPLE: usize = 600;
+/// A typical return below this size is a fraction: even a month of a wild share rarely moves more.
+const LARGEST_TYPICAL_FRACTION: f64 = 0.1;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Look {
+    Prices,
+    Returns,
+    /// Positive, small and steady: an interest rate, or a very low price.
+    Small,
+    /// Near 1, and without memory.
+    Growth,
+}
+
+fn sample(column: &Column) -> &[f64] {
+    &column.values[..column.values.len().min(SAMPLE)]
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    let middle = values.len() / 2;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+}
+
+fn look(column: &Column) -> Look {
+    let values = sample(column);
+    let negatives = values.iter().filter(|value| **value < 0.0).count();
+    let size = median(values.iter().map(|value| value.abs()).collect());
+    // Neighbouring prices are near each other in any order of rows, measured against their size.
+    let change = median(values.windows(2).map(|pair| (pair[1].abs() - pair[0].abs()).abs()).collect());
+    let is_stray_minus = change < 0.3 * size && size > 1.0 || size > 25.0;
+    if column.percent_signs > 0
+        || vocabulary::says_returns(&column.pick.field)
+        || 10 * negatives >= values.len() && !is_stray_minus && (negatives > 0 || values.is_empty())
+    {
+        return Look::Returns;
+    }
+    let spread = median(values.iter().map(|value| (value - size).abs()).collect());
+    match size {
+        _ if values.iter().all(|value| value.abs() < 0.25)
+            && change > 0.3 * size
+            && size < LARGEST_TYPICAL_FRACTION =>
+        {
+            Look::Returns
+        }
+        _ if values.iter().all(|value| value.abs() < 2.5)
+            && (size < 0.05 || values.iter().any(|value| *value <= 0.0)) =>
+        {
+            Look::Small
+        }
+        0.97..1.04 if values.len() >= 20 && change > spread && spread > 0.0 => Look::Growth,
+        _ => Look::Prices,
+    }
+}
+
+/// Each column's kind. Returns are made fractions.
+pub fn decide(columns: &mut [Column], context: &mut Context) -> Result<Vec<Kind>> {
+    let values = match context.settings.values {
+        Some(given) => vec![given; columns.len()],
+        None => detect(columns, context)?,
+    };
+    context.assume(values[0]);
+    if let Some(other) = values.iter().position(|other| (*other == Values::Prices) != (values[0] == Values::Prices)) {
+        let names = [0, other].map(|at| &columns[at].pick.name);
+        let [prices, returns] = if values[0] == Values::Prices { names } else { [names[1], names[0]] };
+        context.note(format!("it mixes prices, such as {prices}, with returns, such as {returns}."));
+    }
+    for (column, values) in columns.iter_mut().zip(&values) {
+        match values {
+            // A percent sign says what it means whatever the setting. Going through text keeps 4.46% at 0.0446 exactly.
+            _ if *values == Values::Percent || column.percent_signs > 0 && *values != Values::Prices => {
+                column
+                    .values
+                    .iter_mut()
+                    .for_each(|value| *value = fast_float2::parse(format!("{value}e-2")).unwrap_or(*value / 100.0));
+            }
+            Values::Growth => column.values.iter_mut().for_each(|value| *value -= 1.0),
+            _ => {}
+        }
+    }
+    Ok(values.into_iter().map(|values| if values == Values::Prices { Kind::Prices } else { Kind::Returns }).collect())
+}
+
+fn detect(columns: &[Column], context: &Context) -> Result<Vec<Values>> {
+    let looks: Vec<Look> = columns.iter().map(look).collect();
+    let count = |wanted: Look| looks.iter().filter(|look| **look == wanted).count();
+    let ask = |cause: &str, among: &[Values]| Err(context.ask_among(None, cause.into(), "What are its values?", among));
+    let is_headed_as_price =
+        |column: &Column| vocabulary::role(&column.pick.field).is_some_and(|role| role < vocabulary::Role::Return);
+    if let Some(mixed) = columns.iter().find(|column| {
+        column.percent_signs > 0 && column.values.iter().filter(|value| **value != 0.0).count() > column.percent_signs
+    }) {
+        return Err(context.error(
+            None,
+            format!("only some values of {} have a percent sign", mixed.pick.name),
+            "Write them all the same way",
+        ));
+    }
+    if count(Look::Returns) == 0 {
+        return match (count(Look::Prices), count(Look::Growth)) {
+            _ if columns.iter().all(is_headed_as_price) => Ok(vec![Values::Prices; columns.len()]),
+            (0, 0) => ask(
+                "its values are small and steady, as both interest and very low prices are",
+                &[Values::Prices, Values::Returns, Values::Percent],
+            ),
+            (prices, growth) if growth > prices => {
+                ask("its values stay near 1 without a trend, as growth factors do", &[Values::Prices, Values::Growth])
+            }
+            _ => Ok(vec![Values::Prices; columns.len()]),
+        };
+    }
+    let unsigned = || {
+        columns
+            .iter()
+            .zip(&looks)
+            .filter(|(column, look)| **look == Look::Returns && column.percent_signs == 0)
+            .map(|found| found.0)
+    };
+    let typical = median(unsigned().flat_map(sample).map(|value| value.abs()).filter(|size| *size > 0.0).collect());
+    let is_beyond_ruin = unsigned().any(|column| column.values.iter().any(|value| *value < -1.0));
+    let unit = match typical {
+        _ if unsigned().any(|column| vocabulary::says_percent(&column.pick.field)) => Values::Percent,
+        _ if is_beyond_ruin && typical > LARGEST_TYPICAL_FRACTION || typical > 0.6 => Values::Percent,
+        _ if typical < LARGEST_TYPICAL_FRACTION / if is_beyond_ruin { 3.0 } else { 1.0 } => Values::Returns,
+        _ => {
+            return ask(
+                &format!("a typical return in it is {typical:.2}, which may be a fraction or a percentage"),
+                &[Values::Returns, Values::Percent],
+            );
+        }
+    };
+    // Among returns, a steady column no larger than interest is interest.
+    let most_interest = if unit == Values::Percent { 2.5 } else { 0.025 };
+    let is_interest = |column: &Column| {
+        count(Look::Returns) >= count(Look::Prices) && column.values.iter().all(|value| value.abs() < most_interest)
+    };
+    Ok(columns
+        .iter()
+        .zip(&looks)
+        .map(|(column, look)| if *look == Look::Returns || is_interest(column) { unit } else { Values::Prices })
+        .collect())
+}

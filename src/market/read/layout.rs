@@ -1,0 +1,427 @@
+//! Which columns hold series, and what the series are called.
+
+use super::grid::{MAX_SERIES, visible};
+use super::numbers::{Decimal, is_number, read_number};
+use super::settings::{Context, LayoutKind, quoted};
+use super::table::Table;
+use super::vocabulary::{self, Role, role};
+use crate::error::{Result, listing};
+use std::collections::BTreeSet;
+
+pub struct Layout {
+    pub picks: Vec<Pick>,
+    /// In a long table: the column that tells series apart, and the one that names them.
+    pub keys: Option<(usize, usize)>,
+    /// Whether the only series bears a field's name, which another file's may bear too.
+    pub is_named_by_field: bool,
+}
+
+/// A column of values.
+#[derive(Clone)]
+pub struct Pick {
+    pub column: usize,
+    pub name: String,
+    /// Its own heading, where the name comes from elsewhere.
+    pub field: String,
+}
+
+struct Columns<'a> {
+    table: &'a Table<'a>,
+    numeric: Vec<usize>,
+    textual: Vec<usize>,
+    /// The heading rows that have text above numbers.
+    headings: Vec<usize>,
+}
+
+impl Layout {
+    pub fn find(table: &Table, context: &mut Context) -> Result<Self> {
+        let columns = Columns::sort(table, context)?;
+        let asked = context.settings.layout;
+        let allows = |kind: LayoutKind| asked.is_none_or(|asked| asked == kind);
+        let (kind, mut layout) = if let Some(keys) = columns.keys(asked.is_some()).filter(|_| allows(LayoutKind::Long))
+        {
+            (LayoutKind::Long, columns.long(keys, context)?)
+        } else if let Some(fields) = columns.fields(context).filter(|_| allows(LayoutKind::Fields)) {
+            (LayoutKind::Fields, columns.one_field_each(fields, context)?)
+        } else if allows(LayoutKind::Wide) {
+            (LayoutKind::Wide, columns.wide(context)?)
+        } else {
+            return Err(context.error(
+                None,
+                "no column names the series of each row",
+                "Leave the layout out, or set it to \"wide\"",
+            ));
+        };
+        context.assume(kind);
+        if let ([only], None) = (&mut layout.picks[..], layout.keys) {
+            if let Some(name) = &context.settings.name {
+                (only.name, layout.is_named_by_field) = (name.clone(), false);
+            }
+            context.assume_text("name", "Name of the series", &only.name, Vec::new());
+        }
+        check_count(layout.picks.len(), context)?;
+        Ok(layout)
+    }
+}
+
+pub fn check_count(series: usize, context: &Context) -> Result<()> {
+    if series > MAX_SERIES {
+        Err(context.error(None, format!("it has more than the limit of {MAX_SERIES} series"), "Keep fewer"))
+    } else {
+        Ok(())
+    }
+}
+
+fn one_line(cell: &str) -> String {
+    visible(cell).split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+impl<'a> Columns<'a> {
+    fn sort(table: &'a Table, context: &Context) -> Result<Self> {
+        let grid = table.grid;
+        let (mut numeric, mut textual) = (Vec::new(), Vec::new());
+        let width = table.rows.iter().map(|&row| grid.row(row).len()).max().unwrap_or(0);
+        if width as u64 * table.rows.len() as u64 > 100_000_000 {
+            return Err(context.error(
+                None,
+                "its rows times its columns are past the limit of 100 million",
+                "Keep fewer series or dates",
+            ));
+        }
+        for column in (0..width).filter(|&column| {
+            table.counter != Some(column) && table.date_columns.iter().all(|dates| dates.column != column)
+        }) {
+            match table
+                .filled(column)
+                .take(30)
+                .fold((0, 0), |(numbers, all), cell| (numbers + usize::from(is_number(cell)), all + 1))
+            {
+                (_, 0) => {}
+                (numbers, all) if 2 * numbers >= all => numeric.push(column),
+                _ => textual.push(column),
+            }
+        }
+        let headings: Vec<usize> = table
+            .headings
+            .clone()
+            .filter(|&row| numeric.iter().any(|&column| !grid.cell(row, column).is_empty()))
+            .collect();
+        // Numbers beyond the last heading mean that a separator fell inside a value.
+        let headed = headings.iter().map(|&row| grid.row(row).len()).max().unwrap_or(width);
+        if let Some(&row) = table.rows.iter().find(|&&row| grid.row(row).skip(headed).any(is_number)) {
+            let cause = format!("this row has {} cells under {headed} headings", grid.row(row).len());
+            return Err(context.error(
+                Some(grid.line(row)),
+                cause,
+                "Put quotes around values that hold the separator, or give each column a heading",
+            ));
+        }
+        if numeric.is_empty() {
+            return Err(context.error(
+                None,
+                "no column holds numbers",
+                "Give a column of prices or returns beside the dates",
+            ));
+        }
+        Ok(Self { table, numeric, textual, headings })
+    }
+
+    fn cell(&self, row: usize, column: usize) -> &'a str {
+        self.table.grid.cell(row, column)
+    }
+
+    /// The nearest heading above a column.
+    fn heading(&self, column: usize) -> &'a str {
+        self.headings.iter().rev().map(|&row| self.cell(row, column)).find(|cell| !cell.is_empty()).unwrap_or("")
+    }
+
+    fn ticker_column(&self) -> Option<usize> {
+        let ranked = self
+            .textual
+            .iter()
+            .chain(&self.numeric)
+            .filter_map(|&column| Some((vocabulary::ticker_rank(self.heading(column))?, column)));
+        // "Stock" or "Fund" above numbers is a series. Tickers can be numbers too, but then they repeat.
+        ranked.filter(|(_, column)| self.textual.contains(column) || self.repeats(*column)).min().map(|found| found.1)
+    }
+
+    fn repeats(&self, column: usize) -> bool {
+        let distinct: BTreeSet<&str> = self.table.filled(column).collect();
+        2 * distinct.len() <= self.table.rows.len() && distinct.iter().all(|cell| !cell.contains(['.', ',']))
+    }
+
+    /// The columns that identify and name the series of a long table.
+    fn keys(&self, is_asked: bool) -> Option<(usize, usize)> {
+        let moments = &self.table.date_columns.first()?.moments;
+        let distinct = |key: Option<usize>| {
+            moments
+                .iter()
+                .zip(&self.table.rows)
+                .map(|(moment, &row)| (*moment, key.map(|key| self.cell(row, key))))
+                .collect::<BTreeSet<_>>()
+                .len()
+        };
+        let id = self
+            .numeric
+            .iter()
+            .chain(&self.textual)
+            .copied()
+            .find(|&column| vocabulary::is_id(self.heading(column)) && self.repeats(column));
+        let name = self.ticker_column().or(id).or_else(|| {
+            let (apart, best) = self
+                .textual
+                .iter()
+                .rev()
+                .take(20)
+                .map(|&column| (distinct(Some(column)), column))
+                .max_by_key(|found| found.0)?;
+            (is_asked || 5 * apart > 6 * distinct(None)).then_some(best)
+        })?;
+        Some((id.unwrap_or(name), name))
+    }
+
+    fn long(&self, keys: (usize, usize), context: &mut Context) -> Result<Layout> {
+        let values = self.numeric.iter().filter(|&&column| column != keys.0 && column != keys.1);
+        let picks: Vec<Pick> =
+            values.map(|&column| Pick { column, name: String::new(), field: self.field_name(column) }).collect();
+        // A database's own returns allow for splits and dividends, and its plain prices do not.
+        let pick = choose(&picks, &[Role::Adjusted, Role::Return, Role::Close, Role::Price], None, context)?;
+        Ok(Layout { picks: vec![pick], keys: Some(keys), is_named_by_field: false })
+    }
+
+    fn field_name(&self, column: usize) -> String {
+        Some(one_line(self.heading(column)))
+            .filter(|name| !name.is_empty())
+            .unwrap_or_else(|| format!("column {}", column + 1))
+    }
+
+    /// Each column as a field of an owner, if that is what the columns are. The owner may be unnamed.
+    fn fields(&self, context: &Context) -> Option<Vec<Pick>> {
+        let are_fields = |fields: &[&str]| {
+            let roles: Vec<Role> = fields.iter().filter_map(|field| role(field)).collect();
+            let (has_value, others) = (
+                roles.iter().any(|role| *role < Role::Return),
+                roles.iter().filter(|role| **role == Role::Other).count(),
+            );
+            has_value
+                && (roles.len() == fields.len()
+                    || others > 0 && 4 * roles.len() >= fields.len()
+                    || others > 3 && fields.len() < 100)
+        };
+        let cells = |row: usize| self.numeric.iter().map(|&column| self.cell(row, column)).collect::<Vec<_>>();
+        let picks = |pairs: Vec<(&str, &str)>| {
+            Some(
+                self.numeric
+                    .iter()
+                    .zip(pairs)
+                    .map(|(&column, (name, field))| Pick { column, name: one_line(name), field: one_line(field) })
+                    .collect(),
+            )
+        };
+        if let Some(row) = self.headings.iter().copied().rfind(|&row| are_fields(&cells(row))) {
+            let fields = cells(row);
+            let owners =
+                self.headings.iter().rev().filter(|&&other| other != row).map(|&other| self.owners(other)).find(
+                    |owners| {
+                        let is_one_owner = fields.iter().collect::<BTreeSet<_>>().len() == fields.len();
+                        let is_unique = owners.iter().zip(&fields).collect::<BTreeSet<_>>().len() == fields.len();
+                        is_unique && !is_one_owner
+                    },
+                );
+            // One owner's name stands above every field, where a title would stand above only the first.
+            let only = || {
+                self.headings.iter().map(|&other| cells(other)).find(|names| {
+                    names.len() > 1 && names.iter().all(|name| *name == names[0]) && role(names[0]).is_none()
+                })
+            };
+            let lone = || {
+                self.headings
+                    .iter()
+                    .filter(|&&other| other > row)
+                    .map(|&other| cells(other))
+                    .find(|names| names.len() == 1)
+            };
+            return picks(
+                owners.or_else(only).or_else(lone).unwrap_or(vec![""; fields.len()]).into_iter().zip(fields).collect(),
+            );
+        }
+        let joined: Option<Vec<(&str, &str)>> =
+            self.numeric.iter().map(|&column| vocabulary::owner_and_field(self.heading(column))).collect();
+        if let Some(pairs) = joined.filter(|pairs| {
+            pairs.iter().any(|pair| role(pair.1) == Some(Role::Other))
+                && pairs.iter().any(|pair| role(pair.1) < Some(Role::Return))
+        }) {
+            return picks(pairs);
+        }
+        let is_asked = context.settings.layout == Some(LayoutKind::Fields) || context.settings.column.is_some();
+        (is_asked || self.close_by_shape().is_some()).then(|| {
+            self.numeric
+                .iter()
+                .map(|&column| Pick { column, name: String::new(), field: self.field_name(column) })
+                .collect()
+        })
+    }
+
+    /// The heading in `row` of each numeric column. A merged cell leaves its text in its first column only.
+    fn owners(&self, row: usize) -> Vec<&'a str> {
+        let mut last = "";
+        let filled: Vec<&str> = (0..self.table.grid.width())
+            .map(|column| self.cell(row, column))
+            .map(|cell| {
+                last = if cell.is_empty() { last } else { cell };
+                last
+            })
+            .collect();
+        self.numeric.iter().map(|&column| filled[column]).collect()
+    }
+
+    /// Finds the close in any language: four of the first columns are a high, a low and two between them, of which
+    /// the open is the one that follows the other's day before.
+    fn close_by_shape(&self) -> Option<usize> {
+        let (table, four) = (self.table, self.numeric.get(..4).filter(|_| self.numeric.len() <= 12)?);
+        let moments = &table.date_columns.first()?.moments;
+        let mut order: Vec<usize> = (0..table.rows.len().min(2000)).collect();
+        order.sort_by_key(|&index| moments[index]);
+        [Decimal::Point, Decimal::Comma].into_iter().find_map(|decimal| {
+            let values = |&index: &usize| {
+                four.iter()
+                    .map(|&column| Some(read_number(self.cell(table.rows[index], column), decimal)?.0))
+                    .collect::<Option<Vec<f64>>>()
+            };
+            let bars: Vec<Vec<f64>> = order.iter().filter_map(values).collect();
+            let bounds = |at: usize, sign: f64| {
+                50 * bars.iter().filter(|bar| bar.iter().any(|value| sign * (bar[at] - value) < 0.0)).count()
+                    <= bars.len()
+            };
+            let high = (0..4).find(|&at| bounds(at, 1.0)).filter(|_| bars.len() >= 8)?;
+            let low = (0..4).find(|&at| at != high && bounds(at, -1.0))?;
+            let inner: Vec<usize> = (0..4).filter(|at| ![high, low].contains(at)).collect();
+            let overnight = |close: usize, open: usize| {
+                bars.windows(2).map(|pair| (pair[1][open] - pair[0][close]).abs()).sum::<f64>()
+            };
+            let is_narrow = 2 * bars.iter().filter(|bar| bar[high] < 1.2 * bar[low]).count() > bars.len();
+            let crossings = bars
+                .windows(2)
+                .filter(|pair| (pair[0][inner[0]] > pair[0][inner[1]]) != (pair[1][inner[0]] > pair[1][inner[1]]))
+                .count();
+            let close = [(inner[0], inner[1]), (inner[1], inner[0])]
+                .into_iter()
+                .find(|&(close, open)| overnight(close, open) < 0.7 * overnight(open, close))?;
+            (is_narrow && 5 * crossings > bars.len()).then_some(four[close.0])
+        })
+    }
+
+    fn one_field_each(&self, fields: Vec<Pick>, context: &mut Context) -> Result<Layout> {
+        let mut owners: Vec<&str> = Vec::new();
+        for pick in &fields {
+            owners.extend(Some(pick.name.as_str()).filter(|name| !owners.contains(name)));
+            check_count(owners.len(), context)?;
+        }
+        let by_shape = if owners.len() == 1 { self.close_by_shape() } else { None };
+        let mut picks = Vec::new();
+        for owner in owners {
+            let own: Vec<Pick> = fields.iter().filter(|pick| pick.name == owner).cloned().collect();
+            picks.push(choose(&own, &[Role::Adjusted, Role::Close, Role::Price, Role::Return], by_shape, context)?);
+        }
+        // Among many measures of a company, the price is known by its field's name; a table of quotes, by the file's.
+        let is_named_by_field = picks[0].name.is_empty()
+            && fields.len() > 12
+            && 2 * fields.iter().filter(|pick| role(&pick.field).is_some()).count() < fields.len();
+        for pick in picks.iter_mut().filter(|pick| pick.name.is_empty()) {
+            pick.name = if is_named_by_field { pick.field.clone() } else { context.stem().into() };
+        }
+        Ok(Layout { picks, keys: None, is_named_by_field })
+    }
+
+    fn wide(&self, context: &mut Context) -> Result<Layout> {
+        let names_in = |row: usize| {
+            let beside_own_dates = |column: usize| {
+                self.table
+                    .dates_of(column)
+                    .filter(|_| self.table.date_columns.len() > 1)
+                    .map_or("", |dates| self.cell(row, dates.column))
+            };
+            self.numeric
+                .iter()
+                .map(|&column| {
+                    Some(self.cell(row, column))
+                        .filter(|cell| !cell.is_empty())
+                        .unwrap_or_else(|| beside_own_dates(column))
+                })
+                .collect::<Vec<_>>()
+        };
+        // A row of units or currencies names few columns apart. Of equals, the row that heads the dates too is taken.
+        let merit = |&row: &usize| {
+            (
+                names_in(row).into_iter().filter(|name| !name.is_empty()).collect::<BTreeSet<_>>().len(),
+                self.table.date_columns.iter().any(|dates| vocabulary::is_date(self.cell(row, dates.column))),
+            )
+        };
+        let names = self.headings.iter().copied().max_by_key(merit).map_or(vec![""; self.numeric.len()], names_in);
+        let mut picks: Vec<Pick> = Vec::new();
+        let mut seen = BTreeSet::new();
+        for (&column, heading) in self.numeric.iter().zip(names) {
+            let name = match one_line(heading) {
+                name if self.numeric.len() == 1
+                    && (name.is_empty() || role(&name).is_some_and(|role| role != Role::Other)) =>
+                {
+                    context.stem().into()
+                }
+                name if name.is_empty() => format!("{} {}", context.stem(), picks.len() + 1),
+                name => name,
+            };
+            if !seen.insert(name.clone()) {
+                let line = self.headings.last().map(|&row| self.table.grid.line(row));
+                return Err(context.error(
+                    line,
+                    format!("two columns are headed {}", quoted(&name)),
+                    "Give each series its own name",
+                ));
+            }
+            picks.push(Pick { column, name, field: one_line(self.heading(column)) });
+        }
+        let ignored: Vec<String> = self
+            .textual
+            .iter()
+            .map(|&column| {
+                format!(
+                    "{} (such as {})",
+                    self.field_name(column),
+                    quoted(self.table.filled(column).next().unwrap_or(""))
+                )
+            })
+            .collect();
+        if !ignored.is_empty() {
+            context.note(format!("columns of text are left out: {}.", listing(&ignored)));
+        }
+        Ok(Layout { picks, keys: None, is_named_by_field: false })
+    }
+}
+
+/// The one of a series' fields that is its value.
+fn choose(fields: &[Pick], preferred: &[Role], by_shape: Option<usize>, context: &mut Context) -> Result<Pick> {
+    let found = match (&context.settings.column, fields) {
+        (Some(asked), _) => fields.iter().find(|pick| pick.field.eq_ignore_ascii_case(asked)),
+        (None, [only]) => Some(only),
+        (None, _) => preferred
+            .iter()
+            .find_map(|wanted| fields.iter().find(|pick| role(&pick.field) == Some(*wanted)))
+            .or(fields.iter().find(|pick| Some(pick.column) == by_shape)),
+    };
+    let choices = fields.iter().map(|pick| (pick.field.clone(), pick.field.clone())).collect();
+    match (found, &context.settings.column) {
+        (Some(pick), _) => {
+            context.assume_text("column", "Column of values", &pick.field, choices);
+            Ok(pick.clone())
+        }
+        (None, _) if fields.is_empty() => {
+            Err(context.error(None, "no column holds values", "Give a column of prices or returns"))
+        }
+        (None, asked) => {
+            let cause = asked.as_ref().map_or("several columns could be the value".into(), |asked| {
+                format!("no column is headed {}", quoted(asked))
+            });
+            Err(context.ask(context.at(None), cause, "Which column holds the prices or returns?", "column", choices))
+        }
+    }
+}

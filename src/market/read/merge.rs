@@ -1,0 +1,103 @@
+//! Joins the series of several files.
+
+use super::grid::MAX_SERIES;
+use super::settings::{Context, ReadSettings, Reading};
+use crate::error::{Error, Result};
+use crate::market::series::{Dataset, Note, Series};
+use std::collections::BTreeMap;
+
+pub struct File {
+    pub series: Vec<Series>,
+    pub dated: bool,
+    pub is_named_by_field: bool,
+    pub notes: Vec<Note>,
+    pub reading: Reading,
+}
+
+pub fn merge(mut files: Vec<File>) -> Result<Dataset> {
+    let dated = files.iter().all(|file| file.dated);
+    if let Some(undated) = files.iter().find(|file| !file.dated).filter(|_| files.iter().any(|file| file.dated)) {
+        let error = Error::input(
+            &undated.reading.file,
+            "it has no dates, so it cannot be lined up with files that have",
+            "Add a column of dates, or use it alone",
+        );
+        return Err(error.with_key("data.files"));
+    }
+    if files.len() > 1 {
+        files.iter_mut().filter(|file| file.is_named_by_field).for_each(File::name_after_itself);
+    }
+    let mut dataset = Dataset { dated, ..Dataset::default() };
+    if !dated && files.len() > 1 {
+        dataset.notes.push(Note::general("The files have no dates, so they are lined up by their first rows."));
+    }
+    let mut places = BTreeMap::new();
+    for file in files {
+        for series in file.series {
+            match *places.entry(series.name.clone()).or_insert(dataset.series.len()) {
+                place if place < dataset.series.len() => join(&mut dataset.series[place], series, &mut dataset.notes),
+                _ => dataset.series.push(series),
+            }
+        }
+        dataset.notes.extend(file.notes);
+        dataset.readings.push(file.reading);
+    }
+    if dataset.series.len() > MAX_SERIES {
+        return Err(Error::at_key(
+            "data.files",
+            format!("the files have more than the limit of {MAX_SERIES} series"),
+            "Keep fewer",
+        ));
+    }
+    Ok(dataset)
+}
+
+impl File {
+    fn name_after_itself(&mut self) {
+        let name = Context::new(&self.reading.file, &ReadSettings::default()).stem().to_string();
+        let taken = self
+            .reading
+            .assumptions
+            .iter_mut()
+            .filter(|assumed| assumed.setting == "name")
+            .map(|assumed| &mut assumed.taken);
+        let named = self
+            .series
+            .iter_mut()
+            .map(|series| &mut series.name)
+            .chain(self.notes.iter_mut().filter_map(|note| note.series.as_mut()));
+        named.chain(taken).for_each(|old| old.clone_from(&name));
+    }
+}
+
+/// Two files may hold parts of one history, but must agree where they overlap.
+fn join(known: &mut Series, other: Series, notes: &mut Vec<Note>) {
+    let mut all: Vec<_> = known
+        .days
+        .iter()
+        .zip(&known.values)
+        .chain(other.days.iter().zip(&other.values))
+        .map(|(day, value)| (*day, *value))
+        .collect();
+    all.sort_by_key(|entry| entry.0);
+    let clash =
+        all.windows(2).find(|pair| pair[0].0 == pair[1].0 && (pair[0].1 - pair[1].1).abs() > 1e-6 * pair[0].1.abs());
+    let cause = match clash {
+        _ if known.kind != other.kind => Some("one has prices and the other returns".into()),
+        Some(pair) => Some(format!("on {} one has {} and the other {}", pair[0].0, pair[0].1, pair[1].1)),
+        None => None,
+    };
+    let place = format!("{} and {}", known.file, other.file);
+    let fault = cause.map(|cause| {
+        Error::input(
+            &place,
+            format!("both have a series \"{}\", and {cause}", known.name),
+            "Rename it in one of them, or remove one",
+        )
+    });
+    known.has_zero_prices &= fault.is_none() && other.fault.is_none();
+    known.fault = fault.or(known.fault.take()).or(other.fault);
+    notes.push(Note { series: Some(known.name.clone()), date: None, text: format!("it is joined from {place}.") });
+    all.dedup_by_key(|entry| entry.0);
+    (known.days, known.values) = all.into_iter().unzip();
+}

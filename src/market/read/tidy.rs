@@ -1,0 +1,190 @@
+//! Puts a column in date order, and finds what is wrong or odd in it.
+
+use super::columns::Column;
+use super::settings::{BadValues, Choice, Context, Duplicates, quoted};
+use super::table::Table;
+use crate::market::calendar::{Day, Stamp};
+use crate::market::series::{Kind, Note, Series};
+
+/// More notes than this about one series are counted, not listed.
+const MAX_NOTES: usize = 5;
+
+struct Entry {
+    day: Day,
+    time: u32,
+    index: u32,
+    value: f64,
+}
+
+struct Tidier<'a, 'b> {
+    series: Series,
+    column: usize,
+    table: &'a Table<'a>,
+    context: &'a mut Context<'b>,
+    notes: usize,
+}
+
+pub fn tidy(column: Column, kind: Kind, table: &Table, context: &mut Context) -> Series {
+    let series = Series {
+        name: column.pick.name,
+        file: context.reading.file.clone(),
+        kind,
+        days: Vec::new(),
+        values: Vec::new(),
+        fault: None,
+        has_zero_prices: false,
+    };
+    let mut tidier = Tidier { series, column: column.pick.column, table, context, notes: 0 };
+    let dates = table.dates_of(column.pick.column);
+    let moment = |index: u32| dates.map_or(Some((Day(index as i32), 0)), |dates| dates.moments[index as usize]);
+    for &index in &column.unreadable {
+        tidier.bad_value(index, moment(index).map(|moment| moment.0), "is not a number");
+    }
+    let mut entries = Vec::with_capacity(column.values.len());
+    for (&index, &value) in column.rows.iter().zip(&column.values) {
+        match (moment(index), kind) {
+            (None, _) => tidier.bad_value(index, None, "has no date beside it"),
+            (Some((day, _)), Kind::Prices) if value <= 0.0 => {
+                let is_first = tidier.series.fault.is_none();
+                tidier.bad_value(index, Some(day), "cannot be a price, which must be above zero");
+                tidier.series.has_zero_prices = value == 0.0 && (is_first || tidier.series.has_zero_prices);
+            }
+            (Some((day, _)), Kind::Returns) if value < -1.0 => {
+                tidier.bad_value(index, Some(day), "is a loss of more than everything")
+            }
+            (Some((day, _)), _) if value > 1e15 || kind == Kind::Prices && value < 1e-15 => {
+                tidier.bad_value(index, Some(day), "is too extreme to compute with")
+            }
+            (Some((day, time)), _) => entries.push(Entry { day, time, index, value }),
+        }
+    }
+    entries.sort_by_key(|entry| (entry.day, entry.time));
+    tidier.keep_one_a_day(&entries);
+    tidier.find_jumps();
+    if column.missing_codes > 0 {
+        tidier.note(None, format!("{} values such as -99.99 or -999 are taken as missing.", column.missing_codes));
+    }
+    if tidier.notes > MAX_NOTES {
+        let text = format!("{} more notes like these are not listed.", tidier.notes - MAX_NOTES);
+        tidier.context.notes.push(Note { series: Some(tidier.series.name.clone()), date: None, text });
+    }
+    tidier.series
+}
+
+impl Tidier<'_, '_> {
+    fn stamp(&self, day: Day) -> Stamp {
+        Stamp::new(day, self.table.is_dated())
+    }
+
+    fn note(&mut self, day: Option<Day>, text: String) {
+        self.notes += 1;
+        if self.notes <= MAX_NOTES {
+            self.context.notes.push(Note {
+                series: Some(self.series.name.clone()),
+                date: day.map(|day| self.stamp(day)),
+                text,
+            });
+        }
+    }
+
+    fn refuse<T: Choice>(&mut self, index: u32, day: Option<Day>, cause: String, question: &str, refusal: T) {
+        if self.series.fault.is_none() {
+            let line = self.table.grid.line(self.table.rows[index as usize]);
+            let place = format!(
+                "{}, {}{}",
+                self.context.at(Some(line)),
+                self.series.name,
+                day.map_or(String::new(), |day| format!(", {}", self.stamp(day)))
+            );
+            self.series.fault = Some(
+                self.context
+                    .ask(place, cause, question, T::KEY, T::choices(|choice| choice != refusal))
+                    .or_first("Correct the file, or leave the series out"),
+            );
+        }
+    }
+
+    fn bad_value(&mut self, index: u32, day: Option<Day>, what: &str) {
+        let cause = format!("{} {what}", quoted(self.table.grid.cell(self.table.rows[index as usize], self.column)));
+        match self.context.assume(self.context.settings.bad_values.unwrap_or(BadValues::Refuse)) {
+            BadValues::Skip => self.note(day, format!("{cause}, and is taken as missing.")),
+            BadValues::Refuse => {
+                self.note(day, format!("{cause}."));
+                self.refuse(index, day, cause, "Should such values count as missing?", BadValues::Refuse);
+            }
+        }
+    }
+
+    fn keep_one_a_day(&mut self, entries: &[Entry]) {
+        self.series.days.reserve_exact(entries.len());
+        self.series.values.reserve_exact(entries.len());
+        let mut has_times = false;
+        for same_day in entries.chunk_by(|a, b| a.day == b.day) {
+            let last = &same_day[same_day.len() - 1];
+            // Of prices through a day, the latest is its close.
+            let rivals = &same_day[if self.series.kind == Kind::Prices {
+                same_day.partition_point(|entry| entry.time < last.time)
+            } else {
+                0
+            }..];
+            has_times |= rivals.len() < same_day.len();
+            let mut kept = last;
+            if let Some(other) = rivals.iter().find(|entry| entry.value != last.value) {
+                let cause = format!("this date has different values, {} and {}", other.value, last.value);
+                let rule = self.context.assume(self.context.settings.duplicates.unwrap_or(Duplicates::Refuse));
+                kept = if rule == Duplicates::First { &rivals[0] } else { last };
+                self.note(
+                    Some(last.day),
+                    if rule == Duplicates::Refuse {
+                        format!("{cause}.")
+                    } else {
+                        format!("{cause}; {} is kept.", kept.value)
+                    },
+                );
+                if rule == Duplicates::Refuse {
+                    self.refuse(
+                        last.index,
+                        Some(last.day),
+                        cause,
+                        "Which of a date's values should be kept?",
+                        Duplicates::Refuse,
+                    );
+                    self.series.has_zero_prices = false;
+                }
+            }
+            self.series.days.push(kept.day);
+            self.series.values.push(kept.value);
+        }
+        if has_times {
+            self.note(None, "it has several prices a day, and the latest of each is taken.".into());
+        }
+    }
+
+    fn find_jumps(&mut self) {
+        let growth = |series: &Series, at: usize| match series.kind {
+            Kind::Prices => Some(series.values.get(at)? / series.values[at.checked_sub(1)?]),
+            Kind::Returns => Some(1.0 + series.values.get(at)?),
+        };
+        let mut at = 0;
+        while at < self.series.values.len() {
+            if let Some(factor) = growth(&self.series, at).filter(|factor| !(0.7..1.4).contains(factor)) {
+                let comes_back = growth(&self.series, at + 1).is_some_and(|next| (0.9..1.1).contains(&(factor * next)));
+                let is_next_day =
+                    self.table.is_dated() && at > 0 && self.series.days[at].0 - self.series.days[at - 1].0 < 5;
+                let verdict = match factor {
+                    _ if comes_back => "and then back, which looks like a bad tick",
+                    _ if !(0.55..1.8).contains(&factor) || is_next_day => "which looks like a split or a bad tick",
+                    _ => "",
+                };
+                if !verdict.is_empty() {
+                    self.note(
+                        Some(self.series.days[at]),
+                        format!("it jumps by {:+.0}%, {verdict}. It is used as it stands.", 100.0 * (factor - 1.0)),
+                    );
+                }
+                at += usize::from(comes_back);
+            }
+            at += 1;
+        }
+    }
+}

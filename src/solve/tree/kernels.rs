@@ -1,0 +1,158 @@
+//! Dense linear algebra on square matrices of even size, stored by rows. Only lower triangles are read.
+
+use super::lanes::Lanes;
+
+/// A pivot below this share of its diagonal entry is rounding, and is raised to it.
+const LEAST_PIVOT: f64 = 2e-15;
+
+#[derive(Default)]
+pub struct Square<T> {
+    pub size: usize,
+    pub values: Vec<T>,
+}
+
+/// The Cholesky factor L of H + diag(D).
+#[derive(Default)]
+pub struct Factor<T> {
+    pub lower: Square<T>,
+    /// One over L's diagonal.
+    pub inverse: Vec<T>,
+    /// The squares of L's diagonal less D, found without that subtraction.
+    pub own_pivots: Vec<T>,
+}
+
+#[inline(always)]
+pub fn add_multiple<T: Lanes>(sum: &mut [T], multiple: T, vector: &[T]) {
+    for (sum, value) in sum.iter_mut().zip(vector) {
+        *sum += multiple * *value;
+    }
+}
+
+impl<T: Lanes> Square<T> {
+    pub fn new(size: usize) -> Self {
+        Self { size, values: vec![T::default(); size * size] }
+    }
+
+    #[inline(always)]
+    pub fn row(&self, index: usize) -> &[T] {
+        &self.values[index * self.size..][..self.size]
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, index: usize) -> &mut [T] {
+        &mut self.values[index * self.size..][..self.size]
+    }
+
+    #[inline(always)]
+    pub fn at(&mut self, row: usize, column: usize) -> &mut T {
+        &mut self.values[row * self.size + column]
+    }
+
+    /// Rows `first` and `first + 1`, between two columns.
+    #[inline(always)]
+    pub fn two_rows(&self, first: usize, from: usize, to: usize) -> [&[T]; 2] {
+        [&self.row(first)[from..to], &self.row(first + 1)[from..to]]
+    }
+
+    /// Adds A B', where A and B have `size` rows that are `stride` apart, and `length` columns.
+    #[inline(always)]
+    pub fn add_products(&mut self, a: &[T], b: &[T], stride: usize, length: usize) {
+        let (size, mut i) = (self.size, 0);
+        let row = |index: usize| index * stride..index * stride + length;
+        // With half as many registers, wasm would spill the taller block. The sums are the same either way.
+        while cfg!(not(target_arch = "wasm32")) && i + 4 <= size {
+            self.add_strip(i, [&a[row(i)], &a[row(i + 1)], &a[row(i + 2)], &a[row(i + 3)]], b, stride);
+            i += 4;
+        }
+        while i < size {
+            self.add_strip(i, [&a[row(i)], &a[row(i + 1)]], b, stride);
+            i += 2;
+        }
+    }
+
+    #[inline(always)]
+    fn add_strip<const R: usize>(&mut self, first: usize, rows: [&[T]; R], b: &[T], stride: usize) {
+        for j in (0..first + R).step_by(2) {
+            let sums = T::dots(rows, [&b[j * stride..], &b[(j + 1) * stride..]]);
+            for (r, sums) in sums.into_iter().enumerate() {
+                let entries = &mut self.row_mut(first + r)[j..j + 2];
+                entries[0] += sums[0];
+                entries[1] += sums[1];
+            }
+        }
+    }
+}
+
+impl<T: Lanes> Factor<T> {
+    pub fn new(size: usize) -> Self {
+        Self { lower: Square::new(size), inverse: vec![T::default(); size], own_pivots: vec![T::default(); size] }
+    }
+
+    /// Factors in place: `lower` holds H on entry.
+    #[inline(always)]
+    pub fn factor(&mut self, diagonal: &[T]) {
+        let lower = &mut self.lower;
+        for i in (0..lower.size).step_by(2) {
+            for j in (0..i).step_by(2) {
+                let known = T::dots(lower.two_rows(i, 0, j), lower.two_rows(j, 0, j));
+                let (link, inverse) = (*lower.at(j + 1, j), [self.inverse[j], self.inverse[j + 1]]);
+                for (r, known) in known.into_iter().enumerate() {
+                    let entries = &mut lower.row_mut(i + r)[j..j + 2];
+                    entries[0] = (entries[0] - known[0]) * inverse[0];
+                    entries[1] = (entries[1] - known[1] - entries[0] * link) * inverse[1];
+                }
+            }
+            let known = T::dots(lower.two_rows(i, 0, i), lower.two_rows(i, 0, i));
+            let mut link = T::default();
+            for r in 0..2 {
+                let entry = *lower.at(i + r, i + r);
+                self.own_pivots[i + r] = (entry - known[r][r] - link * link).at_least(entry * T::all(LEAST_PIVOT));
+                self.inverse[i + r] = (self.own_pivots[i + r] + diagonal[i + r]).root().inverse();
+                link = (*lower.at(i + 1, i) - known[1][0]) * self.inverse[i];
+            }
+            *lower.at(i + 1, i) = link;
+        }
+    }
+
+    /// Replaces `x` by inverse(L L') x.
+    #[inline(always)]
+    pub fn solve(&self, x: &mut [T]) {
+        let (lower, inverse) = (&self.lower, &self.inverse[..self.lower.size]);
+        for i in (0..lower.size).step_by(2) {
+            let known = T::dots(lower.two_rows(i, 0, i), [&x[..i]]);
+            x[i] = (x[i] - known[0][0]) * inverse[i];
+            x[i + 1] = (x[i + 1] - known[1][0] - x[i] * lower.row(i + 1)[i]) * inverse[i + 1];
+        }
+        for i in (0..lower.size / 2).rev().map(|half| 2 * half) {
+            let second = x[i + 1] * inverse[i + 1];
+            let first = (x[i] - second * lower.row(i + 1)[i]) * inverse[i];
+            (x[i], x[i + 1]) = (first, second);
+            for ((x, above), below) in x[..i].iter_mut().zip(lower.row(i)).zip(lower.row(i + 1)) {
+                *x -= first * *above + second * *below;
+            }
+        }
+    }
+
+    /// Writes the transpose of inverse(L) diag(scale) into the upper triangle of `upper`.
+    #[inline(always)]
+    pub fn invert_scaled(&self, scale: &[T], upper: &mut Square<T>) {
+        let (lower, inverse) = (&self.lower, &self.inverse);
+        for j in (0..lower.size).step_by(2) {
+            let first = scale[j] * inverse[j];
+            upper.row_mut(j)[j..j + 2].copy_from_slice(&[first, -(first * lower.row(j + 1)[j] * inverse[j + 1])]);
+            upper.row_mut(j + 1)[j..j + 2].copy_from_slice(&[T::default(), scale[j + 1] * inverse[j + 1]]);
+        }
+        // Rows of L go in the outer loop, so that the inner steps do not wait for one another.
+        for i in (2..lower.size).step_by(2) {
+            let link = lower.row(i + 1)[i];
+            for j in (0..i).step_by(2) {
+                let known = T::dots(upper.two_rows(j, j, i), lower.two_rows(i, j, i));
+                for (r, known) in known.into_iter().enumerate() {
+                    let entries = &mut upper.row_mut(j + r)[i..i + 2];
+                    entries[0] = -(known[0] * inverse[i]);
+                    entries[1] = -((known[1] + entries[0] * link) * inverse[i + 1]);
+                }
+            }
+        }
+    }
+}

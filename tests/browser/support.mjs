@@ -1,0 +1,116 @@
+// A server for the built site, a browser, and short ways to drive the page.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import { chromium } from "playwright-core";
+import { sendFile } from "../../scripts/server.mjs";
+
+export const SITE = process.env.TRACKTREE_SITE ?? "dist";
+
+export function launch(flags = []) {
+  const onPath = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)));
+  const args = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", ...flags];
+  return chromium.launch({ executablePath: process.env.CHROMIUM ?? onPath.find(existsSync), args });
+}
+
+/** Serves `folder` under `base`. Tests may change `folder`, add `pages`, and read `requests`. */
+export async function serve(folder = SITE, base = "/") {
+  const site = { folder, pages: {}, requests: [], isDown: false, refuses: () => false };
+  const server = createServer((request, response) => {
+    const path = request.url.split("?")[0];
+    site.requests.push(`${request.method} ${request.url}`);
+    if (site.isDown) request.socket.destroy();
+    else if (path in site.pages) response.writeHead(200, { "content-type": path.endsWith(".html") ? "text/html" : "text/plain", "access-control-allow-origin": "*" }).end(site.pages[path]);
+    else if (site.refuses(path) || !path.startsWith(base)) response.writeHead(404).end();
+    else sendFile(site.folder, path.slice(base.length - 1), response);
+  });
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const close = () => server.close().closeAllConnections();
+  return Object.assign(site, { url: `http://127.0.0.1:${server.address().port}${base}`, close });
+}
+
+/** A page in a new profile, closed after the test, which fails if the page throws. */
+export async function newPage(test, browser, options = {}) {
+  const context = await browser.newContext({ viewport: { width: 1440, height: 900 }, serviceWorkers: "block", ...options });
+  context.setDefaultTimeout(60_000);
+  const page = await context.newPage();
+  const thrown = [];
+  page.on("pageerror", (error) => thrown.push(error.message));
+  page.on("console", (message) => message.text().includes("Content Security Policy") && thrown.push(message.text()));
+  test.after(async () => {
+    await context.close();
+    assert.deepEqual(thrown, []);
+  });
+  return page;
+}
+
+export async function settled(page, status = "Up to date") {
+  // Lets a change reach the status before it is read.
+  await page.evaluate(() => new Promise((resolve) => setTimeout(resolve, 30)));
+  await page.locator("#status", { hasText: status }).waitFor();
+}
+
+export async function openApp(test, browser, url, options) {
+  const page = await newPage(test, browser, options);
+  await page.goto(url);
+  await settled(page);
+  return page;
+}
+
+export const field = (page, key) => page.locator(`[id=${JSON.stringify(`field-${key}`)}]`);
+
+export async function set(page, key, value) {
+  await field(page, key).waitFor({ state: "attached" });
+  await page.evaluate((key) => globalThis.tracktreeHost.reveal(key), key);
+  if (await field(page, key).evaluate((element) => element.tagName === "SELECT")) return field(page, key).selectOption(value);
+  await field(page, key).fill(value);
+  await field(page, key).press("Enter");
+}
+
+export function upload(page, files, label = "Use my own data") {
+  return page.getByLabel(label, { exact: true }).setInputFiles(Object.entries(files).map(([name, text]) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) })));
+}
+
+export async function choose(page, menu, item) {
+  await page.locator(".menu > summary", { hasText: menu }).click();
+  await page.locator(".menu[open]").getByRole("button", { name: item }).first().click();
+}
+
+export async function downloaded(page, act) {
+  const [download] = await Promise.all([page.waitForEvent("download"), act()]);
+  return readFileSync(await download.path());
+}
+
+export const exported = (page, item) => downloaded(page, () => choose(page, "Export", item));
+export const shownResult = async (page) => JSON.parse(await exported(page, "Result (JSON)"));
+export const tab = (page, name) => page.getByRole("tab", { name }).click();
+
+/** A folder with these files, removed after the test. */
+export function folderWith(test, files = {}) {
+  const folder = mkdtempSync(join(tmpdir(), "tracktree-"));
+  test.after(() => rmSync(folder, { recursive: true }));
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  return folder;
+}
+
+export function commandLine(test, files, ...args) {
+  return execFileSync(process.env.TRACKTREE, args, { cwd: folderWith(test, files), encoding: "utf8", maxBuffer: 1e9, stdio: "pipe" });
+}
+
+/** Weekly prices of an index and of assets that follow it loosely. */
+export function pricesCsv(names = ["Index", "Alpha", "Beta", "Gamma"], weeks = 80) {
+  let seed = 1;
+  const noise = () => (seed = (seed * 16807) % 2147483647) / 2147483647 - 0.5;
+  let prices = names.map(() => 100);
+  const lines = [["date", ...names].join(",")];
+  for (let week = 0; week < weeks; week++) {
+    lines.push([new Date(Date.UTC(2000, 0, 7 + 7 * week)).toISOString().slice(0, 10), ...prices.map((price) => price.toFixed(4))].join(","));
+    const market = 0.001 + 0.08 * noise();
+    prices = prices.map((price, column) => price * (1 + market + (column ? 0.04 * noise() : 0)));
+  }
+  return lines.join("\n");
+}
