@@ -170,3 +170,15 @@ pub(crate) fn require(key: &str, value: f64, range: impl std::ops::RangeBounds<f
     let shown = if value.abs() < 1e15 { value.to_string() } else { format!("{value:e}") };
     Err(Error::at_key(key, format!("{shown} is out of range"), format!("Use {wanted}")))
 }
+
+/// The place of the asset that `key` names.
+pub(crate) fn index_of(assets: &[String], name: &str, key: &str) -> Result<usize> {
+    assets.iter().position(|asset| asset == name).ok_or_else(|| {
+        let best = nearest(name, assets.iter().map(String::as_str)).unwrap_or_default();
+        Error::at_key(
+            key,
+            format!("\"{name}\" is not one of the assets"),
+            format!("Did you mean \"{best}\"? The assets are {}", listing(assets)),
+        )
+    })
+}

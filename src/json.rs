@@ -134,3 +134,8 @@ pub fn without_nulls<T: Serialize>(part: &T) -> serde_json::Value {
 pub fn spelling<T: Serialize>(variant: &T) -> String {
     to_text(variant).trim_matches('"').to_string()
 }
+
+/// A number without the last digits that arithmetic adds: 7, not 7.000000000000001.
+pub fn plain_number(value: f64) -> String {
+    format!("{value:.11e}").parse::<f64>().unwrap_or(value).to_string()
+}

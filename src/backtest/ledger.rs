@@ -22,6 +22,7 @@ pub struct Ledger {
     /// Of the first decision, under the hedging solver.
     pub convergence: Option<Convergence>,
     pub scores: Option<Scores>,
+    pub last_decision: Option<super::triggers::Mark>,
 }
 
 /// One date's trades and the position after them, in money.
@@ -35,6 +36,12 @@ pub struct Step {
     /// The optimum of that date's decision, where there was one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub objective: Option<f64>,
+    /// The event that set off this date's decision.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trigger: Option<String>,
+    /// Why this date's trades could only come near the limits.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub out_of_reach: Option<String>,
 }
 
 /// Why a strategy stopped before the last date.
@@ -50,7 +57,7 @@ pub struct Failure {
 impl Step {
     pub fn new(trades: Trades) -> Self {
         let Trades { buys, sells, holdings, cash, costs } = trades;
-        Self { buys, sells, holdings, cash, costs, objective: None }
+        Self { buys, sells, holdings, cash, costs, objective: None, trigger: None, out_of_reach: None }
     }
 
     pub fn traded(&self) -> f64 {

@@ -5,9 +5,10 @@ mod past;
 mod policy;
 mod scores;
 mod simulator;
+mod triggers;
 
 pub use ledger::{Failure, Ledger, Step};
 pub use past::{Outlook, Past};
-pub use policy::{Policy, Rule, Situation};
+pub use policy::{Choice, Policy, Rule, Situation};
 pub use scores::{Score, Scores};
 pub use simulator::{Backtest, Simulator};

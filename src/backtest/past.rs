@@ -39,6 +39,17 @@ impl<'a> Past<'a> {
         &self.market.assets
     }
 
+    /// What cash earned over the period that has just ended.
+    pub fn cash_return(&self) -> f64 {
+        self.market.returns.outcome(self.row).cash
+    }
+
+    /// How many periods ahead each stage of a recipe ends.
+    pub fn horizons(&self, recipe: usize) -> impl Iterator<Item = usize> + '_ {
+        (1..=self.recipes[recipe].stage_lengths.len())
+            .map(move |stages| self.recipes[recipe].stage_lengths[..stages].iter().sum())
+    }
+
     fn rows(&self, recipe: &Recipe) -> Range<usize> {
         match recipe.window_mode {
             WindowMode::Rolling => self.row + 1 - recipe.window..self.row + 1,
@@ -61,11 +72,17 @@ impl<'a> Past<'a> {
         (0..complete.len()).filter(|&asset| complete[asset]).collect()
     }
 
-    /// Before an asset's first price, which only an expanding window reaches, the benchmark's return stands in for it.
+    /// Before an asset's first price, which only a long look back reaches, the benchmark's return stands in for it.
     pub fn window(&self, recipe: usize, assets: &[usize]) -> Returns {
+        self.returns(self.rows(&self.recipes[recipe]), assets)
+    }
+
+    fn returns(&self, rows: Range<usize>, assets: &[usize]) -> Returns {
         let mut window = Returns::new(assets.len());
-        for row in self.rows(&self.recipes[recipe]) {
-            let outcome = self.market.returns.outcome(row);
+        for outcome in rows
+            .map(|row| self.market.returns.outcome(row))
+            .filter(|outcome| !(outcome.benchmark + outcome.cash).is_nan())
+        {
             let gains = assets.iter().map(|&asset| outcome.assets[asset]);
             window.push(
                 gains
@@ -79,8 +96,15 @@ impl<'a> Past<'a> {
     pub fn outlook(&self, recipe: usize) -> &Outlook {
         self.outlooks[recipe].get_or_init(|| {
             let assets = self.eligible(recipe);
-            let tree = generate(&self.recipes[recipe], &self.window(recipe, &assets), self.date());
-            Outlook { assets, tree: Arc::new(tree) }
+            Outlook { tree: Arc::new(self.grow(&self.recipes[recipe], &assets)), assets }
         })
+    }
+
+    /// A tree for assets that have a full window. Stress rows draw on all the history so far.
+    pub fn grow(&self, recipe: &Recipe, assets: &[usize]) -> Tree {
+        let history = self.returns(if recipe.stress.is_empty() { 0..0 } else { 0..self.row + 1 }, assets);
+        let stresses: Vec<Vec<f64>> =
+            recipe.stress.iter().map(|stress| stress.row(&history, assets, recipe.decay)).collect();
+        generate(recipe, &self.returns(self.rows(recipe), assets), &stresses, self.date())
     }
 }

@@ -1,9 +1,11 @@
 //! How a strategy decides on one date.
 
 use super::past::Past;
-use crate::error::{Error, Result};
-use crate::model::{Anchor, Costs, Decision, Model, Objective, Portfolio, Rebalance, pick};
-use crate::solve::{Solved, Solver, solve};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::{
+    Anchor, Costs, Decision, FloorRule, Model, Objective, Penalty, Portfolio, Rebalance, Triggers, pick,
+};
+use crate::solve::{Solved, Solver, come_near, solve};
 
 /// A strategy, checked and ready to run.
 #[derive(Clone, Debug)]
@@ -12,17 +14,20 @@ pub struct Rule {
     pub policy: Policy,
     /// An index into the backtest's recipes.
     pub recipe: usize,
+    pub floors: Vec<FloorRule>,
     pub anchor: Anchor,
     pub rebalance: Rebalance,
+    pub triggers: Option<Triggers>,
 }
 
 #[derive(Clone, Debug)]
 pub enum Policy {
     Optimise(Model),
+    /// The same, but it never gambles to climb back to its floor, and costs do not keep it out of the market.
+    Protect(Model),
     EqualWeight,
     /// Holds min(W, multiplier (W - floor)+) in the portfolio that `risky` chooses.
     Cppi {
-        floor: f64,
         multiplier: f64,
         risky: Model,
     },
@@ -35,30 +40,23 @@ pub struct Situation<'a> {
     pub costs: &'a Costs,
     /// The benchmark's level, scaled to the starting wealth.
     pub benchmark: f64,
+    /// The highest wealth so far.
+    pub peak: f64,
 }
 
 /// The holdings that a policy wants, and the optimisation behind them if there was one.
 pub struct Choice {
     pub target: Vec<f64>,
     pub solved: Option<Solved>,
+    /// Why the limits cannot all be kept today.
+    pub out_of_reach: Option<Error>,
 }
 
 impl Rule {
     pub fn model(&self) -> Option<&Model> {
         match &self.policy {
-            Policy::Optimise(model) | Policy::Cppi { risky: model, .. } => Some(model),
+            Policy::Optimise(model) | Policy::Protect(model) | Policy::Cppi { risky: model, .. } => Some(model),
             Policy::EqualWeight => None,
-        }
-    }
-
-    /// The levels of wealth that the strategy tries to stay above.
-    pub fn floors(&self) -> Vec<f64> {
-        match &self.policy {
-            Policy::Optimise(Model { objective: Objective::Deviation { floors, .. }, .. }) => {
-                floors.iter().map(|floor| floor.levels[0]).collect()
-            }
-            Policy::Cppi { floor, .. } => vec![*floor],
-            _ => Vec::new(),
         }
     }
 
@@ -69,51 +67,97 @@ impl Rule {
         }
     }
 
+    /// The highest floor to stay above, `periods` from now.
+    pub fn floor(&self, situation: &Situation, periods: usize) -> Option<f64> {
+        let past = situation.past;
+        self.floors
+            .iter()
+            .filter_map(|floor| floor.planned(0, past.step() + periods, situation.peak, past.cash_return()))
+            .reduce(f64::max)
+    }
+
+    /// The model with today's floors, and with its limits on the assets that can be held.
+    fn model_today(&self, situation: &Situation, assets: &[usize]) -> Option<Model> {
+        let (mut model, past) = (self.model()?.clone(), situation.past);
+        model.mandate = model.mandate.select(assets);
+        if let Objective::Deviation { floors, .. } = &mut model.objective {
+            for (floor, rule) in floors.iter_mut().zip(&self.floors) {
+                let planned = past
+                    .horizons(self.recipe)
+                    .enumerate()
+                    .map(|(stage, ahead)| rule.planned(stage, past.step() + ahead, situation.peak, past.cash_return()));
+                floor.levels = planned.map(Option::unwrap_or_default).collect();
+                if floor.levels[0] == 0.0 && rule.at(past.step() + 1, situation.peak).is_none() {
+                    floor.penalty = Penalty { above: 0.0, below: 0.0 };
+                }
+            }
+        }
+        Some(model)
+    }
+
     /// The optimisation that this strategy faces, over the assets of its outlook.
     pub fn decision(&self, situation: &Situation) -> Option<Decision> {
-        let model = self.model()?.clone();
-        let outlook = situation.past.outlook(self.recipe);
+        let outlook = self.model().map(|_| situation.past.outlook(self.recipe))?;
         let portfolio = situation.portfolio.select(&outlook.assets);
-        Some(Decision {
+        let mut decision = Decision {
             assets: pick(situation.past.names(), &outlook.assets),
             benchmark_value: if self.anchor == Anchor::Step { portfolio.wealth() } else { situation.benchmark },
+            keeps_names: situation.past.step() > 0 && portfolio.holdings.iter().any(|held| *held > 0.0),
             portfolio,
             costs: situation.costs.select(&outlook.assets),
-            model,
+            model: self.model_today(situation, &outlook.assets)?,
             tree: outlook.tree.clone(),
-        })
+        };
+        if let (Policy::Protect(_), Objective::Deviation { floors, .. }) = (&self.policy, &mut decision.model.objective)
+        {
+            let (portfolio, costs) = (&decision.portfolio, &decision.costs);
+            // Below a floor that cash cannot reach, every loss would count the same as every gain.
+            let in_cash = portfolio.wealth() - costs.between(&portfolio.holdings, &vec![0.0; portfolio.holdings.len()]);
+            floors[0]
+                .levels
+                .iter_mut()
+                .for_each(|level| *level = level.min(in_cash * (1.0 + situation.past.cash_return())));
+            // Investing is paid for once and gains for many periods, so one period's tree is not charged for it.
+            decision.benchmark_value -=
+                portfolio.cash.max(0.0) * costs.buy.iter().copied().fold(f64::INFINITY, f64::min);
+        }
+        Some(decision)
     }
 
     /// Only the `eligible` assets may be held on arrival.
     pub fn choose(&self, situation: &Situation, eligible: &[usize], solver: Solver) -> Result<Choice> {
         let (portfolio, costs) = (situation.portfolio.select(eligible), situation.costs.select(eligible));
-        let solved = match self.decision(situation) {
-            // One risky asset leaves CPPI nothing to fit.
-            Some(_) if eligible.len() == 1 && matches!(self.policy, Policy::Cppi { .. }) => None,
-            Some(decision) => {
-                let too_few = |error: Error| {
-                    Error::no_solution(
-                        error.without_remedy(),
-                        "Raise the cap, or start when more assets have a full window",
-                    )
-                };
-                decision.model.check_cap(eligible.len()).map_err(too_few)?;
-                Some(solve(&decision, solver)?)
-            }
-            None => None,
+        let spread = |wanted: Vec<f64>| {
+            let mut target = vec![0.0; situation.portfolio.holdings.len()];
+            eligible.iter().zip(wanted).for_each(|(&asset, wanted)| target[asset] = wanted);
+            target
         };
+        // One risky asset leaves CPPI nothing to fit.
+        let needs_fitting = eligible.len() > 1 || !matches!(self.policy, Policy::Cppi { .. });
+        let mut solved = None;
+        if let Some(decision) = needs_fitting.then(|| self.decision(situation)).flatten() {
+            solved = match solve(&decision, solver) {
+                Err(error) if error.kind() == ErrorKind::NoSolution => {
+                    let (holdings, why) = come_near(&decision, solver)?.ok_or(error)?;
+                    return Ok(Choice { target: spread(holdings), solved: None, out_of_reach: Some(why) });
+                }
+                solved => Some(solved?),
+            };
+        }
         let equal = vec![1.0 / eligible.len() as f64; eligible.len()];
         let wanted = match (&self.policy, &solved) {
-            (Policy::Cppi { floor, multiplier, .. }, _) => {
-                let weights = solved.as_ref().map_or(&equal[..], |solved| solved.plan.today());
-                let wealth = portfolio.wealth();
-                portfolio.exposed(weights, wealth.min(multiplier * (wealth - floor).max(0.0)), &costs)
+            (Policy::Cppi { multiplier, .. }, _) => {
+                let (weights, wealth) =
+                    (solved.as_ref().map_or(&equal[..], |solved| solved.plan.today()), portfolio.wealth());
+                portfolio.exposed(
+                    weights,
+                    self.floor(situation, 0).map_or(wealth, |floor| wealth.min(multiplier * (wealth - floor).max(0.0))),
+                    &costs,
+                )
             }
             (_, Some(solved)) => solved.solution.trades.holdings.clone(),
             (_, None) => portfolio.fully_invested(&equal, &costs),
         };
-        let mut target = vec![0.0; situation.portfolio.holdings.len()];
-        eligible.iter().zip(wanted).for_each(|(&asset, wanted)| target[asset] = wanted);
-        Ok(Choice { target, solved })
+        Ok(Choice { target: spread(wanted), solved, out_of_reach: None })
     }
 }

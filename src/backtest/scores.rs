@@ -4,7 +4,7 @@ use super::policy::{Policy, Rule};
 use super::simulator::Backtest;
 use crate::error::{ErrorKind, Result};
 use crate::market::Returns;
-use crate::model::{Decision, Measure, Objective, Portfolio, ReturnKind, pick, tracking_errors};
+use crate::model::{Decision, Measure, Model, Objective, Portfolio, ReturnKind, pick, tracking_errors};
 use crate::scenario::Tree;
 use crate::solve::solve;
 use serde::{Deserialize, Serialize};
@@ -63,7 +63,11 @@ impl Scores {
             portfolio: Portfolio { holdings: weights.to_vec(), cash: 0.0 },
             benchmark_value: 1.0,
             costs: backtest.costs.select(assets),
-            model: model.clone(),
+            model: Model {
+                mandate: model.mandate.select(assets).keeping(|limit| !limit.is_on_trading()),
+                ..model.clone()
+            },
+            keeps_names: false,
             tree: later.clone(),
         };
         let refitted = match solve(&hindsight, backtest.solver) {

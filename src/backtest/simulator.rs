@@ -2,8 +2,9 @@
 
 use super::ledger::{Failure, Ledger, Step};
 use super::past::Past;
-use super::policy::{Rule, Situation};
+use super::policy::{Choice, Rule, Situation};
 use super::scores::Scores;
+use super::triggers::Mark;
 use crate::error::{Error, ErrorKind, Result};
 use crate::json::spelling;
 use crate::market::{Market, Note, Stamp};
@@ -74,7 +75,12 @@ impl Simulator {
             portfolio: backtest.portfolio.clone(),
             wealth: vec![backtest.portfolio.wealth()],
             steps: Vec::new(),
-            floors: backtest.rules[rule].floors().into_iter().map(|level| vec![Some(level)]).collect(),
+            floors: backtest.rules[rule]
+                .floors
+                .iter()
+                .map(|floor| vec![floor.at(0, backtest.portfolio.wealth())])
+                .collect(),
+            last_decision: None,
             notes: Vec::new(),
             failure: None,
             convergence: None,
@@ -108,32 +114,57 @@ impl Simulator {
 }
 
 impl Ledger {
+    fn peak(&self) -> f64 {
+        self.wealth.iter().copied().fold(0.0, f64::max)
+    }
+
     fn advance(&mut self, backtest: &Backtest, past: &Past, benchmark: f64) -> Result<()> {
         let rule = &backtest.rules[self.rule];
         let eligible = past.eligible(rule.recipe);
         let portfolio = self.without_stopped_assets(backtest, past, &eligible);
-        let situation = Situation { past, portfolio: &portfolio, costs: &backtest.costs, benchmark };
-        let (mut target, mut objective) = (portfolio.holdings.clone(), None);
-        if rule.is_due(past.step()) && !eligible.is_empty() && portfolio.wealth() > 0.0 {
-            let choice = match rule.choose(&situation, &eligible, backtest.solver) {
-                Ok(choice) => choice,
-                Err(error) => return self.fail(error, rule, &situation),
-            };
-            target = choice.target;
-            if let Some(solved) = choice.solved {
-                objective = Some(solved.solution.objective);
-                if past.step() == 0 {
-                    self.scores = Scores::of(backtest, rule, &eligible, solved.plan.today())?;
-                }
-                self.note_solution(solved.solution, past.date());
+        let situation = Situation { past, portfolio: &portfolio, costs: &backtest.costs, benchmark, peak: self.peak() };
+        let watched = rule.triggers.as_ref().zip(self.last_decision.as_ref());
+        let event =
+            watched.map(|(triggers, last)| triggers.fired(last, &portfolio, benchmark, rule.floor(&situation, 0)));
+        let decides =
+            rule.is_due(past.step()) && event != Some(None) && !eligible.is_empty() && portfolio.wealth() > 0.0;
+        let choice = match decides.then(|| rule.choose(&situation, &eligible, backtest.solver)).transpose() {
+            Ok(choice) => {
+                choice.unwrap_or(Choice { target: portfolio.holdings.clone(), solved: None, out_of_reach: None })
             }
+            Err(error) => return self.fail(error, rule, &situation),
+        };
+        let holds = choice.target == self.portfolio.holdings;
+        let mut step = Step::new(if holds {
+            self.portfolio.hold()
+        } else {
+            self.portfolio.trade_to(&choice.target, &backtest.costs)
+        });
+        (step.trigger, step.out_of_reach) =
+            (event.flatten().filter(|_| decides), choice.out_of_reach.map(|why| why.without_remedy()));
+        self.notes.extend(
+            step.out_of_reach
+                .iter()
+                .map(|why| Note::at(past.date(), format!("{why}, so the trades only come as near as they can."))),
+        );
+        if let Some(solved) = choice.solved {
+            step.objective = Some(solved.solution.objective);
+            if past.step() == 0 {
+                self.scores = Scores::of(backtest, rule, &eligible, solved.plan.today())?;
+            }
+            self.note_solution(solved.solution, past.date());
         }
-        let holds = target == self.portfolio.holdings;
-        let trades = if holds { self.portfolio.hold() } else { self.portfolio.trade_to(&target, &backtest.costs) };
-        self.portfolio = backtest.carry(&trades.position(), past.step());
+        if decides {
+            self.last_decision = Some(Mark { position: step.position(), benchmark });
+        }
+        self.portfolio = backtest.carry(&step.position(), past.step());
         self.wealth.push(self.portfolio.wealth());
-        self.steps.push(Step { objective, ..Step::new(trades) });
-        self.floors.iter_mut().zip(rule.floors()).for_each(|(levels, level)| levels.push(Some(level)));
+        self.steps.push(step);
+        let peak = self.peak();
+        self.floors
+            .iter_mut()
+            .zip(&rule.floors)
+            .for_each(|(levels, floor)| levels.push(floor.at(past.step() + 1, peak)));
         Ok(())
     }
 

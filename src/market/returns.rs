@@ -50,13 +50,4 @@ impl Returns {
         let row = self.row(index);
         Outcome { assets: &row[..self.assets], cash: row[self.assets], benchmark: row[self.assets + 1] }
     }
-
-    /// The same rows for some of the assets.
-    pub fn select(&self, assets: &[usize]) -> Self {
-        let mut selected = Self::new(assets.len());
-        for row in self.rows() {
-            selected.push(assets.iter().map(|&asset| row[asset]).chain(row[self.assets..].iter().copied()));
-        }
-        selected
-    }
 }

@@ -1,5 +1,6 @@
 //! One optimisation, and the file that spells it out.
 
+use super::mandate::{Limit, Mandate};
 use super::objective::Model;
 use super::portfolio::{CostRates, Costs, Portfolio};
 use super::strategy::{MAX_MONEY, Strategy};
@@ -17,6 +18,8 @@ pub struct Decision {
     pub costs: Costs,
     pub model: Model,
     pub tree: Arc<Tree>,
+    /// In a backtest after its first date: a search for few names starts from those held, and changes must pay.
+    pub keeps_names: bool,
 }
 
 file_format! {
@@ -80,10 +83,29 @@ impl Decision {
             "a level above zero, in the portfolio's money",
         )?;
         let tree = read_tree(&file.tree, assets)?;
-        let model = Model::new(&file.strategy, tree.stages(), wealth).map_err(|error| error.under("strategy"))?;
-        model.check_cap(assets).map_err(|error| error.under("strategy"))?;
-        let costs = file.costs.for_assets(assets)?;
-        Ok(Self { assets: file.assets, portfolio, benchmark_value, costs, model, tree: Arc::new(tree) })
+        let model =
+            read_model(&file.strategy, &file.assets, tree.stages(), wealth).map_err(|error| error.under("strategy"))?;
+        let costs = file.costs.for_assets(&file.assets)?;
+        Ok(Self {
+            assets: file.assets,
+            portfolio,
+            benchmark_value,
+            costs,
+            model,
+            tree: Arc::new(tree),
+            keeps_names: false,
+        })
+    }
+
+    /// Every limit that today's trades must keep.
+    pub fn mandate(&self) -> Mandate {
+        let is_all_cash = self.portfolio.holdings.iter().all(|held| *held == 0.0);
+        self.model.all_limits().keeping(|limit| !(is_all_cash && matches!(limit, Limit::Turnover(_))))
+    }
+
+    /// This decision with other limits.
+    pub fn under(&self, mandate: Mandate) -> Self {
+        Self { model: Model { mandate, ..self.model.clone() }, ..self.clone() }
     }
 
     /// The text that `tracktree solve` reads back as this decision.
@@ -105,11 +127,27 @@ impl Decision {
             holdings: Some(self.portfolio.holdings.clone()),
             cash: self.portfolio.cash,
             benchmark_value: Some(self.benchmark_value),
-            costs: CostRates { buy: self.costs.buy[0], sell: self.costs.sell[0] },
-            strategy: self.model.to_strategy(),
+            costs: CostRates::of(&self.costs, &self.assets),
+            strategy: self.model.to_strategy(&self.assets),
             tree: (1..self.tree.nodes()).map(entry).collect(),
         }))
     }
+}
+
+fn read_model(strategy: &Strategy, assets: &[String], stages: usize, wealth: f64) -> Result<Model> {
+    let moves = |floor: &super::Floor| floor.growth.is_some() || floor.due.is_some() || floor.trailing.is_some();
+    if let Some(index) = strategy.floors.iter().flatten().position(moves) {
+        return Err(Error::at_key(
+            format!("floors[{index}]"),
+            "a single decision has no dates for a floor to move through",
+            "Give its level for each stage",
+        ));
+    }
+    let model = Model {
+        mandate: strategy.limits.clone().unwrap_or_default().check(assets)?,
+        ..Model::new(strategy, stages, wealth)?
+    };
+    model.check_cap(assets.len()).map(|()| model)
 }
 
 /// Refuses an empty list of assets, or a name that is in it twice.

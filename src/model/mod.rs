@@ -1,6 +1,10 @@
 //! What a decision is: objectives, limits and costs, and the value of any plan.
 
+mod constraints;
 mod decision;
+mod floor;
+mod limits;
+mod mandate;
 mod objective;
 mod portfolio;
 pub mod program;
@@ -9,7 +13,12 @@ mod strategy;
 mod value;
 
 pub use decision::{AN_AMOUNT, Decision, DecisionFile, TreeEntry, check_names};
+pub use floor::FloorRule;
+pub use limits::Limits;
+pub use mandate::{Limit, Mandate, SLACK};
 pub use objective::{Model, Objective, Penalty, StagedFloor};
 pub use portfolio::{CostRates, Costs, DUST, Portfolio, Trades, pick};
-pub use strategy::{Amount, Anchor, Floor, MAX_MONEY, Measure, ModelName, PerStage, Rebalance, ReturnKind, Strategy};
+pub use strategy::{
+    Amount, Anchor, Floor, MAX_MONEY, Measure, ModelName, PerStage, Rebalance, ReturnKind, Strategy, Triggers,
+};
 pub use value::{Plan, Valuation, tracking_errors};

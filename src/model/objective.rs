@@ -1,5 +1,7 @@
 //! What a decision minimises: a strategy's keys, checked, with defaults filled in and amounts in money.
 
+use super::limits::Limits;
+use super::mandate::{Limit, Mandate};
 use super::strategy::{Amount, Floor, Measure, ModelName, PerStage, ReturnKind, Strategy};
 use crate::error::{Error, Result, require};
 use crate::json::spelling;
@@ -38,6 +40,10 @@ pub struct Model {
     pub objective: Objective,
     pub turnover_penalty: f64,
     pub max_weight: Option<f64>,
+    pub max_assets: Option<usize>,
+    pub search_budget: Option<usize>,
+    /// The limits of `limits`, which `new` leaves empty because they name assets.
+    pub mandate: Mandate,
 }
 
 /// Beyond this ratio to a penalty of 1, rounding hides the smaller one.
@@ -67,8 +73,7 @@ impl ReturnKind {
     pub fn of(self, simple: f64) -> f64 {
         match self {
             Self::Simple => simple,
-            // A total loss has no logarithm; this is a loss of all but a billionth.
-            Self::Log => libm::log1p(simple.max(-1.0 + 1e-9)),
+            Self::Log => crate::scenario::log_return(simple),
         }
     }
 }
@@ -127,14 +132,19 @@ impl Model {
                     })
                     .transpose()?,
             },
-            ModelName::EqualWeight | ModelName::Cppi => {
+            ModelName::EqualWeight | ModelName::Cppi | ModelName::Protect => {
                 let cause =
                     format!("{} is a strategy for studies, not a single optimisation", spelling(&strategy.model));
                 return Err(Error::at_key("model", cause, "Use deviation, quadratic, cvar, weights or static"));
             }
         };
         let a_share = "a share above 0 and up to 1, such as 0.2 (20%)";
+        require("max_assets", strategy.max_assets.unwrap_or(1) as f64, 1.0.., "a count of 1 or more")?;
+        require("search_budget", strategy.search_budget.unwrap_or(1) as f64, 1.0..=1e6, "a count from 1 to a million")?;
         Ok(Self {
+            max_assets: strategy.max_assets,
+            search_budget: strategy.search_budget,
+            mandate: Mandate::default(),
             objective,
             turnover_penalty: require(
                 "turnover_penalty",
@@ -152,6 +162,21 @@ impl Model {
     /// Whether the model chooses weights that sum to 1, and knows no money, cash or costs.
     pub fn is_fully_invested(&self) -> bool {
         matches!(self.objective, Objective::Weights { .. } | Objective::Static { .. })
+    }
+
+    /// Whether it has any limit but `max_weight`.
+    pub fn has_limits(&self) -> bool {
+        self.max_assets.is_some() || !self.mandate.limits.is_empty()
+    }
+
+    /// Its `limits`, and those that its other keys and its kind imply.
+    pub fn all_limits(&self) -> Mandate {
+        let implied = [
+            self.max_weight.map(Limit::Cap),
+            self.max_assets.map(Limit::Names),
+            self.is_fully_invested().then(|| Limit::Invested(self.mandate.min_cash())),
+        ];
+        Mandate { limits: self.mandate.limits.iter().cloned().chain(implied.into_iter().flatten()).collect() }
     }
 
     pub fn is_quadratic(&self) -> bool {
@@ -173,8 +198,9 @@ impl Model {
 
     /// Refuses a cap that `assets` assets cannot fill, in a model that holds no cash.
     pub fn check_cap(&self, assets: usize) -> Result<()> {
+        let assets = assets.min(self.max_assets.unwrap_or(assets));
         match self.max_weight {
-            Some(cap) if self.is_fully_invested() && cap * (assets as f64) < 1.0 - 1e-9 => {
+            Some(cap) if self.is_fully_invested() && cap * (assets as f64) < 1.0 - self.mandate.min_cash() - 1e-9 => {
                 let cause = format!("{assets} assets capped at {cap} cannot fill a fully invested portfolio");
                 let least = (1e4 / assets as f64).ceil() / 1e4;
                 Err(Error::at_key("max_weight", cause, format!("Raise the cap to {least} or more, or add assets")))
@@ -184,9 +210,11 @@ impl Model {
     }
 
     /// The strategy that reads back as this model.
-    pub fn to_strategy(&self) -> Strategy {
+    pub fn to_strategy(&self, assets: &[String]) -> Strategy {
         let mut strategy = Strategy::of(self.name());
-        strategy.max_weight = self.max_weight;
+        (strategy.max_weight, strategy.max_assets, strategy.search_budget) =
+            (self.max_weight, self.max_assets, self.search_budget);
+        strategy.limits = Some(Limits::of(&self.mandate, assets)).filter(|limits| *limits != Limits::default());
         strategy.turnover_penalty = Some(self.turnover_penalty).filter(|penalty| *penalty > 0.0);
         let each = |values: &[f64]| Some(PerStage::Each(values.to_vec()));
         match &self.objective {
@@ -218,6 +246,13 @@ impl StagedFloor {
 
     fn to_floor(&self) -> Floor {
         let level = PerStage::Each(self.levels.iter().copied().map(Amount::Money).collect());
-        Floor { level, below: Some(self.penalty.below), above: Some(self.penalty.above) }
+        Floor {
+            level,
+            below: Some(self.penalty.below),
+            above: Some(self.penalty.above),
+            growth: None,
+            due: None,
+            trailing: None,
+        }
     }
 }

@@ -1,8 +1,9 @@
 //! Holdings, costs, and the arithmetic of trading from one position to another.
 
-use crate::error::{Result, require};
+use crate::error::{Result, index_of, require};
 use crate::json::file_format;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 file_format! {
     /// Trading costs as fractions of the amount traded.
@@ -14,6 +15,15 @@ file_format! {
         /// Selling an amount v brings (1 - sell) v.
         #[serde(default)]
         pub sell: f64,
+        /// Rates for single assets, by name, in place of those above.
+        pub assets: Option<BTreeMap<String, AssetCosts>>,
+    }
+}
+
+file_format! {
+    pub struct AssetCosts {
+        pub buy: Option<f64>,
+        pub sell: Option<f64>,
     }
 }
 
@@ -45,13 +55,31 @@ pub struct Trades {
 pub const DUST: f64 = 2e-7;
 
 impl CostRates {
-    pub fn for_assets(&self, assets: usize) -> Result<Costs> {
+    pub fn for_assets(&self, names: &[String]) -> Result<Costs> {
         let rate =
             |key: &str, rate: f64| require(key, rate, 0.0..0.5, "a cost from 0 to below 50%; 0.002 in a file is 0.2%");
-        Ok(Costs {
-            buy: vec![rate("costs.buy", self.buy)?; assets],
-            sell: vec![rate("costs.sell", self.sell)?; assets],
-        })
+        let mut costs = Costs {
+            buy: vec![rate("costs.buy", self.buy)?; names.len()],
+            sell: vec![rate("costs.sell", self.sell)?; names.len()],
+        };
+        for (name, own) in self.assets.iter().flatten() {
+            let asset = index_of(names, name, "costs.assets")?;
+            (costs.buy[asset], costs.sell[asset]) = (
+                rate("costs.assets", own.buy.unwrap_or(self.buy))?,
+                rate("costs.assets", own.sell.unwrap_or(self.sell))?,
+            );
+        }
+        Ok(costs)
+    }
+
+    /// The rates that read back as these costs.
+    pub fn of(costs: &Costs, names: &[String]) -> Self {
+        let rates = |asset: usize| (costs.buy[asset], costs.sell[asset]);
+        let differing = (0..names.len()).filter(|&asset| rates(asset) != rates(0));
+        let own: BTreeMap<_, _> = differing
+            .map(|asset| (names[asset].clone(), AssetCosts { buy: Some(rates(asset).0), sell: Some(rates(asset).1) }))
+            .collect();
+        Self { buy: rates(0).0, sell: rates(0).1, assets: Some(own).filter(|own| !own.is_empty()) }
     }
 }
 
@@ -83,19 +111,19 @@ impl Portfolio {
         self.holdings.iter().sum::<f64>() + self.cash
     }
 
-    /// The holdings with these weights that spend all the wealth, costs included.
+    /// The holdings that are these shares of the wealth left after their costs.
     pub fn fully_invested(&self, weights: &[f64], costs: &Costs) -> Vec<f64> {
         let wealth = self.wealth();
-        let mut invested = wealth;
+        let mut left = wealth;
         let mut target = Vec::new();
         // Costs are under half of a trade, so this contracts; at usual rates it ends in a few rounds.
         for _ in 0..60 {
-            target = weights.iter().map(|weight| weight * invested).collect();
+            target = weights.iter().map(|weight| weight * left).collect();
             let next = wealth - costs.between(&self.holdings, &target);
-            if next == invested {
+            if next == left {
                 break;
             }
-            invested = next;
+            left = next;
         }
         target
     }
@@ -130,12 +158,12 @@ impl Portfolio {
         let spent: f64 = buys.iter().zip(&costs.buy).map(|(buy, rate)| buy * (1.0 + rate)).sum();
         let spends_all = spent > 0.0 && available - spent < DUST * wealth;
         if spends_all {
-            buys.iter_mut().for_each(|buy| *buy *= available / spent);
+            buys.iter_mut().for_each(|buy| *buy *= available.max(0.0) / spent);
         }
         let holdings: Vec<f64> =
             (0..buys.len()).map(|asset| self.holdings[asset] + buys[asset] - sells[asset]).collect();
         let paid = (0..buys.len()).map(|asset| buys[asset] * costs.buy[asset] + sells[asset] * costs.sell[asset]).sum();
-        Trades { buys, sells, holdings, cash: if spends_all { 0.0 } else { available - spent }, costs: paid }
+        Trades { buys, sells, holdings, cash: if spends_all { 0.0 } else { (available - spent).max(0.0) }, costs: paid }
     }
 
     pub fn hold(&self) -> Trades {

@@ -13,8 +13,12 @@ pub struct Program {
     /// Whether y ends in a threshold: CVaR's value at risk, or the largest error of a minimax model.
     pub has_threshold: bool,
     pub trading: Trading,
-    /// The holdings on arrival at the root, whose wealth is 1.
+    /// The holdings and the wealth on arrival at the root.
     pub start: Vec<f64>,
+    pub start_wealth: f64,
+    pub turnover: Option<Turnover>,
+    /// If only some assets may be held: the shares to keep among them, by their places there, and the assets.
+    pub support: Option<(Vec<Share>, Vec<usize>)>,
     /// Breadth first, so that siblings are neighbours.
     pub nodes: Vec<Node>,
     /// Bounds on the assets' shares of wealth, at every node.
@@ -25,6 +29,15 @@ pub struct Program {
     /// The model's objective is `unit` times (the program's plus `offset`).
     pub unit: f64,
     pub offset: f64,
+    /// Solvers aim at this share of their usual absolute gap, so that a large unit does not show in money.
+    pub fineness: f64,
+}
+
+/// Requires the root's holdings to be at most `cap` away from `from`, summed over the assets.
+#[derive(Clone, Debug)]
+pub struct Turnover {
+    pub from: Vec<f64>,
+    pub cap: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -146,7 +159,7 @@ impl Program {
     pub fn arrive(&self, node: usize, positions: &[f64], holdings: &mut [f64]) -> f64 {
         if node == 0 {
             holdings.copy_from_slice(&self.start);
-            return 1.0;
+            return self.start_wealth;
         }
         let here = &self.nodes[node];
         let parent = &positions[here.parent * self.width()..][..self.width()];
@@ -154,6 +167,23 @@ impl Program {
             *held = here.growth[asset] * parent[asset];
         }
         here.arrival_wealth().zip(parent).map(|(coefficient, value)| coefficient * value).sum()
+    }
+
+    /// The objective at these positions, whether or not they keep the limits.
+    pub fn objective(&self, positions: &[f64]) -> f64 {
+        let mut arrival = vec![0.0; self.assets];
+        let mut total = self.constant;
+        for (index, (node, y)) in self.nodes.iter().zip(positions.chunks_exact(self.width())).enumerate() {
+            self.arrive(index, positions, &mut arrival);
+            let cost = |term: &Term| match (term.kind, node.argument(term, y)) {
+                (TermKind::Hinge, u) => term.weight * u.max(0.0),
+                (TermKind::Square, u) => term.weight * u * u,
+                _ => 0.0,
+            };
+            let moved: f64 = arrival.iter().zip(y).map(|(from, to)| (to - from) * (to - from)).sum();
+            total += dot(&node.linear, y) + node.terms.iter().map(cost).sum::<f64>() + node.inertia * moved;
+        }
+        total
     }
 
     /// A value of the model's objective in the program's units.

@@ -2,7 +2,7 @@
 
 use super::decision::Decision;
 use super::objective::{Objective, Penalty};
-use super::program::{Node, Program, Share, TermKind, Trading};
+use super::program::{Node, Program, TermKind, Trading};
 use super::strategy::{Measure, ReturnKind};
 use crate::market::Outcome;
 
@@ -24,7 +24,6 @@ impl Program {
         let (model, wealth) = (&decision.model, decision.portfolio.wealth());
         let assets = decision.assets.len();
         let in_weights = model.is_fully_invested();
-        let cap = |share: f64| (0..assets).map(move |asset| Share { asset, sign: 1.0, share });
         let start = match decision.portfolio.weights_without_cash() {
             Some(weights) if in_weights => weights,
             _ => decision.portfolio.holdings.iter().map(|held| held / wealth).collect(),
@@ -35,11 +34,19 @@ impl Program {
             trading: if in_weights { Trading::Weights } else { Trading::Money(decision.costs.clone()) },
             start,
             nodes: vec![Node { growth: vec![1.0; assets + 1], ..Node::default() }],
-            shares: model.max_weight.into_iter().filter(|share| *share < 1.0).flat_map(cap).collect(),
+            start_wealth: 1.0,
+            shares: Vec::new(),
+            turnover: None,
+            support: None,
             constant: 0.0,
             least: if has_rewards(&model.objective) { f64::NEG_INFINITY } else { 0.0 },
             unit: unit(decision),
             offset: 0.0,
+            fineness: match model.objective {
+                Objective::Deviation { .. } => (wealth / unit(decision)).clamp(0.01, 1.0),
+                Objective::Quadratic => 0.1,
+                _ => 1.0,
+            },
         };
         let benchmark = decision.tree.benchmark_levels(decision.benchmark_value / wealth);
         let mut statement = Statement { decision, wealth, benchmark, program };
@@ -48,6 +55,7 @@ impl Program {
             statement.state_node(next);
             next += 1;
         }
+        statement.program.add_limits(decision);
         statement.program
     }
 }

@@ -1,5 +1,6 @@
 //! A strategy as studies and decisions spell it.
 
+use super::limits::Limits;
 use crate::error::{Error, Result, require};
 use crate::json::{file_format, spelling, without_nulls};
 use crate::scenario::Scenarios;
@@ -32,8 +33,22 @@ file_format! {
         pub min_return: Option<f64>,
         /// static: whether to fit simple or log returns.
         pub returns: Option<ReturnKind>,
-        /// cppi: the level of wealth to stay above.
+        /// protect and cppi: the level of wealth to stay above.
         pub floor: Option<Amount>,
+        /// protect and cppi: the yearly rate at which the floor grows.
+        pub floor_growth: Option<f64>,
+        /// protect and cppi: the floor is due only this many periods after the start.
+        pub floor_due: Option<usize>,
+        /// protect and cppi: the floor keeps its share of the highest wealth so far.
+        pub floor_trailing: Option<bool>,
+        /// The most assets that may be held.
+        pub max_assets: Option<usize>,
+        /// How many subsets of assets the search for few names may score.
+        pub search_budget: Option<usize>,
+        /// Limits in place of the study's.
+        pub limits: Option<Limits>,
+        /// In a study: after the first date, trade only when one of these is passed.
+        pub triggers: Option<Triggers>,
         /// cppi: the exposure as a multiple of the wealth above the floor.
         pub multiplier: Option<f64>,
         /// In a study: which level of the benchmark to chase.
@@ -47,7 +62,19 @@ file_format! {
 
 file_format! {
     #[derive(Copy)]
-    pub enum ModelName { Deviation, Quadratic, Cvar, Weights, Static, EqualWeight, Cppi }
+    pub enum ModelName { Deviation, Quadratic, Cvar, Weights, Static, EqualWeight, Cppi, Protect }
+}
+
+file_format! {
+    /// Thresholds, as shares of wealth.
+    pub struct Triggers {
+        /// The return since the last decision differs from the benchmark's by more than this.
+        pub gap: Option<f64>,
+        /// A weight has moved by more than this since the last decision.
+        pub drift: Option<f64>,
+        /// Wealth is less than this above a floor.
+        pub floor: Option<f64>,
+    }
 }
 
 file_format! {
@@ -90,6 +117,12 @@ file_format! {
         pub below: Option<f64>,
         /// The penalty for each unit of money above the level.
         pub above: Option<f64>,
+        /// In a study: the yearly rate at which the level grows.
+        pub growth: Option<f64>,
+        /// In a study: the floor is due only this many periods after the start.
+        pub due: Option<usize>,
+        /// In a study: the level keeps its share of the highest wealth so far.
+        pub trailing: Option<bool>,
     }
 }
 
@@ -154,12 +187,17 @@ impl ModelName {
             Self::Weights => &["turnover_penalty", "stage_weights", "max_weight"],
             Self::Static => &["measure", "min_return", "returns", "max_weight"],
             Self::EqualWeight => &[],
-            Self::Cppi => &["floor", "multiplier"],
+            Self::Cppi => &["floor", "multiplier", "floor_growth", "floor_due", "floor_trailing"],
+            Self::Protect => &["floor", "floor_growth", "floor_due", "floor_trailing", "max_weight"],
         }
     }
 
     pub fn takes(self, key: &str) -> bool {
-        ["name", "model", "anchor", "rebalance", "scenarios"].contains(&key) || self.keys().contains(&key)
+        let of_optimisers =
+            self.keys().contains(&"max_weight") && ["max_assets", "search_budget", "limits"].contains(&key);
+        of_optimisers
+            || ["name", "model", "anchor", "rebalance", "triggers", "scenarios"].contains(&key)
+            || self.keys().contains(&key)
     }
 }
 

@@ -36,7 +36,7 @@ impl Format {
             Self::Money => fixed(value, if size >= 1e5 { 0 } else { 2 }),
             Self::Cents => fixed(value, 2),
             Self::Percent => fixed(100.0 * value, if (1e-6..1e-3).contains(&size) { 4 } else { 2 }) + "%",
-            Self::Exact => format!("{value:.11e}").parse::<f64>().unwrap_or(value).to_string(),
+            Self::Exact => crate::json::plain_number(value),
             Self::Number if size < 1e-14 => "0".into(),
             Self::Number if !(1e-3..1e12).contains(&size) => format!("{value:.2e}").replace('-', "−"),
             Self::Number => fixed(value, [100.0, 10.0, 1.0, 0.1, 0.01].iter().filter(|limit| size < **limit).count()),

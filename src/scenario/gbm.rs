@@ -14,7 +14,7 @@ pub struct Motion {
 impl Motion {
     pub fn fit(window: &Returns) -> Self {
         let rows = window.count() as f64;
-        let log = |value: &f64| libm::log1p(value.max(-1.0 + 1e-9));
+        let log = |value: &f64| super::log_return(*value);
         let mut drift = vec![0.0; window.width()];
         for row in window.rows() {
             drift.iter_mut().zip(row).for_each(|(mean, value)| *mean += log(value) / rows);

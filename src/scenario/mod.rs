@@ -4,9 +4,14 @@ mod gbm;
 mod generate;
 mod random;
 mod recipe;
+mod source;
+mod stress;
 mod tree;
+mod volatility;
 
 pub use generate::generate;
 pub use random::Random;
-pub use recipe::{Children, Method, Recipe, Scenarios, WindowMode};
+pub use recipe::{Children, Method, Recipe, Sampling, Scenarios, WindowMode};
+pub use stress::{Shock, Stress};
 pub use tree::{Branch, MAX_STAGES, Tree, check_size};
+pub use volatility::log_return;

@@ -1,7 +1,8 @@
 //! The `scenarios` part of a study, and the complete recipe that it comes to.
 
+use super::stress::{Stress, StressRow};
 use super::tree::{MAX_STAGES, check_size};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::json::file_format;
 use crate::market::{Frequency, Market};
 
@@ -19,6 +20,16 @@ file_format! {
         pub window_mode: Option<WindowMode>,
         /// The same seed gives the same trees.
         pub seed: Option<u64>,
+        /// The periods that each stage spans; 1 each when absent.
+        pub stage_lengths: Option<Vec<usize>>,
+        /// How a count of children is drawn from the window's rows.
+        pub sampling: Option<Sampling>,
+        /// How much of its volatility a series keeps from one period to the next; 0.9 when absent.
+        pub decay: Option<f64>,
+        /// block: the mean length of a run of consecutive rows; 4 when absent.
+        pub block: Option<usize>,
+        /// Outcomes that every node has beside its children.
+        pub stress: Option<Vec<StressRow>>,
     }
 }
 
@@ -29,6 +40,19 @@ file_format! {
         Bootstrap,
         /// Correlated geometric Brownian motion with the window's drifts and covariances.
         Gbm,
+        /// Filtered historical simulation: rows rescaled from their day's volatility to the path's.
+        Filtered,
+        /// Runs of consecutive rows.
+        Block,
+    }
+}
+
+file_format! {
+    #[derive(Copy)]
+    pub enum Sampling {
+        Random,
+        /// One row from each band of the benchmark's returns, with narrow bands in the tails.
+        Stratified,
     }
 }
 
@@ -67,6 +91,11 @@ pub struct Recipe {
     pub window: usize,
     pub window_mode: WindowMode,
     pub seed: u64,
+    pub stage_lengths: Vec<usize>,
+    pub sampling: Sampling,
+    pub decay: f64,
+    pub block: usize,
+    pub stress: Vec<Stress>,
 }
 
 impl Recipe {
@@ -83,12 +112,29 @@ impl Recipe {
             window: usual.min(market.history() / 2).max(1),
             window_mode: WindowMode::Rolling,
             seed: 1,
+            stage_lengths: vec![1; 2],
+            sampling: Sampling::Random,
+            decay: 0.9,
+            block: 4,
+            stress: Vec::new(),
         }
     }
 
     /// This recipe with the keys that `scenarios` sets. Errors name keys under `scenarios`.
     pub fn with(&self, scenarios: &Scenarios, market: &Market) -> Result<Self> {
+        let check = |(index, row): (usize, &StressRow)| {
+            row.check(&market.assets).map_err(|error| error.under(&format!("scenarios.stress[{index}]")))
+        };
+        let stress = scenarios.stress.as_ref().map(|rows| rows.iter().enumerate().map(check).collect()).transpose()?;
+        // Other branching keeps the lengths of the stages that remain.
+        let stages = scenarios.branching.as_ref().unwrap_or(&self.branching).len();
+        let inherited = || self.stage_lengths.iter().copied().chain(std::iter::repeat(1)).take(stages).collect();
         let recipe = Self {
+            stage_lengths: scenarios.stage_lengths.clone().unwrap_or_else(inherited),
+            sampling: scenarios.sampling.unwrap_or(self.sampling),
+            decay: scenarios.decay.unwrap_or(self.decay),
+            block: scenarios.block.unwrap_or(self.block),
+            stress: stress.unwrap_or_else(|| self.stress.clone()),
             method: scenarios.method.unwrap_or(self.method),
             branching: scenarios.branching.clone().unwrap_or_else(|| self.branching.clone()),
             window: scenarios.window.unwrap_or(self.window),
@@ -129,13 +175,38 @@ impl Recipe {
                 "Give each stage 1 or more",
             ));
         }
-        Ok(())
+        self.check_paths()
+    }
+
+    fn check_paths(&self) -> Result<()> {
+        if self.stage_lengths.len() != self.branching.len()
+            || self.stage_lengths.iter().any(|length| !(1..=520).contains(length))
+        {
+            let cause = format!("the tree has {} stages, and each needs a length", self.branching.len());
+            return Err(Error::at_key("stage_lengths", cause, "Give one for each stage, from 1 to 520 periods"));
+        }
+        if self.sampling == Sampling::Stratified && matches!(self.method, Method::Gbm | Method::Block) {
+            return Err(Error::at_key(
+                "sampling",
+                "only rows that are drawn one by one can be stratified",
+                "Use the bootstrap or filtered method, or random sampling",
+            ));
+        }
+        if self.stress.iter().map(|stress| stress.probability).sum::<f64>() >= 1.0 {
+            return Err(Error::at_key(
+                "stress",
+                "the stress rows leave no probability for anything else",
+                "Make theirs sum to less than 1",
+            ));
+        }
+        require("decay", self.decay, 0.0..=1.0, "a decay from 0 to 1, such as 0.9")?;
+        require("block", self.block as f64, 1.0.., "a length of 1 or more").map(drop)
     }
 
     /// Refuses a tree too large to hold, for a window of `rows` returns.
     pub fn check_size(&self, rows: usize, assets: usize) -> Result<()> {
         let widths = self.branching.iter().scan(1.0, |width, children| {
-            *width *= children.count(rows) as f64;
+            *width *= children.count(rows) as f64 + self.stress.len() as f64;
             Some(*width)
         });
         check_size(1.0 + widths.sum::<f64>(), assets, "scenarios.branching")

@@ -112,8 +112,8 @@ impl Tree {
         levels
     }
 
-    /// The same tree for some of the assets.
-    pub fn select(&self, assets: &[usize]) -> Self {
-        Self::new(self.outcomes.select(assets), self.branches.clone())
+    /// The root and its children.
+    pub fn first_stage(&self) -> Self {
+        Self::new(self.outcomes.clone(), self.children(0).iter().map(|&child| self.branch(child)).collect())
     }
 }

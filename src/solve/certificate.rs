@@ -76,7 +76,7 @@ fn least_linear_cost(program: &Program, slopes: &mut [f64]) -> f64 {
             *slope = (*slope + kept_cash).min((1.0 - costs.sell[asset]) * cash) - cash;
         }
         if index == 0 {
-            return dot(&slope[..assets], &program.start) + cash;
+            return dot(&slope[..assets], &program.start) + cash * program.start_wealth;
         }
         let parent = &mut before[node.parent * width..][..=assets];
         for (asset, (parent, wealth)) in parent.iter_mut().zip(node.arrival_wealth()).enumerate() {

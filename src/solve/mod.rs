@@ -2,10 +2,14 @@
 
 mod answer;
 mod certificate;
+mod comply;
+mod conflict;
 #[cfg(feature = "extras")]
 mod conic;
 mod hedging;
+mod mandated;
 mod mps;
+mod names;
 #[cfg(feature = "extras")]
 mod simplex;
 mod solution;
@@ -13,8 +17,11 @@ mod solver;
 mod sparse;
 mod ties;
 mod tree;
+mod turnover;
 
+pub use conflict::explain as explain_conflict;
 pub use hedging::Convergence;
+pub use mandated::{come_near, solve};
 pub use mps::to_mps;
-pub use solution::{Solution, Solved, solve};
+pub use solution::{Solution, Solved};
 pub use solver::Solver;

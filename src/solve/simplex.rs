@@ -26,11 +26,12 @@ pub fn solve(program: &Program) -> Result<Answer> {
     Ok(Answer { positions: positions.collect(), ..Answer::default() })
 }
 
-fn to_problem(sparse: &Sparse) -> (Problem, Vec<Variable>) {
+pub fn to_problem(sparse: &Sparse) -> (Problem, Vec<Variable>) {
     let mut problem = Problem::new(OptimizationDirection::Minimize);
     let variables: Vec<Variable> =
         sparse.variables.iter().map(|variable| problem.add_var(variable.cost, (0.0, f64::INFINITY))).collect();
-    for row in &sparse.rows {
+    // A row whose assets are all left out has nothing to constrain, unless it cannot hold.
+    for row in sparse.rows.iter().filter(|row| !row.entries.is_empty() || row.limit < 0.0) {
         let entries: Vec<(Variable, f64)> =
             row.entries.iter().map(|&(index, value)| (variables[index], value)).collect();
         problem.add_constraint(entries, if row.is_equality { ComparisonOp::Eq } else { ComparisonOp::Le }, row.limit);

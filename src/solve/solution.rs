@@ -1,4 +1,4 @@
-//! Solves a decision, checks the answer, and turns it into today's trades.
+//! Solves a program, checks the answer, and turns it into today's trades.
 
 use super::answer::{Answer, gave_up, make_feasible, to_plan, violation};
 use super::hedging::Convergence;
@@ -9,7 +9,6 @@ use crate::json::spelling;
 use crate::model::program::Program;
 use crate::model::{Decision, Plan, Trades, Valuation};
 use serde::{Deserialize, Serialize};
-use web_time::Instant;
 
 /// The most by which a plan may break a limit, as a share of wealth.
 const FEASIBILITY: f64 = 1e-7;
@@ -28,11 +27,19 @@ pub struct Solution {
     /// The objective is at most this far above the optimum. The simplex solver gives no bound.
     pub gap: Option<f64>,
     pub iterations: usize,
+    /// False where a search chose the assets or the trades, and could not rule out a better choice.
+    pub proven_optimal: bool,
     /// Why `auto` left its first choice of solver.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fallback: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub convergence: Option<Convergence>,
+}
+
+impl Solution {
+    pub(super) fn give_up_proof(&mut self) {
+        (self.proven_optimal, self.gap) = (false, None);
+    }
 }
 
 pub struct Solved {
@@ -65,7 +72,11 @@ impl Checked {
         let root = self.plan.today();
         let (portfolio, costs) = (&decision.portfolio, &decision.costs);
         if decision.model.is_fully_invested() {
-            portfolio.trade_to(&portfolio.fully_invested(root, costs), costs)
+            let invested = 1.0 - decision.model.mandate.min_cash();
+            portfolio.trade_to(
+                &portfolio.fully_invested(&root.iter().map(|weight| weight * invested).collect::<Vec<_>>(), costs),
+                costs,
+            )
         } else {
             portfolio.trade_to(root, costs)
         }
@@ -86,16 +97,14 @@ impl Checked {
     }
 }
 
-pub fn solve(decision: &Decision, asked: Solver) -> Result<Solved> {
-    let started = Instant::now();
-    asked.check_fit(&decision.model)?;
-    let program = Program::state(decision);
-    let (solver, optimum, fallback) = first_that_succeeds(decision, &program, asked)?;
-    let (objective, gap, iterations) = (optimum.value.objective, optimum.gap(&program), optimum.answer.iterations);
-    let chosen = ties::least_trading(decision, &program, solver, optimum);
-    let trades = chosen.trades(decision);
-    let (seconds, convergence) = (started.elapsed().as_secs_f64(), chosen.answer.convergence);
-    let solution = Solution { objective, trades, solver, seconds, gap, iterations, fallback, convergence };
+pub(super) fn solve_program(decision: &Decision, program: &Program, asked: Solver) -> Result<Solved> {
+    let (solver, optimum, fallback) = first_that_succeeds(decision, program, asked)?;
+    let (objective, gap, iterations) = (optimum.value.objective, optimum.gap(program), optimum.answer.iterations);
+    let chosen = ties::least_trading(decision, program, solver, optimum);
+    let (trades, convergence) = (chosen.trades(decision), chosen.answer.convergence);
+    let proven_optimal = convergence.as_ref().is_none_or(|convergence| convergence.converged);
+    let solution =
+        Solution { objective, trades, solver, seconds: 0.0, gap, iterations, proven_optimal, fallback, convergence };
     Ok(Solved { solution, plan: chosen.plan, value: chosen.value })
 }
 

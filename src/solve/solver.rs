@@ -4,7 +4,7 @@ use super::answer::Answer;
 use crate::error::{Error, Result, nearest};
 use crate::json::spelling;
 use crate::model::program::Program;
-use crate::model::{Model, ModelName};
+use crate::model::{Limit, Model, ModelName};
 
 /// The method that solves each decision.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -48,6 +48,16 @@ impl Solver {
             Self::Hedging if !matches!(model.name(), ModelName::Weights | ModelName::Quadratic) => {
                 format!("the hedging solver takes the weights and quadratic models, not {name}")
             }
+            Self::Hedging
+                if model.max_assets.is_some()
+                    || model
+                        .mandate
+                        .limits
+                        .iter()
+                        .any(|limit| limit.is_on_trading() || matches!(limit, Limit::MinHolding(_))) =>
+            {
+                "the hedging solver takes limits on weights, not on trades or on the count of assets".into()
+            }
             _ => return Ok(()),
         };
         Err(Error::at_key("solver", cause, "Use the auto, tree or conic solver"))
@@ -63,6 +73,17 @@ impl Solver {
     }
 
     pub(super) fn answer(self, program: &Program) -> Result<Answer> {
+        if let Some((shares, kept)) = &program.support {
+            let restricted = Program { shares: shares.clone(), ..program.restricted(kept) };
+            let answer = self.answer(&restricted)?;
+            let mut positions = vec![0.0; program.nodes.len() * program.width()];
+            for (all, own) in
+                positions.chunks_exact_mut(program.width()).zip(answer.positions.chunks_exact(restricted.width()))
+            {
+                kept.iter().copied().chain(program.assets..).zip(own).for_each(|(place, value)| all[place] = *value);
+            }
+            return Ok(Answer { positions, ..answer });
+        }
         match self {
             #[cfg(feature = "extras")]
             Self::Simplex => super::simplex::solve(program),
@@ -70,7 +91,10 @@ impl Solver {
             Self::Conic => super::conic::solve(program),
             #[cfg(not(feature = "extras"))]
             Self::Simplex | Self::Conic => Err(Error::needs_extras("general solvers")),
-            Self::Tree | Self::Auto => super::tree::solve(program),
+            Self::Tree | Self::Auto => program
+                .turnover
+                .as_ref()
+                .map_or_else(|| super::tree::solve(program), |cap| super::turnover::solve(program, cap)),
             Self::Hedging => super::hedging::solve(program),
         }
     }

@@ -40,6 +40,15 @@ impl Sparse {
             sparse.add_trading(program, node, scale);
             sparse.add_terms(program, node, scale);
         }
+        if let Some(turnover) = &program.turnover {
+            let distances: Vec<usize> = turnover.from.iter().map(|_| sparse.add_variable(0.0, 0.0, false)).collect();
+            for (asset, (from, distance)) in turnover.from.iter().zip(&distances).enumerate() {
+                [1.0, -1.0]
+                    .into_iter()
+                    .for_each(|sign| sparse.add_row([(asset, sign), (*distance, -1.0)], false, sign * from));
+            }
+            sparse.add_row(distances.into_iter().map(|distance| (distance, 1.0)), false, turnover.cap);
+        }
         sparse
     }
 
@@ -89,7 +98,7 @@ impl Sparse {
         if index > 0 {
             wealth.extend((parent..).zip(node.arrival_wealth().map(|coefficient| -coefficient)));
         }
-        self.add_row(wealth, true, if index == 0 { 1.0 } else { 0.0 });
+        self.add_row(wealth, true, if index == 0 { program.start_wealth } else { 0.0 });
     }
 
     fn add_terms(&mut self, program: &Program, index: usize, scale: f64) {

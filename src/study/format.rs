@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::json::{self, file_format};
 use crate::market::{Dataset, Frequency, ReadSettings, Source, read};
-use crate::model::{CostRates, Strategy};
+use crate::model::{CostRates, Limits, Strategy};
 use crate::scenario::Scenarios;
 use std::collections::BTreeMap;
 
@@ -28,6 +28,8 @@ file_format! {
         pub scenarios: Scenarios,
         #[serde(default)]
         pub backtest: Span,
+        /// What every strategy but the baselines must keep to.
+        pub limits: Option<Limits>,
         pub strategies: Vec<Strategy>,
     }
 }

@@ -6,6 +6,7 @@ mod format;
 pub mod path;
 mod prepare;
 mod presets;
+mod protect;
 mod rules;
 mod suggest;
 

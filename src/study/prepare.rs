@@ -2,8 +2,8 @@
 
 use super::format::{CashRate, Start, Study};
 use super::rules;
-use crate::backtest::Backtest;
-use crate::error::{Error, Result, listing, nearest, require};
+use crate::backtest::{Backtest, Policy};
+use crate::error::{Error, Result, index_of, require};
 use crate::market::{Cash, Dataset, Day, Market, Note, Selection, Stamp, align};
 use crate::model::{AN_AMOUNT, MAX_MONEY, Portfolio, check_names};
 use crate::scenario::{Recipe, WindowMode};
@@ -64,12 +64,19 @@ impl Study {
         let portfolio = self.starting_portfolio(&market)?;
         let (recipes, rules) = rules::prepare(self, &market, portfolio.wealth(), solver)?;
         let (start, steps) = self.span(&market, &recipes)?;
-        let costs = self.costs.for_assets(market.assets.len())?;
+        let costs = self.costs.for_assets(&market.assets)?;
         let mut backtest =
             Backtest { notes: Vec::new(), market, start, steps, portfolio, costs, recipes, rules, solver };
         check_sizes(self, &backtest)?;
         check_coverage(&backtest)?;
         backtest.notes = notes(&backtest);
+        if self.limits.is_some()
+            && backtest.rules.iter().any(|rule| matches!(rule.policy, Policy::EqualWeight | Policy::Cppi { .. }))
+        {
+            backtest
+                .notes
+                .push(Note::general("Equal weight and CPPI are baselines, and do not keep the study's limits."));
+        }
         Ok(backtest)
     }
 
@@ -77,7 +84,7 @@ impl Study {
         let given = self.portfolio.clone().unwrap_or_default();
         let mut holdings = vec![0.0; market.assets.len()];
         for (name, held) in &given.holdings {
-            holdings[asset_index(&market.assets, name, "portfolio.holdings")?] =
+            holdings[index_of(&market.assets, name, "portfolio.holdings")?] =
                 require("portfolio.holdings", *held, 0.0..=MAX_MONEY, AN_AMOUNT)?;
         }
         let cash = given.cash.unwrap_or(if holdings.iter().any(|held| *held > 0.0) { 0.0 } else { 1000.0 });
@@ -140,18 +147,7 @@ impl Study {
     }
 }
 
-pub(super) fn asset_index(assets: &[String], name: &str, key: &str) -> Result<usize> {
-    assets.iter().position(|asset| asset == name).ok_or_else(|| {
-        let best = nearest(name, assets.iter().map(String::as_str)).unwrap_or_default();
-        Error::at_key(
-            key,
-            format!("\"{name}\" is not one of the assets"),
-            format!("Did you mean \"{best}\"? The assets are {}", listing(assets)),
-        )
-    })
-}
-
-fn check_sizes(study: &Study, backtest: &Backtest) -> Result<()> {
+pub(super) fn check_sizes(study: &Study, backtest: &Backtest) -> Result<()> {
     let assets = backtest.market.assets.len();
     for (index, rule) in backtest.rules.iter().enumerate().filter(|(_, rule)| rule.model().is_some()) {
         let recipe = &backtest.recipes[rule.recipe];
@@ -173,7 +169,7 @@ fn check_sizes(study: &Study, backtest: &Backtest) -> Result<()> {
 }
 
 /// The benchmark and cash need a return in every period that is used, and something must be there to hold.
-fn check_coverage(backtest: &Backtest) -> Result<()> {
+pub(super) fn check_coverage(backtest: &Backtest) -> Result<()> {
     let market = &backtest.market;
     let first_used = |recipe: &Recipe| {
         if recipe.window_mode == WindowMode::Expanding {

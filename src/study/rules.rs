@@ -1,13 +1,16 @@
 //! Checks a study's strategies, and turns each into a rule.
 
 use super::format::Study;
+use super::protect;
 use crate::backtest::{Policy, Rule};
 use crate::error::{Error, Result, require};
 use crate::json::spelling;
 use crate::market::Market;
-use crate::model::{Anchor, Model, ModelName, Rebalance, Strategy, check_names};
+use crate::model::{
+    Anchor, CostRates, FloorRule, Model, ModelName, Portfolio, Rebalance, Strategy, Triggers, check_names,
+};
 use crate::scenario::Recipe;
-use crate::solve::Solver;
+use crate::solve::{Solver, explain_conflict};
 
 const MAX_STRATEGIES: usize = 200;
 
@@ -17,19 +20,43 @@ pub fn prepare(study: &Study, market: &Market, wealth: f64, solver: Solver) -> R
         return Err(Error::at_key("strategies", cause, format!("Give 1 to {MAX_STRATEGIES}")));
     }
     let shared = Recipe::standard(market).with(&study.scenarios, market)?;
+    let mandate = study.limits.clone().unwrap_or_default().check(&market.assets)?;
     let (mut recipes, mut rules) = (Vec::new(), Vec::new());
     for (index, strategy) in study.strategies.iter().enumerate() {
         let under = |error: Error| error.under(&format!("strategies[{index}]"));
-        let recipe = shared.with(&strategy.scenarios.clone().unwrap_or_default(), market).map_err(under)?;
-        let policy = policy(strategy, &recipe, market, wealth).map_err(under)?;
+        strategy.check_keys().map_err(under)?;
+        let base =
+            if strategy.model == ModelName::Protect { protect::recipe(&shared, strategy) } else { shared.clone() };
+        let recipe = base.with(&strategy.scenarios.clone().unwrap_or_default(), market).map_err(under)?;
+        let (stages, name) = (recipe.branching.len(), study.strategy_name(index));
+        let floors = FloorRule::all_of(strategy, stages, wealth, market.frequency.periods_a_year()).map_err(under)?;
+        let mut policy = policy(strategy, stages, wealth).map_err(under)?;
+        if let Policy::Optimise(model) | Policy::Protect(model) = &mut policy {
+            model.mandate =
+                strategy.limits.as_ref().map_or(Ok(mandate.clone()), |own| own.check(&market.assets)).map_err(under)?;
+            model.check_cap(market.assets.len()).map_err(under)?;
+            check_limits(model, market.assets.len())
+                .map_err(|error| if strategy.limits.is_some() { under(error) } else { error }.within(&name))?;
+        }
         if !recipes.contains(&recipe) {
             recipes.push(recipe.clone());
         }
         let rule = Rule {
-            name: study.strategy_name(index),
             recipe: recipes.iter().position(|known| *known == recipe).unwrap_or_default(),
-            anchor: strategy.anchor.unwrap_or(Anchor::Inception),
+            anchor: strategy.anchor.unwrap_or(if strategy.model == ModelName::Protect {
+                Anchor::Step
+            } else {
+                Anchor::Inception
+            }),
             rebalance: rebalance(strategy).map_err(under)?,
+            triggers: strategy
+                .triggers
+                .as_ref()
+                .map(|triggers| check_triggers(triggers, &floors))
+                .transpose()
+                .map_err(under)?,
+            name,
+            floors,
             policy,
         };
         rule.model().map_or(Ok(()), |model| solver.check_fit(model)).map_err(|error| error.within(&rule.name))?;
@@ -49,43 +76,55 @@ impl Study {
     }
 }
 
+/// Refuses limits that no portfolio at all can keep.
+fn check_limits(model: &Model, assets: usize) -> Result<()> {
+    if model.mandate.limits.is_empty() {
+        return Ok(());
+    }
+    let on_positions = model.all_limits().keeping(|limit| !limit.is_on_trading());
+    let cash = Portfolio { holdings: vec![0.0; assets], cash: 1.0 };
+    explain_conflict(&on_positions, &cash, &CostRates::default().for_assets(&vec![String::new(); assets])?)?
+        .map_or(Ok(()), Err)
+}
+
+fn check_triggers(triggers: &Triggers, floors: &[FloorRule]) -> Result<Triggers> {
+    for (key, threshold) in
+        [("triggers.gap", triggers.gap), ("triggers.drift", triggers.drift), ("triggers.floor", triggers.floor)]
+    {
+        require(key, threshold.unwrap_or(0.0), 0.0..=1.0, "a share of wealth from 0 to 100%; 0.02 in a file is 2%")?;
+    }
+    if triggers.floor.is_some() && floors.is_empty() {
+        return Err(Error::at_key(
+            "triggers.floor",
+            "this strategy has no floor to come near",
+            "Give it a floor, or remove this trigger",
+        ));
+    }
+    Ok(triggers.clone())
+}
+
 fn rebalance(strategy: &Strategy) -> Result<Rebalance> {
     match strategy.rebalance {
         Some(Rebalance::Every(0)) => {
             Err(Error::at_key("rebalance", "0 dates between trades is no schedule", "Use 1 or more, or \"once\""))
         }
         Some(given) => Ok(given),
-        None if strategy.model == ModelName::EqualWeight => Ok(Rebalance::ONCE),
+        None if strategy.model == ModelName::EqualWeight && strategy.triggers.is_none() => Ok(Rebalance::ONCE),
         None => Ok(Rebalance::Every(1)),
     }
 }
 
-fn policy(strategy: &Strategy, recipe: &Recipe, market: &Market, wealth: f64) -> Result<Policy> {
-    strategy.check_keys()?;
-    let stages = recipe.branching.len();
-    let missing = |key: &str, example: &str| {
-        Error::at_key(key, format!("this model needs a {key}"), format!("Give one, such as {example}"))
-    };
+fn policy(strategy: &Strategy, stages: usize, wealth: f64) -> Result<Policy> {
     Ok(match strategy.model {
         ModelName::EqualWeight => Policy::EqualWeight,
-        ModelName::Cppi => Policy::Cppi {
-            floor: strategy
-                .floor
-                .as_ref()
-                .ok_or_else(|| missing("floor", "900 or \"90%\""))?
-                .in_money(wealth, "floor")?,
-            multiplier: require(
-                "multiplier",
-                strategy.multiplier.ok_or_else(|| missing("multiplier", "4"))?,
-                0.0..=1e6,
-                "a multiplier of zero or more, such as 4",
-            )?,
-            risky: Model::new(&Strategy::of(ModelName::Static), stages, wealth)?,
-        },
-        _ => {
-            let model = Model::new(strategy, stages, wealth)?;
-            model.check_cap(market.assets.len())?;
-            Policy::Optimise(model)
+        ModelName::Protect => Policy::Protect(protect::model(strategy, stages, wealth)?),
+        ModelName::Cppi => {
+            let multiplier = strategy
+                .multiplier
+                .ok_or_else(|| Error::at_key("multiplier", "this model needs a multiplier", "Give one, such as 4"))?;
+            let multiplier = require("multiplier", multiplier, 0.0..=1e6, "a multiplier of zero or more, such as 4")?;
+            Policy::Cppi { multiplier, risky: Model::new(&Strategy::of(ModelName::Static), stages, wealth)? }
         }
+        _ => Policy::Optimise(Model::new(strategy, stages, wealth)?),
     })
 }

@@ -7,6 +7,7 @@ mod command_line;
 mod generators;
 mod measures;
 mod optima;
+mod reading;
 mod referees;
 mod reference;
 mod support;

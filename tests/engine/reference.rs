@@ -9,9 +9,6 @@ fn check_decisions(folder: &str, solvers: &[Solver]) {
         let (decision, wanted) = (read_json(cases.join(folder).join(format!("{name}.json"))), wanted.as_f64().unwrap());
         let (model, measure) = (decision["strategy"]["model"].as_str().unwrap(), &decision["strategy"]["measure"]);
         let hedges = ["weights", "quadratic"].contains(&model);
-        if decision["strategy"]["max_assets"].is_number() {
-            continue;
-        }
         for &solver in solvers {
             let fits = match solver {
                 Solver::Simplex => !hedges && measure != "quadratic",
@@ -65,5 +62,44 @@ fn studies_match() {
                 assert_near(found["metrics"][metric].as_f64().unwrap(), wanted, 0.02 * wanted + 1e-12);
             }
         }
+    }
+}
+
+#[test]
+fn benchmarks_reach_their_optima() {
+    check_decisions("benchmarks", &[Solver::Auto]);
+}
+
+#[test]
+fn vendors_files_read_without_flags() {
+    let Some(folder) = reference().map(|root| root.join("data/wild")) else { return };
+    for wanted in read_json(folder.join("expected.json")).as_array().unwrap() {
+        let found = crate::command_line::tracktree(&folder, &["inspect", wanted["file"].as_str().unwrap()]).json();
+        let all = found["series"].as_array().unwrap();
+        let series = all
+            .iter()
+            .find(|series| series["name"] == wanted["series"] || wanted["series"].is_null() && all.len() == 1)
+            .unwrap_or_else(|| panic!("{wanted}"));
+        for key in ["kind", "count", "first_date", "first_value", "last_date", "last_value"] {
+            assert_eq!(series[key], wanted[key], "{}", wanted["file"]);
+        }
+    }
+}
+
+#[test]
+fn a_history_with_late_listings_a_delisting_and_a_bad_tick_runs_as_it_is() {
+    let Some(file) = reference().map(|root| root.join("data/ftsemib_stocks_daily.csv")) else { return };
+    let strategies = serde_json::json!([{"model": "static", "rebalance": 26}, {"model": "equal_weight"}]);
+    let study = serde_json::json!({"version": 1, "data": {"files": ["prices.csv"], "benchmark": "FTSEMIB"}, "strategies": strategies});
+    let result = run(&study, &std::fs::read_to_string(file).unwrap()).unwrap();
+    assert!(
+        result.dates.len() > 400
+            && result.strategies.iter().all(|strategy| strategy.wealth.len() == result.dates.len())
+    );
+    let remarks = result.remarks();
+    for (series, words) in
+        [("YNAP.MI, 2018", "sold at its last price"), ("MFEA.MI", "bad tick"), ("NEXI.MI", "it joins")]
+    {
+        assert!(remarks.iter().any(|remark| remark.contains(series) && remark.contains(words)), "{remarks:#?}");
     }
 }

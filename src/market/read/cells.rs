@@ -14,7 +14,8 @@ type Refusal = (usize, String);
 pub fn split(text: &str, context: &mut Context) -> Result<Grid> {
     let separator = context.settings.separator.unwrap_or_else(|| detect(text));
     context.separator = Some(context.assume(separator));
-    let grid = split_by(text, separator)
+    let mut grid = Grid::with_capacity(text.len());
+    split_by(text, separator, &mut grid)
         .map_err(|(line, cause)| context.error(Some(line), cause, "Correct it, or split the file"))?;
     if grid.rows() == 0 {
         return Err(context.error(None, "the file is empty", "Give a file of prices or returns"));
@@ -31,7 +32,9 @@ fn detect(text: &str) -> Separator {
         .next();
     let sample = &text[..end.unwrap_or(text.len())];
     let score = |separator: Separator| {
-        let grid = split_by(sample, separator).unwrap_or_default();
+        // The rows before a broken one are evidence too.
+        let mut grid = Grid::with_capacity(0);
+        split_by(sample, separator, &mut grid).ok();
         let (mut good, mut all, mut split_rows) = (0.0, 1e-9, 0.0);
         for row in 0..grid.rows() {
             let cells = grid.row(row).take(60).filter(|cell| !is_missing(cell));
@@ -45,14 +48,13 @@ fn detect(text: &str) -> Separator {
         let is_split = 2.0 * split_rows > grid.rows() as f64;
         let lone_heading = grid.rows() > 1 && grid.row(0).len() == 1 && grid.width() == 2 && grid.row(1).all(is_number);
         good / all + if is_split && !lone_heading { 0.5 } else { 0.0 }
-            - if separator == Separator::Space { 0.05 } else { 0.0 }
+            - if separator == Separator::Space { 0.25 } else { 0.0 }
     };
     let scored = Separator::ALL.iter().map(|choice| (score(choice.0), choice.0));
     scored.fold((f64::MIN, Separator::Comma), |best, next| if next.0 > best.0 + 0.01 { next } else { best }).1
 }
 
-fn split_by(text: &str, separator: Separator) -> std::result::Result<Grid, Refusal> {
-    let mut grid = Grid::with_capacity(text.len());
+fn split_by(text: &str, separator: Separator, grid: &mut Grid) -> std::result::Result<(), Refusal> {
     let delimiter = match separator {
         Separator::Comma => b',',
         Separator::Semicolon => b';',
@@ -84,7 +86,7 @@ fn split_by(text: &str, separator: Separator) -> std::result::Result<Grid, Refus
         start = end + if bytes[end..].starts_with(b"\r\n") { 2 } else { 1 };
         line += lines;
     }
-    Ok(grid)
+    Ok(())
 }
 
 /// Reads one record, and returns its length without its line end. The csv crate would take a quote after a space as

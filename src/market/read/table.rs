@@ -107,7 +107,7 @@ impl Dating {
             let is_in_order = days.is_sorted() || days.iter().rev().is_sorted();
             let is_unheaded = column == 0
                 && grid.width() > 1
-                && days.len() > 2
+                && days.len() > 1
                 && run.iter().all(|shape| shape.time == 0 || dating.digits > Some(8));
             let is_all = first + run.len() == sample.end || !is_number(grid.cell(first + run.len(), column));
             let is_compact = order == DateOrder::YearFirst && matches!(dating.digits, Some(6 | 8));
@@ -115,7 +115,8 @@ impl Dating {
                 || is_unheaded
                     && is_all
                     && (is_compact
-                        || is_in_order
+                        || days.len() > 2
+                            && is_in_order
                             && is_regular(&days)
                             && (first == 0 || grid.cell(first - 1, column).is_empty() || days.len() > 11))
             {

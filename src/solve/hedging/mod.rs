@@ -80,7 +80,7 @@ pub fn solve(program: &Program) -> Result<Answer> {
         }
         let mut positions = hedging.positions();
         make_feasible(program, &mut positions);
-        let objective = stage::objective(program, &positions);
+        let objective = program.objective(&positions);
         bound = bound.max(lower_bound(program, &positions, &hedging.multipliers()));
         let gap = ((objective - bound) / (objective + 1e-7)).max(0.0);
         if violation(program, &positions) <= FEASIBILITY && best.as_ref().is_none_or(|best| objective < best.0) {

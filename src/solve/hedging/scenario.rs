@@ -142,7 +142,7 @@ impl Scenario {
             }
         }
         state[..assets].copy_from_slice(&program.start);
-        state[assets] = 1.0;
+        state[assets] = program.start_wealth;
         for (stage, own) in self.outputs.chunks_exact_mut(outputs).enumerate() {
             let (node, sweep) = (&program.nodes[self.nodes[stage]], &self.sweeps[stage]);
             state[assets] = node.arrival_wealth().zip(&*state).map(|(coefficient, value)| coefficient * value).sum();

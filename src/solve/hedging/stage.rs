@@ -88,17 +88,3 @@ pub fn curvature(program: &Program) -> f64 {
     let squares: f64 = root.terms.iter().filter(|term| term.kind == TermKind::Square).map(along_holdings).sum();
     (2.0 * (squares / program.assets as f64 + root.inertia)).max(1e-6)
 }
-
-/// The value of a program whose terms are squares and limits.
-pub fn objective(program: &Program, positions: &[f64]) -> f64 {
-    let mut arrival = vec![0.0; program.assets];
-    let mut total = program.constant;
-    for (index, (node, y)) in program.nodes.iter().zip(positions.chunks_exact(program.width())).enumerate() {
-        program.arrive(index, positions, &mut arrival);
-        let squares = node.terms.iter().filter(|term| term.kind == TermKind::Square);
-        total += squares.map(|term| term.weight * node.argument(term, y).powi(2)).sum::<f64>();
-        total += node.inertia * arrival.iter().zip(y).map(|(from, to)| (to - from).powi(2)).sum::<f64>();
-        total += crate::model::program::dot(&node.linear, y);
-    }
-    total
-}

@@ -180,6 +180,8 @@ impl Lanes for f64 {
         let length = left[0].len();
         let fours: [[Four; C]; R] =
             block(from_fn(|r| left[r].as_chunks().0), from_fn(|c| right[c].as_chunks().0), Four);
+        // Left in sight of the sums below, the compiler vectorises across the block instead, with shuffles in the loop.
+        let fours = std::hint::black_box(fours);
         let mut sums = [[0.0; C]; R];
         for r in 0..R {
             for c in 0..C {

@@ -73,7 +73,7 @@ fn iterate(program: &Program) -> Result<Answer> {
     // The share of the start's infeasibility that is left.
     let mut infeasibility = 1.0;
     let (mut lengths, mut objective) = (Lengths::default(), total_weight);
-    let tolerance = |objective: f64| RELATIVE_GAP * objective.abs() + ABSOLUTE_GAP;
+    let tolerance = |objective: f64| RELATIVE_GAP * objective.abs() + ABSOLUTE_GAP * program.fineness;
     for iteration in 1..=MAX_ITERATIONS {
         let mut aim = Aim::Predict(lengths);
         let sums = loop {

@@ -1,0 +1,84 @@
+//! Floors as people state them: fixed, growing, due at a horizon, or trailing the peak.
+
+use super::strategy::{Floor, ModelName, PerStage, Strategy};
+use crate::error::{Error, Result, require};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct FloorRule {
+    /// At the start, for each stage.
+    levels: Vec<f64>,
+    /// The factor by which it grows each period.
+    growth: f64,
+    due: Option<usize>,
+    /// For a trailing floor, the wealth of which `levels` are a share.
+    trails_from: Option<f64>,
+}
+
+impl FloorRule {
+    /// A strategy's floors, in order.
+    pub fn all_of(strategy: &Strategy, stages: usize, wealth: f64, periods_a_year: f64) -> Result<Vec<Self>> {
+        let rule = |floor: &Floor, keys: [&str; 3]| {
+            let levels = floor
+                .level
+                .spread(stages, keys[0])?
+                .iter()
+                .map(|level| level.in_money(wealth, keys[0]))
+                .collect::<Result<_>>()?;
+            let rate = require(
+                keys[1],
+                floor.growth.unwrap_or(0.0),
+                -0.5..1.0,
+                "a yearly rate from -50% to below 100%; 0.02 in a file is 2%",
+            )?;
+            if floor.due == Some(0) {
+                return Err(Error::at_key(
+                    keys[2],
+                    "a floor cannot be due at the start",
+                    "Give the count of periods until it is due, 1 or more",
+                ));
+            }
+            Ok(Self {
+                levels,
+                growth: libm::pow(1.0 + rate, 1.0 / periods_a_year),
+                due: floor.due,
+                trails_from: (floor.trailing == Some(true)).then_some(wealth),
+            })
+        };
+        if !matches!(strategy.model, ModelName::Cppi | ModelName::Protect) {
+            let floors = strategy.floors.iter().flatten().enumerate();
+            return floors
+                .map(|(index, floor)| {
+                    rule(floor, ["level", "growth", "due"]).map_err(|error| error.under(&format!("floors[{index}]")))
+                })
+                .collect();
+        }
+        let level = strategy
+            .floor
+            .clone()
+            .ok_or_else(|| Error::at_key("floor", "this model needs a floor", "Give one, such as 900 or \"90%\""))?;
+        let floor = Floor {
+            level: PerStage::Same(level),
+            below: None,
+            above: None,
+            growth: strategy.floor_growth,
+            due: strategy.floor_due,
+            trailing: strategy.floor_trailing,
+        };
+        Ok(vec![rule(&floor, ["floor", "floor_growth", "floor_due"])?])
+    }
+
+    fn level(&self, stage: usize, step: usize, peak: f64) -> f64 {
+        self.levels[stage] * libm::pow(self.growth, step as f64) * self.trails_from.map_or(1.0, |start| peak / start)
+    }
+
+    /// The level that wealth is measured against `step` periods after the start, if the floor applies then.
+    pub fn at(&self, step: usize, peak: f64) -> Option<f64> {
+        self.due.is_none_or(|due| due == step).then(|| self.level(0, step, peak))
+    }
+
+    /// The level to plan for at `step`. Before a floor is due, that is what cash would grow into it; afterwards, none.
+    pub fn planned(&self, stage: usize, step: usize, peak: f64, cash_return: f64) -> Option<f64> {
+        let Some(due) = self.due else { return Some(self.level(stage, step, peak)) };
+        Some(self.level(stage, due, peak) / libm::pow(1.0 + cash_return, due.checked_sub(step)? as f64))
+    }
+}

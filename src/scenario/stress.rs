@@ -1,0 +1,94 @@
+//! Outcomes worse than the window's, each with a stated probability.
+
+use super::volatility::{Volatility, log_return};
+use crate::error::{Error, Result, index_of, require};
+use crate::json::file_format;
+use crate::market::Returns;
+use std::collections::BTreeMap;
+
+file_format! {
+    /// One more child of every node. Give one of `benchmark`, `worst_times` and `volatilities`.
+    pub struct StressRow {
+        pub probability: f64,
+        /// The benchmark's return, which is also that of each asset not in `returns`.
+        pub benchmark: Option<f64>,
+        /// With `benchmark`: assets' own returns.
+        pub returns: Option<BTreeMap<String, f64>>,
+        /// The benchmark's worst period so far, with every log return multiplied by this.
+        pub worst_times: Option<f64>,
+        /// Everything falls at once, by this many times its current volatility.
+        pub volatilities: Option<f64>,
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stress {
+    pub probability: f64,
+    pub shock: Shock,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Shock {
+    /// For each of the market's assets, then the benchmark.
+    Given(Vec<f64>),
+    Worst(f64),
+    Volatilities(f64),
+}
+
+impl StressRow {
+    pub fn check(&self, assets: &[String]) -> Result<Stress> {
+        let a_return = |key: &str, value: f64| {
+            require(key, value, -1.0..=10.0, "a return of -100% or more; -0.2 in a file is -20%")
+        };
+        let a_multiple = |key: &str, value: f64| require(key, value, 0.0..=100.0, "a multiple from 0 to 100");
+        let shock = match (self.benchmark, self.worst_times, self.volatilities, &self.returns) {
+            (Some(benchmark), None, None, returns) => {
+                let mut row = vec![a_return("benchmark", benchmark)?; assets.len() + 1];
+                for (name, value) in returns.iter().flatten() {
+                    row[index_of(assets, name, "returns")?] = a_return("returns", *value)?;
+                }
+                Shock::Given(row)
+            }
+            (None, Some(times), None, None) => Shock::Worst(a_multiple("worst_times", times)?),
+            (None, None, Some(times), None) => Shock::Volatilities(a_multiple("volatilities", times)?),
+            _ => {
+                return Err(Error::at_key(
+                    "benchmark",
+                    "a stress row needs exactly one size",
+                    "Give the benchmark's return, a multiple of the worst period, or a count of volatilities",
+                ));
+            }
+        };
+        Ok(Stress {
+            probability: require(
+                "probability",
+                self.probability,
+                f64::MIN_POSITIVE..1.0,
+                "a probability above 0 and below 1",
+            )?,
+            shock,
+        })
+    }
+}
+
+impl Stress {
+    /// The row for these of the market's assets, given all of their history so far. Cash earns what it last did.
+    pub fn row(&self, history: &Returns, assets: &[usize], decay: f64) -> Vec<f64> {
+        let cash = history.assets();
+        let mut row: Vec<f64> = match &self.shock {
+            Shock::Given(given) => {
+                assets.iter().map(|&asset| given[asset]).chain([0.0, given[given.len() - 1]]).collect()
+            }
+            Shock::Worst(times) => {
+                let worst = history.rows().min_by(|a, b| a[cash + 1].total_cmp(&b[cash + 1])).unwrap_or_default();
+                worst.iter().map(|value| libm::expm1(times * log_return(*value)).min(10.0)).collect()
+            }
+            Shock::Volatilities(times) => Volatility::after(history, decay)
+                .forecast()
+                .map(|volatility| libm::expm1(-times * volatility))
+                .collect(),
+        };
+        row[cash] = history.outcome(history.count() - 1).cash;
+        row
+    }
+}

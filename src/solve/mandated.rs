@@ -1,0 +1,95 @@
+//! Solves a decision under its limits. The program keeps the continuous ones; this adds the rest, and checks them all.
+
+use super::comply::{Failing, nearest};
+use super::solution::{Solved, solve_program};
+use super::solver::Solver;
+use super::{conflict, names};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::program::Program;
+use crate::model::{Decision, Limit, Mandate, Trades};
+
+pub fn solve(decision: &Decision, solver: Solver) -> Result<Solved> {
+    let started = web_time::Instant::now();
+    solver.check_fit(&decision.model)?;
+    let mut solved = match within_limits(decision, solver) {
+        Err(error) if error.kind() == ErrorKind::NoSolution && decision.model.has_limits() => {
+            return Err(conflict::explain(&decision.mandate(), &decision.portfolio, &decision.costs)?.unwrap_or(error));
+        }
+        solved => solved?,
+    };
+    solved.solution.seconds = started.elapsed().as_secs_f64();
+    Ok(solved)
+}
+
+fn optimum(decision: &Decision, solver: Solver) -> Result<Solved> {
+    let program = Program::state(decision);
+    if decision.model.max_assets.is_some_and(|most| most < program.assets)
+        || decision.model.mandate.min_holding().is_some()
+    {
+        return names::solve(decision, program, solver);
+    }
+    solve_program(decision, &program, solver)
+}
+
+fn within_limits(decision: &Decision, solver: Solver) -> Result<Solved> {
+    if !decision.model.has_limits() {
+        return optimum(decision, solver);
+    }
+    let (mandate, portfolio) = (decision.mandate(), &decision.portfolio);
+    let mut solved = match optimum(decision, solver) {
+        // A model in weights knows no costs, so limits on trading that are exactly tight in money may look too tight.
+        Err(error) if error.kind() == ErrorKind::NoSolution && mandate.limits.iter().any(Limit::is_on_trading) => {
+            let mut looser =
+                optimum(&decision.under(decision.model.mandate.keeping(|limit| !limit.is_on_trading())), solver)?;
+            looser.solution.give_up_proof();
+            looser
+        }
+        solved => solved?,
+    };
+    let complying = |trades: &Trades| -> Result<Trades> {
+        if mandate.broken(portfolio, trades).next().is_none() {
+            return Ok(trades.clone());
+        }
+        let holdings = nearest(&mandate, portfolio, &decision.costs, &trades.holdings, Failing::GiveUp)?;
+        let trades = holdings.map(|holdings| portfolio.trade_to(&holdings, &decision.costs));
+        trades
+            .filter(|trades| mandate.broken(portfolio, trades).next().is_none())
+            .ok_or_else(|| Error::no_solution("no trades keep all the limits", "Loosen a limit"))
+    };
+    let has_small_trades =
+        mandate.broken(portfolio, &solved.solution.trades).any(|limit| matches!(limit, Limit::MinTrade(_)));
+    let mut trades = complying(&solved.solution.trades)?;
+    if has_small_trades {
+        // The nearest trades settle which assets trade. The model then chooses the amounts again.
+        if let Ok(again) = optimum(&decision.under(with_pattern(decision, &trades)), solver) {
+            (trades, solved) = (complying(&again.solution.trades)?, again);
+        }
+        solved.solution.give_up_proof();
+    }
+    solved.solution.trades = trades;
+    Ok(solved)
+}
+
+/// The decision's limits, with each asset held to the side on which `trades` trade it.
+fn with_pattern(decision: &Decision, trades: &Trades) -> Mandate {
+    let mut mandate = decision.model.mandate.clone();
+    let least = mandate.min_trade().unwrap_or(0.0);
+    for (asset, &held) in decision.portfolio.holdings.iter().enumerate() {
+        let bound = |is_least: bool, money: f64| Limit::Holding { asset, is_least, money };
+        mandate.limits.extend(match (trades.buys[asset] > 0.0, trades.sells[asset] > 0.0) {
+            (true, _) => vec![bound(true, held + least)],
+            (_, true) => vec![bound(false, (held - least).max(0.0))],
+            _ => vec![bound(true, held), bound(false, held)],
+        });
+    }
+    mandate
+}
+
+/// For limits that are out of reach today: the holdings that come nearest to them, on the way to the model's wish.
+pub fn come_near(decision: &Decision, solver: Solver) -> Result<Option<(Vec<f64>, Error)>> {
+    let (mandate, portfolio) = (decision.mandate(), &decision.portfolio);
+    let Some(why) = conflict::explain(&mandate, portfolio, &decision.costs)? else { return Ok(None) };
+    let wish = solve(&decision.under(decision.model.mandate.keeping(|limit| !limit.is_on_trading())), solver);
+    let wish = wish.map_or_else(|_| portfolio.holdings.clone(), |solved| solved.solution.trades.holdings);
+    Ok(nearest(&mandate, portfolio, &decision.costs, &wish, Failing::ComeNear)?.map(|holdings| (holdings, why)))
+}
