@@ -19,6 +19,8 @@ mod threads;
 #[doc(hidden)]
 pub mod backtest;
 #[doc(hidden)]
+pub mod explore;
+#[doc(hidden)]
 pub mod jobs;
 #[doc(hidden)]
 pub mod json;
@@ -34,6 +36,8 @@ pub mod scenario;
 pub mod solve;
 #[doc(hidden)]
 pub mod study;
+#[doc(hidden)]
+pub mod today;
 
 pub use api::{Options, inspect, run, solve};
 pub use error::{Error, ErrorKind};

@@ -22,6 +22,8 @@ pub struct Ledger {
     /// Of the first decision, under the hedging solver.
     pub convergence: Option<Convergence>,
     pub scores: Option<Scores>,
+    /// The first decision's objective and its parts.
+    pub first_value: Option<crate::model::Valuation>,
     pub last_decision: Option<super::triggers::Mark>,
 }
 

@@ -51,6 +51,19 @@ impl Backtest {
         levels
     }
 
+    /// The index of the strategy that the study's `key` names.
+    pub fn rule_named(&self, name: &str, key: &str) -> Result<usize> {
+        let names: Vec<&str> = self.rules.iter().map(|rule| rule.name.as_str()).collect();
+        let unknown = || {
+            Error::at_key(
+                key,
+                format!("there is no strategy named \"{name}\""),
+                format!("Use one of {}", crate::error::listing(&names)),
+            )
+        };
+        names.iter().position(|known| *known == name).ok_or_else(unknown)
+    }
+
     pub fn past(&self, step: usize) -> Past<'_> {
         Past::new(&self.market, self.start, self.start + step, &self.recipes)
     }
@@ -81,6 +94,7 @@ impl Simulator {
                 .map(|floor| vec![floor.at(0, backtest.portfolio.wealth())])
                 .collect(),
             last_decision: None,
+            first_value: None,
             notes: Vec::new(),
             failure: None,
             convergence: None,
@@ -150,6 +164,7 @@ impl Ledger {
         if let Some(solved) = choice.solved {
             step.objective = Some(solved.solution.objective);
             if past.step() == 0 {
+                self.first_value = Some(solved.value);
                 self.scores = Scores::of(backtest, rule, &eligible, solved.plan.today())?;
             }
             self.note_solution(solved.solution, past.date());
@@ -170,15 +185,17 @@ impl Ledger {
 
     /// The portfolio after selling, at its last price, whatever no longer has one.
     fn without_stopped_assets(&mut self, backtest: &Backtest, past: &Past, eligible: &[usize]) -> Portfolio {
-        let mut portfolio = self.portfolio.clone();
-        for (asset, held) in portfolio.holdings.iter_mut().enumerate() {
-            if *held > 0.0 && eligible.binary_search(&asset).is_err() {
-                let text = format!("it has stopped trading, so the holding of {held:.2} is sold at its last price.");
-                self.notes.push(Note::on(&past.names()[asset], past.date(), text));
-                portfolio.cash += std::mem::take(held) * (1.0 - backtest.costs.sell[asset]);
-            }
+        for (asset, held) in self
+            .portfolio
+            .holdings
+            .iter()
+            .enumerate()
+            .filter(|(asset, held)| **held > 0.0 && eligible.binary_search(asset).is_err())
+        {
+            let text = format!("it has stopped trading, so the holding of {held:.2} is sold at its last price.");
+            self.notes.push(Note::on(&past.names()[asset], past.date(), text));
         }
-        portfolio
+        self.portfolio.holding_only(eligible, &backtest.costs)
     }
 
     fn fail(&mut self, error: Error, rule: &Rule, situation: &Situation) -> Result<()> {

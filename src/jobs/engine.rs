@@ -1,23 +1,28 @@
 //! Runs one job at a time, in slices, so that a worker can report progress and be cancelled.
 
+use super::embedding;
 use super::messages::{Reply, Request, Task, Update};
-use crate::backtest::Simulator;
+use crate::backtest::{Backtest, Simulator};
 use crate::error::{Error, Result};
+use crate::explore::{Sweep, describe, look_inside, run_point};
 use crate::json::{self, to_text};
-use crate::market::Dataset;
+use crate::market::{Dataset, Market, decode_document};
 use crate::model::Decision;
 use crate::report::StudyResult;
 use crate::report::export::to_workbook;
-use crate::study::{Data, Study, suggest};
+use crate::study::{Data, ProjectFile, Study, suggest};
+use crate::today::{Orders, read_holdings};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
+use std::sync::Arc;
 use web_time::{Duration, Instant};
 
 const SLICE: Duration = Duration::from_millis(100);
 
+/// What it keeps is kept under the key of what it was made from.
 #[derive(Default)]
 pub struct Engine {
-    /// The latest data, under the key of what it was read from.
     dataset: Option<(String, Dataset)>,
+    market: Option<(String, Arc<Market>)>,
     running: Option<Simulator>,
 }
 
@@ -34,40 +39,92 @@ fn dataset_key(request: &Request, data: &Data) -> String {
     to_text(&(&request.files, &data.files, &data.read))
 }
 
+fn named<'a>(request: &'a Request, contents: &'a [Vec<u8>]) -> impl Iterator<Item = (&'a str, &'a [u8])> {
+    request.files.iter().zip(contents).map(|(file, bytes)| (file.0.as_str(), bytes.as_slice()))
+}
+
 impl Engine {
     /// Whether `start` needs the bytes of the request's files.
     pub fn needs_files(&self, request: &Request) -> bool {
         let is_read = |data: Data| self.dataset.as_ref().is_some_and(|known| known.0 == dataset_key(request, &data));
-        !request.files.is_empty() && !data_of(request).is_ok_and(is_read)
+        !request.files.is_empty() && (matches!(request.task, Task::Save) || !data_of(request).is_ok_and(is_read))
     }
 
     fn dataset(&mut self, request: &Request, contents: &[Vec<u8>]) -> Result<&Dataset> {
         let data = data_of(request)?;
         let key = dataset_key(request, &data);
-        let files: Vec<(&str, &[u8])> =
-            request.files.iter().zip(contents).map(|(file, bytes)| (file.0.as_str(), bytes.as_slice())).collect();
         let known = self.dataset.take().filter(|known| known.0 == key);
-        let dataset = known.map_or_else(|| data.read_from(&files), |known| Ok(known.1))?;
+        let dataset =
+            known.map_or_else(|| data.read_from(&named(request, contents).collect::<Vec<_>>()), |known| Ok(known.1))?;
         Ok(&self.dataset.insert((key, dataset)).1)
+    }
+
+    fn market(&mut self, study: &Study, request: &Request, contents: &[Vec<u8>]) -> Result<Arc<Market>> {
+        let key = to_text(&(&request.files, &study.data, &study.cash_rate));
+        let known = self.market.take().filter(|known| known.0 == key);
+        let market =
+            known.map_or_else(|| study.market(self.dataset(request, contents)?).map(Arc::new), |known| Ok(known.1))?;
+        Ok(self.market.insert((key, market)).1.clone())
+    }
+
+    fn backtest(&mut self, request: &Request, contents: &[Vec<u8>]) -> Result<Backtest> {
+        let study = Study::parse(&request.document)?;
+        study.prepare_on(self.market(&study, request, contents)?, request.solver.parse()?)
     }
 
     pub fn start(&mut self, request: &Request, contents: &[Vec<u8>]) -> Result<Update> {
         self.running = None;
         let (document, solver) = (&request.document, request.solver.parse()?);
+        let only_file =
+            || named(request, contents).next().map(|(name, bytes)| decode_document(name, bytes)).transpose();
         let reply = match &request.task {
             Task::Backtest { part, parts } => {
-                let backtest = Study::parse(document)?.prepare(self.dataset(request, contents)?, solver)?;
+                let backtest = self.backtest(request, contents)?;
                 let rules = (*part..backtest.rules.len()).step_by((*parts).max(1));
                 self.running = Some(Simulator::new(backtest, rules));
                 return self.resume();
             }
             Task::Solve => Reply::Text(to_text(&crate::solve::solve(&Decision::parse(document)?, solver)?.solution)),
-            Task::Data => Reply::Data(self.dataset(request, contents)?.summaries()),
+            Task::Data => {
+                self.dataset(request, contents)?;
+                let market = Study::parse(document).and_then(|study| self.market(&study, request, contents));
+                Reply::Data(describe(self.dataset(request, contents)?, market.ok().as_deref()))
+            }
             Task::Suggest => {
                 Reply::Text(suggest(json::parse(document)?, self.dataset(request, contents)?)?.to_string())
             }
+            Task::Plan => Reply::Sweep(Sweep::plan(document, self.dataset(request, contents)?, solver)?),
+            Task::Point(analysis) => Reply::Outcome(run_point(self.backtest(request, contents)?, *analysis)?),
+            Task::Scenarios(arrival) => Reply::Blocks(look_inside(&self.backtest(request, contents)?, arrival)?),
+            Task::Trades { now } => Reply::Blocks(
+                Orders::decide(&Study::parse(document)?, self.dataset(request, contents)?, solver, *now)?.view(),
+            ),
+            Task::Holdings { in_shares } => {
+                Reply::Text(read_holdings(only_file()?.as_ref().unwrap_or(document), *in_shares)?.to_string())
+            }
             Task::Workbook { tables, blocks } => {
                 Reply::Bytes(BASE64_STANDARD.encode(to_workbook(tables, blocks, document)?))
+            }
+            Task::Save => Reply::Text(json::to_pretty_text(&ProjectFile::new(
+                json::parse(document)?,
+                &request.solver,
+                named(request, contents),
+            ))),
+            Task::Open => {
+                let project = ProjectFile::open(&only_file()?.unwrap_or_default())
+                    .map_err(|error| error.within(&request.files[0].0))?;
+                Reply::Project {
+                    study: project.study.to_string(),
+                    solver: project.solver,
+                    files: project.files.into_iter().map(|file| (file.name, file.base64)).collect(),
+                }
+            }
+            Task::Adjust { changes, keys } => Reply::Text(
+                embedding::adjust(Study::parse(document).and_then(|_| json::parse(document))?, changes, keys)?
+                    .to_string(),
+            ),
+            Task::Draw { result, views, width, theme } => {
+                Reply::Text(embedding::draw(result, views, *width, *theme)?.to_string())
             }
         };
         Ok(Update { reply, progress: 1.0 })

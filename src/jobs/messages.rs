@@ -1,12 +1,15 @@
 //! The messages between a page and its workers. Both always come from one build, so these have no version.
 
-use crate::market::Summary;
+use crate::explore::{Arrival, DataView, Outcome, Sweep};
+use crate::market::Day;
+use crate::report::draw::Theme;
 use crate::report::{Block, StudyResult, Table};
+use crate::study::Analysis;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Request {
-    /// The text of a study, or of a decision.
+    /// The text of a study, or of whatever else the task is about.
     pub document: String,
     /// Each file's name, and an id that changes whenever its bytes do.
     pub files: Vec<(String, String)>,
@@ -27,9 +30,35 @@ pub enum Task {
     Data,
     /// Fits the study to its data.
     Suggest,
+    /// Lists the points of the study's `explore`.
+    Plan,
+    Point(Analysis),
+    Scenarios(Arrival),
+    Trades {
+        now: Option<Day>,
+    },
+    /// Reads holdings from the document, or from the one file if there is one.
+    Holdings {
+        in_shares: bool,
+    },
     Workbook {
         tables: Vec<Table>,
         blocks: Vec<Block>,
+    },
+    Save,
+    /// Reads the one file as a project or a study.
+    Open,
+    /// Applies changes to the study, and describes the keys that a reader may move.
+    Adjust {
+        changes: Vec<(String, f64)>,
+        keys: Vec<String>,
+    },
+    /// Draws a result for an embedded element.
+    Draw {
+        result: Box<StudyResult>,
+        views: Vec<String>,
+        width: f64,
+        theme: Theme,
     },
 }
 
@@ -38,10 +67,19 @@ pub enum Task {
 pub enum Reply {
     /// With only the steps since the last update.
     Result(Box<StudyResult>),
-    Data(Vec<Summary>),
+    Data(DataView),
+    Sweep(Sweep),
+    Outcome(Outcome),
+    Blocks(Vec<Block>),
     Text(String),
     /// In base 64.
     Bytes(String),
+    /// Each file is a name and base 64.
+    Project {
+        study: String,
+        solver: String,
+        files: Vec<(String, String)>,
+    },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

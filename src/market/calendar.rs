@@ -26,6 +26,10 @@ impl Day {
         NaiveDate::from_ymd_opt(year, month, day).map(|date| Self(date.num_days_from_ce()))
     }
 
+    pub fn from_unix(seconds: u64) -> Self {
+        Self(719_163 + (seconds / 86_400) as i32)
+    }
+
     pub fn month_end(year: i32, month: u32) -> Option<Self> {
         let next = NaiveDate::from_ymd_opt(year, month, 1)?.checked_add_months(Months::new(1))?;
         Some(Self(next.num_days_from_ce() - 1))

@@ -1,6 +1,6 @@
 //! One optimisation, and the file that spells it out.
 
-use super::mandate::{Limit, Mandate};
+use super::mandate::Mandate;
 use super::objective::Model;
 use super::portfolio::{CostRates, Costs, Portfolio};
 use super::strategy::{MAX_MONEY, Strategy};
@@ -99,8 +99,7 @@ impl Decision {
 
     /// Every limit that today's trades must keep.
     pub fn mandate(&self) -> Mandate {
-        let is_all_cash = self.portfolio.holdings.iter().all(|held| *held == 0.0);
-        self.model.all_limits().keeping(|limit| !(is_all_cash && matches!(limit, Limit::Turnover(_))))
+        self.model.limits_from(&self.portfolio)
     }
 
     /// This decision with other limits.

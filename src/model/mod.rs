@@ -21,4 +21,4 @@ pub use portfolio::{CostRates, Costs, DUST, Portfolio, Trades, pick};
 pub use strategy::{
     Amount, Anchor, Floor, MAX_MONEY, Measure, ModelName, PerStage, Rebalance, ReturnKind, Strategy, Triggers,
 };
-pub use value::{Plan, Valuation, tracking_errors};
+pub use value::{Plan, Valuation, conditional_value_at_risk, tracking_errors};

@@ -179,6 +179,12 @@ impl Model {
         Mandate { limits: self.mandate.limits.iter().cloned().chain(implied.into_iter().flatten()).collect() }
     }
 
+    /// The limits that trades from this portfolio must keep.
+    pub fn limits_from(&self, portfolio: &super::Portfolio) -> Mandate {
+        let is_all_cash = portfolio.holdings.iter().all(|held| *held == 0.0);
+        self.all_limits().keeping(|limit| !(is_all_cash && matches!(limit, Limit::Turnover(_))))
+    }
+
     pub fn is_quadratic(&self) -> bool {
         matches!(
             self.objective,

@@ -2,6 +2,7 @@
 
 use crate::error::{Result, index_of, require};
 use crate::json::file_format;
+use crate::market::Outcome;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -136,6 +137,23 @@ impl Portfolio {
         } else {
             self.fully_invested(weights, costs)
         }
+    }
+
+    /// The wealth after an outcome.
+    pub fn after(&self, outcome: Outcome) -> f64 {
+        self.holdings.iter().zip(outcome.assets).map(|(held, gain)| held * (1.0 + gain)).sum::<f64>()
+            + self.cash * (1.0 + outcome.cash)
+    }
+
+    /// This portfolio after selling whatever is not among these assets, which are in order.
+    pub fn holding_only(&self, assets: &[usize], costs: &Costs) -> Self {
+        let mut portfolio = self.clone();
+        for (asset, held) in
+            portfolio.holdings.iter_mut().enumerate().filter(|(asset, _)| assets.binary_search(asset).is_err())
+        {
+            portfolio.cash += std::mem::take(held) * (1.0 - costs.sell[asset]);
+        }
+        portfolio
     }
 
     pub fn select(&self, assets: &[usize]) -> Self {

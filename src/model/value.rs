@@ -22,6 +22,8 @@ pub struct Valuation {
     pub ahead: f64,
     /// Expected shortfall below the floors, unweighted.
     pub shortfall: f64,
+    /// The part of the objective that the floors add.
+    pub floor_penalty: f64,
     /// Expected costs paid.
     pub costs: f64,
     /// cvar: the stages' mean of the conditional value at risk.
@@ -43,12 +45,8 @@ impl Plan {
         for node in 1..tree.nodes() {
             let parent = tree.branch(node).parent;
             let scale = if decision.model.is_fully_invested() { wealth[parent] } else { 1.0 };
-            let outcome = tree.outcome(node);
-            wealth[node] = self.positions[parent].as_ref().map_or(f64::NAN, |position| {
-                let assets: f64 =
-                    position.holdings.iter().zip(outcome.assets).map(|(held, gain)| held * (1.0 + gain)).sum();
-                scale * (assets + position.cash * (1.0 + outcome.cash))
-            });
+            wealth[node] =
+                self.positions[parent].as_ref().map_or(f64::NAN, |position| scale * position.after(tree.outcome(node)));
         }
         wealth
     }
@@ -78,9 +76,10 @@ impl Plan {
                 value.objective += tracking.above * value.ahead + tracking.below * value.behind;
                 for floor in floors {
                     let excess = |node: usize| wealth[node] - floor.levels[tree.stage(node) - 1];
-                    value.objective += expected(&|node| floor.penalty.of(excess(node)));
+                    value.floor_penalty += expected(&|node| floor.penalty.of(excess(node)));
                     value.shortfall += expected(&|node| (-excess(node)).max(0.0));
                 }
+                value.objective += value.floor_penalty;
             }
             Objective::Quadratic => value.objective += expected(&|node| (wealth[node] - benchmark[node]).powi(2)),
             Objective::Cvar { risk_aversion, confidence, stage_weights } => {
@@ -157,7 +156,7 @@ impl Measure {
 }
 
 /// The mean of the worst 1 - `confidence` of the losses, which is Rockafellar and Uryasev's minimum.
-fn conditional_value_at_risk(mut losses: Vec<(f64, f64)>, confidence: f64) -> f64 {
+pub fn conditional_value_at_risk(mut losses: Vec<(f64, f64)>, confidence: f64) -> f64 {
     losses.sort_by(|a, b| b.0.total_cmp(&a.0));
     let tail = 1.0 - confidence;
     let mut left = tail;

@@ -202,11 +202,13 @@ impl Chart {
                             .filter(|_| trace.mark == Mark::Band)
                             .map_or(point.y, |range| [range.0, range.1][part])
                     };
+                    let cell =
+                        |point: &Point| if point.label.is_empty() { y(value(point)) } else { Cell::text(&point.label) };
                     table
                         .rows
                         .iter_mut()
                         .zip(&positions)
-                        .for_each(|(row, x)| row.push(trace.find(*x).map(value).map_or(Cell::Empty, y)));
+                        .for_each(|(row, x)| row.push(trace.find(*x).map_or(Cell::Empty, cell)));
                 }
             }
         }

@@ -93,6 +93,14 @@ impl From<Chart> for Block {
 }
 
 impl Block {
+    pub fn sentences(&self) -> &[String] {
+        match self {
+            Self::Story(text) | Self::Warning(text) => std::slice::from_ref(text),
+            Self::Notes(notes) => notes,
+            _ => &[],
+        }
+    }
+
     /// The table that this block is, or that lies behind it.
     pub fn table(&self) -> Option<Table> {
         match self {

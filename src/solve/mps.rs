@@ -1,11 +1,20 @@
 //! A decision's program in free MPS format, for any other solver.
 
 use super::sparse::{OBJECTIVE_SCALE, Sparse};
-use crate::model::Decision;
+use crate::error::{Error, Result};
 use crate::model::program::Program;
+use crate::model::{Decision, Limit};
 
 /// The file's objective is scaled for solvers' tolerances; its first line gives the factor back to the model's.
-pub fn to_mps(decision: &Decision) -> String {
+pub fn to_mps(decision: &Decision) -> Result<String> {
+    let is_discrete = |limit: &Limit| matches!(limit, Limit::Names(_) | Limit::MinTrade(_) | Limit::MinHolding(_));
+    if let Some(limit) = decision.mandate().limits.into_iter().find(is_discrete) {
+        return Err(Error::at_key(
+            "strategy",
+            format!("the export has no whole-number variables for \"{limit}\""),
+            "Remove that limit to export the rest",
+        ));
+    }
     let program = Program::state(decision);
     let sparse = Sparse::new(&program, OBJECTIVE_SCALE);
     let scale = if decision.model.is_fully_invested() { 1.0 } else { decision.portfolio.wealth() };
@@ -35,5 +44,5 @@ pub fn to_mps(decision: &Decision) -> String {
         lines.extend(squared.map(|(index, variable)| format!(" x{index} x{index} {:e}", 2.0 * variable.square)));
     }
     lines.push("ENDATA\n".into());
-    lines.join("\n")
+    Ok(lines.join("\n"))
 }

@@ -1,5 +1,6 @@
 //! A study as its file spells it.
 
+use super::tasks::{Explore, Today};
 use crate::error::{Error, Result};
 use crate::json::{self, file_format};
 use crate::market::{Dataset, Frequency, ReadSettings, Source, read};
@@ -31,6 +32,10 @@ file_format! {
         /// What every strategy but the baselines must keep to.
         pub limits: Option<Limits>,
         pub strategies: Vec<Strategy>,
+        /// The sweep that `tracktree explore` runs.
+        pub explore: Option<Explore>,
+        /// What is held now, for `tracktree trades`.
+        pub today: Option<Today>,
     }
 }
 

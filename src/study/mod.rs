@@ -6,12 +6,16 @@ mod format;
 pub mod path;
 mod prepare;
 mod presets;
+mod project;
 mod protect;
 mod rules;
 mod suggest;
+mod tasks;
 
 pub use examples::{EXAMPLE_DATA, EXAMPLES, Example};
 pub use fields::{Field, Input};
 pub use format::{CashRate, Data, Span, StartingPortfolio, Study};
 pub use presets::{Family, Preset, families};
+pub use project::{ProjectFile, StoredFile};
 pub use suggest::{detach, suggest};
+pub use tasks::{Analysis, Explore, Today};

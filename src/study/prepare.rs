@@ -68,7 +68,8 @@ impl Study {
         let mut backtest =
             Backtest { notes: Vec::new(), market, start, steps, portfolio, costs, recipes, rules, solver };
         check_sizes(self, &backtest)?;
-        check_coverage(&backtest)?;
+        check_gaps(&backtest)?;
+        check_first_date(&backtest)?;
         backtest.notes = notes(&backtest);
         if self.limits.is_some()
             && backtest.rules.iter().any(|rule| matches!(rule.policy, Policy::EqualWeight | Policy::Cppi { .. }))
@@ -78,6 +79,31 @@ impl Study {
                 .push(Note::general("Equal weight and CPPI are baselines, and do not keep the study's limits."));
         }
         Ok(backtest)
+    }
+
+    /// A backtest of no steps at the latest date. Floors are percentages of `base`.
+    pub fn prepare_for_today(
+        &self,
+        market: Market,
+        portfolio: Portfolio,
+        base: f64,
+        solver: Solver,
+    ) -> Result<Backtest> {
+        let (recipes, rules) = rules::prepare(self, &market, base, solver)?;
+        let (start, costs) = (market.dates.len() - 1, self.costs.for_assets(&market.assets)?);
+        let backtest = Backtest {
+            notes: Vec::new(),
+            market: Arc::new(market),
+            start,
+            steps: 0,
+            portfolio,
+            costs,
+            recipes,
+            rules,
+            solver,
+        };
+        check_sizes(self, &backtest)?;
+        check_gaps(&backtest).map(|()| backtest)
     }
 
     fn starting_portfolio(&self, market: &Market) -> Result<Portfolio> {
@@ -147,7 +173,7 @@ impl Study {
     }
 }
 
-pub(super) fn check_sizes(study: &Study, backtest: &Backtest) -> Result<()> {
+fn check_sizes(study: &Study, backtest: &Backtest) -> Result<()> {
     let assets = backtest.market.assets.len();
     for (index, rule) in backtest.rules.iter().enumerate().filter(|(_, rule)| rule.model().is_some()) {
         let recipe = &backtest.recipes[rule.recipe];
@@ -168,8 +194,8 @@ pub(super) fn check_sizes(study: &Study, backtest: &Backtest) -> Result<()> {
     Ok(())
 }
 
-/// The benchmark and cash need a return in every period that is used, and something must be there to hold.
-pub(super) fn check_coverage(backtest: &Backtest) -> Result<()> {
+/// The benchmark and cash need a return in every period that is used.
+fn check_gaps(backtest: &Backtest) -> Result<()> {
     let market = &backtest.market;
     let first_used = |recipe: &Recipe| {
         if recipe.window_mode == WindowMode::Expanding {
@@ -193,7 +219,12 @@ pub(super) fn check_coverage(backtest: &Backtest) -> Result<()> {
             ));
         }
     }
-    let past = backtest.past(0);
+    Ok(())
+}
+
+/// Something must be there to hold, and all that is held must be there.
+fn check_first_date(backtest: &Backtest) -> Result<()> {
+    let (market, past) = (&backtest.market, backtest.past(0));
     for recipe in 0..backtest.recipes.len() {
         let eligible = past.eligible(recipe);
         if eligible.is_empty() {

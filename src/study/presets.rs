@@ -19,6 +19,8 @@ fn deviation(name: &str, above: i32, below: i32, floors: &[(&str, i32, i32)]) ->
 fn usual() -> Vec<Preset> {
     vec![
         json!({"name": "Track", "model": "deviation", "above": 1, "below": 1, "turnover_penalty": 1}),
+        json!({"name": "Protect", "model": "protect", "floor": "90%"}),
+        json!({"name": "Five names", "model": "static", "max_assets": 5}),
         json!({"name": "Never far behind", "model": "deviation", "above": 0, "below": 1, "turnover_penalty": 1}),
         json!({"name": "Least squares", "model": "quadratic", "turnover_penalty": 10}),
         json!({"name": "Steady weights", "model": "weights", "turnover_penalty": 0.001}),

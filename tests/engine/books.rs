@@ -14,6 +14,12 @@ fn every_model() -> Value {
         {"model": "static", "measure": "minmax"},
         {"model": "cppi", "floor": "90%", "multiplier": 12},
         {"model": "equal_weight"},
+        {"model": "protect", "floor": "95%", "floor_trailing": true},
+        {"model": "quadratic", "scenarios": {"method": "filtered", "branching": [12, 2], "stage_lengths": [1, 4], "sampling": "stratified"}},
+        {"model": "quadratic", "scenarios": {"method": "block", "branching": [12, 2], "stage_lengths": [2, 3], "stress": [
+            {"probability": 0.01, "worst_times": 2}, {"probability": 0.01, "volatilities": 4}, {"probability": 0.01, "benchmark": -0.1, "returns": {"A2": -0.2}},
+        ]}},
+        {"model": "static", "max_assets": 2, "triggers": {"gap": 0.005}},
     ]))
 }
 

@@ -54,6 +54,9 @@ fn bad_input_exits_with_2_and_prints_no_result() {
         (&["run", "prices.csv"], "prices.csv, line 1, column 1: this is not valid JSON"),
         (&["run", "study.json", "--solver", "simplx"], "Did you mean \"simplex\""),
         (&["run", "study.json", "--solver", "simplex"], "takes linear models"),
+        (&["init", "."], "exists already"),
+        (&["trades", "study.json"], "what is held today"),
+        (&["explore", "study.json", "--analysis", "cost"], "Did you mean \"costs\""),
         (&["solve", "study.json"], "unknown key \"data\""),
         (&["inspect"], "Usage"),
     ] {
@@ -99,4 +102,16 @@ fn every_example_runs_and_every_preset_is_a_strategy() {
     }
     let result = run(&study(json!(presets)), &to_csv(&prices(1, 3, 23))).unwrap();
     assert!(result.strategies.iter().all(|strategy| strategy.steps.len() == 2));
+}
+
+#[test]
+fn init_writes_an_example_that_runs_and_the_schemas_describe_the_formats() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(tracktree(folder.path(), &["init"]).code, 0);
+    assert_eq!(tracktree(folder.path(), &["run", "study.json"]).json()["strategies"][1]["name"], "Protect");
+    assert_eq!(
+        tracktree(folder.path(), &["schema", "study"]).json()["required"],
+        json!(["version", "data", "strategies"])
+    );
+    assert_eq!(tracktree(folder.path(), &["schema", "decision"]).json()["additionalProperties"], false);
 }

@@ -76,3 +76,78 @@ fn a_tree_depends_on_its_seed_and_its_date() {
     assert_ne!(tree, generate(&recipe, &window, &[], Stamp::Row(2)));
     assert_ne!(tree, generate(&Recipe { seed: 2, ..recipe }, &window, &[], Stamp::Row(1)));
 }
+
+fn benchmarks(tree: &Tree, node: usize) -> Vec<f64> {
+    tree.children(node).iter().map(|&child| tree.outcome(child).benchmark).collect()
+}
+
+/// One asset that is the benchmark.
+fn window_of(returns: impl Iterator<Item = f64>) -> Returns {
+    let mut window = Returns::new(1);
+    returns.for_each(|value| window.push([value, 0.0, value]));
+    window
+}
+
+#[test]
+fn filtered_scenarios_follow_the_volatility_of_today_and_of_each_path() {
+    let swings = |size: f64, count: usize| (0..count).map(move |row| if row % 2 == 0 { size } else { -size });
+    let spread_after = |window: Returns| {
+        deviation(&benchmarks(&generate(&recipe(Method::Filtered, &[Children::ALL]), &window, &[], Stamp::Row(0)), 0))
+            .unwrap()
+    };
+    assert_near(spread_after(window_of(swings(0.02, 200))), 0.02, 1e-4);
+    assert!(
+        spread_after(window_of(swings(0.01, 170).chain(swings(0.05, 30))))
+            > 2.5 * spread_after(window_of(swings(0.05, 30).chain(swings(0.01, 170))))
+    );
+
+    let tree = generate(&recipe(Method::Filtered, &[Children::ALL, Children::ALL]), &window(1, 50), &[], Stamp::Row(0));
+    let mut spreads: Vec<(f64, f64)> = (1..=50)
+        .map(|node| (tree.outcome(node).benchmark.abs(), deviation(&benchmarks(&tree, node)).unwrap()))
+        .collect();
+    spreads.sort_by(|a, b| a.0.total_cmp(&b.0));
+    assert!(spreads.is_sorted_by_key(|pair| pair.1) && spreads[49].1 > 1.1 * spreads[0].1);
+}
+
+#[test]
+fn blocks_go_on_to_the_next_row_and_long_stages_compound() {
+    let window = window_of((0..100).map(|row| 1e-4 * f64::from(row)));
+    let tree =
+        generate(&recipe(Method::Block, &[Children::Count(1), Children::Count(4000)]), &window, &[], Stamp::Row(0));
+    let next =
+        benchmarks(&tree, 1).iter().filter(|value| (*value - tree.outcome(1).benchmark - 1e-4).abs() < 1e-9).count();
+    assert_near(next as f64 / 4000.0, 0.75 + 0.25 / 100.0, 0.02);
+
+    let long = Recipe {
+        stage_lengths: vec![1, 13],
+        ..recipe(Method::Bootstrap, &[Children::Count(1), Children::Count(4000)])
+    };
+    assert_near(
+        mean(benchmarks(&generate(&long, &window, &[], Stamp::Row(0)), 1)).unwrap(),
+        1.00495f64.powi(13) - 1.0,
+        6e-4,
+    );
+}
+
+#[test]
+fn strata_keep_the_worst_row_and_the_mean_with_few_children() {
+    let window = window(1, 156);
+    let known: Vec<f64> = window.rows().map(|row| row[2]).collect();
+    let error = |sampling: Sampling| {
+        let miss = |date: i32| {
+            let tree = generate(
+                &Recipe { sampling, ..recipe(Method::Bootstrap, &[Children::Count(20)]) },
+                &window,
+                &[],
+                Stamp::Row(date),
+            );
+            assert!(sampling == Sampling::Random || known.iter().all(|value| *value >= tree.outcome(1).benchmark));
+            assert_near((1..=20).map(|node| tree.reach(node)).sum(), 1.0, 1e-12);
+            ((1..=20).map(|node| tree.reach(node) * tree.outcome(node).benchmark).sum::<f64>()
+                - mean(known.clone()).unwrap())
+            .abs()
+        };
+        mean((0..50).map(miss)).unwrap()
+    };
+    assert!(10.0 * error(Sampling::Stratified) < error(Sampling::Random));
+}

@@ -103,3 +103,20 @@ fn a_history_with_late_listings_a_delisting_and_a_bad_tick_runs_as_it_is() {
         assert!(remarks.iter().any(|remark| remark.contains(series) && remark.contains(words)), "{remarks:#?}");
     }
 }
+
+#[test]
+fn ten_names_are_no_worse_than_the_best_known() {
+    let Some(cases) = reference().map(|root| root.join("cases")) else { return };
+    for (name, known) in read_json(cases.join("names.best-known.json")).as_object().unwrap() {
+        let decision = read_json(cases.join(format!("names/{name}.json")));
+        let solution = solve(&decision, Solver::Auto).unwrap();
+        println!(
+            "{name}: {:.4} of the best known, in {:.2} s",
+            solution.objective / known.as_f64().unwrap(),
+            solution.seconds
+        );
+        assert!(solution.objective <= known.as_f64().unwrap() * (1.0 + 1e-7), "{name}: {}", solution.objective);
+        assert!(solution.trades.holdings.iter().filter(|held| **held > 0.0).count() <= 10 && !solution.proven_optimal);
+        assert_sound(&decision, &solution);
+    }
+}

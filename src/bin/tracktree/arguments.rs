@@ -21,6 +21,23 @@ pub struct Arguments {
 pub enum Command {
     /// Backtest a study's strategies and print the result
     Run(StudyArguments),
+    /// Run a study's sweep: a frontier, a test of its tree, every start date and so on
+    Explore {
+        #[command(flatten)]
+        study: StudyArguments,
+        /// In place of the study's explore.analysis: floor_weight, floor_level, risk_aversion, regret, costs,
+        /// turnover_penalty, trust, stages, correlation, names, start_dates or custom
+        #[arg(long)]
+        analysis: Option<String>,
+    },
+    /// Print today's orders for the holdings in a study's `today`
+    Trades {
+        #[command(flatten)]
+        study: StudyArguments,
+        /// Print the orders as CSV
+        #[arg(long)]
+        csv: bool,
+    },
     /// Solve one decision and print the solution
     Solve {
         /// A decision file (JSON)
@@ -37,13 +54,26 @@ pub enum Command {
         #[arg(required = true)]
         files: Vec<PathBuf>,
         #[command(flatten)]
-        settings: ReadArguments,
+        settings: Box<ReadArguments>,
     },
+    /// Write an example study and its data
+    Init {
+        #[arg(default_value = ".")]
+        folder: PathBuf,
+    },
+    /// Print the JSON Schema of a file format
+    Schema { format: Schema },
+}
+
+#[derive(Clone, clap::ValueEnum)]
+pub enum Schema {
+    Study,
+    Decision,
 }
 
 #[derive(Args)]
 pub struct StudyArguments {
-    /// A study file (JSON)
+    /// A study (JSON), or a project saved by the page
     pub study: PathBuf,
     #[command(flatten)]
     pub solver: SolverArgument,
@@ -54,9 +84,9 @@ pub struct StudyArguments {
 
 #[derive(Args)]
 pub struct SolverArgument {
-    /// auto (the fastest that fits), tree, simplex, conic or hedging
-    #[arg(long = "solver", value_name = "SOLVER", default_value = "auto")]
-    pub name: String,
+    /// auto (the default: the fastest that fits), tree, simplex, conic or hedging
+    #[arg(long = "solver", value_name = "SOLVER")]
+    pub name: Option<String>,
 }
 
 /// The keys of a study's `data.read`, for every file.

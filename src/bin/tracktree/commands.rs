@@ -1,16 +1,21 @@
 //! What each command does.
 
-use crate::arguments::{Arguments, Command, StudyArguments};
-use crate::files::{self, name_of, print, say};
+use crate::arguments::{Arguments, Command, Schema, StudyArguments};
+use crate::files::{self, Opened, name_of, print, say};
 use crate::{exports, progress};
+use rayon::prelude::*;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use tracktree::Error;
 use tracktree::backtest::Simulator;
-use tracktree::json::{self, to_text};
-use tracktree::market::{ReadSettings, Source};
-use tracktree::model::Decision;
-use tracktree::report::StudyResult;
-use tracktree::report::export::{all_tables, report_blocks};
-use tracktree::{Error, Solver};
+use tracktree::explore::{self, Sweep, run_point};
+use tracktree::json::{self, to_pretty_text, to_text};
+use tracktree::market::{Day, ReadSettings, Source};
+use tracktree::model::{Decision, DecisionFile};
+use tracktree::report::export::{all_tables, report_blocks, to_csv};
+use tracktree::report::{Block, StudyResult};
+use tracktree::study::{EXAMPLE_DATA, EXAMPLES, Study};
+use tracktree::today::Orders;
 
 pub fn execute(arguments: Arguments) -> Result<(), Error> {
     if let Some(threads) = arguments.threads {
@@ -18,16 +23,29 @@ pub fn execute(arguments: Arguments) -> Result<(), Error> {
         rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global().map_err(refused)?;
     }
     match arguments.command {
-        Command::Run(study) => run(&study),
-        Command::Solve { decision, solver, mps } => solve(&decision, solver.name.parse()?, mps),
+        Command::Run(study) => with_study(&study, None, run),
+        Command::Explore { study, analysis } => with_study(&study, analysis, explore),
+        Command::Trades { study, csv } => with_study(&study, None, |opened, export| trades(opened, export, csv)),
+        Command::Solve { decision, solver, mps } => solve(&decision, solver.name.as_deref(), mps),
         Command::Inspect { files, settings } => inspect(&files, &json::parse(&to_text(&settings))?),
+        Command::Init { folder } => init(&folder),
+        Command::Schema { format: Schema::Study } => print(&to_pretty_text(&schemars::schema_for!(Study))),
+        Command::Schema { format: Schema::Decision } => print(&to_pretty_text(&schemars::schema_for!(DecisionFile))),
     }
 }
 
-fn run(arguments: &StudyArguments) -> Result<(), Error> {
-    let solver = arguments.solver.name.parse()?;
-    let (study, text, dataset) = files::open_study(&arguments.study)?;
-    let backtest = study.prepare(&dataset, solver).map_err(|error| error.within(&name_of(&arguments.study)))?;
+fn with_study(
+    arguments: &StudyArguments,
+    analysis: Option<String>,
+    act: impl Fn(&Opened, Option<&Path>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let opened = Opened::open(&arguments.study, arguments.solver.name.as_deref(), analysis)?;
+    act(&opened, arguments.export.as_deref())
+        .map_err(|error| if error.key().is_some() { error.within(&name_of(&arguments.study)) } else { error })
+}
+
+fn run(opened: &Opened, export: Option<&Path>) -> Result<(), Error> {
+    let backtest = opened.study.prepare(&opened.dataset, opened.solver)?;
     let (bar, rules) = (progress::bar(backtest.steps, "dates"), 0..backtest.rules.len());
     let mut simulator = Simulator::new(backtest, rules);
     while !simulator.is_done() {
@@ -38,8 +56,14 @@ fn run(arguments: &StudyArguments) -> Result<(), Error> {
     let result = StudyResult::of(&simulator, 0);
     result.remarks().iter().for_each(|note| say(&format!("note: {note}")));
     print(&to_text(&result))?;
-    if let Some(folder) = &arguments.export {
-        exports::write_all(folder, study.heading(), &report_blocks(&result), &all_tables(&result), &text)?;
+    if let Some(folder) = export {
+        exports::write_all(
+            folder,
+            opened.study.heading(),
+            &report_blocks(&result),
+            &all_tables(&result),
+            &opened.text,
+        )?;
     }
     report_failures(&result)
 }
@@ -66,11 +90,57 @@ fn report_failures(result: &StudyResult) -> Result<(), Error> {
     outcome
 }
 
-fn solve(path: &Path, solver: Solver, mps: bool) -> Result<(), Error> {
-    let in_file = |error: Error| error.within(&name_of(path));
+/// Says a view's sentences, and writes its files if asked.
+fn present(opened: &Opened, title: &str, blocks: &[Block], export: Option<&Path>) -> Result<(), Error> {
+    blocks.iter().flat_map(Block::sentences).for_each(|sentence| say(&format!("note: {sentence}")));
+    export.map_or(Ok(()), |folder| {
+        exports::write_all(
+            folder,
+            title,
+            blocks,
+            &blocks.iter().filter_map(Block::table).collect::<Vec<_>>(),
+            &opened.text,
+        )
+    })
+}
+
+fn explore(opened: &Opened, export: Option<&Path>) -> Result<(), Error> {
+    let sweep = Sweep::plan(&opened.text, &opened.dataset, opened.solver)?;
+    let (bar, shared) = (progress::bar(sweep.points.len(), "points"), Arc::new(opened.study.market(&opened.dataset)?));
+    let outcome = |text: &str| {
+        let study = Study::parse(text)?;
+        let has_same_market = (&study.data, &study.cash_rate) == (&opened.study.data, &opened.study.cash_rate);
+        let market = if has_same_market { shared.clone() } else { Arc::new(study.market(&opened.dataset)?) };
+        run_point(study.prepare_on(market, opened.solver)?, sweep.analysis)
+    };
+    let outcomes: Vec<_> = sweep
+        .points
+        .par_iter()
+        .with_max_len(1)
+        .map(|point| Some(outcome(&point.study)))
+        .inspect(|_| bar.inc(1))
+        .collect();
+    drop(bar);
+    let blocks = explore::view(&sweep, &outcomes);
+    print(&to_text(&sweep.to_json(&outcomes, &blocks)))?;
+    present(opened, sweep.title(), &blocks, export)?;
+    // Some points may well be infeasible, but a sweep without any result has failed.
+    let mut errors = outcomes.iter().flatten().filter_map(|outcome| outcome.as_ref().err());
+    if errors.clone().count() == outcomes.len() { errors.next().cloned().map_or(Ok(()), Err) } else { Ok(()) }
+}
+
+fn trades(opened: &Opened, export: Option<&Path>, as_csv: bool) -> Result<(), Error> {
+    let now = std::time::UNIX_EPOCH.elapsed().ok().map(|since| Day::from_unix(since.as_secs()));
+    let orders = Orders::decide(&opened.study, &opened.dataset, opened.solver, now)?;
+    print(&if as_csv { to_csv(&orders.table()) } else { to_text(&orders) })?;
+    present(opened, "Trades today", &orders.view(), export)
+}
+
+fn solve(path: &Path, solver: Option<&str>, mps: bool) -> Result<(), Error> {
+    let (solver, in_file) = (solver.unwrap_or("auto").parse()?, |error: Error| error.within(&name_of(path)));
     let decision = Decision::parse(&files::read_text(path)?).map_err(in_file)?;
     if mps {
-        return print(&tracktree::solve::to_mps(&decision));
+        return print(&tracktree::solve::to_mps(&decision).map_err(in_file)?);
     }
     let solution = tracktree::solve::solve(&decision, solver).map_err(in_file)?.solution;
     solution.fallback.iter().for_each(|why| say(&format!("note: {why}, so another solver decided")));
@@ -99,4 +169,24 @@ fn inspect(paths: &[PathBuf], settings: &ReadSettings) -> Result<(), Error> {
         Some(fault) => Err(fault.clone()),
         None => print(&to_text(&serde_json::json!({"series": dataset.summaries()}))),
     }
+}
+
+fn init(folder: &Path) -> Result<(), Error> {
+    let contents = [
+        (folder.join("study.json"), EXAMPLES[0].text),
+        (folder.join(EXAMPLE_DATA), include_str!("../../../examples/us-industries.csv")),
+    ];
+    if let Some((taken, _)) = contents.iter().find(|(path, _)| path.exists()) {
+        return Err(Error::input(
+            name_of(taken),
+            "it exists already, and is left as it is",
+            "Give an empty folder: tracktree init FOLDER",
+        ));
+    }
+    contents.iter().try_for_each(|(path, text)| files::write(path, text))?;
+    say(&format!(
+        "wrote a study, and monthly returns from Kenneth R. French's data library. Next: tracktree run {}",
+        name_of(&contents[0].0)
+    ));
+    Ok(())
 }

@@ -2,9 +2,9 @@
 
 use std::io::{Read, Write};
 use std::path::Path;
-use tracktree::Error;
 use tracktree::market::{Dataset, MAX_BYTES, check_bytes, decode_document};
-use tracktree::study::Study;
+use tracktree::study::{ProjectFile, StoredFile, Study};
+use tracktree::{Error, Solver};
 
 pub fn name_of(path: &Path) -> String {
     path.display().to_string()
@@ -33,16 +33,38 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
     decode_document(&name_of(path), &read(path)?)
 }
 
-/// A study, its text and its data.
-pub fn open_study(path: &Path) -> Result<(Study, String, Dataset), Error> {
-    let text = read_text(path)?;
-    let study = Study::parse(&text).map_err(|error| error.within(&name_of(path)))?;
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let contents = study.data.files.iter().map(|name| read(&folder.join(name))).collect::<Result<Vec<_>, _>>()?;
-    let files: Vec<(&str, &[u8])> =
-        study.data.files.iter().map(String::as_str).zip(contents.iter().map(Vec::as_slice)).collect();
-    let dataset = study.data.read_from(&files)?;
-    Ok((study, text, dataset))
+/// A study or a project, with its data read.
+pub struct Opened {
+    pub study: Study,
+    pub text: String,
+    pub dataset: Dataset,
+    pub solver: Solver,
+}
+
+impl Opened {
+    /// `solver` and `analysis` replace the file's own.
+    pub fn open(path: &Path, solver: Option<&str>, analysis: Option<String>) -> Result<Self, Error> {
+        let in_file = |error: Error| error.within(&name_of(path));
+        let mut project = ProjectFile::open(&read_text(path)?).map_err(in_file)?;
+        if let Some(analysis) = analysis {
+            tracktree::study::path::set(&mut project.study, "explore.analysis", analysis.into());
+        }
+        let text = tracktree::json::to_pretty_text(&project.study);
+        let study = Study::parse(&text).map_err(in_file)?;
+        let beside = |name: &String| read(&path.parent().unwrap_or(Path::new("")).join(name));
+        let contents = study.data.files.iter().map(|name| {
+            project.files.iter().find(|file| file.name == *name).map_or_else(|| beside(name), StoredFile::bytes)
+        });
+        let contents = contents.collect::<Result<Vec<_>, _>>()?;
+        let files: Vec<(&str, &[u8])> =
+            study.data.files.iter().map(String::as_str).zip(contents.iter().map(Vec::as_slice)).collect();
+        Ok(Self {
+            dataset: study.data.read_from(&files)?,
+            solver: solver.unwrap_or(&project.solver).parse()?,
+            study,
+            text,
+        })
+    }
 }
 
 pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Error> {

@@ -46,6 +46,12 @@ fn without_time(cell: &str) -> Option<(&str, u32)> {
     let Some(colon) = cell.find(':') else { return Some((cell, 0)) };
     let digits = cell[..colon].bytes().rev().take(2).take_while(u8::is_ascii_digit).count();
     let (date, time) = cell.split_at(colon - digits);
+    // Only AM, PM or a zone may follow, or a wrong separator would hide whole cells here.
+    let is_clock = |word: &str| word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b":.+-".contains(&byte));
+    let is_zone = |word: &str| word.len() <= 9 && !word.starts_with(|letter: char| letter.is_ascii_digit());
+    if !time.split(' ').all(is_clock) || !time.split(' ').skip(1).all(is_zone) {
+        return None;
+    }
     let mut numbers = time
         .split(|letter: char| !letter.is_ascii_digit() && letter != ':')
         .next()?
@@ -148,7 +154,7 @@ impl Shape {
             .parse()
             .ok()?;
         let is_whole = fraction.bytes().all(|digit| digit == b'0');
-        let of_unix = |seconds: u64| Self::of_day(Day(719_163 + (seconds / 86_400) as i32), (seconds % 86_400) as u32);
+        let of_unix = |seconds: u64| Self::of_day(Day::from_unix(seconds), (seconds % 86_400) as u32);
         let shape = match whole.len() {
             5 if number < 80_000 => {
                 let time = format!("0.{fraction}0").parse::<f64>().ok()? * 86_400.0;

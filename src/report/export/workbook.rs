@@ -20,11 +20,7 @@ fn write(tables: &[Table], blocks: &[Block], settings: &str) -> std::result::Res
     for table in tables {
         write_table(workbook.add_worksheet().set_name(sheet_name(&table.title, &mut taken))?, table)?;
     }
-    let sentences = blocks.iter().flat_map(|block| match block {
-        Block::Story(text) | Block::Warning(text) => std::slice::from_ref(text),
-        Block::Notes(notes) => notes,
-        _ => &[],
-    });
+    let sentences = blocks.iter().flat_map(Block::sentences);
     let made = concat!("Made with tracktree ", env!("CARGO_PKG_VERSION"), ", from this study:");
     let about = workbook.add_worksheet().set_name("About")?;
     for (row, line) in (0..).zip(sentences.map(String::as_str).chain(["", made]).chain(settings.lines())) {

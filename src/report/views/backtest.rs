@@ -2,7 +2,7 @@
 
 use super::measures::{floors_table, headline_table, returns_table, scores_table};
 use super::story::story;
-use crate::report::chart::{Axis, Chart, Colour, Mark, Trace};
+use crate::report::chart::{Axis, Chart, Colour, Mark, Point, Trace};
 use crate::report::format::Format;
 use crate::report::result::{StrategyResult, StudyResult};
 use crate::report::table::Block;
@@ -79,7 +79,32 @@ pub fn wealth_chart(result: &StudyResult) -> Chart {
             }
         }
     }
+    chart.traces.extend(
+        result.strategies.iter().enumerate().filter_map(|(index, strategy)| event_marks(result, index, strategy)),
+    );
     chart
+}
+
+/// The dates on which an event set off a trade, each with its reason.
+fn event_marks(result: &StudyResult, index: usize, strategy: &StrategyResult) -> Option<Trace> {
+    let traded = strategy
+        .steps
+        .iter()
+        .zip(&result.dates)
+        .zip(&strategy.wealth)
+        .filter(|((step, _), _)| step.trigger.is_some() && step.traded() > 0.0);
+    let points: Vec<Point> = traded
+        .map(|((step, date), wealth)| Point {
+            label: step.trigger.clone().unwrap_or_default(),
+            ..Point::at(date.number().into(), *wealth)
+        })
+        .collect();
+    (!points.is_empty()).then(|| Trace {
+        name: format!("{} traded", strategy.name),
+        colour: Colour::Nth(index),
+        mark: Mark::Dots,
+        points,
+    })
 }
 
 pub fn deviation_chart(result: &StudyResult) -> Chart {

@@ -1,0 +1,209 @@
+//! Inside one date of a backtest: its tree, the wealth that the plan expects, and the shortfall.
+
+use crate::backtest::{Backtest, Situation};
+use crate::error::{Error, Result};
+use crate::model::{Decision, Objective, Portfolio};
+use crate::report::Format::{Count, Money, Percent};
+use crate::report::statistics::quantile;
+use crate::report::views::{convergence_chart, survival};
+use crate::report::{Axis, Block, Chart, Colour, Mark, Point, Trace, counted};
+use serde::{Deserialize, Serialize};
+
+const MAX_BRANCHES_DRAWN: usize = 700;
+const BINS: usize = 24;
+
+/// One strategy at one date, as its result has it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Arrival {
+    pub strategy: usize,
+    pub step: usize,
+    /// The holdings and the cash after the step before, if there was one.
+    pub before: Option<(Vec<f64>, f64)>,
+    /// At every date.
+    pub wealth: Vec<f64>,
+}
+
+struct Inside<'a> {
+    decision: Decision,
+    /// Periods ahead at each stage, from 0 at the root.
+    ahead: Vec<usize>,
+    wealth: Vec<f64>,
+    benchmark: Vec<f64>,
+    arrival: &'a Arrival,
+    x: Axis,
+}
+
+pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>> {
+    let gone = || Error::input("", "this date or strategy is no longer in the study", "Run again");
+    let rule = backtest
+        .rules
+        .get(arrival.strategy)
+        .filter(|_| arrival.step < backtest.steps.min(arrival.wealth.len()))
+        .ok_or_else(gone)?;
+    let (past, period) = (backtest.past(arrival.step), backtest.market.frequency.period_name());
+    let carried = arrival.before.clone().map_or(backtest.portfolio.clone(), |(holdings, cash)| {
+        backtest.carry(&Portfolio { holdings, cash }, arrival.step - 1)
+    });
+    let portfolio = carried.holding_only(&past.eligible(rule.recipe), &backtest.costs);
+    let peak = arrival.wealth[..=arrival.step].iter().copied().fold(0.0, f64::max);
+    let situation = Situation {
+        past: &past,
+        portfolio: &portfolio,
+        costs: &backtest.costs,
+        benchmark: backtest.benchmark()[arrival.step],
+        peak,
+    };
+    let Some(decision) =
+        rule.decision(&situation).filter(|_| !matches!(rule.policy, crate::backtest::Policy::Cppi { .. }))
+    else {
+        return Ok(vec![Block::Story(format!(
+            "{} follows a fixed rule, and plans on no scenarios. Choose another strategy.",
+            rule.name
+        ))]);
+    };
+    let solved =
+        crate::solve::solve(&decision, backtest.solver).map_err(|error| error.within(&past.date().to_string()))?;
+    let stages = if matches!(decision.model.objective, Objective::Static { .. }) { 1 } else { decision.tree.stages() };
+    let inside = Inside {
+        ahead: [0].into_iter().chain(past.horizons(rule.recipe)).take(stages + 1).collect(),
+        wealth: solved.plan.wealth(&decision),
+        benchmark: decision.tree.benchmark_levels(decision.benchmark_value),
+        x: Axis::new(format!("{}{}s ahead", period[..1].to_uppercase(), &period[1..]), Count),
+        decision,
+        arrival,
+    };
+    let scenarios = counted(inside.at_stage(stages).count(), "scenario");
+    let mut story = format!(
+        "On {}, {} planned on {scenarios} over {}.",
+        past.date(),
+        rule.name,
+        counted(inside.ahead[stages], period)
+    );
+    story.extend(
+        rule.floor(&situation, 1).map(|floor| format!(" {}", survival(&solved.solution.trades.position(), floor))),
+    );
+    let convergence = convergence_chart(
+        solved.solution.convergence.iter().map(|convergence| (arrival.strategy, rule.name.as_str(), convergence)),
+    );
+    let charts = [inside.fan(), inside.tree(), inside.shortfall()].into_iter().chain(convergence);
+    Ok([Block::Story(story)].into_iter().chain(charts.map(Block::from)).collect())
+}
+
+impl Inside<'_> {
+    fn at_stage(&self, stage: usize) -> impl Iterator<Item = usize> + '_ {
+        (0..self.decision.tree.nodes()).filter(move |&node| self.decision.tree.stage(node) == stage)
+    }
+
+    /// A stage's values with their probabilities, sorted.
+    fn distribution(&self, stage: usize, value: impl Fn(usize) -> f64) -> Vec<(f64, f64)> {
+        let mut values: Vec<(f64, f64)> =
+            self.at_stage(stage).map(|node| (value(node), self.decision.tree.reach(node))).collect();
+        values.sort_by(|a, b| a.0.total_cmp(&b.0));
+        values
+    }
+
+    fn floors(&self) -> Vec<&[f64]> {
+        let Objective::Deviation { floors, .. } = &self.decision.model.objective else { return Vec::new() };
+        floors.iter().filter(|floor| floor.levels[0] > 0.0).map(|floor| &floor.levels[..]).collect()
+    }
+
+    fn fan(&self) -> Chart {
+        let caption = "The wealth that the plan expects in its scenarios, and the path that really followed.";
+        let mut chart = Chart {
+            is_lead: true,
+            ..Chart::new("fan", "Planned wealth", caption, self.x.clone(), Axis::new("Wealth", Money))
+        };
+        let colour = Colour::Nth(self.arrival.strategy);
+        let spread = |name: &str, colour: Colour, mark: Mark, values: &[f64], tail: f64| {
+            let point = |(stage, ahead): (usize, &usize)| {
+                let sorted = self.distribution(stage, |node| values[node]);
+                Point {
+                    range: (mark == Mark::Band).then(|| (quantile(&sorted, tail), quantile(&sorted, 1.0 - tail))),
+                    ..Point::at(*ahead as f64, quantile(&sorted, 0.5))
+                }
+            };
+            Trace { name: name.into(), colour, mark, points: self.ahead.iter().enumerate().map(point).collect() }
+        };
+        chart.traces = [("Every scenario", 0.0), ("9 in 10", 0.05), ("Half", 0.25)]
+            .map(|(name, tail)| spread(name, colour, Mark::Band, &self.wealth, tail))
+            .into();
+        chart.traces.extend([
+            spread("Median plan", colour, Mark::Dashed, &self.wealth, 0.5),
+            spread("Benchmark's median", Colour::Ink, Mark::Dashed, &self.benchmark, 0.5),
+        ]);
+        for (index, levels) in self.floors().into_iter().enumerate() {
+            let points =
+                self.ahead.iter().enumerate().map(|(stage, ahead)| (*ahead as f64, levels[stage.saturating_sub(1)]));
+            chart.traces.push(Trace::new(
+                if index == 0 { "Floor".into() } else { format!("Floor {}", index + 1) },
+                Colour::Muted,
+                Mark::Dashed,
+                points,
+            ));
+        }
+        let followed = self.arrival.wealth[self.arrival.step..].iter().take(self.ahead[self.ahead.len() - 1] + 1);
+        chart.traces.push(Trace::new("What followed", colour, Mark::Line, (0..).map(f64::from).zip(followed.copied())));
+        chart
+    }
+
+    fn tree(&self) -> Chart {
+        let (tree, stages) = (&self.decision.tree, self.ahead.len() - 1);
+        let leaves: Vec<usize> = self.at_stage(stages).collect();
+        let every = (leaves.len() * stages).div_ceil(MAX_BRANCHES_DRAWN);
+        let paths = leaves.iter().step_by(every).flat_map(|&leaf| {
+            std::iter::successors(Some(leaf), |&node| Some(tree.branch(node).parent).filter(|parent| *parent > 0))
+        });
+        let nodes: std::collections::BTreeSet<usize> = paths.collect();
+        let spot = |node: usize| (self.ahead[tree.stage(node)] as f64, self.benchmark[node]);
+        let threads = nodes.iter().flat_map(|&node| [spot(tree.branch(node).parent), spot(node), (f64::NAN, f64::NAN)]);
+        let points = nodes.iter().map(|&node| Point {
+            label: format!("probability {}", Percent.show(tree.reach(node))),
+            ..Point::at(spot(node).0, spot(node).1)
+        });
+        let traces = vec![
+            Trace::new("Branches", Colour::Muted, Mark::Threads, threads),
+            Trace { name: "Nodes".into(), colour: Colour::Ink, mark: Mark::Dots, points: points.collect() },
+        ];
+        let caption = format!(
+            "The benchmark's level in each scenario{}.",
+            if every > 1 { format!("; one in {every} is drawn") } else { String::new() }
+        );
+        Chart {
+            traces,
+            is_scatter: true,
+            ..Chart::new("tree", "The tree", caption, self.x.clone(), Axis::new("Benchmark", Money))
+        }
+    }
+
+    fn shortfall(&self) -> Chart {
+        let stage = self.ahead.len() - 1;
+        let floor = self.floors().iter().map(|levels| levels[stage - 1]).reduce(f64::max);
+        let gaps = self.distribution(stage, |node| floor.unwrap_or(self.benchmark[node]) - self.wealth[node]);
+        let width = ((gaps[gaps.len() - 1].0 - gaps[0].0) / BINS as f64).max(1e-6 * self.wealth[0]);
+        // Zero is an edge, so that no bar mixes shortfalls with surpluses. A plan that just reaches its floor is not short.
+        let bin = |gap: f64| (gap / width - 1e-4).floor();
+        let bars = gaps
+            .chunk_by(|a, b| bin(a.0) == bin(b.0))
+            .map(|same| ((bin(same[0].0) + 0.5) * width, same.iter().map(|gap| gap.1).sum::<f64>()));
+        let (short, ahead): (Vec<(f64, f64)>, Vec<(f64, f64)>) = bars.partition(|bar| bar.0 > 0.0);
+        let of = if floor.is_some() { "floor" } else { "benchmark" };
+        let caption = format!(
+            "At the plan's end, wealth is below the {of} with a probability of {}.",
+            Percent.show(short.iter().map(|bar| bar.1).sum())
+        );
+        let traces = vec![
+            Trace::new("Above it", Colour::Muted, Mark::Bars, ahead),
+            Trace::new("Short of it", Colour::Nth(self.arrival.strategy), Mark::Bars, short),
+        ];
+        Chart {
+            traces,
+            ..Chart::new(
+                "shortfall",
+                "Shortfall",
+                caption,
+                Axis::new(format!("The {of} less wealth"), Money),
+                Axis::new("Probability", Percent).with_zero(),
+            )
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! A study from every start date: what each strategy kept, and how its floor held.
+
+use super::charts::Items;
+use super::outcome::Outcome;
+use crate::report::Format::{Money, Percent};
+use crate::report::statistics::quantile;
+use crate::report::{Axis, Block, Cell, Chart, Colour, Format, Mark, Point, Table, Trace, counted};
+
+/// Begins the names of the CPPI strategies that the analysis adds.
+pub const CURVE_PREFIX: &str = "CPPI, multiplier ";
+
+/// One strategy over all the starts.
+pub struct StartsRow {
+    pub name: String,
+    pub mean: f64,
+    /// The least, the 5th percentile, the median, the 95th and the most of final wealth.
+    pub spread: [f64; 5],
+    /// Its gains over the benchmark's, in the windows in which the benchmark rose.
+    pub kept: f64,
+    /// The share of windows with a breach, the mean breach and the worst; NaN without a floor.
+    pub broken: f64,
+    pub mean_breach: f64,
+    pub worst_breach: f64,
+}
+
+/// A row for each strategy. Every outcome has the same strategies.
+pub fn pool_starts(outcomes: &[&Outcome]) -> Vec<StartsRow> {
+    let count = outcomes.len() as f64;
+    let row = |index: usize| {
+        let end = |outcome: &&Outcome| outcome.strategies[index].measure("final_wealth");
+        let mut ends: Vec<(f64, f64)> = outcomes.iter().map(|outcome| (end(outcome), 1.0)).collect();
+        ends.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let rising = || outcomes.iter().filter(|outcome| outcome.final_benchmark > outcome.starting_wealth);
+        let breaches: Option<Vec<f64>> =
+            outcomes.iter().map(|outcome| outcome.strategies[index].deepest_breach).collect();
+        let of_breaches = |read: &dyn Fn(&[f64]) -> f64| breaches.as_deref().map_or(f64::NAN, read);
+        StartsRow {
+            name: outcomes[0].strategies[index].name.clone(),
+            mean: outcomes.iter().map(end).sum::<f64>() / count,
+            spread: [0.0, 0.05, 0.5, 0.95, 1.0].map(|share| quantile(&ends, share)),
+            kept: rising().map(|outcome| end(outcome) - outcome.starting_wealth).sum::<f64>()
+                / rising().map(|outcome| outcome.final_benchmark - outcome.starting_wealth).sum::<f64>(),
+            broken: of_breaches(&|all| all.iter().filter(|breach| **breach > 0.0).count() as f64 / count),
+            mean_breach: of_breaches(&|all| all.iter().sum::<f64>() / count),
+            worst_breach: of_breaches(&|all| all.iter().copied().fold(0.0, f64::max)),
+        }
+    };
+    (0..outcomes.first().map_or(0, |outcome| outcome.strategies.len())).map(row).collect()
+}
+
+pub fn view(items: &Items) -> Vec<Block> {
+    let starts: Vec<_> = items.all.chunk_by(|a, b| a.index == b.index).map(|same| same[0]).collect();
+    let rows = pool_starts(&starts.iter().map(|start| start.outcome).collect::<Vec<_>>());
+    let (own, curve) =
+        rows.split_at(rows.iter().position(|row| row.name.starts_with(CURVE_PREFIX)).unwrap_or(rows.len()));
+    let benchmark = starts.iter().map(|start| start.outcome.final_benchmark).sum::<f64>() / starts.len() as f64;
+    let lead = own.iter().find(|row| row.worst_breach.is_finite()).unwrap_or(&rows[0]);
+    let mut story = format!(
+        "Over {}, {} ended at {} on average against the benchmark's {}",
+        counted(starts.len(), "start"),
+        lead.name,
+        Format::rounded(lead.mean),
+        Format::rounded(benchmark)
+    );
+    story += &match lead.worst_breach {
+        worst if worst > 0.0 => {
+            format!(". Its floor broke from {} of them, by {} at worst.", Percent.show(lead.broken), Money.show(worst))
+        }
+        0.0 => ", and its floor never broke.".into(),
+        _ => ".".into(),
+    };
+
+    let caption =
+        "Higher and further left is better. The line joins CPPI at each multiplier, with the first floor in the study.";
+    let mut frontier = Chart::new(
+        "starts-frontier",
+        "Final wealth against the worst breach",
+        caption,
+        Axis::new("Worst breach of the floor", Money),
+        Axis::new("Mean final wealth", Money),
+    );
+    let dot = |row: &StartsRow| Point {
+        label: row.name.strip_prefix("CPPI, ").unwrap_or_default().into(),
+        ..Point::at(row.worst_breach, row.mean)
+    };
+    frontier.is_scatter = true;
+    frontier.traces.push(Trace {
+        name: "CPPI at each multiplier".into(),
+        colour: Colour::Muted,
+        mark: Mark::Path,
+        points: curve.iter().map(dot).collect(),
+    });
+    let floored = own.iter().enumerate().filter(|(_, row)| row.worst_breach.is_finite());
+    frontier.traces.extend(floored.map(|(index, row)| Trace {
+        name: row.name.clone(),
+        colour: Colour::Nth(index),
+        mark: Mark::Dots,
+        points: vec![dot(row)],
+    }));
+
+    let is_dated = !starts[0].point.label.starts_with("row");
+    let x = if is_dated { Axis::new("Date", Format::Date) } else { Axis::new("Row", Format::Count) };
+    let mut ends = Chart::new(
+        "starts-wealth",
+        "Final wealth by start",
+        "Where each window ended, at the date on which it began.",
+        x,
+        Axis::new("Final wealth", Money),
+    );
+    let line = |name: &str, colour: Colour, end: &dyn Fn(&Outcome) -> f64| {
+        Trace::new(name, colour, Mark::Line, starts.iter().map(|start| (start.point.value, end(start.outcome))))
+    };
+    ends.traces.push(line("Benchmark", Colour::Ink, &|outcome| outcome.final_benchmark));
+    ends.traces.extend(own.iter().enumerate().map(|(index, row)| {
+        line(&row.name, Colour::Nth(index), &|outcome| outcome.strategies[index].measure("final_wealth"))
+    }));
+    let frontier = (!curve.is_empty()).then(|| frontier.into());
+    [Some(Block::Story(story)), frontier, Some(Block::Table(table(&rows, own.len()))), Some(ends.into())]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+fn table(rows: &[StartsRow], own: usize) -> Table {
+    let columns = [
+        ("Strategy", ""),
+        ("Mean", "The mean of final wealth."),
+        ("Worst", ""),
+        ("5%", "One start in twenty ended below this."),
+        ("Median", ""),
+        ("95%", "One start in twenty ended above this."),
+        ("Best", ""),
+        (
+            "Rise kept",
+            "The strategy's gains as a share of the benchmark's, over the windows in which the benchmark rose.",
+        ),
+        ("Floor broke", "The share of starts from which wealth ever closed below the floor."),
+        ("Mean breach", "The deepest fall below the floor in a window, averaged over all windows."),
+        ("Worst breach", "The deepest of all."),
+    ];
+    let mut table = Table::new(
+        "starts",
+        "Final wealth and floors over all starts",
+        "Windows overlap, so there is less evidence here than their count suggests.",
+        &columns,
+    );
+    for (index, row) in rows.iter().enumerate() {
+        let wealth = [row.mean].into_iter().chain(row.spread).map(|value| Cell::Number(value, Money));
+        let rest = [(row.kept, Percent), (row.broken, Percent), (row.mean_breach, Money), (row.worst_breach, Money)]
+            .map(|(value, format)| Cell::Number(value, format));
+        table.rows.push(
+            [Cell::Keyed(row.name.clone(), if index < own { Colour::Nth(index) } else { Colour::Muted })]
+                .into_iter()
+                .chain(wealth)
+                .chain(rest)
+                .collect(),
+        );
+    }
+    table
+}

@@ -1,0 +1,55 @@
+//! The parts of a study that a backtest does not read: a sweep to run, and today's holdings.
+
+use crate::json::file_format;
+use std::collections::BTreeMap;
+
+file_format! {
+    #[derive(Copy)]
+    pub enum Analysis {
+        FloorWeight, FloorLevel, RiskAversion, Regret, Costs, TurnoverPenalty, Trust, Stages, Correlation, Names, StartDates, Custom,
+    }
+}
+
+file_format! {
+    pub struct Explore {
+        pub analysis: Analysis,
+        /// The name of the strategy to vary; the first that the analysis applies to when absent.
+        pub strategy: Option<String>,
+        /// The values to try, in place of the analysis's own.
+        pub values: Option<Vec<serde_json::Value>>,
+        /// custom: the key to vary, such as "scenarios.window".
+        pub key: Option<String>,
+        /// trust: how many seeds; 5 when absent.
+        pub seeds: Option<usize>,
+        /// start_dates: the periods in each window; a year's when absent.
+        pub steps: Option<usize>,
+        /// start_dates: the periods between starts; a quarter's when absent.
+        pub every: Option<usize>,
+    }
+}
+
+file_format! {
+    pub struct Today {
+        /// The name of the strategy that decides; the first when absent.
+        pub strategy: Option<String>,
+        /// Holdings, in shares.
+        #[serde(default)]
+        pub shares: BTreeMap<String, f64>,
+        /// Holdings, in money.
+        #[serde(default)]
+        pub money: BTreeMap<String, f64>,
+        pub cash: Option<f64>,
+        /// Money paid in today; below zero, a withdrawal.
+        pub deposit: Option<f64>,
+        /// Orders are multiples of this many shares: 1 when absent, and 0 for any fraction.
+        pub lot: Option<f64>,
+        /// Lots of single assets.
+        #[serde(default)]
+        pub lots: BTreeMap<String, f64>,
+        /// Prices in place of the data's latest.
+        #[serde(default)]
+        pub prices: BTreeMap<String, f64>,
+        /// The wealth of which a floor such as "90%" is a share; today's when absent.
+        pub floor_base: Option<f64>,
+    }
+}

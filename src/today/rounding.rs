@@ -1,0 +1,116 @@
+//! Trades in whole lots. Rounding never overspends or sells what is not held, and mends the limits that it breaks.
+
+use crate::model::{Costs, Mandate, Portfolio, SLACK, Trades};
+
+/// Pairs of changes are tried among this many assets.
+const MAX_PAIRED: usize = 25;
+const MAX_ROUNDS: usize = 400;
+
+pub struct Rounding<'a> {
+    pub portfolio: &'a Portfolio,
+    pub costs: &'a Costs,
+    pub mandate: &'a Mandate,
+    /// The money in one lot of each asset; zero where any amount can be traded.
+    pub lots: &'a [f64],
+    /// The change of each holding that the strategy wants.
+    pub wish: &'a [f64],
+}
+
+impl Rounding<'_> {
+    fn trades(&self, changes: &[f64]) -> Trades {
+        let side =
+            |sign: f64| changes.iter().map(|change| if sign * change > 0.0 { sign * change } else { 0.0 }).collect();
+        let costs = changes.iter().enumerate().fold(0.0, |sum, (asset, change)| sum + self.costs.of(asset, *change));
+        let holdings = self.portfolio.holdings.iter().zip(changes).map(|(held, change)| held + change).collect();
+        Trades {
+            buys: side(1.0),
+            sells: side(-1.0),
+            holdings,
+            cash: self.portfolio.cash - changes.iter().sum::<f64>() - costs,
+            costs,
+        }
+    }
+
+    /// Overspending, then broken limits, then distance from the wish: lower is better, in that order.
+    fn faults(&self, changes: &[f64]) -> (f64, f64, f64) {
+        let trades = self.trades(changes);
+        let broken = self
+            .mandate
+            .limits
+            .iter()
+            .map(|limit| limit.excess(self.portfolio, &trades))
+            .filter(|excess| *excess > SLACK)
+            .sum();
+        (
+            (-trades.cash).max(0.0),
+            broken,
+            changes.iter().zip(self.wish).map(|(change, wish)| (change - wish) * (change - wish)).sum(),
+        )
+    }
+
+    /// A count of lots as a change. A sale of more than is held is a sale of all of it, odd shares included.
+    fn whole(&self, asset: usize, lots: f64) -> f64 {
+        (lots * self.lots[asset]).max(-self.portfolio.holdings[asset])
+    }
+
+    fn alternatives(&self, asset: usize, changes: &[f64]) -> Vec<f64> {
+        let (lot, now) = (self.lots[asset], changes[asset]);
+        let mut others = if lot > 0.0 {
+            let (below, above) = ((now / lot - 1e-6).ceil(), (now / lot + 1e-6).floor());
+            [below - 1.0, above + 1.0, below - 3.0, above + 3.0, 0.0].map(|lots| self.whole(asset, lots)).to_vec()
+        } else {
+            vec![(now + 1.5 * self.trades(changes).cash.min(0.0)).max(-self.portfolio.holdings[asset])]
+        };
+        others.dedup();
+        others.retain(|other| *other != now);
+        others
+    }
+
+    pub fn round(&self) -> Trades {
+        // Buying less and selling more than the wish cannot cost more than it does.
+        let down = |(asset, wish): (usize, &f64)| {
+            if self.lots[asset] > 0.0 { self.whole(asset, (wish / self.lots[asset] + 1e-7).floor()) } else { *wish }
+        };
+        let mut changes: Vec<f64> = self.wish.iter().enumerate().map(down).collect();
+        let mut assets: Vec<usize> = (0..changes.len())
+            .filter(|&asset| self.wish[asset] != 0.0 || self.portfolio.holdings[asset] > 0.0)
+            .collect();
+        assets.sort_by(|a, b| self.wish[*b].abs().total_cmp(&self.wish[*a].abs()));
+        for _ in 0..MAX_ROUNDS {
+            let moves: Vec<(usize, f64)> = assets
+                .iter()
+                .flat_map(|&asset| self.alternatives(asset, &changes).into_iter().map(move |change| (asset, change)))
+                .collect();
+            let now = self.faults(&changes);
+            let paired = &moves[..moves.len().min(5 * MAX_PAIRED)];
+            let pairs = paired.iter().enumerate().flat_map(|(at, first)| {
+                paired[..at].iter().filter(|second| second.0 != first.0).map(|second| [*first, *second])
+            });
+            let single = self.best(&changes, now, moves.iter().map(|single| [*single; 2]));
+            let Some(better) = single.or_else(|| self.best(&changes, now, pairs.take_while(|_| now.0 + now.1 > 0.0)))
+            else {
+                break;
+            };
+            changes = better;
+        }
+        self.trades(&changes)
+    }
+
+    fn best(
+        &self,
+        changes: &[f64],
+        now: (f64, f64, f64),
+        moves: impl Iterator<Item = [(usize, f64); 2]>,
+    ) -> Option<Vec<f64>> {
+        let mut best = (now, None);
+        for both in moves {
+            let mut other = changes.to_vec();
+            both.into_iter().for_each(|(asset, change)| other[asset] = change);
+            let faults = self.faults(&other);
+            if faults < best.0 {
+                best = (faults, Some(other));
+            }
+        }
+        best.1
+    }
+}

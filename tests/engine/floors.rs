@@ -1,0 +1,109 @@
+//! Floors that move, and the strategy that keeps them.
+
+use crate::bad_input::with;
+use crate::support::*;
+use serde_json::{Value, json};
+use tracktree::report::views::story;
+
+/// The index and cash alone, through these weekly returns after 40 calm ones.
+fn on_index(strategies: Value, later: &[f64]) -> (Value, String) {
+    let calm = (0..40).map(|week| if week % 2 == 0 { 0.02 } else { -0.02 });
+    let levels = [0.0].into_iter().chain(calm).chain(later.iter().copied()).scan(100.0, |level, gain| {
+        *level *= 1.0 + gain;
+        Some(vec![*level])
+    });
+    let study = json!({"version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"]}, "scenarios": {"window": 40}, "strategies": strategies});
+    (study, to_csv(&levels.collect::<Vec<_>>()))
+}
+
+#[test]
+fn floors_grow_trail_and_fall_due() {
+    let cppi = |keys: Value| {
+        keys.as_object()
+            .unwrap()
+            .iter()
+            .fold(json!({"model": "cppi", "floor": "90%", "multiplier": 2}), |strategy, (key, value)| {
+                with(strategy, key, value.clone())
+            })
+    };
+    let strategies = json!([
+        cppi(json!({"floor_growth": 0.52})),
+        cppi(json!({"floor_trailing": true})),
+        cppi(json!({"floor_due": 2}))
+    ]);
+    let (study, csv) = on_index(strategies, &[0.1, -0.05, 0.0]);
+    let result = run(&with(study, "cash_rate", json!(0.1)), &csv).unwrap();
+    let [growing, trailing, due] = [0, 1, 2].map(|index| &result.strategies[index]);
+    assert_near(growing.floors[0][3].unwrap(), 900.0 * 1.52f64.powf(3.0 / 52.0), 1e-9);
+    assert_near(trailing.floors[0][3].unwrap(), 0.9 * trailing.wealth[1], 1e-9);
+    assert_eq!(due.floors[0], [None, None, Some(900.0), None]);
+    assert_near(due.steps[0].holdings[0], 2.0 * (1000.0 - 900.0 / 1.1f64.powf(2.0 / 52.0)), 1e-9);
+    assert_eq!(due.steps[2].holdings[0], 2.0 * (due.wealth[2] - 900.0));
+}
+
+#[test]
+fn a_stress_row_limits_the_holding_to_what_survives_it() {
+    let strategy = json!({"model": "deviation", "floors": [{"level": 900, "below": 1000}], "scenarios": {"branching": ["all"], "stress": [{"probability": 0.01, "benchmark": -0.25}]}});
+    let (study, csv) = on_index(json!([strategy]), &[0.0]);
+    assert_near(run(&study, &csv).unwrap().strategies[0].steps[0].holdings[0], 400.0, 1e-3);
+}
+
+#[test]
+fn protect_holds_what_survives_its_fall_whatever_the_costs() {
+    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[0.0]);
+    let fall = 1.0 - (-6.1f64 * 0.02).exp();
+    for cost in [0.0, 0.01] {
+        let result = run(&with(study.clone(), "costs", json!({"buy": cost, "sell": cost})), &csv).unwrap();
+        assert_near(result.strategies[0].steps[0].holdings[0], 50.0 / (fall + cost), 0.01);
+    }
+}
+
+#[test]
+fn protect_holds_through_a_crash_that_breaks_the_papers_model() {
+    let strategies = json!([{"model": "protect", "floor": 950}, {"model": "deviation", "above": 0, "floors": [{"level": 950, "below": 100}]}]);
+    let (study, csv) = on_index(strategies, &[-0.05, -0.1, -0.2, 0.05, -0.15]);
+    let breaches: Vec<f64> = run(&study, &csv)
+        .unwrap()
+        .strategies
+        .iter()
+        .map(|strategy| strategy.metrics.floors[0].deepest_breach)
+        .collect();
+    assert!(breaches[0] == 0.0 && breaches[1] > 10.0, "{breaches:?}");
+}
+
+#[test]
+fn below_its_floor_protect_stays_in_cash_and_says_that_it_is_stuck() {
+    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[-0.3, 0.2, 0.2, 0.2]);
+    let result = run(&study, &csv).unwrap();
+    assert!(result.strategies[0].steps[1..].iter().all(|step| step.holdings[0] < 0.01));
+    assert!(
+        story(&result).contains(&format!(
+            "below its floor in 4 of 4 weeks. It has been stuck at the floor, almost all in cash, since {}",
+            friday(41)
+        )),
+        "{}",
+        story(&result)
+    );
+}
+
+#[test]
+fn events_set_off_trades_and_say_why() {
+    let cppi = |triggers: Value| json!({"model": "cppi", "floor": 900, "multiplier": 5, "triggers": triggers});
+    let strategies = json!([cppi(json!({"gap": 0.02})), cppi(json!({"drift": 0.01})), cppi(json!({"floor": 0.07}))]);
+    let (study, csv) = on_index(strategies, &[0.01, 0.04, -0.12, 0.0]);
+    let result = run(&study, &csv).unwrap();
+    let reasons = |index: usize| {
+        result.strategies[index].steps.iter().map(|step| step.trigger.clone().unwrap_or_default()).collect::<Vec<_>>()
+    };
+    assert_eq!(reasons(0)[..3], ["", "", "a tracking gap of 2.5%"]);
+    assert_eq!(reasons(1)[..3], ["", "", "a drift in weights of 1.2%"]);
+    assert_eq!(reasons(2), ["", "", "", "a cushion above the floor of 6.5%"]);
+    assert!(
+        result
+            .strategies
+            .iter()
+            .flat_map(|strategy| &strategy.steps[1..])
+            .all(|step| step.trigger.is_some() == (step.traded() > 0.0))
+    );
+    assert_eq!(tracktree::report::views::wealth_chart(&result).traces.last().unwrap().points[0].label, reasons(2)[3]);
+}
