@@ -6,6 +6,7 @@ export default [
   js.configs.recommended,
   { files: ["static/**", "docs/**"], languageOptions: { globals: globals.browser } },
   { files: ["static/worker-loop.js"], languageOptions: { sourceType: "script", globals: { ...globals.worker, wasm_bindgen: "readonly" } } },
+  { files: ["static/root/sw.js"], languageOptions: { sourceType: "script", globals: { RELEASE: "readonly" } } },
   { files: ["scripts/**"], languageOptions: { globals: globals.node } },
   // These run in Node, and send functions to the page.
   { files: ["tests/**", "benches/**"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },

@@ -7,14 +7,43 @@ import { join } from "node:path";
 
 const [compiled, site] = process.argv.slice(2);
 const staged = join(site, "assets/staged");
+const read = (/** @type {string} */ path) => readFileSync(path, "utf8");
+const filesIn = (/** @type {string} */ folder) => readdirSync(join(site, folder)).sort().map((name) => `${folder}/${name}`);
+
+/** @param {string[]} files */
+function hashOf(files) {
+  const hash = createHash("sha256");
+  for (const file of files) hash.update(file).update(readFileSync(join(site, file)));
+  return hash.digest("hex").slice(0, 12);
+}
 
 rmSync(site, { recursive: true, force: true });
-cpSync("static", staged, { recursive: true, filter: (path) => !path.endsWith(".d.ts") });
+cpSync("static", staged, { recursive: true, filter: (path) => !path.endsWith(".d.ts") && !path.endsWith("root") });
 for (const name of readdirSync(compiled).filter((name) => /\.(js|wasm)$/.test(name))) cpSync(join(compiled, name), join(staged, name));
 cpSync("examples", join(site, "examples"), { recursive: true });
-
-const hash = createHash("sha256");
-for (const name of readdirSync(staged).sort()) hash.update(name).update(readFileSync(join(staged, name)));
-const assets = `assets/${hash.digest("hex").slice(0, 12)}`;
+const assets = `assets/${hashOf(filesIn("assets/staged"))}`;
 renameSync(staged, join(site, assets));
-writeFileSync(join(site, "index.html"), readFileSync(join(compiled, "index.html"), "utf8").replaceAll('"static/', `"${assets}/`));
+
+const version = read("Cargo.toml").match(/^version = "(.*)"/m)?.[1];
+const atRoot = {
+  "index.html": read(join(compiled, "index.html")).replaceAll('"static/', `"${assets}/`),
+  "embed.html": read("static/root/embed.html").replaceAll('"static/', `"${assets}/`),
+  "embed.js": `export * from "./${assets}/embed-main.js";\n`,
+  "embed.d.ts": read("static/embed.d.ts"),
+  "LICENSE-MIT": read("LICENSE-MIT"),
+  "LICENSE-APACHE": read("LICENSE-APACHE"),
+  "package.json": JSON.stringify({
+    name: "tracktree",
+    version,
+    description: "Index tracking with floors and trading costs, in the browser",
+    license: "MIT OR Apache-2.0",
+    type: "module",
+    exports: { types: "./embed.d.ts", default: "./embed.js" },
+    files: ["embed.js", "embed.d.ts", "index.html", "examples", "assets", "LICENSE-*"],
+  }),
+};
+for (const [name, text] of Object.entries(atRoot)) writeFileSync(join(site, name), text);
+
+const offline = ["embed.html", "embed.js", ...filesIn(assets), ...filesIn("examples")];
+const release = { id: hashOf(["index.html", ...offline]), assets, files: ["./", ...offline] };
+writeFileSync(join(site, "sw.js"), `const RELEASE = ${JSON.stringify(release)};\n${read("static/root/sw.js")}`);

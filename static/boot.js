@@ -11,6 +11,8 @@ async function start() {
   load().catch(() => {});
   const [app, module] = await Promise.all([import(new URL("app.js", import.meta.url).href), compile(new URL("app_bg.wasm", import.meta.url))]);
   await app.default({ module_or_path: module });
+  // Offline use is a bonus, and its downloads wait for the first chart's.
+  setTimeout(() => navigator.serviceWorker?.register("sw.js").catch(() => {}), 1500);
 }
 
 start().catch((/** @type {Error} */ error) => {

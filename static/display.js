@@ -57,5 +57,6 @@ function closeMenus(event) {
 export function ready() {
   document.getElementById("loading")?.remove();
   document.addEventListener("click", closeMenus);
+  document.addEventListener("change", closeMenus);
   document.addEventListener("keydown", (event) => event.key === "Escape" && closeMenus(event));
 }

@@ -33,5 +33,6 @@ export interface Engine {
 }
 
 declare global {
+  const RELEASE: { id: string; assets: string; files: string[] };
   const wasm_bindgen: { (options: { module_or_path: WebAssembly.Module }): Promise<unknown>; Engine: new () => Engine };
 }

@@ -185,7 +185,7 @@ impl Inside<'_> {
         let bars = gaps
             .chunk_by(|a, b| bin(a.0) == bin(b.0))
             .map(|same| ((bin(same[0].0) + 0.5) * width, same.iter().map(|gap| gap.1).sum::<f64>()));
-        let (short, ahead): (Vec<(f64, f64)>, Vec<(f64, f64)>) = bars.partition(|bar| bar.0 > 0.0);
+        let (short, ahead): (Vec<_>, Vec<_>) = bars.partition(|bar| bar.0 > 0.0);
         let of = if floor.is_some() { "floor" } else { "benchmark" };
         let caption = format!(
             "At the plan's end, wealth is below the {of} with a probability of {}.",

@@ -10,6 +10,8 @@ pub enum Input {
     Number,
     /// The same, but always a list.
     List,
+    /// Names with commas between them.
+    Names,
     /// Stored as a fraction.
     Percent,
     /// Values and their labels. The first is what an absent key means.
@@ -37,7 +39,12 @@ const fn field(
     Field { key, label, input, absent, help }
 }
 
-use Input::{Choice, List, Number, Percent, Text};
+use Input::{Choice, List, Names, Number, Percent, Text};
+
+const GROWTH: &str = "The yearly rate at which the floor rises.";
+const DUE: &str = "The floor counts only this many periods after the start.";
+const TRAILS: &str = "A floor of 90% that follows the peak is a limit of 10% on any fall.";
+const TRAILING: &[(&str, &str)] = &[("", "The start"), ("true", "The peak")];
 
 #[rustfmt::skip]
 const FIELDS: &[Field] = &[
@@ -54,7 +61,8 @@ const FIELDS: &[Field] = &[
     field("costs.sell", "Cost of selling", Percent, "0", "Taken from each sale."),
     field("backtest.start", "First decision", Number, "earliest", "A date such as 2008-01-04, or a row number in a file without dates."),
     field("backtest.steps", "Decisions", Number, "to the end", "How many periods the backtest runs."),
-    field("scenarios.method", "Method", Choice(&[("", "Default"), ("bootstrap", "Past periods (bootstrap)"), ("gbm", "Brownian motion")]), "",
+    field("scenarios.method", "Method", Choice(&[("", "Default"), ("bootstrap", "Past periods (bootstrap)"), ("filtered", "At today's volatility (filtered)"),
+        ("block", "Runs of past periods (blocks)"), ("gbm", "Brownian motion")]), "",
         "How possible futures are drawn from the window. The default is whole past periods."),
     field("scenarios.branching", "Children at each stage", List, "all, 4",
         "One entry a stage: a count of random outcomes, or all for every period of the window."),
@@ -64,7 +72,7 @@ const FIELDS: &[Field] = &[
         "Rolling, the default, keeps the latest returns; expanding keeps them all; fixed keeps the first window."),
     field("scenarios.seed", "Seed", Number, "1", "The same seed gives the same random scenarios."),
     field("strategies.name", "Name", Text, "", "The strategy's name in charts and tables."),
-    field("strategies.model", "Model", Choice(&[("deviation", "Deviations and floors"), ("quadratic", "Squared deviation"), ("cvar", "Worst shortfalls (CVaR)"),
+    field("strategies.model", "Model", Choice(&[("deviation", "Deviations and floors"), ("protect", "Protect a floor"), ("quadratic", "Squared deviation"), ("cvar", "Worst shortfalls (CVaR)"),
         ("weights", "Weights, no costs"), ("static", "Static fit"), ("cppi", "CPPI rule"), ("equal_weight", "Equal weight")]), "",
         "What the strategy minimises, or the rule that it follows."),
     field("strategies.below", "Penalty for falling behind (c⁻)", Number, "1", "The price of each unit of money below the benchmark."),
@@ -88,6 +96,49 @@ const FIELDS: &[Field] = &[
     field("floors.level", "Floor", Number, "900 or 90%", "Money, or a percentage of the starting wealth. One value, or one a stage."),
     field("floors.below", "Penalty below it (d⁻)", Number, "1", "The price of each unit of money below the floor."),
     field("floors.above", "Penalty above it (d⁺)", Number, "0", "The price of each unit of money above the floor; usually none."),
+    field("floors.growth", "Floor grows by", Percent, "0", GROWTH),
+    field("floors.due", "Floor is due after", Number, "always", DUE),
+    field("floors.trailing", "Floor follows", Choice(TRAILING), "", TRAILS),
+    field("strategies.floor_growth", "Floor grows by", Percent, "0", GROWTH),
+    field("strategies.floor_due", "Floor is due after", Number, "always", DUE),
+    field("strategies.floor_trailing", "Floor follows", Choice(TRAILING), "", TRAILS),
+    field("strategies.max_assets", "Most assets held", Number, "any", "A search picks this many names, and changes them only when that pays."),
+    field("triggers.gap", "Gap to the benchmark", Percent, "off", "Trade when the return since the last decision differs from the benchmark's by more."),
+    field("triggers.drift", "Drift in a weight", Percent, "off", "Trade when a weight has moved by more than this since the last decision."),
+    field("triggers.floor", "Nearness to the floor", Percent, "off", "Trade when wealth is less than this above its floor."),
+    field("scenarios.stage_lengths", "Periods in each stage", List, "1 each", "Stages of growing length, such as 1, 4, 13, let a small tree look months ahead."),
+    field("scenarios.sampling", "Draws", Choice(&[("", "Default"), ("random", "Random"), ("stratified", "Stratified")]), "",
+        "Stratified draws cover the whole window and keep its worst period, so fewer children will do."),
+    field("scenarios.decay", "Memory of volatility", Number, "0.9", "How much of its volatility a series keeps from one period to the next."),
+    field("scenarios.block", "Length of a run", Number, "4", "The mean count of consecutive periods in the block method."),
+    field("stress.probability", "Probability", Percent, "1", "The chance of this outcome at every node."),
+    field("stress.benchmark", "Everything returns", Percent, "", "The return of the benchmark and of each asset, such as -20. Fill in one of the three sizes."),
+    field("stress.worst_times", "Or: worst period times", Number, "", "The benchmark's worst period so far, scaled by this."),
+    field("stress.volatilities", "Or: volatilities down", Number, "", "Everything falls by this many times its current volatility."),
+    field("costs.assets.buy", "Cost of buying", Percent, "as others", "This asset's own rate."),
+    field("costs.assets.sell", "Cost of selling", Percent, "as others", "This asset's own rate."),
+    field("limits.min_cash", "Least cash", Percent, "0", "The share of wealth that stays in cash after trading."),
+    field("limits.max_cash", "Most cash", Percent, "any", "The largest share of wealth in cash after trading."),
+    field("limits.max_turnover", "Most traded on a date", Percent, "any", "Purchases plus sales as a share of wealth. Investing an all-cash start is exempt."),
+    field("limits.min_trade", "Smallest trade", Number, "any", "In money. Selling a whole holding is exempt."),
+    field("limits.min_holding", "Smallest holding", Percent, "any", "An asset that is held at all has at least this weight."),
+    field("min", "Least weight", Percent, "0", "The smallest share of wealth after trading."),
+    field("max", "Most weight", Percent, "any", "The largest share of wealth after trading."),
+    field("limits.assets.buy", "Buying", Choice(&[("", "Allowed"), ("false", "Forbidden")]), "", "Whether more of it may be bought."),
+    field("limits.assets.sell", "Selling", Choice(&[("", "Allowed"), ("false", "Forbidden")]), "", "Whether any of it may be sold."),
+    field("groups.name", "Group", Text, "", "The name that messages use, such as Energy."),
+    field("groups.assets", "Its assets", Names, "XLE, XLB", "The names of its assets, with commas between them."),
+    field("explore.values", "Values to try", List, "the usual", "Your own values, as fractions: 0.002 is 0.2%."),
+    field("explore.key", "Setting to vary", Text, "scenarios.window", "A key of the study file, such as costs.buy or strategies[0].below."),
+    field("explore.seeds", "Seeds", Number, "5", "How many random trees of each size."),
+    field("explore.steps", "Periods in a window", Number, "a year's", "How long each repeat of the study runs."),
+    field("explore.every", "Periods between starts", Number, "a quarter's", "How far apart the starts are."),
+    field("today.cash", "Cash now", Number, "0", "The cash in the portfolio today."),
+    field("today.deposit", "Deposit or withdrawal", Number, "0", "Money paid in today; a negative amount is taken out."),
+    field("today.lot", "Shares in a lot", Number, "1", "Orders are multiples of this. 0 allows any fraction."),
+    field("today.floor_base", "Floor is a share of", Number, "today's wealth", "The wealth that a floor such as 90% refers to: what you started with, or your peak."),
+    field("today.prices", "Price", Number, "the data's", "Today's price, in place of the latest in the data."),
+    field("today.lots", "Lot", Number, "as others", "The shares in one lot of this asset."),
 ];
 
 impl Field {
@@ -119,7 +170,9 @@ impl Field {
         let typed = typed.trim();
         let items: Vec<&str> = match self.input {
             _ if typed.is_empty() => return Value::Null,
+            Choice(_) if ["true", "false"].contains(&typed) => return (typed == "true").into(),
             Text | Choice(_) => return typed.into(),
+            Names => return typed.split(',').map(str::trim).filter(|name| !name.is_empty()).collect(),
             List => typed.split([',', ';', ' ', '×']).filter(|item| !item.is_empty()).collect(),
             // "1,000" is neither a list nor surely a thousand.
             Number | Percent => typed.split(", ").flat_map(|item| item.split(';')).collect(),

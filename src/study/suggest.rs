@@ -58,7 +58,17 @@ pub fn suggest(mut study: Value, dataset: &Dataset) -> Result<Value> {
 
 /// Takes out of a study whatever names the old data, and leaves the benchmark empty for [`suggest`].
 pub fn detach(study: &mut Value) {
-    for key in ["title", "data", "backtest", "portfolio.holdings", "scenarios.window", "limits", "today"] {
+    for key in [
+        "title",
+        "data",
+        "backtest",
+        "portfolio.holdings",
+        "scenarios.window",
+        "costs.assets",
+        "limits",
+        "today",
+        "explore",
+    ] {
         set(study, key, Value::Null);
     }
     if study["cash_rate"].is_string() {

@@ -61,7 +61,7 @@ fn protect_holds_what_survives_its_fall_whatever_the_costs() {
 #[test]
 fn protect_holds_through_a_crash_that_breaks_the_papers_model() {
     let strategies = json!([{"model": "protect", "floor": 950}, {"model": "deviation", "above": 0, "floors": [{"level": 950, "below": 100}]}]);
-    let (study, csv) = on_index(strategies, &[-0.05, -0.1, -0.2, 0.05, -0.15]);
+    let (study, csv) = on_index(strategies, &[-0.11, -0.1, -0.2, 0.05, -0.15]);
     let breaches: Vec<f64> = run(&study, &csv)
         .unwrap()
         .strategies

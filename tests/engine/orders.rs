@@ -27,7 +27,7 @@ proptest! {
         let shares = [150.0, 120.5, 350.0, 253.0, 0.0];
         let mut study = with(study(json!([mandate.1])), "limits", mandate.0.clone());
         study["today"] = json!({"shares": {"A1": shares[0], "A2": shares[1], "A3": shares[2], "A4": shares[3]}, "cash": 5000, "deposit": deposit, "lot": lot});
-        let orders = decide(&study, &to_csv(&rows)).unwrap();
+        let orders = decide(&study, &to_csv(&rows)).unwrap_or_else(|error| panic!("{study}: {error}"));
         let (mut changes, mut holdings, mut cash) = (vec![], vec![], 5000.0 + deposit);
         for (asset, held) in shares.into_iter().enumerate() {
             let traded = orders.orders.iter().find(|order| order.asset == format!("A{}", asset + 1)).map_or(0.0, |order| order.shares.unwrap());

@@ -29,6 +29,18 @@ extern "C" {
     pub fn worker_count() -> usize;
     #[wasm_bindgen(js_name = hold)]
     fn hold_js(file: &web_sys::File) -> JsValue;
+    #[wasm_bindgen(js_name = holdText)]
+    fn hold_text_js(name: &str, text: &str, is_base64: bool) -> JsValue;
+    /// What a link or the browser's storage says to open.
+    #[wasm_bindgen(js_name = restore)]
+    async fn restore_js() -> JsValue;
+    #[wasm_bindgen(js_name = remember, catch)]
+    async fn remember_js(study: &str, solver: &str, files: JsValue) -> Result<(), JsValue>;
+    #[wasm_bindgen(catch)]
+    pub async fn forget() -> Result<(), JsValue>;
+    /// Copies a link to the study if it may, and returns the link.
+    #[wasm_bindgen(js_name = shareLink)]
+    pub fn share_link(study: &str) -> String;
     #[wasm_bindgen(js_name = holdBundled, catch)]
     async fn hold_bundled_js(name: &str) -> Result<JsValue, JsValue>;
     #[wasm_bindgen(js_name = downloadText)]
@@ -103,4 +115,32 @@ pub fn hold(file: &web_sys::File) -> HeldFile {
 
 pub async fn hold_bundled(name: &str) -> Result<HeldFile, Error> {
     hold_bundled_js(name).await.map(to_file).map_err(|thrown| to_error(&thrown))
+}
+
+pub fn hold_text(name: &str, text: &str) -> HeldFile {
+    to_file(hold_text_js(name, text, false))
+}
+
+pub fn hold_base64(name: &str, encoded: &str) -> HeldFile {
+    to_file(hold_text_js(name, encoded, true))
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Restored {
+    pub study: Option<String>,
+    pub solver: Option<String>,
+    pub files: Vec<HeldFile>,
+    /// Whether storage holds something else, which must not be replaced without asking.
+    pub is_guarded: bool,
+    pub message: Option<String>,
+}
+
+pub async fn restore() -> Restored {
+    from_value(restore_js().await).unwrap_or_default()
+}
+
+pub async fn remember(study: &str, solver: &str, files: &[HeldFile]) -> Result<(), Error> {
+    let files = files.serialize(&Serializer::json_compatible()).unwrap_or_default();
+    remember_js(study, solver, files).await.map_err(|thrown| to_error(&thrown))
 }

@@ -4,6 +4,7 @@
 
 mod files;
 mod host;
+mod keeping;
 mod page;
 mod results;
 mod runner;

@@ -1,7 +1,7 @@
 //! The frame of the page: the masthead, the set-up on the left and the results on the right.
 
 use crate::state::State;
-use crate::{files, host, results, runner, setup};
+use crate::{files, host, keeping, results, runner, setup};
 use leptos::{ev, prelude::*};
 use tracktree::report::draw::Theme;
 use tracktree::study::EXAMPLES;
@@ -14,7 +14,7 @@ pub fn page() -> impl IntoView {
     });
     host::watch_display(&on_display.into_js_value());
     runner::run_on_change(state);
-    files::open_example(state, &EXAMPLES[0]);
+    keeping::restore_and_remember(state);
     let is_dragging = accept_drops(state);
     host::ready();
     view! {
@@ -48,7 +48,7 @@ fn accept_drops(state: State) -> RwSignal<bool> {
         if has_files(&event) {
             event.prevent_default();
             is_dragging.set(false);
-            files::receive(state, event.data_transfer().and_then(|data| data.files()), false);
+            files::receive(state, files::held(event.data_transfer().and_then(|data| data.files())), false);
         }
     });
     is_dragging
@@ -69,8 +69,9 @@ fn masthead(state: State) -> impl IntoView {
         <header class="masthead">
             <p class="brand"><b>"tracktree"</b><span>"Follow an index with few holdings, real costs and a floor"</span></p>
             <nav aria-label="Project">
-                {files::picker(state, "Use my own data", "button primary", true)}
+                {files::picker("Use my own data", "button primary", move |given| files::receive(state, given, true))}
                 {menu("Examples", examples.collect_view())}
+                {keeping::project_menu(state)}
                 {results::export_menu(state)}
                 <button type="button" disabled=move || state.history.with(Vec::is_empty) on:click=move |_| state.undo()>"Undo"</button>
                 <a class="button phone-only" href="#setup">"Set-up"</a>

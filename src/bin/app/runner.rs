@@ -14,8 +14,9 @@ const CHANNEL: &str = "backtest";
 const REDRAW_EVERY: Duration = Duration::from_millis(120);
 
 pub fn run_on_change(state: State) {
+    let backtest = Memo::new(move |_| state.project.read().for_backtest());
     Effect::new(move || {
-        state.project.track();
+        backtest.track();
         run(state);
     });
     let data = Memo::new(move |_| state.project.with(|project| (project.files.clone(), project.study["data"].clone())));
@@ -28,17 +29,21 @@ pub fn run_on_change(state: State) {
 }
 
 async fn describe_data(state: State) {
-    match host::ask("data", &state.project.get_untracked().request(Task::Data)).await {
-        Ok(Reply::Data(series)) => state.series.set(series),
-        // The backtest reports the same error.
-        Err(Stopped::Failed(_)) => state.series.set(Vec::new()),
+    match host::ask("data", &state.project.get_untracked().for_backtest().request(Task::Data)).await {
+        Ok(Reply::Data(view)) => state.data.set(view),
+        // The backtest reports the same error. The controls stay, since one of them may be its cause.
+        Err(Stopped::Failed(_)) => state.data.update(|data| {
+            data.readings
+                .retain(|reading| state.project.read_untracked().files.iter().any(|file| file.name == reading.file));
+            (data.series, data.blocks) = Default::default();
+        }),
         _ => {}
     }
 }
 
 pub fn run(state: State) {
     host::cancel(CHANNEL);
-    let project = state.project.get_untracked();
+    let project = state.project.get_untracked().for_backtest();
     if project.study.is_null() {
         return;
     }
@@ -102,6 +107,8 @@ struct Assembly {
 fn extend<'a>(known: impl Iterator<Item = &'a mut StrategyResult>, news: Vec<StrategyResult>) {
     for (known, new) in known.zip(news) {
         let mut steps = std::mem::take(&mut known.steps);
+        // A job that moved to the full worker starts again, and its earlier steps give way.
+        steps.truncate(new.wealth.len() - 1 - new.steps.len());
         steps.extend(new.steps);
         *known = StrategyResult { steps, ..new };
     }

@@ -4,10 +4,10 @@ use crate::host::HeldFile;
 use leptos::prelude::*;
 use serde_json::Value;
 use tracktree::Error;
+use tracktree::explore::DataView;
 use tracktree::jobs::{Request, Task};
-use tracktree::market::Summary;
-use tracktree::report::StudyResult;
 use tracktree::report::draw::Theme;
+use tracktree::report::{Block, StudyResult};
 use tracktree::study::path;
 
 const UNDO_DEPTH: usize = 100;
@@ -32,13 +32,21 @@ pub enum Status {
 pub enum Tab {
     Backtest,
     Holdings,
+    Scenarios,
+    Explore,
+    Data,
+    Trades,
 }
 
 #[derive(Clone, Copy)]
 pub struct State {
     pub project: RwSignal<Project>,
     pub history: RwSignal<Vec<Project>>,
-    pub series: RwSignal<Vec<Summary>>,
+    pub data: RwSignal<DataView>,
+    /// The analysis that has been run, for exports.
+    pub analysis: RwSignal<Vec<Block>>,
+    /// Whether browser storage holds a project that edits must not replace.
+    pub is_guarded: RwSignal<bool>,
     pub result: RwSignal<Option<StudyResult>>,
     /// What `result` came from. It is stale when this is not the project.
     pub ran: RwSignal<Project>,
@@ -50,6 +58,8 @@ pub struct State {
     pub tab: RwSignal<Tab>,
     /// The strategy that tabs about one strategy show.
     pub strategy: RwSignal<usize>,
+    /// The decision that the Scenarios tab shows.
+    pub step: RwSignal<usize>,
     /// Set again whenever charts must be redrawn.
     pub theme: RwSignal<Theme>,
 }
@@ -58,6 +68,17 @@ impl Project {
     pub fn request(&self, task: Task) -> Request {
         let files = self.files.iter().map(|file| (file.name.clone(), file.id.clone())).collect();
         Request { document: self.study.to_string(), files, solver: self.solver.clone(), task }
+    }
+
+    /// The project without these keys of its study, so that changing them re-runs nothing.
+    pub fn without(&self, keys: &[&str]) -> Self {
+        let mut rest = self.clone();
+        keys.iter().for_each(|key| _ = path::set(&mut rest.study, key, Value::Null));
+        rest
+    }
+
+    pub fn for_backtest(&self) -> Self {
+        self.without(&["explore", "today"])
     }
 
     pub fn strategies(&self) -> &[Value] {
@@ -80,7 +101,10 @@ impl State {
         Self {
             project: RwSignal::new(Project { solver: "auto".into(), ..Project::default() }),
             history: RwSignal::default(),
-            series: RwSignal::default(),
+            data: RwSignal::default(),
+            analysis: RwSignal::default(),
+            is_guarded: RwSignal::default(),
+            step: RwSignal::default(),
             result: RwSignal::default(),
             ran: RwSignal::default(),
             status: RwSignal::new(Status::Running(0.0)),
@@ -148,6 +172,7 @@ impl State {
     }
 
     pub fn is_stale(self) -> bool {
-        self.result.with(Option::is_some) && self.ran.with(|ran| self.project.with(|project| ran != project))
+        self.result.with(Option::is_some)
+            && self.ran.with(|ran| self.project.with(|project| *ran != project.for_backtest()))
     }
 }

@@ -12,7 +12,7 @@ use super::solution::{Solved, solve_program};
 use super::solver::Solver;
 use crate::error::{Error, Result};
 use crate::model::program::{Program, Share, TermKind};
-use crate::model::{Decision, Limit, Objective};
+use crate::model::{DUST, Decision, Limit, Objective};
 use search::Search;
 
 /// Branch and bound is tried up to this many subsets, and this many coefficients in the program.
@@ -37,11 +37,14 @@ fn on_support(program: &Program, decision: &Decision, support: &[usize]) -> Prog
 pub fn solve(decision: &Decision, mut program: Program, solver: Solver) -> Result<Solved> {
     let mandate = decision.mandate();
     let relaxed = solve_program(decision, &program, solver)?;
-    if !mandate
+    let is_ever_held = |&asset: &usize| {
+        relaxed.plan.positions.iter().flatten().any(|position| position.holdings[asset] > DUST * position.wealth())
+    };
+    let is_few = decision.model.max_assets.is_none_or(|most| (0..program.assets).filter(is_ever_held).count() <= most);
+    let has_small_holdings = mandate
         .broken(&decision.portfolio, &relaxed.solution.trades)
-        .any(|limit| matches!(limit, Limit::Names(_) | Limit::MinHolding(_)))
-        && !decision.keeps_names
-    {
+        .any(|limit| matches!(limit, Limit::MinHolding(_)));
+    if is_few && !has_small_holdings && !decision.keeps_names {
         return Ok(relaxed);
     }
     let mut search = Search::new(decision, &program, solver);

@@ -10,7 +10,7 @@ use crate::solve::comply::{Failing, nearest};
 use crate::solve::solver::Solver;
 use std::collections::BTreeMap;
 
-/// The default budget is this many coefficients of programs solved: about 3,500 subsets of 10 assets over 145 periods.
+/// The default budget, in coefficients handled: about 2,600 subsets of 10 among 31 assets over 145 periods.
 const WORK: usize = 6_000_000;
 /// When a backtest starts from the names that it holds, it takes this part of the budget.
 const WARM_SHARE: usize = 40;
@@ -69,7 +69,8 @@ impl<'a> Search<'a> {
         let terms: usize = program.nodes.iter().map(|node| node.terms.len() + size).sum();
         let slowness = if matches!(solver, Solver::Auto | Solver::Tree) { 1 } else { 10 }
             * if program.turnover.is_some() { 8 } else { 1 };
-        let usual = WORK / (terms * (size + 1) * size.div_ceil(10).max(1) * slowness);
+        let for_the_stand_in = program.assets * decision.tree.children(0).len() / 8;
+        let usual = WORK / ((terms * (size + 1) * slowness + for_the_stand_in) * size.div_ceil(10).max(1));
         let budget = decision
             .model
             .search_budget
@@ -163,7 +164,7 @@ impl<'a> Search<'a> {
                 let best = self.best().map_or(found.0, |best| best.0);
                 current = if found.0 < best + 0.04 * best.abs() * random.fraction() { found } else { current };
             }
-            if self.scored.len() >= self.budget {
+            if self.scored.len() >= self.budget || self.free.is_empty() {
                 break;
             }
             proxy.emphasise(

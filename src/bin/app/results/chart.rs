@@ -4,7 +4,7 @@ use super::blocks::Slot;
 use super::table;
 use crate::host;
 use crate::page::action;
-use crate::state::State;
+use crate::state::{State, Tab};
 use leptos::task::spawn_local;
 use leptos::{ev, html, prelude::*};
 use plotters_canvas::CanvasBackend;
@@ -22,7 +22,12 @@ struct Figure {
     hidden: RwSignal<Vec<String>>,
     frame: StoredValue<Frame>,
     readout: RwSignal<Option<Readout>>,
+    open_point: Option<OpenPoint>,
 }
+
+/// What a click on a point of a sweep does, as context.
+#[derive(Clone, Copy)]
+pub struct OpenPoint(pub Callback<usize>);
 
 impl Figure {
     fn with<T>(self, read: impl FnOnce(&Chart) -> T) -> Option<T> {
@@ -50,6 +55,21 @@ impl Figure {
         );
     }
 
+    /// Opens what lies behind the point under the crosshair: a sweep's backtest, or a date's scenarios.
+    fn open(self) {
+        let (Some(readout), state) = (self.readout.get_untracked(), self.state) else { return };
+        if let (Some(index), Some(open)) = (readout.link, self.open_point) {
+            open.0.run(index);
+        } else if untrack(|| self.with(|chart| chart.id == "wealth")) == Some(true) {
+            let dates = state
+                .result
+                .with_untracked(|result| result.as_ref().map(|result| result.dates.clone()))
+                .unwrap_or_default();
+            state.step.set(dates.partition_point(|date| f64::from(date.number()) < readout.x));
+            state.tab.set(Tab::Scenarios);
+        }
+    }
+
     fn on_key(self, event: &ev::KeyboardEvent) {
         let stops = untrack(|| self.with(|chart| chart.readouts(&self.frame.get_value(), &self.hidden.get())))
             .unwrap_or_default();
@@ -61,6 +81,7 @@ impl Figure {
             "Home" => 0,
             "End" => last,
             "Escape" => usize::MAX,
+            "Enter" => return self.open(),
             _ => return,
         };
         event.prevent_default();
@@ -136,9 +157,12 @@ pub fn figure(state: State, slot: Slot) -> impl IntoView {
         hidden: RwSignal::default(),
         frame: StoredValue::default(),
         readout: RwSignal::default(),
+        open_point: use_context(),
     };
     let (canvas, shows_table) = (NodeRef::<html::Canvas>::new(), RwSignal::new(false));
     Effect::new(move || canvas.get().iter().for_each(|canvas| figure.draw(canvas)));
+    // A finger's first tap only reads the values.
+    let was_touched = StoredValue::new(false);
     let heading = Memo::new(move |_| {
         figure.with(|chart| (chart.id.clone(), chart.title.clone(), chart.caption.clone())).unwrap_or_default()
     });
@@ -157,8 +181,10 @@ pub fn figure(state: State, slot: Slot) -> impl IntoView {
             {figure.legend()}
             <div class="plot">
                 <canvas node_ref=canvas tabindex="0" role="img" aria-label=description
-                    on:pointermove=move |event| figure.point_at(&event) on:pointerdown=move |event| figure.point_at(&event)
+                    on:pointermove=move |event| figure.point_at(&event)
+                    on:pointerdown=move |event| { was_touched.set_value(event.pointer_type() == "touch"); figure.point_at(&event) }
                     on:pointerleave=move |event| if event.pointer_type() == "mouse" { figure.readout.set(None) }
+                    on:click=move |event| if event.detail() > 1 || !was_touched.get_value() { figure.open() }
                     on:blur=move |_| figure.readout.set(None) on:keydown=move |event| figure.on_key(&event)></canvas>
                 <div aria-live="polite">{move || figure.crosshair()}</div>
             </div>

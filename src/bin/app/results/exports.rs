@@ -17,8 +17,15 @@ pub fn export_menu(state: State) -> impl IntoView {
             None => state.tell("There is no result to export yet."),
         })
     };
-    let report = |_, ran: &Project, result: &StudyResult| {
-        host::download_text("report.html", &to_report(&ran.title(), &report_blocks(result), &ran.study_text()))
+    let report = |state: State, ran: &Project, result: &StudyResult| {
+        host::download_text(
+            "report.html",
+            &to_report(
+                &ran.title(),
+                &[report_blocks(result), state.analysis.get_untracked()].concat(),
+                &ran.study_text(),
+            ),
+        )
     };
     let json =
         |_, _: &Project, result: &StudyResult| host::download_text("result.json", &tracktree::json::to_text(result));
@@ -33,7 +40,13 @@ fn workbook(state: State, ran: &Project, result: &StudyResult) {
         .into_iter()
         .filter(|block| !matches!(block, Block::Chart(_) | Block::Table(_)))
         .collect();
-    let mut request = ran.request(Task::Workbook { tables: all_tables(result), blocks });
+    let mut request = ran.request(Task::Workbook {
+        tables: all_tables(result)
+            .into_iter()
+            .chain(state.analysis.read_untracked().iter().filter_map(Block::table))
+            .collect(),
+        blocks,
+    });
     (request.document, request.files) = (ran.study_text(), Vec::new());
     spawn_local(async move {
         match host::ask("export", &request).await {

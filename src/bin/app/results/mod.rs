@@ -2,8 +2,12 @@
 
 mod blocks;
 mod chart;
+mod data;
+mod explore;
 mod exports;
+mod scenarios;
 mod table;
+mod trades;
 
 pub use exports::export_menu;
 
@@ -13,9 +17,17 @@ use crate::state::{State, Status, Tab};
 use crate::{host, runner};
 use blocks::blocks;
 use leptos::{ev, prelude::*};
-use tracktree::report::views;
+use tracktree::jobs::{Reply, Request};
+use tracktree::report::{Block, views};
 
-const TABS: [(Tab, &str); 2] = [(Tab::Backtest, "Backtest"), (Tab::Holdings, "Holdings")];
+const TABS: [(Tab, &str); 6] = [
+    (Tab::Backtest, "Backtest"),
+    (Tab::Holdings, "Holdings"),
+    (Tab::Scenarios, "Scenarios"),
+    (Tab::Explore, "Explore"),
+    (Tab::Data, "Data"),
+    (Tab::Trades, "Trades today"),
+];
 
 pub fn results(state: State) -> impl IntoView {
     let tab = Memo::new(move |_| state.tab.get());
@@ -26,12 +38,16 @@ pub fn results(state: State) -> impl IntoView {
         )
             .into_any(),
         Tab::Holdings => holdings(state).into_any(),
+        Tab::Scenarios => scenarios::panel(state).into_any(),
+        Tab::Explore => explore::panel(state).into_any(),
+        Tab::Data => data::panel(state).into_any(),
+        Tab::Trades => trades::panel(state).into_any(),
     };
     view! {
         <div class="headline"><h1>{move || state.project.with(|project| project.title())}</h1>{status(state)}</div>
         {tabs(state)}
         {messages(state)}
-        <div id="panel" role="tabpanel" aria-labelledby=move || format!("tab-{:?}", tab.get()) class:stale=move || state.is_stale()>{panel}</div>
+        <div id="panel" role="tabpanel" aria-labelledby=move || format!("tab-{:?}", tab.get()) class:stale=move || state.is_stale() && tab.get() != Tab::Data>{panel}</div>
     }
 }
 
@@ -75,16 +91,30 @@ fn status(state: State) -> impl IntoView {
 }
 
 fn messages(state: State) -> impl IntoView {
-    let is_stale = Memo::new(move |_| state.is_stale() && !matches!(state.status.get(), Status::Running(_)));
+    let is_stale = Memo::new(move |_| {
+        state.is_stale() && state.tab.get() != Tab::Data && !matches!(state.status.get(), Status::Running(_))
+    });
     let error = move || {
         let error = state.error.get().filter(|_| state.status.get() == Status::Failed)?;
         let reveal = error.key().map(String::from).map(|key| action("Show the setting", move || host::reveal(&key)));
-        Some(view! { <div class="message wrong" role="alert"><p>{error.beside_field()}</p>{reveal}</div> })
+        let Some(question) = error.question().cloned() else {
+            return Some(
+                view! { <div class="message wrong" role="alert"><p>{error.beside_field()}</p>{reveal}</div> }
+                    .into_any(),
+            );
+        };
+        let key = format!("{}.{}", tracktree::study::path::entry("data.read", &question.file), question.setting);
+        let answer = |(value, label): (String, String)| {
+            let key = key.clone();
+            action(label, move || state.set(&key, value.clone().into()))
+        };
+        let answers = question.choices.into_iter().map(answer).collect_view();
+        Some(view! { <div class="message" role="alert"><p>{error.without_remedy()}". "<b>{question.text}</b></p><div class="actions">{answers}</div></div> }.into_any())
     };
     let notice = move || {
         state.notice.get().map(|text| view! { <div class="message" role="status"><p>{text}</p>{action("Dismiss", move || state.notice.set(None))}</div> })
     };
-    (notice, error, move || {
+    (notice, crate::keeping::guard_message(state), error, move || {
         is_stale.get().then(|| view! { <p class="stale-note">"Stale: what follows is from earlier settings."</p> })
     })
 }
@@ -144,4 +174,43 @@ fn holdings(state: State) -> impl IntoView {
         Some(views::holdings(result, result.strategies.get(chosen_strategy(state, result.strategies.len()))?))
     };
     view! { <div class="toolbar">{strategy_picker(state)}</div> {blocks(state, move || content().unwrap_or_default())} }
+}
+
+/// Shows what a worker makes of `request`, and asks again whenever that changes.
+fn asked_blocks(state: State, channel: &'static str, request: impl Fn() -> Option<Request> + 'static) -> impl IntoView {
+    let (shown, is_waiting) = (RwSignal::new(Vec::new()), RwSignal::new(false));
+    on_cleanup(move || host::cancel(channel));
+    Effect::new(move || {
+        host::cancel(channel);
+        let Some(request) = request() else { return shown.set(Vec::new()) };
+        is_waiting.set(true);
+        leptos::task::spawn_local(async move {
+            match host::ask(channel, &request).await {
+                Ok(Reply::Blocks(blocks)) => shown.set(blocks),
+                Err(host::Stopped::Failed(error)) => shown.set(vec![Block::Warning(error.beside_field())]),
+                _ => return,
+            }
+            is_waiting.set(false);
+        });
+    });
+    view! { <div class:stale=is_waiting aria-busy=move || is_waiting.get().to_string()>{blocks(state, move || shown.get())}</div> }
+}
+
+/// A list of the study's strategies, for a key that names one.
+fn strategy_name_field(state: State, key: &'static str, when_absent: &'static str) -> AnyView {
+    let names = move || {
+        state.result.with(|result| {
+            result
+                .iter()
+                .flat_map(|result| &result.strategies)
+                .map(|strategy| (strategy.name.clone(), strategy.name.clone()))
+                .collect::<Vec<_>>()
+        })
+    };
+    select(
+        Label::new(state, key, "Strategy", "The strategy that this tab is about."),
+        move || [(String::new(), when_absent.into())].into_iter().chain(names()).collect(),
+        move || state.get(key).as_str().unwrap_or_default().into(),
+        move |name| state.set(key, Some(name).filter(|name| !name.is_empty()).into()),
+    )
 }

@@ -1,6 +1,6 @@
 //! The files, the benchmark and the assets.
 
-use super::field::{Label, bound, error, field, select};
+use super::field::{Label, bound, error, field, fold, select};
 use crate::files;
 use crate::page::action;
 use crate::state::State;
@@ -9,7 +9,7 @@ use serde_json::Value;
 use tracktree::study::{Field, path};
 
 pub fn series_names(state: State) -> Vec<String> {
-    state.series.with(|series| series.iter().map(|series| series.name.clone()).collect())
+    state.data.with(|data| data.series.iter().map(|series| series.name.clone()).collect())
 }
 
 /// The study's assets, or what their absence means.
@@ -38,11 +38,20 @@ pub fn data(state: State) -> impl IntoView {
     view! {
         <div data-key="data.files">
             <ul class="files">{move || names.get().into_iter().map(file).collect_view()}</ul>
-            <div class="actions">{files::picker(state, "Add files", "button", false)}</div>
+            <div class="actions">{files::picker("Add files", "button", move |given| files::receive(state, given, false))}</div>
+            {fold("Paste cells", move || paste_box(state))}
             {error(state, "data.files")}
         </div>
         <div class="fields">{benchmark}{field(state, "data.frequency".into())}</div>
         {asset_picker(state)}
+    }
+}
+
+fn paste_box(state: State) -> impl IntoView {
+    let cells = RwSignal::new(String::new());
+    view! {
+        <textarea rows="4" aria-label="Cells from a spreadsheet" placeholder="Copy dates and prices, with their headings" bind:value=cells></textarea>
+        <div class="actions">{action("Use these cells", move || files::paste(state, &cells.try_update(std::mem::take).unwrap_or_default()))}</div>
     }
 }
 
@@ -70,7 +79,7 @@ fn asset_picker(state: State) -> impl IntoView {
     };
     view! {
         <details class="fold" data-key="data.assets">
-            <summary>{move || format!("Assets: {} of {} series", chosen.read().len(), state.series.read().len())}</summary>
+            <summary>{move || format!("Assets: {} of {} series", chosen.read().len(), state.data.read().series.len())}</summary>
             <div class="actions">
                 <input type="search" placeholder="Filter" aria-label="Filter the series" on:input=move |event| filter.set(event_target_value(&event))/>
                 {action("All", all)}
@@ -104,8 +113,9 @@ pub fn by_asset(
     view! { <div class="fields">{move || named.get().into_iter().map(|name| row(state, path::entry(parent, &name), name)).collect_view()}{add}</div> }
 }
 
-pub fn holdings(state: State) -> impl IntoView {
-    by_asset(state, "portfolio.holdings", 0.into(), |state, key, name| {
+/// A number for each of some assets.
+pub fn amounts(state: State, parent: &'static str, first_value: Value) -> impl IntoView {
+    by_asset(state, parent, first_value, |state, key, name| {
         let field = Field::of(&key).expect("it is in the list");
         bound(Label::new(state, key, name, field.help), field)
     })

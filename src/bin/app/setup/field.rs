@@ -1,5 +1,6 @@
 //! Fields bound to keys of the study, each with its explanation and its error.
 
+use crate::page::action;
 use crate::state::State;
 use leptos::prelude::*;
 use tracktree::study::{Field, Input};
@@ -116,4 +117,26 @@ pub fn fields(state: State, prefix: &str, keys: &[&str]) -> AnyView {
 /// Rare settings, folded away.
 pub fn fold<View: IntoView + 'static>(title: &'static str, body: impl Fn() -> View + Send + 'static) -> AnyView {
     view! { <details class="fold"><summary>{title}</summary>{move || body()}</details> }.into_any()
+}
+
+/// The items of a list in the study, with buttons to add and remove one.
+pub fn list(
+    state: State,
+    key: String,
+    noun: &'static str,
+    new_item: serde_json::Value,
+    item: fn(State, &str) -> AnyView,
+) -> AnyView {
+    let key = StoredValue::new(key);
+    let count = Memo::new(move |_| state.count(&key.read_value()));
+    let group = move |index: usize| {
+        let own = format!("{}[{index}]", key.read_value());
+        let body = item(state, &own);
+        view! { <div class="group">{body}{action(format!("Remove this {noun}"), move || state.set(&own, serde_json::Value::Null))}</div> }
+    };
+    view! {
+        <For each=move || 0..count.get() key=|index| *index children=group/>
+        <div class="actions">{action(format!("Add a {noun}"), move || state.push(&key.get_value(), new_item.clone()))}</div>
+    }
+    .into_any()
 }

@@ -1,7 +1,8 @@
 //! The set-up: data, strategies, scenarios and dates.
 
-mod data;
+pub mod data;
 pub mod field;
+mod limits;
 mod strategies;
 
 use crate::state::State;
@@ -40,22 +41,34 @@ pub fn setup(state: State) -> impl IntoView {
             "",
             &["backtest.start", "backtest.steps", "portfolio.cash", "cash_rate", "costs.buy", "costs.sell"],
         ),
-        fold("Starting holdings", move || data::holdings(state)),
-        fold("More", move || (fields(state, "", &["title"]), solver())),
+        fold("Starting holdings", move || data::amounts(state, "portfolio.holdings", 0.into())),
+        fold("Costs of single assets", move || limits::costs(state)),
+        fold("More", move || (fields(state, "", &["title", "data.max_gap"]), solver())),
     );
     (
         section("Data", true, data::data(state)),
         section("Strategies", true, strategies::strategies(state)),
         section("Scenarios", true, scenarios(state, String::new())),
         section("Backtest", true, backtest),
+        section("Limits", false, limits::limits(state)),
     )
 }
 
 /// The study's scenarios, or those of the strategy whose key is `prefix`.
 fn scenarios(state: State, prefix: String) -> impl IntoView {
     let main = fields(state, &prefix, &["scenarios.branching", "scenarios.window"]);
-    (
-        main,
-        fold("More", move || fields(state, &prefix, &["scenarios.method", "scenarios.window_mode", "scenarios.seed"])),
-    )
+    let stress = if prefix.is_empty() { "scenarios.stress".into() } else { format!("{prefix}.scenarios.stress") };
+    let more = ["method", "window_mode", "seed", "stage_lengths", "sampling", "decay", "block"]
+        .map(|key| format!("scenarios.{key}"));
+    let row = |state, key: &str| fields(state, key, &["probability", "benchmark", "worst_times", "volatilities"]);
+    let stress = move || {
+        field::list(
+            state,
+            stress.clone(),
+            "stress row",
+            serde_json::json!({"probability": 0.01, "benchmark": -0.2}),
+            row,
+        )
+    };
+    (main, fold("More", move || (fields(state, &prefix, &more.each_ref().map(String::as_str)), stress())))
 }

@@ -1,6 +1,6 @@
 //! A card for each strategy, and the presets that add more.
 
-use super::field::{Label, error, field, fields, fold, select};
+use super::field::{Label, error, field, fields, fold, list, select};
 use crate::page::{action, menu};
 use crate::state::State;
 use leptos::prelude::*;
@@ -118,32 +118,27 @@ fn settings(state: State, key: String, model: ModelName) -> impl IntoView {
             .into_iter()
             .chain((model.takes("turnover_penalty") && model != ModelName::Weights).then_some("anchor")),
     );
-    let (own, more) = (key.clone(), key.clone());
+    rare.extend(model.takes("max_assets").then_some("max_assets"));
+    let (own, more, events) = (key.clone(), key.clone(), key.clone());
     (
         fields(state, &key, &common),
         model.takes("floors").then(|| floors(state, format!("{key}.floors"))),
         fold("More", move || fields(state, &more, &rare)),
+        fold("Trade only when needed", move || {
+            fields(state, &events, &["triggers.gap", "triggers.drift", "triggers.floor"])
+        }),
         (model != ModelName::EqualWeight)
             .then(|| fold("Its own scenarios", move || super::scenarios(state, own.clone()))),
     )
 }
 
-fn floors(state: State, key: String) -> impl IntoView {
-    let key = StoredValue::new(key);
-    let count = Memo::new(move |_| state.count(&key.read_value()));
-    let floor = move |index: usize| {
-        let own = format!("{}[{index}]", key.read_value());
-        let (more, removed) = (own.clone(), own.clone());
-        view! {
-            <div class="group">
-                {fields(state, &own, &["level", "below"])}
-                {fold("More", move || fields(state, &more, &["above"]))}
-                {action("Remove this floor", move || state.set(&removed, Value::Null))}
-            </div>
-        }
-    };
-    view! {
-        <For each=move || 0..count.get() key=|index| *index children=floor/>
-        <div class="actions">{action("Add a floor", move || state.push(&key.get_value(), json!({"level": "90%", "below": 100})))}</div>
-    }
+fn floors(state: State, key: String) -> AnyView {
+    list(state, key, "floor", json!({"level": "90%", "below": 100}), |state, key| {
+        let own = key.to_string();
+        (
+            fields(state, key, &["level", "below"]),
+            fold("More", move || fields(state, &own, &["above", "growth", "due", "trailing"])),
+        )
+            .into_any()
+    })
 }

@@ -1,0 +1,139 @@
+//! The Explore tab: runs a sweep's points on the pool, and draws them as they arrive.
+
+use super::blocks::blocks;
+use super::chart::OpenPoint;
+use super::strategy_name_field;
+use crate::host::{self, Stopped};
+use crate::page::action;
+use crate::setup::field::field;
+use crate::state::{Project, State, Tab};
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use serde_json::json;
+use tracktree::Error;
+use tracktree::explore::{self, ANALYSES, Outcome, Sweep};
+use tracktree::jobs::{Reply, Request, Task};
+use tracktree::json::spelling;
+use tracktree::report::Block;
+
+const CHANNEL: &str = "explore";
+
+#[derive(Clone, Copy)]
+struct Run {
+    state: State,
+    sweep: RwSignal<Option<Sweep>>,
+    outcomes: RwSignal<Vec<Option<Result<Outcome, Error>>>>,
+    is_running: RwSignal<bool>,
+}
+
+impl Run {
+    fn start(self, project: Project) {
+        host::cancel(CHANNEL);
+        self.sweep.set(None);
+        self.state.analysis.set(Vec::new());
+        self.is_running.set(!project.study["explore"].is_null());
+        if project.study["explore"].is_null() {
+            return;
+        }
+        spawn_local(async move {
+            match host::ask(CHANNEL, &project.request(Task::Plan)).await {
+                Ok(Reply::Sweep(sweep)) => {
+                    let shared = project.request(Task::Point(sweep.analysis));
+                    for (index, point) in sweep.points.iter().enumerate() {
+                        spawn_local(self.point(index, Request { document: point.study.clone(), ..shared.clone() }));
+                    }
+                    self.outcomes.set(vec![None; sweep.points.len()]);
+                    self.sweep.set(Some(sweep));
+                }
+                Err(Stopped::Failed(error)) => {
+                    self.state.analysis.set(vec![Block::Warning(error.beside_field())]);
+                    self.is_running.set(false);
+                }
+                _ => {}
+            }
+        });
+    }
+
+    async fn point(self, index: usize, request: Request) {
+        let outcome = match host::ask(CHANNEL, &request).await {
+            Ok(Reply::Outcome(outcome)) => Ok(outcome),
+            Err(Stopped::Failed(error)) => Err(error),
+            _ => return,
+        };
+        self.outcomes.update(|outcomes| outcomes[index] = Some(outcome));
+        let outcomes = self.outcomes.read_untracked();
+        self.state
+            .analysis
+            .set(self.sweep.read_untracked().as_ref().map(|sweep| explore::view(sweep, &outcomes)).unwrap_or_default());
+        self.is_running.set(outcomes.iter().any(Option::is_none));
+    }
+
+    fn open(self, index: usize) {
+        let Some(point) = self.sweep.read_untracked().as_ref().and_then(|sweep| sweep.points.get(index).cloned())
+        else {
+            return;
+        };
+        self.state.edit(|project| project.study = serde_json::from_str(&point.study).unwrap_or_default());
+        self.state.tell(format!(
+            "This is the backtest of one point of the analysis: {}. Undo brings your own study back.",
+            point.label
+        ));
+        self.state.tab.set(Tab::Backtest);
+    }
+
+    fn status(self) -> impl IntoView {
+        let count = move || {
+            self.sweep.read().as_ref().map(|sweep| (self.outcomes.read().iter().flatten().count(), sweep.points.len()))
+        };
+        let toggle = move |_| {
+            if self.is_running.get_untracked() {
+                host::cancel(CHANNEL);
+                self.is_running.set(false);
+            } else {
+                self.start(self.state.project.get_untracked().without(&["today"]));
+            }
+        };
+        view! {
+            <div class="status">
+                <button type="button" id="run-sweep" on:click=toggle>{move || if self.is_running.get() { "Cancel" } else { "Run again" }}</button>
+                <span id="sweep-status" role="status">{move || count().map(|(done, all)| format!("{done} of {all} points. Click one to open its backtest."))}</span>
+            </div>
+        }
+    }
+}
+
+pub fn panel(state: State) -> impl IntoView {
+    let run = Run { state, sweep: RwSignal::default(), outcomes: RwSignal::default(), is_running: RwSignal::default() };
+    provide_context(OpenPoint(Callback::new(move |index| run.open(index))));
+    let project = Memo::new(move |_| state.project.read().without(&["today"]));
+    Effect::new(move || run.start(project.get()));
+    on_cleanup(|| host::cancel(CHANNEL));
+    let chosen = Memo::new(move |_| state.get("explore.analysis").as_str().map(String::from));
+    let choice = move |(analysis, title, about): (_, &'static str, &'static str)| {
+        let explore = match spelling(&analysis) {
+            name if name == "custom" => json!({"analysis": name, "key": "scenarios.seed", "values": [1, 2, 3]}),
+            name => json!({"analysis": name}),
+        };
+        view! { <button type="button" on:click=move |_| state.set("explore", explore.clone())><b>{title}</b><span>{about}</span></button> }
+    };
+    let body = move || {
+        let Some(name) = chosen.get() else {
+            return view! { <div class="choices">{ANALYSES.map(choice).collect_view()}</div> }.into_any();
+        };
+        let (_, title, about) = ANALYSES.into_iter().find(|known| spelling(&known.0) == name).unwrap_or(ANALYSES[0]);
+        let keys: &[&str] = match name.as_str() {
+            "custom" => &["key", "values"],
+            "start_dates" => &["steps", "every"],
+            "trust" => &["values", "seeds"],
+            _ => &["values"],
+        };
+        let strategy = (!["custom", "start_dates"].contains(&name.as_str()))
+            .then(|| strategy_name_field(state, "explore.strategy", "The first that fits"));
+        view! {
+            <div class="headline"><p><b>{title}</b>" "<span class="caption">{about}</span></p>{action("All analyses", move || state.set("explore", json!(null)))}</div>
+            <div class="toolbar">{strategy}{keys.iter().map(|key| field(state, format!("explore.{key}"))).collect_view()}{run.status()}</div>
+        }
+        .into_any()
+    };
+    (body, blocks(state, move || state.analysis.get()))
+}

@@ -1,0 +1,208 @@
+// <track-tree>: a study's chart and measures, in any page.
+
+import { download } from "./download.js";
+import { STYLE } from "./element-style.js";
+import { ask, run } from "./library.js";
+import { READY, linkTo } from "./link.js";
+import { release } from "./pool.js";
+
+/** @typedef {{key: string, label: string, value: number, percent: number}} Slider */
+/** @typedef {{study: string, files: Record<string, Blob>}} Source */
+
+const APP = new URL("../../", import.meta.url);
+let connected = 0;
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {object} properties
+ * @param {(Node | string)[]} children
+ */
+function make(tag, properties = {}, ...children) {
+  const element = document.createElement(tag);
+  Object.assign(element, properties).append(...children);
+  return element;
+}
+
+export class TrackTree extends HTMLElement {
+  static observedAttributes = ["study", "view", "theme", "sliders", "solver"];
+  /** A page that takes its study from a link sets this, to ask before another origin is fetched from. */
+  mayFetch = /** @type {(address: URL) => Promise<void>} */ (async () => {});
+  #status = make("p", { role: "status" });
+  #views = make("div");
+  #sliders = make("div", { className: "sliders" });
+  #link = make("a", { target: "_blank", hidden: true }, "Open in tracktree");
+  #frame = make("div", { className: "frame" }, this.#views, this.#sliders, make("footer", {}, this.#status, this.#link));
+  #alive = new AbortController();
+  #job = new AbortController();
+  #drawing = new AbortController();
+  #isVisible = false;
+  /** @type {Source | undefined} */
+  #source;
+  /** @type {import("./embed.d.ts").Result | undefined} */
+  #result;
+  /** @type {Map<string, number>} */
+  #changes = new Map();
+
+  constructor() {
+    super();
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync(STYLE);
+    const shadow = this.attachShadow({ mode: "open" });
+    shadow.adoptedStyleSheets = [sheet];
+    shadow.append(this.#frame);
+    this.#link.onclick = (event) => this.#openApp(event);
+  }
+
+  connectedCallback() {
+    connected++;
+    const { signal } = (this.#alive = new AbortController());
+    const seen = new IntersectionObserver((entries) => {
+      if (this.#isVisible || !entries.some((entry) => entry.isIntersecting)) return;
+      this.#isVisible = true;
+      this.#run();
+    }, { rootMargin: "200px" });
+    let width = 0;
+    const resized = new ResizeObserver(() => width !== (width = this.#views.clientWidth) && this.#draw());
+    [seen, resized].forEach((observer) => {
+      observer.observe(this);
+      signal.addEventListener("abort", () => observer.disconnect());
+    });
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.#draw(), { signal });
+  }
+
+  disconnectedCallback() {
+    [this.#alive, this.#job, this.#drawing].forEach((controller) => controller.abort());
+    this.#source = this.#result = undefined;
+    this.#isVisible = false;
+    this.#views.replaceChildren();
+    connected--;
+    // A cancelled worker is idle only after a moment.
+    setTimeout(() => connected === 0 && release(), 500);
+  }
+
+  /** @param {string} name */
+  attributeChangedCallback(name) {
+    if (name === "view" || name === "theme") return void this.#draw();
+    if (name === "study") this.#source = undefined;
+    this.#changes.clear();
+    this.#sliders.replaceChildren();
+    if (this.#isVisible) this.#run();
+  }
+
+  /** @returns {Promise<Source>} */
+  async #load() {
+    const fetched = async (/** @type {URL} */ address) => this.mayFetch(address).then(() => download(address));
+    const address = new URL(this.getAttribute("study") ?? "", document.baseURI);
+    const inline = this.querySelector('script[type="application/json"]')?.textContent;
+    if (!inline && !this.hasAttribute("study")) throw new Error("There is no study. Give its address in the study attribute, or put it inline.");
+    const bytes = inline ? undefined : new Uint8Array(await (await fetched(address)).arrayBuffer());
+    const text = inline ?? new TextDecoder(bytes?.[0] === 0xff ? "utf-16le" : bytes?.[0] === 0xfe ? "utf-16be" : "utf-8").decode(bytes);
+    const { study } = await ask(text, { adjust: { changes: [], keys: [] } });
+    const scripts = /** @type {HTMLElement[]} */ ([...this.querySelectorAll("script[data-file]")]);
+    const content = async (/** @type {string} */ name) => {
+      const given = scripts.find((script) => script.dataset.file === name);
+      return [name, given ? new Blob([given.textContent ?? ""]) : await (await fetched(new URL(name, address))).blob()];
+    };
+    return { study: text, files: Object.fromEntries(await Promise.all(study.data.files.map(content))) };
+  }
+
+  async #run() {
+    this.#job.abort();
+    const { signal } = (this.#job = new AbortController());
+    const ranges = (this.getAttribute("sliders") ?? "").split(";").map((entry) => entry.trim().split(/\s+/)).filter(([key]) => key);
+    this.#show("Running…", "status");
+    try {
+      const source = this.#source ?? (await this.#load());
+      const { study, sliders } = await ask(source.study, { adjust: { changes: [...this.#changes], keys: ranges.map(([key]) => key) } }, { signal });
+      this.#source = source;
+      if (!this.#sliders.hasChildNodes()) this.#sliders.append(...ranges.map((range, index) => this.#slider(sliders[index], range.slice(1))));
+      Object.assign(this.#link, { href: linkTo(APP, JSON.stringify(study)), hidden: false });
+      const solver = /** @type {import("./embed.d.ts").Solver} */ (this.getAttribute("solver") ?? "auto");
+      this.#result = await run(study, source.files, { solver, signal, onProgress: (share) => this.#show(`Running… ${Math.round(100 * share)}%`, "status") });
+      this.#show("", "status");
+      await this.#draw();
+      this.dispatchEvent(new CustomEvent("result", { detail: this.#result }));
+    } catch (error) {
+      if (!signal.aborted) this.#fail(error);
+    }
+  }
+
+  /**
+   * @param {string} text
+   * @param {"status" | "alert"} role
+   */
+  #show(text, role) {
+    Object.assign(this.#status, { textContent: text, role });
+  }
+
+  /** @param {unknown} error */
+  #fail(error) {
+    this.#show(`${/** @type {Error} */ (error).message} `, "alert");
+    this.#status.append(make("button", { onclick: () => this.#run() }, "Try again"));
+  }
+
+  /**
+   * @param {Slider} slider
+   * @param {string[]} range the least, the most and the step
+   */
+  #slider({ key, label, value, percent }, [min = "0", max = String(2 * value || 1), step = "any"]) {
+    const input = make("input", { type: "range", min, max, step, value: String(value) });
+    const output = make("output");
+    const show = (/** @type {number} */ number) => (output.value = `${Number((number * (percent || 1)).toPrecision(4))}${percent ? "%" : ""}`);
+    show(value);
+    input.oninput = () => {
+      show(input.valueAsNumber);
+      this.#changes.set(key, input.valueAsNumber);
+      this.#run();
+    };
+    return make("label", {}, make("span", {}, `${label} `, output), input);
+  }
+
+  async #draw() {
+    const asked = this.getAttribute("theme");
+    const theme = asked === "dark" || (asked !== "light" && matchMedia("(prefers-color-scheme: dark)").matches) ? "dark" : "light";
+    this.#frame.dataset.theme = theme;
+    if (!this.#result) return;
+    this.#drawing.abort();
+    const { signal } = (this.#drawing = new AbortController());
+    const views = (this.getAttribute("view") ?? "story wealth measures").split(/[\s,]+/).filter(Boolean);
+    try {
+      const parts = await ask("", { draw: { result: this.#result, views, width: this.#views.clientWidth, theme } }, { signal });
+      this.#views.replaceChildren(...parts.map(figure));
+    } catch (error) {
+      if (!signal.aborted) this.#fail(error);
+    }
+  }
+
+  /** @param {MouseEvent} event */
+  #openApp(event) {
+    const app = open(this.#link.href, "_blank");
+    if (!app) return;
+    event.preventDefault();
+    const files = Object.entries(this.#source?.files ?? {}).map(([name, blob]) => new File([blob], name));
+    addEventListener("message", ({ source, data }) => source === app && data === READY && app.postMessage({ files }, APP.origin), { signal: this.#alive.signal });
+  }
+}
+
+/**
+ * The engine escapes all text in its HTML.
+ * @param {{html: string, stops?: [left: number, title: string, lines: string[]][]}} part
+ */
+function figure({ html, stops }) {
+  const element = make("div", { className: "figure", innerHTML: html });
+  if (html.startsWith("<table")) Object.assign(element, { tabIndex: 0, role: "group", ariaLabel: "Measures" });
+  if (!stops?.length) return element;
+  const readout = make("pre");
+  const crosshair = element.appendChild(make("div", { className: "crosshair", hidden: true }, readout));
+  element.onpointerleave = () => (crosshair.hidden = true);
+  element.onpointermove = ({ clientX }) => {
+    const x = clientX - element.getBoundingClientRect().left;
+    const [left, title, lines] = stops.reduce((best, stop) => (Math.abs(stop[0] - x) < Math.abs(best[0] - x) ? stop : best));
+    readout.textContent = [title, ...lines].join("\n");
+    crosshair.style.left = `${left}px`;
+    crosshair.classList.toggle("flipped", 2 * left > element.clientWidth);
+    crosshair.hidden = false;
+  };
+  return element;
+}

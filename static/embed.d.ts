@@ -1,0 +1,72 @@
+/** The manual describes every key of studies, decisions, results and solutions. */
+export type Solver = "auto" | "simplex" | "conic" | "tree" | "hedging";
+export type Model = "deviation" | "quadratic" | "cvar" | "weights" | "static" | "equal_weight" | "cppi" | "protect";
+export type FileContent = string | Blob | Uint8Array;
+
+export interface Options {
+  solver?: Solver;
+  signal?: AbortSignal;
+  /** Gets the share that is done, from 0 to 1. */
+  onProgress?: (share: number) => void;
+}
+
+export interface Strategy {
+  model: Model;
+  name?: string;
+  [key: string]: unknown;
+}
+
+export interface Study {
+  version: 1;
+  data: { files: string[]; benchmark: string; assets?: string[]; frequency?: "daily" | "weekly" | "monthly"; [key: string]: unknown };
+  strategies: Strategy[];
+  [key: string]: unknown;
+}
+
+export interface Decision {
+  version: 1;
+  assets: string[];
+  strategy: Strategy;
+  tree: { parent: number; probability: number; returns: number[]; cash_return?: number; benchmark_return: number }[];
+  [key: string]: unknown;
+}
+
+/** Netted trades and the position after them, in money. */
+export interface Trades {
+  buys: number[];
+  sells: number[];
+  holdings: number[];
+  cash: number;
+  costs: number;
+}
+
+export interface Solution extends Trades {
+  objective: number;
+  solver: Solver;
+  seconds: number;
+  gap: number | null;
+  proven_optimal: boolean;
+  fallback?: string;
+}
+
+type Measure = "tracking_error" | "mae" | "rmse" | "mape" | "theil" | "turnover" | "costs" | "max_drawdown";
+
+export interface Result {
+  version: 1;
+  assets: string[];
+  /** Row numbers if the data has no dates. */
+  dates: (string | number)[];
+  benchmark: number[];
+  strategies: {
+    name: string;
+    wealth: number[];
+    steps: Trades[];
+    /** A measure that is undefined is null. */
+    metrics: Record<Measure, number | null> & Record<string, unknown>;
+    failure?: { date: string | number; decision?: string };
+  }[];
+}
+
+/** Rejects with an Error that has the command line's message. */
+export function run(study: Study | string, files?: Record<string, FileContent> | Map<string, FileContent>, options?: Options): Promise<Result>;
+export function solve(decision: Decision | string, options?: Options): Promise<Solution>;

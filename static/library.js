@@ -1,0 +1,74 @@
+// The engine for scripts: `run` and `solve`, on the shared pool.
+
+import * as pool from "./pool.js";
+
+/** @typedef {import("./embed.d.ts").Options} Options */
+/** @typedef {import("./embed.d.ts").Result} Result */
+
+/** @type {WeakMap<Blob, string>} */
+const ids = new WeakMap();
+let lastId = 0;
+
+/** @param {unknown} document */
+const toText = (document) => (typeof document === "string" ? document : JSON.stringify(document ?? null));
+
+/**
+ * A job with one reply, which is JSON.
+ * @param {unknown} document
+ * @param {string | object} task
+ * @param {Options} options
+ */
+export async function ask(document, task, { solver = "auto", signal } = {}) {
+  const { reply } = await pool.submit({ document: toText(document), files: [], solver, task }, [], { signal });
+  return JSON.parse(reply.text);
+}
+
+/** @type {import("./embed.d.ts").solve} */
+export async function solve(decision, options = {}) {
+  const solution = await ask(decision, "solve", options);
+  options.onProgress?.(1);
+  return solution;
+}
+
+/** @param {string} study */
+function strategyCount(study) {
+  try {
+    return JSON.parse(study).strategies.length || 1;
+  } catch {
+    // The engine says what is wrong with it.
+    return 1;
+  }
+}
+
+/** @type {import("./embed.d.ts").run} */
+export async function run(study, files = {}, { solver = "auto", signal, onProgress } = {}) {
+  const document = toText(study);
+  const given = files instanceof Map ? [...files] : Object.entries(files);
+  const blobs = given.map(([, content]) => (content instanceof Blob ? content : new Blob([/** @type {BlobPart} */ (content)])));
+  blobs.forEach((blob) => ids.has(blob) || ids.set(blob, String(++lastId)));
+  /** @type {[string, string][]} */
+  const named = given.map(([name], index) => [name, ids.get(blobs[index]) ?? ""]);
+  const parts = Math.min(pool.size, strategyCount(document));
+  const progress = Array(parts).fill(0);
+  const failed = new AbortController();
+  /** @type {Result["strategies"]} */
+  const strategies = [];
+
+  /** @param {number} part */
+  const runPart = (part) =>
+    pool.submit({ document, files: named, solver, task: { backtest: { part, parts } } }, blobs, {
+      signal: signal ? AbortSignal.any([signal, failed.signal]) : failed.signal,
+      onUpdate({ reply, progress: share }) {
+        /** @type {Result} */ (reply.result).strategies.forEach((strategy, index) => {
+          const place = part + index * parts;
+          // A job that moved to the full worker starts again, and its earlier steps give way.
+          const earlier = strategies[place]?.steps.slice(0, strategy.wealth.length - 1 - strategy.steps.length) ?? [];
+          strategies[place] = { ...strategy, steps: earlier.concat(strategy.steps) };
+        });
+        progress[part] = share;
+        onProgress?.(progress.reduce((sum, share) => sum + share) / parts);
+      },
+    });
+  const [{ reply }] = await Promise.all(progress.map((_, part) => runPart(part))).finally(() => failed.abort());
+  return { ...reply.result, strategies };
+}
