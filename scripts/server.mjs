@@ -8,6 +8,9 @@ import { fileURLToPath } from "node:url";
 /** @type {Record<string, string>} */
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".mjs": "text/javascript", ".css": "text/css", ".wasm": "application/wasm", ".svg": "image/svg+xml", ".png": "image/png", ".json": "application/json" };
 
+/** @param {string} file */
+export const typeOf = (file) => TYPES[extname(file)] ?? "text/plain";
+
 /**
  * Answers with the file at `path` in `folder`. Like GitHub Pages, it lets other origins read it.
  * @param {string} folder
@@ -18,7 +21,7 @@ export async function sendFile(folder, path, response) {
   try {
     const file = join(folder, normalize(`/${decodeURIComponent(path)}`), path.endsWith("/") ? "index.html" : "");
     const bytes = await readFile(file);
-    response.writeHead(200, { "content-type": TYPES[extname(file)] ?? "text/plain", "access-control-allow-origin": "*", "cache-control": "no-cache" }).end(bytes);
+    response.writeHead(200, { "content-type": typeOf(file), "access-control-allow-origin": "*", "cache-control": "no-cache" }).end(bytes);
   } catch {
     response.writeHead(404, { "access-control-allow-origin": "*" }).end("Not found");
   }

@@ -24,6 +24,8 @@ pub struct Ledger {
     pub scores: Option<Scores>,
     /// The first decision's objective and its parts.
     pub first_value: Option<crate::model::Valuation>,
+    /// For benchmarks. It is in no result, since those repeat to the byte.
+    pub solving_seconds: f64,
     pub last_decision: Option<super::triggers::Mark>,
 }
 

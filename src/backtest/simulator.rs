@@ -95,6 +95,7 @@ impl Simulator {
                 .collect(),
             last_decision: None,
             first_value: None,
+            solving_seconds: 0.0,
             notes: Vec::new(),
             failure: None,
             convergence: None,
@@ -163,6 +164,7 @@ impl Ledger {
         );
         if let Some(solved) = choice.solved {
             step.objective = Some(solved.solution.objective);
+            self.solving_seconds += solved.solution.seconds;
             if past.step() == 0 {
                 self.first_value = Some(solved.value);
                 self.scores = Scores::of(backtest, rule, &eligible, solved.plan.today())?;

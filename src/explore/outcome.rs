@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 pub struct Outcome {
     pub starting_wealth: f64,
     pub final_benchmark: f64,
+    pub solving_seconds: f64,
     pub strategies: Vec<Summary>,
 }
 
@@ -60,6 +61,7 @@ pub fn run_point(backtest: Backtest, analysis: Analysis) -> Result<Outcome> {
     Ok(Outcome {
         starting_wealth: result.benchmark[0],
         final_benchmark: result.benchmark[backtest.steps],
+        solving_seconds: simulator.ledgers.iter().map(|ledger| ledger.solving_seconds).sum(),
         strategies: strategies.collect(),
     })
 }

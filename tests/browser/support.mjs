@@ -2,12 +2,13 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
+import { after } from "node:test";
 import { chromium } from "playwright-core";
-import { sendFile } from "../../scripts/server.mjs";
+import { sendFile, typeOf } from "../../scripts/server.mjs";
 
 export const SITE = process.env.TRACKTREE_SITE ?? "dist";
 
@@ -24,7 +25,7 @@ export async function serve(folder = SITE, base = "/") {
     const path = request.url.split("?")[0];
     site.requests.push(`${request.method} ${request.url}`);
     if (site.isDown) request.socket.destroy();
-    else if (path in site.pages) response.writeHead(200, { "content-type": path.endsWith(".html") ? "text/html" : "text/plain", "access-control-allow-origin": "*" }).end(site.pages[path]);
+    else if (path in site.pages) response.writeHead(200, { "content-type": typeOf(path), "access-control-allow-origin": "*" }).end(site.pages[path]);
     else if (site.refuses(path) || !path.startsWith(base)) response.writeHead(404).end();
     else sendFile(site.folder, path.slice(base.length - 1), response);
   });
@@ -93,7 +94,10 @@ export const tab = (page, name) => page.getByRole("tab", { name }).click();
 export function folderWith(test, files = {}) {
   const folder = mkdtempSync(join(tmpdir(), "tracktree-"));
   test.after(() => rmSync(folder, { recursive: true }));
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
   return folder;
 }
 
@@ -113,4 +117,39 @@ export function pricesCsv(names = ["Index", "Alpha", "Beta", "Gamma"], weeks = 8
     prices = prices.map((price, column) => price * (1 + market + (column ? 0.04 * noise() : 0)));
   }
   return lines.join("\n");
+}
+
+/** A server and a browser for a whole file of tests. */
+export async function shared(base = "/") {
+  const [site, browser] = [await serve(SITE, base), await launch()];
+  after(async () => {
+    await browser.close();
+    site.close();
+  });
+  return { site, browser };
+}
+
+/** A server of one test's own. */
+export async function ownSite(test, folder, base) {
+  const site = await serve(folder, base);
+  test.after(site.close);
+  return site;
+}
+
+export const example = () => JSON.parse(readFileSync("examples/crash-2008.json", "utf8"));
+export const exampleFiles = () => ({ "us-industries.csv": readFileSync("examples/us-industries.csv", "utf8") });
+export const linkTo = (url, study) => `${url}#${new URLSearchParams({ study: JSON.stringify(study) })}`;
+export const savedStudy = async (page) => String(await downloaded(page, () => choose(page, "Project", "Save the study alone")));
+export const sees = (page, text) => page.getByText(text).first().waitFor();
+
+export async function sweepDone(page) {
+  await page.locator("#sweep-status", { hasText: /^(\d+) of \1 points/ }).waitFor();
+}
+
+/** The page's result must be the command line's for the study that the page saves. */
+export async function assertSameAsCommandLine(test, page, files) {
+  const native = commandLine(test, { ...files, "study.json": await savedStudy(page) }, "run", "study.json");
+  const shown = await shownResult(page);
+  assert.deepEqual(shown, JSON.parse(native));
+  return shown;
 }

@@ -96,9 +96,11 @@ proptest! {
         let mut study = with(study(json!([mandate.1])), "limits", mandate.0.clone());
         study["portfolio"] = json!({"cash": 100, "holdings": {"A1": 50, "A2": 300, "A3": 300, "A4": 250}});
         study["costs"]["assets"] = json!({"A5": {"buy": 0.01}, "A1": {"buy": 0, "sell": 0}});
-        let strategy = run(&study, &to_csv(&prices(seed, 5, 29))).unwrap().strategies.remove(0);
+        // The start is up to 80% of turnover away from the limits.
+let steps = if mandate.0["max_turnover"].is_null() { 8 } else { 14 };
+let strategy = run(&study, &to_csv(&prices(seed, 5, 21 + steps))).unwrap().strategies.remove(0);
         prop_assert!(strategy.failure.is_none(), "{mandate:?}: {}", strategy.failure.unwrap().error);
-        prop_assert!(strategy.steps.iter().filter(|step| step.out_of_reach.is_some()).count() < 8, "{mandate:?}");
+        prop_assert!(strategy.steps.iter().filter(|step| step.out_of_reach.is_some()).count() < steps, "{mandate:?}");
         for (step, wealth) in strategy.steps.iter().zip(strategy.wealth) {
             let changes: Vec<f64> = step.buys.iter().zip(&step.sells).map(|(buy, sell)| buy - sell).collect();
             let on_trading = ["max_turnover", "min_trade"].into_iter().fold(json!({}), |limits, key| with(limits, key, mandate.0[key].clone()));

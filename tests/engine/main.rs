@@ -14,6 +14,7 @@ mod measures;
 mod names;
 mod optima;
 mod orders;
+mod random_files;
 mod reading;
 mod referees;
 mod reference;

@@ -48,3 +48,15 @@ fn every_example_in_the_manual_runs() {
     }
     assert!(count >= 10);
 }
+
+#[test]
+fn the_published_schemas_are_those_of_the_types() {
+    for format in ["study", "decision"] {
+        let published = crate::support::read_json(format!("docs/schema/{format}.json"));
+        assert_eq!(
+            published,
+            tracktree(".".as_ref(), &["schema", format]).json(),
+            "write it again with `tracktree schema`"
+        );
+    }
+}

@@ -3,9 +3,11 @@
 use super::on_support;
 use super::proxy::Proxy;
 use crate::error::Result;
+use crate::model::SLACK;
 use crate::model::program::Program;
 use crate::model::{Decision, Limit};
 use crate::scenario::Random;
+use crate::solve::answer::{make_feasible, violation};
 use crate::solve::comply::{Failing, nearest};
 use crate::solve::solver::Solver;
 use std::collections::BTreeMap;
@@ -86,10 +88,11 @@ impl<'a> Search<'a> {
                 && self.forced.iter().all(|asset| support.contains(asset));
             let restricted = is_allowed.then(|| on_support(self.program, self.decision, support));
             let solved = restricted.and_then(|program| {
-                self.solver
-                    .answer(&program)
-                    .ok()
-                    .map(|answer| (program.objective(&answer.positions), answer.positions[..support.len()].to_vec()))
+                let mut positions = self.solver.answer(&program).ok()?.positions;
+                // An interior-point method can end on an answer where a subset has none.
+                make_feasible(&program, &mut positions);
+                (violation(&program, &positions) <= SLACK)
+                    .then(|| (program.objective(&positions), positions[..support.len()].to_vec()))
             });
             self.scored.insert(support.to_vec(), solved);
         }

@@ -184,7 +184,7 @@ pub fn figure(state: State, slot: Slot) -> impl IntoView {
                     on:pointermove=move |event| figure.point_at(&event)
                     on:pointerdown=move |event| { was_touched.set_value(event.pointer_type() == "touch"); figure.point_at(&event) }
                     on:pointerleave=move |event| if event.pointer_type() == "mouse" { figure.readout.set(None) }
-                    on:click=move |event| if event.detail() > 1 || !was_touched.get_value() { figure.open() }
+                    on:click={move |event| if event.detail() > 1 || !was_touched.get_value() { figure.open() }}
                     on:blur=move |_| figure.readout.set(None) on:keydown=move |event| figure.on_key(&event)></canvas>
                 <div aria-live="polite">{move || figure.crosshair()}</div>
             </div>

@@ -1,0 +1,37 @@
+// Every tab, for every reader: contrast, names, the keyboard and a phone.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import axe from "axe-core";
+import { linkTo, openApp, shared, tab } from "./support.mjs";
+
+const { site, browser } = await shared();
+const study = { ...example(), explore: { analysis: "floor_level" }, today: { strategy: "Protect", money: { Energy: 600 }, cash: 400 } };
+const TABS = { Backtest: "#chart-wealth", Holdings: "#chart-holdings", Scenarios: "#chart-fan", Explore: "#table-points", Data: "#table-series", "Trades today": "#table-orders" };
+
+for (const [colorScheme, width] of [["light", 1440], ["dark", 390]]) {
+  test(`axe finds nothing serious, and nothing overflows: ${colorScheme}, ${width} pixels`, async (t) => {
+    const page = await openApp(t, browser, linkTo(site.url, study), { colorScheme, viewport: { width, height: 900 } });
+    await page.evaluate(axe.source);
+    for (const [name, sign] of Object.entries(TABS)) {
+      await tab(page, name);
+      await page.locator(sign).waitFor();
+      await page.evaluate((isOpen) => document.querySelectorAll("#setup details:not(.menu)").forEach((fold) => (fold.open = isOpen)), name === "Backtest");
+      const { violations } = await page.evaluate(() => globalThis.axe.run());
+      const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
+      assert.deepEqual(serious.map(({ id, nodes }) => `${name}: ${id}: ${nodes[0].html}`), []);
+      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width, name);
+    }
+  });
+}
+
+test("the keyboard reads a chart, hides a line and changes tabs", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  const chart = page.locator("#chart-wealth");
+  await chart.getByRole("button", { name: "Equal weight" }).press("Enter");
+  await chart.locator("canvas").press("End");
+  const readout = await page.locator(".readout").textContent();
+  assert.ok(readout.includes("2010-12-31") && readout.includes("Track") && !readout.includes("Equal weight"), readout);
+  await page.getByRole("tab", { name: "Backtest" }).press("ArrowRight");
+  await page.locator("#chart-holdings").waitFor();
+});

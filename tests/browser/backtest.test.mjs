@@ -1,0 +1,153 @@
+// From a price file to a backtest, and from there to orders.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { test } from "node:test";
+import { assertSameAsCommandLine, choose, commandLine, downloaded, exampleFiles, field, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, shownResult, tab, upload } from "./support.mjs";
+
+const { site, browser } = await shared();
+
+test("the opening example is computed, and is the command line's", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  await sees(page, /Protect ended at/);
+  await assertSameAsCommandLine(t, page, exampleFiles());
+  const colours = await page.locator("#chart-wealth canvas").evaluate((canvas) => new Set(new Uint32Array(canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer)).size);
+  assert.ok(colours > 20);
+});
+
+test("an uploaded file gives the command line's numbers, with every generator's random trees", async (t) => {
+  const [page, files] = [await openApp(t, browser, site.url), { "prices.csv": pricesCsv() }];
+  await upload(page, files);
+  await sees(page, '"Index" is taken as the benchmark');
+  await set(page, "scenarios.branching", "12, 3");
+  const ends = new Set();
+  for (const method of ["bootstrap", "gbm", "filtered", "block"]) {
+    await set(page, "scenarios.method", method);
+    await settled(page);
+    ends.add((await assertSameAsCommandLine(t, page, files)).strategies[0].wealth.at(-1));
+  }
+  assert.equal(ends.size, 4);
+});
+
+for (const name of ["spy_sector_etfs_daily.csv", "ftsemib_stocks_daily.csv"]) {
+  test(`${name} gives the command line's numbers`, { skip: !process.env.TRACKTREE_REFERENCE && "TRACKTREE_REFERENCE is not set" }, async (t) => {
+    const [page, files] = [await openApp(t, browser, site.url), { [name]: readFileSync(`${process.env.TRACKTREE_REFERENCE}/data/${name}`) }];
+    await upload(page, files);
+    await sees(page, "is taken as the benchmark");
+    await settled(page);
+    assert.ok((await assertSameAsCommandLine(t, page, files)).dates.length > 50);
+  });
+}
+
+test("each paper's example runs, and a family of presets is added in one click", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  for (const title of ["CVaR at every node", "Downside risk", "Five measures", "Quadratic tracking", "Shortfall control"]) {
+    await choose(page, "Examples", title);
+    await page.getByRole("heading", { level: 1, name: title }).waitFor();
+    await settled(page);
+    assert.ok((await shownResult(page)).strategies.every((strategy) => !strategy.failure));
+  }
+  await choose(page, "Examples", "crash of 2008");
+  await page.getByRole("heading", { level: 1, name: "2008" }).waitFor();
+  await choose(page, "Add a strategy", "Add all: Downside risk");
+  await settled(page);
+  assert.equal((await shownResult(page)).strategies.length, 12);
+});
+
+test("the general solvers load when chosen, and hedging plots its convergence", async (t) => {
+  const study = { ...example(), backtest: { steps: 2 }, scenarios: { branching: [20, 2] }, strategies: [{ model: "quadratic" }] };
+  const page = await openApp(t, browser, linkTo(site.url, study));
+  const objective = async () => (await shownResult(page)).strategies[0].steps[0].objective;
+  const optimum = await objective();
+  for (const solver of ["conic", "hedging"]) {
+    await set(page, "solver", solver);
+    await settled(page);
+    assert.ok(Math.abs((await objective()) / optimum - 1) < 1e-3, solver);
+  }
+  await page.locator("#chart-convergence").waitFor();
+  await set(page, "solver", "simplex");
+  await sees(page, "the simplex solver takes linear models");
+});
+
+test("an error sits beside its field, and the last result stays, marked stale", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  for (const [key, value] of [["scenarios.window", "5000"], ["backtest.start", "2050-01-01"], ["scenarios.branching", "1000, 1000, 1000"], ["costs.buy", "abc"], ["strategies[1].floor", "-5"]]) {
+    await set(page, key, value);
+    await settled(page, "Not run");
+    assert.equal(await field(page, key).getAttribute("aria-invalid"), "true", key);
+    assert.ok(await page.locator(`[data-key=${JSON.stringify(key)}] .error`).isVisible());
+    assert.ok(await page.locator(".stale #chart-wealth").isVisible());
+    await page.getByRole("button", { name: "Undo" }).click();
+    await settled(page);
+  }
+});
+
+test("a long run shows progress and can be cancelled", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  await set(page, "scenarios.branching", "all, 30, 10");
+  await page.waitForFunction(() => document.querySelector("progress").value > 0 && !document.querySelector("progress").hidden);
+  await page.getByRole("button", { name: "Cancel" }).click();
+  await settled(page, "Cancelled");
+  assert.ok((await shownResult(page)).strategies[0].wealth.length < 49);
+  await page.getByRole("button", { name: "Undo" }).click();
+  await settled(page);
+});
+
+test("a solve that fails in mid-backtest keeps its steps, and offers its decision", async (t) => {
+  const page = await openApp(t, browser, linkTo(site.url, { ...example(), strategies: [{ name: "Greedy", model: "static", min_return: 0.011 }] }));
+  const [{ steps, failure }] = (await shownResult(page)).strategies;
+  assert.ok(steps.length > 0);
+  await sees(page, `Greedy, ${failure.date}`);
+  const decision = await downloaded(page, () => page.getByRole("button", { name: "Download the decision" }).click());
+  assert.throws(() => commandLine(t, { "decision.json": decision }, "solve", "decision.json"), { status: 1 });
+});
+
+test("an ambiguous file gets one question, and the Data tab changes the answer", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  const rows = [1, 2, 3, 4, 5, 6].map((month) => `0${month + (month % 2)}/0${month}/202${month},${100 + month},${50 + month * month}`);
+  await upload(page, { "odd.csv": ["Date,Index,Fund", ...rows].join("\n") });
+  await page.getByRole("alert").getByRole("button", { name: /day first/i }).click();
+  await tab(page, "Data");
+  await page.locator("#table-series", { hasText: "2021-01-02" }).waitFor();
+  await page.getByLabel("Dates", { exact: true }).selectOption("month_first");
+  await page.locator("#table-series", { hasText: "2021-02-01" }).waitFor();
+  assert.equal(JSON.parse(await savedStudy(page)).data.read["odd.csv"].dates, "month_first");
+});
+
+test("a workbook, pasted cells and dropped files are read", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  await tab(page, "Data");
+  await upload(page, { "prices.ods": readFileSync("tests/samples/prices.ods") });
+  await sees(page, "How prices.ods was read");
+  await choose(page, "Examples", "crash of 2008");
+  await sees(page, "How us-industries.csv was read");
+  await page.getByText("Paste cells").click();
+  await page.getByLabel("Cells from a spreadsheet").fill(pricesCsv().replaceAll(",", "\t"));
+  await page.getByRole("button", { name: "Use these cells" }).click();
+  await sees(page, "is taken as the benchmark");
+  await page.evaluate((text) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], "more.csv"));
+    dispatchEvent(new DragEvent("drop", { dataTransfer }));
+  }, pricesCsv(["Delta"]));
+  await sees(page, "How more.csv was read");
+  await settled(page);
+  assert.deepEqual((await shownResult(page)).assets, ["Alpha", "Beta", "Gamma", "Delta"]);
+});
+
+test("a price file and holdings give an order file", async (t) => {
+  const [page, files] = [await openApp(t, browser, site.url), { "prices.csv": pricesCsv() }];
+  await upload(page, files);
+  await sees(page, "is taken as the benchmark");
+  await tab(page, "Trades today");
+  await set(page, "limits.min_cash", "5");
+  await upload(page, { "held.csv": "Symbol,Shares\nAlpha,300\nBeta,10\nCash,2000" }, "Upload holdings");
+  await page.locator("#table-orders", { hasText: "Sell" }).waitFor();
+  await sees(page, /days ago/);
+  const orders = String(await downloaded(page, () => page.locator("#table-orders").getByRole("button", { name: "CSV" }).click()));
+  assert.match(orders, /\nAlpha,Sell,\d+,/);
+  assert.equal(orders.slice(1).trim(), commandLine(t, { ...files, "study.json": await savedStudy(page) }, "trades", "study.json", "--csv").trim());
+  await page.locator("#holdings").fill("Omega, 5");
+  await page.locator("#holdings").blur();
+  await sees(page, '"Omega" is not one of the assets');
+});

@@ -1,0 +1,69 @@
+// Analyses, the Scenarios tab and exports.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { test } from "node:test";
+import { commandLine, downloaded, exported, field, folderWith, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, sweepDone, tab, upload } from "./support.mjs";
+
+const { site, browser } = await shared();
+const short = { ...example(), backtest: { start: "2008-06-30", steps: 6 } };
+
+test("each analysis fills its charts", async (t) => {
+  const page = await openApp(t, browser, linkTo(site.url, short));
+  await tab(page, "Explore");
+  const choices = page.locator(".choices button");
+  assert.equal(await choices.count(), 12);
+  for (let index = 0; index < 12; index++) {
+    await choices.nth(index).click();
+    await sweepDone(page);
+    assert.ok((await page.locator("#panel canvas").count()) > 0);
+    assert.deepEqual(await page.locator("#panel .wrong").allTextContents(), []);
+    await page.getByRole("button", { name: "All analyses" }).click();
+  }
+});
+
+test("a point opens its backtest, and a sweep can be cancelled", async (t) => {
+  const page = await openApp(t, browser, linkTo(site.url, { ...short, explore: { analysis: "costs", values: [0.001, 0.01] } }));
+  await tab(page, "Explore");
+  await sweepDone(page);
+  const canvas = page.locator("#panel canvas").first();
+  await canvas.press("Home");
+  const point = await page.locator(".crosshair").boundingBox();
+  await page.mouse.click(point.x, point.y);
+  await sees(page, "the backtest of one point");
+  assert.ok([0.001, 0.01].includes(JSON.parse(await savedStudy(page)).costs.buy));
+
+  await page.getByRole("button", { name: "Undo" }).click();
+  await tab(page, "Explore");
+  await set(page, "scenarios.branching", "all, 40, 20");
+  await page.locator("#run-sweep", { hasText: "Cancel" }).click();
+  await page.locator("#run-sweep", { hasText: "Run again" }).waitFor();
+});
+
+test("a date picked on the chart opens its scenarios", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  await page.locator("#chart-wealth canvas").hover();
+  const date = await page.locator(".readout b").first().textContent();
+  await page.locator("#chart-wealth canvas").click();
+  await Promise.all(["fan", "tree", "shortfall"].map((id) => page.locator(`#chart-${id}`).waitFor()));
+  assert.equal(await field(page, "shown-date").locator("option:checked").textContent(), date);
+});
+
+test("each export is a file of its kind, in which names stay text", async (t) => {
+  const [page, files] = [await openApp(t, browser, site.url), { "prices.csv": pricesCsv(["Index", "=A1", "<b>bold</b>"]) }];
+  await upload(page, files);
+  await sees(page, "is taken as the benchmark");
+  await settled(page);
+  await tab(page, "Holdings");
+  const save = (kind) => downloaded(page, () => page.locator("#chart-holdings").getByRole("button", { name: kind }).click());
+  assert.equal(String((await save("PNG")).subarray(1, 4)), "PNG");
+  assert.match(String(await save("CSV")), /,'=A1/);
+  const [svg, report] = [String(await save("SVG")), String(await exported(page, "Report"))];
+  for (const text of [svg, report]) assert.ok(text.includes("&lt;b&gt;bold") && !text.includes("<b>bold"));
+  assert.equal(await page.locator("b", { hasText: /^bold$/ }).count(), 0);
+
+  const folder = folderWith(t, { "page.xlsx": await exported(page, "Workbook") });
+  commandLine(t, { ...files, "study.json": await savedStudy(page) }, "run", "study.json", "--export", folder);
+  assert.equal(report, readFileSync(`${folder}/report.html`, "utf8"));
+  assert.deepEqual(readFileSync(`${folder}/page.xlsx`), readFileSync(`${folder}/result.xlsx`));
+});

@@ -1,0 +1,112 @@
+// The site on a static host: any sub-path, offline, upgrades, failures and privacy.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { appendFileSync, cpSync, existsSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
+import { test } from "node:test";
+import { SITE, exported, folderWith, linkTo, newPage, openApp, ownSite, pricesCsv, sees, settled, shared, upload } from "./support.mjs";
+
+const { site, browser } = await shared("/some/sub/path/");
+const withServiceWorker = { serviceWorkers: "allow" };
+const controlled = (page) => page.waitForFunction(() => navigator.serviceWorker.controller);
+const release = (page) => page.locator("script[src]").getAttribute("src");
+
+test("an upload, a run and an export make only GETs of the site's own files", async (t) => {
+  const [page, seen] = [await newPage(t, browser, withServiceWorker), []];
+  page.context().on("request", (request) => seen.push(`${request.method()} ${request.url()}${request.postData() ?? ""}`));
+  site.requests.length = 0;
+  await page.goto(site.url);
+  await settled(page);
+  await upload(page, { "secret.csv": pricesCsv() });
+  await sees(page, "is taken as the benchmark");
+  await settled(page);
+  for (const item of ["Workbook", "Report"]) await exported(page, item);
+  await controlled(page);
+  const origin = new URL(site.url).origin;
+  const all = [...seen.filter((request) => !request.startsWith("GET blob:")), ...site.requests.map((request) => request.replace(" ", ` ${origin}`))];
+  assert.ok(all.some((request) => request.endsWith("worker_full_bg.wasm")));
+  for (const request of all) assert.ok(request.startsWith(`GET ${site.url}`) && existsSync(`${SITE}/${request.slice(4 + site.url.length)}`), request);
+});
+
+test("neither a link nor a worker reaches another origin", async (t) => {
+  const other = await ownSite(t);
+  const page = await (await browser.newContext()).newPage();
+  t.after(() => page.context().close());
+  await page.goto(site.url);
+  await settled(page);
+  for (const scope of [page, page.workers()[0]]) assert.equal(await scope.evaluate((url) => fetch(url).then(() => "sent", () => "refused"), other.url), "refused");
+  await page.goto(linkTo(site.url, { ...example(), data: { files: [`${other.url}prices.csv`], benchmark: "Market" } }));
+  await sees(page, "was not given");
+  assert.deepEqual(other.requests, []);
+});
+
+test("after one visit it works offline, workbooks too", async (t) => {
+  const own = await ownSite(t, SITE, "/tools/");
+  const page = await openApp(t, browser, own.url, withServiceWorker);
+  await controlled(page);
+  own.isDown = true;
+  await page.reload();
+  await settled(page);
+  assert.equal(String((await exported(page, "Workbook")).subarray(0, 2)), "PK");
+});
+
+test("a new release replaces the cached one whole", async (t) => {
+  const [compiled, next] = [folderWith(t), folderWith(t)];
+  const assets = `assets/${readdirSync(`${SITE}/assets`)[0]}`;
+  for (const name of readdirSync(`${SITE}/${assets}`).filter((name) => /^(app|worker(?!-))/.test(name))) cpSync(`${SITE}/${assets}/${name}`, `${compiled}/${name}`);
+  writeFileSync(`${compiled}/index.html`, readFileSync(`${SITE}/index.html`, "utf8").replaceAll(assets, "static"));
+  appendFileSync(`${compiled}/worker.js`, "\nglobalThis.isNext = true;\n");
+  execFileSync("node", ["scripts/assemble.mjs", compiled, next]);
+
+  const own = await ownSite(t);
+  const page = await openApp(t, browser, own.url, withServiceWorker);
+  await controlled(page);
+  const first = await release(page);
+  own.folder = next;
+  await page.evaluate(async () => {
+    const changed = new Promise((resolve) => navigator.serviceWorker.addEventListener("controllerchange", resolve));
+    await (await navigator.serviceWorker.getRegistration()).update();
+    await changed;
+  });
+  // The open tab still gets its own release's files, which the host no longer has.
+  assert.equal(String((await exported(page, "Workbook")).subarray(0, 2)), "PK");
+  assert.equal(await page.workers()[0].evaluate("globalThis.isNext"), undefined);
+  own.isDown = true;
+  await page.reload();
+  await settled(page);
+  assert.notEqual(await release(page), first);
+  assert.equal(await page.workers()[0].evaluate("globalThis.isNext"), true);
+});
+
+test("a failed download gives a message and a way on", async (t) => {
+  const [own, page] = [await ownSite(t), await newPage(t, browser)];
+  own.refuses = (path) => path.endsWith("app_bg.wasm");
+  await page.goto(own.url);
+  await sees(page, "app_bg.wasm could not be downloaded");
+  own.refuses = (path) => path.endsWith("worker_bg.wasm");
+  await page.getByRole("link", { name: "Reload" }).click();
+  await sees(page, "worker_bg.wasm could not be downloaded");
+  own.refuses = () => false;
+  await page.locator("#run").click();
+  await settled(page);
+});
+
+test("a browser without WebAssembly is told so", async (t) => {
+  const page = await newPage(t, browser);
+  await page.addInitScript(() => delete globalThis.WebAssembly);
+  await page.goto(site.url);
+  await sees(page, "This browser lacks WebAssembly");
+});
+
+test("a crashed worker gives a message, and the next run works", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  for (const worker of page.workers()) await worker.evaluate("engine.start = () => { throw new Error('unreachable'); }");
+  await page.locator("#run").click();
+  await sees(page, "A worker stopped");
+  // Each broken worker is found by one run.
+  for (let tries = 0; (await page.locator("#status").textContent()) !== "Up to date"; tries++) {
+    assert.ok(tries < 8);
+    await page.locator("#run").click();
+    await settled(page, /Up to date|Not run/);
+  }
+});
