@@ -22,22 +22,22 @@ async function withTree([address, runs]) {
 }
 
 /**
- * In the page: the faster of HiGHS's two methods, less the time that it takes to read the program.
+ * In the page: the faster of HiGHS's two methods, once it has read the program.
  * @param {string} address
  */
 async function withHighs(address) {
   const [highs, program] = [await globalThis.Module({ locateFile: () => "/highs.wasm" }), await (await fetch(address)).text()];
-  const timed = (/** @type {object} */ options) => {
-    const started = performance.now();
-    const { ObjectiveValue: objective, Status: status } = highs.solve(program, { output_flag: false, ...options });
-    return { seconds: (performance.now() - started) / 1000, objective, status };
-  };
-  const reading = Math.min(...[0, 1].map(() => timed({ time_limit: 0, presolve: "off" }).seconds));
+  const timed = (/** @type {object} */ options) =>
+    highs.withModel({ format: "mps", data: program }, (model) => {
+      model.options.set({ output_flag: false, ...options });
+      const started = performance.now();
+      model.run();
+      return { seconds: (performance.now() - started) / 1000, objective: model.getObjectiveValue(), status: model.getModelStatus() };
+    });
   const interior = timed({ solver: "ipm", run_crossover: "off" });
   const runs = [interior, timed({ solver: "simplex", time_limit: interior.seconds })];
   if (interior.seconds < 5) runs.push(timed({ solver: "ipm", run_crossover: "off" }), timed({ solver: "simplex", time_limit: interior.seconds }));
-  const best = runs.filter((run) => run.status === "Optimal").sort((a, b) => a.seconds - b.seconds)[0];
-  return { ...best, seconds: best.seconds - reading };
+  return runs.filter((run) => run.status !== highs.constants.modelStatus.timeLimit).sort((a, b) => a.seconds - b.seconds)[0];
 }
 
 /**

@@ -64,7 +64,6 @@ impl Error {
         Self::new(ErrorKind::NoSolution, String::new(), cause.into(), remedy.into())
     }
 
-    #[cfg(not(feature = "extras"))]
     pub(crate) fn needs_extras(what: &str) -> Self {
         let remedy = "Build tracktree with its `extras` feature".into();
         Self::new(ErrorKind::NeedsExtras, String::new(), format!("this build has no {what}"), remedy)

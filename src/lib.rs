@@ -14,6 +14,7 @@
 
 mod api;
 mod error;
+mod sort;
 mod threads;
 
 #[doc(hidden)]

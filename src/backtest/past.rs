@@ -72,25 +72,8 @@ impl<'a> Past<'a> {
         (0..complete.len()).filter(|&asset| complete[asset]).collect()
     }
 
-    /// Before an asset's first price, which only a long look back reaches, the benchmark's return stands in for it.
     pub fn window(&self, recipe: usize, assets: &[usize]) -> Returns {
-        self.returns(self.rows(&self.recipes[recipe]), assets)
-    }
-
-    fn returns(&self, rows: Range<usize>, assets: &[usize]) -> Returns {
-        let mut window = Returns::new(assets.len());
-        for outcome in rows
-            .map(|row| self.market.returns.outcome(row))
-            .filter(|outcome| !(outcome.benchmark + outcome.cash).is_nan())
-        {
-            let gains = assets.iter().map(|&asset| outcome.assets[asset]);
-            window.push(
-                gains
-                    .map(|gain| if gain.is_nan() { outcome.benchmark } else { gain })
-                    .chain([outcome.cash, outcome.benchmark]),
-            );
-        }
-        window
+        part_of(&self.market.returns, self.rows(&self.recipes[recipe]), assets)
     }
 
     pub fn outlook(&self, recipe: usize) -> &Outlook {
@@ -102,9 +85,25 @@ impl<'a> Past<'a> {
 
     /// A tree for assets that have a full window. Stress rows draw on all the history so far.
     pub fn grow(&self, recipe: &Recipe, assets: &[usize]) -> Tree {
-        let history = self.returns(if recipe.stress.is_empty() { 0..0 } else { 0..self.row + 1 }, assets);
+        let Market { returns, swings, .. } = self.market;
+        let so_far = |table| part_of(table, if recipe.stress.is_empty() { 0..0 } else { 0..self.row + 1 }, assets);
+        let (history, swings) = (so_far(returns), so_far(swings.as_ref().unwrap_or(returns)));
         let stresses: Vec<Vec<f64>> =
-            recipe.stress.iter().map(|stress| stress.row(&history, assets, recipe.decay)).collect();
-        generate(recipe, &self.returns(self.rows(recipe), assets), &stresses, self.date())
+            recipe.stress.iter().map(|stress| stress.row(&history, &swings, assets, recipe.decay)).collect();
+        generate(recipe, &part_of(returns, self.rows(recipe), assets), &stresses, self.date())
     }
+}
+
+/// Before an asset's first price, which only a long look back reaches, the benchmark's value stands in for it.
+fn part_of(table: &Returns, rows: Range<usize>, assets: &[usize]) -> Returns {
+    let mut window = Returns::new(assets.len());
+    for outcome in rows.map(|row| table.outcome(row)).filter(|outcome| !(outcome.benchmark + outcome.cash).is_nan()) {
+        let gains = assets.iter().map(|&asset| outcome.assets[asset]);
+        window.push(
+            gains
+                .map(|gain| if gain.is_nan() { outcome.benchmark } else { gain })
+                .chain([outcome.cash, outcome.benchmark]),
+        );
+    }
+    window
 }

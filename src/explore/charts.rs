@@ -7,6 +7,7 @@ use crate::model::Valuation;
 use crate::report::Format::{Count, Money, Number, Percent};
 use crate::report::views::MEASURES;
 use crate::report::{Axis, Block, Cell, Chart, Colour, Format, Mark, Point, Table, Trace};
+use crate::sort::SortWith;
 use crate::study::Analysis;
 
 /// One strategy at one point.
@@ -197,7 +198,7 @@ impl Items<'_> {
             return Vec::new();
         };
         let mut weights = widest.summary.weights.clone();
-        weights.sort_by(|a, b| b.2.total_cmp(&a.2));
+        weights.sort_with(|a, b| b.2.total_cmp(&a.2));
         let caption = format!("Each asset's mean weight over the backtest, when {} may be held.", widest.point.value);
         let mut chart = Chart::new(
             "weight-ranks",

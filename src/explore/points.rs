@@ -5,6 +5,7 @@ use crate::error::{Error, Result, require};
 use crate::json::plain_number;
 use crate::model::{ModelName, Strategy};
 use crate::report::statistics::correlation;
+use crate::sort::SortWith;
 use crate::study::{Analysis, Field, path};
 use serde_json::{Value, json};
 
@@ -220,7 +221,7 @@ fn by_correlation(base: &Base) -> Points {
         .enumerate()
         .map(|(at, &asset)| (correlation(&column(at), &benchmark).unwrap_or(0.0), &backtest.market.assets[asset]))
         .collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    ranked.sort_with(|a, b| b.0.total_cmp(&a.0));
     let counts = base.counts(&[base.name_counts(assets.len()), vec![assets.len()]].concat())?;
     let mut points = Vec::new();
     for series in ["Most correlated", "Least correlated"] {

@@ -7,6 +7,7 @@ use crate::report::Format::{Count, Money, Percent};
 use crate::report::statistics::quantile;
 use crate::report::views::{convergence_chart, survival};
 use crate::report::{Axis, Block, Chart, Colour, Mark, Point, Trace, counted};
+use crate::sort::SortWith;
 use serde::{Deserialize, Serialize};
 
 const MAX_BRANCHES_DRAWN: usize = 700;
@@ -98,7 +99,7 @@ impl Inside<'_> {
     fn distribution(&self, stage: usize, value: impl Fn(usize) -> f64) -> Vec<(f64, f64)> {
         let mut values: Vec<(f64, f64)> =
             self.at_stage(stage).map(|node| (value(node), self.decision.tree.reach(node))).collect();
-        values.sort_by(|a, b| a.0.total_cmp(&b.0));
+        values.sort_with(|a, b| a.0.total_cmp(&b.0));
         values
     }
 

@@ -5,6 +5,7 @@ use super::outcome::Outcome;
 use crate::report::Format::{Money, Percent};
 use crate::report::statistics::quantile;
 use crate::report::{Axis, Block, Cell, Chart, Colour, Format, Mark, Point, Table, Trace, counted};
+use crate::sort::SortWith;
 
 /// Begins the names of the CPPI strategies that the analysis adds.
 pub const CURVE_PREFIX: &str = "CPPI, multiplier ";
@@ -29,7 +30,7 @@ pub fn pool_starts(outcomes: &[&Outcome]) -> Vec<StartsRow> {
     let row = |index: usize| {
         let end = |outcome: &&Outcome| outcome.strategies[index].measure("final_wealth");
         let mut ends: Vec<(f64, f64)> = outcomes.iter().map(|outcome| (end(outcome), 1.0)).collect();
-        ends.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ends.sort_with(|a, b| a.0.total_cmp(&b.0));
         let rising = || outcomes.iter().filter(|outcome| outcome.final_benchmark > outcome.starting_wealth);
         let breaches: Option<Vec<f64>> =
             outcomes.iter().map(|outcome| outcome.strategies[index].deepest_breach).collect();

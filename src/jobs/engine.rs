@@ -93,6 +93,15 @@ impl Engine {
             Task::Suggest => {
                 Reply::Text(suggest(json::parse(document)?, self.dataset(request, contents)?)?.to_string())
             }
+            Task::Adjust { changes, keys } => Reply::Text(
+                embedding::adjust(Study::parse(document).and_then(|_| json::parse(document))?, changes, keys)?
+                    .to_string(),
+            ),
+            Task::Draw { result, views, width, theme } => {
+                Reply::Text(embedding::draw(result, views, *width, *theme)?.to_string())
+            }
+            // No first chart needs the rest, so the lean worker is built without their code.
+            _ if !cfg!(feature = "extras") => return Err(Error::needs_extras("code for this job")),
             Task::Plan => Reply::Sweep(Sweep::plan(document, self.dataset(request, contents)?, solver)?),
             Task::Point(analysis) => Reply::Outcome(run_point(self.backtest(request, contents)?, *analysis)?),
             Task::Scenarios(arrival) => Reply::Blocks(look_inside(&self.backtest(request, contents)?, arrival)?),
@@ -118,13 +127,6 @@ impl Engine {
                     solver: project.solver,
                     files: project.files.into_iter().map(|file| (file.name, file.base64)).collect(),
                 }
-            }
-            Task::Adjust { changes, keys } => Reply::Text(
-                embedding::adjust(Study::parse(document).and_then(|_| json::parse(document))?, changes, keys)?
-                    .to_string(),
-            ),
-            Task::Draw { result, views, width, theme } => {
-                Reply::Text(embedding::draw(result, views, *width, *theme)?.to_string())
             }
         };
         Ok(Update { reply, progress: 1.0 })

@@ -5,6 +5,7 @@ use super::returns::Returns;
 use super::series::{Dataset, Kind, Note, Series};
 use crate::error::{Error, Result};
 use crate::json::spelling;
+use std::ops::Range;
 
 /// The aligned history. Row t holds the returns over the period that ends at `dates[t]`, NaN where there is none.
 #[derive(Clone, Debug)]
@@ -14,6 +15,9 @@ pub struct Market {
     pub frequency: Frequency,
     pub dates: Vec<Stamp>,
     pub returns: Returns,
+    /// Where the data is finer than a period: the root of the sum of each period's squared finer returns. A week of
+    /// wild days can end where it began.
+    pub swings: Option<Returns>,
     /// The first row with returns of the benchmark and of cash: 1 for prices, 0 for a file of returns.
     pub first_return: usize,
     pub notes: Vec<Note>,
@@ -63,16 +67,24 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         }
     };
     let first_return = (0..rows).position(|row| !(benchmark[row] + cash[row]).is_nan()).unwrap_or(rows);
-    let mut returns = Returns::new(assets.len());
-    for row in 0..rows {
-        returns.push(assets.iter().map(|column| column[row]).chain([cash[row], benchmark[row]]));
-    }
+    let table = |assets: &[Vec<f64>], benchmark: &[f64]| {
+        let mut table = Returns::new(assets.len());
+        (0..rows)
+            .for_each(|row| table.push(assets.iter().map(|column| column[row]).chain([cash[row], benchmark[row]])));
+        table
+    };
+    let swings = (calendar.dated && calendar.frequency != Frequency::Daily).then(|| {
+        let of_assets: Vec<_> =
+            selection.assets.iter().zip(&assets).map(|(series, returns)| calendar.swings(series, returns)).collect();
+        table(&of_assets, &calendar.swings(selection.benchmark, &benchmark))
+    });
     Ok(Market {
         assets: selection.assets.iter().map(|series| series.name.clone()).collect(),
         benchmark: selection.benchmark.name.clone(),
         frequency: calendar.frequency,
         dates: (0..rows).map(|row| calendar.stamp(row)).collect(),
-        returns,
+        returns: table(&assets, &benchmark),
+        swings,
         first_return,
         notes,
     })
@@ -138,22 +150,39 @@ impl Calendar {
         Stamp::new(self.ends[row], self.dated)
     }
 
-    /// For each period, the last price in it or the growth over it; NaN when it has no observation.
-    fn observe(&self, series: &Series) -> Vec<f64> {
+    /// For each period, the places of the series' observations in it.
+    fn places<'a>(&'a self, series: &'a Series) -> impl Iterator<Item = Range<usize>> + 'a {
         let period = |day: Day| if self.dated { self.frequency.period_of(day) } else { day.0 };
         let first_period = period(self.ends[0]);
         let mut next = series.days.partition_point(|&day| period(day) < first_period);
-        let observe_until = |&end: &Day| {
+        self.ends.iter().map(move |&end| {
             let start = next;
             next += series.days[start..].iter().take_while(|&&day| day <= end).count();
-            match (&series.values[start..next], series.kind) {
-                ([], _) => f64::NAN,
-                ([.., last], Kind::Prices) => *last,
-                ([only], Kind::Returns) => *only,
-                (all, Kind::Returns) => all.iter().map(|value| 1.0 + value).product::<f64>() - 1.0,
-            }
+            start..next
+        })
+    }
+
+    /// For each period, the last price in it or the growth over it; NaN when it has no observation.
+    fn observe(&self, series: &Series) -> Vec<f64> {
+        let observed = |places: Range<usize>| match (&series.values[places], series.kind) {
+            ([], _) => f64::NAN,
+            ([.., last], Kind::Prices) => *last,
+            ([only], Kind::Returns) => *only,
+            (all, Kind::Returns) => all.iter().map(|value| 1.0 + value).product::<f64>() - 1.0,
         };
-        self.ends.iter().map(observe_until).collect()
+        self.places(series).map(observed).collect()
+    }
+
+    /// NaN wherever the period's return is.
+    fn swings(&self, series: &Series, returns: &[f64]) -> Vec<f64> {
+        let finer = |at: usize| match series.kind {
+            Kind::Prices => series.values[at] / series.values[at - 1] - 1.0,
+            Kind::Returns => series.values[at],
+        };
+        let swing = |(places, whole): (Range<usize>, &f64)| {
+            if whole.is_nan() { f64::NAN } else { places.map(finer).fold(0.0, |sum, gain| sum + gain * gain).sqrt() }
+        };
+        self.places(series).zip(returns).map(swing).collect()
     }
 
     fn resample(&self, series: &Series, notes: &mut Vec<Note>) -> Vec<f64> {

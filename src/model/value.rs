@@ -5,6 +5,7 @@ use super::objective::Objective;
 use super::portfolio::Portfolio;
 use super::strategy::{Measure, ReturnKind};
 use crate::scenario::Tree;
+use crate::sort::SortWith;
 use serde::{Deserialize, Serialize};
 
 /// The position after trading at each tree node that decides: money, or weights in a fully invested model.
@@ -157,7 +158,7 @@ impl Measure {
 
 /// The mean of the worst 1 - `confidence` of the losses, which is Rockafellar and Uryasev's minimum.
 pub fn conditional_value_at_risk(mut losses: Vec<(f64, f64)>, confidence: f64) -> f64 {
-    losses.sort_by(|a, b| b.0.total_cmp(&a.0));
+    losses.sort_with(|a, b| b.0.total_cmp(&a.0));
     let tail = 1.0 - confidence;
     let mut left = tail;
     let share_of_tail = |(loss, chance): (f64, f64)| {

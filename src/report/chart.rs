@@ -3,6 +3,7 @@
 use super::format::Format;
 use super::table::{Cell, Table};
 use crate::market::Stamp;
+use crate::sort::SortWith;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -150,7 +151,7 @@ impl Chart {
     /// Every x of any trace, in order.
     pub fn positions(&self) -> Vec<f64> {
         let mut positions: Vec<f64> = self.traces.iter().flat_map(|trace| &trace.points).map(|point| point.x).collect();
-        positions.sort_by(f64::total_cmp);
+        positions.sort_with(f64::total_cmp);
         positions.dedup();
         positions
     }

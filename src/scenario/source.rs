@@ -5,6 +5,7 @@ use super::random::Random;
 use super::recipe::{Method, Recipe};
 use super::volatility::{Volatility, log_return};
 use crate::market::Returns;
+use crate::sort::SortWith;
 
 pub struct Source<'a> {
     window: &'a Returns,
@@ -51,7 +52,7 @@ impl<'a> Source<'a> {
         };
         let rows = if let Kind::Filtered(residuals, _) = &kind { residuals } else { window };
         let mut ranked: Vec<usize> = (0..rows.count()).collect();
-        ranked.sort_by(|a, b| rows.outcome(*a).benchmark.total_cmp(&rows.outcome(*b).benchmark));
+        ranked.sort_with(|a, b| rows.outcome(*a).benchmark.total_cmp(&rows.outcome(*b).benchmark));
         Self { window, kind, ranked }
     }
 

@@ -72,8 +72,8 @@ impl StressRow {
 }
 
 impl Stress {
-    /// The row for these of the market's assets, given all of their history so far. Cash earns what it last did.
-    pub fn row(&self, history: &Returns, assets: &[usize], decay: f64) -> Vec<f64> {
+    /// The row for these of the market's assets, given all of their returns and swings so far. Cash earns what it last did.
+    pub fn row(&self, history: &Returns, swings: &Returns, assets: &[usize], decay: f64) -> Vec<f64> {
         let cash = history.assets();
         let mut row: Vec<f64> = match &self.shock {
             Shock::Given(given) => {
@@ -83,10 +83,9 @@ impl Stress {
                 let worst = history.rows().min_by(|a, b| a[cash + 1].total_cmp(&b[cash + 1])).unwrap_or_default();
                 worst.iter().map(|value| libm::expm1(times * log_return(*value)).min(10.0)).collect()
             }
-            Shock::Volatilities(times) => Volatility::after(history, decay)
-                .forecast()
-                .map(|volatility| libm::expm1(-times * volatility))
-                .collect(),
+            Shock::Volatilities(times) => {
+                Volatility::after(swings, decay).forecast().map(|volatility| libm::expm1(-times * volatility)).collect()
+            }
         };
         row[cash] = history.outcome(history.count() - 1).cash;
         row

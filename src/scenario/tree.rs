@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::market::{Outcome, Returns};
+use crate::sort::SortWith;
 
 pub const MAX_NODES: usize = 1_000_000;
 /// The most nodes times assets.
@@ -56,7 +57,7 @@ impl Tree {
             first_child[node + 1] += first_child[node];
         }
         let mut children: Vec<usize> = (1..nodes).collect();
-        children.sort_by_key(|&node| branches[node - 1].parent);
+        children.sort_with(|a, b| branches[a - 1].parent.cmp(&branches[b - 1].parent));
         Self { outcomes, branches, stage, reach, first_child, children }
     }
 

@@ -95,6 +95,7 @@ impl Solver {
                 .turnover
                 .as_ref()
                 .map_or_else(|| super::tree::solve(program), |cap| super::turnover::solve(program, cap)),
+            Self::Hedging if !cfg!(feature = "extras") => Err(Error::needs_extras("hedging solver")),
             Self::Hedging => super::hedging::solve(program),
         }
     }

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import axe from "axe-core";
-import { linkTo, openApp, shared, tab } from "./support.mjs";
+import { linkTo, openApp, shared, tab, example } from "./support.mjs";
 
 const { site, browser } = await shared();
 const study = { ...example(), explore: { analysis: "floor_level" }, today: { strategy: "Protect", money: { Energy: 600 }, cash: 400 } };

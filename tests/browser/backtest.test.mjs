@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { assertSameAsCommandLine, choose, commandLine, downloaded, exampleFiles, field, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, shownResult, tab, upload } from "./support.mjs";
+import { assertSameAsCommandLine, choose, commandLine, downloaded, exampleFiles, field, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, shownResult, tab, upload, example } from "./support.mjs";
 
 const { site, browser } = await shared();
 

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { commandLine, downloaded, exported, field, folderWith, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, sweepDone, tab, upload } from "./support.mjs";
+import { commandLine, downloaded, exported, field, folderWith, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, sweepDone, tab, upload, example } from "./support.mjs";
 
 const { site, browser } = await shared();
 const short = { ...example(), backtest: { start: "2008-06-30", steps: 6 } };

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { appendFileSync, cpSync, existsSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { SITE, exported, folderWith, linkTo, newPage, openApp, ownSite, pricesCsv, sees, settled, shared, upload } from "./support.mjs";
+import { SITE, exported, folderWith, linkTo, newPage, openApp, ownSite, pricesCsv, sees, settled, shared, upload, example } from "./support.mjs";
 
 const { site, browser } = await shared("/some/sub/path/");
 const withServiceWorker = { serviceWorkers: "allow" };

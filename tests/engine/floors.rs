@@ -3,6 +3,7 @@
 use crate::bad_input::with;
 use crate::support::*;
 use serde_json::{Value, json};
+use tracktree::market::Day;
 use tracktree::report::views::story;
 
 /// The index and cash alone, through these weekly returns after 40 calm ones.
@@ -51,11 +52,26 @@ fn a_stress_row_limits_the_holding_to_what_survives_it() {
 #[test]
 fn protect_holds_what_survives_its_fall_whatever_the_costs() {
     let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[0.0]);
-    let fall = 1.0 - (-6.1f64 * 0.02).exp();
+    let fall = 1.0 - (-7f64 * 0.02).exp();
     for cost in [0.0, 0.01] {
         let result = run(&with(study.clone(), "costs", json!({"buy": cost, "sell": cost})), &csv).unwrap();
         assert_near(result.strategies[0].steps[0].holdings[0], 50.0 / (fall + cost), 0.01);
     }
+}
+
+#[test]
+fn protect_sees_wild_days_in_weeks_that_end_flat_but_not_those_to_come() {
+    let mut csv = String::from("date,Index\n");
+    for week in 0..43 {
+        let high = if week > 40 { 120 } else { 102 };
+        for (day, price) in (-4..).zip([100, high, 100, high, 100]) {
+            csv += &format!("{},{price}\n", Day(friday(week).0 + day));
+        }
+    }
+    let study = on_index(json!([{"model": "protect", "floor": 950}]), &[0.0]).0;
+    let result = run(&with(study, "costs", json!({})), &csv).unwrap();
+    let swing = (2.0 * (0.02f64.powi(2) + (2.0f64 / 102.0).powi(2))).sqrt();
+    assert_near(result.strategies[0].steps[0].holdings[0], 50.0 / (1.0 - (-7.0 * swing).exp()), 0.01);
 }
 
 #[test]

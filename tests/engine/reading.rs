@@ -76,6 +76,9 @@ fn each_form_gives_the_same_numbers() {
         ),
         (ONE, "Date,Open,High,Low,Close,Adj Close,Volume\n2020-01-13,1,2,3,4,10.5,5\n2020-01-14,1,2,3,4,11.5,5\n"),
         (ONE, "Datum;Erster;Hoch;Tief;Schlusskurs\n13.01.20;1;2;3;10,5\n14.01.20;1;2;3;11,5\n"),
+        (ONE, "Date,Open,Close\n,-,-\n2020-01-13,1,10.5\n2020-01-14,1,11.5\n"),
+        (ONE, "Date,Open,Close\n,USD,USD\n2020-01-13,1,10.5\n2020-01-14,1,11.5\n"),
+        (TWO, "date,ticker,close\n2020-01-13,a,1234.5\n2020-01-13,B,20\n2020-01-14,A,1240.25\n2020-01-14,B,21\n"),
         (ONE, "date,price\n2020/1/13,10.5\n2020/1/14,11.5\n"),
         (ONE, "2020年1月13日,10.5\n2020年1月14日,11.5\n"),
         ("r A: 2020-01-31 0.0125, 2020-02-29 -0.03", "Month,A\nJan-20,1.25%\nFeb-20,(3.00%)\n"),
@@ -98,6 +101,15 @@ fn each_form_gives_the_same_numbers() {
             "{text}"
         );
     }
+}
+
+#[test]
+fn a_misspelt_ticker_is_pointed_out() {
+    let dataset = read_text(
+        "date,ticker,close\n2020-01-13,A.,10\n2020-01-13,B,20\n2020-01-14,A,11\n2020-01-14,B,21\n2020-01-15,A,12\n",
+    )
+    .unwrap();
+    assert!(dataset.notes.iter().any(|note| note.to_string().contains("may be misspelt: A.")));
 }
 
 #[test]

@@ -16,7 +16,8 @@ const REDRAW_EVERY: Duration = Duration::from_millis(120);
 pub fn run_on_change(state: State) {
     let backtest = Memo::new(move |_| state.project.read().for_backtest());
     Effect::new(move || {
-        backtest.track();
+        // A memo that is tracked and never read does not follow its sources.
+        backtest.with(|_| ());
         run(state);
     });
     let data = Memo::new(move |_| state.project.with(|project| (project.files.clone(), project.study["data"].clone())));

@@ -5,7 +5,8 @@ use super::layout::{Layout, Pick, check_count};
 use super::numbers::{Decimal, Evidence, evidence, is_missing, is_missing_code, read_number};
 use super::settings::{Context, Separator, quoted};
 use super::table::Table;
-use crate::error::Result;
+use crate::error::{Result, listing};
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 pub struct Column {
@@ -84,7 +85,7 @@ fn by_key(
     decimal: Decimal,
     context: &mut Context,
 ) -> Result<Vec<Column>> {
-    let (mut columns, mut places): (Vec<Column>, BTreeMap<&str, usize>) = Default::default();
+    let (mut columns, mut places): (Vec<Column>, BTreeMap<Cow<str>, usize>) = Default::default();
     let mut named_on = Vec::new();
     for (index, &row) in table.rows.iter().enumerate() {
         let [key, name, cell] = [key, name, pick.column].map(|column| table.grid.cell(row, column));
@@ -95,7 +96,9 @@ fn by_key(
                 "Fill in its name",
             ));
         }
-        let place = *places.entry(key).or_insert(columns.len());
+        // Two series that differ only in case would clash on a date, and be refused there.
+        let in_capitals = if key.contains(char::is_lowercase) { key.to_uppercase().into() } else { key.into() };
+        let place = *places.entry(in_capitals).or_insert(columns.len());
         if place == columns.len() {
             check_count(place + 1, context)?;
             columns.push(Column::new(Pick { name: visible(key).into(), ..pick.clone() }, 0));
@@ -113,7 +116,12 @@ fn by_key(
     for (key, place) in
         places.into_iter().filter(|(_, place)| names.iter().filter(|name| **name == names[*place]).count() > 1)
     {
-        columns[place].pick.name = format!("{} ({})", names[place], visible(key));
+        columns[place].pick.name = format!("{} ({})", names[place], visible(&key));
+    }
+    let lone: Vec<&str> =
+        columns.iter().filter(|column| column.values.len() == 1).map(|column| column.pick.name.as_str()).collect();
+    if !lone.is_empty() && lone.len() < columns.len() {
+        context.note(format!("these have one value only, so their names may be misspelt: {}.", listing(&lone)));
     }
     Ok(columns)
 }

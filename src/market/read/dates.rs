@@ -4,6 +4,7 @@ use super::grid::visible;
 use super::settings::{Context, DateOrder, quoted};
 use crate::error::Result;
 use crate::market::calendar::Day;
+use crate::sort::SortWith;
 
 const YEARS: std::ops::RangeInclusive<u32> = 1600..=2200;
 const LAST_YEAR: u32 = 2039;
@@ -223,10 +224,10 @@ pub fn is_date_shaped(cell: &str) -> bool {
 /// Whether days are spaced as a market's are, with no gap far above the usual one.
 pub fn is_regular(days: &[Day]) -> bool {
     let mut days = days.to_vec();
-    days.sort_unstable();
+    days.sort_with(Ord::cmp);
     days.dedup();
     let mut gaps: Vec<i32> = days.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
-    gaps.sort_unstable();
+    gaps.sort_with(Ord::cmp);
     gaps.last().is_none_or(|longest| *longest <= 3 * gaps[(gaps.len() - 1) / 2] + 9 && gaps[(gaps.len() - 1) / 2] <= 45)
 }
 

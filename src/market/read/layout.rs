@@ -7,7 +7,8 @@ use super::numbers::{Decimal, is_number, read_number};
 use super::settings::{Context, LayoutKind, quoted};
 use super::table::Table;
 use super::vocabulary::{self, Role, role};
-use crate::error::{Result, listing};
+use crate::error::Result;
+use crate::sort::SortWith;
 use std::collections::BTreeSet;
 
 pub struct Layout {
@@ -72,6 +73,12 @@ pub fn check_count(series: usize, context: &Context) -> Result<()> {
     } else {
         Ok(())
     }
+}
+
+/// Whether a heading can name a series, as a field or a unit cannot.
+fn is_name(heading: &str) -> bool {
+    const CURRENCIES: [&str; 8] = ["USD", "EUR", "GBP", "GBX", "JPY", "CHF", "CAD", "AUD"];
+    role(heading).is_none() && heading.contains(char::is_alphanumeric) && !CURRENCIES.contains(&heading)
 }
 
 fn one_line(cell: &str) -> String {
@@ -232,16 +239,17 @@ impl<'a> Columns<'a> {
                 );
             // One owner's name stands above every field, where a title would stand above only the first.
             let only = || {
-                self.headings.iter().map(|&other| cells(other)).find(|names| {
-                    names.len() > 1 && names.iter().all(|name| *name == names[0]) && role(names[0]).is_none()
-                })
+                self.headings
+                    .iter()
+                    .map(|&other| cells(other))
+                    .find(|names| names.len() > 1 && names.iter().all(|name| *name == names[0]) && is_name(names[0]))
             };
             let lone = || {
                 self.headings
                     .iter()
                     .filter(|&&other| other > row)
                     .map(|&other| cells(other))
-                    .find(|names| names.len() == 1)
+                    .find(|names| names.len() == 1 && is_name(names[0]))
             };
             return picks(
                 owners.or_else(only).or_else(lone).unwrap_or(vec![""; fields.len()]).into_iter().zip(fields).collect(),
@@ -283,7 +291,7 @@ impl<'a> Columns<'a> {
         let (table, four) = (self.table, self.numeric.get(..4).filter(|_| self.numeric.len() <= 12)?);
         let moments = &table.date_columns.first()?.moments;
         let mut order: Vec<usize> = (0..table.rows.len().min(2000)).collect();
-        order.sort_by_key(|&index| moments[index]);
+        order.sort_with(|&a, &b| moments[a].cmp(&moments[b]));
         [Decimal::Point, Decimal::Comma].into_iter().find_map(|decimal| {
             let values = |&index: &usize| {
                 four.iter()

@@ -4,6 +4,7 @@ use super::grid::MAX_SERIES;
 use super::settings::{Context, ReadSettings, Reading};
 use crate::error::{Error, Result};
 use crate::market::series::{Dataset, Note, Series};
+use crate::sort::SortWith;
 use std::collections::BTreeMap;
 
 pub struct File {
@@ -79,7 +80,7 @@ fn join(known: &mut Series, other: Series, notes: &mut Vec<Note>) {
         .chain(other.days.iter().zip(&other.values))
         .map(|(day, value)| (*day, *value))
         .collect();
-    all.sort_by_key(|entry| entry.0);
+    all.sort_with(|a, b| a.0.cmp(&b.0));
     let clash =
         all.windows(2).find(|pair| pair[0].0 == pair[1].0 && (pair[0].1 - pair[1].1).abs() > 1e-6 * pair[0].1.abs());
     let cause = match clash {

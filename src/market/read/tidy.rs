@@ -5,10 +5,12 @@ use super::settings::{BadValues, Choice, Context, Duplicates, quoted};
 use super::table::Table;
 use crate::market::calendar::{Day, Stamp};
 use crate::market::series::{Kind, Note, Series};
+use crate::sort::SortWith;
 
 /// More notes than this about one series are counted, not listed.
 const MAX_NOTES: usize = 5;
 
+#[derive(Clone)]
 struct Entry {
     day: Day,
     time: u32,
@@ -58,7 +60,7 @@ pub fn tidy(column: Column, kind: Kind, table: &Table, context: &mut Context) ->
             (Some((day, time)), _) => entries.push(Entry { day, time, index, value }),
         }
     }
-    entries.sort_by_key(|entry| (entry.day, entry.time));
+    entries.sort_with(|a, b| (a.day, a.time).cmp(&(b.day, b.time)));
     tidier.keep_one_a_day(&entries);
     tidier.find_jumps();
     if column.missing_codes > 0 {

@@ -4,6 +4,7 @@ use super::pen::{Pen, Spot, shortened, text_width};
 use super::scale::{Frame, Scale};
 use crate::report::chart::{Chart, Colour, Mark, Point, Trace};
 use crate::report::format::Format;
+use crate::sort::SortWith;
 use plotters::prelude::{Color, DrawingBackend};
 use plotters::style::text_anchor::HPos;
 
@@ -131,7 +132,7 @@ fn draw_end_labels<Backend: DrawingBackend>(pen: &Pen<Backend>, frame: &Frame, t
     let end =
         |trace: &Trace| trace.points.iter().rfind(|point| point.y.is_finite()).map(|point| frame.y.pixel(point.y));
     let mut labels: Vec<(f64, &Trace)> = traces.iter().filter_map(|trace| Some((end(trace)?, *trace))).collect();
-    labels.sort_by(|a, b| a.0.total_cmp(&b.0));
+    labels.sort_with(|a, b| a.0.total_cmp(&b.0));
     let (count, mut above) = (labels.len(), f64::NEG_INFINITY);
     for (index, (y, trace)) in labels.into_iter().enumerate() {
         above = y.min(frame.y.pixels.0 - LINE * (count - 1 - index) as f64).max(above + LINE);

@@ -5,6 +5,7 @@ use crate::report::chart::{Axis, Chart, Colour, Mark, Trace};
 use crate::report::format::{Format, counted};
 use crate::report::result::{StrategyResult, StudyResult};
 use crate::report::table::{Block, Cell, Table};
+use crate::sort::SortWith;
 
 /// Assets beyond these are drawn as one.
 const MAX_AREAS: usize = 12;
@@ -42,7 +43,7 @@ pub fn holdings_chart(result: &StudyResult, strategy: &StrategyResult) -> Chart 
     };
     let size = |asset: usize| (shares(&|step| step.holdings[asset]).iter().sum::<f64>(), asset);
     let mut ranked: Vec<(f64, usize)> = (0..result.assets.len()).map(size).filter(|ranked| ranked.0 > 0.0).collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    ranked.sort_with(|a, b| b.0.total_cmp(&a.0));
     let rest = ranked.split_off(if ranked.len() > MAX_AREAS { MAX_AREAS - 1 } else { ranked.len() });
     // A step's areas are drawn to the next date, so that a single decision shows too.
     let mut add = |name: String, colour: Colour, mut values: Vec<f64>| {

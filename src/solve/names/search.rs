@@ -10,6 +10,7 @@ use crate::scenario::Random;
 use crate::solve::answer::{make_feasible, violation};
 use crate::solve::comply::{Failing, nearest};
 use crate::solve::solver::Solver;
+use crate::sort::SortWith;
 use std::collections::BTreeMap;
 
 /// The default budget, in coefficients handled: about 2,600 subsets of 10 among 31 assets over 145 periods.
@@ -35,7 +36,7 @@ pub struct Search<'a> {
 }
 
 fn sorted(mut assets: Vec<usize>) -> Vec<usize> {
-    assets.sort_unstable();
+    assets.sort_with(Ord::cmp);
     assets
 }
 
@@ -131,7 +132,7 @@ impl<'a> Search<'a> {
     /// The forced assets and the largest others.
     fn largest(&self, holdings: &[f64], least: f64) -> Vec<usize> {
         let mut ranked: Vec<usize> = self.free.iter().copied().filter(|&asset| holdings[asset] > least).collect();
-        ranked.sort_by(|a, b| holdings[*b].total_cmp(&holdings[*a]));
+        ranked.sort_with(|a, b| holdings[*b].total_cmp(&holdings[*a]));
         sorted(self.forced.iter().copied().chain(ranked).take(self.size).collect())
     }
 
@@ -248,7 +249,7 @@ impl<'a> Search<'a> {
 
     fn neighbours(&self, proxy: &mut Proxy, support: &[usize], weights: &[f64], count: usize) -> Vec<Vec<usize>> {
         let mut leavers: Vec<usize> = (0..support.len()).filter(|&at| !self.forced.contains(&support[at])).collect();
-        leavers.sort_by(|a, b| weights[*a].total_cmp(&weights[*b]));
+        leavers.sort_with(|a, b| weights[*a].total_cmp(&weights[*b]));
         leavers.truncate(20);
         let without = |out: Option<usize>| {
             support.iter().copied().enumerate().filter(move |(at, _)| Some(*at) != out).map(|(_, asset)| asset)
@@ -264,7 +265,7 @@ impl<'a> Search<'a> {
             moves.select_nth_unstable_by(count, |a, b| a.0.total_cmp(&b.0));
             moves.truncate(count);
         }
-        moves.sort_by(|a, b| a.0.total_cmp(&b.0));
+        moves.sort_with(|a, b| a.0.total_cmp(&b.0));
         // Only a least holding can make fewer assets better.
         let drops = leavers
             .iter()

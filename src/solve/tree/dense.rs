@@ -6,7 +6,8 @@ use super::pack::{Pack, Shape};
 
 impl<T: Lanes> Pack<T> {
     /// `own` holds what the children add to H, and is left empty.
-    #[inline(always)]
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn factor_dense(&mut self, shape: &Shape, own: &mut Inbox<T>, scratch: &mut Scratch<T>) {
         let (system, assets, size) = (&mut self.system, shape.assets, shape.size);
         for (form, stiffness) in self.forms.chunks_exact(size).zip(&system.stiffness) {
@@ -44,7 +45,8 @@ impl<T: Lanes> Pack<T> {
     }
 
     /// Adds P, as a function of the parent's position, to the parent's H.
-    #[inline(always)]
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn pass_dense(&self, shape: &Shape, parent: &mut Inbox<T>, scratch: &mut Scratch<T>) {
         let (system, assets, size) = (&self.system, shape.assets, shape.size);
         let (upper, [diagonal, growth, u]) = (&mut scratch.upper, &mut scratch.vectors);

@@ -55,12 +55,12 @@ impl<T: Lanes> Square<T> {
     }
 
     /// Adds A B', where A and B have `size` rows that are `stride` apart, and `length` columns.
-    #[inline(always)]
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn add_products(&mut self, a: &[T], b: &[T], stride: usize, length: usize) {
         let (size, mut i) = (self.size, 0);
         let row = |index: usize| index * stride..index * stride + length;
-        // With half as many registers, wasm would spill the taller block. The sums are the same either way.
-        while cfg!(not(target_arch = "wasm32")) && i + 4 <= size {
+        while i + 4 <= size {
             self.add_strip(i, [&a[row(i)], &a[row(i + 1)], &a[row(i + 2)], &a[row(i + 3)]], b, stride);
             i += 4;
         }
@@ -89,7 +89,8 @@ impl<T: Lanes> Factor<T> {
     }
 
     /// Factors in place: `lower` holds H on entry.
-    #[inline(always)]
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn factor(&mut self, diagonal: &[T]) {
         let lower = &mut self.lower;
         for i in (0..lower.size).step_by(2) {
@@ -115,7 +116,8 @@ impl<T: Lanes> Factor<T> {
     }
 
     /// Replaces `x` by inverse(L L') x.
-    #[inline(always)]
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn solve(&self, x: &mut [T]) {
         let (lower, inverse) = (&self.lower, &self.inverse[..self.lower.size]);
         for i in (0..lower.size).step_by(2) {
@@ -134,7 +136,8 @@ impl<T: Lanes> Factor<T> {
     }
 
     /// Writes the transpose of inverse(L) diag(scale) into the upper triangle of `upper`.
-    #[inline(always)]
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn invert_scaled(&self, scale: &[T], upper: &mut Square<T>) {
         let (lower, inverse) = (&self.lower, &self.inverse);
         for j in (0..lower.size).step_by(2) {

@@ -93,20 +93,38 @@ impl SubAssign for Four {
 
 /// The sums stay in registers, and each row is read once for the whole block.
 #[inline(always)]
-fn block<Item: Copy, const R: usize, const C: usize>(
+fn block<Item, const R: usize, const C: usize>(
     mut left: [&[Item]; R],
     mut right: [&[Item]; C],
-    load: impl Fn(Item) -> Four,
+    numbers: impl Fn(&Item) -> &[f64; 4],
 ) -> [[Four; C]; R] {
     let length = left[0].len();
     left.iter_mut().for_each(|row| *row = &row[..length]);
     right.iter_mut().for_each(|row| *row = &row[..length]);
     let mut sums = [[Four::default(); C]; R];
+    #[cfg(not(target_feature = "simd128"))]
     for at in 0..length {
         for r in 0..R {
             for c in 0..C {
-                sums[r][c] += load(left[r][at]) * load(right[c][at]);
+                sums[r][c] += Four(*numbers(&left[r][at])) * Four(*numbers(&right[c][at]));
             }
+        }
+    }
+    // wasm's registers hold two lanes, so the sums of all four would not fit at once.
+    #[cfg(target_feature = "simd128")]
+    for first in [0, 2] {
+        use std::arch::wasm32::{f64x2, f64x2_add, f64x2_extract_lane, f64x2_mul};
+        let load = |item: &Item| f64x2(numbers(item)[first], numbers(item)[first + 1]);
+        let mut halves = [[f64x2(0.0, 0.0); C]; R];
+        for at in 0..length {
+            for r in 0..R {
+                for c in 0..C {
+                    halves[r][c] = f64x2_add(halves[r][c], f64x2_mul(load(&left[r][at]), load(&right[c][at])));
+                }
+            }
+        }
+        for (sum, half) in sums.as_flattened_mut().iter_mut().zip(halves.as_flattened()) {
+            (sum.0[first], sum.0[first + 1]) = (f64x2_extract_lane::<0>(*half), f64x2_extract_lane::<1>(*half));
         }
     }
     sums
@@ -137,7 +155,7 @@ impl Lanes for Four {
 
     #[inline(always)]
     fn dots<const R: usize, const C: usize>(left: [&[Self]; R], right: [&[Self]; C]) -> [[Self; C]; R] {
-        block(left, right, |four| four)
+        block(left, right, |four| &four.0)
     }
 
     #[inline(always)]
@@ -179,8 +197,9 @@ impl Lanes for f64 {
     fn dots<const R: usize, const C: usize>(left: [&[Self]; R], right: [&[Self]; C]) -> [[Self; C]; R] {
         let length = left[0].len();
         let fours: [[Four; C]; R] =
-            block(from_fn(|r| left[r].as_chunks().0), from_fn(|c| right[c].as_chunks().0), Four);
+            block(from_fn(|r| left[r].as_chunks().0), from_fn(|c| right[c].as_chunks().0), |four| four);
         // Left in sight of the sums below, the compiler vectorises across the block instead, with shuffles in the loop.
+        #[cfg(not(target_arch = "wasm32"))]
         let fours = std::hint::black_box(fours);
         let mut sums = [[0.0; C]; R];
         for r in 0..R {

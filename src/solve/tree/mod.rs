@@ -63,7 +63,8 @@ struct Best {
     gap: f64,
 }
 
-// Everything in the loop is inlined, so that it is compiled once for each set of instructions.
+// Natively, everything in the loop is inlined, so that it is compiled once for each set of instructions. In wasm the
+// kernels stay apart: a browser optimises a function only between calls, and allots registers badly in a huge one.
 #[inline(always)]
 fn iterate(program: &Program) -> Result<Answer> {
     let mut schedule = Schedule::new(program);

@@ -22,7 +22,8 @@ fn twos<T>(pairs: &mut [Pair<T>]) -> &mut [[Pair<T>; 2]] {
 
 impl<T: Lanes> Pack<T> {
     /// Fills in the system's stiffnesses from the pairs'.
-    #[inline(always)]
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn collapse(&mut self, shape: &Shape) {
         let (system, assets) = (&mut self.system, shape.assets);
         let [_, trades, kinks, limits, _] = shape.split(&mut self.pairs, self.kinks.len());
@@ -60,7 +61,8 @@ impl<T: Lanes> Pack<T> {
 
     /// Finds the force on this pack, from its pairs and from the slope that its children left in `own`.
     /// Leaves the slope r of its trading in the first of the scratch vectors.
-    #[inline(always)]
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn gather_force(&mut self, shape: &Shape, own: &mut Inbox<T>, scratch: &mut Scratch<T>) {
         let (system, assets, zero) = (&mut self.system, shape.assets, T::default());
         let [bounds, trades, kinks, limits, shares] = shape.split(&mut self.pairs, self.kinks.len());
@@ -145,7 +147,8 @@ impl<T: Lanes> Pack<T> {
     }
 
     /// From the parent's step, finds this pack's and leaves it in `step`, then finds the step of each pair.
-    #[inline(always)]
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn expand(&mut self, shape: &Shape, parent_step: &[T], step: &mut [T], scratch: &mut Scratch<T>) -> Sums<T> {
         let (assets, [traded, _, spare]) = (shape.assets, &mut scratch.vectors);
         for ((x, growth), step) in traded.iter_mut().zip(&self.growth).zip(parent_step) {

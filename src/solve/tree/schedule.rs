@@ -6,6 +6,7 @@ use super::pack::{Pack, Shape, is_thin};
 use super::pairs::{Aim, Lengths, Sums};
 use super::start::Start;
 use crate::model::program::Program;
+use crate::sort::SortWith;
 
 /// Four dense matrices of more rows than this would not share the cache, and single ones have rows long enough.
 const MAX_SIZE_IN_LANES: usize = 64;
@@ -62,7 +63,7 @@ fn subtree_hashes(program: &Program) -> Vec<u64> {
 impl Builder<'_> {
     fn add_one(&mut self, index: usize, depth: usize) {
         let mut children: Vec<usize> = self.program.nodes[index].children.clone().collect();
-        children.sort_by_key(|&child| self.hashes[child]);
+        children.sort_with(|&a, &b| self.hashes[a].cmp(&self.hashes[b]));
         let (mut rest, mut merges_lanes) = (&children[..], false);
         while let [first, ..] = *rest {
             let fits_lanes = self.shape.size <= MAX_SIZE_IN_LANES || is_thin(self.program, &self.program.nodes[first]);
@@ -146,7 +147,8 @@ impl<'a> Schedule<'a> {
     }
 
     /// Finds a Newton direction, and leaves it in the pairs.
-    #[inline(always)]
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn direction(&mut self, aim: Aim) -> Sums<f64> {
         for any in &mut self.packs {
             either!(any, pack => backward(pack, &self.shape, aim, &mut self.levels, &mut self.scratches));

@@ -9,7 +9,8 @@ use super::pack::{Pack, Shape};
 
 impl<T: Lanes> Pack<T> {
     /// Leaves F inverse(E) in the second of the scratch rows.
-    #[inline(always)]
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn factor_thin(&mut self, shape: &Shape, scratch: &mut Scratch<T>) {
         let (system, size, [plain, softened]) = (&mut self.system, shape.size, &mut scratch.rows);
         system.softness[shape.assets] = system.d[shape.assets].inverse();
@@ -36,7 +37,8 @@ impl<T: Lanes> Pack<T> {
     }
 
     /// Adds the value matrix, as a function of the parent's position, to the parent's H.
-    #[inline(always)]
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn pass_thin(&self, shape: &Shape, parent: &mut Inbox<T>, scratch: &mut Scratch<T>) {
         let (system, assets, size, rows) = (&self.system, shape.assets, shape.size, &mut scratch.rows[1]);
         let carried = &mut scratch.vectors[0];
@@ -62,7 +64,8 @@ impl<T: Lanes> Pack<T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(target_arch = "wasm32", inline(never))]
+    #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn respond_thin(&self, shape: &Shape, force: &mut [T], by_form: &mut [T], spare: &mut [T]) {
         let (system, assets) = (&self.system, shape.assets);
         let prices = &mut by_form[..system.stiffness.len()];
