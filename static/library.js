@@ -8,6 +8,7 @@ import * as pool from "./pool.js";
 /** @type {WeakMap<Blob, string>} */
 const ids = new WeakMap();
 let lastId = 0;
+const needs = "worker_embed";
 
 /** @param {unknown} document */
 const toText = (document) => (typeof document === "string" ? document : JSON.stringify(document ?? null));
@@ -19,7 +20,7 @@ const toText = (document) => (typeof document === "string" ? document : JSON.str
  * @param {Options} options
  */
 export async function ask(document, task, { solver = "auto", signal } = {}) {
-  const { reply } = await pool.submit({ document: toText(document), files: [], solver, task }, [], { signal });
+  const { reply } = await pool.submit({ document: toText(document), files: [], solver, task }, [], { signal, needs });
   return JSON.parse(reply.text);
 }
 
@@ -58,6 +59,7 @@ export async function run(study, files = {}, { solver = "auto", signal, onProgre
   const runPart = (part) =>
     pool.submit({ document, files: named, solver, task: { backtest: { part, parts } } }, blobs, {
       signal: signal ? AbortSignal.any([signal, failed.signal]) : failed.signal,
+      needs,
       onUpdate({ reply, progress: share }) {
         /** @type {Result} */ (reply.result).strategies.forEach((strategy, index) => {
           const place = part + index * parts;

@@ -3,7 +3,7 @@
 import { checkBrowser, compile, download } from "./download.js";
 
 /** @typedef {import("./types.js").Update} Update */
-/** @typedef {"worker" | "worker_full"} Variant */
+/** @typedef {"worker" | "worker_embed" | "worker_full"} Variant */
 /**
  * @typedef {object} Job
  * @property {import("./types.js").JobMessage} message
@@ -72,7 +72,7 @@ function receive(slot, { update, failure, crash, isOver }) {
     job?.reject(new Error(`A worker stopped (${crash}), perhaps for lack of memory. Run again, with a smaller tree or fewer assets if it happens twice.`));
   } else if (!job || job.isCancelled) {
     // Nobody is listening.
-  } else if (failure?.error.kind === "needs_extras" && job.needs === "worker") {
+  } else if (failure?.error.kind === "needs_extras" && job.needs !== "worker_full") {
     job.needs = "worker_full";
     queue.unshift(job);
   } else if (failure) {
@@ -142,16 +142,16 @@ function cancel(job, reason) {
  * Resolves to the last update. A job that turns out to need the full worker starts again there.
  * @param {import("./types.js").Request} request
  * @param {Blob[]} blobs the bytes of `request.files`
- * @param {{signal?: AbortSignal, onUpdate?: (update: Update) => void}} options
+ * @param {{signal?: AbortSignal, onUpdate?: (update: Update) => void, needs?: Variant}} options
  * @returns {Promise<Update>}
  */
-export function submit(request, blobs, { signal, onUpdate = () => {} } = {}) {
+export function submit(request, blobs, { signal, onUpdate = () => {}, needs = "worker" } = {}) {
   let onAbort = () => {};
   /** @type {Promise<Update>} */
   const done = new Promise((resolve, reject) => {
     signal?.throwIfAborted();
     /** @type {Job} */
-    const job = { message: { id: ++lastId, request, blobs }, onUpdate, resolve, reject, needs: "worker", isCancelled: false };
+    const job = { message: { id: ++lastId, request, blobs }, onUpdate, resolve, reject, needs, isCancelled: false };
     onAbort = () => cancel(job, signal?.reason);
     signal?.addEventListener("abort", onAbort);
     queue.push(job);

@@ -1,5 +1,6 @@
 //! Runs one job at a time, in slices, so that a worker can report progress and be cancelled.
 
+#[cfg(feature = "embedding")]
 use super::embedding;
 use super::messages::{Reply, Request, Task, Update};
 use crate::backtest::{Backtest, Simulator};
@@ -93,10 +94,12 @@ impl Engine {
             Task::Suggest => {
                 Reply::Text(suggest(json::parse(document)?, self.dataset(request, contents)?)?.to_string())
             }
+            #[cfg(feature = "embedding")]
             Task::Adjust { changes, keys } => Reply::Text(
                 embedding::adjust(Study::parse(document).and_then(|_| json::parse(document))?, changes, keys)?
                     .to_string(),
             ),
+            #[cfg(feature = "embedding")]
             Task::Draw { result, views, width, theme } => {
                 Reply::Text(embedding::draw(result, views, *width, *theme)?.to_string())
             }
@@ -111,8 +114,9 @@ impl Engine {
             Task::Holdings { in_shares } => {
                 Reply::Text(read_holdings(only_file()?.as_ref().unwrap_or(document), *in_shares)?.to_string())
             }
-            Task::Workbook { tables, blocks } => {
-                Reply::Bytes(BASE64_STANDARD.encode(to_workbook(tables, blocks, document)?))
+            Task::Workbook(content) => {
+                let (tables, blocks): (Vec<_>, Vec<_>) = json::parse(content)?;
+                Reply::Bytes(BASE64_STANDARD.encode(to_workbook(&tables, &blocks, document)?))
             }
             Task::Save => Reply::Text(json::to_pretty_text(&ProjectFile::new(
                 json::parse(document)?,

@@ -2,8 +2,7 @@
 
 use crate::explore::{Arrival, DataView, Outcome, Sweep};
 use crate::market::Day;
-use crate::report::draw::Theme;
-use crate::report::{Block, StudyResult, Table};
+use crate::report::{Block, StudyResult};
 use crate::study::Analysis;
 use serde::{Deserialize, Serialize};
 
@@ -41,24 +40,24 @@ pub enum Task {
     Holdings {
         in_shares: bool,
     },
-    Workbook {
-        tables: Vec<Table>,
-        blocks: Vec<Block>,
-    },
+    /// Tables and blocks, as JSON: the lean worker then needs no code to read them before it passes the job on.
+    Workbook(String),
     Save,
     /// Reads the one file as a project or a study.
     Open,
     /// Applies changes to the study, and describes the keys that a reader may move.
+    #[cfg(feature = "embedding")]
     Adjust {
         changes: Vec<(String, f64)>,
         keys: Vec<String>,
     },
     /// Draws a result for an embedded element.
+    #[cfg(feature = "embedding")]
     Draw {
         result: Box<StudyResult>,
         views: Vec<String>,
         width: f64,
-        theme: Theme,
+        theme: crate::report::draw::Theme,
     },
 }
 

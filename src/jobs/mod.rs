@@ -1,5 +1,6 @@
 //! What a worker does for a page, as plain values that know no browser.
 
+#[cfg(feature = "embedding")]
 mod embedding;
 mod engine;
 mod messages;

@@ -38,8 +38,13 @@ pub enum Cell {
     /// The name of a strategy, beside its colour.
     Keyed(String, Colour),
     /// NaN is a measure that is undefined.
-    Number(f64, Format),
+    Number(#[serde(deserialize_with = "null_as_nan")] f64, Format),
     Empty,
+}
+
+/// JSON writes NaN as null.
+fn null_as_nan<'de, D: serde::Deserializer<'de>>(reader: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(reader)?.unwrap_or(f64::NAN))
 }
 
 impl Table {

@@ -60,17 +60,17 @@ fn protect_holds_what_survives_its_fall_whatever_the_costs() {
 }
 
 #[test]
-fn protect_sees_wild_days_in_weeks_that_end_flat_but_not_those_to_come() {
+fn protect_sees_wild_days_in_calm_weeks_but_not_those_to_come() {
     let mut csv = String::from("date,Index\n");
     for week in 0..43 {
         let high = if week > 40 { 120 } else { 102 };
         for (day, price) in (-4..).zip([100, high, 100, high, 100]) {
-            csv += &format!("{},{price}\n", Day(friday(week).0 + day));
+            csv += &format!("{},{}\n", Day(friday(week).0 + day), f64::from(price) * 1.01f64.powi(week as i32));
         }
     }
     let study = on_index(json!([{"model": "protect", "floor": 950}]), &[0.0]).0;
     let result = run(&with(study, "costs", json!({})), &csv).unwrap();
-    let swing = (2.0 * (0.02f64.powi(2) + (2.0f64 / 102.0).powi(2))).sqrt();
+    let swing = (0.01f64.powi(2) + 2.0 * (0.02f64.powi(2) + (2.0f64 / 102.0).powi(2))).sqrt();
     assert_near(result.strategies[0].steps[0].holdings[0], 50.0 / (1.0 - (-7.0 * swing).exp()), 0.01);
 }
 

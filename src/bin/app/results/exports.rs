@@ -36,17 +36,13 @@ pub fn export_menu(state: State) -> impl IntoView {
 }
 
 fn workbook(state: State, ran: &Project, result: &StudyResult) {
-    let blocks = views::backtest(result)
+    let blocks: Vec<_> = views::backtest(result)
         .into_iter()
         .filter(|block| !matches!(block, Block::Chart(_) | Block::Table(_)))
         .collect();
-    let mut request = ran.request(Task::Workbook {
-        tables: all_tables(result)
-            .into_iter()
-            .chain(state.analysis.read_untracked().iter().filter_map(Block::table))
-            .collect(),
-        blocks,
-    });
+    let tables: Vec<_> =
+        all_tables(result).into_iter().chain(state.analysis.read_untracked().iter().filter_map(Block::table)).collect();
+    let mut request = ran.request(Task::Workbook(tracktree::json::to_text(&(tables, blocks))));
     (request.document, request.files) = (ran.study_text(), Vec::new());
     spawn_local(async move {
         match host::ask("export", &request).await {
