@@ -8,7 +8,7 @@ import { launch, serve } from "../tests/browser/support.mjs";
  */
 export async function inBrowser(measure) {
   const [site, browser] = [await serve(), await launch()];
-  site.pages["/blank.html"] = "<!doctype html><title>Benchmark</title>";
+  site.pages["/blank.html"] = "<!doctype html><link rel=icon href=data:,><title>Benchmark</title>";
   const page = await (await browser.newContext({ serviceWorkers: "block", viewport: { width: 1440, height: 900 } })).newPage();
   page.setDefaultTimeout(600_000);
   try {

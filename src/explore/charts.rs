@@ -91,6 +91,12 @@ impl Items<'_> {
         chart
     }
 
+    /// A scatter in which only the labels show the value that is varied.
+    fn labelled(&self, (id, title, caption): (&str, &str, &str), mark: Mark, x: Reader, y: Reader) -> Block {
+        let caption = format!("{caption} Labels give the {}.", self.sweep.parameter.to_lowercase());
+        Chart { is_labelled: true, ..self.scatter((id, title, &caption), mark, x, y) }.into()
+    }
+
     /// The same two measures, as planned at the first date and as they came out.
     fn frontier(&self, title: &str, planned: [Reader; 2], real: [Reader; 2]) -> Vec<Block> {
         let inside =
@@ -98,15 +104,19 @@ impl Items<'_> {
         let outside =
             ("frontier-backtest", &*format!("{title}, in the backtest"), "What then happened, over all the dates.");
         vec![
-            self.scatter(inside, Mark::Path, planned[0], planned[1]).into(),
-            self.scatter(outside, Mark::Path, real[0], real[1]).into(),
+            self.labelled(inside, Mark::Path, planned[0], planned[1]),
+            self.labelled(outside, Mark::Dots, real[0], real[1]),
         ]
     }
 
     fn charts(&self) -> Vec<Block> {
         let parameter: Reader = (
             &self.sweep.parameter,
-            if matches!(self.sweep.analysis, Analysis::Custom) { Number } else { Count },
+            match self.sweep.analysis {
+                Analysis::Custom => Number,
+                Analysis::FloorLevel => Percent,
+                _ => Count,
+            },
             &|item| item.point.value,
         );
         let error: Reader = ("Tracking error", Percent, &|item| item.summary.measure("tracking_error"));
@@ -114,6 +124,16 @@ impl Items<'_> {
         let against =
             |id: &str, title: &str, y: Reader| Block::from(self.scatter((id, title, ""), Mark::Path, parameter, y));
         match self.sweep.analysis {
+            // These keep their floors by rule, so there is no shortfall to trade against.
+            Analysis::FloorLevel if self.sweep.model.takes("floor") => vec![
+                against("by-value", "Tracking error", error),
+                against("wealth-by-value", "Final wealth", wealth),
+                against(
+                    "breach-by-value",
+                    "Deepest breach of the floor",
+                    ("Breach", Money, &|item| item.summary.deepest_breach.unwrap_or(0.0)),
+                ),
+            ],
             Analysis::FloorWeight | Analysis::FloorLevel => self.frontier(
                 "Tracking against shortfall",
                 [
@@ -154,15 +174,12 @@ impl Items<'_> {
             Analysis::Costs | Analysis::TurnoverPenalty => {
                 let heading =
                     ("frontier-backtest", "Tracking error against turnover", "Over all the dates of the backtest.");
-                vec![
-                    self.scatter(
-                        heading,
-                        Mark::Path,
-                        ("Turnover a year", Percent, &|item| item.summary.measure("turnover")),
-                        error,
-                    )
-                    .into(),
-                ]
+                vec![self.labelled(
+                    heading,
+                    Mark::Path,
+                    ("Turnover a year", Percent, &|item| item.summary.measure("turnover")),
+                    error,
+                )]
             }
             Analysis::Correlation => {
                 [vec![against("by-assets", "Tracking error by the number of assets", error)], self.weight_ranks()]

@@ -4,6 +4,7 @@ use super::points;
 use crate::backtest::Backtest;
 use crate::error::{Error, Result};
 use crate::market::Dataset;
+use crate::model::ModelName;
 use crate::solve::Solver;
 use crate::study::{Analysis, Explore, Study, path};
 use serde::{Deserialize, Serialize};
@@ -34,6 +35,8 @@ pub struct Sweep {
     /// The name of the strategy that is varied, and its place among the study's.
     pub subject: String,
     pub colour: usize,
+    /// Its model in the study.
+    pub model: ModelName,
     /// What is varied.
     pub parameter: String,
     /// What was changed in the subject to make the analysis possible.
@@ -99,7 +102,15 @@ impl Sweep {
             ));
         }
         let name = base.alone["strategies"][0]["name"].as_str().unwrap_or_default().into();
-        Ok(Self { analysis: explore.analysis, subject: name, colour: subject, parameter, remark: base.remark, points })
+        Ok(Self {
+            analysis: explore.analysis,
+            subject: name,
+            colour: subject,
+            model: study.strategies[subject].model,
+            parameter,
+            remark: base.remark,
+            points,
+        })
     }
 
     pub fn title(&self) -> &'static str {

@@ -15,6 +15,7 @@ type Points = Result<(String, Vec<SweepPoint>)>;
 pub fn fit(analysis: Analysis, strategy: &Strategy) -> u8 {
     let (model, has_floors) = (strategy.model, strategy.floors.as_ref().is_some_and(|floors| !floors.is_empty()));
     let fits = match analysis {
+        Analysis::FloorLevel if model.takes("floor") => true,
         Analysis::FloorWeight | Analysis::FloorLevel if model == ModelName::Deviation && !has_floors => return 1,
         Analysis::FloorWeight | Analysis::FloorLevel | Analysis::Regret => model == ModelName::Deviation,
         Analysis::RiskAversion => model == ModelName::Cvar,
@@ -108,7 +109,10 @@ pub fn of(base: &Base) -> Points {
         }
         Analysis::FloorLevel => {
             base.each("Floor", &[0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99, 1.0], true, |share| {
-                vec![(".floors[0].level", (plain_number(100.0 * share) + "%").into())]
+                vec![(
+                    if model == "deviation" { ".floors[0].level" } else { ".floor" },
+                    (plain_number(100.0 * share) + "%").into(),
+                )]
             })
         }
         Analysis::RiskAversion => {

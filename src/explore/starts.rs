@@ -81,10 +81,10 @@ pub fn view(items: &Items) -> Vec<Block> {
         Axis::new("Mean final wealth", Money),
     );
     let dot = |row: &StartsRow| Point {
-        label: row.name.strip_prefix("CPPI, ").unwrap_or_default().into(),
+        label: row.name.strip_prefix(CURVE_PREFIX).map_or(row.name.clone(), |multiplier| format!("m = {multiplier}")),
         ..Point::at(row.worst_breach, row.mean)
     };
-    frontier.is_scatter = true;
+    (frontier.is_scatter, frontier.is_labelled) = (true, true);
     frontier.traces.push(Trace {
         name: "CPPI at each multiplier".into(),
         colour: Colour::Muted,

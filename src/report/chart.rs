@@ -19,6 +19,8 @@ pub struct Chart {
     pub grid: Option<Grid>,
     /// Each point stands alone, and traces share no x values.
     pub is_scatter: bool,
+    /// Points show their labels, where those have room.
+    pub is_labelled: bool,
     /// The view's main chart, which gets more room.
     pub is_lead: bool,
 }

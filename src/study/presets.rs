@@ -18,7 +18,7 @@ fn deviation(name: &str, above: i32, below: i32, floors: &[(&str, i32, i32)]) ->
 
 fn usual() -> Vec<Preset> {
     vec![
-        json!({"name": "Track", "model": "deviation", "above": 1, "below": 1, "turnover_penalty": 1}),
+        json!({"name": "Track", "model": "deviation", "above": 1, "below": 1, "turnover_penalty": 1, "anchor": "step"}),
         json!({"name": "Protect", "model": "protect", "floor": "90%"}),
         json!({"name": "Five names", "model": "static", "max_assets": 5}),
         json!({"name": "Never far behind", "model": "deviation", "above": 0, "below": 1, "turnover_penalty": 1}),

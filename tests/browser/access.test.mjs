@@ -20,7 +20,7 @@ for (const [colorScheme, width] of [["light", 1440], ["dark", 390]]) {
       const { violations } = await page.evaluate(() => globalThis.axe.run());
       const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
       assert.deepEqual(serious.map(({ id, nodes }) => `${name}: ${id}: ${nodes[0].html}`), []);
-      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width, name);
+      assert.ok((await page.evaluate(() => document.documentElement.scrollWidth)) <= width, name);
     }
   });
 }

@@ -85,7 +85,9 @@ test("an error sits beside its field, and the last result stays, marked stale", 
 test("a long run shows progress and can be cancelled", async (t) => {
   const page = await openApp(t, browser, site.url);
   await set(page, "scenarios.branching", "all, 30, 10");
-  await page.waitForFunction(() => document.querySelector("progress").value > 0 && !document.querySelector("progress").hidden);
+  await settled(page, "Running");
+  await page.locator("#panel:not(.stale)").waitFor();
+  assert.ok(await page.getByRole("progressbar").isVisible());
   await page.getByRole("button", { name: "Cancel" }).click();
   await settled(page, "Cancelled");
   assert.ok((await shownResult(page)).strategies[0].wealth.length < 49);

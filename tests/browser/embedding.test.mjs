@@ -33,7 +33,7 @@ test("several elements share one download and one pool, load when seen, and free
   await page.locator("track-tree svg").nth(1).waitFor();
   assert.ok(!host.requests.some((request) => request.includes("far")));
   await page.locator("#far").scrollIntoViewIfNeeded();
-  await page.locator("#far svg").waitFor();
+  await page.locator("#far svg").first().waitFor();
   assert.equal(site.requests.filter((request) => request.endsWith(".wasm")).length, 1);
   assert.ok(page.workers().length <= (await page.evaluate(() => navigator.hardwareConcurrency)));
   const look = (selector) => page.locator(selector).first().evaluate((element) => `${getComputedStyle(element).color} ${getComputedStyle(element).fontSize}`);

@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { commandLine, downloaded, exported, field, folderWith, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, sweepDone, tab, upload, example } from "./support.mjs";
 
 const { site, browser } = await shared();
-const short = { ...example(), backtest: { start: "2008-06-30", steps: 6 } };
+const short = { ...example(), scenarios: { branching: ["all"], window: 40 }, backtest: { start: "2008-06-30", steps: 6 } };
 
 test("each analysis fills its charts", async (t) => {
   const page = await openApp(t, browser, linkTo(site.url, short));

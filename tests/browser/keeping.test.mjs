@@ -39,7 +39,7 @@ test("a reload restores the project, until it is forgotten", async (t) => {
   await sees(page, "has forgotten");
   assert.equal(await stored(page), undefined);
   await page.reload();
-  await sees(page, "crash of 2008");
+  await page.getByRole("heading", { name: "crash of 2008" }).waitFor();
 });
 
 test("a saved project opens elsewhere, and on the command line", async (t) => {

@@ -18,6 +18,8 @@ pub fn run_on_change(state: State) {
     Effect::new(move || {
         // A memo that is tracked and never read does not follow its sources.
         backtest.with(|_| ());
+        // Otherwise an analysis of earlier settings would be exported with these.
+        state.analysis.set(Vec::new());
         run(state);
     });
     let data = Memo::new(move |_| state.project.with(|project| (project.files.clone(), project.study["data"].clone())));

@@ -48,6 +48,9 @@ pub fn draw<Backend: DrawingBackend>(
         draw_trace(pen, &frame, trace, if traces.len() > 8 { 1.5 } else { 2.0 });
     }
     draw_end_labels(pen, &frame, &named);
+    if chart.is_labelled {
+        draw_point_labels(pen, &frame, points());
+    }
     frame
 }
 
@@ -142,5 +145,33 @@ fn draw_end_labels<Backend: DrawingBackend>(pen: &Pen<Backend>, frame: &Frame, t
             HPos::Left,
             pen.theme.colour(trace.colour),
         );
+    }
+}
+
+/// Each label takes the first corner of its point that is free, and is left out if none is.
+fn draw_point_labels<'a, Backend: DrawingBackend>(
+    pen: &Pen<Backend>,
+    frame: &Frame,
+    points: impl Iterator<Item = &'a Point>,
+) {
+    let placed: Vec<(Spot, &str)> =
+        points.map(|point| ((frame.x.pixel(point.x), frame.y.pixel(point.y)), &*point.label)).collect();
+    // The middle of each dot and label, and half its width.
+    let mut taken: Vec<(Spot, f64)> = placed.iter().map(|point| (point.0, 2.0)).collect();
+    for ((x, y), label) in placed {
+        let half = text_width(label) / 2.0;
+        let is_free = |&(x, y): &Spot| {
+            (frame.x.pixels.0 + half..frame.x.pixels.1 + 14.0 - half).contains(&x)
+                && y < frame.y.pixels.0 - 6.0
+                && !taken
+                    .iter()
+                    .any(|(spot, other)| (spot.0 - x).abs() < half + other + 2.0 && (spot.1 - y).abs() < 12.0)
+        };
+        let corners = [(1.0, -1.0), (-1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)]
+            .map(|side| (x + side.0 * (half + 5.0), y + side.1 * 10.0));
+        if let Some(spot) = corners.into_iter().find(is_free) {
+            pen.text(label, spot, HPos::Center, pen.theme.label());
+            taken.push((spot, half));
+        }
     }
 }
