@@ -39,7 +39,7 @@ proptest! {
 /// `TRACKTREE_CASES=2000` runs the full count.
 #[test]
 fn the_tree_solver_agrees_with_a_referee_and_rarely_falls_back() {
-    let cases: u64 = std::env::var("TRACKTREE_CASES").map_or(600, |count| count.parse().unwrap());
+    let cases = u64::from(cases(600));
     let (mut fallbacks, mut iterations) = (0, 0);
     for seed in 0..cases {
         let decision = random_decision(seed);
@@ -65,4 +65,14 @@ fn the_tree_solver_agrees_with_a_referee_and_rarely_falls_back() {
     }
     println!("{cases} decisions, {fallbacks} fallbacks, {:.1} iterations on average", iterations as f64 / cases as f64);
     assert!(200 * fallbacks < cases);
+}
+
+/// Ahead of its benchmark a plan burns money in many equal ways, which is where multipliers lose their digits.
+#[test]
+fn the_tree_solver_proves_every_decision_of_a_real_backtest() {
+    let mut study: serde_json::Value = serde_json::from_str(tracktree::study::EXAMPLES[0].text).unwrap();
+    study["strategies"][2] = serde_json::json!({"model": "deviation"});
+    let files = [("us-industries.csv", &include_bytes!("../../examples/us-industries.csv")[..])];
+    let result = tracktree::run(&study.to_string(), &files, &options(Solver::Tree)).unwrap();
+    assert!(!result.contains("gave up"));
 }

@@ -24,9 +24,10 @@ pub fn read_json(path: impl AsRef<std::path::Path>) -> Value {
 }
 
 /// The same cases on every run.
-pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+pub fn seeded(usual: u32) -> proptest::test_runner::Config {
     proptest::test_runner::Config {
-        cases,
+        cases: cases(usual),
+        max_global_rejects: u32::MAX,
         failure_persistence: None,
         rng_seed: proptest::test_runner::RngSeed::Fixed(1),
         max_shrink_iters: 0,
@@ -193,4 +194,9 @@ pub fn assert_sound(decision: &Value, solution: &Solution) {
         assert_near(before + buy - sell, held, 1e-12 * wealth);
         assert!(held <= (decision["strategy"]["max_weight"].as_f64().unwrap_or(1.0) + 2e-6) * after);
     }
+}
+
+/// `TRACKTREE_CASES` asks for a long run.
+pub fn cases(usual: u32) -> u32 {
+    std::env::var("TRACKTREE_CASES").map_or(usual, |count| count.parse().unwrap())
 }

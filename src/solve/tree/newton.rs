@@ -183,8 +183,16 @@ impl<T: Lanes> Pack<T> {
             buy.set_step(bought, &mut sums);
             sell.set_step(sold, &mut sums);
         }
-        let of_forms = &mut scratch.by_form[0];
+        let [prices, of_forms] = &mut scratch.by_form;
         products(&self.forms, step, of_forms);
+        if self.is_thin {
+            // A stiff form would magnify the rounding in that product, so its step is found from its price instead.
+            for (((moved, price), slope), compliance) in
+                of_forms.iter_mut().zip(&*prices).zip(&system.form_slopes).zip(&system.stiffness)
+            {
+                *moved = (*moved + *price - *slope) * *compliance / (T::all(1.0) + *compliance);
+            }
+        }
         for (kink, [excess, slack]) in self.kinks.iter().zip(twos(kinks)) {
             let (both, change) = (excess.push + slack.push - kink.weight, T::all(kink.sign) * of_forms[kink.form]);
             let (up, down) =
