@@ -11,13 +11,7 @@ pub enum Failing {
     ComeNear,
 }
 
-#[cfg(not(feature = "extras"))]
-pub fn nearest(_: &Mandate, _: &Portfolio, _: &Costs, _: &[f64], _: Failing) -> Result<Option<Vec<f64>>> {
-    Err(crate::Error::needs_extras("solver for limits"))
-}
-
 /// The holdings after those trades, or `None` if there are none.
-#[cfg(feature = "extras")]
 pub fn nearest(
     mandate: &Mandate,
     portfolio: &Portfolio,
@@ -25,11 +19,38 @@ pub fn nearest(
     wish: &[f64],
     failing: Failing,
 ) -> Result<Option<Vec<f64>>> {
+    nearest_in_lots(mandate, portfolio, costs, wish, failing, &[])
+}
+
+#[cfg(not(feature = "extras"))]
+pub fn nearest_in_lots(
+    _: &Mandate,
+    _: &Portfolio,
+    _: &Costs,
+    _: &[f64],
+    _: Failing,
+    _: &[f64],
+) -> Result<Option<Vec<f64>>> {
+    Err(crate::Error::needs_extras("solver for limits"))
+}
+
+/// The same, where `lots` has the money in one lot of each asset, or zero if any amount can be traded.
+#[cfg(feature = "extras")]
+pub fn nearest_in_lots(
+    mandate: &Mandate,
+    portfolio: &Portfolio,
+    costs: &Costs,
+    wish: &[f64],
+    failing: Failing,
+    lots: &[f64],
+) -> Result<Option<Vec<f64>>> {
     // An asset gets its whole-number variables only once a solution has needed them.
     let mut is_discrete = vec![false; wish.len()];
     let has_names = mandate.limits.iter().any(|limit| matches!(limit, crate::model::Limit::Names(_)));
     loop {
-        let Some(solved) = rows::Rows::new(mandate, portfolio, costs, wish, failing, &is_discrete).solve()? else {
+        let Some(solved) =
+            rows::Rows::new(mandate, portfolio, costs, wish, failing, &is_discrete).in_lots(lots).solve()?
+        else {
             return Ok(None);
         };
         let trades = portfolio.trade_to(&solved.holdings, costs);

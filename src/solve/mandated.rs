@@ -36,9 +36,11 @@ fn within_limits(decision: &Decision, solver: Solver) -> Result<Solved> {
         return optimum(decision, solver);
     }
     let (mandate, portfolio) = (decision.mandate(), &decision.portfolio);
+    // Limits on trading that are exactly tight leave an interior-point method no room, and a model in weights knows no costs.
+    let may_only_look_too_tight = mandate.limits.iter().any(Limit::is_on_trading)
+        && (solver == Solver::Auto || decision.model.is_fully_invested());
     let mut solved = match optimum(decision, solver) {
-        // A model in weights knows no costs, so limits on trading that are exactly tight in money may look too tight.
-        Err(error) if error.kind() == ErrorKind::NoSolution && mandate.limits.iter().any(Limit::is_on_trading) => {
+        Err(error) if error.kind() == ErrorKind::NoSolution && may_only_look_too_tight => {
             let mut looser =
                 optimum(&decision.under(decision.model.mandate.keeping(|limit| !limit.is_on_trading())), solver)?;
             looser.solution.give_up_proof();
@@ -89,7 +91,12 @@ fn with_pattern(decision: &Decision, trades: &Trades) -> Mandate {
 pub fn come_near(decision: &Decision, solver: Solver) -> Result<Option<(Vec<f64>, Error)>> {
     let (mandate, portfolio) = (decision.mandate(), &decision.portfolio);
     let Some(why) = conflict::explain(&mandate, portfolio, &decision.costs)? else { return Ok(None) };
-    let wish = solve(&decision.under(decision.model.mandate.keeping(|limit| !limit.is_on_trading())), solver);
+    let without = |is_dropped: fn(&Limit) -> bool| {
+        solve(&decision.under(decision.model.mandate.keeping(|limit| !is_dropped(limit))), solver)
+    };
+    // Several dates get past a cap on turnover, but never past a ban.
+    let wish = without(|limit| matches!(limit, Limit::Turnover(_) | Limit::MinTrade(_)))
+        .or_else(|_| without(Limit::is_on_trading));
     let wish = wish.map_or_else(|_| portfolio.holdings.clone(), |solved| solved.solution.trades.holdings);
     Ok(nearest(&mandate, portfolio, &decision.costs, &wish, Failing::ComeNear)?.map(|holdings| (holdings, why)))
 }

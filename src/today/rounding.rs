@@ -1,10 +1,13 @@
 //! Trades in whole lots. Rounding never overspends or sells what is not held, and mends the limits that it breaks.
 
 use crate::model::{Costs, Mandate, Portfolio, SLACK, Trades};
+use crate::solve::{Failing, nearest_in_lots};
 
 /// Pairs of changes are tried among this many assets.
 const MAX_PAIRED: usize = 25;
 const MAX_ROUNDS: usize = 400;
+/// Where small changes cannot mend a limit, branch and bound is tried up to this many assets.
+const MAX_EXACT: usize = 60;
 
 pub struct Rounding<'a> {
     pub portfolio: &'a Portfolio,
@@ -71,7 +74,33 @@ impl Rounding<'_> {
         let down = |(asset, wish): (usize, &f64)| {
             if self.lots[asset] > 0.0 { self.whole(asset, (wish / self.lots[asset] + 1e-7).floor()) } else { *wish }
         };
-        let mut changes: Vec<f64> = self.wish.iter().enumerate().map(down).collect();
+        let mut changes = self.improved(self.wish.iter().enumerate().map(down).collect());
+        let faults = self.faults(&changes);
+        if faults.0 + faults.1 > 0.0 && changes.len() <= MAX_EXACT {
+            changes = self
+                .exact()
+                .map(|exact| self.improved(exact))
+                .filter(|exact| self.faults(exact) < faults)
+                .unwrap_or(changes);
+        }
+        self.trades(&changes)
+    }
+
+    /// If this finds nothing, the orders say which limits they break.
+    fn exact(&self) -> Option<Vec<f64>> {
+        let before = &self.portfolio.holdings;
+        let wanted: Vec<f64> = before.iter().zip(self.wish).map(|(held, wish)| held + wish).collect();
+        let after =
+            nearest_in_lots(self.mandate, self.portfolio, self.costs, &wanted, Failing::GiveUp, self.lots).ok()??;
+        let change = |asset: usize| match (after[asset] - before[asset], self.lots[asset]) {
+            (change, 0.0) => change,
+            (_, lot) if after[asset] < 1e-6 * lot => -before[asset],
+            (change, lot) => self.whole(asset, (change / lot).round()),
+        };
+        Some((0..before.len()).map(change).collect())
+    }
+
+    fn improved(&self, mut changes: Vec<f64>) -> Vec<f64> {
         let mut assets: Vec<usize> = (0..changes.len())
             .filter(|&asset| self.wish[asset] != 0.0 || self.portfolio.holdings[asset] > 0.0)
             .collect();
@@ -93,7 +122,7 @@ impl Rounding<'_> {
             };
             changes = better;
         }
-        self.trades(&changes)
+        changes
     }
 
     fn best(

@@ -116,8 +116,8 @@ let strategy = run(&study, &to_csv(&prices(seed, 5, 21 + steps))).unwrap().strat
         let limits = random_mandate(&mut Random::new(seed, 4)).0.to_string().replace("A5", "A0");
         decision["strategy"]["limits"] = serde_json::from_str(&limits).unwrap();
         (decision["strategy"]["limits"]["min_trade"], decision["strategy"]["limits"]["min_holding"]) = (Value::Null, Value::Null);
-        match (solve(&decision, Solver::Auto), solve(&decision, Solver::Conic)) {
-            (Ok(own), Ok(referee)) => assert_near(own.objective, referee.objective, tolerance(&decision, referee.objective)),
+        match (solve(&decision, Solver::Auto), solve(&decision, Solver::Simplex).or_else(|_| solve(&decision, Solver::Conic))) {
+            (Ok(own), Ok(referee)) => prop_assert!((own.objective - referee.objective).abs() <= tolerance(&decision, referee.objective), "{decision}"),
             (own, referee) => prop_assert_eq!(own.unwrap_err(), referee.unwrap_err()),
         }
     }

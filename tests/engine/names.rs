@@ -32,7 +32,7 @@ proptest! {
         for budget in [Value::Null, json!(1)] {
             let solution = solve(&with(limited.clone(), "strategy/search_budget", budget.clone()), Solver::Auto).unwrap();
             prop_assert!(solution.trades.holdings.iter().filter(|held| **held > 0.0).count() <= size as usize);
-            prop_assert!(solution.proven_optimal || !budget.is_null() && solve(&decision, Solver::Simplex).is_err());
+            prop_assert!(solution.proven_optimal || !budget.is_null() && solve(&decision, Solver::Simplex).is_err(), "{decision}");
             prop_assert!(solution.objective >= best - tolerance(&decision, best));
             prop_assert!(!solution.proven_optimal || solution.objective <= best + tolerance(&decision, best), "{} for {best}", solution.objective);
             assert_sound(&decision, &solution);

@@ -72,6 +72,18 @@ impl Rows {
         rows
     }
 
+    /// Makes each trade a count of lots, or a sale of the whole holding.
+    pub fn in_lots(mut self, lots: &[f64]) -> Self {
+        for (asset, lot) in lots.iter().map(|lot| lot / self.unit).enumerate().filter(|entry| entry.1 > 0.0) {
+            let (before, held) = (self.before[asset], self.held[asset]);
+            let count = self.problem.add_integer_var(0.0, (-(before / lot) as i32, (1.0 / lot) as i32));
+            let sells_all = self.problem.add_binary_var(0.0);
+            self.problem.add_constraint([(held, 1.0), (count, -lot), (sells_all, before)], Eq, before);
+            self.problem.add_constraint([(held, 1.0), (sells_all, 1.0)], Le, 1.0);
+        }
+        self
+    }
+
     /// Adds whether an asset is bought, sold and held, and returns the last.
     fn add_choices(&mut self, asset: usize, mandate: &Mandate) -> Variable {
         let [buys, sells, holds] = [(); 3].map(|()| self.problem.add_binary_var(0.0));
