@@ -95,7 +95,7 @@ impl Error {
 
     /// Offers another remedy before this error's own.
     pub(crate) fn or_first(mut self, remedy: &str) -> Self {
-        self.0.remedy = format!("{remedy}. Or: {}", self.0.remedy);
+        self.0.remedy = format!("{remedy}. {}", self.0.remedy);
         self
     }
 
@@ -154,11 +154,20 @@ pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
     known.into_iter().map(|other| (likeness(other), other)).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
 }
 
+/// A question to put before a remedy, if one of `known` is much like `name`.
+pub(crate) fn did_you_mean<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let start = |text: &str| text.to_lowercase().chars().take(100).collect::<String>();
+    let is_like = |best: &&str| {
+        start(best).contains(&start(name)) || strsim::normalized_damerau_levenshtein(&start(name), &start(best)) >= 0.5
+    };
+    nearest(name, known).filter(is_like).map_or(String::new(), |best| format!("Did you mean \"{best}\"? "))
+}
+
 /// Names for a message: the first few, and a count of the rest.
 pub(crate) fn listing<T: AsRef<str>>(names: &[T]) -> String {
-    const SHOWN: usize = 8;
-    let shown = names.iter().take(SHOWN).map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
-    if names.len() > SHOWN { format!("{shown} and {} more", names.len() - SHOWN) } else { shown }
+    let count = if names.len() > 12 { 8 } else { names.len() };
+    let shown = names[..count].iter().map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
+    if names.len() > count { format!("{shown} and {} more", names.len() - count) } else { shown }
 }
 
 /// Refuses a number outside `range`; `wanted` says in words what would do.
@@ -173,11 +182,11 @@ pub(crate) fn require(key: &str, value: f64, range: impl std::ops::RangeBounds<f
 /// The place of the asset that `key` names.
 pub(crate) fn index_of(assets: &[String], name: &str, key: &str) -> Result<usize> {
     assets.iter().position(|asset| asset == name).ok_or_else(|| {
-        let best = nearest(name, assets.iter().map(String::as_str)).unwrap_or_default();
+        let hint = did_you_mean(name, assets.iter().map(String::as_str));
         Error::at_key(
             key,
             format!("\"{name}\" is not one of the assets"),
-            format!("Did you mean \"{best}\"? The assets are {}", listing(assets)),
+            format!("{hint}The assets are {}", listing(assets)),
         )
     })
 }

@@ -75,7 +75,13 @@ fn explain(path: &str, error: &serde_json::Error) -> Error {
                 let found =
                     found.replace("floating point ", "").replace("integer ", "").replace("string ", "the text ");
                 let found = found.replace('`', "").replace("sequence", "a list").replace("map", "an object");
-                Error::at_key(key, format!("{found} does not fit here"), format!("Give {}", in_plain_words(wanted)))
+                let has_comma = found.contains(',') && found.contains(|letter: char| letter.is_ascii_digit());
+                let marks = if has_comma { ". Numbers have a decimal point, and no commas" } else { "" };
+                Error::at_key(
+                    key,
+                    format!("{found} does not fit here"),
+                    format!("Give {}{marks}", in_plain_words(wanted)),
+                )
             }
             None => Error::at_key(key, "this value does not fit here", format!("Give {message}")),
         },

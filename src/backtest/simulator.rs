@@ -2,7 +2,7 @@
 
 use super::ledger::{Failure, Ledger, Step};
 use super::past::Past;
-use super::policy::{Choice, Rule, Situation};
+use super::policy::{Choice, Policy, Rule, Situation};
 use super::scores::Scores;
 use super::triggers::Mark;
 use crate::error::{Error, ErrorKind, Result};
@@ -167,6 +167,7 @@ impl Ledger {
             self.solving_seconds += solved.solution.seconds;
             if past.step() == 0 {
                 self.first_value = Some(solved.value);
+                self.notes.extend(idle_cash(rule, &step.position(), past.date()));
                 self.scores = Scores::of(backtest, rule, &eligible, solved.plan.today())?;
             }
             self.note_solution(solved.solution, past.date());
@@ -228,4 +229,14 @@ impl Ledger {
             self.convergence.get_or_insert(convergence);
         }
     }
+}
+
+/// A short tree weighs all the cost of investing against only a few periods of tracking, which surprises people.
+fn idle_cash(rule: &Rule, position: &Portfolio, date: Stamp) -> Option<Note> {
+    let Policy::Optimise(model) = &rule.policy else { return None };
+    let share = position.cash / position.wealth();
+    (share > 0.15 + model.mandate.min_cash()).then(|| {
+        let why = "a floor or a cap holds it back, or investing would not repay its cost within the tree";
+        Note::at(date, format!("it keeps {:.0}% in cash: {why}.", 100.0 * share))
+    })
 }

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::model::Valuation;
 use crate::report::Format::{Count, Money, Number, Percent};
 use crate::report::views::MEASURES;
-use crate::report::{Axis, Block, Cell, Chart, Colour, Format, Mark, Point, Table, Trace};
+use crate::report::{Axis, Block, Cell, Chart, Colour, Format, Mark, Point, Table, Trace, counted};
 use crate::sort::SortWith;
 use crate::study::Analysis;
 
@@ -249,9 +249,11 @@ impl Items<'_> {
         };
         let at = |item: &Item| match self.sweep.analysis {
             Analysis::Stages => format!("{}, {}", item.point.label, item.point.series.to_lowercase()),
-            Analysis::Correlation => format!("the {} {}", item.point.value, item.point.series.to_lowercase()),
-            Analysis::Custom => format!("{}, {}", item.summary.name, item.point.label),
-            _ => format!("{} {}", self.sweep.parameter.to_lowercase(), item.point.label),
+            Analysis::Correlation => {
+                format!("{}, {}", counted(item.point.value as usize, "asset"), item.point.series.to_lowercase())
+            }
+            Analysis::Custom => format!("{} with {} at {}", item.summary.name, self.sweep.parameter, item.point.label),
+            _ => format!("{}: {}", self.sweep.parameter.to_lowercase(), item.point.label),
         };
         let whose =
             if self.sweep.analysis == Analysis::Custom { "The".into() } else { format!("{}'s", self.sweep.subject) };
@@ -272,7 +274,7 @@ impl Items<'_> {
             story += if deeper < 0.95 * error(&single) {
                 " More stages lowered it here."
             } else {
-                " More stages did not lower it by even a twentieth here."
+                " More stages made little or no gain here."
             };
         }
         story

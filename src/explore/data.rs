@@ -50,12 +50,13 @@ pub fn describe(dataset: &Dataset, market: Option<&Market>) -> DataView {
     blocks.extend((!notes.is_empty()).then_some(Block::Notes(notes)));
     blocks.push(Block::Table(statistics(dataset)));
     blocks.extend(market.map(|market| correlations(market).into()));
-    let shown = &dataset.series[..dataset.series.len().min(MAX_STRIPS)];
+    let strips = strips(&dataset.series);
+    let shown = &strips[..strips.len().min(MAX_STRIPS)];
     blocks.extend(
         shown
             .chunks(STRIPS_IN_A_CHART)
             .enumerate()
-            .map(|(part, series)| coverage(dataset, series, part, (first, last)).into()),
+            .map(|(part, series)| coverage(dataset, series, part, strips.len(), (first, last)).into()),
     );
     DataView { series: dataset.summaries(), readings: dataset.readings.clone(), blocks }
 }
@@ -106,7 +107,28 @@ fn statistics(dataset: &Dataset) -> Table {
     table
 }
 
-fn coverage(dataset: &Dataset, series: &[Series], part: usize, (first, last): (Day, Day)) -> Chart {
+/// A label and a series for each strip. Among many series, those with the same dates share one.
+fn strips(all: &[Series]) -> Vec<(String, &Series)> {
+    let mut groups: Vec<(&Series, usize)> = Vec::new();
+    for series in all {
+        match groups.iter_mut().find(|group| all.len() > MAX_CORRELATED && group.0.days == series.days) {
+            Some(group) => group.1 += 1,
+            None => groups.push((series, 0)),
+        }
+    }
+    let label = |series: &Series, others: usize| {
+        if others == 0 { series.name.clone() } else { format!("{} +{others} alike", series.name) }
+    };
+    groups.into_iter().map(|(series, others)| (label(series, others), series)).collect()
+}
+
+fn coverage(
+    dataset: &Dataset,
+    series: &[(String, &Series)],
+    part: usize,
+    count: usize,
+    (first, last): (Day, Day),
+) -> Chart {
     let longest_gap = |series: &Series| {
         if !dataset.dated {
             1
@@ -116,7 +138,8 @@ fn coverage(dataset: &Dataset, series: &[Series], part: usize, (first, last): (D
             10
         }
     };
-    let width = ((last.0 - first.0) / STRIP_CELLS + 1).max(series.iter().map(longest_gap).max().unwrap_or(1));
+    let width =
+        ((last.0 - first.0) / STRIP_CELLS + 1).max(series.iter().map(|strip| longest_gap(strip.1)).max().unwrap_or(1));
     let starts: Vec<i32> = (first.0..=last.0).step_by(width as usize).collect();
     let strip = |series: &Series| {
         let before = |day: i32| series.days.partition_point(|known| known.0 < day);
@@ -126,17 +149,17 @@ fn coverage(dataset: &Dataset, series: &[Series], part: usize, (first, last): (D
         counts.into_iter().map(move |count| (count as f64 / full).min(1.0))
     };
     let grid = Grid {
-        rows: series.iter().map(|series| series.name.clone()).collect(),
+        rows: series.iter().map(|strip| strip.0.clone()).collect(),
         columns: starts.iter().map(|start| Stamp::new(Day(*start), dataset.dated).to_string()).collect(),
-        cells: series.iter().flat_map(strip).collect(),
+        cells: series.iter().flat_map(|named| strip(named.1)).collect(),
         is_strips: true,
     };
-    let title = if dataset.series.len() > STRIPS_IN_A_CHART {
+    let title = if count > STRIPS_IN_A_CHART {
         format!(
-            "Coverage, series {} to {} of {}",
+            "Coverage, strips {} to {} of {}",
             part * STRIPS_IN_A_CHART + 1,
             part * STRIPS_IN_A_CHART + series.len(),
-            dataset.series.len()
+            count
         )
     } else {
         "Coverage".into()

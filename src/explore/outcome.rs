@@ -6,13 +6,15 @@ use crate::error::Result;
 use crate::model::{Valuation, conditional_value_at_risk};
 use crate::report::statistics::{deviation, mean};
 use crate::report::views::MEASURES;
-use crate::report::{StrategyResult, StudyResult};
+use crate::report::{StrategyResult, StudyResult, counted};
 use crate::study::Analysis;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
     pub starting_wealth: f64,
+    /// Such as "52 weeks".
+    pub length: String,
     pub final_benchmark: f64,
     pub solving_seconds: f64,
     pub strategies: Vec<Summary>,
@@ -60,6 +62,7 @@ pub fn run_point(backtest: Backtest, analysis: Analysis) -> Result<Outcome> {
         .map(|(ledger, strategy)| summarise(backtest, ledger, strategy, &result.benchmark, analysis));
     Ok(Outcome {
         starting_wealth: result.benchmark[0],
+        length: counted(backtest.steps, result.frequency.period_name()),
         final_benchmark: result.benchmark[backtest.steps],
         solving_seconds: simulator.ledgers.iter().map(|ledger| ledger.solving_seconds).sum(),
         strategies: strategies.collect(),

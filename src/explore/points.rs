@@ -49,7 +49,11 @@ pub fn adapt(base: &mut Base) {
 impl Base<'_> {
     fn values(&self, usual: &[f64]) -> Result<Vec<f64>> {
         let number = |value: &Value| {
-            value.as_f64().ok_or_else(|| Error::at_key("values", format!("{value} is not a number"), "Give numbers"))
+            let percentage = || format!("{}e-2", value.as_str()?.strip_suffix('%')?.trim()).parse().ok();
+            value
+                .as_f64()
+                .or_else(percentage)
+                .ok_or_else(|| Error::at_key("values", format!("{value} is not a number"), "Give numbers"))
         };
         self.explore.values.as_ref().map_or(Ok(usual.to_vec()), |values| values.iter().map(number).collect())
     }

@@ -189,7 +189,7 @@ impl Inside<'_> {
         let (short, ahead): (Vec<_>, Vec<_>) = bars.partition(|bar| bar.0 > 0.0);
         let of = if floor.is_some() { "floor" } else { "benchmark" };
         let caption = format!(
-            "At the plan's end, wealth is below the {of} with a probability of {}.",
+            "At the plan's end, wealth is below the {of} with a probability of {}. The plan was fitted to these scenarios, so expect real outcomes to be worse.",
             Percent.show(short.iter().map(|bar| bar.1).sum())
         );
         let traces = vec![

@@ -57,15 +57,16 @@ pub fn view(items: &Items) -> Vec<Block> {
     let benchmark = starts.iter().map(|start| start.outcome.final_benchmark).sum::<f64>() / starts.len() as f64;
     let lead = own.iter().find(|row| row.worst_breach.is_finite()).unwrap_or(&rows[0]);
     let mut story = format!(
-        "Over {}, {} ended at {} on average against the benchmark's {}",
-        counted(starts.len(), "start"),
+        "Over {} of {}, {} ended at {} on average against the benchmark's {}",
+        counted(starts.len(), "window"),
+        starts[0].outcome.length,
         lead.name,
         Format::rounded(lead.mean),
         Format::rounded(benchmark)
     );
     story += &match lead.worst_breach {
         worst if worst > 0.0 => {
-            format!(". Its floor broke from {} of them, by {} at worst.", Percent.show(lead.broken), Money.show(worst))
+            format!(". Its floor broke in {} of them, by {} at worst.", Percent.show(lead.broken), Money.show(worst))
         }
         0.0 => ", and its floor never broke.".into(),
         _ => ".".into(),

@@ -25,8 +25,12 @@ fn disagreement(items: &Items, of: &Item) -> f64 {
 }
 
 fn verdict(items: &Items) -> String {
-    let own_tree =
-        || items.all.iter().filter(|item| item.point.series == "As set").filter_map(|item| item.summary.fresh);
+    let as_set = || items.all.iter().filter(|item| item.point.series == "As set").map(|item| item.summary);
+    let own_tree = || as_set().filter_map(|summary| summary.fresh);
+    // Fresh scenarios share the window's luck, and only the backtest does not. A floor gives up tracking on purpose.
+    let trackers = || as_set().filter(|summary| summary.deepest_breach.is_none());
+    let errors = mean(trackers().filter_map(|summary| summary.fitted_tracking_error))
+        .zip(mean(trackers().map(|summary| summary.measure("tracking_error"))));
     let [Some(own), Some(fresh), Some(margin)] = [
         mean(own_tree().map(|value| value.own)),
         mean(own_tree().map(|value| value.fresh)),
@@ -44,6 +48,13 @@ fn verdict(items: &Items) -> String {
         format!(
             "This tree overfits. {}'s first decision scores {values}, where lower is better. Use more children in the first stage, or fewer assets.",
             items.sweep.subject
+        )
+    } else if let Some((fitted, real)) = errors.filter(|(fitted, real)| *real > 2.0 * fitted + 1e-3) {
+        format!(
+            "This window overfits, or the market changed. {}'s first portfolio has a tracking error of {} over its own window, and the backtest has {}. Use a longer window, or fewer assets. The tree itself is large enough: the decision scores {values} from that window.",
+            items.sweep.subject,
+            Percent.show(fitted),
+            Percent.show(real)
         )
     } else {
         format!(

@@ -8,7 +8,6 @@ use crate::error::{Error, Result};
 use crate::explore::{Sweep, describe, look_inside, run_point};
 use crate::json::{self, to_text};
 use crate::market::{Dataset, Market, decode_document};
-use crate::model::Decision;
 use crate::report::StudyResult;
 use crate::report::export::to_workbook;
 use crate::study::{Data, ProjectFile, Study, suggest};
@@ -85,7 +84,10 @@ impl Engine {
                 self.running = Some(Simulator::new(backtest, rules));
                 return self.resume();
             }
-            Task::Solve => Reply::Text(to_text(&crate::solve::solve(&Decision::parse(document)?, solver)?.solution)),
+            #[cfg(feature = "embedding")]
+            Task::Solve => {
+                Reply::Text(to_text(&crate::solve::solve(&crate::model::Decision::parse(document)?, solver)?.solution))
+            }
             Task::Data => {
                 self.dataset(request, contents)?;
                 let market = Study::parse(document).and_then(|study| self.market(&study, request, contents));

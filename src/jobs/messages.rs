@@ -24,6 +24,7 @@ pub enum Task {
         part: usize,
         parts: usize,
     },
+    #[cfg(feature = "embedding")]
     Solve,
     /// Describes the study's data.
     Data,

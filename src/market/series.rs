@@ -2,7 +2,7 @@
 
 use super::calendar::{Day, Stamp};
 use super::read::Reading;
-use crate::error::{Error, Result, listing, nearest};
+use crate::error::{Error, Result, did_you_mean, listing};
 use crate::json::file_format;
 use serde::{Deserialize, Serialize};
 
@@ -87,8 +87,8 @@ impl Dataset {
     pub fn find(&self, name: &str, key: &str) -> Result<&Series> {
         let Some(series) = self.series.iter().find(|series| series.name == name) else {
             let names: Vec<&str> = self.series.iter().map(|series| series.name.as_str()).collect();
-            let best = nearest(name, names.iter().copied()).unwrap_or_default();
-            let remedy = format!("Did you mean \"{best}\"? The data has {}", listing(&names));
+            let hint = did_you_mean(name, names.iter().copied());
+            let remedy = format!("{hint}The data has {}", listing(&names));
             return Err(Error::at_key(key, format!("there is no series named \"{name}\""), remedy));
         };
         series.fault.clone().map_or(Ok(series), |fault| Err(fault.with_key(key)))

@@ -61,7 +61,7 @@ impl Table {
     /// Whether a column holds numbers, and so is set to the right.
     pub fn is_numeric(&self, column: usize) -> bool {
         let first = self.rows.iter().map(|row| &row[column]).find(|cell| **cell != Cell::Empty);
-        column > 0 && matches!(first, Some(Cell::Number(_, format)) if *format != Format::Date)
+        column > 0 && first.is_none_or(|cell| matches!(cell, Cell::Number(_, format) if *format != Format::Date))
     }
 }
 

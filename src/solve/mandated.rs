@@ -26,7 +26,11 @@ fn optimum(decision: &Decision, solver: Solver) -> Result<Solved> {
     if decision.model.max_assets.is_some_and(|most| most < program.assets)
         || decision.model.mandate.min_holding().is_some()
     {
-        return names::solve(decision, program, solver);
+        return if cfg!(feature = "extras") {
+            names::solve(decision, program, solver)
+        } else {
+            Err(Error::needs_extras("search for few names"))
+        };
     }
     solve_program(decision, &program, solver)
 }

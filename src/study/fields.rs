@@ -128,7 +128,7 @@ const FIELDS: &[Field] = &[
     field("limits.assets.sell", "Selling", Choice(&[("", "Allowed"), ("false", "Forbidden")]), "", "Whether any of it may be sold."),
     field("groups.name", "Group", Text, "", "The name that messages use, such as Energy."),
     field("groups.assets", "Its assets", Names, "XLE, XLB", "The names of its assets, with commas between them."),
-    field("explore.values", "Values to try", List, "the usual", "Your own values, as fractions: 0.002 is 0.2%."),
+    field("explore.values", "Values to try", List, "the usual", "Your own values. Write percentages with their sign, such as 0.2%, or as fractions."),
     field("explore.key", "Setting to vary", Text, "scenarios.window", "A key of the study file, such as costs.buy or strategies[0].below."),
     field("explore.seeds", "Seeds", Number, "5", "How many random trees of each size."),
     field("explore.steps", "Periods in a window", Number, "a year's", "How long each repeat of the study runs."),
@@ -161,6 +161,7 @@ impl Field {
             Value::Number(number) if self.input == Percent => {
                 Format::Exact.show(100.0 * number.as_f64().unwrap_or_default())
             }
+            Value::Number(number) if number.is_f64() => number.as_f64().unwrap_or_default().to_string(),
             other => other.to_string(),
         }
     }

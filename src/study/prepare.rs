@@ -4,6 +4,7 @@ use super::format::{CashRate, Start, Study};
 use super::rules;
 use crate::backtest::{Backtest, Policy};
 use crate::error::{Error, Result, index_of, require};
+use crate::json::plain_number;
 use crate::market::{Cash, Dataset, Day, Market, Note, Selection, Stamp, align};
 use crate::model::{AN_AMOUNT, MAX_MONEY, Portfolio, check_names};
 use crate::scenario::{Recipe, WindowMode};
@@ -230,7 +231,11 @@ fn check_first_date(backtest: &Backtest) -> Result<()> {
         if eligible.is_empty() {
             let cause =
                 format!("no asset has a full window of {} returns at {}", backtest.recipes[recipe].window, past.date());
-            return Err(Error::at_key("backtest.start", cause, "Start later, or shorten the window"));
+            return Err(Error::at_key(
+                "backtest.start",
+                cause,
+                "Start where an asset has prices for a whole window, or shorten the window",
+            ));
         }
         if let Some(asset) = (0..market.assets.len())
             .find(|asset| backtest.portfolio.holdings[*asset] > 0.0 && !eligible.contains(asset))
@@ -263,6 +268,13 @@ fn notes(backtest: &Backtest) -> Vec<Note> {
             Some(row) => Note::on(name, market.dates[row], "it joins here, once it has a full window."),
             None => Note::general(format!("{name} has no full window at any decision, so it is never held.")),
         });
+    }
+    let wealth = backtest.portfolio.wealth();
+    for rule in &backtest.rules {
+        let highest = rule.floors.iter().filter_map(|floor| floor.planned(0, 0, wealth, 0.0)).reduce(f64::max);
+        notes.extend(highest.filter(|level| *level < 0.3 * wealth).map(|level| {
+        Note::general(format!("{}'s floor is {} in money, far below the starting wealth. For a percentage, write it with its sign: 90%.", rule.name, plain_number(level)))
+    }));
     }
     let lists_late = |asset: &usize| market.returns.row(market.first_return)[*asset].is_nan();
     if backtest.recipes.iter().any(|recipe| recipe.window_mode == WindowMode::Expanding)

@@ -50,7 +50,12 @@ pub fn suggest(mut study: Value, dataset: &Dataset) -> Result<Value> {
     );
     if let Ok(market) = Study::parse(&study.to_string()).and_then(|study| study.market(dataset)) {
         let earliest = market.first_return + Recipe::standard(&market).window - 1;
-        let start = market.dates.len().checked_sub(STEPS + 1).filter(|row| *row > earliest);
+        let has_an_asset = |&row: &usize| market.returns.outcome(row).assets.iter().any(|gain| !gain.is_nan());
+        let last = (0..market.dates.len()).rfind(has_an_asset).unwrap_or(0);
+        let start = last.checked_sub(STEPS).filter(|row| *row > earliest);
+        if start.is_some() && last + 1 < market.dates.len() {
+            set(&mut study, "backtest.steps", STEPS.into());
+        }
         set(&mut study, "backtest.start", start.map_or(Value::Null, |row| serde_json::json!(market.dates[row])));
     }
     Ok(study)

@@ -4,23 +4,32 @@ use crate::error::{Error, Result};
 use crate::market::{Decimal, read_cells, read_number};
 use serde_json::{Map, Value};
 
-/// The `shares`, `money` and `cash` of a study's `today`. A heading, or else `in_shares`, says which the amounts are.
+const NAMES: &[&str] = &["ticker", "symbol"];
+const SHARES: &[&str] = &["shares", "quantity", "qty", "units"];
+const MONEY: &[&str] = &["value", "money", "amount"];
+/// After an amount, this says that it is money whatever the others are.
+pub const IN_MONEY: &str = " in money";
+
+/// The `shares`, `money` and `cash` of a study's `today`. A heading, or else `in_shares`, says which the amounts are,
+/// but one with a currency sign is money.
 pub fn read_holdings(text: &str, in_shares: bool) -> Result<Value> {
     const PLACE: &str = "holdings";
     let mut rows = read_cells(PLACE, text)?;
-    let is_number = |cell: &String| read_number(cell, Decimal::Point).or(read_number(cell, Decimal::Comma)).is_some();
-    let headings = if rows[0].1.iter().skip(1).any(is_number) { Vec::new() } else { rows.remove(0).1 };
+    // A first line with a slip in its amount must be refused, not taken for headings and dropped.
+    let says = |cell: &String| [NAMES, SHARES, MONEY].concat().iter().any(|word| cell.to_lowercase().contains(word));
+    let is_amount = |cell: &String| cell.starts_with(|letter: char| letter.is_numeric());
+    let has_headings = rows[0].1.iter().skip(1).any(says) && !rows[0].1.iter().skip(1).any(is_amount);
+    let headings = if has_headings { rows.remove(0).1 } else { Vec::new() };
     let headed = |words: &[&str]| {
         headings.iter().position(|heading| words.iter().any(|word| heading.to_lowercase().contains(word)))
     };
-    let (column, in_shares) =
-        match (headed(&["shares", "quantity", "qty", "units"]), headed(&["value", "money", "amount"])) {
-            (Some(column), _) => (column, true),
-            (None, Some(column)) => (column, false),
-            _ => (1, in_shares),
-        };
-    let name_column = headed(&["ticker", "symbol"]).unwrap_or(0);
-    let (mut today, mut amounts) = (Map::new(), Map::new());
+    let (column, in_shares) = match (headed(SHARES), headed(MONEY)) {
+        (Some(column), _) => (column, true),
+        (None, Some(column)) => (column, false),
+        _ => (1, in_shares),
+    };
+    let name_column = headed(NAMES).unwrap_or(0);
+    let [mut today, mut shares, mut money] = [(); 3].map(|()| Map::new());
     for (line, cells) in &rows {
         let refuse = |cause: String, remedy: &str| Err(Error::input(format!("{PLACE}, line {line}"), cause, remedy));
         let (Some(name), Some(cell)) =
@@ -31,6 +40,7 @@ pub fn read_holdings(text: &str, in_shares: bool) -> Result<Value> {
                 "Write it as XLE, 120 without thousands marks, or add headings",
             );
         };
+        let (cell, is_shares) = cell.strip_suffix(IN_MONEY).map_or((&cell[..], in_shares), |amount| (amount, false));
         let amount = match (read_number(cell, Decimal::Point), read_number(cell, Decimal::Comma)) {
             (Some(point), Some(comma)) if point != comma && cell.contains(',') => {
                 return refuse(
@@ -39,13 +49,30 @@ pub fn read_holdings(text: &str, in_shares: bool) -> Result<Value> {
                 );
             }
             (Some((amount, false)), _) | (None, Some((amount, false))) if amount >= 0.0 => amount,
-            _ => return refuse(format!("\"{cell}\" is not an amount of zero or more"), "Correct it"),
+            _ => {
+                return refuse(
+                    format!("\"{cell}\" is not an amount of zero or more"),
+                    "Correct it; a line of headings needs Shares or Value",
+                );
+            }
         };
-        let (entries, name) =
-            if name.eq_ignore_ascii_case("cash") { (&mut today, "cash") } else { (&mut amounts, name.as_str()) };
+        let has_currency = cell.parse::<f64>().is_err()
+            && cell.contains(|letter: char| {
+                !letter.is_ascii_digit() && !letter.is_whitespace() && !".,'’+".contains(letter)
+            });
+        let (entries, name) = match name.as_str() {
+            cash if cash.eq_ignore_ascii_case("cash") => (&mut today, "cash"),
+            name if is_shares && !has_currency => (&mut shares, name),
+            name => (&mut money, name),
+        };
         // A broker lists each purchase on a line of its own.
         entries.insert(name.into(), (amount + entries.get(name).and_then(Value::as_f64).unwrap_or(0.0)).into());
     }
-    today.insert(if in_shares { "shares" } else { "money" }.into(), amounts.into());
+    today.extend(
+        [("shares", shares), ("money", money)]
+            .into_iter()
+            .filter(|part| !part.1.is_empty())
+            .map(|(key, amounts)| (key.into(), amounts.into())),
+    );
     Ok(today.into())
 }

@@ -5,5 +5,5 @@ mod orders;
 mod rounding;
 mod view;
 
-pub use holdings::read_holdings;
+pub use holdings::{IN_MONEY, read_holdings};
 pub use orders::{Order, Orders, Outlook};

@@ -4,7 +4,7 @@ use super::rounding::Rounding;
 use crate::backtest::{Backtest, Policy, Situation};
 use crate::error::{Error, Result, index_of, require};
 use crate::market::{Dataset, Day, Frequency, Kind, Stamp};
-use crate::model::{AN_AMOUNT, Limit, MAX_MONEY, Portfolio, Trades};
+use crate::model::{AN_AMOUNT, Limit, MAX_MONEY, Portfolio, SLACK, Trades};
 use crate::report::Format;
 use crate::report::statistics::defined;
 use crate::report::views::survival;
@@ -102,7 +102,9 @@ fn portfolio(today: &Today, names: &[String], prices: &[Option<f64>]) -> Result<
     for (key, entries) in [("today.money", &today.money), ("today.shares", &today.shares)] {
         for (name, amount) in entries {
             let asset = index_of(names, name, key).map_err(|error| {
-                error.or_first("Add its prices to the data and choose it as an asset, or take it off the list")
+                error.or_first(
+                    "Choose it as an asset, after adding its prices if the data lacks them, or take it off the list",
+                )
             })?;
             let no_price = || {
                 Error::at_key(
@@ -188,7 +190,9 @@ impl Orders {
         warnings.extend(choice.out_of_reach.iter().map(|why| {
             format!("The limits are out of reach today ({}), so the orders only come near them.", why.without_remedy())
         }));
-        let broken: Vec<String> = mandate.broken(portfolio, &trades).map(ToString::to_string).collect();
+        let unrounded = portfolio.trade_to(&choice.target, &backtest.costs);
+        let is_new = |limit: &&Limit| choice.out_of_reach.is_none() || limit.excess(portfolio, &unrounded) <= SLACK;
+        let broken: Vec<String> = mandate.broken(portfolio, &trades).filter(is_new).map(ToString::to_string).collect();
         warnings.extend(
             (!broken.is_empty())
                 .then(|| format!("In whole lots, these orders do not keep: {}. Smaller lots may.", broken.join("; "))),
@@ -205,10 +209,11 @@ impl Orders {
             backtest.market.frequency.periods_a_year() / past.horizons(rule.recipe).next().unwrap_or(1) as f64;
         let outlook_of =
             |position: &Portfolio| Outlook::of(&position.select(&outlook.assets), &outlook.tree, floor, stages_a_year);
+        let before_deposit = (wealth - today.deposit.unwrap_or(0.0)).max(f64::MIN_POSITIVE);
         let order = |asset: usize| {
             let amount = trades.buys[asset] - trades.sells[asset];
             let (weight_before, weight_after) =
-                (portfolio.holdings[asset] / wealth, trades.holdings[asset] / (wealth - trades.costs));
+                (portfolio.holdings[asset] / before_deposit, trades.holdings[asset] / (wealth - trades.costs));
             let shares = prices[asset].map(|price| (1e8 * amount / price).round() / 1e8 + 0.0);
             Order {
                 asset: names[asset].clone(),
@@ -234,7 +239,12 @@ impl Orders {
                 .filter(|&asset| portfolio.holdings[asset] + trades.holdings[asset] > 0.0)
                 .map(order)
                 .collect(),
-            without_trading: outlook_of(portfolio),
+            // A withdrawal beyond the cash cannot be paid without trading.
+            without_trading: if portfolio.cash < 0.0 {
+                Outlook { tracking_error: None, breach_probability: None }
+            } else {
+                outlook_of(portfolio)
+            },
             with_trading: outlook_of(&trades.position()),
             warnings,
         })

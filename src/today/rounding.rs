@@ -41,8 +41,10 @@ impl Rounding<'_> {
             .mandate
             .limits
             .iter()
-            .map(|limit| limit.excess(self.portfolio, &trades))
-            .filter(|excess| *excess > SLACK)
+            .map(|limit| (limit, limit.excess(self.portfolio, &trades)))
+            .filter(|(_, excess)| *excess > SLACK)
+            // Weights that are out of reach are no reason to break a limit on trading.
+            .map(|(limit, excess)| if limit.is_on_trading() { 1e6 * excess } else { excess })
             .sum();
         (
             (-trades.cash).max(0.0),

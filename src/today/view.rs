@@ -14,7 +14,7 @@ impl Orders {
             ("Price", "The latest in the data. Adjusted prices can differ from the market's."),
             ("Amount", "Shares times price."),
             ("Cost", "The trading cost, on top of a purchase or taken from a sale."),
-            ("Weight before", ""),
+            ("Weight before", "Before any deposit or withdrawal."),
             ("Weight after", ""),
         ];
         let mut table = Table::new("orders", "Orders", format!("At the prices of {}.", self.date), &columns);
@@ -68,7 +68,11 @@ impl Orders {
 
     fn weights(&self) -> Table {
         let mut table = Table::new("weights", "Weights", "", &[("Asset", ""), ("Before", ""), ("After", "")]);
-        let cash = ("Cash", self.cash_before / self.wealth, self.cash_after / (self.wealth - self.costs));
+        let cash = (
+            "Cash",
+            1.0 - self.orders.iter().map(|order| order.weight_before).sum::<f64>(),
+            self.cash_after / (self.wealth - self.costs),
+        );
         let rows = self
             .orders
             .iter()

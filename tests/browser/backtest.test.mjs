@@ -82,6 +82,23 @@ test("an error sits beside its field, and the last result stays, marked stale", 
   }
 });
 
+test("a new group has the current data's assets, and a renamed strategy stays chosen", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  await upload(page, { "prices.csv": pricesCsv() });
+  await sees(page, "is taken as the benchmark");
+  await set(page, "limits.min_cash", "150");
+  await sees(page, "150% is out of range");
+  await set(page, "limits.min_cash", "");
+  await page.getByText("Groups", { exact: true }).click();
+  await page.getByRole("button", { name: "Add a group" }).click();
+  await tab(page, "Trades today");
+  await set(page, "today.strategy", "Protect");
+  await set(page, "strategies[1].name", "Mine");
+  await settled(page);
+  const study = JSON.parse(await savedStudy(page));
+  assert.deepEqual([study.limits.groups[0].assets, study.today.strategy], [["Alpha", "Beta"], "Mine"]);
+});
+
 test("a long run shows progress and can be cancelled", async (t) => {
   const page = await openApp(t, browser, site.url);
   await set(page, "scenarios.branching", "all, 30, 10");
@@ -149,6 +166,10 @@ test("a price file and holdings give an order file", async (t) => {
   const orders = String(await downloaded(page, () => page.locator("#table-orders").getByRole("button", { name: "CSV" }).click()));
   assert.match(orders, /\nAlpha,Sell,\d+,/);
   assert.equal(orders.slice(1).trim(), commandLine(t, { ...files, "study.json": await savedStudy(page) }, "trades", "study.json", "--csv").trim());
+  await page.locator("#holdings").fill("Alpha, 1O0\nBeta, 5");
+  await page.locator("#holdings").blur();
+  await sees(page, '"1O0" is not an amount');
+  await page.locator("#table-orders").waitFor({ state: "detached" });
   await page.locator("#holdings").fill("Omega, 5");
   await page.locator("#holdings").blur();
   await sees(page, '"Omega" is not one of the assets');

@@ -67,6 +67,13 @@ fn a_thin_tree_is_found_to_overfit_and_a_full_one_is_not() {
 }
 
 #[test]
+fn a_window_too_short_for_its_assets_is_found_to_overfit() {
+    let strategy = json!({"model": "static", "scenarios": {"branching": ["all"], "window": 6}});
+    let output = sweep(strategy, json!({"analysis": "trust", "values": [40], "seeds": 2}), 25, 1);
+    assert!(output["notes"][0].as_str().unwrap().starts_with("This window overfits"), "{}", output["notes"]);
+}
+
+#[test]
 fn a_point_is_the_backtest_of_its_own_study() {
     let output = sweep(
         json!({"model": "quadratic"}),

@@ -53,13 +53,14 @@ fn cppi_orders_are_those_worked_out_by_hand() {
     // It wants 6,000 of 9,000; four lots of 700 are the nearest sale.
     assert_eq!((orders.orders[0].shares, orders.floor), (Some(-28.0), Some(9000.0)));
     assert_near(orders.cash_after, 1000.0 + 2800.0 * 0.997, 1e-9);
+    assert_near(orders.orders[0].weight_before, 9.0 / 11.0, 1e-12);
     assert!(orders.survival.unwrap().contains("survives a fall of 15.9%"));
     assert_near(orders.with_trading.breach_probability.unwrap(), 0.5, 1e-12);
     assert_near(orders.without_trading.tracking_error.unwrap(), 0.1 * 0.225 * 52f64.sqrt(), 1e-9);
     let folder = folder_with(&study, &to_csv(&rows));
     assert_eq!(tracktree(folder.path(), &["trades", "study.json"]).json()["orders"][0]["shares"], -28.0);
     assert!(
-        tracktree(folder.path(), &["trades", "study.json", "--csv"]).out.contains("\nIndex,Sell,28,100,2800,8.4,0.9,")
+        tracktree(folder.path(), &["trades", "study.json", "--csv"]).out.contains("\nIndex,Sell,28,100,2800,8.4,0.818")
     );
 }
 
@@ -105,6 +106,10 @@ fn doubtful_data_is_pointed_out() {
 fn holdings_are_read_as_people_write_them() {
     for (text, wanted) in [
         ("XLE, 120\nXLF, 30.5\ncash, 500\nXLE, 5", json!({"cash": 500.0, "shares": {"XLE": 125.0, "XLF": 30.5}})),
+        (
+            "XLE, $5000\nXLF, 7\nXLK, 30 in money",
+            json!({"shares": {"XLF": 7.0}, "money": {"XLE": 5000.0, "XLK": 30.0}}),
+        ),
         ("XLE 120\nXLF 7", json!({"shares": {"XLE": 120.0, "XLF": 7.0}})),
         ("Name;Symbol;Market value\nEnergy;XLE;1.200,50 €", json!({"money": {"XLE": 1200.5}})),
     ] {
@@ -114,6 +119,8 @@ fn holdings_are_read_as_people_write_them() {
         ("XLE\t1,200", "line 1: \"1,200\" may have decimals or thousands"),
         ("XLE,5\nXLF,1,200", "line 2: this line is not"),
         ("XLE,-3", "zero or more"),
+        ("XLE,100 shares\nXLF,5", "line 1: \"100 shares\" is not an amount"),
+        ("XLE,lOO\nXLF,5", "line 1: \"lOO\" is not an amount"),
     ] {
         assert!(read_holdings(text, true).unwrap_err().to_string().contains(words), "{text}");
     }

@@ -90,7 +90,7 @@ async fn suggest(state: State, project: Project) {
             state.project.update(|project| project.study = serde_json::from_str(&study).unwrap_or_default());
             let benchmark = untrack(|| state.get("data.benchmark"));
             state.tell(format!(
-                "{benchmark} is taken as the benchmark. Choose another under Data, and other dates under Backtest."
+                "{benchmark} is taken as the benchmark. You can choose another, and other dates, in the set-up."
             ));
         }
         outcome => report(state, outcome.map(drop)),

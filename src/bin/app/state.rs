@@ -8,7 +8,7 @@ use tracktree::explore::DataView;
 use tracktree::jobs::{Request, Task};
 use tracktree::report::draw::Theme;
 use tracktree::report::{Block, StudyResult};
-use tracktree::study::path;
+use tracktree::study::{Field, Input, path};
 
 const UNDO_DEPTH: usize = 100;
 
@@ -126,7 +126,17 @@ impl State {
     }
 
     pub fn set(self, key: &str, value: Value) {
-        self.edit(|project| _ = path::set(&mut project.study, key, value));
+        self.edit(|Project { study, .. }| {
+            let old = path::get(study, key).clone();
+            if key.starts_with("strategies[") && key.ends_with("].name") && !old.is_null() {
+                for mention in ["today.strategy", "explore.strategy"] {
+                    if *path::get(study, mention) == old {
+                        path::set(study, mention, value.clone());
+                    }
+                }
+            }
+            path::set(study, key, value);
+        });
     }
 
     pub fn push(self, key: &str, value: Value) {
@@ -168,11 +178,24 @@ impl State {
                 .and_then(|full| full.strip_prefix(key))
                 .is_some_and(|rest| rest.is_empty() || rest.starts_with('[') && !rest.contains('.'))
         };
-        self.error.with(|error| error.as_ref().filter(is_here).map(Error::beside_field))
+        self.error.with(|error| error.as_ref().filter(is_here).map(as_typed))
     }
 
     pub fn is_stale(self) -> bool {
         self.result.with(Option::is_some)
             && self.ran.with(|ran| self.project.with(|project| *ran != project.for_backtest()))
     }
+}
+
+/// An error's message for the page, where some fractions are typed as percentages.
+pub fn as_typed(error: &Error) -> String {
+    let (message, field) =
+        (error.beside_field(), error.key().and_then(Field::of).filter(|field| field.input == Input::Percent));
+    let in_percent = || {
+        let (number, rest) = message.split_once(" is out of range")?;
+        let shown = field?.show(&number.parse::<f64>().ok()?.into());
+        let rest = rest.rsplit_once(';').filter(|parts| parts.1.contains("in a file")).map_or(rest, |parts| parts.0);
+        Some(format!("{shown}% is out of range{}.", rest.trim_end_matches('.')))
+    };
+    in_percent().unwrap_or(message)
 }

@@ -1,4 +1,4 @@
-//! The worker that other sites start with: the lean one, and drawing.
+//! The worker that other sites start with: the lean one, with drawing and single decisions.
 
 mod bindings;
 

@@ -33,7 +33,7 @@ pub fn draw<Backend: DrawingBackend>(
         named.clear();
     }
     let right = named.iter().map(|trace| text_width(&trace.name).min(150.0) + 10.0).fold(16.0, f64::max);
-    let left = y_ticks.iter().map(|tick| text_width(&tick.1)).fold(30.0, f64::max) + 8.0;
+    let left = y_ticks.iter().map(|tick| text_width(&tick.1)).fold(30.0, f64::max) + 12.0;
     let mut x = Scale::fit(
         &chart.x,
         points().map(|point| point.x),

@@ -105,10 +105,13 @@ fn label(format: Format, value: f64, step: f64) -> String {
 fn date_ticks(first: Day, last: Day, rough_days: f64) -> Vec<(f64, String)> {
     const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
     if rough_days < 15.0 {
-        let days = (first.0..=last.0).step_by(rough_days.ceil().max(1.0) as usize).map(|day| (day, Day(day).parts()));
-        return days
-            .map(|(day, (_, month, date))| (day.into(), format!("{date} {}", MONTHS[month as usize - 1])))
-            .collect();
+        let every = [1, 2, 7].into_iter().find(|days| *days as f64 >= rough_days).unwrap_or(14);
+        let tick = |day: i32| {
+            let (year, month, date) = Day(day).parts();
+            let year = if day == first.0 { format!(" ’{:02}", year % 100) } else { String::new() };
+            (day.into(), format!("{date} {}{year}", MONTHS[month as usize - 1]))
+        };
+        return (first.0..=last.0).step_by(every).map(tick).collect();
     }
     let every = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600]
         .into_iter()

@@ -6,7 +6,10 @@ use crate::report::result::{StrategyResult, StudyResult};
 
 pub fn story(result: &StudyResult) -> String {
     let running = || result.strategies.iter().filter(|strategy| strategy.wealth.len() > 1);
+    // While strategies are at different dates, their measures do not compare.
+    let is_level = running().all(|strategy| strategy.failure.is_some() || strategy.wealth.len() == result.dates.len());
     let closest = running()
+        .filter(|strategy| is_level && strategy.failure.is_none())
         .filter_map(|strategy| Some((strategy, strategy.metrics.tracking_error?)))
         .min_by(|a, b| a.1.total_cmp(&b.1));
     let floored = running().find(|strategy| !strategy.floors.is_empty());

@@ -13,7 +13,7 @@ pub use exports::export_menu;
 
 use crate::page::action;
 use crate::setup::field::{Label, select};
-use crate::state::{State, Status, Tab};
+use crate::state::{State, Status, Tab, as_typed};
 use crate::{host, runner};
 use blocks::blocks;
 use leptos::{ev, prelude::*};
@@ -99,8 +99,7 @@ fn messages(state: State) -> impl IntoView {
         let reveal = error.key().map(String::from).map(|key| action("Show the setting", move || host::reveal(&key)));
         let Some(question) = error.question().cloned() else {
             return Some(
-                view! { <div class="message wrong" role="alert"><p>{error.beside_field()}</p>{reveal}</div> }
-                    .into_any(),
+                view! { <div class="message wrong" role="alert"><p>{as_typed(&error)}</p>{reveal}</div> }.into_any(),
             );
         };
         let key = format!("{}.{}", tracktree::study::path::entry("data.read", &question.file), question.setting);

@@ -3,15 +3,16 @@
 use super::{asked_blocks, strategy_name_field};
 use crate::files::picker;
 use crate::host::{self, HeldFile, Stopped};
-use crate::setup::data::amounts;
+use crate::setup::data::{amounts, assets};
 use crate::setup::field::{Label, field, fold, select};
 use crate::state::{Project, State};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use serde_json::Value;
 use tracktree::jobs::{Reply, Request, Task};
-use tracktree::market::Day;
+use tracktree::market::{Day, Kind};
 use tracktree::study::path;
+use tracktree::today::IN_MONEY;
 
 fn read_holdings(
     state: State,
@@ -40,25 +41,30 @@ fn read_holdings(
     });
 }
 
-fn holdings_box(state: State) -> impl IntoView {
-    let (refusal, in_shares) = (RwSignal::new(None), RwSignal::new(untrack(|| state.get("today.money")).is_null()));
+fn holdings_box(state: State, refusal: RwSignal<Option<String>>) -> impl IntoView {
+    let in_shares = RwSignal::new(true);
     let listed = Memo::new(move |_| {
         let quoted = |name: &str| {
             if name.contains([',', '"']) { format!("\"{}\"", name.replace('"', "\"\"")) } else { name.into() }
         };
-        let entries = ["today.shares", "today.money"].map(|key| state.get(key));
-        entries
-            .iter()
-            .filter_map(Value::as_object)
-            .flatten()
-            .map(|(name, amount)| format!("{}, {}\n", quoted(name), amount.as_f64().unwrap_or_default()))
-            .collect::<String>()
+        let [shares, money] = ["today.shares", "today.money"].map(|key| state.get(key));
+        let lines = |amounts: &Value, unit: &str| {
+            let line = |(name, amount): (&String, &Value)| {
+                format!("{}, {}{unit}\n", quoted(name), amount.as_f64().unwrap_or_default())
+            };
+            amounts.as_object().into_iter().flatten().map(line).collect::<String>()
+        };
+        lines(&shares, "") + &lines(&money, if shares.is_null() { "" } else { IN_MONEY })
     });
+    let has_prices = Memo::new(move |_| state.data.read().series.iter().any(|series| series.kind == Kind::Prices));
     Effect::new(move || {
-        if !listed.read().is_empty() {
-            in_shares.set(state.get("today.money").is_null());
-        }
+        in_shares.set(if listed.read().is_empty() {
+            has_prices.get()
+        } else {
+            !untrack(|| state.get("today.shares")).is_null()
+        })
     });
+    let example = move || format!("{}, 120", assets(state).first().map_or("XLE", String::as_str));
     let unit = select(
         Label::new(
             state,
@@ -76,7 +82,7 @@ fn holdings_box(state: State) -> impl IntoView {
     view! {
         <div class="field">
             <label for="holdings">"What you hold: a name and an amount on each line"</label>
-            <textarea id="holdings" rows="6" spellcheck="false" placeholder="Energy, 120" prop:value=listed
+            <textarea id="holdings" rows="6" spellcheck="false" placeholder=example prop:value=listed
                 on:change=move |event| read_holdings(state, event_target_value(&event), Vec::new(), in_shares.get_untracked(), refusal)></textarea>
             {move || refusal.get().map(|message| view! { <p class="error" role="alert">{message}</p> })}
             <div class="toolbar">{unit}{picker("Upload holdings", "button", move |files| read_holdings(state, String::new(), files, in_shares.get_untracked(), refusal))}</div>
@@ -88,15 +94,17 @@ pub fn panel(state: State) -> impl IntoView {
     let project = Memo::new(move |_| state.project.read().without(&["explore"]));
     let is_given =
         move || ["shares", "money", "cash", "deposit"].iter().any(|key| !project.read().study["today"][key].is_null());
+    let refusal = RwSignal::new(None);
+    // Orders for the last list that could be read must not pass for those of the one in the box.
     let request = move || {
-        is_given().then(|| {
+        (is_given() && refusal.read().is_none()).then(|| {
             project.read().request(Task::Trades { now: Some(Day::from_unix((js_sys::Date::now() / 1000.0) as u64)) })
         })
     };
     let settings = ["cash", "deposit", "lot", "floor_base"].map(|key| field(state, format!("today.{key}")));
     view! {
         <div class="today">
-            {holdings_box(state)}
+            {holdings_box(state, refusal)}
             <div>
                 <div class="fields">{strategy_name_field(state, "today.strategy", "The first")}{settings.into_iter().collect_view()}</div>
                 {fold("Today's prices", move || amounts(state, "today.prices", 100.into()))}

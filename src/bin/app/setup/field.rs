@@ -124,7 +124,7 @@ pub fn list(
     state: State,
     key: String,
     noun: &'static str,
-    new_item: serde_json::Value,
+    new_item: fn(State) -> serde_json::Value,
     item: fn(State, &str) -> AnyView,
 ) -> AnyView {
     let key = StoredValue::new(key);
@@ -136,7 +136,7 @@ pub fn list(
     };
     view! {
         <For each=move || 0..count.get() key=|index| *index children=group/>
-        <div class="actions">{action(format!("Add a {noun}"), move || state.push(&key.get_value(), new_item.clone()))}</div>
+        <div class="actions">{action(format!("Add a {noun}"), move || state.push(&key.get_value(), untrack(|| new_item(state))))}</div>
     }
     .into_any()
 }

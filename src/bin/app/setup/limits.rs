@@ -13,14 +13,10 @@ fn asset_group(state: State, key: String, name: String, keys: &[&str]) -> AnyVie
 }
 
 pub fn limits(state: State) -> impl IntoView {
-    let group =
-        move || json!({"name": "Group", "assets": untrack(|| assets(state)).into_iter().take(2).collect::<Vec<_>>()});
-    let has_assets = Memo::new(move |_| !state.data.read().series.is_empty());
+    let group = |state| json!({"name": "Group", "assets": assets(state).into_iter().take(2).collect::<Vec<_>>()});
     let groups = move || {
-        has_assets.get().then(|| {
-            list(state, "limits.groups".into(), "group", group(), |state, key| {
-                fields(state, key, &["name", "assets", "min", "max"])
-            })
+        list(state, "limits.groups".into(), "group", group, |state, key| {
+            fields(state, key, &["name", "assets", "min", "max"])
         })
     };
     view! {

@@ -66,7 +66,7 @@ fn scenarios(state: State, prefix: String) -> impl IntoView {
             state,
             stress.clone(),
             "stress row",
-            serde_json::json!({"probability": 0.01, "benchmark": -0.2}),
+            |_| serde_json::json!({"probability": 0.01, "benchmark": -0.2}),
             row,
         )
     };

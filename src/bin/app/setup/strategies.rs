@@ -133,12 +133,18 @@ fn settings(state: State, key: String, model: ModelName) -> impl IntoView {
 }
 
 fn floors(state: State, key: String) -> AnyView {
-    list(state, key, "floor", json!({"level": "90%", "below": 100}), |state, key| {
-        let own = key.to_string();
-        (
-            fields(state, key, &["level", "below"]),
-            fold("More", move || fields(state, &own, &["above", "growth", "due", "trailing"])),
-        )
-            .into_any()
-    })
+    list(
+        state,
+        key,
+        "floor",
+        |_| json!({"level": "90%", "below": 100}),
+        |state, key| {
+            let own = key.to_string();
+            (
+                fields(state, key, &["level", "below"]),
+                fold("More", move || fields(state, &own, &["above", "growth", "due", "trailing"])),
+            )
+                .into_any()
+        },
+    )
 }
