@@ -11,7 +11,7 @@ use tracktree::report::{StrategyResult, StudyResult};
 use web_time::{Duration, Instant};
 
 const CHANNEL: &str = "backtest";
-const REDRAW_EVERY: Duration = Duration::from_millis(120);
+const REDRAW_EVERY: Duration = Duration::from_millis(250);
 
 pub fn run_on_change(state: State) {
     let backtest = Memo::new(move |_| state.project.read().for_backtest());
