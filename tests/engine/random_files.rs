@@ -4,7 +4,7 @@ use crate::reading::{read_files, read_text};
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::json;
-use tracktree::market::{Day, Kind};
+use tracktree::market::{Day, Decimal, Kind, read_number};
 use tracktree::scenario::Random;
 
 /// A random table in a random form, and its names and prices.
@@ -76,6 +76,16 @@ fn random_file(seed: u64) -> (String, Vec<String>, Vec<Vec<f64>>) {
     ([title, &line([vec!["Date".into()], headings].concat()), &lines.join(end), "", footer].join(end), names, rows)
 }
 
+#[test]
+fn short_decimals_are_read_to_the_bit() {
+    let random = &mut Random::new(1, 7);
+    for _ in 0..20_000 {
+        let mut text: String = (0..1 + random.index(17)).map(|_| char::from(b'0' + random.index(10) as u8)).collect();
+        text.insert(random.index(text.len() + 1), '.');
+        assert_eq!(read_number(&text, Decimal::Point), Some((text.parse().unwrap(), false)), "{text}");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(400))]
 
@@ -125,7 +135,7 @@ fn mangled_files_never_panic() {
         "date",
         "=",
     ];
-    for seed in 0..std::env::var("TRACKTREE_CASES").map_or(5000, |count| count.parse().unwrap()) {
+    for seed in 0..cases(5000).into() {
         let random = &mut Random::new(seed, 3);
         let mut bytes = random_file(seed % 500).0.into_bytes();
         bytes.truncate(pick(random, &[30, 80, 300, 3000]));

@@ -11,10 +11,10 @@ const SAMPLE_BYTES: usize = 400_000;
 
 type Refusal = (usize, String);
 
-pub fn split(text: &str, context: &mut Context) -> Result<Grid> {
+pub fn split<'a>(text: &'a str, context: &mut Context) -> Result<Grid<'a>> {
     let separator = context.settings.separator.unwrap_or_else(|| detect(text));
     context.separator = Some(context.assume(separator));
-    let mut grid = Grid::with_capacity(text.len());
+    let mut grid = Grid::over(text);
     split_by(text, separator, &mut grid)
         .map_err(|(line, cause)| context.error(Some(line), cause, "Correct it, or split the file"))?;
     if grid.rows() == 0 {
@@ -33,7 +33,7 @@ fn detect(text: &str) -> Separator {
     let sample = &text[..end.unwrap_or(text.len())];
     let score = |separator: Separator| {
         // The rows before a broken one are evidence too.
-        let mut grid = Grid::with_capacity(0);
+        let mut grid = Grid::over(sample);
         split_by(sample, separator, &mut grid).ok();
         let (mut good, mut all, mut split_rows) = (0.0, 1e-9, 0.0);
         for row in 0..grid.rows() {
@@ -69,13 +69,13 @@ fn split_by(text: &str, separator: Separator, grid: &mut Grid) -> std::result::R
         let row = &text[start..end];
         let is_kept = |cell: &&str| separator != Separator::Space || !cell.is_empty();
         let mut lines = 1;
-        if memchr::memchr(b'"', row.as_bytes()).is_none() {
-            // Splitting a line without quotes directly is several times faster than a parser.
-            let mut from = 0;
-            let cells = memchr::memchr_iter(delimiter, row.as_bytes())
-                .chain([row.len()])
-                .map(|to| &row[std::mem::replace(&mut from, to + 1)..to]);
-            grid.push_row(line, cells.filter(is_kept))
+        // Without an early exit, this loop becomes vector code.
+        let is_plain =
+            row.bytes().fold(true, |is_plain, byte| is_plain & ((b'#'..=b'~').contains(&byte) | (byte == delimiter)));
+        if is_plain && separator != Separator::Space {
+            grid.push_plain_row(line, start..end, delimiter)
+        } else if !row.contains('"') {
+            grid.push_row(line, row.split(char::from(delimiter)).filter(is_kept))
         } else {
             let length = read_quoted(&text[start..], delimiter, &mut record)
                 .ok_or((line, "a quotation mark opens a cell here, and none closes it".to_string()))?;

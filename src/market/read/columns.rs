@@ -2,7 +2,7 @@
 
 use super::grid::visible;
 use super::layout::{Layout, Pick, check_count};
-use super::numbers::{Decimal, Evidence, evidence, is_missing, is_missing_code, read_number};
+use super::numbers::{Decimal, Evidence, evidence, is_missing, is_missing_code, read_number, short_decimal};
 use super::settings::{Context, Separator, quoted};
 use super::table::Table;
 use crate::error::{Result, listing};
@@ -58,17 +58,11 @@ pub fn extract(table: &Table, layout: &Layout, context: &mut Context) -> Result<
     let mut columns = match layout.keys {
         Some(keys) => by_key(table, &layout.picks[0], keys, decimal, context)?,
         None => {
-            let mut columns: Vec<Column> =
-                layout.picks.iter().map(|pick| Column::new(pick.clone(), table.rows.len())).collect();
-            // A band of rows stays in the cache while each column takes its share of it.
-            for (band, rows) in table.rows.chunks(32).enumerate() {
-                for column in &mut columns {
-                    rows.iter().enumerate().for_each(|(index, &row)| {
-                        column.take(32 * band + index, table.grid.cell(row, column.pick.column), decimal, false)
-                    });
-                }
-            }
-            columns
+            let mut parts: Vec<&[Pick]> = layout.picks.chunks(128).collect();
+            crate::threads::map_mut(&mut parts, |picks| by_column(table, picks, decimal))
+                .into_iter()
+                .flatten()
+                .collect()
         }
     };
     columns.retain(|column| column.values.len() + column.unreadable.len() > 0);
@@ -76,6 +70,36 @@ pub fn extract(table: &Table, layout: &Layout, context: &mut Context) -> Result<
         return Err(context.error(None, "every value is missing", "Give a file with prices or returns"));
     }
     Ok(columns)
+}
+
+/// Reads a band of rows along the text, and then hands each column its share: memory is far slower in any other order.
+fn by_column(table: &Table, picks: &[Pick], decimal: Decimal) -> Vec<Column> {
+    const BAND: usize = 40;
+    let mut columns: Vec<Column> = picks.iter().map(|pick| Column::new(pick.clone(), table.rows.len())).collect();
+    let places = || picks.iter().map(|pick| pick.column);
+    let (left, right) = (places().min().unwrap_or(0), places().max().unwrap_or(0));
+    let mut plain = vec![[f64::NAN; BAND]; right + 1 - left];
+    for (first, rows) in (0..).step_by(BAND).zip(table.rows.chunks(BAND)) {
+        for (at, &row) in rows.iter().enumerate() {
+            let cells = table.grid.row_from(row, left);
+            plain.iter_mut().skip(cells.len()).for_each(|values| values[at] = f64::NAN);
+            for (values, cell) in plain.iter_mut().zip(cells) {
+                values[at] = short_decimal(cell, decimal).unwrap_or(f64::NAN);
+            }
+        }
+        for column in &mut columns {
+            let values = &plain[column.pick.column - left][..rows.len()];
+            if !values.iter().any(|value| value.is_nan()) {
+                column.rows.extend(first as u32..(first + rows.len()) as u32);
+                column.values.extend_from_slice(values);
+                continue;
+            }
+            for (index, &row) in (first..).zip(rows) {
+                column.take(index, table.grid.cell(row, column.pick.column), decimal, false);
+            }
+        }
+    }
+    columns
 }
 
 fn by_key(

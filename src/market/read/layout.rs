@@ -117,7 +117,9 @@ impl<'a> Columns<'a> {
             .collect();
         // Numbers beyond the last heading mean that a separator fell inside a value.
         let headed = headings.iter().map(|&row| grid.row(row).len()).max().unwrap_or(width);
-        if let Some(&row) = table.rows.iter().find(|&&row| grid.row(row).skip(headed).any(is_number)) {
+        if let Some(&row) =
+            table.rows.iter().find(|&&row| grid.row(row).len() > headed && grid.row(row).skip(headed).any(is_number))
+        {
             let cause = format!("this row has {} cells under {headed} headings", grid.row(row).len());
             return Err(context.error(
                 Some(grid.line(row)),

@@ -14,7 +14,7 @@ const SAMPLE: usize = 300;
 const MAX_HEADING_ROWS: usize = 6;
 
 pub struct Table<'a> {
-    pub grid: &'a Grid,
+    pub grid: &'a Grid<'a>,
     pub headings: Range<usize>,
     /// The grid's rows that hold data.
     pub rows: Vec<usize>,
@@ -31,7 +31,7 @@ pub struct DateColumn {
 }
 
 /// Turns a table whose dates run across.
-pub fn upright(grid: Grid, context: &mut Context) -> Result<Grid> {
+pub fn upright<'a>(grid: Grid<'a>, context: &mut Context) -> Result<Grid<'a>> {
     let dates_down =
         |column: usize| (0..grid.rows().min(SAMPLE)).filter(|&row| is_date_shaped(grid.cell(row, column))).count();
     let runs_across = |&row: &usize| grid.row(row).len() > 3 && grid.row(row).skip(2).take(SAMPLE).all(is_date_shaped);
@@ -41,7 +41,7 @@ pub fn upright(grid: Grid, context: &mut Context) -> Result<Grid> {
         return Ok(grid);
     };
     context.note("its dates run across, so its rows are read as columns, and the places in messages count columns.");
-    let mut turned = Grid::with_capacity(0);
+    let mut turned = Grid::default();
     if (grid.rows() as u64) * (grid.width() as u64) > 50_000_000 {
         return Err(context.error(None, "the table is too large to turn", "Put its dates in a column"));
     }
@@ -129,7 +129,7 @@ impl Dating {
 }
 
 impl<'a> Table<'a> {
-    pub fn find(grid: &'a Grid, context: &mut Context) -> Result<Self> {
+    pub fn find(grid: &'a Grid<'a>, context: &mut Context) -> Result<Self> {
         let datings =
             if context.settings.dates == Some(DateOrder::None) { Vec::new() } else { Dating::find(grid, context)? };
         let has_number = |row: usize| {

@@ -42,26 +42,37 @@ pub fn tidy(column: Column, kind: Kind, table: &Table, context: &mut Context) ->
     for &index in &column.unreadable {
         tidier.bad_value(index, moment(index).map(|moment| moment.0), "is not a number");
     }
-    let mut entries = Vec::with_capacity(column.values.len());
-    for (&index, &value) in column.rows.iter().zip(&column.values) {
-        match (moment(index), kind) {
-            (None, _) => tidier.bad_value(index, None, "has no date beside it"),
-            (Some((day, _)), Kind::Prices) if value <= 0.0 => {
-                let is_first = tidier.series.fault.is_none();
-                tidier.bad_value(index, Some(day), "cannot be a price, which must be above zero");
-                tidier.series.has_zero_prices = value == 0.0 && (is_first || tidier.series.has_zero_prices);
+    let days: Vec<Day> =
+        column.rows.iter().map(|&index| moment(index).map_or(Day(i32::MIN), |moment| moment.0)).collect();
+    let usable = if kind == Kind::Prices { 1e-15 } else { -1.0 }..=1e15;
+    // Most columns need nothing done, and this spares them three copies.
+    if days.is_sorted_by(|a, b| a < b)
+        && days.first() != Some(&Day(i32::MIN))
+        && column.values.iter().all(|value| usable.contains(value))
+    {
+        (tidier.series.days, tidier.series.values) = (days, column.values);
+    } else {
+        let mut entries = Vec::with_capacity(column.values.len());
+        for (&index, &value) in column.rows.iter().zip(&column.values) {
+            match (moment(index), kind) {
+                (None, _) => tidier.bad_value(index, None, "has no date beside it"),
+                (Some((day, _)), Kind::Prices) if value <= 0.0 => {
+                    let is_first = tidier.series.fault.is_none();
+                    tidier.bad_value(index, Some(day), "cannot be a price, which must be above zero");
+                    tidier.series.has_zero_prices = value == 0.0 && (is_first || tidier.series.has_zero_prices);
+                }
+                (Some((day, _)), Kind::Returns) if value < -1.0 => {
+                    tidier.bad_value(index, Some(day), "is a loss of more than everything")
+                }
+                (Some((day, _)), _) if value > 1e15 || kind == Kind::Prices && value < 1e-15 => {
+                    tidier.bad_value(index, Some(day), "is too extreme to compute with")
+                }
+                (Some((day, time)), _) => entries.push(Entry { day, time, index, value }),
             }
-            (Some((day, _)), Kind::Returns) if value < -1.0 => {
-                tidier.bad_value(index, Some(day), "is a loss of more than everything")
-            }
-            (Some((day, _)), _) if value > 1e15 || kind == Kind::Prices && value < 1e-15 => {
-                tidier.bad_value(index, Some(day), "is too extreme to compute with")
-            }
-            (Some((day, time)), _) => entries.push(Entry { day, time, index, value }),
         }
+        entries.sort_with(|a, b| (a.day, a.time).cmp(&(b.day, b.time)));
+        tidier.keep_one_a_day(&entries);
     }
-    entries.sort_with(|a, b| (a.day, a.time).cmp(&(b.day, b.time)));
-    tidier.keep_one_a_day(&entries);
     tidier.find_jumps();
     if column.missing_codes > 0 {
         tidier.note(None, format!("{} values such as -99.99 or -999 are taken as missing.", column.missing_codes));
@@ -167,6 +178,10 @@ impl Tidier<'_, '_> {
             Kind::Prices => Some(series.values.get(at)? / series.values[at.checked_sub(1)?]),
             Kind::Returns => Some(1.0 + series.values.get(at)?),
         };
+        let is_calm = |two: &[f64]| (0.7 * two[0] < two[1]) & (two[1] < 1.4 * two[0]);
+        if self.series.kind == Kind::Prices && self.series.values.windows(2).all(is_calm) {
+            return;
+        }
         let mut at = 0;
         while at < self.series.values.len() {
             if let Some(factor) = growth(&self.series, at).filter(|factor| !(0.7..1.4).contains(factor)) {

@@ -106,14 +106,14 @@ fn to_text(cell: &Data) -> String {
     }
 }
 
-fn to_grid(book: &mut Book, name: &str) -> std::result::Result<Grid, String> {
-    let mut grid = Grid::with_capacity(0);
+fn to_grid(book: &mut Book, name: &str) -> std::result::Result<Grid<'static>, String> {
+    let mut grid = Grid::default();
     let mut add = |row: u32, cells: &mut Vec<String>| {
         grid.push_row(row as usize + 1, std::mem::take(cells).iter().map(String::as_str))
     };
     if let Sheets::Xlsx(xlsx) = book {
         // Cell by cell, because a range would allocate the whole rectangle up to one stray cell.
-        let Ok(mut cells) = xlsx.worksheet_cells_reader(name) else { return Ok(Grid::with_capacity(0)) };
+        let Ok(mut cells) = xlsx.worksheet_cells_reader(name) else { return Ok(Grid::default()) };
         let (mut current, mut texts) = (0, Vec::new());
         while let Some(cell) = cells.next_cell().map_err(|error| error.to_string())? {
             let ((row, column), text) = (cell.get_position(), to_text(&cell.get_value().clone().into()));
