@@ -68,9 +68,17 @@ fn a_thin_tree_is_found_to_overfit_and_a_full_one_is_not() {
 
 #[test]
 fn a_window_too_short_for_its_assets_is_found_to_overfit() {
-    let strategy = json!({"model": "static", "scenarios": {"branching": ["all"], "window": 6}});
-    let output = sweep(strategy, json!({"analysis": "trust", "values": [40], "seeds": 2}), 25, 1);
-    assert!(output["notes"][0].as_str().unwrap().starts_with("This window overfits"), "{}", output["notes"]);
+    let verdict = |window: usize| {
+        let study = json!({
+            "version": 1, "data": {"files": ["prices.csv"], "benchmark": "Market"}, "cash_rate": "Bills",
+            "scenarios": {"branching": ["all"], "window": window}, "backtest": {"start": "2006-12-31", "steps": 24},
+            "strategies": [{"model": "static"}], "explore": {"analysis": "trust", "values": [40], "seeds": 2}
+        });
+        let folder = folder_with(&study, include_str!("../../examples/us-industries.csv"));
+        tracktree(folder.path(), &["explore", "study.json"]).json()["notes"][0].to_string()
+    };
+    assert!(verdict(8).contains("This window overfits"));
+    assert!(verdict(120).contains("No sign of overfitting"));
 }
 
 #[test]
