@@ -90,8 +90,8 @@ file_format! {
 }
 
 impl Study {
-    pub fn heading(&self) -> &str {
-        self.title.as_deref().unwrap_or("Index tracking study")
+    pub fn heading(&self) -> String {
+        self.title.clone().unwrap_or_else(|| format!("Following {}", self.data.benchmark))
     }
 
     pub fn parse(text: &str) -> Result<Self> {

@@ -59,7 +59,7 @@ fn run(opened: &Opened, export: Option<&Path>) -> Result<(), Error> {
     if let Some(folder) = export {
         exports::write_all(
             folder,
-            opened.study.heading(),
+            &opened.study.heading(),
             &report_blocks(&result),
             &all_tables(&result),
             &opened.text,
