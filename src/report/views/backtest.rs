@@ -50,6 +50,10 @@ pub fn wealth_chart(result: &StudyResult) -> Chart {
     let mut chart =
         Chart::new("wealth", "Wealth", caption, Axis::dates(&result.dates), Axis::new("Wealth", Format::Money));
     chart.is_lead = true;
+    // Over decades, a linear axis flattens all but the last years.
+    if result.benchmark.iter().any(|level| *level > 10.0 * result.benchmark[0]) {
+        (chart.y.is_log, chart.y.label) = (true, "Wealth, on a logarithmic scale".into());
+    }
     let benchmark = format!("{} (benchmark)", result.benchmark_name);
     chart.traces.push(Trace::over(&result.dates, benchmark, Colour::Ink, Mark::Line, result.benchmark.iter().copied()));
     chart.traces.extend(lines(result, 0, |strategy| strategy.wealth.clone()));
