@@ -71,7 +71,9 @@ impl Scale {
             let values =
                 powers.flat_map(|power| multiples.iter().map(move |multiple| multiple * libm::exp10(power.into())));
             let inside = values.filter(|value| (least..=most).contains(&libm::log10(*value)));
-            return inside.map(|value| (value, label(format, value, value))).collect();
+            return inside
+                .map(|value| (value, label(format, value, if value < 1e6 { value.min(1e4) } else { value })))
+                .collect();
         }
         let power = libm::exp10(libm::log10(rough).floor());
         let step = [1.0, 2.0, 5.0]
