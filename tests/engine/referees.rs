@@ -76,3 +76,24 @@ fn the_tree_solver_proves_every_decision_of_a_real_backtest() {
     let result = tracktree::run(&study.to_string(), &files, &options(Solver::Tree)).unwrap();
     assert!(!result.contains("gave up"));
 }
+
+#[test]
+fn the_count_of_iterations_hardly_grows_with_the_tree() {
+    let iterations = |children: usize| {
+        let mut random = tracktree::scenario::Random::new(1, 0);
+        let parents = std::iter::repeat_n(0, children).chain((0..8 * children).map(|leaf| 1 + leaf / 8));
+        let branch = |parent: usize| {
+            let market = 0.001 + 0.02 * random.normal_pair()[0];
+            let returns: Vec<f64> = (0..6).map(|_| market + 0.015 * random.normal_pair()[0]).collect();
+            let probability = if parent == 0 { 1.0 / children as f64 } else { 0.125 };
+            serde_json::json!({"parent": parent, "probability": probability, "returns": returns, "cash_return": 0, "benchmark_return": market})
+        };
+        let decision = serde_json::json!({
+            "version": 1, "assets": ["A", "B", "C", "D", "E", "F"], "cash": 1000, "costs": {"buy": 0.002, "sell": 0.002},
+            "strategy": {"model": "deviation"}, "tree": parents.map(branch).collect::<Vec<_>>(),
+        });
+        solve(&decision, Solver::Tree).unwrap().iterations
+    };
+    let (small, large) = (iterations(200), iterations(4000));
+    assert!(large <= small + 5, "{small} iterations, then {large}");
+}

@@ -1,27 +1,28 @@
 //! A node's matrix K = H + D by one dense Cholesky factor, and its value matrix P = D - D inverse(K) D.
 
 use super::inbox::{Inbox, Scratch};
+use super::kernels::Rows;
 use super::lanes::Lanes;
 use super::pack::{Pack, Shape};
 
-impl<T: Lanes> Pack<T> {
+impl<T: Lanes> Pack<'_, T> {
     /// `own` holds what the children add to H, and is left empty.
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn factor_dense(&mut self, shape: &Shape, own: &mut Inbox<T>, scratch: &mut Scratch<T>) {
         let (system, assets, size) = (&mut self.system, shape.assets, shape.size);
-        for (form, stiffness) in self.forms.chunks_exact(size).zip(&system.stiffness) {
+        for (form, stiffness) in self.forms.chunks_exact(size).zip(&*system.stiffness) {
             own.add_outer(stiffness.root(), form);
         }
         own.flush();
-        let [bounds, .., shares] = shape.split(&mut self.pairs, self.kinks.len());
+        let [bounds, .., shares] = shape.split(self.pairs, self.kinks.len());
         let h = &mut own.hessian;
         for (bound, pair) in bounds.iter().enumerate() {
-            *h.at(shape.place(bound), shape.place(bound)) += pair.stiffness;
+            *h.at(shape.place(bound), shape.place(bound)) += pair.stiffness();
         }
         for (share, slack) in shape.shares.iter().zip(shares) {
-            let coupling = slack.stiffness * T::all(share.share);
-            *h.at(share.asset, share.asset) += slack.stiffness;
+            let coupling = slack.stiffness() * T::all(share.share);
+            *h.at(share.asset, share.asset) += slack.stiffness();
             *h.at(assets, share.asset) -= coupling;
             *h.at(assets, assets) += coupling * T::all(share.share);
         }
@@ -36,12 +37,12 @@ impl<T: Lanes> Pack<T> {
         for row in 0..size {
             let (own_q, own_v) = (system.q[row], v[row]);
             for (((entry, h), q), v) in
-                system.factor.lower.row_mut(row)[..=row].iter_mut().zip(h.row_mut(row)).zip(&system.q).zip(&*v)
+                system.factor.lower.row_mut(row)[..=row].iter_mut().zip(h.row_mut(row)).zip(&*system.q).zip(&*v)
             {
                 *entry = std::mem::take(h) - own_q * *v - own_v * *q;
             }
         }
-        system.factor.factor(&system.d);
+        system.factor.factor(system.d);
     }
 
     /// Adds P, as a function of the parent's position, to the parent's H.
@@ -52,12 +53,12 @@ impl<T: Lanes> Pack<T> {
         let (upper, [diagonal, growth, u]) = (&mut scratch.upper, &mut scratch.vectors);
         // With V = D inverse(L)', P = D - V V'. Where D is huge, D less the square of V's diagonal would lose every
         // digit, so that difference comes from the pivots, and the diagonal is kept out of the products.
-        system.factor.invert_scaled(&system.d, upper);
+        system.factor.invert_scaled(system.d, upper);
         for (at, diagonal) in diagonal.iter_mut().enumerate() {
             *diagonal = std::mem::take(upper.at(at, at));
         }
         let own_part = |at: usize| diagonal[at] * system.factor.inverse[at] * system.factor.own_pivots[at];
-        growth.copy_from_slice(&self.growth);
+        growth.copy_from_slice(self.growth);
         growth[assets] = T::default();
         // What arrives is (g h, c . y), so the parent gains g g' P + u c' + c u'.
         let wealth_row = &upper.row(assets)[assets..];

@@ -1,15 +1,15 @@
 //! Memory that nodes share. Nodes are visited depth first, so one inbox serves all the nodes of a stage in turn.
 
-use super::kernels::Square;
+use super::ahead::Ahead;
+use super::kernels::{Rows, Square, Triangle, entries_before};
 use super::lanes::{Four, Lanes};
 
 /// Numbers in a row of the buffer of columns: enough to fill the pipelines, few enough for the cache.
 const BUFFER: usize = 168;
 
 /// Where children leave their value function for their parent, and find the parent's step.
-#[derive(Default)]
 pub struct Inbox<T> {
-    pub hessian: Square<T>,
+    pub hessian: Triangle<Vec<T>>,
     /// Vectors z whose z z' is yet to be added to the Hessian, one to a column.
     columns: Vec<T>,
     used: usize,
@@ -22,12 +22,12 @@ pub struct Level {
     pub fours: Inbox<Four>,
 }
 
-#[derive(Default)]
 pub struct Scratch<T> {
     pub upper: Square<T>,
     pub rows: [Vec<T>; 2],
     pub vectors: [Vec<T>; 3],
     pub by_form: [Vec<T>; 2],
+    pub ahead: Ahead,
 }
 
 pub struct Scratches {
@@ -42,7 +42,7 @@ impl<T: Lanes> Inbox<T> {
     pub fn new(size: usize, has_matrix: bool) -> Self {
         let (vector, rows) = (vec![T::default(); size], if has_matrix { size } else { 0 });
         Self {
-            hessian: Square::new(rows),
+            hessian: Triangle { size: rows, values: vec![T::default(); entries_before(rows)] },
             columns: vec![T::default(); rows * Self::STRIDE],
             used: 0,
             slope: vector.clone(),
@@ -107,6 +107,7 @@ impl<T: Lanes> Scratch<T> {
             rows: [thin * size; 2].map(vector),
             vectors: [size; 3].map(vector),
             by_form: [forms; 2].map(vector),
+            ahead: Ahead::default(),
         }
     }
 }

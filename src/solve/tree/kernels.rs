@@ -1,24 +1,34 @@
-//! Dense linear algebra on square matrices of even size, stored by rows. Only lower triangles are read.
+//! Dense linear algebra on matrices of even size, stored by rows.
 
 use super::lanes::Lanes;
+use bumpalo::Bump;
+use std::ops::DerefMut;
 
 /// A pivot below this share of its diagonal entry is rounding, and is raised to it.
-const LEAST_PIVOT: f64 = 2e-15;
+const LEAST_PIVOT: f64 = 1e-14;
+/// A pivot below zero shows how large the rounding is, and is replaced by this many times that.
+const LOST_PIVOT: f64 = 100.0;
 
-#[derive(Default)]
 pub struct Square<T> {
+    size: usize,
+    values: Vec<T>,
+}
+
+/// The lower triangle of a symmetric matrix or of a factor. Each row is padded to an even length.
+#[derive(Default)]
+pub struct Triangle<Values> {
     pub size: usize,
-    pub values: Vec<T>,
+    pub values: Values,
 }
 
 /// The Cholesky factor L of H + diag(D).
 #[derive(Default)]
-pub struct Factor<T> {
-    pub lower: Square<T>,
+pub struct Factor<'a, T> {
+    pub lower: Triangle<&'a mut [T]>,
     /// One over L's diagonal.
-    pub inverse: Vec<T>,
+    pub inverse: &'a mut [T],
     /// The squares of L's diagonal less D, found without that subtraction.
-    pub own_pivots: Vec<T>,
+    pub own_pivots: &'a mut [T],
 }
 
 #[inline(always)]
@@ -28,32 +38,58 @@ pub fn add_multiple<T: Lanes>(sum: &mut [T], multiple: T, vector: &[T]) {
     }
 }
 
-impl<T: Lanes> Square<T> {
-    pub fn new(size: usize) -> Self {
-        Self { size, values: vec![T::default(); size * size] }
-    }
+pub trait Rows<T> {
+    fn row(&self, index: usize) -> &[T];
+    fn row_mut(&mut self, index: usize) -> &mut [T];
 
     #[inline(always)]
-    pub fn row(&self, index: usize) -> &[T] {
-        &self.values[index * self.size..][..self.size]
-    }
-
-    #[inline(always)]
-    pub fn row_mut(&mut self, index: usize) -> &mut [T] {
-        &mut self.values[index * self.size..][..self.size]
-    }
-
-    #[inline(always)]
-    pub fn at(&mut self, row: usize, column: usize) -> &mut T {
-        &mut self.values[row * self.size + column]
+    fn at(&mut self, row: usize, column: usize) -> &mut T {
+        &mut self.row_mut(row)[column]
     }
 
     /// Rows `first` and `first + 1`, between two columns.
     #[inline(always)]
-    pub fn two_rows(&self, first: usize, from: usize, to: usize) -> [&[T]; 2] {
+    fn two_rows(&self, first: usize, from: usize, to: usize) -> [&[T]; 2] {
         [&self.row(first)[from..to], &self.row(first + 1)[from..to]]
     }
+}
 
+impl<T> Rows<T> for Square<T> {
+    #[inline(always)]
+    fn row(&self, index: usize) -> &[T] {
+        &self.values[index * self.size..][..self.size]
+    }
+
+    #[inline(always)]
+    fn row_mut(&mut self, index: usize) -> &mut [T] {
+        &mut self.values[index * self.size..][..self.size]
+    }
+}
+
+#[inline(always)]
+pub fn entries_before(row: usize) -> usize {
+    (row + 1) * (row + 1) / 2
+}
+
+impl<T, Values: DerefMut<Target = [T]>> Rows<T> for Triangle<Values> {
+    #[inline(always)]
+    fn row(&self, index: usize) -> &[T] {
+        &self.values[entries_before(index)..][..(index | 1) + 1]
+    }
+
+    #[inline(always)]
+    fn row_mut(&mut self, index: usize) -> &mut [T] {
+        &mut self.values[entries_before(index)..][..(index | 1) + 1]
+    }
+}
+
+impl<T: Lanes> Square<T> {
+    pub fn new(size: usize) -> Self {
+        Self { size, values: vec![T::default(); size * size] }
+    }
+}
+
+impl<T: Lanes, Values: DerefMut<Target = [T]>> Triangle<Values> {
     /// Adds A B', where A and B have `size` rows that are `stride` apart, and `length` columns.
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
@@ -75,17 +111,23 @@ impl<T: Lanes> Square<T> {
         for j in (0..first + R).step_by(2) {
             let sums = T::dots(rows, [&b[j * stride..], &b[(j + 1) * stride..]]);
             for (r, sums) in sums.into_iter().enumerate() {
-                let entries = &mut self.row_mut(first + r)[j..j + 2];
-                entries[0] += sums[0];
-                entries[1] += sums[1];
+                if let Some(entries) = self.row_mut(first + r).get_mut(j..j + 2) {
+                    entries[0] += sums[0];
+                    entries[1] += sums[1];
+                }
             }
         }
     }
 }
 
-impl<T: Lanes> Factor<T> {
-    pub fn new(size: usize) -> Self {
-        Self { lower: Square::new(size), inverse: vec![T::default(); size], own_pivots: vec![T::default(); size] }
+impl<'a, T: Lanes> Factor<'a, T> {
+    pub fn new(arena: &'a Bump, size: usize) -> Self {
+        let zeros = |length: usize| arena.alloc_slice_fill_copy(length, T::default());
+        Self {
+            lower: Triangle { size, values: zeros(entries_before(size)) },
+            inverse: zeros(size),
+            own_pivots: zeros(size),
+        }
     }
 
     /// Factors in place: `lower` holds H on entry.
@@ -107,7 +149,9 @@ impl<T: Lanes> Factor<T> {
             let mut link = T::default();
             for r in 0..2 {
                 let entry = *lower.at(i + r, i + r);
-                self.own_pivots[i + r] = (entry - known[r][r] - link * link).at_least(entry * T::all(LEAST_PIVOT));
+                let left = entry - known[r][r] - link * link;
+                self.own_pivots[i + r] =
+                    left.at_least(entry * T::all(LEAST_PIVOT)).at_least(left * T::all(-LOST_PIVOT));
                 self.inverse[i + r] = (self.own_pivots[i + r] + diagonal[i + r]).root().inverse();
                 link = (*lower.at(i + 1, i) - known[1][0]) * self.inverse[i];
             }

@@ -6,6 +6,7 @@ use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
 pub trait Lanes:
     Copy
+    + 'static
     + Default
     + Add<Output = Self>
     + Sub<Output = Self>
@@ -38,8 +39,18 @@ pub trait Lanes:
     }
 
     #[inline(always)]
+    fn at_most(self, other: Self) -> Self {
+        Self::gather(|lane| if self.lane(lane) > other.lane(lane) { other.lane(lane) } else { self.lane(lane) })
+    }
+
+    #[inline(always)]
     fn total(self) -> f64 {
         (1..Self::COUNT).fold(self.lane(0), |sum, index| sum + self.lane(index))
+    }
+
+    #[inline(always)]
+    fn greatest(self) -> f64 {
+        (1..Self::COUNT).fold(self.lane(0), |most, index| most.at_least(self.lane(index)))
     }
 
     #[inline(always)]

@@ -1,60 +1,52 @@
 //! A pack's share of one Newton direction: its pairs collapse into a small system, and are recovered from its answer.
 //!
-//! Two pairs whose difference is given, such as a purchase and a sale or the sides of a kink, act like springs in
-//! series. What a purchase and a sale have in common only burns money, and over all assets that is one more spring,
-//! between the wealth that arrives and the wealth that stays.
+//! A purchase and a sale, or the sides of a kink, are springs in series. What a purchase and a sale have in common only
+//! burns money, and over all assets that is one more spring, between the wealth that arrives and the wealth that stays.
 
 use super::inbox::{Inbox, Scratch};
 use super::kernels::add_multiple;
 use super::lanes::Lanes;
 use super::pack::{Pack, Shape};
-use super::pairs::{Pair, Sums};
+use super::pairs::{Series, twos};
 
 /// Without costs no money can burn, and a spring this soft stands in for none.
 const LEAST_COMPLIANCE: f64 = 1e-40;
 /// A form that no term uses still needs a stiffness to divide by.
 const LEAST_STIFFNESS: f64 = 1e-100;
 
-#[inline(always)]
-fn twos<T>(pairs: &mut [Pair<T>]) -> &mut [[Pair<T>; 2]] {
-    pairs.as_chunks_mut().0
-}
-
-impl<T: Lanes> Pack<T> {
+impl<T: Lanes> Pack<'_, T> {
     /// Fills in the system's stiffnesses from the pairs'.
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn collapse(&mut self, shape: &Shape) {
         let (system, assets) = (&mut self.system, shape.assets);
-        let [_, trades, kinks, limits, _] = shape.split(&mut self.pairs, self.kinks.len());
+        let [_, trades, kinks, limits, _] = shape.split(self.pairs, self.kinks.len());
         system.d[..assets].fill(self.inertia + self.inertia);
         let mut compliance = T::all(LEAST_COMPLIANCE);
-        for (([buy, sell], costly), give) in twos(trades).iter().zip(&shape.costly).zip(&mut system.give) {
-            *give = (buy.stiffness + sell.stiffness).inverse();
-            system.d[costly.asset] = buy.stiffness * sell.stiffness * *give;
-            system.q[costly.asset] =
-                (T::all(costly.buy) * sell.stiffness - T::all(costly.sell) * buy.stiffness) * *give;
-            compliance += T::all((costly.buy + costly.sell) * (costly.buy + costly.sell)) * *give;
+        for (two, costly) in twos(trades).iter().zip(&shape.costly) {
+            let Series { stiffness, give, shares } = Series::of(two);
+            system.d[costly.asset] = stiffness;
+            system.q[costly.asset] = T::all(costly.buy) * shares[1] - T::all(costly.sell) * shares[0];
+            compliance += T::all((costly.buy + costly.sell) * (costly.buy + costly.sell)) * give;
         }
         system.d[assets] = compliance.inverse();
         let cash = self.growth[assets];
-        for ((arrival, growth), q) in system.arrival[..assets].iter_mut().zip(&self.growth).zip(&system.q) {
+        for ((arrival, growth), q) in system.arrival[..assets].iter_mut().zip(&*self.growth).zip(&*system.q) {
             *arrival = *growth - cash + *q * *growth;
         }
         system.arrival[assets] = cash;
 
         system.stiffness.fill(T::all(LEAST_STIFFNESS));
-        for (kink, [excess, slack]) in self.kinks.iter_mut().zip(twos(kinks)) {
-            kink.extra = (excess.stiffness + slack.stiffness).inverse();
-            system.stiffness[kink.form] += excess.stiffness * slack.stiffness * kink.extra;
+        for (kink, two) in self.kinks.iter().zip(twos(kinks)) {
+            system.stiffness[kink.form] += Series::of(two).stiffness;
         }
         for (limit, slack) in self.limits.iter().zip(limits) {
-            system.stiffness[limit.form] += slack.stiffness;
+            system.stiffness[limit.form] += slack.stiffness();
         }
-        for square in &self.squares {
+        for square in &*self.squares {
             system.stiffness[square.form] += square.weight + square.weight;
         }
-        for (equality, _) in &self.equalities {
+        for (equality, _) in &*self.equalities {
             system.stiffness[equality.form] += equality.weight;
         }
     }
@@ -65,27 +57,27 @@ impl<T: Lanes> Pack<T> {
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn gather_force(&mut self, shape: &Shape, own: &mut Inbox<T>, scratch: &mut Scratch<T>) {
         let (system, assets, zero) = (&mut self.system, shape.assets, T::default());
-        let [bounds, trades, kinks, limits, shares] = shape.split(&mut self.pairs, self.kinks.len());
+        let [bounds, trades, kinks, limits, shares] = shape.split(self.pairs, self.kinks.len());
         let [slopes, prices] = &mut scratch.by_form;
         let (slopes, prices) = (&mut slopes[..system.stiffness.len()], &mut prices[..system.stiffness.len()]);
         slopes.fill(zero);
         prices.fill(zero);
-        for (kink, [excess, slack]) in self.kinks.iter().zip(twos(kinks)) {
-            let sign = T::all(kink.sign);
-            slopes[kink.form] +=
-                sign * ((kink.weight - excess.push) * slack.stiffness + slack.push * excess.stiffness) * kink.extra;
+        for (kink, two @ [excess, slack]) in self.kinks.iter().zip(&*twos(kinks)) {
+            scratch.ahead.fetch();
+            let (sign, shares) = (T::all(kink.sign), Series::of(two).shares);
+            slopes[kink.form] += sign * ((kink.weight - excess.push) * shares[1] + slack.push * shares[0]);
             prices[kink.form] += sign * slack.price;
         }
         for (limit, slack) in self.limits.iter().zip(limits) {
-            slopes[limit.form] += T::all(limit.sign) * (slack.push + slack.stiffness * limit.level);
+            slopes[limit.form] += T::all(limit.sign) * (slack.push + slack.stiffness() * limit.level);
             prices[limit.form] += T::all(limit.sign) * slack.price;
         }
-        for square in &self.squares {
+        for square in &*self.squares {
             let slope = T::all(2.0 * square.sign) * square.weight * square.level;
             slopes[square.form] += slope;
             prices[square.form] += slope;
         }
-        for (equality, price) in &self.equalities {
+        for (equality, price) in &*self.equalities {
             slopes[equality.form] += T::all(equality.sign) * (*price + equality.weight * equality.level);
             prices[equality.form] += T::all(equality.sign) * *price;
         }
@@ -94,34 +86,38 @@ impl<T: Lanes> Pack<T> {
             *change = *slope - *price;
         }
         let slope = &mut system.force;
-        for ((slope, linear), from_children) in slope.iter_mut().zip(&self.linear).zip(&mut own.slope) {
+        for ((slope, linear), from_children) in slope.iter_mut().zip(&*self.linear).zip(&mut own.slope) {
             *slope = *linear + std::mem::take(from_children);
         }
         for (form, multiple) in self.forms.chunks_exact(shape.size).zip(if self.is_thin { prices } else { slopes }) {
+            scratch.ahead.fetch();
             add_multiple(slope, *multiple, form);
         }
-        for (bound, pair) in bounds.iter().enumerate() {
-            slope[shape.place(bound)] -= pair.push;
+        for (bound, (pair, residual)) in bounds.iter().zip(&*self.bound_residuals).enumerate() {
+            scratch.ahead.fetch();
+            slope[shape.place(bound)] -= pair.push + pair.stiffness() * *residual;
         }
-        for ((share, slack), residual) in shape.shares.iter().zip(shares).zip(&self.share_residuals) {
-            let pull = T::all(share.sign) * (slack.push + slack.stiffness * *residual);
+        for ((share, slack), residual) in shape.shares.iter().zip(shares).zip(&*self.share_residuals) {
+            let pull = T::all(share.sign) * (slack.push + slack.stiffness() * *residual);
             slope[share.asset] += pull;
             slope[assets] -= pull * T::all(share.share);
         }
 
         let r = &mut scratch.vectors[0];
         r.fill(zero);
-        for (r, moved) in r.iter_mut().zip(&self.moved) {
+        for (r, moved) in r.iter_mut().zip(&*self.moved) {
             *r = (self.inertia + self.inertia) * moved.0;
         }
-        system.free_burn = zero;
-        for (([buy, sell], costly), give) in twos(trades).iter().zip(&shape.costly).zip(&system.give) {
-            r[costly.asset] = (sell.push * buy.stiffness - buy.push * sell.stiffness) * *give;
-            system.free_burn += T::all(costly.buy + costly.sell) * (buy.push + sell.push) * *give;
+        system.free_burn = self.unpaid;
+        for (two @ [buy, sell], costly) in twos(trades).iter().zip(&shape.costly) {
+            scratch.ahead.fetch();
+            let Series { give, shares, .. } = Series::of(two);
+            r[costly.asset] = sell.push * shares[0] - buy.push * shares[1];
+            system.free_burn += T::all(costly.buy + costly.sell) * (buy.push + sell.push) * give;
         }
         r[assets] = system.free_burn * system.d[assets];
         let of_wealth = slope[assets];
-        for ((slope, q), r) in slope.iter_mut().zip(&system.q).zip(&*r) {
+        for ((slope, q), r) in slope.iter_mut().zip(&*system.q).zip(&*r) {
             *slope = *q * of_wealth - *slope - *r;
         }
     }
@@ -136,11 +132,11 @@ impl<T: Lanes> Pack<T> {
     #[inline(always)]
     pub fn pass_slope(&self, shape: &Shape, parent: &mut Inbox<T>, scratch: &mut Scratch<T>) {
         let (system, assets, [r, w, spare]) = (&self.system, shape.assets, &mut scratch.vectors);
-        w.copy_from_slice(&system.force);
+        w.copy_from_slice(system.force);
         self.respond(shape, w, &mut scratch.by_form[0], spare);
-        add_multiple(&mut parent.slope, -(system.d[assets] * w[assets] + r[assets]), &system.arrival);
+        add_multiple(&mut parent.slope, -(system.d[assets] * w[assets] + r[assets]), system.arrival);
         for ((((slope, growth), d), w), r) in
-            parent.slope[..assets].iter_mut().zip(&self.growth).zip(&system.d).zip(&*w).zip(&*r)
+            parent.slope[..assets].iter_mut().zip(&*self.growth).zip(&*system.d).zip(&*w).zip(&*r)
         {
             *slope -= *growth * (*d * *w + *r);
         }
@@ -149,13 +145,13 @@ impl<T: Lanes> Pack<T> {
     /// From the parent's step, finds this pack's and leaves it in `step`, then finds the step of each pair.
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
-    pub fn expand(&mut self, shape: &Shape, parent_step: &[T], step: &mut [T], scratch: &mut Scratch<T>) -> Sums<T> {
+    pub fn expand(&mut self, shape: &Shape, parent_step: &[T], step: &mut [T], scratch: &mut Scratch<T>) {
         let (assets, [traded, _, spare]) = (shape.assets, &mut scratch.vectors);
-        for ((x, growth), step) in traded.iter_mut().zip(&self.growth).zip(parent_step) {
+        for ((x, growth), step) in traded.iter_mut().zip(&*self.growth).zip(parent_step) {
             *x = *growth * *step;
         }
-        traded[assets] = T::dot(&self.system.arrival, parent_step);
-        for (((w, force), d), x) in step.iter_mut().zip(&self.system.force).zip(&self.system.d).zip(&*traded) {
+        traded[assets] = T::dot(self.system.arrival, parent_step);
+        for (((w, force), d), x) in step.iter_mut().zip(&*self.system.force).zip(&*self.system.d).zip(&*traded) {
             *w = *force + *d * *x;
         }
         self.respond(shape, step, &mut scratch.by_form[0], spare);
@@ -164,55 +160,46 @@ impl<T: Lanes> Pack<T> {
         }
         let system = &self.system;
         let price_of_burning = -(traded[assets] + system.free_burn) * system.d[assets];
-        let costs = T::dot(&system.q, step);
+        let costs = T::dot(system.q, step);
         step[assets] -= costs;
         self.wealth.1 = step[assets];
 
-        let mut sums = Sums::default();
-        let [bounds, trades, kinks, limits, shares] = shape.split(&mut self.pairs, self.kinks.len());
-        for (bound, pair) in bounds.iter_mut().enumerate() {
-            pair.set_step(step[shape.place(bound)], &mut sums);
+        let [bounds, trades, kinks, limits, shares] = shape.split(self.pairs, self.kinks.len());
+        for (bound, (pair, residual)) in bounds.iter_mut().zip(&*self.bound_residuals).enumerate() {
+            scratch.ahead.fetch();
+            pair.set_step(step[shape.place(bound)] - *residual);
         }
         for (moved, traded) in self.moved.iter_mut().zip(&*traded) {
             moved.1 = *traded;
         }
-        for (([buy, sell], costly), give) in twos(trades).iter_mut().zip(&shape.costly).zip(&system.give) {
-            let (both, change) =
-                (buy.push + sell.push + price_of_burning * T::all(costly.buy + costly.sell), traded[costly.asset]);
-            let (bought, sold) = ((both + sell.stiffness * change) * *give, (both - buy.stiffness * change) * *give);
-            buy.set_step(bought, &mut sums);
-            sell.set_step(sold, &mut sums);
+        for (two, costly) in twos(trades).iter_mut().zip(&shape.costly) {
+            scratch.ahead.fetch();
+            Series::set_steps(two, traded[costly.asset], price_of_burning * T::all(costly.buy + costly.sell));
         }
         let [prices, of_forms] = &mut scratch.by_form;
-        products(&self.forms, step, of_forms);
+        products(self.forms, step, of_forms);
         if self.is_thin {
             // A stiff form would magnify the rounding in that product, so its step is found from its price instead.
             for (((moved, price), slope), compliance) in
-                of_forms.iter_mut().zip(&*prices).zip(&system.form_slopes).zip(&system.stiffness)
+                of_forms.iter_mut().zip(&*prices).zip(&*system.form_slopes).zip(&*system.stiffness)
             {
                 *moved = (*moved + *price - *slope) * *compliance / (T::all(1.0) + *compliance);
             }
         }
-        for (kink, [excess, slack]) in self.kinks.iter().zip(twos(kinks)) {
-            let (both, change) = (excess.push + slack.push - kink.weight, T::all(kink.sign) * of_forms[kink.form]);
-            let (up, down) =
-                ((both + slack.stiffness * change) * kink.extra, (both - excess.stiffness * change) * kink.extra);
-            excess.set_step(up, &mut sums);
-            slack.set_step(down, &mut sums);
+        for (kink, two) in self.kinks.iter().zip(twos(kinks)) {
+            scratch.ahead.fetch();
+            Series::set_steps(two, T::all(kink.sign) * of_forms[kink.form], -kink.weight);
         }
         for (limit, slack) in self.limits.iter().zip(limits) {
-            slack.set_step(-(limit.level + T::all(limit.sign) * of_forms[limit.form]), &mut sums);
+            slack.set_step(-(limit.level + T::all(limit.sign) * of_forms[limit.form]));
         }
         for term in self.squares.iter_mut().chain(self.equalities.iter_mut().map(|equality| &mut equality.0)) {
-            term.extra = T::all(term.sign) * of_forms[term.form];
+            term.step = T::all(term.sign) * of_forms[term.form];
         }
-        for ((share, slack), residual) in shape.shares.iter().zip(shares).zip(&self.share_residuals) {
-            slack.set_step(
-                -(*residual + T::all(share.sign) * (step[share.asset] - T::all(share.share) * step[assets])),
-                &mut sums,
-            );
+        for ((share, slack), residual) in shape.shares.iter().zip(shares).zip(&*self.share_residuals) {
+            slack
+                .set_step(-(*residual + T::all(share.sign) * (step[share.asset] - T::all(share.share) * step[assets])));
         }
-        sums
     }
 }
 

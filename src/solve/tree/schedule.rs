@@ -1,100 +1,64 @@
-//! Groups a program's nodes into packs, and walks them: children before parents, then back.
+//! Walks the packs depth first.
+//!
+//! Steps go down the tree and slopes come up it, so one walk can finish a direction and begin the next, while each pack
+//! is in the cache. Walks alternate between left to right and right to left, and so begin with what is still there.
 
+use super::advance::Distance;
+use super::ahead::Ahead;
+use super::grouping::{AnyPack, either, group, tour};
 use super::inbox::{Inbox, Level, Scratch, Scratches};
-use super::lanes::{Four, Lanes};
-use super::pack::{Pack, Shape, is_thin};
-use super::pairs::{Aim, Lengths, Sums};
-use super::start::Start;
+use super::lanes::Lanes;
+use super::pack::{Pack, Shape};
+use super::pairs::{Lengths, Sums};
 use crate::model::program::Program;
-use crate::sort::SortWith;
+use bumpalo::Bump;
 
-/// Four dense matrices of more rows than this would not share the cache, and single ones have rows long enough.
-const MAX_SIZE_IN_LANES: usize = 64;
-
-// Packs are not boxed, so that a pass reads them in order.
-#[allow(clippy::large_enum_variant)]
-enum AnyPack {
-    One(Pack<f64>),
-    Four(Pack<Four>),
+/// What a walk does on its way down.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Down {
+    Nothing,
+    /// Finds the steps of the direction that was begun.
+    Expand,
+    /// The same, and sums how far they can go.
+    Measure,
 }
 
-macro_rules! either {
-    ($any:expr, $pack:ident => $body:expr) => {
-        match $any {
-            AnyPack::One($pack) => $body,
-            AnyPack::Four($pack) => $body,
-        }
-    };
+/// What it does on its way up.
+#[derive(Clone, Copy)]
+pub enum Up {
+    Nothing,
+    /// Takes the steps by these lengths, factors, and begins a direction that aims at the optimum.
+    Predict(Lengths),
+    /// Begins one that aims at this point of the central path, allowing for the predictor's second-order error.
+    Correct(f64),
+}
+
+#[derive(Default)]
+pub struct Found {
+    /// From `Down::Measure`.
+    pub sums: Sums<f64>,
+    /// From `Up::Predict`.
+    pub distance: Distance,
 }
 
 pub struct Schedule<'a> {
     program: &'a Program,
     shape: Shape<'a>,
-    /// Depth first, each after its children.
-    packs: Vec<AnyPack>,
+
+    packs: Vec<AnyPack<'a>>,
+
+    spans: Vec<Ahead>,
+
+    tour: Vec<(usize, bool)>,
+    is_reversed: bool,
     /// The first is above the root, and stays zero.
     levels: Vec<Level>,
     scratches: Scratches,
 }
 
-struct Builder<'a> {
-    program: &'a Program,
-    shape: &'a Shape<'a>,
-    start: Start,
-    /// Subtrees with the same terms and branching have the same hash.
-    hashes: Vec<u64>,
-    packs: Vec<AnyPack>,
-}
-
-fn subtree_hashes(program: &Program) -> Vec<u64> {
-    let mut hashes = vec![0u64; program.nodes.len()];
-    for (index, node) in program.nodes.iter().enumerate().rev() {
-        let terms = node
-            .terms
-            .iter()
-            .map(|term| (term.form as u64) << 3 | (term.kind as u64) << 1 | u64::from(term.sign > 0.0));
-        let parts = terms.chain([node.forms.len() as u64]).chain(hashes[node.children.clone()].iter().copied());
-        hashes[index] =
-            parts.fold(1, |hash: u64, part| (hash.rotate_left(23) ^ part).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-    }
-    hashes
-}
-
-impl Builder<'_> {
-    fn add_one(&mut self, index: usize, depth: usize) {
-        let mut children: Vec<usize> = self.program.nodes[index].children.clone().collect();
-        children.sort_with(|&a, &b| self.hashes[a].cmp(&self.hashes[b]));
-        let (mut rest, mut merges_lanes) = (&children[..], false);
-        while let [first, ..] = *rest {
-            let fits_lanes = self.shape.size <= MAX_SIZE_IN_LANES || is_thin(self.program, &self.program.nodes[first]);
-            match rest.first_chunk::<4>().filter(|four| fits_lanes && self.hashes[four[3]] == self.hashes[first]) {
-                Some(four) => {
-                    self.add_four(*four, depth + 1);
-                    (rest, merges_lanes) = (&rest[4..], true);
-                }
-                None => {
-                    self.add_one(first, depth + 1);
-                    rest = &rest[1..];
-                }
-            }
-        }
-        self.packs.push(AnyPack::One(Pack {
-            merges_lanes,
-            ..Pack::new(self.program, self.shape, &self.start, &[index], depth)
-        }));
-    }
-
-    fn add_four(&mut self, indices: [usize; 4], depth: usize) {
-        for child in 0..self.program.nodes[indices[0]].children.len() {
-            self.add_four(indices.map(|index| self.program.nodes[index].children.start + child), depth + 1);
-        }
-        self.packs.push(AnyPack::Four(Pack::new(self.program, self.shape, &self.start, &indices, depth)));
-    }
-}
-
 /// The inboxes and the scratch space that these packs need.
-fn memory_for<'a, T: Lanes + 'a>(
-    packs: impl Iterator<Item = &'a Pack<T>>,
+fn memory_for<'p, 'a: 'p, T: Lanes>(
+    packs: impl Iterator<Item = &'p Pack<'a, T>>,
     size: usize,
     levels: usize,
 ) -> (Vec<Inbox<T>>, Scratch<T>) {
@@ -113,51 +77,52 @@ fn memory_for<'a, T: Lanes + 'a>(
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(program: &'a Program) -> Self {
+    pub fn new(arena: &'a Bump, program: &'a Program) -> Self {
         let shape = Shape::new(program);
-        let mut builder = Builder {
-            program,
-            shape: &shape,
-            start: Start::new(program),
-            hashes: subtree_hashes(program),
-            packs: Vec::new(),
-        };
-        builder.add_one(0, 0);
-        let packs = builder.packs;
+        let (packs, spans) = group(arena, program, &shape);
         let levels = packs.iter().map(|any| either!(any, pack => pack.depth)).max().unwrap_or(0) + 2;
         let ones = memory_for(
-            packs.iter().filter_map(|any| if let AnyPack::One(pack) = any { Some(pack) } else { None }),
+            packs.iter().filter_map(|any| if let AnyPack::One(pack) = any { Some(&**pack) } else { None }),
             shape.size,
             levels,
         );
         let fours = memory_for(
-            packs.iter().filter_map(|any| if let AnyPack::Four(pack) = any { Some(pack) } else { None }),
+            packs.iter().filter_map(|any| if let AnyPack::Four(pack) = any { Some(&**pack) } else { None }),
             shape.size,
             levels,
         );
         let levels = ones.0.into_iter().zip(fours.0).map(|(ones, fours)| Level { ones, fours }).collect();
-        Self { program, shape, packs, levels, scratches: Scratches { ones: ones.1, fours: fours.1 } }
+        let tour = tour(&packs);
+        Self {
+            program,
+            shape,
+            packs,
+            spans,
+            tour,
+            is_reversed: false,
+            levels,
+            scratches: Scratches { ones: ones.1, fours: fours.1 },
+        }
     }
 
-    pub fn total_weight(&self) -> f64 {
-        self.packs
-            .iter()
-            .map(|any| either!(any, pack => pack.pairs.iter().map(|pair| pair.weight.total()).sum::<f64>()))
-            .sum()
-    }
-
-    /// Finds a Newton direction, and leaves it in the pairs.
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
-    pub fn direction(&mut self, aim: Aim) -> Sums<f64> {
-        for any in &mut self.packs {
-            either!(any, pack => backward(pack, &self.shape, aim, &mut self.levels, &mut self.scratches));
+    pub fn walk(&mut self, down: Down, up: Up) -> Found {
+        let Self { shape, packs, spans, tour, is_reversed, levels, scratches, .. } = self;
+        let mut found = Found::default();
+        *is_reversed = !*is_reversed;
+        for at in 0..tour.len() {
+            let (index, is_first) = tour[if *is_reversed { tour.len() - 1 - at } else { at }];
+            if is_first == *is_reversed {
+                either!(&mut packs[index], pack => go_up(pack, shape, up, levels, scratches, &mut found.distance));
+            } else {
+                // Children come before their parent, so the next is a neighbour in all but the upper stages.
+                let next = if *is_reversed { index + 1 } else { index.wrapping_sub(1) };
+                scratches.fours.ahead = spans.get(next).copied().unwrap_or_default();
+                either!(&mut packs[index], pack => go_down(pack, shape, down, levels, scratches, &mut found.sums));
+            }
         }
-        let mut sums = Sums::default();
-        for any in self.packs.iter_mut().rev() {
-            either!(any, pack => sums.add(forward(pack, &self.shape, &mut self.levels, &mut self.scratches)));
-        }
-        sums
+        found
     }
 
     pub fn objective(&mut self, length: f64) -> f64 {
@@ -194,31 +159,36 @@ impl<'a> Schedule<'a> {
 }
 
 #[inline(always)]
-fn backward<T: Lanes>(pack: &mut Pack<T>, shape: &Shape, aim: Aim, levels: &mut [Level], scratches: &mut Scratches) {
+fn go_up<T: Lanes>(
+    pack: &mut Pack<T>,
+    shape: &Shape,
+    up: Up,
+    levels: &mut [Level],
+    scratches: &mut Scratches,
+    distance: &mut Distance,
+) {
+    match up {
+        Up::Nothing => return,
+        Up::Predict(lengths) => pack.take_step(shape, lengths, distance),
+        Up::Correct(centre) => pack.correct(shape, centre),
+    }
     let [parent, own, ..] = &mut levels[pack.depth..] else { unreachable!("there is a level below every pack") };
+    let factors = matches!(up, Up::Predict(_));
     if pack.merges_lanes {
-        own.merge_lanes(matches!(aim, Aim::Predict(_)));
+        own.merge_lanes(factors);
     }
     let (parent, own, scratch, is_root) = (T::inbox(parent), T::inbox(own), T::scratch(scratches), pack.depth == 0);
-    match aim {
-        Aim::Predict(lengths) => {
-            pack.take_step(lengths);
-            pack.collapse(shape);
-            if pack.is_thin {
-                pack.factor_thin(shape, scratch)
-            } else {
-                pack.factor_dense(shape, own, scratch)
-            }
-            match (is_root, pack.is_thin) {
-                (true, _) => {}
-                (false, true) => pack.pass_thin(shape, parent, scratch),
-                (false, false) => pack.pass_dense(shape, parent, scratch),
-            }
+    if factors {
+        pack.collapse(shape);
+        if pack.is_thin {
+            pack.factor_thin(shape, scratch)
+        } else {
+            pack.factor_dense(shape, own, scratch)
         }
-        Aim::Correct(centre) => {
-            for pair in &mut pack.pairs {
-                pair.begin_correction(T::all(centre));
-            }
+        match (is_root, pack.is_thin) {
+            (true, _) => {}
+            (false, true) => pack.pass_thin(shape, parent, scratch),
+            (false, false) => pack.pass_dense(shape, parent, scratch),
         }
     }
     pack.gather_force(shape, own, scratch);
@@ -228,11 +198,23 @@ fn backward<T: Lanes>(pack: &mut Pack<T>, shape: &Shape, aim: Aim, levels: &mut 
 }
 
 #[inline(always)]
-fn forward<T: Lanes>(pack: &mut Pack<T>, shape: &Shape, levels: &mut [Level], scratches: &mut Scratches) -> Sums<T> {
+fn go_down<T: Lanes>(
+    pack: &mut Pack<T>,
+    shape: &Shape,
+    down: Down,
+    levels: &mut [Level],
+    scratches: &mut Scratches,
+    sums: &mut Sums<f64>,
+) {
+    if down == Down::Nothing {
+        return;
+    }
     let [parent, own, ..] = &mut levels[pack.depth..] else { unreachable!("there is a level below every pack") };
-    let sums = pack.expand(shape, &T::inbox(parent).step, &mut T::inbox(own).step, T::scratch(scratches));
+    pack.expand(shape, &T::inbox(parent).step, &mut T::inbox(own).step, T::scratch(scratches));
     if pack.merges_lanes {
         own.spread_step();
     }
-    sums
+    if down == Down::Measure {
+        sums.add(&pack.pairs);
+    }
 }
