@@ -1,6 +1,7 @@
 // One pool of workers for everything on a page. Plain messages only, so that no special headers are needed.
 
 import { checkBrowser, compile, download } from "./download.js";
+import * as trees from "./trees.js";
 
 /** @typedef {import("./types.js").Update} Update */
 /** @typedef {"worker" | "worker_embed" | "worker_full"} Variant */
@@ -54,10 +55,15 @@ function stop(slot) {
   slot.worker = slot.variant = undefined;
 }
 
+function forgetEndedJobs() {
+  trees.keepFor([...slots.map((slot) => slot.job), ...queue].flatMap((job) => (job && !job.isCancelled ? [job.message] : [])));
+}
+
 /** @param {Slot} slot */
 function free(slot) {
   clearTimeout(slot.deadline);
   slot.job = undefined;
+  forgetEndedJobs();
   dispatch();
 }
 
@@ -65,13 +71,17 @@ function free(slot) {
  * @param {Slot} slot
  * @param {import("./types.js").Outcome} outcome
  */
-function receive(slot, { update, failure, crash, isOver }) {
+function receive(slot, { update, failure, crash, wants, built, isOver }) {
   const job = slot.job;
   if (crash !== undefined) {
     stop(slot);
     job?.reject(new Error(`A worker stopped (${crash}), perhaps for lack of memory. Run again, with a smaller tree or fewer assets if it happens twice.`));
   } else if (!job || job.isCancelled) {
     // Nobody is listening.
+  } else if (wants) {
+    trees.ask({ job: job.message, answer: (numbers) => slot.worker?.postMessage({ trees: numbers }) }, wants);
+  } else if (built) {
+    trees.give(job.message, built);
   } else if (failure?.error.kind === "needs_extras" && job.needs !== "worker_full") {
     job.needs = "worker_full";
     queue.unshift(job);
@@ -127,6 +137,7 @@ function cancel(job, reason) {
   job.isCancelled = true;
   job.reject(reason);
   queue = queue.filter((other) => other !== job);
+  forgetEndedJobs();
   const slot = slots.find((slot) => slot.job === job);
   if (!slot) return;
   slot.worker?.postMessage({});

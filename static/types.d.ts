@@ -12,7 +12,15 @@ export interface Update {
   progress: number;
 }
 
+export interface Batch {
+  name: number[];
+  part: number;
+  takers: number[];
+}
+
 export interface Outcome {
+  wants?: Batch;
+  built?: Float64Array;
   update?: Update;
   failure?: { message: string; error: { kind: string; key: string | null } };
   crash?: string;
@@ -30,6 +38,8 @@ export interface Engine {
   add_file(bytes: Uint8Array): void;
   start(): Outcome;
   resume(): Outcome;
+  build_trees(): Float64Array;
+  receive_trees(numbers: Float64Array): void;
 }
 
 declare global {

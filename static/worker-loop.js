@@ -7,6 +7,9 @@ let wanted = 0;
 /** @type {Promise<unknown>} */
 let work = Promise.resolve();
 
+/** @type {(trees?: Float64Array | null) => void} */
+let wake = () => {};
+
 /** Lets a cancel message in. Timers would be slowed in a hidden tab. */
 function pause() {
   return new Promise((resolve) => {
@@ -16,6 +19,19 @@ function pause() {
   });
 }
 
+/**
+ * The pool answers with another worker's trees, or with null if this one is to build them. A cancel ends the wait.
+ * @param {import("./types.js").Batch} wants
+ */
+async function obtain(wants) {
+  postMessage({ wants });
+  const trees = await new Promise((resolve) => (wake = resolve));
+  if (trees) engine.receive_trees(trees);
+  if (trees !== null) return;
+  const built = engine.build_trees();
+  postMessage({ built }, { transfer: [built.buffer] });
+}
+
 /** @param {import("./types.js").JobMessage} job */
 async function runJob({ id, request, blobs }) {
   if (engine.accept(request)) {
@@ -23,15 +39,21 @@ async function runJob({ id, request, blobs }) {
   }
   let outcome = wanted === id ? engine.start() : undefined;
   while (outcome?.update && outcome.update.progress < 1) {
-    postMessage(outcome);
-    await pause();
+    if (outcome.update.reply.wants) {
+      await obtain(outcome.update.reply.wants);
+    } else {
+      postMessage(outcome);
+      await pause();
+    }
     outcome = wanted === id ? engine.resume() : undefined;
   }
   postMessage({ ...outcome, isOver: true });
 }
 
-/** @param {MessageEvent<{module?: WebAssembly.Module, job?: import("./types.js").JobMessage}>} event */
-onmessage = ({ data: { module, job } }) => {
+/** @param {MessageEvent<{module?: WebAssembly.Module, job?: import("./types.js").JobMessage, trees?: Float64Array | null}>} event */
+onmessage = ({ data: { module, job, trees } }) => {
+  wake(trees);
+  if (trees !== undefined) return;
   wanted = job?.id ?? 0;
   work = work
     .then(async () => {

@@ -83,6 +83,16 @@ impl<'a> Past<'a> {
         })
     }
 
+    /// Takes a recipe's tree that was built elsewhere.
+    pub fn supply(&mut self, recipe: usize, tree: Arc<Tree>) {
+        self.outlooks[recipe] = OnceLock::from(Outlook { assets: self.eligible(recipe), tree });
+    }
+
+    /// The count of nodes in a recipe's tree.
+    pub fn nodes(&self, recipe: usize) -> f64 {
+        self.recipes[recipe].nodes(self.rows(&self.recipes[recipe]).len())
+    }
+
     /// A tree for assets that have a full window. Stress rows draw on all the history so far.
     pub fn grow(&self, recipe: &Recipe, assets: &[usize]) -> Tree {
         let Market { returns, swings, .. } = self.market;

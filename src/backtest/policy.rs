@@ -60,6 +60,11 @@ impl Rule {
         }
     }
 
+    /// One risky asset leaves CPPI nothing to fit.
+    pub fn needs_tree(&self, assets: usize) -> bool {
+        self.model().is_some() && assets > usize::from(matches!(self.policy, Policy::Cppi { .. }))
+    }
+
     pub fn is_due(&self, step: usize) -> bool {
         match self.rebalance {
             Rebalance::Every(dates) => step.is_multiple_of(dates),
@@ -132,10 +137,8 @@ impl Rule {
             eligible.iter().zip(wanted).for_each(|(&asset, wanted)| target[asset] = wanted);
             target
         };
-        // One risky asset leaves CPPI nothing to fit.
-        let needs_fitting = eligible.len() > 1 || !matches!(self.policy, Policy::Cppi { .. });
         let mut solved = None;
-        if let Some(decision) = needs_fitting.then(|| self.decision(situation)).flatten() {
+        if let Some(decision) = self.needs_tree(eligible.len()).then(|| self.decision(situation)).flatten() {
             solved = match solve(&decision, solver) {
                 Err(error) if error.kind() == ErrorKind::NoSolution => {
                     let (holdings, why) = come_near(&decision, solver)?.ok_or(error)?;

@@ -9,7 +9,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::json::spelling;
 use crate::market::{Market, Note, Stamp};
 use crate::model::{Costs, Portfolio};
-use crate::scenario::Recipe;
+use crate::scenario::{Recipe, Tree};
 use crate::solve::{Solution, Solver};
 use std::sync::Arc;
 
@@ -108,10 +108,11 @@ impl Simulator {
         self.step == self.backtest.steps
     }
 
-    /// Takes one step. A failed solve ends only its own strategy, in that strategy's ledger.
-    pub fn advance(&mut self) -> Result<()> {
+    /// Takes one step, with the trees that are at hand for some recipes. A failed solve ends only its own strategy.
+    pub fn advance(&mut self, trees: Vec<(usize, Arc<Tree>)>) -> Result<()> {
         let (backtest, benchmark) = (&self.backtest, self.benchmark[self.step]);
-        let past = backtest.past(self.step);
+        let mut past = backtest.past(self.step);
+        trees.into_iter().for_each(|(recipe, tree)| past.supply(recipe, tree));
         let advance = |ledger: &mut Ledger| {
             if ledger.failure.is_none() { ledger.advance(backtest, &past, benchmark) } else { Ok(()) }
         };
@@ -122,7 +123,7 @@ impl Simulator {
 
     pub fn finish(mut self) -> Result<Self> {
         while !self.is_done() {
-            self.advance()?;
+            self.advance(Vec::new())?;
         }
         Ok(self)
     }

@@ -3,27 +3,25 @@
 #[cfg(feature = "embedding")]
 use super::embedding;
 use super::messages::{Reply, Request, Task, Update};
-use crate::backtest::{Backtest, Simulator};
+use super::part::Part;
+use crate::backtest::Backtest;
 use crate::error::{Error, Result};
 use crate::explore::{Sweep, describe, look_inside, run_point};
 use crate::json::{self, to_text};
 use crate::market::{Dataset, Market, decode_document};
-use crate::report::StudyResult;
+
 use crate::report::export::to_workbook;
 use crate::study::{Data, ProjectFile, Study, suggest};
 use crate::today::{Orders, read_holdings};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
 use std::sync::Arc;
-use web_time::{Duration, Instant};
-
-const SLICE: Duration = Duration::from_millis(100);
 
 /// What it keeps is kept under the key of what it was made from.
 #[derive(Default)]
 pub struct Engine {
     dataset: Option<(String, Dataset)>,
     market: Option<(String, Arc<Market>)>,
-    running: Option<Simulator>,
+    running: Option<Part>,
 }
 
 /// The study's `data` alone, so that files can be described while another setting is wrong.
@@ -79,9 +77,7 @@ impl Engine {
             || named(request, contents).next().map(|(name, bytes)| decode_document(name, bytes)).transpose();
         let reply = match &request.task {
             Task::Backtest { part, parts } => {
-                let backtest = self.backtest(request, contents)?;
-                let rules = (*part..backtest.rules.len()).step_by((*parts).max(1));
-                self.running = Some(Simulator::new(backtest, rules));
+                self.running = Some(Part::new(self.backtest(request, contents)?, *part, *parts));
                 return self.resume();
             }
             #[cfg(feature = "embedding")]
@@ -138,15 +134,15 @@ impl Engine {
         Ok(Update { reply, progress: 1.0 })
     }
 
+    pub fn running(&mut self) -> Result<&mut Part> {
+        self.running.as_mut().ok_or_else(|| Error::no_solution("no job is running", "Run again"))
+    }
+
     pub fn resume(&mut self) -> Result<Update> {
-        let mut simulator = self.running.take().ok_or_else(|| Error::no_solution("no job is running", "Run again"))?;
-        let (started, first_step) = (Instant::now(), simulator.step);
-        while !simulator.is_done() && started.elapsed() < SLICE {
-            simulator.advance()?;
+        let update = self.running()?.run();
+        if !update.as_ref().is_ok_and(|update| update.progress < 1.0) {
+            self.running = None;
         }
-        let progress = simulator.step as f64 / simulator.backtest.steps as f64;
-        let reply = Reply::Result(Box::new(StudyResult::of(&simulator, first_step)));
-        self.running = Some(simulator).filter(|simulator| !simulator.is_done());
-        Ok(Update { reply, progress })
+        update
     }
 }

@@ -67,6 +67,8 @@ pub enum Task {
 pub enum Reply {
     /// With only the steps since the last update.
     Result(Box<StudyResult>),
+    /// The backtest goes on once it has been given these trees, or told to build them.
+    Wants(Batch),
     Data(DataView),
     Sweep(Sweep),
     Outcome(Outcome),
@@ -87,4 +89,14 @@ pub struct Update {
     pub reply: Reply,
     /// The share that is done. At 1 the job is over.
     pub progress: f64,
+}
+
+/// Some dates' trees that several parts of a backtest need.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Batch {
+    /// The recipe, the first step and the count of parts.
+    pub name: [usize; 3],
+    /// The part that asks, and all that will.
+    pub part: usize,
+    pub takers: Vec<usize>,
 }

@@ -4,6 +4,8 @@
 mod embedding;
 mod engine;
 mod messages;
+mod part;
 
 pub use engine::Engine;
-pub use messages::{Reply, Request, Task, Update};
+pub use messages::{Batch, Reply, Request, Task, Update};
+pub use part::Part;

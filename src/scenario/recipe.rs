@@ -203,12 +203,17 @@ impl Recipe {
         require("block", self.block as f64, 1.0.., "a length of 1 or more").map(drop)
     }
 
-    /// Refuses a tree too large to hold, for a window of `rows` returns.
-    pub fn check_size(&self, rows: usize, assets: usize) -> Result<()> {
+    /// The count of a tree's nodes, for a window of `rows` returns.
+    pub fn nodes(&self, rows: usize) -> f64 {
         let widths = self.branching.iter().scan(1.0, |width, children| {
             *width *= children.count(rows) as f64 + self.stress.len() as f64;
             Some(*width)
         });
-        check_size(1.0 + widths.sum::<f64>(), assets, "scenarios.branching")
+        1.0 + widths.sum::<f64>()
+    }
+
+    /// Refuses a tree too large to hold.
+    pub fn check_size(&self, rows: usize, assets: usize) -> Result<()> {
+        check_size(self.nodes(rows), assets, "scenarios.branching")
     }
 }

@@ -68,6 +68,28 @@ impl Tree {
         Self::new(rows, branches)
     }
 
+    /// Appends the tree as plain numbers, which another worker can be sent.
+    pub fn write(&self, numbers: &mut Vec<f64>) {
+        numbers.extend([self.assets(), self.outcomes.count(), self.branches.len()].map(|count| count as f64));
+        self.outcomes.rows().for_each(|row| numbers.extend_from_slice(row));
+        for branch in &self.branches {
+            numbers.extend_from_slice(&[branch.parent as f64, branch.probability, branch.outcome as f64]);
+        }
+    }
+
+    /// Takes from the front of `numbers` what `write` put there.
+    pub fn read(numbers: &mut &[f64]) -> Option<Self> {
+        let [assets, rows, branches] = numbers.split_off(..3)?.first_chunk()?.map(|count| count as usize);
+        let mut outcomes = Returns::new(assets);
+        outcomes.push(numbers.split_off(..rows * outcomes.width())?.iter().copied());
+        let branch = |&[parent, probability, outcome]: &[f64; 3]| Branch {
+            parent: parent as usize,
+            probability,
+            outcome: outcome as usize,
+        };
+        Some(Self::new(outcomes, numbers.split_off(..3 * branches)?.as_chunks().0.iter().map(branch).collect()))
+    }
+
     /// The count of nodes, with the root.
     pub fn nodes(&self) -> usize {
         self.stage.len()

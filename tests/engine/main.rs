@@ -18,5 +18,6 @@ mod random_files;
 mod reading;
 mod referees;
 mod reference;
+mod sharing;
 mod stored;
 mod support;

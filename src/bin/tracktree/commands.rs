@@ -49,7 +49,7 @@ fn run(opened: &Opened, export: Option<&Path>) -> Result<(), Error> {
     let (bar, rules) = (progress::bar(backtest.steps, "dates"), 0..backtest.rules.len());
     let mut simulator = Simulator::new(backtest, rules);
     while !simulator.is_done() {
-        simulator.advance()?;
+        simulator.advance(Vec::new())?;
         bar.inc(1);
     }
     drop(bar);

@@ -49,6 +49,15 @@ impl Engine {
         to_js(self.inner.start(&request, &std::mem::take(&mut self.contents)))
     }
 
+    pub fn build_trees(&mut self) -> Result<Vec<f64>, JsValue> {
+        Ok(self.inner.running().map_err(|error| error.to_string())?.build())
+    }
+
+    pub fn receive_trees(&mut self, numbers: &[f64]) -> Result<(), JsValue> {
+        self.inner.running().map_err(|error| error.to_string())?.receive(numbers);
+        Ok(())
+    }
+
     pub fn resume(&mut self) -> Result<JsValue, JsValue> {
         to_js(self.inner.resume())
     }
