@@ -1,8 +1,9 @@
 """protect against CPPI from every start date: weekly, 0.2% costs, no interest, 52 weeks from every 13th after the first 156."""
 
 import json
+import random
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from statistics import fmean
@@ -10,21 +11,32 @@ from statistics import fmean
 from support import print_table, reference, tracktree
 
 FILES = {"SPY": "spy_sector_etfs_daily.csv", "EFA": "efa_country_etfs_daily.csv", "NDDLWI": "msci_world_countries_daily.csv"}
+OTHERS = {"sector fund": FILES["SPY"], "country fund": FILES["EFA"], "MSCI country": FILES["NDDLWI"], "Russell fund": "russell3000_style_etfs_daily.csv"}
+# None of these was looked at until the method and its parameters were fixed. The index is each file's first series.
+HELD_OUT = {
+    "FTSE MIB": ["ftsemib_stocks_daily.csv"],
+    "IBEX 35": ["wild/investing_es_ibex35.csv"],
+    "Wilshire 5000": ["wild/fred_wilshire5000_dots.csv"],
+    "Gold": ["wild/metatrader_xauusd_daily.csv"],
+    "Eight short series": [*(f"indtrack{number}.csv" for number in range(1, 7)), "wild/yahoo_nikkei225_null_rows.csv", "wild/stooq_pl_wig20.csv"],
+}
 MULTIPLIERS = list(range(1, 13))
 BREACH_LIMIT = 10
+PERIODS_A_YEAR = {"daily": 252, "weekly": 52, "monthly": 12}
 # For each window, each strategy's final wealth and deepest breach. protect is first, so an index is a multiplier.
 Windows = list[list[tuple[float, float]]]
 
 
 @cache
-def windows(file: str, benchmark: str, floor: int, is_alone: bool) -> Windows:
+def windows(file: str, benchmark: str, floor: int, is_alone: bool, frequency: str = "weekly") -> Windows:
+    year = PERIODS_A_YEAR[frequency]
     study = {
         "version": 1,
-        "data": {"files": [str(data / file)], "benchmark": benchmark, "frequency": "weekly"} | ({"assets": [benchmark]} if is_alone else {}),
+        "data": {"files": [str(data / file)], "benchmark": benchmark, "frequency": frequency} | ({"assets": [benchmark]} if is_alone else {}),
         "costs": {"buy": 0.002, "sell": 0.002},
-        "scenarios": {"branching": ["all"], "window": 156},
+        "scenarios": {"branching": ["all"], "window": 3 * year},
         "strategies": [{"model": "protect", "floor": floor}],
-        "explore": {"analysis": "start_dates", "steps": 52, "every": 13, "values": MULTIPLIERS},
+        "explore": {"analysis": "start_dates", "steps": year, "every": year // 4, "values": MULTIPLIERS},
     }
     with tempfile.NamedTemporaryFile("w", suffix=".json") as saved:
         Path(saved.name).write_text(json.dumps(study))
@@ -33,34 +45,59 @@ def windows(file: str, benchmark: str, floor: int, is_alone: bool) -> Windows:
     return [[(each["metrics"]["final_wealth"], each["deepest_breach"]) for each in point["strategies"]] for point in points]
 
 
-def row(label: str, pooled: Windows) -> list[str]:
+def compare(pooled: Windows) -> tuple[list[float], list[float], int]:
+    """Each strategy's mean final wealth and worst breach, and the best multiplier in hindsight."""
     ends = [fmean(end for end, _ in strategy) for strategy in zip(*pooled)]
     breaches = [max(breach for _, breach in strategy) for strategy in zip(*pooled)]
     best = max((multiplier for multiplier in MULTIPLIERS if breaches[multiplier] <= BREACH_LIMIT), key=ends.__getitem__)
+    return ends, breaches, best
+
+
+def row(label: str, pooled: Windows) -> list[str]:
+    ends, breaches, best = compare(pooled)
     figures = [f"{ends[0]:.1f}", f"{breaches[0]:.1f}", str(best), f"{ends[best]:.1f}", f"{breaches[best]:.1f}"]
     return [label, str(len(pooled)), *figures, f"{ends[0] - ends[best]:+.1f}"]
 
 
-def unseen(file: str) -> Windows:
+def names(file: str) -> list[str]:
+    return [series["name"] for series in tracktree("inspect", data / file).json()["series"]]
+
+
+def markets(file: str) -> list[Windows]:
     """Each series beside the file's benchmark, as a market of its own."""
-    names = [series["name"] for series in tracktree("inspect", data / file).json()["series"]]
-    return [window for name in names if name not in FILES for window in windows(file, name, 900, True)]
+    return [windows(file, name, 900, True) for name in names(file) if name not in FILES]
+
+
+def pool(each: Iterable[Windows]) -> Windows:
+    return [window for market in each for window in market]
 
 
 def rows() -> Iterator[list[str]]:
     for floor in [900, 800, 950]:
         apart = {name: windows(file, name, floor, True) for name, file in FILES.items()}
-        yield row(f"Floor {floor}, the three indices", sum(apart.values(), []))
+        yield row(f"Floor {floor}, the three indices", pool(apart.values()))
         if floor == 900:
             yield from (row(f"{name} alone".replace("NDDLWI", "MSCI World"), each) for name, each in apart.items())
             yield row("SPY, holding its sector funds", windows(FILES["SPY"], "SPY", floor, False))
             yield row("EFA, holding country funds", windows(FILES["EFA"], "EFA", floor, False))
-    yield row("Each sector fund as the index", unseen(FILES["SPY"]))
-    yield row("Each country fund as the index", unseen(FILES["EFA"]))
-    yield row("Each MSCI country as the index", unseen(FILES["NDDLWI"]))
-    yield row("Each Russell fund as the index", unseen("russell3000_style_etfs_daily.csv"))
+    for frequency in ["daily", "monthly"]:
+        yield row(f"The three indices, trading {frequency}", pool(windows(file, name, 900, True, frequency) for name, file in FILES.items()))
+    yield from (row(f"Each {kind} as the index", pool(markets(file))) for kind, file in OTHERS.items())
+    held_out = {label: pool(windows(file, names(file)[0], 900, True) for file in files) for label, files in HELD_OUT.items()}
+    yield row("Held out, all twelve markets", pool(held_out.values()))
+    yield from (row(f"Held out: {label}", each) for label, each in held_out.items())
+
+
+def chances() -> Iterator[list[str]]:
+    """How often the comparison goes protect's way, on markets picked at random from those that stand in as the index."""
+    every, draw = [market for file in OTHERS.values() for market in markets(file)], random.Random(1)
+    for label, picks in [("One", [[market] for market in every]), ("Five", [draw.sample(every, 5) for _ in range(1000)])]:
+        results = [compare(pool(pick)) for pick in picks]
+        tests = [(breaches[0] <= BREACH_LIMIT, ends[0] >= ends[best]) for ends, breaches, best in results]
+        yield [label, *(f"{fmean(passes):.0%}" for passes in [*zip(*tests), map(all, tests)])]
 
 
 data = reference() / "data"
 columns = ["case", "windows", "`protect` ends at", "worst breach", "best multiplier", "CPPI ends at", "worst breach", "`protect` less CPPI"]
 print_table("Mean final wealth on 1000; the floor is 900 unless stated", columns, rows())
+print_table("Markets picked at random", ["markets pooled", "breach within 10", "ends no lower than CPPI", "both"], chances())

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 const STRIPS_IN_A_CHART: usize = 120;
 const MAX_STRIPS: usize = 600;
+const MAX_SERIES_APART: usize = 40;
 const STRIP_CELLS: i32 = 80;
 const MAX_CORRELATED: usize = 40;
 
@@ -111,7 +112,7 @@ fn statistics(dataset: &Dataset) -> Table {
 fn strips(all: &[Series]) -> Vec<(String, &Series)> {
     let mut groups: Vec<(&Series, usize)> = Vec::new();
     for series in all {
-        match groups.iter_mut().find(|group| all.len() > MAX_CORRELATED && group.0.days == series.days) {
+        match groups.iter_mut().find(|group| all.len() > MAX_SERIES_APART && group.0.days == series.days) {
             Some(group) => group.1 += 1,
             None => groups.push((series, 0)),
         }

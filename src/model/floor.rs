@@ -3,6 +3,9 @@
 use super::strategy::{Floor, ModelName, PerStage, Strategy};
 use crate::error::{Error, Result, require};
 
+/// A floor below this share of wealth is more likely a slip than a wish.
+pub const LEAST_LIKELY_FLOOR: f64 = 0.3;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct FloorRule {
     /// At the start, for each stage.

@@ -13,7 +13,7 @@ mod strategy;
 mod value;
 
 pub use decision::{AN_AMOUNT, Decision, DecisionFile, TreeEntry, check_names};
-pub use floor::FloorRule;
+pub use floor::{FloorRule, LEAST_LIKELY_FLOOR};
 pub use limits::Limits;
 pub use mandate::{Limit, Mandate, SLACK};
 pub use objective::{Model, Objective, Penalty, StagedFloor};

@@ -6,7 +6,7 @@ use crate::backtest::{Backtest, Policy};
 use crate::error::{Error, Result, index_of, require};
 use crate::json::plain_number;
 use crate::market::{Cash, Dataset, Day, Market, Note, Selection, Stamp, align};
-use crate::model::{AN_AMOUNT, MAX_MONEY, Portfolio, check_names};
+use crate::model::{AN_AMOUNT, LEAST_LIKELY_FLOOR, MAX_MONEY, Portfolio, check_names};
 use crate::scenario::{Recipe, WindowMode};
 use crate::solve::Solver;
 use std::sync::Arc;
@@ -272,7 +272,7 @@ fn notes(backtest: &Backtest) -> Vec<Note> {
     let wealth = backtest.portfolio.wealth();
     for rule in &backtest.rules {
         let highest = rule.floors.iter().filter_map(|floor| floor.planned(0, 0, wealth, 0.0)).reduce(f64::max);
-        notes.extend(highest.filter(|level| *level < 0.3 * wealth).map(|level| {
+        notes.extend(highest.filter(|level| *level < LEAST_LIKELY_FLOOR * wealth).map(|level| {
         Note::general(format!("{}'s floor is {} in money, far below the starting wealth. For a percentage, write it with its sign: 90%.", rule.name, plain_number(level)))
     }));
     }

@@ -4,7 +4,7 @@ use super::rounding::Rounding;
 use crate::backtest::{Backtest, Policy, Situation};
 use crate::error::{Error, Result, index_of, require};
 use crate::market::{Dataset, Day, Frequency, Kind, Stamp};
-use crate::model::{AN_AMOUNT, Limit, MAX_MONEY, Portfolio, SLACK, Trades};
+use crate::model::{AN_AMOUNT, LEAST_LIKELY_FLOOR, Limit, MAX_MONEY, Portfolio, SLACK, Trades};
 use crate::report::Format;
 use crate::report::statistics::defined;
 use crate::report::views::survival;
@@ -197,7 +197,7 @@ impl Orders {
             (!broken.is_empty())
                 .then(|| format!("In whole lots, these orders do not keep: {}. Smaller lots may.", broken.join("; "))),
         );
-        let is_odd = |floor: &f64| !(0.3 * wealth..wealth).contains(floor);
+        let is_odd = |floor: &f64| !(LEAST_LIKELY_FLOOR * wealth..wealth).contains(floor);
         warnings.extend(floor.filter(is_odd).map(|floor| {
             format!(
                 "The floor is {}, and today's wealth is {}. Check that the floor is meant for this portfolio.",
