@@ -6,7 +6,8 @@ import { readFileSync } from "node:fs";
 import { example } from "../tests/browser/support.mjs";
 import { inBrowser, printHead, printRow } from "./support.mjs";
 
-const RUNS = 7;
+// A browser optimises the code only once it has run for a while.
+const RUNS = 20;
 /** @type {(...args: string[]) => string} */
 const native = (...args) => execFileSync(process.env.TRACKTREE, args, { encoding: "utf8", maxBuffer: 1e9 });
 

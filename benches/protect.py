@@ -12,13 +12,13 @@ from support import print_table, reference, tracktree
 
 FILES = {"SPY": "spy_sector_etfs_daily.csv", "EFA": "efa_country_etfs_daily.csv", "NDDLWI": "msci_world_countries_daily.csv"}
 OTHERS = {"sector fund": FILES["SPY"], "country fund": FILES["EFA"], "MSCI country": FILES["NDDLWI"], "Russell fund": "russell3000_style_etfs_daily.csv"}
-# None of these was looked at until the method and its parameters were fixed. The index is each file's first series.
+# These played no part in choosing the method or its parameters.
 HELD_OUT = {
     "FTSE MIB": ["ftsemib_stocks_daily.csv"],
     "IBEX 35": ["wild/investing_es_ibex35.csv"],
     "Wilshire 5000": ["wild/fred_wilshire5000_dots.csv"],
     "Gold": ["wild/metatrader_xauusd_daily.csv"],
-    "Eight short series": [*(f"indtrack{number}.csv" for number in range(1, 7)), "wild/yahoo_nikkei225_null_rows.csv", "wild/stooq_pl_wig20.csv"],
+    "Nikkei 225 and WIG20": ["wild/yahoo_nikkei225_null_rows.csv", "wild/stooq_pl_wig20.csv"],
 }
 MULTIPLIERS = list(range(1, 13))
 BREACH_LIMIT = 10
@@ -72,6 +72,10 @@ def pool(each: Iterable[Windows]) -> Windows:
     return [window for market in each for window in market]
 
 
+def first_series(files: Iterable[str]) -> Windows:
+    return pool(windows(file, names(file)[0], 900, True) for file in files)
+
+
 def rows() -> Iterator[list[str]]:
     for floor in [900, 800, 950]:
         apart = {name: windows(file, name, floor, True) for name, file in FILES.items()}
@@ -83,8 +87,9 @@ def rows() -> Iterator[list[str]]:
     for frequency in ["daily", "monthly"]:
         yield row(f"The three indices, trading {frequency}", pool(windows(file, name, 900, True, frequency) for name, file in FILES.items()))
     yield from (row(f"Each {kind} as the index", pool(markets(file))) for kind, file in OTHERS.items())
-    held_out = {label: pool(windows(file, names(file)[0], 900, True) for file in files) for label, files in HELD_OUT.items()}
-    yield row("Held out, all twelve markets", pool(held_out.values()))
+    yield row("The six OR-Library indices", first_series(f"indtrack{number}.csv" for number in range(1, 7)))
+    held_out = {label: first_series(files) for label, files in HELD_OUT.items()}
+    yield row("Held out, all six markets", pool(held_out.values()))
     yield from (row(f"Held out: {label}", each) for label, each in held_out.items())
 
 

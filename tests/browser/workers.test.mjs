@@ -3,9 +3,11 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import * as trees from "../../static/trees.js";
-import { assertSameAsCommandLine, example, exampleFiles, linkTo, newPage, settled, shared } from "./support.mjs";
+import { assertSameAsCommandLine, example, exampleFiles, linkTo, newPage, set, settled, shared } from "./support.mjs";
 
 const { site, browser } = await shared();
+
+const sharingStudy = () => ({ ...example(), scenarios: { branching: ["all", 50], window: 60 }, strategies: ["deviation", "quadratic", "cvar"].map((model) => ({ model })) });
 
 /** Gives the page three workers, and logs the trees that they ask for and build. */
 function watchWorkers() {
@@ -25,8 +27,7 @@ function watchWorkers() {
 test("three workers build each tree once, and give the command line's numbers", async (t) => {
   const page = await newPage(t, browser);
   await page.addInitScript(watchWorkers);
-  const strategies = ["deviation", "quadratic", "cvar"].map((model) => ({ model }));
-  await page.goto(linkTo(site.url, { ...example(), scenarios: { branching: ["all", 50], window: 60 }, strategies }));
+  await page.goto(linkTo(site.url, sharingStudy()));
   await settled(page);
   const { asked, built } = await page.evaluate(() => globalThis.treeLog);
   assert.ok(built > 1);
@@ -48,4 +49,14 @@ test("when a builder goes the next builds, and nothing is kept past the run", ()
   trees.keepFor([]);
   ask(2);
   assert.deepEqual(answers[2], [null]);
+});
+
+test("runs that are cancelled while trees are on their way leave no worker waiting", async (t) => {
+  const page = await newPage(t, browser);
+  await page.addInitScript(watchWorkers);
+  await page.goto(linkTo(site.url, sharingStudy()));
+  await settled(page);
+  for (let seed = 2; seed < 10; seed++) await set(page, "scenarios.seed", String(seed));
+  await settled(page);
+  await assertSameAsCommandLine(t, page, exampleFiles());
 });
