@@ -215,6 +215,6 @@ fn go_down<T: Lanes>(
         own.spread_step();
     }
     if down == Down::Measure {
-        sums.add(&pack.pairs);
+        sums.add(pack.pairs);
     }
 }
