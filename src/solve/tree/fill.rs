@@ -14,9 +14,16 @@ const EQUALITY_STIFFNESS: f64 = 1e7;
 /// their corners until late, one of them cuts every step short.
 const KINK_WEIGHT: f64 = 10.0;
 const LIMIT_WEIGHT: f64 = 0.2;
+/// A node's weights are halved for each stage of trading below it, up to this many. It then settles before its children.
+const MOST_HALVINGS: usize = 4;
 
 fn count(node: &Node, kind: TermKind) -> usize {
     node.terms.iter().filter(|term| term.kind == kind).count()
+}
+
+fn halvings(program: &Program, node: &Node) -> usize {
+    let first_child = |node: &&Node| program.nodes[node.children.clone()].first();
+    std::iter::successors(first_child(&node), first_child).take(MOST_HALVINGS).count()
 }
 
 /// A little more than a node's share of its pack, so that the arena is one block.
@@ -66,7 +73,7 @@ impl<'a, T: Lanes> Pack<'a, T> {
             equalities: arena.alloc_slice_fill_default(count(node(0), TermKind::Zero)),
             bound_residuals: zeros(shape.bounds),
             share_residuals: zeros(shape.shares.len()),
-            barrier: stake * T::all(1.0 / assets as f64),
+            barrier: stake * T::all(1.0 / (assets << halvings(program, node(0))) as f64),
             pairs: arena.alloc_slice_fill_default(
                 shape.bounds + 2 * (shape.costly.len() + kinks) + limits + shape.shares.len(),
             ),
