@@ -95,5 +95,5 @@ fn the_count_of_iterations_hardly_grows_with_the_tree() {
         solve(&decision, Solver::Tree).unwrap().iterations
     };
     let (small, large) = (iterations(200), iterations(4000));
-    assert!(large <= small + 5, "{small} iterations, then {large}");
+    assert!(large <= small + 4 && large <= 21, "{small} iterations, then {large}");
 }
