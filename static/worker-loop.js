@@ -6,7 +6,6 @@ let engine;
 let wanted = 0;
 /** @type {Promise<unknown>} */
 let work = Promise.resolve();
-
 /** @type {(trees?: Float64Array | null) => void} */
 let wake = () => {};
 

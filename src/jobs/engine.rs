@@ -9,7 +9,6 @@ use crate::error::{Error, Result};
 use crate::explore::{Sweep, describe, look_inside, run_point};
 use crate::json::{self, to_text};
 use crate::market::{Dataset, Market, decode_document};
-
 use crate::report::export::to_workbook;
 use crate::study::{Data, ProjectFile, Study, suggest};
 use crate::today::{Orders, read_holdings};

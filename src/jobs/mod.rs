@@ -7,5 +7,4 @@ mod messages;
 mod part;
 
 pub use engine::Engine;
-pub use messages::{Batch, Reply, Request, Task, Update};
-pub use part::Part;
+pub use messages::{Reply, Request, Task, Update};

@@ -24,55 +24,57 @@ fn every_model() -> Value {
 }
 
 proptest! {
-#![proptest_config(seeded(6))]
+    #![proptest_config(seeded(6))]
 
-#[test]
-fn money_is_conserved_up_to_costs(seed: u64) {
-    let rows = prices(seed, 3, 30);
-    for strategy in run(&every_model(), &to_csv(&rows)).unwrap().strategies {
-        let (mut held, mut cash) = (vec![0.0; 3], 1000.0);
-        prop_assert_eq!(strategy.steps.len(), 9);
-        for (date, step) in strategy.steps.iter().enumerate() {
-            let (bought, sold): (f64, f64) = (step.buys.iter().sum(), step.sells.iter().sum());
-            assert_near(step.costs, 0.002 * bought + 0.003 * sold, 1e-9);
-            assert_near(step.cash, cash + sold - bought - step.costs, 1e-9);
-            prop_assert!(step.cash >= 0.0);
-            for (asset, held) in held.iter_mut().enumerate() {
-                prop_assert!(step.buys[asset].min(step.sells[asset]) == 0.0 && step.holdings[asset] >= 0.0);
-                assert_near(step.holdings[asset], *held + step.buys[asset] - step.sells[asset], 1e-9);
-                *held = step.holdings[asset] * rows[21 + date][asset + 1] / rows[20 + date][asset + 1];
+    #[test]
+    fn money_is_conserved_up_to_costs(seed: u64) {
+        let rows = prices(seed, 3, 30);
+        for strategy in run(&every_model(), &to_csv(&rows)).unwrap().strategies {
+            let (mut held, mut cash) = (vec![0.0; 3], 1000.0);
+            prop_assert_eq!(strategy.steps.len(), 9);
+            for (date, step) in strategy.steps.iter().enumerate() {
+                let (bought, sold): (f64, f64) = (step.buys.iter().sum(), step.sells.iter().sum());
+                assert_near(step.costs, 0.002 * bought + 0.003 * sold, 1e-9);
+                assert_near(step.cash, cash + sold - bought - step.costs, 1e-9);
+                prop_assert!(step.cash >= 0.0);
+                for (asset, held) in held.iter_mut().enumerate() {
+                    prop_assert!(step.buys[asset].min(step.sells[asset]) == 0.0 && step.holdings[asset] >= 0.0);
+                    assert_near(step.holdings[asset], *held + step.buys[asset] - step.sells[asset], 1e-9);
+                    *held = step.holdings[asset] * rows[21 + date][asset + 1] / rows[20 + date][asset + 1];
+                }
+                cash = step.cash * 1.02f64.powf(1.0 / 52.0);
+                assert_near(strategy.wealth[date + 1], held.iter().sum::<f64>() + cash, 1e-9);
             }
-            cash = step.cash * 1.02f64.powf(1.0 / 52.0);
-            assert_near(strategy.wealth[date + 1], held.iter().sum::<f64>() + cash, 1e-9);
         }
     }
-}
 
-#[test]
-fn later_prices_change_no_earlier_decision(seed: u64, last_known in 20..28usize) {
-    let rows = prices(seed, 3, 30);
-    let other: Vec<_> = rows[..=last_known].iter().chain(&prices(seed ^ 1, 3, 30)[last_known + 1..]).cloned().collect();
-    let [one, two] = [rows, other].map(|rows| run(&every_model(), &to_csv(&rows)).unwrap());
-    for (one, two) in one.strategies.iter().zip(&two.strategies) {
-        prop_assert_eq!(&one.steps[..=last_known - 20], &two.steps[..=last_known - 20]);
+    #[test]
+    fn later_prices_change_no_earlier_decision(seed: u64, last_known in 20..28usize) {
+        let rows = prices(seed, 3, 30);
+        let other: Vec<_> = rows[..=last_known].iter().chain(&prices(seed ^ 1, 3, 30)[last_known + 1..]).cloned().collect();
+        let [one, two] = [rows, other].map(|rows| run(&every_model(), &to_csv(&rows)).unwrap());
+        for (one, two) in one.strategies.iter().zip(&two.strategies) {
+            prop_assert_eq!(&one.steps[..=last_known - 20], &two.steps[..=last_known - 20]);
+        }
+        prop_assert_ne!(one.benchmark, two.benchmark);
     }
-    prop_assert_ne!(one.benchmark, two.benchmark);
-}
-
 }
 
 proptest! {
-#![proptest_config(seeded(60))]
+    #![proptest_config(seeded(60))]
 
-#[test]
-fn the_order_of_assets_and_the_unit_of_money_change_nothing(seed: u64) {
-    let (csv, mut changed) = (to_csv(&prices(seed, 3, 27)), every_model());
-    (changed["data"]["assets"], changed["portfolio"]) = (json!(["A3", "A1", "A2"]), json!({"cash": 1e9}));
-    for (one, two) in run(&every_model(), &csv).unwrap().strategies.iter().zip(run(&changed, &csv).unwrap().strategies) {
-        for (one, two) in one.steps.iter().zip(&two.steps) {
-            [2, 0, 1].into_iter().zip(&two.holdings).for_each(|(asset, held)| assert_near(held / 1e6, one.holdings[asset], 0.05));
+    #[test]
+    fn the_order_of_assets_and_the_unit_of_money_change_nothing(seed: u64) {
+        let (csv, mut changed) = (to_csv(&prices(seed, 3, 27)), every_model());
+        (changed["data"]["assets"], changed["portfolio"]) = (json!(["A3", "A1", "A2"]), json!({"cash": 1e9}));
+        for (one, two) in run(&every_model(), &csv).unwrap().strategies.iter().zip(run(&changed, &csv).unwrap().strategies) {
+            for (one, two) in one.steps.iter().zip(&two.steps) {
+                [2, 0, 1].into_iter().zip(&two.holdings).for_each(|(asset, held)| assert_near(held / 1e6, one.holdings[asset], 0.05));
+            }
+            assert_near(two.wealth[6] / 1e6, one.wealth[6], 0.01);
         }
-        assert_near(two.wealth[6] / 1e6, one.wealth[6], 0.01); } } }
+    }
+}
 
 #[test]
 fn a_strategy_does_not_depend_on_its_neighbours_or_on_the_start() {

@@ -14,7 +14,7 @@ const EQUALITY_STIFFNESS: f64 = 1e7;
 /// their corners until late, one of them cuts every step short.
 const KINK_WEIGHT: f64 = 10.0;
 const LIMIT_WEIGHT: f64 = 0.2;
-/// A node's weights are halved for each stage of trading below it, up to this many. It then settles before its children.
+/// A pack's `barrier` is halved for each stage of trading below it, up to this many, so that it settles before them.
 const MOST_HALVINGS: usize = 4;
 
 fn count(node: &Node, kind: TermKind) -> usize {

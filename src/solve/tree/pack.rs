@@ -86,7 +86,6 @@ pub struct Pack<'a, T> {
 pub struct System<'a, T> {
     pub q: &'a mut [T],
     pub d: &'a mut [T],
-
     /// The second coordinate of x, as a form on the parent's position.
     pub arrival: &'a mut [T],
     /// The stiffness of each form.

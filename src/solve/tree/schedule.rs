@@ -44,11 +44,8 @@ pub struct Found {
 pub struct Schedule<'a> {
     program: &'a Program,
     shape: Shape<'a>,
-
     packs: Vec<AnyPack<'a>>,
-
     spans: Vec<Ahead>,
-
     tour: Vec<(usize, bool)>,
     is_reversed: bool,
     /// The first is above the root, and stays zero.
