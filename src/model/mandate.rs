@@ -78,6 +78,11 @@ impl Limit {
         matches!(self, Self::Forbidden { .. } | Self::Turnover(_) | Self::MinTrade(_) | Self::Holding { .. })
     }
 
+    /// Whether several dates get past it, as they never do past a ban.
+    pub fn is_on_pace(&self) -> bool {
+        matches!(self, Self::Turnover(_) | Self::MinTrade(_))
+    }
+
     /// By how much these trades from `before` miss it, as a share of wealth. Zero or less if they keep it.
     pub fn excess(&self, before: &Portfolio, trades: &Trades) -> f64 {
         let wealth = trades.holdings.iter().sum::<f64>() + trades.cash;

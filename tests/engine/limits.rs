@@ -97,8 +97,8 @@ proptest! {
         study["portfolio"] = json!({"cash": 100, "holdings": {"A1": 50, "A2": 300, "A3": 300, "A4": 250}});
         study["costs"]["assets"] = json!({"A5": {"buy": 0.01}, "A1": {"buy": 0, "sell": 0}});
         // The start is up to 80% of turnover away from the limits.
-let steps = if mandate.0["max_turnover"].is_null() { 8 } else { 14 };
-let strategy = run(&study, &to_csv(&prices(seed, 5, 21 + steps))).unwrap().strategies.remove(0);
+        let steps = if mandate.0["max_turnover"].is_null() { 8 } else { 14 };
+        let strategy = run(&study, &to_csv(&prices(seed, 5, 21 + steps))).unwrap().strategies.remove(0);
         prop_assert!(strategy.failure.is_none(), "{mandate:?}: {}", strategy.failure.unwrap().error);
         prop_assert!(strategy.steps.iter().filter(|step| step.out_of_reach.is_some()).count() < steps, "{mandate:?}");
         for (step, wealth) in strategy.steps.iter().zip(strategy.wealth) {
@@ -202,4 +202,25 @@ fn limits_out_of_reach_are_approached_at_the_cap_and_recorded() {
         "{:?}",
         result.remarks()
     );
+}
+
+/// At 10% turnover a fully invested model moves 50 a date, so it is rid of a holding of 160 on the fourth.
+#[test]
+fn a_name_that_takes_several_dates_to_sell_is_sold() {
+    let five = json!({"A1": 210, "A2": 210, "A3": 210, "A4": 210, "A5": 160});
+    let four = json!({"A2": 280, "A3": 280, "A4": 280, "A5": 160});
+    let cases =
+        [(&five, json!({})), (&five, json!({"min_holding": 0.12})), (&four, json!({"assets": {"A1": {"min": 0.05}}}))];
+    for ((holdings, limits), seed) in cases.iter().flat_map(|case| std::iter::repeat(case).zip(1..4)) {
+        let mut study = study(json!([{"model": "static", "max_assets": 4}]));
+        study["limits"] = with(limits.clone(), "max_turnover", json!(0.1));
+        study["portfolio"] = json!({"holdings": holdings});
+        let steps = run(&study, &to_csv(&prices(seed, 5, 28))).unwrap().strategies.remove(0).steps;
+        let dates = steps.iter().filter(|step| step.out_of_reach.is_some()).count();
+        assert!(
+            dates == 3 && steps[3].holdings[4] == 0.0,
+            "{limits}, seed {seed}: {dates} dates, {:?}",
+            steps[3].holdings
+        );
+    }
 }
