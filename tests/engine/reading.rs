@@ -188,7 +188,15 @@ fn quotes_in_an_unknown_language_are_known_by_their_shape() {
     }
     let dataset = read_text(&text).unwrap();
     assert_eq!((dataset.series.len(), dataset.series[0].values[0]), (1, closes[1][0]));
-    assert_eq!(read_text(&to_csv(&prices(3, 3, 60))).unwrap().series.len(), 4);
+}
+
+#[test]
+fn series_that_start_together_are_not_taken_for_quotes() {
+    let short = (0..1500).flat_map(|seed| [(seed, 3, 12), (seed, 3, 20)]);
+    for (seed, assets, weeks) in short.chain([(3, 3, 60), (12_626_396_873_077_015_177, 5, 29)]) {
+        let series = read_text(&to_csv(&prices(seed, assets, weeks))).unwrap().series;
+        assert_eq!(series.len(), assets + 1, "seed {seed}, {weeks} weeks");
+    }
 }
 
 #[test]

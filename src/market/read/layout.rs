@@ -1,14 +1,14 @@
 //! Which columns hold series, and what the series are called.
 
+mod bars;
 mod wide;
 
 use super::grid::{MAX_SERIES, visible};
-use super::numbers::{Decimal, is_number, read_number};
+use super::numbers::is_number;
 use super::settings::{Context, LayoutKind, quoted};
 use super::table::Table;
 use super::vocabulary::{self, Role, role};
 use crate::error::Result;
-use crate::sort::SortWith;
 use std::collections::BTreeSet;
 
 pub struct Layout {
@@ -285,42 +285,6 @@ impl<'a> Columns<'a> {
             })
             .collect();
         self.numeric.iter().map(|&column| filled[column]).collect()
-    }
-
-    /// Finds the close in any language: four of the first columns are a high, a low and two between them, of which
-    /// the open is the one that follows the other's day before.
-    fn close_by_shape(&self) -> Option<usize> {
-        let (table, four) = (self.table, self.numeric.get(..4).filter(|_| self.numeric.len() <= 12)?);
-        let moments = &table.date_columns.first()?.moments;
-        let mut order: Vec<usize> = (0..table.rows.len().min(2000)).collect();
-        order.sort_with(|&a, &b| moments[a].cmp(&moments[b]));
-        [Decimal::Point, Decimal::Comma].into_iter().find_map(|decimal| {
-            let values = |&index: &usize| {
-                four.iter()
-                    .map(|&column| Some(read_number(self.cell(table.rows[index], column), decimal)?.0))
-                    .collect::<Option<Vec<f64>>>()
-            };
-            let bars: Vec<Vec<f64>> = order.iter().filter_map(values).collect();
-            let bounds = |at: usize, sign: f64| {
-                50 * bars.iter().filter(|bar| bar.iter().any(|value| sign * (bar[at] - value) < 0.0)).count()
-                    <= bars.len()
-            };
-            let high = (0..4).find(|&at| bounds(at, 1.0)).filter(|_| bars.len() >= 8)?;
-            let low = (0..4).find(|&at| at != high && bounds(at, -1.0))?;
-            let inner: Vec<usize> = (0..4).filter(|at| ![high, low].contains(at)).collect();
-            let overnight = |close: usize, open: usize| {
-                bars.windows(2).map(|pair| (pair[1][open] - pair[0][close]).abs()).sum::<f64>()
-            };
-            let is_narrow = 2 * bars.iter().filter(|bar| bar[high] < 1.2 * bar[low]).count() > bars.len();
-            let crossings = bars
-                .windows(2)
-                .filter(|pair| (pair[0][inner[0]] > pair[0][inner[1]]) != (pair[1][inner[0]] > pair[1][inner[1]]))
-                .count();
-            let close = [(inner[0], inner[1]), (inner[1], inner[0])]
-                .into_iter()
-                .find(|&(close, open)| overnight(close, open) < 0.7 * overnight(open, close))?;
-            (is_narrow && 5 * crossings > bars.len()).then_some(four[close.0])
-        })
     }
 
     fn one_field_each(&self, fields: Vec<Pick>, context: &mut Context) -> Result<Layout> {
