@@ -1,6 +1,7 @@
 //! Draws charts on any plotters backend.
 
 mod grid;
+mod labels;
 mod pen;
 mod plot;
 mod readout;

@@ -1,5 +1,6 @@
 //! Charts with two axes.
 
+use super::labels;
 use super::pen::{Pen, Spot, shortened, text_width};
 use super::scale::{Frame, Scale};
 use crate::report::chart::{Chart, Colour, Mark, Point, Trace};
@@ -49,7 +50,7 @@ pub fn draw<Backend: DrawingBackend>(
     }
     draw_end_labels(pen, &frame, &named);
     if chart.is_labelled {
-        draw_point_labels(pen, &frame, points());
+        draw_point_labels(pen, &frame, &traces);
     }
     frame
 }
@@ -148,30 +149,19 @@ fn draw_end_labels<Backend: DrawingBackend>(pen: &Pen<Backend>, frame: &Frame, t
     }
 }
 
-/// Each label takes the first corner of its point that is free, and is left out if none is.
-fn draw_point_labels<'a, Backend: DrawingBackend>(
-    pen: &Pen<Backend>,
-    frame: &Frame,
-    points: impl Iterator<Item = &'a Point>,
-) {
-    let placed: Vec<(Spot, &str)> =
-        points.map(|point| ((frame.x.pixel(point.x), frame.y.pixel(point.y)), &*point.label)).collect();
-    // The middle of each dot and label, and half its width.
-    let mut taken: Vec<(Spot, f64)> = placed.iter().map(|point| (point.0, 2.0)).collect();
-    for ((x, y), label) in placed {
-        let half = text_width(label) / 2.0;
-        let is_free = |&(x, y): &Spot| {
-            (frame.x.pixels.0 + half..frame.x.pixels.1 + 14.0 - half).contains(&x)
-                && y < frame.y.pixels.0 - 6.0
-                && !taken
-                    .iter()
-                    .any(|(spot, other)| (spot.0 - x).abs() < half + other + 2.0 && (spot.1 - y).abs() < 12.0)
-        };
-        let corners = [(1.0, -1.0), (-1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)]
-            .map(|side| (x + side.0 * (half + 5.0), y + side.1 * 10.0));
-        if let Some(spot) = corners.into_iter().find(is_free) {
-            pen.text(label, spot, HPos::Center, pen.theme.label());
-            taken.push((spot, half));
+fn draw_point_labels<Backend: DrawingBackend>(pen: &Pen<Backend>, frame: &Frame, traces: &[Trace]) {
+    let spot = |point: &Point| (frame.x.pixel(point.x), frame.y.pixel(point.y));
+    let points = || traces.iter().flat_map(|trace| &trace.points);
+    let dots: Vec<(Spot, f64)> = points().map(|point| (spot(point), text_width(&point.label) / 2.0)).collect();
+    let paths = traces.iter().filter(|trace| trace.mark == Mark::Path);
+    let lines: Vec<[Spot; 2]> =
+        paths.flat_map(|path| path.points.windows(2)).map(|ends| [spot(&ends[0]), spot(&ends[1])]).collect();
+    let fits = |(x, y): Spot, half: f64| {
+        (frame.x.pixels.0 + half..frame.x.pixels.1 + 14.0 - half).contains(&x) && y < frame.y.pixels.0 - 6.0
+    };
+    for (point, middle) in points().zip(labels::place(&dots, &lines, fits)) {
+        if let Some(middle) = middle {
+            pen.text(&point.label, middle, HPos::Center, pen.theme.label());
         }
     }
 }
