@@ -1,19 +1,16 @@
-"""protect against CPPI from every start date: weekly, 0.2% costs, no interest, 52 weeks from every 13th after the first 156."""
+"""protect against CPPI, on each group of markets."""
 
-import json
 import random
 import tempfile
 from collections.abc import Iterable, Iterator
-from functools import cache
 from itertools import chain
 from pathlib import Path
 from statistics import fmean
 
 from markets import fresh_markets, older_markets
-from support import print_table, reference, tracktree
+from support import print_table
+from windows import BREACH_LIMIT, FILES, OTHERS, Windows, compare, names, pool, windows
 
-FILES = {"SPY": "spy_sector_etfs_daily.csv", "EFA": "efa_country_etfs_daily.csv", "NDDLWI": "msci_world_countries_daily.csv"}
-OTHERS = {"sector fund": FILES["SPY"], "country fund": FILES["EFA"], "MSCI country": FILES["NDDLWI"], "Russell fund": "russell3000_style_etfs_daily.csv"}
 OR_LIBRARY = [f"indtrack{number}.csv" for number in range(1, 7)]
 # These, and those of markets.py, played no part in setting the parameters.
 HELD_OUT = {
@@ -23,37 +20,6 @@ HELD_OUT = {
     "Gold": ["wild/metatrader_xauusd_daily.csv"],
     "Nikkei 225 and WIG20": ["wild/yahoo_nikkei225_null_rows.csv", "wild/stooq_pl_wig20.csv"],
 }
-MULTIPLIERS = list(range(1, 13))
-BREACH_LIMIT = 10
-PERIODS_A_YEAR = {"daily": 252, "weekly": 52, "monthly": 12}
-# For each window, each strategy's final wealth and deepest breach. protect is first, so an index is a multiplier.
-Windows = list[list[tuple[float, float]]]
-
-
-@cache
-def windows(file: str, benchmark: str, floor: int, is_alone: bool, frequency: str = "weekly") -> Windows:
-    year = PERIODS_A_YEAR[frequency]
-    study = {
-        "version": 1,
-        "data": {"files": [str(data / file)], "benchmark": benchmark, "frequency": frequency} | ({"assets": [benchmark]} if is_alone else {}),
-        "costs": {"buy": 0.002, "sell": 0.002},
-        "scenarios": {"branching": ["all"], "window": 3 * year},
-        "strategies": [{"model": "protect", "floor": floor}],
-        "explore": {"analysis": "start_dates", "steps": year, "every": year // 4, "values": MULTIPLIERS},
-    }
-    with tempfile.NamedTemporaryFile("w", suffix=".json") as saved:
-        Path(saved.name).write_text(json.dumps(study))
-        points = tracktree("explore", saved.name).json()["points"]
-    assert not any(point["error"] for point in points)
-    return [[(each["metrics"]["final_wealth"], each["deepest_breach"]) for each in point["strategies"]] for point in points]
-
-
-def compare(pooled: Windows) -> tuple[list[float], list[float], int]:
-    """Each strategy's mean final wealth and worst breach, and the best multiplier in hindsight."""
-    ends = [fmean(end for end, _ in strategy) for strategy in zip(*pooled)]
-    breaches = [max(breach for _, breach in strategy) for strategy in zip(*pooled)]
-    best = max((multiplier for multiplier in MULTIPLIERS if breaches[multiplier] <= BREACH_LIMIT), key=ends.__getitem__)
-    return ends, breaches, best
 
 
 def row(label: str, pooled: Windows) -> list[str]:
@@ -62,18 +28,9 @@ def row(label: str, pooled: Windows) -> list[str]:
     return [label, str(len(pooled)), *figures, f"{ends[0] - ends[best]:+.1f}"]
 
 
-@cache
-def names(file: str) -> list[str]:
-    return [series["name"] for series in tracktree("inspect", data / file).json()["series"]]
-
-
 def markets(file: str) -> list[Windows]:
     """Each series beside the file's benchmark, as a market of its own."""
     return [windows(file, name, 900, True) for name in names(file) if name not in FILES]
-
-
-def pool(each: Iterable[Windows]) -> Windows:
-    return [window for market in each for window in market]
 
 
 def first_series(files: Iterable[str]) -> Windows:
@@ -121,7 +78,6 @@ def chances() -> Iterator[list[str]]:
         yield [label, *(f"{fmean(passes):.0%}" for passes in [*zip(*tests), map(all, tests)])]
 
 
-data = reference() / "data"
 columns = ["case", "windows", "`protect` ends at", "worst breach", "best multiplier", "CPPI ends at", "worst breach", "`protect` less CPPI"]
 print_table("Mean final wealth on 1000; the floor is 900 unless stated", columns, rows())
 print_table("Markets picked at random", ["markets pooled", "breach within 10", "ends no lower than CPPI", "both"], chances())
