@@ -1,8 +1,9 @@
 //! Reads the numbers of each series, in the file's order.
 
+use super::digits::short_decimal;
 use super::grid::visible;
 use super::layout::{Layout, Pick, check_count};
-use super::numbers::{Decimal, Evidence, evidence, is_missing, is_missing_code, read_number, short_decimal};
+use super::numbers::{Decimal, Evidence, evidence, is_missing, is_missing_code, read_number};
 use super::settings::{Context, Separator, quoted};
 use super::table::Table;
 use crate::error::{Result, listing};
@@ -84,7 +85,7 @@ fn by_column(table: &Table, picks: &[Pick], decimal: Decimal) -> Vec<Column> {
             let cells = table.grid.row_from(row, left);
             plain.iter_mut().skip(cells.len()).for_each(|values| values[at] = f64::NAN);
             for (values, cell) in plain.iter_mut().zip(cells) {
-                values[at] = short_decimal(cell, decimal).unwrap_or(f64::NAN);
+                values[at] = short_decimal(cell, decimal.mark()).unwrap_or(f64::NAN);
             }
         }
         for column in &mut columns {

@@ -3,6 +3,7 @@
 mod cells;
 mod columns;
 mod dates;
+mod digits;
 mod grid;
 mod kinds;
 mod layout;

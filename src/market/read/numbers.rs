@@ -1,11 +1,18 @@
 //! Cells to numbers.
 
+use super::digits::short_decimal;
 use super::grid::TYPED;
 use crate::json::file_format;
 
 file_format! {
     #[derive(Copy)]
     pub enum Decimal { Point, Comma }
+}
+
+impl Decimal {
+    pub(super) fn mark(self) -> u8 {
+        if self == Self::Point { b'.' } else { b',' }
+    }
 }
 
 const MISSING: [&str; 24] = [
@@ -85,27 +92,7 @@ fn is_spacing(letter: char) -> bool {
 /// The value, and whether it had a percent sign. Thousands marks must stand where they belong.
 #[inline]
 pub fn read_number(cell: &str, decimal: Decimal) -> Option<(f64, bool)> {
-    short_decimal(cell, decimal).map(|value| (value, false)).or_else(|| read_any(cell, decimal))
-}
-
-/// Up to 15 digits and their power of ten are both exact, so one division rounds correctly.
-#[inline(always)]
-pub fn short_decimal(cell: &str, decimal: Decimal) -> Option<f64> {
-    const POWERS: [f64; 15] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
-    let mark = if decimal == Decimal::Point { b'.' } else { b',' };
-    if cell.len() > POWERS.len() || !cell.as_bytes().last()?.is_ascii_digit() {
-        return None;
-    }
-    // No branch depends on a byte, since a processor cannot guess where the mark is.
-    let (mut digits, mut decimals, mut marks, mut is_plain) = (0, 0, 0, true);
-    for byte in cell.bytes() {
-        let (digit, is_mark) = (byte.wrapping_sub(b'0'), byte == mark);
-        digits = std::hint::select_unpredictable(is_mark, digits, 10 * digits + i64::from(digit));
-        decimals += marks;
-        marks += usize::from(is_mark);
-        is_plain &= (digit < 10) | is_mark;
-    }
-    (is_plain && marks < 2).then(|| digits as f64 / POWERS[decimals])
+    short_decimal(cell, decimal.mark()).map(|value| (value, false)).or_else(|| read_any(cell, decimal))
 }
 
 fn read_any(cell: &str, decimal: Decimal) -> Option<(f64, bool)> {

@@ -42,15 +42,14 @@ pub fn tidy(column: Column, kind: Kind, table: &Table, context: &mut Context) ->
     for &index in &column.unreadable {
         tidier.bad_value(index, moment(index).map(|moment| moment.0), "is not a number");
     }
-    let days: Vec<Day> =
-        column.rows.iter().map(|&index| moment(index).map_or(Day(i32::MIN), |moment| moment.0)).collect();
+    let day = |index: u32| moment(index).map_or(Day(i32::MIN), |moment| moment.0);
     let usable = if kind == Kind::Prices { 1e-15 } else { -1.0 }..=1e15;
     // Most columns need nothing done, and this spares them three copies.
-    if days.is_sorted_by(|a, b| a < b)
-        && days.first() != Some(&Day(i32::MIN))
-        && column.values.iter().all(|value| usable.contains(value))
+    if std::iter::once(Day(i32::MIN)).chain(column.rows.iter().copied().map(day)).is_sorted_by(|a, b| a < b)
+        && column.values.iter().fold(true, |all, value| all & usable.contains(value))
     {
-        (tidier.series.days, tidier.series.values) = (days, column.values);
+        // The days take over the rows' memory.
+        (tidier.series.days, tidier.series.values) = (column.rows.into_iter().map(day).collect(), column.values);
     } else {
         let mut entries = Vec::with_capacity(column.values.len());
         for (&index, &value) in column.rows.iter().zip(&column.values) {
@@ -179,7 +178,7 @@ impl Tidier<'_, '_> {
             Kind::Returns => Some(1.0 + series.values.get(at)?),
         };
         let is_calm = |two: &[f64]| (0.7 * two[0] < two[1]) & (two[1] < 1.4 * two[0]);
-        if self.series.kind == Kind::Prices && self.series.values.windows(2).all(is_calm) {
+        if self.series.kind == Kind::Prices && self.series.values.windows(2).fold(true, |all, two| all & is_calm(two)) {
             return;
         }
         let mut at = 0;
