@@ -42,9 +42,17 @@ impl Scale {
         } else {
             padding * (most - least)
         };
-        let (below, above) =
-            if padding == 0.0 || !axis.includes_zero || least < 0.0 { (room, room) } else { (0.0, room) };
-        Self { values: (least - below, most + above), pixels: (0.0, 1.0), is_log: axis.is_log }
+        let below = if least < 0.0 {
+            room
+        } else if axis.includes_zero && padding > 0.0 {
+            0.0
+        } else if is_flat {
+            // A row of zeros, such as no breach at all, gets no negative marks.
+            room.min(least + padding * room)
+        } else {
+            room
+        };
+        Self { values: (least - below, most + room), pixels: (0.0, 1.0), is_log: axis.is_log }
     }
 
     pub fn pixel(&self, value: f64) -> f64 {
@@ -132,4 +140,17 @@ fn date_ticks(first: Day, last: Day, rough_days: f64) -> Vec<(f64, String)> {
         }
     }
     ticks
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_row_of_zeros_is_marked_from_zero_up() {
+        let mut scale = Scale::fit(&Axis::default(), [0.0; 3].into_iter(), 0.06);
+        scale.pixels = (200.0, 0.0);
+        let marks: Vec<String> = scale.ticks(Format::Number, 100.0).into_iter().map(|tick| tick.1).collect();
+        assert_eq!(marks, ["0", "0.005", "0.010"]);
+    }
 }
