@@ -1,6 +1,7 @@
 //! Plain decimals, eight bytes at a time. No branch depends on where the mark is, since a processor cannot guess that.
 
-const fn each(byte: u8) -> u64 {
+/// A word with this in each of its bytes.
+pub const fn each(byte: u8) -> u64 {
     u64::from_le_bytes([byte; 8])
 }
 
@@ -69,7 +70,7 @@ pub fn short_decimal(cell: &str, mark: u8) -> Option<f64> {
     (number.decimals != Some(0)).then(|| number.digits as i64 as f64 / POWERS[number.decimals.unwrap_or(0)])
 }
 
-#[cfg(all(test, not(target_arch = "wasm32")))]
+#[cfg(test)]
 mod tests {
     use super::short_decimal;
 

@@ -1,5 +1,6 @@
 //! The cells of a text file or a sheet, trimmed, and without blank rows.
 
+use super::digits::each;
 use crate::error::{Error, Result};
 use std::ops::Range;
 
@@ -78,7 +79,7 @@ impl<'a> Grid<'a> {
         span: Range<usize>,
         delimiter: u8,
     ) -> std::result::Result<(), String> {
-        const LOW: u64 = u64::from_le_bytes([0x7f; 8]);
+        const LOW: u64 = each(0x7f);
         let (first, start, end) = (self.starts.len(), span.start as u32, span.end as u32);
         self.starts.push(start);
         let (words, rest) = self.source.as_bytes()[span].as_chunks();
@@ -86,7 +87,7 @@ impl<'a> Grid<'a> {
         last[..rest.len()].copy_from_slice(rest);
         for (word, at) in words.iter().chain([&last]).zip((start..).step_by(8)) {
             // Each byte is ASCII, so adding 0x7f sets its top bit unless it is zero.
-            let mut found = !((u64::from_le_bytes(*word) ^ u64::from_le_bytes([delimiter; 8])) + LOW) & !LOW;
+            let mut found = !((u64::from_le_bytes(*word) ^ each(delimiter)) + LOW) & !LOW;
             while found != 0 {
                 self.starts.push(at + found.trailing_zeros() / 8 + 1);
                 found &= found - 1;
