@@ -18,7 +18,6 @@ pub struct Answer {
 }
 
 /// What a general solver says when no plan keeps the constraints.
-#[cfg(feature = "extras")]
 pub fn infeasible() -> Error {
     Error::no_solution("no portfolio keeps all the limits", "Lower the least expected return, or loosen a limit")
 }

@@ -43,6 +43,14 @@ pub fn random_mandate(random: &mut Random) -> (Value, Value) {
     (limits, strategy)
 }
 
+/// The limits name A0 to A4, which the decision may lack.
+pub fn decision_under_continuous_limits(seed: u64) -> Value {
+    let limits = random_mandate(&mut Random::new(seed, 4)).0.to_string().replace("A5", "A0");
+    let mut limits: Value = serde_json::from_str(&limits).unwrap();
+    (limits["min_trade"], limits["min_holding"]) = (Value::Null, Value::Null);
+    with(random_decision(seed), "strategy/limits", limits)
+}
+
 /// Checks trades against the JSON itself, apart from the engine's own check.
 #[track_caller]
 pub fn assert_kept(
@@ -111,11 +119,8 @@ proptest! {
 
     #[test]
     fn under_continuous_limits_the_tree_solver_agrees_with_a_referee(seed: u64) {
-        let mut decision = random_decision(seed);
+        let decision = decision_under_continuous_limits(seed);
         prop_assume!(decision["assets"].as_array().unwrap().len() >= 5);
-        let limits = random_mandate(&mut Random::new(seed, 4)).0.to_string().replace("A5", "A0");
-        decision["strategy"]["limits"] = serde_json::from_str(&limits).unwrap();
-        (decision["strategy"]["limits"]["min_trade"], decision["strategy"]["limits"]["min_holding"]) = (Value::Null, Value::Null);
         match (solve(&decision, Solver::Auto), solve(&decision, Solver::Simplex).or_else(|_| solve(&decision, Solver::Conic))) {
             (Ok(own), Ok(referee)) => prop_assert!((own.objective - referee.objective).abs() <= tolerance(&decision, referee.objective), "{decision}"),
             (own, referee) => prop_assert_eq!(own.unwrap_err(), referee.unwrap_err()),

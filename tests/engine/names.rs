@@ -1,6 +1,7 @@
 //! Few names, against a search of all subsets.
 
 use crate::bad_input::with;
+use crate::limits::decision_under_continuous_limits;
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
@@ -16,7 +17,8 @@ fn best_of_all(decision: &Value, size: u32) -> f64 {
     };
     let subsets = (0..1u32 << assets).filter(|subset| subset.count_ones() == size).map(without);
     subsets
-        .map(|only| solve(&only, Solver::Simplex).or_else(|_| solve(&only, Solver::Conic)).unwrap().objective)
+        .filter_map(|only| solve(&only, Solver::Simplex).or_else(|_| solve(&only, Solver::Conic)).ok())
+        .map(|solution| solution.objective)
         .fold(f64::INFINITY, f64::min)
 }
 
@@ -38,6 +40,36 @@ proptest! {
             assert_sound(&decision, &solution);
         }
     }
+
+    #[test]
+    fn under_limits_too_a_proven_choice_is_the_best_of_all_subsets(seed: u64, size in 2..5u32) {
+        let decision = decision_under_continuous_limits(seed);
+        prop_assume!(decision["assets"].as_array().unwrap().len() == 5 && decision["tree"].as_array().unwrap().len() <= 40);
+        // An asset that is not held and may not be bought is not worth a place, although a plan could buy it tomorrow.
+        let is_barred = decision["strategy"]["limits"]["assets"]["A3"]["buy"] == false && decision["holdings"][3] == 0.0;
+        let best = best_of_all(&if is_barred { with(decision.clone(), "strategy/limits/assets/A3/max", json!(0)) } else { decision.clone() }, size);
+        match solve(&with(decision.clone(), "strategy/max_assets", json!(size)), Solver::Auto) {
+            Ok(solution) => {
+                prop_assert!(solution.trades.holdings.iter().filter(|held| **held > 0.0).count() <= size as usize);
+                prop_assert!(!solution.proven_optimal || solution.objective <= best + tolerance(&decision, best), "{} for {best}: {decision}", solution.objective);
+                prop_assert!(is_barred || solution.objective >= best - tolerance(&decision, best), "{} for {best}: {decision}", solution.objective);
+            }
+            Err(error) => prop_assert!(best.is_infinite(), "{error}: {decision}"),
+        }
+    }
+}
+
+/// The best holding is 100 of A0, which is too small. Nothing misses the benchmark by 10, and 500 by 48.
+#[test]
+fn holding_nothing_is_a_choice_and_can_be_proven() {
+    let child = |probability: f64, returns: [f64; 2]| json!({"parent": 0, "probability": probability, "returns": returns, "cash_return": 0, "benchmark_return": 0.01});
+    let decision = json!({
+        "version": 1, "assets": ["A0", "A1"], "holdings": [0, 0], "cash": 1000, "benchmark_value": 1000,
+        "strategy": {"model": "deviation", "limits": {"min_holding": 0.5}}, "tree": [child(0.6, [0.1, 0.2]), child(0.4, [-0.1, -0.3])],
+    });
+    let solution = solve(&decision, Solver::Auto).unwrap();
+    assert_near(solution.objective, 10.0, 1e-5);
+    assert!(solution.proven_optimal && solution.trades.holdings == [0.0, 0.0], "{solution:?}");
 }
 
 #[test]

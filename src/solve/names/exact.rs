@@ -9,11 +9,20 @@ use microlp::{SolutionStatus, SolveOptions};
 
 const MAX_NODES: u64 = 1500;
 
-/// The best subset of at most `size` that was found, and whether it is proven. The search begins from `start`.
-pub fn solve(program: &Program, decision: &Decision, size: usize, start: &[usize]) -> Option<(Vec<usize>, bool)> {
+/// The best subset of at most `size` of the `allowed` that was found, and whether it is proven. The search begins from `start`.
+pub fn solve(
+    program: &Program,
+    decision: &Decision,
+    size: usize,
+    allowed: &[usize],
+    start: &[usize],
+) -> Option<(Vec<usize>, bool)> {
     let (mut problem, variables) = to_problem(&Sparse::new(program, OBJECTIVE_SCALE));
     let holds: Vec<_> = (0..program.assets).map(|_| problem.add_binary_var(0.0)).collect();
     problem.add_constraint(holds.iter().map(|holds| (*holds, 1.0)).collect::<Vec<_>>(), Le, size as f64);
+    for (_, holds) in holds.iter().enumerate().filter(|(asset, _)| !allowed.contains(asset)) {
+        problem.add_constraint([(*holds, 1.0)], Le, 0.0);
+    }
     let invested = if decision.model.is_fully_invested() { 1.0 - decision.model.mandate.min_cash() } else { 1.0 };
     // No node's wealth can be more than the best growth on the way to it.
     let mut most = vec![1.0; program.nodes.len()];

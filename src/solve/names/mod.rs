@@ -23,10 +23,17 @@ fn subsets(of: usize, size: usize) -> f64 {
     (0..size.min(of)).map(|taken| (of - taken) as f64 / (taken + 1) as f64).product()
 }
 
+/// The assets of a subset's program. Solvers need one, so holding nothing is holding none of the first.
+fn columns(support: &[usize]) -> &[usize] {
+    if support.is_empty() { &[0] } else { support }
+}
+
 /// The program in which exactly these assets may be held, each with its least weight.
 fn on_support(program: &Program, decision: &Decision, support: &[usize]) -> Program {
-    let mut restricted = program.restricted(support);
-    if let Some(least) = decision.model.mandate.min_holding() {
+    let mut restricted = program.restricted(columns(support));
+    if support.is_empty() {
+        restricted.shares = vec![Share { asset: 0, sign: 1.0, share: 0.0 }];
+    } else if let Some(least) = decision.model.mandate.min_holding() {
         let share =
             least / if decision.model.is_fully_invested() { 1.0 - decision.model.mandate.min_cash() } else { 1.0 };
         restricted.shares.extend((0..support.len()).map(|asset| Share { asset, sign: -1.0, share }));
@@ -51,9 +58,13 @@ pub fn solve(decision: &Decision, mut program: Program, solver: Solver) -> Resul
     let count = subsets(search.free.len(), search.size - search.forced.len().min(search.size));
     let mut is_proven = mandate.min_holding().is_none() && count <= search.budget as f64;
     if is_proven {
-        search.try_all();
+        is_proven = search.try_all();
     } else {
         search.run(&relaxed.solution.trades.holdings)?;
+        // Without a least holding, every subset can already hold nothing.
+        if mandate.min_holding().is_some() && !decision.model.is_fully_invested() {
+            search.try_cash();
+        }
         let coefficients = program.nodes.iter().map(|node| node.forms.len()).sum::<usize>();
         let is_linear = program.nodes[0].terms.iter().all(|term| term.kind != TermKind::Square);
         let count = if mandate.min_holding().is_some() { libm::exp2(search.free.len() as f64) } else { count };
@@ -71,7 +82,7 @@ pub fn solve(decision: &Decision, mut program: Program, solver: Solver) -> Resul
     let held: Vec<usize> = (0..program.assets).filter(|&asset| decision.portfolio.holdings[asset] > 0.0).collect();
     let staying = search.score(&held).filter(|_| decision.keeps_names && held.len() <= search.size);
     let mut solve_on = |support: Vec<usize>| {
-        program.support = Some((on_support(&program, decision, &support).shares, support));
+        program.support = Some((on_support(&program, decision, &support).shares, columns(&support).to_vec()));
         solve_program(decision, &program, solver)
     };
     let mut solved = solve_on(support)?;

@@ -3,11 +3,12 @@
 use super::on_support;
 use super::proxy::Proxy;
 use crate::error::Result;
+use crate::json::spelling;
 use crate::model::SLACK;
 use crate::model::program::Program;
 use crate::model::{Decision, Limit};
 use crate::scenario::Random;
-use crate::solve::answer::{make_feasible, violation};
+use crate::solve::answer::{gave_up, infeasible, make_feasible, violation};
 use crate::solve::comply::{Failing, nearest};
 use crate::solve::solver::Solver;
 use crate::sort::SortWith;
@@ -38,6 +39,11 @@ pub struct Search<'a> {
 fn sorted(mut assets: Vec<usize>) -> Vec<usize> {
     assets.sort_with(Ord::cmp);
     assets
+}
+
+/// Objectives that differ by less than this are equal.
+fn tie(objective: f64) -> f64 {
+    1e-7 * objective.abs() + 1e-10
 }
 
 impl<'a> Search<'a> {
@@ -81,20 +87,31 @@ impl<'a> Search<'a> {
         Self { decision, program, solver, size, forced, free, budget, scored: BTreeMap::new() }
     }
 
+    /// The objective and today's holdings on a subset.
+    fn solve(&self, support: &[usize], solver: Solver) -> Result<(f64, Vec<f64>)> {
+        let program = on_support(self.program, self.decision, support);
+        let mut positions = solver.answer(&program)?.positions;
+        // An interior-point method can end on an answer where a subset has none.
+        make_feasible(&program, &mut positions);
+        if violation(&program, &positions) > SLACK {
+            return Err(gave_up(&spelling(&solver), "its answer breaks a limit"));
+        }
+        Ok((program.objective(&positions), positions[..support.len()].to_vec()))
+    }
+
+    /// Scores holding nothing. It loses a tie, which is no reason to sell everything.
+    pub fn try_cash(&mut self) {
+        let solved = self.forced.is_empty().then(|| self.solve(&[], self.solver).ok()).flatten();
+        self.scored.insert(Vec::new(), solved.map(|(objective, held)| (objective + tie(objective), held)));
+    }
+
     /// The model's objective on a sorted subset.
     pub fn score(&mut self, support: &[usize]) -> Option<f64> {
         if !self.scored.contains_key(support) {
             let is_allowed = !support.is_empty()
                 && support.len() <= self.size
                 && self.forced.iter().all(|asset| support.contains(asset));
-            let restricted = is_allowed.then(|| on_support(self.program, self.decision, support));
-            let solved = restricted.and_then(|program| {
-                let mut positions = self.solver.answer(&program).ok()?.positions;
-                // An interior-point method can end on an answer where a subset has none.
-                make_feasible(&program, &mut positions);
-                (violation(&program, &positions) <= SLACK)
-                    .then(|| (program.objective(&positions), positions[..support.len()].to_vec()))
-            });
+            let solved = is_allowed.then(|| self.solve(support, self.solver).ok()).flatten();
             self.scored.insert(support.to_vec(), solved);
         }
         self.scored[support].as_ref().map(|scored| scored.0)
@@ -105,7 +122,8 @@ impl<'a> Search<'a> {
         feasible.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(objective, support)| (objective, support.clone()))
     }
 
-    pub fn try_all(&mut self) {
+    /// Returns whether the best subset is proven optimal.
+    pub fn try_all(&mut self) -> bool {
         let mut partial = vec![(self.forced.clone(), 0)];
         while let Some((chosen, next)) = partial.pop() {
             if chosen.len() >= self.size {
@@ -114,6 +132,9 @@ impl<'a> Search<'a> {
                 partial.extend([(chosen.clone(), next + 1), ([chosen, vec![self.free[next]]].concat(), next + 1)]);
             }
         }
+        // Only a general solver tells a subset that cannot keep the limits from one on which a solver gave up.
+        let mut unscored = self.scored.iter().filter(|(_, scored)| scored.is_none());
+        self.best().is_none() || unscored.all(|(support, _)| self.solve(support, Solver::Conic) == Err(infeasible()))
     }
 
     #[cfg(not(feature = "extras"))]
@@ -125,8 +146,17 @@ impl<'a> Search<'a> {
     #[cfg(feature = "extras")]
     pub fn branch_and_bound(&mut self) -> Result<bool> {
         let start = self.best().map(|best| best.1).unwrap_or_default();
-        Ok(super::exact::solve(self.program, self.decision, self.size, &start)
-            .is_some_and(|(support, is_proven)| self.score(&support).is_some() && is_proven))
+        let covers_cash = self.decision.model.mandate.min_holding().is_none() && !start.is_empty();
+        Ok(super::exact::solve(
+            self.program,
+            self.decision,
+            self.size,
+            &[&self.forced[..], &self.free].concat(),
+            &start,
+        )
+        .is_some_and(|(support, is_proven)| {
+            (self.score(&support).is_some() || support.is_empty() && covers_cash) && is_proven
+        }))
     }
 
     /// The forced assets and the largest others.
@@ -238,7 +268,7 @@ impl<'a> Search<'a> {
             let far_behind = self.best().is_some_and(|best| objective > best.0 + 0.08 * best.0.abs());
             let neighbours = self.neighbours(proxy, &support, &weights, if far_behind { 2 } else { SWAPS_SCORED });
             let Some(better) = neighbours.into_iter().find_map(|other| {
-                Some((self.score(&other).filter(|score| *score < objective - 1e-7 * objective.abs() - 1e-10)?, other))
+                Some((self.score(&other).filter(|score| *score < objective - tie(objective))?, other))
             }) else {
                 break;
             };
