@@ -98,24 +98,27 @@ pub fn come_near(decision: &Decision, solver: Solver) -> Result<Option<(Vec<f64>
     let without = |is_dropped: fn(&Limit) -> bool| {
         solve(&decision.under(decision.model.mandate.keeping(|limit| !is_dropped(limit))), solver)
     };
-    let wish = without(Limit::is_on_pace).or_else(|_| without(Limit::is_on_trading));
-    let wish = wish.map_or_else(|_| portfolio.holdings.clone(), |solved| solved.solution.trades.holdings);
-    let aim = with_names_settled(&mandate, decision).unwrap_or(mandate);
+    let wish = without(Limit::is_on_pace).or_else(|_| without(Limit::is_on_trading))?.solution.trades.holdings;
+    let aim = with_names_settled(&mandate, decision)?.unwrap_or(mandate);
     Ok(nearest(&aim, portfolio, &decision.costs, &wish, Failing::ComeNear)?.map(|holdings| (holdings, why)))
 }
 
 /// The limits, with the choice of names made as in the nearest portfolio that keeps them all, if there is one.
 /// Selling part of a holding does not lower the count of names, so a count alone would never start a slow sale.
-fn with_names_settled(mandate: &Mandate, decision: &Decision) -> Option<Mandate> {
+fn with_names_settled(mandate: &Mandate, decision: &Decision) -> Result<Option<Mandate>> {
     let is_on_names = |limit: &Limit| matches!(limit, Limit::Names(_) | Limit::MinHolding(_));
-    mandate.limits.iter().find(|limit| is_on_names(limit))?;
+    if !mandate.limits.iter().any(is_on_names) {
+        return Ok(None);
+    }
     let (portfolio, in_time) = (&decision.portfolio, mandate.keeping(|limit| !limit.is_on_pace()));
-    let goal = nearest(&in_time, portfolio, &decision.costs, &portfolio.holdings, Failing::GiveUp).ok()??;
+    let Some(goal) = nearest(&in_time, portfolio, &decision.costs, &portfolio.holdings, Failing::GiveUp)? else {
+        return Ok(None);
+    };
     let mut settled = mandate.keeping(|limit| !is_on_names(limit));
     for (asset, (held, name)) in goal.into_iter().zip(&decision.assets).enumerate() {
         let stays = held > DUST * portfolio.wealth();
         let share = mandate.min_holding().filter(|_| stays).unwrap_or(0.0);
         settled.limits.push(Limit::Weight { name: name.clone(), assets: vec![asset], is_least: stays, share });
     }
-    Some(settled)
+    Ok(Some(settled))
 }
