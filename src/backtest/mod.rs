@@ -9,6 +9,6 @@ mod triggers;
 
 pub use ledger::{Failure, Ledger, Step};
 pub use past::{Outlook, Past};
-pub use policy::{Choice, Policy, Rule, Situation};
+pub use policy::{Choice, HELD_IN, Policy, Rule, Situation};
 pub use scores::{Score, Scores};
 pub use simulator::{Backtest, Simulator};

@@ -7,6 +7,11 @@ use crate::model::{
 };
 use crate::solve::{Solved, Solver, come_near, solve};
 
+/// As a share of wealth; well above what a solver leaves.
+const NOTICEABLE_BREACH: f64 = 1e-4;
+
+pub const HELD_IN: &str = "its limits keep more invested than its floor can bear, so it does not survive the fall that it plans for. Loosen the limits on cash, least weights or selling.";
+
 /// A strategy, checked and ready to run.
 #[derive(Clone, Debug)]
 pub struct Rule {
@@ -127,6 +132,18 @@ impl Rule {
                 portfolio.cash.max(0.0) * costs.buy.iter().copied().fold(f64::INFINITY, f64::min);
         }
         Some(decision)
+    }
+
+    /// Whether limits hold `protect` in a position that falls through its floor in one of its own scenarios.
+    pub fn is_held_in(&self, situation: &Situation, position: &Portfolio) -> bool {
+        let has_limits = matches!(&self.policy, Policy::Protect(model) if !model.mandate.limits.is_empty());
+        let Some(Decision { model, tree, .. }) = has_limits.then(|| self.decision(situation)).flatten() else {
+            return false;
+        };
+        let Objective::Deviation { floors, .. } = &model.objective else { return false };
+        let position = position.select(&situation.past.outlook(self.recipe).assets);
+        let least = floors[0].levels[0] - NOTICEABLE_BREACH * position.wealth();
+        tree.children(0).iter().any(|&child| position.after(tree.outcome(child)) < least)
     }
 
     /// Only the `eligible` assets may be held on arrival.

@@ -1,6 +1,6 @@
 //! Floors as people state them: fixed, growing, due at a horizon, or trailing the peak.
 
-use super::strategy::{Floor, ModelName, PerStage, Strategy};
+use super::strategy::{Amount, Floor, ModelName, PerStage, Strategy};
 use crate::error::{Error, Result, require};
 
 /// A floor below this share of wealth is more likely a slip than a wish.
@@ -15,6 +15,10 @@ pub struct FloorRule {
     due: Option<usize>,
     /// For a trailing floor, the wealth of which `levels` are a share.
     trails_from: Option<f64>,
+    /// Whether it was stated as a percentage, not in money.
+    pub is_share: bool,
+    /// The periods from its start to step 0. A portfolio that trades today may have begun earlier.
+    pub age: usize,
 }
 
 impl FloorRule {
@@ -45,6 +49,8 @@ impl FloorRule {
                 growth: libm::pow(1.0 + rate, 1.0 / periods_a_year),
                 due: floor.due,
                 trails_from: (floor.trailing == Some(true)).then_some(wealth),
+                is_share: floor.level.values().iter().any(|level| matches!(level, Amount::Percentage(_))),
+                age: 0,
             })
         };
         if !matches!(strategy.model, ModelName::Cppi | ModelName::Protect) {
@@ -70,18 +76,33 @@ impl FloorRule {
         Ok(vec![rule(&floor, ["floor", "floor_growth", "floor_due"])?])
     }
 
-    fn level(&self, stage: usize, step: usize, peak: f64) -> f64 {
-        self.levels[stage] * libm::pow(self.growth, step as f64) * self.trails_from.map_or(1.0, |start| peak / start)
+    pub fn trails(&self) -> bool {
+        self.trails_from.is_some()
     }
 
-    /// The level that wealth is measured against `step` periods after the start, if the floor applies then.
+    pub fn depends_on_its_age(&self) -> bool {
+        self.growth != 1.0 || self.due.is_some()
+    }
+
+    /// The step at which it is due, if it counts on one date only. A date that has passed is step 0.
+    pub fn due(&self) -> Option<usize> {
+        self.due.map(|due| due.saturating_sub(self.age))
+    }
+
+    fn level(&self, stage: usize, age: usize, peak: f64) -> f64 {
+        self.levels[stage] * libm::pow(self.growth, age as f64) * self.trails_from.map_or(1.0, |start| peak / start)
+    }
+
+    /// The level that wealth is measured against at `step`, if the floor applies then.
     pub fn at(&self, step: usize, peak: f64) -> Option<f64> {
-        self.due.is_none_or(|due| due == step).then(|| self.level(0, step, peak))
+        let age = self.age + step;
+        self.due.is_none_or(|due| due == age).then(|| self.level(0, age, peak))
     }
 
     /// The level to plan for at `step`. Before a floor is due, that is what cash would grow into it; afterwards, none.
     pub fn planned(&self, stage: usize, step: usize, peak: f64, cash_return: f64) -> Option<f64> {
-        let Some(due) = self.due else { return Some(self.level(stage, step, peak)) };
-        Some(self.level(stage, due, peak) / libm::pow(1.0 + cash_return, due.checked_sub(step)? as f64))
+        let age = self.age + step;
+        let Some(due) = self.due else { return Some(self.level(stage, age, peak)) };
+        Some(self.level(stage, due, peak) / libm::pow(1.0 + cash_return, due.checked_sub(age)? as f64))
     }
 }

@@ -108,6 +108,11 @@ pub fn pick<T: Clone>(values: &[T], indices: &[usize]) -> Vec<T> {
 }
 
 impl Portfolio {
+    /// The fall in all its holdings that takes wealth to `floor`: 1 or more if cash covers that, and below 0 under it.
+    pub fn fall_to(&self, floor: f64) -> f64 {
+        (self.wealth() - floor) / self.holdings.iter().sum::<f64>()
+    }
+
     pub fn wealth(&self) -> f64 {
         self.holdings.iter().sum::<f64>() + self.cash
     }

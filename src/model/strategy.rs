@@ -147,9 +147,12 @@ impl Amount {
                 let percent = text.trim().strip_suffix('%').and_then(|number| number.trim().parse::<f64>().ok());
                 let remedy =
                     "Give money as a number, such as 900, or a percentage of the starting wealth, such as \"90%\"";
-                percent.ok_or_else(|| Error::at_key(key, format!("\"{text}\" is not an amount"), remedy))?
-                    * starting_wealth
-                    / 100.0
+                let percent =
+                    percent.ok_or_else(|| Error::at_key(key, format!("\"{text}\" is not an amount"), remedy))?;
+                if percent < 0.0 {
+                    return Err(Error::at_key(key, format!("\"{text}\" is below zero"), remedy));
+                }
+                percent * starting_wealth / 100.0
             }
         };
         require(key, money, 0.0..=MAX_MONEY, "an amount of zero or more")

@@ -49,7 +49,7 @@ pub struct ByDate {
 }
 
 /// Differences below this share of wealth are rounding.
-const ROUNDING: f64 = 1e-9;
+pub(super) const ROUNDING: f64 = 1e-9;
 
 fn return_gaps(result: &StudyResult, wealth: &[f64]) -> Vec<f64> {
     returns_of(wealth).iter().zip(returns_of(&result.benchmark)).map(|(own, benchmark)| own - benchmark).collect()

@@ -7,6 +7,7 @@ mod format;
 mod metrics;
 mod result;
 pub mod statistics;
+mod stuck;
 mod table;
 pub mod views;
 

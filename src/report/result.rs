@@ -1,6 +1,7 @@
 //! The result of a study, as `tracktree run` prints it.
 
 use super::metrics::{ByDate, Metrics};
+use super::stuck::stuck_since;
 use crate::backtest::{Backtest, Failure, Ledger, Scores, Simulator, Step};
 use crate::json::VERSION;
 use crate::market::{Frequency, Note, Stamp};
@@ -66,7 +67,11 @@ impl StudyResult {
             metrics: Metrics::of(&result, ledger),
             by_date: ByDate::of(&result, &ledger.wealth),
             floors: ledger.floors.clone(),
-            notes: thin_tree_warning(backtest, ledger.rule).into_iter().chain(ledger.notes.iter().cloned()).collect(),
+            notes: thin_tree_warning(backtest, ledger.rule)
+                .into_iter()
+                .chain(ledger.notes.iter().cloned())
+                .chain(stuck_note(backtest, ledger))
+                .collect(),
             scores: ledger.scores.clone(),
             convergence: ledger.convergence.clone(),
             failure: ledger.failure.clone(),
@@ -89,6 +94,11 @@ impl StudyResult {
         let of_strategies = shared.iter().map(|(note, names)| format!("{}: {note}", crate::error::listing(names)));
         of_strategies.chain(self.notes.iter().map(Note::to_string)).collect()
     }
+}
+
+fn stuck_note(backtest: &Backtest, ledger: &Ledger) -> Option<Note> {
+    let text = "from here on wealth is stuck at the floor, almost all in cash. Only interest or a deposit can free it.";
+    stuck_since(&ledger.steps, &ledger.floors).map(|step| Note::at(backtest.dates()[step], text))
 }
 
 fn thin_tree_warning(backtest: &Backtest, rule: usize) -> Option<Note> {

@@ -42,7 +42,8 @@ const fn field(
 use Input::{Choice, List, Names, Number, Percent, Text};
 
 const GROWTH: &str = "The yearly rate at which the floor rises.";
-const DUE: &str = "The floor counts only this many periods after the start.";
+const DUE: &str =
+    "The floor counts on one date only, this many periods after the start. Wealth may be lower before it and after it.";
 const TRAILS: &str = "A floor of 90% that follows the peak is a limit of 10% on any fall.";
 const TRAILING: &[(&str, &str)] = &[("", "The start"), ("true", "The peak")];
 
@@ -136,8 +137,10 @@ const FIELDS: &[Field] = &[
     field("today.cash", "Cash now", Number, "0", "The cash in the portfolio today."),
     field("today.deposit", "Deposit or withdrawal", Number, "0", "Money paid in today; a negative amount is taken out."),
     field("today.lot", "Shares in a lot", Number, "1", "Orders are multiples of this. 0 allows any fraction."),
-    field("today.floor_base", "Floor is a share of", Number, "today's wealth", "The wealth that a floor such as 90% refers to: what you started with, or your peak."),
-    field("today.prices", "Price", Number, "the data's", "Today's price, in place of the latest in the data."),
+    field("today.floor_base", "Starting wealth", Number, "today's", "What the portfolio began with. A floor such as 90% is a share of this."),
+    field("today.peak", "Highest wealth", Number, "the higher", "The most that the portfolio has been worth, for a floor that follows the peak. When empty, the higher of the starting wealth and today's."),
+    field("today.start", "Start date", Number, "today", "When the portfolio began, such as 2024-01-05, for a floor that grows or falls due."),
+    field("today.prices", "Price", Number, "the data's", "Today's price, for valuing holdings and orders. The scenarios see only the data."),
     field("today.lots", "Lot", Number, "as others", "The shares in one lot of this asset."),
 ];
 

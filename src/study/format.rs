@@ -3,7 +3,7 @@
 use super::tasks::{Explore, Today};
 use crate::error::{Error, Result};
 use crate::json::{self, file_format};
-use crate::market::{Dataset, Frequency, ReadSettings, Source, read};
+use crate::market::{Dataset, Day, Frequency, ReadSettings, Source, Stamp, read};
 use crate::model::{CostRates, Limits, Strategy};
 use crate::scenario::Scenarios;
 use std::collections::BTreeMap;
@@ -87,6 +87,33 @@ file_format! {
 file_format! {
     #[serde(untagged, expecting = "a date such as \"2008-01-04\", or a row number")]
     pub enum Start { Row(u32), Date(String) }
+}
+
+impl Start {
+    /// The last of `dates` on or before this, or the cause of there being none.
+    pub(super) fn row_in(&self, dates: &[Stamp]) -> std::result::Result<usize, String> {
+        let wanted = match (self, dates[0]) {
+            (Self::Row(row), Stamp::Row(_)) => Stamp::Row(i32::try_from(*row).unwrap_or(i32::MAX)),
+            (Self::Row(row), Stamp::Day(_)) => return Err(format!("the data has dates, and {row} is not one")),
+            (Self::Date(text), Stamp::Row(_)) => {
+                return Err(format!("the data has no dates, so \"{text}\" must be a row number"));
+            }
+            (Self::Date(text), Stamp::Day(_)) => Stamp::Day(
+                Day::from_iso(text).ok_or_else(|| format!("\"{text}\" is not a date of the form 2008-01-04"))?,
+            ),
+        };
+        let later = dates.partition_point(|date| *date <= wanted);
+        later.checked_sub(1).ok_or_else(|| format!("{wanted} is before the data, which begins at {}", dates[0]))
+    }
+}
+
+impl std::fmt::Display for Start {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Row(row) => write!(f, "row {row}"),
+            Self::Date(text) => f.write_str(text),
+        }
+    }
 }
 
 impl Study {

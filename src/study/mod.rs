@@ -3,6 +3,7 @@
 mod examples;
 mod fields;
 mod format;
+mod notes;
 pub mod path;
 mod prepare;
 mod presets;

@@ -1,12 +1,11 @@
 //! Checks a study against its data, and turns it into a backtest.
 
-use super::format::{CashRate, Start, Study};
-use super::rules;
-use crate::backtest::{Backtest, Policy};
+use super::format::{CashRate, Study};
+use super::{notes, rules};
+use crate::backtest::Backtest;
 use crate::error::{Error, Result, index_of, require};
-use crate::json::plain_number;
-use crate::market::{Cash, Dataset, Day, Market, Note, Selection, Stamp, align};
-use crate::model::{AN_AMOUNT, LEAST_LIKELY_FLOOR, MAX_MONEY, Portfolio, check_names};
+use crate::market::{Cash, Dataset, Market, Selection, align};
+use crate::model::{AN_AMOUNT, MAX_MONEY, Portfolio, check_names};
 use crate::scenario::{Recipe, WindowMode};
 use crate::solve::Solver;
 use std::sync::Arc;
@@ -71,14 +70,7 @@ impl Study {
         check_sizes(self, &backtest)?;
         check_gaps(&backtest)?;
         check_first_date(&backtest)?;
-        backtest.notes = notes(&backtest);
-        if self.limits.is_some()
-            && backtest.rules.iter().any(|rule| matches!(rule.policy, Policy::EqualWeight | Policy::Cppi { .. }))
-        {
-            backtest
-                .notes
-                .push(Note::general("Equal weight and CPPI are baselines, and do not keep the study's limits."));
-        }
+        backtest.notes = notes::of(self, &backtest);
         Ok(backtest)
     }
 
@@ -90,8 +82,13 @@ impl Study {
         base: f64,
         solver: Solver,
     ) -> Result<Backtest> {
-        let (recipes, rules) = rules::prepare(self, &market, base, solver)?;
+        let (recipes, mut rules) = rules::prepare(self, &market, base, solver)?;
         let (start, costs) = (market.dates.len() - 1, self.costs.for_assets(&market.assets)?);
+        if let Some(began) = self.today.as_ref().and_then(|today| today.start.as_ref()) {
+            let remedy = "Give the date on which the portfolio began, and data that reaches back to it";
+            let began = began.row_in(&market.dates).map_err(|cause| Error::at_key("today.start", cause, remedy))?;
+            rules.iter_mut().flat_map(|rule| &mut rule.floors).for_each(|floor| floor.age = start - began);
+        }
         let backtest = Backtest {
             notes: Vec::new(),
             market: Arc::new(market),
@@ -135,29 +132,19 @@ impl Study {
             let remedy = format!("Start between {} and {}, or change the window", dates[earliest], dates[last - 1]);
             Err(Error::at_key("backtest.start", cause, remedy))
         };
-        let wanted = match (&self.backtest.start, dates[0]) {
-            (None, _) => dates[earliest],
-            (Some(Start::Row(row)), Stamp::Row(_)) => Stamp::Row(i32::try_from(*row).unwrap_or(i32::MAX)),
-            (Some(Start::Row(row)), Stamp::Day(_)) => {
-                return refuse(format!("the data has dates, and {row} is not one"));
-            }
-            (Some(Start::Date(text)), Stamp::Row(_)) => {
-                return refuse(format!("the data has no dates, so \"{text}\" must be a row number"));
-            }
-            (Some(Start::Date(text)), Stamp::Day(_)) => match Day::from_iso(text) {
-                Some(day) => Stamp::Day(day),
-                None => return refuse(format!("\"{text}\" is not a date of the form 2008-01-04")),
-            },
+        let (start, wanted) = match &self.backtest.start {
+            None => (Ok(earliest), dates[earliest].to_string()),
+            Some(start) => (start.row_in(dates), start.to_string()),
         };
-        let start = match dates.partition_point(|date| *date <= wanted).checked_sub(1) {
-            None => return refuse(format!("{wanted} is before the data, which begins at {}", dates[0])),
-            Some(row) if row < earliest => {
+        let start = match start {
+            Err(cause) => return refuse(cause),
+            Ok(row) if row < earliest => {
                 return refuse(format!("at {wanted} there is no full window of {window} returns yet"));
             }
-            Some(row) if row == last => {
+            Ok(row) if row == last => {
                 return refuse(format!("{wanted} leaves no period to test: the data ends at {}", dates[last]));
             }
-            Some(row) => row,
+            Ok(row) => row,
         };
         match self.backtest.steps.unwrap_or(last - start) {
             steps if (1..=last - start).contains(&steps) => Ok((start, steps)),
@@ -250,37 +237,4 @@ fn check_first_date(backtest: &Backtest) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// The data's notes that touch this backtest, and the assets that are not there from its start.
-fn notes(backtest: &Backtest) -> Vec<Note> {
-    let (market, end) = (&backtest.market, backtest.start + backtest.steps);
-    let mut notes: Vec<Note> =
-        market.notes.iter().filter(|note| note.date.is_none_or(|date| date <= market.dates[end])).cloned().collect();
-    let (recipe, eligible) = (&backtest.recipes[0], backtest.past(0).eligible(0));
-    for (asset, name) in market.assets.iter().enumerate().filter(|(asset, _)| eligible.binary_search(asset).is_err()) {
-        let mut streak = 0;
-        let joins = (0..end).find(|&row| {
-            streak = if market.returns.row(row)[asset].is_nan() { 0 } else { streak + 1 };
-            row > backtest.start && streak >= recipe.window && recipe.window_mode != WindowMode::Fixed
-        });
-        notes.push(match joins {
-            Some(row) => Note::on(name, market.dates[row], "it joins here, once it has a full window."),
-            None => Note::general(format!("{name} has no full window at any decision, so it is never held.")),
-        });
-    }
-    let wealth = backtest.portfolio.wealth();
-    for rule in &backtest.rules {
-        let highest = rule.floors.iter().filter_map(|floor| floor.planned(0, 0, wealth, 0.0)).reduce(f64::max);
-        notes.extend(highest.filter(|level| *level < LEAST_LIKELY_FLOOR * wealth).map(|level| {
-        Note::general(format!("{}'s floor is {} in money, far below the starting wealth. For a percentage, write it with its sign: 90%.", rule.name, plain_number(level)))
-    }));
-    }
-    let lists_late = |asset: &usize| market.returns.row(market.first_return)[*asset].is_nan();
-    if backtest.recipes.iter().any(|recipe| recipe.window_mode == WindowMode::Expanding)
-        && (0..market.assets.len()).any(|asset| lists_late(&asset))
-    {
-        notes.push(Note::general("Where an expanding window reaches back before an asset's first price, the benchmark's return stands in for it."));
-    }
-    notes
 }

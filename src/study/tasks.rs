@@ -1,5 +1,6 @@
 //! The parts of a study that a backtest does not read: a sweep to run, and today's holdings.
 
+use super::format::Start;
 use crate::json::file_format;
 use std::collections::BTreeMap;
 
@@ -49,7 +50,11 @@ file_format! {
         /// Prices in place of the data's latest.
         #[serde(default)]
         pub prices: BTreeMap<String, f64>,
-        /// The wealth of which a floor such as "90%" is a share; today's when absent.
+        /// The starting wealth, of which a floor such as "90%" is a share; today's when absent.
         pub floor_base: Option<f64>,
+        /// The highest wealth so far, for a trailing floor; the larger of today's and `floor_base` when absent.
+        pub peak: Option<f64>,
+        /// When the portfolio began, for a floor that grows or falls due; today when absent.
+        pub start: Option<Start>,
     }
 }

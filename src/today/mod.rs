@@ -2,8 +2,12 @@
 
 mod holdings;
 mod orders;
+mod outlook;
+mod position;
 mod rounding;
 mod view;
+mod warnings;
 
 pub use holdings::{IN_MONEY, read_holdings};
-pub use orders::{Order, Orders, Outlook};
+pub use orders::{Order, Orders};
+pub use outlook::Outlook;

@@ -1,16 +1,17 @@
 //! Decides on the latest data, and rounds the trades to orders.
 
-use super::rounding::Rounding;
-use crate::backtest::{Backtest, Policy, Situation};
-use crate::error::{Error, Result, index_of, require};
-use crate::market::{Dataset, Day, Frequency, Kind, Stamp};
-use crate::model::{AN_AMOUNT, LEAST_LIKELY_FLOOR, Limit, MAX_MONEY, Portfolio, SLACK, Trades};
-use crate::report::Format;
-use crate::report::statistics::defined;
+use super::outlook::Outlook;
+use super::position::{portfolio, prices_and_lots};
+use super::rounding::{Margin, Rounding};
+use super::warnings;
+use crate::backtest::{HELD_IN, Policy, Situation};
+use crate::error::{Error, Result, require};
+use crate::market::{Dataset, Day, Stamp};
+use crate::model::{Limit, MAX_MONEY, Portfolio, SLACK};
+use crate::report::counted;
 use crate::report::views::survival;
-use crate::scenario::Tree;
 use crate::solve::Solver;
-use crate::study::{Study, Today};
+use crate::study::Study;
 use serde::{Deserialize, Serialize};
 
 /// What `tracktree trades` prints.
@@ -30,6 +31,8 @@ pub struct Orders {
     pub survival: Option<String>,
     /// Every asset that is held before or after.
     pub orders: Vec<Order>,
+    /// How far the two outlooks reach, such as "1 week".
+    pub horizon: String,
     pub without_trading: Outlook,
     pub with_trading: Outlook,
     pub warnings: Vec<String>,
@@ -47,93 +50,6 @@ pub struct Order {
     pub weight_after: f64,
 }
 
-/// Over the first stage of the strategy's scenarios.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Outlook {
-    /// Scaled to a year.
-    pub tracking_error: Option<f64>,
-    pub breach_probability: Option<f64>,
-}
-
-impl Outlook {
-    fn of(position: &Portfolio, tree: &Tree, floor: Option<f64>, stages_a_year: f64) -> Self {
-        let outcomes = || {
-            tree.children(0)
-                .iter()
-                .map(|&child| (tree.reach(child), position.after(tree.outcome(child)), tree.outcome(child).benchmark))
-        };
-        let errors =
-            || outcomes().map(|(chance, wealth, benchmark)| (chance, wealth / position.wealth() - 1.0 - benchmark));
-        let centre: f64 = errors().map(|(chance, error)| chance * error).sum();
-        Self {
-            tracking_error: defined(
-                (stages_a_year
-                    * errors().map(|(chance, error)| chance * (error - centre) * (error - centre)).sum::<f64>())
-                .sqrt(),
-            ),
-            breach_probability: floor.map(|floor| {
-                outcomes().filter(|outcome| outcome.1 < floor * (1.0 - 1e-6)).fold(0.0, |sum, outcome| sum + outcome.0)
-            }),
-        }
-    }
-}
-
-/// Each asset's latest price, if it has one, and the money in one lot of it.
-fn prices_and_lots(today: &Today, names: &[String], dataset: &Dataset) -> Result<(Vec<Option<f64>>, Vec<f64>)> {
-    let last = |name: &String| {
-        dataset.series.iter().find(|series| series.name == *name && series.kind == Kind::Prices)?.values.last().copied()
-    };
-    let mut prices: Vec<Option<f64>> = names.iter().map(last).collect();
-    for (name, price) in &today.prices {
-        prices[index_of(names, name, "today.prices")?] =
-            Some(require("today.prices", *price, 1e-12..=1e15, "a price above zero")?);
-    }
-    let a_lot = |key: &str, shares: f64| require(key, shares, 0.0..=1e12, "a count of shares, or 0 for any fraction");
-    let mut lots = vec![a_lot("today.lot", today.lot.unwrap_or(1.0))?; names.len()];
-    for (name, shares) in &today.lots {
-        lots[index_of(names, name, "today.lots")?] = a_lot("today.lots", *shares)?;
-    }
-    let lots = lots.iter().zip(&prices).map(|(shares, price)| shares * price.unwrap_or(0.0)).collect();
-    Ok((prices, lots))
-}
-
-fn portfolio(today: &Today, names: &[String], prices: &[Option<f64>]) -> Result<Portfolio> {
-    let mut holdings = vec![0.0; names.len()];
-    for (key, entries) in [("today.money", &today.money), ("today.shares", &today.shares)] {
-        for (name, amount) in entries {
-            let asset = index_of(names, name, key).map_err(|error| {
-                error.or_first(
-                    "Choose it as an asset, after adding its prices if the data lacks them, or take it off the list",
-                )
-            })?;
-            let no_price = || {
-                Error::at_key(
-                    key,
-                    format!("\"{name}\" has returns and no prices, so its shares have no value"),
-                    "Give the holding in money, or give today's price",
-                )
-            };
-            holdings[asset] += require(key, *amount, 0.0..=MAX_MONEY, AN_AMOUNT)?
-                * if key == "today.shares" { prices[asset].ok_or_else(no_price)? } else { 1.0 };
-        }
-    }
-    let cash = require("today.cash", today.cash.unwrap_or(0.0), 0.0..=MAX_MONEY, AN_AMOUNT)?;
-    let portfolio = Portfolio {
-        holdings,
-        cash: cash
-            + require("today.deposit", today.deposit.unwrap_or(0.0), -MAX_MONEY..=MAX_MONEY, "an amount of money")?,
-    };
-    match portfolio.wealth() {
-        wealth if wealth > 0.0 && wealth <= MAX_MONEY => Ok(portfolio),
-        _ if portfolio.cash < 0.0 => Err(Error::at_key(
-            "today.deposit",
-            "the withdrawal takes everything, or more",
-            "Withdraw less than the portfolio is worth",
-        )),
-        _ => Err(Error::at_key("today.cash", "there is nothing to invest", "Give today's holdings or cash")),
-    }
-}
-
 impl Orders {
     /// `now` is the calendar's date, against which the data's age is judged.
     pub fn decide(study: &Study, dataset: &Dataset, solver: Solver, now: Option<Day>) -> Result<Self> {
@@ -148,8 +64,18 @@ impl Orders {
         let (prices, lots) = prices_and_lots(today, &market.assets, dataset)?;
         let portfolio = portfolio(today, &market.assets, &prices)?;
         let wealth = portfolio.wealth();
-        let base =
-            require("today.floor_base", today.floor_base.unwrap_or(wealth), 1e-12..=MAX_MONEY, "an amount above zero")?;
+        let given = |key: &str, amount: Option<f64>| {
+            require(key, amount.unwrap_or(wealth), 1e-12..=MAX_MONEY, "an amount above zero")
+        };
+        let base = given("today.floor_base", today.floor_base)?;
+        let peak = given("today.peak", today.peak.or(today.floor_base))?.max(wealth);
+        if today.peak.zip(today.floor_base).is_some_and(|(peak, base)| peak < base) {
+            return Err(Error::at_key(
+                "today.peak",
+                "the highest wealth so far is below the starting wealth",
+                "Give at least the starting wealth. After a withdrawal, lower both",
+            ));
+        }
         let backtest = study.prepare_for_today(market, portfolio, base, solver)?;
         let rule = &backtest.rules
             [today.strategy.as_ref().map_or(Ok(0), |name| backtest.rule_named(name, "today.strategy"))?];
@@ -166,8 +92,7 @@ impl Orders {
                 "Bring its prices up to date, shorten the window, or take it off the list",
             ));
         }
-        let situation =
-            Situation { past: &past, portfolio, costs: &backtest.costs, benchmark: wealth, peak: base.max(wealth) };
+        let situation = Situation { past: &past, portfolio, costs: &backtest.costs, benchmark: wealth, peak };
         let choice = rule.choose(&situation, &outlook.assets, solver)?;
         let wish: Vec<f64> =
             choice.target.iter().zip(&portfolio.holdings).map(|(wanted, held)| wanted - held).collect();
@@ -176,8 +101,10 @@ impl Orders {
         let mandate = own_limits
             .map(|model| model.limits_from(portfolio).keeping(|limit| !matches!(limit, Limit::Invested(_))))
             .unwrap_or_default();
+        let (floor, unrounded) = (rule.floor(&situation, 1), portfolio.trade_to(&choice.target, &backtest.costs));
+        let margin = floor.map(|floor| Margin::of(&unrounded.position(), floor));
         let trades =
-            Rounding { portfolio, costs: &backtest.costs, mandate: &mandate, lots: &lots, wish: &wish }.round();
+            Rounding { portfolio, costs: &backtest.costs, mandate: &mandate, margin, lots: &lots, wish: &wish }.round();
         if trades.cash < -1e-9 * wealth {
             return Err(Error::no_solution(
                 "these trades cannot raise the withdrawal",
@@ -185,28 +112,27 @@ impl Orders {
             ));
         }
 
-        let floor = rule.floor(&situation, 1);
-        let mut warnings = data_warnings(&backtest, dataset, &prices, &trades, now);
+        let mut warnings = Vec::from_iter(warnings::on_typed_prices(today, dataset));
+        warnings.extend(warnings::on_data(&backtest, dataset, &prices, &trades, now));
         warnings.extend(choice.out_of_reach.iter().map(|why| {
             format!("The limits are out of reach today ({}), so the orders only come near them.", why.without_remedy())
         }));
-        let unrounded = portfolio.trade_to(&choice.target, &backtest.costs);
         let is_new = |limit: &&Limit| choice.out_of_reach.is_none() || limit.excess(portfolio, &unrounded) <= SLACK;
         let broken: Vec<String> = mandate.broken(portfolio, &trades).filter(is_new).map(ToString::to_string).collect();
         warnings.extend(
             (!broken.is_empty())
                 .then(|| format!("In whole lots, these orders do not keep: {}. Smaller lots may.", broken.join("; "))),
         );
-        let is_odd = |floor: &f64| !(LEAST_LIKELY_FLOOR * wealth..wealth).contains(floor);
-        warnings.extend(floor.filter(is_odd).map(|floor| {
-            format!(
-                "The floor is {}, and today's wealth is {}. Check that the floor is meant for this portfolio.",
-                Format::rounded(floor),
-                Format::rounded(wealth)
-            )
-        }));
-        let stages_a_year =
-            backtest.market.frequency.periods_a_year() / past.horizons(rule.recipe).next().unwrap_or(1) as f64;
+        if margin.is_some_and(|margin| margin.lack(&trades.position()) > 0.0) {
+            warnings.push("In whole lots that keep the limits, the position survives a smaller fall than the strategy wants. Smaller lots may mend that.".into());
+        }
+        warnings
+            .extend(rule.is_held_in(&situation, &unrounded.position()).then(|| format!("{}: {HELD_IN}", rule.name)));
+        let (frequency, periods) = (backtest.market.frequency, past.horizons(rule.recipe).next().unwrap_or(1));
+        warnings.extend(warnings::on_missing_history(today, rule));
+        warnings.extend(warnings::on_due_floors(rule, peak, frequency.period_name()));
+        warnings.extend(floor.and_then(|floor| warnings::on_floor_level(floor, wealth, trades.costs)));
+        let stages_a_year = frequency.periods_a_year() / periods as f64;
         let outlook_of =
             |position: &Portfolio| Outlook::of(&position.select(&outlook.assets), &outlook.tree, floor, stages_a_year);
         let before_deposit = (wealth - today.deposit.unwrap_or(0.0)).max(f64::MIN_POSITIVE);
@@ -239,6 +165,7 @@ impl Orders {
                 .filter(|&asset| portfolio.holdings[asset] + trades.holdings[asset] > 0.0)
                 .map(order)
                 .collect(),
+            horizon: counted(periods, frequency.period_name()),
             // A withdrawal beyond the cash cannot be paid without trading.
             without_trading: if portfolio.cash < 0.0 {
                 Outlook { tracking_error: None, breach_probability: None }
@@ -249,38 +176,4 @@ impl Orders {
             warnings,
         })
     }
-}
-
-fn data_warnings(
-    backtest: &Backtest,
-    dataset: &Dataset,
-    prices: &[Option<f64>],
-    trades: &Trades,
-    now: Option<Day>,
-) -> Vec<String> {
-    let (market, date) = (&backtest.market, backtest.dates()[0]);
-    let involved =
-        || market.assets.iter().enumerate().filter(|(asset, _)| trades.holdings[*asset] + trades.sells[*asset] > 0.0);
-    let last_day = |name: &String| dataset.series.iter().find(|series| series.name == *name)?.days.last().copied();
-    let mut warnings = Vec::new();
-    let patience = if market.frequency == Frequency::Monthly { 35 } else { 7 };
-    if let Some(age) = now.map(|now| now.0 - date.number()).filter(|age| dataset.dated && *age > patience) {
-        warnings.push(format!(
-            "The data ends on {date}, {} ago, so its prices are stale.",
-            crate::report::counted(age as usize, "day")
-        ));
-    }
-    let behind = involved().filter_map(|(_, name)| Some((name, last_day(name).filter(|day| day.0 < date.number())?)));
-    let behind: Vec<String> =
-        behind.map(|(name, day)| format!("{name} ({})", Stamp::new(day, dataset.dated))).collect();
-    warnings.extend(
-        (!behind.is_empty())
-            .then(|| format!("These prices are stale, older than {date}: {}.", crate::error::listing(&behind))),
-    );
-    let unpriced: Vec<&String> =
-        involved().filter(|(asset, _)| prices[*asset].is_none()).map(|found| found.1).collect();
-    warnings.extend((!unpriced.is_empty()).then(|| {
-        format!("These have returns and no prices, so their orders are in money: {}.", crate::error::listing(&unpriced))
-    }));
-    warnings
 }

@@ -1,4 +1,5 @@
-//! Trades in whole lots. Rounding never overspends or sells what is not held, and mends the limits that it breaks.
+//! Trades in whole lots. Rounding never overspends or sells what is not held, mends the limits that it breaks,
+//! and errs on the safe side of a floor.
 
 use crate::model::{Costs, Mandate, Portfolio, SLACK, Trades};
 use crate::solve::{Failing, nearest_in_lots};
@@ -9,10 +10,53 @@ const MAX_ROUNDS: usize = 400;
 /// Where small changes cannot mend a limit, branch and bound is tried up to this many assets.
 const MAX_EXACT: usize = 60;
 
+/// Rounding keeps this share of the fall that the strategy's own trades survive.
+const SHARE_OF_FALL: f64 = 0.99;
+
+/// The safety above a floor that rounding must keep.
+#[derive(Clone, Copy)]
+pub struct Margin {
+    fall: f64,
+    /// The wealth to be left after that fall.
+    least: f64,
+}
+
+impl Margin {
+    /// A wish that cash covers, or that is already below the floor, must keep its cash.
+    pub fn of(wish: &Portfolio, floor: f64) -> Self {
+        match wish.fall_to(floor) {
+            fall if fall > 0.0 && fall < 1.0 => Self { fall: SHARE_OF_FALL * fall, least: floor },
+            _ => Self { fall: 1.0, least: floor.min(wish.cash) },
+        }
+    }
+
+    /// The money that a position lacks after the fall.
+    pub fn lack(self, position: &Portfolio) -> f64 {
+        let left = position.cash + (1.0 - self.fall) * position.holdings.iter().sum::<f64>();
+        (self.least - left - 1e-9 * position.wealth()).max(0.0)
+    }
+}
+
+/// Lower is better, and each counts before the next.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Faults {
+    overspent: f64,
+    broken_limits: f64,
+    lack_of_margin: f64,
+    distance_from_wish: f64,
+}
+
+impl Faults {
+    fn break_a_rule(self) -> bool {
+        self.overspent + self.broken_limits > 0.0
+    }
+}
+
 pub struct Rounding<'a> {
     pub portfolio: &'a Portfolio,
     pub costs: &'a Costs,
     pub mandate: &'a Mandate,
+    pub margin: Option<Margin>,
     /// The money in one lot of each asset; zero where any amount can be traded.
     pub lots: &'a [f64],
     /// The change of each holding that the strategy wants.
@@ -34,10 +78,9 @@ impl Rounding<'_> {
         }
     }
 
-    /// Overspending, then broken limits, then distance from the wish: lower is better, in that order.
-    fn faults(&self, changes: &[f64]) -> (f64, f64, f64) {
+    fn faults(&self, changes: &[f64]) -> Faults {
         let trades = self.trades(changes);
-        let broken = self
+        let broken_limits = self
             .mandate
             .limits
             .iter()
@@ -46,11 +89,16 @@ impl Rounding<'_> {
             // Weights that are out of reach are no reason to break a limit on trading.
             .map(|(limit, excess)| if limit.is_on_trading() { 1e6 * excess } else { excess })
             .sum();
-        (
-            (-trades.cash).max(0.0),
-            broken,
-            changes.iter().zip(self.wish).map(|(change, wish)| (change - wish) * (change - wish)).sum(),
-        )
+        Faults {
+            overspent: (-trades.cash).max(0.0),
+            broken_limits,
+            lack_of_margin: self.margin.map_or(0.0, |margin| margin.lack(&trades.position())),
+            distance_from_wish: changes
+                .iter()
+                .zip(self.wish)
+                .map(|(change, wish)| (change - wish) * (change - wish))
+                .sum(),
+        }
     }
 
     /// A count of lots as a change. A sale of more than is held is a sale of all of it, odd shares included.
@@ -78,7 +126,7 @@ impl Rounding<'_> {
         };
         let mut changes = self.improved(self.wish.iter().enumerate().map(down).collect());
         let faults = self.faults(&changes);
-        if faults.0 + faults.1 > 0.0 && changes.len() <= MAX_EXACT {
+        if faults.break_a_rule() && changes.len() <= MAX_EXACT {
             changes = self
                 .exact()
                 .map(|exact| self.improved(exact))
@@ -118,7 +166,7 @@ impl Rounding<'_> {
                 paired[..at].iter().filter(|second| second.0 != first.0).map(|second| [*first, *second])
             });
             let single = self.best(&changes, now, moves.iter().map(|single| [*single; 2]));
-            let Some(better) = single.or_else(|| self.best(&changes, now, pairs.take_while(|_| now.0 + now.1 > 0.0)))
+            let Some(better) = single.or_else(|| self.best(&changes, now, pairs.take_while(|_| now.break_a_rule())))
             else {
                 break;
             };
@@ -127,12 +175,7 @@ impl Rounding<'_> {
         changes
     }
 
-    fn best(
-        &self,
-        changes: &[f64],
-        now: (f64, f64, f64),
-        moves: impl Iterator<Item = [(usize, f64); 2]>,
-    ) -> Option<Vec<f64>> {
+    fn best(&self, changes: &[f64], now: Faults, moves: impl Iterator<Item = [(usize, f64); 2]>) -> Option<Vec<f64>> {
         let mut best = (now, None);
         for both in moves {
             let mut other = changes.to_vec();

@@ -48,7 +48,11 @@ impl Orders {
             ("Cash", ""),
             ("Costs", ""),
         ];
-        let mut table = Table::new("effect", "With and without trading", "", &columns);
+        let mut caption = format!("Over {}, on the strategy's scenarios.", self.horizon);
+        if self.floor.is_some() {
+            caption += " The future can be worse than any of them, so a chance of 0% is no promise.";
+        }
+        let mut table = Table::new("effect", "With and without trading", caption, &columns);
         for (name, outlook, cash, costs) in [
             ("Without trading", self.without_trading, self.cash_before, 0.0),
             ("With these orders", self.with_trading, self.cash_after, self.costs),

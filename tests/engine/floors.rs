@@ -115,12 +115,55 @@ fn below_its_floor_protect_stays_in_cash_and_says_that_it_is_stuck() {
     assert!(result.strategies[0].steps[1..].iter().all(|step| step.holdings[0] < 0.01));
     assert!(
         story(&result).contains(&format!(
-            "below its floor in 4 of 4 weeks. It has been stuck at the floor, almost all in cash, since {}",
+            "below its floor of 950 in 4 of 4 weeks. It has been stuck at the floor, almost all in cash, since {}",
             friday(41)
         )),
         "{}",
         story(&result)
     );
+}
+
+#[test]
+fn protect_holds_nothing_when_its_least_holding_is_too_much() {
+    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[-0.1, -0.1, -0.1, -0.1]);
+    let strategy = run(&with(study, "limits/min_holding", json!(0.3)), &csv).unwrap().strategies.remove(0);
+    let held: Vec<f64> = strategy.steps.iter().map(|step| step.holdings[0]).collect();
+    assert!(held[0] > 300.0 && held[1..] == [0.0; 3] && strategy.metrics.floors[0].dates_below == 0, "{held:?}");
+}
+
+#[test]
+fn a_floor_that_is_due_is_reported_for_its_one_date() {
+    let told = |due: u32| {
+        let (study, csv) =
+            on_index(json!([{"model": "cppi", "floor": 900, "multiplier": 5, "floor_due": due}]), &[0.01, -0.5, 0.0]);
+        story(&run(&study, &csv).unwrap())
+    };
+    assert!(told(1).contains(&format!("met its floor of 900 on {}, the one date", friday(41))), "{}", told(1));
+    assert!(told(2).contains(&format!("missed its floor of 900 on {}", friday(42))), "{}", told(2));
+    assert!(told(4).contains("its floor had not fallen due after 3 weeks"), "{}", told(4));
+}
+
+#[test]
+fn what_defeats_protect_is_noted() {
+    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[0.01, 0.0, 0.01]);
+    assert_eq!(run(&study, &csv).unwrap().remarks(), [""; 0]);
+    let noted = |path: &str, value: Value| run(&with(study.clone(), path, value), &csv).unwrap().remarks();
+    let own = |key: &str, value: Value| noted("strategies", json!([with(study["strategies"][0].clone(), key, value)]));
+    for (remarks, words) in [
+        (own("floor", json!("110%")), "That takes 1,100 at the start, and wealth is 1,000"),
+        (own("floor", json!("110%")), "stuck at the floor"),
+        (own("floor", json!(80)), "write it with its sign"),
+        (own("rebalance", json!("once")), "can fall far through its floor"),
+        (own("triggers/gap", json!(0.2)), "can fall far through its floor"),
+        (noted("limits/max_cash", json!(0.1)), "more invested than its floor can bear"),
+        (
+            noted("scenarios/stress", json!([{"probability": 0.01, "benchmark": -0.4}])),
+            "does not use the study's stress rows",
+        ),
+    ] {
+        assert_eq!(remarks.iter().filter(|remark| remark.contains(words)).count(), 1, "{words}: {remarks:?}");
+    }
+    assert!(own("floor", json!("10%")).is_empty() && noted("limits/max_cash", json!(0.9)).is_empty());
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod command_line;
 mod exploring;
 mod exports;
 mod floors;
+mod floors_today;
 mod generators;
 mod limits;
 mod manual;

@@ -11,7 +11,7 @@ use tracktree::study::Study;
 use tracktree::today::{Orders, read_holdings};
 use tracktree::{Error, Solver};
 
-fn decide(study: &Value, csv: &str) -> Result<Orders, Error> {
+pub fn decide(study: &Value, csv: &str) -> Result<Orders, Error> {
     let study = Study::parse(&study.to_string())?;
     Orders::decide(&study, &study.data.read_from(&[("prices.csv", csv.as_bytes())])?, Solver::Auto, Some(friday(30)))
 }
@@ -50,17 +50,19 @@ fn cppi_orders_are_those_worked_out_by_hand() {
     (study["data"]["assets"], study["cash_rate"], study["today"]) =
         (json!(["Index"]), json!(0), json!({"money": {"Index": 9000}, "cash": 2000, "deposit": -1000, "lot": 7}));
     let orders = decide(&study, &to_csv(&rows)).unwrap();
-    // It wants 6,000 of 9,000; four lots of 700 are the nearest sale.
-    assert_eq!((orders.orders[0].shares, orders.floor), (Some(-28.0), Some(9000.0)));
-    assert_near(orders.cash_after, 1000.0 + 2800.0 * 0.997, 1e-9);
+    // It wants 6,000 of 9,000. Four lots of 700 are the nearest sale, but only five are on the floor's safe side.
+    assert_eq!((orders.orders[0].shares, orders.floor), (Some(-35.0), Some(9000.0)));
+    assert_near(orders.cash_after, 1000.0 + 3500.0 * 0.997, 1e-9);
     assert_near(orders.orders[0].weight_before, 9.0 / 11.0, 1e-12);
-    assert!(orders.survival.unwrap().contains("survives a fall of 15.9%"));
+    assert!(orders.survival.unwrap().contains("survives a fall of 17.9%"));
     assert_near(orders.with_trading.breach_probability.unwrap(), 0.5, 1e-12);
     assert_near(orders.without_trading.tracking_error.unwrap(), 0.1 * 0.225 * 52f64.sqrt(), 1e-9);
     let folder = folder_with(&study, &to_csv(&rows));
-    assert_eq!(tracktree(folder.path(), &["trades", "study.json"]).json()["orders"][0]["shares"], -28.0);
+    assert_eq!(tracktree(folder.path(), &["trades", "study.json"]).json()["orders"][0]["shares"], -35.0);
     assert!(
-        tracktree(folder.path(), &["trades", "study.json", "--csv"]).out.contains("\nIndex,Sell,28,100,2800,8.4,0.818")
+        tracktree(folder.path(), &["trades", "study.json", "--csv"])
+            .out
+            .contains("\nIndex,Sell,35,100,3500,10.5,0.818")
     );
 }
 

@@ -2,7 +2,9 @@
 
 use crate::model::Portfolio;
 use crate::report::format::{Format, counted};
+use crate::report::metrics::ROUNDING;
 use crate::report::result::{StrategyResult, StudyResult};
+use crate::report::stuck::{is_stuck, stuck_since};
 
 pub fn story(result: &StudyResult) -> String {
     let running = || result.strategies.iter().filter(|strategy| strategy.wealth.len() > 1);
@@ -19,7 +21,10 @@ pub fn story(result: &StudyResult) -> String {
     let (own, benchmark) = (Format::rounded(lead.wealth[steps]), Format::rounded(result.benchmark[steps]));
     let mut story =
         format!("{} {verb} {own} against the benchmark's {benchmark}{}", lead.name, floor_record(result, lead));
-    story.extend(stuck_since(result, lead));
+    story.extend(
+        stuck_since(&lead.steps, &lead.floors)
+            .map(|step| format!(". It has been stuck at the floor, almost all in cash, since {}", result.dates[step])),
+    );
     match closest {
         Some((strategy, error)) if strategy.name == lead.name => {
             story += &format!(". Its tracking error was {} a year", Format::Percent.show(error))
@@ -34,50 +39,46 @@ pub fn story(result: &StudyResult) -> String {
 }
 
 fn floor_record(result: &StudyResult, strategy: &StrategyResult) -> String {
-    let Some(least_broken) = strategy.metrics.floors.iter().map(|floor| floor.dates_below).min() else {
+    let floors = || strategy.floors.iter().zip(&strategy.metrics.floors);
+    // A floor that is due on one date says nothing of the others.
+    let standing = floors().filter(|(levels, _)| levels[0].is_some());
+    let Some((levels, record)) = standing.min_by_key(|(_, record)| record.dates_below).or(floors().next()) else {
         return String::new();
     };
-    let floor = if strategy.floors.len() > 1 { "its lowest floor" } else { "its floor" };
     let periods = counted(strategy.wealth.len() - 1, result.frequency.period_name());
-    match least_broken {
-        0 => format!(", and never closed below {floor} in {periods}"),
-        below => format!(", and closed below {floor} in {below} of {periods}"),
+    let Some((first, level)) = levels.iter().enumerate().find_map(|(step, level)| Some((step, (*level)?))) else {
+        return format!(", and its floor had not fallen due after {periods}");
+    };
+    let mut floor =
+        String::from(if strategy.floors.len() > 1 && first == 0 { "its lowest floor" } else { "its floor" });
+    if levels.iter().flatten().all(|other| *other == level) {
+        floor += &format!(" of {}", Format::rounded(level));
     }
-}
-
-/// With less than this share of wealth above the floor, and little invested, a strategy can hardly move again.
-const STUCK_CUSHION: f64 = 0.005;
-const STUCK_EXPOSURE: f64 = 0.05;
-
-pub fn is_stuck(position: &Portfolio, floor: f64) -> bool {
-    let wealth = position.wealth();
-    wealth - floor < STUCK_CUSHION * wealth && wealth - position.cash < STUCK_EXPOSURE * wealth
+    match (first, record.dates_below) {
+        (0, 0) => format!(", and never closed below {floor} in {periods}"),
+        (0, below) => format!(", and closed below {floor} in {below} of {periods}"),
+        (due, below) => format!(
+            ", and {} {floor} on {}, the one date on which that counts",
+            if below == 0 { "met" } else { "missed" },
+            result.dates[due]
+        ),
+    }
 }
 
 /// How large a fall a position survives.
 pub fn survival(position: &Portfolio, floor: f64) -> String {
-    let (wealth, level) = (position.wealth(), Format::rounded(floor));
-    match (wealth - floor) / (wealth - position.cash) {
-        _ if is_stuck(position, floor) => format!(
-            "Wealth is stuck at its floor of {level}: almost all is in cash, and only interest or a deposit can free it."
-        ),
-        fall if fall >= 1.0 => format!("After trading, cash alone covers the floor of {level}."),
-        fall if fall > 0.0 => format!(
-            "After trading, the position survives a fall of {:.1}% in what it holds. A larger one before the next trade breaks the floor of {level}.",
-            (1000.0 * fall).floor() / 10.0
-        ),
-        _ => format!("After trading, wealth is below its floor of {level}, and survives no fall."),
+    const STUCK: &str = "almost all is in cash, and only interest or a deposit can free it";
+    let (level, short) = (Format::rounded(floor), floor - position.wealth());
+    if short > ROUNDING * floor {
+        let outlook = if is_stuck(position, floor) { format!("stuck: {STUCK}") } else { "survives no fall".into() };
+        return format!("Wealth is then {} below its floor of {level}, and {outlook}.", Format::rounded(short));
     }
-}
-
-/// A sentence, if the strategy ended stuck at its floor.
-fn stuck_since(result: &StudyResult, strategy: &StrategyResult) -> Option<String> {
-    let floor = |step: usize| strategy.floors.iter().filter_map(|levels| levels[step]).reduce(f64::max);
-    let stuck = strategy
-        .steps
-        .iter()
-        .enumerate()
-        .rev()
-        .take_while(|(index, step)| floor(*index).is_some_and(|floor| is_stuck(&step.position(), floor)));
-    Some(format!(". It has been stuck at the floor, almost all in cash, since {}", result.dates[stuck.last()?.0]))
+    match position.fall_to(floor) {
+        _ if is_stuck(position, floor) => format!("Wealth is then stuck at its floor of {level}: {STUCK}."),
+        fall if fall >= 1.0 => format!("Cash alone then covers the floor of {level}."),
+        fall => format!(
+            "The position then survives a fall of {:.1}% in what it holds. A larger one before the next trade breaks the floor of {level}.",
+            (1000.0 * fall.max(0.0)).floor() / 10.0
+        ),
+    }
 }

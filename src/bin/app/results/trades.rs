@@ -101,7 +101,8 @@ pub fn panel(state: State) -> impl IntoView {
             project.read().request(Task::Trades { now: Some(Day::from_unix((js_sys::Date::now() / 1000.0) as u64)) })
         })
     };
-    let settings = ["cash", "deposit", "lot", "floor_base"].map(|key| field(state, format!("today.{key}")));
+    let settings =
+        ["cash", "deposit", "lot", "floor_base", "peak", "start"].map(|key| field(state, format!("today.{key}")));
     view! {
         <div class="today">
             {holdings_box(state, refusal)}

@@ -1,0 +1,106 @@
+//! What to check before placing the orders.
+
+use super::position::last_price;
+use crate::backtest::{Backtest, Rule};
+use crate::error::listing;
+use crate::market::{Dataset, Day, Frequency, Stamp};
+use crate::model::{FloorRule, LEAST_LIKELY_FLOOR, Trades};
+use crate::report::{Format, counted};
+use crate::study::Today;
+
+/// A typed price that differs from the data's by more than this is a move that the scenarios should know of.
+const NOTABLE_MOVE: f64 = 0.02;
+
+pub fn on_data(
+    backtest: &Backtest,
+    dataset: &Dataset,
+    prices: &[Option<f64>],
+    trades: &Trades,
+    now: Option<Day>,
+) -> Vec<String> {
+    let (market, date) = (&backtest.market, backtest.dates()[0]);
+    let involved =
+        || market.assets.iter().enumerate().filter(|(asset, _)| trades.holdings[*asset] + trades.sells[*asset] > 0.0);
+    let last_day = |name: &String| dataset.series.iter().find(|series| series.name == *name)?.days.last().copied();
+    let mut warnings = Vec::new();
+    let patience = if market.frequency == Frequency::Monthly { 35 } else { 7 };
+    if let Some(age) = now.map(|now| now.0 - date.number()).filter(|age| dataset.dated && *age > patience) {
+        warnings
+            .push(format!("The data ends on {date}, {} ago, so its prices are stale.", counted(age as usize, "day")));
+    }
+    let behind = involved().filter_map(|(_, name)| Some((name, last_day(name).filter(|day| day.0 < date.number())?)));
+    let behind: Vec<String> =
+        behind.map(|(name, day)| format!("{name} ({})", Stamp::new(day, dataset.dated))).collect();
+    warnings.extend(
+        (!behind.is_empty()).then(|| format!("These prices are stale, older than {date}: {}.", listing(&behind))),
+    );
+    let unpriced: Vec<&String> =
+        involved().filter(|(asset, _)| prices[*asset].is_none()).map(|found| found.1).collect();
+    warnings.extend(
+        (!unpriced.is_empty()).then(|| {
+            format!("These have returns and no prices, so their orders are in money: {}.", listing(&unpriced))
+        }),
+    );
+    warnings
+}
+
+/// Such a difference is not taken as a return, since it may be only that of an adjusted price from a quoted one.
+pub fn on_typed_prices(today: &Today, dataset: &Dataset) -> Option<String> {
+    let moves = today.prices.iter().filter_map(|(name, price)| Some((name, price / last_price(dataset, name)? - 1.0)));
+    let moves: Vec<String> = moves
+        .filter(|(_, change)| change.abs() > NOTABLE_MOVE)
+        .map(|(name, change)| format!("{name} by {}", Format::Percent.show(change)))
+        .collect();
+    (!moves.is_empty()).then(|| {
+        format!(
+            "Today's prices differ from the data's latest: {}. The scenarios see only the data, so after a real move these orders can take far too much risk. Add the new prices to the file first.",
+            listing(&moves)
+        )
+    })
+}
+
+/// A floor that starts afresh at each visit follows wealth down, and protects nothing.
+pub fn on_missing_history(today: &Today, rule: &Rule) -> Option<String> {
+    let any = |needs: fn(&FloorRule) -> bool| rule.floors.iter().any(needs);
+    let facts = [
+        // A trailing percentage is a share of the peak, wherever wealth began.
+        (
+            "the starting wealth (floor_base)",
+            today.floor_base.is_none() && any(|floor| floor.is_share != floor.trails()),
+        ),
+        ("the highest wealth so far (peak)", today.peak.is_none() && any(FloorRule::trails)),
+        ("the start date (start)", today.start.is_none() && any(FloorRule::depends_on_its_age)),
+    ];
+    let missing: Vec<&str> = facts.into_iter().filter(|fact| fact.1).map(|fact| fact.0).collect();
+    (!missing.is_empty()).then(|| {
+        format!(
+            "Unless you are starting today, give {}. Otherwise the floor starts afresh each time.",
+            missing.join(" and ")
+        )
+    })
+}
+
+/// A floor that is due on one date is planned for at another level before it, and not at all after it.
+pub fn on_due_floors(rule: &Rule, peak: f64, period: &str) -> Vec<String> {
+    let sentence = |floor: &FloorRule| {
+        Some(match floor.due()? {
+            0 => "A floor has already fallen due, so these orders do not protect it.".into(),
+            due => format!(
+                "A floor of {} is due in {}. Until then, the floor shown is the cash that would grow into it.",
+                Format::rounded(floor.at(due, peak)?),
+                counted(due, period)
+            ),
+        })
+    };
+    rule.floors.iter().filter_map(sentence).collect()
+}
+
+pub fn on_floor_level(floor: f64, wealth: f64, costs: f64) -> Option<String> {
+    if !(LEAST_LIKELY_FLOOR * wealth..wealth).contains(&floor) {
+        let (floor, wealth) = (Format::rounded(floor), Format::rounded(wealth));
+        return Some(format!(
+            "The floor is {floor}, and today's wealth is {wealth}. Check that the floor is meant for this portfolio."
+        ));
+    }
+    (wealth - costs < floor).then(|| "The cost of these orders itself takes wealth below the floor.".into())
+}

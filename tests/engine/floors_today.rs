@@ -1,0 +1,105 @@
+//! Today's orders above a floor.
+
+use crate::bad_input::{assert_refused, with};
+use crate::orders::decide;
+use crate::support::*;
+use proptest::prelude::*;
+use serde_json::{Value, json};
+use tracktree::Error;
+use tracktree::today::Orders;
+
+/// The index and cash, without costs or interest. The last price, in week 30, is 100.
+fn orders(strategy: Value, today: Value) -> Result<Orders, Error> {
+    let rows: Vec<Vec<f64>> = (0..31).map(|week| vec![if week % 2 == 0 { 100.0 } else { 98.0 }]).collect();
+    let study = json!({
+        "version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"]},
+        "scenarios": {"window": 20}, "strategies": [strategy], "today": today,
+    });
+    decide(&study, &to_csv(&rows))
+}
+
+fn protect(floor: Value) -> Value {
+    json!({"model": "protect", "floor": floor})
+}
+
+fn warns(orders: &Orders, words: &str) -> bool {
+    orders.warnings.iter().any(|warning| warning.contains(words))
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn whole_lots_survive_the_fall_that_fractions_do(seed: u64, floor in 0.85..1.02f64, lot in 1..200u32, is_cppi: bool) {
+        let strategy = if is_cppi { json!({"model": "cppi", "floor": 1e5 * floor, "multiplier": 5}) } else { protect(json!(1e5 * floor)) };
+        let fall = |lot: u32| {
+            let today = json!({"money": {"A1": 40_000, "A3": 25_000}, "cash": 35_000, "lot": lot});
+            let orders = decide(&with(study(json!([strategy])), "today", today), &to_csv(&prices(seed, 3, 30))).unwrap();
+            let wealth = orders.wealth - orders.costs;
+            let invested = wealth - orders.cash_after;
+            if invested < 1e-3 { 1.0 } else { ((wealth - 1e5 * floor) / invested).min(1.0) }
+        };
+        prop_assert!(fall(lot) >= 0.99 * fall(0) - 1e-6, "{} for {}", fall(lot), fall(0));
+    }
+}
+
+#[test]
+fn a_lot_that_a_limit_forces_past_the_floors_safety_is_pointed_out() {
+    let strategy = with(protect(json!(99_000)), "limits/assets/Index/min", json!(0.01));
+    let in_lots_of = |lot: f64| orders(strategy.clone(), json!({"cash": 100_000, "lot": lot})).unwrap();
+    assert_eq!(in_lots_of(100.0).orders[0].shares, Some(100.0));
+    assert!(warns(&in_lots_of(100.0), "a smaller fall") && !warns(&in_lots_of(1.0), "a smaller fall"));
+}
+
+#[test]
+fn a_floor_counts_from_when_the_portfolio_began() {
+    let history = json!({"cash": 1200, "floor_base": 1000, "peak": 1300, "start": friday(4)});
+    for (level, key, value, wanted) in [
+        (json!("90%"), "floor_growth", json!(0), 900.0),
+        (json!("90%"), "floor_trailing", json!(true), 1170.0),
+        (json!(900), "floor_trailing", json!(true), 1170.0),
+        // From week 4 to week 31, the next chance to trade.
+        (json!(900), "floor_growth", json!(0.1), 900.0 * 1.1f64.powf(27.0 / 52.0)),
+        (json!(900), "floor_due", json!(27), 900.0),
+    ] {
+        let strategy = with(protect(level), key, value);
+        let known = orders(strategy.clone(), history.clone()).unwrap();
+        assert_near(known.floor.unwrap(), wanted, 1e-9);
+        assert!(!warns(&known, "starts afresh"), "{strategy}");
+        assert!(warns(&orders(strategy.clone(), json!({"cash": 1200})).unwrap(), "starts afresh"), "{strategy}");
+    }
+    assert!(orders(protect(json!(900)), json!({"cash": 1200})).unwrap().warnings.is_empty());
+
+    let due_after = |weeks: u32| orders(with(protect(json!(900)), "floor_due", json!(weeks)), history.clone()).unwrap();
+    assert!(warns(&due_after(30), "A floor of 900 is due in 4 weeks"));
+    assert!(due_after(26).floor.is_none() && warns(&due_after(26), "already fallen due"));
+
+    for (key, value, words) in
+        [("start", json!("2001-01-01"), "before the data"), ("peak", json!(999), "below the starting")]
+    {
+        let refusal = orders(protect(json!(900)), with(history.clone(), key, value)).unwrap_err();
+        assert_refused(refusal, &format!("today.{key}"), &[words]);
+    }
+}
+
+#[test]
+fn a_typed_price_that_the_scenarios_have_not_seen_is_pointed_out() {
+    let at = |price: f64| orders(protect(json!(900)), json!({"cash": 1000, "prices": {"Index": price}})).unwrap();
+    assert!(warns(&at(80.0), "Index by −20.00%") && at(100.5).warnings.is_empty());
+}
+
+#[test]
+fn wealth_below_the_floor_is_not_said_to_be_at_it() {
+    let sentence =
+        |floor: f64| orders(protect(json!(floor)), json!({"shares": {"Index": 10}})).unwrap().survival.unwrap();
+    assert!(sentence(1120.0).contains("120 below its floor of 1,120, and stuck"), "{}", sentence(1120.0));
+    assert!(sentence(1000.0).contains("stuck at its floor of 1,000"), "{}", sentence(1000.0));
+}
+
+#[test]
+fn limits_that_hold_protect_in_the_market_are_pointed_out() {
+    let under = |most: f64| {
+        orders(with(protect(json!(950)), "limits/max_cash", json!(most)), json!({"cash": 1000, "lot": 0})).unwrap()
+    };
+    assert!(warns(&under(0.1), "more invested than its floor can bear") && under(0.9).warnings.is_empty());
+}
