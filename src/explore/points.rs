@@ -263,27 +263,17 @@ fn start_dates(base: &Base) -> Points {
     let mut study = base.whole.clone();
     (0..backtest.rules.len())
         .for_each(|index| study["strategies"][index]["name"] = backtest.rules[index].name.clone().into());
-    let floored =
-        base.whole["strategies"].as_array().into_iter().flatten().find_map(|strategy| match &strategy["floors"][0] {
-            Value::Null => strategy
-                .get("floor")
-                .map(|level| [level, &strategy["floor_growth"], &strategy["floor_due"], &strategy["floor_trailing"]]),
-            floor => Some([
-                floor["level"].get(0).unwrap_or(&floor["level"]),
-                &floor["growth"],
-                &floor["due"],
-                &floor["trailing"],
-            ]),
-        });
-    for (multiplier, [level, growth, due, trailing]) in
-        base.values(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 12.0])?.into_iter().zip(floored.into_iter().cycle())
-    {
-        let name = format!("{}{}", super::starts::CURVE_PREFIX, plain_number(multiplier));
-        let cppi = json!({"name": name, "model": "cppi", "multiplier": multiplier, "floor": level, "floor_growth": growth, "floor_due": due, "floor_trailing": trailing});
-        study["strategies"]
-            .as_array_mut()
-            .into_iter()
-            .for_each(|strategies| strategies.push(crate::json::without_nulls(&cppi)));
+    let floors = backtest.rules.iter().flat_map(|rule| rule.floors.iter().map(move |floor| (&rule.name, floor)));
+    if let Some((name, due)) = floors.filter_map(|(name, floor)| Some((name, floor.due()?))).find(|due| due.1 > steps) {
+        let cause = format!("{name}'s floor is due after {due} periods, and a window ends after {steps}");
+        return Err(Error::at_key("steps", cause, format!("Use windows of {due} periods or more")));
+    }
+    let floored = backtest.rules.iter().position(|rule| !rule.floors.is_empty());
+    if let Some(rival) = floored.map(|index| &base.whole["strategies"][index]) {
+        for multiplier in base.values(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 12.0])? {
+            let multiplier = require("values", multiplier, 0.0..=1e6, "multipliers of zero or more, such as 4")?;
+            study["strategies"].as_array_mut().into_iter().for_each(|all| all.push(cppi_beside(rival, multiplier)));
+        }
     }
     let point = |row: usize| {
         study["backtest"] = json!({"start": market.dates[row], "steps": steps});
@@ -295,6 +285,21 @@ fn start_dates(base: &Base) -> Points {
         }
     };
     Ok(("Start".into(), (earliest..market.dates.len() - steps).step_by(every).map(point).collect()))
+}
+
+/// CPPI with a strategy's first floor and its trading dates.
+fn cppi_beside(rival: &Value, multiplier: f64) -> Value {
+    let [level, growth, due, trailing] = match &rival["floors"][0] {
+        Value::Null => [&rival["floor"], &rival["floor_growth"], &rival["floor_due"], &rival["floor_trailing"]],
+        floor => {
+            [floor["level"].get(0).unwrap_or(&floor["level"]), &floor["growth"], &floor["due"], &floor["trailing"]]
+        }
+    };
+    crate::json::without_nulls(&json!({
+        "name": format!("{}{}", super::starts::CURVE_PREFIX, plain_number(multiplier)),
+        "model": "cppi", "multiplier": multiplier, "rebalance": rival["rebalance"],
+        "floor": level, "floor_growth": growth, "floor_due": due, "floor_trailing": trailing,
+    }))
 }
 
 fn custom(base: &Base) -> Points {

@@ -3,7 +3,6 @@
 use super::charts::Items;
 use super::outcome::Outcome;
 use crate::report::Format::{Money, Percent};
-use crate::report::statistics::quantile;
 use crate::report::{Axis, Block, Cell, Chart, Colour, Format, Mark, Point, Table, Trace, counted};
 use crate::sort::SortWith;
 
@@ -24,13 +23,45 @@ pub struct StartsRow {
     pub worst_breach: f64,
 }
 
+/// Percentiles lie between neighbouring values, as in a spreadsheet.
+fn spread(mut ends: Vec<f64>) -> [f64; 5] {
+    ends.sort_with(f64::total_cmp);
+    [0.0, 0.05, 0.5, 0.95, 1.0].map(|share| {
+        let place = share * (ends.len() - 1) as f64;
+        let (below, above) = (ends[place.floor() as usize], ends[place.ceil() as usize]);
+        below + place.fract() * (above - below)
+    })
+}
+
+fn benchmark_row(outcomes: &[&Outcome]) -> StartsRow {
+    let ends: Vec<f64> = outcomes.iter().map(|outcome| outcome.final_benchmark).collect();
+    StartsRow {
+        name: "Benchmark".into(),
+        mean: ends.iter().sum::<f64>() / ends.len() as f64,
+        spread: spread(ends),
+        kept: f64::NAN,
+        broken: f64::NAN,
+        mean_breach: f64::NAN,
+        worst_breach: f64::NAN,
+    }
+}
+
+/// How the best multiplier that was as safe as `lead` compares with it.
+fn against_cppi(lead: &StartsRow, curve: &[StartsRow]) -> Option<String> {
+    let as_safe = curve.iter().filter(|row| row.worst_breach <= lead.worst_breach);
+    let best = as_safe.max_by(|a, b| a.mean.total_cmp(&b.mean))?;
+    Some(format!(
+        " The best CPPI with no deeper breach, picked in hindsight, has multiplier {} and ended at {}.",
+        best.name.strip_prefix(CURVE_PREFIX)?,
+        Format::rounded(best.mean)
+    ))
+}
+
 /// A row for each strategy. Every outcome has the same strategies.
 pub fn pool_starts(outcomes: &[&Outcome]) -> Vec<StartsRow> {
     let count = outcomes.len() as f64;
     let row = |index: usize| {
         let end = |outcome: &&Outcome| outcome.strategies[index].measure("final_wealth");
-        let mut ends: Vec<(f64, f64)> = outcomes.iter().map(|outcome| (end(outcome), 1.0)).collect();
-        ends.sort_with(|a, b| a.0.total_cmp(&b.0));
         let rising = || outcomes.iter().filter(|outcome| outcome.final_benchmark > outcome.starting_wealth);
         let breaches: Option<Vec<f64>> =
             outcomes.iter().map(|outcome| outcome.strategies[index].deepest_breach).collect();
@@ -38,7 +69,7 @@ pub fn pool_starts(outcomes: &[&Outcome]) -> Vec<StartsRow> {
         StartsRow {
             name: outcomes[0].strategies[index].name.clone(),
             mean: outcomes.iter().map(end).sum::<f64>() / count,
-            spread: [0.0, 0.05, 0.5, 0.95, 1.0].map(|share| quantile(&ends, share)),
+            spread: spread(outcomes.iter().map(end).collect()),
             kept: rising().map(|outcome| end(outcome) - outcome.starting_wealth).sum::<f64>()
                 / rising().map(|outcome| outcome.final_benchmark - outcome.starting_wealth).sum::<f64>(),
             broken: of_breaches(&|all| all.iter().filter(|breach| **breach > 0.0).count() as f64 / count),
@@ -51,10 +82,10 @@ pub fn pool_starts(outcomes: &[&Outcome]) -> Vec<StartsRow> {
 
 pub fn view(items: &Items) -> Vec<Block> {
     let starts: Vec<_> = items.all.chunk_by(|a, b| a.index == b.index).map(|same| same[0]).collect();
-    let rows = pool_starts(&starts.iter().map(|start| start.outcome).collect::<Vec<_>>());
+    let outcomes: Vec<&Outcome> = starts.iter().map(|start| start.outcome).collect();
+    let (rows, benchmark) = (pool_starts(&outcomes), benchmark_row(&outcomes));
     let (own, curve) =
         rows.split_at(rows.iter().position(|row| row.name.starts_with(CURVE_PREFIX)).unwrap_or(rows.len()));
-    let benchmark = starts.iter().map(|start| start.outcome.final_benchmark).sum::<f64>() / starts.len() as f64;
     let lead = own.iter().find(|row| row.worst_breach.is_finite()).unwrap_or(&rows[0]);
     let mut story = format!(
         "Over {} of {}, {} ended at {} on average against the benchmark's {}",
@@ -62,7 +93,7 @@ pub fn view(items: &Items) -> Vec<Block> {
         starts[0].outcome.length,
         lead.name,
         Format::rounded(lead.mean),
-        Format::rounded(benchmark)
+        Format::rounded(benchmark.mean)
     );
     story += &match lead.worst_breach {
         worst if worst > 0.0 => {
@@ -71,9 +102,9 @@ pub fn view(items: &Items) -> Vec<Block> {
         0.0 => ", and its floor never broke.".into(),
         _ => ".".into(),
     };
+    story.extend(against_cppi(lead, curve));
 
-    let caption =
-        "Higher and further left is better. The line joins CPPI at each multiplier, with the first floor in the study.";
+    let caption = "Higher and further left is better. The line joins CPPI at each multiplier, with the floor and the trading dates of the first strategy that has a floor.";
     let mut frontier = Chart::new(
         "starts-frontier",
         "Final wealth against the worst breach",
@@ -117,13 +148,13 @@ pub fn view(items: &Items) -> Vec<Block> {
         line(&row.name, Colour::Nth(index), &|outcome| outcome.strategies[index].measure("final_wealth"))
     }));
     let frontier = (!curve.is_empty()).then(|| frontier.into());
-    [Some(Block::Story(story)), frontier, Some(Block::Table(table(&rows, own.len()))), Some(ends.into())]
+    [Some(Block::Story(story)), frontier, Some(Block::Table(table(own, curve, &benchmark))), Some(ends.into())]
         .into_iter()
         .flatten()
         .collect()
 }
 
-fn table(rows: &[StartsRow], own: usize) -> Table {
+fn table(own: &[StartsRow], curve: &[StartsRow], benchmark: &StartsRow) -> Table {
     let columns = [
         ("Strategy", ""),
         ("Mean", "The mean of final wealth."),
@@ -146,17 +177,12 @@ fn table(rows: &[StartsRow], own: usize) -> Table {
         "Windows overlap, so there is less evidence here than their count suggests.",
         &columns,
     );
-    for (index, row) in rows.iter().enumerate() {
+    let own = own.iter().enumerate().map(|(index, row)| (row, Colour::Nth(index)));
+    for (row, colour) in own.chain(curve.iter().map(|row| (row, Colour::Muted))).chain([(benchmark, Colour::Ink)]) {
         let wealth = [row.mean].into_iter().chain(row.spread).map(|value| Cell::Number(value, Money));
         let rest = [(row.kept, Percent), (row.broken, Percent), (row.mean_breach, Money), (row.worst_breach, Money)]
             .map(|(value, format)| Cell::Number(value, format));
-        table.rows.push(
-            [Cell::Keyed(row.name.clone(), if index < own { Colour::Nth(index) } else { Colour::Muted })]
-                .into_iter()
-                .chain(wealth)
-                .chain(rest)
-                .collect(),
-        );
+        table.rows.push([Cell::Keyed(row.name.clone(), colour)].into_iter().chain(wealth).chain(rest).collect());
     }
     table
 }

@@ -136,6 +136,19 @@ fn every_start_date_pools_its_windows_beside_cppi() {
         of(0, |strategy| &strategy["metrics"]["final_wealth"]).iter().sum::<f64>() / 4.0,
         1e-9,
     );
-    assert_eq!(column(table, 10)[2], of(2, |strategy| &strategy["deepest_breach"]).into_iter().fold(0.0, f64::max));
-    assert!(column(table, 10)[2] > 0.0 && table["rows"][2][0] == "CPPI, multiplier 50");
+    let worst_breach = table["rows"][2][10].as_f64().unwrap();
+    assert_eq!(worst_breach, of(2, |strategy| &strategy["deepest_breach"]).into_iter().fold(0.0, f64::max));
+    assert!(worst_breach > 0.0 && table["rows"][2][0] == "CPPI, multiplier 50");
+    let mut ends = of(0, |strategy| &strategy["metrics"]["final_wealth"]);
+    ends.sort_by(f64::total_cmp);
+    assert_near(column(table, 4)[0], (ends[1] + ends[2]) / 2.0, 1e-9);
+    assert_eq!(table["rows"][3][0], "Benchmark");
+}
+
+#[test]
+fn the_curve_of_multipliers_trades_on_the_dates_of_its_rival() {
+    let cppi = json!({"model": "cppi", "floor": "97%", "multiplier": 20, "rebalance": 3});
+    let output = sweep(cppi, json!({"analysis": "start_dates", "steps": 6, "every": 4, "values": [20]}), 2, 1);
+    let rows = &output["tables"][1]["rows"];
+    assert_eq!(rows[0].as_array().unwrap()[1..], rows[1].as_array().unwrap()[1..]);
 }
