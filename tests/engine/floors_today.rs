@@ -37,7 +37,7 @@ proptest! {
             let orders = decide(&with(study(json!([strategy])), "today", today), &to_csv(&prices(seed, 3, 30))).unwrap();
             let wealth = orders.wealth - orders.costs;
             let invested = wealth - orders.cash_after;
-            if invested < 1e-3 { 1.0 } else { ((wealth - 1e5 * floor) / invested).min(1.0) }
+            if invested < 1e-3 { 1.0 } else { ((wealth - 1e5 * floor) / invested).clamp(0.0, 1.0) }
         };
         prop_assert!(fall(lot) >= 0.99 * fall(0) - 1e-6, "{} for {}", fall(lot), fall(0));
     }
