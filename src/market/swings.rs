@@ -18,7 +18,9 @@ pub fn swings(series: &Series, periods: impl Iterator<Item = (Range<usize>, f64)
         Kind::Returns => series.values[at],
     };
     let (mut of_stretches, mut of_parts) = (0.0, 0.0);
+    let mut last_counts = [0, 0];
     let swing = |(places, whole): (Range<usize>, f64)| {
+        last_counts = [last_counts[1], places.len()];
         if whole.is_nan() {
             return f64::NAN;
         }
@@ -37,5 +39,19 @@ pub fn swings(series: &Series, periods: impl Iterator<Item = (Range<usize>, f64)
         let ratio: f64 = if of_parts > 0.0 { of_stretches / of_parts } else { 1.0 };
         (squares * ratio.max(LEAST_RATIO)).sqrt()
     };
-    periods.map(swing).collect()
+    let mut swings: Vec<f64> = periods.map(swing).collect();
+    complete_the_last(&mut swings, last_counts);
+    swings
+}
+
+/// A file that ends on a Monday has a fifth of its last week, which would pass for a calm one. The period before stands in
+/// for the missing days. Only today's trades read the last period.
+fn complete_the_last(swings: &mut [f64], [count_before, count]: [usize; 2]) {
+    if let [.., before, last] = swings
+        && (1..count_before).contains(&count)
+        && before.is_finite()
+    {
+        let missing = 1.0 - count as f64 / count_before as f64;
+        *last = (*last * *last + missing * *before * *before).sqrt();
+    }
 }

@@ -6,6 +6,7 @@ use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 use tracktree::Error;
+use tracktree::market::Day;
 use tracktree::today::Orders;
 
 /// The index and cash, without costs or interest. The last price, in week 30, is 100.
@@ -79,6 +80,21 @@ fn a_floor_counts_from_when_the_portfolio_began() {
     {
         let refusal = orders(protect(json!(900)), with(history.clone(), key, value)).unwrap_err();
         assert_refused(refusal, &format!("today.{key}"), &[words]);
+    }
+}
+
+#[test]
+fn a_week_that_has_only_begun_does_not_pass_for_a_calm_one() {
+    let study = json!({
+        "version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"]},
+        "scenarios": {"window": 20}, "strategies": [protect(json!(990))], "today": {"cash": 1000, "lot": 0},
+    });
+    for last in 145..150 {
+        // Every weekday gains 0.4%, so any five in a row swing by 2%.
+        let line =
+            |day: i32| format!("{},{}\n", Day(friday(day as usize / 5).0 - 4 + day % 5), 100.0 * 1.004f64.powi(day));
+        let csv = format!("date,Index\n{}", (0..=last).map(line).collect::<String>());
+        assert_near(decide(&study, &csv).unwrap().orders[0].amount, 10.0 / (1.0 - (-7.5f64 * 0.02).exp()), 0.01);
     }
 }
 
