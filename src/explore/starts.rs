@@ -39,7 +39,11 @@ fn benchmark_row(outcomes: &[&Outcome]) -> StartsRow {
         name: "Benchmark".into(),
         mean: ends.iter().sum::<f64>() / ends.len() as f64,
         spread: spread(ends),
-        kept: f64::NAN,
+        kept: if outcomes.iter().any(|outcome| outcome.final_benchmark > outcome.starting_wealth) {
+            1.0
+        } else {
+            f64::NAN
+        },
         broken: f64::NAN,
         mean_breach: f64::NAN,
         worst_breach: f64::NAN,

@@ -138,7 +138,7 @@ const FIELDS: &[Field] = &[
     field("today.deposit", "Deposit or withdrawal", Number, "0", "Money paid in today; a negative amount is taken out."),
     field("today.lot", "Shares in a lot", Number, "1", "Orders are multiples of this. 0 allows any fraction."),
     field("today.floor_base", "Starting wealth", Number, "today's", "What the portfolio began with. A floor such as 90% is a share of this."),
-    field("today.peak", "Highest wealth", Number, "the higher", "The most that the portfolio has been worth, for a floor that follows the peak. When empty, the higher of the starting wealth and today's."),
+    field("today.peak", "Highest wealth", Number, "start's or today's", "The most that the portfolio has been worth, for a floor that follows the peak."),
     field("today.start", "Start date", Number, "today", "When the portfolio began, such as 2024-01-05, for a floor that grows or falls due."),
     field("today.prices", "Price", Number, "the data's", "Today's price, for valuing holdings and orders. The scenarios see only the data."),
     field("today.lots", "Lot", Number, "as others", "The shares in one lot of this asset."),
