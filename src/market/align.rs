@@ -56,6 +56,7 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
     let mut notes: Vec<Note> = dataset.notes.iter().filter(is_used).cloned().collect();
 
     let assets: Vec<Vec<f64>> = selection.assets.iter().map(|series| calendar.resample(series, &mut notes)).collect();
+    notes.extend(selection.assets.iter().zip(&assets).filter_map(|(series, returns)| calendar.freeze(series, returns)));
     let benchmark = calendar.resample(selection.benchmark, &mut notes);
     let rows = calendar.ends.len();
     let cash = match selection.cash {
@@ -75,7 +76,11 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
     };
     let swings = (calendar.dated && calendar.frequency != Frequency::Daily).then(|| {
         let of = |(series, returns): (&&Series, &Vec<f64>)| {
-            swings(series, calendar.places(series).zip(returns.iter().copied()))
+            swings(
+                series,
+                calendar.places(series).zip(returns.iter().copied()),
+                calendar.frequency.ends_with(calendar.ends[rows - 1]),
+            )
         };
         let of_assets: Vec<_> = selection.assets.iter().zip(&assets).map(of).collect();
         table(&of_assets, &of((&selection.benchmark, &benchmark)))
@@ -173,6 +178,18 @@ impl Calendar {
             (all, Kind::Returns) => all.iter().map(|value| 1.0 + value).product::<f64>() - 1.0,
         };
         self.places(series).map(observed).collect()
+    }
+
+    /// A note on the first time that a price stands still for longer than one would be carried.
+    fn freeze(&self, series: &Series, returns: &[f64]) -> Option<Note> {
+        let (mut still, longest_gap) = (0, self.max_gap.max(2));
+        let row = returns.iter().position(|value| {
+            still = if *value == 0.0 { still + 1 } else { 0 };
+            still > longest_gap
+        })?;
+        let period = self.frequency.period_name();
+        let text = format!("its price has not moved for {still} {period}s. If it is stale, it looks safer than it is.");
+        Some(Note::on(&series.name, self.stamp(row), text))
     }
 
     fn resample(&self, series: &Series, notes: &mut Vec<Note>) -> Vec<f64> {

@@ -131,6 +131,27 @@ impl Frequency {
         }
     }
 
+    /// The periods from one day to another, with fractions. Only the data can count trading days.
+    pub fn periods_between(self, from: Day, to: Day) -> Option<f64> {
+        let part_of_month = |day: Day| {
+            let (year, month, number) = day.parts();
+            Some(f64::from(number) / f64::from(Day::month_end(year, month)?.parts().2))
+        };
+        match self {
+            Self::Daily => None,
+            Self::Weekly => Some(f64::from(to.0 - from.0) / 7.0),
+            Self::Monthly => {
+                Some(f64::from(self.period_of(to) - self.period_of(from)) + (part_of_month(to)? - part_of_month(from)?))
+            }
+        }
+    }
+
+    /// Whether the period has no weekday after this day.
+    pub fn ends_with(self, day: Day) -> bool {
+        let is_weekday = |day: &Day| (day.0 - 1).rem_euclid(7) < 5;
+        (day.0 + 1..).map(Day).find(is_weekday).is_some_and(|next| self.period_of(next) != self.period_of(day))
+    }
+
     /// The frequency of sorted days by their median gap; `None` when it is longer than a month or unknown.
     pub fn of_days(days: &[Day]) -> Option<Self> {
         let mut gaps: Vec<i32> = days.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();

@@ -2,7 +2,7 @@
 
 use crate::market::Returns;
 
-/// The long run's share in the forecast. Calm does not last, and stale prices must not make a volatility zero.
+/// The long run's share in the forecast. Calm does not last.
 const LONG_RUN_SHARE: f64 = 0.3;
 
 #[derive(Clone, Debug)]
@@ -31,10 +31,12 @@ impl Volatility {
         volatility
     }
 
+    /// A period without any move is passed over, since a frozen price is no sign of calm.
     pub fn update(&mut self, returns: &[f64]) {
         self.recent
             .iter_mut()
             .zip(returns)
+            .filter(|(_, value)| **value != 0.0)
             .for_each(|(recent, value)| *recent = self.decay * *recent + (1.0 - self.decay) * value * value);
     }
 
