@@ -3,12 +3,13 @@
 mod ledger;
 mod past;
 mod policy;
+mod protecting;
 mod scores;
 mod simulator;
 mod triggers;
 
 pub use ledger::{Failure, Ledger, Step};
 pub use past::{Outlook, Past};
-pub use policy::{Choice, HELD_IN, Policy, Rule, Situation};
+pub use policy::{Choice, Policy, Rule, Situation};
 pub use scores::{Score, Scores};
 pub use simulator::{Backtest, Simulator};

@@ -1,16 +1,12 @@
 //! How a strategy decides on one date.
 
 use super::past::Past;
+use super::protecting;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{
     Anchor, Costs, Decision, FloorRule, Model, Objective, Penalty, Portfolio, Rebalance, Triggers, pick,
 };
 use crate::solve::{Solved, Solver, come_near, solve};
-
-/// As a share of wealth; well above what a solver leaves.
-const NOTICEABLE_BREACH: f64 = 1e-4;
-
-pub const HELD_IN: &str = "its limits keep more invested than its floor can bear, so it does not survive the fall that it plans for. Loosen the limits on cash, least weights or selling.";
 
 /// A strategy, checked and ready to run.
 #[derive(Clone, Debug)]
@@ -86,6 +82,16 @@ impl Rule {
             .reduce(f64::max)
     }
 
+    /// The level to be above in one period, so that cash then keeps above the floors until the next trade.
+    pub fn floor_to_next_trade(&self, situation: &Situation) -> Option<f64> {
+        // Further ahead than this, a growing floor would overflow.
+        const LONGEST_WAIT: usize = 10_000;
+        let periods = if let Rebalance::Every(dates) = self.rebalance { dates.min(LONGEST_WAIT) } else { 1 };
+        let interest = libm::pow(1.0 + situation.past.cash_return(), (periods - 1) as f64);
+        let next = self.floor(situation, 1)?;
+        Some(self.floor(situation, periods).map_or(next, |later| next.max(later / interest)))
+    }
+
     /// The model with today's floors, and with its limits on the assets that can be held.
     fn model_today(&self, situation: &Situation, assets: &[usize]) -> Option<Model> {
         let (mut model, past) = (self.model()?.clone(), situation.past);
@@ -118,32 +124,10 @@ impl Rule {
             model: self.model_today(situation, &outlook.assets)?,
             tree: outlook.tree.clone(),
         };
-        if let (Policy::Protect(_), Objective::Deviation { floors, .. }) = (&self.policy, &mut decision.model.objective)
-        {
-            let (portfolio, costs) = (&decision.portfolio, &decision.costs);
-            // Below a floor that cash cannot reach, every loss would count the same as every gain.
-            let in_cash = portfolio.wealth() - costs.between(&portfolio.holdings, &vec![0.0; portfolio.holdings.len()]);
-            floors[0]
-                .levels
-                .iter_mut()
-                .for_each(|level| *level = level.min(in_cash * (1.0 + situation.past.cash_return())));
-            // Investing is paid for once and gains for many periods, so one period's tree is not charged for it.
-            decision.benchmark_value -=
-                portfolio.cash.max(0.0) * costs.buy.iter().copied().fold(f64::INFINITY, f64::min);
+        if matches!(self.policy, Policy::Protect(_)) {
+            protecting::adjust(self, situation, &mut decision);
         }
         Some(decision)
-    }
-
-    /// Whether limits hold `protect` in a position that falls through its floor in one of its own scenarios.
-    pub fn is_held_in(&self, situation: &Situation, position: &Portfolio) -> bool {
-        let has_limits = matches!(&self.policy, Policy::Protect(model) if !model.mandate.limits.is_empty());
-        let Some(Decision { model, tree, .. }) = has_limits.then(|| self.decision(situation)).flatten() else {
-            return false;
-        };
-        let Objective::Deviation { floors, .. } = &model.objective else { return false };
-        let position = position.select(&situation.past.outlook(self.recipe).assets);
-        let least = floors[0].levels[0] - NOTICEABLE_BREACH * position.wealth();
-        tree.children(0).iter().any(|&child| position.after(tree.outcome(child)) < least)
     }
 
     /// Only the `eligible` assets may be held on arrival.

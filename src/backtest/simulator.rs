@@ -2,7 +2,7 @@
 
 use super::ledger::{Failure, Ledger, Step};
 use super::past::Past;
-use super::policy::{Choice, HELD_IN, Policy, Rule, Situation};
+use super::policy::{Choice, Policy, Rule, Situation};
 use super::scores::Scores;
 use super::triggers::Mark;
 use crate::error::{Error, ErrorKind, Result};
@@ -174,9 +174,9 @@ impl Ledger {
             self.note_solution(solved.solution, past.date());
         }
         if decides {
-            if self.notes.iter().all(|note| note.text != HELD_IN) && rule.is_held_in(&situation, &step.position()) {
-                self.notes.push(Note::at(past.date(), HELD_IN));
-            }
+            let is_new = |text: &&str| self.notes.iter().all(|note| note.text != *text);
+            let warning = rule.wrong_risk(&situation, &step.position()).filter(is_new);
+            self.notes.extend(warning.map(|text| Note::at(past.date(), text)));
             self.last_decision = Some(Mark { position: step.position(), benchmark });
         }
         self.portfolio = backtest.carry(&step.position(), past.step());

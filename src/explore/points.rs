@@ -264,7 +264,8 @@ fn start_dates(base: &Base) -> Points {
     (0..backtest.rules.len())
         .for_each(|index| study["strategies"][index]["name"] = backtest.rules[index].name.clone().into());
     let floors = backtest.rules.iter().flat_map(|rule| rule.floors.iter().map(move |floor| (&rule.name, floor)));
-    if let Some((name, due)) = floors.filter_map(|(name, floor)| Some((name, floor.due()?))).find(|due| due.1 > steps) {
+    let mut dues = floors.filter_map(|(name, floor)| Some((name, floor.due(backtest.portfolio.wealth())?.0 as usize)));
+    if let Some((name, due)) = dues.find(|due| due.1 > steps) {
         let cause = format!("{name}'s floor is due after {due} periods, and a window ends after {steps}");
         return Err(Error::at_key("steps", cause, format!("Use windows of {due} periods or more")));
     }

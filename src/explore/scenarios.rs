@@ -81,7 +81,8 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
         counted(inside.ahead[stages], period)
     );
     story.extend(
-        rule.floor(&situation, 1).map(|floor| format!(" {}", survival(&solved.solution.trades.position(), floor))),
+        rule.floor_to_next_trade(&situation)
+            .map(|floor| format!(" {}", survival(&solved.solution.trades.position(), floor))),
     );
     let convergence = convergence_chart(
         solved.solution.convergence.iter().map(|convergence| (arrival.strategy, rule.name.as_str(), convergence)),

@@ -17,8 +17,8 @@ pub struct FloorRule {
     trails_from: Option<f64>,
     /// Whether it was stated as a percentage, not in money.
     pub is_share: bool,
-    /// The periods from its start to step 0. A portfolio that trades today may have begun earlier.
-    pub age: usize,
+    /// The periods from its start to step 0. A portfolio that trades today may have begun on any earlier day.
+    pub age: f64,
 }
 
 impl FloorRule {
@@ -50,7 +50,7 @@ impl FloorRule {
                 due: floor.due,
                 trails_from: (floor.trailing == Some(true)).then_some(wealth),
                 is_share: floor.level.values().iter().any(|level| matches!(level, Amount::Percentage(_))),
-                age: 0,
+                age: 0.0,
             })
         };
         if !matches!(strategy.model, ModelName::Cppi | ModelName::Protect) {
@@ -84,25 +84,26 @@ impl FloorRule {
         self.growth != 1.0 || self.due.is_some()
     }
 
-    /// The step at which it is due, if it counts on one date only. A date that has passed is step 0.
-    pub fn due(&self) -> Option<usize> {
-        self.due.map(|due| due.saturating_sub(self.age))
+    /// If it counts on one date only: the periods from step 0 to that date, and its level then.
+    pub fn due(&self, peak: f64) -> Option<(f64, f64)> {
+        self.due.map(|due| (due as f64 - self.age, self.level(0, due as f64, peak)))
     }
 
-    fn level(&self, stage: usize, age: usize, peak: f64) -> f64 {
-        self.levels[stage] * libm::pow(self.growth, age as f64) * self.trails_from.map_or(1.0, |start| peak / start)
+    fn level(&self, stage: usize, age: f64, peak: f64) -> f64 {
+        self.levels[stage] * libm::pow(self.growth, age) * self.trails_from.map_or(1.0, |start| peak / start)
     }
 
     /// The level that wealth is measured against at `step`, if the floor applies then.
     pub fn at(&self, step: usize, peak: f64) -> Option<f64> {
-        let age = self.age + step;
-        self.due.is_none_or(|due| due == age).then(|| self.level(0, age, peak))
+        let age = self.age + step as f64;
+        self.due.is_none_or(|due| due as f64 == age).then(|| self.level(0, age, peak))
     }
 
-    /// The level to plan for at `step`. Before a floor is due, that is what cash would grow into it; afterwards, none.
+    /// The level to plan for at `step`. Before a floor is due, that is what cash would grow into it. After the period in
+    /// which it is due, there is none.
     pub fn planned(&self, stage: usize, step: usize, peak: f64, cash_return: f64) -> Option<f64> {
-        let age = self.age + step;
-        let Some(due) = self.due else { return Some(self.level(stage, age, peak)) };
-        Some(self.level(stage, due, peak) / libm::pow(1.0 + cash_return, due.checked_sub(age)? as f64))
+        let age = self.age + step as f64;
+        let Some(due) = self.due.map(|due| due as f64) else { return Some(self.level(stage, age, peak)) };
+        (age < due + 1.0).then(|| self.level(stage, due, peak) / libm::pow(1.0 + cash_return, (due - age).max(0.0)))
     }
 }

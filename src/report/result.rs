@@ -97,7 +97,7 @@ impl StudyResult {
 }
 
 fn stuck_note(backtest: &Backtest, ledger: &Ledger) -> Option<Note> {
-    let text = "from here on wealth is stuck at the floor, almost all in cash. Only interest or a deposit can free it.";
+    let text = "from here on wealth is stuck at or below the floor, almost all in cash. Only interest or a deposit can free it.";
     stuck_since(&ledger.steps, &ledger.floors).map(|step| Note::at(backtest.dates()[step], text))
 }
 

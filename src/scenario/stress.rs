@@ -25,6 +25,8 @@ file_format! {
 pub struct Stress {
     pub probability: f64,
     pub shock: Shock,
+    /// For each of the market's assets, the share of what is left that selling it then costs. Empty if none is sold.
+    pub sale_costs: Vec<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -67,6 +69,7 @@ impl StressRow {
                 "a probability above 0 and below 1",
             )?,
             shock,
+            sale_costs: Vec::new(),
         })
     }
 }
@@ -87,6 +90,9 @@ impl Stress {
                 Volatility::after(swings, decay).forecast().map(|volatility| libm::expm1(-times * volatility)).collect()
             }
         };
+        for (gain, &asset) in row.iter_mut().zip(assets) {
+            *gain -= (1.0 + *gain) * self.sale_costs.get(asset).unwrap_or(&0.0);
+        }
         row[cash] = history.outcome(history.count() - 1).cash;
         row
     }

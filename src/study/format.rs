@@ -90,8 +90,8 @@ file_format! {
 }
 
 impl Start {
-    /// The last of `dates` on or before this, or the cause of there being none.
-    pub(super) fn row_in(&self, dates: &[Stamp]) -> std::result::Result<usize, String> {
+    /// This as a stamp, and the last of `dates` on or before it; or the cause of there being none.
+    pub(super) fn find_in(&self, dates: &[Stamp]) -> std::result::Result<(Stamp, usize), String> {
         let wanted = match (self, dates[0]) {
             (Self::Row(row), Stamp::Row(_)) => Stamp::Row(i32::try_from(*row).unwrap_or(i32::MAX)),
             (Self::Row(row), Stamp::Day(_)) => return Err(format!("the data has dates, and {row} is not one")),
@@ -102,17 +102,8 @@ impl Start {
                 Day::from_iso(text).ok_or_else(|| format!("\"{text}\" is not a date of the form 2008-01-04"))?,
             ),
         };
-        let later = dates.partition_point(|date| *date <= wanted);
-        later.checked_sub(1).ok_or_else(|| format!("{wanted} is before the data, which begins at {}", dates[0]))
-    }
-}
-
-impl std::fmt::Display for Start {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match self {
-            Self::Row(row) => write!(f, "row {row}"),
-            Self::Date(text) => f.write_str(text),
-        }
+        let row = dates.partition_point(|date| *date <= wanted).checked_sub(1);
+        Ok((wanted, row.ok_or_else(|| format!("{wanted} is before the data, which begins at {}", dates[0]))?))
     }
 }
 

@@ -4,14 +4,14 @@ use super::format::Study;
 use crate::backtest::{Backtest, Policy, Rule};
 use crate::json::plain_number;
 use crate::market::Note;
-use crate::model::{LEAST_LIKELY_FLOOR, Rebalance};
+use crate::model::LEAST_LIKELY_FLOOR;
 use crate::report::Format;
 use crate::scenario::WindowMode;
 
 pub fn of(study: &Study, backtest: &Backtest) -> Vec<Note> {
     let mut notes = on_data(backtest);
     for rule in &backtest.rules {
-        let texts = [on_floor(rule, backtest), on_holding_on(rule), on_stress(rule, study)];
+        let texts = [on_floor(rule, backtest), rule.slow_to_sell(), on_stress(rule, study)];
         notes.extend(texts.into_iter().flatten().map(Note::general));
     }
     let is_baseline = |rule: &Rule| matches!(rule.policy, Policy::EqualWeight | Policy::Cppi { .. });
@@ -64,16 +64,6 @@ fn on_floor(rule: &Rule, backtest: &Backtest) -> Option<String> {
             "{name} invests only what is above its floor. That takes {} at the start, and wealth is {}, so it stays in cash. Lower the floor.",
             Format::rounded(level),
             Format::rounded(wealth)
-        )
-    })
-}
-
-fn on_holding_on(rule: &Rule) -> Option<String> {
-    let may_hold_on = rule.triggers.is_some() || matches!(rule.rebalance, Rebalance::Once(_));
-    (may_hold_on && matches!(rule.policy, Policy::Protect(_))).then(|| {
-        format!(
-            "{} plans to trade again at its next date. Trading once, or only on triggers, it can fall far through its floor.",
-            rule.name
         )
     })
 }

@@ -1,10 +1,10 @@
 //! Checks a study against its data, and turns it into a backtest.
 
-use super::format::{CashRate, Study};
+use super::format::{CashRate, Start, Study};
 use super::{notes, rules};
 use crate::backtest::Backtest;
 use crate::error::{Error, Result, index_of, require};
-use crate::market::{Cash, Dataset, Market, Selection, align};
+use crate::market::{Cash, Dataset, Market, Selection, Stamp, align};
 use crate::model::{AN_AMOUNT, MAX_MONEY, Portfolio, check_names};
 use crate::scenario::{Recipe, WindowMode};
 use crate::solve::Solver;
@@ -85,9 +85,8 @@ impl Study {
         let (recipes, mut rules) = rules::prepare(self, &market, base, solver)?;
         let (start, costs) = (market.dates.len() - 1, self.costs.for_assets(&market.assets)?);
         if let Some(began) = self.today.as_ref().and_then(|today| today.start.as_ref()) {
-            let remedy = "Give the date on which the portfolio began, and data that reaches back to it";
-            let began = began.row_in(&market.dates).map_err(|cause| Error::at_key("today.start", cause, remedy))?;
-            rules.iter_mut().flat_map(|rule| &mut rule.floors).for_each(|floor| floor.age = start - began);
+            let age = periods_since(began, &market)?;
+            rules.iter_mut().flat_map(|rule| &mut rule.floors).for_each(|floor| floor.age = age);
         }
         let backtest = Backtest {
             notes: Vec::new(),
@@ -132,19 +131,16 @@ impl Study {
             let remedy = format!("Start between {} and {}, or change the window", dates[earliest], dates[last - 1]);
             Err(Error::at_key("backtest.start", cause, remedy))
         };
-        let (start, wanted) = match &self.backtest.start {
-            None => (Ok(earliest), dates[earliest].to_string()),
-            Some(start) => (start.row_in(dates), start.to_string()),
-        };
-        let start = match start {
+        let found = self.backtest.start.as_ref().map_or(Ok((dates[earliest], earliest)), |start| start.find_in(dates));
+        let start = match found {
             Err(cause) => return refuse(cause),
-            Ok(row) if row < earliest => {
+            Ok((wanted, row)) if row < earliest => {
                 return refuse(format!("at {wanted} there is no full window of {window} returns yet"));
             }
-            Ok(row) if row == last => {
+            Ok((wanted, row)) if row == last => {
                 return refuse(format!("{wanted} leaves no period to test: the data ends at {}", dates[last]));
             }
-            Ok(row) => row,
+            Ok((_, row)) => row,
         };
         match self.backtest.steps.unwrap_or(last - start) {
             steps if (1..=last - start).contains(&steps) => Ok((start, steps)),
@@ -159,6 +155,18 @@ impl Study {
             }
         }
     }
+}
+
+/// By the calendar, since neither end need be the end of a period.
+fn periods_since(start: &Start, market: &Market) -> Result<f64> {
+    let remedy = "Give the date on which the portfolio began, and data that reaches back to it";
+    let (began, row) = start.find_in(&market.dates).map_err(|cause| Error::at_key("today.start", cause, remedy))?;
+    let last = market.dates.len() - 1;
+    let by_calendar = match (began, market.dates[last]) {
+        (Stamp::Day(from), Stamp::Day(to)) => market.frequency.periods_between(from, to),
+        _ => None,
+    };
+    Ok(by_calendar.unwrap_or((last - row) as f64).max(0.0))
 }
 
 fn check_sizes(study: &Study, backtest: &Backtest) -> Result<()> {

@@ -1,7 +1,7 @@
 //! What the `protect` strategy is made of. The manual gives the reasons and the measurements.
 
 use crate::error::Result;
-use crate::model::{Amount, Floor, Model, ModelName, PerStage, Rebalance, Strategy};
+use crate::model::{Amount, Costs, Floor, Model, ModelName, PerStage, Rebalance, Strategy};
 use crate::scenario::{Children, Method, Recipe, Sampling, Shock, Stress};
 
 /// How quickly the volatility forgets, for each period.
@@ -13,7 +13,7 @@ const PROBABILITY: f64 = 0.001;
 const FLOOR_PENALTY: f64 = 10_000.0;
 
 /// Its scenarios, on the study's window and seed.
-pub fn recipe(shared: &Recipe, strategy: &Strategy) -> Recipe {
+pub fn recipe(shared: &Recipe, strategy: &Strategy, costs: &Costs) -> Recipe {
     // A position must last until the next chance to trade.
     let periods = if let Some(Rebalance::Every(dates)) = strategy.rebalance { dates.max(1) } else { 1 };
     Recipe {
@@ -22,7 +22,12 @@ pub fn recipe(shared: &Recipe, strategy: &Strategy) -> Recipe {
         stage_lengths: vec![1],
         sampling: Sampling::Random,
         decay: DECAY,
-        stress: vec![Stress { probability: PROBABILITY, shock: Shock::Volatilities(FALL * (periods as f64).sqrt()) }],
+        stress: vec![Stress {
+            probability: PROBABILITY,
+            shock: Shock::Volatilities(FALL * (periods as f64).sqrt()),
+            // After the fall it must sell, and that must not break the floor either.
+            sale_costs: costs.sell.clone(),
+        }],
         ..shared.clone()
     }
 }

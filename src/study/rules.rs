@@ -21,12 +21,16 @@ pub fn prepare(study: &Study, market: &Market, wealth: f64, solver: Solver) -> R
     }
     let shared = Recipe::standard(market).with(&study.scenarios, market)?;
     let mandate = study.limits.clone().unwrap_or_default().check(&market.assets)?;
+    let costs = study.costs.for_assets(&market.assets)?;
     let (mut recipes, mut rules) = (Vec::new(), Vec::new());
     for (index, strategy) in study.strategies.iter().enumerate() {
         let under = |error: Error| error.under(&format!("strategies[{index}]"));
         strategy.check_keys().map_err(under)?;
-        let base =
-            if strategy.model == ModelName::Protect { protect::recipe(&shared, strategy) } else { shared.clone() };
+        let base = if strategy.model == ModelName::Protect {
+            protect::recipe(&shared, strategy, &costs)
+        } else {
+            shared.clone()
+        };
         let recipe = base.with(&strategy.scenarios.clone().unwrap_or_default(), market).map_err(under)?;
         let (stages, name) = (recipe.branching.len(), study.strategy_name(index));
         let floors = FloorRule::all_of(strategy, stages, wealth, market.frequency.periods_a_year()).map_err(under)?;

@@ -4,7 +4,7 @@ use super::outlook::Outlook;
 use super::position::{portfolio, prices_and_lots};
 use super::rounding::{Margin, Rounding};
 use super::warnings;
-use crate::backtest::{HELD_IN, Policy, Situation};
+use crate::backtest::{Policy, Situation};
 use crate::error::{Error, Result, require};
 use crate::market::{Dataset, Day, Stamp};
 use crate::model::{Limit, MAX_MONEY, Portfolio, SLACK};
@@ -101,7 +101,8 @@ impl Orders {
         let mandate = own_limits
             .map(|model| model.limits_from(portfolio).keeping(|limit| !matches!(limit, Limit::Invested(_))))
             .unwrap_or_default();
-        let (floor, unrounded) = (rule.floor(&situation, 1), portfolio.trade_to(&choice.target, &backtest.costs));
+        let (floor, unrounded) =
+            (rule.floor_to_next_trade(&situation), portfolio.trade_to(&choice.target, &backtest.costs));
         let margin = floor.map(|floor| Margin::of(&unrounded.position(), floor));
         let trades =
             Rounding { portfolio, costs: &backtest.costs, mandate: &mandate, margin, lots: &lots, wish: &wish }.round();
@@ -126,8 +127,9 @@ impl Orders {
         if margin.is_some_and(|margin| margin.lack(&trades.position()) > 0.0) {
             warnings.push("In whole lots that keep the limits, the position survives a smaller fall than the strategy wants. Smaller lots may mend that.".into());
         }
+        warnings.extend(rule.slow_to_sell());
         warnings
-            .extend(rule.is_held_in(&situation, &unrounded.position()).then(|| format!("{}: {HELD_IN}", rule.name)));
+            .extend(rule.wrong_risk(&situation, &unrounded.position()).map(|text| format!("{}: {text}", rule.name)));
         let (frequency, periods) = (backtest.market.frequency, past.horizons(rule.recipe).next().unwrap_or(1));
         warnings.extend(warnings::on_missing_history(today, rule));
         warnings.extend(warnings::on_due_floors(rule, peak, frequency.period_name()));

@@ -10,6 +10,7 @@ use crate::study::Today;
 
 /// A typed price that differs from the data's by more than this is a move that the scenarios should know of.
 const NOTABLE_MOVE: f64 = 0.02;
+const FROZEN_PERIODS: usize = 3;
 
 pub fn on_data(
     backtest: &Backtest,
@@ -34,6 +35,13 @@ pub fn on_data(
     warnings.extend(
         (!behind.is_empty()).then(|| format!("These prices are stale, older than {date}: {}.", listing(&behind))),
     );
+    let recent = || (0..market.returns.count()).rev().take(FROZEN_PERIODS).map(|row| market.returns.row(row));
+    let frozen: Vec<&String> =
+        involved().filter(|(asset, _)| recent().all(|row| row[*asset] == 0.0)).map(|found| found.1).collect();
+    warnings.extend((!frozen.is_empty()).then(|| {
+        let periods = counted(FROZEN_PERIODS, market.frequency.period_name());
+        format!("These have not moved for {periods} or more, so their prices may be stale: {}.", listing(&frozen))
+    }));
     let unpriced: Vec<&String> =
         involved().filter(|(asset, _)| prices[*asset].is_none()).map(|found| found.1).collect();
     warnings.extend(
@@ -82,17 +90,17 @@ pub fn on_missing_history(today: &Today, rule: &Rule) -> Option<String> {
 
 /// A floor that is due on one date is planned for at another level before it, and not at all after it.
 pub fn on_due_floors(rule: &Rule, peak: f64, period: &str) -> Vec<String> {
-    let sentence = |floor: &FloorRule| {
-        Some(match floor.due()? {
-            0 => "A floor has already fallen due, so these orders do not protect it.".into(),
-            due => format!(
-                "A floor of {} is due in {}. Until then, the floor shown is the cash that would grow into it.",
-                Format::rounded(floor.at(due, peak)?),
-                counted(due, period)
-            ),
-        })
+    let sentence = |(periods, level): (f64, f64)| {
+        if periods <= 0.0 {
+            return "A floor has already fallen due, so these orders do not protect it.".into();
+        }
+        format!(
+            "A floor of {} is due within {}. Until then, the floor shown is the cash that would grow into it.",
+            Format::rounded(level),
+            counted(periods.ceil() as usize, period)
+        )
     };
-    rule.floors.iter().filter_map(sentence).collect()
+    rule.floors.iter().filter_map(|floor| floor.due(peak)).map(sentence).collect()
 }
 
 pub fn on_floor_level(floor: f64, wealth: f64, costs: f64) -> Option<String> {

@@ -55,7 +55,7 @@ fn protect_holds_what_survives_its_fall_whatever_the_costs() {
     let fall = 1.0 - (-7.5f64 * 0.02).exp();
     for cost in [0.0, 0.01] {
         let result = run(&with(study.clone(), "costs", json!({"buy": cost, "sell": cost})), &csv).unwrap();
-        assert_near(result.strategies[0].steps[0].holdings[0], 50.0 / (fall + cost), 0.01);
+        assert_near(result.strategies[0].steps[0].holdings[0], 50.0 / (cost + fall + (1.0 - fall) * cost), 0.01);
     }
 }
 
@@ -124,6 +124,31 @@ fn below_its_floor_protect_stays_in_cash_and_says_that_it_is_stuck() {
 }
 
 #[test]
+fn after_the_fall_that_it_plans_for_protect_can_pay_for_selling() {
+    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[(-7.5f64 * 0.02).exp() - 1.0, 0.0, 0.0]);
+    let result = run(&with(study, "costs/sell", json!(0.05)), &csv).unwrap();
+    assert_near(result.strategies[0].wealth[3], 950.0, 1e-3);
+}
+
+#[test]
+fn a_frozen_price_is_noted_and_does_not_pass_for_calm() {
+    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[0.0; 12]);
+    let result = run(&study, &csv).unwrap();
+    let held = |step: usize| result.strategies[0].steps[step].holdings[0];
+    // Only the long run's share of the volatility has fallen.
+    assert!(held(11) < 1.05 * held(0), "{} after {}", held(11), held(0));
+    assert!(result.remarks()[0].contains(&format!("{}: its price has not moved for 5 weeks", friday(45))));
+}
+
+#[test]
+fn an_asset_that_is_free_to_trade_does_not_keep_protect_in_cash() {
+    let rows: Vec<Vec<f64>> = (0..24).map(|week| vec![if week % 2 == 0 { 100.0 } else { 101.2 }, 1.0]).collect();
+    let mut study = with(study(json!([{"model": "protect", "floor": 500}])), "data/assets", json!(["Index", "A1"]));
+    study["costs"] = json!({"buy": 0.008, "assets": {"A1": {"buy": 0}}});
+    assert!(run(&study, &to_csv(&rows)).unwrap().strategies[0].steps[0].holdings[0] > 950.0);
+}
+
+#[test]
 fn protect_holds_nothing_when_its_least_holding_is_too_much() {
     let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[-0.1, -0.1, -0.1, -0.1]);
     let strategy = run(&with(study, "limits/min_holding", json!(0.3)), &csv).unwrap().strategies.remove(0);
@@ -151,7 +176,10 @@ fn what_defeats_protect_is_noted() {
     let own = |key: &str, value: Value| noted("strategies", json!([with(study["strategies"][0].clone(), key, value)]));
     for (remarks, words) in [
         (own("floor", json!("110%")), "That takes 1,100 at the start, and wealth is 1,000"),
-        (own("floor", json!("110%")), "stuck at the floor"),
+        (own("floor", json!("110%")), "stuck at or below the floor"),
+        (noted("costs/buy", json!(0.05)), "far less than its floor allows"),
+        (noted("limits/min_holding", json!(0.9)), "far less than its floor allows"),
+        (noted("limits/max_turnover", json!(0.05)), "With turnover at most 5%, it can fall"),
         (own("floor", json!(80)), "write it with its sign"),
         (own("rebalance", json!("once")), "can fall far through its floor"),
         (own("triggers/gap", json!(0.2)), "can fall far through its floor"),

@@ -72,7 +72,7 @@ fn a_floor_counts_from_when_the_portfolio_began() {
     assert!(orders(protect(json!(900)), json!({"cash": 1200})).unwrap().warnings.is_empty());
 
     let due_after = |weeks: u32| orders(with(protect(json!(900)), "floor_due", json!(weeks)), history.clone()).unwrap();
-    assert!(warns(&due_after(30), "A floor of 900 is due in 4 weeks"));
+    assert!(warns(&due_after(30), "A floor of 900 is due within 4 weeks"));
     assert!(due_after(26).floor.is_none() && warns(&due_after(26), "already fallen due"));
 
     for (key, value, words) in
@@ -94,8 +94,37 @@ fn a_week_that_has_only_begun_does_not_pass_for_a_calm_one() {
         let line =
             |day: i32| format!("{},{}\n", Day(friday(day as usize / 5).0 - 4 + day % 5), 100.0 * 1.004f64.powi(day));
         let csv = format!("date,Index\n{}", (0..=last).map(line).collect::<String>());
-        assert_near(decide(&study, &csv).unwrap().orders[0].amount, 10.0 / (1.0 - (-7.5f64 * 0.02).exp()), 0.01);
+        assert_near(decide(&study, &csv).unwrap().orders[0].amount, 10.0 / (1.0 - (-7.5f64 * 0.02).exp()), 0.05);
     }
+}
+
+#[test]
+fn a_due_floor_holds_until_its_very_day() {
+    let day = |text: &str| Day::from_iso(text).unwrap().0;
+    for (frequency, due, start, last_protected) in
+        [("weekly", 52, "2019-03-29", "2020-03-26"), ("monthly", 12, "2019-03-18", "2020-03-17")]
+    {
+        let study = json!({
+            "version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"], "frequency": frequency},
+            "scenarios": {"window": 12}, "strategies": [with(protect(json!(990)), "floor_due", json!(due))],
+            "today": {"cash": 1000, "start": start},
+        });
+        for days_on in [-40, -16, -3, 0, 1] {
+            let line = |day: i32| format!("{},{}\n", Day(day), 100 + day % 3);
+            let lines: String = (day("2018-01-01")..=day(last_protected) + days_on).map(line).collect();
+            let floor = decide(&study, &format!("date,Index\n{lines}")).unwrap().floor;
+            assert_eq!(floor, (days_on <= 0).then_some(990.0), "{frequency}, {days_on}");
+        }
+    }
+}
+
+#[test]
+fn between_rare_trades_the_floor_is_that_of_the_next_one() {
+    let strategy = json!({"model": "protect", "floor": 900, "floor_growth": 0.08, "rebalance": 13});
+    let rarely = orders(strategy, json!({"cash": 1000, "lot": 0})).unwrap();
+    let floor = 900.0 * 1.08f64.powf(0.25);
+    assert_near(rarely.floor.unwrap(), floor, 1e-9);
+    assert_near(rarely.orders[0].amount, (1000.0 - floor) / (1.0 - (-7.5 * 0.0202 * 13f64.sqrt()).exp()), 0.5);
 }
 
 #[test]

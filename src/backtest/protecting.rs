@@ -1,0 +1,72 @@
+//! What `protect` changes in a date's decision, and what keeps it from doing its job.
+
+use super::policy::{Policy, Rule, Situation};
+use crate::model::{Costs, Decision, Limit, Objective, Portfolio, Rebalance};
+use crate::sort::SortWith;
+
+/// Shares of wealth: a breach well above what a solver leaves, and a risk that is worth taking.
+const NOTICEABLE_BREACH: f64 = 1e-4;
+const NOTICEABLE_RISK: f64 = 0.01;
+
+pub fn adjust(rule: &Rule, situation: &Situation, decision: &mut Decision) {
+    if let Objective::Deviation { floors, .. } = &mut decision.model.objective {
+        let levels = &mut floors[0].levels;
+        levels[0] = levels[0].max(rule.floor_to_next_trade(situation).unwrap_or(0.0));
+        // Below a floor that cash cannot reach, every loss would count the same as every gain.
+        let most = in_cash(situation);
+        levels.iter_mut().for_each(|level| *level = level.min(most));
+    }
+    // Investing is paid for once and gains for many periods, so one period's tree is not charged for it.
+    decision.benchmark_value -= decision.portfolio.cash.max(0.0) * usual_buying_cost(&decision.costs);
+}
+
+/// The wealth in one period, if everything is sold today.
+fn in_cash(situation: &Situation) -> f64 {
+    let Situation { portfolio, costs, past, .. } = situation;
+    let sale = costs.between(&portfolio.holdings, &vec![0.0; portfolio.holdings.len()]);
+    (portfolio.wealth() - sale) * (1.0 + past.cash_return())
+}
+
+/// The median, so that neither one free asset nor one dear one keeps the rest from being bought.
+fn usual_buying_cost(costs: &Costs) -> f64 {
+    let mut rates = costs.buy.clone();
+    rates.sort_with(f64::total_cmp);
+    rates[rates.len() / 2]
+}
+
+impl Rule {
+    /// A warning if this is `protect`, and it may not be able to sell when it must.
+    pub fn slow_to_sell(&self) -> Option<String> {
+        let Policy::Protect(model) = &self.policy else { return None };
+        let on_selling = |limit: &&Limit| matches!(limit, Limit::Turnover(_) | Limit::Forbidden { buying: false, .. });
+        let hindrance = match model.mandate.limits.iter().find(on_selling) {
+            _ if matches!(self.rebalance, Rebalance::Once(_)) => "Trading only once".into(),
+            _ if self.triggers.is_some() => "Trading only on triggers".into(),
+            limit => format!("With {}", limit?),
+        };
+        Some(format!(
+            "{} counts on selling at its next date. {hindrance}, it can fall far through its floor.",
+            self.name
+        ))
+    }
+
+    /// A warning if this is `protect`, and the position takes more risk than its floor allows, or far less.
+    pub fn wrong_risk(&self, situation: &Situation, position: &Portfolio) -> Option<&'static str> {
+        let Policy::Protect(model) = &self.policy else { return None };
+        let (outlook, floor) = (situation.past.outlook(self.recipe), self.floor_to_next_trade(situation)?);
+        let (position, wealth) = (position.select(&outlook.assets), position.wealth());
+        let outcomes = || outlook.tree.children(0).iter().map(|&child| outlook.tree.outcome(child));
+        let least = floor.min(in_cash(situation)) - NOTICEABLE_BREACH * wealth;
+        if !model.mandate.limits.is_empty() && outcomes().any(|outcome| position.after(outcome) < least) {
+            return Some(
+                "its limits keep more invested than its floor can bear, so it does not survive the fall that it plans for. Loosen those on selling, turnover, the size of trades, cash or least weights.",
+            );
+        }
+        let crash = outcomes().min_by(|a, b| a.benchmark.total_cmp(&b.benchmark))?;
+        let allowed = (wealth - floor).min(-crash.benchmark * wealth);
+        let taken = wealth * (1.0 + crash.cash) - position.after(crash);
+        (allowed > NOTICEABLE_RISK * wealth && taken < 0.25 * allowed).then_some(
+            "it invests far less than its floor allows. High costs, its limits or its assets keep it from following the benchmark.",
+        )
+    }
+}
