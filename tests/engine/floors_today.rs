@@ -94,7 +94,14 @@ fn a_week_that_has_only_begun_does_not_pass_for_a_calm_one() {
         let line =
             |day: i32| format!("{},{}\n", Day(friday(day as usize / 5).0 - 4 + day % 5), 100.0 * 1.004f64.powi(day));
         let csv = format!("date,Index\n{}", (0..=last).map(line).collect::<String>());
-        assert_near(decide(&study, &csv).unwrap().orders[0].amount, 10.0 / (1.0 - (-7.5f64 * 0.02).exp()), 0.05);
+        // In squared days' gains, a whole week swings by 25. The last one's days also enter the variance ratio.
+        let days = f64::from(last - 144);
+        let swing = days * (28.0 * 25.0 + days * days) / (28.0 * 5.0 + days) + (5.0 - days) * 5.0;
+        let long_run = (28.0 * 25.0 + swing) / 29.0;
+        let recent = 0.2 * swing + 0.8 * (25.0 + 0.8f64.powi(28) * (long_run - 25.0));
+        let volatility = 0.004 * (0.3 * long_run.sqrt() + 0.7 * recent.sqrt());
+        assert_near(volatility, 0.02, 2e-5);
+        assert_near(decide(&study, &csv).unwrap().orders[0].amount, 10.0 / (1.0 - (-7.5 * volatility).exp()), 1e-3);
     }
 }
 

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use tracktree::Solver;
 
 /// The best objective over every subset of `size`, each solved by a general solver with the others capped at zero.
+/// Only limits may rule a subset out. A referee that gives up fails the test.
 fn best_of_all(decision: &Value, size: u32) -> f64 {
     let assets = decision["assets"].as_array().unwrap().len();
     let without = |subset: u32| {
@@ -16,10 +17,12 @@ fn best_of_all(decision: &Value, size: u32) -> f64 {
         })
     };
     let subsets = (0..1u32 << assets).filter(|subset| subset.count_ones() == size).map(without);
-    subsets
-        .filter_map(|only| solve(&only, Solver::Simplex).or_else(|_| solve(&only, Solver::Conic)).ok())
-        .map(|solution| solution.objective)
-        .fold(f64::INFINITY, f64::min)
+    let has_limits = !decision["strategy"]["limits"].is_null();
+    let objective = |only: Value| match solve(&only, Solver::Simplex).or_else(|_| solve(&only, Solver::Conic)) {
+        Err(error) if has_limits && !error.to_string().contains("gave up") => f64::INFINITY,
+        solved => solved.unwrap().objective,
+    };
+    subsets.map(objective).fold(f64::INFINITY, f64::min)
 }
 
 proptest! {
