@@ -22,9 +22,7 @@ pub fn adjust(rule: &Rule, situation: &Situation, decision: &mut Decision) {
 
 /// The wealth in one period, if everything is sold today.
 fn in_cash(situation: &Situation) -> f64 {
-    let Situation { portfolio, costs, past, .. } = situation;
-    let sale = costs.between(&portfolio.holdings, &vec![0.0; portfolio.holdings.len()]);
-    (portfolio.wealth() - sale) * (1.0 + past.cash_return())
+    situation.portfolio.holding_only(&[], situation.costs).cash * (1.0 + situation.past.cash_return())
 }
 
 /// The median, so that neither one free asset nor one dear one keeps the rest from being bought.
@@ -56,8 +54,9 @@ impl Rule {
         let (outlook, floor) = (situation.past.outlook(self.recipe), self.floor_to_next_trade(situation)?);
         let (position, wealth) = (position.select(&outlook.assets), position.wealth());
         let outcomes = || outlook.tree.children(0).iter().map(|&child| outlook.tree.outcome(child));
-        let least = floor.min(in_cash(situation)) - NOTICEABLE_BREACH * wealth;
-        if !model.mandate.limits.is_empty() && outcomes().any(|outcome| position.after(outcome) < least) {
+        let falls_below =
+            |level: f64| outcomes().any(|outcome| position.after(outcome) < level - NOTICEABLE_BREACH * wealth);
+        if !model.mandate.limits.is_empty() && falls_below(floor.min(in_cash(situation))) {
             return Some(
                 "its limits keep more invested than its floor can bear, so it does not survive the fall that it plans for. Loosen those on selling, turnover, the size of trades, cash or least weights.",
             );

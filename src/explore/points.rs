@@ -3,7 +3,7 @@
 use super::plan::{Base, SweepPoint};
 use crate::error::{Error, Result, require};
 use crate::json::plain_number;
-use crate::model::{ModelName, Strategy};
+use crate::model::{MULTIPLIERS, ModelName, Strategy};
 use crate::report::statistics::correlation;
 use crate::sort::SortWith;
 use crate::study::{Analysis, Field, path};
@@ -272,7 +272,7 @@ fn start_dates(base: &Base) -> Points {
     let floored = backtest.rules.iter().position(|rule| !rule.floors.is_empty());
     if let Some(rival) = floored.map(|index| &base.whole["strategies"][index]) {
         for multiplier in base.values(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 12.0])? {
-            let multiplier = require("values", multiplier, 0.0..=1e6, "multipliers of zero or more, such as 4")?;
+            let multiplier = require("values", multiplier, MULTIPLIERS, "multipliers of zero or more, such as 4")?;
             study["strategies"].as_array_mut().into_iter().for_each(|all| all.push(cppi_beside(rival, multiplier)));
         }
     }

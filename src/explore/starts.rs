@@ -33,20 +33,29 @@ fn spread(mut ends: Vec<f64>) -> [f64; 5] {
     })
 }
 
-fn benchmark_row(outcomes: &[&Outcome]) -> StartsRow {
-    let ends: Vec<f64> = outcomes.iter().map(|outcome| outcome.final_benchmark).collect();
-    StartsRow {
-        name: "Benchmark".into(),
-        mean: ends.iter().sum::<f64>() / ends.len() as f64,
-        spread: spread(ends),
-        kept: if outcomes.iter().any(|outcome| outcome.final_benchmark > outcome.starting_wealth) {
-            1.0
-        } else {
-            f64::NAN
-        },
-        broken: f64::NAN,
-        mean_breach: f64::NAN,
-        worst_breach: f64::NAN,
+impl StartsRow {
+    /// `end` reads a window's final wealth, and `breach` its deepest breach if it has a floor.
+    fn of(
+        name: &str,
+        outcomes: &[&Outcome],
+        end: &dyn Fn(&Outcome) -> f64,
+        breach: &dyn Fn(&Outcome) -> Option<f64>,
+    ) -> Self {
+        let count = outcomes.len() as f64;
+        let ends: Vec<f64> = outcomes.iter().map(|outcome| end(outcome)).collect();
+        let rising = || outcomes.iter().filter(|outcome| outcome.final_benchmark > outcome.starting_wealth);
+        let breaches: Option<Vec<f64>> = outcomes.iter().map(|outcome| breach(outcome)).collect();
+        let of_breaches = |read: &dyn Fn(&[f64]) -> f64| breaches.as_deref().map_or(f64::NAN, read);
+        Self {
+            name: name.into(),
+            mean: ends.iter().sum::<f64>() / count,
+            spread: spread(ends),
+            kept: rising().map(|outcome| end(outcome) - outcome.starting_wealth).sum::<f64>()
+                / rising().map(|outcome| outcome.final_benchmark - outcome.starting_wealth).sum::<f64>(),
+            broken: of_breaches(&|all| all.iter().filter(|breach| **breach > 0.0).count() as f64 / count),
+            mean_breach: of_breaches(&|all| all.iter().sum::<f64>() / count),
+            worst_breach: of_breaches(&|all| all.iter().copied().fold(0.0, f64::max)),
+        }
     }
 }
 
@@ -63,23 +72,10 @@ fn against_cppi(lead: &StartsRow, curve: &[StartsRow]) -> Option<String> {
 
 /// A row for each strategy. Every outcome has the same strategies.
 pub fn pool_starts(outcomes: &[&Outcome]) -> Vec<StartsRow> {
-    let count = outcomes.len() as f64;
     let row = |index: usize| {
-        let end = |outcome: &&Outcome| outcome.strategies[index].measure("final_wealth");
-        let rising = || outcomes.iter().filter(|outcome| outcome.final_benchmark > outcome.starting_wealth);
-        let breaches: Option<Vec<f64>> =
-            outcomes.iter().map(|outcome| outcome.strategies[index].deepest_breach).collect();
-        let of_breaches = |read: &dyn Fn(&[f64]) -> f64| breaches.as_deref().map_or(f64::NAN, read);
-        StartsRow {
-            name: outcomes[0].strategies[index].name.clone(),
-            mean: outcomes.iter().map(end).sum::<f64>() / count,
-            spread: spread(outcomes.iter().map(end).collect()),
-            kept: rising().map(|outcome| end(outcome) - outcome.starting_wealth).sum::<f64>()
-                / rising().map(|outcome| outcome.final_benchmark - outcome.starting_wealth).sum::<f64>(),
-            broken: of_breaches(&|all| all.iter().filter(|breach| **breach > 0.0).count() as f64 / count),
-            mean_breach: of_breaches(&|all| all.iter().sum::<f64>() / count),
-            worst_breach: of_breaches(&|all| all.iter().copied().fold(0.0, f64::max)),
-        }
+        let end = |outcome: &Outcome| outcome.strategies[index].measure("final_wealth");
+        let breach = |outcome: &Outcome| outcome.strategies[index].deepest_breach;
+        StartsRow::of(&outcomes[0].strategies[index].name, outcomes, &end, &breach)
     };
     (0..outcomes.first().map_or(0, |outcome| outcome.strategies.len())).map(row).collect()
 }
@@ -87,7 +83,8 @@ pub fn pool_starts(outcomes: &[&Outcome]) -> Vec<StartsRow> {
 pub fn view(items: &Items) -> Vec<Block> {
     let starts: Vec<_> = items.all.chunk_by(|a, b| a.index == b.index).map(|same| same[0]).collect();
     let outcomes: Vec<&Outcome> = starts.iter().map(|start| start.outcome).collect();
-    let (rows, benchmark) = (pool_starts(&outcomes), benchmark_row(&outcomes));
+    let rows = pool_starts(&outcomes);
+    let benchmark = StartsRow::of("Benchmark", &outcomes, &|outcome| outcome.final_benchmark, &|_| None);
     let (own, curve) =
         rows.split_at(rows.iter().position(|row| row.name.starts_with(CURVE_PREFIX)).unwrap_or(rows.len()));
     let lead = own.iter().find(|row| row.worst_breach.is_finite()).unwrap_or(&rows[0]);

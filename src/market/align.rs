@@ -75,12 +75,9 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         table
     };
     let swings = (calendar.dated && calendar.frequency != Frequency::Daily).then(|| {
+        let is_finished = calendar.frequency.ends_with(calendar.ends[rows - 1]);
         let of = |(series, returns): (&&Series, &Vec<f64>)| {
-            swings(
-                series,
-                calendar.places(series).zip(returns.iter().copied()),
-                calendar.frequency.ends_with(calendar.ends[rows - 1]),
-            )
+            swings(series, calendar.places(series).zip(returns.iter().copied()), is_finished)
         };
         let of_assets: Vec<_> = selection.assets.iter().zip(&assets).map(of).collect();
         table(&of_assets, &of((&selection.benchmark, &benchmark)))

@@ -19,6 +19,7 @@ pub use mandate::{Limit, Mandate, SLACK};
 pub use objective::{Model, Objective, Penalty, StagedFloor};
 pub use portfolio::{CostRates, Costs, DUST, Portfolio, Trades, pick};
 pub use strategy::{
-    Amount, Anchor, Floor, MAX_MONEY, Measure, ModelName, PerStage, Rebalance, ReturnKind, Strategy, Triggers,
+    Amount, Anchor, Floor, MAX_MONEY, MULTIPLIERS, Measure, ModelName, PerStage, Rebalance, ReturnKind, Strategy,
+    Triggers,
 };
 pub use value::{Plan, Valuation, conditional_value_at_risk, tracking_errors};

@@ -138,6 +138,8 @@ file_format! {
 
 /// Larger amounts would overflow when they are squared.
 pub const MAX_MONEY: f64 = 1e18;
+/// What CPPI accepts.
+pub const MULTIPLIERS: std::ops::RangeInclusive<f64> = 0.0..=1e6;
 
 impl Amount {
     pub fn in_money(&self, starting_wealth: f64, key: &str) -> Result<f64> {
@@ -206,6 +208,11 @@ impl ModelName {
 
 impl Rebalance {
     pub const ONCE: Self = Self::Once(Once::Once);
+
+    /// The periods that a position is planned to last. One that is never traded again plans for one.
+    pub fn periods(self) -> usize {
+        if let Self::Every(dates) = self { dates.max(1) } else { 1 }
+    }
 }
 
 impl Strategy {

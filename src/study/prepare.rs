@@ -62,9 +62,8 @@ impl Study {
 
     pub fn prepare_on(&self, market: Arc<Market>, solver: Solver) -> Result<Backtest> {
         let portfolio = self.starting_portfolio(&market)?;
-        let (recipes, rules) = rules::prepare(self, &market, portfolio.wealth(), solver)?;
+        let (recipes, rules, costs) = rules::prepare(self, &market, portfolio.wealth(), solver)?;
         let (start, steps) = self.span(&market, &recipes)?;
-        let costs = self.costs.for_assets(&market.assets)?;
         let mut backtest =
             Backtest { notes: Vec::new(), market, start, steps, portfolio, costs, recipes, rules, solver };
         check_sizes(self, &backtest)?;
@@ -82,8 +81,8 @@ impl Study {
         base: f64,
         solver: Solver,
     ) -> Result<Backtest> {
-        let (recipes, mut rules) = rules::prepare(self, &market, base, solver)?;
-        let (start, costs) = (market.dates.len() - 1, self.costs.for_assets(&market.assets)?);
+        let (recipes, mut rules, costs) = rules::prepare(self, &market, base, solver)?;
+        let start = market.dates.len() - 1;
         if let Some(began) = self.today.as_ref().and_then(|today| today.start.as_ref()) {
             let age = periods_since(began, &market)?;
             rules.iter_mut().flat_map(|rule| &mut rule.floors).for_each(|floor| floor.age = age);

@@ -15,7 +15,7 @@ const FLOOR_PENALTY: f64 = 10_000.0;
 /// Its scenarios, on the study's window and seed.
 pub fn recipe(shared: &Recipe, strategy: &Strategy, costs: &Costs) -> Recipe {
     // A position must last until the next chance to trade.
-    let periods = if let Some(Rebalance::Every(dates)) = strategy.rebalance { dates.max(1) } else { 1 };
+    let periods = strategy.rebalance.map_or(1, Rebalance::periods);
     Recipe {
         method: Method::Filtered,
         branching: vec![Children::ALL],

@@ -7,14 +7,15 @@ use crate::error::{Error, Result, require};
 use crate::json::spelling;
 use crate::market::Market;
 use crate::model::{
-    Anchor, CostRates, FloorRule, Model, ModelName, Portfolio, Rebalance, Strategy, Triggers, check_names,
+    Anchor, CostRates, Costs, FloorRule, MULTIPLIERS, Model, ModelName, Portfolio, Rebalance, Strategy, Triggers,
+    check_names,
 };
 use crate::scenario::Recipe;
 use crate::solve::{Solver, explain_conflict};
 
 const MAX_STRATEGIES: usize = 200;
 
-pub fn prepare(study: &Study, market: &Market, wealth: f64, solver: Solver) -> Result<(Vec<Recipe>, Vec<Rule>)> {
+pub fn prepare(study: &Study, market: &Market, wealth: f64, solver: Solver) -> Result<(Vec<Recipe>, Vec<Rule>, Costs)> {
     if !(1..=MAX_STRATEGIES).contains(&study.strategies.len()) {
         let cause = format!("the study has {} strategies", study.strategies.len());
         return Err(Error::at_key("strategies", cause, format!("Give 1 to {MAX_STRATEGIES}")));
@@ -67,7 +68,7 @@ pub fn prepare(study: &Study, market: &Market, wealth: f64, solver: Solver) -> R
         rules.push(rule);
     }
     check_names(&rules.iter().map(|rule| rule.name.clone()).collect::<Vec<_>>(), "strategies")?;
-    Ok((recipes, rules))
+    Ok((recipes, rules, costs))
 }
 
 impl Study {
@@ -126,7 +127,7 @@ fn policy(strategy: &Strategy, stages: usize, wealth: f64) -> Result<Policy> {
             let multiplier = strategy
                 .multiplier
                 .ok_or_else(|| Error::at_key("multiplier", "this model needs a multiplier", "Give one, such as 4"))?;
-            let multiplier = require("multiplier", multiplier, 0.0..=1e6, "a multiplier of zero or more, such as 4")?;
+            let multiplier = require("multiplier", multiplier, MULTIPLIERS, "a multiplier of zero or more, such as 4")?;
             Policy::Cppi { multiplier, risky: Model::new(&Strategy::of(ModelName::Static), stages, wealth)? }
         }
         _ => Policy::Optimise(Model::new(strategy, stages, wealth)?),
