@@ -1,6 +1,8 @@
 //! One stable sort for every type. The standard one adds kilobytes to the page's download for each place that calls it.
 
 use std::cmp::Ordering;
+use std::collections::HashSet;
+use std::hash::Hash;
 
 pub trait SortWith<T> {
     fn sort_with(&mut self, compare: impl Fn(&T, &T) -> Ordering);
@@ -21,4 +23,9 @@ impl<T: Clone> SortWith<T> for [T] {
         let (places, before) = (sorted_places(self.len(), &|a, b| compare(&self[a], &self[b])), self.to_vec());
         self.iter_mut().zip(places).for_each(|(item, place)| item.clone_from(&before[place]));
     }
+}
+
+/// Collecting into a `BTreeSet` would bring a sort of its own.
+pub fn count_distinct<T: Eq + Hash>(items: impl IntoIterator<Item = T>) -> usize {
+    items.into_iter().collect::<HashSet<T>>().len()
 }

@@ -218,7 +218,7 @@ impl Rebalance {
 impl Strategy {
     /// A strategy of this model with every other key absent.
     pub fn of(model: ModelName) -> Self {
-        serde_json::from_str(&format!("{{\"model\":\"{}\"}}", spelling(&model))).expect("only `model` is required")
+        crate::json::parse(&format!("{{\"model\":\"{}\"}}", spelling(&model))).expect("only `model` is required")
     }
 
     /// Refuses a key that the model would ignore.

@@ -9,7 +9,7 @@ use super::settings::{Context, LayoutKind, quoted};
 use super::table::Table;
 use super::vocabulary::{self, Role, role};
 use crate::error::Result;
-use std::collections::BTreeSet;
+use crate::sort::count_distinct;
 
 pub struct Layout {
     pub picks: Vec<Pick>,
@@ -157,20 +157,16 @@ impl<'a> Columns<'a> {
     }
 
     fn repeats(&self, column: usize) -> bool {
-        let distinct: BTreeSet<&str> = self.table.filled(column).collect();
-        2 * distinct.len() <= self.table.rows.len() && distinct.iter().all(|cell| !cell.contains(['.', ',']))
+        self.table.filled(column).all(|cell| !cell.contains(['.', ',']))
+            && 2 * count_distinct(self.table.filled(column)) <= self.table.rows.len()
     }
 
     /// The columns that identify and name the series of a long table.
     fn keys(&self, is_asked: bool) -> Option<(usize, usize)> {
         let moments = &self.table.date_columns.first()?.moments;
         let distinct = |key: Option<usize>| {
-            moments
-                .iter()
-                .zip(&self.table.rows)
-                .map(|(moment, &row)| (*moment, key.map(|key| self.cell(row, key))))
-                .collect::<BTreeSet<_>>()
-                .len()
+            let rows = moments.iter().zip(&self.table.rows);
+            count_distinct(rows.map(|(moment, &row)| (*moment, key.map(|key| self.cell(row, key)))))
         };
         let id = self
             .numeric
@@ -234,8 +230,8 @@ impl<'a> Columns<'a> {
             let owners =
                 self.headings.iter().rev().filter(|&&other| other != row).map(|&other| self.owners(other)).find(
                     |owners| {
-                        let is_one_owner = fields.iter().collect::<BTreeSet<_>>().len() == fields.len();
-                        let is_unique = owners.iter().zip(&fields).collect::<BTreeSet<_>>().len() == fields.len();
+                        let is_one_owner = count_distinct(&fields) == fields.len();
+                        let is_unique = count_distinct(owners.iter().zip(&fields)) == fields.len();
                         is_unique && !is_one_owner
                     },
                 );

@@ -4,6 +4,7 @@ use super::{Columns, Layout, Pick, one_line};
 use crate::error::{Result, listing};
 use crate::market::read::settings::{Context, quoted};
 use crate::market::read::vocabulary::{self, Role, role};
+use crate::sort::count_distinct;
 use std::collections::BTreeSet;
 
 impl Columns<'_> {
@@ -27,7 +28,7 @@ impl Columns<'_> {
         // A row of units or currencies names few columns apart. Of equals, the row that heads the dates too is taken.
         let merit = |&row: &usize| {
             (
-                names_in(row).into_iter().filter(|name| !name.is_empty()).collect::<BTreeSet<_>>().len(),
+                count_distinct(names_in(row).into_iter().filter(|name| !name.is_empty())),
                 self.table.date_columns.iter().any(|dates| vocabulary::is_date(self.cell(row, dates.column))),
             )
         };
