@@ -84,11 +84,11 @@ impl Scale {
                 .collect();
         }
         let power = libm::exp10(libm::log10(rough).floor());
-        let step = [1.0, 2.0, 5.0]
-            .into_iter()
-            .map(|multiple| multiple * power)
-            .find(|step| *step >= 0.8 * rough)
-            .unwrap_or(10.0 * power);
+        let steps = [0.2, 0.5, 1.0, 2.0, 5.0, 10.0].map(|multiple| multiple * power);
+        let roomy = steps.iter().position(|step| *step >= 0.8 * rough).unwrap_or(steps.len() - 1);
+        // One mark alone gives no scale.
+        let has_two = |step: &&f64| (most / **step).floor() > (least / **step).ceil();
+        let step = *steps[..=roomy].iter().rev().find(has_two).unwrap_or(&steps[0]);
         let step = if format == Format::Count { step.max(1.0) } else { step };
         let values = (0..50).map(|index| ((least / step).ceil() + f64::from(index)) * step);
         values
@@ -152,5 +152,13 @@ mod tests {
         scale.pixels = (200.0, 0.0);
         let marks: Vec<String> = scale.ticks(Format::Number, 100.0).into_iter().map(|tick| tick.1).collect();
         assert_eq!(marks, ["0", "0.005", "0.010"]);
+    }
+
+    #[test]
+    fn a_short_axis_still_has_two_marks() {
+        for values in [(710.0, 1190.0), (1001.0, 1098.0), (-0.04, 0.045), (0.0, 4.9)] {
+            let marks = Scale::linear(values, (0.0, 90.0)).ticks(Format::Number, 60.0);
+            assert!((2..=5).contains(&marks.len()), "{marks:?}");
+        }
     }
 }
