@@ -17,6 +17,8 @@ pub struct Ledger {
     pub steps: Vec<Step>,
     /// For each floor, its level at each date on which it applies.
     pub floors: Vec<Vec<Option<f64>>>,
+    /// The date since which it has been stuck at the floor that it plans for.
+    pub stuck_since: Option<Stamp>,
     pub notes: Vec<Note>,
     pub failure: Option<Failure>,
     /// Of the first decision, under the hedging solver.

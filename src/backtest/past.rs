@@ -1,7 +1,7 @@
 //! What can be known on one date. Policies get this and never the market.
 
 use crate::market::{Market, Returns, Stamp};
-use crate::scenario::{Recipe, Tree, WindowMode, generate};
+use crate::scenario::{History, Recipe, Tree, WindowMode, generate};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -44,10 +44,14 @@ impl<'a> Past<'a> {
         self.market.returns.outcome(self.row).cash
     }
 
+    pub fn stage_lengths(&self, recipe: usize) -> &[usize] {
+        &self.recipes[recipe].stage_lengths
+    }
+
     /// How many periods ahead each stage of a recipe ends.
     pub fn horizons(&self, recipe: usize) -> impl Iterator<Item = usize> + '_ {
-        (1..=self.recipes[recipe].stage_lengths.len())
-            .map(move |stages| self.recipes[recipe].stage_lengths[..stages].iter().sum())
+        let lengths = self.stage_lengths(recipe);
+        (1..=lengths.len()).map(move |stages| lengths[..stages].iter().sum())
     }
 
     fn rows(&self, recipe: &Recipe) -> Range<usize> {
@@ -96,15 +100,13 @@ impl<'a> Past<'a> {
     /// A tree for assets that have a full window. Stress rows draw on all the history so far.
     pub fn grow(&self, recipe: &Recipe, assets: &[usize]) -> Tree {
         let Market { returns, swings, .. } = self.market;
-        let so_far = |table| part_of(table, if recipe.stress.is_empty() { 0..0 } else { 0..self.row + 1 }, assets);
-        let (history, swings) = (so_far(returns), so_far(swings.as_ref().unwrap_or(returns)));
-        let stresses: Vec<Vec<f64>> =
-            recipe.stress.iter().map(|stress| stress.row(&history, &swings, assets, recipe.decay)).collect();
+        let history = History::new(returns, swings.as_ref().unwrap_or(returns), self.row + 1, assets);
+        let stresses: Vec<Vec<f64>> = recipe.stress.iter().map(|stress| stress.row(&history, recipe.decay)).collect();
         generate(recipe, &part_of(returns, self.rows(recipe), assets), &stresses, self.date())
     }
 }
 
-/// Before an asset's first price, which only a long look back reaches, the benchmark's value stands in for it.
+/// Before an asset's first price, which only an expanding window reaches, the benchmark's value stands in for it.
 fn part_of(table: &Returns, rows: Range<usize>, assets: &[usize]) -> Returns {
     let mut window = Returns::new(assets.len());
     for outcome in rows.map(|row| table.outcome(row)).filter(|outcome| !(outcome.benchmark + outcome.cash).is_nan()) {

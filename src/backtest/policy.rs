@@ -78,7 +78,7 @@ impl Rule {
         let past = situation.past;
         self.floors
             .iter()
-            .filter_map(|floor| floor.planned(0, past.step() + periods, situation.peak, past.cash_return()))
+            .filter_map(|floor| floor.planned(0, past.step() + periods, 1, situation.peak, past.cash_return()))
             .reduce(f64::max)
     }
 
@@ -98,10 +98,10 @@ impl Rule {
         model.mandate = model.mandate.select(assets);
         if let Objective::Deviation { floors, .. } = &mut model.objective {
             for (floor, rule) in floors.iter_mut().zip(&self.floors) {
-                let planned = past
-                    .horizons(self.recipe)
-                    .enumerate()
-                    .map(|(stage, ahead)| rule.planned(stage, past.step() + ahead, situation.peak, past.cash_return()));
+                let stages = past.horizons(self.recipe).zip(past.stage_lengths(self.recipe)).enumerate();
+                let planned = stages.map(|(stage, (ahead, periods))| {
+                    rule.planned(stage, past.step() + ahead, *periods, situation.peak, past.cash_return())
+                });
                 floor.levels = planned.map(Option::unwrap_or_default).collect();
                 if floor.levels[0] == 0.0 && rule.at(past.step() + 1, situation.peak).is_none() {
                     floor.penalty = Penalty { above: 0.0, below: 0.0 };
@@ -111,13 +111,18 @@ impl Rule {
         Some(model)
     }
 
+    /// The level from which it follows the benchmark today.
+    pub fn benchmark_value(&self, situation: &Situation) -> f64 {
+        if self.anchor == Anchor::Step { situation.portfolio.wealth() } else { situation.benchmark }
+    }
+
     /// The optimisation that this strategy faces, over the assets of its outlook.
     pub fn decision(&self, situation: &Situation) -> Option<Decision> {
         let outlook = self.model().map(|_| situation.past.outlook(self.recipe))?;
         let portfolio = situation.portfolio.select(&outlook.assets);
         let mut decision = Decision {
             assets: pick(situation.past.names(), &outlook.assets),
-            benchmark_value: if self.anchor == Anchor::Step { portfolio.wealth() } else { situation.benchmark },
+            benchmark_value: self.benchmark_value(situation),
             keeps_names: situation.past.step() > 0 && portfolio.holdings.iter().any(|held| *held > 0.0),
             portfolio,
             costs: situation.costs.select(&outlook.assets),

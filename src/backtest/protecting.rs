@@ -13,16 +13,18 @@ pub fn adjust(rule: &Rule, situation: &Situation, decision: &mut Decision) {
         let levels = &mut floors[0].levels;
         levels[0] = levels[0].max(rule.floor_to_next_trade(situation).unwrap_or(0.0));
         // Below a floor that cash cannot reach, every loss would count the same as every gain.
-        let most = in_cash(situation);
-        levels.iter_mut().for_each(|level| *level = level.min(most));
+        for (level, ahead) in levels.iter_mut().zip(situation.past.horizons(rule.recipe)) {
+            *level = level.min(in_cash(situation, ahead));
+        }
     }
     // Investing is paid for once and gains for many periods, so one period's tree is not charged for it.
     decision.benchmark_value -= decision.portfolio.cash.max(0.0) * usual_buying_cost(&decision.costs);
 }
 
-/// The wealth in one period, if everything is sold today.
-fn in_cash(situation: &Situation) -> f64 {
-    situation.portfolio.holding_only(&[], situation.costs).cash * (1.0 + situation.past.cash_return())
+/// The wealth some periods ahead, if everything is sold today.
+fn in_cash(situation: &Situation, periods: usize) -> f64 {
+    situation.portfolio.holding_only(&[], situation.costs).cash
+        * libm::pow(1.0 + situation.past.cash_return(), periods as f64)
 }
 
 /// The median, so that neither one free asset nor one dear one keeps the rest from being bought.
@@ -56,7 +58,7 @@ impl Rule {
         let outcomes = || outlook.tree.children(0).iter().map(|&child| outlook.tree.outcome(child));
         let falls_below =
             |level: f64| outcomes().any(|outcome| position.after(outcome) < level - NOTICEABLE_BREACH * wealth);
-        if !model.mandate.limits.is_empty() && falls_below(floor.min(in_cash(situation))) {
+        if !model.mandate.limits.is_empty() && falls_below(floor.min(in_cash(situation, 1))) {
             return Some(
                 "its limits keep more invested than its floor can bear, so it does not survive the fall that it plans for. Loosen those on selling, turnover, the size of trades, cash or least weights.",
             );
@@ -64,7 +66,10 @@ impl Rule {
         let crash = outcomes().min_by(|a, b| a.benchmark.total_cmp(&b.benchmark))?;
         let allowed = (wealth - floor).min(-crash.benchmark * wealth);
         let taken = wealth * (1.0 + crash.cash) - position.after(crash);
-        (allowed > NOTICEABLE_RISK * wealth && taken < 0.25 * allowed).then_some(
+        // Following a benchmark that hardly moves takes hardly any risk, but still takes investing.
+        let has_room = allowed > NOTICEABLE_RISK * wealth
+            || wealth - floor > NOTICEABLE_RISK * wealth && position.cash > 0.75 * wealth;
+        (has_room && taken < 0.25 * allowed).then_some(
             "it invests far less than its floor allows. High costs, its limits or its assets keep it from following the benchmark.",
         )
     }

@@ -93,6 +93,7 @@ impl Simulator {
                 .iter()
                 .map(|floor| vec![floor.at(0, backtest.portfolio.wealth())])
                 .collect(),
+            stuck_since: None,
             last_decision: None,
             first_value: None,
             solving_seconds: 0.0,
@@ -179,6 +180,8 @@ impl Ledger {
             self.notes.extend(warning.map(|text| Note::at(past.date(), text)));
             self.last_decision = Some(Mark { position: step.position(), benchmark });
         }
+        let is_stuck = rule.floor(&situation, 0).is_some_and(|floor| step.position().is_stuck_at(floor));
+        self.stuck_since = is_stuck.then(|| self.stuck_since.unwrap_or(past.date()));
         self.portfolio = backtest.carry(&step.position(), past.step());
         self.wealth.push(self.portfolio.wealth());
         self.steps.push(step);

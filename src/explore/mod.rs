@@ -8,6 +8,7 @@ mod output;
 mod plan;
 mod points;
 mod scenarios;
+mod start_points;
 mod starts;
 mod trust;
 

@@ -3,13 +3,13 @@
 use super::plan::{Base, SweepPoint};
 use crate::error::{Error, Result, require};
 use crate::json::plain_number;
-use crate::model::{MULTIPLIERS, ModelName, Strategy};
+use crate::model::{ModelName, Strategy};
 use crate::report::statistics::correlation;
 use crate::sort::SortWith;
 use crate::study::{Analysis, Field, path};
 use serde_json::{Value, json};
 
-type Points = Result<(String, Vec<SweepPoint>)>;
+pub type Points = Result<(String, Vec<SweepPoint>)>;
 
 /// 2 if the analysis can vary this strategy as it is, 1 if it needs a floor, and 0 if it needs another model.
 pub fn fit(analysis: Analysis, strategy: &Strategy) -> u8 {
@@ -21,6 +21,7 @@ pub fn fit(analysis: Analysis, strategy: &Strategy) -> u8 {
         Analysis::RiskAversion => model == ModelName::Cvar,
         Analysis::TurnoverPenalty | Analysis::Stages => model.takes("turnover_penalty"),
         Analysis::Costs | Analysis::Trust | Analysis::Correlation | Analysis::Names => model.takes("max_assets"),
+        Analysis::StartDates if !has_floors && !model.takes("floor") => return 1,
         Analysis::StartDates | Analysis::Custom => true,
     };
     2 * u8::from(fits)
@@ -29,6 +30,9 @@ pub fn fit(analysis: Analysis, strategy: &Strategy) -> u8 {
 /// Gives the subject what the analysis needs, and says so.
 pub fn adapt(base: &mut Base) {
     let (analysis, strategy) = (base.explore.analysis, &mut base.alone["strategies"][0]);
+    if analysis == Analysis::StartDates {
+        return;
+    }
     let name = strategy["name"].as_str().unwrap_or_default().to_string();
     if analysis == Analysis::RiskAversion || strategy["model"] != "deviation" {
         let (label, model) =
@@ -47,7 +51,7 @@ pub fn adapt(base: &mut Base) {
 }
 
 impl Base<'_> {
-    fn values(&self, usual: &[f64]) -> Result<Vec<f64>> {
+    pub fn values(&self, usual: &[f64]) -> Result<Vec<f64>> {
         let number = |value: &Value| {
             let percentage = || format!("{}e-2", value.as_str()?.strip_suffix('%')?.trim()).parse().ok();
             value
@@ -168,7 +172,7 @@ pub fn of(base: &Base) -> Points {
         Analysis::Trust => trust(base),
         Analysis::Stages => stages(base),
         Analysis::Correlation => by_correlation(base),
-        Analysis::StartDates => start_dates(base),
+        Analysis::StartDates => super::start_points::of(base),
         Analysis::Custom => custom(base),
     }
 }
@@ -244,63 +248,6 @@ fn by_correlation(base: &Base) -> Points {
         ranked.reverse();
     }
     Ok(("Assets".into(), points))
-}
-
-fn start_dates(base: &Base) -> Points {
-    let (backtest, market) = (base.backtest, &base.backtest.market);
-    let a_year = market.frequency.periods_a_year() as usize;
-    let earliest = market.first_return + backtest.recipes.iter().map(|recipe| recipe.window).max().unwrap_or(1) - 1;
-    let steps = base.explore.steps.unwrap_or(a_year.min(backtest.steps));
-    let every =
-        require("every", base.explore.every.unwrap_or(a_year / 4) as f64, 1.0.., "1 or more periods between starts")?
-            as usize;
-    require(
-        "steps",
-        steps as f64,
-        1.0..(market.dates.len() - earliest) as f64,
-        "a count of periods that fits after the first full window",
-    )?;
-    let mut study = base.whole.clone();
-    (0..backtest.rules.len())
-        .for_each(|index| study["strategies"][index]["name"] = backtest.rules[index].name.clone().into());
-    let floors = backtest.rules.iter().flat_map(|rule| rule.floors.iter().map(move |floor| (&rule.name, floor)));
-    let mut dues = floors.filter_map(|(name, floor)| Some((name, floor.due(backtest.portfolio.wealth())?.0 as usize)));
-    if let Some((name, due)) = dues.find(|due| due.1 > steps) {
-        let cause = format!("{name}'s floor is due after {due} periods, and a window ends after {steps}");
-        return Err(Error::at_key("steps", cause, format!("Use windows of {due} periods or more")));
-    }
-    let floored = backtest.rules.iter().position(|rule| !rule.floors.is_empty());
-    if let Some(rival) = floored.map(|index| &base.whole["strategies"][index]) {
-        for multiplier in base.values(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 12.0])? {
-            let multiplier = require("values", multiplier, MULTIPLIERS, "multipliers of zero or more, such as 4")?;
-            study["strategies"].as_array_mut().into_iter().for_each(|all| all.push(cppi_beside(rival, multiplier)));
-        }
-    }
-    let point = |row: usize| {
-        study["backtest"] = json!({"start": market.dates[row], "steps": steps});
-        SweepPoint {
-            series: String::new(),
-            label: market.dates[row].to_string(),
-            value: market.dates[row].number().into(),
-            study: study.to_string(),
-        }
-    };
-    Ok(("Start".into(), (earliest..market.dates.len() - steps).step_by(every).map(point).collect()))
-}
-
-/// CPPI with a strategy's first floor and its trading dates.
-fn cppi_beside(rival: &Value, multiplier: f64) -> Value {
-    let [level, growth, due, trailing] = match &rival["floors"][0] {
-        Value::Null => [&rival["floor"], &rival["floor_growth"], &rival["floor_due"], &rival["floor_trailing"]],
-        floor => {
-            [floor["level"].get(0).unwrap_or(&floor["level"]), &floor["growth"], &floor["due"], &floor["trailing"]]
-        }
-    };
-    crate::json::without_nulls(&json!({
-        "name": format!("{}{}", super::starts::CURVE_PREFIX, plain_number(multiplier)),
-        "model": "cppi", "multiplier": multiplier, "rebalance": rival["rebalance"],
-        "floor": level, "floor_growth": growth, "floor_due": due, "floor_trailing": trailing,
-    }))
 }
 
 fn custom(base: &Base) -> Points {

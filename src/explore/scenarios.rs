@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::model::{Decision, Objective, Portfolio};
 use crate::report::Format::{Count, Money, Percent};
 use crate::report::statistics::quantile;
-use crate::report::views::{convergence_chart, survival};
+use crate::report::views::{convergence_chart, planned_floor, survival};
 use crate::report::{Axis, Block, Chart, Colour, Mark, Point, Trace, counted};
 use crate::sort::SortWith;
 use serde::{Deserialize, Serialize};
@@ -68,7 +68,7 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
     let inside = Inside {
         ahead: [0].into_iter().chain(past.horizons(rule.recipe)).take(stages + 1).collect(),
         wealth: solved.plan.wealth(&decision),
-        benchmark: decision.tree.benchmark_levels(decision.benchmark_value),
+        benchmark: decision.tree.benchmark_levels(rule.benchmark_value(&situation)),
         x: Axis::new(format!("{}{}s ahead", period[..1].to_uppercase(), &period[1..]), Count),
         decision,
         arrival,
@@ -80,10 +80,9 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
         rule.name,
         counted(inside.ahead[stages], period)
     );
-    story.extend(
-        rule.floor_to_next_trade(&situation)
-            .map(|floor| format!(" {}", survival(&solved.solution.trades.position(), floor))),
-    );
+    let survived = |floor: f64| survival(&solved.solution.trades.position(), floor, &inside.decision.tree);
+    let on_floors = rule.floor_to_next_trade(&situation).map(survived).into_iter();
+    story.extend(on_floors.chain(planned_floor(rule, &situation, period)).map(|sentence| format!(" {sentence}")));
     let convergence = convergence_chart(
         solved.solution.convergence.iter().map(|convergence| (arrival.strategy, rule.name.as_str(), convergence)),
     );

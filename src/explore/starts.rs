@@ -64,7 +64,7 @@ fn against_cppi(lead: &StartsRow, curve: &[StartsRow]) -> Option<String> {
     let as_safe = curve.iter().filter(|row| row.worst_breach <= lead.worst_breach);
     let best = as_safe.max_by(|a, b| a.mean.total_cmp(&b.mean))?;
     Some(format!(
-        " The best CPPI with no deeper breach, picked in hindsight, has multiplier {} and ended at {}.",
+        " Of the multipliers tried, the best CPPI with no deeper breach, picked in hindsight, has {} and ended at {}.",
         best.name.strip_prefix(CURVE_PREFIX)?,
         Format::rounded(best.mean)
     ))
@@ -87,11 +87,12 @@ pub fn view(items: &Items) -> Vec<Block> {
     let benchmark = StartsRow::of("Benchmark", &outcomes, &|outcome| outcome.final_benchmark, &|_| None);
     let (own, curve) =
         rows.split_at(rows.iter().position(|row| row.name.starts_with(CURVE_PREFIX)).unwrap_or(rows.len()));
-    let lead = own.iter().find(|row| row.worst_breach.is_finite()).unwrap_or(&rows[0]);
+    let lead = rows.iter().find(|row| row.name == items.sweep.subject).unwrap_or(&rows[0]);
     let mut story = format!(
-        "Over {} of {}, {} ended at {} on average against the benchmark's {}",
+        "Over {} of {} from {} on, {} ended at {} on average against the benchmark's {}",
         counted(starts.len(), "window"),
         starts[0].outcome.length,
+        starts[0].point.label,
         lead.name,
         Format::rounded(lead.mean),
         Format::rounded(benchmark.mean)
@@ -105,7 +106,11 @@ pub fn view(items: &Items) -> Vec<Block> {
     };
     story.extend(against_cppi(lead, curve));
 
-    let caption = "Higher and further left is better. The line joins CPPI at each multiplier, with the floor and the trading dates of the first strategy that has a floor.";
+    let rival = [lead].into_iter().chain(own).find(|row| row.worst_breach.is_finite()).unwrap_or(lead);
+    let caption = format!(
+        "Higher and further left is better. The line joins CPPI at each multiplier, with the floor and the trading dates of {}.",
+        rival.name
+    );
     let mut frontier = Chart::new(
         "starts-frontier",
         "Final wealth against the worst breach",
@@ -175,7 +180,7 @@ fn table(own: &[StartsRow], curve: &[StartsRow], benchmark: &StartsRow) -> Table
     let mut table = Table::new(
         "starts",
         "Final wealth and floors over all starts",
-        "Windows overlap, so there is less evidence here than their count suggests.",
+        "Where windows overlap, there is less evidence than their count suggests.",
         &columns,
     );
     let own = own.iter().enumerate().map(|(index, row)| (row, Colour::Nth(index)));

@@ -13,5 +13,5 @@ pub use read::{
     Assumption, Decimal, MAX_BYTES, ReadSettings, Reading, Source, check_bytes, decode_document, read, read_cells,
     read_number,
 };
-pub use returns::{Outcome, Returns};
+pub use returns::{FROZEN_PERIODS, Outcome, Returns};
 pub use series::{Dataset, Kind, Note, Series, Summary};

@@ -1,5 +1,8 @@
 //! Rows of joint returns: a window of the past, or the outcomes of a tree.
 
+/// A price that has not moved for this many periods is frozen. Fewer can be a holiday, or chance.
+pub const FROZEN_PERIODS: usize = 3;
+
 /// Each row holds the assets' returns, then cash's, then the benchmark's.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Returns {

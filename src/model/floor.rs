@@ -84,6 +84,17 @@ impl FloorRule {
         self.growth != 1.0 || self.due.is_some()
     }
 
+    /// Its level as the user gave it, in money.
+    pub fn stated(&self) -> f64 {
+        self.levels[0]
+    }
+
+    /// Whether wealth at this floor falls below it even in cash.
+    pub fn outgrows(&self, cash_return: f64) -> bool {
+        // A floor that grows at the rate of interest differs from it by rounding.
+        self.due.is_none() && self.growth > 1.0 + cash_return + 1e-12
+    }
+
     /// If it counts on one date only: the periods from step 0 to that date, and its level then.
     pub fn due(&self, peak: f64) -> Option<(f64, f64)> {
         self.due.map(|due| (due as f64 - self.age, self.level(0, due as f64, peak)))
@@ -99,11 +110,12 @@ impl FloorRule {
         self.due.is_none_or(|due| due as f64 == age).then(|| self.level(0, age, peak))
     }
 
-    /// The level to plan for at `step`. Before a floor is due, that is what cash would grow into it. After the period in
-    /// which it is due, there is none.
-    pub fn planned(&self, stage: usize, step: usize, peak: f64, cash_return: f64) -> Option<f64> {
+    /// The level to plan for at `step`, the end of a stage of `periods`. Before a floor is due, that is what cash would grow
+    /// into it. After the stage in which it is due, there is none.
+    pub fn planned(&self, stage: usize, step: usize, periods: usize, peak: f64, cash_return: f64) -> Option<f64> {
         let age = self.age + step as f64;
         let Some(due) = self.due.map(|due| due as f64) else { return Some(self.level(stage, age, peak)) };
-        (age < due + 1.0).then(|| self.level(stage, due, peak) / libm::pow(1.0 + cash_return, (due - age).max(0.0)))
+        (age < due + periods as f64)
+            .then(|| self.level(stage, due, peak) / libm::pow(1.0 + cash_return, (due - age).max(0.0)))
     }
 }

@@ -77,9 +77,11 @@ impl CostRates {
     pub fn of(costs: &Costs, names: &[String]) -> Self {
         let rates = |asset: usize| (costs.buy[asset], costs.sell[asset]);
         let differing = (0..names.len()).filter(|&asset| rates(asset) != rates(0));
-        let own: BTreeMap<_, _> = differing
-            .map(|asset| (names[asset].clone(), AssetCosts { buy: Some(rates(asset).0), sell: Some(rates(asset).1) }))
-            .collect();
+        // Collecting would bring a sort into the page's download.
+        let mut own = BTreeMap::new();
+        for asset in differing {
+            own.insert(names[asset].clone(), AssetCosts { buy: Some(rates(asset).0), sell: Some(rates(asset).1) });
+        }
         Self { buy: rates(0).0, sell: rates(0).1, assets: Some(own).filter(|own| !own.is_empty()) }
     }
 }
@@ -111,6 +113,20 @@ impl Portfolio {
     /// The fall in all its holdings that takes wealth to `floor`: 1 or more if cash covers that, and below 0 under it.
     pub fn fall_to(&self, floor: f64) -> f64 {
         (self.wealth() - floor) / self.holdings.iter().sum::<f64>()
+    }
+
+    /// The first asset that is held and is not one of these.
+    pub fn held_outside(&self, assets: &[usize]) -> Option<usize> {
+        (0..self.holdings.len()).find(|asset| self.holdings[*asset] > 0.0 && !assets.contains(asset))
+    }
+
+    /// Whether too little is above the floor to invest, so that nothing can lift it.
+    pub fn is_stuck_at(&self, floor: f64) -> bool {
+        // Less than these shares of wealth are above the floor, and invested.
+        const CUSHION: f64 = 0.005;
+        const EXPOSURE: f64 = 0.05;
+        let wealth = self.wealth();
+        wealth - floor < CUSHION * wealth && wealth - self.cash < EXPOSURE * wealth
     }
 
     pub fn wealth(&self) -> f64 {

@@ -7,7 +7,6 @@ mod format;
 mod metrics;
 mod result;
 pub mod statistics;
-mod stuck;
 mod table;
 pub mod views;
 

@@ -1,7 +1,6 @@
 //! The result of a study, as `tracktree run` prints it.
 
 use super::metrics::{ByDate, Metrics};
-use super::stuck::stuck_since;
 use crate::backtest::{Backtest, Failure, Ledger, Scores, Simulator, Step};
 use crate::json::VERSION;
 use crate::market::{Frequency, Note, Stamp};
@@ -33,6 +32,9 @@ pub struct StrategyResult {
     pub by_date: ByDate,
     /// For each floor, its level at each date on which it applies.
     pub floors: Vec<Vec<Option<f64>>>,
+    /// The date from which it was stuck at its floor to the end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stuck_since: Option<Stamp>,
     pub notes: Vec<Note>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scores: Option<Scores>,
@@ -44,6 +46,8 @@ pub struct StrategyResult {
 
 /// Fewer children than this for each asset lets the root fit noise.
 const CHILDREN_FOR_EACH_ASSET: usize = 4;
+const STUCK: &str =
+    "from here on wealth is stuck at or below the floor, almost all in cash. Only interest or a deposit can free it.";
 
 impl StudyResult {
     /// The result so far, without the steps before `first_step`, which a reader of the stream already has.
@@ -67,10 +71,11 @@ impl StudyResult {
             metrics: Metrics::of(&result, ledger),
             by_date: ByDate::of(&result, &ledger.wealth),
             floors: ledger.floors.clone(),
+            stuck_since: ledger.stuck_since,
             notes: thin_tree_warning(backtest, ledger.rule)
                 .into_iter()
                 .chain(ledger.notes.iter().cloned())
-                .chain(stuck_note(backtest, ledger))
+                .chain(ledger.stuck_since.map(|date| Note::at(date, STUCK)))
                 .collect(),
             scores: ledger.scores.clone(),
             convergence: ledger.convergence.clone(),
@@ -94,11 +99,6 @@ impl StudyResult {
         let of_strategies = shared.iter().map(|(note, names)| format!("{}: {note}", crate::error::listing(names)));
         of_strategies.chain(self.notes.iter().map(Note::to_string)).collect()
     }
-}
-
-fn stuck_note(backtest: &Backtest, ledger: &Ledger) -> Option<Note> {
-    let text = "from here on wealth is stuck at or below the floor, almost all in cash. Only interest or a deposit can free it.";
-    stuck_since(&ledger.steps, &ledger.floors).map(|step| Note::at(backtest.dates()[step], text))
 }
 
 fn thin_tree_warning(backtest: &Backtest, rule: usize) -> Option<Note> {

@@ -11,13 +11,12 @@ pub fn generate(recipe: &Recipe, window: &Returns, stresses: &[Vec<f64>], date: 
     let mut random = Random::new(recipe.seed, date.number() as u64);
     let source = Source::new(recipe, window);
     let mut outcomes = if source.gives_rows() { window.clone() } else { Returns::new(window.assets()) };
-    let first_stress = outcomes.count();
-    stresses.iter().for_each(|row| outcomes.push(row.iter().copied()));
     let calm = 1.0 - recipe.stress.iter().map(|stress| stress.probability).sum::<f64>();
     let mut branches = Vec::new();
     let mut parents = vec![(0, Memory::default())];
     for (stage, (&children, &length)) in recipe.branching.iter().zip(&recipe.stage_lengths).enumerate() {
-        let mut next = Vec::new();
+        let (mut next, first_stress) = (Vec::new(), outcomes.count());
+        stresses.iter().for_each(|row| outcomes.push(with_interest(row, window.assets(), length)));
         for (parent, memory) in parents {
             let mut add = |probability: f64, outcome: usize, memory: Memory| {
                 branches.push(Branch { parent, probability, outcome });
@@ -42,6 +41,13 @@ pub fn generate(recipe: &Recipe, window: &Returns, stresses: &[Vec<f64>], date: 
         parents = next;
     }
     Tree::new(outcomes, branches)
+}
+
+/// A shock is the same in a stage of any length, but cash earns interest through all of it.
+fn with_interest(shock: &[f64], cash: usize, periods: usize) -> Vec<f64> {
+    let mut row = shock.to_vec();
+    row[cash] = (1..periods).fold(shock[cash], |total, _| total + shock[cash] + total * shock[cash]);
+    row
 }
 
 fn compounded(source: &Source, first_row: usize, length: usize, memory: &mut Memory, random: &mut Random) -> Vec<f64> {

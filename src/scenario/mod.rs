@@ -2,6 +2,7 @@
 
 mod gbm;
 mod generate;
+mod history;
 mod random;
 mod recipe;
 mod source;
@@ -10,6 +11,7 @@ mod tree;
 mod volatility;
 
 pub use generate::generate;
+pub use history::History;
 pub use random::Random;
 pub use recipe::{Children, Method, Recipe, Sampling, Scenarios, WindowMode};
 pub use stress::{Shock, Stress};

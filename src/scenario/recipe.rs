@@ -1,6 +1,6 @@
 //! The `scenarios` part of a study, and the complete recipe that it comes to.
 
-use super::stress::{Stress, StressRow};
+use super::stress::{Shock, Stress, StressRow};
 use super::tree::{MAX_STAGES, check_size};
 use crate::error::{Error, Result, require};
 use crate::json::file_format;
@@ -182,7 +182,7 @@ impl Recipe {
         if self.stage_lengths.len() != self.branching.len()
             || self.stage_lengths.iter().any(|length| !(1..=520).contains(length))
         {
-            let cause = format!("the tree has {} stages, and each needs a length", self.branching.len());
+            let cause = format!("each stage needs a length, and the tree has {}", self.branching.len());
             return Err(Error::at_key("stage_lengths", cause, "Give one for each stage, from 1 to 520 periods"));
         }
         if self.sampling == Sampling::Stratified && matches!(self.method, Method::Gbm | Method::Block) {
@@ -201,6 +201,12 @@ impl Recipe {
         }
         require("decay", self.decay, 0.0..=1.0, "a decay from 0 to 1, such as 0.9")?;
         require("block", self.block as f64, 1.0.., "a length of 1 or more").map(drop)
+    }
+
+    /// Whether `decay` plays a part.
+    pub fn follows_volatility(&self) -> bool {
+        self.method == Method::Filtered
+            || self.stress.iter().any(|stress| matches!(stress.shock, Shock::Volatilities(_)))
     }
 
     /// The count of a tree's nodes, for a window of `rows` returns.

@@ -1,9 +1,10 @@
 //! Outcomes worse than the window's, each with a stated probability.
 
-use super::volatility::{Volatility, log_return};
+use super::history::History;
+use super::volatility::Volatility;
 use crate::error::{Error, Result, index_of, require};
 use crate::json::file_format;
-use crate::market::Returns;
+use crate::market::{FROZEN_PERIODS, Returns};
 use std::collections::BTreeMap;
 
 file_format! {
@@ -75,25 +76,32 @@ impl StressRow {
 }
 
 impl Stress {
-    /// The row for these of the market's assets, given all of their returns and swings so far. Cash earns what it last did.
-    pub fn row(&self, history: &Returns, swings: &Returns, assets: &[usize], decay: f64) -> Vec<f64> {
-        let cash = history.assets();
+    /// The row for the history's assets. Cash earns what it last did.
+    pub fn row(&self, history: &History, decay: f64) -> Vec<f64> {
+        let assets = history.assets;
         let mut row: Vec<f64> = match &self.shock {
             Shock::Given(given) => {
                 assets.iter().map(|&asset| given[asset]).chain([0.0, given[given.len() - 1]]).collect()
             }
-            Shock::Worst(times) => {
-                let worst = history.rows().min_by(|a, b| a[cash + 1].total_cmp(&b[cash + 1])).unwrap_or_default();
-                worst.iter().map(|value| libm::expm1(times * log_return(*value)).min(10.0)).collect()
-            }
+            Shock::Worst(times) => history.worst().iter().map(|value| libm::expm1(times * value).min(10.0)).collect(),
             Shock::Volatilities(times) => {
-                Volatility::after(swings, decay).forecast().map(|volatility| libm::expm1(-times * volatility)).collect()
+                let swings = &history.swings();
+                let fall = |(column, volatility): (usize, f64)| {
+                    libm::expm1(-times * volatility * (periods_in_next_move(swings, column) as f64).sqrt())
+                };
+                Volatility::after(swings, decay).forecast().enumerate().map(fall).collect()
             }
         };
         for (gain, &asset) in row.iter_mut().zip(assets) {
             *gain -= (1.0 + *gain) * self.sale_costs.get(asset).unwrap_or(&0.0);
         }
-        row[cash] = history.outcome(history.count() - 1).cash;
+        row[assets.len()] = history.latest_cash();
         row
     }
+}
+
+/// When a frozen price moves again, it catches up on all the periods that it missed.
+fn periods_in_next_move(swings: &Returns, column: usize) -> usize {
+    let still = swings.rows().rev().take_while(|row| row[column] == 0.0).count();
+    if still < FROZEN_PERIODS { 1 } else { still + 1 }
 }

@@ -64,7 +64,7 @@ const FIELDS: &[Field] = &[
     field("backtest.steps", "Decisions", Number, "to the end", "How many periods the backtest runs."),
     field("scenarios.method", "Method", Choice(&[("", "Default"), ("bootstrap", "Past periods (bootstrap)"), ("filtered", "At today's volatility (filtered)"),
         ("block", "Runs of past periods (blocks)"), ("gbm", "Brownian motion")]), "",
-        "How possible futures are drawn from the window. The default is whole past periods."),
+        "How possible futures are drawn from the window. The study's default is whole past periods."),
     field("scenarios.branching", "Children at each stage", List, "all, 4",
         "One entry a stage: a count of random outcomes, or all for every period of the window."),
     field("scenarios.window", "Window", Number, "automatic",

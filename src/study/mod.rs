@@ -3,12 +3,12 @@
 mod examples;
 mod fields;
 mod format;
-mod notes;
+pub(crate) mod notes;
 pub mod path;
 mod prepare;
 mod presets;
 mod project;
-mod protect;
+pub mod protect;
 mod rules;
 mod suggest;
 mod tasks;

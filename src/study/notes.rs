@@ -1,24 +1,37 @@
 //! What to tell the user about a study before its first step.
 
-use super::format::Study;
+use super::format::{CashRate, Study};
+use super::protect;
 use crate::backtest::{Backtest, Policy, Rule};
 use crate::json::plain_number;
 use crate::market::Note;
-use crate::model::LEAST_LIKELY_FLOOR;
+use crate::model::{LEAST_LIKELY_FLOOR, Strategy};
 use crate::report::Format;
-use crate::scenario::WindowMode;
+use crate::scenario::{Method, Recipe, Scenarios, WindowMode};
 
 pub fn of(study: &Study, backtest: &Backtest) -> Vec<Note> {
     let mut notes = on_data(backtest);
-    for rule in &backtest.rules {
-        let texts = [on_floor(rule, backtest), rule.slow_to_sell(), on_stress(rule, study)];
-        notes.extend(texts.into_iter().flatten().map(Note::general));
+    for (index, rule) in backtest.rules.iter().enumerate() {
+        notes
+            .extend(on_floor(rule, backtest).into_iter().chain(on_strategy(study, backtest, index)).map(Note::general));
     }
+    notes.extend(on_idle_settings("The study", &study.scenarios, &backtest.recipes).into_iter().map(Note::general));
     let is_baseline = |rule: &Rule| matches!(rule.policy, Policy::EqualWeight | Policy::Cppi { .. });
     if study.limits.is_some() && backtest.rules.iter().any(is_baseline) {
         notes.push(Note::general("Equal weight and CPPI are baselines, and do not keep the study's limits."));
     }
     notes
+}
+
+/// What holds for a strategy wherever it starts, and so for today's orders too.
+pub fn on_strategy(study: &Study, backtest: &Backtest, index: usize) -> Vec<String> {
+    let (rule, strategy) = (&backtest.rules[index], &study.strategies[index]);
+    let texts = [rule.slow_to_sell(), on_interest(rule, study, backtest), on_stress(rule, strategy, study, backtest)];
+    let idle = strategy
+        .scenarios
+        .iter()
+        .flat_map(|own| on_idle_settings(&rule.name, own, &backtest.recipes[rule.recipe..][..1]));
+    texts.into_iter().flatten().chain(idle).collect()
 }
 
 /// The data's notes that touch this backtest, and the assets that are not there from its start.
@@ -50,10 +63,10 @@ fn on_data(backtest: &Backtest) -> Vec<Note> {
 /// A floor that is more likely a slip than a wish.
 fn on_floor(rule: &Rule, backtest: &Backtest) -> Option<String> {
     let (name, wealth, cash_return) = (&rule.name, backtest.portfolio.wealth(), backtest.past(0).cash_return());
-    let levels = rule.floors.iter().filter_map(|floor| Some((floor.planned(0, 0, wealth, cash_return)?, floor)));
+    let levels = rule.floors.iter().filter_map(|floor| Some((floor.planned(0, 0, 1, wealth, cash_return)?, floor)));
     let (level, floor) = levels.max_by(|a, b| a.0.total_cmp(&b.0))?;
-    if level < LEAST_LIKELY_FLOOR * wealth && !floor.is_share {
-        let level = plain_number(level);
+    if floor.stated() < LEAST_LIKELY_FLOOR * wealth && !floor.is_share {
+        let level = plain_number(floor.stated());
         return Some(format!(
             "{name}'s floor is {level} in money, far below the starting wealth. For a percentage, write it with its sign: 90%."
         ));
@@ -68,12 +81,55 @@ fn on_floor(rule: &Rule, backtest: &Backtest) -> Option<String> {
     })
 }
 
-fn on_stress(rule: &Rule, study: &Study) -> Option<String> {
-    let has_stress = study.scenarios.stress.as_ref().is_some_and(|rows| !rows.is_empty());
-    (has_stress && matches!(rule.policy, Policy::Protect(_))).then(|| {
-        format!(
-            "{} does not use the study's stress rows. Rows in its own scenarios replace its built-in fall.",
-            rule.name
+/// A floor can be kept by selling only if cash keeps up with it.
+fn on_interest(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<String> {
+    let (name, cash_return) = (&rule.name, backtest.past(0).cash_return());
+    let yearly = libm::pow(1.0 + cash_return, backtest.market.frequency.periods_a_year()) - 1.0;
+    let relies_on_cash = !matches!(rule.policy, Policy::Optimise(_));
+    let rate_may_fall = matches!(study.cash_rate, Some(CashRate::Series(_))) && cash_return > 0.0;
+    let consequence = if relies_on_cash && rule.floors.iter().any(|floor| floor.outgrows(cash_return)) {
+        format!(", which does not keep up with {name}'s floor. Wealth that comes down to the floor then sinks below it")
+    } else if rate_may_fall && rule.floors.iter().any(|floor| floor.due(1.0).is_some_and(|due| due.0 > 1.0)) {
+        format!(". {name} counts on the latest rate until its floor is due, so if rates fall it can miss the floor")
+    } else {
+        return None;
+    };
+    Some(format!(
+        "Cash earns {} a year at the first decision{consequence}, even in cash.",
+        Format::Percent.show(yearly)
+    ))
+}
+
+fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, backtest: &Backtest) -> Option<String> {
+    let Policy::Protect(_) = rule.policy else { return None };
+    let count = |scenarios: &Scenarios| scenarios.stress.as_ref().map(Vec::len);
+    let text = match (strategy.scenarios.as_ref().and_then(count), count(&study.scenarios)) {
+        (Some(0), _) => {
+            "has an empty list of stress rows, so it plans for no fall beyond its window's. For its built-in fall, remove \"stress\" from its own scenarios."
+        }
+        (Some(_), _) if !protect::keeps_its_fall(strategy, &backtest.recipes[rule.recipe]) => {
+            "plans for its own stress rows in place of its built-in fall, which may be larger."
+        }
+        (None, Some(1..)) => {
+            "does not use the study's stress rows. Rows in its own scenarios replace its built-in fall."
+        }
+        _ => return None,
+    };
+    Some(format!("{} {text}", rule.name))
+}
+
+/// Settings that none of these recipes reads.
+fn on_idle_settings(owner: &str, given: &Scenarios, recipes: &[Recipe]) -> Vec<String> {
+    let none = |reads: &dyn Fn(&Recipe) -> bool| !recipes.iter().any(reads);
+    let note = |setting: &str, why: &str| format!("{owner}'s {setting} changes nothing. {why}.");
+    let block = given.block.filter(|block| none(&|recipe| recipe.block == *block && recipe.method == Method::Block));
+    let decay = given.decay.filter(|decay| none(&|recipe| recipe.decay == *decay && recipe.follows_volatility()));
+    let mut notes = Vec::from_iter(block.map(|_| note("length of a run (block)", "It is for the block method")));
+    notes.extend(decay.map(|_| {
+        note(
+            "memory of volatility (decay)",
+            "It is for filtered scenarios and stress rows in volatilities, and protect has its own",
         )
-    })
+    }));
+    notes
 }

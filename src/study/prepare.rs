@@ -231,9 +231,7 @@ fn check_first_date(backtest: &Backtest) -> Result<()> {
                 "Start where an asset has prices for a whole window, or shorten the window",
             ));
         }
-        if let Some(asset) = (0..market.assets.len())
-            .find(|asset| backtest.portfolio.holdings[*asset] > 0.0 && !eligible.contains(asset))
-        {
+        if let Some(asset) = backtest.portfolio.held_outside(&eligible) {
             let cause =
                 format!("\"{}\" is held, but has no full window of returns at {}", market.assets[asset], past.date());
             return Err(Error::at_key(

@@ -1,8 +1,10 @@
 //! What the `protect` strategy is made of. The manual gives the reasons and the measurements.
 
 use crate::error::Result;
+use crate::market::Market;
 use crate::model::{Amount, Costs, Floor, Model, ModelName, PerStage, Rebalance, Strategy};
 use crate::scenario::{Children, Method, Recipe, Sampling, Shock, Stress};
+use serde_json::{Value, json};
 
 /// How quickly the volatility forgets, for each period.
 const DECAY: f64 = 0.8;
@@ -12,11 +14,26 @@ const FALL: f64 = 7.5;
 const PROBABILITY: f64 = 0.001;
 const FLOOR_PENALTY: f64 = 10_000.0;
 
-/// Its scenarios, on the study's window and seed.
-pub fn recipe(shared: &Recipe, strategy: &Strategy, costs: &Costs) -> Recipe {
-    // A position must last until the next chance to trade.
-    let periods = strategy.rebalance.map_or(1, Rebalance::periods);
-    Recipe {
+/// A position must last until the next chance to trade.
+fn fall(rebalance: Option<Rebalance>) -> f64 {
+    FALL * (rebalance.map_or(1, Rebalance::periods) as f64).sqrt()
+}
+
+/// The built-in fall as a study would write it, so that a form can add rows beside it.
+pub fn built_in_row(dates_between_trades: Option<usize>) -> Value {
+    json!({"probability": PROBABILITY, "volatilities": fall(dates_between_trades.map(Rebalance::Every))})
+}
+
+/// Whether one of the recipe's stress rows is at least the built-in fall.
+pub fn keeps_its_fall(strategy: &Strategy, recipe: &Recipe) -> bool {
+    let covers =
+        |stress: &Stress| matches!(stress.shock, Shock::Volatilities(times) if times >= fall(strategy.rebalance));
+    recipe.stress.iter().any(|stress| covers(stress) && stress.probability >= PROBABILITY)
+}
+
+/// Its scenarios, on the study's window and seed, with the keys that the strategy overrides.
+pub fn recipe(shared: &Recipe, strategy: &Strategy, market: &Market, costs: &Costs) -> Result<Recipe> {
+    let built_in = Recipe {
         method: Method::Filtered,
         branching: vec![Children::ALL],
         stage_lengths: vec![1],
@@ -24,12 +41,22 @@ pub fn recipe(shared: &Recipe, strategy: &Strategy, costs: &Costs) -> Recipe {
         decay: DECAY,
         stress: vec![Stress {
             probability: PROBABILITY,
-            shock: Shock::Volatilities(FALL * (periods as f64).sqrt()),
-            // After the fall it must sell, and that must not break the floor either.
-            sale_costs: costs.sell.clone(),
+            shock: Shock::Volatilities(fall(strategy.rebalance)),
+            sale_costs: Vec::new(),
         }],
         ..shared.clone()
-    }
+    };
+    let mut recipe = built_in.with(&strategy.scenarios.clone().unwrap_or_default(), market)?;
+    // After a fall it must sell, and that must not break the floor either.
+    recipe.stress.iter_mut().for_each(|stress| stress.sale_costs.clone_from(&costs.sell));
+    Ok(recipe)
+}
+
+/// What the form says of the fields that are left empty.
+pub fn scenarios_in_words() -> String {
+    format!(
+        "Left empty, it takes every period of the study's window, filtered with a memory of {DECAY}, and a fall of {FALL} volatilities. If you add a stress row, that fall is listed before it."
+    )
 }
 
 /// Falling behind the benchmark costs 1, and running ahead nothing. Each date sets the floor's level.

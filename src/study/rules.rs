@@ -27,12 +27,11 @@ pub fn prepare(study: &Study, market: &Market, wealth: f64, solver: Solver) -> R
     for (index, strategy) in study.strategies.iter().enumerate() {
         let under = |error: Error| error.under(&format!("strategies[{index}]"));
         strategy.check_keys().map_err(under)?;
-        let base = if strategy.model == ModelName::Protect {
-            protect::recipe(&shared, strategy, &costs)
-        } else {
-            shared.clone()
-        };
-        let recipe = base.with(&strategy.scenarios.clone().unwrap_or_default(), market).map_err(under)?;
+        let recipe = match strategy.model {
+            ModelName::Protect => protect::recipe(&shared, strategy, market, &costs),
+            _ => shared.with(&strategy.scenarios.clone().unwrap_or_default(), market),
+        }
+        .map_err(under)?;
         let (stages, name) = (recipe.branching.len(), study.strategy_name(index));
         let floors = FloorRule::all_of(strategy, stages, wealth, market.frequency.periods_a_year()).map_err(under)?;
         let mut policy = policy(strategy, stages, wealth).map_err(under)?;

@@ -4,14 +4,14 @@ use super::outlook::Outlook;
 use super::position::{portfolio, prices_and_lots};
 use super::rounding::{Margin, Rounding};
 use super::warnings;
-use crate::backtest::{Policy, Situation};
+use crate::backtest::{Past, Policy, Situation};
 use crate::error::{Error, Result, require};
 use crate::market::{Dataset, Day, Stamp};
-use crate::model::{Limit, MAX_MONEY, Portfolio, SLACK};
+use crate::model::{Limit, MAX_MONEY, Portfolio};
 use crate::report::counted;
-use crate::report::views::survival;
+use crate::report::views::{planned_floor, survival};
 use crate::solve::Solver;
-use crate::study::Study;
+use crate::study::{Study, Today, notes};
 use serde::{Deserialize, Serialize};
 
 /// What `tracktree trades` prints.
@@ -64,34 +64,13 @@ impl Orders {
         let (prices, lots) = prices_and_lots(today, &market.assets, dataset)?;
         let portfolio = portfolio(today, &market.assets, &prices)?;
         let wealth = portfolio.wealth();
-        let given = |key: &str, amount: Option<f64>| {
-            require(key, amount.unwrap_or(wealth), 1e-12..=MAX_MONEY, "an amount above zero")
-        };
-        let base = given("today.floor_base", today.floor_base)?;
-        let peak = given("today.peak", today.peak.or(today.floor_base))?.max(wealth);
-        if today.peak.zip(today.floor_base).is_some_and(|(peak, base)| peak < base) {
-            return Err(Error::at_key(
-                "today.peak",
-                "the highest wealth so far is below the starting wealth",
-                "Give at least the starting wealth. After a withdrawal, lower both",
-            ));
-        }
+        let (base, peak) = base_and_peak(today, wealth)?;
         let backtest = study.prepare_for_today(market, portfolio, base, solver)?;
-        let rule = &backtest.rules
-            [today.strategy.as_ref().map_or(Ok(0), |name| backtest.rule_named(name, "today.strategy"))?];
+        let index = today.strategy.as_ref().map_or(Ok(0), |name| backtest.rule_named(name, "today.strategy"))?;
+        let rule = &backtest.rules[index];
         let (past, portfolio, names) = (backtest.past(0), &backtest.portfolio, &backtest.market.assets);
         let outlook = past.outlook(rule.recipe);
-        if let Some(asset) = (0..names.len())
-            .find(|asset| portfolio.holdings[*asset] > 0.0 && !outlook.assets.contains(asset))
-            .or(outlook.assets.is_empty().then_some(0))
-        {
-            let cause = format!("\"{}\" has no full window of returns up to {}", names[asset], past.date());
-            return Err(Error::at_key(
-                "today",
-                cause,
-                "Bring its prices up to date, shorten the window, or take it off the list",
-            ));
-        }
+        check_windows(&past, portfolio, &outlook.assets)?;
         let situation = Situation { past: &past, portfolio, costs: &backtest.costs, benchmark: wealth, peak };
         let choice = rule.choose(&situation, &outlook.assets, solver)?;
         let wish: Vec<f64> =
@@ -104,8 +83,9 @@ impl Orders {
         let (floor, unrounded) =
             (rule.floor_to_next_trade(&situation), portfolio.trade_to(&choice.target, &backtest.costs));
         let margin = floor.map(|floor| Margin::of(&unrounded.position(), floor));
-        let trades =
-            Rounding { portfolio, costs: &backtest.costs, mandate: &mandate, margin, lots: &lots, wish: &wish }.round();
+        let rounding =
+            Rounding { portfolio, costs: &backtest.costs, mandate: &mandate, margin, lots: &lots, wish: &wish };
+        let trades = rounding.round();
         if trades.cash < -1e-9 * wealth {
             return Err(Error::no_solution(
                 "these trades cannot raise the withdrawal",
@@ -113,26 +93,17 @@ impl Orders {
             ));
         }
 
-        let mut warnings = Vec::from_iter(warnings::on_typed_prices(today, dataset));
+        let mut warnings = Vec::from_iter(warnings::on_default_strategy(today, &backtest.rules));
+        warnings.extend(warnings::on_typed_prices(today, dataset));
         warnings.extend(warnings::on_data(&backtest, dataset, &prices, &trades, now));
-        warnings.extend(choice.out_of_reach.iter().map(|why| {
-            format!("The limits are out of reach today ({}), so the orders only come near them.", why.without_remedy())
-        }));
-        let is_new = |limit: &&Limit| choice.out_of_reach.is_none() || limit.excess(portfolio, &unrounded) <= SLACK;
-        let broken: Vec<String> = mandate.broken(portfolio, &trades).filter(is_new).map(ToString::to_string).collect();
-        warnings.extend(
-            (!broken.is_empty())
-                .then(|| format!("In whole lots, these orders do not keep: {}. Smaller lots may.", broken.join("; "))),
-        );
-        if margin.is_some_and(|margin| margin.lack(&trades.position()) > 0.0) {
-            warnings.push("In whole lots that keep the limits, the position survives a smaller fall than the strategy wants. Smaller lots may mend that.".into());
-        }
-        warnings.extend(rule.slow_to_sell());
+        warnings.extend(choice.out_of_reach.iter().map(warnings::on_limits_out_of_reach));
+        warnings.extend(warnings::on_rounding(&rounding, &unrounded, &trades, choice.out_of_reach.is_none()));
+        warnings.extend(notes::on_strategy(study, &backtest, index));
         warnings
             .extend(rule.wrong_risk(&situation, &unrounded.position()).map(|text| format!("{}: {text}", rule.name)));
         let (frequency, periods) = (backtest.market.frequency, past.horizons(rule.recipe).next().unwrap_or(1));
         warnings.extend(warnings::on_missing_history(today, rule));
-        warnings.extend(warnings::on_due_floors(rule, peak, frequency.period_name()));
+        warnings.extend(planned_floor(rule, &situation, frequency.period_name()));
         warnings.extend(floor.and_then(|floor| warnings::on_floor_level(floor, wealth, trades.costs)));
         let stages_a_year = frequency.periods_a_year() / periods as f64;
         let outlook_of =
@@ -162,7 +133,7 @@ impl Orders {
             cash_after: trades.cash.max(0.0),
             costs: trades.costs,
             floor,
-            survival: floor.map(|floor| survival(&trades.position(), floor)),
+            survival: floor.map(|floor| survival(&trades.position().select(&outlook.assets), floor, &outlook.tree)),
             orders: (0..names.len())
                 .filter(|&asset| portfolio.holdings[asset] + trades.holdings[asset] > 0.0)
                 .map(order)
@@ -177,5 +148,34 @@ impl Orders {
             with_trading: outlook_of(&trades.position()),
             warnings,
         })
+    }
+}
+
+/// The wealth that the portfolio began with, and its highest.
+fn base_and_peak(today: &Today, wealth: f64) -> Result<(f64, f64)> {
+    let given = |key: &str, amount: Option<f64>| {
+        require(key, amount.unwrap_or(wealth), 1e-12..=MAX_MONEY, "an amount above zero")
+    };
+    let base = given("today.floor_base", today.floor_base)?;
+    let peak = given("today.peak", today.peak.or(today.floor_base))?.max(wealth);
+    if today.peak.zip(today.floor_base).is_some_and(|(peak, base)| peak < base) {
+        return Err(Error::at_key(
+            "today.peak",
+            "the highest wealth so far is below the starting wealth",
+            "Give at least the starting wealth. After a withdrawal, lower both",
+        ));
+    }
+    Ok((base, peak))
+}
+
+/// Something must be there to hold, and all that is held must be there.
+fn check_windows(past: &Past, portfolio: &Portfolio, eligible: &[usize]) -> Result<()> {
+    match portfolio.held_outside(eligible).or(eligible.is_empty().then_some(0)) {
+        None => Ok(()),
+        Some(asset) => Err(Error::at_key(
+            "today",
+            format!("\"{}\" has no full window of returns up to {}", past.names()[asset], past.date()),
+            "Bring its prices up to date, shorten the window, or take it off the list",
+        )),
     }
 }

@@ -1,16 +1,16 @@
 //! What to check before placing the orders.
 
 use super::position::last_price;
+use super::rounding::Rounding;
 use crate::backtest::{Backtest, Rule};
-use crate::error::listing;
-use crate::market::{Dataset, Day, Frequency, Stamp};
-use crate::model::{FloorRule, LEAST_LIKELY_FLOOR, Trades};
+use crate::error::{Error, listing};
+use crate::market::{Dataset, Day, FROZEN_PERIODS, Frequency, Stamp};
+use crate::model::{FloorRule, LEAST_LIKELY_FLOOR, Limit, SLACK, Trades};
 use crate::report::{Format, counted};
 use crate::study::Today;
 
 /// A typed price that differs from the data's by more than this is a move that the scenarios should know of.
 const NOTABLE_MOVE: f64 = 0.02;
-const FROZEN_PERIODS: usize = 3;
 
 pub fn on_data(
     backtest: &Backtest,
@@ -67,6 +67,36 @@ pub fn on_typed_prices(today: &Today, dataset: &Dataset) -> Option<String> {
     })
 }
 
+/// People come for a floor, and the first strategy of a study often has none.
+pub fn on_default_strategy(today: &Today, rules: &[Rule]) -> Option<String> {
+    let floored = rules.iter().find(|rule| !rule.floors.is_empty())?;
+    (today.strategy.is_none() && rules[0].floors.is_empty()).then(|| {
+        format!(
+            "These orders are those of the first strategy, {}, which keeps no floor. To keep one, choose {} as the strategy.",
+            rules[0].name, floored.name
+        )
+    })
+}
+
+/// What the rounded `trades` do not keep. `is_reachable` is false where even the unrounded ones break a limit.
+pub fn on_rounding(rounding: &Rounding, unrounded: &Trades, trades: &Trades, is_reachable: bool) -> Vec<String> {
+    let Rounding { portfolio, mandate, margin, .. } = rounding;
+    let is_new = |limit: &&Limit| is_reachable || limit.excess(portfolio, unrounded) <= SLACK;
+    let broken: Vec<String> = mandate.broken(portfolio, trades).filter(is_new).map(ToString::to_string).collect();
+    let mut warnings = Vec::from_iter(
+        (!broken.is_empty())
+            .then(|| format!("In whole lots, these orders do not keep: {}. Smaller lots may.", broken.join("; "))),
+    );
+    if margin.is_some_and(|margin| margin.lack(&trades.position()) > 0.0) {
+        warnings.push("In whole lots that keep the limits, the position survives a smaller fall than the strategy wants. Smaller lots may mend that.".into());
+    }
+    warnings
+}
+
+pub fn on_limits_out_of_reach(why: &Error) -> String {
+    format!("The limits are out of reach today ({}), so the orders only come near them.", why.without_remedy())
+}
+
 /// A floor that starts afresh at each visit follows wealth down, and protects nothing.
 pub fn on_missing_history(today: &Today, rule: &Rule) -> Option<String> {
     let any = |needs: fn(&FloorRule) -> bool| rule.floors.iter().any(needs);
@@ -86,21 +116,6 @@ pub fn on_missing_history(today: &Today, rule: &Rule) -> Option<String> {
             missing.join(" and ")
         )
     })
-}
-
-/// A floor that is due on one date is planned for at another level before it, and not at all after it.
-pub fn on_due_floors(rule: &Rule, peak: f64, period: &str) -> Vec<String> {
-    let sentence = |(periods, level): (f64, f64)| {
-        if periods <= 0.0 {
-            return "A floor has already fallen due, so these orders do not protect it.".into();
-        }
-        format!(
-            "A floor of {} is due within {}. Until then, the floor shown is the cash that would grow into it.",
-            Format::rounded(level),
-            counted(periods.ceil() as usize, period)
-        )
-    };
-    rule.floors.iter().filter_map(|floor| floor.due(peak)).map(sentence).collect()
 }
 
 pub fn on_floor_level(floor: f64, wealth: f64, costs: f64) -> Option<String> {

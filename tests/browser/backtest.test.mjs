@@ -99,6 +99,23 @@ test("a new group has the current data's assets, and a renamed strategy stays ch
   assert.deepEqual([study.limits.groups[0].assets, study.today.strategy], [["Alpha", "Beta"], "Mine"]);
 });
 
+test("adding and removing a stress row never costs protect its own fall", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  const protect = async () => (await shownResult(page)).strategies[1];
+  const before = await protect();
+  await set(page, "strategies[1].scenarios.decay", "");
+  const card = page.locator('.card[data-key="strategies[1]"]');
+  await card.getByRole("button", { name: "Add a stress row" }).click();
+  await settled(page);
+  const { stress } = JSON.parse(await savedStudy(page)).strategies[1].scenarios;
+  assert.deepEqual(stress, [{ probability: 0.001, volatilities: 7.5 }, { probability: 0.01, benchmark: -0.2 }]);
+  assert.equal((await protect()).metrics.floors[0].dates_below, 0);
+  for (const row of [1, 0]) await card.getByRole("button", { name: "Remove this stress row" }).nth(row).click();
+  await settled(page);
+  assert.deepEqual(JSON.parse(await savedStudy(page)), example());
+  assert.deepEqual(await protect(), before);
+});
+
 test("a long run shows progress and can be cancelled", async (t) => {
   const page = await openApp(t, browser, site.url);
   await set(page, "scenarios.branching", "all, 30, 10");

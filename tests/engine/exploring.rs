@@ -2,6 +2,7 @@
 
 use crate::bad_input::with;
 use crate::command_line::{folder_with, tracktree};
+use crate::stresses::with_leveraged_fund;
 use crate::support::*;
 use serde_json::{Value, json};
 
@@ -151,4 +152,23 @@ fn the_curve_of_multipliers_trades_on_the_dates_of_its_rival() {
     let output = sweep(cppi, json!({"analysis": "start_dates", "steps": 6, "every": 4, "values": [20]}), 2, 1);
     let rows = &output["tables"][1]["rows"];
     assert_eq!(rows[0].as_array().unwrap()[1..], rows[1].as_array().unwrap()[1..]);
+}
+
+#[test]
+fn start_dates_are_about_the_chosen_strategy_and_begin_when_there_is_something_to_hold() {
+    let strategies = json!([
+        {"name": "Even", "model": "equal_weight"},
+        {"name": "Low", "model": "cppi", "floor": "80%", "multiplier": 2},
+        {"name": "High", "model": "cppi", "floor": "95%", "multiplier": 2},
+    ]);
+    let late = with(study(strategies), "backtest", json!({"start": friday(38)}));
+    for (chosen, row, name) in [(Value::Null, 1, "Low"), (json!("High"), 2, "High")] {
+        let explore = json!({"analysis": "start_dates", "steps": 2, "every": 3, "values": [2], "strategy": chosen});
+        let folder = folder_with(&with(late.clone(), "explore", explore), &with_leveraged_fund(12));
+        let output = tracktree(folder.path(), &["explore", "study.json"]).json();
+        assert!(output["points"].as_array().unwrap().iter().all(|point| point["error"].is_null()));
+        assert!(output.to_string().contains(&format!("3 windows of 2 weeks from {} on, {name} ended", friday(32))));
+        let means = column(&output["tables"][1], 1);
+        assert!(means[3] == means[row] && means[1] != means[2], "{means:?}");
+    }
 }

@@ -4,10 +4,11 @@ use crate::bad_input::with;
 use crate::support::*;
 use serde_json::{Value, json};
 use tracktree::market::Day;
-use tracktree::report::views::story;
+use tracktree::report::views::{story, wealth_chart};
+use tracktree::study::protect;
 
 /// The index and cash alone, through these weekly returns after 40 calm ones.
-fn on_index(strategies: Value, later: &[f64]) -> (Value, String) {
+pub fn on_index(strategies: Value, later: &[f64]) -> (Value, String) {
     let calm = (0..40).map(|week| if week % 2 == 0 { 0.02 } else { -0.02 });
     let levels = [0.0].into_iter().chain(calm).chain(later.iter().copied()).scan(100.0, |level, gain| {
         *level *= 1.0 + gain;
@@ -124,6 +125,27 @@ fn below_its_floor_protect_stays_in_cash_and_says_that_it_is_stuck() {
 }
 
 #[test]
+fn wealth_can_be_stuck_before_its_floor_is_due() {
+    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950, "floor_due": 10}]), &[-0.3, 0.2, 0.2]);
+    let result = run(&study, &csv).unwrap();
+    assert!(story(&result).contains(&format!("stuck at the floor, almost all in cash, since {}", friday(41))));
+    assert!(wealth_chart(&result).traces.iter().all(|trace| !trace.name.contains("floor")));
+}
+
+#[test]
+fn protect_says_when_it_cannot_follow_a_money_fund_and_when_it_counts_on_interest() {
+    let rows: Vec<Vec<f64>> = (0..24).map(|week| vec![1.0005f64.powi(week); 3]).collect();
+    let remarks = |study: Value| run(&study, &to_csv(&rows)).unwrap().remarks().join(" ");
+    let plain = with(study(json!([{"model": "protect", "floor": 900}])), "data/assets", json!(["A1"]));
+    assert!(remarks(with(plain.clone(), "costs/buy", json!(0.002))).contains("far less than its floor allows"));
+    assert_eq!(remarks(with(plain.clone(), "costs", json!({}))), "");
+
+    let due = with(plain, "strategies", json!([{"model": "protect", "floor": 900, "floor_due": 9}]));
+    assert!(remarks(with(due.clone(), "cash_rate", json!("A2"))).contains("if rates fall it can miss the floor"));
+    assert!(!remarks(with(due, "cash_rate", json!(0.02))).contains("if rates fall"));
+}
+
+#[test]
 fn after_the_fall_that_it_plans_for_protect_can_pay_for_selling() {
     let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[(-7.5f64 * 0.02).exp() - 1.0, 0.0, 0.0]);
     let result = run(&with(study, "costs/sell", json!(0.05)), &csv).unwrap();
@@ -131,12 +153,24 @@ fn after_the_fall_that_it_plans_for_protect_can_pay_for_selling() {
 }
 
 #[test]
+fn it_can_pay_for_selling_after_the_users_own_fall_too() {
+    let own = json!({"stress": [{"probability": 0.01, "benchmark": -0.3}]});
+    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950, "scenarios": own}]), &[-0.3, 0.0, 0.0]);
+    let result = run(&with(study, "costs/sell", json!(0.05)), &csv).unwrap();
+    assert_near(result.strategies[0].steps[0].holdings[0], 50.0 / (1.0 - 0.7 * 0.95), 1e-3);
+    assert_near(result.strategies[0].wealth[3], 950.0, 1e-3);
+}
+
+#[test]
 fn a_frozen_price_is_noted_and_does_not_pass_for_calm() {
     let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[0.0; 12]);
     let result = run(&study, &csv).unwrap();
-    let held = |step: usize| result.strategies[0].steps[step].holdings[0];
-    // Only the long run's share of the volatility has fallen.
-    assert!(held(11) < 1.05 * held(0), "{} after {}", held(11), held(0));
+    // The long run's share of the volatility falls a little. From three still weeks on, the next move spans them all.
+    for (still, weeks_in_move) in [(2, 1.0f64), (3, 4.0), (11, 12.0)] {
+        let volatility = 0.02 * (0.7 + 0.3 * (40.0 / (40.0 + still as f64)).sqrt());
+        let fall = 1.0 - (-7.5 * volatility * weeks_in_move.sqrt()).exp();
+        assert_near(result.strategies[0].steps[still].holdings[0], 50.0 / fall, 0.01);
+    }
     assert!(result.remarks()[0].contains(&format!("{}: its price has not moved for 5 weeks", friday(45))));
 }
 
@@ -181,6 +215,12 @@ fn what_defeats_protect_is_noted() {
         (noted("limits/min_holding", json!(0.9)), "far less than its floor allows"),
         (noted("limits/max_turnover", json!(0.05)), "With turnover at most 5%, it can fall"),
         (own("floor", json!(80)), "write it with its sign"),
+        (own("floor_growth", json!(0.03)), "Cash earns 0.00% a year at the first decision, which does not keep up"),
+        (noted("cash_rate", json!(-0.01)), "Cash earns −1.00% a year"),
+        (own("scenarios/stress", json!([])), "plans for no fall beyond its window's"),
+        (own("scenarios/stress", json!([{"probability": 0.01, "benchmark": -0.05}])), "in place of its built-in fall"),
+        (own("scenarios/block", json!(8)), "protect's length of a run (block) changes nothing"),
+        (noted("scenarios/decay", json!(0.95)), "The study's memory of volatility (decay) changes nothing"),
         (own("rebalance", json!("once")), "can fall far through its floor"),
         (own("triggers/gap", json!(0.2)), "can fall far through its floor"),
         (noted("limits/max_cash", json!(0.1)), "more invested than its floor can bear"),
@@ -192,6 +232,19 @@ fn what_defeats_protect_is_noted() {
         assert_eq!(remarks.iter().filter(|remark| remark.contains(words)).count(), 1, "{words}: {remarks:?}");
     }
     assert!(own("floor", json!("10%")).is_empty() && noted("limits/max_cash", json!(0.9)).is_empty());
+    assert!(own("scenarios/decay", json!(0.95)).is_empty());
+    assert!(
+        own("scenarios/stress", json!([protect::built_in_row(None), {"probability": 0.01, "benchmark": -0.05}]))
+            .is_empty()
+    );
+    assert!(own("scenarios", json!({"method": "block", "block": 8})).is_empty());
+
+    let with_interest = |keys: Value| {
+        let study = with(study.clone(), "cash_rate", json!(0.05));
+        run(&with(study, "strategies", json!([keys])), &csv).unwrap().remarks().join(" ")
+    };
+    assert_eq!(with_interest(json!({"model": "protect", "floor": 950, "floor_growth": 0.05})), "");
+    assert!(with_interest(json!({"model": "protect", "floor": 80, "floor_due": 52})).contains("floor is 80 in money"));
 }
 
 #[test]
@@ -213,5 +266,5 @@ fn events_set_off_trades_and_say_why() {
             .flat_map(|strategy| &strategy.steps[1..])
             .all(|step| step.trigger.is_some() == (step.traded() > 0.0))
     );
-    assert_eq!(tracktree::report::views::wealth_chart(&result).traces.last().unwrap().points[0].label, reasons(2)[3]);
+    assert_eq!(wealth_chart(&result).traces.last().unwrap().points[0].label, reasons(2)[3]);
 }

@@ -155,3 +155,27 @@ fn limits_that_hold_protect_in_the_market_are_pointed_out() {
     };
     assert!(warns(&under(0.1), "more invested than its floor can bear") && under(0.9).warnings.is_empty());
 }
+
+#[test]
+fn orders_without_a_floor_name_the_strategy_that_has_one_unless_they_were_asked_for() {
+    let both =
+        study(json!([{"name": "Even", "model": "equal_weight"}, with(protect(json!(900)), "name", json!("Safe"))]));
+    let is_named = |today: Value| {
+        warns(&decide(&with(both.clone(), "today", today), &to_csv(&prices(1, 2, 30))).unwrap(), "choose Safe")
+    };
+    assert!(is_named(json!({"cash": 1000})) && !is_named(json!({"cash": 1000, "strategy": "Even"})));
+}
+
+#[test]
+fn orders_say_when_protect_has_lost_its_fall() {
+    let unstressed = with(protect(json!(900)), "scenarios/stress", json!([]));
+    assert!(warns(&orders(unstressed, json!({"cash": 1000})).unwrap(), "plans for no fall"));
+}
+
+#[test]
+fn a_floor_that_is_planned_higher_than_it_stands_is_explained() {
+    let growing = with(protect(json!(900)), "floor_growth", json!(0.1));
+    let every = |dates: u32| orders(with(growing.clone(), "rebalance", json!(dates)), json!({"cash": 1000})).unwrap();
+    assert_near(every(13).floor.unwrap(), 900.0 * 1.1f64.powf(0.25), 1e-9);
+    assert!(warns(&every(13), "In one week the floor is 902") && !warns(&every(1), "In one week"));
+}

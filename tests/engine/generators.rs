@@ -3,7 +3,7 @@
 use crate::support::*;
 use tracktree::market::{Returns, Stamp};
 use tracktree::report::statistics::{correlation, deviation, mean};
-use tracktree::scenario::{Children, Method, Recipe, Sampling, Tree, WindowMode, generate};
+use tracktree::scenario::{Children, Method, Recipe, Sampling, Shock, Stress, Tree, WindowMode, generate};
 
 pub fn window(assets: usize, rows: usize) -> Returns {
     let mut window = Returns::new(assets);
@@ -127,6 +127,22 @@ fn blocks_go_on_to_the_next_row_and_long_stages_compound() {
         1.00495f64.powi(13) - 1.0,
         6e-4,
     );
+}
+
+#[test]
+fn in_a_long_stage_a_shock_is_the_same_and_cash_earns_all_its_interest() {
+    let stress = Stress { probability: 0.01, shock: Shock::Given(vec![-0.2; 2]), sale_costs: Vec::new() };
+    let long = Recipe {
+        stage_lengths: vec![1, 13],
+        stress: vec![stress],
+        ..recipe(Method::Bootstrap, &[Children::Count(1), Children::Count(1)])
+    };
+    let tree = generate(&long, &window(1, 10), &[vec![-0.2, 0.0005, -0.2]], Stamp::Row(0));
+    assert_eq!(drawn(&tree, 2), [-0.2, 0.0005, -0.2]);
+    for child in tree.children(1) {
+        assert_near(tree.outcome(*child).cash, 1.0005f64.powi(13) - 1.0, 1e-14);
+    }
+    assert_eq!(benchmarks(&tree, 1)[1], -0.2);
 }
 
 #[test]

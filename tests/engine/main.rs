@@ -21,4 +21,5 @@ mod referees;
 mod reference;
 mod sharing;
 mod stored;
+mod stresses;
 mod support;

@@ -139,8 +139,10 @@ impl State {
         });
     }
 
-    pub fn push(self, key: &str, value: Value) {
-        self.set(&format!("{key}[{}]", untrack(|| self.count(key))), value);
+    pub fn extend(self, key: &str, items: Vec<Value>) {
+        let mut list = untrack(|| self.get(key)).as_array().cloned().unwrap_or_default();
+        list.extend(items);
+        self.set(key, list.into());
     }
 
     /// Makes a change that can be undone.

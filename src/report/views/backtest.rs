@@ -60,7 +60,8 @@ pub fn wealth_chart(result: &StudyResult) -> Chart {
     let first_floor = chart.traces.len();
     let mut drawn: Vec<&[Option<f64>]> = Vec::new();
     for (index, strategy) in result.strategies.iter().enumerate() {
-        for (number, levels) in strategy.floors.iter().enumerate() {
+        // A floor that falls due after the last date has nothing to draw.
+        for (number, levels) in strategy.floors.iter().enumerate().filter(|floor| floor.1.iter().any(Option::is_some)) {
             let is_flat = levels.iter().all(|level| *level == levels[0]);
             let name = match levels[0].filter(|_| is_flat) {
                 Some(level) => format!("Floor at {}", Format::rounded(level)),

@@ -4,8 +4,10 @@ mod backtest;
 mod holdings;
 mod measures;
 mod story;
+mod survival;
 
 pub use backtest::{backtest, convergence_chart, deviation_chart, wealth_chart};
 pub use holdings::{holdings, holdings_by_date, holdings_chart, trades_table};
 pub use measures::{MEASURES, MeasureInfo, headline_table};
-pub use story::{story, survival};
+pub use story::story;
+pub use survival::{planned_floor, survival};

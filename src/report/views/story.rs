@@ -1,10 +1,7 @@
 //! What happened, in a sentence or two.
 
-use crate::model::Portfolio;
 use crate::report::format::{Format, counted};
-use crate::report::metrics::ROUNDING;
 use crate::report::result::{StrategyResult, StudyResult};
-use crate::report::stuck::{is_stuck, stuck_since};
 
 pub fn story(result: &StudyResult) -> String {
     let running = || result.strategies.iter().filter(|strategy| strategy.wealth.len() > 1);
@@ -22,8 +19,7 @@ pub fn story(result: &StudyResult) -> String {
     let mut story =
         format!("{} {verb} {own} against the benchmark's {benchmark}{}", lead.name, floor_record(result, lead));
     story.extend(
-        stuck_since(&lead.steps, &lead.floors)
-            .map(|step| format!(". It has been stuck at the floor, almost all in cash, since {}", result.dates[step])),
+        lead.stuck_since.map(|date| format!(". It has been stuck at the floor, almost all in cash, since {date}")),
     );
     match closest {
         Some((strategy, error)) if strategy.name == lead.name => {
@@ -61,24 +57,6 @@ fn floor_record(result: &StudyResult, strategy: &StrategyResult) -> String {
             ", and {} {floor} on {}, the one date on which that counts",
             if below == 0 { "met" } else { "missed" },
             result.dates[due]
-        ),
-    }
-}
-
-/// How large a fall a position survives.
-pub fn survival(position: &Portfolio, floor: f64) -> String {
-    const STUCK: &str = "almost all is in cash, and only interest or a deposit can free it";
-    let (level, short) = (Format::rounded(floor), floor - position.wealth());
-    if short > ROUNDING * floor {
-        let outlook = if is_stuck(position, floor) { format!("stuck: {STUCK}") } else { "survives no fall".into() };
-        return format!("Wealth is then {} below its floor of {level}, and {outlook}.", Format::rounded(short));
-    }
-    match position.fall_to(floor) {
-        _ if is_stuck(position, floor) => format!("Wealth is then stuck at its floor of {level}: {STUCK}."),
-        fall if fall >= 1.0 => format!("Cash alone then covers the floor of {level}."),
-        fall => format!(
-            "The position then survives a fall of {:.1}% in what it holds. A larger one before the next trade breaks the floor of {level}.",
-            (1000.0 * fall.max(0.0)).floor() / 10.0
         ),
     }
 }

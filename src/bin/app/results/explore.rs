@@ -127,8 +127,8 @@ pub fn panel(state: State) -> impl IntoView {
             "trust" => &["values", "seeds"],
             _ => &["values"],
         };
-        let strategy = (!["custom", "start_dates"].contains(&name.as_str()))
-            .then(|| strategy_name_field(state, "explore.strategy", "The first that fits"));
+        let strategy =
+            (name != "custom").then(|| strategy_name_field(state, "explore.strategy", "The first that fits"));
         view! {
             <div class="headline"><p><b>{title}</b>" "<span class="caption">{about}</span></p>{action("All analyses", move || state.set("explore", json!(null)))}</div>
             <div class="toolbar">{strategy}{keys.iter().map(|key| field(state, format!("explore.{key}"))).collect_view()}{run.status()}</div>

@@ -94,10 +94,13 @@ pub fn bound(label: Label, field: &'static Field) -> AnyView {
     }
     let (id, help_id, is_invalid) = label.attributes();
     let is_percent = move || field.input == Input::Percent && !shown.read().starts_with(char::is_alphabetic);
+    // A strategy's own scenarios start from the study's or from its model's, not from the usual ones.
+    let is_inherited = label.key.contains("].scenarios.") && field.key.starts_with("scenarios.");
+    let placeholder = if is_inherited { "default" } else { field.absent };
     let control = view! {
         <span class="control" class:percent=is_percent>
             <input type="text" id=id aria-describedby=help_id aria-invalid=is_invalid autocomplete="off" spellcheck="false"
-                placeholder=field.absent prop:value=shown on:change=move |event| set(event_target_value(&event))/>
+                placeholder=placeholder prop:value=shown on:change=move |event| set(event_target_value(&event))/>
         </span>
     };
     label.around(control.into_any())
@@ -124,7 +127,7 @@ pub fn list(
     state: State,
     key: String,
     noun: &'static str,
-    new_item: fn(State) -> serde_json::Value,
+    new_items: fn(State, &str) -> Vec<serde_json::Value>,
     item: fn(State, &str) -> AnyView,
 ) -> AnyView {
     let key = StoredValue::new(key);
@@ -132,11 +135,16 @@ pub fn list(
     let group = move |index: usize| {
         let own = format!("{}[{index}]", key.read_value());
         let body = item(state, &own);
-        view! { <div class="group">{body}{action(format!("Remove this {noun}"), move || state.set(&own, serde_json::Value::Null))}</div> }
+        // An empty list would look like none, yet override what a strategy inherits.
+        let remove = move || {
+            let removed = if count.get_untracked() == 1 { key.get_value() } else { own.clone() };
+            state.set(&removed, serde_json::Value::Null);
+        };
+        view! { <div class="group">{body}{action(format!("Remove this {noun}"), remove)}</div> }
     };
     view! {
         <For each=move || 0..count.get() key=|index| *index children=group/>
-        <div class="actions">{action(format!("Add a {noun}"), move || state.push(&key.get_value(), untrack(|| new_item(state))))}</div>
+        <div class="actions">{action(format!("Add a {noun}"), move || state.extend(&key.get_value(), untrack(|| new_items(state, &key.read_value()))))}</div>
     }
     .into_any()
 }

@@ -13,7 +13,9 @@ fn asset_group(state: State, key: String, name: String, keys: &[&str]) -> AnyVie
 }
 
 pub fn limits(state: State) -> impl IntoView {
-    let group = |state| json!({"name": "Group", "assets": assets(state).into_iter().take(2).collect::<Vec<_>>()});
+    let group = |state, _: &str| {
+        vec![json!({"name": "Group", "assets": assets(state).into_iter().take(2).collect::<Vec<_>>()})]
+    };
     let groups = move || {
         list(state, "limits.groups".into(), "group", group, |state, key| {
             fields(state, key, &["name", "assets", "min", "max"])

@@ -8,6 +8,8 @@ mod strategies;
 use crate::state::State;
 use field::{fields, fold, select};
 use leptos::prelude::*;
+use serde_json::{Value, json};
+use tracktree::study::protect;
 
 const SOLVERS: [(&str, &str); 5] = [
     ("auto", "Automatic"),
@@ -61,14 +63,21 @@ fn scenarios(state: State, prefix: String) -> impl IntoView {
     let more = ["method", "window_mode", "seed", "stage_lengths", "sampling", "decay", "block"]
         .map(|key| format!("scenarios.{key}"));
     let row = |state, key: &str| fields(state, key, &["probability", "benchmark", "worst_times", "volatilities"]);
-    let stress = move || {
-        field::list(
-            state,
-            stress.clone(),
-            "stress row",
-            |_| serde_json::json!({"probability": 0.01, "benchmark": -0.2}),
-            row,
-        )
-    };
+    let stress = move || field::list(state, stress.clone(), "stress row", new_stress_rows, row);
     (main, fold("More", move || (fields(state, &prefix, &more.each_ref().map(String::as_str)), stress())))
+}
+
+/// A list of its own replaces the rows that a strategy had, so the first new row brings those along.
+fn new_stress_rows(state: State, key: &str) -> Vec<Value> {
+    let owner =
+        key.strip_suffix(".scenarios.stress").filter(|_| state.get(key).is_null()).map(|owner| state.get(owner));
+    let mut rows = match owner {
+        Some(strategy) if strategy["model"] == "protect" => {
+            vec![protect::built_in_row(strategy["rebalance"].as_u64().map(|dates| dates as usize))]
+        }
+        Some(_) => state.get("scenarios.stress").as_array().cloned().unwrap_or_default(),
+        None => Vec::new(),
+    };
+    rows.push(json!({"probability": 0.01, "benchmark": -0.2}));
+    rows
 }

@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use serde_json::{Value, json};
 use tracktree::model::ModelName;
 use tracktree::report::Colour;
-use tracktree::study::{Field, Input, families, path};
+use tracktree::study::{Field, Input, families, path, protect};
 
 /// The keys that a card shows without unfolding.
 const COMMON: [&str; 8] =
@@ -127,9 +127,18 @@ fn settings(state: State, key: String, model: ModelName) -> impl IntoView {
         fold("Trade only when needed", move || {
             fields(state, &events, &["triggers.gap", "triggers.drift", "triggers.floor"])
         }),
-        (model != ModelName::EqualWeight)
-            .then(|| fold("Its own scenarios", move || super::scenarios(state, own.clone()))),
+        (model != ModelName::EqualWeight).then(|| own_scenarios(state, own, model)),
     )
+}
+
+fn own_scenarios(state: State, key: String, model: ModelName) -> AnyView {
+    fold("Its own scenarios", move || {
+        let when_empty = match model {
+            ModelName::Protect => protect::scenarios_in_words(),
+            _ => "Left empty, it takes the study's scenarios.".into(),
+        };
+        (view! { <p class="caption">{when_empty}</p> }, super::scenarios(state, key.clone()))
+    })
 }
 
 fn floors(state: State, key: String) -> AnyView {
@@ -137,7 +146,7 @@ fn floors(state: State, key: String) -> AnyView {
         state,
         key,
         "floor",
-        |_| json!({"level": "90%", "below": 100}),
+        |_, _| vec![json!({"level": "90%", "below": 100})],
         |state, key| {
             let own = key.to_string();
             (

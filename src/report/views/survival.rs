@@ -1,0 +1,73 @@
+//! How large a fall a position survives, in words.
+
+use crate::backtest::{Rule, Situation};
+use crate::model::Portfolio;
+use crate::report::format::{Format, counted};
+use crate::report::metrics::ROUNDING;
+use crate::scenario::Tree;
+
+/// Above this beta, a fall in the holdings sounds safer than it is.
+const NOTABLE_BETA: f64 = 1.25;
+
+/// `tree` is over the same assets as `position`.
+pub fn survival(position: &Portfolio, floor: f64, tree: &Tree) -> String {
+    const STUCK: &str = "almost all is in cash, and only interest or a deposit can free it";
+    let (level, short) = (Format::rounded(floor), floor - position.wealth());
+    if short > ROUNDING * floor {
+        let outlook = if position.is_stuck_at(floor) { format!("stuck: {STUCK}") } else { "survives no fall".into() };
+        return format!("Wealth is then {} below its floor of {level}, and {outlook}.", Format::rounded(short));
+    }
+    match position.fall_to(floor) {
+        _ if position.is_stuck_at(floor) => format!("Wealth is then stuck at its floor of {level}: {STUCK}."),
+        fall if fall >= 1.0 => format!("Cash alone then covers the floor of {level}."),
+        fall => format!(
+            "The position then survives a fall of {:.1}% in what it holds. A larger one before the next trade breaks the floor of {level}.{}",
+            (1000.0 * fall.max(0.0)).floor() / 10.0,
+            in_benchmark_terms(position, tree, fall).unwrap_or_default()
+        ),
+    }
+}
+
+fn in_benchmark_terms(position: &Portfolio, tree: &Tree, fall: f64) -> Option<String> {
+    let (invested, children) = (position.wealth() - position.cash, tree.children(0));
+    let mean: f64 = children.iter().map(|&child| tree.reach(child) * tree.outcome(child).benchmark).sum();
+    let (mut covariance, mut variance) = (0.0, 0.0);
+    for &child in children {
+        let outcome = tree.outcome(child);
+        let gain: f64 = position.holdings.iter().zip(outcome.assets).map(|(held, gain)| held * gain).sum();
+        let weight = tree.reach(child) * (outcome.benchmark - mean);
+        covariance += weight * gain / invested;
+        variance += weight * (outcome.benchmark - mean);
+    }
+    let beta = covariance / variance;
+    (beta.is_finite() && beta > NOTABLE_BETA).then(|| {
+        format!(
+            " What it holds moves {beta:.1} times as much as the benchmark, so a fall of about {:.0}% in the benchmark is enough.",
+            100.0 * fall.max(0.0) / beta
+        )
+    })
+}
+
+/// Why the floor that a strategy plans for today is not the one that was stated.
+pub fn planned_floor(rule: &Rule, situation: &Situation, period: &str) -> Vec<String> {
+    let on_due = |(periods, level): (f64, f64)| match periods - situation.past.step() as f64 {
+        ..=0.0 => "A floor has already fallen due, so it is no longer protected.".into(),
+        left => format!(
+            "A floor of {} is due within {}. Until then, the floor shown is the cash that would grow into it.",
+            Format::rounded(level),
+            counted(left.ceil() as usize, period)
+        ),
+    };
+    let mut sentences: Vec<String> =
+        rule.floors.iter().filter_map(|floor| floor.due(situation.peak)).map(on_due).collect();
+    if let Some((next, shown)) = rule.floor(situation, 1).zip(rule.floor_to_next_trade(situation))
+        && shown > next * (1.0 + ROUNDING)
+    {
+        sentences.push(format!(
+            "In one {period} the floor is {}. The floor shown is higher: it is the cash that would stay above it until the next trade, in {}.",
+            Format::rounded(next),
+            counted(rule.rebalance.periods(), period)
+        ));
+    }
+    sentences
+}

@@ -1,0 +1,71 @@
+//! All that is known of some assets so far, from which stress rows are sized.
+
+use super::volatility::log_return;
+use crate::market::{Outcome, Returns};
+
+pub struct History<'a> {
+    returns: &'a Returns,
+    swings: &'a Returns,
+    /// The count of rows that are known.
+    known: usize,
+    pub assets: &'a [usize],
+}
+
+/// Over the periods that an asset shares with the benchmark: its squares, their products and the benchmark's squares.
+struct Sums {
+    own: f64,
+    joint: f64,
+    benchmark: f64,
+}
+
+impl<'a> History<'a> {
+    pub fn new(returns: &'a Returns, swings: &'a Returns, known: usize, assets: &'a [usize]) -> Self {
+        Self { returns, swings, known, assets }
+    }
+
+    fn periods(&self, table: &'a Returns) -> impl Iterator<Item = Outcome<'a>> + use<'a> {
+        (0..self.known).map(|row| table.outcome(row)).filter(|period| !(period.benchmark + period.cash).is_nan())
+    }
+
+    /// The multiple of the benchmark that `of` gives, or 1 if the benchmark never moved.
+    fn multiple(&self, table: &'a Returns, asset: usize, of: fn(Sums) -> f64) -> f64 {
+        let mut sums = Sums { own: 0.0, joint: 0.0, benchmark: 0.0 };
+        for period in self.periods(table).filter(|period| !period.assets[asset].is_nan()) {
+            sums.own += period.assets[asset] * period.assets[asset];
+            sums.joint += period.assets[asset] * period.benchmark;
+            sums.benchmark += period.benchmark * period.benchmark;
+        }
+        if sums.benchmark > 0.0 { of(sums) } else { 1.0 }
+    }
+
+    pub fn latest_cash(&self) -> f64 {
+        self.returns.outcome(self.known - 1).cash
+    }
+
+    /// The log returns of the benchmark's worst period. An asset that had no price then moves with it by its beta.
+    pub fn worst(&self) -> Vec<f64> {
+        let worst = self.periods(self.returns).min_by(|a, b| a.benchmark.total_cmp(&b.benchmark));
+        let worst = worst.unwrap_or_else(|| self.returns.outcome(self.known - 1));
+        let own = |&asset: &usize| match worst.assets[asset] {
+            gain if gain.is_nan() => {
+                log_return(worst.benchmark) * self.multiple(self.returns, asset, |sums| sums.joint / sums.benchmark)
+            }
+            gain => log_return(gain),
+        };
+        self.assets.iter().map(own).chain([worst.cash, worst.benchmark].map(log_return)).collect()
+    }
+
+    /// Where an asset had no price, it has the benchmark's swing, times the ratio of their volatilities.
+    pub fn swings(&self) -> Returns {
+        let (mut table, mut ratios) = (Returns::new(self.assets.len()), vec![None; self.assets.len()]);
+        let ratio = |asset: usize| self.multiple(self.swings, asset, |sums| (sums.own / sums.benchmark).sqrt());
+        for period in self.periods(self.swings) {
+            let own = |(&asset, known): (&usize, &mut Option<f64>)| match period.assets[asset] {
+                swing if swing.is_nan() => period.benchmark * *known.get_or_insert_with(|| ratio(asset)),
+                swing => swing,
+            };
+            table.push(self.assets.iter().zip(&mut ratios).map(own).chain([period.cash, period.benchmark]));
+        }
+        table
+    }
+}
