@@ -81,13 +81,13 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
         counted(inside.ahead[stages], period)
     );
     let survived = |floor: f64| survival(&solved.solution.trades.position(), floor, &inside.decision.tree);
-    let on_floors = rule.floor_to_next_trade(&situation).map(survived).into_iter();
-    story.extend(on_floors.chain(planned_floor(rule, &situation, period)).map(|sentence| format!(" {sentence}")));
+    story.extend(rule.floor_to_next_trade(&situation).map(|floor| format!(" {}", survived(floor))));
+    let notes = Some(planned_floor(rule, &situation, period)).filter(|notes| !notes.is_empty()).map(Block::Notes);
     let convergence = convergence_chart(
         solved.solution.convergence.iter().map(|convergence| (arrival.strategy, rule.name.as_str(), convergence)),
     );
     let charts = [inside.fan(), inside.tree(), inside.shortfall()].into_iter().chain(convergence);
-    Ok([Block::Story(story)].into_iter().chain(charts.map(Block::from)).collect())
+    Ok([Block::Story(story)].into_iter().chain(notes).chain(charts.map(Block::from)).collect())
 }
 
 impl Inside<'_> {

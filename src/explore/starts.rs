@@ -64,7 +64,7 @@ fn against_cppi(lead: &StartsRow, curve: &[StartsRow]) -> Option<String> {
     let as_safe = curve.iter().filter(|row| row.worst_breach <= lead.worst_breach);
     let best = as_safe.max_by(|a, b| a.mean.total_cmp(&b.mean))?;
     Some(format!(
-        " Of the multipliers tried, the best CPPI with no deeper breach, picked in hindsight, has {} and ended at {}.",
+        " Of the multipliers tried, the best for CPPI with no deeper breach, picked in hindsight, is {}, which ended at {}.",
         best.name.strip_prefix(CURVE_PREFIX)?,
         Format::rounded(best.mean)
     ))

@@ -71,10 +71,6 @@ fn the_fall_that_a_leveraged_position_survives_is_given_for_the_benchmark_too() 
         let study = with(with(study(cppi), "costs", json!({})), "today", json!({"cash": 1000, "lot": 0}));
         decide(&with(study, "data/assets", json!([asset])), &with_leveraged_fund(0)).unwrap().survival.unwrap()
     };
-    assert!(
-        sentence("A1").contains("3.0 times as much as the benchmark, so a fall of about 13%"),
-        "{}",
-        sentence("A1")
-    );
+    assert!(sentence("A1").contains("in what it holds, which is about 13% in the benchmark"), "{}", sentence("A1"));
     assert!(!sentence("Index").contains("benchmark"));
 }

@@ -21,7 +21,7 @@ pub fn survival(position: &Portfolio, floor: f64, tree: &Tree) -> String {
         _ if position.is_stuck_at(floor) => format!("Wealth is then stuck at its floor of {level}: {STUCK}."),
         fall if fall >= 1.0 => format!("Cash alone then covers the floor of {level}."),
         fall => format!(
-            "The position then survives a fall of {:.1}% in what it holds. A larger one before the next trade breaks the floor of {level}.{}",
+            "The position then survives a fall of {:.1}% in what it holds{}. A larger one before the next trade breaks the floor of {level}.",
             (1000.0 * fall.max(0.0)).floor() / 10.0,
             in_benchmark_terms(position, tree, fall).unwrap_or_default()
         ),
@@ -40,12 +40,8 @@ fn in_benchmark_terms(position: &Portfolio, tree: &Tree, fall: f64) -> Option<St
         variance += weight * (outcome.benchmark - mean);
     }
     let beta = covariance / variance;
-    (beta.is_finite() && beta > NOTABLE_BETA).then(|| {
-        format!(
-            " What it holds moves {beta:.1} times as much as the benchmark, so a fall of about {:.0}% in the benchmark is enough.",
-            100.0 * fall.max(0.0) / beta
-        )
-    })
+    (beta.is_finite() && beta > NOTABLE_BETA)
+        .then(|| format!(", which is about {:.0}% in the benchmark", 100.0 * fall.max(0.0) / beta))
 }
 
 /// Why the floor that a strategy plans for today is not the one that was stated.
