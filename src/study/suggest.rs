@@ -1,7 +1,7 @@
 //! Fits a study to new data: a first choice of benchmark and dates, which the user then sees and may change.
 
 use super::format::Study;
-use super::path::set;
+use super::path::{get, set};
 use crate::error::{Error, Result};
 use crate::market::{Dataset, Series};
 use crate::scenario::Recipe;
@@ -63,21 +63,36 @@ pub fn suggest(mut study: Value, dataset: &Dataset) -> Result<Value> {
 
 /// Takes out of a study whatever names the old data, and leaves the benchmark empty for [`suggest`].
 pub fn detach(study: &mut Value) {
-    for key in [
-        "title",
-        "data",
-        "backtest",
-        "portfolio.holdings",
-        "scenarios.window",
-        "costs.assets",
-        "limits",
-        "today",
-        "explore",
-    ] {
+    // The cash beside some holdings is not the wealth to start with.
+    if !study["portfolio"]["holdings"].is_null() {
+        set(study, "portfolio", Value::Null);
+    }
+    let strategies =
+        (0..study["strategies"].as_array().map_or(0, Vec::len)).map(|index| format!("strategies[{index}]."));
+    for owner in strategies.chain([String::new()]) {
+        let stress = format!("{owner}scenarios.stress");
+        set(study, &stress, stress_on(get(study, &stress), |_| false));
+        ["limits", "scenarios.window"]
+            .into_iter()
+            .for_each(|key| _ = set(study, &format!("{owner}{key}"), Value::Null));
+    }
+    for key in ["title", "data", "backtest", "costs.assets", "today", "explore"] {
         set(study, key, Value::Null);
     }
     if study["cash_rate"].is_string() {
         set(study, "cash_rate", Value::Null);
     }
     set(study, "data.benchmark", "".into());
+}
+
+/// These stress rows, with the returns of only some assets.
+pub fn stress_on(rows: &Value, is_kept: impl Fn(&String) -> bool) -> Value {
+    let mut rows = rows.clone();
+    for row in rows.as_array_mut().into_iter().flatten() {
+        row.get_mut("returns")
+            .and_then(Value::as_object_mut)
+            .into_iter()
+            .for_each(|own| own.retain(|name, _| is_kept(name)));
+    }
+    rows
 }

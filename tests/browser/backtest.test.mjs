@@ -116,6 +116,22 @@ test("adding and removing a stress row never costs protect its own fall", async 
   assert.deepEqual(await protect(), before);
 });
 
+test("a change of model or of data leaves no setting that the form hides", async (t) => {
+  const study = { ...example(), portfolio: { cash: 0, holdings: { Energy: 1000 } } };
+  study.scenarios.stress = [{ probability: 0.01, benchmark: -0.2, returns: { Energy: -0.4 } }];
+  study.strategies[0].limits = { assets: { Energy: { max: 0.5 } } };
+  study.strategies[1].anchor = "inception";
+  const page = await openApp(t, browser, linkTo(site.url, study));
+  assert.equal(await field(page, "strategies[1].anchor").inputValue(), "inception");
+  await set(page, "strategies[0].model", "protect");
+  await upload(page, { "prices.csv": pricesCsv() });
+  await sees(page, "is taken as the benchmark");
+  await settled(page);
+  const saved = await savedStudy(page);
+  assert.ok(!saved.includes("Energy") && !("anchor" in JSON.parse(saved).strategies[0]), saved);
+  assert.equal((await shownResult(page)).benchmark[0], 1000);
+});
+
 test("a long run shows progress and can be cancelled", async (t) => {
   const page = await openApp(t, browser, site.url);
   await set(page, "scenarios.branching", "all, 30, 10");

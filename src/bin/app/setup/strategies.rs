@@ -46,6 +46,15 @@ fn add(state: State, presets: &[Value]) {
     });
 }
 
+/// Whether a new strategy's card has a place for a key that every model takes.
+fn is_offered(model: ModelName, key: &str) -> bool {
+    match key {
+        "anchor" => model.takes("turnover_penalty") && model != ModelName::Weights,
+        "scenarios" => model != ModelName::EqualWeight,
+        _ => true,
+    }
+}
+
 /// Keeps the keys that the new model takes too, and gives it those that it cannot do without.
 fn change_model(state: State, key: &str, name: String) {
     let (Ok(model), Value::Object(mut keys)) =
@@ -53,7 +62,7 @@ fn change_model(state: State, key: &str, name: String) {
     else {
         return;
     };
-    keys.retain(|key, _| model.takes(key));
+    keys.retain(|key, _| model.takes(key) && is_offered(model, key));
     keys.insert("model".into(), name.into());
     for (needed, value) in
         [("floor", json!("90%")), ("multiplier", json!(4))].into_iter().filter(|needed| model.takes(needed.0))
@@ -113,21 +122,25 @@ fn settings(state: State, key: String, model: ModelName) -> impl IntoView {
     let common: Vec<&str> = COMMON.into_iter().filter(|name| model.takes(name)).collect();
     let mut rare: Vec<&str> =
         model.keys().iter().copied().filter(has_field).filter(|name| !COMMON.contains(name)).collect();
-    rare.extend(
-        ["rebalance"]
-            .into_iter()
-            .chain((model.takes("turnover_penalty") && model != ModelName::Weights).then_some("anchor")),
-    );
+    rare.push("rebalance");
     rare.extend(model.takes("max_assets").then_some("max_assets"));
+    // What an opened study sets must be seen, even where it is not offered.
+    let [has_anchor, has_scenarios] = ["anchor", "scenarios"].map(|name| {
+        let key = format!("{key}.{name}");
+        Memo::new(move |_| is_offered(model, name) || !state.get(&key).is_null())
+    });
     let (own, more, events) = (key.clone(), key.clone(), key.clone());
     (
         fields(state, &key, &common),
         model.takes("floors").then(|| floors(state, format!("{key}.floors"))),
-        fold("More", move || fields(state, &more, &rare)),
+        fold("More", move || {
+            let keys: Vec<&str> = rare.iter().copied().chain(has_anchor.get().then_some("anchor")).collect();
+            fields(state, &more, &keys)
+        }),
         fold("Trade only when needed", move || {
             fields(state, &events, &["triggers.gap", "triggers.drift", "triggers.floor"])
         }),
-        (model != ModelName::EqualWeight).then(|| own_scenarios(state, own, model)),
+        move || has_scenarios.get().then(|| own_scenarios(state, own.clone(), model)),
     )
 }
 
