@@ -73,11 +73,25 @@ impl Rule {
         }
     }
 
+    pub fn true_floors(&self) -> impl Iterator<Item = &FloorRule> {
+        self.floors.iter().filter(|floor| !floor.is_ceiling)
+    }
+
+    /// A floor's level at the end of each stage of today's tree, where it has one.
+    pub fn staged_levels(&self, floor: &FloorRule, situation: &Situation) -> Vec<Option<f64>> {
+        let past = situation.past;
+        let stages = past.horizons(self.recipe).zip(past.stage_lengths(self.recipe)).enumerate();
+        stages
+            .map(|(stage, (ahead, periods))| {
+                floor.planned(stage, past.step() + ahead, *periods, situation.peak, past.cash_return())
+            })
+            .collect()
+    }
+
     /// The highest floor to stay above, `periods` from now.
     pub fn floor(&self, situation: &Situation, periods: usize) -> Option<f64> {
         let past = situation.past;
-        self.floors
-            .iter()
+        self.true_floors()
             .filter_map(|floor| floor.planned(0, past.step() + periods, 1, situation.peak, past.cash_return()))
             .reduce(f64::max)
     }
@@ -94,16 +108,13 @@ impl Rule {
 
     /// The model with today's floors, and with its limits on the assets that can be held.
     fn model_today(&self, situation: &Situation, assets: &[usize]) -> Option<Model> {
-        let (mut model, past) = (self.model()?.clone(), situation.past);
+        let mut model = self.model()?.clone();
         model.mandate = model.mandate.select(assets);
         if let Objective::Deviation { floors, .. } = &mut model.objective {
             for (floor, rule) in floors.iter_mut().zip(&self.floors) {
-                let stages = past.horizons(self.recipe).zip(past.stage_lengths(self.recipe)).enumerate();
-                let planned = stages.map(|(stage, (ahead, periods))| {
-                    rule.planned(stage, past.step() + ahead, *periods, situation.peak, past.cash_return())
-                });
-                floor.levels = planned.map(Option::unwrap_or_default).collect();
-                if floor.levels[0] == 0.0 && rule.at(past.step() + 1, situation.peak).is_none() {
+                let planned = self.staged_levels(rule, situation);
+                floor.levels = planned.iter().map(|level| level.unwrap_or(0.0)).collect();
+                if planned[0].is_none() {
                     floor.penalty = Penalty { above: 0.0, below: 0.0 };
                 }
             }
@@ -158,9 +169,11 @@ impl Rule {
             (Policy::Cppi { multiplier, .. }, _) => {
                 let (weights, wealth) =
                     (solved.as_ref().map_or(&equal[..], |solved| solved.plan.today()), portfolio.wealth());
+                // On the date on which a floor is due, it has been met or missed before the trade.
+                let floor = self.floor(situation, 1).and(self.floor(situation, 0));
                 portfolio.exposed(
                     weights,
-                    self.floor(situation, 0).map_or(wealth, |floor| wealth.min(multiplier * (wealth - floor).max(0.0))),
+                    floor.map_or(wealth, |floor| wealth.min(multiplier * (wealth - floor).max(0.0))),
                     &costs,
                 )
             }

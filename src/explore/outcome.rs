@@ -118,7 +118,17 @@ fn summarise(
             gaps.iter().map(|gap| ((-gap).max(0.0), 1.0 / gaps.len() as f64)).collect(),
             0.9,
         ),
-        deepest_breach: strategy.metrics.floors.iter().map(|floor| floor.deepest_breach).reduce(f64::max),
+        deepest_breach: deepest_breach(strategy, analysis),
         fresh: (analysis == Analysis::Trust).then(|| on_fresh_scenarios(backtest, ledger)).flatten(),
     }
+}
+
+/// Of the floors that applied on some date. Every start date compares the first with CPPI's, so only that one counts there.
+fn deepest_breach(strategy: &StrategyResult, analysis: Analysis) -> Option<f64> {
+    let floors = strategy.floors.iter().zip(&strategy.metrics.floors);
+    floors
+        .take(if analysis == Analysis::StartDates { 1 } else { usize::MAX })
+        .filter(|(levels, _)| levels.iter().any(Option::is_some))
+        .map(|(_, measured)| measured.deepest_breach)
+        .reduce(f64::max)
 }

@@ -108,7 +108,10 @@ impl Sweep {
             colour: subject,
             model: study.strategies[subject].model,
             parameter,
-            remark: base.remark,
+            remark: [base.remark.clone(), points::left_out(&base)]
+                .into_iter()
+                .flatten()
+                .reduce(|a, b| format!("{a} {b}")),
             points,
         })
     }

@@ -6,7 +6,7 @@ use crate::json::plain_number;
 use crate::model::{ModelName, Strategy};
 use crate::report::statistics::correlation;
 use crate::sort::SortWith;
-use crate::study::{Analysis, Field, path};
+use crate::study::{Analysis, Field, path, stress_on};
 use serde_json::{Value, json};
 
 pub type Points = Result<(String, Vec<SweepPoint>)>;
@@ -47,6 +47,28 @@ pub fn adapt(base: &mut Base) {
             Some(base.remark.take().map_or(format!("{name} has no floor, so one at 98% is added."), |remark| {
                 remark + " It has a floor at 98%."
             }));
+    }
+}
+
+/// What the analysis does not take from the study.
+pub fn left_out(base: &Base) -> Option<String> {
+    let has = |keys: &[&str]| keys.iter().any(|key| !path::get(&base.alone, key).is_null());
+    let (rules, name) = (&base.backtest.rules, &base.backtest.rules[base.subject].name);
+    match base.explore.analysis {
+        Analysis::Regret if has(&["strategies[0].floors", "strategies[0].turnover_penalty"]) => {
+            Some(format!("This frontier is of tracking alone, so {name} runs without floors or a reluctance to trade."))
+        }
+        Analysis::Correlation if has(&["limits", "strategies[0].limits", "costs.assets", "portfolio.holdings"]) => Some(
+            "The assets change from point to point, so each starts in cash, without limits or costs of single assets."
+                .into(),
+        ),
+        Analysis::Costs if has(&["costs.assets"]) => {
+            Some("Each cost applies to all assets, in place of their own.".into())
+        }
+        Analysis::StartDates if rules.iter().any(|rule| rule.floors.len() > 1) => {
+            Some("Breaches are of each strategy's first floor.".into())
+        }
+        _ => None,
     }
 }
 
@@ -202,6 +224,8 @@ fn trust(base: &Base) -> Points {
 
 fn stages(base: &Base) -> Points {
     let recipe = &base.backtest.recipes[base.backtest.rules[base.subject].recipe];
+    let levels = (0..base.backtest.rules[base.subject].floors.len()).map(|floor| format!(".floors[{floor}].level"));
+    let per_stage: Vec<String> = levels.chain([".confidence", ".stage_weights"].map(String::from)).collect();
     let mut points = Vec::new();
     for (series, schedule) in [("Deciding at every date", json!(1)), ("Deciding once", json!("once"))] {
         for stages in base.counts(&[1, 2, 3, 4])? {
@@ -210,11 +234,17 @@ fn stages(base: &Base) -> Points {
             };
             let lengths =
                 (0..stages.min(60)).map(|stage| recipe.stage_lengths.get(stage).copied().unwrap_or(1)).collect();
-            let changes = [
+            let mut changes = vec![
                 (".scenarios.branching", (0..stages.min(60)).map(later).collect()),
                 (".scenarios.stage_lengths", lengths),
                 (".rebalance", schedule.clone()),
             ];
+            for key in &per_stage {
+                if let Value::Array(values) = path::get(&base.alone["strategies"][0], key) {
+                    let repeated = values.iter().chain(values.last().into_iter().cycle());
+                    changes.push((key, repeated.take(stages.min(60)).cloned().collect()));
+                }
+            }
             points.push(base.point(series, crate::report::counted(stages, "stage"), stages as f64, &changes));
         }
     }
@@ -243,6 +273,9 @@ fn by_correlation(base: &Base) -> Points {
             let mut changes =
                 vec![("data.assets", json!(names)), ("portfolio", json!({"cash": backtest.portfolio.wealth()}))];
             changes.extend(["limits", ".limits", "costs.assets", "today"].map(|key| (key, Value::Null)));
+            for key in ["scenarios.stress", "strategies[0].scenarios.stress"] {
+                changes.push((key, stress_on(path::get(&base.alone, key), |name| names.contains(&name))));
+            }
             points.push(base.point(series, crate::error::listing(&names), count as f64, &changes));
         }
         ranked.reverse();

@@ -1,12 +1,13 @@
 //! Inside one date of a backtest: its tree, the wealth that the plan expects, and the shortfall.
 
-use crate::backtest::{Backtest, Situation};
+use crate::backtest::{Backtest, Policy, Situation, Step};
 use crate::error::{Error, Result};
 use crate::model::{Decision, Objective, Portfolio};
 use crate::report::Format::{Count, Money, Percent};
 use crate::report::statistics::quantile;
 use crate::report::views::{convergence_chart, planned_floor, survival};
 use crate::report::{Axis, Block, Chart, Colour, Mark, Point, Trace, counted};
+use crate::scenario::Tree;
 use crate::sort::SortWith;
 use serde::{Deserialize, Serialize};
 
@@ -18,8 +19,10 @@ const BINS: usize = 24;
 pub struct Arrival {
     pub strategy: usize,
     pub step: usize,
-    /// The holdings and the cash after the step before, if there was one.
-    pub before: Option<(Vec<f64>, f64)>,
+    /// The step before, if there was one.
+    pub before: Option<Step>,
+    /// What it did on this date, unless it failed there.
+    pub taken: Option<Step>,
     /// At every date.
     pub wealth: Vec<f64>,
 }
@@ -30,6 +33,8 @@ struct Inside<'a> {
     ahead: Vec<usize>,
     wealth: Vec<f64>,
     benchmark: Vec<f64>,
+    /// Each floor's level at the end of each stage. For `protect`, the decision's own can be lower.
+    floors: Vec<Vec<Option<f64>>>,
     arrival: &'a Arrival,
     x: Axis,
 }
@@ -42,9 +47,10 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
         .filter(|_| arrival.step < backtest.steps.min(arrival.wealth.len()))
         .ok_or_else(gone)?;
     let (past, period) = (backtest.past(arrival.step), backtest.market.frequency.period_name());
-    let carried = arrival.before.clone().map_or(backtest.portfolio.clone(), |(holdings, cash)| {
-        backtest.carry(&Portfolio { holdings, cash }, arrival.step - 1)
-    });
+    let carried = arrival
+        .before
+        .as_ref()
+        .map_or(backtest.portfolio.clone(), |before| backtest.carry(&before.position(), arrival.step - 1));
     let portfolio = carried.holding_only(&past.eligible(rule.recipe), &backtest.costs);
     let peak = arrival.wealth[..=arrival.step].iter().copied().fold(0.0, f64::max);
     let situation = Situation {
@@ -54,40 +60,60 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
         benchmark: backtest.benchmark()[arrival.step],
         peak,
     };
-    let Some(decision) =
-        rule.decision(&situation).filter(|_| !matches!(rule.policy, crate::backtest::Policy::Cppi { .. }))
-    else {
+    let Some(decision) = rule.decision(&situation).filter(|_| !matches!(rule.policy, Policy::Cppi { .. })) else {
         return Ok(vec![Block::Story(format!(
             "{} follows a fixed rule, and plans on no scenarios. Choose another strategy.",
             rule.name
         ))]);
     };
-    let solved =
-        crate::solve::solve(&decision, backtest.solver).map_err(|error| error.within(&past.date().to_string()))?;
-    let stages = if matches!(decision.model.objective, Objective::Static { .. }) { 1 } else { decision.tree.stages() };
+    let (date, name) = (past.date(), &rule.name);
+    let unplanned = arrival.taken.as_ref().filter(|taken| taken.objective.is_none());
+    let (wealth, convergence) = match unplanned {
+        Some(taken) => (held(&decision.tree, &taken.position().select(&past.outlook(rule.recipe).assets)), None),
+        None => {
+            let solved =
+                crate::solve::solve(&decision, backtest.solver).map_err(|error| error.within(&date.to_string()))?;
+            (solved.plan.wealth(&decision), solved.solution.convergence)
+        }
+    };
+    let is_one_stage = unplanned.is_some() || matches!(decision.model.objective, Objective::Static { .. });
+    let stages = if is_one_stage { 1 } else { decision.tree.stages() };
+    let floors = rule.true_floors().map(|floor| rule.staged_levels(floor, &situation));
     let inside = Inside {
         ahead: [0].into_iter().chain(past.horizons(rule.recipe)).take(stages + 1).collect(),
-        wealth: solved.plan.wealth(&decision),
+        wealth,
         benchmark: decision.tree.benchmark_levels(rule.benchmark_value(&situation)),
+        floors: floors.filter(|levels| levels[0].is_some()).collect(),
         x: Axis::new(format!("{}{}s ahead", period[..1].to_uppercase(), &period[1..]), Count),
         decision,
         arrival,
     };
-    let scenarios = counted(inside.at_stage(stages).count(), "scenario");
-    let mut story = format!(
-        "On {}, {} planned on {scenarios} over {}.",
-        past.date(),
-        rule.name,
+    let scenarios = format!(
+        "{} over {}",
+        counted(inside.at_stage(stages).count(), "scenario"),
         counted(inside.ahead[stages], period)
     );
-    let survived = |floor: f64| survival(&solved.solution.trades.position(), floor, &inside.decision.tree);
-    story.extend(rule.floor_to_next_trade(&situation).map(|floor| format!(" {}", survived(floor))));
+    let mut story = match unplanned.map(|taken| &taken.out_of_reach) {
+        None => format!("On {date}, {name} planned on {scenarios}."),
+        Some(None) => format!("On {date}, {name} made no decision. What it kept is shown in {scenarios}."),
+        Some(Some(_)) => {
+            format!("On {date}, {name} could only come near its limits. What it then held is shown in {scenarios}.")
+        }
+    };
+    let survived = arrival.taken.as_ref().and_then(|taken| survival(rule, &situation, &taken.position()));
+    story.extend(survived.map(|sentence| format!(" {sentence}")));
     let notes = Some(planned_floor(rule, &situation, period)).filter(|notes| !notes.is_empty()).map(Block::Notes);
-    let convergence = convergence_chart(
-        solved.solution.convergence.iter().map(|convergence| (arrival.strategy, rule.name.as_str(), convergence)),
-    );
+    let convergence =
+        convergence_chart(convergence.iter().map(|convergence| (arrival.strategy, name.as_str(), convergence)));
     let charts = [inside.fan(), inside.tree(), inside.shortfall()].into_iter().chain(convergence);
     Ok([Block::Story(story)].into_iter().chain(notes).chain(charts.map(Block::from)).collect())
+}
+
+/// The wealth of a position at the root and in the first stage.
+fn held(tree: &Tree, position: &Portfolio) -> Vec<f64> {
+    let mut wealth = vec![position.wealth(); tree.nodes()];
+    tree.children(0).iter().for_each(|&child| wealth[child] = position.after(tree.outcome(child)));
+    wealth
 }
 
 impl Inside<'_> {
@@ -101,11 +127,6 @@ impl Inside<'_> {
             self.at_stage(stage).map(|node| (value(node), self.decision.tree.reach(node))).collect();
         values.sort_with(|a, b| a.0.total_cmp(&b.0));
         values
-    }
-
-    fn floors(&self) -> Vec<&[f64]> {
-        let Objective::Deviation { floors, .. } = &self.decision.model.objective else { return Vec::new() };
-        floors.iter().filter(|floor| floor.levels[0] > 0.0).map(|floor| &floor.levels[..]).collect()
     }
 
     fn fan(&self) -> Chart {
@@ -132,9 +153,12 @@ impl Inside<'_> {
             spread("Median plan", colour, Mark::Dashed, &self.wealth, 0.5),
             spread("Benchmark's median", Colour::Ink, Mark::Dashed, &self.benchmark, 0.5),
         ]);
-        for (index, levels) in self.floors().into_iter().enumerate() {
-            let points =
-                self.ahead.iter().enumerate().map(|(stage, ahead)| (*ahead as f64, levels[stage.saturating_sub(1)]));
+        for (index, levels) in self.floors.iter().enumerate() {
+            let points = self
+                .ahead
+                .iter()
+                .enumerate()
+                .map(|(stage, ahead)| (*ahead as f64, levels[stage.saturating_sub(1)].unwrap_or(f64::NAN)));
             chart.traces.push(Trace::new(
                 if index == 0 { "Floor".into() } else { format!("Floor {}", index + 1) },
                 Colour::Muted,
@@ -177,8 +201,10 @@ impl Inside<'_> {
     }
 
     fn shortfall(&self) -> Chart {
-        let stage = self.ahead.len() - 1;
-        let floor = self.floors().iter().map(|levels| levels[stage - 1]).reduce(f64::max);
+        let floor_at = |stage: usize| self.floors.iter().filter_map(|levels| levels[stage - 1]).reduce(f64::max);
+        let last = self.ahead.len() - 1;
+        let stage = (1..=last).rfind(|&stage| floor_at(stage).is_some()).unwrap_or(last);
+        let floor = floor_at(stage);
         let gaps = self.distribution(stage, |node| floor.unwrap_or(self.benchmark[node]) - self.wealth[node]);
         let width = ((gaps[gaps.len() - 1].0 - gaps[0].0) / BINS as f64).max(1e-6 * self.wealth[0]);
         // Zero is an edge, so that no bar mixes shortfalls with surpluses. A plan that just reaches its floor is not short.
@@ -189,7 +215,8 @@ impl Inside<'_> {
         let (short, ahead): (Vec<_>, Vec<_>) = bars.partition(|bar| bar.0 > 0.0);
         let of = if floor.is_some() { "floor" } else { "benchmark" };
         let caption = format!(
-            "At the plan's end, wealth is below the {of} with a probability of {}. The plan was fitted to these scenarios, so expect real outcomes to be worse.",
+            "{}, wealth is below the {of} with a probability of {}. Plans are fitted to such scenarios, so expect real outcomes to be worse.",
+            if stage == last { "At the plan's end" } else { "When the floor is due" },
             Percent.show(short.iter().map(|bar| bar.1).sum())
         );
         let traces = vec![

@@ -33,7 +33,7 @@ pub enum Task {
     /// Lists the points of the study's `explore`.
     Plan,
     Point(Analysis),
-    Scenarios(Arrival),
+    Scenarios(Box<Arrival>),
     Trades {
         now: Option<Day>,
     },

@@ -17,6 +17,8 @@ pub struct FloorRule {
     trails_from: Option<f64>,
     /// Whether it was stated as a percentage, not in money.
     pub is_share: bool,
+    /// Only being above it is penalised, so it is no level to stay above.
+    pub is_ceiling: bool,
     /// The periods from its start to step 0. A portfolio that trades today may have begun on any earlier day.
     pub age: f64,
 }
@@ -50,6 +52,7 @@ impl FloorRule {
                 due: floor.due,
                 trails_from: (floor.trailing == Some(true)).then_some(wealth),
                 is_share: floor.level.values().iter().any(|level| matches!(level, Amount::Percentage(_))),
+                is_ceiling: floor.below == Some(0.0) && floor.above.is_some_and(|above| above > 0.0),
                 age: 0.0,
             })
         };
@@ -111,11 +114,12 @@ impl FloorRule {
     }
 
     /// The level to plan for at `step`, the end of a stage of `periods`. Before a floor is due, that is what cash would grow
-    /// into it. After the stage in which it is due, there is none.
+    /// into it. Interest after that date comes too late, so it is added. After the stage in which it is due, there is none.
     pub fn planned(&self, stage: usize, step: usize, periods: usize, peak: f64, cash_return: f64) -> Option<f64> {
         let age = self.age + step as f64;
         let Some(due) = self.due.map(|due| due as f64) else { return Some(self.level(stage, age, peak)) };
+        let interest = libm::pow(1.0 + cash_return, due - age);
         (age < due + periods as f64)
-            .then(|| self.level(stage, due, peak) / libm::pow(1.0 + cash_return, (due - age).max(0.0)))
+            .then(|| self.level(stage, due, peak) / if age > due { interest.min(1.0) } else { interest })
     }
 }

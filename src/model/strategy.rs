@@ -29,7 +29,7 @@ file_format! {
         pub stage_weights: Option<PerStage<f64>>,
         /// static: the measure of tracking error.
         pub measure: Option<Measure>,
-        /// static: the least expected return over one period.
+        /// static: the least expected return over the first stage.
         pub min_return: Option<f64>,
         /// static: whether to fit simple or log returns.
         pub returns: Option<ReturnKind>,

@@ -87,7 +87,7 @@ const FIELDS: &[Field] = &[
     field("strategies.stage_weights", "Weight of each stage", Number, "1", "How much each stage counts. One value, or one a stage."),
     field("strategies.measure", "Measure", Choice(&[("mad", "Mean distance (MAD)"), ("madd", "Mean shortfall (MADD)"), ("minmax", "Largest distance (MinMax)"),
         ("dminmax", "Largest shortfall (DMinMax)"), ("quadratic", "Mean square")]), "", "How the gap between the portfolio's and the benchmark's returns is scored."),
-    field("strategies.min_return", "Least expected return", Percent, "none", "The portfolio's mean return a period, over the window, must reach this."),
+    field("strategies.min_return", "Least expected return", Percent, "none", "The portfolio's mean return over the first stage of its scenarios, stress rows included, must reach this."),
     field("strategies.returns", "Returns", Choice(&[("simple", "Simple"), ("log", "Logarithmic")]), "", "The kind of returns that are fitted."),
     field("strategies.floor", "Floor", Number, "900 or 90%", "The wealth to stay above: money, or a percentage of the starting wealth."),
     field("strategies.multiplier", "Multiplier (m)", Number, "4", "The strategy invests this many times its wealth above the floor."),

@@ -63,14 +63,15 @@ fn on_data(backtest: &Backtest) -> Vec<Note> {
 /// A floor that is more likely a slip than a wish.
 fn on_floor(rule: &Rule, backtest: &Backtest) -> Option<String> {
     let (name, wealth, cash_return) = (&rule.name, backtest.portfolio.wealth(), backtest.past(0).cash_return());
-    let levels = rule.floors.iter().filter_map(|floor| Some((floor.planned(0, 0, 1, wealth, cash_return)?, floor)));
-    let (level, floor) = levels.max_by(|a, b| a.0.total_cmp(&b.0))?;
-    if floor.stated() < LEAST_LIKELY_FLOOR * wealth && !floor.is_share {
+    if let Some(floor) =
+        rule.floors.iter().find(|floor| floor.stated() < LEAST_LIKELY_FLOOR * wealth && !floor.is_share)
+    {
         let level = plain_number(floor.stated());
         return Some(format!(
             "{name}'s floor is {level} in money, far below the starting wealth. For a percentage, write it with its sign: 90%."
         ));
     }
+    let level = rule.floors.first()?.planned(0, 0, 1, wealth, cash_return)?;
     // For the other models a floor is one penalty among several, and may be a goal to climb to.
     (level >= wealth && !matches!(rule.policy, Policy::Optimise(_))).then(|| {
         format!(
@@ -108,7 +109,8 @@ fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, backtest: &Backtes
             "has an empty list of stress rows, so it plans for no fall beyond its window's. For its built-in fall, remove \"stress\" from its own scenarios."
         }
         (Some(_), _) if !protect::keeps_its_fall(strategy, &backtest.recipes[rule.recipe]) => {
-            "plans for its own stress rows in place of its built-in fall, which may be larger."
+            let fall = protect::fall(strategy.rebalance);
+            &format!("plans for its own stress rows in place of its built-in fall of {fall:.1} volatilities.")
         }
         (None, Some(1..)) => {
             "does not use the study's stress rows. Rows in its own scenarios replace its built-in fall."

@@ -15,7 +15,7 @@ const PROBABILITY: f64 = 0.001;
 const FLOOR_PENALTY: f64 = 10_000.0;
 
 /// A position must last until the next chance to trade.
-fn fall(rebalance: Option<Rebalance>) -> f64 {
+pub fn fall(rebalance: Option<Rebalance>) -> f64 {
     FALL * (rebalance.map_or(1, Rebalance::periods) as f64).sqrt()
 }
 

@@ -133,7 +133,7 @@ impl Orders {
             cash_after: trades.cash.max(0.0),
             costs: trades.costs,
             floor,
-            survival: floor.map(|floor| survival(&trades.position().select(&outlook.assets), floor, &outlook.tree)),
+            survival: survival(rule, &situation, &trades.position()),
             orders: (0..names.len())
                 .filter(|&asset| portfolio.holdings[asset] + trades.holdings[asset] > 0.0)
                 .map(order)

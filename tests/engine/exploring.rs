@@ -172,3 +172,23 @@ fn start_dates_are_about_the_chosen_strategy_and_begin_when_there_is_something_t
         assert!(means[3] == means[row] && means[1] != means[2], "{means:?}");
     }
 }
+
+#[test]
+fn settings_for_each_stage_or_asset_follow_the_points_and_what_is_left_out_is_said() {
+    let staged = json!({"model": "deviation", "floors": [{"level": [950, 900]}]});
+    sweep(staged.clone(), json!({"analysis": "stages", "values": [1, 3]}), 2, 1);
+    let regret = sweep(staged, json!({"analysis": "regret", "values": [0.5]}), 2, 1);
+    assert!(regret["notes"].to_string().contains("runs without floors"), "{}", regret["notes"]);
+
+    let stress = json!([{"probability": 0.01, "benchmark": -0.2, "returns": {"A1": -0.3, "A2": -0.4}}]);
+    let named = json!({"model": "deviation", "scenarios": {"stress": stress}, "limits": {"min_cash": 0.5}});
+    let subsets = sweep(named, json!({"analysis": "correlation", "values": [1]}), 2, 1);
+    assert!(subsets["notes"].to_string().contains("without limits"), "{}", subsets["notes"]);
+}
+
+#[test]
+fn start_dates_score_a_strategy_on_the_floor_that_cppi_is_given() {
+    let two = json!({"model": "deviation", "floors": [{"level": "50%"}, {"level": "150%", "below": 0.001}]});
+    let output = sweep(two, json!({"analysis": "start_dates", "steps": 6, "every": 4, "values": [3]}), 2, 1);
+    assert_eq!(output["tables"][1]["rows"][0][10], 0.0);
+}

@@ -40,7 +40,7 @@ fn floors_grow_trail_and_fall_due() {
     assert_near(trailing.floors[0][3].unwrap(), 0.9 * trailing.wealth[1], 1e-9);
     assert_eq!(due.floors[0], [None, None, Some(900.0), None]);
     assert_near(due.steps[0].holdings[0], 2.0 * (1000.0 - 900.0 / 1.1f64.powf(2.0 / 52.0)), 1e-9);
-    assert_eq!(due.steps[2].holdings[0], 2.0 * (due.wealth[2] - 900.0));
+    assert_near(due.steps[2].holdings[0], due.wealth[2], 1e-9);
 }
 
 #[test]
@@ -203,6 +203,28 @@ fn a_floor_that_is_due_is_reported_for_its_one_date() {
 }
 
 #[test]
+fn the_story_names_the_lowest_floor_and_every_one_that_fell_due() {
+    let told = |floors: Value| {
+        // So small a penalty keeps it fully invested: 1000, 1010, 808.
+        let floors: Vec<Value> =
+            floors.as_array().unwrap().iter().map(|floor| with(floor.clone(), "below", json!(1e-6))).collect();
+        let (study, csv) = on_index(json!([{"model": "deviation", "floors": floors}]), &[0.01, -0.2, 0.0]);
+        let result = run(&study, &csv).unwrap();
+        story(&result) + &result.remarks().join(" ")
+    };
+    let missed = format!("missed its floor of 950 on {}", friday(42));
+    for (floors, words) in [
+        (json!([{"level": 790}, {"level": 700}]), "never closed below its lowest floor of 700"),
+        (json!([{"level": 700}, {"level": 950, "due": 2}]), &missed),
+        (json!([{"level": 700, "due": 9}, {"level": 950, "due": 2}]), &missed),
+        (json!([{"level": 700, "due": 1}, {"level": 950, "due": 2}]), &missed),
+        (json!([{"level": 90}, {"level": "80%"}]), "floor is 90 in money"),
+    ] {
+        assert!(told(floors.clone()).contains(words), "{}", told(floors));
+    }
+}
+
+#[test]
 fn what_defeats_protect_is_noted() {
     let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[0.01, 0.0, 0.01]);
     assert_eq!(run(&study, &csv).unwrap().remarks(), [""; 0]);
@@ -218,7 +240,10 @@ fn what_defeats_protect_is_noted() {
         (own("floor_growth", json!(0.03)), "Cash earns 0.00% a year at the first decision, which does not keep up"),
         (noted("cash_rate", json!(-0.01)), "Cash earns −1.00% a year"),
         (own("scenarios/stress", json!([])), "plans for no fall beyond its window's"),
-        (own("scenarios/stress", json!([{"probability": 0.01, "benchmark": -0.05}])), "in place of its built-in fall"),
+        (
+            own("scenarios/stress", json!([{"probability": 0.01, "benchmark": -0.05}])),
+            "in place of its built-in fall of 7.5 volatilities",
+        ),
         (own("scenarios/block", json!(8)), "protect's length of a run (block) changes nothing"),
         (noted("scenarios/decay", json!(0.95)), "The study's memory of volatility (decay) changes nothing"),
         (own("rebalance", json!("once")), "can fall far through its floor"),

@@ -179,3 +179,12 @@ fn a_floor_that_is_planned_higher_than_it_stands_is_explained() {
     assert_near(every(13).floor.unwrap(), 900.0 * 1.1f64.powf(0.25), 1e-9);
     assert!(warns(&every(13), "In one week the floor is 902") && !warns(&every(1), "In one week"));
 }
+
+#[test]
+fn a_ceiling_is_not_the_floor_to_survive() {
+    let floors = json!([{"level": 800, "below": 100}, {"level": 1200, "below": 0, "above": 1}]);
+    assert_eq!(
+        orders(json!({"model": "deviation", "floors": floors}), json!({"cash": 1000})).unwrap().floor,
+        Some(800.0)
+    );
+}

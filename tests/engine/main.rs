@@ -9,6 +9,7 @@ mod exports;
 mod floors;
 mod floors_today;
 mod generators;
+mod inside;
 mod limits;
 mod manual;
 mod measures;

@@ -39,6 +39,14 @@ fn interest_over_a_long_stage_pays_for_a_floor_that_is_due_later() {
     }
 }
 
+#[test]
+fn interest_after_the_due_date_does_not_count_towards_the_floor() {
+    let (study, csv) = on_index(both_models(990.0, 1, &halving(26)), &[-0.5]);
+    for strategy in run(&with(study, "cash_rate", json!(0.05)), &csv).unwrap().strategies {
+        assert!((990.0..990.5).contains(&strategy.wealth[1]), "{}", strategy.wealth[1]);
+    }
+}
+
 /// The index falls by a tenth in week 5. A1 has three times its returns, and no price before `first_week`.
 pub fn with_leveraged_fund(first_week: usize) -> String {
     let (mut index, mut fund) = (100.0, 100.0);

@@ -73,13 +73,8 @@ pub fn wealth_chart(result: &StudyResult) -> Chart {
                 Some(shared) => chart.traces[first_floor + shared].colour = Colour::Muted,
                 None => {
                     drawn.push(levels);
-                    chart.traces.push(Trace::over(
-                        &result.dates,
-                        name,
-                        Colour::Nth(index),
-                        Mark::Dashed,
-                        or_gaps(levels),
-                    ));
+                    let mark = if levels[0].is_some() { Mark::Dashed } else { Mark::Dots };
+                    chart.traces.push(Trace::over(&result.dates, name, Colour::Nth(index), mark, or_gaps(levels)));
                 }
             }
         }

@@ -34,29 +34,48 @@ pub fn story(result: &StudyResult) -> String {
     story + "."
 }
 
+/// One floor's part in a backtest.
+struct Record<'a> {
+    levels: &'a [Option<f64>],
+    dates_below: usize,
+    /// The first step at which it counts, and its level there.
+    first: (usize, f64),
+}
+
+impl Record<'_> {
+    fn named(&self, name: &str) -> String {
+        let is_flat = self.levels.iter().flatten().all(|level| *level == self.first.1);
+        if is_flat { format!("{name} of {}", Format::rounded(self.first.1)) } else { name.into() }
+    }
+}
+
+/// The lowest of the floors that always count, and those that count on one date.
 fn floor_record(result: &StudyResult, strategy: &StrategyResult) -> String {
-    let floors = || strategy.floors.iter().zip(&strategy.metrics.floors);
-    // A floor that is due on one date says nothing of the others.
-    let standing = floors().filter(|(levels, _)| levels[0].is_some());
-    let Some((levels, record)) = standing.min_by_key(|(_, record)| record.dates_below).or(floors().next()) else {
-        return String::new();
-    };
     let periods = counted(strategy.wealth.len() - 1, result.frequency.period_name());
-    let Some((first, level)) = levels.iter().enumerate().find_map(|(step, level)| Some((step, (*level)?))) else {
+    let records = strategy.floors.iter().zip(&strategy.metrics.floors).filter_map(|(levels, measured)| {
+        let first = levels.iter().enumerate().find_map(|(step, level)| Some((step, (*level)?)))?;
+        Some(Record { levels, dates_below: measured.dates_below, first })
+    });
+    let (standing, due): (Vec<Record>, Vec<Record>) = records.partition(|record| record.first.0 == 0);
+    let mut text = String::new();
+    if let Some(lowest) = standing.iter().min_by(|a, b| a.first.1.total_cmp(&b.first.1)) {
+        let floor = lowest.named(if standing.len() > 1 { "its lowest floor" } else { "its floor" });
+        text = match lowest.dates_below {
+            0 => format!(", and never closed below {floor} in {periods}"),
+            below => format!(", and closed below {floor} in {below} of {periods}"),
+        };
+    }
+    for record in &due {
+        text += &format!(
+            "{} {} {} on {}, the one date on which that counts",
+            if text.is_empty() { ", and" } else { ". It" },
+            if record.dates_below == 0 { "met" } else { "missed" },
+            record.named("its floor"),
+            result.dates[record.first.0]
+        );
+    }
+    if text.is_empty() && !strategy.floors.is_empty() {
         return format!(", and its floor had not fallen due after {periods}");
-    };
-    let mut floor =
-        String::from(if strategy.floors.len() > 1 && first == 0 { "its lowest floor" } else { "its floor" });
-    if levels.iter().flatten().all(|other| *other == level) {
-        floor += &format!(" of {}", Format::rounded(level));
     }
-    match (first, record.dates_below) {
-        (0, 0) => format!(", and never closed below {floor} in {periods}"),
-        (0, below) => format!(", and closed below {floor} in {below} of {periods}"),
-        (due, below) => format!(
-            ", and {} {floor} on {}, the one date on which that counts",
-            if below == 0 { "met" } else { "missed" },
-            result.dates[due]
-        ),
-    }
+    text
 }

@@ -9,11 +9,18 @@ use crate::scenario::Tree;
 /// Above this beta, a fall in the holdings sounds safer than it is.
 const NOTABLE_BETA: f64 = 1.25;
 
-/// `tree` is over the same assets as `position`.
-pub fn survival(position: &Portfolio, floor: f64, tree: &Tree) -> String {
+/// For a strategy with a floor, and its position after today's trades.
+pub fn survival(rule: &Rule, situation: &Situation, position: &Portfolio) -> Option<String> {
+    let (floor, outlook) = (rule.floor_to_next_trade(situation)?, situation.past.outlook(rule.recipe));
+    // The floor is that of the next date, and by then cash has earned this.
+    let interest = (position.cash * situation.past.cash_return()).max(0.0);
+    Some(in_words(&position.select(&outlook.assets), floor, interest, &outlook.tree))
+}
+
+fn in_words(position: &Portfolio, floor: f64, interest: f64, tree: &Tree) -> String {
     const STUCK: &str = "almost all is in cash, and only interest or a deposit can free it";
     let (level, short) = (Format::rounded(floor), floor - position.wealth());
-    if short > ROUNDING * floor {
+    if short > ROUNDING * floor + interest {
         let outlook = if position.is_stuck_at(floor) { format!("stuck: {STUCK}") } else { "survives no fall".into() };
         return format!("Wealth is then {} below its floor of {level}, and {outlook}.", Format::rounded(short));
     }
@@ -55,12 +62,12 @@ pub fn planned_floor(rule: &Rule, situation: &Situation, period: &str) -> Vec<St
         ),
     };
     let mut sentences: Vec<String> =
-        rule.floors.iter().filter_map(|floor| floor.due(situation.peak)).map(on_due).collect();
+        rule.true_floors().filter_map(|floor| floor.due(situation.peak)).map(on_due).collect();
     if let Some((next, shown)) = rule.floor(situation, 1).zip(rule.floor_to_next_trade(situation))
         && shown > next * (1.0 + ROUNDING)
     {
         sentences.push(format!(
-            "In one {period} the floor is {}. The floor shown is higher: it is the cash that would stay above it until the next trade, in {}.",
+            "In one {period} the floor is {}. The floor shown is higher: it is the cash that would stay above it for {}, the time between trades.",
             Format::rounded(next),
             counted(rule.rebalance.periods(), period)
         ));

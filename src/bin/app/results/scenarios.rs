@@ -30,11 +30,10 @@ pub fn panel(state: State) -> impl IntoView {
         let strategies = &result.as_ref()?.strategies;
         let strategy = chosen_strategy(state, strategies.len());
         let own = strategies.get(strategy)?;
-        let before = step
-            .checked_sub(1)
-            .and_then(|before| own.steps.get(before))
-            .map(|before| (before.holdings.clone(), before.cash));
-        Some(state.ran.read().request(Task::Scenarios(Arrival { strategy, step, before, wealth: own.wealth.clone() })))
+        let before = step.checked_sub(1).and_then(|before| own.steps.get(before)).cloned();
+        let arrival =
+            Arrival { strategy, step, before, taken: own.steps.get(step).cloned(), wealth: own.wealth.clone() };
+        Some(state.ran.read().request(Task::Scenarios(Box::new(arrival))))
     };
     view! { <div class="toolbar">{strategy_picker(state)}{date}</div> {asked_blocks(state, "scenarios", request)} }
 }
