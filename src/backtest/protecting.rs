@@ -11,7 +11,10 @@ const NOTICEABLE_RISK: f64 = 0.01;
 pub fn adjust(rule: &Rule, situation: &Situation, decision: &mut Decision) {
     if let Objective::Deviation { floors, .. } = &mut decision.model.objective {
         let levels = &mut floors[0].levels;
-        levels[0] = levels[0].max(rule.floor_to_next_trade(situation).unwrap_or(0.0));
+        // The fall may come in a long stage's first period, before the interest of the others.
+        let later_periods = situation.past.stage_lengths(rule.recipe)[0] - 1;
+        let interest = libm::pow(1.0 + situation.past.cash_return().max(0.0), later_periods as f64);
+        levels[0] = levels[0].max(interest * rule.floor_to_next_trade(situation).unwrap_or(0.0));
         // Below a floor that cash cannot reach, every loss would count the same as every gain.
         for (level, ahead) in levels.iter_mut().zip(situation.past.horizons(rule.recipe)) {
             *level = level.min(in_cash(situation, ahead));

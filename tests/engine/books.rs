@@ -49,8 +49,10 @@ proptest! {
     }
 
     #[test]
-    fn later_prices_change_no_earlier_decision(seed: u64, last_known in 20..28usize) {
-        let rows = prices(seed, 3, 30);
+    fn later_prices_change_no_earlier_decision(seed: u64, last_known in 20..28usize, unlisted in 0..4usize) {
+        let mut rows = prices(seed, 3, 30);
+        // Stress rows fill in the early periods of an asset that lists late from its later ones.
+        rows[..unlisted].iter_mut().for_each(|row| row[3] = f64::NAN);
         let other: Vec<_> = rows[..=last_known].iter().chain(&prices(seed ^ 1, 3, 30)[last_known + 1..]).cloned().collect();
         let [one, two] = [rows, other].map(|rows| run(&every_model(), &to_csv(&rows)).unwrap());
         for (one, two) in one.strategies.iter().zip(&two.strategies) {

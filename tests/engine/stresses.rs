@@ -4,6 +4,7 @@ use crate::bad_input::with;
 use crate::floors::on_index;
 use crate::orders::decide;
 use crate::support::*;
+use proptest::prelude::*;
 use serde_json::{Value, json};
 
 /// One stage of this length, in which everything may fall by half.
@@ -44,6 +45,28 @@ fn interest_after_the_due_date_does_not_count_towards_the_floor() {
     let (study, csv) = on_index(both_models(990.0, 1, &halving(26)), &[-0.5]);
     for strategy in run(&with(study, "cash_rate", json!(0.05)), &csv).unwrap().strategies {
         assert!((990.0..990.5).contains(&strategy.wealth[1]), "{}", strategy.wealth[1]);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn protect_keeps_any_floor_that_cash_can_through_falls_no_larger_than_it_plans_for(
+        later in prop::collection::vec(prop_oneof![Just(-0.5), -0.3..0.2f64], 8),
+        (periods, due) in (1..30usize, prop::option::of(1..9usize)),
+        (rate, share_of_rate, cost) in (0.0..0.1f64, 0.0..1.0f64, 0.0..0.005f64),
+        trails: bool,
+    ) {
+        let strategy = json!({
+            "model": "protect", "floor": "90%", "floor_growth": rate * share_of_rate, "floor_due": due,
+            "floor_trailing": trails, "scenarios": halving(periods),
+        });
+        let (study, csv) = on_index(json!([strategy]), &later);
+        let study = with(with(study, "cash_rate", json!(rate)), "costs", json!({"buy": cost, "sell": cost}));
+        let strategy = run(&study, &csv).unwrap().strategies.remove(0);
+        prop_assert!(strategy.steps[0].holdings[0] > 100.0);
+        prop_assert!(strategy.metrics.floors[0].deepest_breach < 1e-2, "{:?}", strategy.wealth);
     }
 }
 
