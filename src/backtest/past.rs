@@ -44,6 +44,11 @@ impl<'a> Past<'a> {
         self.market.returns.outcome(self.row).cash
     }
 
+    /// The factor by which cash grows over some periods, at that rate.
+    pub fn cash_growth(&self, periods: f64) -> f64 {
+        libm::pow(1.0 + self.cash_return(), periods)
+    }
+
     pub fn stage_lengths(&self, recipe: usize) -> &[usize] {
         &self.recipes[recipe].stage_lengths
     }
@@ -109,7 +114,7 @@ impl<'a> Past<'a> {
 /// Before an asset's first price, which only an expanding window reaches, the benchmark's value stands in for it.
 fn part_of(table: &Returns, rows: Range<usize>, assets: &[usize]) -> Returns {
     let mut window = Returns::new(assets.len());
-    for outcome in rows.map(|row| table.outcome(row)).filter(|outcome| !(outcome.benchmark + outcome.cash).is_nan()) {
+    for outcome in table.usable(rows) {
         let gains = assets.iter().map(|&asset| outcome.assets[asset]);
         window.push(
             gains

@@ -101,7 +101,7 @@ impl Rule {
         // Further ahead than this, a growing floor would overflow.
         const LONGEST_WAIT: usize = 10_000;
         let periods = self.rebalance.periods().min(LONGEST_WAIT);
-        let interest = libm::pow(1.0 + situation.past.cash_return(), (periods - 1) as f64);
+        let interest = situation.past.cash_growth((periods - 1) as f64);
         let next = self.floor(situation, 1)?;
         Some(self.floor(situation, periods).map_or(next, |later| next.max(later / interest)))
     }

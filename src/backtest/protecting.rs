@@ -13,7 +13,7 @@ pub fn adjust(rule: &Rule, situation: &Situation, decision: &mut Decision) {
         let levels = &mut floors[0].levels;
         // The fall may come in a long stage's first period, before the interest of the others.
         let later_periods = situation.past.stage_lengths(rule.recipe)[0] - 1;
-        let interest = libm::pow(1.0 + situation.past.cash_return().max(0.0), later_periods as f64);
+        let interest = situation.past.cash_growth(later_periods as f64).max(1.0);
         levels[0] = levels[0].max(interest * rule.floor_to_next_trade(situation).unwrap_or(0.0));
         // Below a floor that cash cannot reach, every loss would count the same as every gain.
         for (level, ahead) in levels.iter_mut().zip(situation.past.horizons(rule.recipe)) {
@@ -26,8 +26,7 @@ pub fn adjust(rule: &Rule, situation: &Situation, decision: &mut Decision) {
 
 /// The wealth some periods ahead, if everything is sold today.
 fn in_cash(situation: &Situation, periods: usize) -> f64 {
-    situation.portfolio.holding_only(&[], situation.costs).cash
-        * libm::pow(1.0 + situation.past.cash_return(), periods as f64)
+    situation.portfolio.holding_only(&[], situation.costs).cash * situation.past.cash_growth(periods as f64)
 }
 
 /// The median, so that neither one free asset nor one dear one keeps the rest from being bought.

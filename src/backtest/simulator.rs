@@ -164,25 +164,26 @@ impl Ledger {
                 .iter()
                 .map(|why| Note::at(past.date(), format!("{why}, so the trades only come as near as they can."))),
         );
+        let position = step.position();
         if let Some(solved) = choice.solved {
             step.objective = Some(solved.solution.objective);
             self.solving_seconds += solved.solution.seconds;
             if past.step() == 0 {
                 self.first_value = Some(solved.value);
-                self.notes.extend(idle_cash(rule, &step.position(), past.date()));
+                self.notes.extend(idle_cash(rule, &position, past.date()));
                 self.scores = Scores::of(backtest, rule, &eligible, solved.plan.today())?;
             }
             self.note_solution(solved.solution, past.date());
         }
         if decides {
             let is_new = |text: &&str| self.notes.iter().all(|note| note.text != *text);
-            let warning = rule.wrong_risk(&situation, &step.position()).filter(is_new);
+            let warning = rule.wrong_risk(&situation, &position).filter(is_new);
             self.notes.extend(warning.map(|text| Note::at(past.date(), text)));
-            self.last_decision = Some(Mark { position: step.position(), benchmark });
+            self.last_decision = Some(Mark { position: position.clone(), benchmark });
         }
-        let is_stuck = rule.floor(&situation, 0).is_some_and(|floor| step.position().is_stuck_at(floor));
+        let is_stuck = rule.floor(&situation, 0).is_some_and(|floor| position.is_stuck_at(floor));
         self.stuck_since = is_stuck.then(|| self.stuck_since.unwrap_or(past.date()));
-        self.portfolio = backtest.carry(&step.position(), past.step());
+        self.portfolio = backtest.carry(&position, past.step());
         self.wealth.push(self.portfolio.wealth());
         self.steps.push(step);
         let peak = self.peak();

@@ -2,7 +2,7 @@
 
 use crate::backtest::{Backtest, Policy, Situation, Step};
 use crate::error::{Error, Result};
-use crate::model::{Decision, Objective, Portfolio};
+use crate::model::{Objective, Portfolio};
 use crate::report::Format::{Count, Money, Percent};
 use crate::report::statistics::quantile;
 use crate::report::views::{convergence_chart, planned_floor, survival};
@@ -28,7 +28,7 @@ pub struct Arrival {
 }
 
 struct Inside<'a> {
-    decision: Decision,
+    tree: &'a Tree,
     /// Periods ahead at each stage, from 0 at the root.
     ahead: Vec<usize>,
     wealth: Vec<f64>,
@@ -85,7 +85,7 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
         benchmark: decision.tree.benchmark_levels(rule.benchmark_value(&situation)),
         floors: floors.filter(|levels| levels[0].is_some()).collect(),
         x: Axis::new(format!("{}{}s ahead", period[..1].to_uppercase(), &period[1..]), Count),
-        decision,
+        tree: &decision.tree,
         arrival,
     };
     let scenarios = format!(
@@ -118,13 +118,13 @@ fn held(tree: &Tree, position: &Portfolio) -> Vec<f64> {
 
 impl Inside<'_> {
     fn at_stage(&self, stage: usize) -> impl Iterator<Item = usize> + '_ {
-        (0..self.decision.tree.nodes()).filter(move |&node| self.decision.tree.stage(node) == stage)
+        (0..self.tree.nodes()).filter(move |&node| self.tree.stage(node) == stage)
     }
 
     /// A stage's values with their probabilities, sorted.
     fn distribution(&self, stage: usize, value: impl Fn(usize) -> f64) -> Vec<(f64, f64)> {
         let mut values: Vec<(f64, f64)> =
-            self.at_stage(stage).map(|node| (value(node), self.decision.tree.reach(node))).collect();
+            self.at_stage(stage).map(|node| (value(node), self.tree.reach(node))).collect();
         values.sort_with(|a, b| a.0.total_cmp(&b.0));
         values
     }
@@ -172,7 +172,7 @@ impl Inside<'_> {
     }
 
     fn tree(&self) -> Chart {
-        let (tree, stages) = (&self.decision.tree, self.ahead.len() - 1);
+        let (tree, stages) = (self.tree, self.ahead.len() - 1);
         let leaves: Vec<usize> = self.at_stage(stages).collect();
         let every = (leaves.len() * stages).div_ceil(MAX_BRANCHES_DRAWN);
         let paths = leaves.iter().step_by(every).flat_map(|&leaf| {

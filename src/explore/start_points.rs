@@ -78,5 +78,5 @@ fn earliest_start(backtest: &Backtest) -> usize {
             !eligible.is_empty() && portfolio.held_outside(&eligible).is_none()
         })
     };
-    (market.first_return + window - 1..*start).find(can_start).unwrap_or(*start)
+    (market.first_full(window)..*start).find(can_start).unwrap_or(*start)
 }

@@ -261,6 +261,11 @@ fn period_ends(frequency: Frequency, first: Day, last: Day, used: &[&Series]) ->
 }
 
 impl Market {
+    /// The first row with this many returns up to it.
+    pub fn first_full(&self, window: usize) -> usize {
+        self.first_return + window - 1
+    }
+
     /// The count of the benchmark's returns.
     pub fn history(&self) -> usize {
         self.dates.len() - self.first_return

@@ -1,5 +1,7 @@
 //! Rows of joint returns: a window of the past, or the outcomes of a tree.
 
+use std::ops::Range;
+
 /// A price that has not moved for this many periods is frozen. Fewer can be a holiday, or chance.
 pub const FROZEN_PERIODS: usize = 3;
 
@@ -47,6 +49,11 @@ impl Returns {
 
     pub fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
         self.values.chunks_exact(self.width())
+    }
+
+    /// Those of these rows in which both the benchmark and cash have a value.
+    pub fn usable(&self, rows: Range<usize>) -> impl Iterator<Item = Outcome<'_>> {
+        rows.map(|row| self.outcome(row)).filter(|outcome| !(outcome.benchmark + outcome.cash).is_nan())
     }
 
     pub fn outcome(&self, index: usize) -> Outcome<'_> {

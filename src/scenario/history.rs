@@ -1,7 +1,7 @@
 //! All that is known of some assets so far, from which stress rows are sized.
 
 use super::volatility::log_return;
-use crate::market::{Outcome, Returns};
+use crate::market::Returns;
 
 pub struct History<'a> {
     returns: &'a Returns,
@@ -23,14 +23,10 @@ impl<'a> History<'a> {
         Self { returns, swings, known, assets }
     }
 
-    fn periods(&self, table: &'a Returns) -> impl Iterator<Item = Outcome<'a>> + use<'a> {
-        (0..self.known).map(|row| table.outcome(row)).filter(|period| !(period.benchmark + period.cash).is_nan())
-    }
-
     /// The multiple of the benchmark that `of` gives, or 1 if the benchmark never moved.
-    fn multiple(&self, table: &'a Returns, asset: usize, of: fn(Sums) -> f64) -> f64 {
+    fn multiple(&self, table: &Returns, asset: usize, of: fn(Sums) -> f64) -> f64 {
         let mut sums = Sums { own: 0.0, joint: 0.0, benchmark: 0.0 };
-        for period in self.periods(table).filter(|period| !period.assets[asset].is_nan()) {
+        for period in table.usable(0..self.known).filter(|period| !period.assets[asset].is_nan()) {
             sums.own += period.assets[asset] * period.assets[asset];
             sums.joint += period.assets[asset] * period.benchmark;
             sums.benchmark += period.benchmark * period.benchmark;
@@ -44,7 +40,7 @@ impl<'a> History<'a> {
 
     /// The log returns of the benchmark's worst period. An asset that had no price then moves with it by its beta.
     pub fn worst(&self) -> Vec<f64> {
-        let worst = self.periods(self.returns).min_by(|a, b| a.benchmark.total_cmp(&b.benchmark));
+        let worst = self.returns.usable(0..self.known).min_by(|a, b| a.benchmark.total_cmp(&b.benchmark));
         let worst = worst.unwrap_or_else(|| self.returns.outcome(self.known - 1));
         let own = |&asset: &usize| match worst.assets[asset] {
             gain if gain.is_nan() => {
@@ -59,7 +55,7 @@ impl<'a> History<'a> {
     pub fn swings(&self) -> Returns {
         let (mut table, mut ratios) = (Returns::new(self.assets.len()), vec![None; self.assets.len()]);
         let ratio = |asset: usize| self.multiple(self.swings, asset, |sums| (sums.own / sums.benchmark).sqrt());
-        for period in self.periods(self.swings) {
+        for period in self.swings.usable(0..self.known) {
             let own = |(&asset, known): (&usize, &mut Option<f64>)| match period.assets[asset] {
                 swing if swing.is_nan() => period.benchmark * *known.get_or_insert_with(|| ratio(asset)),
                 swing => swing,

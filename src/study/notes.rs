@@ -85,7 +85,7 @@ fn on_floor(rule: &Rule, backtest: &Backtest) -> Option<String> {
 /// A floor can be kept by selling only if cash keeps up with it.
 fn on_interest(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<String> {
     let (name, cash_return) = (&rule.name, backtest.past(0).cash_return());
-    let yearly = libm::pow(1.0 + cash_return, backtest.market.frequency.periods_a_year()) - 1.0;
+    let yearly = backtest.past(0).cash_growth(backtest.market.frequency.periods_a_year()) - 1.0;
     let relies_on_cash = !matches!(rule.policy, Policy::Optimise(_));
     let rate_may_fall = matches!(study.cash_rate, Some(CashRate::Series(_))) && cash_return > 0.0;
     let consequence = if relies_on_cash && rule.floors.iter().any(|floor| floor.outgrows(cash_return)) {

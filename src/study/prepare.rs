@@ -124,7 +124,7 @@ impl Study {
     /// The row of the first decision, and the count of steps.
     fn span(&self, market: &Market, recipes: &[Recipe]) -> Result<(usize, usize)> {
         let window = recipes.iter().map(|recipe| recipe.window).max().unwrap_or(1);
-        let (dates, earliest) = (&market.dates, market.first_return + window - 1);
+        let (dates, earliest) = (&market.dates, market.first_full(window));
         let last = dates.len() - 1;
         let refuse = |cause: String| {
             let remedy = format!("Start between {} and {}, or change the window", dates[earliest], dates[last - 1]);

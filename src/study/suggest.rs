@@ -49,7 +49,7 @@ pub fn suggest(mut study: Value, dataset: &Dataset) -> Result<Value> {
         if dataset.series.len() == 1 { vec![benchmark.name.clone()].into() } else { Value::Null },
     );
     if let Ok(market) = Study::parse(&study.to_string()).and_then(|study| study.market(dataset)) {
-        let earliest = market.first_return + Recipe::standard(&market).window - 1;
+        let earliest = market.first_full(Recipe::standard(&market).window);
         let has_an_asset = |&row: &usize| market.returns.outcome(row).assets.iter().any(|gain| !gain.is_nan());
         let last = (0..market.dates.len()).rfind(has_an_asset).unwrap_or(0);
         let start = last.checked_sub(STEPS).filter(|row| *row > earliest);

@@ -28,7 +28,7 @@ pub fn draw<Backend: DrawingBackend>(
     y.pixels = (bottom - if chart.x.format == Format::Date { 26.0 } else { 44.0 }, top + 28.0);
     let y_ticks = y.ticks(chart.y.format, 48.0);
 
-    // A floor that is due on one date is a dot, and a name at the edge would make a line of it.
+    // A dashed line of one point is drawn as a dot, and a name at the edge would make a line of it.
     let is_named = |trace: &&Trace| match trace.mark {
         Mark::Line => !trace.points.is_empty(),
         Mark::Dashed => trace.points.iter().filter(|point| point.y.is_finite()).count() > 1,
