@@ -53,16 +53,26 @@ pub fn decision_under_continuous_limits(seed: u64) -> Value {
 
 /// Checks trades against the JSON itself, apart from the engine's own check.
 #[track_caller]
-pub fn assert_kept(
+pub fn assert_kept(mandate: &(Value, Value), changes: &[f64], holdings: &[f64], cash: f64, wealth_before: f64) {
+    assert!(
+        keeps(mandate, changes, holdings, cash, wealth_before),
+        "{} {}: {changes:?} to {holdings:?} and {cash}",
+        mandate.0,
+        mandate.1
+    );
+}
+
+pub fn keeps(
     (limits, strategy): &(Value, Value),
     changes: &[f64],
     holdings: &[f64],
     cash: f64,
     wealth_before: f64,
-) {
+) -> bool {
     let wealth = holdings.iter().sum::<f64>() + cash;
     let place = |name: &str| name[1..].parse::<usize>().unwrap() - 1;
-    let check = |holds: bool| assert!(holds, "{limits} {strategy}: {changes:?} to {holdings:?} and {cash}");
+    let all_hold = std::cell::Cell::new(true);
+    let check = |holds: bool| all_hold.set(all_hold.get() && holds);
     let within = |money: f64, min: &Value, max: &Value| {
         check(
             money / wealth >= min.as_f64().unwrap_or(0.0) - 3e-6
@@ -93,6 +103,7 @@ pub fn assert_kept(
         check(change.abs() < 1e-9 || change.abs() >= limits["min_trade"].as_f64().unwrap_or(0.0) - 3e-6 * wealth);
     }
     check(holdings.iter().filter(|held| **held > 0.0).count() as u64 <= strategy["max_assets"].as_u64().unwrap_or(99));
+    all_hold.get()
 }
 
 proptest! {

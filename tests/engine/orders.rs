@@ -2,7 +2,7 @@
 
 use crate::bad_input::{assert_refused, with};
 use crate::command_line::{folder_with, tracktree};
-use crate::limits::{assert_kept, random_mandate};
+use crate::limits::{assert_kept, keeps, random_mandate};
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
@@ -16,31 +16,74 @@ pub fn decide(study: &Value, csv: &str) -> Result<Orders, Error> {
     Orders::decide(&study, &study.data.read_from(&[("prices.csv", csv.as_bytes())])?, Solver::Auto, Some(friday(30)))
 }
 
+const SHARES: [f64; 5] = [150.0, 120.5, 350.0, 253.0, 0.0];
+
+/// The changes, holdings and cash after trading these shares.
+fn after(traded: &[f64], prices: &[f64], cash: f64) -> (Vec<f64>, Vec<f64>, f64) {
+    let changes: Vec<f64> = traded.iter().zip(prices).map(|(shares, price)| shares * price).collect();
+    let holdings = (0..5).map(|asset| (SHARES[asset] + traded[asset]) * prices[asset]).collect();
+    let paid: f64 = changes.iter().map(|change| change * if *change > 0.0 { 1.002 } else { 0.997 }).sum();
+    (changes, holdings, cash - paid)
+}
+
+/// Tries every order in whole lots that trades at most `budget`.
+fn any_order(traded: &[f64], prices: &[f64], lot: f64, budget: f64, is_good: &dyn Fn(&[f64]) -> bool) -> bool {
+    let Some((held, price)) = SHARES.get(traded.len()).zip(prices.get(traded.len())) else { return is_good(traded) };
+    let most = (budget / (lot * price)) as i32;
+    let mut choices = (-most..=most).map(|lots| f64::from(lots) * lot).filter(|shares| *shares > -held).chain([-held]);
+    choices.any(|shares| {
+        let left = budget - shares.abs() * price;
+        left >= 0.0 && any_order(&[traded, &[shares]].concat(), prices, lot, left, is_good)
+    })
+}
+
+/// Returns whether the orders say that whole lots break a limit.
+fn check_rounding(seed: u64, deposit: f64) -> bool {
+    let (random, rows) = (&mut Random::new(seed, 5), prices(seed, 5, 30));
+    let (mut mandate, lot) = (random_mandate(random), pick(random, &[1.0, 5.0]));
+    mandate.0["min_trade"] = json!(mandate.0["min_trade"].as_f64().map(|least| 100.0 * least));
+    let mut study = with(study(json!([mandate.1])), "limits", mandate.0.clone());
+    study["today"] = json!({"shares": {"A1": SHARES[0], "A2": SHARES[1], "A3": SHARES[2], "A4": SHARES[3]}, "cash": 5000, "deposit": deposit, "lot": lot});
+    let orders = decide(&study, &to_csv(&rows)).unwrap_or_else(|error| panic!("{study}: {error}"));
+    let order_of = |asset: usize| orders.orders.iter().find(|order| order.asset == format!("A{}", asset + 1));
+    let traded: Vec<f64> = (0..5).map(|asset| order_of(asset).map_or(0.0, |order| order.shares.unwrap())).collect();
+    for (traded, held) in traded.iter().zip(SHARES) {
+        assert!(*traded >= -held && (traded % lot == 0.0 || *traded == -held), "{traded} of {held}");
+    }
+    let (prices, funds) = (&rows[29][1..], 5000.0 + deposit);
+    let (changes, holdings, cash) = after(&traded, prices, funds);
+    assert!(cash >= 0.0 && (cash - orders.cash_after).abs() < 1e-6);
+    let says = |words: &str| orders.warnings.iter().any(|warning| warning.contains(words));
+    if says("out of reach") {
+        return false;
+    }
+    let gives_up = says("In whole lots, these orders do not keep");
+    match mandate.0["max_turnover"].as_f64().filter(|_| gives_up) {
+        None => assert_kept(&mandate, &changes, &holdings, cash, orders.wealth),
+        Some(cap) => {
+            let is_good = |traded: &[f64]| {
+                let (changes, holdings, cash) = after(traded, prices, funds);
+                cash >= 0.0 && keeps(&mandate, &changes, &holdings, cash, orders.wealth)
+            };
+            assert!(!any_order(&[], prices, lot, cap * orders.wealth, &is_good), "{seed} {deposit} {study}");
+        }
+    }
+    gives_up
+}
+
 proptest! {
-    #![proptest_config(seeded(80))]
+    #![proptest_config(seeded(300))]
 
     #[test]
     fn rounded_orders_are_whole_paid_for_and_within_limits(seed: u64, deposit in -9000.0..9000.0f64) {
-        let (random, rows) = (&mut Random::new(seed, 5), prices(seed, 5, 30));
-        let (mut mandate, lot) = (random_mandate(random), pick(random, &[1.0, 5.0]));
-        mandate.0["min_trade"] = json!(mandate.0["min_trade"].as_f64().map(|least| 100.0 * least));
-        let shares = [150.0, 120.5, 350.0, 253.0, 0.0];
-        let mut study = with(study(json!([mandate.1])), "limits", mandate.0.clone());
-        study["today"] = json!({"shares": {"A1": shares[0], "A2": shares[1], "A3": shares[2], "A4": shares[3]}, "cash": 5000, "deposit": deposit, "lot": lot});
-        let orders = decide(&study, &to_csv(&rows)).unwrap_or_else(|error| panic!("{study}: {error}"));
-        let (mut changes, mut holdings, mut cash) = (vec![], vec![], 5000.0 + deposit);
-        for (asset, held) in shares.into_iter().enumerate() {
-            let traded = orders.orders.iter().find(|order| order.asset == format!("A{}", asset + 1)).map_or(0.0, |order| order.shares.unwrap());
-            prop_assert!(traded >= -held && (traded % lot == 0.0 || traded == -held), "{traded} of {held}");
-            changes.push(traded * rows[29][asset + 1]);
-            holdings.push((held + traded) * rows[29][asset + 1]);
-            cash -= changes[asset] * if traded > 0.0 { 1.002 } else { 0.997 };
-        }
-        prop_assert!(cash >= 0.0 && (cash - orders.cash_after).abs() < 1e-6);
-        if !orders.warnings.iter().any(|warning| warning.contains("out of reach")) {
-            assert_kept(&mandate, &changes, &holdings, cash, orders.wealth);
-        }
+        check_rounding(seed, deposit);
     }
+}
+
+#[test]
+fn orders_say_so_where_no_whole_lots_keep_the_limits() {
+    // A group needs 52 shares more, and 55 are beyond the cap on turnover.
+    assert!(check_rounding(10622155824745160416, -2545.48));
 }
 
 #[test]
