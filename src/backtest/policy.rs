@@ -3,9 +3,7 @@
 use super::past::Past;
 use super::protecting;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{
-    Anchor, Costs, Decision, FloorRule, Model, Objective, Penalty, Portfolio, Rebalance, Triggers, pick,
-};
+use crate::model::{Anchor, Costs, Decision, FloorRule, Model, Objective, Portfolio, Rebalance, Triggers, pick};
 use crate::solve::{Solved, Solver, come_near, solve};
 
 /// A strategy, checked and ready to run.
@@ -77,6 +75,11 @@ impl Rule {
         self.floors.iter().filter(|floor| !floor.is_ceiling)
     }
 
+    /// The index of the first floor that is not a ceiling.
+    pub fn first_floor(&self) -> Option<usize> {
+        self.floors.iter().position(|floor| !floor.is_ceiling)
+    }
+
     /// A floor's level at the end of each stage of today's tree, where it has one.
     pub fn staged_levels(&self, floor: &FloorRule, situation: &Situation) -> Vec<Option<f64>> {
         let past = situation.past;
@@ -114,9 +117,7 @@ impl Rule {
             for (floor, rule) in floors.iter_mut().zip(&self.floors) {
                 let planned = self.staged_levels(rule, situation);
                 floor.levels = planned.iter().map(|level| level.unwrap_or(0.0)).collect();
-                if planned[0].is_none() {
-                    floor.penalty = Penalty { above: 0.0, below: 0.0 };
-                }
+                floor.stages = planned.iter().flatten().count();
             }
         }
         Some(model)

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::model::{Valuation, conditional_value_at_risk};
 use crate::report::statistics::{deviation, mean};
 use crate::report::views::MEASURES;
-use crate::report::{StrategyResult, StudyResult, counted};
+use crate::report::{FloorMetrics, StrategyResult, StudyResult, counted};
 use crate::study::Analysis;
 use serde::{Deserialize, Serialize};
 
@@ -78,7 +78,7 @@ fn summarise(
 ) -> Summary {
     let gaps: Vec<f64> = ledger.wealth.iter().zip(benchmark).skip(1).map(|(own, benchmark)| own - benchmark).collect();
     let average = |values: &mut dyn Iterator<Item = f64>| mean(values).unwrap_or(0.0);
-    let below = |levels: &Vec<Option<f64>>| {
+    let below = |levels: &[Option<f64>]| {
         average(
             &mut ledger
                 .wealth
@@ -113,7 +113,7 @@ fn summarise(
         },
         behind: average(&mut gaps.iter().map(|gap| (-gap).max(0.0))),
         ahead: average(&mut gaps.iter().map(|gap| gap.max(0.0))),
-        shortfall: ledger.floors.iter().map(below).sum(),
+        shortfall: floors(strategy, analysis).map(|(levels, _)| below(levels)).sum(),
         tail: conditional_value_at_risk(
             gaps.iter().map(|gap| ((-gap).max(0.0), 1.0 / gaps.len() as f64)).collect(),
             0.9,
@@ -123,11 +123,22 @@ fn summarise(
     }
 }
 
-/// Of the floors that applied on some date. Every start date compares the first with CPPI's, so only that one counts there.
+/// The floors that an analysis measures.
+fn floors(strategy: &StrategyResult, analysis: Analysis) -> impl Iterator<Item = (&[Option<f64>], &FloorMetrics)> {
+    let mut floors: Vec<_> = strategy.true_floors().collect();
+    match analysis {
+        // CPPI beside it has only that one.
+        Analysis::StartDates => floors.truncate(1),
+        // At a penalty of zero, the floor that is swept looks like a ceiling.
+        Analysis::FloorWeight if floors.is_empty() => floors.extend(strategy.all_floors()),
+        _ => {}
+    }
+    floors.into_iter()
+}
+
+/// Of the floors that applied on some date.
 fn deepest_breach(strategy: &StrategyResult, analysis: Analysis) -> Option<f64> {
-    let floors = strategy.floors.iter().zip(&strategy.metrics.floors);
-    floors
-        .take(if analysis == Analysis::StartDates { 1 } else { usize::MAX })
+    floors(strategy, analysis)
         .filter(|(levels, _)| levels.iter().any(Option::is_some))
         .map(|(_, measured)| measured.deepest_breach)
         .reduce(f64::max)

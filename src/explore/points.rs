@@ -13,7 +13,8 @@ pub type Points = Result<(String, Vec<SweepPoint>)>;
 
 /// 2 if the analysis can vary this strategy as it is, 1 if it needs a floor, and 0 if it needs another model.
 pub fn fit(analysis: Analysis, strategy: &Strategy) -> u8 {
-    let (model, has_floors) = (strategy.model, strategy.floors.as_ref().is_some_and(|floors| !floors.is_empty()));
+    let (model, has_floors) =
+        (strategy.model, strategy.floors.iter().flatten().any(|floor| !floor.penalty().is_ceiling()));
     let fits = match analysis {
         Analysis::FloorLevel if model.takes("floor") => true,
         Analysis::FloorWeight | Analysis::FloorLevel if model == ModelName::Deviation && !has_floors => return 1,
@@ -42,7 +43,8 @@ pub fn adapt(base: &mut Base) {
             Some(format!("This analysis does not apply to {name}, so a plain {label} strategy stands in for it."));
     }
     if matches!(analysis, Analysis::FloorWeight | Analysis::FloorLevel) {
-        strategy["floors"] = json!([{"level": "98%", "below": 3}]);
+        let ceilings = strategy["floors"].as_array().cloned().unwrap_or_default();
+        strategy["floors"] = [json!({"level": "98%", "below": 3})].into_iter().chain(ceilings).collect();
         base.remark =
             Some(base.remark.take().map_or(format!("{name} has no floor, so one at 98% is added."), |remark| {
                 remark + " It has a floor at 98%."
@@ -65,7 +67,7 @@ pub fn left_out(base: &Base) -> Option<String> {
         Analysis::Costs if has(&["costs.assets"]) => {
             Some("Each cost applies to all assets, in place of their own.".into())
         }
-        Analysis::StartDates if rules.iter().any(|rule| rule.floors.len() > 1) => {
+        Analysis::StartDates if rules.iter().any(|rule| rule.true_floors().count() > 1) => {
             Some("Breaches are of each strategy's first floor.".into())
         }
         _ => None,
@@ -110,12 +112,12 @@ impl Base<'_> {
         SweepPoint { series: series.into(), label, value, study: study.to_string() }
     }
 
-    fn each(
+    fn each<'a>(
         &self,
         parameter: &str,
         usual: &[f64],
         is_percent: bool,
-        changes: impl Fn(f64) -> Vec<(&'static str, Value)>,
+        changes: impl Fn(f64) -> Vec<(&'a str, Value)>,
     ) -> Points {
         let label = |value: f64| if is_percent { plain_number(100.0 * value) + "%" } else { plain_number(value) };
         Ok((
@@ -131,16 +133,19 @@ impl Base<'_> {
 
 pub fn of(base: &Base) -> Points {
     let (backtest, model) = (base.backtest, &base.alone["strategies"][0]["model"]);
+    // A floor that `adapt` adds comes first.
+    let floor = backtest.rules[base.subject].first_floor().unwrap_or(0);
+    let [penalty, level] = ["below", "level"].map(|key| format!(".floors[{floor}].{key}"));
     match base.explore.analysis {
         Analysis::FloorWeight => {
             base.each("Penalty below the floor", &[0.0, 0.3, 1.0, 2.0, 3.0, 5.0, 10.0, 30.0, 100.0], false, |weight| {
-                vec![(".floors[0].below", weight.into())]
+                vec![(penalty.as_str(), weight.into())]
             })
         }
         Analysis::FloorLevel => {
             base.each("Floor", &[0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99, 1.0], true, |share| {
                 vec![(
-                    if model == "deviation" { ".floors[0].level" } else { ".floor" },
+                    if model == "deviation" { level.as_str() } else { ".floor" },
                     (plain_number(100.0 * share) + "%").into(),
                 )]
             })

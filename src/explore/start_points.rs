@@ -25,7 +25,7 @@ pub fn of(base: &Base) -> Points {
     let mut study = base.whole.clone();
     (0..backtest.rules.len())
         .for_each(|index| study["strategies"][index]["name"] = backtest.rules[index].name.clone().into());
-    let floors = backtest.rules.iter().flat_map(|rule| rule.floors.iter().map(move |floor| (&rule.name, floor)));
+    let floors = backtest.rules.iter().flat_map(|rule| rule.true_floors().map(move |floor| (&rule.name, floor)));
     let mut dues = floors.filter_map(|(name, floor)| Some((name, floor.due(backtest.portfolio.wealth())?.0 as usize)));
     if let Some((name, due)) = dues.find(|due| due.1 > steps) {
         let cause = format!("{name}'s floor is due after {due} periods, and a window ends after {steps}");
@@ -34,11 +34,14 @@ pub fn of(base: &Base) -> Points {
     let floored = [base.subject]
         .into_iter()
         .chain(0..backtest.rules.len())
-        .find(|&index| !backtest.rules[index].floors.is_empty());
-    if let Some(rival) = floored.map(|index| &base.whole["strategies"][index]) {
+        .find_map(|index| Some((&base.whole["strategies"][index], backtest.rules[index].first_floor()?)));
+    if let Some((rival, floor)) = floored {
         for multiplier in base.values(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 12.0])? {
             let multiplier = require("values", multiplier, MULTIPLIERS, "multipliers of zero or more, such as 4")?;
-            study["strategies"].as_array_mut().into_iter().for_each(|all| all.push(cppi_beside(rival, multiplier)));
+            study["strategies"]
+                .as_array_mut()
+                .into_iter()
+                .for_each(|all| all.push(cppi_beside(rival, floor, multiplier)));
         }
     }
     let point = |row: usize| {
@@ -53,9 +56,9 @@ pub fn of(base: &Base) -> Points {
     Ok(("Start".into(), (earliest..market.dates.len() - steps).step_by(every).map(point).collect()))
 }
 
-/// CPPI with a strategy's first floor and its trading dates.
-fn cppi_beside(rival: &Value, multiplier: f64) -> Value {
-    let [level, growth, due, trailing] = match &rival["floors"][0] {
+/// CPPI with one of a strategy's floors and its trading dates.
+fn cppi_beside(rival: &Value, floor: usize, multiplier: f64) -> Value {
+    let [level, growth, due, trailing] = match &rival["floors"][floor] {
         Value::Null => [&rival["floor"], &rival["floor_growth"], &rival["floor_due"], &rival["floor_trailing"]],
         floor => {
             [floor["level"].get(0).unwrap_or(&floor["level"]), &floor["growth"], &floor["due"], &floor["trailing"]]

@@ -134,7 +134,7 @@ impl Decision {
 }
 
 fn read_model(strategy: &Strategy, assets: &[String], stages: usize, wealth: f64) -> Result<Model> {
-    let moves = |floor: &super::Floor| floor.growth.is_some() || floor.due.is_some() || floor.trailing.is_some();
+    let moves = |floor: &super::Floor| floor.growth.is_some() || floor.trailing.is_some();
     if let Some(index) = strategy.floors.iter().flatten().position(moves) {
         return Err(Error::at_key(
             format!("floors[{index}]"),

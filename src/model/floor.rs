@@ -17,7 +17,6 @@ pub struct FloorRule {
     trails_from: Option<f64>,
     /// Whether it was stated as a percentage, not in money.
     pub is_share: bool,
-    /// Only being above it is penalised, so it is no level to stay above.
     pub is_ceiling: bool,
     /// The periods from its start to step 0. A portfolio that trades today may have begun on any earlier day.
     pub age: f64,
@@ -52,7 +51,7 @@ impl FloorRule {
                 due: floor.due,
                 trails_from: (floor.trailing == Some(true)).then_some(wealth),
                 is_share: floor.level.values().iter().any(|level| matches!(level, Amount::Percentage(_))),
-                is_ceiling: floor.below == Some(0.0) && floor.above.is_some_and(|above| above > 0.0),
+                is_ceiling: floor.penalty().is_ceiling(),
                 age: 0.0,
             })
         };

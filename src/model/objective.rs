@@ -32,6 +32,8 @@ pub struct Penalty {
 pub struct StagedFloor {
     /// One level a stage, in money.
     pub levels: Vec<f64>,
+    /// It counts in this many stages, from the first.
+    pub stages: usize,
     pub penalty: Penalty,
 }
 
@@ -62,6 +64,11 @@ impl Penalty {
         }
         require("above", above, ..=MAX_PENALTY, "a penalty of at most 1e9")?;
         Ok(Self { above, below })
+    }
+
+    /// Only being above the level is penalised, so it is no level to stay above.
+    pub fn is_ceiling(self) -> bool {
+        self.below == 0.0 && self.above > 0.0
     }
 
     pub fn of(self, excess: f64) -> f64 {
@@ -243,11 +250,24 @@ impl Model {
     }
 }
 
+impl Floor {
+    /// With its defaults, unchecked.
+    pub fn penalty(&self) -> Penalty {
+        Penalty { above: self.above.unwrap_or(0.0), below: self.below.unwrap_or(1.0) }
+    }
+}
+
 impl StagedFloor {
     fn new(floor: &Floor, stages: usize, starting_wealth: f64) -> Result<Self> {
         let amounts = floor.level.spread(stages, "level")?;
         let levels = amounts.iter().map(|amount| amount.in_money(starting_wealth, "level")).collect::<Result<_>>()?;
-        Ok(Self { levels, penalty: Penalty::new(floor.above.unwrap_or(0.0), floor.below.unwrap_or(1.0))? })
+        let penalty = Penalty::new(floor.penalty().above, floor.penalty().below)?;
+        Ok(Self { levels, stages: floor.due.unwrap_or(stages).min(stages), penalty })
+    }
+
+    /// Its level in a stage, counted from 0, if it counts there.
+    pub fn level(&self, stage: usize) -> Option<f64> {
+        self.levels[..self.stages].get(stage).copied()
     }
 
     fn to_floor(&self) -> Floor {
@@ -257,7 +277,7 @@ impl StagedFloor {
             below: Some(self.penalty.below),
             above: Some(self.penalty.above),
             growth: None,
-            due: None,
+            due: Some(self.stages).filter(|stages| *stages < self.levels.len()),
             trailing: None,
         }
     }

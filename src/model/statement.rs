@@ -208,8 +208,8 @@ impl Statement<'_> {
                 let form = node.add_form(wealth_after(outcome));
                 let (weight, wealth) = (chance * self.wealth / self.program.unit, self.wealth);
                 self.add_kink(node, form, benchmark, *tracking, weight);
-                for floor in floors {
-                    self.add_kink(node, form, floor.levels[stage] / wealth, floor.penalty, weight);
+                for (level, penalty) in floors.iter().filter_map(|floor| Some((floor.level(stage)?, floor.penalty))) {
+                    self.add_kink(node, form, level / wealth, penalty, weight);
                 }
             }
             Objective::Quadratic => {

@@ -76,9 +76,13 @@ impl Plan {
             Objective::Deviation { tracking, floors } => {
                 value.objective += tracking.above * value.ahead + tracking.below * value.behind;
                 for floor in floors {
-                    let excess = |node: usize| wealth[node] - floor.levels[tree.stage(node) - 1];
+                    let excess =
+                        |node: usize| floor.level(tree.stage(node) - 1).map_or(0.0, |level| wealth[node] - level);
                     value.floor_penalty += expected(&|node| floor.penalty.of(excess(node)));
-                    value.shortfall += expected(&|node| (-excess(node)).max(0.0));
+                    // A sweep of a lone floor's penalty starts at zero, where it looks like a ceiling.
+                    if floors.len() == 1 || !floor.penalty.is_ceiling() {
+                        value.shortfall += expected(&|node| (-excess(node)).max(0.0));
+                    }
                 }
                 value.objective += value.floor_penalty;
             }

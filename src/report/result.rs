@@ -1,6 +1,6 @@
 //! The result of a study, as `tracktree run` prints it.
 
-use super::metrics::{ByDate, Metrics};
+use super::metrics::{ByDate, FloorMetrics, Metrics};
 use crate::backtest::{Backtest, Failure, Ledger, Scores, Simulator, Step};
 use crate::json::VERSION;
 use crate::market::{Frequency, Note, Stamp};
@@ -32,6 +32,9 @@ pub struct StrategyResult {
     pub by_date: ByDate,
     /// For each floor, its level at each date on which it applies.
     pub floors: Vec<Vec<Option<f64>>>,
+    /// The indices of the `floors` that penalise only being above them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ceilings: Vec<usize>,
     /// The date from which it was stuck at its floor to the end.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stuck_since: Option<Stamp>,
@@ -42,6 +45,18 @@ pub struct StrategyResult {
     pub convergence: Option<Convergence>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub failure: Option<Failure>,
+}
+
+impl StrategyResult {
+    /// Each floor's levels and measures.
+    pub fn all_floors(&self) -> impl Iterator<Item = (&[Option<f64>], &FloorMetrics)> {
+        self.floors.iter().map(Vec::as_slice).zip(&self.metrics.floors)
+    }
+
+    /// The same without the ceilings.
+    pub fn true_floors(&self) -> impl Iterator<Item = (&[Option<f64>], &FloorMetrics)> {
+        self.all_floors().enumerate().filter(|(index, _)| !self.ceilings.contains(index)).map(|(_, floor)| floor)
+    }
 }
 
 /// Fewer children than this for each asset lets the root fit noise.
@@ -71,6 +86,9 @@ impl StudyResult {
             metrics: Metrics::of(&result, ledger),
             by_date: ByDate::of(&result, &ledger.wealth),
             floors: ledger.floors.clone(),
+            ceilings: (0..ledger.floors.len())
+                .filter(|&floor| backtest.rules[ledger.rule].floors[floor].is_ceiling)
+                .collect(),
             stuck_since: ledger.stuck_since,
             notes: thin_tree_warning(backtest, ledger.rule)
                 .into_iter()

@@ -90,7 +90,7 @@ fn on_interest(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<String
     let rate_may_fall = matches!(study.cash_rate, Some(CashRate::Series(_))) && cash_return > 0.0;
     let consequence = if relies_on_cash && rule.floors.iter().any(|floor| floor.outgrows(cash_return)) {
         format!(", which does not keep up with {name}'s floor. Wealth that comes down to the floor then sinks below it")
-    } else if rate_may_fall && rule.floors.iter().any(|floor| floor.due(1.0).is_some_and(|due| due.0 > 1.0)) {
+    } else if rate_may_fall && rule.true_floors().any(|floor| floor.due(1.0).is_some_and(|due| due.0 > 1.0)) {
         format!(". {name} counts on the latest rate until its floor is due, so if rates fall it can miss the floor")
     } else {
         return None;

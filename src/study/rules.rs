@@ -97,7 +97,7 @@ fn check_triggers(triggers: &Triggers, floors: &[FloorRule]) -> Result<Triggers>
     {
         require(key, threshold.unwrap_or(0.0), 0.0..=1.0, "a share of wealth from 0 to 100%; 0.02 in a file is 2%")?;
     }
-    if triggers.floor.is_some() && floors.is_empty() {
+    if triggers.floor.is_some() && floors.iter().all(|floor| floor.is_ceiling) {
         return Err(Error::at_key(
             "triggers.floor",
             "this strategy has no floor to come near",

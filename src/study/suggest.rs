@@ -1,7 +1,7 @@
 //! Fits a study to new data: a first choice of benchmark and dates, which the user then sees and may change.
 
 use super::format::Study;
-use super::path::{get, set};
+use super::path::{entry, get, set};
 use crate::error::{Error, Result};
 use crate::market::{Dataset, Series};
 use crate::scenario::Recipe;
@@ -89,10 +89,9 @@ pub fn detach(study: &mut Value) {
 pub fn stress_on(rows: &Value, is_kept: impl Fn(&String) -> bool) -> Value {
     let mut rows = rows.clone();
     for row in rows.as_array_mut().into_iter().flatten() {
-        row.get_mut("returns")
-            .and_then(Value::as_object_mut)
-            .into_iter()
-            .for_each(|own| own.retain(|name, _| is_kept(name)));
+        let names = row["returns"].as_object().into_iter().flat_map(|own| own.keys());
+        let dropped: Vec<String> = names.filter(|name| !is_kept(name)).map(|name| entry("returns", name)).collect();
+        dropped.iter().for_each(|key| _ = set(row, key, Value::Null));
     }
     rows
 }

@@ -4,7 +4,8 @@ use crate::bad_input::with;
 use crate::support::*;
 use serde_json::{Value, json};
 use tracktree::market::Day;
-use tracktree::report::views::{story, wealth_chart};
+use tracktree::report::Cell;
+use tracktree::report::views::{floors_table, story, wealth_chart};
 use tracktree::study::protect;
 
 /// The index and cash alone, through these weekly returns after 40 calm ones.
@@ -130,6 +131,8 @@ fn wealth_can_be_stuck_before_its_floor_is_due() {
     let result = run(&study, &csv).unwrap();
     assert!(story(&result).contains(&format!("stuck at the floor, almost all in cash, since {}", friday(41))));
     assert!(wealth_chart(&result).traces.iter().all(|trace| !trace.name.contains("floor")));
+    let row = floors_table(&result).unwrap().rows.remove(0);
+    assert!(row[1..].iter().all(|cell| matches!(cell, Cell::Number(value, _) if value.is_nan())), "{row:?}");
 }
 
 #[test]

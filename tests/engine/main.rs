@@ -3,6 +3,7 @@
 
 mod bad_input;
 mod books;
+mod ceilings;
 mod command_line;
 mod exploring;
 mod exports;

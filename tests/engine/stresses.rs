@@ -105,3 +105,11 @@ fn the_fall_that_a_leveraged_position_survives_is_given_for_the_benchmark_too() 
     assert!(sentence("A1").contains("in what it holds, which is about 13% in the benchmark"), "{}", sentence("A1"));
     assert!(!sentence("Index").contains("benchmark"));
 }
+
+#[test]
+fn new_data_leaves_a_stress_row_without_the_old_assets() {
+    let row = json!({"probability": 0.01, "benchmark": -0.2});
+    let mut study = json!({"scenarios": {"stress": [with(row.clone(), "returns", json!({"A.1": -0.4}))]}});
+    tracktree::study::detach(&mut study);
+    assert_eq!(study["scenarios"]["stress"], json!([row]));
+}

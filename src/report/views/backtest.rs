@@ -63,10 +63,12 @@ pub fn wealth_chart(result: &StudyResult) -> Chart {
         // A floor that falls due after the last date has nothing to draw.
         for (number, levels) in strategy.floors.iter().enumerate().filter(|floor| floor.1.iter().any(Option::is_some)) {
             let is_flat = levels.iter().all(|level| *level == levels[0]);
+            let [title, noun] =
+                if strategy.ceilings.contains(&number) { ["Ceiling", "ceiling"] } else { ["Floor", "floor"] };
             let name = match levels[0].filter(|_| is_flat) {
-                Some(level) => format!("Floor at {}", Format::rounded(level)),
-                None if number == 0 => format!("{}'s floor", strategy.name),
-                None => format!("{}'s floor {}", strategy.name, number + 1),
+                Some(level) => format!("{title} at {}", Format::rounded(level)),
+                None if number == 0 => format!("{}'s {noun}", strategy.name),
+                None => format!("{}'s {noun} {}", strategy.name, number + 1),
             };
             // A floor that several strategies share is drawn once, in no strategy's colour.
             match drawn.iter().position(|other| other.iter().zip(levels).all(|(a, b)| a == b)) {

@@ -103,12 +103,14 @@ pub fn floors_table(result: &StudyResult) -> Option<Table> {
     ];
     let mut table = Table::new("floors", "Floors", "", &columns);
     for (index, strategy) in result.strategies.iter().enumerate() {
-        for (levels, floor) in strategy.floors.iter().zip(&strategy.metrics.floors) {
+        for (levels, floor) in strategy.true_floors() {
+            // A floor that has not fallen due was neither kept nor broken.
+            let level = levels.iter().rev().find_map(|level| *level);
             table.rows.push(vec![
                 keyed(index, strategy),
-                Cell::measure(levels.iter().rev().find_map(|level| *level), Money),
-                Cell::count(floor.dates_below),
-                Cell::Number(floor.deepest_breach, Money),
+                Cell::measure(level, Money),
+                Cell::measure(level.and(Some(floor.dates_below as f64)), Format::Count),
+                Cell::measure(level.and(Some(floor.deepest_breach)), Money),
                 Cell::measure(floor.rmse, Money),
                 Cell::measure(floor.mape, Percent),
             ]);

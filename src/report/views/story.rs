@@ -11,7 +11,7 @@ pub fn story(result: &StudyResult) -> String {
         .filter(|strategy| is_level && strategy.failure.is_none())
         .filter_map(|strategy| Some((strategy, strategy.metrics.tracking_error?)))
         .min_by(|a, b| a.1.total_cmp(&b.1));
-    let floored = running().find(|strategy| !strategy.floors.is_empty());
+    let floored = running().find(|strategy| strategy.true_floors().next().is_some());
     let Some(lead) = floored.or(closest.map(|closest| closest.0)).or(running().next()) else { return String::new() };
     let steps = lead.wealth.len() - 1;
     let verb = if steps + 1 == result.dates.len() { "ended at" } else { "has reached" };
@@ -52,7 +52,7 @@ impl Record<'_> {
 /// The lowest of the floors that always count, and those that count on one date.
 fn floor_record(result: &StudyResult, strategy: &StrategyResult) -> String {
     let periods = counted(strategy.wealth.len() - 1, result.frequency.period_name());
-    let records = strategy.floors.iter().zip(&strategy.metrics.floors).filter_map(|(levels, measured)| {
+    let records = strategy.true_floors().filter_map(|(levels, measured)| {
         let first = levels.iter().enumerate().find_map(|(step, level)| Some((step, (*level)?)))?;
         Some(Record { levels, dates_below: measured.dates_below, first })
     });
@@ -74,7 +74,7 @@ fn floor_record(result: &StudyResult, strategy: &StrategyResult) -> String {
             result.dates[record.first.0]
         );
     }
-    if text.is_empty() && !strategy.floors.is_empty() {
+    if text.is_empty() && strategy.true_floors().next().is_some() {
         return format!(", and its floor had not fallen due after {periods}");
     }
     text
