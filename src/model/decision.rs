@@ -1,9 +1,9 @@
 //! One optimisation, and the file that spells it out.
 
 use super::mandate::Mandate;
-use super::objective::Model;
+use super::objective::{Model, Objective};
 use super::portfolio::{CostRates, Costs, Portfolio};
-use super::strategy::{MAX_MONEY, Strategy};
+use super::strategy::{MAX_MONEY, ReturnKind, Strategy};
 use crate::error::{Error, Result, require};
 use crate::json::{self, file_format};
 use crate::market::Returns;
@@ -130,6 +130,30 @@ impl Decision {
             strategy: self.model.to_strategy(&self.assets),
             tree: (1..self.tree.nodes()).map(entry).collect(),
         }))
+    }
+}
+
+impl Decision {
+    /// Each asset's, over the first stage.
+    pub fn mean_returns(&self, kind: ReturnKind) -> impl Iterator<Item = f64> + '_ {
+        let tree = &self.tree;
+        (0..self.assets.len()).map(move |asset| {
+            tree.children(0).iter().map(|&child| tree.reach(child) * kind.of(tree.outcome(child).assets[asset])).sum()
+        })
+    }
+
+    /// Refuses a `min_return` that no asset reaches, which solvers are slow to find out.
+    pub fn check_min_return(&self) -> Result<()> {
+        let Objective::Static { returns, min_return: Some(least), .. } = self.model.objective else { return Ok(()) };
+        let best = self.mean_returns(returns).fold(f64::MIN, f64::max);
+        if least <= best + 1e-9 {
+            return Ok(());
+        }
+        let [least, best] = [least, best].map(|share| json::plain_number((1e6 * share).round() / 1e4));
+        Err(Error::no_solution(
+            format!("no portfolio has an expected return of {least}%: the best asset's is {best}%"),
+            "Lower min_return",
+        ))
     }
 }
 

@@ -171,14 +171,8 @@ impl Statement<'_> {
                     node.linear[assets + 1] = 1.0;
                 }
                 if let Some(least) = min_return {
-                    let mean = |asset: usize| {
-                        let children = tree.children(0).iter();
-                        children
-                            .map(|&child| tree.reach(child) * returns.of(tree.outcome(child).assets[asset]))
-                            .sum::<f64>()
-                    };
                     // Mean returns are hundredths at most; in percent the row is as firm as the others.
-                    let form = node.add_form((0..assets).map(|asset| 100.0 * mean(asset)));
+                    let form = node.add_form(self.decision.mean_returns(*returns).map(|mean| 100.0 * mean));
                     node.add_term(TermKind::AtMostZero, form, -1.0, 100.0 * least, 1e-2);
                 }
             }

@@ -101,5 +101,7 @@ fn static_models_fit_weights_and_keep_a_least_return() {
     decision["strategy"] = json!({"model": "static", "measure": "minmax", "returns": "log", "max_weight": 0.5});
     assert_optimum(&decision, 0.5 * 1.08f64.ln() - 1.02f64.ln(), &[500.0, 500.0]);
     decision["strategy"] = json!({"model": "static", "min_return": 0.03});
-    assert_eq!(solve(&decision, Solver::Auto).unwrap_err().kind(), tracktree::ErrorKind::NoSolution);
+    let error = solve(&decision, Solver::Auto).unwrap_err();
+    assert_eq!(error.kind(), tracktree::ErrorKind::NoSolution);
+    assert!(error.to_string().contains("an expected return of 3%: the best asset's is 2%"), "{error}");
 }
