@@ -39,9 +39,9 @@ impl<'a> Past<'a> {
         &self.market.assets
     }
 
-    /// What cash earned over the period that has just ended.
+    /// What cash earns in a period, at its latest rate.
     pub fn cash_return(&self) -> f64 {
-        self.market.returns.outcome(self.row).cash
+        self.market.rates[self.row]
     }
 
     /// The factor by which cash grows over some periods, at that rate.
@@ -81,8 +81,13 @@ impl<'a> Past<'a> {
         (0..complete.len()).filter(|&asset| complete[asset]).collect()
     }
 
+    /// For assets that are eligible.
     pub fn window(&self, recipe: usize, assets: &[usize]) -> Returns {
-        part_of(&self.market.returns, self.rows(&self.recipes[recipe]), assets)
+        self.history(assets).window(self.rows(&self.recipes[recipe]), &self.recipes[recipe])
+    }
+
+    fn history<'b>(&'b self, assets: &'b [usize]) -> History<'b> {
+        History::new(self.market, self.row + 1, assets)
     }
 
     pub fn outlook(&self, recipe: usize) -> &Outlook {
@@ -104,23 +109,8 @@ impl<'a> Past<'a> {
 
     /// A tree for assets that have a full window. Stress rows draw on all the history so far.
     pub fn grow(&self, recipe: &Recipe, assets: &[usize]) -> Tree {
-        let Market { returns, swings, .. } = self.market;
-        let history = History::new(returns, swings.as_ref().unwrap_or(returns), self.row + 1, assets);
+        let history = self.history(assets);
         let stresses: Vec<Vec<f64>> = recipe.stress.iter().map(|stress| stress.row(&history, recipe.decay)).collect();
-        generate(recipe, &part_of(returns, self.rows(recipe), assets), &stresses, self.date())
+        generate(recipe, &history.window(self.rows(recipe), recipe), &stresses, self.date())
     }
-}
-
-/// Before an asset's first price, which only an expanding window reaches, the benchmark's value stands in for it.
-fn part_of(table: &Returns, rows: Range<usize>, assets: &[usize]) -> Returns {
-    let mut window = Returns::new(assets.len());
-    for outcome in table.usable(rows) {
-        let gains = assets.iter().map(|&asset| outcome.assets[asset]);
-        window.push(
-            gains
-                .map(|gain| if gain.is_nan() { outcome.benchmark } else { gain })
-                .chain([outcome.cash, outcome.benchmark]),
-        );
-    }
-    window
 }

@@ -1,6 +1,7 @@
 //! Series to one table of returns on one calendar. No value is ever moved to an earlier date.
 
 use super::calendar::{Day, Frequency, Stamp};
+use super::interest::known_rates;
 use super::returns::Returns;
 use super::series::{Dataset, Kind, Note, Series};
 use super::swings::swings;
@@ -16,6 +17,8 @@ pub struct Market {
     pub frequency: Frequency,
     pub dates: Vec<Stamp>,
     pub returns: Returns,
+    /// For each row, the interest of one period that plans made on its date count on.
+    pub rates: Vec<f64>,
     /// Where the data is finer than a period: each period's volatility, measured on the finer returns.
     pub swings: Option<Returns>,
     /// The first row with returns of the benchmark and of cash: 1 for prices, 0 for a file of returns.
@@ -67,6 +70,10 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
             returns
         }
     };
+    let rates = match selection.cash {
+        Cash::Series(series) if calendar.dated => known_rates(series, calendar.frequency, &calendar.ends, &cash),
+        _ => cash.clone(),
+    };
     let first_return = (0..rows).position(|row| !(benchmark[row] + cash[row]).is_nan()).unwrap_or(rows);
     let table = |assets: &[Vec<f64>], benchmark: &[f64]| {
         let mut table = Returns::new(assets.len());
@@ -88,6 +95,7 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         frequency: calendar.frequency,
         dates: (0..rows).map(|row| calendar.stamp(row)).collect(),
         returns: table(&assets, &benchmark),
+        rates,
         swings,
         first_return,
         notes,
@@ -236,7 +244,7 @@ impl Calendar {
             let note = Note::on(
                 &series.name,
                 self.stamp(*first),
-                format!("no value, so the last price is carried forward{others}."),
+                format!("no value, so the last price is carried forward{others}. Any trade then is at that price."),
             );
             if !notes.contains(&note) {
                 notes.push(note);

@@ -2,6 +2,7 @@
 
 mod align;
 mod calendar;
+mod interest;
 mod read;
 mod returns;
 mod series;

@@ -1,11 +1,14 @@
-//! All that is known of some assets so far, from which stress rows are sized.
+//! All that is known of some assets so far, from which windows are cut and stress rows are sized.
 
+use super::recipe::{Method, Recipe};
 use super::volatility::log_return;
-use crate::market::Returns;
+use crate::market::{Market, Returns};
+use std::ops::Range;
 
 pub struct History<'a> {
     returns: &'a Returns,
     swings: &'a Returns,
+    latest_cash: f64,
     /// The count of rows that are known.
     known: usize,
     pub assets: &'a [usize],
@@ -19,8 +22,9 @@ struct Sums {
 }
 
 impl<'a> History<'a> {
-    pub fn new(returns: &'a Returns, swings: &'a Returns, known: usize, assets: &'a [usize]) -> Self {
-        Self { returns, swings, known, assets }
+    pub fn new(market: &'a Market, known: usize, assets: &'a [usize]) -> Self {
+        let Market { returns, swings, rates, .. } = market;
+        Self { returns, swings: swings.as_ref().unwrap_or(returns), latest_cash: rates[known - 1], known, assets }
     }
 
     /// The multiple of the benchmark that `of` gives, or 1 if the benchmark never moved.
@@ -34,8 +38,31 @@ impl<'a> History<'a> {
         if sums.benchmark > 0.0 { of(sums) } else { 1.0 }
     }
 
+    fn beta(&self, asset: usize) -> f64 {
+        self.multiple(self.returns, asset, |sums| sums.joint / sums.benchmark)
+    }
+
     pub fn latest_cash(&self) -> f64 {
-        self.returns.outcome(self.known - 1).cash
+        self.latest_cash
+    }
+
+    /// Only an expanding window reaches periods in which an asset had no price. There it moves with the benchmark by its
+    /// beta, plus what that leaves unexplained in one of the latest periods: without this it would seem to track perfectly.
+    pub fn window(&self, rows: Range<usize>, recipe: &Recipe) -> Returns {
+        let (mut window, mut betas) = (Returns::new(self.assets.len()), vec![None; self.assets.len()]);
+        for (index, period) in self.returns.usable(rows.clone()).enumerate() {
+            let own = |(&asset, known): (&usize, &mut Option<f64>)| match period.assets[asset] {
+                gain if gain.is_nan() => {
+                    let lender = self.returns.outcome(rows.end - 1 - index % recipe.window);
+                    let beta: f64 = *known.get_or_insert_with(|| self.beta(asset));
+                    (lender.assets[asset] + beta * (period.benchmark - lender.benchmark)).max(-1.0)
+                }
+                gain => gain,
+            };
+            let cash = if recipe.method == Method::Filtered { self.latest_cash } else { period.cash };
+            window.push(self.assets.iter().zip(&mut betas).map(own).chain([cash, period.benchmark]));
+        }
+        window
     }
 
     /// The log returns of the benchmark's worst period. An asset that had no price then moves with it by its beta.
@@ -43,9 +70,7 @@ impl<'a> History<'a> {
         let worst = self.returns.usable(0..self.known).min_by(|a, b| a.benchmark.total_cmp(&b.benchmark));
         let worst = worst.unwrap_or_else(|| self.returns.outcome(self.known - 1));
         let own = |&asset: &usize| match worst.assets[asset] {
-            gain if gain.is_nan() => {
-                log_return(worst.benchmark) * self.multiple(self.returns, asset, |sums| sums.joint / sums.benchmark)
-            }
+            gain if gain.is_nan() => log_return(worst.benchmark) * self.beta(asset),
             gain => log_return(gain),
         };
         self.assets.iter().map(own).chain([worst.cash, worst.benchmark].map(log_return)).collect()

@@ -7,18 +7,22 @@ use crate::json::plain_number;
 use crate::market::Note;
 use crate::model::{LEAST_LIKELY_FLOOR, Strategy};
 use crate::report::Format;
+use crate::report::statistics::mean;
 use crate::scenario::{Method, Recipe, Scenarios, WindowMode};
 
 pub fn of(study: &Study, backtest: &Backtest) -> Vec<Note> {
-    let mut notes = on_data(backtest);
+    on_data(backtest).into_iter().chain(on_settings(study, backtest).into_iter().map(Note::general)).collect()
+}
+
+pub fn on_settings(study: &Study, backtest: &Backtest) -> Vec<String> {
+    let mut notes = Vec::new();
     for (index, rule) in backtest.rules.iter().enumerate() {
-        notes
-            .extend(on_floor(rule, backtest).into_iter().chain(on_strategy(study, backtest, index)).map(Note::general));
+        notes.extend(on_floor(rule, backtest).into_iter().chain(on_strategy(study, backtest, index)));
     }
-    notes.extend(on_idle_settings("The study", &study.scenarios, &backtest.recipes).into_iter().map(Note::general));
+    notes.extend(on_idle_settings("The study", &study.scenarios, &backtest.recipes));
     let is_baseline = |rule: &Rule| matches!(rule.policy, Policy::EqualWeight | Policy::Cppi { .. });
     if study.limits.is_some() && backtest.rules.iter().any(is_baseline) {
-        notes.push(Note::general("Equal weight and CPPI are baselines, and do not keep the study's limits."));
+        notes.push("Equal weight and CPPI are baselines, and do not keep the study's limits.".into());
     }
     notes
 }
@@ -26,7 +30,12 @@ pub fn of(study: &Study, backtest: &Backtest) -> Vec<Note> {
 /// What holds for a strategy wherever it starts, and so for today's orders too.
 pub fn on_strategy(study: &Study, backtest: &Backtest, index: usize) -> Vec<String> {
     let (rule, strategy) = (&backtest.rules[index], &study.strategies[index]);
-    let texts = [rule.slow_to_sell(), on_interest(rule, study, backtest), on_stress(rule, strategy, study, backtest)];
+    let texts = [
+        rule.slow_to_sell(),
+        on_interest(rule, study, backtest),
+        on_old_rates(rule, backtest),
+        on_stress(rule, strategy, study, backtest),
+    ];
     let idle = strategy
         .scenarios
         .iter()
@@ -35,7 +44,7 @@ pub fn on_strategy(study: &Study, backtest: &Backtest, index: usize) -> Vec<Stri
 }
 
 /// The data's notes that touch this backtest, and the assets that are not there from its start.
-fn on_data(backtest: &Backtest) -> Vec<Note> {
+pub fn on_data(backtest: &Backtest) -> Vec<Note> {
     let (market, end) = (&backtest.market, backtest.start + backtest.steps);
     let mut notes: Vec<Note> =
         market.notes.iter().filter(|note| note.date.is_none_or(|date| date <= market.dates[end])).cloned().collect();
@@ -55,7 +64,7 @@ fn on_data(backtest: &Backtest) -> Vec<Note> {
     if backtest.recipes.iter().any(|recipe| recipe.window_mode == WindowMode::Expanding)
         && (0..market.assets.len()).any(|asset| lists_late(&asset))
     {
-        notes.push(Note::general("Where an expanding window reaches back before an asset's first price, the benchmark's return stands in for it."));
+        notes.push(Note::general("Where an expanding window reaches back before an asset's first price, its returns are made up from the benchmark's and its own latest."));
     }
     notes
 }
@@ -99,6 +108,24 @@ fn on_interest(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<String
         "Cash earns {} a year at the first decision{consequence}, even in cash.",
         Format::Percent.show(yearly)
     ))
+}
+
+/// A floor makes cash matter, and most methods draw its return from the window.
+fn on_old_rates(rule: &Rule, backtest: &Backtest) -> Option<String> {
+    const NOTABLE_EXCESS: f64 = 0.01;
+    rule.first_floor().filter(|_| !matches!(rule.policy, Policy::Cppi { .. }))?;
+    let (past, a_year) = (backtest.past(0), backtest.market.frequency.periods_a_year());
+    let window = past.window(rule.recipe, &[]);
+    let drawn = libm::pow(1.0 + mean(window.rows().map(|row| row[0]))?, a_year) - 1.0;
+    let latest = past.cash_growth(a_year) - 1.0;
+    (drawn > latest + NOTABLE_EXCESS).then(|| {
+        format!(
+            "Cash earns {} a year at the first decision, but {} in {}'s scenarios, which draw on the window's rates. Its floor is less safe than it looks. The filtered method takes the latest rate.",
+            Format::Percent.show(latest),
+            Format::Percent.show(drawn),
+            rule.name
+        )
+    })
 }
 
 fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, backtest: &Backtest) -> Option<String> {

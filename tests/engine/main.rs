@@ -11,6 +11,7 @@ mod floors;
 mod floors_today;
 mod generators;
 mod inside;
+mod interest;
 mod limits;
 mod manual;
 mod measures;

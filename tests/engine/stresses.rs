@@ -113,3 +113,18 @@ fn new_data_leaves_a_stress_row_without_the_old_assets() {
     tracktree::study::detach(&mut study);
     assert_eq!(study["scenarios"]["stress"], json!([row]));
 }
+
+#[test]
+fn in_an_expanding_window_a_late_listing_keeps_its_own_tracking_error() {
+    // The fund strays from the index by 2% a week, and has prices for the last 24 weeks of 120.
+    let mut levels = [100.0; 2];
+    let row = |week: usize| {
+        let (gain, stray) = ([0.01, -0.01][week % 2], [0.02, 0.02, -0.02, -0.02][week % 4]);
+        levels = [levels[0] * (1.0 + gain), levels[1] * (1.0 + gain + stray)];
+        vec![levels[0], if week < 96 { f64::NAN } else { levels[1] }]
+    };
+    let csv = to_csv(&(0..122).map(row).collect::<Vec<_>>());
+    let expanding = json!([{"model": "static", "scenarios": {"window_mode": "expanding"}}]);
+    let result = run(&with(study(expanding), "backtest", json!({"start": friday(120)})), &csv).unwrap();
+    assert_near(result.strategies[0].steps[0].objective.unwrap(), 0.02, 1e-9);
+}
