@@ -5,7 +5,8 @@ use super::points::Points;
 use crate::backtest::{Backtest, Past};
 use crate::error::{Error, require};
 use crate::json::plain_number;
-use crate::model::MULTIPLIERS;
+use crate::model::{MULTIPLIERS, ModelName};
+use crate::study::convert::{floors_of, give_floors};
 use serde_json::{Value, json};
 
 pub fn of(base: &Base) -> Points {
@@ -34,14 +35,11 @@ pub fn of(base: &Base) -> Points {
     let floored = [base.subject]
         .into_iter()
         .chain(0..backtest.rules.len())
-        .find_map(|index| Some((&base.whole["strategies"][index], backtest.rules[index].first_floor()?)));
-    if let Some((rival, floor)) = floored {
+        .find(|&index| backtest.rules[index].first_floor().is_some());
+    if let Some(rival) = floored.map(|index| &base.whole["strategies"][index]) {
         for multiplier in base.values(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 12.0])? {
             let multiplier = require("values", multiplier, MULTIPLIERS, "multipliers of zero or more, such as 4")?;
-            study["strategies"]
-                .as_array_mut()
-                .into_iter()
-                .for_each(|all| all.push(cppi_beside(rival, floor, multiplier)));
+            study["strategies"].as_array_mut().into_iter().for_each(|all| all.push(cppi_beside(rival, multiplier)));
         }
     }
     let point = |row: usize| {
@@ -56,19 +54,14 @@ pub fn of(base: &Base) -> Points {
     Ok(("Start".into(), (earliest..market.dates.len() - steps).step_by(every).map(point).collect()))
 }
 
-/// CPPI with one of a strategy's floors and its trading dates.
-fn cppi_beside(rival: &Value, floor: usize, multiplier: f64) -> Value {
-    let [level, growth, due, trailing] = match &rival["floors"][floor] {
-        Value::Null => [&rival["floor"], &rival["floor_growth"], &rival["floor_due"], &rival["floor_trailing"]],
-        floor => {
-            [floor["level"].get(0).unwrap_or(&floor["level"]), &floor["growth"], &floor["due"], &floor["trailing"]]
-        }
-    };
-    crate::json::without_nulls(&json!({
+/// CPPI with a strategy's first floor and its trading dates.
+fn cppi_beside(rival: &Value, multiplier: f64) -> Value {
+    let mut cppi = crate::json::without_nulls(&json!({
         "name": format!("{}{}", super::starts::CURVE_PREFIX, plain_number(multiplier)),
         "model": "cppi", "multiplier": multiplier, "rebalance": rival["rebalance"],
-        "floor": level, "floor_growth": growth, "floor_due": due, "floor_trailing": trailing,
-    }))
+    }));
+    give_floors(&mut cppi, ModelName::Cppi, &floors_of(rival));
+    cppi
 }
 
 /// The first row with a full window for some asset, and for each that is held at the start.

@@ -1,5 +1,6 @@
 //! The study format, its validation, presets and examples.
 
+pub mod convert;
 mod examples;
 mod fields;
 mod format;

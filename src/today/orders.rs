@@ -94,17 +94,18 @@ impl Orders {
         }
 
         let mut warnings = Vec::from_iter(warnings::on_default_strategy(today, &backtest.rules));
+        warnings.extend(warnings::on_missing_history(today, rule));
+        warnings.extend(warnings::on_new_peak(today, rule, wealth));
+        warnings.extend(floor.and_then(|floor| warnings::on_floor_level(floor, wealth, trades.costs)));
         warnings.extend(warnings::on_typed_prices(today, dataset));
-        warnings.extend(warnings::on_data(&backtest, dataset, &prices, &trades, now));
         warnings.extend(choice.out_of_reach.iter().map(warnings::on_limits_out_of_reach));
         warnings.extend(warnings::on_rounding(&rounding, &unrounded, &trades, choice.out_of_reach.is_none()));
         warnings.extend(notes::on_strategy(study, &backtest, index));
         warnings
             .extend(rule.wrong_risk(&situation, &unrounded.position()).map(|text| format!("{}: {text}", rule.name)));
         let (frequency, periods) = (backtest.market.frequency, past.horizons(rule.recipe).next().unwrap_or(1));
-        warnings.extend(warnings::on_missing_history(today, rule));
         warnings.extend(planned_floor(rule, &situation, frequency.period_name()));
-        warnings.extend(floor.and_then(|floor| warnings::on_floor_level(floor, wealth, trades.costs)));
+        warnings.extend(warnings::on_data(&backtest, dataset, &prices, &trades, now));
         let stages_a_year = frequency.periods_a_year() / periods as f64;
         let outlook_of =
             |position: &Portfolio| Outlook::of(&position.select(&outlook.assets), &outlook.tree, floor, stages_a_year);

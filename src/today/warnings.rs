@@ -118,6 +118,17 @@ pub fn on_missing_history(today: &Today, rule: &Rule) -> Option<String> {
     })
 }
 
+/// Nothing remembers today's wealth, so at the next visit a trailing floor would slide back.
+pub fn on_new_peak(today: &Today, rule: &Rule, wealth: f64) -> Option<String> {
+    let is_higher = today.peak.is_some_and(|peak| wealth >= peak + 0.005);
+    (is_higher && rule.floors.iter().any(FloorRule::trails)).then(|| {
+        format!(
+            "Wealth is at a new high, and the floor has risen with it. To keep that floor next time, give {} as the highest wealth so far (peak).",
+            crate::json::plain_number((100.0 * wealth).round() / 100.0)
+        )
+    })
+}
+
 pub fn on_floor_level(floor: f64, wealth: f64, costs: f64) -> Option<String> {
     if !(LEAST_LIKELY_FLOOR * wealth..wealth).contains(&floor) {
         let (floor, wealth) = (Format::rounded(floor), Format::rounded(wealth));

@@ -128,3 +128,33 @@ test("a link carries settings and no data, and replaces the stored project only 
   await page.waitForURL(site.url);
   assert.equal(JSON.parse((await stored(page)).study).title, "Theirs");
 });
+
+test("newer prices keep the holdings, and other data says that it removes them", async (t) => {
+  const page = await withOwnProject(t);
+  await tab(page, "Trades today");
+  await set(page, "today.peak", "31337");
+  const before = JSON.parse(await savedStudy(page));
+  const keptWith = async (name) => {
+    await sees(page, "settings and holdings are kept");
+    await settled(page);
+    assert.deepEqual(JSON.parse(await savedStudy(page)), { ...before, data: { ...before.data, files: [name] } });
+  };
+  await upload(page, { "prices (1).csv": pricesCsv(undefined, 85) });
+  await keptWith("prices (1).csv");
+  assert.equal((await shownResult(page)).dates.at(-1), "2001-08-17");
+  await page.getByRole("button", { name: "Remove prices (1).csv" }).click();
+  await upload(page, { "later.csv": pricesCsv(undefined, 86) }, "Add files");
+  await page.getByRole("button", { name: "Remove later.csv" }).waitFor();
+  await keptWith("later.csv");
+
+  await upload(page, { "later.csv": pricesCsv(["Index", "Delta"]) });
+  await sees(page, /is taken as the benchmark.*belonged to the old data/);
+  assert.ok(!(await savedStudy(page)).includes("31337"));
+});
+
+test("a link starts from the same wealth, without the holdings", async (t) => {
+  const page = await openApp(t, browser, linkTo(site.url, { ...example(), portfolio: { cash: 200, holdings: { Energy: 500, Health: 300 } } }));
+  await choose(page, "Project", "Copy a link");
+  const link = new URL((await page.getByText("This link holds").textContent()).match(/http\S+/)[0]);
+  assert.deepEqual(JSON.parse(new URLSearchParams(link.hash.slice(1)).get("study")).portfolio, { cash: 1000 });
+});

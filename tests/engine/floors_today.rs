@@ -188,3 +188,11 @@ fn a_ceiling_is_not_the_floor_to_survive() {
         Some(800.0)
     );
 }
+
+#[test]
+fn a_new_high_is_given_for_next_time() {
+    let trailing = with(protect(json!("90%")), "floor_trailing", json!(true));
+    let visit = |cash: f64| orders(trailing.clone(), json!({"cash": cash, "peak": 1200})).unwrap();
+    assert!(warns(&visit(1500.25), "give 1500.25 as the highest wealth"));
+    assert!(!warns(&visit(1200.0), "new high") && !warns(&visit(1100.0), "new high"));
+}

@@ -89,8 +89,9 @@ async fn suggest(state: State, project: Project) {
         Ok(Reply::Text(study)) => {
             state.project.update(|project| project.study = serde_json::from_str(&study).unwrap_or_default());
             let benchmark = untrack(|| state.get("data.benchmark"));
+            let removed = state.notice.get_untracked().unwrap_or_default();
             state.tell(format!(
-                "{benchmark} is taken as the benchmark. You can choose another, and other dates, in the set-up."
+                "{benchmark} is taken as the benchmark. You can choose another, and other dates, in the set-up. {removed}"
             ));
         }
         outcome => report(state, outcome.map(drop)),

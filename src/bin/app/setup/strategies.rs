@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use serde_json::{Value, json};
 use tracktree::model::ModelName;
 use tracktree::report::Colour;
-use tracktree::study::{Field, Input, families, path, protect};
+use tracktree::study::{Field, Input, convert, families, path, protect};
 
 /// The keys that a card shows without unfolding.
 const COMMON: [&str; 8] =
@@ -55,13 +55,12 @@ fn is_offered(model: ModelName, key: &str) -> bool {
     }
 }
 
-/// Keeps the keys that the new model takes too, and gives it those that it cannot do without.
+/// Keeps the floor and the keys that the new model takes too, and gives it those that it cannot do without.
 fn change_model(state: State, key: &str, name: String) {
-    let (Ok(model), Value::Object(mut keys)) =
-        (serde_json::from_value::<ModelName>(name.clone().into()), untrack(|| state.get(key)))
-    else {
-        return;
-    };
+    let Ok(model) = serde_json::from_value::<ModelName>(name.clone().into()) else { return };
+    let mut strategy = untrack(|| state.get(key));
+    let floors = convert::floors_of(&strategy);
+    let Some(keys) = strategy.as_object_mut() else { return };
     keys.retain(|key, _| model.takes(key) && is_offered(model, key));
     keys.insert("model".into(), name.into());
     for (needed, value) in
@@ -69,7 +68,13 @@ fn change_model(state: State, key: &str, name: String) {
     {
         keys.entry(needed).or_insert(value);
     }
-    state.set(key, keys.into());
+    convert::give_floors(&mut strategy, model, &floors);
+    match convert::floors_of(&strategy).len() {
+        kept if kept >= floors.len() => {}
+        0 => state.tell("This model keeps no floor. Undo brings the floor back."),
+        _ => state.tell("This model keeps only the first floor. Undo brings the others back."),
+    }
+    state.set(key, strategy);
 }
 
 fn card(state: State, index: usize) -> impl IntoView {
@@ -159,7 +164,7 @@ fn floors(state: State, key: String) -> AnyView {
         state,
         key,
         "floor",
-        |_, _| vec![json!({"level": "90%", "below": 100})],
+        |_, _| vec![convert::new_floor()],
         |state, key| {
             let own = key.to_string();
             (
