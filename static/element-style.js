@@ -11,6 +11,9 @@ p { margin: 0; }
 a { flex: none; color: var(--accent); }
 [role="alert"] { color: var(--wrong); }
 .story { font-size: 15px; }
+.title { font-weight: 600; }
+.caution { color: var(--muted); font-size: 12px; }
+ul { margin: 0; padding-left: 18px; font-size: 13px; }
 .figure { position: relative; margin-bottom: 10px; overflow-x: auto; }
 .figure > svg { display: block; max-width: 100%; height: auto; }
 table { width: 100%; border-collapse: collapse; font-size: 12px; }

@@ -166,7 +166,7 @@ export class TrackTree extends HTMLElement {
     if (!this.#result) return;
     this.#drawing.abort();
     const { signal } = (this.#drawing = new AbortController());
-    const views = (this.getAttribute("view") ?? "story wealth measures").split(/[\s,]+/).filter(Boolean);
+    const views = (this.getAttribute("view") ?? "story wealth measures notes").split(/[\s,]+/).filter(Boolean);
     try {
       const parts = await ask("", { draw: { result: this.#result, views, width: this.#views.clientWidth, theme } }, { signal });
       this.#views.replaceChildren(...parts.map(figure));
@@ -191,7 +191,7 @@ export class TrackTree extends HTMLElement {
  */
 function figure({ html, stops }) {
   const element = make("div", { className: "figure", innerHTML: html });
-  if (html.startsWith("<table")) Object.assign(element, { tabIndex: 0, role: "group", ariaLabel: "Measures" });
+  if (html.startsWith("<table")) Object.assign(element, { tabIndex: 0, role: "group", ariaLabel: "Table" });
   if (!stops?.length) return element;
   const readout = make("pre");
   const crosshair = element.appendChild(make("div", { className: "crosshair", hidden: true }, readout));

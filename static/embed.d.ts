@@ -51,18 +51,40 @@ export interface Solution extends Trades {
 
 type Measure = "tracking_error" | "mae" | "rmse" | "mape" | "theil" | "turnover" | "costs" | "max_drawdown";
 
+/** Something that was assumed or noticed. */
+export interface Note {
+  text: string;
+  series?: string;
+  date?: string | number;
+}
+
+export interface FloorMetrics {
+  rmse: number | null;
+  mape: number | null;
+  dates_below: number;
+  deepest_breach: number;
+}
+
 export interface Result {
   version: 1;
   assets: string[];
   /** Row numbers if the data has no dates. */
   dates: (string | number)[];
   benchmark: number[];
+  notes: Note[];
   strategies: {
     name: string;
     wealth: number[];
     steps: Trades[];
     /** A measure that is undefined is null. */
-    metrics: Record<Measure, number | null> & Record<string, unknown>;
+    metrics: Record<Measure, number | null> & { floors: FloorMetrics[] } & Record<string, unknown>;
+    /** Each floor's level at each date; null where it does not count. */
+    floors: (number | null)[][];
+    /** The indices of the floors that penalise only being above them. */
+    ceilings?: number[];
+    /** If it ended stuck at or below its floor, the date from which it was. */
+    stuck_since?: string | number;
+    notes: Note[];
     failure?: { date: string | number; decision?: string };
   }[];
 }

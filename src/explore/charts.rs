@@ -56,7 +56,7 @@ pub fn view(sweep: &Sweep, outcomes: &[Option<Result<Outcome>>]) -> Vec<Block> {
     if let Some(Block::Chart(first)) = blocks.iter_mut().find(|block| matches!(block, Block::Chart(_))) {
         first.is_lead = true;
     }
-    let notes: Vec<String> = sweep.remark.iter().cloned().chain(failures).collect();
+    let notes: Vec<String> = sweep.notes.iter().cloned().chain(failures).collect();
     if !notes.is_empty() {
         blocks.insert(blocks.len().min(1), Block::Notes(notes));
     }

@@ -39,6 +39,7 @@ pub struct Summary {
     pub tail: f64,
     /// Of the floor that broke deepest, if there is a floor.
     pub deepest_breach: Option<f64>,
+    pub ended_stuck: bool,
     pub fresh: Option<Fresh>,
 }
 
@@ -93,9 +94,9 @@ fn summarise(
         let overall = average(&mut ledger.steps.iter().zip(&totals).map(|(step, total)| step.holdings[asset] / total));
         (overall > 0.0).then(|| (name.clone(), ledger.steps[0].holdings[asset] / totals[0], overall))
     };
-    let assets: Vec<usize> = (0..backtest.market.assets.len()).collect();
-    let (first, window) =
-        (ledger.steps[0].position(), backtest.past(0).window(backtest.rules[ledger.rule].recipe, &assets));
+    let (past, recipe) = (backtest.past(0), backtest.rules[ledger.rule].recipe);
+    let assets = past.eligible(recipe);
+    let (first, window) = (ledger.steps[0].position().select(&assets), past.window(recipe, &assets));
     let errors: Vec<f64> = (0..window.count())
         .map(|row| window.outcome(row))
         .map(|outcome| first.after(outcome) / totals[0] - 1.0 - outcome.benchmark)
@@ -119,6 +120,7 @@ fn summarise(
             0.9,
         ),
         deepest_breach: deepest_breach(strategy, analysis),
+        ended_stuck: strategy.stuck_since.is_some(),
         fresh: (analysis == Analysis::Trust).then(|| on_fresh_scenarios(backtest, ledger)).flatten(),
     }
 }

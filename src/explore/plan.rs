@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::market::Dataset;
 use crate::model::ModelName;
 use crate::solve::Solver;
-use crate::study::{Analysis, Explore, Study, path};
+use crate::study::{Analysis, Explore, Study, notes, path};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -39,8 +39,8 @@ pub struct Sweep {
     pub model: ModelName,
     /// What is varied.
     pub parameter: String,
-    /// What was changed in the subject to make the analysis possible.
-    pub remark: Option<String>,
+    /// What was changed to make the analysis possible, and the study's notes that hold at every point.
+    pub notes: Vec<String>,
     pub points: Vec<SweepPoint>,
 }
 
@@ -102,16 +102,21 @@ impl Sweep {
             ));
         }
         let name = base.alone["strategies"][0]["name"].as_str().unwrap_or_default().into();
+        let (on_data, on_settings) = match explore.analysis {
+            Analysis::StartDates => (backtest.market.notes.clone(), notes::on_settings(&study, &backtest)),
+            // Any setting may be the one that is varied.
+            Analysis::Custom => (notes::on_data(&backtest), Vec::new()),
+            _ if base.remark.is_some() => (notes::on_data(&backtest), Vec::new()),
+            _ => (notes::on_data(&backtest), notes::on_strategy(&study, &backtest, subject)),
+        };
+        let standing = on_settings.into_iter().chain(on_data.iter().map(ToString::to_string));
         Ok(Self {
             analysis: explore.analysis,
             subject: name,
             colour: subject,
             model: study.strategies[subject].model,
             parameter,
-            remark: [base.remark.clone(), points::left_out(&base)]
-                .into_iter()
-                .flatten()
-                .reduce(|a, b| format!("{a} {b}")),
+            notes: base.remark.clone().into_iter().chain(points::left_out(&base)).chain(standing).collect(),
             points,
         })
     }

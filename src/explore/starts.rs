@@ -1,7 +1,7 @@
 //! A study from every start date: what each strategy kept, and how its floor held.
 
 use super::charts::Items;
-use super::outcome::Outcome;
+use super::outcome::{Outcome, Summary};
 use crate::report::Format::{Money, Percent};
 use crate::report::{Axis, Block, Cell, Chart, Colour, Format, Mark, Point, Table, Trace, counted};
 use crate::sort::SortWith;
@@ -21,6 +21,8 @@ pub struct StartsRow {
     pub broken: f64,
     pub mean_breach: f64,
     pub worst_breach: f64,
+    /// The share of windows that ended stuck at the floor.
+    pub stuck: f64,
 }
 
 /// Percentiles lie between neighbouring values, as in a spreadsheet.
@@ -34,17 +36,18 @@ fn spread(mut ends: Vec<f64>) -> [f64; 5] {
 }
 
 impl StartsRow {
-    /// `end` reads a window's final wealth, and `breach` its deepest breach if it has a floor.
+    /// `end` reads a window's final wealth, and `summary` the strategy's part in it.
     fn of(
         name: &str,
         outcomes: &[&Outcome],
         end: &dyn Fn(&Outcome) -> f64,
-        breach: &dyn Fn(&Outcome) -> Option<f64>,
+        summary: &dyn Fn(&Outcome) -> Option<&Summary>,
     ) -> Self {
         let count = outcomes.len() as f64;
         let ends: Vec<f64> = outcomes.iter().map(|outcome| end(outcome)).collect();
         let rising = || outcomes.iter().filter(|outcome| outcome.final_benchmark > outcome.starting_wealth);
-        let breaches: Option<Vec<f64>> = outcomes.iter().map(|outcome| breach(outcome)).collect();
+        let breaches: Option<Vec<f64>> = outcomes.iter().map(|outcome| summary(outcome)?.deepest_breach).collect();
+        let stuck = outcomes.iter().filter_map(|outcome| summary(outcome)).filter(|own| own.ended_stuck).count();
         let of_breaches = |read: &dyn Fn(&[f64]) -> f64| breaches.as_deref().map_or(f64::NAN, read);
         Self {
             name: name.into(),
@@ -55,6 +58,7 @@ impl StartsRow {
             broken: of_breaches(&|all| all.iter().filter(|breach| **breach > 0.0).count() as f64 / count),
             mean_breach: of_breaches(&|all| all.iter().sum::<f64>() / count),
             worst_breach: of_breaches(&|all| all.iter().copied().fold(0.0, f64::max)),
+            stuck: of_breaches(&|_| stuck as f64 / count),
         }
     }
 }
@@ -74,8 +78,7 @@ fn against_cppi(lead: &StartsRow, curve: &[StartsRow]) -> Option<String> {
 pub fn pool_starts(outcomes: &[&Outcome]) -> Vec<StartsRow> {
     let row = |index: usize| {
         let end = |outcome: &Outcome| outcome.strategies[index].measure("final_wealth");
-        let breach = |outcome: &Outcome| outcome.strategies[index].deepest_breach;
-        StartsRow::of(&outcomes[0].strategies[index].name, outcomes, &end, &breach)
+        StartsRow::of(&outcomes[0].strategies[index].name, outcomes, &end, &|outcome| outcome.strategies.get(index))
     };
     (0..outcomes.first().map_or(0, |outcome| outcome.strategies.len())).map(row).collect()
 }
@@ -104,6 +107,7 @@ pub fn view(items: &Items) -> Vec<Block> {
         0.0 => ", and its floor never broke.".into(),
         _ => ".".into(),
     };
+    story.extend((lead.stuck > 0.0).then(|| format!(" It ended {} of them stuck in cash.", Percent.show(lead.stuck))));
     story.extend(against_cppi(lead, curve));
 
     let rival = [lead].into_iter().chain(own).find(|row| row.worst_breach.is_finite()).unwrap_or(lead);
@@ -176,6 +180,7 @@ fn table(own: &[StartsRow], curve: &[StartsRow], benchmark: &StartsRow) -> Table
         ("Floor broke", "The share of starts from which wealth ever closed below the floor."),
         ("Mean breach", "The deepest fall below the floor in a window, averaged over all windows."),
         ("Worst breach", "The deepest of all."),
+        ("Ended stuck", "The share of starts that ended at or below the floor, almost all in cash."),
     ];
     let mut table = Table::new(
         "starts",
@@ -186,8 +191,14 @@ fn table(own: &[StartsRow], curve: &[StartsRow], benchmark: &StartsRow) -> Table
     let own = own.iter().enumerate().map(|(index, row)| (row, Colour::Nth(index)));
     for (row, colour) in own.chain(curve.iter().map(|row| (row, Colour::Muted))).chain([(benchmark, Colour::Ink)]) {
         let wealth = [row.mean].into_iter().chain(row.spread).map(|value| Cell::Number(value, Money));
-        let rest = [(row.kept, Percent), (row.broken, Percent), (row.mean_breach, Money), (row.worst_breach, Money)]
-            .map(|(value, format)| Cell::Number(value, format));
+        let rest = [
+            (row.kept, Percent),
+            (row.broken, Percent),
+            (row.mean_breach, Money),
+            (row.worst_breach, Money),
+            (row.stuck, Percent),
+        ]
+        .map(|(value, format)| Cell::Number(value, format));
         table.rows.push([Cell::Keyed(row.name.clone(), colour)].into_iter().chain(wealth).chain(rest).collect());
     }
     table

@@ -2,10 +2,12 @@
 
 use crate::error::{Error, Result};
 use crate::report::draw::{Heading, Theme, to_svg};
-use crate::report::export::{escape, table_html};
+use crate::report::export::{CAUTION, escape, notes_html, table_html};
 use crate::report::{Chart, StudyResult, views};
 use crate::study::{Field, Input, path};
 use serde_json::{Value, json};
+
+const NOTES_SHOWN: usize = 4;
 
 /// The study with `changes` made, and a slider for each of `keys`. A value such as "90%" moves as 90, and stays a percentage.
 pub fn adjust(mut study: Value, changes: &[(String, f64)], keys: &[String]) -> Result<Value> {
@@ -19,10 +21,9 @@ pub fn adjust(mut study: Value, changes: &[(String, f64)], keys: &[String]) -> R
                 "Give it a value in the study, or name another key",
             )
         };
-        let owner = key
-            .split_once("].")
-            .and_then(|parts| path::get(study, &format!("{}].name", parts.0)).as_str())
-            .map_or(String::new(), |name| format!("{name}: "));
+        let owner = key.split_once("].").map_or(&Value::Null, |parts| path::get(study, &format!("{}]", parts.0)));
+        let owner =
+            owner["name"].as_str().or(owner["model"].as_str()).map_or(String::new(), |name| format!("{name}: "));
         let unit = if percentage.is_some() {
             1
         } else if field.is_some_and(|field| field.input == Input::Percent) {
@@ -69,25 +70,45 @@ pub fn draw(result: &StudyResult, names: &[String], width: f64, theme: Theme) ->
         .strategies
         .iter()
         .filter_map(|strategy| strategy.failure.as_ref())
-        .map(|failure| json!({"html": format!("<p role=\"alert\">{}</p>", escape(&failure.error.to_string()))}));
+        .map(|failure| paragraph("role=\"alert\"", &failure.error.to_string()));
     let mut parts: Vec<Value> = failures.collect();
     for name in names {
         match name.as_str() {
-            "story" => parts.push(json!({"html": format!("<p class=\"story\">{}</p>", escape(&views::story(result)))})),
+            "story" => parts.push(paragraph("class=\"story\"", &views::story(result))),
             "wealth" => parts.push(figure(views::wealth_chart(result))),
             "deviation" => parts.push(figure(views::deviation_chart(result))),
-            "holdings" => parts.extend(
-                result.strategies.iter().take(1).map(|strategy| figure(views::holdings_chart(result, strategy))),
-            ),
+            "holdings" => parts.extend(result.strategies.iter().take(1).flat_map(|strategy| {
+                let chart = views::holdings_chart(result, strategy);
+                [paragraph("class=\"title\"", &chart.title), figure(chart)]
+            })),
+            "floors" => {
+                parts.extend(views::floors_table(result).map(|table| json!({"html": table_html(&table, theme)})))
+            }
+            "notes" => parts.extend(notes(result).map(|html| json!({"html": html}))),
             "measures" => parts.push(json!({"html": table_html(&views::headline_table(result), theme)})),
             _ => {
                 return Err(Error::input(
                     "view",
                     format!("there is no view \"{name}\""),
-                    "Use some of story, wealth, deviation, holdings and measures",
+                    "Use some of story, wealth, deviation, holdings, measures, floors and notes",
                 ));
             }
         }
     }
+    let has_floor = result.strategies.iter().any(|strategy| strategy.true_floors().next().is_some());
+    parts.extend(has_floor.then(|| paragraph("class=\"caution\"", CAUTION)));
     Ok(parts.into())
+}
+
+fn paragraph(attributes: &str, text: &str) -> Value {
+    json!({"html": format!("<p {attributes}>{}</p>", escape(text))})
+}
+
+fn notes(result: &StudyResult) -> Option<String> {
+    let mut notes = result.remarks();
+    if notes.len() > NOTES_SHOWN + 1 {
+        let rest = notes.split_off(NOTES_SHOWN);
+        notes.push(format!("{} more are in the app.", rest.len()));
+    }
+    (!notes.is_empty()).then(|| notes_html(&notes))
 }

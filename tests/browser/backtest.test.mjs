@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { assertSameAsCommandLine, choose, commandLine, downloaded, exampleFiles, field, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, shownResult, tab, upload, example } from "./support.mjs";
+import { assertSameAsCommandLine, choose, commandLine, downloaded, exampleFiles, exported, field, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, shownResult, tab, upload, example } from "./support.mjs";
 
 const { site, browser } = await shared();
 
@@ -206,4 +206,24 @@ test("a price file and holdings give an order file", async (t) => {
   await page.locator("#holdings").fill("Omega, 5");
   await page.locator("#holdings").blur();
   await sees(page, '"Omega" is not one of the assets');
+});
+
+test("a change of model keeps the floor, or says that it cannot", async (t) => {
+  const floor = { level: "95%", below: 100, growth: 0.01, trailing: true };
+  const page = await openApp(t, browser, linkTo(site.url, { ...example(), strategies: [{ model: "deviation", floors: [floor] }] }));
+  const after = async (model) => set(page, "strategies[0].model", model).then(async () => JSON.parse(await savedStudy(page)).strategies[0]);
+  assert.deepEqual(await after("protect"), { model: "protect", floor: "95%", floor_growth: 0.01, floor_trailing: true });
+  assert.deepEqual(await after("deviation"), { model: "deviation", floors: [floor] });
+  await after("quadratic");
+  await sees(page, "This model keeps no floor");
+});
+
+test("the report has the orders on the page, and a study that repeats them", async (t) => {
+  const today = { strategy: "Protect", cash: 31337 };
+  const page = await openApp(t, browser, linkTo(site.url, { ...example(), today }));
+  await tab(page, "Trades today");
+  await page.locator("#table-orders").waitFor();
+  assert.match(String(await exported(page, "Report")), /survives a fall of.*<h2>Orders.*<h2>Wealth.*cash&quot;: 31337/s);
+  await tab(page, "Backtest");
+  assert.doesNotMatch(String(await exported(page, "Report")), /31,?337/);
 });

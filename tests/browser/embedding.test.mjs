@@ -151,3 +151,10 @@ test("every study in the manual is live, and every link and picture is there", a
   }
   assert.ok(live >= 3);
 });
+
+test("an element explains a broken floor, names whose holdings it draws, and promises nothing", async (t) => {
+  const study = { ...example(), strategies: [{ model: "equal_weight" }, { model: "protect", floor: "90%", rebalance: "once" }] };
+  const inline = `<script type="application/json">${JSON.stringify(study)}</script>`;
+  const { page } = await openHost(t, `${script}<track-tree view="holdings floors notes" sliders="strategies[1].floor 60 95 5">${inline}</track-tree>`);
+  for (const words of ["Holdings of equal_weight", "Deepest breach", "Trading only once", "no floor is guaranteed", "protect: Floor"]) await sees(page, words);
+});

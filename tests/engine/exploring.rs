@@ -192,3 +192,16 @@ fn start_dates_score_a_strategy_on_the_floor_that_cppi_is_given() {
     let output = sweep(two, json!({"analysis": "start_dates", "steps": 6, "every": 4, "values": [3]}), 2, 1);
     assert_eq!(output["tables"][1]["rows"][0][10], 0.0);
 }
+
+#[test]
+fn every_start_date_keeps_the_warnings_and_counts_the_windows_that_end_stuck() {
+    let strategies = json!([{"model": "cppi", "floor": 900, "multiplier": 5}, {"model": "protect", "floor": 90, "rebalance": "once"}]);
+    let (study, csv) = crate::floors::on_index(strategies, &[0.01, -0.8, 0.01, 0.01, 0.01]);
+    let study = with(study, "explore", json!({"analysis": "start_dates", "steps": 2, "every": 1, "values": [1]}));
+    let output = tracktree(folder_with(&study, &csv).path(), &["explore", "study.json"]).json();
+    let notes = output["notes"].to_string();
+    // Of four windows, only the second has a trade after the crash.
+    for words in ["It ended 25.00% of them stuck", "Trading only once", "floor is 90 in money", "bad tick"] {
+        assert!(notes.contains(words), "{words}: {notes}");
+    }
+}

@@ -33,6 +33,8 @@ fn users_text_stays_text_in_every_export() {
 
     let mut book = Xlsx::new(std::io::Cursor::new(read("result.xlsx"))).unwrap();
     assert!(book.sheet_names().iter().all(|name| book.worksheet_formula(name).unwrap().is_empty()));
+    let about: String = book.worksheet_range("About").unwrap().rows().map(|row| row[0].to_string()).collect();
+    assert!(about.contains("no floor is guaranteed") && about.contains("Trades of +1: In money, before costs."));
     assert_eq!(book.worksheet_range("Positions of +1").unwrap()[(0, 3)], Data::String("=A1".into()));
     assert_eq!(
         book.worksheet_range("Wealth").unwrap()[(6, 3)],

@@ -117,8 +117,8 @@ fn below_its_floor_protect_stays_in_cash_and_says_that_it_is_stuck() {
     assert!(result.strategies[0].steps[1..].iter().all(|step| step.holdings[0] < 0.01));
     assert!(
         story(&result).contains(&format!(
-            "below its floor of 950 in 4 of 4 weeks. It has been stuck at the floor, almost all in cash, since {}",
-            friday(41)
+            "below its floor of 950 in 4 of 4 weeks, by {:.1} at worst. It is stuck below the floor, almost all in cash since {}",
+ 950.0 - result.strategies[0].wealth[1], friday(41)
         )),
         "{}",
         story(&result)
@@ -129,7 +129,7 @@ fn below_its_floor_protect_stays_in_cash_and_says_that_it_is_stuck() {
 fn wealth_can_be_stuck_before_its_floor_is_due() {
     let (study, csv) = on_index(json!([{"model": "protect", "floor": 950, "floor_due": 10}]), &[-0.3, 0.2, 0.2]);
     let result = run(&study, &csv).unwrap();
-    assert!(story(&result).contains(&format!("stuck at the floor, almost all in cash, since {}", friday(41))));
+    assert!(story(&result).contains(&format!("stuck at the floor, almost all in cash since {}", friday(41))));
     assert!(wealth_chart(&result).traces.iter().all(|trace| !trace.name.contains("floor")));
     let row = floors_table(&result).unwrap().rows.remove(0);
     assert!(row[1..].iter().all(|cell| matches!(cell, Cell::Number(value, _) if value.is_nan())), "{row:?}");

@@ -50,7 +50,7 @@ fn measures_of_a_known_path() {
     }
     assert_eq!((floor.dates_below, strategy.by_date.tracking_error_variance[0]), (1, None));
     assert!(tracktree::report::views::story(&result).starts_with(
-        "deviation ended at 1,100 against the benchmark's 990, and closed below its floor of 950 in 1 of 3 months."
+        "deviation ended at 1,100 against the benchmark's 990, and closed below its floor of 950 in 1 of 3 months, by 70.0 at worst."
     ));
 }
 

@@ -4,6 +4,7 @@ use crate::state::State;
 use crate::{files, host, keeping, results, runner, setup};
 use leptos::{ev, prelude::*};
 use tracktree::report::draw::Theme;
+use tracktree::report::export::CAUTION;
 use tracktree::study::EXAMPLES;
 use wasm_bindgen::prelude::Closure;
 
@@ -24,8 +25,8 @@ pub fn page() -> impl IntoView {
             <aside id="setup" aria-label="Set-up">{setup::setup(state)}</aside>
         </div>
         <footer>
-            "Your files stay in this browser: nothing is sent anywhere. A backtest is evidence about the past, and no floor is guaranteed. "
-            "Example data from Kenneth R. French's data library. tracktree " {env!("CARGO_PKG_VERSION")} "."
+            "Your files stay in this browser: nothing is sent anywhere. " {CAUTION}
+            " Example data from Kenneth R. French's data library. tracktree " {env!("CARGO_PKG_VERSION")} "."
         </footer>
         <div class="drop" hidden=move || !is_dragging.get()>"Drop your files"</div>
     }

@@ -45,6 +45,8 @@ pub struct State {
     pub data: RwSignal<DataView>,
     /// The analysis that has been run, for exports.
     pub analysis: RwSignal<Vec<Block>>,
+    /// The orders that are on the page, likewise.
+    pub orders: RwSignal<Vec<Block>>,
     /// Whether browser storage holds a project that edits must not replace.
     pub is_guarded: RwSignal<bool>,
     pub result: RwSignal<Option<StudyResult>>,
@@ -103,6 +105,7 @@ impl State {
             history: RwSignal::default(),
             data: RwSignal::default(),
             analysis: RwSignal::default(),
+            orders: RwSignal::default(),
             is_guarded: RwSignal::default(),
             step: RwSignal::default(),
             result: RwSignal::default(),

@@ -1,5 +1,6 @@
 //! A report in one HTML file, without scripts or outside files.
 
+use super::CAUTION;
 use crate::report::draw::{Heading, Theme, to_svg};
 use crate::report::table::{Block, Cell, Table};
 
@@ -37,6 +38,10 @@ pub fn table_html(table: &Table, theme: Theme) -> String {
     html + "</tbody></table>"
 }
 
+pub fn notes_html(notes: &[String]) -> String {
+    format!("<ul>{}</ul>", notes.iter().map(|note| format!("<li>{}</li>", escape(note))).collect::<Vec<_>>().concat())
+}
+
 fn block_html(block: &Block) -> String {
     let section = |title: &str, caption: &str, body: String| {
         format!("<section><h2>{}</h2><p class=\"caption\">{}</p>{body}</section>", escape(title), escape(caption))
@@ -44,14 +49,7 @@ fn block_html(block: &Block) -> String {
     match block {
         Block::Story(text) => format!("<p class=\"story\">{}</p>", escape(text)),
         Block::Warning(text) => format!("<p class=\"warning\">{}</p>", escape(text)),
-        Block::Notes(notes) => section(
-            "Notes",
-            "",
-            format!(
-                "<ul>{}</ul>",
-                notes.iter().map(|note| format!("<li>{}</li>", escape(note))).collect::<Vec<_>>().concat()
-            ),
-        ),
+        Block::Notes(notes) => section("Notes", "", notes_html(notes)),
         Block::Chart(chart) => {
             section(&chart.title, &chart.caption, to_svg(chart, WIDTH, Theme::Light, Heading::Legend, &[]).0)
         }
@@ -79,8 +77,8 @@ pub fn to_report(title: &str, blocks: &[Block], settings: &str) -> String {
 <title>{title}</title><style>{STYLE}</style></head>
 <body><h1>{title}</h1>
 {}
-<h2>Settings</h2><p class="caption">Save this as a study beside the same data, and <code>tracktree run</code> repeats it.</p><pre>{settings}</pre>
-<footer>Made with tracktree {version}. A backtest is evidence about the past, and no floor is guaranteed.</footer>
+<h2>Settings</h2><p class="caption">Save this as a study beside the same data, and the command line repeats it: <code>tracktree run</code> a backtest, <code>explore</code> an analysis and <code>trades</code> the orders.</p><pre>{settings}</pre>
+<footer>Made with tracktree {version}. {CAUTION}</footer>
 </body></html>
 "#,
         body.join("\n")

@@ -6,13 +6,16 @@ mod html;
 mod workbook;
 
 pub use self::csv::to_csv;
-pub use html::{escape, table_html, to_report};
+pub use html::{escape, notes_html, table_html, to_report};
 #[cfg(feature = "extras")]
 pub use workbook::to_workbook;
 
 use super::result::StudyResult;
 use super::table::{Block, Table};
 use super::views;
+
+/// Ends the page, and every file that a reader may get without it.
+pub const CAUTION: &str = "A backtest is evidence about the past, and no floor is guaranteed.";
 
 /// The blocks of a report: the backtest, and each strategy's holdings.
 pub fn report_blocks(result: &StudyResult) -> Vec<Block> {

@@ -1,12 +1,13 @@
 //! Tables as the sheets of a workbook.
 
+use super::CAUTION;
 use crate::error::{Error, Result};
 use crate::market::Day;
 use crate::report::format::{Format, UNDEFINED};
 use crate::report::table::{Block, Cell, Table};
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format as Style, Workbook, Worksheet, XlsxError};
 
-/// A sheet for each table, then one with the sentences among `blocks` and the study's text.
+/// A sheet for each table, then one with the sentences among `blocks`, the tables' captions and the study's text.
 pub fn to_workbook(tables: &[Table], blocks: &[Block], settings: &str) -> Result<Vec<u8>> {
     write(tables, blocks, settings)
         .map_err(|error| Error::input("workbook", error.to_string(), "Export the tables as CSV, or run fewer dates"))
@@ -21,9 +22,12 @@ fn write(tables: &[Table], blocks: &[Block], settings: &str) -> std::result::Res
         write_table(workbook.add_worksheet().set_name(sheet_name(&table.title, &mut taken))?, table)?;
     }
     let sentences = blocks.iter().flat_map(Block::sentences);
+    let captioned = tables.iter().filter(|table| !table.caption.is_empty());
+    let captions: Vec<String> = captioned.map(|table| format!("{}: {}", table.title, table.caption)).collect();
     let made = concat!("Made with tracktree ", env!("CARGO_PKG_VERSION"), ", from this study:");
     let about = workbook.add_worksheet().set_name("About")?;
-    for (row, line) in (0..).zip(sentences.map(String::as_str).chain(["", made]).chain(settings.lines())) {
+    let lines = sentences.map(String::as_str).chain([CAUTION, ""]).chain(captions.iter().map(String::as_str));
+    for (row, line) in (0..).zip(lines.chain(["", made]).chain(settings.lines())) {
         about.write_string(row, 0, line)?;
     }
     workbook.save_to_buffer()

@@ -18,8 +18,8 @@ pub fn backtest(result: &StudyResult) -> Vec<Block> {
     );
     blocks.extend([wealth_chart(result).into(), Block::Table(headline_table(result))]);
     blocks.extend(Some(result.remarks()).filter(|notes| !notes.is_empty()).map(Block::Notes));
-    blocks.push(deviation_chart(result).into());
     blocks.extend(floors_table(result).map(Block::Table));
+    blocks.push(deviation_chart(result).into());
     blocks.push(Block::Table(returns_table(result)));
     blocks.extend(scores_table(result).map(Block::Table));
     blocks.extend(by_date_charts(result).map(Block::from));

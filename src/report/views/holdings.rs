@@ -1,5 +1,6 @@
 //! What one strategy held and traded.
 
+use super::story::stuck;
 use crate::backtest::Step;
 use crate::report::chart::{Axis, Chart, Colour, Mark, Trace};
 use crate::report::format::{Format, counted};
@@ -12,13 +13,14 @@ const MAX_AREAS: usize = 12;
 
 pub fn holdings(result: &StudyResult, strategy: &StrategyResult) -> Vec<Block> {
     let Some(last) = strategy.steps.last() else { return Vec::new() };
-    let held = counted(last.holdings.iter().filter(|held| **held > 0.0).count(), "asset");
+    let held = last.holdings.iter().filter(|held| **held > 0.0).count();
     let traded = strategy.steps.iter().filter(|step| step.traded() > 0.0).count();
     let (dates, cash) = (counted(strategy.steps.len(), "date"), Format::Percent.show(last.cash / invested(last)));
-    let story = format!(
-        "{} traded on {traded} of {dates}. After its last decision it held {held}, with {cash} in cash.",
-        strategy.name
-    );
+    let position =
+        if held == 0 { "only cash".into() } else { format!("{}, with {cash} in cash", counted(held, "asset")) };
+    let mut story =
+        format!("{} traded on {traded} of {dates}. After its last decision it held {position}.", strategy.name);
+    story.extend(stuck(strategy).map(|sentence| format!(" {sentence}.")));
     vec![Block::Story(story), holdings_chart(result, strategy).into(), Block::Table(trades_table(result, strategy))]
 }
 

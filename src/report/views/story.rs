@@ -1,6 +1,7 @@
 //! What happened, in a sentence or two.
 
 use crate::report::format::{Format, counted};
+use crate::report::metrics::{FloorMetrics, ROUNDING};
 use crate::report::result::{StrategyResult, StudyResult};
 
 pub fn story(result: &StudyResult) -> String {
@@ -18,9 +19,7 @@ pub fn story(result: &StudyResult) -> String {
     let (own, benchmark) = (Format::rounded(lead.wealth[steps]), Format::rounded(result.benchmark[steps]));
     let mut story =
         format!("{} {verb} {own} against the benchmark's {benchmark}{}", lead.name, floor_record(result, lead));
-    story.extend(
-        lead.stuck_since.map(|date| format!(". It has been stuck at the floor, almost all in cash, since {date}")),
-    );
+    story.extend(stuck(lead).map(|sentence| format!(". {sentence}")));
     match closest {
         Some((strategy, error)) if strategy.name == lead.name => {
             story += &format!(". Its tracking error was {} a year", Format::Percent.show(error))
@@ -34,10 +33,18 @@ pub fn story(result: &StudyResult) -> String {
     story + "."
 }
 
+/// Without a full stop.
+pub fn stuck(strategy: &StrategyResult) -> Option<String> {
+    let (date, wealth) = (strategy.stuck_since?, strategy.wealth.last()?);
+    let mut levels = strategy.true_floors().filter_map(|(levels, _)| *levels.last()?);
+    let side = if levels.any(|level| *wealth < level * (1.0 - ROUNDING)) { "below" } else { "at" };
+    Some(format!("It is stuck {side} the floor, almost all in cash since {date}"))
+}
+
 /// One floor's part in a backtest.
 struct Record<'a> {
     levels: &'a [Option<f64>],
-    dates_below: usize,
+    measured: &'a FloorMetrics,
     /// The first step at which it counts, and its level there.
     first: (usize, f64),
 }
@@ -54,22 +61,25 @@ fn floor_record(result: &StudyResult, strategy: &StrategyResult) -> String {
     let periods = counted(strategy.wealth.len() - 1, result.frequency.period_name());
     let records = strategy.true_floors().filter_map(|(levels, measured)| {
         let first = levels.iter().enumerate().find_map(|(step, level)| Some((step, (*level)?)))?;
-        Some(Record { levels, dates_below: measured.dates_below, first })
+        Some(Record { levels, measured, first })
     });
     let (standing, due): (Vec<Record>, Vec<Record>) = records.partition(|record| record.first.0 == 0);
     let mut text = String::new();
     if let Some(lowest) = standing.iter().min_by(|a, b| a.first.1.total_cmp(&b.first.1)) {
         let floor = lowest.named(if standing.len() > 1 { "its lowest floor" } else { "its floor" });
-        text = match lowest.dates_below {
+        text = match lowest.measured.dates_below {
             0 => format!(", and never closed below {floor} in {periods}"),
-            below => format!(", and closed below {floor} in {below} of {periods}"),
+            below => format!(
+                ", and closed below {floor} in {below} of {periods}, by {} at worst",
+                Format::rounded(lowest.measured.deepest_breach)
+            ),
         };
     }
     for record in &due {
         text += &format!(
             "{} {} {} on {}, the one date on which that counts",
             if text.is_empty() { ", and" } else { ". It" },
-            if record.dates_below == 0 { "met" } else { "missed" },
+            if record.measured.dates_below == 0 { "met" } else { "missed" },
             record.named("its floor"),
             result.dates[record.first.0]
         );

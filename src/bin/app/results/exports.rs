@@ -8,6 +8,7 @@ use leptos::task::spawn_local;
 use tracktree::jobs::{Reply, Task};
 use tracktree::report::export::{all_tables, report_blocks, to_report};
 use tracktree::report::{Block, StudyResult, views};
+use tracktree::study::path;
 
 pub fn export_menu(state: State) -> impl IntoView {
     // A stale result goes out with the settings that made it.
@@ -18,14 +19,8 @@ pub fn export_menu(state: State) -> impl IntoView {
         })
     };
     let report = |state: State, ran: &Project, result: &StudyResult| {
-        host::download_text(
-            "report.html",
-            &to_report(
-                &ran.title(),
-                &[report_blocks(result), state.analysis.get_untracked()].concat(),
-                &ran.study_text(),
-            ),
-        )
+        let (blocks, settings) = with_extras(state, ran, report_blocks(result));
+        host::download_text("report.html", &to_report(&ran.title(), &blocks, &settings))
     };
     let json =
         |_, _: &Project, result: &StudyResult| host::download_text("result.json", &tracktree::json::to_text(result));
@@ -35,15 +30,28 @@ pub fn export_menu(state: State) -> impl IntoView {
     )
 }
 
+/// The orders on the page, a backtest's blocks and the analysis that was run, and the study that repeats them all.
+fn with_extras(state: State, ran: &Project, backtest: Vec<Block>) -> (Vec<Block>, String) {
+    let mut whole = ran.clone();
+    let [orders, analysis] = [("today", state.orders), ("explore", state.analysis)].map(|(key, blocks)| {
+        // Both are of the present settings, which a stale backtest is not.
+        let blocks = untrack(|| if state.is_stale() { Vec::new() } else { blocks.get() });
+        if !blocks.is_empty() {
+            path::set(&mut whole.study, key, untrack(|| state.get(key)));
+        }
+        blocks
+    });
+    ([orders, backtest, analysis].concat(), whole.study_text())
+}
+
 fn workbook(state: State, ran: &Project, result: &StudyResult) {
-    let blocks: Vec<_> = views::backtest(result)
-        .into_iter()
-        .filter(|block| !matches!(block, Block::Chart(_) | Block::Table(_)))
-        .collect();
-    let tables: Vec<_> =
-        all_tables(result).into_iter().chain(state.analysis.read_untracked().iter().filter_map(Block::table)).collect();
+    let sentences = views::backtest(result).into_iter().filter(|block| !block.sentences().is_empty());
+    let (mut blocks, settings) =
+        with_extras(state, ran, sentences.chain(all_tables(result).into_iter().map(Block::Table)).collect());
+    let tables: Vec<_> = blocks.iter().filter_map(Block::table).collect();
+    blocks.retain(|block| !block.sentences().is_empty());
     let mut request = ran.request(Task::Workbook(tracktree::json::to_text(&(tables, blocks))));
-    (request.document, request.files) = (ran.study_text(), Vec::new());
+    (request.document, request.files) = (settings, Vec::new());
     spawn_local(async move {
         match host::ask("export", &request).await {
             Ok(Reply::Bytes(encoded)) => host::download_base64("result.xlsx", &encoded),

@@ -176,8 +176,13 @@ fn holdings(state: State) -> impl IntoView {
 }
 
 /// Shows what a worker makes of `request`, and asks again whenever that changes.
-fn asked_blocks(state: State, channel: &'static str, request: impl Fn() -> Option<Request> + 'static) -> impl IntoView {
-    let (shown, is_waiting) = (RwSignal::new(Vec::new()), RwSignal::new(false));
+fn asked_blocks(
+    state: State,
+    channel: &'static str,
+    shown: RwSignal<Vec<Block>>,
+    request: impl Fn() -> Option<Request> + 'static,
+) -> impl IntoView {
+    let is_waiting = RwSignal::new(false);
     on_cleanup(move || host::cancel(channel));
     Effect::new(move || {
         host::cancel(channel);

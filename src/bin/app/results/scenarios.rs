@@ -35,5 +35,5 @@ pub fn panel(state: State) -> impl IntoView {
             Arrival { strategy, step, before, taken: own.steps.get(step).cloned(), wealth: own.wealth.clone() };
         Some(state.ran.read().request(Task::Scenarios(Box::new(arrival))))
     };
-    view! { <div class="toolbar">{strategy_picker(state)}{date}</div> {asked_blocks(state, "scenarios", request)} }
+    view! { <div class="toolbar">{strategy_picker(state)}{date}</div> {asked_blocks(state, "scenarios", RwSignal::default(), request)} }
 }

@@ -95,6 +95,7 @@ pub fn panel(state: State) -> impl IntoView {
     let is_given =
         move || ["shares", "money", "cash", "deposit"].iter().any(|key| !project.read().study["today"][key].is_null());
     let refusal = RwSignal::new(None);
+    on_cleanup(move || state.orders.set(Vec::new()));
     // Orders for the last list that could be read must not pass for those of the one in the box.
     let request = move || {
         (is_given() && refusal.read().is_none()).then(|| {
@@ -113,6 +114,6 @@ pub fn panel(state: State) -> impl IntoView {
             </div>
         </div>
         <p class="story" hidden=is_given>"Give what you hold, or only your cash. The strategy then decides on the latest data, and lists its orders here."</p>
-        {asked_blocks(state, "trades", request)}
+        {asked_blocks(state, "trades", state.orders, request)}
     }
 }
