@@ -171,6 +171,10 @@ impl Model {
         matches!(self.objective, Objective::Weights { .. } | Objective::Static { .. })
     }
 
+    pub fn has_floors(&self) -> bool {
+        matches!(&self.objective, Objective::Deviation { floors, .. } if !floors.is_empty())
+    }
+
     /// Whether it has any limit but `max_weight`.
     pub fn has_limits(&self) -> bool {
         self.max_assets.is_some() || !self.mandate.limits.is_empty()

@@ -1,6 +1,7 @@
 //! Solves a decision under its limits. The program keeps the continuous ones; this adds the rest, and checks them all.
 
 use super::comply::{Failing, nearest};
+use super::small_trades::{cautious, with_pattern};
 use super::solution::{Solved, solve_program};
 use super::solver::Solver;
 use super::{conflict, names};
@@ -67,28 +68,22 @@ fn within_limits(decision: &Decision, solver: Solver) -> Result<Solved> {
     let mut trades = complying(&solved.solution.trades)?;
     if has_small_trades {
         // The nearest trades settle which assets trade. The model then chooses the amounts again.
-        if let Ok(again) = optimum(&decision.under(with_pattern(decision, &trades)), solver) {
-            (trades, solved) = (complying(&again.solution.trades)?, again);
+        let again = |trades: &Trades| optimum(&decision.under(with_pattern(decision, trades)), solver).ok();
+        let mut best = again(&trades);
+        // Nearness knows no floor: the sale that keeps one may be a small one.
+        let risk = solved.value.floor_penalty + DUST * portfolio.wealth();
+        if decision.model.has_floors() && best.as_ref().is_none_or(|best| best.value.floor_penalty > risk) {
+            let others = cautious(decision, &solved.solution.trades).map(|trades| again(&complying(&trades).ok()?));
+            let all = best.into_iter().chain(others.into_iter().flatten());
+            best = all.min_by(|a, b| a.solution.objective.total_cmp(&b.solution.objective));
+        }
+        if let Some(best) = best {
+            (trades, solved) = (complying(&best.solution.trades)?, best);
         }
         solved.solution.give_up_proof();
     }
     solved.solution.trades = trades;
     Ok(solved)
-}
-
-/// The decision's limits, with each asset held to the side on which `trades` trade it.
-fn with_pattern(decision: &Decision, trades: &Trades) -> Mandate {
-    let mut mandate = decision.model.mandate.clone();
-    let least = mandate.min_trade().unwrap_or(0.0);
-    for (asset, &held) in decision.portfolio.holdings.iter().enumerate() {
-        let bound = |is_least: bool, money: f64| Limit::Holding { asset, is_least, money };
-        mandate.limits.extend(match (trades.buys[asset] > 0.0, trades.sells[asset] > 0.0) {
-            (true, _) => vec![bound(true, held + least)],
-            (_, true) => vec![bound(false, (held - least).max(0.0))],
-            _ => vec![bound(true, held), bound(false, held)],
-        });
-    }
-    mandate
 }
 
 /// For limits that are out of reach today: the holdings that come nearest to them, on the way to the model's wish.

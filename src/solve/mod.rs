@@ -12,6 +12,7 @@ mod mps;
 mod names;
 #[cfg(feature = "extras")]
 mod simplex;
+mod small_trades;
 mod solution;
 mod solver;
 mod sparse;
