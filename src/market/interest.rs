@@ -5,29 +5,39 @@ use super::series::{Kind, Series};
 
 /// Whole weeks, so that every weekend counts once; four, so that a holiday hardly matters.
 const DAYS_MEASURED: i32 = 28;
-const DAYS_A_YEAR: f64 = 365.25;
+/// The length of a daily period is the mean over this many: markets open on five days a week or on seven.
+const ROWS_MEASURED: usize = 260;
 
-/// The interest of one period, as known at each of `ends`, given what the series `earned` in the period up to it.
+/// The interest of a usual period, as known at each of `ends`, given what the series `earned` in the period up to it.
 ///
-/// A period's own interest will do only if it is one observation of a week or a month. A Monday earns three days' interest,
-/// and a file may end a day into its last period, so finer data is measured by the calendar.
+/// What was earned will not do: a Monday has three days' interest, a value may be missing, and a file may end a day into its
+/// last period.
 pub fn known_rates(series: &Series, frequency: Frequency, ends: &[Day], earned: &[f64]) -> Vec<f64> {
-    if frequency != Frequency::Daily && Frequency::of_days(&series.days) == Some(frequency) {
-        return earned.to_vec();
-    }
-    let rate = |(end, &earned): (&Day, &f64)| {
-        let latest_by = |day: i32| series.days.partition_point(|seen| seen.0 <= day).saturating_sub(1);
-        let last = latest_by(end.0);
-        let first = latest_by(series.days.get(last).map_or(0, |day| day.0) - DAYS_MEASURED);
-        if earned.is_nan() || first == last {
+    let is_finer = frequency == Frequency::Daily || Frequency::of_days(&series.days) != Some(frequency);
+    let latest_by = |day: i32| series.days.partition_point(|seen| seen.0 <= day).saturating_sub(1);
+    let rate = |(row, &earned): (usize, &f64)| {
+        if earned.is_nan() {
             return earned;
         }
+        let last = latest_by(ends[row].0);
+        let first = latest_by(series.days[last].0 - if is_finer { DAYS_MEASURED } else { 1 });
         let growth = match series.kind {
+            Kind::Returns if !is_finer => return series.values[last],
+            _ if first == last || row == 0 => return earned,
             Kind::Prices => series.values[last] / series.values[first],
             Kind::Returns => series.values[first + 1..=last].iter().map(|gain| 1.0 + gain).product(),
         };
-        let years = f64::from(series.days[last].0 - series.days[first].0) / DAYS_A_YEAR;
-        libm::pow(growth, 1.0 / (years * frequency.periods_a_year())) - 1.0
+        let days = f64::from(series.days[last].0 - series.days[first].0);
+        libm::pow(growth, days_a_period(frequency, &ends[..=row]) / days) - 1.0
     };
-    ends.iter().zip(earned).map(rate).collect()
+    earned.iter().enumerate().map(rate).collect()
+}
+
+fn days_a_period(frequency: Frequency, ends: &[Day]) -> f64 {
+    let (last, rows) = (ends.len() - 1, ROWS_MEASURED.min(ends.len() - 1));
+    match frequency {
+        Frequency::Daily => f64::from(ends[last].0 - ends[last - rows].0) / rows as f64,
+        Frequency::Weekly => 7.0,
+        Frequency::Monthly => 365.25 / 12.0,
+    }
 }

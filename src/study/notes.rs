@@ -73,7 +73,7 @@ pub fn on_data(backtest: &Backtest) -> Vec<Note> {
 fn on_floor(rule: &Rule, backtest: &Backtest) -> Option<String> {
     let (name, wealth, cash_return) = (&rule.name, backtest.portfolio.wealth(), backtest.past(0).cash_return());
     if let Some(floor) =
-        rule.floors.iter().find(|floor| floor.stated() < LEAST_LIKELY_FLOOR * wealth && !floor.is_share)
+        rule.true_floors().find(|floor| floor.stated() < LEAST_LIKELY_FLOOR * wealth && !floor.is_share)
     {
         let level = plain_number(floor.stated());
         return Some(format!(
@@ -105,8 +105,9 @@ fn on_interest(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<String
         return None;
     };
     Some(format!(
-        "Cash earns {} a year at the first decision{consequence}, even in cash.",
-        Format::Percent.show(yearly)
+        "Cash earns {} a year on {}{consequence}, even in cash.",
+        Format::Percent.show(yearly),
+        backtest.dates()[0]
     ))
 }
 
@@ -120,8 +121,9 @@ fn on_old_rates(rule: &Rule, backtest: &Backtest) -> Option<String> {
     let latest = past.cash_growth(a_year) - 1.0;
     (drawn > latest + NOTABLE_EXCESS).then(|| {
         format!(
-            "Cash earns {} a year at the first decision, but {} in {}'s scenarios, which draw on the window's rates. Its floor is less safe than it looks. The filtered method takes the latest rate.",
+            "Cash earns {} a year on {}, but {} in {}'s scenarios, which draw on the window's rates. Its floor is less safe than it looks. The filtered method takes the latest rate.",
             Format::Percent.show(latest),
+            past.date(),
             Format::Percent.show(drawn),
             rule.name
         )

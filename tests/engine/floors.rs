@@ -240,7 +240,7 @@ fn what_defeats_protect_is_noted() {
         (noted("limits/min_holding", json!(0.9)), "far less than its floor allows"),
         (noted("limits/max_turnover", json!(0.05)), "With turnover at most 5%, it can fall"),
         (own("floor", json!(80)), "write it with its sign"),
-        (own("floor_growth", json!(0.03)), "Cash earns 0.00% a year at the first decision, which does not keep up"),
+        (own("floor_growth", json!(0.03)), "Cash earns 0.00% a year on 2020-10-09, which does not keep up"),
         (noted("cash_rate", json!(-0.01)), "Cash earns −1.00% a year"),
         (own("scenarios/stress", json!([])), "plans for no fall beyond its window's"),
         (
