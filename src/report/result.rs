@@ -1,7 +1,7 @@
 //! The result of a study, as `tracktree run` prints it.
 
 use super::metrics::{ByDate, FloorMetrics, Metrics};
-use crate::backtest::{Backtest, Failure, Ledger, Scores, Simulator, Step};
+use crate::backtest::{Backtest, Failure, Ledger, Policy, Scores, Simulator, Step};
 use crate::json::VERSION;
 use crate::market::{Frequency, Note, Stamp};
 use crate::model::ModelName;
@@ -123,7 +123,7 @@ fn thin_tree_warning(backtest: &Backtest, rule: usize) -> Option<Note> {
     let rule = &backtest.rules[rule];
     let recipe = &backtest.recipes[rule.recipe];
     let (children, assets) = (recipe.branching[0].count(recipe.window), backtest.market.assets.len());
-    let remedy = if rule.model()?.name() == ModelName::Static {
+    let remedy = if rule.model()?.name() == ModelName::Static || matches!(rule.policy, Policy::Protect(_)) {
         "or fewer assets"
     } else {
         "fewer assets or a turnover penalty"

@@ -93,14 +93,17 @@ impl Orders {
             ));
         }
 
-        let mut warnings = Vec::from_iter(warnings::on_default_strategy(today, &backtest.rules));
+        let mut warnings = warnings::on_latest_prices(&backtest.market, dataset, &trades);
+        warnings.extend(warnings::on_default_strategy(today, &backtest.rules));
         warnings.extend(warnings::on_missing_history(today, rule));
-        warnings.extend(warnings::on_new_peak(today, rule, wealth));
+        warnings
+            .extend(warnings::on_deposit(today, rule, wealth).or_else(|| warnings::on_new_peak(today, rule, wealth)));
         warnings.extend(floor.and_then(|floor| warnings::on_floor_level(floor, wealth, trades.costs)));
         warnings.extend(warnings::on_typed_prices(today, dataset));
         warnings.extend(choice.out_of_reach.iter().map(warnings::on_limits_out_of_reach));
         warnings.extend(warnings::on_rounding(&rounding, &unrounded, &trades, choice.out_of_reach.is_none()));
         warnings.extend(notes::on_strategy(study, &backtest, index));
+        warnings.extend(warnings::on_backtest_settings(&study.strategies[index]));
         warnings
             .extend(rule.wrong_risk(&situation, &unrounded.position()).map(|text| format!("{}: {text}", rule.name)));
         let (frequency, periods) = (backtest.market.frequency, past.horizons(rule.recipe).next().unwrap_or(1));
@@ -163,7 +166,7 @@ fn base_and_peak(today: &Today, wealth: f64) -> Result<(f64, f64)> {
         return Err(Error::at_key(
             "today.peak",
             "the highest wealth so far is below the starting wealth",
-            "Give at least the starting wealth. After a withdrawal, lower both",
+            "Give at least the starting wealth. After a withdrawal, scale both by the same factor",
         ));
     }
     Ok((base, peak))

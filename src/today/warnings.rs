@@ -4,13 +4,14 @@ use super::position::last_price;
 use super::rounding::Rounding;
 use crate::backtest::{Backtest, Rule};
 use crate::error::{Error, listing};
-use crate::market::{Dataset, Day, FROZEN_PERIODS, Frequency, Stamp};
-use crate::model::{FloorRule, LEAST_LIKELY_FLOOR, Limit, SLACK, Trades};
-use crate::report::{Format, counted};
+use crate::market::{Dataset, Day, FROZEN_PERIODS, Frequency, Market, Stamp};
+use crate::model::{Anchor, FloorRule, LEAST_LIKELY_FLOOR, Limit, Rebalance, SLACK, Strategy, Trades};
+use crate::report::{Format, counted, fixed};
 use crate::study::Today;
 
 /// A typed price that differs from the data's by more than this is a move that the scenarios should know of.
 const NOTABLE_MOVE: f64 = 0.02;
+const RECENT_PERIODS: usize = 4;
 
 pub fn on_data(
     backtest: &Backtest,
@@ -35,6 +36,16 @@ pub fn on_data(
     warnings.extend(
         (!behind.is_empty()).then(|| format!("These prices are stale, older than {date}: {}.", listing(&behind))),
     );
+    let ahead: Vec<&String> = involved()
+        .map(|found| found.1)
+        .filter(|name| last_day(name).is_some_and(|day| day.0 > date.number()))
+        .collect();
+    warnings.extend((!ahead.is_empty()).then(|| {
+        format!(
+            "The benchmark ends on {date}, and these have later prices: {}. The scenarios do not see those, so after a large move these orders can take far too much risk. Bring the benchmark up to date first.",
+            listing(&ahead)
+        )
+    }));
     let recent = || (0..market.returns.count()).rev().take(FROZEN_PERIODS).map(|row| market.returns.row(row));
     let frozen: Vec<&String> =
         involved().filter(|(asset, _)| recent().all(|row| row[*asset] == 0.0)).map(|found| found.1).collect();
@@ -50,6 +61,18 @@ pub fn on_data(
         }),
     );
     warnings
+}
+
+/// What reading noticed in the latest periods. A bad last price falsifies wealth, and with it every order.
+pub fn on_latest_prices(market: &Market, dataset: &Dataset, trades: &Trades) -> Vec<String> {
+    let since = market.dates[market.dates.len().saturating_sub(RECENT_PERIODS + 1)];
+    let is_involved = |name: &String| {
+        let asset = market.assets.iter().position(|asset| asset == name);
+        *name == market.benchmark || asset.is_some_and(|asset| trades.holdings[asset] + trades.sells[asset] > 0.0)
+    };
+    let recent =
+        dataset.notes.iter().filter(|note| note.date > Some(since) && note.series.as_ref().is_some_and(is_involved));
+    recent.map(|note| format!("{note} Check that price before you trade.")).collect()
 }
 
 /// Such a difference is not taken as a return, since it may be only that of an adjusted price from a quoted one.
@@ -127,6 +150,31 @@ pub fn on_new_peak(today: &Today, rule: &Rule, wealth: f64) -> Option<String> {
             crate::json::plain_number((100.0 * wealth).round() / 100.0)
         )
     })
+}
+
+/// Only scaling all three keeps every kind of floor at its share of wealth.
+pub fn on_deposit(today: &Today, rule: &Rule, wealth: f64) -> Option<String> {
+    let before = wealth - today.deposit.filter(|deposit| *deposit != 0.0)?;
+    let has_history = today.floor_base.or(today.peak).is_some();
+    (before > 0.0 && rule.true_floors().any(|floor| has_history || !floor.is_share)).then(|| {
+        format!(
+            "To keep the floor in proportion to wealth after this {}, multiply the starting wealth, the highest wealth and a floor in money by {}, if you have not yet.",
+            if wealth > before { "deposit" } else { "withdrawal" },
+            fixed(wealth / before, 4)
+        )
+    })
+}
+
+/// Settings that need the trades so far, which today's orders do not know.
+pub fn on_backtest_settings(strategy: &Strategy) -> impl Iterator<Item = String> {
+    let waits = strategy.triggers.is_some() || strategy.rebalance.is_some_and(|given| given != Rebalance::Every(1));
+    [
+        (waits, "These orders are for a date on which the strategy trades. Whether its schedule or triggers make today one is for you to check."),
+        (strategy.anchor == Some(Anchor::Inception), "These orders follow the benchmark from today, and do not try to win back an earlier gap."),
+    ]
+    .into_iter()
+    .filter(|(applies, _)| *applies)
+    .map(|(_, text)| text.into())
 }
 
 pub fn on_floor_level(floor: f64, wealth: f64, costs: f64) -> Option<String> {

@@ -196,3 +196,51 @@ fn a_new_high_is_given_for_next_time() {
     assert!(warns(&visit(1500.25), "give 1500.25 as the highest wealth"));
     assert!(!warns(&visit(1200.0), "new high") && !warns(&visit(1100.0), "new high"));
 }
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn a_smallest_trade_never_keeps_protect_from_a_sale_that_it_needs(seed: u64, floor in 0.9..0.995f64, least in 100.0..6000.0f64) {
+        let study = with(study(json!([protect(json!(1e4 * floor))])), "today", json!({"money": {"A1": 700, "A2": 2500, "A3": 400}, "cash": 6400, "lot": 0}));
+        let orders = decide(&with(study, "limits/min_trade", json!(least)), &to_csv(&prices(seed, 3, 30))).unwrap();
+        prop_assert!(!warns(&orders, "its floor can bear"), "{:?}", orders.orders);
+        prop_assert!(orders.orders.iter().all(|order| order.amount == 0.0 || order.amount.abs() > least - 0.1 || order.weight_after == 0.0));
+    }
+}
+
+#[test]
+fn the_fall_that_is_survived_counts_the_interest_on_cash() {
+    for rate in [-0.05, 0.3] {
+        let cppi = study(json!([{"model": "cppi", "floor": 990, "multiplier": 10}]));
+        let cppi = with(
+            with(with(cppi, "costs", json!({})), "cash_rate", json!(rate)),
+            "today",
+            json!({"cash": 1000, "lot": 0}),
+        );
+        // It holds 100, and 900 in cash.
+        let fall = (10.0 + 900.0 * ((1.0f64 + rate).powf(1.0 / 52.0) - 1.0)) / 100.0;
+        let sentence = decide(&cppi, &to_csv(&prices(1, 1, 30))).unwrap().survival.unwrap();
+        assert!(sentence.contains(&format!("a fall of {:.1}%", (1000.0 * fall).floor() / 10.0)), "{sentence}");
+    }
+}
+
+#[test]
+fn scaling_by_the_factor_given_keeps_a_floors_share_through_a_deposit() {
+    let trailing = |level: f64| with(protect(json!(level)), "floor_trailing", json!(true));
+    let today =
+        |factor: f64| json!({"cash": 1150, "deposit": 575, "floor_base": 1000.0 * factor, "peak": 1200.0 * factor});
+    assert!(warns(&orders(trailing(900.0), today(1.0)).unwrap(), "by 1.5000"));
+    assert_near(orders(trailing(1.5 * 900.0), today(1.5)).unwrap().floor.unwrap(), 1.5 * 1080.0, 1e-9);
+}
+
+#[test]
+fn orders_say_which_settings_they_cannot_follow() {
+    for (key, value, words) in [
+        ("triggers", json!({"gap": 0.02}), "for you to check"),
+        ("rebalance", json!(4), "for you to check"),
+        ("anchor", json!("inception"), "from today"),
+    ] {
+        assert!(warns(&orders(with(protect(json!(900)), key, value), json!({"cash": 1000})).unwrap(), words), "{key}");
+    }
+}

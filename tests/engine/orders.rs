@@ -170,3 +170,18 @@ fn holdings_are_read_as_people_write_them() {
         assert!(read_holdings(text, true).unwrap_err().to_string().contains(words), "{text}");
     }
 }
+
+#[test]
+fn a_recent_bad_tick_and_a_late_benchmark_are_pointed_out() {
+    let study = with(study(json!([{"model": "equal_weight"}])), "today", json!({"shares": {"A1": 5}, "cash": 9000}));
+    let warnings = |week: usize, column: usize, factor: f64| {
+        let mut rows = prices(1, 2, 31);
+        rows[week][column] *= factor;
+        decide(&study, &to_csv(&rows)).unwrap().warnings.join(" ")
+    };
+    assert!(warnings(30, 1, 10.0).starts_with(&format!("A1, {}: it jumps by +", friday(30))));
+    assert_eq!(warnings(10, 1, 10.0), "");
+    assert!(
+        warnings(30, 0, f64::NAN).contains(&format!("ends on {}, and these have later prices: A1, A2", friday(29)))
+    );
+}

@@ -13,18 +13,18 @@ const NOTABLE_BETA: f64 = 1.25;
 pub fn survival(rule: &Rule, situation: &Situation, position: &Portfolio) -> Option<String> {
     let (floor, outlook) = (rule.floor_to_next_trade(situation)?, situation.past.outlook(rule.recipe));
     // The floor is that of the next date, and by then cash has earned this.
-    let interest = (position.cash * situation.past.cash_return()).max(0.0);
+    let interest = position.cash * situation.past.cash_return();
     Some(in_words(&position.select(&outlook.assets), floor, interest, &outlook.tree))
 }
 
 fn in_words(position: &Portfolio, floor: f64, interest: f64, tree: &Tree) -> String {
     const STUCK: &str = "almost all is in cash, and only interest or a deposit can free it";
     let (level, short) = (Format::rounded(floor), floor - position.wealth());
-    if short > ROUNDING * floor + interest {
+    if short > ROUNDING * floor + interest.max(0.0) {
         let outlook = if position.is_stuck_at(floor) { format!("stuck: {STUCK}") } else { "survives no fall".into() };
         return format!("Wealth is then {} below its floor of {level}, and {outlook}.", Format::rounded(short));
     }
-    match position.fall_to(floor) {
+    match position.fall_to(floor - interest) {
         _ if position.is_stuck_at(floor) => format!("Wealth is then stuck at its floor of {level}: {STUCK}."),
         fall if fall >= 1.0 => format!("Cash alone then covers the floor of {level}."),
         fall => format!(
