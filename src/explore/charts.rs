@@ -53,6 +53,10 @@ pub fn view(sweep: &Sweep, outcomes: &[Option<Result<Outcome>>]) -> Vec<Block> {
             _ => [vec![Block::Story(items.story())], items.charts(), vec![Block::Table(items.table())]].concat(),
         };
     }
+    let done = outcomes.iter().flatten().count();
+    if let Some(Block::Story(story)) = blocks.first_mut().filter(|_| done < outcomes.len()) {
+        *story += &format!(" Only {done} of {} points have run.", outcomes.len());
+    }
     if let Some(Block::Chart(first)) = blocks.iter_mut().find(|block| matches!(block, Block::Chart(_))) {
         first.is_lead = true;
     }

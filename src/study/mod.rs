@@ -19,5 +19,5 @@ pub use fields::{Field, Input};
 pub use format::{CashRate, Data, Span, StartingPortfolio, Study};
 pub use presets::{Family, Preset, families};
 pub use project::{ProjectFile, StoredFile};
-pub use suggest::{detach, stress_on, suggest};
+pub use suggest::{detach, start_in_cash, stress_on, suggest};
 pub use tasks::{Analysis, Explore, Today};

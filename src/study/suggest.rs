@@ -61,22 +61,32 @@ pub fn suggest(mut study: Value, dataset: &Dataset) -> Result<Value> {
     Ok(study)
 }
 
-/// Takes out of a study whatever names the old data, and leaves the benchmark empty for [`suggest`].
-pub fn detach(study: &mut Value) {
-    // The cash beside some holdings is not the wealth to start with.
-    if !study["portfolio"]["holdings"].is_null() {
-        set(study, "portfolio", Value::Null);
+/// Puts the starting holdings into the starting cash, since a floor in money needs the same wealth. Returns whether there were any.
+pub fn start_in_cash(study: &mut Value) -> bool {
+    let Value::Object(holdings) = &study["portfolio"]["holdings"] else { return false };
+    let held: f64 = holdings.values().filter_map(Value::as_f64).sum();
+    set(study, "portfolio.holdings", Value::Null);
+    if held > 0.0 {
+        let cash = study["portfolio"]["cash"].as_f64().unwrap_or(0.0);
+        set(study, "portfolio.cash", (cash + held).into());
     }
+    held > 0.0
+}
+
+/// Takes out of a study whatever names the old data, and leaves the benchmark empty for [`suggest`].
+/// What is held today is true whatever the data, so it stays.
+pub fn detach(study: &mut Value) {
+    start_in_cash(study);
     let strategies =
         (0..study["strategies"].as_array().map_or(0, Vec::len)).map(|index| format!("strategies[{index}]."));
     for owner in strategies.chain([String::new()]) {
         let stress = format!("{owner}scenarios.stress");
         set(study, &stress, stress_on(get(study, &stress), |_| false));
-        ["limits", "scenarios.window"]
+        ["limits.assets", "limits.groups", "scenarios.window"]
             .into_iter()
             .for_each(|key| _ = set(study, &format!("{owner}{key}"), Value::Null));
     }
-    for key in ["title", "data", "backtest", "costs.assets", "today", "explore"] {
+    for key in ["title", "data", "backtest", "costs.assets", "today.prices", "explore"] {
         set(study, key, Value::Null);
     }
     if study["cash_rate"].is_string() {

@@ -129,7 +129,7 @@ test("a link carries settings and no data, and replaces the stored project only 
   assert.equal(JSON.parse((await stored(page)).study).title, "Theirs");
 });
 
-test("newer prices keep the holdings, and other data says that it removes them", async (t) => {
+test("newer prices keep every setting, and other data keeps what is held today", async (t) => {
   const page = await withOwnProject(t);
   await tab(page, "Trades today");
   await set(page, "today.peak", "31337");
@@ -148,8 +148,26 @@ test("newer prices keep the holdings, and other data says that it removes them",
   await keptWith("later.csv");
 
   await upload(page, { "later.csv": pricesCsv(["Index", "Delta"]) });
-  await sees(page, /is taken as the benchmark.*belonged to the old data/);
-  assert.ok(!(await savedStudy(page)).includes("31337"));
+  await sees(page, /is taken as the benchmark.*were for the old data/);
+  const { title, today } = JSON.parse(await savedStudy(page));
+  assert.deepEqual([title, today], [undefined, before.today]);
+});
+
+test("a second download is read as the first was, and outdates typed prices", async (t) => {
+  const ticker = (weeks, column) => ["Date,Open,Close,Adj Close", ...pricesCsv(undefined, weeks).split("\n").slice(1).map((line) => line.split(",")).map((cells) => [cells[0], 1, cells[column], cells[4]].join(","))].join("\n");
+  const data = { files: ["SPY.csv", "XLE.csv"], benchmark: "SPY", read: { "XLE.csv": { column: "Close" } } };
+  const study = { version: 1, data, strategies: [{ model: "equal_weight" }], today: { shares: { XLE: 3 }, prices: { XLE: 99 } } };
+  const page = await openApp(t, browser, site.url);
+  await upload(page, { "study.json": JSON.stringify(study), "SPY.csv": ticker(80, 1), "XLE.csv": ticker(80, 2) });
+  await page.getByRole("heading", { name: "Following SPY" }).waitFor();
+  await sees(page, "Assets: 1 of 2 series");
+  await settled(page);
+  const before = await shownResult(page);
+  await upload(page, { "XLE (1).csv": ticker(81, 2), "SPY (1).csv": ticker(81, 1) });
+  await sees(page, /are kept. The prices that you typed/);
+  await settled(page);
+  assert.deepEqual((await shownResult(page)).strategies[0].wealth.slice(0, -1), before.strategies[0].wealth);
+  assert.deepEqual(JSON.parse(await savedStudy(page)).today, { shares: { XLE: 3 } });
 });
 
 test("a link starts from the same wealth, without the holdings", async (t) => {

@@ -1,14 +1,11 @@
 //! Opening examples and the user's own files.
 
-use crate::host::{self, HeldFile, Stopped};
-use crate::setup::data::assets;
+use crate::host::{self, HeldFile};
+use crate::new_data;
 use crate::state::{Project, State};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use tracktree::jobs::{Reply, Task};
-use tracktree::study::{EXAMPLE_DATA, Example, detach, path};
-
-const CHANNEL: &str = "new data";
+use tracktree::study::{EXAMPLE_DATA, Example, path};
 
 pub fn open_example(state: State, example: &'static Example) {
     spawn_local(async move {
@@ -47,50 +44,22 @@ pub fn receive(state: State, files: Vec<HeldFile>, replaces: bool) {
 
 /// Adds data files to the project's, or puts them in their place. The example's data is always replaced.
 fn add_data(state: State, files: Vec<HeldFile>, replaces: bool) {
-    host::cancel(CHANNEL);
+    new_data::cancel();
     state.notice.set(None);
     let mut project = state.project.get_untracked();
     if project.supply(&files) {
         state.edit(|old| *old = project);
     } else if !project.files.is_empty() && project.files.iter().all(|file| file.bundled) {
-        start_again(state, files);
+        new_data::leave_example(state, files);
     } else if replaces || project.files.is_empty() {
-        spawn_local(replace_data(state, files));
+        spawn_local(new_data::replace(state, files));
     } else {
+        let count = project.files.len();
         project.files.retain(|old| files.iter().all(|new| new.name != old.name));
-        state.edit(|old| old.use_files([project.files, files].concat()));
+        let is_newer = project.files.len() < count;
+        project.use_files([project.files.clone(), files].concat());
+        if is_newer { new_data::keep_study(state, project) } else { state.edit(|old| *old = project) }
     }
-}
-
-/// Newer prices of the same series leave the study as it is.
-async fn replace_data(state: State, files: Vec<HeldFile>) {
-    let mut project = state.project.get_untracked().for_backtest();
-    let has_same_names = files.iter().map(|file| &file.name).eq(project.files.iter().map(|file| &file.name));
-    let mut needed = untrack(|| assets(state));
-    needed.push(project.study["data"]["benchmark"].as_str().unwrap_or_default().into());
-    project.use_files(files.clone());
-    let fits = match host::ask(CHANNEL, &project.request(Task::Data)).await {
-        Ok(Reply::Data(view)) => needed.iter().all(|name| view.series.iter().any(|series| series.name == *name)),
-        // A fault in this week's file is no reason to forget the holdings.
-        Err(Stopped::Failed(_)) => has_same_names,
-        _ => return,
-    };
-    if fits {
-        state.edit(|project| project.use_files(files));
-        state.tell("The data is replaced. Your settings and holdings are kept.");
-    } else {
-        start_again(state, files);
-    }
-}
-
-fn start_again(state: State, files: Vec<HeldFile>) {
-    if ["today", "portfolio.holdings", "limits"].iter().any(|key| !untrack(|| state.get(key)).is_null()) {
-        state.tell("Holdings, limits and all of Trades today belonged to the old data, and are removed. Undo brings them back.");
-    }
-    state.edit(|project| {
-        detach(&mut project.study);
-        project.use_files(files);
-    });
 }
 
 pub fn paste(state: State, cells: &str) {
@@ -121,7 +90,7 @@ impl Project {
         !found.is_empty()
     }
 
-    fn use_files(&mut self, files: Vec<HeldFile>) {
+    pub fn use_files(&mut self, files: Vec<HeldFile>) {
         for gone in self.files.iter().filter(|old| files.iter().all(|new| new.name != old.name)) {
             path::set(&mut self.study, &path::entry("data.read", &gone.name), serde_json::Value::Null);
         }

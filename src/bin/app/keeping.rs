@@ -7,7 +7,7 @@ use crate::state::{Project, State};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use tracktree::jobs::{Reply, Task};
-use tracktree::study::{EXAMPLE_DATA, EXAMPLES, path};
+use tracktree::study::{EXAMPLE_DATA, EXAMPLES, start_in_cash};
 
 const CHANNEL: &str = "project";
 
@@ -89,17 +89,11 @@ fn forget(state: State) {
 }
 
 fn share(state: State) {
-    let mut settings = state.project.read_untracked().without(&["today", "portfolio.holdings"]);
-    let holdings = untrack(|| state.get("portfolio.holdings"));
-    let held: f64 = holdings.as_object().into_iter().flatten().filter_map(|(_, money)| money.as_f64()).sum();
-    // A floor in money means something only beside the same starting wealth.
-    if held > 0.0 {
-        let cash = settings.study["portfolio"]["cash"].as_f64().unwrap_or(0.0);
-        path::set(&mut settings.study, "portfolio.cash", (cash + held).into());
-    }
+    let mut settings = state.project.read_untracked().without(&["today"]);
+    let had_holdings = start_in_cash(&mut settings.study);
     state.tell(format!(
         "This link holds the settings, and none of your prices or holdings{}: {}",
-        if held > 0.0 { ". It starts from the same wealth, all in cash" } else { "" },
+        if had_holdings { ". It starts from the same wealth, all in cash" } else { "" },
         host::share_link(&settings.study.to_string())
     ));
 }

@@ -5,6 +5,7 @@
 mod files;
 mod host;
 mod keeping;
+mod new_data;
 mod page;
 mod results;
 mod runner;

@@ -22,6 +22,8 @@ pub fn run_on_change(state: State) {
         state.analysis.set(Vec::new());
         run(state);
     });
+    let explore = Memo::new(move |_| state.get("explore"));
+    Effect::new(move || explore.with(|_| state.analysis.set(Vec::new())));
     let data = Memo::new(move |_| state.project.with(|project| (project.files.clone(), project.study["data"].clone())));
     Effect::new(move || {
         host::cancel("data");

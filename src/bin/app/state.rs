@@ -167,6 +167,7 @@ impl State {
 
     pub fn undo(self) {
         if let Some(before) = self.history.try_update(Vec::pop).flatten() {
+            self.notice.set(None);
             self.project.set(before);
         }
     }

@@ -175,17 +175,18 @@ fn holdings(state: State) -> impl IntoView {
     view! { <div class="toolbar">{strategy_picker(state)}</div> {blocks(state, move || content().unwrap_or_default())} }
 }
 
-/// Shows what a worker makes of `request`, and asks again whenever that changes.
+/// Shows what a worker makes of `request`, and asks again whenever that changes. `current` is empty while it waits.
 fn asked_blocks(
     state: State,
     channel: &'static str,
-    shown: RwSignal<Vec<Block>>,
+    current: RwSignal<Vec<Block>>,
     request: impl Fn() -> Option<Request> + 'static,
 ) -> impl IntoView {
-    let is_waiting = RwSignal::new(false);
+    let (shown, is_waiting) = (RwSignal::new(Vec::new()), RwSignal::new(false));
     on_cleanup(move || host::cancel(channel));
     Effect::new(move || {
         host::cancel(channel);
+        current.set(Vec::new());
         let Some(request) = request() else { return shown.set(Vec::new()) };
         is_waiting.set(true);
         leptos::task::spawn_local(async move {
@@ -194,6 +195,7 @@ fn asked_blocks(
                 Err(host::Stopped::Failed(error)) => shown.set(vec![Block::Warning(error.beside_field())]),
                 _ => return,
             }
+            current.set(shown.get_untracked());
             is_waiting.set(false);
         });
     });

@@ -60,6 +60,7 @@ fn change_model(state: State, key: &str, name: String) {
     let Ok(model) = serde_json::from_value::<ModelName>(name.clone().into()) else { return };
     let mut strategy = untrack(|| state.get(key));
     let floors = convert::floors_of(&strategy);
+    let listed = strategy["floors"].as_array().map_or(floors.len(), Vec::len);
     let Some(keys) = strategy.as_object_mut() else { return };
     keys.retain(|key, _| model.takes(key) && is_offered(model, key));
     keys.insert("model".into(), name.into());
@@ -69,11 +70,17 @@ fn change_model(state: State, key: &str, name: String) {
         keys.entry(needed).or_insert(value);
     }
     convert::give_floors(&mut strategy, model, &floors);
-    match convert::floors_of(&strategy).len() {
-        kept if kept >= floors.len() => {}
-        0 => state.tell("This model keeps no floor. Undo brings the floor back."),
-        _ => state.tell("This model keeps only the first floor. Undo brings the others back."),
+    let kept = convert::floors_of(&strategy).len();
+    if kept == 0 {
+        path::set(&mut strategy, "triggers.floor", Value::Null);
     }
+    state.notice.set(match kept {
+        0 if listed > 0 => Some("This model keeps no floor. Undo brings it back.".into()),
+        _ if listed > floors.len().min(kept) => {
+            Some("This model keeps one floor and no ceiling. Undo brings the rest back.".into())
+        }
+        _ => None,
+    });
     state.set(key, strategy);
 }
 
