@@ -156,7 +156,7 @@ test("newer prices keep every setting, and other data keeps what is held today",
 test("a second download is read as the first was, and outdates typed prices", async (t) => {
   const ticker = (weeks, column) => ["Date,Open,Close,Adj Close", ...pricesCsv(undefined, weeks).split("\n").slice(1).map((line) => line.split(",")).map((cells) => [cells[0], 1, cells[column], cells[4]].join(","))].join("\n");
   const data = { files: ["SPY.csv", "XLE.csv"], benchmark: "SPY", read: { "XLE.csv": { column: "Close" } } };
-  const study = { version: 1, data, strategies: [{ model: "equal_weight" }], today: { shares: { XLE: 3 }, prices: { XLE: 99 } } };
+  const study = { version: 1, data, scenarios: { window: 30 }, strategies: [{ model: "equal_weight" }], today: { shares: { XLE: 3 }, prices: { XLE: 99 } } };
   const page = await openApp(t, browser, site.url);
   await upload(page, { "study.json": JSON.stringify(study), "SPY.csv": ticker(80, 1), "XLE.csv": ticker(80, 2) });
   await page.getByRole("heading", { name: "Following SPY" }).waitFor();

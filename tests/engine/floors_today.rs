@@ -202,9 +202,13 @@ proptest! {
 
     #[test]
     fn a_smallest_trade_never_keeps_protect_from_a_sale_that_it_needs(seed: u64, floor in 0.9..0.995f64, least in 100.0..6000.0f64) {
-        let study = with(study(json!([protect(json!(1e4 * floor))])), "today", json!({"money": {"A1": 700, "A2": 2500, "A3": 400}, "cash": 6400, "lot": 0}));
+        let strategy = with(protect(json!(1e4 * floor)), "scenarios/stress", json!([{"probability": 0.01, "benchmark": -0.3}]));
+        let study = with(study(json!([strategy])), "today", json!({"money": {"A1": 700, "A2": 2500, "A3": 400}, "cash": 6400, "lot": 0}));
         let orders = decide(&with(study, "limits/min_trade", json!(least)), &to_csv(&prices(seed, 3, 30))).unwrap();
-        prop_assert!(!warns(&orders, "its floor can bear"), "{:?}", orders.orders);
+        let invested = orders.wealth - orders.costs - orders.cash_after;
+        let after_the_fall = orders.cash_after * 1.02f64.powf(1.0 / 52.0) + 0.7 * 0.997 * invested;
+        // A unit below the floor costs 100, which is more than a week of tracking gains from all that is held.
+        prop_assert!(after_the_fall > 1e4 * floor - 1.0, "{after_the_fall}: {:?}", orders.orders);
         prop_assert!(orders.orders.iter().all(|order| order.amount == 0.0 || order.amount.abs() > least - 0.1 || order.weight_after == 0.0));
     }
 }

@@ -8,6 +8,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use tracktree::jobs::{self, Reply, Task};
 use tracktree::report::{StrategyResult, StudyResult};
+use tracktree::study::path;
 use web_time::{Duration, Instant};
 
 const CHANNEL: &str = "backtest";
@@ -89,7 +90,11 @@ fn report(state: State, outcome: Result<(), Stopped>) {
 async fn suggest(state: State, project: Project) {
     match host::ask(CHANNEL, &project.request(Task::Suggest)).await {
         Ok(Reply::Text(study)) => {
-            state.project.update(|project| project.study = serde_json::from_str(&study).unwrap_or_default());
+            state.project.update(|project| {
+                let today = project.study["today"].take();
+                project.study = serde_json::from_str(&study).unwrap_or_default();
+                path::set(&mut project.study, "today", today);
+            });
             let benchmark = untrack(|| state.get("data.benchmark"));
             let removed = state.notice.get_untracked().unwrap_or_default();
             state.tell(format!(
