@@ -1,5 +1,6 @@
 //! From a strategy and today's holdings to a list of orders.
 
+mod doubtful_prices;
 mod holdings;
 mod orders;
 mod outlook;

@@ -3,7 +3,7 @@
 use super::outlook::Outlook;
 use super::position::{portfolio, prices_and_lots};
 use super::rounding::{Margin, Rounding};
-use super::warnings;
+use super::{doubtful_prices, warnings};
 use crate::backtest::{Past, Policy, Situation};
 use crate::error::{Error, Result, require};
 use crate::market::{Dataset, Day, Stamp};
@@ -93,13 +93,13 @@ impl Orders {
             ));
         }
 
-        let mut warnings = warnings::on_latest_prices(&backtest.market, dataset, &trades);
+        let mut warnings = doubtful_prices::on_latest_prices(&backtest.market, dataset, &trades);
         warnings.extend(warnings::on_default_strategy(today, &backtest.rules));
         warnings.extend(warnings::on_missing_history(today, rule));
         warnings
             .extend(warnings::on_deposit(today, rule, wealth).or_else(|| warnings::on_new_peak(today, rule, wealth)));
         warnings.extend(floor.and_then(|floor| warnings::on_floor_level(floor, wealth, trades.costs)));
-        warnings.extend(warnings::on_typed_prices(today, dataset));
+        warnings.extend(doubtful_prices::on_typed_prices(today, dataset));
         warnings.extend(choice.out_of_reach.iter().map(warnings::on_limits_out_of_reach));
         warnings.extend(warnings::on_rounding(&rounding, &unrounded, &trades, choice.out_of_reach.is_none()));
         warnings.extend(notes::on_strategy(study, &backtest, index));
@@ -108,7 +108,7 @@ impl Orders {
             .extend(rule.wrong_risk(&situation, &unrounded.position()).map(|text| format!("{}: {text}", rule.name)));
         let (frequency, periods) = (backtest.market.frequency, past.horizons(rule.recipe).next().unwrap_or(1));
         warnings.extend(planned_floor(rule, &situation, frequency.period_name()));
-        warnings.extend(warnings::on_data(&backtest, dataset, &prices, &trades, now));
+        warnings.extend(doubtful_prices::on_data(&backtest, dataset, &prices, &trades, now));
         let stages_a_year = frequency.periods_a_year() / periods as f64;
         let outlook_of =
             |position: &Portfolio| Outlook::of(&position.select(&outlook.assets), &outlook.tree, floor, stages_a_year);

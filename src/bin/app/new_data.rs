@@ -14,16 +14,16 @@ pub fn cancel() {
     host::cancel(CHANNEL);
 }
 
-/// A file's name without its ending, and without the " (1)" that a browser adds to a second download.
-fn stem(name: &str) -> &str {
-    let name = name.rsplit_once('.').map_or(name, |parts| parts.0);
-    let numbered = name.strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
-    numbered.filter(|parts| parts.1.parse::<u8>().is_ok()).map_or(name, |parts| parts.0.trim_end())
+/// A file's stem and ending, without the " (1)" that a browser adds to a second download.
+fn unnumbered(name: &str) -> (&str, &str) {
+    let (stem, ending) = name.rsplit_once('.').unwrap_or((name, ""));
+    let numbered = stem.strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
+    (numbered.filter(|parts| parts.1.parse::<u8>().is_ok()).map_or(stem, |parts| parts.0.trim_end()), ending)
 }
 
 /// The old file of which this is a later download.
 fn predecessor<'a>(new: &HeldFile, old: &'a [HeldFile]) -> Option<&'a HeldFile> {
-    let mut alike = old.iter().filter(|file| stem(&file.name) == stem(&new.name));
+    let mut alike = old.iter().filter(|file| unnumbered(&file.name) == unnumbered(&new.name));
     old.iter().find(|file| file.name == new.name).or(alike.next().filter(|_| alike.next().is_none()))
 }
 
