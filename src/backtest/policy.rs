@@ -75,6 +75,10 @@ impl Rule {
         self.floors.iter().filter(|floor| !floor.is_ceiling)
     }
 
+    pub fn has_floor(&self) -> bool {
+        self.first_floor().is_some()
+    }
+
     /// The index of the first floor that is not a ceiling.
     pub fn first_floor(&self) -> Option<usize> {
         self.floors.iter().position(|floor| !floor.is_ceiling)

@@ -32,10 +32,8 @@ pub fn of(base: &Base) -> Points {
         let cause = format!("{name}'s floor is due after {due} periods, and a window ends after {steps}");
         return Err(Error::at_key("steps", cause, format!("Use windows of {due} periods or more")));
     }
-    let floored = [base.subject]
-        .into_iter()
-        .chain(0..backtest.rules.len())
-        .find(|&index| backtest.rules[index].first_floor().is_some());
+    let floored =
+        [base.subject].into_iter().chain(0..backtest.rules.len()).find(|&index| backtest.rules[index].has_floor());
     if let Some(rival) = floored.map(|index| &base.whole["strategies"][index]) {
         for multiplier in base.values(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 12.0])? {
             let multiplier = require("values", multiplier, MULTIPLIERS, "multipliers of zero or more, such as 4")?;

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::report::draw::{Heading, Theme, to_svg};
 use crate::report::export::{CAUTION, escape, notes_html, table_html};
-use crate::report::{Chart, StudyResult, views};
+use crate::report::{Chart, StrategyResult, StudyResult, views};
 use crate::study::{Field, Input, path};
 use serde_json::{Value, json};
 
@@ -95,7 +95,7 @@ pub fn draw(result: &StudyResult, names: &[String], width: f64, theme: Theme) ->
             }
         }
     }
-    let has_floor = result.strategies.iter().any(|strategy| strategy.true_floors().next().is_some());
+    let has_floor = result.strategies.iter().any(StrategyResult::has_floor);
     parts.extend(has_floor.then(|| paragraph("class=\"caution\"", CAUTION)));
     Ok(parts.into())
 }

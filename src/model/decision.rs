@@ -131,9 +131,7 @@ impl Decision {
             tree: (1..self.tree.nodes()).map(entry).collect(),
         }))
     }
-}
 
-impl Decision {
     /// Each asset's, over the first stage.
     pub fn mean_returns(&self, kind: ReturnKind) -> impl Iterator<Item = f64> + '_ {
         let tree = &self.tree;

@@ -53,7 +53,11 @@ impl StrategyResult {
         self.floors.iter().map(Vec::as_slice).zip(&self.metrics.floors)
     }
 
-    /// The same without the ceilings.
+    pub fn has_floor(&self) -> bool {
+        self.true_floors().next().is_some()
+    }
+
+    /// The levels and measures of the floors that are not ceilings.
     pub fn true_floors(&self) -> impl Iterator<Item = (&[Option<f64>], &FloorMetrics)> {
         self.all_floors().enumerate().filter(|(index, _)| !self.ceilings.contains(index)).map(|(_, floor)| floor)
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 pub struct History<'a> {
     returns: &'a Returns,
     swings: &'a Returns,
-    latest_cash: f64,
+    pub latest_cash: f64,
     /// The count of rows that are known.
     known: usize,
     pub assets: &'a [usize],
@@ -40,10 +40,6 @@ impl<'a> History<'a> {
 
     fn beta(&self, asset: usize) -> f64 {
         self.multiple(self.returns, asset, |sums| sums.joint / sums.benchmark)
-    }
-
-    pub fn latest_cash(&self) -> f64 {
-        self.latest_cash
     }
 
     /// Only an expanding window reaches periods in which an asset had no price. There it moves with the benchmark by its

@@ -76,7 +76,7 @@ impl StressRow {
 }
 
 impl Stress {
-    /// The row for the history's assets. Cash earns what it last did.
+    /// The row for the history's assets. Cash earns its latest rate.
     pub fn row(&self, history: &History, decay: f64) -> Vec<f64> {
         let assets = history.assets;
         let mut row: Vec<f64> = match &self.shock {
@@ -95,7 +95,7 @@ impl Stress {
         for (gain, &asset) in row.iter_mut().zip(assets) {
             *gain -= (1.0 + *gain) * self.sale_costs.get(asset).unwrap_or(&0.0);
         }
-        row[assets.len()] = history.latest_cash();
+        row[assets.len()] = history.latest_cash;
         row
     }
 }

@@ -37,6 +37,7 @@ fn optimum(decision: &Decision, solver: Solver) -> Result<Solved> {
 }
 
 fn within_limits(decision: &Decision, solver: Solver) -> Result<Solved> {
+    decision.check_min_return()?;
     if !decision.model.has_limits() {
         return optimum(decision, solver);
     }
@@ -73,8 +74,8 @@ fn within_limits(decision: &Decision, solver: Solver) -> Result<Solved> {
         // Nearness knows no floor: the sale that keeps one may be a small one.
         let risk = solved.value.floor_penalty + DUST * portfolio.wealth();
         if decision.model.has_floors() && best.as_ref().is_none_or(|best| best.value.floor_penalty > risk) {
-            let others = cautious(decision, &solved.solution.trades).map(|trades| again(&complying(&trades).ok()?));
-            let all = best.into_iter().chain(others.into_iter().flatten());
+            let others = cautious(decision, &solved.solution.trades);
+            let all = best.into_iter().chain(others.iter().filter_map(|trades| again(&complying(trades).ok()?)));
             best = all.min_by(|a, b| a.solution.objective.total_cmp(&b.solution.objective));
         }
         if let Some(best) = best {

@@ -19,13 +19,13 @@ pub fn with_pattern(decision: &Decision, trades: &Trades) -> Mandate {
 }
 
 /// Trades on the safe side of `wish`, without its small purchases. The first enlarge its small sales, from the largest, until
-/// no more is invested than it wants; the second enlarge them all.
-pub fn cautious(decision: &Decision, wish: &Trades) -> [Trades; 2] {
+/// no more is invested than it wants; the second, if they differ, enlarge them all.
+pub fn cautious(decision: &Decision, wish: &Trades) -> Vec<Trades> {
     let (portfolio, least) = (&decision.portfolio, decision.model.mandate.min_trade().unwrap_or(0.0));
     let mut small: Vec<usize> =
         (0..wish.holdings.len()).filter(|&asset| wish.buys[asset] + wish.sells[asset] < least).collect();
     small.sort_with(|a, b| wish.sells[*b].total_cmp(&wish.sells[*a]));
-    [false, true].map(|sells_all| {
+    let mut both = Vec::from([false, true].map(|sells_all| {
         let mut holdings = wish.holdings.clone();
         let mut excess: f64 = small.iter().map(|&asset| wish.sells[asset] - wish.buys[asset]).sum();
         for &asset in &small {
@@ -34,5 +34,7 @@ pub fn cautious(decision: &Decision, wish: &Trades) -> [Trades; 2] {
             (holdings[asset], excess) = (held - sale, excess - sale);
         }
         portfolio.trade_to(&holdings, &decision.costs)
-    })
+    }));
+    both.dedup();
+    both
 }

@@ -98,7 +98,6 @@ impl Checked {
 }
 
 pub(super) fn solve_program(decision: &Decision, program: &Program, asked: Solver) -> Result<Solved> {
-    decision.check_min_return()?;
     let (solver, optimum, fallback) = first_that_succeeds(decision, program, asked)?;
     let (objective, gap, iterations) = (optimum.value.objective, optimum.gap(program), optimum.answer.iterations);
     let chosen = ties::least_trading(decision, program, solver, optimum);

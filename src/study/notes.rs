@@ -114,7 +114,9 @@ fn on_interest(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<String
 /// A floor makes cash matter, and most methods draw its return from the window.
 fn on_old_rates(rule: &Rule, backtest: &Backtest) -> Option<String> {
     const NOTABLE_EXCESS: f64 = 0.01;
-    rule.first_floor().filter(|_| !matches!(rule.policy, Policy::Cppi { .. }))?;
+    if !rule.has_floor() || matches!(rule.policy, Policy::Cppi { .. }) {
+        return None;
+    }
     let (past, a_year) = (backtest.past(0), backtest.market.frequency.periods_a_year());
     let window = past.window(rule.recipe, &[]);
     let drawn = libm::pow(1.0 + mean(window.rows().map(|row| row[0]))?, a_year) - 1.0;

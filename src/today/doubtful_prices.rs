@@ -12,6 +12,11 @@ use crate::study::Today;
 const NOTABLE_MOVE: f64 = 0.02;
 const RECENT_PERIODS: usize = 4;
 
+/// Whether an asset is held after the trades, or sold in them.
+fn involves(trades: &Trades, asset: usize) -> bool {
+    trades.holdings[asset] + trades.sells[asset] > 0.0
+}
+
 pub fn on_data(
     backtest: &Backtest,
     dataset: &Dataset,
@@ -20,8 +25,7 @@ pub fn on_data(
     now: Option<Day>,
 ) -> Vec<String> {
     let (market, date) = (&backtest.market, backtest.dates()[0]);
-    let involved =
-        || market.assets.iter().enumerate().filter(|(asset, _)| trades.holdings[*asset] + trades.sells[*asset] > 0.0);
+    let involved = || market.assets.iter().enumerate().filter(|(asset, _)| involves(trades, *asset));
     let last_day = |name: &String| dataset.series.iter().find(|series| series.name == *name)?.days.last().copied();
     let mut warnings = Vec::new();
     let patience = if market.frequency == Frequency::Monthly { 35 } else { 7 };
@@ -67,7 +71,7 @@ pub fn on_latest_prices(market: &Market, dataset: &Dataset, trades: &Trades) -> 
     let since = market.dates[market.dates.len().saturating_sub(RECENT_PERIODS + 1)];
     let is_involved = |name: &String| {
         let asset = market.assets.iter().position(|asset| asset == name);
-        *name == market.benchmark || asset.is_some_and(|asset| trades.holdings[asset] + trades.sells[asset] > 0.0)
+        *name == market.benchmark || asset.is_some_and(|asset| involves(trades, asset))
     };
     let recent =
         dataset.notes.iter().filter(|note| note.date > Some(since) && note.series.as_ref().is_some_and(is_involved));

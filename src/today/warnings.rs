@@ -9,8 +9,8 @@ use crate::study::Today;
 
 /// People come for a floor, and the first strategy of a study often has none.
 pub fn on_default_strategy(today: &Today, rules: &[Rule]) -> Option<String> {
-    let floored = rules.iter().find(|rule| rule.first_floor().is_some())?;
-    (today.strategy.is_none() && rules[0].first_floor().is_none()).then(|| {
+    let floored = rules.iter().find(|rule| rule.has_floor())?;
+    (today.strategy.is_none() && !rules[0].has_floor()).then(|| {
         format!(
             "These orders are those of the first strategy, {}, which keeps no floor. To keep one, choose {} as the strategy.",
             rules[0].name, floored.name

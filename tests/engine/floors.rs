@@ -118,7 +118,8 @@ fn below_its_floor_protect_stays_in_cash_and_says_that_it_is_stuck() {
     assert!(
         story(&result).contains(&format!(
             "below its floor of 950 in 4 of 4 weeks, by {:.1} at worst. It is stuck below the floor, almost all in cash since {}",
- 950.0 - result.strategies[0].wealth[1], friday(41)
+            950.0 - result.strategies[0].wealth[1],
+            friday(41)
         )),
         "{}",
         story(&result)

@@ -64,10 +64,7 @@ pub async fn replace(state: State, files: Vec<HeldFile>) {
         return keep_study(state, moved_to(state, &files));
     }
     state.tell("The title, the dates and all settings of single assets were for the old data, and are removed. Undo brings them back.");
-    state.edit(|project| {
-        detach(&mut project.study);
-        project.use_files(files);
-    });
+    start_again(state, files, &[]);
 }
 
 /// Takes a project that differs from the present one in its files.
@@ -86,8 +83,12 @@ pub fn keep_study(state: State, mut project: Project) {
 }
 
 pub fn leave_example(state: State, files: Vec<HeldFile>) {
+    start_again(state, files, &["today.shares", "today.money", "today.lots", "today.start"]);
+}
+
+fn start_again(state: State, files: Vec<HeldFile>, also_removed: &[&str]) {
     state.edit(|project| {
-        *project = project.without(&["today.shares", "today.money", "today.lots", "today.start"]);
+        *project = project.without(also_removed);
         detach(&mut project.study);
         project.use_files(files);
     });

@@ -19,12 +19,11 @@ pub fn run_on_change(state: State) {
     Effect::new(move || {
         // A memo that is tracked and never read does not follow its sources.
         backtest.with(|_| ());
-        // Otherwise an analysis of earlier settings would be exported with these.
-        state.analysis.set(Vec::new());
         run(state);
     });
-    let explore = Memo::new(move |_| state.get("explore"));
-    Effect::new(move || explore.with(|_| state.analysis.set(Vec::new())));
+    // Otherwise an analysis of earlier settings would be exported with these.
+    let analysed = Memo::new(move |_| state.project.read().without(&["today"]));
+    Effect::new(move || analysed.with(|_| state.analysis.set(Vec::new())));
     let data = Memo::new(move |_| state.project.with(|project| (project.files.clone(), project.study["data"].clone())));
     Effect::new(move || {
         host::cancel("data");

@@ -12,7 +12,7 @@ pub fn story(result: &StudyResult) -> String {
         .filter(|strategy| is_level && strategy.failure.is_none())
         .filter_map(|strategy| Some((strategy, strategy.metrics.tracking_error?)))
         .min_by(|a, b| a.1.total_cmp(&b.1));
-    let floored = running().find(|strategy| strategy.true_floors().next().is_some());
+    let floored = running().find(|strategy| strategy.has_floor());
     let Some(lead) = floored.or(closest.map(|closest| closest.0)).or(running().next()) else { return String::new() };
     let steps = lead.wealth.len() - 1;
     let verb = if steps + 1 == result.dates.len() { "ended at" } else { "has reached" };
@@ -84,7 +84,7 @@ fn floor_record(result: &StudyResult, strategy: &StrategyResult) -> String {
             result.dates[record.first.0]
         );
     }
-    if text.is_empty() && strategy.true_floors().next().is_some() {
+    if text.is_empty() && strategy.has_floor() {
         return format!(", and its floor had not fallen due after {periods}");
     }
     text
