@@ -147,16 +147,17 @@ test("newer prices keep every setting, and other data keeps what is held today",
   await page.getByRole("button", { name: "Remove later.csv" }).waitFor();
   await keptWith("later.csv");
 
+  await set(page, "today.deposit", "500");
   await upload(page, { "later.csv": pricesCsv(["Index", "Delta"]) });
-  await sees(page, /is taken as the benchmark.*were for the old data/);
+  await sees(page, /is taken as the benchmark.*were for the old data.*The deposit of 500 is removed/);
   const { title, today } = JSON.parse(await savedStudy(page));
   assert.deepEqual([title, today], [undefined, before.today]);
 });
 
-test("a second download is read as the first was, and outdates typed prices", async (t) => {
+test("a second download is read as the first was, and outdates typed prices and a deposit", async (t) => {
   const ticker = (weeks, column) => ["Date,Open,Close,Adj Close", ...pricesCsv(undefined, weeks).split("\n").slice(1).map((line) => line.split(",")).map((cells) => [cells[0], 1, cells[column], cells[4]].join(","))].join("\n");
   const data = { files: ["SPY.csv", "XLE.csv"], benchmark: "SPY", read: { "XLE.csv": { column: "Close" } } };
-  const study = { version: 1, data, scenarios: { window: 30 }, strategies: [{ model: "equal_weight" }], today: { shares: { XLE: 3 }, prices: { XLE: 99 } } };
+  const study = { version: 1, data, scenarios: { window: 30 }, strategies: [{ model: "equal_weight" }], today: { shares: { XLE: 3 }, prices: { XLE: 99 }, deposit: -50 } };
   const page = await openApp(t, browser, site.url);
   await upload(page, { "study.json": JSON.stringify(study), "SPY.csv": ticker(80, 1), "XLE.csv": ticker(80, 2) });
   await page.getByRole("heading", { name: "Following SPY" }).waitFor();
@@ -164,7 +165,7 @@ test("a second download is read as the first was, and outdates typed prices", as
   await settled(page);
   const before = await shownResult(page);
   await upload(page, { "XLE (1).csv": ticker(81, 2), "SPY (1).csv": ticker(81, 1) });
-  await sees(page, /are kept. The prices that you typed/);
+  await sees(page, /are kept. The prices that you typed.*The withdrawal of 50 is removed/);
   await settled(page);
   assert.deepEqual((await shownResult(page)).strategies[0].wealth.slice(0, -1), before.strategies[0].wealth);
   assert.deepEqual(JSON.parse(await savedStudy(page)).today, { shares: { XLE: 3 } });

@@ -4,7 +4,6 @@ use crate::host::{self, HeldFile, Stopped};
 use crate::setup::data::assets;
 use crate::state::{Project, State};
 use leptos::prelude::*;
-use serde_json::Value;
 use tracktree::jobs::{Reply, Task};
 use tracktree::study::{detach, path};
 
@@ -63,8 +62,25 @@ pub async fn replace(state: State, files: Vec<HeldFile>) {
     if fits {
         return keep_study(state, moved_to(state, &files));
     }
-    state.tell("The title, the dates and all settings of single assets were for the old data, and are removed. Undo brings them back.");
-    start_again(state, files, &[]);
+    let mut project = state.project.get_untracked();
+    let outdated = drop_the_old_day(&mut project);
+    state.tell(format!("The title, the dates and all settings of single assets were for the old data, and are removed. Undo brings them back.{outdated}"));
+    start_again(state, project, files);
+}
+
+/// Removes what was typed for the day of the old data, and says so. A deposit that stayed would be paid in twice.
+fn drop_the_old_day(project: &mut Project) -> String {
+    let mut said = String::new();
+    if !project.study["today"]["prices"].is_null() {
+        said += " The prices that you typed were older, and are removed.";
+    }
+    if let Some(amount) = project.study["today"]["deposit"].as_f64().filter(|amount| *amount != 0.0) {
+        let noun = if amount > 0.0 { "deposit" } else { "withdrawal" };
+        said +=
+            &format!(" The {noun} of {} is removed, so that it does not count twice: check your cash.", amount.abs());
+    }
+    *project = project.without(&["today.prices", "today.deposit"]);
+    said
 }
 
 /// Takes a project that differs from the present one in its files.
@@ -74,22 +90,18 @@ pub fn keep_study(state: State, mut project: Project) {
     if readings(&project) < readings(&state.project.read_untracked()) {
         message += " Your choices of how to read the old files are not: see the Data tab.";
     }
-    if !project.study["today"]["prices"].is_null() {
-        path::set(&mut project.study, "today.prices", Value::Null);
-        message += " The prices that you typed were older, and are removed.";
-    }
+    message += &drop_the_old_day(&mut project);
     state.edit(|old| *old = project);
     state.tell(message);
 }
 
 pub fn leave_example(state: State, files: Vec<HeldFile>) {
-    start_again(state, files, &["today.shares", "today.money", "today.lots", "today.start"]);
+    let of_the_example = ["today.shares", "today.money", "today.lots", "today.start"];
+    start_again(state, state.project.get_untracked().without(&of_the_example), files);
 }
 
-fn start_again(state: State, files: Vec<HeldFile>, also_removed: &[&str]) {
-    state.edit(|project| {
-        *project = project.without(also_removed);
-        detach(&mut project.study);
-        project.use_files(files);
-    });
+fn start_again(state: State, mut project: Project, files: Vec<HeldFile>) {
+    detach(&mut project.study);
+    project.use_files(files);
+    state.edit(|old| *old = project);
 }
