@@ -40,6 +40,49 @@ test("a point opens its backtest, and a sweep can be cancelled", async (t) => {
   await page.locator("#run-sweep", { hasText: "Run again" }).waitFor();
 });
 
+test("an analysis outlasts a look at another tab, but not a change of settings", async (t) => {
+  const page = await openApp(t, browser, linkTo(site.url, { ...short, explore: { analysis: "costs", values: [0.001, 0.01] } }));
+  const isInReport = async () => String(await exported(page, "Report")).includes("&quot;explore&quot;");
+  await tab(page, "Explore");
+  await sweepDone(page);
+  await page.evaluate(() => {
+    const post = Worker.prototype.postMessage;
+    globalThis.posted = 0;
+    Worker.prototype.postMessage = function (...message) {
+      globalThis.posted++;
+      post.apply(this, message);
+    };
+  });
+  const posted = () => page.evaluate(() => globalThis.posted);
+  await tab(page, "Backtest");
+  assert.ok(await isInReport());
+  await tab(page, "Explore");
+  await sweepDone(page);
+  assert.equal(await posted(), 0);
+
+  await tab(page, "Backtest");
+  await set(page, "portfolio.cash", "2000");
+  await settled(page);
+  assert.ok(!(await isInReport()) && (await posted()) > 0);
+});
+
+test("an analysis that is left unfinished goes on to the same result", async (t) => {
+  const page = await openApp(t, browser, linkTo(site.url, { ...example(), explore: { analysis: "start_dates", every: 6 } }));
+  await tab(page, "Explore");
+  await sees(page, /Only \d+ of \d+ points have run/);
+  await tab(page, "Backtest");
+  assert.match(String(await exported(page, "Report")), /Only \d+ of \d+ points have run/);
+  await tab(page, "Explore");
+  await sweepDone(page);
+  const tables = () => page.locator("#panel table").allTextContents();
+  const resumed = await tables();
+  await page.locator("#run-sweep").click();
+  await page.locator("#run-sweep", { hasText: "Cancel" }).waitFor();
+  await sweepDone(page);
+  assert.ok(resumed.length > 0);
+  assert.deepEqual(await tables(), resumed);
+});
+
 test("a date picked on the chart opens its scenarios", async (t) => {
   const page = await openApp(t, browser, site.url);
   await page.locator("#chart-wealth canvas").hover();

@@ -21,9 +21,6 @@ pub fn run_on_change(state: State) {
         backtest.with(|_| ());
         run(state);
     });
-    // Otherwise an analysis of earlier settings would be exported with these.
-    let analysed = Memo::new(move |_| state.project.read().without(&["today"]));
-    Effect::new(move || analysed.with(|_| state.analysis.set(Vec::new())));
     let data = Memo::new(move |_| state.project.with(|project| (project.files.clone(), project.study["data"].clone())));
     Effect::new(move || {
         host::cancel("data");

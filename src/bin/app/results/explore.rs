@@ -18,8 +18,9 @@ use tracktree::report::Block;
 
 const CHANNEL: &str = "explore";
 
+/// Outlives the tab, so that a look at another one loses no point.
 #[derive(Clone, Copy)]
-struct Run {
+pub struct Run {
     state: State,
     sweep: RwSignal<Option<Sweep>>,
     outcomes: RwSignal<Vec<Option<Result<Outcome, Error>>>>,
@@ -27,31 +28,63 @@ struct Run {
 }
 
 impl Run {
-    fn start(self, project: Project) {
+    /// Runs while its tab is shown, and starts again when the project changes.
+    pub fn following(state: State) -> Self {
+        let run =
+            Self { state, sweep: RwSignal::default(), outcomes: RwSignal::default(), is_running: RwSignal::default() };
+        let project = Memo::new(move |_| state.project.read().without(&["today"]));
+        let is_shown = Memo::new(move |_| state.tab.get() == Tab::Explore);
+        Effect::new(move |before: Option<Project>| {
+            let project = project.get();
+            run.stop();
+            if before.as_ref() != Some(&project) {
+                run.forget();
+            }
+            if is_shown.get() && !project.study["explore"].is_null() {
+                run.go_on();
+            }
+            project
+        });
+        run
+    }
+
+    fn stop(self) {
         host::cancel(CHANNEL);
+        self.is_running.set(false);
+    }
+
+    fn forget(self) {
         self.sweep.set(None);
         self.state.analysis.set(Vec::new());
-        self.is_running.set(!project.study["explore"].is_null());
-        if project.study["explore"].is_null() {
-            return;
+    }
+
+    /// Plans the sweep if there is none yet, and runs the points that have no outcome.
+    fn go_on(self) {
+        let project = self.state.project.read_untracked().without(&["today"]);
+        let Some(sweep) = self.sweep.get_untracked() else {
+            self.is_running.set(true);
+            return spawn_local(self.plan(project.request(Task::Plan)));
+        };
+        let (shared, outcomes) = (project.request(Task::Point(sweep.analysis)), self.outcomes.read_untracked());
+        self.is_running.set(outcomes.iter().any(Option::is_none));
+        for (index, point) in sweep.points.into_iter().enumerate().filter(|(index, _)| outcomes[*index].is_none()) {
+            spawn_local(self.point(index, Request { document: point.study, ..shared.clone() }));
         }
-        spawn_local(async move {
-            match host::ask(CHANNEL, &project.request(Task::Plan)).await {
-                Ok(Reply::Sweep(sweep)) => {
-                    let shared = project.request(Task::Point(sweep.analysis));
-                    for (index, point) in sweep.points.iter().enumerate() {
-                        spawn_local(self.point(index, Request { document: point.study.clone(), ..shared.clone() }));
-                    }
-                    self.outcomes.set(vec![None; sweep.points.len()]);
-                    self.sweep.set(Some(sweep));
-                }
-                Err(Stopped::Failed(error)) => {
-                    self.state.analysis.set(vec![Block::Warning(error.beside_field())]);
-                    self.is_running.set(false);
-                }
-                _ => {}
+    }
+
+    async fn plan(self, request: Request) {
+        match host::ask(CHANNEL, &request).await {
+            Ok(Reply::Sweep(sweep)) => {
+                self.outcomes.set(vec![None; sweep.points.len()]);
+                self.sweep.set(Some(sweep));
+                self.go_on();
             }
-        });
+            Err(Stopped::Failed(error)) => {
+                self.state.analysis.set(vec![Block::Warning(error.beside_field())]);
+                self.is_running.set(false);
+            }
+            _ => {}
+        }
     }
 
     async fn point(self, index: usize, request: Request) {
@@ -87,10 +120,10 @@ impl Run {
         };
         let toggle = move |_| {
             if self.is_running.get_untracked() {
-                host::cancel(CHANNEL);
-                self.is_running.set(false);
+                self.stop();
             } else {
-                self.start(self.state.project.get_untracked().without(&["today"]));
+                self.forget();
+                self.go_on();
             }
         };
         view! {
@@ -102,12 +135,9 @@ impl Run {
     }
 }
 
-pub fn panel(state: State) -> impl IntoView {
-    let run = Run { state, sweep: RwSignal::default(), outcomes: RwSignal::default(), is_running: RwSignal::default() };
+pub fn panel(run: Run) -> impl IntoView {
+    let state = run.state;
     provide_context(OpenPoint(Callback::new(move |index| run.open(index))));
-    let project = Memo::new(move |_| state.project.read().without(&["today"]));
-    Effect::new(move || run.start(project.get()));
-    on_cleanup(|| host::cancel(CHANNEL));
     let chosen = Memo::new(move |_| state.get("explore.analysis").as_str().map(String::from));
     let choice = move |(analysis, title, about): (_, &'static str, &'static str)| {
         let explore = match spelling(&analysis) {

@@ -30,7 +30,7 @@ const TABS: [(Tab, &str); 6] = [
 ];
 
 pub fn results(state: State) -> impl IntoView {
-    let tab = Memo::new(move |_| state.tab.get());
+    let (tab, analysis) = (Memo::new(move |_| state.tab.get()), explore::Run::following(state));
     let panel = move || match tab.get() {
         Tab::Backtest => (
             failed_decisions(state),
@@ -39,7 +39,7 @@ pub fn results(state: State) -> impl IntoView {
             .into_any(),
         Tab::Holdings => holdings(state).into_any(),
         Tab::Scenarios => scenarios::panel(state).into_any(),
-        Tab::Explore => explore::panel(state).into_any(),
+        Tab::Explore => explore::panel(analysis).into_any(),
         Tab::Data => data::panel(state).into_any(),
         Tab::Trades => trades::panel(state).into_any(),
     };
