@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::report::draw::{Heading, Theme, to_svg};
 use crate::report::export::{CAUTION, escape, notes_html, table_html};
-use crate::report::{Chart, StrategyResult, StudyResult, views};
+use crate::report::{Chart, StrategyResult, StudyResult, shortened, views};
 use crate::study::{Field, Input, path};
 use serde_json::{Value, json};
 
@@ -105,10 +105,6 @@ fn paragraph(attributes: &str, text: &str) -> Value {
 }
 
 fn notes(result: &StudyResult) -> Option<String> {
-    let mut notes = result.remarks();
-    if notes.len() > NOTES_SHOWN + 1 {
-        let rest = notes.split_off(NOTES_SHOWN);
-        notes.push(format!("{} more are in the app.", rest.len()));
-    }
+    let notes = shortened(result.remarks(), NOTES_SHOWN, "the app");
     (!notes.is_empty()).then(|| notes_html(&notes))
 }

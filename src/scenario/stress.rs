@@ -54,6 +54,13 @@ impl StressRow {
             }
             (None, Some(times), None, None) => Shock::Worst(a_multiple("worst_times", times)?),
             (None, None, Some(times), None) => Shock::Volatilities(a_multiple("volatilities", times)?),
+            (None, .., Some(_)) => {
+                return Err(Error::at_key(
+                    "returns",
+                    "assets can have returns of their own only in a row that gives the benchmark's return",
+                    "Give that as the row's size, or remove these",
+                ));
+            }
             _ => {
                 return Err(Error::at_key(
                     "benchmark",

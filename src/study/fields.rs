@@ -114,6 +114,7 @@ const FIELDS: &[Field] = &[
     field("scenarios.block", "Length of a run", Number, "4", "The mean count of consecutive periods in the block method."),
     field("stress.probability", "Probability", Percent, "1", "The chance of this outcome at every node."),
     field("stress.benchmark", "Everything returns", Percent, "", "The return of the benchmark and of each asset, such as -20. Fill in one of the three sizes."),
+    field("stress.returns", "Return", Percent, "as everything", "This asset's own return in a row in which everything else returns the same."),
     field("stress.worst_times", "Or: worst period times", Number, "", "The benchmark's worst period so far, scaled by this."),
     field("stress.volatilities", "Or: volatilities down", Number, "", "Everything falls by this many times its current volatility."),
     field("costs.assets.buy", "Cost of buying", Percent, "as others", "This asset's own rate."),

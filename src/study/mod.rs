@@ -1,6 +1,7 @@
 //! The study format, its validation, presets and examples.
 
 pub mod convert;
+mod editing;
 mod examples;
 mod fields;
 mod format;
@@ -14,6 +15,7 @@ mod rules;
 mod suggest;
 mod tasks;
 
+pub use editing::change;
 pub use examples::{EXAMPLE_DATA, EXAMPLES, Example};
 pub use fields::{Field, Input};
 pub use format::{CashRate, Data, Span, StartingPortfolio, Study};

@@ -20,8 +20,9 @@ pub fn fall(rebalance: Option<Rebalance>) -> f64 {
 }
 
 /// The built-in fall as a study would write it, so that a form can add rows beside it.
-pub fn built_in_row(dates_between_trades: Option<usize>) -> Value {
-    json!({"probability": PROBABILITY, "volatilities": fall(dates_between_trades.map(Rebalance::Every))})
+pub fn built_in_row(rebalance: &Value) -> Value {
+    let dates_between_trades = rebalance.as_u64().map(|dates| Rebalance::Every(dates as usize));
+    json!({"probability": PROBABILITY, "volatilities": fall(dates_between_trades)})
 }
 
 /// Whether one of the recipe's stress rows is at least the built-in fall.

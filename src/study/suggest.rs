@@ -1,5 +1,6 @@
 //! Fits a study to new data: a first choice of benchmark and dates, which the user then sees and may change.
 
+use super::editing::change;
 use super::format::Study;
 use super::path::{entry, get, set};
 use crate::error::{Error, Result};
@@ -84,7 +85,7 @@ pub fn detach(study: &mut Value) {
         set(study, &stress, stress_on(get(study, &stress), |_| false));
         ["limits.assets", "limits.groups", "scenarios.window"]
             .into_iter()
-            .for_each(|key| _ = set(study, &format!("{owner}{key}"), Value::Null));
+            .for_each(|key| change(study, &format!("{owner}{key}"), Value::Null));
     }
     for key in ["title", "data", "backtest", "costs.assets", "today.prices", "explore"] {
         set(study, key, Value::Null);

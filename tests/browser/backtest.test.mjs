@@ -110,10 +110,37 @@ test("adding and removing a stress row never costs protect its own fall", async 
   const { stress } = JSON.parse(await savedStudy(page)).strategies[1].scenarios;
   assert.deepEqual(stress, [{ probability: 0.001, volatilities: 7.5 }, { probability: 0.01, benchmark: -0.2 }]);
   assert.equal((await protect()).metrics.floors[0].dates_below, 0);
+  await set(page, "strategies[1].rebalance", "4");
+  assert.equal(await field(page, "strategies[1].scenarios.stress[0].volatilities").inputValue(), "15");
+  await set(page, "strategies[1].rebalance", "");
   for (const row of [1, 0]) await card.getByRole("button", { name: "Remove this stress row" }).nth(row).click();
   await settled(page);
   assert.deepEqual(JSON.parse(await savedStudy(page)), example());
   assert.deepEqual(await protect(), before);
+});
+
+test("a strategy gets limits of its own, and a stress row an asset's own return", async (t) => {
+  const study = { ...example(), limits: { min_cash: 0.5 } };
+  study.scenarios.stress = [{ probability: 0.01, benchmark: -0.2 }];
+  const page = await openApp(t, browser, linkTo(site.url, study));
+  const firstCash = async () => (await settled(page), (await shownResult(page)).strategies[0].steps[0].cash);
+  const bound = await firstCash();
+  const card = page.locator('.card[data-key="strategies[0]"]');
+  await set(page, "strategies[0].name", study.strategies[0].name);
+  await card.getByText("Its own limits").click();
+  await card.getByRole("button", { name: "Give it its own" }).click();
+  assert.equal(await field(page, "strategies[0].limits.min_cash").inputValue(), "50");
+  await set(page, "strategies[0].limits.min_cash", "");
+  assert.ok(bound > 490 && (await firstCash()) < 400);
+  await card.getByRole("button", { name: "Use the study's limits" }).click();
+  assert.equal(await firstCash(), bound);
+
+  await set(page, "scenarios.stress[0].returns", "Energy");
+  await set(page, 'scenarios.stress[0].returns["Energy"]', "-150");
+  await sees(page, "-150% is out of range");
+  await set(page, 'scenarios.stress[0].returns["Energy"]', "-45");
+  await settled(page);
+  assert.deepEqual(JSON.parse(await savedStudy(page)).scenarios.stress[0].returns, { Energy: -0.45 });
 });
 
 test("a change of model or of data leaves no setting that the form hides", async (t) => {
@@ -224,6 +251,11 @@ test("the report has the orders on the page, and a study that repeats them", asy
   await tab(page, "Trades today");
   await page.locator("#table-orders").waitFor();
   assert.match(String(await exported(page, "Report")), /survives a fall of.*<h2>Orders.*<h2>Wealth.*cash&quot;: 31337/s);
+  await set(page, "costs.buy", "150");
+  await settled(page, "Not run");
+  assert.doesNotMatch(String(await exported(page, "Report")), /31,?337|out of range/);
+  await page.getByRole("button", { name: "Undo" }).click();
   await tab(page, "Backtest");
+  await settled(page);
   assert.doesNotMatch(String(await exported(page, "Report")), /31,?337/);
 });

@@ -263,8 +263,11 @@ fn what_defeats_protect_is_noted() {
     assert!(own("floor", json!("10%")).is_empty() && noted("limits/max_cash", json!(0.9)).is_empty());
     assert!(own("scenarios/decay", json!(0.95)).is_empty());
     assert!(
-        own("scenarios/stress", json!([protect::built_in_row(None), {"probability": 0.01, "benchmark": -0.05}]))
-            .is_empty()
+        own(
+            "scenarios/stress",
+            json!([protect::built_in_row(&Value::Null), {"probability": 0.01, "benchmark": -0.05}])
+        )
+        .is_empty()
     );
     assert!(own("scenarios", json!({"method": "block", "block": 8})).is_empty());
 

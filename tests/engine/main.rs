@@ -5,6 +5,7 @@ mod bad_input;
 mod books;
 mod ceilings;
 mod command_line;
+mod editing;
 mod exploring;
 mod exports;
 mod floors;

@@ -8,7 +8,7 @@ use tracktree::explore::DataView;
 use tracktree::jobs::{Request, Task};
 use tracktree::report::draw::Theme;
 use tracktree::report::{Block, StudyResult};
-use tracktree::study::{Field, Input, path};
+use tracktree::study::{Field, Input, change, path};
 
 const UNDO_DEPTH: usize = 100;
 
@@ -129,17 +129,7 @@ impl State {
     }
 
     pub fn set(self, key: &str, value: Value) {
-        self.edit(|Project { study, .. }| {
-            let old = path::get(study, key).clone();
-            if key.starts_with("strategies[") && key.ends_with("].name") && !old.is_null() {
-                for mention in ["today.strategy", "explore.strategy"] {
-                    if *path::get(study, mention) == old {
-                        path::set(study, mention, value.clone());
-                    }
-                }
-            }
-            path::set(study, key, value);
-        });
+        self.edit(|project| change(&mut project.study, key, value));
     }
 
     pub fn extend(self, key: &str, items: Vec<Value>) {

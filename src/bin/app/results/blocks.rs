@@ -61,12 +61,8 @@ fn notes(slot: Slot) -> impl IntoView {
         slot.with(|block| if let Block::Notes(notes) = block { Some(notes.clone()) } else { None }).unwrap_or_default()
     });
     let items = move || {
-        let rest = notes
-            .read()
-            .len()
-            .checked_sub(NOTES_SHOWN + 1)
-            .map(|more| format!("{} more are in the workbook and the report.", more + 1));
-        notes.get().into_iter().take(NOTES_SHOWN).chain(rest).map(|note| view! { <li>{note}</li> }).collect_view()
+        let shown = tracktree::report::shortened(notes.get(), NOTES_SHOWN, "the workbook and the report");
+        shown.into_iter().map(|note| view! { <li>{note}</li> }).collect_view()
     };
     view! {
         <details class="notes" open=notes.read_untracked().len() <= 4>

@@ -3,7 +3,8 @@
 use super::{asked_blocks, strategy_name_field};
 use crate::files::picker;
 use crate::host::{self, HeldFile, Stopped};
-use crate::setup::data::{amounts, assets};
+use crate::setup::by_asset::amounts;
+use crate::setup::data::assets;
 use crate::setup::field::{Label, field, fold, select};
 use crate::state::{Project, State};
 use leptos::prelude::*;

@@ -1,12 +1,12 @@
 //! The files, the benchmark and the assets.
 
-use super::field::{Label, bound, error, field, fold, select};
+use super::field::{Label, error, field, fold, select};
 use crate::files;
 use crate::page::action;
 use crate::state::State;
 use leptos::prelude::*;
 use serde_json::Value;
-use tracktree::study::{Field, path};
+use tracktree::study::Field;
 
 pub fn series_names(state: State) -> Vec<String> {
     state.data.with(|data| data.series.iter().map(|series| series.name.clone()).collect())
@@ -89,34 +89,4 @@ fn asset_picker(state: State) -> impl IntoView {
         </details>
         {error(state, "data.assets")}
     }
-}
-
-/// A field for each asset that has an entry under `parent`, and a list from which to add another.
-pub fn by_asset(
-    state: State,
-    parent: &'static str,
-    first_value: Value,
-    row: fn(State, String, String) -> AnyView,
-) -> impl IntoView {
-    let named = Memo::new(move |_| {
-        state.get(parent).as_object().map(|entries| entries.keys().cloned().collect::<Vec<_>>()).unwrap_or_default()
-    });
-    let others = move || {
-        assets(state).into_iter().filter(move |name| !named.read().contains(name)).map(|name| (name.clone(), name))
-    };
-    let add = select(
-        Label::new(state, parent, "Add an asset", "Empty its fields to take it off the list again."),
-        move || [(String::new(), "Choose…".into())].into_iter().chain(others()).collect(),
-        String::new,
-        move |name| state.set(&path::entry(parent, &name), first_value.clone()),
-    );
-    view! { <div class="fields">{move || named.get().into_iter().map(|name| row(state, path::entry(parent, &name), name)).collect_view()}{add}</div> }
-}
-
-/// A number for each of some assets.
-pub fn amounts(state: State, parent: &'static str, first_value: Value) -> impl IntoView {
-    by_asset(state, parent, first_value, |state, key, name| {
-        let field = Field::of(&key).expect("it is in the list");
-        bound(Label::new(state, key, name, field.help), field)
-    })
 }

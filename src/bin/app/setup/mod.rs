@@ -1,11 +1,13 @@
 //! The set-up: data, strategies, scenarios and dates.
 
+pub mod by_asset;
 pub mod data;
 pub mod field;
 mod limits;
 mod strategies;
 
 use crate::state::State;
+use by_asset::amounts;
 use field::{fields, fold, select};
 use leptos::prelude::*;
 use serde_json::{Value, json};
@@ -43,7 +45,7 @@ pub fn setup(state: State) -> impl IntoView {
             "",
             &["backtest.start", "backtest.steps", "portfolio.cash", "cash_rate", "costs.buy", "costs.sell"],
         ),
-        fold("Starting holdings", move || data::amounts(state, "portfolio.holdings", 0.into())),
+        fold("Starting holdings", move || amounts(state, "portfolio.holdings", 0.into())),
         fold("Costs of single assets", move || limits::costs(state)),
         fold("More", move || (fields(state, "", &["title", "data.max_gap"]), solver())),
     );
@@ -52,7 +54,7 @@ pub fn setup(state: State) -> impl IntoView {
         section("Strategies", true, strategies::strategies(state)),
         section("Scenarios", true, scenarios(state, String::new())),
         section("Backtest", true, backtest),
-        section("Limits", false, limits::limits(state)),
+        section("Limits", false, limits::limits(state, "limits")),
     )
 }
 
@@ -62,9 +64,17 @@ fn scenarios(state: State, prefix: String) -> impl IntoView {
     let stress = if prefix.is_empty() { "scenarios.stress".into() } else { format!("{prefix}.scenarios.stress") };
     let more = ["method", "window_mode", "seed", "stage_lengths", "sampling", "decay", "block"]
         .map(|key| format!("scenarios.{key}"));
-    let row = |state, key: &str| fields(state, key, &["probability", "benchmark", "worst_times", "volatilities"]);
-    let stress = move || field::list(state, stress.clone(), "stress row", new_stress_rows, row);
+    let stress = move || field::list(state, stress.clone(), "stress row", new_stress_rows, stress_row);
     (main, fold("More", move || (fields(state, &prefix, &more.each_ref().map(String::as_str)), stress())))
+}
+
+fn stress_row(state: State, key: &str) -> AnyView {
+    let returns = format!("{key}.returns");
+    (
+        fields(state, key, &["probability", "benchmark", "worst_times", "volatilities"]),
+        fold("Returns of single assets", move || amounts(state, &returns, json!(-0.3))),
+    )
+        .into_any()
 }
 
 /// A list of its own replaces the rows that a strategy had, so the first new row brings those along.
@@ -72,9 +82,7 @@ fn new_stress_rows(state: State, key: &str) -> Vec<Value> {
     let owner =
         key.strip_suffix(".scenarios.stress").filter(|_| state.get(key).is_null()).map(|owner| state.get(owner));
     let mut rows = match owner {
-        Some(strategy) if strategy["model"] == "protect" => {
-            vec![protect::built_in_row(strategy["rebalance"].as_u64().map(|dates| dates as usize))]
-        }
+        Some(strategy) if strategy["model"] == "protect" => vec![protect::built_in_row(&strategy["rebalance"])],
         Some(_) => state.get("scenarios.stress").as_array().cloned().unwrap_or_default(),
         None => Vec::new(),
     };

@@ -153,6 +153,7 @@ fn settings(state: State, key: String, model: ModelName) -> impl IntoView {
             fields(state, &events, &["triggers.gap", "triggers.drift", "triggers.floor"])
         }),
         move || has_scenarios.get().then(|| own_scenarios(state, own.clone(), model)),
+        model.takes("limits").then(|| super::limits::own_limits(state, &key)),
     )
 }
 

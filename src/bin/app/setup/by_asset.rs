@@ -1,0 +1,38 @@
+//! Settings that some assets have of their own.
+
+use super::data::assets;
+use super::field::{Label, bound, select};
+use crate::state::State;
+use leptos::prelude::*;
+use serde_json::Value;
+use tracktree::study::{Field, path};
+
+/// A field for each asset that has an entry under `parent`, and a list from which to add another.
+pub fn by_asset(state: State, parent: &str, first_value: Value, row: fn(State, String, String) -> AnyView) -> AnyView {
+    let label = Label::new(state, parent, "Add an asset", "Empty its fields to take it off the list again.");
+    let parent = StoredValue::new(parent.to_string());
+    let key_of = move |name: &str| path::entry(&parent.read_value(), name);
+    let named = Memo::new(move |_| {
+        let entries = state.get(&parent.read_value());
+        entries.as_object().map(|entries| entries.keys().cloned().collect::<Vec<_>>()).unwrap_or_default()
+    });
+    let others = move || {
+        assets(state).into_iter().filter(move |name| !named.read().contains(name)).map(|name| (name.clone(), name))
+    };
+    let add = select(
+        label,
+        move || [(String::new(), "Choose…".into())].into_iter().chain(others()).collect(),
+        String::new,
+        move |name| state.set(&key_of(&name), first_value.clone()),
+    );
+    let rows = move || named.get().into_iter().map(|name| row(state, key_of(&name), name)).collect_view();
+    view! { <div class="fields">{rows}{add}</div> }.into_any()
+}
+
+/// A number for each of some assets.
+pub fn amounts(state: State, parent: &str, first_value: Value) -> AnyView {
+    by_asset(state, parent, first_value, |state, key, name| {
+        let field = Field::of(&key).expect("it is in the list");
+        bound(Label::new(state, key, name, field.help), field)
+    })
+}
