@@ -16,9 +16,11 @@ a { flex: none; color: var(--accent); }
 ul { margin: 0; padding-left: 18px; font-size: 13px; }
 .figure { position: relative; margin-bottom: 10px; overflow-x: auto; }
 .figure > svg { display: block; max-width: 100%; height: auto; }
+.figure:has(> table) { /* A shadow at the edge, which the table's end covers as it scrolls in. */
+  background: linear-gradient(var(--paper) 0 0) right / 14px 100% no-repeat local, linear-gradient(to left, #80808080, #80808000) right / 14px 100% no-repeat; }
 table { width: 100%; border-collapse: collapse; font-size: 12px; }
 th, td { padding: 4px 5px; border-bottom: 1px solid var(--rule); text-align: left; white-space: nowrap; }
-th { color: var(--muted); font-weight: 400; }
+th { color: var(--muted); font-weight: 400; white-space: normal; vertical-align: bottom; }
 .number { text-align: right; }
 .key { width: 8px; height: 8px; margin-right: 6px; }
 .crosshair { position: absolute; top: 48px; bottom: 26px; border-left: 1px solid var(--muted); pointer-events: none; }

@@ -146,7 +146,10 @@ export class TrackTree extends HTMLElement {
    * @param {Slider} slider
    * @param {string[]} range the least, the most and the step
    */
-  #slider({ key, label, value, percent }, [min = "0", max = String(2 * value || 1), step = "any"]) {
+  #slider({ key, label, value, percent }, [min = String(Math.min(0, 2 * value)), max = String(value < 0 ? 0 : 2 * value || 1), step = "any"]) {
+    if (!(Number(min) <= value && value <= Number(max))) {
+      throw new Error(`sliders: ${key} is ${value} in the study, outside its range of ${min} to ${max}. Give a range around it, in the same unit.`);
+    }
     const input = make("input", { type: "range", min, max, step, value: String(value) });
     const output = make("output");
     const show = (/** @type {number} */ number) => (output.value = `${Number((number * (percent || 1)).toPrecision(4))}${percent ? "%" : ""}`);

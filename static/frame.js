@@ -23,5 +23,6 @@ for (const name of TrackTree.observedAttributes) {
   if (name === "study" && value?.startsWith("{")) element.append(Object.assign(document.createElement("script"), { type: "application/json", textContent: value }));
   else if (value !== null) element.setAttribute(name, value);
 }
+document.documentElement.dataset.theme = settings.get("theme") ?? "";
 document.body.append(element);
 addEventListener("hashchange", () => location.reload());

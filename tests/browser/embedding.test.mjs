@@ -81,6 +81,20 @@ test("run and solve give the command line's answers and messages", async (t) => 
   assert.equal(stopped, "AbortError");
 });
 
+test("a slider's range in another unit than the study's is refused", async (t) => {
+  const { page } = await openHost(t, `${script}<track-tree study="study.json" sliders="strategies[1].floor 0.6 0.95 0.05"></track-tree>`);
+  await sees(page, "is 80 in the study, outside its range of 0.6 to 0.95");
+  assert.equal(await page.getByRole("slider").count(), 0);
+});
+
+test("a frame is dark all over when it is asked to be", async (t) => {
+  const page = await newPage(t, browser, { colorScheme: "light" });
+  await page.goto(`${site.url}embed.html#study=examples/crash-2008.json&theme=dark`);
+  await charted(page);
+  const paper = (selector) => page.locator(selector).evaluate((element) => getComputedStyle(element).backgroundColor);
+  assert.equal(await paper("html"), await paper(".frame"));
+});
+
 test("a missing study is reported in the element", async (t) => {
   const { page } = await openHost(t, `${script}<track-tree study="none.json"></track-tree>`);
   await sees(page, "none.json could not be downloaded");
