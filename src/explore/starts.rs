@@ -127,13 +127,15 @@ pub fn view(items: &Items) -> Vec<Block> {
         ..Point::at(row.worst_breach, row.mean)
     };
     (frontier.is_scatter, frontier.is_labelled) = (true, true);
+    let floored = own.iter().enumerate().filter(|(_, row)| row.worst_breach.is_finite());
+    // A picture that is saved has no caption.
+    let whose = if floored.clone().count() > 1 { format!(", on {}'s floor", rival.name) } else { String::new() };
     frontier.traces.push(Trace {
-        name: "CPPI at each multiplier".into(),
+        name: format!("CPPI at each multiplier{whose}"),
         colour: Colour::Muted,
         mark: Mark::Path,
         points: curve.iter().map(dot).collect(),
     });
-    let floored = own.iter().enumerate().filter(|(_, row)| row.worst_breach.is_finite());
     frontier.traces.extend(floored.map(|(index, row)| Trace {
         name: row.name.clone(),
         colour: Colour::Nth(index),

@@ -156,11 +156,12 @@ fn draw_end_labels<Backend: DrawingBackend>(pen: &Pen<Backend>, frame: &Frame, t
 
 fn draw_point_labels<Backend: DrawingBackend>(pen: &Pen<Backend>, frame: &Frame, traces: &[Trace]) {
     let spot = |point: &Point| (frame.x.pixel(point.x), frame.y.pixel(point.y));
-    let points = || traces.iter().flat_map(|trace| &trace.points);
+    // Where room is short, a lone dot needs its name more than a point on a curve.
+    let of = |is_path: bool| traces.iter().filter(move |trace| (trace.mark == Mark::Path) == is_path);
+    let points = || of(false).chain(of(true)).flat_map(|trace| &trace.points);
     let dots: Vec<(Spot, f64)> = points().map(|point| (spot(point), text_width(&point.label) / 2.0)).collect();
-    let paths = traces.iter().filter(|trace| trace.mark == Mark::Path);
     let lines: Vec<[Spot; 2]> =
-        paths.flat_map(|path| path.points.windows(2)).map(|ends| [spot(&ends[0]), spot(&ends[1])]).collect();
+        of(true).flat_map(|path| path.points.windows(2)).map(|ends| [spot(&ends[0]), spot(&ends[1])]).collect();
     let fits = |(x, y): Spot, half: f64| {
         (frame.x.pixels.0 + half..frame.x.pixels.1 + 14.0 - half).contains(&x) && y < frame.y.pixels.0 - 6.0
     };
