@@ -164,7 +164,7 @@ pub(crate) fn did_you_mean<'a>(name: &str, known: impl IntoIterator<Item = &'a s
 }
 
 /// Names for a message: the first few, and a count of the rest.
-pub(crate) fn listing<T: AsRef<str>>(names: &[T]) -> String {
+pub fn listing<T: AsRef<str>>(names: &[T]) -> String {
     let count = if names.len() > 12 { 8 } else { names.len() };
     let shown = names[..count].iter().map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
     if names.len() > count { format!("{shown} and {} more", names.len() - count) } else { shown }

@@ -23,6 +23,10 @@ pub struct Market {
     pub swings: Option<Returns>,
     /// The first row with returns of the benchmark and of cash: 1 for prices, 0 for a file of returns.
     pub first_return: usize,
+    /// The count of the benchmark's returns before cash has any.
+    pub lost_to_cash: usize,
+    /// The series that made periods longer than the benchmark's own, where the study does not choose them.
+    pub coarsened_by: Option<String>,
     pub notes: Vec<Note>,
 }
 
@@ -98,6 +102,8 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         rates,
         swings,
         first_return,
+        lost_to_cash: benchmark[..first_return].iter().filter(|gain| !gain.is_nan()).count(),
+        coarsened_by: calendar.coarsened_by(selection, &used),
         notes,
     })
 }
@@ -156,6 +162,13 @@ impl Calendar {
             _ => period_ends(frequency, first, last, used),
         };
         Ok(Self { dated, frequency, ends, max_gap })
+    }
+
+    fn coarsened_by(&self, selection: &Selection, used: &[&Series]) -> Option<String> {
+        let is_monthly = |series: &Series| Frequency::of_days(&series.days) == Some(Frequency::Monthly);
+        let is_unasked = self.frequency == Frequency::Monthly && selection.frequency.is_none();
+        let series = used.iter().find(|series| is_unasked && is_monthly(series) && !is_monthly(selection.benchmark))?;
+        Some(series.name.clone())
     }
 
     fn stamp(&self, row: usize) -> Stamp {

@@ -7,6 +7,8 @@ use super::series::{Kind, Series};
 const DAYS_MEASURED: i32 = 28;
 /// The length of a daily period is the mean over this many: markets open on five days a week or on seven.
 const ROWS_MEASURED: usize = 260;
+/// The share by which holidays change the length of a week or a month.
+const HOLIDAY_SHIFT: f64 = 0.15;
 
 /// The interest of a usual period, as known at each of `ends`, given what the series `earned` in the period up to it.
 ///
@@ -22,7 +24,7 @@ pub fn known_rates(series: &Series, frequency: Frequency, ends: &[Day], earned: 
         let last = latest_by(ends[row].0);
         let first = latest_by(series.days[last].0 - if is_finer { DAYS_MEASURED } else { 1 });
         let growth = match series.kind {
-            Kind::Returns if !is_finer => return series.values[last],
+            Kind::Returns if !is_finer => return latest_whole_return(series, last, days_a_period(frequency, ends)),
             _ if first == last || row == 0 => return earned,
             Kind::Prices => series.values[last] / series.values[first],
             Kind::Returns => series.values[first + 1..=last].iter().map(|gain| 1.0 + gain).product(),
@@ -31,6 +33,14 @@ pub fn known_rates(series: &Series, frequency: Frequency, ends: &[Day], earned: 
         libm::pow(growth, days_a_period(frequency, &ends[..=row]) / days) - 1.0
     };
     earned.iter().enumerate().map(rate).collect()
+}
+
+/// A return after a gap may cover the gap or not, and one that ends a file may cover only a few days.
+fn latest_whole_return(series: &Series, last: usize, usual_days: f64) -> f64 {
+    let days = |place: usize| f64::from(series.days[place].0 - series.days[place - 1].0);
+    let is_whole = |place: &usize| *place == 0 || (days(*place) / usual_days - 1.0).abs() <= HOLIDAY_SHIFT;
+    // In a series that is never regular, an old rate would be worse than a rough one.
+    series.values[(last.saturating_sub(2)..=last).rfind(is_whole).unwrap_or(last)]
 }
 
 fn days_a_period(frequency: Frequency, ends: &[Day]) -> f64 {

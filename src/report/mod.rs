@@ -10,6 +10,7 @@ pub mod statistics;
 mod table;
 pub mod views;
 
+pub use crate::error::listing;
 pub use chart::{Axis, Chart, Colour, Grid, Mark, Point, Trace};
 pub use format::{Format, counted, fixed};
 pub use metrics::{FloorMetrics, Metrics};

@@ -1,11 +1,11 @@
 //! The result of a study, as `tracktree run` prints it.
 
 use super::metrics::{ByDate, FloorMetrics, Metrics};
-use crate::backtest::{Backtest, Failure, Ledger, Policy, Scores, Simulator, Step};
+use crate::backtest::{Failure, Ledger, Scores, Simulator, Step};
 use crate::json::VERSION;
 use crate::market::{Frequency, Note, Stamp};
-use crate::model::ModelName;
 use crate::solve::Convergence;
+use crate::study::notes;
 use serde::{Deserialize, Serialize};
 
 /// Everything but `strategies` is the same whichever strategies ran, so parts from several workers merge by joining those.
@@ -63,8 +63,6 @@ impl StrategyResult {
     }
 }
 
-/// Fewer children than this for each asset lets the root fit noise.
-const CHILDREN_FOR_EACH_ASSET: usize = 4;
 const STUCK: &str =
     "from here on wealth is stuck at or below the floor, almost all in cash. Only interest or a deposit can free it.";
 
@@ -94,7 +92,8 @@ impl StudyResult {
                 .filter(|&floor| backtest.rules[ledger.rule].floors[floor].is_ceiling)
                 .collect(),
             stuck_since: ledger.stuck_since,
-            notes: thin_tree_warning(backtest, ledger.rule)
+            notes: notes::on_thin_tree(backtest, ledger.rule)
+                .map(Note::general)
                 .into_iter()
                 .chain(ledger.notes.iter().cloned())
                 .chain(ledger.stuck_since.map(|date| Note::at(date, STUCK)))
@@ -121,18 +120,4 @@ impl StudyResult {
         let of_strategies = shared.iter().map(|(note, names)| format!("{}: {note}", crate::error::listing(names)));
         of_strategies.chain(self.notes.iter().map(Note::to_string)).collect()
     }
-}
-
-fn thin_tree_warning(backtest: &Backtest, rule: usize) -> Option<Note> {
-    let rule = &backtest.rules[rule];
-    let recipe = &backtest.recipes[rule.recipe];
-    let (children, assets) = (recipe.branching[0].count(recipe.window), backtest.market.assets.len());
-    let remedy = if rule.model()?.name() == ModelName::Static || matches!(rule.policy, Policy::Protect(_)) {
-        "or fewer assets"
-    } else {
-        "fewer assets or a turnover penalty"
-    };
-    (children < CHILDREN_FOR_EACH_ASSET * assets).then(|| {
-        Note::general(format!("the first stage has {children} scenarios for {assets} assets, so decisions may fit noise. Use more scenarios (\"all\" of a longer window), {remedy}."))
-    })
 }

@@ -101,15 +101,10 @@ pub struct Recipe {
 impl Recipe {
     /// The contract's defaults.
     pub fn standard(market: &Market) -> Self {
-        let usual = match market.frequency {
-            Frequency::Daily => 250,
-            Frequency::Weekly => 156,
-            Frequency::Monthly => 60,
-        };
         Self {
             method: Method::Bootstrap,
             branching: vec![Children::ALL, Children::Count(4)],
-            window: usual.min(market.history() / 2).max(1),
+            window: Self::usual_window(market.frequency).min(market.history() / 2).max(1),
             window_mode: WindowMode::Rolling,
             seed: 1,
             stage_lengths: vec![1; 2],
@@ -117,6 +112,15 @@ impl Recipe {
             decay: 0.9,
             block: 4,
             stress: Vec::new(),
+        }
+    }
+
+    /// The standard window, where the history is twice as long.
+    pub fn usual_window(frequency: Frequency) -> usize {
+        match frequency {
+            Frequency::Daily => 250,
+            Frequency::Weekly => 156,
+            Frequency::Monthly => 60,
         }
     }
 

@@ -1,5 +1,6 @@
 //! The study format, its validation, presets and examples.
 
+mod cash_notes;
 pub mod convert;
 mod editing;
 mod examples;

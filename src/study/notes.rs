@@ -1,23 +1,28 @@
 //! What to tell the user about a study before its first step.
 
-use super::format::{CashRate, Study};
-use super::protect;
+use super::format::Study;
+use super::{cash_notes, protect};
 use crate::backtest::{Backtest, Policy, Rule};
 use crate::json::plain_number;
-use crate::market::Note;
-use crate::model::{LEAST_LIKELY_FLOOR, Strategy};
-use crate::report::Format;
-use crate::report::statistics::mean;
+use crate::market::{Market, Note};
+use crate::model::{LEAST_LIKELY_FLOOR, ModelName, Strategy};
+use crate::report::{Format, counted};
 use crate::scenario::{Method, Recipe, Scenarios, WindowMode};
+
+/// Fewer children than this for each asset lets the root fit noise.
+const CHILDREN_FOR_EACH_ASSET: usize = 4;
+/// With fewer periods, a volatility is commonly off by a sixth or more.
+const LEAST_HISTORY: usize = 20;
 
 pub fn of(study: &Study, backtest: &Backtest) -> Vec<Note> {
     on_data(backtest).into_iter().chain(on_settings(study, backtest).into_iter().map(Note::general)).collect()
 }
 
 pub fn on_settings(study: &Study, backtest: &Backtest) -> Vec<String> {
-    let mut notes = Vec::new();
+    let mut notes = on_periods(&backtest.market);
     for (index, rule) in backtest.rules.iter().enumerate() {
-        notes.extend(on_floor(rule, backtest).into_iter().chain(on_strategy(study, backtest, index)));
+        notes.extend(on_floor(rule, backtest).into_iter().chain(on_late_floor(rule, backtest)));
+        notes.extend(on_strategy(study, backtest, index));
     }
     notes.extend(on_idle_settings("The study", &study.scenarios, &backtest.recipes));
     let is_baseline = |rule: &Rule| matches!(rule.policy, Policy::EqualWeight | Policy::Cppi { .. });
@@ -27,13 +32,22 @@ pub fn on_settings(study: &Study, backtest: &Backtest) -> Vec<String> {
     notes
 }
 
+/// What one series costs the others: their finer periods, or their earlier ones.
+pub fn on_periods(market: &Market) -> Vec<String> {
+    let coarsened = market.coarsened_by.iter().map(|name| {
+        format!("{name} is monthly, so every period is a month: for the window, for a due date and between trades.")
+    });
+    coarsened.chain(cash_notes::on_short_series(market)).collect()
+}
+
 /// What holds for a strategy wherever it starts, and so for today's orders too.
 pub fn on_strategy(study: &Study, backtest: &Backtest, index: usize) -> Vec<String> {
     let (rule, strategy) = (&backtest.rules[index], &study.strategies[index]);
     let texts = [
         rule.slow_to_sell(),
-        on_interest(rule, study, backtest),
-        on_old_rates(rule, backtest),
+        on_short_history(rule, backtest),
+        cash_notes::on_unsteady_series(rule, study, backtest).or_else(|| cash_notes::on_rate(rule, study, backtest)),
+        cash_notes::on_old_rates(rule, backtest),
         on_stress(rule, strategy, study, backtest),
     ];
     let idle = strategy
@@ -84,51 +98,47 @@ fn on_floor(rule: &Rule, backtest: &Backtest) -> Option<String> {
     // For the other models a floor is one penalty among several, and may be a goal to climb to.
     (level >= wealth && !matches!(rule.policy, Policy::Optimise(_))).then(|| {
         format!(
-            "{name} invests only what is above its floor. That takes {} at the start, and wealth is {}, so it stays in cash. Lower the floor.",
+            "{name} invests only what is above its floor. That takes {} at the start, and wealth is {}, so it starts in cash, and can invest only what interest adds. Lower the floor.",
             Format::rounded(level),
             Format::rounded(wealth)
         )
     })
 }
 
-/// A floor can be kept by selling only if cash keeps up with it.
-fn on_interest(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<String> {
-    let (name, cash_return) = (&rule.name, backtest.past(0).cash_return());
-    let yearly = backtest.past(0).cash_growth(backtest.market.frequency.periods_a_year()) - 1.0;
-    let relies_on_cash = !matches!(rule.policy, Policy::Optimise(_));
-    let rate_may_fall = matches!(study.cash_rate, Some(CashRate::Series(_))) && cash_return > 0.0;
-    let consequence = if relies_on_cash && rule.floors.iter().any(|floor| floor.outgrows(cash_return)) {
-        format!(", which does not keep up with {name}'s floor. Wealth that comes down to the floor then sinks below it")
-    } else if rate_may_fall && rule.true_floors().any(|floor| floor.due(1.0).is_some_and(|due| due.0 > 1.0)) {
-        format!(". {name} counts on the latest rate until its floor is due, so if rates fall it can miss the floor")
-    } else {
-        return None;
-    };
+fn on_late_floor(rule: &Rule, backtest: &Backtest) -> Option<String> {
+    let is_late = |periods: f64| periods > backtest.steps as f64;
+    let (periods, _) = rule.true_floors().filter_map(|floor| floor.due(1.0)).find(|due| is_late(due.0))?;
     Some(format!(
-        "Cash earns {} a year on {}{consequence}, even in cash.",
-        Format::Percent.show(yearly),
-        backtest.dates()[0]
+        "{}'s floor is due after {}, and the backtest ends after {}, so it is not tested.",
+        rule.name,
+        counted(periods as usize, backtest.market.frequency.period_name()),
+        backtest.steps
     ))
 }
 
-/// A floor makes cash matter, and most methods draw its return from the window.
-fn on_old_rates(rule: &Rule, backtest: &Backtest) -> Option<String> {
-    const NOTABLE_EXCESS: f64 = 0.01;
-    if !rule.has_floor() || matches!(rule.policy, Policy::Cppi { .. }) {
-        return None;
-    }
-    let (past, a_year) = (backtest.past(0), backtest.market.frequency.periods_a_year());
-    let window = past.window(rule.recipe, &[]);
-    let drawn = libm::pow(1.0 + mean(window.rows().map(|row| row[0]))?, a_year) - 1.0;
-    let latest = past.cash_growth(a_year) - 1.0;
-    (drawn > latest + NOTABLE_EXCESS).then(|| {
+fn on_short_history(rule: &Rule, backtest: &Backtest) -> Option<String> {
+    let known = backtest.start + 1 - backtest.market.first_return;
+    (matches!(rule.policy, Policy::Protect(_)) && known < LEAST_HISTORY).then(|| {
         format!(
-            "Cash earns {} a year on {}, but {} in {}'s scenarios, which draw on the window's rates. Its floor is less safe than it looks. The filtered method takes the latest rate.",
-            Format::Percent.show(latest),
-            past.date(),
-            Format::Percent.show(drawn),
-            rule.name
+            "{} sizes its fall on only {} of history on {}. If those were calm, it takes far too much risk. Give earlier prices.",
+            rule.name,
+            counted(known, backtest.market.frequency.period_name()),
+            backtest.dates()[0]
         )
+    })
+}
+
+pub fn on_thin_tree(backtest: &Backtest, rule: usize) -> Option<String> {
+    let rule = &backtest.rules[rule];
+    let recipe = &backtest.recipes[rule.recipe];
+    let (children, assets) = (recipe.branching[0].count(recipe.window), backtest.market.assets.len());
+    let remedy = if rule.model()?.name() == ModelName::Static || matches!(rule.policy, Policy::Protect(_)) {
+        "or fewer assets"
+    } else {
+        "fewer assets or a turnover penalty"
+    };
+    (children < CHILDREN_FOR_EACH_ASSET * assets).then(|| {
+        format!("the first stage has {} for {}, so decisions may fit noise. Use more scenarios (\"all\" of a longer window), {remedy}.", counted(children, "scenario"), counted(assets, "asset"))
     })
 }
 

@@ -44,6 +44,15 @@ impl Study {
             dataset,
             &Selection { benchmark, assets, cash, frequency: self.data.frequency, max_gap: self.data.max_gap },
         )?;
+        if market.history() < 2 && market.history() + market.lost_to_cash >= 2 {
+            let cause =
+                format!("this series covers fewer than two of the benchmark's {}s", market.frequency.period_name());
+            return Err(Error::at_key(
+                "cash_rate",
+                cause,
+                "Use one that goes back as far as the prices, or give a yearly rate",
+            ));
+        }
         if market.history() < 2 {
             let cause = format!(
                 "\"{}\" has {} returns a {} apart, too few to test on",

@@ -75,25 +75,43 @@ pub fn start_in_cash(study: &mut Value) -> bool {
 }
 
 /// Takes out of a study whatever names the old data, and leaves the benchmark empty for [`suggest`].
-/// What is held today is true whatever the data, so it stays.
-pub fn detach(study: &mut Value) {
-    start_in_cash(study);
+/// What is held today is true whatever the data, so it stays. Returns what went, in words.
+pub fn detach(study: &mut Value) -> Vec<&'static str> {
+    const OF_ASSETS: &str = "settings of single assets";
+    let mut removed = Vec::from_iter(start_in_cash(study).then_some("the starting holdings"));
+    let mut replace = |study: &mut Value, key: &str, value: Value, what: &'static str| {
+        removed.extend((*get(study, key) != value && !removed.contains(&what)).then_some(what));
+        change(study, key, value);
+    };
     let strategies =
         (0..study["strategies"].as_array().map_or(0, Vec::len)).map(|index| format!("strategies[{index}]."));
     for owner in strategies.chain([String::new()]) {
         let stress = format!("{owner}scenarios.stress");
-        set(study, &stress, stress_on(get(study, &stress), |_| false));
-        ["limits.assets", "limits.groups", "scenarios.window"]
-            .into_iter()
-            .for_each(|key| change(study, &format!("{owner}{key}"), Value::Null));
+        replace(study, &stress, stress_on(get(study, &stress), |_| false), OF_ASSETS);
+        for (key, what) in
+            [("limits.assets", OF_ASSETS), ("limits.groups", "the groups"), ("scenarios.window", "the window")]
+        {
+            replace(study, &format!("{owner}{key}"), Value::Null, what);
+        }
     }
-    for key in ["title", "data", "backtest", "costs.assets", "today.prices", "explore"] {
-        set(study, key, Value::Null);
+    for (key, what) in [
+        ("costs.assets", OF_ASSETS),
+        ("title", "the title"),
+        ("backtest", "the dates"),
+        ("data.assets", "the choice of assets"),
+        ("data.max_gap", "the longest gap"),
+        ("today.prices", "typed prices"),
+        ("explore", "the analysis"),
+    ] {
+        replace(study, key, Value::Null, what);
     }
     if study["cash_rate"].is_string() {
-        set(study, "cash_rate", Value::Null);
+        replace(study, "cash_rate", Value::Null, "the interest on cash");
     }
+    // The period stays, since a due date is a count of periods.
+    set(study, "data.read", Value::Null);
     set(study, "data.benchmark", "".into());
+    removed
 }
 
 /// These stress rows, with the returns of only some assets.

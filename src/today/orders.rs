@@ -102,7 +102,9 @@ impl Orders {
         warnings.extend(doubtful_prices::on_typed_prices(today, dataset));
         warnings.extend(choice.out_of_reach.iter().map(warnings::on_limits_out_of_reach));
         warnings.extend(warnings::on_rounding(&rounding, &unrounded, &trades, choice.out_of_reach.is_none()));
+        warnings.extend(notes::on_periods(&backtest.market));
         warnings.extend(notes::on_strategy(study, &backtest, index));
+        warnings.extend(notes::on_thin_tree(&backtest, index).map(|text| format!("{}: {text}", rule.name)));
         warnings.extend(warnings::on_backtest_settings(&study.strategies[index]));
         warnings
             .extend(rule.wrong_risk(&situation, &unrounded.position()).map(|text| format!("{}: {text}", rule.name)));

@@ -171,6 +171,35 @@ test("a second download is read as the first was, and outdates typed prices and 
   assert.deepEqual(JSON.parse(await savedStudy(page)).today, { shares: { XLE: 3 } });
 });
 
+test("a download that lacks a series, or one file of two, keeps the study", async (t) => {
+  const bills = ["date,Bills", ...pricesCsv(undefined, 90).split("\n").slice(1).map((line, week) => `${line.slice(0, 10)},${100 * 1.001 ** week}`)].join("\n");
+  const data = { files: ["prices.csv", "bills.csv"], benchmark: "Index", frequency: "monthly" };
+  const study = { version: 1, data, cash_rate: "Bills", scenarios: { window: 9 }, strategies: [{ model: "protect", floor: "95%", floor_due: 12 }] };
+  const page = await openApp(t, browser, site.url);
+  await upload(page, { "study.json": JSON.stringify(study), "prices.csv": pricesCsv(), "bills.csv": bills });
+  await sees(page, "Assets: 3 of 5 series");
+  await upload(page, { "prices.csv": pricesCsv(["Index", "Alpha", "Beta"], 85) });
+  await sees(page, /are kept. Kept beside it, and no newer: bills.csv. The new data lacks Gamma/);
+  await settled(page);
+  assert.deepEqual(JSON.parse(await savedStudy(page)), study);
+  assert.equal((await shownResult(page)).dates.at(-1).slice(0, 7), "2001-08");
+});
+
+test("added files outdate typed prices only if they bring later ones", async (t) => {
+  const today = { cash: 500, prices: { Alpha: 99 } };
+  const study = { version: 1, data: { files: ["prices.csv"], benchmark: "Index" }, strategies: [{ model: "equal_weight" }], today };
+  const page = await openApp(t, browser, site.url);
+  await upload(page, { "study.json": JSON.stringify(study), "prices.csv": pricesCsv() });
+  await sees(page, "Assets: 3 of 4 series");
+  await upload(page, { "more.csv": pricesCsv(["Delta", "Omega"], 82) }, "Add files");
+  await sees(page, "Assets: 5 of 6 series");
+  await settled(page);
+  assert.deepEqual(JSON.parse(await savedStudy(page)).today, today);
+  await upload(page, { "prices (1).csv": pricesCsv(undefined, 82) }, "Add files");
+  await sees(page, "The prices that you typed were older");
+  assert.deepEqual(JSON.parse(await savedStudy(page)).today, { cash: 500 });
+});
+
 test("a link starts from the same wealth, without the holdings", async (t) => {
   const page = await openApp(t, browser, linkTo(site.url, { ...example(), portfolio: { cash: 200, holdings: { Energy: 500, Health: 300 } } }));
   await choose(page, "Project", "Copy a link");

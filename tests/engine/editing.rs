@@ -53,3 +53,17 @@ fn own_returns_in_a_row_of_another_size_are_named_as_the_fault() {
     let error = run(&study, &to_csv(&prices(3, 2, 60))).unwrap_err();
     assert_eq!(error.key(), Some("scenarios.stress[0].returns"));
 }
+
+#[test]
+fn other_data_keeps_the_period_and_names_what_it_removes() {
+    let mut study = json!({
+        "data": {"benchmark": "SPY", "frequency": "monthly"}, "cash_rate": "Bills", "scenarios": {"window": 30, "seed": 2},
+        "strategies": [{"model": "protect", "floor_due": 12, "scenarios": {"window": 20}}],
+    });
+    assert_eq!(detach(&mut study), ["the window", "the interest on cash"]);
+    let left = json!({
+        "data": {"benchmark": "", "frequency": "monthly"}, "scenarios": {"seed": 2},
+        "strategies": [{"model": "protect", "floor_due": 12}],
+    });
+    assert_eq!(study, left);
+}

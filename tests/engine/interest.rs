@@ -84,3 +84,76 @@ fn a_floor_planned_on_old_rates_is_pointed_out() {
     assert!(remarks(&floored).contains("0.00% a year on 2020-05-22, but 4.79% in"), "{}", remarks(&floored));
     assert!(!remarks(&with(floored, "scenarios/method", json!("filtered"))).contains("window's rates"));
 }
+
+/// The lines of `csv` with the deposit's cell rewritten, given the count of lines that follow.
+fn with_cash_cells(csv: &str, cell: impl Fn(usize, &str) -> String) -> String {
+    let count = csv.lines().count();
+    let line = |(index, line): (usize, &str)| {
+        let (start, old) = line.rsplit_once(',').unwrap();
+        format!("{start},{}\n", if index == 0 { old.into() } else { cell(count - 1 - index, old) })
+    };
+    csv.lines().enumerate().map(line).collect()
+}
+
+fn warnings(study: &Value, csv: &str) -> String {
+    decide(study, csv).unwrap().warnings.join(" ")
+}
+
+#[test]
+fn a_return_of_cash_for_more_or_less_than_a_week_leaves_its_rate_alone() {
+    let study = with(due_in_a_year("weekly", 52), "data/read", json!({"prices.csv": {"values": "returns"}}));
+    let weeks: String =
+        (0..10).map(|week| format!("{},{},0.001\n", friday(week), 0.01 - 0.02 * (week % 2) as f64)).collect();
+    let floor = |more: String| decide(&study, &format!("date,Index,Deposit\n{weeks}{more}")).unwrap().floor.unwrap();
+    let after_a_gap = format!("{},0.01,\n{},-0.01,\n{},0.01,0.003\n", friday(10), friday(11), friday(12));
+    for more in [String::new(), after_a_gap, format!("{},0.01,0.0004\n", Day(friday(9).0 + 3))] {
+        assert_near(floor(more), 1000.0 / 1.001f64.powi(51), 1e-6);
+    }
+    assert_near(floor(format!("{},0.01,0.0005\n", Day(friday(10).0 - 1))), 1000.0 / 1.0005f64.powi(51), 1e-6);
+}
+
+#[test]
+fn yields_that_pass_for_a_deposit_are_pointed_out() {
+    let (study, deposit) = (due_in_a_year("weekly", 52), with_deposit(210));
+    assert!(!warnings(&study, &deposit).contains("yields"));
+    for last in [4.05, 3.9] {
+        let yields =
+            with_cash_cells(&deposit, |left, _| (last + (4.0 - last) * left.min(20) as f64 / 20.0).to_string());
+        assert!(warnings(&study, &yields).contains("If \"Deposit\" is a series of yields"), "{last}");
+    }
+}
+
+#[test]
+fn a_short_series_of_interest_is_named_as_what_cuts_the_history() {
+    let (study, deposit) = (due_in_a_year("weekly", 52), with_deposit(210));
+    let last =
+        |days: usize| with_cash_cells(&deposit, |left, old| if left < days { old.into() } else { String::new() });
+    let said = warnings(&study, &last(31));
+    assert!(
+        said.contains("only the last 6 weeks of prices are used, of 30") && said.contains("only 6 weeks of history"),
+        "{said}"
+    );
+    assert!(!warnings(&study, &deposit).contains(" only "), "{}", warnings(&study, &deposit));
+    assert_eq!(decide(&study, &last(7)).unwrap_err().key(), Some("cash_rate"));
+}
+
+#[test]
+fn a_monthly_series_that_sets_the_period_says_so() {
+    let (asked, deposit) = (due_in_a_year("monthly", 12), with_deposit(420));
+    let monthly = with_cash_cells(&deposit, |left, old| if left % 20 == 0 { old.into() } else { String::new() });
+    let unasked = with(asked.clone(), "data/frequency", Value::Null);
+    assert!(warnings(&unasked, &monthly).contains("Deposit is monthly, so every period is a month"));
+    assert!(run(&unasked, &monthly).unwrap().remarks().join(" ").contains("every period is a month"));
+    assert!(!(warnings(&asked, &monthly) + &warnings(&unasked, &deposit)).contains("every period"));
+}
+
+#[test]
+fn a_floor_that_is_due_after_the_backtest_is_said_to_be_untested() {
+    let remarks = |due: usize| {
+        let study = with(due_in_a_year("weekly", due), "backtest", json!({"steps": 5}));
+        run(&study, &with_deposit(70)).unwrap().remarks().join(" ")
+    };
+    assert!(
+        remarks(6).contains("due after 6 weeks, and the backtest ends after 5") && !remarks(5).contains("not tested")
+    );
+}

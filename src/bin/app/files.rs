@@ -58,7 +58,7 @@ fn add_data(state: State, files: Vec<HeldFile>, replaces: bool) {
         project.files.retain(|old| files.iter().all(|new| new.name != old.name));
         let is_newer = project.files.len() < count;
         project.use_files([project.files.clone(), files].concat());
-        if is_newer { new_data::keep_study(state, project) } else { state.edit(|old| *old = project) }
+        if is_newer { new_data::keep_study(state, project, "") } else { new_data::add(state, project) }
     }
 }
 

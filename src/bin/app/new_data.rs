@@ -4,7 +4,10 @@ use crate::host::{self, HeldFile, Stopped};
 use crate::setup::data::assets;
 use crate::state::{Project, State};
 use leptos::prelude::*;
+use leptos::task::spawn_local;
 use tracktree::jobs::{Reply, Task};
+use tracktree::market::Summary;
+use tracktree::report::listing;
 use tracktree::study::{detach, path};
 
 const CHANNEL: &str = "new data";
@@ -45,27 +48,78 @@ fn moved_to(state: State, files: &[HeldFile]) -> Project {
     project
 }
 
-/// Keeps the study if the files have every series that it uses.
-pub async fn replace(state: State, files: Vec<HeldFile>) {
-    let mut needed = untrack(|| assets(state));
-    needed.extend(
-        ["data.benchmark", "cash_rate"].iter().filter_map(|key| untrack(|| state.get(key)).as_str().map(String::from)),
-    );
-    let fits = match host::ask(CHANNEL, &moved_to(state, &files).for_backtest().request(Task::Data)).await {
-        Ok(Reply::Data(view)) => needed.iter().all(|name| view.series.iter().any(|series| series.name == *name)),
-        // A fault in this week's download does not make it other data.
-        Err(Stopped::Failed(_)) => {
-            files.iter().all(|new| predecessor(new, &state.project.read_untracked().files).is_some())
-        }
-        _ => return,
-    };
-    if fits {
-        return keep_study(state, moved_to(state, &files));
+/// The names among `wanted` that these files lack. `None` if they cannot be read.
+async fn lacking(state: State, files: &[HeldFile], wanted: &[String]) -> Result<Option<Vec<String>>, Stopped> {
+    match host::ask(CHANNEL, &moved_to(state, files).for_backtest().request(Task::Data)).await {
+        Ok(Reply::Data(view)) => Ok(Some(
+            wanted.iter().filter(|name| view.series.iter().all(|series| series.name != **name)).cloned().collect(),
+        )),
+        Err(Stopped::Failed(_)) => Ok(None),
+        _ => Err(Stopped::Cancelled),
     }
+}
+
+/// Keeps the study if the files are later downloads of its own, or have most of the series that it follows and holds.
+pub async fn replace(state: State, files: Vec<HeldFile>) {
+    let named = |key: &str| untrack(|| state.get(key)).as_str().map(String::from);
+    let mut priced = untrack(|| assets(state));
+    priced.extend(named("data.benchmark").filter(|name| !priced.contains(name)));
+    let used: Vec<String> = priced.iter().cloned().chain(named("cash_rate")).collect();
+    let old = state.project.get_untracked().files;
+    let followed: Option<Vec<&HeldFile>> = files.iter().map(|new| predecessor(new, &old)).collect();
+    let Ok(mut missing) = lacking(state, &files, &used).await else { return };
+
+    // Of several files, some may have been downloaded again and others not.
+    let is_left = |file: &&HeldFile| followed.as_ref().is_some_and(|followed| !followed.contains(file));
+    let others: Vec<&HeldFile> = old.iter().filter(is_left).collect();
+    let (mut all, mut remark) = (files.clone(), String::new());
+    let is_enough = missing.as_ref().is_some_and(Vec::is_empty) && !state.data.read_untracked().series.is_empty();
+    if !others.is_empty() && !is_enough {
+        let names: Vec<&String> = others.iter().map(|file| &file.name).collect();
+        remark = format!(" Kept beside it, and no newer: {}.", listing(&names));
+        all.extend(others.into_iter().cloned());
+        let Ok(still) = lacking(state, &all, &used).await else { return };
+        missing = still;
+    }
+    let is_the_same_data = match &missing {
+        Some(missing) => 2 * priced.iter().filter(|name| missing.contains(name)).count() < priced.len(),
+        // A fault in this week's download does not make it other data.
+        None => followed.is_some(),
+    };
+    if !is_the_same_data {
+        return take_other_data(state, files);
+    }
+    remark.extend(
+        missing.filter(|names| !names.is_empty()).map(|names| format!(" The new data lacks {}.", listing(&names))),
+    );
+    keep_study(state, moved_to(state, &all), &remark);
+}
+
+fn take_other_data(state: State, files: Vec<HeldFile>) {
     let mut project = state.project.get_untracked();
     let outdated = drop_the_old_day(&mut project);
-    state.tell(format!("The title, the dates and all settings of single assets were for the old data, and are removed. Undo brings them back.{outdated}"));
-    start_again(state, project, files);
+    let message = match start_again(state, project, files).join(", ") {
+        removed if removed.is_empty() => outdated,
+        removed => format!("These were for the old data, and are removed: {removed}. Undo brings them back.{outdated}"),
+    };
+    state.notice.set(Some(message).filter(|message| !message.is_empty()));
+}
+
+/// Adds files to the project's. If they bring its series to a later day, that outdates what was typed for the last one.
+pub fn add(state: State, project: Project) {
+    let (known, request) = (state.data.get_untracked().series, project.for_backtest().request(Task::Data));
+    let outdated = drop_the_old_day(&mut project.clone());
+    state.edit(|old| *old = project);
+    if outdated.is_empty() {
+        return;
+    }
+    spawn_local(async move {
+        let Ok(Reply::Data(view)) = host::ask(CHANNEL, &request).await else { return };
+        let is_later = |new: &Summary| known.iter().any(|old| old.name == new.name && old.last_date < new.last_date);
+        if view.series.iter().any(is_later) {
+            state.project.update(|project| state.tell(drop_the_old_day(project).trim_start()));
+        }
+    });
 }
 
 /// Removes what was typed for the day of the old data, and says so. A deposit that stayed would be paid in twice.
@@ -84,9 +138,9 @@ fn drop_the_old_day(project: &mut Project) -> String {
 }
 
 /// Takes a project that differs from the present one in its files.
-pub fn keep_study(state: State, mut project: Project) {
+pub fn keep_study(state: State, mut project: Project, remark: &str) {
     let readings = |project: &Project| project.study["data"]["read"].as_object().map_or(0, |read| read.len());
-    let mut message = String::from("The data is replaced. Your settings and holdings are kept.");
+    let mut message = format!("The data is replaced. Your settings and holdings are kept.{remark}");
     if readings(&project) < readings(&state.project.read_untracked()) {
         message += " Your choices of how to read the old files are not: see the Data tab.";
     }
@@ -96,12 +150,14 @@ pub fn keep_study(state: State, mut project: Project) {
 }
 
 pub fn leave_example(state: State, files: Vec<HeldFile>) {
-    let of_the_example = ["today.shares", "today.money", "today.lots", "today.start"];
+    let of_the_example = ["today.shares", "today.money", "today.lots", "today.start", "data.frequency"];
     start_again(state, state.project.get_untracked().without(&of_the_example), files);
 }
 
-fn start_again(state: State, mut project: Project, files: Vec<HeldFile>) {
-    detach(&mut project.study);
+/// Returns the settings that went, in words.
+fn start_again(state: State, mut project: Project, files: Vec<HeldFile>) -> Vec<&'static str> {
+    let removed = detach(&mut project.study);
     project.use_files(files);
     state.edit(|old| *old = project);
+    removed
 }
