@@ -38,6 +38,9 @@ test("a point opens its backtest, and a sweep can be cancelled", async (t) => {
   await set(page, "scenarios.branching", "all, 40, 20");
   await page.locator("#run-sweep", { hasText: "Cancel" }).click();
   await page.locator("#run-sweep", { hasText: "Run again" }).waitFor();
+  await tab(page, "Data");
+  await tab(page, "Explore");
+  assert.equal(await page.locator("#run-sweep").textContent(), "Run again");
 });
 
 test("an analysis outlasts a look at another tab, but not a change of settings", async (t) => {

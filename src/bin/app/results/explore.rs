@@ -25,13 +25,19 @@ pub struct Run {
     sweep: RwSignal<Option<Sweep>>,
     outcomes: RwSignal<Vec<Option<Result<Outcome, Error>>>>,
     is_running: RwSignal<bool>,
+    is_cancelled: StoredValue<bool>,
 }
 
 impl Run {
     /// Runs while its tab is shown, and starts again when the project changes.
     pub fn following(state: State) -> Self {
-        let run =
-            Self { state, sweep: RwSignal::default(), outcomes: RwSignal::default(), is_running: RwSignal::default() };
+        let run = Self {
+            state,
+            sweep: RwSignal::default(),
+            outcomes: RwSignal::default(),
+            is_running: RwSignal::default(),
+            is_cancelled: StoredValue::default(),
+        };
         let project = Memo::new(move |_| state.project.read().without(&["today"]));
         let is_shown = Memo::new(move |_| state.tab.get() == Tab::Explore);
         Effect::new(move |before: Option<Project>| {
@@ -40,7 +46,7 @@ impl Run {
             if before.as_ref() != Some(&project) {
                 run.forget();
             }
-            if is_shown.get() && !project.study["explore"].is_null() {
+            if is_shown.get() && !project.study["explore"].is_null() && !run.is_cancelled.get_value() {
                 run.go_on();
             }
             project
@@ -54,6 +60,7 @@ impl Run {
     }
 
     fn forget(self) {
+        self.is_cancelled.set_value(false);
         self.sweep.set(None);
         self.state.analysis.set(Vec::new());
     }
@@ -121,6 +128,7 @@ impl Run {
         let toggle = move |_| {
             if self.is_running.get_untracked() {
                 self.stop();
+                self.is_cancelled.set_value(true);
             } else {
                 self.forget();
                 self.go_on();
