@@ -148,7 +148,7 @@ export class TrackTree extends HTMLElement {
    */
   #slider({ key, label, value, percent }, [min = String(Math.min(0, 2 * value)), max = String(value < 0 ? 0 : 2 * value || 1), step = "any"]) {
     if (!(Number(min) <= value && value <= Number(max))) {
-      throw new Error(`sliders: ${key} is ${value} in the study, outside its range of ${min} to ${max}. Give a range around it, in the same unit.`);
+      throw new Error(`sliders: ${key} is ${value} in the study, and its range is ${min} to ${max}. Give plain numbers around ${value}.`);
     }
     const input = make("input", { type: "range", min, max, step, value: String(value) });
     const output = make("output");

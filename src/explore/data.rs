@@ -16,6 +16,8 @@ const MAX_CORRELATED: usize = 40;
 pub struct DataView {
     pub series: Vec<Summary>,
     pub readings: Vec<Reading>,
+    /// The study's, if its series can be lined up.
+    pub frequency: Option<Frequency>,
     pub blocks: Vec<Block>,
 }
 
@@ -59,7 +61,12 @@ pub fn describe(dataset: &Dataset, market: Option<&Market>) -> DataView {
             .enumerate()
             .map(|(part, series)| coverage(dataset, series, part, strips.len(), (first, last)).into()),
     );
-    DataView { series: dataset.summaries(), readings: dataset.readings.clone(), blocks }
+    DataView {
+        series: dataset.summaries(),
+        readings: dataset.readings.clone(),
+        frequency: market.map(|market| market.frequency),
+        blocks,
+    }
 }
 
 fn statistics(dataset: &Dataset) -> Table {

@@ -299,7 +299,7 @@ fn custom(base: &Base) -> Points {
         .ok_or_else(|| missing("key", "a key of the study, such as scenarios.window or strategies[0].below"))?;
     let point = |(index, value): (usize, &Value)| {
         let mut study = base.whole.clone();
-        if !path::set(&mut study, key, value.clone()) {
+        if !crate::study::change(&mut study, key, value.clone()) {
             return Err(Error::at_key(
                 "key",
                 format!("the study has no place for {key}"),

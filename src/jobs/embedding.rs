@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::report::draw::{Heading, Theme, to_svg};
 use crate::report::export::{CAUTION, escape, notes_html, table_html};
 use crate::report::{Chart, StrategyResult, StudyResult, shortened, views};
-use crate::study::{Field, Input, path};
+use crate::study::{Field, Input, change, path};
 use serde_json::{Value, json};
 
 const NOTES_SHOWN: usize = 4;
@@ -37,7 +37,7 @@ pub fn adjust(mut study: Value, changes: &[(String, f64)], keys: &[String]) -> R
     };
     for (key, value) in changes {
         let is_text = path::get(&study, key).is_string();
-        path::set(
+        change(
             &mut study,
             key,
             if is_text {

@@ -39,8 +39,9 @@ pub fn known_rates(series: &Series, frequency: Frequency, ends: &[Day], earned: 
 fn latest_whole_return(series: &Series, last: usize, usual_days: f64) -> f64 {
     let days = |place: usize| f64::from(series.days[place].0 - series.days[place - 1].0);
     let is_whole = |place: &usize| *place == 0 || (days(*place) / usual_days - 1.0).abs() <= HOLIDAY_SHIFT;
-    // In a series that is never regular, an old rate would be worse than a rough one.
-    series.values[(last.saturating_sub(2)..=last).rfind(is_whole).unwrap_or(last)]
+    // In a series that stays irregular, an old rate would be worse than a rough one.
+    let spread = || libm::pow(1.0 + series.values[last], usual_days / days(last)) - 1.0;
+    (last.saturating_sub(2)..=last).rfind(is_whole).map_or_else(spread, |place| series.values[place])
 }
 
 fn days_a_period(frequency: Frequency, ends: &[Day]) -> f64 {

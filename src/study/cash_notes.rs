@@ -7,8 +7,8 @@ use crate::report::statistics::mean;
 use crate::report::{Format, counted};
 use crate::scenario::Recipe;
 
-/// No deposit has cost this much a year.
-const LEAST_RATE: f64 = -0.02;
+/// Yearly rates beyond these are more often misread than true.
+const USUAL_RATES: [f64; 2] = [-0.02, 0.2];
 /// Central banks have hardly ever moved a yearly rate this far within a quarter.
 const WIDEST_SWING: f64 = 0.05;
 
@@ -17,7 +17,7 @@ pub fn on_short_series(market: &Market) -> Option<String> {
     let is_short = market.history() < 2 * Recipe::usual_window(market.frequency);
     (is_short && market.lost_to_cash > 1 + market.history() / 10).then(|| {
         format!(
-            "The series of interest begins late, so only the last {} of prices are used, of {}. Give a longer one, or a yearly rate.",
+            "The series for interest on cash begins late, so only the last {} of prices are used, of {}. Give a longer one, or a yearly rate.",
             counted(market.history(), market.frequency.period_name()),
             market.history() + market.lost_to_cash
         )
@@ -34,9 +34,9 @@ pub fn on_unsteady_series(rule: &Rule, study: &Study, backtest: &Backtest) -> Op
     (backtest.start..=backtest.start + backtest.steps).filter(|_| rule.has_floor()).find_map(|row| {
         let yearly = || quarter_to(row).iter().map(|rate| libm::pow(1.0 + rate, a_year) - 1.0);
         let (least, most) = (yearly().reduce(f64::min)?, yearly().reduce(f64::max)?);
-        (least < LEAST_RATE || counts_on_the_rate && most - least > WIDEST_SWING).then(|| {
+        (least < USUAL_RATES[0] || most > USUAL_RATES[1] || counts_on_the_rate && most - least > WIDEST_SWING).then(|| {
             format!(
-                "Cash earns between {} and {} a year in the quarter to {}, so {}'s floor cannot rely on it. If \"{name}\" is a series of yields or a fund's price, give a yearly rate in its place.",
+                "Cash earns between {} and {} a year in the quarter to {}, and {}'s floor relies on that rate. If \"{name}\" is a series of yields or a fund's price, give a yearly rate in its place.",
                 Format::Percent.show(least),
                 Format::Percent.show(most),
                 market.dates[row],

@@ -4,15 +4,14 @@ use super::path::{get, set};
 use super::protect;
 use serde_json::{Value, json};
 
-/// As [`set`], for a change that a user makes in a form.
-pub fn change(study: &mut Value, key: &str, value: Value) {
+/// As [`set`], for a change that a user makes: in a form, with a slider or in a sweep.
+pub fn change(study: &mut Value, key: &str, value: Value) -> bool {
     let in_strategy = key.split_once("].").filter(|_| key.starts_with("strategies["));
     let Some((owner, setting)) = in_strategy.map(|(start, setting)| (format!("{start}]"), setting)) else {
-        set(study, key, value);
-        return;
+        return set(study, key, value);
     };
     let before = get(study, &owner).clone();
-    set(study, key, value.clone());
+    let is_reached = set(study, key, value.clone());
     let limits = format!("{owner}.limits");
     match setting {
         "name" if !before["name"].is_null() => {
@@ -38,4 +37,5 @@ pub fn change(study: &mut Value, key: &str, value: Value) {
         }
         _ => {}
     }
+    is_reached
 }

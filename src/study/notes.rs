@@ -120,7 +120,7 @@ fn on_short_history(rule: &Rule, backtest: &Backtest) -> Option<String> {
     let known = backtest.start + 1 - backtest.market.first_return;
     (matches!(rule.policy, Policy::Protect(_)) && known < LEAST_HISTORY).then(|| {
         format!(
-            "{} sizes its fall on only {} of history on {}. If those were calm, it takes far too much risk. Give earlier prices.",
+            "{} sizes its fall on only {} of history on {}. If those were calm, it takes far too much risk. Give a longer history.",
             rule.name,
             counted(known, backtest.market.frequency.period_name()),
             backtest.dates()[0]

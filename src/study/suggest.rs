@@ -1,5 +1,6 @@
 //! Fits a study to new data: a first choice of benchmark and dates, which the user then sees and may change.
 
+use super::convert::floors_of;
 use super::editing::change;
 use super::format::Study;
 use super::path::{entry, get, set};
@@ -108,7 +109,11 @@ pub fn detach(study: &mut Value) -> Vec<&'static str> {
     if study["cash_rate"].is_string() {
         replace(study, "cash_rate", Value::Null, "the interest on cash");
     }
-    // The period stays, since a due date is a count of periods.
+    // A due date is a count of periods, and must keep its meaning.
+    let mut floors = study["strategies"].as_array().into_iter().flatten().flat_map(floors_of);
+    if floors.all(|floor| floor["due"].is_null()) {
+        replace(study, "data.frequency", Value::Null, "the period");
+    }
     set(study, "data.read", Value::Null);
     set(study, "data.benchmark", "".into());
     removed

@@ -23,6 +23,8 @@ pub struct Orders {
     pub date: Stamp,
     /// With the deposit, before trading.
     pub wealth: f64,
+    /// Below zero, a withdrawal.
+    pub deposit: f64,
     pub cash_before: f64,
     pub cash_after: f64,
     pub costs: f64,
@@ -135,6 +137,7 @@ impl Orders {
             strategy: rule.name.clone(),
             date: past.date(),
             wealth,
+            deposit: today.deposit.unwrap_or(0.0),
             cash_before: portfolio.cash,
             cash_after: trades.cash.max(0.0),
             costs: trades.costs,

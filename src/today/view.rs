@@ -101,6 +101,11 @@ impl Orders {
                 Cents.show(self.costs)
             ),
         };
+        // A deposit that is left in a study from an earlier day counts again.
+        if self.deposit != 0.0 {
+            let noun = if self.deposit > 0.0 { "deposit" } else { "withdrawal" };
+            story += &format!(" That wealth is after a {noun} today of {}.", Format::rounded(self.deposit.abs()));
+        }
         story.extend(self.survival.iter().map(|sentence| format!(" {sentence}")));
         let warnings = self.warnings.iter().cloned().map(Block::Warning);
         [Block::Story(story)]

@@ -83,7 +83,7 @@ test("run and solve give the command line's answers and messages", async (t) => 
 
 test("a slider's range in another unit than the study's is refused", async (t) => {
   const { page } = await openHost(t, `${script}<track-tree study="study.json" sliders="strategies[1].floor 0.6 0.95 0.05"></track-tree>`);
-  await sees(page, "is 80 in the study, outside its range of 0.6 to 0.95");
+  await sees(page, "is 80 in the study, and its range is 0.6 to 0.95");
   assert.equal(await page.getByRole("slider").count(), 0);
 });
 

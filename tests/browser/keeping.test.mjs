@@ -185,6 +185,25 @@ test("a download that lacks a series, or one file of two, keeps the study", asyn
   assert.equal((await shownResult(page)).dates.at(-1).slice(0, 7), "2001-08");
 });
 
+test("a deposit outlasts newer interest and a failed download, but not later prices", async (t) => {
+  const bills = (weeks) => pricesCsv(["Bills"], weeks).replace(/,[\d.]+/g, ",100");
+  const today = { cash: 500, deposit: 70 };
+  const study = { version: 1, data: { files: ["prices.csv", "bills.csv"], benchmark: "Index" }, cash_rate: "Bills", strategies: [{ model: "equal_weight" }], today };
+  const page = await openApp(t, browser, site.url);
+  await upload(page, { "study.json": JSON.stringify(study), "prices.csv": pricesCsv(), "bills.csv": bills(80) });
+  await sees(page, "Assets: 3 of 5 series");
+  await upload(page, { "bills (1).csv": bills(100) });
+  await sees(page, "no newer: prices.csv");
+  await settled(page);
+  await upload(page, { "prices (1).csv": "<html><body>Too many requests</body></html>" });
+  await settled(page, "Not run");
+  assert.deepEqual(JSON.parse(await savedStudy(page)).today, today);
+  const months = pricesCsv(["Index", "Alpha", "Beta"], 97).split("\n").filter((_, line) => line % 4 === 0);
+  await upload(page, { "prices (2).csv": months.join("\n") });
+  await sees(page, /lacks Gamma. A period is now a month, not a week.*The deposit of 70 is removed/);
+  assert.deepEqual(JSON.parse(await savedStudy(page)).today, { cash: 500 });
+});
+
 test("added files outdate typed prices only if they bring later ones", async (t) => {
   const today = { cash: 500, prices: { Alpha: 99 } };
   const study = { version: 1, data: { files: ["prices.csv"], benchmark: "Index" }, strategies: [{ model: "equal_weight" }], today };

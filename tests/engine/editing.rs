@@ -2,7 +2,8 @@
 
 use crate::support::{prices, run, study, to_csv};
 use serde_json::{Value, json};
-use tracktree::study::{change, detach, protect};
+use tracktree::explore::Sweep;
+use tracktree::study::{Study, change, detach, protect};
 
 #[test]
 fn a_listed_fall_stays_the_one_that_protect_would_plan_for() {
@@ -55,15 +56,31 @@ fn own_returns_in_a_row_of_another_size_are_named_as_the_fault() {
 }
 
 #[test]
-fn other_data_keeps_the_period_and_names_what_it_removes() {
+fn other_data_keeps_the_period_of_a_due_floor_and_names_what_it_removes() {
     let mut study = json!({
         "data": {"benchmark": "SPY", "frequency": "monthly"}, "cash_rate": "Bills", "scenarios": {"window": 30, "seed": 2},
-        "strategies": [{"model": "protect", "floor_due": 12, "scenarios": {"window": 20}}],
+        "strategies": [{"model": "protect", "floor": 9, "floor_due": 12, "scenarios": {"window": 20}}],
     });
     assert_eq!(detach(&mut study), ["the window", "the interest on cash"]);
     let left = json!({
         "data": {"benchmark": "", "frequency": "monthly"}, "scenarios": {"seed": 2},
-        "strategies": [{"model": "protect", "floor_due": 12}],
+        "strategies": [{"model": "protect", "floor": 9, "floor_due": 12}],
     });
     assert_eq!(study, left);
+    change(&mut study, "strategies[0].floor_due", Value::Null);
+    assert_eq!(detach(&mut study), ["the period"]);
+}
+
+#[test]
+fn a_sweep_of_the_dates_between_trades_moves_a_listed_fall() {
+    let scenarios = json!({"stress": [protect::built_in_row(&Value::Null)]});
+    let mut swept = study(json!([{"model": "protect", "floor": 950, "scenarios": scenarios}]));
+    swept["explore"] = json!({"analysis": "custom", "key": "strategies[0].rebalance", "values": [4, 9]});
+    let (text, csv) = (swept.to_string(), to_csv(&prices(3, 2, 60)));
+    let dataset = Study::parse(&text).unwrap().data.read_from(&[("prices.csv", csv.as_bytes())]).unwrap();
+    let points = Sweep::plan(&text, &dataset, tracktree::Solver::Auto).unwrap().points;
+    let fall = |study: &str| {
+        serde_json::from_str::<Value>(study).unwrap()["strategies"][0]["scenarios"]["stress"][0]["volatilities"].clone()
+    };
+    assert_eq!(points.iter().map(|point| fall(&point.study)).collect::<Vec<_>>(), [15.0, 22.5]);
 }

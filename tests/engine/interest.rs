@@ -109,6 +109,9 @@ fn a_return_of_cash_for_more_or_less_than_a_week_leaves_its_rate_alone() {
     for more in [String::new(), after_a_gap, format!("{},0.01,0.0004\n", Day(friday(9).0 + 3))] {
         assert_near(floor(more), 1000.0 / 1.001f64.powi(51), 1e-6);
     }
+    let fortnights =
+        (10..16).map(|week| format!("{},0.01,{}\n", friday(week), if week % 2 == 1 { "0.002001" } else { "" }));
+    assert_near(floor(fortnights.collect()), 1000.0 / 1.001f64.powi(51), 1e-6);
     assert_near(floor(format!("{},0.01,0.0005\n", Day(friday(10).0 - 1))), 1000.0 / 1.0005f64.powi(51), 1e-6);
 }
 
@@ -116,6 +119,8 @@ fn a_return_of_cash_for_more_or_less_than_a_week_leaves_its_rate_alone() {
 fn yields_that_pass_for_a_deposit_are_pointed_out() {
     let (study, deposit) = (due_in_a_year("weekly", 52), with_deposit(210));
     assert!(!warnings(&study, &deposit).contains("yields"));
+    let steep = with_cash_cells(&deposit, |left, _| 0.998f64.powi(left as i32).to_string());
+    assert!(warnings(&with(study.clone(), "strategies/0/floor_due", Value::Null), &steep).contains("yields"));
     for last in [4.05, 3.9] {
         let yields =
             with_cash_cells(&deposit, |left, _| (last + (4.0 - last) * left.min(20) as f64 / 20.0).to_string());

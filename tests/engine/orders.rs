@@ -185,3 +185,13 @@ fn a_recent_bad_tick_and_a_late_benchmark_are_pointed_out() {
         warnings(30, 0, f64::NAN).contains(&format!("ends on {}, and these have later prices: A1, A2", friday(29)))
     );
 }
+
+#[test]
+fn the_orders_say_that_their_wealth_includes_a_deposit() {
+    let story = |deposit: f64| {
+        let study = with(study(json!([{"model": "equal_weight"}])), "today", json!({"cash": 1000, "deposit": deposit}));
+        decide(&study, &to_csv(&prices(1, 2, 30))).unwrap().view()[0].sentences().join(" ")
+    };
+    assert!(story(-200.0).contains("on your 800") && story(-200.0).contains("after a withdrawal today of 200"));
+    assert!(!story(0.0).contains("That wealth"));
+}

@@ -12,6 +12,7 @@ pub fn open_example(state: State, example: &'static Example) {
         match host::hold_bundled(EXAMPLE_DATA).await {
             Ok(file) => {
                 state.notice.set(None);
+                state.replaced_data.set_value(None);
                 state.edit(|project| {
                     (project.study, project.files) =
                         (serde_json::from_str(example.text).unwrap_or_default(), vec![file])
@@ -58,7 +59,11 @@ fn add_data(state: State, files: Vec<HeldFile>, replaces: bool) {
         project.files.retain(|old| files.iter().all(|new| new.name != old.name));
         let is_newer = project.files.len() < count;
         project.use_files([project.files.clone(), files].concat());
-        if is_newer { new_data::keep_study(state, project, "") } else { new_data::add(state, project) }
+        if is_newer {
+            return new_data::keep_study(state, project, "");
+        }
+        crate::new_day::expect_new_files(state);
+        state.edit(|old| *old = project);
     }
 }
 

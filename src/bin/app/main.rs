@@ -6,6 +6,7 @@ mod files;
 mod host;
 mod keeping;
 mod new_data;
+mod new_day;
 mod page;
 mod results;
 mod runner;

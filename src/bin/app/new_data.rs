@@ -1,12 +1,11 @@
 //! Files that take the place of a project's: newer prices of the same series, or other data altogether.
 
 use crate::host::{self, HeldFile, Stopped};
-use crate::setup::data::assets;
+use crate::new_day::{drop_the_old_day, expect_new_files};
+use crate::setup::data::assets_among;
 use crate::state::{Project, State};
 use leptos::prelude::*;
-use leptos::task::spawn_local;
 use tracktree::jobs::{Reply, Task};
-use tracktree::market::Summary;
 use tracktree::report::listing;
 use tracktree::study::{detach, path};
 
@@ -48,50 +47,39 @@ fn moved_to(state: State, files: &[HeldFile]) -> Project {
     project
 }
 
-/// The names among `wanted` that these files lack. `None` if they cannot be read.
-async fn lacking(state: State, files: &[HeldFile], wanted: &[String]) -> Result<Option<Vec<String>>, Stopped> {
-    match host::ask(CHANNEL, &moved_to(state, files).for_backtest().request(Task::Data)).await {
-        Ok(Reply::Data(view)) => Ok(Some(
-            wanted.iter().filter(|name| view.series.iter().all(|series| series.name != **name)).cloned().collect(),
-        )),
-        Err(Stopped::Failed(_)) => Ok(None),
-        _ => Err(Stopped::Cancelled),
-    }
+/// The benchmark and the assets, as last read.
+fn priced_series(state: State) -> Vec<String> {
+    let known = state.replaced_data.get_value().unwrap_or_else(|| state.data.get_untracked());
+    let mut names = untrack(|| assets_among(state, &known));
+    let benchmark = untrack(|| state.get("data.benchmark")).as_str().map(String::from);
+    names.extend(benchmark.filter(|name| !names.contains(name)));
+    names
 }
 
-/// Keeps the study if the files are later downloads of its own, or have most of the series that it follows and holds.
+/// Keeps the study if the files have most of the series that it follows and holds, or are faulty downloads of its own.
 pub async fn replace(state: State, files: Vec<HeldFile>) {
-    let named = |key: &str| untrack(|| state.get(key)).as_str().map(String::from);
-    let mut priced = untrack(|| assets(state));
-    priced.extend(named("data.benchmark").filter(|name| !priced.contains(name)));
-    let used: Vec<String> = priced.iter().cloned().chain(named("cash_rate")).collect();
-    let old = state.project.get_untracked().files;
-    let followed: Option<Vec<&HeldFile>> = files.iter().map(|new| predecessor(new, &old)).collect();
-    let Ok(mut missing) = lacking(state, &files, &used).await else { return };
-
+    let (old, priced) = (state.project.get_untracked().files, priced_series(state));
+    let followed: Vec<&HeldFile> = files.iter().filter_map(|new| predecessor(new, &old)).collect();
     // Of several files, some may have been downloaded again and others not.
-    let is_left = |file: &&HeldFile| followed.as_ref().is_some_and(|followed| !followed.contains(file));
-    let others: Vec<&HeldFile> = old.iter().filter(is_left).collect();
-    let (mut all, mut remark) = (files.clone(), String::new());
-    let is_enough = missing.as_ref().is_some_and(Vec::is_empty) && !state.data.read_untracked().series.is_empty();
-    if !others.is_empty() && !is_enough {
-        let names: Vec<&String> = others.iter().map(|file| &file.name).collect();
-        remark = format!(" Kept beside it, and no newer: {}.", listing(&names));
-        all.extend(others.into_iter().cloned());
-        let Ok(still) = lacking(state, &all, &used).await else { return };
-        missing = still;
-    }
-    let is_the_same_data = match &missing {
-        Some(missing) => 2 * priced.iter().filter(|name| missing.contains(name)).count() < priced.len(),
-        // A fault in this week's download does not make it other data.
-        None => followed.is_some(),
+    let others: Vec<HeldFile> =
+        old.iter().filter(|file| !followed.is_empty() && !followed.contains(file)).cloned().collect();
+    let kept: Vec<String> = others.iter().map(|file| file.name.clone()).collect();
+    let all = [files.clone(), others].concat();
+    let missing: Vec<String> = match host::ask(CHANNEL, &moved_to(state, &all).for_backtest().request(Task::Data)).await
+    {
+        Ok(Reply::Data(view)) => {
+            priced.iter().filter(|name| view.series.iter().all(|series| series.name != **name)).cloned().collect()
+        }
+        Err(Stopped::Failed(_)) if !followed.is_empty() => Vec::new(),
+        Err(Stopped::Failed(_)) => return take_other_data(state, files),
+        _ => return,
     };
-    if !is_the_same_data {
+    if 2 * missing.len() >= priced.len() {
         return take_other_data(state, files);
     }
-    remark.extend(
-        missing.filter(|names| !names.is_empty()).map(|names| format!(" The new data lacks {}.", listing(&names))),
-    );
+    let remarks = [("Kept beside it, and no newer:", kept), ("The new data lacks", missing)];
+    let remarks = remarks.iter().filter(|remark| !remark.1.is_empty());
+    let remark: String = remarks.map(|(start, names)| format!(" {start} {}.", listing(names))).collect();
     keep_study(state, moved_to(state, &all), &remark);
 }
 
@@ -105,46 +93,14 @@ fn take_other_data(state: State, files: Vec<HeldFile>) {
     state.notice.set(Some(message).filter(|message| !message.is_empty()));
 }
 
-/// Adds files to the project's. If they bring its series to a later day, that outdates what was typed for the last one.
-pub fn add(state: State, project: Project) {
-    let (known, request) = (state.data.get_untracked().series, project.for_backtest().request(Task::Data));
-    let outdated = drop_the_old_day(&mut project.clone());
-    state.edit(|old| *old = project);
-    if outdated.is_empty() {
-        return;
-    }
-    spawn_local(async move {
-        let Ok(Reply::Data(view)) = host::ask(CHANNEL, &request).await else { return };
-        let is_later = |new: &Summary| known.iter().any(|old| old.name == new.name && old.last_date < new.last_date);
-        if view.series.iter().any(is_later) {
-            state.project.update(|project| state.tell(drop_the_old_day(project).trim_start()));
-        }
-    });
-}
-
-/// Removes what was typed for the day of the old data, and says so. A deposit that stayed would be paid in twice.
-fn drop_the_old_day(project: &mut Project) -> String {
-    let mut said = String::new();
-    if !project.study["today"]["prices"].is_null() {
-        said += " The prices that you typed were older, and are removed.";
-    }
-    if let Some(amount) = project.study["today"]["deposit"].as_f64().filter(|amount| *amount != 0.0) {
-        let noun = if amount > 0.0 { "deposit" } else { "withdrawal" };
-        said +=
-            &format!(" The {noun} of {} is removed, so that it does not count twice: check your cash.", amount.abs());
-    }
-    *project = project.without(&["today.prices", "today.deposit"]);
-    said
-}
-
 /// Takes a project that differs from the present one in its files.
-pub fn keep_study(state: State, mut project: Project, remark: &str) {
+pub fn keep_study(state: State, project: Project, remark: &str) {
     let readings = |project: &Project| project.study["data"]["read"].as_object().map_or(0, |read| read.len());
     let mut message = format!("The data is replaced. Your settings and holdings are kept.{remark}");
     if readings(&project) < readings(&state.project.read_untracked()) {
         message += " Your choices of how to read the old files are not: see the Data tab.";
     }
-    message += &drop_the_old_day(&mut project);
+    expect_new_files(state);
     state.edit(|old| *old = project);
     state.tell(message);
 }
@@ -156,6 +112,7 @@ pub fn leave_example(state: State, files: Vec<HeldFile>) {
 
 /// Returns the settings that went, in words.
 fn start_again(state: State, mut project: Project, files: Vec<HeldFile>) -> Vec<&'static str> {
+    state.replaced_data.set_value(None);
     let removed = detach(&mut project.study);
     project.use_files(files);
     state.edit(|old| *old = project);

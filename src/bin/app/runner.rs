@@ -32,7 +32,10 @@ pub fn run_on_change(state: State) {
 
 async fn describe_data(state: State) {
     match host::ask("data", &state.project.get_untracked().for_backtest().request(Task::Data)).await {
-        Ok(Reply::Data(view)) => state.data.set(view),
+        Ok(Reply::Data(view)) => {
+            crate::new_day::compare(state, &view);
+            state.data.set(view);
+        }
         // The backtest reports the same error. The controls stay, since one of them may be its cause.
         Err(Stopped::Failed(_)) => state.data.update(|data| {
             data.readings

@@ -43,6 +43,8 @@ pub struct State {
     pub project: RwSignal<Project>,
     pub history: RwSignal<Vec<Project>>,
     pub data: RwSignal<DataView>,
+    /// The data that new files took the place of, until those have been read.
+    pub replaced_data: StoredValue<Option<DataView>>,
     /// The analysis that has been run, for exports.
     pub analysis: RwSignal<Vec<Block>>,
     /// The orders that are on the page, likewise.
@@ -104,6 +106,7 @@ impl State {
             project: RwSignal::new(Project { solver: "auto".into(), ..Project::default() }),
             history: RwSignal::default(),
             data: RwSignal::default(),
+            replaced_data: StoredValue::default(),
             analysis: RwSignal::default(),
             orders: RwSignal::default(),
             is_guarded: RwSignal::default(),
@@ -129,7 +132,7 @@ impl State {
     }
 
     pub fn set(self, key: &str, value: Value) {
-        self.edit(|project| change(&mut project.study, key, value));
+        self.edit(|project| _ = change(&mut project.study, key, value));
     }
 
     pub fn extend(self, key: &str, items: Vec<Value>) {

@@ -6,6 +6,7 @@ use crate::page::action;
 use crate::state::State;
 use leptos::prelude::*;
 use serde_json::Value;
+use tracktree::explore::DataView;
 use tracktree::study::Field;
 
 pub fn series_names(state: State) -> Vec<String> {
@@ -14,9 +15,17 @@ pub fn series_names(state: State) -> Vec<String> {
 
 /// The study's assets, or what their absence means.
 pub fn assets(state: State) -> Vec<String> {
+    state.data.with(|data| assets_among(state, data))
+}
+
+pub fn assets_among(state: State, data: &DataView) -> Vec<String> {
     serde_json::from_value(state.get("data.assets")).unwrap_or_else(|_| {
         let taken = [state.get("data.benchmark"), state.get("cash_rate")];
-        series_names(state).into_iter().filter(|name| taken.iter().all(|taken| taken != name)).collect()
+        data.series
+            .iter()
+            .map(|series| series.name.clone())
+            .filter(|name| taken.iter().all(|taken| taken != name))
+            .collect()
     })
 }
 
