@@ -72,8 +72,8 @@ test("an analysis outlasts a look at another tab, but not a change of settings",
 test("an analysis that is left unfinished goes on to the same result", async (t) => {
   const page = await openApp(t, browser, linkTo(site.url, { ...example(), explore: { analysis: "start_dates", every: 6 } }));
   await tab(page, "Explore");
-  await sees(page, /Only \d+ of \d+ points have run/);
-  await tab(page, "Backtest");
+  // Leaves from within the page, so that a fast machine cannot finish first.
+  await page.waitForFunction(() => /Only \d+ of/.test(document.getElementById("panel").textContent) && !document.getElementById("tab-Backtest").click());
   assert.match(String(await exported(page, "Report")), /Only \d+ of \d+ points have run/);
   await tab(page, "Explore");
   await sweepDone(page);
