@@ -166,9 +166,10 @@ impl Calendar {
 
     fn coarsened_by(&self, selection: &Selection, used: &[&Series]) -> Option<String> {
         let is_monthly = |series: &Series| Frequency::of_days(&series.days) == Some(Frequency::Monthly);
-        let is_unasked = self.frequency == Frequency::Monthly && selection.frequency.is_none();
-        let series = used.iter().find(|series| is_unasked && is_monthly(series) && !is_monthly(selection.benchmark))?;
-        Some(series.name.clone())
+        if self.frequency != Frequency::Monthly || selection.frequency.is_some() || is_monthly(selection.benchmark) {
+            return None;
+        }
+        used.iter().find(|series| is_monthly(series)).map(|series| series.name.clone())
     }
 
     fn stamp(&self, row: usize) -> Stamp {

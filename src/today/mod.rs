@@ -12,3 +12,4 @@ mod warnings;
 pub use holdings::{IN_MONEY, read_holdings};
 pub use orders::{Order, Orders};
 pub use outlook::Outlook;
+pub use position::deposit_noun;

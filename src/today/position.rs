@@ -5,6 +5,10 @@ use crate::market::{Dataset, Kind};
 use crate::model::{AN_AMOUNT, MAX_MONEY, Portfolio};
 use crate::study::Today;
 
+pub fn deposit_noun(amount: f64) -> &'static str {
+    if amount > 0.0 { "deposit" } else { "withdrawal" }
+}
+
 pub fn last_price(dataset: &Dataset, name: &str) -> Option<f64> {
     dataset.series.iter().find(|series| series.name == name && series.kind == Kind::Prices)?.values.last().copied()
 }

@@ -1,6 +1,7 @@
 //! Orders as sentences and tables.
 
 use super::orders::{Order, Orders};
+use super::position::deposit_noun;
 use crate::report::Format::{Cents, Exact, Percent};
 use crate::report::{Block, Cell, Format, Table, counted};
 
@@ -103,7 +104,7 @@ impl Orders {
         };
         // A deposit that is left in a study from an earlier day counts again.
         if self.deposit != 0.0 {
-            let noun = if self.deposit > 0.0 { "deposit" } else { "withdrawal" };
+            let noun = deposit_noun(self.deposit);
             story += &format!(" That wealth is after a {noun} today of {}.", Format::rounded(self.deposit.abs()));
         }
         story.extend(self.survival.iter().map(|sentence| format!(" {sentence}")));

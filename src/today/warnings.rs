@@ -1,5 +1,6 @@
 //! What to check about the floor, the limits and the settings before placing the orders.
 
+use super::position::deposit_noun;
 use super::rounding::Rounding;
 use crate::backtest::Rule;
 use crate::error::Error;
@@ -76,7 +77,7 @@ pub fn on_deposit(today: &Today, rule: &Rule, wealth: f64) -> Option<String> {
     (before > 0.0 && rule.true_floors().any(|floor| has_history || !floor.is_share)).then(|| {
         format!(
             "To keep the floor in proportion to wealth after this {}, multiply the starting wealth, the highest wealth and a floor in money by {}, if you have not yet.",
-            if wealth > before { "deposit" } else { "withdrawal" },
+            deposit_noun(wealth - before),
             fixed(wealth / before, 4)
         )
     })

@@ -11,9 +11,7 @@ pub fn open_example(state: State, example: &'static Example) {
     spawn_local(async move {
         match host::hold_bundled(EXAMPLE_DATA).await {
             Ok(file) => {
-                state.notice.set(None);
-                state.replaced_data.set_value(None);
-                state.edit(|project| {
+                state.start_over(|project| {
                     (project.study, project.files) =
                         (serde_json::from_str(example.text).unwrap_or_default(), vec![file])
                 });

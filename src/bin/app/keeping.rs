@@ -58,9 +58,7 @@ pub async fn open(state: State, document: HeldFile, data: Vec<HeldFile>) {
             let mut opened = Project { study: serde_json::from_str(&study).unwrap_or_default(), files, solver };
             opened.supply(&[data, state.project.get_untracked().files].concat());
             supply_example_data(state, &mut opened).await;
-            state.notice.set(None);
-            state.replaced_data.set_value(None);
-            state.edit(|project| *project = opened);
+            state.start_over(|project| *project = opened);
         }
         Err(Stopped::Failed(error)) => state.tell(format!("{error} Your current project is unchanged.")),
         _ => {}

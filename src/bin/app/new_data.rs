@@ -112,9 +112,8 @@ pub fn leave_example(state: State, files: Vec<HeldFile>) {
 
 /// Returns the settings that went, in words.
 fn start_again(state: State, mut project: Project, files: Vec<HeldFile>) -> Vec<&'static str> {
-    state.replaced_data.set_value(None);
     let removed = detach(&mut project.study);
     project.use_files(files);
-    state.edit(|old| *old = project);
+    state.start_over(|old| *old = project);
     removed
 }

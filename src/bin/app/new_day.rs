@@ -4,6 +4,7 @@ use crate::state::{Project, State};
 use leptos::prelude::*;
 use tracktree::explore::DataView;
 use tracktree::market::Summary;
+use tracktree::today::deposit_noun;
 
 /// Call before the files change. After a failed download, the data to compare with is still the last that was read.
 pub fn expect_new_files(state: State) {
@@ -37,7 +38,7 @@ pub fn drop_the_old_day(project: &mut Project) -> String {
         said += " The prices that you typed were older, and are removed.";
     }
     if let Some(amount) = project.study["today"]["deposit"].as_f64().filter(|amount| *amount != 0.0) {
-        let noun = if amount > 0.0 { "deposit" } else { "withdrawal" };
+        let noun = deposit_noun(amount);
         said +=
             &format!(" The {noun} of {} is removed, so that it does not count twice: check your cash.", amount.abs());
     }

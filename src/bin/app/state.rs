@@ -158,6 +158,13 @@ impl State {
         self.project.set(after);
     }
 
+    /// An edit after which the project is another one, so that nothing said or awaited of the last still holds.
+    pub fn start_over(self, change: impl FnOnce(&mut Project)) {
+        self.notice.set(None);
+        self.replaced_data.set_value(None);
+        self.edit(change);
+    }
+
     pub fn undo(self) {
         if let Some(before) = self.history.try_update(Vec::pop).flatten() {
             self.notice.set(None);
