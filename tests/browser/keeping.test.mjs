@@ -204,6 +204,26 @@ test("a deposit outlasts newer interest and a failed download, but not later pri
   assert.deepEqual(JSON.parse(await savedStudy(page)).today, { cash: 500 });
 });
 
+test("a file under a new name takes the place of the one that had its series", async (t) => {
+  const bills = (weeks) => pricesCsv(["Bills"], weeks).replace(/,[\d.]+/g, ",100");
+  const on = (files) => ({ version: 1, data: { files, benchmark: "Index" }, cash_rate: "Bills", scenarios: { window: 30 }, strategies: [{ model: "protect", floor: 900 }] });
+  const page = await openApp(t, browser, site.url);
+  await upload(page, { "study.json": JSON.stringify(on(["prices.csv", "bills.csv"])), "prices.csv": pricesCsv(), "bills.csv": bills(80) });
+  await sees(page, "Assets: 3 of 5 series");
+  await upload(page, { "rates-feb.csv": bills(100) });
+  await sees(page, "no newer: prices.csv.");
+  await settled(page);
+  assert.deepEqual(JSON.parse(await savedStudy(page)), on(["rates-feb.csv", "prices.csv"]));
+  await upload(page, { "prices-feb.csv": pricesCsv(undefined, 85) });
+  await sees(page, "no newer: rates-feb.csv.");
+  await settled(page);
+  assert.deepEqual(JSON.parse(await savedStudy(page)), on(["prices-feb.csv", "rates-feb.csv"]));
+
+  await upload(page, { "world.csv": pricesCsv(["Index", "Delta", "Omega"]) });
+  await sees(page, "These were for the old data");
+  assert.deepEqual(JSON.parse(await savedStudy(page)).data.files, ["world.csv"]);
+});
+
 test("added files outdate typed prices only if they bring later ones", async (t) => {
   const today = { cash: 500, prices: { Alpha: 99 } };
   const study = { version: 1, data: { files: ["prices.csv"], benchmark: "Index" }, strategies: [{ model: "equal_weight" }], today };

@@ -5,6 +5,7 @@ use crate::new_day::{drop_the_old_day, expect_new_files};
 use crate::setup::data::assets_among;
 use crate::state::{Project, State};
 use leptos::prelude::*;
+use tracktree::explore::DataView;
 use tracktree::jobs::{Reply, Task};
 use tracktree::report::listing;
 use tracktree::study::{detach, path};
@@ -47,32 +48,55 @@ fn moved_to(state: State, files: &[HeldFile]) -> Project {
     project
 }
 
-/// The benchmark and the assets, as last read.
-fn priced_series(state: State) -> Vec<String> {
-    let known = state.replaced_data.get_value().unwrap_or_else(|| state.data.get_untracked());
-    let mut names = untrack(|| assets_among(state, &known));
+/// The benchmark and the assets.
+fn priced_series(state: State, known: &DataView) -> Vec<String> {
+    let mut names = untrack(|| assets_among(state, known));
     let benchmark = untrack(|| state.get("data.benchmark")).as_str().map(String::from);
     names.extend(benchmark.filter(|name| !names.contains(name)));
     names
 }
 
+/// What the project would read from these files.
+async fn describe(state: State, files: &[HeldFile]) -> Result<DataView, Stopped> {
+    match host::ask(CHANNEL, &moved_to(state, files).for_backtest().request(Task::Data)).await? {
+        Reply::Data(view) => Ok(view),
+        _ => Err(Stopped::Cancelled),
+    }
+}
+
+/// Downloads often have their date in their name. One that has only known series follows the files that had them.
+fn follows_by_content(new: &DataView, old_file: &str, known: &DataView) -> bool {
+    let is_known = |name: &String| known.series.iter().any(|series| series.name == *name);
+    let had = |name: &String| known.readings.iter().any(|old| old.file == old_file && old.series.contains(name));
+    new.readings.iter().any(|new| new.series.iter().all(is_known) && new.series.iter().any(had))
+}
+
 /// Keeps the study if the files have most of the series that it follows and holds, or are faulty downloads of its own.
 pub async fn replace(state: State, files: Vec<HeldFile>) {
-    let (old, priced) = (state.project.get_untracked().files, priced_series(state));
-    let followed: Vec<&HeldFile> = files.iter().filter_map(|new| predecessor(new, &old)).collect();
+    let known = state.replaced_data.get_value().unwrap_or_else(|| state.data.get_untracked());
+    let (old, priced) = (state.project.get_untracked().files, priced_series(state, &known));
+    let mut followed: Vec<&HeldFile> = files.iter().filter_map(|new| predecessor(new, &old)).collect();
+    let renamed: Vec<HeldFile> = files.iter().filter(|new| predecessor(new, &old).is_none()).cloned().collect();
+    if old.len() > 1 && !renamed.is_empty() {
+        match describe(state, &renamed).await {
+            Ok(new) => followed.extend(old.iter().filter(|file| follows_by_content(&new, &file.name, &known))),
+            // Reading all the files meets the same fault.
+            Err(Stopped::Failed(_)) => {}
+            Err(_) => return,
+        }
+    }
     // Of several files, some may have been downloaded again and others not.
     let others: Vec<HeldFile> =
         old.iter().filter(|file| !followed.is_empty() && !followed.contains(file)).cloned().collect();
     let kept: Vec<String> = others.iter().map(|file| file.name.clone()).collect();
     let all = [files.clone(), others].concat();
-    let missing: Vec<String> = match host::ask(CHANNEL, &moved_to(state, &all).for_backtest().request(Task::Data)).await
-    {
-        Ok(Reply::Data(view)) => {
+    let missing: Vec<String> = match describe(state, &all).await {
+        Ok(view) => {
             priced.iter().filter(|name| view.series.iter().all(|series| series.name != **name)).cloned().collect()
         }
         Err(Stopped::Failed(_)) if !followed.is_empty() => Vec::new(),
         Err(Stopped::Failed(_)) => return take_other_data(state, files),
-        _ => return,
+        Err(_) => return,
     };
     if 2 * missing.len() >= priced.len() {
         return take_other_data(state, files);

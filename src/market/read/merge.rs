@@ -33,7 +33,8 @@ pub fn merge(mut files: Vec<File>) -> Result<Dataset> {
         dataset.notes.push(Note::general("The files have no dates, so they are lined up by their first rows."));
     }
     let mut places = BTreeMap::new();
-    for file in files {
+    for mut file in files {
+        file.reading.series = file.series.iter().map(|series| series.name.clone()).collect();
         for series in file.series {
             match *places.entry(series.name.clone()).or_insert(dataset.series.len()) {
                 place if place < dataset.series.len() => join(&mut dataset.series[place], series, &mut dataset.notes),

@@ -105,6 +105,8 @@ choice!(BadValues, "bad_values", "Impossible values", Refuse "refuse them", Skip
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Reading {
     pub file: String,
+    /// The names of the series that it gave.
+    pub series: Vec<String>,
     pub assumptions: Vec<Assumption>,
     /// The first cells, as they stand in the file.
     pub preview: Vec<Vec<String>>,
