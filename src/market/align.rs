@@ -135,7 +135,9 @@ fn choose_frequency(dated: bool, asked: Option<Frequency>, used: &[&Series]) -> 
     match asked {
         Some(asked) if asked < coarsest.0 => {
             let own = spelling(&coarsest.0);
-            let cause = format!("\"{}\" is {own}, so it cannot be made {}", coarsest.1, spelling(&asked));
+            let (name, period) = (coarsest.1, asked.period_name());
+            let cause =
+                format!("\"{name}\" has less than one value a {period}, so it cannot be made {}", spelling(&asked));
             Err(Error::at_key("data.frequency", cause, format!("Set the frequency to {own}, or leave that series out")))
         }
         Some(asked) => Ok(asked),

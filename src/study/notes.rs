@@ -35,7 +35,9 @@ pub fn on_settings(study: &Study, backtest: &Backtest) -> Vec<String> {
 /// What one series costs the others: their finer periods, or their earlier ones.
 pub fn on_periods(market: &Market) -> Vec<String> {
     let coarsened = market.coarsened_by.iter().map(|name| {
-        format!("{name} is monthly, so every period is a month: for the window, for a due date and between trades.")
+        format!(
+            "{name} has less than one value a week, so every period is a month: for the window, for a due date and between trades."
+        )
     });
     coarsened.chain(cash_notes::on_short_series(market)).collect()
 }

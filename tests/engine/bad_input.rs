@@ -30,7 +30,7 @@ fn studies() {
         ("version", json!(2), "version", &["newer tracktree"]),
         ("data/benchmark", json!("Indx"), "data.benchmark", &["no series named", "Did you mean \"Index\""]),
         ("data/assets", json!(["A1", "A1"]), "data.assets", &["named twice"]),
-        ("data/frequency", json!("daily"), "data.frequency", &["is weekly"]),
+        ("data/frequency", json!("daily"), "data.frequency", &["less than one value a day", "to weekly"]),
         ("scenarios/window", json!(99), "scenarios.window", &["29 returns", "at most 28"]),
         ("scenarios/window", json!(-1), "scenarios.window", &["whole number"]),
         ("scenarios/branching", json!([1000, 1000, 1000]), "scenarios.branching", &["limit", "fewer"]),

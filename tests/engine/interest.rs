@@ -147,7 +147,13 @@ fn a_monthly_series_that_sets_the_period_says_so() {
     let (asked, deposit) = (due_in_a_year("monthly", 12), with_deposit(420));
     let monthly = with_cash_cells(&deposit, |left, old| if left % 20 == 0 { old.into() } else { String::new() });
     let unasked = with(asked.clone(), "data/frequency", Value::Null);
-    assert!(warnings(&unasked, &monthly).contains("Deposit is monthly, so every period is a month"));
+    let fortnightly = with_cash_cells(&deposit, |left, old| if left % 10 == 0 { old.into() } else { String::new() });
+    for sparse in [&monthly, &fortnightly] {
+        let said = warnings(&unasked, sparse);
+        assert!(said.contains("Deposit has less than one value a week, so every period is a month"), "{said}");
+        let refusal = decide(&due_in_a_year("weekly", 52), sparse).unwrap_err().to_string();
+        assert!(refusal.contains("less than one value a week, so it cannot be made weekly"), "{refusal}");
+    }
     assert!(run(&unasked, &monthly).unwrap().remarks().join(" ").contains("every period is a month"));
     assert!(!(warnings(&asked, &monthly) + &warnings(&unasked, &deposit)).contains("every period"));
 }
