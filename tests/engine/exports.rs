@@ -4,6 +4,8 @@ use crate::command_line::{folder_with, tracktree};
 use crate::support::*;
 use calamine::{Data, Reader, Xlsx};
 use serde_json::json;
+use tracktree::report::draw::{Heading, Theme, to_svg};
+use tracktree::report::views::wealth_chart;
 
 #[test]
 fn users_text_stays_text_in_every_export() {
@@ -40,4 +42,20 @@ fn users_text_stays_text_in_every_export() {
         book.worksheet_range("Wealth").unwrap()[(6, 3)],
         Data::Float(result["strategies"][1]["wealth"][5].as_f64().unwrap())
     );
+}
+
+#[test]
+fn a_saved_picture_has_its_whole_caption_within_its_width() {
+    let result = run(&study(json!([{"model": "equal_weight"}])), &to_csv(&prices(1, 2, 26))).unwrap();
+    let mut chart = wealth_chart(&result);
+    chart.caption = "Expect <real> outcomes to be worse. ".repeat(12);
+    let svg = to_svg(&chart, 400.0, Theme::Light, Heading::Full, &[]).0;
+    assert_eq!(svg.matches("&lt;real&gt;").count(), 12);
+
+    let mut options = resvg::usvg::Options::default();
+    options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
+    let drawn = resvg::usvg::Tree::from_str(&svg, &options).unwrap();
+    assert!(drawn.root().abs_bounding_box().right() <= drawn.size().width() + 0.01);
+    // In a report or an element, the page around it has the caption.
+    assert!(!to_svg(&chart, 400.0, Theme::Light, Heading::Legend, &[]).0.contains("worse"));
 }

@@ -46,6 +46,18 @@ pub fn shortened(text: &str, room: f64) -> String {
     text.chars().take_while(fits).chain(['…']).collect()
 }
 
+/// Breaks between words. A word that is wider than a line is shortened.
+pub fn wrapped(text: &str, room: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if text_width(&format!("{line} {word}")) <= room => line.extend([" ", word]),
+            _ => lines.push(shortened(word, room)),
+        }
+    }
+    lines
+}
+
 // Canvas and string backends cannot fail to draw, so results are dropped.
 impl<Backend: DrawingBackend> Pen<Backend> {
     pub fn new(backend: Backend, scale: f64, font_scale: f64, theme: Theme) -> Self {

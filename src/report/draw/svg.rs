@@ -1,6 +1,6 @@
 //! A chart as a picture that stands alone.
 
-use super::pen::{Pen, shortened, text_width};
+use super::pen::{Pen, shortened, text_width, wrapped};
 use super::scale::Frame;
 use super::theme::Theme;
 use crate::report::chart::{Chart, Colour, Mark};
@@ -12,19 +12,21 @@ const SCALE: f64 = 10.0;
 /// plotters' SVG backend divides font sizes by this.
 const FONT_SCALE: f64 = 1.24;
 const LINE: f64 = 20.0;
+const TITLE: f64 = 30.0;
 
 /// What a picture says beside the chart itself.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Heading {
     None,
     Legend,
-    /// A title, a legend, a margin and a background: for a file of its own.
+    /// A title, a caption, a legend, a margin and a background: for a file of its own.
     Full,
 }
 
 pub fn to_svg(chart: &Chart, width: f64, theme: Theme, heading: Heading, hidden: &[String]) -> (String, Frame) {
     let mut legend = Vec::new();
-    let (mut left, mut top) = (0.0, if heading == Heading::Full { 30.0 } else { 0.0 });
+    let caption = if heading == Heading::Full { wrapped(&chart.caption, width) } else { Vec::new() };
+    let (mut left, mut top) = (0.0, if heading == Heading::Full { TITLE + LINE * caption.len() as f64 } else { 0.0 });
     for trace in chart.traces.iter().filter(|trace| heading != Heading::None && !hidden.contains(&trace.name)) {
         let name = shortened(&trace.name, width - 40.0);
         let needed = text_width(&name) + 32.0;
@@ -52,6 +54,9 @@ pub fn to_svg(chart: &Chart, width: f64, theme: Theme, heading: Heading, hidden:
                 theme.colour(Colour::Ink),
                 16.0,
             );
+        }
+        for (index, line) in caption.iter().enumerate() {
+            pen.text(line, (0.0, TITLE + 3.0 + LINE * index as f64), HPos::Left, theme.colour(Colour::Muted));
         }
         for (trace, name, left, middle) in legend {
             let (colour, ends) = (theme.colour(trace.colour).to_rgba(), [(left, middle), (left + 14.0, middle)]);
