@@ -56,7 +56,7 @@ pub fn to_svg(chart: &Chart, width: f64, theme: Theme, heading: Heading, hidden:
             );
         }
         for (index, line) in caption.iter().enumerate() {
-            pen.text(line, (0.0, TITLE + 3.0 + LINE * index as f64), HPos::Left, theme.colour(Colour::Muted));
+            pen.text(line, (0.0, TITLE + 3.0 + LINE * index as f64), HPos::Left, theme.label());
         }
         for (trace, name, left, middle) in legend {
             let (colour, ends) = (theme.colour(trace.colour).to_rgba(), [(left, middle), (left + 14.0, middle)]);
