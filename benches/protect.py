@@ -33,8 +33,8 @@ def markets(file: str) -> list[Windows]:
     return [windows(file, name, 900, True) for name in names(file) if name not in FILES]
 
 
-def first_series(files: Iterable[str]) -> Windows:
-    return pool(windows(file, names(file)[0], 900, True) for file in files)
+def first_series(files: Iterable[str], is_alone: bool = True) -> Windows:
+    return pool(windows(file, names(file)[0], 900, is_alone) for file in files)
 
 
 def other_markets() -> list[Windows]:
@@ -55,6 +55,9 @@ def rows() -> Iterator[list[str]]:
             yield from (row(f"{name} alone".replace("NDDLWI", "MSCI World"), each) for name, each in apart.items())
             yield row("SPY, holding its sector funds", windows(FILES["SPY"], "SPY", floor, False))
             yield row("EFA, holding country funds", windows(FILES["EFA"], "EFA", floor, False))
+            yield row("MSCI World, holding its countries", windows(FILES["NDDLWI"], "NDDLWI", floor, False))
+            yield row("FTSE MIB, holding its stocks", first_series(HELD_OUT["FTSE MIB"], is_alone=False))
+            yield row("The six OR-Library indices, holding their stocks", first_series(OR_LIBRARY, is_alone=False))
     for frequency in ["daily", "monthly"]:
         yield row(f"The three indices, trading {frequency}", pool(windows(file, name, 900, True, frequency) for name, file in FILES.items()))
     yield from (row(f"Each {kind} as the index", pool(markets(file))) for kind, file in OTHERS.items())
