@@ -211,15 +211,16 @@ fn check_gaps(backtest: &Backtest) -> Result<()> {
     for row in backtest.recipes.iter().map(first_used).min().unwrap_or(backtest.start)..=backtest.start + backtest.steps
     {
         let outcome = market.returns.outcome(row);
-        if let Some((key, _)) = [("data.benchmark", outcome.benchmark), ("cash_rate", outcome.cash)]
-            .into_iter()
-            .find(|series| series.1.is_nan())
-        {
-            let cause = format!("this series has no return for the period to {}", market.dates[row]);
+        let needed = [
+            ("data.benchmark", "the benchmark", outcome.benchmark),
+            ("cash_rate", "the series for interest on cash", outcome.cash),
+        ];
+        if let Some((key, series, _)) = needed.into_iter().find(|series| series.2.is_nan()) {
+            let cause = format!("{series} has no return for the period to {}", market.dates[row]);
             return Err(Error::at_key(
                 key,
                 cause,
-                "Choose dates and a window that avoid the gap, or raise data.max_gap to carry the last price",
+                "Give a file that covers it, choose dates and a window that avoid the gap, or raise data.max_gap to carry the last price",
             ));
         }
     }

@@ -78,6 +78,18 @@ pub fn on_latest_prices(market: &Market, dataset: &Dataset, trades: &Trades) -> 
     recent.map(|note| format!("{note} Check that price before you trade.")).collect()
 }
 
+/// An amount that is left from an earlier day hides the moves since, and with them a floor that has come near.
+pub fn on_money_held(today: &Today, dataset: &Dataset) -> Option<String> {
+    let priced = today.money.iter().filter(|(name, held)| **held > 0.0 && last_price(dataset, name).is_some());
+    let names: Vec<&String> = priced.map(|holding| holding.0).collect();
+    (!names.is_empty()).then(|| {
+        format!(
+            "Holdings in money do not follow new prices: {}. Check that the amounts are today's, or give shares.",
+            listing(&names)
+        )
+    })
+}
+
 /// Such a difference is not taken as a return, since it may be only that of an adjusted price from a quoted one.
 pub fn on_typed_prices(today: &Today, dataset: &Dataset) -> Option<String> {
     let moves = today.prices.iter().filter_map(|(name, price)| Some((name, price / last_price(dataset, name)? - 1.0)));

@@ -102,6 +102,7 @@ impl Orders {
             .extend(warnings::on_deposit(today, rule, wealth).or_else(|| warnings::on_new_peak(today, rule, wealth)));
         warnings.extend(floor.and_then(|floor| warnings::on_floor_level(floor, wealth, trades.costs)));
         warnings.extend(doubtful_prices::on_typed_prices(today, dataset));
+        warnings.extend(doubtful_prices::on_money_held(today, dataset));
         warnings.extend(choice.out_of_reach.iter().map(warnings::on_limits_out_of_reach));
         warnings.extend(warnings::on_rounding(&rounding, &unrounded, &trades, choice.out_of_reach.is_none()));
         warnings.extend(notes::on_periods(&backtest.market));

@@ -141,6 +141,12 @@ fn a_typed_price_that_the_scenarios_have_not_seen_is_pointed_out() {
 }
 
 #[test]
+fn holdings_in_money_are_said_not_to_follow_prices() {
+    let holding = |key: &str| orders(protect(json!(900)), json!({"cash": 900, key: {"Index": 100}})).unwrap();
+    assert!(warns(&holding("money"), "do not follow new prices: Index") && !warns(&holding("shares"), "in money"));
+}
+
+#[test]
 fn wealth_below_the_floor_is_not_said_to_be_at_it() {
     let sentence =
         |floor: f64| orders(protect(json!(floor)), json!({"shares": {"Index": 10}})).unwrap().survival.unwrap();

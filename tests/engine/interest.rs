@@ -143,6 +143,16 @@ fn a_short_series_of_interest_is_named_as_what_cuts_the_history() {
 }
 
 #[test]
+fn interest_that_ends_long_before_the_prices_is_named() {
+    let old = with_cash_cells(&with_deposit(210), |left, old| if left > 45 { old.into() } else { String::new() });
+    let said = decide(&due_in_a_year("weekly", 52), &old).unwrap_err().beside_field();
+    assert!(
+        said.starts_with("The series for interest on cash has no return") && said.contains("Give a file"),
+        "{said}"
+    );
+}
+
+#[test]
 fn a_monthly_series_that_sets_the_period_says_so() {
     let (asked, deposit) = (due_in_a_year("monthly", 12), with_deposit(420));
     let monthly = with_cash_cells(&deposit, |left, old| if left % 20 == 0 { old.into() } else { String::new() });
