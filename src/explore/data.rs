@@ -21,6 +21,17 @@ pub struct DataView {
     pub blocks: Vec<Block>,
 }
 
+impl DataView {
+    pub fn find(&self, name: &str) -> Option<&Summary> {
+        self.series.iter().find(|series| series.name == name)
+    }
+
+    /// The names of the series that a file gave.
+    pub fn series_of(&self, file: &str) -> &[String] {
+        self.readings.iter().find(|reading| reading.file == file).map_or(&[], |reading| &reading.series)
+    }
+}
+
 /// `market` is the study's, if its benchmark and assets can be lined up.
 pub fn describe(dataset: &Dataset, market: Option<&Market>) -> DataView {
     let ends =

@@ -153,3 +153,13 @@ export async function assertSameAsCommandLine(test, page, files) {
   assert.deepEqual(shown, JSON.parse(native));
   return shown;
 }
+
+/** The app on a user's own prices, under the title "Mine". */
+export async function withOwnProject(test, browser, url) {
+  const page = await openApp(test, browser, url);
+  await upload(page, { "prices.csv": pricesCsv() });
+  await sees(page, "is taken as the benchmark");
+  await set(page, "title", "Mine");
+  await settled(page);
+  return page;
+}

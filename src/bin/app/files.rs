@@ -53,15 +53,7 @@ fn add_data(state: State, files: Vec<HeldFile>, replaces: bool) {
     } else if replaces || project.files.is_empty() {
         spawn_local(new_data::replace(state, files));
     } else {
-        let count = project.files.len();
-        project.files.retain(|old| files.iter().all(|new| new.name != old.name));
-        let is_newer = project.files.len() < count;
-        project.use_files([project.files.clone(), files].concat());
-        if is_newer {
-            return new_data::keep_study(state, project, "");
-        }
-        crate::new_day::expect_new_files(state);
-        state.edit(|old| *old = project);
+        spawn_local(new_data::add(state, files));
     }
 }
 

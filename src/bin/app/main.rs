@@ -2,6 +2,7 @@
 #![cfg_attr(not(target_arch = "wasm32"), no_main)]
 #![cfg(target_arch = "wasm32")]
 
+mod downloads;
 mod files;
 mod host;
 mod keeping;

@@ -1,10 +1,12 @@
-//! Files that take the place of a project's: newer prices of the same series, or other data altogether.
+//! Files that join a project's or take their place: newer prices of the same series, or other data altogether.
 
+use crate::downloads::{follows_by_content, predecessor};
 use crate::host::{self, HeldFile, Stopped};
-use crate::new_day::{drop_the_old_day, expect_new_files};
-use crate::setup::data::assets_among;
+use crate::new_day::{drop_the_old_day, expect_new_files, last_read};
+use crate::setup::data::priced_series;
 use crate::state::{Project, State};
 use leptos::prelude::*;
+use tracktree::Error;
 use tracktree::explore::DataView;
 use tracktree::jobs::{Reply, Task};
 use tracktree::report::listing;
@@ -14,19 +16,6 @@ const CHANNEL: &str = "new data";
 
 pub fn cancel() {
     host::cancel(CHANNEL);
-}
-
-/// A file's stem and ending, without the " (1)" that a browser adds to a second download.
-fn unnumbered(name: &str) -> (&str, &str) {
-    let (stem, ending) = name.rsplit_once('.').unwrap_or((name, ""));
-    let numbered = stem.strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
-    (numbered.filter(|parts| parts.1.parse::<u8>().is_ok()).map_or(stem, |parts| parts.0.trim_end()), ending)
-}
-
-/// The old file of which this is a later download.
-fn predecessor<'a>(new: &HeldFile, old: &'a [HeldFile]) -> Option<&'a HeldFile> {
-    let mut alike = old.iter().filter(|file| unnumbered(&file.name) == unnumbered(&new.name));
-    old.iter().find(|file| file.name == new.name).or(alike.next().filter(|_| alike.next().is_none()))
 }
 
 /// The project on these files, each read as its predecessor was.
@@ -48,14 +37,6 @@ fn moved_to(state: State, files: &[HeldFile]) -> Project {
     project
 }
 
-/// The benchmark and the assets.
-fn priced_series(state: State, known: &DataView) -> Vec<String> {
-    let mut names = untrack(|| assets_among(state, known));
-    let benchmark = untrack(|| state.get("data.benchmark")).as_str().map(String::from);
-    names.extend(benchmark.filter(|name| !names.contains(name)));
-    names
-}
-
 /// What the project would read from these files.
 async fn describe(state: State, files: &[HeldFile]) -> Result<DataView, Stopped> {
     match host::ask(CHANNEL, &moved_to(state, files).for_backtest().request(Task::Data)).await? {
@@ -64,47 +45,76 @@ async fn describe(state: State, files: &[HeldFile]) -> Result<DataView, Stopped>
     }
 }
 
-/// Downloads often have their date in their name. One that has only known series follows the files that had them.
-fn follows_by_content(new: &DataView, old_file: &str, known: &DataView) -> bool {
-    let is_known = |name: &String| known.series.iter().any(|series| series.name == *name);
-    let had = |name: &String| known.readings.iter().any(|old| old.file == old_file && old.series.contains(name));
-    new.readings.iter().any(|new| new.series.iter().all(is_known) && new.series.iter().any(had))
+/// Files that cannot be read do not displace data that can. Returns whether they are refused.
+fn refuse(state: State, error: &Error) -> bool {
+    let has_good_data = !state.data.read_untracked().series.is_empty();
+    if has_good_data {
+        state.tell(format!("Nothing is replaced, so the prices are still the old ones. {}", error.beside_field()));
+    }
+    has_good_data
 }
 
-/// Keeps the study if the files have most of the series that it follows and holds, or are faulty downloads of its own.
+/// Keeps the study if the files have most of the series that it follows and holds.
 pub async fn replace(state: State, files: Vec<HeldFile>) {
-    let known = state.replaced_data.get_value().unwrap_or_else(|| state.data.get_untracked());
-    let (old, priced) = (state.project.get_untracked().files, priced_series(state, &known));
-    let mut followed: Vec<&HeldFile> = files.iter().filter_map(|new| predecessor(new, &old)).collect();
+    let (old, known) = (state.project.get_untracked().files, last_read(state));
     let renamed: Vec<HeldFile> = files.iter().filter(|new| predecessor(new, &old).is_none()).cloned().collect();
-    if old.len() > 1 && !renamed.is_empty() {
+    let mut of_renamed = DataView::default();
+    if !renamed.is_empty() {
         match describe(state, &renamed).await {
-            Ok(new) => followed.extend(old.iter().filter(|file| follows_by_content(&new, &file.name, &known))),
+            Ok(view) => of_renamed = view,
             // Reading all the files meets the same fault.
             Err(Stopped::Failed(_)) => {}
-            Err(_) => return,
+            Err(Stopped::Cancelled) => return,
         }
     }
+    let is_followed = |file: &&HeldFile| {
+        files.iter().any(|new| predecessor(new, &old) == Some(file))
+            || follows_by_content(&of_renamed, &file.name, &known)
+    };
+    let (priced, cash) = (priced_series(state, &known), untrack(|| state.get("cash_rate")));
+    let has_only_the_interest = |file: &&HeldFile| {
+        let series = known.series_of(&file.name);
+        series.iter().any(|name| cash == *name && of_renamed.find(name).is_none())
+            && series.iter().all(|name| !priced.contains(name))
+    };
     // Of several files, some may have been downloaded again and others not.
-    let others: Vec<HeldFile> =
-        old.iter().filter(|file| !followed.is_empty() && !followed.contains(file)).cloned().collect();
-    let kept: Vec<String> = others.iter().map(|file| file.name.clone()).collect();
-    let all = [files.clone(), others].concat();
-    let missing: Vec<String> = match describe(state, &all).await {
-        Ok(view) => {
-            priced.iter().filter(|name| view.series.iter().all(|series| series.name != **name)).cloned().collect()
-        }
-        Err(Stopped::Failed(_)) if !followed.is_empty() => Vec::new(),
-        Err(Stopped::Failed(_)) => return take_other_data(state, files),
+    let is_update = old.iter().any(|file| is_followed(&file));
+    let kept = old.iter().filter(|file| !is_followed(file) && (is_update || has_only_the_interest(file)));
+    let all: Vec<HeldFile> = files.iter().chain(kept).cloned().collect();
+    let keeps_study = match describe(state, &all).await {
+        Ok(view) => 2 * priced.iter().filter(|name| view.find(name).is_some()).count() > priced.len(),
+        Err(Stopped::Failed(error)) if !refuse(state, &error) => is_update,
         Err(_) => return,
     };
-    if 2 * missing.len() >= priced.len() {
+    if !keeps_study {
         return take_other_data(state, files);
     }
-    let remarks = [("Kept beside it, and no newer:", kept), ("The new data lacks", missing)];
-    let remarks = remarks.iter().filter(|remark| !remark.1.is_empty());
-    let remark: String = remarks.map(|(start, names)| format!(" {start} {}.", listing(names))).collect();
+    let kept: Vec<&String> = all[files.len()..].iter().map(|file| &file.name).collect();
+    let remark = if kept.is_empty() { String::new() } else { format!(" Not replaced: {}.", listing(&kept)) };
     keep_study(state, moved_to(state, &all), &remark);
+}
+
+/// Puts files beside the project's, or in the place of those with the same name.
+pub async fn add(state: State, files: Vec<HeldFile>) {
+    let mut project = state.project.get_untracked();
+    let old = project.files.clone();
+    let kept = old.iter().filter(|old| files.iter().all(|new| new.name != old.name));
+    project.use_files(kept.chain(&files).cloned().collect());
+    // Some sites give every ticker's file one name, so a name that is only alike proves nothing.
+    let is_alike = |new: &&HeldFile| predecessor(new, &old).is_some_and(|before| before.name != new.name);
+    let remark = files.iter().find(is_alike).map(|new| {
+        format!(" {} is added beside a file of much the same name. If it is a newer download, press Undo and give it to \"Use my own data\".", new.name)
+    });
+    if project.files.len() == old.len() + files.len() {
+        expect_new_files(state);
+        state.edit(|old| *old = project);
+        return state.notice.set(remark.map(|remark| remark.trim_start().into()));
+    }
+    match describe(state, &project.files).await {
+        Err(Stopped::Failed(error)) if refuse(state, &error) => {}
+        Err(Stopped::Cancelled) => {}
+        _ => keep_study(state, project, &remark.unwrap_or_default()),
+    }
 }
 
 fn take_other_data(state: State, files: Vec<HeldFile>) {
@@ -118,7 +128,7 @@ fn take_other_data(state: State, files: Vec<HeldFile>) {
 }
 
 /// Takes a project that differs from the present one in its files.
-pub fn keep_study(state: State, project: Project, remark: &str) {
+fn keep_study(state: State, project: Project, remark: &str) {
     let readings = |project: &Project| project.study["data"]["read"].as_object().map_or(0, |read| read.len());
     let mut message = format!("The data is replaced. Your settings and holdings are kept.{remark}");
     if readings(&project) < readings(&state.project.read_untracked()) {

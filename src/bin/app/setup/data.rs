@@ -29,6 +29,14 @@ pub fn assets_among(state: State, data: &DataView) -> Vec<String> {
     })
 }
 
+/// The benchmark and the assets.
+pub fn priced_series(state: State, data: &DataView) -> Vec<String> {
+    let mut names = untrack(|| assets_among(state, data));
+    let benchmark = untrack(|| state.get("data.benchmark")).as_str().map(String::from);
+    names.extend(benchmark.filter(|name| !names.contains(name)));
+    names
+}
+
 pub fn data(state: State) -> impl IntoView {
     let names = Memo::new(move |_| {
         state.project.with(|project| project.files.iter().map(|file| file.name.clone()).collect::<Vec<_>>())
