@@ -9,6 +9,8 @@ const FAILED = "<html><body>Too many requests</body></html>";
 const bills = (weeks) => pricesCsv(["Bills"], weeks).replace(/,[\d.]+/g, ",100");
 /** One ticker's bars, whose series is named after its file. */
 const ticker = (weeks, column) => ["Date,Open,Close,Adj Close", ...pricesCsv(undefined, weeks).split("\n").slice(1).map((line) => line.split(",")).map((cells) => [cells[0], 1, cells[column], cells[4]].join(","))].join("\n");
+/** The last 80 weeks, without their dates. */
+const undated = (weeks, names = ["Index", "Alpha"]) => [names.join(","), ...pricesCsv(names, weeks).split("\n").slice(-80).map((line) => line.slice(11))].join("\n");
 const saved = async (page) => JSON.parse(await savedStudy(page));
 
 async function withStudy(t, files, settings) {
@@ -148,6 +150,8 @@ test("the file of interest stays beside prices that are not the old ones", async
   await sees(page, "Assets: 3 of 5 series");
   await settled(page);
   assert.deepEqual((await saved(page)).data.files, ["later.csv", "bills.csv"]);
+  await upload(page, { "undated.csv": undated(80, ["Market", "Omega"]) });
+  await sees(page, /is taken as the benchmark.*the interest on cash/);
 });
 
 test("tickers keep their names under dated files, and a second one that is only added is pointed out", async (t) => {
@@ -175,7 +179,6 @@ test("a deposit goes when the benchmark's file is removed and added again, or un
   await upload(page, { "Index.csv": ticker(81, 1) }, "Add files");
   await sees(page, "The deposit of 70 is removed");
 
-  const undated = (weeks) => ["Index,Alpha", ...pricesCsv(["Index", "Alpha"], weeks).split("\n").slice(-80).map((line) => line.slice(11))].join("\n");
   const other = (await withStudy(t, { "prices.csv": undated(80) }, { today })).page;
   await upload(other, { "prices (1).csv": undated(80) });
   await sees(other, "are kept");

@@ -37,9 +37,16 @@ fn moved_to(state: State, files: &[HeldFile]) -> Project {
     project
 }
 
-/// What the project would read from these files.
-async fn describe(state: State, files: &[HeldFile]) -> Result<DataView, Stopped> {
-    match host::ask(CHANNEL, &moved_to(state, files).for_backtest().request(Task::Data)).await? {
+/// The project with these files beside its own, or in the place of those with the same name.
+fn joined_by(state: State, files: &[HeldFile]) -> Project {
+    let mut project = state.project.get_untracked();
+    let kept = project.files.iter().filter(|old| files.iter().all(|new| new.name != old.name));
+    project.use_files(kept.chain(files).cloned().collect());
+    project
+}
+
+async fn describe(project: Project) -> Result<DataView, Stopped> {
+    match host::ask(CHANNEL, &project.for_backtest().request(Task::Data)).await? {
         Reply::Data(view) => Ok(view),
         _ => Err(Stopped::Cancelled),
     }
@@ -60,7 +67,7 @@ pub async fn replace(state: State, files: Vec<HeldFile>) {
     let renamed: Vec<HeldFile> = files.iter().filter(|new| predecessor(new, &old).is_none()).cloned().collect();
     let mut of_renamed = DataView::default();
     if !renamed.is_empty() {
-        match describe(state, &renamed).await {
+        match describe(moved_to(state, &renamed)).await {
             Ok(view) => of_renamed = view,
             // Reading all the files meets the same fault.
             Err(Stopped::Failed(_)) => {}
@@ -81,8 +88,10 @@ pub async fn replace(state: State, files: Vec<HeldFile>) {
     let is_update = old.iter().any(|file| is_followed(&file));
     let kept = old.iter().filter(|file| !is_followed(file) && (is_update || has_only_the_interest(file)));
     let all: Vec<HeldFile> = files.iter().chain(kept).cloned().collect();
-    let keeps_study = match describe(state, &all).await {
+    let keeps_study = match describe(moved_to(state, &all)).await {
         Ok(view) => 2 * priced.iter().filter(|name| view.find(name).is_some()).count() > priced.len(),
+        // The new files are sound, and only do not go with the file of interest.
+        Err(Stopped::Failed(_)) if !is_update && !of_renamed.series.is_empty() => false,
         Err(Stopped::Failed(error)) if !refuse(state, &error) => is_update,
         Err(_) => return,
     };
@@ -94,12 +103,8 @@ pub async fn replace(state: State, files: Vec<HeldFile>) {
     keep_study(state, moved_to(state, &all), &remark);
 }
 
-/// Puts files beside the project's, or in the place of those with the same name.
 pub async fn add(state: State, files: Vec<HeldFile>) {
-    let mut project = state.project.get_untracked();
-    let old = project.files.clone();
-    let kept = old.iter().filter(|old| files.iter().all(|new| new.name != old.name));
-    project.use_files(kept.chain(&files).cloned().collect());
+    let (old, project) = (state.project.get_untracked().files, joined_by(state, &files));
     // Some sites give every ticker's file one name, so a name that is only alike proves nothing.
     let is_alike = |new: &&HeldFile| predecessor(new, &old).is_some_and(|before| before.name != new.name);
     let remark = files.iter().find(is_alike).map(|new| {
@@ -110,10 +115,11 @@ pub async fn add(state: State, files: Vec<HeldFile>) {
         state.edit(|old| *old = project);
         return state.notice.set(remark.map(|remark| remark.trim_start().into()));
     }
-    match describe(state, &project.files).await {
+    match describe(project).await {
         Err(Stopped::Failed(error)) if refuse(state, &error) => {}
         Err(Stopped::Cancelled) => {}
-        _ => keep_study(state, project, &remark.unwrap_or_default()),
+        // The study may have been edited while the files were read.
+        _ => keep_study(state, joined_by(state, &files), &remark.unwrap_or_default()),
     }
 }
 
