@@ -128,7 +128,7 @@ pub fn view(items: &Items) -> Vec<Block> {
     };
     (frontier.is_scatter, frontier.is_labelled) = (true, true);
     let floored = own.iter().enumerate().filter(|(_, row)| row.worst_breach.is_finite());
-    // A picture that is saved has no caption.
+    // The chart's CSV has no caption to say so.
     let whose = if floored.clone().count() > 1 { format!(", on {}'s floor", rival.name) } else { String::new() };
     frontier.traces.push(Trace {
         name: format!("CPPI at each multiplier{whose}"),

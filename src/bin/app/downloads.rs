@@ -32,9 +32,17 @@ pub fn predecessor<'a>(new: &HeldFile, old: &'a [HeldFile]) -> Option<&'a HeldFi
     old.iter().find(|file| file.name == new.name).or(alike.next().filter(|_| alike.next().is_none()))
 }
 
-/// Whatever its name, a file that has only known series follows the files that had them.
-pub fn follows_by_content(new: &DataView, old_file: &str, known: &DataView) -> bool {
-    let is_known = |name: &String| known.find(name).is_some();
-    let had = |name: &String| known.series_of(old_file).contains(name);
-    new.readings.iter().any(|new| new.series.iter().all(is_known) && new.series.iter().any(had))
+/// The old files that none of the new ones follows. `renamed` is what was read from those without a predecessor: one that
+/// has only known series follows the files that had them.
+pub fn not_followed<'a>(
+    old: &'a [HeldFile],
+    new: &[HeldFile],
+    known: &DataView,
+    renamed: &DataView,
+) -> Vec<&'a HeldFile> {
+    let by_name: Vec<&HeldFile> = new.iter().filter_map(|new| predecessor(new, old)).collect();
+    let only_known = renamed.readings.iter().filter(|read| read.series.iter().all(|name| known.find(name).is_some()));
+    let brought: Vec<&String> = only_known.flat_map(|read| &read.series).collect();
+    let by_content = |file: &HeldFile| known.series_of(&file.name).iter().any(|name| brought.contains(&name));
+    old.iter().filter(|file| !by_name.contains(file) && !by_content(file)).collect()
 }

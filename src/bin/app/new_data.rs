@@ -1,14 +1,14 @@
 //! Files that join a project's or take their place: newer prices of the same series, or other data altogether.
 
-use crate::downloads::{follows_by_content, predecessor};
+use crate::downloads::{not_followed, predecessor};
 use crate::host::{self, HeldFile, Stopped};
 use crate::new_day::{drop_the_old_day, expect_new_files, last_read};
+use crate::runner::describe;
 use crate::setup::data::priced_series;
 use crate::state::{Project, State};
 use leptos::prelude::*;
 use tracktree::Error;
 use tracktree::explore::DataView;
-use tracktree::jobs::{Reply, Task};
 use tracktree::report::listing;
 use tracktree::study::{detach, path};
 
@@ -45,13 +45,6 @@ fn joined_by(state: State, files: &[HeldFile]) -> Project {
     project
 }
 
-async fn describe(project: Project) -> Result<DataView, Stopped> {
-    match host::ask(CHANNEL, &project.for_backtest().request(Task::Data)).await? {
-        Reply::Data(view) => Ok(view),
-        _ => Err(Stopped::Cancelled),
-    }
-}
-
 /// Files that cannot be read do not displace data that can. Returns whether they are refused.
 fn refuse(state: State, error: &Error) -> bool {
     let has_good_data = !state.data.read_untracked().series.is_empty();
@@ -67,17 +60,13 @@ pub async fn replace(state: State, files: Vec<HeldFile>) {
     let renamed: Vec<HeldFile> = files.iter().filter(|new| predecessor(new, &old).is_none()).cloned().collect();
     let mut of_renamed = DataView::default();
     if !renamed.is_empty() {
-        match describe(moved_to(state, &renamed)).await {
+        match describe(CHANNEL, moved_to(state, &renamed)).await {
             Ok(view) => of_renamed = view,
             // Reading all the files meets the same fault.
             Err(Stopped::Failed(_)) => {}
             Err(Stopped::Cancelled) => return,
         }
     }
-    let is_followed = |file: &&HeldFile| {
-        files.iter().any(|new| predecessor(new, &old) == Some(file))
-            || follows_by_content(&of_renamed, &file.name, &known)
-    };
     let (priced, cash) = (priced_series(state, &known), untrack(|| state.get("cash_rate")));
     let has_only_the_interest = |file: &&HeldFile| {
         let series = known.series_of(&file.name);
@@ -85,10 +74,11 @@ pub async fn replace(state: State, files: Vec<HeldFile>) {
             && series.iter().all(|name| !priced.contains(name))
     };
     // Of several files, some may have been downloaded again and others not.
-    let is_update = old.iter().any(|file| is_followed(&file));
-    let kept = old.iter().filter(|file| !is_followed(file) && (is_update || has_only_the_interest(file)));
+    let others = not_followed(&old, &files, &known, &of_renamed);
+    let is_update = others.len() < old.len();
+    let kept = others.into_iter().filter(|file| is_update || has_only_the_interest(file));
     let all: Vec<HeldFile> = files.iter().chain(kept).cloned().collect();
-    let keeps_study = match describe(moved_to(state, &all)).await {
+    let keeps_study = match describe(CHANNEL, moved_to(state, &all)).await {
         Ok(view) => 2 * priced.iter().filter(|name| view.find(name).is_some()).count() > priced.len(),
         // The new files are sound, and only do not go with the file of interest.
         Err(Stopped::Failed(_)) if !is_update && !of_renamed.series.is_empty() => false,
@@ -115,7 +105,7 @@ pub async fn add(state: State, files: Vec<HeldFile>) {
         state.edit(|old| *old = project);
         return state.notice.set(remark.map(|remark| remark.trim_start().into()));
     }
-    match describe(project).await {
+    match describe(CHANNEL, project).await {
         Err(Stopped::Failed(error)) if refuse(state, &error) => {}
         Err(Stopped::Cancelled) => {}
         // The study may have been edited while the files were read.

@@ -6,6 +6,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use std::cell::RefCell;
 use std::rc::Rc;
+use tracktree::explore::DataView;
 use tracktree::jobs::{self, Reply, Task};
 use tracktree::report::{StrategyResult, StudyResult};
 use tracktree::study::path;
@@ -30,9 +31,17 @@ pub fn run_on_change(state: State) {
     });
 }
 
+/// What a project reads from its files.
+pub async fn describe(channel: &str, project: Project) -> Result<DataView, Stopped> {
+    match host::ask(channel, &project.for_backtest().request(Task::Data)).await? {
+        Reply::Data(view) => Ok(view),
+        _ => Err(Stopped::Cancelled),
+    }
+}
+
 async fn describe_data(state: State) {
-    match host::ask("data", &state.project.get_untracked().for_backtest().request(Task::Data)).await {
-        Ok(Reply::Data(view)) => {
+    match describe("data", state.project.get_untracked()).await {
+        Ok(view) => {
             crate::new_day::compare(state, &view);
             state.data.set(view);
         }
@@ -42,7 +51,7 @@ async fn describe_data(state: State) {
                 .retain(|reading| state.project.read_untracked().files.iter().any(|file| file.name == reading.file));
             (data.series, data.blocks) = Default::default();
         }),
-        _ => {}
+        Err(Stopped::Cancelled) => {}
     }
 }
 

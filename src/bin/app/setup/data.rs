@@ -18,7 +18,7 @@ pub fn assets(state: State) -> Vec<String> {
     state.data.with(|data| assets_among(state, data))
 }
 
-pub fn assets_among(state: State, data: &DataView) -> Vec<String> {
+fn assets_among(state: State, data: &DataView) -> Vec<String> {
     serde_json::from_value(state.get("data.assets")).unwrap_or_else(|_| {
         let taken = [state.get("data.benchmark"), state.get("cash_rate")];
         data.series
