@@ -1,18 +1,16 @@
 // What the page's Rust asks of the browser. src/bin/app/host.rs declares these.
 
-import { download } from "./download.js";
+import { contents, hold } from "./held.js";
 import { READY, fragment, linkTo } from "./link.js";
 import * as pool from "./pool.js";
-import { fromBase64 } from "./save.js";
 import * as storage from "./storage.js";
 
 export { downloadBase64, downloadPng, downloadText } from "./save.js";
+export { hold, holdBundled, holdText } from "./held.js";
 export { ready, reveal, roundJoins, toggleTheme, watchDisplay } from "./display.js";
 
-/** @typedef {{name: string, id: string, bundled: boolean}} HeldFile */
+/** @typedef {import("./held.js").HeldFile} HeldFile */
 
-/** @type {Map<string, Blob>} */
-const blobs = new Map();
 /** @type {Map<string, AbortController>} */
 const channels = new Map();
 
@@ -23,10 +21,10 @@ export const workerCount = () => pool.size;
  * @param {import("./types.js").Request} request
  * @param {(update: import("./types.js").Update) => void} onUpdate
  */
-export function submit(channel, request, onUpdate) {
+export async function submit(channel, request, onUpdate) {
   const controller = channels.get(channel) ?? new AbortController();
   channels.set(channel, controller);
-  const files = request.files.map(([, id]) => blobs.get(id) ?? new Blob());
+  const files = await contents(request.files.map(([, id]) => id));
   return pool.submit(request, files, { signal: controller.signal, onUpdate });
 }
 
@@ -34,35 +32,6 @@ export function submit(channel, request, onUpdate) {
 export function cancel(channel) {
   channels.get(channel)?.abort();
   channels.delete(channel);
-}
-
-/**
- * @param {File} file
- * @returns {HeldFile}
- */
-export function hold(file) {
-  const id = String(blobs.size);
-  blobs.set(id, file);
-  return { name: file.name, id, bundled: false };
-}
-
-/**
- * @param {string} name
- * @returns {Promise<HeldFile>}
- */
-export async function holdBundled(name) {
-  const id = `examples/${name}`;
-  if (!blobs.has(id)) blobs.set(id, await (await download(id)).blob());
-  return { name, id, bundled: true };
-}
-
-/**
- * @param {string} name
- * @param {string} text
- * @param {boolean} isBase64
- */
-export function holdText(name, text, isBase64) {
-  return hold(new File([isBase64 ? fromBase64(text) : text], name));
 }
 
 /**
@@ -81,12 +50,12 @@ function filesFromOpener() {
 }
 
 export async function restore() {
-  const { stored, isTaken, message } = await storage.load();
+  const { stored, isTaken, message, failure } = await storage.load();
   const study = fragment().get("study");
   addEventListener("hashchange", () => fragment().has("study") && location.reload());
   if (study === null) {
     const files = (stored?.files ?? []).map(({ name, blob, bundled }) => ({ ...hold(new File([blob], name)), bundled }));
-    return { study: stored?.study, solver: stored?.solver, files, isGuarded: isTaken && !stored, message };
+    return { study: stored?.study, solver: stored?.solver, files, isGuarded: isTaken && !stored, message, failure };
   }
   try {
     if (!Array.isArray(JSON.parse(study).data.files)) throw new Error();
@@ -107,8 +76,11 @@ let storing = Promise.resolve();
 export function remember(study, solver, files) {
   // A reload must now find the stored project, not the link that it began as.
   if (fragment().has("study")) history.replaceState(null, "", location.pathname + location.search);
-  const stored = files.map(({ name, id, bundled }) => ({ name, bundled, blob: blobs.get(id) ?? new Blob() }));
-  return (storing = storing.catch(() => {}).then(() => storage.save({ study, solver, files: stored })));
+  const store = async () => {
+    const blobs = await contents(files.map((file) => file.id));
+    await storage.save({ study, solver, files: files.map(({ name, bundled }, index) => ({ name, bundled, blob: blobs[index] })) });
+  };
+  return (storing = storing.catch(() => {}).then(store));
 }
 
 export function forget() {

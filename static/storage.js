@@ -49,7 +49,7 @@ function isWhole(record) {
 
 /**
  * A record that cannot be read is reported and left as it is.
- * @returns {Promise<{stored?: Stored, isTaken: boolean, message?: string}>}
+ * @returns {Promise<{stored?: Stored, isTaken: boolean, message?: string, failure?: string}>}
  */
 export async function load() {
   try {
@@ -58,7 +58,7 @@ export async function load() {
     const why = record?.version > VERSION ? "was stored by a newer tracktree. Reload to get that version" : "is damaged. Open a saved project instead";
     return { isTaken: true, message: `The project in this browser's storage ${why}.` };
   } catch (error) {
-    return { isTaken: false, message: refusal(error).message };
+    return { isTaken: false, failure: refusal(error).message };
   }
 }
 

@@ -34,7 +34,11 @@ async function obtain(wants) {
 /** @param {import("./types.js").JobMessage} job */
 async function runJob({ id, request, blobs }) {
   if (engine.accept(request)) {
-    for (const blob of blobs) engine.add_file(new Uint8Array(await blob.arrayBuffer()));
+    for (const [index, blob] of blobs.entries()) {
+      const bytes = await blob.arrayBuffer().catch(() => undefined);
+      if (!bytes) return postMessage({ unreadable: request.files[index][0], isOver: true });
+      engine.add_file(new Uint8Array(bytes));
+    }
   }
   let outcome = wanted === id ? engine.start() : undefined;
   while (outcome?.update && outcome.update.progress < 1) {

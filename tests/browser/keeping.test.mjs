@@ -92,6 +92,10 @@ for (const [why, breakStorage] of Object.entries({
     await sees(page, `storage is ${why}`);
     await settled(page);
     assert.equal((await shownResult(page)).dates.length, 6);
+    await upload(page, files);
+    await page.getByRole("heading", { name: "Following Index" }).waitFor();
+    await settled(page);
+    for (const text of ["is taken as the benchmark", `storage is ${why}`]) assert.equal(await page.getByText(text).count(), 1, text);
   });
 }
 

@@ -5,6 +5,7 @@ use crate::new_data;
 use crate::state::{Project, State};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
+use tracktree::market::check_bytes;
 use tracktree::study::{EXAMPLE_DATA, Example, path};
 
 pub fn open_example(state: State, example: &'static Example) {
@@ -21,18 +22,25 @@ pub fn open_example(state: State, example: &'static Example) {
     });
 }
 
-pub fn held(list: Option<web_sys::FileList>) -> Vec<HeldFile> {
-    list.iter()
-        .flat_map(|list| (0..list.length()).filter_map(|index| list.get(index)))
-        .map(|file| host::hold(&file))
-        .collect()
+fn is_document(name: &str) -> bool {
+    [".json", ".tracktree"].iter().any(|end| name.to_lowercase().ends_with(end))
+}
+
+/// Refuses them all if one is too large, before any is read. A project may be larger than the files in it.
+pub fn held(state: State, list: Option<web_sys::FileList>) -> Option<Vec<HeldFile>> {
+    let list = list?;
+    let files = || (0..list.length()).filter_map(|index| list.get(index));
+    let mut data = files().filter(|file| !is_document(&file.name()));
+    if let Err(error) = data.try_for_each(|file| check_bytes(&file.name(), file.size() as u64)) {
+        state.tell(format!("{error} Your current project is unchanged."));
+        return None;
+    }
+    Some(files().map(|file| host::hold(&file)).collect())
 }
 
 /// Takes data files, and at most one project or study, which is opened first.
 pub fn receive(state: State, files: Vec<HeldFile>, replaces: bool) {
-    let (documents, data): (Vec<_>, Vec<_>) = files
-        .into_iter()
-        .partition(|file| [".json", ".tracktree"].iter().any(|end| file.name.to_lowercase().ends_with(end)));
+    let (documents, data): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| is_document(&file.name));
     match &documents[..] {
         [] if data.is_empty() => {}
         [] => add_data(state, data, replaces),
@@ -95,10 +103,17 @@ impl Project {
 }
 
 /// A button that opens the browser's file picker.
-pub fn picker(label: &'static str, class: &'static str, take: impl Fn(Vec<HeldFile>) + 'static) -> impl IntoView {
+pub fn picker(
+    state: State,
+    label: &'static str,
+    class: &'static str,
+    take: impl Fn(Vec<HeldFile>) + 'static,
+) -> impl IntoView {
     let picked = move |event: web_sys::Event| {
         let input: web_sys::HtmlInputElement = event_target(&event);
-        take(held(input.files()));
+        if let Some(files) = held(state, input.files()) {
+            take(files);
+        }
         // Otherwise picking the same file again would be no change.
         input.set_value("");
     };

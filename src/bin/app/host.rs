@@ -134,6 +134,8 @@ pub struct Restored {
     /// Whether storage holds something else, which must not be replaced without asking.
     pub is_guarded: bool,
     pub message: Option<String>,
+    /// Why storage cannot be used.
+    pub failure: Option<String>,
 }
 
 pub async fn restore() -> Restored {

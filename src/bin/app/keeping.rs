@@ -16,6 +16,7 @@ pub fn restore_and_remember(state: State) {
     spawn_local(async move {
         let restored = host::restore().await;
         state.is_guarded.set(restored.is_guarded);
+        state.storage_failure.set(restored.failure);
         let study = restored.study.and_then(|text| serde_json::from_str(&text).ok());
         let mut project = Project { solver: restored.solver.unwrap_or("auto".into()), ..Project::default() };
         project.study = study.unwrap_or_else(|| serde_json::from_str(EXAMPLES[0].text).unwrap_or_default());
@@ -35,9 +36,12 @@ pub fn restore_and_remember(state: State) {
 
 fn remember(state: State, project: Project) {
     spawn_local(async move {
-        host::remember(&project.study.to_string(), &project.solver, &project.files)
-            .await
-            .unwrap_or_else(|error| state.tell(error))
+        let failure = host::remember(&project.study.to_string(), &project.solver, &project.files).await.err();
+        let failure = failure.map(|error| error.to_string());
+        // A screen reader would announce it again at every edit.
+        if state.storage_failure.get_untracked() != failure {
+            state.storage_failure.set(failure);
+        }
     });
 }
 
@@ -103,23 +107,26 @@ pub fn project_menu(state: State) -> impl IntoView {
         action("Save the study alone, for the command line", move || {
             host::download_text("study.json", &state.project.read_untracked().study_text())
         }),
-        picker("Open a project or a study", "button", move |given| files::receive(state, given, true)),
+        picker(state, "Open a project or a study", "button", move |given| files::receive(state, given, true)),
         action("Copy a link to these settings", move || share(state)),
         action("Forget what this browser stores", move || forget(state)),
     );
     menu("Project", items)
 }
 
-pub fn guard_message(state: State) -> impl IntoView {
+/// Why edits are not being stored, if they are not.
+pub fn storage_messages(state: State) -> impl IntoView {
     let replace = move || {
         state.is_guarded.set(false);
         remember(state, state.project.get_untracked());
     };
     let text = "This browser stores another project, which stays as it is. What you do here is not being stored.";
-    move || {
+    let guard = move || {
         state
             .is_guarded
             .get()
             .then(|| view! { <div class="message"><p>{text}</p>{action("Store this one in its place", replace)}</div> })
-    }
+    };
+    let failure = |text: String| view! { <div class="message" role="status"><p>{text}</p></div> };
+    (guard, move || state.storage_failure.get().map(failure))
 }

@@ -49,7 +49,9 @@ fn accept_drops(state: State) -> RwSignal<bool> {
         if has_files(&event) {
             event.prevent_default();
             is_dragging.set(false);
-            files::receive(state, files::held(event.data_transfer().and_then(|data| data.files())), false);
+            if let Some(dropped) = files::held(state, event.data_transfer().and_then(|data| data.files())) {
+                files::receive(state, dropped, false);
+            }
         }
     });
     is_dragging
@@ -70,7 +72,7 @@ fn masthead(state: State) -> impl IntoView {
         <header class="masthead">
             <p class="brand"><b>"tracktree"</b><span>"Follow an index with few holdings, real costs and a floor"</span></p>
             <nav aria-label="Project">
-                {files::picker("Use my own data", "button primary", move |given| files::receive(state, given, true))}
+                {files::picker(state, "Use my own data", "button primary", move |given| files::receive(state, given, true))}
                 {menu("Examples", examples.collect_view())}
                 {keeping::project_menu(state)}
                 {results::export_menu(state)}

@@ -51,6 +51,8 @@ pub struct State {
     pub orders: RwSignal<Vec<Block>>,
     /// Whether browser storage holds a project that edits must not replace.
     pub is_guarded: RwSignal<bool>,
+    /// Why the last edit was not stored. It is no `notice`, since it would hide what is said of that edit.
+    pub storage_failure: RwSignal<Option<String>>,
     pub result: RwSignal<Option<StudyResult>>,
     /// What `result` came from. It is stale when this is not the project.
     pub ran: RwSignal<Project>,
@@ -110,6 +112,7 @@ impl State {
             analysis: RwSignal::default(),
             orders: RwSignal::default(),
             is_guarded: RwSignal::default(),
+            storage_failure: RwSignal::default(),
             step: RwSignal::default(),
             result: RwSignal::default(),
             ran: RwSignal::default(),

@@ -113,7 +113,7 @@ fn messages(state: State) -> impl IntoView {
     let notice = move || {
         state.notice.get().map(|text| view! { <div class="message" role="status"><p>{text}</p>{action("Dismiss", move || state.notice.set(None))}</div> })
     };
-    (notice, crate::keeping::guard_message(state), error, move || {
+    (notice, crate::keeping::storage_messages(state), error, move || {
         is_stale.get().then(|| view! { <p class="stale-note">"Stale: what follows is from earlier settings."</p> })
     })
 }

@@ -86,7 +86,7 @@ fn holdings_box(state: State, refusal: RwSignal<Option<String>>) -> impl IntoVie
             <textarea id="holdings" rows="6" spellcheck="false" placeholder=example prop:value=listed
                 on:change=move |event| read_holdings(state, event_target_value(&event), Vec::new(), in_shares.get_untracked(), refusal)></textarea>
             {move || refusal.get().map(|message| view! { <p class="error" role="alert">{message}</p> })}
-            <div class="toolbar">{unit}{picker("Upload holdings", "button", move |files| read_holdings(state, String::new(), files, in_shares.get_untracked(), refusal))}</div>
+            <div class="toolbar">{unit}{picker(state, "Upload holdings", "button", move |files| read_holdings(state, String::new(), files, in_shares.get_untracked(), refusal))}</div>
         </div>
     }
 }

@@ -55,7 +55,7 @@ pub fn data(state: State) -> impl IntoView {
     view! {
         <div data-key="data.files">
             <ul class="files">{move || names.get().into_iter().map(file).collect_view()}</ul>
-            <div class="actions">{files::picker("Add files", "button", move |given| files::receive(state, given, false))}</div>
+            <div class="actions">{files::picker(state, "Add files", "button", move |given| files::receive(state, given, false))}</div>
             {fold("Paste cells", move || paste_box(state))}
             {error(state, "data.files")}
         </div>
