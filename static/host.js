@@ -72,13 +72,14 @@ let storing = Promise.resolve();
  * @param {string} study
  * @param {string} solver
  * @param {HeldFile[]} files
+ * @param {boolean} overwrites
  */
-export function remember(study, solver, files) {
+export function remember(study, solver, files, overwrites) {
   // A reload must now find the stored project, not the link that it began as.
   if (fragment().has("study")) history.replaceState(null, "", location.pathname + location.search);
   const store = async () => {
     const blobs = await contents(files.map((file) => file.id));
-    await storage.save({ study, solver, files: files.map(({ name, bundled }, index) => ({ name, bundled, blob: blobs[index] })) });
+    return storage.save({ study, solver, files: files.map(({ name, bundled }, index) => ({ name, bundled, blob: blobs[index] })) }, overwrites);
   };
   return (storing = storing.catch(() => {}).then(store));
 }

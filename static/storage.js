@@ -6,13 +6,21 @@ const KEY = new URL(".", location.href).pathname;
 
 /** @typedef {{version: number, study: string, solver: string, files: {name: string, bundled: boolean, blob: Blob}[]}} Stored */
 
+/** What the stored record was when this tab last read or wrote it. */
+let lastSeen = "";
+
+/** @param {any} record */
+function fingerprint(record) {
+  return isWhole(record) ? JSON.stringify([record.study, record.solver, /** @type {Stored} */ (record).files.map((file) => [file.name, file.blob.size])]) : "unreadable";
+}
+
 /**
- * @template T
+ * Reads the record and acts on it in one transaction, so that no other tab comes between. Resolves to what was read.
  * @param {IDBTransactionMode} mode
- * @param {(store: IDBObjectStore) => IDBRequest<T>} act
- * @returns {Promise<T>}
+ * @param {(found: unknown, store: IDBObjectStore) => unknown} act
+ * @returns {Promise<any>}
  */
-function inStore(mode, act) {
+function inStore(mode, act = () => {}) {
   return new Promise((resolve, reject) => {
     const opening = indexedDB.open("tracktree");
     opening.onupgradeneeded = () => opening.result.createObjectStore("projects");
@@ -20,7 +28,15 @@ function inStore(mode, act) {
     opening.onsuccess = () => {
       try {
         const transaction = opening.result.transaction("projects", mode);
-        const request = act(transaction.objectStore("projects"));
+        const store = transaction.objectStore("projects");
+        const request = store.get(KEY);
+        request.onsuccess = () => {
+          try {
+            act(request.result, store);
+          } catch (error) {
+            reject(error);
+          }
+        };
         transaction.oncomplete = () => resolve(request.result);
         transaction.onabort = () => reject(transaction.error);
       } catch (error) {
@@ -53,7 +69,8 @@ function isWhole(record) {
  */
 export async function load() {
   try {
-    const record = await inStore("readonly", (store) => store.get(KEY));
+    const record = await inStore("readonly");
+    if (record !== undefined) lastSeen = fingerprint(record);
     if (record === undefined || isWhole(record)) return { stored: record, isTaken: record !== undefined };
     const why = record?.version > VERSION ? "was stored by a newer tracktree. Reload to get that version" : "is damaged. Open a saved project instead";
     return { isTaken: true, message: `The project in this browser's storage ${why}.` };
@@ -62,11 +79,20 @@ export async function load() {
   }
 }
 
-/** @param {Omit<Stored, "version">} project */
-export async function save(project) {
-  await inStore("readwrite", (store) => store.put({ version: VERSION, ...project }, KEY)).catch((error) => Promise.reject(refusal(error)));
+/**
+ * Resolves to whether the project was stored. What another tab has stored since gives way only if `overwrites`.
+ * @param {Omit<Stored, "version">} project
+ * @param {boolean} overwrites
+ */
+export async function save(project, overwrites) {
+  const record = { version: VERSION, ...project };
+  const mayReplace = (/** @type {unknown} */ found) => overwrites || found === undefined || fingerprint(found) === lastSeen;
+  const found = await inStore("readwrite", (found, store) => mayReplace(found) && store.put(record, KEY)).catch((error) => Promise.reject(refusal(error)));
+  if (!mayReplace(found)) return false;
+  lastSeen = fingerprint(record);
+  return true;
 }
 
 export async function forget() {
-  await inStore("readwrite", (store) => store.delete(KEY)).catch((error) => Promise.reject(refusal(error)));
+  await inStore("readwrite", (_, store) => store.delete(KEY)).catch((error) => Promise.reject(refusal(error)));
 }

@@ -33,6 +33,25 @@ test("a reload restores the project, until it is forgotten", async (t) => {
   await page.getByRole("heading", { name: "crash of 2008" }).waitFor();
 });
 
+test("a tab that has fallen behind replaces another tab's changes only on request", async (t) => {
+  const old = await withOwnProject(t, browser, site.url);
+  const newer = await old.context().newPage();
+  await newer.goto(site.url);
+  await newer.getByRole("heading", { name: "Mine" }).waitFor();
+  const storedAfter = async (page, title) => {
+    await set(page, "title", title);
+    await settled(page);
+    return JSON.parse((await stored(page)).study).title;
+  };
+  assert.equal(await storedAfter(newer, "Newer"), "Newer");
+  assert.equal(await storedAfter(old, "Old"), "Newer");
+  await sees(old, "changes from another tab");
+  assert.equal(await storedAfter(newer, "Newest"), "Newest");
+  await old.getByRole("button", { name: "Store this one in its place" }).click();
+  assert.equal(await storedAfter(old, "Chosen"), "Chosen");
+  assert.equal(await storedAfter(newer, "Behind"), "Chosen");
+});
+
 test("a saved project opens elsewhere, and on the command line", async (t) => {
   const page = await withOwnProject(t, browser, site.url);
   const project = await downloaded(page, () => choose(page, "Project", "Save the project"));

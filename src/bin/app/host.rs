@@ -35,7 +35,7 @@ extern "C" {
     #[wasm_bindgen(js_name = restore)]
     async fn restore_js() -> JsValue;
     #[wasm_bindgen(js_name = remember, catch)]
-    async fn remember_js(study: &str, solver: &str, files: JsValue) -> Result<(), JsValue>;
+    async fn remember_js(study: &str, solver: &str, files: JsValue, overwrites: bool) -> Result<JsValue, JsValue>;
     #[wasm_bindgen(catch)]
     pub async fn forget() -> Result<(), JsValue>;
     /// Copies a link to the study if it may, and returns the link.
@@ -142,7 +142,11 @@ pub async fn restore() -> Restored {
     from_value(restore_js().await).unwrap_or_default()
 }
 
-pub async fn remember(study: &str, solver: &str, files: &[HeldFile]) -> Result<(), Error> {
+/// Returns whether the project was stored: what another tab has stored since gives way only if `overwrites`.
+pub async fn remember(study: &str, solver: &str, files: &[HeldFile], overwrites: bool) -> Result<bool, Error> {
     let files = files.serialize(&Serializer::json_compatible()).unwrap_or_default();
-    remember_js(study, solver, files).await.map_err(|thrown| to_error(&thrown))
+    remember_js(study, solver, files, overwrites)
+        .await
+        .map(|is_stored| is_stored.is_truthy())
+        .map_err(|thrown| to_error(&thrown))
 }

@@ -28,16 +28,19 @@ pub fn restore_and_remember(state: State) {
     Effect::new(move |was_edited: Option<bool>| {
         let (project, is_edited) = (state.project.get(), was_edited == Some(true) || !state.history.read().is_empty());
         if is_edited && !state.is_guarded.get_untracked() {
-            remember(state, project);
+            remember(state, project, false);
         }
         is_edited
     });
 }
 
-fn remember(state: State, project: Project) {
+fn remember(state: State, project: Project, overwrites: bool) {
     spawn_local(async move {
-        let failure = host::remember(&project.study.to_string(), &project.solver, &project.files).await.err();
-        let failure = failure.map(|error| error.to_string());
+        let outcome = host::remember(&project.study.to_string(), &project.solver, &project.files, overwrites).await;
+        if outcome == Ok(false) {
+            state.is_guarded.set(true);
+        }
+        let failure = outcome.err().map(|error| error.to_string());
         // A screen reader would announce it again at every edit.
         if state.storage_failure.get_untracked() != failure {
             state.storage_failure.set(failure);
@@ -118,9 +121,9 @@ pub fn project_menu(state: State) -> impl IntoView {
 pub fn storage_messages(state: State) -> impl IntoView {
     let replace = move || {
         state.is_guarded.set(false);
-        remember(state, state.project.get_untracked());
+        remember(state, state.project.get_untracked(), true);
     };
-    let text = "This browser stores another project, which stays as it is. What you do here is not being stored.";
+    let text = "This browser stores another project, or changes from another tab. That stays as it is, and what you do here is not being stored.";
     let guard = move || {
         state
             .is_guarded
