@@ -44,9 +44,12 @@ impl Study {
             dataset,
             &Selection { benchmark, assets, cash, frequency: self.data.frequency, max_gap: self.data.max_gap },
         )?;
-        if market.history() < 2 && market.history() + market.lost_to_cash >= 2 {
+        if let Some(CashRate::Series(name)) = &self.cash_rate
+            && market.history() < 2
+            && market.history() + market.lost_to_cash >= 2
+        {
             let cause =
-                format!("this series covers fewer than two of the benchmark's {}s", market.frequency.period_name());
+                format!("\"{name}\" covers fewer than two of the benchmark's {}s", market.frequency.period_name());
             return Err(Error::at_key(
                 "cash_rate",
                 cause,

@@ -139,7 +139,9 @@ fn a_short_series_of_interest_is_named_as_what_cuts_the_history() {
         "{said}"
     );
     assert!(!warnings(&study, &deposit).contains(" only "), "{}", warnings(&study, &deposit));
-    assert_eq!(decide(&study, &last(7)).unwrap_err().key(), Some("cash_rate"));
+    let error = decide(&study, &last(7)).unwrap_err();
+    assert_eq!(error.key(), Some("cash_rate"));
+    assert!(error.to_string().contains(&format!("{} covers fewer", study["cash_rate"])), "{error}");
 }
 
 #[test]
