@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::report::draw::{Heading, Theme, to_svg};
 use crate::report::export::{CAUTION, escape, notes_html, table_html};
-use crate::report::{Chart, StrategyResult, StudyResult, shortened, views};
+use crate::report::{Chart, StrategyResult, StudyResult, first_notes, views};
 use crate::study::{Field, Input, change, path};
 use serde_json::{Value, json};
 
@@ -105,6 +105,6 @@ fn paragraph(attributes: &str, text: &str) -> Value {
 }
 
 fn notes(result: &StudyResult) -> Option<String> {
-    let notes = shortened(result.remarks(), NOTES_SHOWN, "the app");
+    let notes = first_notes(result.remarks(), NOTES_SHOWN, "the app");
     (!notes.is_empty()).then(|| notes_html(&notes))
 }

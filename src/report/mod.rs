@@ -15,4 +15,4 @@ pub use chart::{Axis, Chart, Colour, Grid, Mark, Point, Trace};
 pub use format::{Format, counted, fixed};
 pub use metrics::{FloorMetrics, Metrics};
 pub use result::{StrategyResult, StudyResult};
-pub use table::{Block, Cell, Column, Table, shortened};
+pub use table::{Block, Cell, Column, Table, first_notes};

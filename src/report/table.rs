@@ -117,7 +117,7 @@ impl Block {
 }
 
 /// The first notes of a long list, and a count of the rest, which are in `elsewhere`. One more is as short as that count.
-pub fn shortened(mut notes: Vec<String>, shown: usize, elsewhere: &str) -> Vec<String> {
+pub fn first_notes(mut notes: Vec<String>, shown: usize, elsewhere: &str) -> Vec<String> {
     if notes.len() > shown + 1 {
         let rest = notes.split_off(shown);
         notes.push(format!("{} more are in {elsewhere}.", rest.len()));

@@ -64,6 +64,20 @@ test("a second download is read as the first was, and outdates typed prices and 
   assert.deepEqual((await saved(page)).today, { shares: { XLE: 3 } });
 });
 
+test("a download follows a file that the study names with its folder", async (t) => {
+  const data = { files: ["data/SPY.csv", "data/XLE.csv"], benchmark: "SPY", read: { "data/XLE.csv": { column: "Close" } } };
+  const study = { version: 1, data, scenarios: { window: 30 }, strategies: [{ model: "equal_weight" }] };
+  const page = await openApp(t, browser, site.url);
+  await upload(page, { "study.json": JSON.stringify(study), "SPY.csv": ticker(80, 1), "XLE.csv": ticker(80, 2) });
+  await sees(page, "Assets: 1 of 2 series");
+  await settled(page);
+  const before = await shownResult(page);
+  await upload(page, { "XLE.csv": ticker(81, 2), "SPY (1).csv": ticker(81, 1) });
+  await sees(page, "settings and holdings are kept");
+  await settled(page);
+  assert.deepEqual((await shownResult(page)).strategies[0].wealth.slice(0, -1), before.strategies[0].wealth);
+});
+
 test("a download that lacks a series, or one file of two, keeps the study", async (t) => {
   const growing = ["date,Bills", ...pricesCsv(undefined, 90).split("\n").slice(1).map((line, week) => `${line.slice(0, 10)},${100 * 1.001 ** week}`)].join("\n");
   const data = { files: ["prices.csv", "bills.csv"], benchmark: "Index", frequency: "monthly" };

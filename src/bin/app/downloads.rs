@@ -2,6 +2,7 @@
 
 use crate::host::HeldFile;
 use tracktree::explore::DataView;
+use tracktree::market::stem_and_extension;
 
 /// Without the " (1)" that a browser adds to a second download.
 fn unnumbered(stem: &str) -> &str {
@@ -22,11 +23,11 @@ fn undated(stem: &str) -> &str {
 }
 
 fn lasting_parts(name: &str) -> (&str, &str) {
-    let (stem, ending) = name.rsplit_once('.').unwrap_or((name, ""));
+    let (stem, ending) = stem_and_extension(name);
     (undated(unnumbered(stem)), ending)
 }
 
-/// The old file that has this one's name, or the only one whose name differs by no more than a number or a date.
+/// The old file that has this one's name, or the only one whose name differs by no more than a folder, a number or a date.
 pub fn predecessor<'a>(new: &HeldFile, old: &'a [HeldFile]) -> Option<&'a HeldFile> {
     let mut alike = old.iter().filter(|file| lasting_parts(&file.name) == lasting_parts(&new.name));
     old.iter().find(|file| file.name == new.name).or(alike.next().filter(|_| alike.next().is_none()))

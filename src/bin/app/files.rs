@@ -5,7 +5,7 @@ use crate::new_data;
 use crate::state::{Project, State};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use tracktree::market::check_bytes;
+use tracktree::market::{check_bytes, without_folders};
 use tracktree::study::{EXAMPLE_DATA, Example, path};
 
 pub fn open_example(state: State, example: &'static Example) {
@@ -78,14 +78,13 @@ pub fn remove(state: State, name: &str) {
 impl Project {
     /// Takes from `offered` the files that the study names and lacks, in whatever folder. Returns whether there were any.
     pub fn supply(&mut self, offered: &[HeldFile]) -> bool {
-        let last_part = |name: &str| name.rsplit(['/', '\\']).next().unwrap_or_default().to_string();
         let named = self.study["data"]["files"].as_array().into_iter().flatten().filter_map(|name| name.as_str());
         let lacking = named.filter(|name| self.files.iter().all(|file| file.name != *name));
         let found: Vec<HeldFile> = lacking
             .filter_map(|name| {
                 Some(HeldFile {
                     name: name.into(),
-                    ..offered.iter().find(|file| last_part(&file.name) == last_part(name))?.clone()
+                    ..offered.iter().find(|file| without_folders(&file.name) == without_folders(name))?.clone()
                 })
             })
             .collect();

@@ -9,6 +9,7 @@ use crate::state::{Project, State};
 use leptos::prelude::*;
 use tracktree::Error;
 use tracktree::explore::DataView;
+use tracktree::market::stem_and_extension;
 use tracktree::report::listing;
 use tracktree::study::{detach, path};
 
@@ -26,7 +27,7 @@ fn moved_to(state: State, files: &[HeldFile]) -> Project {
     for (new, before) in files.iter().filter_map(|new| Some((&new.name, &predecessor(new, &old.files)?.name))) {
         let mut settings = old.study["data"]["read"][before].clone();
         // A series that is named after its file keeps that name.
-        let own_name = before.rsplit_once('.').map_or(before.as_str(), |parts| parts.0);
+        let own_name = stem_and_extension(before).0;
         let data = state.data.read_untracked();
         let mut assumed = data.readings.iter().filter(|read| read.file == *before).flat_map(|read| &read.assumptions);
         if new != before && assumed.any(|assumed| assumed.setting == "name" && assumed.taken == own_name) {

@@ -1,7 +1,7 @@
 //! Joins the series of several files.
 
 use super::grid::MAX_SERIES;
-use super::settings::{Context, ReadSettings, Reading};
+use super::settings::Reading;
 use crate::error::{Error, Result};
 use crate::market::series::{Dataset, Note, Series};
 use crate::sort::SortWith;
@@ -56,7 +56,7 @@ pub fn merge(mut files: Vec<File>) -> Result<Dataset> {
 
 impl File {
     fn name_after_itself(&mut self) {
-        let name = Context::new(&self.reading.file, &ReadSettings::default()).stem().to_string();
+        let name = super::stem_and_extension(&self.reading.file).0.to_string();
         let taken = self
             .reading
             .assumptions

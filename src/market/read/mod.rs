@@ -4,6 +4,7 @@ mod cells;
 mod columns;
 mod dates;
 mod digits;
+mod file_name;
 mod grid;
 mod kinds;
 mod layout;
@@ -16,6 +17,7 @@ mod tidy;
 mod vocabulary;
 mod workbook;
 
+pub use file_name::{stem_and_extension, without_folders};
 pub use grid::{MAX_BYTES, check_bytes};
 pub use numbers::{Decimal, read_number};
 pub use settings::{Assumption, ReadSettings, Reading};

@@ -152,10 +152,8 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// The file's name without its folders and its extension.
     pub fn stem(&self) -> &str {
-        let name = self.reading.file.rsplit(['/', '\\']).next().unwrap_or_default();
-        name.rsplit_once('.').map_or(name, |parts| if parts.0.is_empty() { name } else { parts.0 })
+        super::stem_and_extension(&self.reading.file).0
     }
 
     pub fn assume_text(&mut self, setting: &str, label: &str, taken: &str, choices: Vec<(String, String)>) {

@@ -61,7 +61,7 @@ fn notes(slot: Slot) -> impl IntoView {
         slot.with(|block| if let Block::Notes(notes) = block { Some(notes.clone()) } else { None }).unwrap_or_default()
     });
     let items = move || {
-        let shown = tracktree::report::shortened(notes.get(), NOTES_SHOWN, "the workbook and the report");
+        let shown = tracktree::report::first_notes(notes.get(), NOTES_SHOWN, "the workbook and the report");
         shown.into_iter().map(|note| view! { <li>{note}</li> }).collect_view()
     };
     view! {
