@@ -47,6 +47,11 @@ export function holdText(name, text, isBase64) {
   return keep(name, isBase64 ? fromBase64(text) : new Blob([text]));
 }
 
+/** @param {DataTransfer} dropped */
+export function droppedFolder(dropped) {
+  return [...dropped.items].map((item) => item.webkitGetAsEntry()).find((entry) => entry?.isDirectory)?.name;
+}
+
 /** @param {string[]} ids */
 export function contents(ids) {
   return Promise.all(ids.map((id) => blobs.get(id) ?? new Blob()));

@@ -6,7 +6,7 @@ import * as pool from "./pool.js";
 import * as storage from "./storage.js";
 
 export { downloadBase64, downloadPng, downloadText } from "./save.js";
-export { hold, holdBundled, holdText } from "./held.js";
+export { droppedFolder, hold, holdBundled, holdText } from "./held.js";
 export { ready, reveal, roundJoins, toggleTheme, watchDisplay } from "./display.js";
 
 /** @typedef {import("./held.js").HeldFile} HeldFile */
@@ -14,7 +14,11 @@ export { ready, reveal, roundJoins, toggleTheme, watchDisplay } from "./display.
 /** @type {Map<string, AbortController>} */
 const channels = new Map();
 
+/** Their jobs are short, and must not wait for a backtest or a sweep to end. */
+const URGENT_CHANNELS = ["holdings", "trades", "project", "export", "new data"];
+
 export const workerCount = () => pool.size;
+export const usesDecimalComma = () => (1.5).toLocaleString().includes(",");
 
 /**
  * @param {string} channel
@@ -25,7 +29,7 @@ export async function submit(channel, request, onUpdate) {
   const controller = channels.get(channel) ?? new AbortController();
   channels.set(channel, controller);
   const files = await contents(request.files.map(([, id]) => id));
-  return pool.submit(request, files, { signal: controller.signal, onUpdate });
+  return pool.submit(request, files, { signal: controller.signal, onUpdate, isUrgent: URGENT_CHANNELS.includes(channel) });
 }
 
 /** @param {string} channel */
@@ -82,6 +86,10 @@ export function remember(study, solver, files, overwrites) {
     return storage.save({ study, solver, files: files.map(({ name, bundled }, index) => ({ name, bundled, blob: blobs[index] })) }, overwrites);
   };
   return (storing = storing.catch(() => {}).then(store));
+}
+
+export function isBehind() {
+  return (storing = storing.catch(() => {}).then(storage.hasChanged));
 }
 
 export function forget() {

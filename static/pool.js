@@ -12,6 +12,7 @@ import * as trees from "./trees.js";
  * @property {(update: Update) => void} resolve
  * @property {(error: unknown) => void} reject
  * @property {Variant} needs
+ * @property {boolean} isUrgent
  * @property {boolean} isCancelled
  */
 /** @typedef {{worker?: Worker, variant?: Variant, job?: Job, deadline?: ReturnType<typeof setTimeout>}} Slot */
@@ -21,8 +22,11 @@ const MAX_WORKERS = 8;
 const CANCEL_PATIENCE_MS = 250;
 
 export const size = Math.min(globalThis.navigator?.hardwareConcurrency || 2, MAX_WORKERS);
-/** @type {Slot[]} */
-const slots = Array.from({ length: size }, () => ({}));
+/**
+ * The last is for an urgent job that finds all others busy.
+ * @type {Slot[]}
+ */
+const slots = Array.from({ length: size + 1 }, () => ({}));
 /** @type {Job[]} */
 let queue = [];
 /** @type {Map<Variant, Promise<{script: string, module: WebAssembly.Module}>>} */
@@ -121,10 +125,11 @@ async function begin(slot, job) {
 
 function dispatch() {
   while (queue.length > 0) {
-    const idle = slots.filter((slot) => !slot.job);
-    const slot = idle.find((slot) => slot.variant === queue[0].needs) ?? idle.find((slot) => slot.worker) ?? idle[0];
-    const job = slot && queue.shift();
-    if (!job) return;
+    const job = queue.find((job) => job.isUrgent) ?? queue[0];
+    const idle = slots.filter((slot, index) => !slot.job && (job.isUrgent || index < size));
+    const slot = idle.find((slot) => slot.variant === job.needs) ?? idle.find((slot) => slot.worker) ?? idle[0];
+    if (!slot) return;
+    queue.splice(queue.indexOf(job), 1);
     begin(slot, job).catch((error) => {
       job.reject(error);
       if (slot.job === job) free(slot);
@@ -156,16 +161,16 @@ function cancel(job, reason) {
  * Resolves to the last update. A job that turns out to need the full worker starts again there.
  * @param {import("./types.js").Request} request
  * @param {Blob[]} blobs the bytes of `request.files`
- * @param {{signal?: AbortSignal, onUpdate?: (update: Update) => void, needs?: Variant}} options
+ * @param {{signal?: AbortSignal, onUpdate?: (update: Update) => void, needs?: Variant, isUrgent?: boolean}} options
  * @returns {Promise<Update>}
  */
-export function submit(request, blobs, { signal, onUpdate = () => {}, needs = "worker" } = {}) {
+export function submit(request, blobs, { signal, onUpdate = () => {}, needs = "worker", isUrgent = false } = {}) {
   let onAbort = () => {};
   /** @type {Promise<Update>} */
   const done = new Promise((resolve, reject) => {
     signal?.throwIfAborted();
     /** @type {Job} */
-    const job = { message: { id: ++lastId, request, blobs }, onUpdate, resolve, reject, needs, isCancelled: false };
+    const job = { message: { id: ++lastId, request, blobs }, onUpdate, resolve, reject, needs, isUrgent, isCancelled: false };
     onAbort = () => cancel(job, signal?.reason);
     signal?.addEventListener("abort", onAbort);
     queue.push(job);

@@ -14,6 +14,11 @@ function fingerprint(record) {
   return isWhole(record) ? JSON.stringify([record.study, record.solver, /** @type {Stored} */ (record).files.map((file) => [file.name, file.blob.size])]) : "unreadable";
 }
 
+/** @param {unknown} record */
+function isNew(record) {
+  return record !== undefined && fingerprint(record) !== lastSeen;
+}
+
 /**
  * Reads the record and acts on it in one transaction, so that no other tab comes between. Resolves to what was read.
  * @param {IDBTransactionMode} mode
@@ -86,11 +91,16 @@ export async function load() {
  */
 export async function save(project, overwrites) {
   const record = { version: VERSION, ...project };
-  const mayReplace = (/** @type {unknown} */ found) => overwrites || found === undefined || fingerprint(found) === lastSeen;
+  const mayReplace = (/** @type {unknown} */ found) => overwrites || !isNew(found);
   const found = await inStore("readwrite", (found, store) => mayReplace(found) && store.put(record, KEY)).catch((error) => Promise.reject(refusal(error)));
   if (!mayReplace(found)) return false;
   lastSeen = fingerprint(record);
   return true;
+}
+
+/** Storage that is blocked is reported when it is written. */
+export function hasChanged() {
+  return inStore("readonly").then(isNew, () => false);
 }
 
 export async function forget() {

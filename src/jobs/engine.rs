@@ -108,9 +108,9 @@ impl Engine {
             Task::Trades { now } => Reply::Blocks(
                 Orders::decide(&Study::parse(document)?, self.dataset(request, contents)?, solver, *now)?.view(),
             ),
-            Task::Holdings { in_shares } => {
-                Reply::Text(read_holdings(only_file()?.as_ref().unwrap_or(document), *in_shares)?.to_string())
-            }
+            Task::Holdings { in_shares, usual_mark } => Reply::Text(
+                read_holdings(only_file()?.as_ref().unwrap_or(document), *in_shares, *usual_mark)?.to_string(),
+            ),
             Task::Workbook(content) => {
                 let (tables, blocks): (Vec<_>, Vec<_>) = json::parse(content)?;
                 Reply::Bytes(BASE64_STANDARD.encode(to_workbook(&tables, &blocks, document)?))

@@ -40,6 +40,7 @@ pub enum Task {
     /// Reads holdings from the document, or from the one file if there is one.
     Holdings {
         in_shares: bool,
+        usual_mark: crate::market::Decimal,
     },
     /// Tables and blocks, as JSON: the lean worker then needs no code to read them before it passes the job on.
     Workbook(String),

@@ -8,7 +8,9 @@ pub enum Input {
     Text,
     /// A number, a word such as "all" or "90%", or a list of those with "; " or ", " between them.
     Number,
-    /// The same, but always a list.
+    /// The same, for amounts that hardly have three decimals, so that 20.000 is in doubt.
+    Money,
+    /// As `Number`, but always a list.
     List,
     /// Names with commas between them.
     Names,
@@ -39,7 +41,7 @@ const fn field(
     Field { key, label, input, absent, help }
 }
 
-use Input::{Choice, List, Names, Number, Percent, Text};
+use Input::{Choice, List, Money, Names, Number, Percent, Text};
 
 const GROWTH: &str = "The yearly rate at which the floor rises.";
 const DUE: &str =
@@ -55,8 +57,8 @@ const FIELDS: &[Field] = &[
         "The time between decisions. Daily data is made weekly unless you choose days."),
     field("data.max_gap", "Longest gap to bridge", Number, "automatic",
         "A missing price is carried forward for at most this many periods: by default 10 days, 4 weeks or 2 months."),
-    field("portfolio.cash", "Starting cash", Number, "1000", "The money to invest at the first date, in any currency."),
-    field("portfolio.holdings", "Holding", Number, "none", "Money in this asset at the first date."),
+    field("portfolio.cash", "Starting cash", Money, "1000", "The money to invest at the first date, in any currency."),
+    field("portfolio.holdings", "Holding", Money, "none", "Money in this asset at the first date."),
     field("cash_rate", "Interest on cash", Percent, "0", "A yearly rate, or the name of a series of each period's interest."),
     field("costs.buy", "Cost of buying", Percent, "0", "Paid on top of each purchase: commission and half the spread."),
     field("costs.sell", "Cost of selling", Percent, "0", "Taken from each sale."),
@@ -89,12 +91,12 @@ const FIELDS: &[Field] = &[
         ("dminmax", "Largest shortfall (DMinMax)"), ("quadratic", "Mean square")]), "", "How the gap between the portfolio's and the benchmark's returns is scored."),
     field("strategies.min_return", "Least expected return", Percent, "none", "The portfolio's mean return over the first stage of its scenarios, stress rows included, must reach this."),
     field("strategies.returns", "Returns", Choice(&[("simple", "Simple"), ("log", "Logarithmic")]), "", "The kind of returns that are fitted."),
-    field("strategies.floor", "Floor", Number, "900 or 90%", "The wealth to stay above: money, or a percentage of the starting wealth."),
+    field("strategies.floor", "Floor", Money, "900 or 90%", "The wealth to stay above: money, or a percentage of the starting wealth."),
     field("strategies.multiplier", "Multiplier (m)", Number, "4", "The strategy invests this many times its wealth above the floor."),
     field("strategies.anchor", "Chases the benchmark", Choice(&[("", "Default"), ("inception", "Since the start"), ("step", "From each date")]), "",
         "Since the start, the default, tries to win back any gap. From each date forgets it."),
     field("strategies.rebalance", "Dates between trades", Number, "default", "1 trades at every date, 4 at every fourth, and once only at the first."),
-    field("floors.level", "Floor", Number, "900 or 90%", "Money, or a percentage of the starting wealth. One value, or one a stage."),
+    field("floors.level", "Floor", Money, "900 or 90%", "Money, or a percentage of the starting wealth. One value, or one a stage."),
     field("floors.below", "Penalty below it (d⁻)", Number, "1", "The price of each unit of money below the floor."),
     field("floors.above", "Penalty above it (d⁺)", Number, "0", "The price of each unit of money above the floor; usually none."),
     field("floors.growth", "Floor grows by", Percent, "0", GROWTH),
@@ -122,7 +124,7 @@ const FIELDS: &[Field] = &[
     field("limits.min_cash", "Least cash", Percent, "0", "The share of wealth that stays in cash after trading."),
     field("limits.max_cash", "Most cash", Percent, "any", "The largest share of wealth in cash after trading."),
     field("limits.max_turnover", "Most traded on a date", Percent, "any", "Purchases plus sales as a share of wealth. Investing an all-cash start is exempt."),
-    field("limits.min_trade", "Smallest trade", Number, "any", "In money. Selling a whole holding is exempt."),
+    field("limits.min_trade", "Smallest trade", Money, "any", "In money. Selling a whole holding is exempt."),
     field("limits.min_holding", "Smallest holding", Percent, "any", "An asset that is held at all has at least this weight."),
     field("min", "Least weight", Percent, "0", "The smallest share of wealth after trading."),
     field("max", "Most weight", Percent, "any", "The largest share of wealth after trading."),
@@ -135,15 +137,23 @@ const FIELDS: &[Field] = &[
     field("explore.seeds", "Seeds", Number, "5", "How many random trees of each size."),
     field("explore.steps", "Periods in a window", Number, "a year's", "How long each repeat of the study runs."),
     field("explore.every", "Periods between starts", Number, "a quarter's", "How far apart the starts are."),
-    field("today.cash", "Cash now", Number, "0", "The cash in the portfolio today."),
-    field("today.deposit", "Deposit or withdrawal", Number, "0", "Money paid in today; a negative amount is taken out."),
+    field("today.cash", "Cash now", Money, "0", "The cash in the portfolio today."),
+    field("today.deposit", "Deposit or withdrawal", Money, "0", "Money paid in today; a negative amount is taken out."),
     field("today.lot", "Shares in a lot", Number, "1", "Orders are multiples of this. 0 allows any fraction."),
-    field("today.floor_base", "Starting wealth", Number, "today's", "What the portfolio began with. A floor such as 90% is a share of this."),
-    field("today.peak", "Highest wealth", Number, "start's or today's", "The most that the portfolio has been worth, for a floor that follows the peak."),
+    field("today.floor_base", "Starting wealth", Money, "today's", "What the portfolio began with. A floor such as 90% is a share of this."),
+    field("today.peak", "Highest wealth", Money, "start's or today's", "The most that the portfolio has been worth, for a floor that follows the peak."),
     field("today.start", "Start date", Number, "today", "When the portfolio began, such as 2024-01-05, for a floor that grows or falls due."),
     field("today.prices", "Price", Number, "the data's", "Today's price, for valuing holdings and orders. The scenarios see only the data."),
     field("today.lots", "Lot", Number, "as others", "The shares in one lot of this asset."),
 ];
+
+/// Whether a point may as well part thousands, as in 20.000.
+pub fn may_have_thousands(number: &str) -> bool {
+    let has_digits =
+        |part: &str, least: usize| (least..=3).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_digit());
+    let parts = number.trim_start_matches(['-', '−', '+']).split_once('.');
+    parts.is_some_and(|(before, after)| has_digits(before, 1) && !before.starts_with('0') && has_digits(after, 3))
+}
 
 impl Field {
     /// The field of a full key, such as `strategies[2].scenarios.seed`.
@@ -180,7 +190,7 @@ impl Field {
             Names => return typed.split(',').map(str::trim).filter(|name| !name.is_empty()).collect(),
             List => typed.split([',', ';', ' ', '×']).filter(|item| !item.is_empty()).collect(),
             // "1,000" is neither a list nor surely a thousand.
-            Number | Percent => typed.split(", ").flat_map(|item| item.split(';')).collect(),
+            Number | Money | Percent => typed.split(", ").flat_map(|item| item.split(';')).collect(),
         };
         match items[..] {
             [only] if self.input != List => self.read_one(only),
@@ -190,6 +200,9 @@ impl Field {
 
     fn read_one(&self, typed: &str) -> Value {
         let digits = typed.replace('−', "-");
+        if self.input == Money && may_have_thousands(&digits) {
+            return typed.into();
+        }
         let digits = if self.input == Percent { format!("{}e-2", digits.trim_end_matches(['%', ' '])) } else { digits };
         let number = || digits.parse::<f64>().ok().filter(|number| number.is_finite()).map(Value::from);
         digits.parse::<u64>().ok().map(Value::from).or_else(number).unwrap_or_else(|| typed.into())

@@ -1,7 +1,7 @@
 //! Holdings as people type or export them: a name and an amount on each line.
 
 use crate::error::{Error, Result};
-use crate::market::{Decimal, read_cells, read_number};
+use crate::market::{Decimal, Evidence, evidence, read_cells, read_number};
 use serde_json::{Map, Value};
 
 const NAMES: &[&str] = &["ticker", "symbol"];
@@ -11,8 +11,8 @@ const MONEY: &[&str] = &["value", "money", "amount"];
 pub const IN_MONEY: &str = " in money";
 
 /// The `shares`, `money` and `cash` of a study's `today`. A heading, or else `in_shares`, says which the amounts are,
-/// but one with a currency sign is money.
-pub fn read_holdings(text: &str, in_shares: bool) -> Result<Value> {
+/// but one with a currency sign is money. `usual_mark` is the decimal mark of the user's language.
+pub fn read_holdings(text: &str, in_shares: bool, usual_mark: Decimal) -> Result<Value> {
     const PLACE: &str = "holdings";
     let mut rows = read_cells(PLACE, text)?;
     // A first line with a slip in its amount must be refused, not taken for headings and dropped.
@@ -29,6 +29,13 @@ pub fn read_holdings(text: &str, in_shares: bool) -> Result<Value> {
         _ => (1, in_shares),
     };
     let name_column = headed(NAMES).unwrap_or(0);
+    let shows = |mark: Decimal| {
+        let mut amounts = rows.iter().filter_map(|row| row.1.get(column));
+        amounts.any(|cell| matches!(evidence(cell.trim_end_matches(IN_MONEY)), Evidence::Shows(shown) if shown == mark))
+    };
+    // An export keeps to one mark. In a typed list, other lines may be the page's own.
+    let shows_point = shows(Decimal::Point);
+    let expects_comma = shows(Decimal::Comma) || usual_mark == Decimal::Comma && !(has_headings && shows_point);
     let [mut today, mut shares, mut money] = [(); 3].map(|()| Map::new());
     for (line, cells) in &rows {
         let refuse = |cause: String, remedy: &str| Err(Error::input(format!("{PLACE}, line {line}"), cause, remedy));
@@ -41,11 +48,22 @@ pub fn read_holdings(text: &str, in_shares: bool) -> Result<Value> {
             );
         };
         let (cell, is_shares) = cell.strip_suffix(IN_MONEY).map_or((&cell[..], in_shares), |amount| (amount, false));
+        let has_currency = cell.parse::<f64>().is_err()
+            && cell.contains(|letter: char| {
+                !letter.is_ascii_digit() && !letter.is_whitespace() && !".,'’+".contains(letter)
+            });
+        let (entries, name, is_money) = match name.as_str() {
+            cash if cash.eq_ignore_ascii_case("cash") => (&mut today, "cash", true),
+            name if is_shares && !has_currency => (&mut shares, name, false),
+            name => (&mut money, name, true),
+        };
+        // Shares of a fund often have three decimals, and money hardly ever.
+        let is_doubtful = cell.contains(',') || expects_comma || is_money && !shows_point;
         let amount = match (read_number(cell, Decimal::Point), read_number(cell, Decimal::Comma)) {
-            (Some(point), Some(comma)) if point != comma && cell.contains(',') => {
+            (Some(point), Some(comma)) if point != comma && is_doubtful => {
                 return refuse(
                     format!("\"{cell}\" may have decimals or thousands"),
-                    "Write it without thousands marks, and with a decimal point",
+                    "Leave out a thousands mark, or add a 0 after the decimals",
                 );
             }
             (Some((amount, false)), _) | (None, Some((amount, false))) if amount >= 0.0 => amount,
@@ -55,15 +73,6 @@ pub fn read_holdings(text: &str, in_shares: bool) -> Result<Value> {
                     "Correct it; a line of headings needs Shares or Value",
                 );
             }
-        };
-        let has_currency = cell.parse::<f64>().is_err()
-            && cell.contains(|letter: char| {
-                !letter.is_ascii_digit() && !letter.is_whitespace() && !".,'’+".contains(letter)
-            });
-        let (entries, name) = match name.as_str() {
-            cash if cash.eq_ignore_ascii_case("cash") => (&mut today, "cash"),
-            name if is_shares && !has_currency => (&mut shares, name),
-            name => (&mut money, name),
         };
         // A broker lists each purchase on a line of its own.
         entries.insert(name.into(), (amount + entries.get(name).and_then(Value::as_f64).unwrap_or(0.0)).into());

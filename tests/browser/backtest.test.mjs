@@ -136,6 +136,7 @@ test("a strategy gets limits of its own, and a stress row an asset's own return"
   assert.equal(await firstCash(), bound);
 
   await set(page, "scenarios.stress[0].returns", "Energy");
+  await page.getByRole("button", { name: "Add", exact: true }).click();
   await set(page, 'scenarios.stress[0].returns["Energy"]', "-150");
   await sees(page, "-150% is out of range");
   await set(page, 'scenarios.stress[0].returns["Energy"]', "-45");

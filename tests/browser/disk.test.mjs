@@ -51,6 +51,19 @@ test("a file past the limit is refused unread, and changes nothing", async (t) =
   }
 });
 
+test("a dropped folder is refused, and a dropped file is taken", async (t) => {
+  const [page, folder] = [await withOwnProject(t, browser, site.url), folderWith(t, { "more.csv": pricesCsv(["Delta"]) })];
+  const session = await page.context().newCDPSession(page);
+  const drop = async (path) => {
+    for (const type of ["dragEnter", "dragOver", "drop"]) await session.send("Input.dispatchDragEvent", { type, x: 600, y: 400, data: { items: [], files: [path], dragOperationsMask: 1 } });
+  };
+  await drop(folder);
+  await sees(page, "is a folder, so nothing was taken");
+  await drop(join(folder, "more.csv"));
+  await sees(page, "of 5 series");
+  assert.equal(await page.locator(".files li").count(), 2);
+});
+
 test("a script that is given a file which has gone is told which, and can run again", async (t) => {
   const [page, path] = [await openApp(t, browser, site.url), join(folderWith(t, exampleFiles()), "us-industries.csv")];
   await page.evaluate(() => document.body.append(Object.assign(document.createElement("input"), { type: "file", id: "own" })));

@@ -52,6 +52,32 @@ test("a tab that has fallen behind replaces another tab's changes only on reques
   assert.equal(await storedAfter(newer, "Behind"), "Chosen");
 });
 
+test("a tab learns of another's changes when the user returns to it", async (t) => {
+  const old = await withOwnProject(t, browser, site.url);
+  const returnTo = (page) => page.evaluate(() => (dispatchEvent(new Event("focus")), globalThis.tracktreeHost.isBehind()));
+  assert.equal(await returnTo(old), false);
+  await stored(old, JSON.parse(readFileSync("tests/samples/storage-1.json", "utf8")));
+  await returnTo(old);
+  await sees(old, "changes from another tab");
+});
+
+test("a look at an example leaves one's own project stored", async (t) => {
+  const page = await withOwnProject(t, browser, site.url);
+  const lookAtExample = async () => {
+    await choose(page, "Examples", "crash of 2008");
+    await sees(page, "Your own project is still stored");
+    await settled(page);
+  };
+  await lookAtExample();
+  await page.getByRole("button", { name: "Undo" }).click();
+  await set(page, "title", "Back again");
+  await lookAtExample();
+  await set(page, "backtest.steps", "5");
+  await settled(page);
+  await page.reload();
+  await page.getByRole("heading", { name: "Back again" }).waitFor();
+});
+
 test("a saved project opens elsewhere, and on the command line", async (t) => {
   const page = await withOwnProject(t, browser, site.url);
   const project = await downloaded(page, () => choose(page, "Project", "Save the project"));

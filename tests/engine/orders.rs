@@ -6,8 +6,9 @@ use crate::limits::{assert_kept, keeps, random_mandate};
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
+use tracktree::market::Decimal;
 use tracktree::scenario::Random;
-use tracktree::study::Study;
+use tracktree::study::{Field, Study};
 use tracktree::today::{Orders, read_holdings};
 use tracktree::{Error, Solver};
 
@@ -158,7 +159,7 @@ fn holdings_are_read_as_people_write_them() {
         ("XLE 120\nXLF 7", json!({"shares": {"XLE": 120.0, "XLF": 7.0}})),
         ("Name;Symbol;Market value\nEnergy;XLE;1.200,50 €", json!({"money": {"XLE": 1200.5}})),
     ] {
-        assert_eq!(read_holdings(text, true).unwrap(), wanted);
+        assert_eq!(read_holdings(text, true, Decimal::Point).unwrap(), wanted);
     }
     for (text, words) in [
         ("XLE\t1,200", "line 1: \"1,200\" may have decimals or thousands"),
@@ -167,8 +168,35 @@ fn holdings_are_read_as_people_write_them() {
         ("XLE,100 shares\nXLF,5", "line 1: \"100 shares\" is not an amount"),
         ("XLE,lOO\nXLF,5", "line 1: \"lOO\" is not an amount"),
     ] {
-        assert!(read_holdings(text, true).unwrap_err().to_string().contains(words), "{text}");
+        assert!(read_holdings(text, true, Decimal::Point).unwrap_err().to_string().contains(words), "{text}");
     }
+}
+
+#[test]
+fn a_point_that_may_part_thousands_is_not_guessed_at() {
+    for (text, usual_mark, shares) in [
+        ("XLF, 1.500", Decimal::Point, Some(1.5)),
+        ("XLF, 1.500", Decimal::Comma, None),
+        ("XLF, 1.5000", Decimal::Comma, Some(1.5)),
+        ("XLF, 0.500", Decimal::Comma, Some(0.5)),
+        ("XLF;1.500\nXLE;300,5", Decimal::Point, None),
+        ("XLF, 1.500\nXLE, 300.5", Decimal::Comma, None),
+        ("Symbol,Shares\nXLF,1.500\nXLE,300.5", Decimal::Comma, Some(1.5)),
+        ("XLF, 2\nXLE, 35.070 €", Decimal::Point, None),
+        ("XLF, 2\ncash, 20.000", Decimal::Point, None),
+        ("XLF, 2.5\ncash, 20.125", Decimal::Point, Some(2.5)),
+    ] {
+        match read_holdings(text, true, usual_mark) {
+            Ok(today) => assert_eq!(today["shares"]["XLF"].as_f64(), shares, "{text}"),
+            Err(error) => assert!(shares.is_none() && error.to_string().contains("or thousands"), "{text}: {error}"),
+        }
+    }
+    let read = |key: &str, typed: &str| Field::of(key).unwrap().read(typed);
+    for key in ["today.cash", "today.deposit", "today.floor_base", "strategies[0].floor", "portfolio.cash"] {
+        let found = ["20.000", "-5.000", "20.0000", "0.125", "2000.125", "20.50"].map(|typed| read(key, typed));
+        assert_eq!(json!(found), json!(["20.000", "-5.000", 20.0, 0.125, 2000.125, 20.5]), "{key}");
+    }
+    assert_eq!(read("strategies[0].multiplier", "4.125"), json!(4.125));
 }
 
 #[test]

@@ -12,6 +12,7 @@ pub fn open_example(state: State, example: &'static Example) {
     spawn_local(async move {
         match host::hold_bundled(EXAMPLE_DATA).await {
             Ok(file) => {
+                crate::keeping::set_own_project_aside(state);
                 state.start_over(|project| {
                     (project.study, project.files) =
                         (serde_json::from_str(example.text).unwrap_or_default(), vec![file])

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_wasm_bindgen::{Serializer, from_value};
 use tracktree::Error;
 use tracktree::jobs::{Reply, Request, Update};
+use tracktree::market::Day;
 use wasm_bindgen::prelude::*;
 
 /// A file that the host holds. Its bytes never enter the page's own memory.
@@ -38,6 +39,14 @@ extern "C" {
     async fn remember_js(study: &str, solver: &str, files: JsValue, overwrites: bool) -> Result<JsValue, JsValue>;
     #[wasm_bindgen(catch)]
     pub async fn forget() -> Result<(), JsValue>;
+    /// Whether another tab has stored a project since this one read or stored its own.
+    #[wasm_bindgen(js_name = isBehind)]
+    pub async fn is_behind() -> JsValue;
+    /// The name of a folder among what is dropped.
+    #[wasm_bindgen(js_name = droppedFolder)]
+    pub fn dropped_folder(dropped: &web_sys::DataTransfer) -> Option<String>;
+    #[wasm_bindgen(js_name = usesDecimalComma)]
+    pub fn uses_decimal_comma() -> bool;
     /// Copies a link to the study if it may, and returns the link.
     #[wasm_bindgen(js_name = shareLink)]
     pub fn share_link(study: &str) -> String;
@@ -66,6 +75,10 @@ extern "C" {
 pub enum Stopped {
     Cancelled,
     Failed(Error),
+}
+
+pub fn day() -> Day {
+    Day::from_unix((js_sys::Date::now() / 1000.0) as u64)
 }
 
 fn member(value: &JsValue, name: &str) -> JsValue {

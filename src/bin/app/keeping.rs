@@ -27,11 +27,35 @@ pub fn restore_and_remember(state: State) {
     });
     Effect::new(move |was_edited: Option<bool>| {
         let (project, is_edited) = (state.project.get(), was_edited == Some(true) || !state.history.read().is_empty());
+        if state.set_aside.read_untracked().as_ref() == Some(&project) {
+            stop_guarding(state);
+        }
         if is_edited && !state.is_guarded.get_untracked() {
             remember(state, project, false);
         }
         is_edited
     });
+}
+
+/// A look at an example must not cost the stored prices and holdings.
+pub fn set_own_project_aside(state: State) {
+    let project = state.project.get_untracked();
+    let is_stored = !state.is_guarded.get_untracked() && state.storage_failure.read_untracked().is_none();
+    if is_stored && project.files.iter().any(|file| !file.bundled) {
+        state.set_aside.set(Some(project));
+        state.is_guarded.set(true);
+    }
+}
+
+fn stop_guarding(state: State) {
+    state.set_aside.set(None);
+    state.is_guarded.set(false);
+}
+
+pub async fn look_for_other_tabs_changes(state: State) {
+    if host::is_behind().await.is_truthy() {
+        state.is_guarded.set(true);
+    }
 }
 
 fn remember(state: State, project: Project, overwrites: bool) {
@@ -86,7 +110,7 @@ fn forget(state: State) {
     spawn_local(async move {
         match host::forget().await {
             Ok(()) => {
-                state.is_guarded.set(false);
+                stop_guarding(state);
                 state.tell("This browser has forgotten the project and its data. It stays on the page until you leave, and your next change stores it again.");
             }
             Err(thrown) => state.tell(host::to_error(&thrown)),
@@ -120,10 +144,17 @@ pub fn project_menu(state: State) -> impl IntoView {
 /// Why edits are not being stored, if they are not.
 pub fn storage_messages(state: State) -> impl IntoView {
     let replace = move || {
-        state.is_guarded.set(false);
+        stop_guarding(state);
         remember(state, state.project.get_untracked(), true);
     };
-    let text = "This browser stores another project, or changes from another tab. That stays as it is, and what you do here is not being stored.";
+    let text = move || match *state.set_aside.read() {
+        Some(_) => {
+            "Your own project is still stored: Undo or a reload returns to it. What you do here is not being stored."
+        }
+        None => {
+            "This browser stores another project, or changes from another tab. That stays as it is, and what you do here is not being stored."
+        }
+    };
     let guard = move || {
         state
             .is_guarded

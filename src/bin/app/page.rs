@@ -17,6 +17,7 @@ pub fn page() -> impl IntoView {
     runner::run_on_change(state);
     keeping::restore_and_remember(state);
     let is_dragging = accept_drops(state);
+    watch_comings_and_goings(state);
     host::ready();
     view! {
         {masthead(state)}
@@ -30,6 +31,21 @@ pub fn page() -> impl IntoView {
         </footer>
         <div class="drop" hidden=move || !is_dragging.get()>"Drop your files"</div>
     }
+}
+
+fn watch_comings_and_goings(state: State) {
+    // A tab may have stood open for weeks.
+    for name in ["focus", "visibilitychange"] {
+        window_event_listener_untyped(name, move |_| {
+            state.day.set(host::day());
+            leptos::task::spawn_local(keeping::look_for_other_tabs_changes(state));
+        });
+    }
+    window_event_listener_untyped("beforeunload", move |event| {
+        if state.holdings_draft.read_untracked().is_some() {
+            event.prevent_default();
+        }
+    });
 }
 
 fn accept_drops(state: State) -> RwSignal<bool> {
@@ -49,7 +65,10 @@ fn accept_drops(state: State) -> RwSignal<bool> {
         if has_files(&event) {
             event.prevent_default();
             is_dragging.set(false);
-            if let Some(dropped) = files::held(state, event.data_transfer().and_then(|data| data.files())) {
+            let Some(data) = event.data_transfer() else { return };
+            if let Some(folder) = host::dropped_folder(&data) {
+                state.tell(format!("{folder} is a folder, so nothing was taken. Open it, and drop the files in it."));
+            } else if let Some(dropped) = files::held(state, data.files()) {
                 files::receive(state, dropped, false);
             }
         }

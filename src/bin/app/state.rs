@@ -1,14 +1,15 @@
 //! Everything that the page knows. The study is one JSON value: forms edit it, workers run it, saving writes it.
 
-use crate::host::HeldFile;
+use crate::host::{self, HeldFile};
 use leptos::prelude::*;
 use serde_json::Value;
 use tracktree::Error;
 use tracktree::explore::DataView;
 use tracktree::jobs::{Request, Task};
+use tracktree::market::Day;
 use tracktree::report::draw::Theme;
 use tracktree::report::{Block, StudyResult};
-use tracktree::study::{Field, Input, change, path};
+use tracktree::study::{Field, Input, change, may_have_thousands, path};
 
 const UNDO_DEPTH: usize = 100;
 
@@ -18,6 +19,15 @@ pub struct Project {
     pub study: Value,
     pub files: Vec<HeldFile>,
     pub solver: String,
+}
+
+/// A list of holdings as it is typed, which the study does not have yet.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Draft {
+    pub text: String,
+    pub in_shares: bool,
+    /// Why it could not be read.
+    pub refusal: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,6 +59,12 @@ pub struct State {
     pub analysis: RwSignal<Vec<Block>>,
     /// The orders that are on the page, likewise.
     pub orders: RwSignal<Vec<Block>>,
+    /// It outlives its tab, so that the old holdings cannot pass for the new.
+    pub holdings_draft: RwSignal<Option<Draft>>,
+    /// The calendar's date, as of the user's last return to the page.
+    pub day: RwSignal<Day>,
+    /// The user's own project, while it stays stored and an example is open.
+    pub set_aside: RwSignal<Option<Project>>,
     /// Whether browser storage holds a project that edits must not replace.
     pub is_guarded: RwSignal<bool>,
     /// Why the last edit was not stored. It is no `notice`, since it would hide what is said of that edit.
@@ -59,6 +75,8 @@ pub struct State {
     pub status: RwSignal<Status>,
     /// Why the project does not run.
     pub error: RwSignal<Option<Error>>,
+    /// Why the tab that is open has no answer, though the project may run.
+    pub tab_error: RwSignal<Option<Error>>,
     /// A message about anything else.
     pub notice: RwSignal<Option<String>>,
     pub tab: RwSignal<Tab>,
@@ -111,6 +129,9 @@ impl State {
             replaced_data: StoredValue::default(),
             analysis: RwSignal::default(),
             orders: RwSignal::default(),
+            holdings_draft: RwSignal::default(),
+            day: RwSignal::new(host::day()),
+            set_aside: RwSignal::default(),
             is_guarded: RwSignal::default(),
             storage_failure: RwSignal::default(),
             step: RwSignal::default(),
@@ -118,6 +139,7 @@ impl State {
             ran: RwSignal::default(),
             status: RwSignal::new(Status::Running(0.0)),
             error: RwSignal::default(),
+            tab_error: RwSignal::default(),
             notice: RwSignal::default(),
             tab: RwSignal::new(Tab::Backtest),
             strategy: RwSignal::default(),
@@ -164,12 +186,15 @@ impl State {
     /// An edit after which the project is another one, so that nothing said or awaited of the last still holds.
     pub fn start_over(self, change: impl FnOnce(&mut Project)) {
         self.notice.set(None);
+        self.holdings_draft.set(None);
         self.replaced_data.set_value(None);
         self.edit(change);
     }
 
     pub fn undo(self) {
-        if let Some(before) = self.history.try_update(Vec::pop).flatten() {
+        if self.holdings_draft.read_untracked().is_some() {
+            self.holdings_draft.set(None);
+        } else if let Some(before) = self.history.try_update(Vec::pop).flatten() {
             self.notice.set(None);
             self.project.set(before);
         }
@@ -187,7 +212,21 @@ impl State {
                 .and_then(|full| full.strip_prefix(key))
                 .is_some_and(|rest| rest.is_empty() || rest.starts_with('[') && !rest.contains('.'))
         };
-        self.error.with(|error| error.as_ref().filter(is_here).map(as_typed))
+        let from =
+            |source: RwSignal<Option<Error>>| source.read().as_ref().filter(is_here).map(|error| self.as_typed(error));
+        from(self.error).or_else(|| from(self.tab_error))
+    }
+
+    /// An error's message for the page, where a value is typed otherwise than in a file.
+    pub fn as_typed(self, error: &Error) -> String {
+        let key = error.key().unwrap_or_default();
+        let (message, field) = (error.beside_field(), Field::of(key));
+        let reworded = || match field?.input {
+            Input::Percent => in_percent(&message, field?),
+            Input::Money => in_doubt(untrack(|| self.get(key)).as_str()?),
+            _ => None,
+        };
+        reworded().unwrap_or(message)
     }
 
     pub fn is_stale(self) -> bool {
@@ -196,15 +235,14 @@ impl State {
     }
 }
 
-/// An error's message for the page, where some fractions are typed as percentages.
-pub fn as_typed(error: &Error) -> String {
-    let (message, field) =
-        (error.beside_field(), error.key().and_then(Field::of).filter(|field| field.input == Input::Percent));
-    let in_percent = || {
-        let (number, rest) = message.split_once(" is out of range")?;
-        let shown = field?.show(&number.parse::<f64>().ok()?.into());
-        let rest = rest.rsplit_once(';').filter(|parts| parts.1.contains("in a file")).map_or(rest, |parts| parts.0);
-        Some(format!("{shown}% is out of range{}.", rest.trim_end_matches('.')))
-    };
-    in_percent().unwrap_or(message)
+fn in_percent(message: &str, field: &Field) -> Option<String> {
+    let (number, rest) = message.split_once(" is out of range")?;
+    let shown = field.show(&number.parse::<f64>().ok()?.into());
+    let rest = rest.rsplit_once(';').filter(|parts| parts.1.contains("in a file")).map_or(rest, |parts| parts.0);
+    Some(format!("{shown}% is out of range{}.", rest.trim_end_matches('.')))
+}
+
+fn in_doubt(typed: &str) -> Option<String> {
+    may_have_thousands(typed)
+        .then(|| format!("\"{typed}\" may have thousands or decimals. Write {} or {typed}0.", typed.replace('.', "")))
 }

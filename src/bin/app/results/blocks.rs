@@ -8,8 +8,17 @@ use tracktree::report::Block;
 const NOTES_SHOWN: usize = 200;
 
 pub fn blocks(state: State, content: impl Fn() -> Vec<Block> + Send + Sync + 'static) -> AnyView {
+    awaited_blocks(state, RwSignal::new(false), content)
+}
+
+/// While `is_waiting`, the content is about to be replaced.
+pub fn awaited_blocks(
+    state: State,
+    is_waiting: RwSignal<bool>,
+    content: impl Fn() -> Vec<Block> + Send + Sync + 'static,
+) -> AnyView {
     // Comparing blocks would cost as much as drawing them.
-    of_memo(state, Memo::new_with_compare(move |_| content(), |_, _| true))
+    of_memo(state, is_waiting, Memo::new_with_compare(move |_| content(), |_, _| true))
 }
 
 fn key_of((index, block): (usize, &Block)) -> String {
@@ -27,6 +36,7 @@ fn key_of((index, block): (usize, &Block)) -> String {
 pub struct Slot {
     all: Memo<Vec<Block>>,
     key: StoredValue<String>,
+    pub is_waiting: RwSignal<bool>,
 }
 
 impl Slot {
@@ -36,10 +46,10 @@ impl Slot {
     }
 }
 
-fn of_memo(state: State, all: Memo<Vec<Block>>) -> AnyView {
+fn of_memo(state: State, is_waiting: RwSignal<bool>, all: Memo<Vec<Block>>) -> AnyView {
     let keys = Memo::new(move |_| all.with(|all| all.iter().enumerate().map(key_of).collect::<Vec<_>>()));
     let render = move |key: String| {
-        let slot = Slot { all, key: StoredValue::new(key.clone()) };
+        let slot = Slot { all, key: StoredValue::new(key.clone()), is_waiting };
         let sentence = move || {
             slot.with(
                 |block| if let Block::Story(text) | Block::Warning(text) = block { Some(text.clone()) } else { None },

@@ -173,7 +173,7 @@ pub fn figure(state: State, slot: Slot) -> impl IntoView {
                 <div><h2>{move || heading.read().1.clone()}</h2><p class="caption">{move || heading.read().2.clone()}</p></div>
                 <div class="tools">
                     <button type="button" aria-pressed=move || shows_table.get().to_string() on:click=move |_| shows_table.update(|shows| *shows = !*shows)>"Table"</button>
-                    {action("CSV", move || table::download_csv(slot))}
+                    {table::csv_button(slot)}
                     {action("PNG", move || figure.download(true))}
                     {action("SVG", move || figure.download(false))}
                 </div>

@@ -125,18 +125,18 @@ impl Run {
         let count = move || {
             self.sweep.read().as_ref().map(|sweep| (self.outcomes.read().iter().flatten().count(), sweep.points.len()))
         };
-        let toggle = move |_| {
-            if self.is_running.get_untracked() {
-                self.stop();
-                self.is_cancelled.set_value(true);
-            } else {
+        let set_running = Callback::new(move |runs| {
+            if runs {
                 self.forget();
                 self.go_on();
+            } else {
+                self.stop();
+                self.is_cancelled.set_value(true);
             }
-        };
+        });
         view! {
             <div class="status">
-                <button type="button" id="run-sweep" on:click=toggle>{move || if self.is_running.get() { "Cancel" } else { "Run again" }}</button>
+                {super::run_button("run-sweep", "Run again", self.is_running.into(), set_running)}
                 <span id="sweep-status" role="status">{move || count().map(|(done, all)| format!("{done} of {all} points. Click one to open its backtest."))}</span>
             </div>
         }

@@ -2,7 +2,7 @@
 
 use crate::host::{self, Stopped};
 use crate::page::{action, menu};
-use crate::state::{Project, State};
+use crate::state::{Project, State, Tab};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use tracktree::jobs::{Reply, Task};
@@ -41,6 +41,11 @@ fn with_extras(state: State, ran: &Project, backtest: Vec<Block>) -> (Vec<Block>
         }
         blocks
     });
+    if orders.is_empty() && state.tab.get_untracked() == Tab::Trades && !untrack(|| state.get("today")).is_null() {
+        state.tell(
+            "This export has no orders, since they or the backtest are not up to date. Export again when both are.",
+        );
+    }
     ([orders, backtest, analysis].concat(), whole.study_text())
 }
 

@@ -1,10 +1,12 @@
 //! The results: the state of the run, and the tabs.
 
+mod asked;
 mod blocks;
 mod chart;
 mod data;
 mod explore;
 mod exports;
+mod holdings_box;
 mod scenarios;
 mod table;
 mod trades;
@@ -13,12 +15,11 @@ pub use exports::export_menu;
 
 use crate::page::action;
 use crate::setup::field::{Label, select};
-use crate::state::{State, Status, Tab, as_typed};
+use crate::state::{State, Status, Tab};
 use crate::{host, runner};
 use blocks::blocks;
 use leptos::{ev, prelude::*};
-use tracktree::jobs::{Reply, Request};
-use tracktree::report::{Block, views};
+use tracktree::report::views;
 
 const TABS: [(Tab, &str); 6] = [
     (Tab::Backtest, "Backtest"),
@@ -47,8 +48,30 @@ pub fn results(state: State) -> impl IntoView {
         <div class="headline"><h1>{move || state.project.with(|project| project.title())}</h1>{status(state)}</div>
         {tabs(state)}
         {messages(state)}
-        <div id="panel" role="tabpanel" aria-labelledby=move || format!("tab-{:?}", tab.get()) class:stale=move || state.is_stale() && tab.get() != Tab::Data>{panel}</div>
+        <div id="panel" role="tabpanel" aria-labelledby=move || format!("tab-{:?}", tab.get()) class:stale=move || shows_stale_result(state)>{panel}</div>
     }
+}
+
+/// The data and the orders do not come from the backtest.
+fn shows_stale_result(state: State) -> bool {
+    state.is_stale() && !matches!(state.tab.get(), Tab::Data | Tab::Trades)
+}
+
+/// Starts a job, or cancels it. A press does only what the button said when it began: leaving a field starts a run.
+fn run_button(id: &'static str, label: &'static str, is_running: Signal<bool>, set_running: Callback<bool>) -> AnyView {
+    let when_pressed = StoredValue::new(None);
+    let on_click = move |event: ev::MouseEvent| {
+        let (now, is_by_key) = (is_running.get_untracked(), event.detail() == 0);
+        if is_by_key || when_pressed.get_value() != Some(!now) {
+            set_running.run(!now);
+        }
+    };
+    view! {
+        <button type="button" id=id on:pointerdown=move |_| when_pressed.set_value(Some(is_running.get_untracked())) on:click=on_click>
+            {move || if is_running.get() { "Cancel" } else { label }}
+        </button>
+    }
+    .into_any()
 }
 
 fn tabs(state: State) -> impl IntoView {
@@ -80,26 +103,25 @@ fn status(state: State) -> impl IntoView {
         Status::Cancelled => "Cancelled",
         Status::Failed => "Not run",
     };
-    let toggle = move |_| if untrack(share).is_some() { runner::cancel(state) } else { runner::run(state) };
+    let set_running = Callback::new(move |runs| if runs { runner::run(state) } else { runner::cancel(state) });
     view! {
         <div class="status">
             <progress max="1" value=share hidden=move || share().is_none() aria-label="Backtest"></progress>
             <span id="status" role="status">{word}</span>
-            <button type="button" id="run" on:click=toggle>{move || if share().is_some() { "Cancel" } else { "Run" }}</button>
+            {run_button("run", "Run", Signal::derive(move || share().is_some()), set_running)}
         </div>
     }
 }
 
 fn messages(state: State) -> impl IntoView {
-    let is_stale = Memo::new(move |_| {
-        state.is_stale() && state.tab.get() != Tab::Data && !matches!(state.status.get(), Status::Running(_))
-    });
+    let is_stale = Memo::new(move |_| shows_stale_result(state) && !matches!(state.status.get(), Status::Running(_)));
     let error = move || {
         let error = state.error.get().filter(|_| state.status.get() == Status::Failed)?;
         let reveal = error.key().map(String::from).map(|key| action("Show the setting", move || host::reveal(&key)));
         let Some(question) = error.question().cloned() else {
             return Some(
-                view! { <div class="message wrong" role="alert"><p>{as_typed(&error)}</p>{reveal}</div> }.into_any(),
+                view! { <div class="message wrong" role="alert"><p>{state.as_typed(&error)}</p>{reveal}</div> }
+                    .into_any(),
             );
         };
         let key = format!("{}.{}", tracktree::study::path::entry("data.read", &question.file), question.setting);
@@ -173,33 +195,6 @@ fn holdings(state: State) -> impl IntoView {
         Some(views::holdings(result, result.strategies.get(chosen_strategy(state, result.strategies.len()))?))
     };
     view! { <div class="toolbar">{strategy_picker(state)}</div> {blocks(state, move || content().unwrap_or_default())} }
-}
-
-/// Shows what a worker makes of `request`, and asks again whenever that changes. `current` is empty while it waits.
-fn asked_blocks(
-    state: State,
-    channel: &'static str,
-    current: RwSignal<Vec<Block>>,
-    request: impl Fn() -> Option<Request> + 'static,
-) -> impl IntoView {
-    let (shown, is_waiting) = (RwSignal::new(Vec::new()), RwSignal::new(false));
-    on_cleanup(move || host::cancel(channel));
-    Effect::new(move || {
-        host::cancel(channel);
-        current.set(Vec::new());
-        let Some(request) = request() else { return shown.set(Vec::new()) };
-        is_waiting.set(true);
-        leptos::task::spawn_local(async move {
-            match host::ask(channel, &request).await {
-                Ok(Reply::Blocks(blocks)) => shown.set(blocks),
-                Err(host::Stopped::Failed(error)) => shown.set(vec![Block::Warning(error.beside_field())]),
-                _ => return,
-            }
-            current.set(shown.get_untracked());
-            is_waiting.set(false);
-        });
-    });
-    view! { <div class:stale=is_waiting aria-busy=move || is_waiting.get().to_string()>{blocks(state, move || shown.get())}</div> }
 }
 
 /// A list of the study's strategies, for a key that names one.

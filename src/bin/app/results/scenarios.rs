@@ -1,6 +1,7 @@
 //! The Scenarios tab: one strategy's tree on one date.
 
-use super::{asked_blocks, chosen_strategy, strategy_picker};
+use super::asked::{Wanted, asked_blocks};
+use super::{chosen_strategy, strategy_picker};
 use crate::setup::field::{Label, select};
 use crate::state::{State, Status};
 use leptos::prelude::*;
@@ -35,5 +36,5 @@ pub fn panel(state: State) -> impl IntoView {
             Arrival { strategy, step, before, taken: own.steps.get(step).cloned(), wealth: own.wealth.clone() };
         Some(state.ran.read().request(Task::Scenarios(Box::new(arrival))))
     };
-    view! { <div class="toolbar">{strategy_picker(state)}{date}</div> {asked_blocks(state, "scenarios", RwSignal::default(), request)} }
+    view! { <div class="toolbar">{strategy_picker(state)}{date}</div> {asked_blocks(state, "scenarios", RwSignal::default(), move || request().map_or(Wanted::Nothing, Wanted::Now))} }
 }

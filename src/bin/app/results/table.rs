@@ -17,7 +17,19 @@ fn with_table<T>(slot: Slot, read: impl FnOnce(&Table) -> T) -> Option<T> {
     })
 }
 
-pub fn download_csv(slot: Slot) {
+/// A click that leaves a field comes before the answer to that edit, so the download waits for it.
+pub fn csv_button(slot: Slot) -> AnyView {
+    let is_wanted = RwSignal::new(false);
+    Effect::new(move || {
+        if is_wanted.get() && !slot.is_waiting.get() {
+            is_wanted.set(false);
+            download_csv(slot);
+        }
+    });
+    action("CSV", move || is_wanted.set(true))
+}
+
+fn download_csv(slot: Slot) {
     // Without the mark, Excel reads the file in a legacy code page.
     untrack(|| {
         with_table(slot, |table| {
@@ -60,7 +72,7 @@ pub fn figure(state: State, slot: Slot) -> impl IntoView {
         <section class="figure" id=move || format!("table-{}", heading.read().0)>
             <header>
                 <div><h2>{move || heading.read().1.clone()}</h2><p class="caption">{move || heading.read().2.clone()}</p></div>
-                <div class="tools">{action("CSV", move || download_csv(slot))}</div>
+                <div class="tools">{csv_button(slot)}</div>
             </header>
             {rows(state, slot)}
             <details class="fold" hidden=move || explained().next().is_none()>

@@ -25,9 +25,12 @@ pub fn limits(state: State, key: &str) -> AnyView {
         })
     };
     let single_assets = move || {
-        by_asset(state, &of_assets, json!({"min": 0}), |state, key, name| {
-            asset_group(state, key, name, &["min", "max", "buy", "sell"])
-        })
+        by_asset(
+            state,
+            &of_assets,
+            |_, _| json!({"min": 0}),
+            |state, key, name| asset_group(state, key, name, &["min", "max", "buy", "sell"]),
+        )
     };
     view! {
         <div data-key=key.to_string()>
@@ -63,7 +66,10 @@ pub fn own_limits(state: State, strategy: &str) -> AnyView {
 }
 
 pub fn costs(state: State) -> impl IntoView {
-    by_asset(state, "costs.assets", json!({"buy": 0.002}), |state, key, name| {
-        asset_group(state, key, name, &["buy", "sell"])
-    })
+    by_asset(
+        state,
+        "costs.assets",
+        |_, _| json!({"buy": 0.002}),
+        |state, key, name| asset_group(state, key, name, &["buy", "sell"]),
+    )
 }

@@ -45,7 +45,7 @@ pub fn setup(state: State) -> impl IntoView {
             "",
             &["backtest.start", "backtest.steps", "portfolio.cash", "cash_rate", "costs.buy", "costs.sell"],
         ),
-        fold("Starting holdings", move || amounts(state, "portfolio.holdings", 0.into())),
+        fold("Starting holdings", move || amounts(state, "portfolio.holdings", |_, _| 0.into())),
         fold("Costs of single assets", move || limits::costs(state)),
         fold("More", move || (fields(state, "", &["title", "data.max_gap"]), solver())),
     );
@@ -72,7 +72,7 @@ fn stress_row(state: State, key: &str) -> AnyView {
     let returns = format!("{key}.returns");
     (
         fields(state, key, &["probability", "benchmark", "worst_times", "volatilities"]),
-        fold("Returns of single assets", move || amounts(state, &returns, json!(-0.3))),
+        fold("Returns of single assets", move || amounts(state, &returns, |_, _| json!(-0.3))),
     )
         .into_any()
 }
