@@ -54,7 +54,23 @@ function closeMenus(event) {
   }
 }
 
+/** A list that opens may keep the release of the pointer to itself. */
+const LONGEST_PRESS_MS = 600;
+/** @type {Promise<unknown>} */
+let release = Promise.resolve();
+
+/** Resolves after the click that a press now under way will make. */
+export const pressEnded = () => release;
+
+function watchPress() {
+  release = new Promise((resolve) => {
+    addEventListener("pointerup", () => setTimeout(resolve), { once: true });
+    setTimeout(resolve, LONGEST_PRESS_MS);
+  });
+}
+
 export function ready() {
+  addEventListener("pointerdown", watchPress);
   document.getElementById("loading")?.remove();
   document.addEventListener("click", closeMenus);
   document.addEventListener("change", closeMenus);

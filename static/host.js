@@ -1,5 +1,6 @@
 // What the page's Rust asks of the browser. src/bin/app/host.rs declares these.
 
+import { pressEnded } from "./display.js";
 import { contents, hold } from "./held.js";
 import { READY, fragment, linkTo } from "./link.js";
 import * as pool from "./pool.js";
@@ -29,6 +30,8 @@ export async function submit(channel, request, onUpdate) {
   const controller = channels.get(channel) ?? new AbortController();
   channels.set(channel, controller);
   const files = await contents(request.files.map(([, id]) => id));
+  // A press that leaves a field asks for new orders. If they came during it, they would move the button from under it.
+  if (channel === "trades") await pressEnded();
   return pool.submit(request, files, { signal: controller.signal, onUpdate, isUrgent: URGENT_CHANNELS.includes(channel) });
 }
 

@@ -46,6 +46,14 @@ test("a click that leaves a field downloads the orders for its new value", async
   assert.deepEqual(await today(page), { shares: { Beta: 30 }, cash: 7000 });
 });
 
+test("new orders do not move a button from under a slow click", async (t) => {
+  const page = await withOrders(t);
+  // Wealth below the floor brings a warning, which goes above the table.
+  await field(page, "today.cash").fill("10");
+  const csv = await downloaded(page, () => page.locator("#table-orders .tools button").click({ delay: 200 }));
+  assert.match(String(csv), /Alpha,Sell,50,/);
+});
+
 test("holdings and orders do not wait for a backtest that has every worker", async (t) => {
   const page = await withOrders(t, {}, (page) => page.addInitScript(() => Object.defineProperty(navigator, "hardwareConcurrency", { value: 1 })));
   await set(page, "strategies[1].scenarios.branching", "all, 30, 30, 8");
@@ -129,4 +137,7 @@ test("orders in a tab that stood open say how old their prices have become", asy
   await page.clock.setFixedTime("2001-08-03T12:00Z");
   await page.evaluate(() => document.dispatchEvent(new Event("visibilitychange", { bubbles: true })));
   await sees(page, "21 days ago");
+  await page.clock.setFixedTime("2001-08-04T12:00Z");
+  await page.getByRole("heading", { name: "Following Index" }).click();
+  await sees(page, "22 days ago");
 });

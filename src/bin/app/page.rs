@@ -35,10 +35,13 @@ pub fn page() -> impl IntoView {
 
 fn watch_comings_and_goings(state: State) {
     // A tab may have stood open for weeks.
-    for name in ["focus", "visibilitychange"] {
+    for name in ["focus", "visibilitychange", "click"] {
         window_event_listener_untyped(name, move |_| {
             state.day.set(host::day());
-            leptos::task::spawn_local(keeping::look_for_other_tabs_changes(state));
+            // A click comes after a return, unless the computer only slept, and then no other tab did anything.
+            if name != "click" {
+                leptos::task::spawn_local(keeping::look_for_other_tabs_changes(state));
+            }
         });
     }
     window_event_listener_untyped("beforeunload", move |event| {

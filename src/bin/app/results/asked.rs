@@ -54,7 +54,7 @@ pub fn asked_blocks(
         });
     });
     view! {
-        <p class="stale-note" hidden=move || !is_asking.get() || !shown.read().is_empty()>"Working it out…"</p>
+        <p class="hint" hidden=move || !is_asking.get() || !shown.read().is_empty()>"Working it out…"</p>
         <div class:stale=is_waiting aria-busy=move || is_waiting.get().to_string()>{awaited_blocks(state, is_waiting, move || shown.get())}</div>
     }
 }
