@@ -3,6 +3,7 @@
 #![cfg(target_arch = "wasm32")]
 
 mod downloads;
+mod errors;
 mod files;
 mod host;
 mod keeping;
