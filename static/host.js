@@ -76,6 +76,14 @@ export async function restore() {
 let storing = Promise.resolve();
 
 /**
+ * Storage is used in the order of the calls, whatever became of the last.
+ * @param {() => Promise<unknown>} use
+ */
+function inTurn(use) {
+  return (storing = storing.catch(() => {}).then(use));
+}
+
+/**
  * @param {string} study
  * @param {string} solver
  * @param {HeldFile[]} files
@@ -88,15 +96,15 @@ export function remember(study, solver, files, overwrites) {
     const blobs = await contents(files.map((file) => file.id));
     return storage.save({ study, solver, files: files.map(({ name, bundled }, index) => ({ name, bundled, blob: blobs[index] })) }, overwrites);
   };
-  return (storing = storing.catch(() => {}).then(store));
+  return inTurn(store);
 }
 
 export function isBehind() {
-  return (storing = storing.catch(() => {}).then(storage.hasChanged));
+  return inTurn(storage.hasChanged);
 }
 
 export function forget() {
-  return (storing = storing.catch(() => {}).then(storage.forget));
+  return inTurn(storage.forget);
 }
 
 /** @param {string} study */

@@ -75,16 +75,13 @@ function free(slot) {
  * @param {Slot} slot
  * @param {import("./types.js").Outcome} outcome
  */
-function receive(slot, { update, failure, unreadable, crash, wants, built, isOver }) {
+function receive(slot, { update, failure, crash, wants, built, isOver }) {
   const job = slot.job;
   if (crash !== undefined) {
     stop(slot);
     job?.reject(new Error(`A worker stopped (${crash}), perhaps for lack of memory. Run again, with a smaller tree or fewer assets if it happens twice.`));
   } else if (!job || job.isCancelled) {
     // Nobody is listening.
-  } else if (unreadable !== undefined) {
-    const message = `${unreadable}: it cannot be read. It may be a folder, or have been moved or changed since it was chosen. Choose the file again.`;
-    job.reject(Object.assign(new Error(message), { kind: "input" }));
   } else if (wants) {
     trees.ask({ job: job.message, answer: (numbers) => slot.worker?.postMessage({ trees: numbers }) }, wants);
   } else if (built) {

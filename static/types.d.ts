@@ -23,8 +23,6 @@ export interface Outcome {
   built?: Float64Array;
   update?: Update;
   failure?: { message: string; error: { kind: string; key: string | null } };
-  /** The name of a file whose bytes the browser would not give. */
-  unreadable?: string;
   crash?: string;
   isOver?: boolean;
 }

@@ -31,12 +31,21 @@ async function obtain(wants) {
   postMessage({ built }, { transfer: [built.buffer] });
 }
 
+/**
+ * @param {string} name
+ * @returns {import("./types.js").Outcome["failure"]}
+ */
+function unreadable(name) {
+  const message = `${name}: it cannot be read. It may be a folder, or have been moved or changed since it was chosen. Choose the file again.`;
+  return { message, error: { kind: "input", key: null } };
+}
+
 /** @param {import("./types.js").JobMessage} job */
 async function runJob({ id, request, blobs }) {
   if (engine.accept(request)) {
     for (const [index, blob] of blobs.entries()) {
       const bytes = await blob.arrayBuffer().catch(() => undefined);
-      if (!bytes) return postMessage({ unreadable: request.files[index][0], isOver: true });
+      if (!bytes) return postMessage({ failure: unreadable(request.files[index][0]), isOver: true });
       engine.add_file(new Uint8Array(bytes));
     }
   }

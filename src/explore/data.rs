@@ -26,6 +26,11 @@ impl DataView {
         self.series.iter().find(|series| series.name == name)
     }
 
+    /// A series of returns has none.
+    pub fn last_price(&self, name: &str) -> Option<f64> {
+        self.find(name).filter(|series| series.kind == Kind::Prices).map(|series| series.last_value)
+    }
+
     /// The names of the series that a file gave.
     pub fn series_of(&self, file: &str) -> &[String] {
         self.readings.iter().find(|reading| reading.file == file).map_or(&[], |reading| &reading.series)

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { assertSameAsCommandLine, choose, commandLine, downloaded, exampleFiles, exported, field, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, shownResult, tab, upload, example } from "./support.mjs";
+import { assertSameAsCommandLine, choose, commandLine, downloaded, enterHoldings, exampleFiles, exported, field, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, shownResult, tab, upload, example } from "./support.mjs";
 
 const { site, browser } = await shared();
 
@@ -227,12 +227,10 @@ test("a price file and holdings give an order file", async (t) => {
   const orders = String(await downloaded(page, () => page.locator("#table-orders").getByRole("button", { name: "CSV" }).click()));
   assert.match(orders, /\nAlpha,Sell,\d+,/);
   assert.equal(orders.slice(1).trim(), commandLine(t, { ...files, "study.json": await savedStudy(page) }, "trades", "study.json", "--csv").trim());
-  await page.locator("#holdings").fill("Alpha, 1O0\nBeta, 5");
-  await page.locator("#holdings").blur();
+  await enterHoldings(page, "Alpha, 1O0\nBeta, 5");
   await sees(page, '"1O0" is not an amount');
   await page.locator("#table-orders").waitFor({ state: "detached" });
-  await page.locator("#holdings").fill("Omega, 5");
-  await page.locator("#holdings").blur();
+  await enterHoldings(page, "Omega, 5");
   await sees(page, '"Omega" is not one of the assets');
 });
 

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { choose, downloaded, example, exampleFiles, folderWith, openApp, pricesCsv, sees, set, settled, shared, shownResult, tab, withOwnProject } from "./support.mjs";
+import { choose, downloaded, enterHoldings, example, exampleFiles, folderWith, openApp, pricesCsv, sees, set, settled, shared, shownResult, tab, withOwnProject } from "./support.mjs";
 
 const { site, browser } = await shared();
 const pick = (page, path, label = "Use my own data") => page.getByLabel(label, { exact: true }).setInputFiles(path);
@@ -40,8 +40,7 @@ test("a file past the limit is refused unread, and changes nothing", async (t) =
   // Sparse, and more than a browser can read at once.
   truncateSync(path, 20e9);
   await tab(page, "Trades today");
-  await page.locator("#holdings").fill("Alpha, 7");
-  await page.locator("#holdings").blur();
+  await enterHoldings(page, "Alpha, 7");
   await page.locator("#table-orders").waitFor();
   for (const label of ["Use my own data", "Add files", "Upload holdings"]) {
     await pick(page, path, label);

@@ -72,6 +72,11 @@ export async function set(page, key, value) {
   await field(page, key).press("Enter");
 }
 
+export async function enterHoldings(page, text) {
+  await page.locator("#holdings").fill(text);
+  await page.locator("#holdings").blur();
+}
+
 export function upload(page, files, label = "Use my own data") {
   return page.getByLabel(label, { exact: true }).setInputFiles(Object.entries(files).map(([name, text]) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) })));
 }

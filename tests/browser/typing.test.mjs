@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { commandLine, downloaded, exported, field, newPage, pricesCsv, savedStudy, sees, set, settled, shared, tab, upload } from "./support.mjs";
+import { commandLine, downloaded, enterHoldings, exported, field, newPage, pricesCsv, savedStudy, sees, set, settled, shared, tab, upload } from "./support.mjs";
 
 const { site, browser } = await shared();
 const files = { "prices.csv": pricesCsv() };
@@ -27,11 +27,6 @@ async function withOrders(t, options, prepare = () => {}) {
   await tab(page, "Trades today");
   await orders(page);
   return page;
-}
-
-async function enterHoldings(page, text) {
-  await page.locator("#holdings").fill(text);
-  await page.locator("#holdings").blur();
 }
 
 test("a click that leaves a field downloads the orders for its new value", async (t) => {

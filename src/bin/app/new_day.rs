@@ -5,7 +5,7 @@ use crate::state::{Project, State};
 use leptos::prelude::*;
 use serde_json::Value;
 use tracktree::explore::DataView;
-use tracktree::market::{Kind, Summary};
+use tracktree::market::Summary;
 use tracktree::report::{Format, listing};
 use tracktree::today::deposit_noun;
 
@@ -66,8 +66,7 @@ fn on_earlier_end(study: &Value, old: &DataView, new: &DataView) -> Option<Strin
 /// After a split a download restates the whole history, so no jump in it shows that the count of shares is out of date.
 fn on_splits(study: &Value, old: &DataView, new: &DataView) -> Option<String> {
     let change = |name: &String| {
-        let (before, now) =
-            (old.find(name)?.last_value, new.find(name).filter(|new| new.kind == Kind::Prices)?.last_value);
+        let (before, now) = (old.find(name)?.last_value, new.last_price(name)?);
         (now.max(before) > SPLIT * now.min(before))
             .then(|| format!("{name} from {} to {}", Format::Cents.show(before), Format::Cents.show(now)))
     };

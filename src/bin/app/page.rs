@@ -35,15 +35,14 @@ pub fn page() -> impl IntoView {
 
 fn watch_comings_and_goings(state: State) {
     // A tab may have stood open for weeks.
-    for name in ["focus", "visibilitychange", "click"] {
+    for name in ["focus", "visibilitychange"] {
         window_event_listener_untyped(name, move |_| {
             state.day.set(host::day());
-            // A click comes after a return, unless the computer only slept, and then no other tab did anything.
-            if name != "click" {
-                leptos::task::spawn_local(keeping::look_for_other_tabs_changes(state));
-            }
+            leptos::task::spawn_local(keeping::look_for_other_tabs_changes(state));
         });
     }
+    // A computer may wake on this tab without either event.
+    window_event_listener_untyped("click", move |_| state.day.set(host::day()));
     window_event_listener_untyped("beforeunload", move |event| {
         if state.holdings_draft.read_untracked().is_some() {
             event.prevent_default();

@@ -9,12 +9,10 @@ use crate::state::State;
 use leptos::prelude::*;
 use serde_json::Value;
 use tracktree::jobs::Task;
-use tracktree::market::Kind;
 
 /// A series of returns has no price to begin from.
 fn latest_price(state: State, name: &str) -> Value {
-    let data = state.data.read_untracked();
-    data.find(name).filter(|series| series.kind == Kind::Prices).map_or(100.0, |series| series.last_value).into()
+    state.data.read_untracked().last_price(name).unwrap_or(100.0).into()
 }
 
 pub fn panel(state: State) -> impl IntoView {
