@@ -13,3 +13,4 @@ pub use past::{Outlook, Past};
 pub use policy::{Choice, Policy, Rule, Situation};
 pub use scores::{Score, Scores};
 pub use simulator::{Backtest, Simulator};
+pub use triggers::Mark;

@@ -82,6 +82,11 @@ impl FloorRule {
         self.trails_from.is_some()
     }
 
+    /// A trailing percentage is a share of the peak, wherever wealth began.
+    pub fn depends_on_its_base(&self) -> bool {
+        self.is_share != self.trails()
+    }
+
     pub fn depends_on_its_age(&self) -> bool {
         self.growth != 1.0 || self.due.is_some()
     }

@@ -139,12 +139,13 @@ const FIELDS: &[Field] = &[
     field("explore.every", "Periods between starts", Number, "a quarter's", "How far apart the starts are."),
     field("today.cash", "Cash now", Money, "0", "The cash in the portfolio today."),
     field("today.deposit", "Deposit or withdrawal", Money, "0", "Money paid in today; a negative amount is taken out."),
-    field("today.lot", "Shares in a lot", Number, "1", "Orders are multiples of this. 0 allows any fraction."),
+    field("today.lot", "Shares in a lot", Money, "1", "Orders are multiples of this. 0 allows any fraction."),
     field("today.floor_base", "Starting wealth", Money, "today's", "What the portfolio began with. A floor such as 90% is a share of this."),
     field("today.peak", "Highest wealth", Money, "start's or today's", "The most that the portfolio has been worth, for a floor that follows the peak."),
     field("today.start", "Start date", Number, "today", "When the portfolio began, such as 2024-01-05, for a floor that grows or falls due."),
+    field("today.last_traded", "Last orders on", Number, "unknown", "The date since which the holdings are unchanged. Highs since then raise a floor that follows the peak."),
     field("today.prices", "Price", Number, "the data's", "Today's price, for valuing holdings and orders. The scenarios see only the data."),
-    field("today.lots", "Lot", Number, "as others", "The shares in one lot of this asset."),
+    field("today.lots", "Lot", Money, "as others", "The shares in one lot of this asset."),
 ];
 
 /// Whether a point may as well part thousands, as in 20.000.

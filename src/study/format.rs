@@ -3,7 +3,7 @@
 use super::tasks::{Explore, Today};
 use crate::error::{Error, Result};
 use crate::json::{self, file_format};
-use crate::market::{Dataset, Day, Frequency, ReadSettings, Source, Stamp, read};
+use crate::market::{Dataset, Day, Frequency, Market, ReadSettings, Source, Stamp, read};
 use crate::model::{CostRates, Limits, Strategy};
 use crate::scenario::Scenarios;
 use std::collections::BTreeMap;
@@ -90,6 +90,26 @@ file_format! {
 }
 
 impl Start {
+    pub fn at(stamp: Stamp) -> Self {
+        match stamp {
+            Stamp::Row(row) => Self::Row(row.unsigned_abs()),
+            Stamp::Day(day) => Self::Date(day.to_string()),
+        }
+    }
+
+    /// This as a stamp, and the periods from it to the market's last date: by the calendar, since neither need be the
+    /// end of a period. It is the study's `key`, and `what` says that in words.
+    pub fn age_in(&self, market: &Market, key: &str, what: &str) -> Result<(Stamp, f64)> {
+        let refuse = |cause| Error::at_key(key, cause, format!("Give {what}, and data that reaches back to it"));
+        let (stamp, row) = self.find_in(&market.dates).map_err(refuse)?;
+        let last = market.dates.len() - 1;
+        let by_calendar = match (stamp, market.dates[last]) {
+            (Stamp::Day(from), Stamp::Day(to)) => market.frequency.periods_between(from, to),
+            _ => None,
+        };
+        Ok((stamp, by_calendar.unwrap_or((last - row) as f64).max(0.0)))
+    }
+
     /// This as a stamp, and the last of `dates` on or before it; or the cause of there being none.
     pub(super) fn find_in(&self, dates: &[Stamp]) -> std::result::Result<(Stamp, usize), String> {
         let wanted = match (self, dates[0]) {

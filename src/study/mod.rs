@@ -19,7 +19,7 @@ mod tasks;
 pub use editing::change;
 pub use examples::{EXAMPLE_DATA, EXAMPLES, Example};
 pub use fields::{Field, Input, may_have_thousands};
-pub use format::{CashRate, Data, Span, StartingPortfolio, Study};
+pub use format::{CashRate, Data, Span, Start, StartingPortfolio, Study};
 pub use presets::{Family, Preset, families};
 pub use project::{ProjectFile, StoredFile};
 pub use suggest::{detach, start_in_cash, stress_on, suggest};

@@ -1,10 +1,10 @@
 //! Checks a study against its data, and turns it into a backtest.
 
-use super::format::{CashRate, Start, Study};
+use super::format::{CashRate, Study};
 use super::{notes, rules};
 use crate::backtest::Backtest;
 use crate::error::{Error, Result, index_of, require};
-use crate::market::{Cash, Dataset, Market, Selection, Stamp, align};
+use crate::market::{Cash, Dataset, Market, Selection, align};
 use crate::model::{AN_AMOUNT, MAX_MONEY, Portfolio, check_names};
 use crate::scenario::{Recipe, WindowMode};
 use crate::solve::Solver;
@@ -96,7 +96,7 @@ impl Study {
         let (recipes, mut rules, costs) = rules::prepare(self, &market, base, solver)?;
         let start = market.dates.len() - 1;
         if let Some(began) = self.today.as_ref().and_then(|today| today.start.as_ref()) {
-            let age = periods_since(began, &market)?;
+            let (_, age) = began.age_in(&market, "today.start", "the date on which the portfolio began")?;
             rules.iter_mut().flat_map(|rule| &mut rule.floors).for_each(|floor| floor.age = age);
         }
         let backtest = Backtest {
@@ -166,18 +166,6 @@ impl Study {
             }
         }
     }
-}
-
-/// By the calendar, since neither end need be the end of a period.
-fn periods_since(start: &Start, market: &Market) -> Result<f64> {
-    let remedy = "Give the date on which the portfolio began, and data that reaches back to it";
-    let (began, row) = start.find_in(&market.dates).map_err(|cause| Error::at_key("today.start", cause, remedy))?;
-    let last = market.dates.len() - 1;
-    let by_calendar = match (began, market.dates[last]) {
-        (Stamp::Day(from), Stamp::Day(to)) => market.frequency.periods_between(from, to),
-        _ => None,
-    };
-    Ok(by_calendar.unwrap_or((last - row) as f64).max(0.0))
 }
 
 fn check_sizes(study: &Study, backtest: &Backtest) -> Result<()> {

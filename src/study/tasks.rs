@@ -34,10 +34,10 @@ file_format! {
         /// The name of the strategy that decides; the first when absent.
         pub strategy: Option<String>,
         /// Holdings, in shares.
-        #[serde(default)]
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         pub shares: BTreeMap<String, f64>,
         /// Holdings, in money.
-        #[serde(default)]
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         pub money: BTreeMap<String, f64>,
         pub cash: Option<f64>,
         /// Money paid in today; below zero, a withdrawal.
@@ -45,10 +45,10 @@ file_format! {
         /// Orders are multiples of this many shares: 1 when absent, and 0 for any fraction.
         pub lot: Option<f64>,
         /// Lots of single assets.
-        #[serde(default)]
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         pub lots: BTreeMap<String, f64>,
         /// Prices in place of the data's latest.
-        #[serde(default)]
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         pub prices: BTreeMap<String, f64>,
         /// The starting wealth, of which a floor such as "90%" is a share; today's when absent.
         pub floor_base: Option<f64>,
@@ -56,5 +56,7 @@ file_format! {
         pub peak: Option<f64>,
         /// When the portfolio began, for a floor that grows or falls due; today when absent.
         pub start: Option<Start>,
+        /// The date of the last orders. Highs since then raise a trailing floor, and schedules and triggers count from it.
+        pub last_traded: Option<Start>,
     }
 }

@@ -1,5 +1,6 @@
 //! Prices that may falsify today's orders: old, frozen, typed or wild.
 
+use super::account::Account;
 use super::position::last_price;
 use crate::backtest::Backtest;
 use crate::error::listing;
@@ -79,9 +80,11 @@ pub fn on_latest_prices(market: &Market, dataset: &Dataset, trades: &Trades) -> 
 }
 
 /// An amount that is left from an earlier day hides the moves since, and with them a floor that has come near.
-pub fn on_money_held(today: &Today, dataset: &Dataset) -> Option<String> {
-    let priced = today.money.iter().filter(|(name, held)| **held > 0.0 && last_price(dataset, name).is_some());
-    let names: Vec<&String> = priced.map(|holding| holding.0).collect();
+pub fn on_money_held(account: &Account, dataset: &Dataset) -> Option<String> {
+    let may_be_old = account.last_trade.as_ref().is_some_and(|last| last.date < account.date());
+    let is_doubtful = |name: &&String| may_be_old || last_price(dataset, name).is_some();
+    let held = account.today.money.iter().filter(|(_, held)| **held > 0.0);
+    let names: Vec<&String> = held.map(|holding| holding.0).filter(is_doubtful).collect();
     (!names.is_empty()).then(|| {
         format!(
             "Holdings in money do not follow new prices: {}. Check that the amounts are today's, or give shares.",

@@ -1,11 +1,15 @@
 //! From a strategy and today's holdings to a list of orders.
 
+mod account;
 mod doubtful_prices;
 mod holdings;
+mod last_trade;
+mod next_visit;
 mod orders;
 mod outlook;
 mod position;
 mod rounding;
+mod timing;
 mod view;
 mod warnings;
 

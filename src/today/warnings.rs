@@ -1,15 +1,29 @@
 //! What to check about the floor, the limits and the settings before placing the orders.
 
+use super::account::Account;
 use super::position::deposit_noun;
 use super::rounding::Rounding;
 use crate::backtest::Rule;
 use crate::error::Error;
-use crate::model::{Anchor, FloorRule, LEAST_LIKELY_FLOOR, Limit, Rebalance, SLACK, Strategy, Trades};
+use crate::model::{Anchor, FloorRule, LEAST_LIKELY_FLOOR, Limit, SLACK, Strategy, Trades};
 use crate::report::{Format, fixed};
 use crate::study::Today;
 
+/// What the floor needs to know of the portfolio's past, and what to keep of today.
+pub fn on_history(account: &Account) -> impl Iterator<Item = String> {
+    let (today, rule, wealth) = (account.today, account.rule(), account.wealth());
+    [
+        on_default_strategy(today, &account.backtest.rules),
+        on_missing_history(today, rule),
+        on_high_since_trading(account),
+        on_deposit(today, rule, wealth).or_else(|| on_new_peak(account)),
+    ]
+    .into_iter()
+    .flatten()
+}
+
 /// People come for a floor, and the first strategy of a study often has none.
-pub fn on_default_strategy(today: &Today, rules: &[Rule]) -> Option<String> {
+fn on_default_strategy(today: &Today, rules: &[Rule]) -> Option<String> {
     let floored = rules.iter().find(|rule| rule.has_floor())?;
     (today.strategy.is_none() && !rules[0].has_floor()).then(|| {
         format!(
@@ -39,14 +53,10 @@ pub fn on_limits_out_of_reach(why: &Error) -> String {
 }
 
 /// A floor that starts afresh at each visit follows wealth down, and protects nothing.
-pub fn on_missing_history(today: &Today, rule: &Rule) -> Option<String> {
+fn on_missing_history(today: &Today, rule: &Rule) -> Option<String> {
     let any = |needs: fn(&FloorRule) -> bool| rule.floors.iter().any(needs);
     let facts = [
-        // A trailing percentage is a share of the peak, wherever wealth began.
-        (
-            "the starting wealth (floor_base)",
-            today.floor_base.is_none() && any(|floor| floor.is_share != floor.trails()),
-        ),
+        ("the starting wealth (floor_base)", today.floor_base.is_none() && any(FloorRule::depends_on_its_base)),
         ("the highest wealth so far (peak)", today.peak.is_none() && any(FloorRule::trails)),
         ("the start date (start)", today.start.is_none() && any(FloorRule::depends_on_its_age)),
     ];
@@ -59,19 +69,32 @@ pub fn on_missing_history(today: &Today, rule: &Rule) -> Option<String> {
     })
 }
 
-/// Nothing remembers today's wealth, so at the next visit a trailing floor would slide back.
-pub fn on_new_peak(today: &Today, rule: &Rule, wealth: f64) -> Option<String> {
-    let is_higher = today.peak.is_some_and(|peak| wealth >= peak + 0.005);
-    (is_higher && rule.floors.iter().any(FloorRule::trails)).then(|| {
+/// The high is worked out from today's holdings, so a trade that the date leaves out would falsify it.
+fn on_high_since_trading(account: &Account) -> Option<String> {
+    let (date, last) = account.peak_date.zip(account.last_trade.as_ref())?;
+    account.rule().floors.iter().any(FloorRule::trails).then(|| {
         format!(
-            "Wealth is at a new high, and the floor has risen with it. To keep that floor next time, give {} as the highest wealth so far (peak).",
+            "Held since {}, this portfolio reached {} on {date}, and the floor has risen with that high. If you traded in between, correct the date of your last orders (last_traded).",
+            last.date,
+            Format::rounded(account.peak)
+        )
+    })
+}
+
+/// Unless today's wealth is kept, at the next visit a trailing floor would slide back.
+fn on_new_peak(account: &Account) -> Option<String> {
+    let wealth = account.wealth();
+    let is_higher = account.today.peak.is_some_and(|peak| wealth >= peak + 0.01) && account.peak_date.is_none();
+    (is_higher && account.rule().floors.iter().any(FloorRule::trails)).then(|| {
+        format!(
+            "Wealth is at a new high, and the floor has risen with it. To keep that floor next time, record today's orders, or give {} as the highest wealth so far (peak).",
             crate::json::plain_number((100.0 * wealth).round() / 100.0)
         )
     })
 }
 
 /// Only scaling all three keeps every kind of floor at its share of wealth.
-pub fn on_deposit(today: &Today, rule: &Rule, wealth: f64) -> Option<String> {
+fn on_deposit(today: &Today, rule: &Rule, wealth: f64) -> Option<String> {
     let before = wealth - today.deposit.filter(|deposit| *deposit != 0.0)?;
     let has_history = today.floor_base.or(today.peak).is_some();
     (before > 0.0 && rule.true_floors().any(|floor| has_history || !floor.is_share)).then(|| {
@@ -83,16 +106,9 @@ pub fn on_deposit(today: &Today, rule: &Rule, wealth: f64) -> Option<String> {
     })
 }
 
-/// Settings that need the trades so far, which today's orders do not know.
-pub fn on_backtest_settings(strategy: &Strategy) -> impl Iterator<Item = String> {
-    let waits = strategy.triggers.is_some() || strategy.rebalance.is_some_and(|given| given != Rebalance::Every(1));
-    [
-        (waits, "These orders are for a date on which the strategy trades. Whether its schedule or triggers make today one is for you to check."),
-        (strategy.anchor == Some(Anchor::Inception), "These orders follow the benchmark from today, and do not try to win back an earlier gap."),
-    ]
-    .into_iter()
-    .filter(|(applies, _)| *applies)
-    .map(|(_, text)| text.into())
+pub fn on_anchor(strategy: &Strategy) -> Option<String> {
+    (strategy.anchor == Some(Anchor::Inception))
+        .then(|| "These orders follow the benchmark from today, and do not try to win back an earlier gap.".into())
 }
 
 pub fn on_floor_level(floor: f64, wealth: f64, costs: f64) -> Option<String> {

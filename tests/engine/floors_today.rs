@@ -23,7 +23,7 @@ fn protect(floor: Value) -> Value {
     json!({"model": "protect", "floor": floor})
 }
 
-fn warns(orders: &Orders, words: &str) -> bool {
+pub fn warns(orders: &Orders, words: &str) -> bool {
     orders.warnings.iter().any(|warning| warning.contains(words))
 }
 

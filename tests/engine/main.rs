@@ -27,3 +27,4 @@ mod sharing;
 mod stored;
 mod stresses;
 mod support;
+mod visits;

@@ -1,0 +1,128 @@
+//! From one day's orders to the next.
+
+use crate::bad_input::{assert_refused, with};
+use crate::floors_today::warns;
+use crate::orders::decide;
+use crate::support::*;
+use proptest::prelude::*;
+use serde_json::{Value, json};
+use tracktree::scenario::Random;
+use tracktree::today::Orders;
+
+const FIRST_WEEK: usize = 24;
+
+fn without_interest(strategy: &Value) -> Value {
+    with(study(json!([strategy])), "cash_rate", json!(0))
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    /// The simulator keeps its own books, and sees the dates between two visits.
+    #[test]
+    fn coming_back_with_next_today_repeats_the_backtest(seed: u64, is_cppi: bool, weeks_apart in 1..4usize) {
+        let random = &mut Random::new(seed, 3);
+        let (key, value) = pick(random, &[("floor_growth", json!(0)), ("floor_growth", json!(0.03)), ("floor_due", json!(7)), ("floor_trailing", json!(true))]);
+        let level = pick(random, &[json!("92%"), json!(9.2e6)]);
+        let strategy = if is_cppi { json!({"model": "cppi", "multiplier": 5}) } else { json!({"model": "protect"}) };
+        let strategy = with(with(with(strategy, "floor", level), key, value), "rebalance", json!(weeks_apart));
+        let study = with(with(without_interest(&strategy), "portfolio/cash", json!(1e7)), "backtest/start", json!(friday(FIRST_WEEK)));
+        let rows = prices(seed, 2, FIRST_WEEK + 13);
+        let backtest = &run(&study, &to_csv(&rows)).unwrap().strategies[0];
+        let mut today = json!({"cash": 1e7, "lot": 0});
+        for step in (0..12).step_by(weeks_apart) {
+            let orders = decide(&with(study.clone(), "today", today), &to_csv(&rows[..=FIRST_WEEK + step])).unwrap();
+            let cash = backtest.steps[step].position().cash;
+            prop_assert!((orders.wealth - backtest.wealth[step]).abs() < 10.0, "{strategy}, {step}: {}", orders.wealth);
+            prop_assert!((orders.cash_after - cash).abs() < 100.0, "{strategy}, {step}: {} for {cash}", orders.cash_after);
+            prop_assert!(step == 0 || !warns(&orders, "starts afresh") && !warns(&orders, "would wait"), "{:?}", orders.warnings);
+            today = orders.next_today;
+        }
+    }
+}
+
+/// The index and cash, without costs. It is at 100 in week 30, and then at these prices.
+fn visit(strategy: &Value, today: Value, later: &[f64]) -> Result<Orders, tracktree::Error> {
+    let earlier = (0..31).map(|week| if week % 2 == 0 { 100.0 } else { 98.0 });
+    let rows: Vec<Vec<f64>> = earlier.chain(later.iter().copied()).map(|price| vec![price]).collect();
+    let study = with(with(without_interest(strategy), "data/assets", json!(["Index"])), "costs", json!({}));
+    decide(&with(study, "today", today), &to_csv(&rows))
+}
+
+fn trailing_cppi() -> Value {
+    json!({"model": "cppi", "floor": "90%", "floor_trailing": true, "multiplier": 5})
+}
+
+fn five_shares() -> Value {
+    json!({"shares": {"Index": 5.0}, "cash": 500.0, "peak": 1000.0, "last_traded": friday(30)})
+}
+
+#[test]
+fn the_next_visit_has_the_deposit_in_its_cash_and_no_typed_price() {
+    let today = json!({"money": {"Index": 200}, "cash": 500, "deposit": 300, "prices": {"Index": 100}});
+    // A cushion of 100, times 5.
+    assert_eq!(visit(&trailing_cppi(), today, &[]).unwrap().next_today, five_shares());
+}
+
+#[test]
+fn a_high_between_two_visits_raises_a_trailing_floor() {
+    let orders = visit(&trailing_cppi(), five_shares(), &[120.0, 110.0]).unwrap();
+    assert_near(orders.floor.unwrap(), 0.9 * 1100.0, 1e-9);
+    assert!(warns(&orders, &format!("reached 1,100 on {}", friday(31))) && !warns(&orders, "a new high"));
+    assert_eq!(orders.next_today["peak"], 1100.0);
+
+    let fixed = json!({"model": "cppi", "floor": 900, "multiplier": 5});
+    assert!(!warns(&visit(&fixed, five_shares(), &[120.0, 110.0]).unwrap(), "reached"));
+    // Prices from before the last orders were not those of this portfolio.
+    let later = with(five_shares(), "last_traded", json!(friday(32)));
+    assert_near(visit(&trailing_cppi(), later, &[120.0, 110.0, 110.0]).unwrap().floor.unwrap(), 0.9 * 1050.0, 1e-9);
+}
+
+#[test]
+fn that_high_keeps_its_share_through_a_withdrawal_and_ignores_a_typed_price() {
+    let halved = with(with(five_shares(), "deposit", json!(-525)), "peak", json!(500));
+    assert_near(visit(&trailing_cppi(), halved, &[120.0, 110.0]).unwrap().floor.unwrap(), 0.9 * 550.0, 1e-9);
+    let typed = with(five_shares(), "prices/Index", json!(99));
+    assert_near(visit(&trailing_cppi(), typed, &[120.0, 110.0]).unwrap().floor.unwrap(), 0.9 * 1100.0, 1e-9);
+}
+
+#[test]
+fn holdings_without_prices_stay_in_money_and_their_highs_come_from_returns() {
+    let gains = (0..31).map(|week| [0.01, -0.01][week % 2]).chain([0.2, -0.1]);
+    let lines: Vec<String> = gains.enumerate().map(|(week, gain)| format!("{},{gain}", friday(week))).collect();
+    let study = with(without_interest(&trailing_cppi()), "data/assets", json!(["Index"]));
+    let today = json!({"money": {"Index": 540}, "cash": 500, "peak": 1000, "last_traded": friday(30)});
+    let orders = decide(&with(study, "today", today), &format!("date,Index\n{}", lines.join("\n"))).unwrap();
+    assert_near(orders.floor.unwrap(), 0.9 * (500.0 + 600.0), 1e-9);
+    assert!(warns(&orders, "do not follow new prices: Index"));
+    assert!(orders.next_today["shares"].is_null() && orders.next_today["money"]["Index"].as_f64() < Some(250.01));
+}
+
+#[test]
+fn orders_say_whether_a_schedule_or_a_trigger_makes_today_a_date_to_trade() {
+    let said = |key: &str, value: Value, later: &[f64]| {
+        visit(&with(trailing_cppi(), key, value), five_shares(), later).unwrap().warnings.join(" ")
+    };
+    assert!(said("rebalance", json!(3), &[100.0, 90.0]).contains("trades every 3 weeks"));
+    assert!(!said("rebalance", json!(3), &[100.0, 100.0, 90.0]).contains("trade anyway"));
+    assert!(said("rebalance", json!("once"), &[90.0]).contains("trades only once"));
+    // The index loses 10%, and half of it 5%. Its weight goes from 500 in 1000 to 450 in 950.
+    assert!(said("triggers", json!({"gap": 0.04}), &[90.0]).contains("a tracking gap of 5.0%"));
+    assert!(said("triggers", json!({"drift": 0.02}), &[90.0]).contains("a drift in weights of 2.6%"));
+    assert!(said("triggers", json!({"gap": 0.06, "drift": 0.03}), &[90.0]).contains("No trigger has fired"));
+}
+
+#[test]
+fn a_second_round_on_the_same_prices_is_pointed_out() {
+    assert!(visit(&trailing_cppi(), five_shares(), &[]).unwrap().warnings.is_empty());
+    for week in [30, 31] {
+        let today = with(with(five_shares(), "deposit", json!(1000)), "last_traded", json!(friday(week)));
+        assert!(warns(&visit(&trailing_cppi(), today, &[]).unwrap(), "on top of those"));
+    }
+    for (date, words) in
+        [(json!("2001-01-01"), "before the data"), (json!("1/2/2020"), "not a date"), (json!(3), "has dates")]
+    {
+        let refusal = visit(&trailing_cppi(), with(five_shares(), "last_traded", date), &[]).unwrap_err();
+        assert_refused(refusal, "today.last_traded", &[words, "your last orders"]);
+    }
+}
