@@ -8,7 +8,15 @@ const isDark = () => (root.dataset.theme ? root.dataset.theme === "dark" : prefe
 
 /** @param {(isDark: boolean) => void} onChange */
 export function watchDisplay(onChange) {
-  notify = () => onChange(isDark());
+  let isPrinting = false;
+  notify = () => onChange(isDark() && !isPrinting);
+  // Paper is white, and no style sheet reaches into a canvas.
+  for (const name of ["beforeprint", "afterprint"]) {
+    addEventListener(name, () => {
+      isPrinting = name === "beforeprint";
+      notify();
+    });
+  }
   let shape = "";
   new ResizeObserver(() => {
     const now = `${root.clientWidth} ${devicePixelRatio}`;

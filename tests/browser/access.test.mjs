@@ -35,3 +35,13 @@ test("the keyboard reads a chart, hides a line and changes tabs", async (t) => {
   await page.getByRole("tab", { name: "Backtest" }).press("ArrowRight");
   await page.locator("#chart-holdings").waitFor();
 });
+
+test("a chart in the dark theme prints as in the light one", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  const picture = () => page.locator("#chart-wealth canvas").evaluate((canvas) => canvas.toDataURL());
+  const after = (name) => page.evaluate((name) => void dispatchEvent(new Event(name)), name).then(picture);
+  const light = await picture();
+  await page.getByRole("button", { name: "Dark" }).click();
+  const dark = await picture();
+  assert.deepEqual([dark === light, (await after("beforeprint")) === light, (await after("afterprint")) === dark], [false, true, true]);
+});
