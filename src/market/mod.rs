@@ -11,8 +11,8 @@ mod swings;
 pub use align::{Cash, Market, Selection, align};
 pub use calendar::{Day, Frequency, Stamp};
 pub use read::{
-    Assumption, Decimal, Evidence, MAX_BYTES, ReadSettings, Reading, Source, check_bytes, decode_document, evidence,
-    read, read_cells, read_number, stem_and_extension, without_folders,
+    Assumption, Decimal, Evidence, MAX_BYTES, ReadSettings, Reading, Source, check_bytes, check_bytes_within,
+    decode_document, evidence, read, read_cells, read_number, stem_and_extension, without_folders,
 };
 pub use returns::{FROZEN_PERIODS, Outcome, Returns};
 pub use series::{Dataset, Kind, Note, Series, Summary};

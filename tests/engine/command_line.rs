@@ -3,7 +3,8 @@
 use crate::support::*;
 use serde_json::{Value, json};
 use std::path::Path;
-use tracktree::study::{EXAMPLES, families};
+use tracktree::market::MAX_BYTES;
+use tracktree::study::{EXAMPLES, ProjectFile, families};
 
 pub struct Output {
     pub code: i32,
@@ -44,6 +45,20 @@ fn a_study_gives_the_same_bytes_on_any_number_of_threads() {
     let [one, four] = ["1", "4"].map(|threads| tracktree(folder.path(), &["run", "study.json", "--threads", threads]));
     assert_eq!(one.json()["dates"].as_array().unwrap().len(), 6);
     assert_eq!(one.out, four.out);
+}
+
+#[test]
+fn a_project_may_be_larger_than_a_data_file() {
+    let (study, csv) = (study(json!([{"model": "equal_weight"}])), to_csv(&prices(1, 3, 26)));
+    let folder = folder_with(&study, &csv);
+    let project = ProjectFile::new(study, "auto", [("prices.csv", csv.as_bytes())].into_iter());
+    let path = folder.path().join("large.tracktree");
+    std::fs::write(&path, tracktree::json::to_text(&project) + &" ".repeat(MAX_BYTES as usize)).unwrap();
+    let run = |name: &str| tracktree(folder.path(), &["run", name]);
+    assert_eq!(run("large.tracktree").json(), run("study.json").json());
+    assert!(tracktree(folder.path(), &["inspect", "large.tracktree"]).err.contains("limit of 200 MB"));
+    std::fs::File::create(&path).unwrap().set_len(2_000_000_000).unwrap();
+    assert!(run("large.tracktree").err.contains("limit of 1100 MB"));
 }
 
 #[test]

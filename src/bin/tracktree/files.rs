@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 use std::path::Path;
-use tracktree::market::{Dataset, MAX_BYTES, check_bytes, decode_document};
+use tracktree::market::{Dataset, MAX_BYTES, check_bytes_within, decode_document};
 use tracktree::study::{ProjectFile, StoredFile, Study};
 use tracktree::{Error, Solver};
 
@@ -10,7 +10,15 @@ pub fn name_of(path: &Path) -> String {
     path.display().to_string()
 }
 
+/// A project holds its data files as text, so it may be larger than any of them. No browser saves a larger one.
+const MAX_DOCUMENT_BYTES: u64 = 1_100_000_000;
+
+/// A data file.
 pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
+    read_up_to(path, MAX_BYTES)
+}
+
+fn read_up_to(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
     let unreadable = |error: std::io::Error| {
         Error::input(
             name_of(path),
@@ -21,16 +29,16 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     let file = std::fs::File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();
-    check_bytes(&name_of(path), size)?;
+    check_bytes_within(limit, &name_of(path), size)?;
     bytes.reserve_exact(size as usize);
     // A pipe or a device has no size to check beforehand.
-    file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    check_bytes(&name_of(path), bytes.len() as u64)?;
+    file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    check_bytes_within(limit, &name_of(path), bytes.len() as u64)?;
     Ok(bytes)
 }
 
 pub fn read_text(path: &Path) -> Result<String, Error> {
-    decode_document(&name_of(path), &read(path)?)
+    decode_document(&name_of(path), &read_up_to(path, MAX_DOCUMENT_BYTES)?)
 }
 
 /// A study or a project, with its data read.

@@ -24,12 +24,16 @@ pub struct Grid<'a> {
 }
 
 pub fn check_bytes(file: &str, bytes: u64) -> Result<()> {
-    if bytes <= MAX_BYTES {
+    check_bytes_within(MAX_BYTES, file, bytes)
+}
+
+pub fn check_bytes_within(limit: u64, file: &str, bytes: u64) -> Result<()> {
+    if bytes <= limit {
         return Ok(());
     }
     Err(Error::input(
         file,
-        format!("it holds more than the limit of {} MB", MAX_BYTES / 1_000_000),
+        format!("it holds more than the limit of {} MB", limit / 1_000_000),
         "Keep fewer series or dates, or split it into several files",
     ))
 }

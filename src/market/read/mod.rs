@@ -18,7 +18,7 @@ mod vocabulary;
 mod workbook;
 
 pub use file_name::{stem_and_extension, without_folders};
-pub use grid::{MAX_BYTES, check_bytes};
+pub use grid::{MAX_BYTES, check_bytes, check_bytes_within};
 pub use numbers::{Decimal, Evidence, evidence, read_number};
 pub use settings::{Assumption, ReadSettings, Reading};
 pub use text::decode_document;
