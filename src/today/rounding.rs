@@ -12,6 +12,8 @@ const MAX_EXACT: usize = 60;
 
 /// Rounding keeps this share of the fall that the strategy's own trades survive.
 const SHARE_OF_FALL: f64 = 0.99;
+/// Orders that add up to less than this share of wealth come from holdings that were rounded to cents.
+const DUST: f64 = 1e-5;
 
 /// The safety above a floor that rounding must keep.
 #[derive(Clone, Copy)]
@@ -133,7 +135,10 @@ impl Rounding<'_> {
                 .filter(|exact| self.faults(exact) < faults)
                 .unwrap_or(changes);
         }
-        self.trades(&changes)
+        let none = vec![0.0; changes.len()];
+        let is_dust = changes.iter().map(|change| change.abs()).sum::<f64>() < DUST * self.portfolio.wealth();
+        let is_needless = is_dust && Faults { distance_from_wish: 0.0, ..self.faults(&none) } <= self.faults(&changes);
+        self.trades(if is_needless { &none } else { &changes })
     }
 
     /// If this finds nothing, the orders say which limits they break.

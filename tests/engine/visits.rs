@@ -113,6 +113,17 @@ fn orders_say_whether_a_schedule_or_a_trigger_makes_today_a_date_to_trade() {
 }
 
 #[test]
+fn cents_of_rounding_make_no_order_but_a_withdrawal_of_cents_does() {
+    let traded = |today: Value| {
+        let orders = visit(&json!({"model": "equal_weight"}), with(today, "lot", json!(0)), &[]).unwrap();
+        orders.orders[0].amount
+    };
+    assert_eq!(traded(json!({"money": {"Index": 50000}, "cash": 0.03})), 0.0);
+    assert_near(traded(json!({"money": {"Index": 50000}, "cash": 3})), 3.0, 1e-6);
+    assert!(traded(json!({"money": {"Index": 50000}, "deposit": -0.03})) < -0.029);
+}
+
+#[test]
 fn a_second_round_on_the_same_prices_is_pointed_out() {
     assert!(visit(&trailing_cppi(), five_shares(), &[]).unwrap().warnings.is_empty());
     for week in [30, 31] {
