@@ -102,7 +102,7 @@ test("a deposit outlasts newer interest and a failed download, but not later pri
   await sees(page, "Not replaced: prices.csv");
   await settled(page);
   await upload(page, { "prices (1).csv": FAILED });
-  await sees(page, "Nothing is replaced");
+  await sees(page, "Nothing is taken");
   assert.deepEqual((await saved(page)).today, today);
   const months = pricesCsv(["Index", "Alpha", "Beta"], 97).split("\n").filter((_, line) => line % 4 === 0);
   await upload(page, { "prices (2).csv": months.join("\n") });
@@ -146,11 +146,23 @@ test("added files outdate typed prices only if they bring later ones", async (t)
 
 test("a failed download replaces nothing, under any name and by either button", async (t) => {
   const { page, study } = await withStudy(t, { "prices.csv": pricesCsv(), "bills.csv": bills(90) }, { cash_rate: "Bills", today: { deposit: 70 } });
-  for (const [name, button] of [["prices-0404.csv"], ["prices (1).csv"], ["prices.csv", "Add files"]]) {
+  for (const [name, button] of [["prices-0404.csv"], ["prices (1).csv"], ["prices.csv", "Add files"], ["more.csv", "Add files"]]) {
     await upload(page, { [name]: FAILED }, button);
     await sees(page, `still the old ones. ${name}`);
     await settled(page);
     assert.deepEqual(await saved(page), study);
+  }
+});
+
+test("a new file that needs an answer is taken, and asks", async (t) => {
+  const twice = (csv) => `${csv}\n${csv.split("\n").at(-1).replace(/,[\d.]+$/, ",99")}`;
+  for (const [name, names, button] of [["prices (1).csv"], ["export.csv"], ["more.csv", ["Delta"], "Add files"]]) {
+    const { page, study } = await withStudy(t, { "prices.csv": pricesCsv() }, { title: "Following Index" });
+    await upload(page, { [name]: twice(pricesCsv(names, 82)) }, button);
+    await page.getByRole("alert").getByRole("button", { name: /last/i }).click();
+    await settled(page);
+    const files = button ? ["prices.csv", name] : [name];
+    assert.deepEqual(await saved(page), { ...study, data: { ...study.data, files, read: { [name]: { duplicates: "last" } } } });
   }
 });
 

@@ -100,6 +100,9 @@ test("a German thousands mark is refused beside its field, and decimals read bac
   await page.locator('[data-key="today.cash"] .error', { hasText: "Write 20000 or 20.0000" }).waitFor();
   assert.equal(await page.locator("#table-orders").count(), 0);
   await set(page, "today.cash", "20000");
+  await set(page, "today.lot", "1.000");
+  await page.locator('[data-key="today.lot"] .error', { hasText: "Write 1000 or 1.0000" }).waitFor();
+  await set(page, "today.lot", "");
   await enterHoldings(page, "Alpha\t1.500");
   await sees(page, '"1.500" may have decimals or thousands');
   await enterHoldings(page, "Alpha, 1.1250");

@@ -19,6 +19,21 @@ pub fn cancel() {
     host::cancel(CHANNEL);
 }
 
+/// What a project would read. A question is no fault: any answer shows the series, and the page asks once they are taken.
+async fn try_out(mut project: Project) -> Result<DataView, Stopped> {
+    loop {
+        let outcome = describe(CHANNEL, project.clone()).await;
+        let Err(Stopped::Failed(error)) = &outcome else { return outcome };
+        let open = error.question().filter(|question| path::get(&project.study, &question.key()).is_null());
+        let Some((key, answer)) = open.and_then(|question| Some((question.key(), question.choices.first()?))) else {
+            return outcome;
+        };
+        if !path::set(&mut project.study, &key, answer.0.clone().into()) {
+            return outcome;
+        }
+    }
+}
+
 /// The project on these files, each read as its predecessor was.
 fn moved_to(state: State, files: &[HeldFile]) -> Project {
     let old = state.project.get_untracked();
@@ -50,7 +65,7 @@ fn joined_by(state: State, files: &[HeldFile]) -> Project {
 fn refuse(state: State, error: &Error) -> bool {
     let has_good_data = !state.data.read_untracked().series.is_empty();
     if has_good_data {
-        state.tell(format!("Nothing is replaced, so the prices are still the old ones. {}", error.beside_field()));
+        state.tell(format!("Nothing is taken, so the prices are still the old ones. {}", error.beside_field()));
     }
     has_good_data
 }
@@ -61,7 +76,7 @@ pub async fn replace(state: State, files: Vec<HeldFile>) {
     let renamed: Vec<HeldFile> = files.iter().filter(|new| predecessor(new, &old).is_none()).cloned().collect();
     let mut of_renamed = DataView::default();
     if !renamed.is_empty() {
-        match describe(CHANNEL, moved_to(state, &renamed)).await {
+        match try_out(moved_to(state, &renamed)).await {
             Ok(view) => of_renamed = view,
             // Reading all the files meets the same fault.
             Err(Stopped::Failed(_)) => {}
@@ -79,7 +94,7 @@ pub async fn replace(state: State, files: Vec<HeldFile>) {
     let is_update = others.len() < old.len();
     let kept = others.into_iter().filter(|file| is_update || has_only_the_interest(file));
     let all: Vec<HeldFile> = files.iter().chain(kept).cloned().collect();
-    let keeps_study = match describe(CHANNEL, moved_to(state, &all)).await {
+    let keeps_study = match try_out(moved_to(state, &all)).await {
         Ok(view) => 2 * priced.iter().filter(|name| view.find(name).is_some()).count() > priced.len(),
         // The new files are sound, and only do not go with the file of interest.
         Err(Stopped::Failed(_)) if !is_update && !of_renamed.series.is_empty() => false,
@@ -95,23 +110,25 @@ pub async fn replace(state: State, files: Vec<HeldFile>) {
 }
 
 pub async fn add(state: State, files: Vec<HeldFile>) {
-    let (old, project) = (state.project.get_untracked().files, joined_by(state, &files));
+    let old = state.project.get_untracked().files;
     // Some sites give every ticker's file one name, so a name that is only alike proves nothing.
     let is_alike = |new: &&HeldFile| predecessor(new, &old).is_some_and(|before| before.name != new.name);
     let remark = files.iter().find(is_alike).map(|new| {
         format!(" {} is added beside a file of much the same name. If it is a newer download, press Undo and give it to \"Use my own data\".", new.name)
     });
-    if project.files.len() == old.len() + files.len() {
-        expect_new_files(state);
-        state.edit(|old| *old = project);
-        return state.notice.set(remark.map(|remark| remark.trim_start().into()));
+    match try_out(joined_by(state, &files)).await {
+        Err(Stopped::Failed(error)) if refuse(state, &error) => return,
+        Err(Stopped::Cancelled) => return,
+        _ => {}
     }
-    match describe(CHANNEL, project).await {
-        Err(Stopped::Failed(error)) if refuse(state, &error) => {}
-        Err(Stopped::Cancelled) => {}
-        // The study may have been edited while the files were read.
-        _ => keep_study(state, joined_by(state, &files), &remark.unwrap_or_default()),
+    // The study may have been edited while the files were read.
+    let project = joined_by(state, &files);
+    if project.files.len() < old.len() + files.len() {
+        return keep_study(state, project, &remark.unwrap_or_default());
     }
+    expect_new_files(state);
+    state.edit(|old| *old = project);
+    state.notice.set(remark.map(|remark| remark.trim_start().into()));
 }
 
 fn take_other_data(state: State, files: Vec<HeldFile>) {
@@ -138,7 +155,10 @@ fn keep_study(state: State, project: Project, remark: &str) {
 
 pub fn leave_example(state: State, files: Vec<HeldFile>) {
     let of_the_example = ["today.shares", "today.money", "today.lots", "today.start", "data.frequency"];
-    start_again(state, state.project.get_untracked().without(&of_the_example), files);
+    let project = state.project.get_untracked();
+    // After orders on the example, the cash and the floor's history are the example's too.
+    let has_traded = !project.study["today"]["last_traded"].is_null();
+    start_again(state, project.without(&of_the_example).without(if has_traded { &["today"] } else { &[] }), files);
 }
 
 /// Returns the settings that went, in words.

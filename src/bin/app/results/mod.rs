@@ -124,7 +124,7 @@ fn messages(state: State) -> impl IntoView {
                     .into_any(),
             );
         };
-        let key = format!("{}.{}", tracktree::study::path::entry("data.read", &question.file), question.setting);
+        let key = question.key();
         let answer = |(value, label): (String, String)| {
             let key = key.clone();
             action(label, move || state.set(&key, value.clone().into()))
