@@ -105,9 +105,10 @@ impl Engine {
             Task::Plan => Reply::Sweep(Sweep::plan(document, self.dataset(request, contents)?, solver)?),
             Task::Point(analysis) => Reply::Outcome(run_point(self.backtest(request, contents)?, *analysis)?),
             Task::Scenarios(arrival) => Reply::Blocks(look_inside(&self.backtest(request, contents)?, arrival)?),
-            Task::Trades { now } => Reply::Blocks(
-                Orders::decide(&Study::parse(document)?, self.dataset(request, contents)?, solver, *now)?.view(),
-            ),
+            Task::Trades { now } => {
+                let orders = Orders::decide(&Study::parse(document)?, self.dataset(request, contents)?, solver, *now)?;
+                Reply::Orders(orders.view(), orders.next_today.to_string())
+            }
             Task::Holdings { in_shares, usual_mark } => Reply::Text(
                 read_holdings(only_file()?.as_ref().unwrap_or(document), *in_shares, *usual_mark)?.to_string(),
             ),

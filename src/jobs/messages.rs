@@ -74,6 +74,8 @@ pub enum Reply {
     Sweep(Sweep),
     Outcome(Outcome),
     Blocks(Vec<Block>),
+    /// Today's orders, and the text of the `today` that they lead to.
+    Orders(Vec<Block>, String),
     Text(String),
     /// In base 64.
     Bytes(String),

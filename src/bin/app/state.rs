@@ -30,6 +30,14 @@ pub struct Draft {
     pub refusal: Option<String>,
 }
 
+/// What a worker has made for a tab.
+#[derive(Clone, Debug, Default)]
+pub struct Answer {
+    pub blocks: Vec<Block>,
+    /// With orders: the study's `today` once they are placed.
+    pub next_today: Option<Value>,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Status {
     Running(f64),
@@ -58,7 +66,7 @@ pub struct State {
     /// The analysis that has been run, for exports.
     pub analysis: RwSignal<Vec<Block>>,
     /// The orders that are on the page, likewise.
-    pub orders: RwSignal<Vec<Block>>,
+    pub orders: RwSignal<Answer>,
     /// It outlives its tab, so that the old holdings cannot pass for the new.
     pub holdings_draft: RwSignal<Option<Draft>>,
     /// The calendar's date, as of the user's last return to the page.
@@ -154,6 +162,12 @@ impl State {
     /// The count of items in a list of the study.
     pub fn count(self, key: &str) -> usize {
         self.project.with(|project| path::get(&project.study, key).as_array().map_or(0, Vec::len))
+    }
+
+    /// Whether there is anything to make orders from.
+    pub fn has_holdings(self) -> bool {
+        let is_given = |key: &&str| !self.project.read().study["today"][key].is_null();
+        ["shares", "money", "cash", "deposit"].iter().any(is_given)
     }
 
     pub fn set(self, key: &str, value: Value) {

@@ -2,7 +2,7 @@
 
 use super::blocks::awaited_blocks;
 use crate::host::{self, Stopped};
-use crate::state::State;
+use crate::state::{Answer, State};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use tracktree::Error;
@@ -20,7 +20,7 @@ pub enum Wanted {
 pub fn asked_blocks(
     state: State,
     channel: &'static str,
-    current: RwSignal<Vec<Block>>,
+    current: RwSignal<Answer>,
     wanted: impl Fn() -> Wanted + 'static,
 ) -> impl IntoView {
     let (shown, is_waiting, is_asking) = (RwSignal::new(Vec::new()), RwSignal::new(false), RwSignal::new(false));
@@ -34,7 +34,7 @@ pub fn asked_blocks(
     });
     Effect::new(move || {
         host::cancel(channel);
-        current.set(Vec::new());
+        current.set(Answer::default());
         let wanted = wanted();
         is_waiting.set(!matches!(wanted, Wanted::Nothing));
         is_asking.set(matches!(wanted, Wanted::Now(_)));
@@ -44,12 +44,14 @@ pub fn asked_blocks(
             Wanted::Now(request) => request,
         };
         spawn_local(async move {
-            match host::ask(channel, &request).await {
-                Ok(Reply::Blocks(blocks)) => show(blocks, None),
-                Err(Stopped::Failed(error)) => show(vec![Block::Warning(state.as_typed(&error))], Some(error)),
+            let (blocks, next_today, error) = match host::ask(channel, &request).await {
+                Ok(Reply::Blocks(blocks)) => (blocks, None, None),
+                Ok(Reply::Orders(blocks, next_today)) => (blocks, serde_json::from_str(&next_today).ok(), None),
+                Err(Stopped::Failed(error)) => (vec![Block::Warning(state.as_typed(&error))], None, Some(error)),
                 _ => return,
-            }
-            current.set(shown.get_untracked());
+            };
+            show(blocks.clone(), error);
+            current.set(Answer { blocks, next_today });
             is_waiting.set(false);
         });
     });

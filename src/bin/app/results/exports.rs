@@ -33,15 +33,16 @@ pub fn export_menu(state: State) -> impl IntoView {
 /// The orders on the page, a backtest's blocks and the analysis that was run, and the study that repeats them all.
 fn with_extras(state: State, ran: &Project, backtest: Vec<Block>) -> (Vec<Block>, String) {
     let mut whole = ran.clone();
-    let [orders, analysis] = [("today", state.orders), ("explore", state.analysis)].map(|(key, blocks)| {
+    let on_page = [("today", state.orders.get_untracked().blocks), ("explore", state.analysis.get_untracked())];
+    let [orders, analysis] = on_page.map(|(key, blocks)| {
         // Both are of the present settings, which a stale backtest is not.
-        let blocks = untrack(|| if state.is_stale() { Vec::new() } else { blocks.get() });
+        let blocks = if untrack(|| state.is_stale()) { Vec::new() } else { blocks };
         if !blocks.is_empty() {
             path::set(&mut whole.study, key, untrack(|| state.get(key)));
         }
         blocks
     });
-    if orders.is_empty() && state.tab.get_untracked() == Tab::Trades && !untrack(|| state.get("today")).is_null() {
+    if orders.is_empty() && state.tab.get_untracked() == Tab::Trades && untrack(|| state.has_holdings()) {
         state.tell(
             "This export has no orders, since they or the backtest are not up to date. Export again when both are.",
         );

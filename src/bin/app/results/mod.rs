@@ -1,5 +1,6 @@
 //! The results: the state of the run, and the tabs.
 
+mod after_trading;
 mod asked;
 mod blocks;
 mod chart;

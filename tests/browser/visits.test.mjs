@@ -1,0 +1,74 @@
+// From one day's orders to the next, on the page.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { commandLine, field, openApp, pricesCsv, savedStudy, sees, set, settled, shared, tab, upload } from "./support.mjs";
+
+const { site, browser } = await shared();
+const saved = async (page) => JSON.parse(await savedStudy(page));
+const placed = (page) => page.getByRole("button", { name: /I have placed these/ });
+const nextToday = (t, study, weeks) => JSON.parse(commandLine(t, { "study.json": JSON.stringify(study), "prices.csv": pricesCsv(undefined, weeks) }, "trades", "study.json")).next_today;
+
+async function withOrders(t, strategy, today) {
+  const study = { version: 1, data: { files: ["prices.csv"], benchmark: "Index" }, scenarios: { window: 30 }, strategies: [strategy], today };
+  const page = await openApp(t, browser, site.url);
+  await upload(page, { "study.json": JSON.stringify(study), "prices.csv": pricesCsv() });
+  await sees(page, "Assets: 3 of 4 series");
+  await settled(page);
+  await tab(page, "Trades today");
+  return { page, study };
+}
+
+test("placed orders become the holdings of the next visit, as on the command line", async (t) => {
+  const { page, study } = await withOrders(t, { model: "protect", floor: "90%", floor_trailing: true }, { cash: 40000, deposit: 10000 });
+  await placed(page).click();
+  await sees(page, "Today is recorded");
+  const first = await saved(page);
+  assert.deepEqual(first, { ...study, today: nextToday(t, study, 80) });
+  assert.deepEqual([first.today.peak, first.today.last_traded, first.today.deposit], [50000, "2001-07-13", undefined]);
+  await page.getByRole("button", { name: "Undo" }).click();
+  assert.deepEqual(await saved(page), study);
+  await placed(page).click();
+  await sees(page, "Today is recorded");
+
+  await page.reload();
+  await settled(page);
+  await upload(page, { "prices.csv": pricesCsv(undefined, 86) });
+  await sees(page, "settings and holdings are kept");
+  await tab(page, "Trades today");
+  await sees(page, "It sends no order anywhere");
+  await placed(page).click();
+  await sees(page, "Today is recorded");
+  assert.deepEqual((await saved(page)).today, nextToday(t, first, 86));
+  assert.equal(await field(page, "today.last_traded").inputValue(), "2001-08-24");
+});
+
+test("only the orders that are shown are recorded, and typed prices stay", async (t) => {
+  // The cap leaves further orders after the first.
+  const strategy = { model: "deviation", limits: { max_turnover: 0.1 } };
+  const { page, study } = await withOrders(t, strategy, { shares: { Alpha: 100 }, cash: 40000, prices: { Alpha: 100 } });
+  await placed(page).click();
+  await sees(page, "on top of those");
+  await placed(page).dispatchEvent("click", { detail: 2 });
+  const recorded = { ...nextToday(t, study, 80), prices: { Alpha: 100 } };
+  assert.deepEqual((await saved(page)).today, recorded);
+
+  await page.locator("#holdings").fill("Alpha, 1O");
+  await page.locator(".after-trading button:disabled").waitFor();
+  await page.getByRole("button", { name: "Undo" }).click();
+  await set(page, "today.last_traded", "1990-01-05");
+  await page.locator('[data-key="today.last_traded"] .error').waitFor();
+  await placed(page).waitFor({ state: "hidden" });
+});
+
+test("orders recorded on an example do not follow the user to their own data", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  await tab(page, "Trades today");
+  await set(page, "today.cash", "5000");
+  await set(page, "today.strategy", "Protect");
+  await placed(page).click();
+  await page.getByRole("button", { name: "Recorded", disabled: true }).waitFor();
+  await upload(page, { "prices.csv": pricesCsv() });
+  await sees(page, "is taken as the benchmark");
+  assert.equal((await saved(page)).today, undefined);
+});
