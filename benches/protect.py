@@ -9,9 +9,8 @@ from statistics import fmean
 
 from markets import fresh_markets, older_markets
 from support import print_table
-from windows import BREACH_LIMIT, FILES, OTHERS, Windows, compare, names, pool, windows
+from windows import BREACH_LIMIT, FILES, OR_LIBRARY, OTHERS, Windows, compare, names, pool, windows
 
-OR_LIBRARY = [f"indtrack{number}.csv" for number in range(1, 7)]
 # These, and those of markets.py, played no part in setting the parameters.
 HELD_OUT = {
     "FTSE MIB": ["ftsemib_stocks_daily.csv"],

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas
 from markets import fresh_markets, older_markets
 from support import print_table
-from windows import BREACH_LIMIT, DATA, FILES, OTHERS, Windows, compare, names, pool, windows
+from windows import DATA, FILES, OTHERS, breaches, lead, names, windows
 
 DAYS_TO_FRIDAY = {"Monday": 4, "Tuesday": 3, "Wednesday": 2, "Thursday": 1, "Friday": 0}
 # The multiplier that hindsight picks on the three indices, trading on Fridays.
@@ -23,16 +23,6 @@ def moved(file: str, days: int, folder: Path) -> str:
     path.parent.mkdir(exist_ok=True)
     table.shift(days, freq="D").to_csv(path)
     return str(path)
-
-
-def lead(markets: list[Windows]) -> str:
-    ends, _, best = compare(pool(markets))
-    return f"{ends[0] - ends[best]:+.1f} over {best}"
-
-
-def breaches(markets: list[Windows], strategy: int) -> str:
-    worst = [max(window[strategy][1] for window in market) for market in markets]
-    return f"{sum(breach > BREACH_LIMIT for breach in worst)} of {len(worst)} (worst {max(worst):.1f})"
 
 
 def rows(folder: Path) -> Iterator[list[str]]:
