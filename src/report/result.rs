@@ -63,8 +63,7 @@ impl StrategyResult {
     }
 }
 
-const STUCK: &str =
-    "from here on wealth is stuck at or below the floor, almost all in cash. Only interest or a deposit can free it.";
+const STUCK: &str = "from here on wealth is stuck at or below the floor, almost all in cash. Only interest or a lower floor can free it.";
 
 impl StudyResult {
     /// The result so far, without the steps before `first_step`, which a reader of the stream already has.

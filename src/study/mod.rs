@@ -23,4 +23,4 @@ pub use format::{CashRate, Data, Span, Start, StartingPortfolio, Study};
 pub use presets::{Family, Preset, families};
 pub use project::{ProjectFile, StoredFile};
 pub use suggest::{detach, start_in_cash, stress_on, suggest};
-pub use tasks::{Analysis, Explore, Today};
+pub use tasks::{Analysis, Explore, Today, Visit};

@@ -40,7 +40,7 @@ file_format! {
         #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         pub money: BTreeMap<String, f64>,
         pub cash: Option<f64>,
-        /// Money paid in today; below zero, a withdrawal.
+        /// Money paid in today; below zero, a withdrawal. It scales `floor_base` and `peak` as it does wealth.
         pub deposit: Option<f64>,
         /// Orders are multiples of this many shares: 1 when absent, and 0 for any fraction.
         pub lot: Option<f64>,
@@ -58,5 +58,18 @@ file_format! {
         pub start: Option<Start>,
         /// The date of the last orders. Highs since then raise a trailing floor, and schedules and triggers count from it.
         pub last_traded: Option<Start>,
+        /// As `next_today` gives it. If the holdings have changed since, the highs until then are this portfolio's.
+        pub last_visit: Option<Visit>,
+    }
+}
+
+file_format! {
+    /// A portfolio on a date.
+    pub struct Visit {
+        pub date: Start,
+        /// Holdings, in money on that date.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        pub money: BTreeMap<String, f64>,
+        pub cash: f64,
     }
 }

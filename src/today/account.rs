@@ -1,7 +1,8 @@
 //! A study's `today`, checked against its data.
 
+use super::held::Held;
 use super::last_trade::LastTrade;
-use super::position::{portfolio, prices_and_lots};
+use super::position::{last_price, portfolio, prices_and_lots};
 use crate::backtest::{Backtest, Past, Rule, Situation};
 use crate::error::{Error, Result, require};
 use crate::market::{Dataset, Stamp};
@@ -18,11 +19,15 @@ pub struct Account<'a> {
     /// For each asset: its price, if it has one, and the money in one lot.
     pub prices: Vec<Option<f64>>,
     pub lots: Vec<f64>,
-    /// The wealth that the portfolio began with, and its highest.
+    /// For each asset, the data's latest price as a multiple of that one.
+    pub to_data_price: Vec<f64>,
+    /// What a deposit or a withdrawal multiplies wealth by.
+    pub scale: f64,
+    /// The wealth that the portfolio began with, and its highest, both times `scale`.
     pub base: f64,
     pub peak: f64,
-    /// When wealth was at that peak, if that was between the last trade and today.
-    pub peak_date: Option<Stamp>,
+    /// A high since the last visit, if it is that peak: its date and its wealth then.
+    pub high: Option<(Stamp, f64)>,
     pub last_trade: Option<LastTrade>,
 }
 
@@ -38,15 +43,25 @@ impl<'a> Account<'a> {
         let (today, market) = (study.today.as_ref().ok_or_else(none)?, study.market(dataset)?);
         let (prices, lots) = prices_and_lots(today, &market.assets, dataset)?;
         let portfolio = portfolio(today, &market.assets, &prices)?;
-        let (base, known_peak) = base_and_peak(today, portfolio.wealth())?;
+        let (wealth, deposit) = (portfolio.wealth(), today.deposit.unwrap_or(0.0));
+        let scale = if wealth - deposit > 1e-9 * wealth { wealth / (wealth - deposit) } else { 1.0 };
+        let (base, known_peak) = base_and_peak(today, wealth, scale)?;
         let backtest = study.prepare_for_today(market, portfolio, base, solver)?;
         let strategy = today.strategy.as_ref().map_or(Ok(0), |name| backtest.rule_named(name, "today.strategy"))?;
         check_windows(&backtest, &backtest.rules[strategy])?;
-        let last_trade = LastTrade::of(today, &backtest, dataset, &prices)?;
+        let Backtest { market, portfolio, .. } = &backtest;
+        let ratio = |(name, used): (&String, &Option<f64>)| {
+            last_price(dataset, name).zip(*used).map_or(1.0, |(last, used)| last / used)
+        };
+        let to_data_price: Vec<f64> = market.assets.iter().zip(&prices).map(ratio).collect();
+        let amounts = portfolio.holdings.iter().zip(&to_data_price).map(|(held, ratio)| held * ratio);
+        let latest = market.assets.iter().map(String::as_str).zip(amounts).filter(|held| held.1 > 0.0).collect();
+        let last_trade = LastTrade::of(today, market, &Held { dataset, latest, cash: portfolio.cash - deposit })?;
         // The same wealth, summed in another order, is no higher.
-        let high = last_trade.as_ref().and_then(|last| last.high).filter(|high| high.1 > known_peak * (1.0 + 1e-12));
-        let (peak_date, peak) = high.map_or((None, known_peak), |(date, wealth)| (Some(date), wealth));
-        Ok(Self { today, backtest, strategy, prices, lots, base, peak, peak_date, last_trade })
+        let is_peak = |high: &(Stamp, f64)| scale * high.1 > known_peak * (1.0 + 1e-12);
+        let high = last_trade.as_ref().and_then(|last| last.high).filter(is_peak);
+        let peak = high.map_or(known_peak, |high| scale * high.1);
+        Ok(Self { today, backtest, strategy, prices, lots, to_data_price, scale, base, peak, high, last_trade })
     }
 
     pub fn rule(&self) -> &Rule {
@@ -77,9 +92,9 @@ impl<'a> Account<'a> {
     }
 }
 
-fn base_and_peak(today: &Today, wealth: f64) -> Result<(f64, f64)> {
+fn base_and_peak(today: &Today, wealth: f64, scale: f64) -> Result<(f64, f64)> {
     let given = |key: &str, amount: Option<f64>| {
-        require(key, amount.unwrap_or(wealth), 1e-12..=MAX_MONEY, "an amount above zero")
+        amount.map_or(Ok(wealth), |amount| Ok(scale * require(key, amount, 1e-12..=MAX_MONEY, "an amount above zero")?))
     };
     let base = given("today.floor_base", today.floor_base)?;
     let peak = given("today.peak", today.peak.or(today.floor_base))?.max(wealth);
@@ -87,7 +102,7 @@ fn base_and_peak(today: &Today, wealth: f64) -> Result<(f64, f64)> {
         return Err(Error::at_key(
             "today.peak",
             "the highest wealth so far is below the starting wealth",
-            "Give at least the starting wealth. After a withdrawal, scale both by the same factor",
+            "Give at least the starting wealth",
         ));
     }
     Ok((base, peak))

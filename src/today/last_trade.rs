@@ -1,11 +1,14 @@
-//! What today's holdings have been through since they were last traded.
+//! What the portfolio has been through since it was last traded, or last recorded.
 
-use super::position::last_price;
-use crate::backtest::{Backtest, Mark};
-use crate::error::Result;
-use crate::market::{Dataset, Kind, Series, Stamp};
-use crate::model::Portfolio;
-use crate::study::Today;
+use super::held::{Held, levels};
+use crate::backtest::Mark;
+use crate::error::{Result, require};
+use crate::market::{Market, Stamp};
+use crate::model::{AN_AMOUNT, MAX_MONEY, Portfolio};
+use crate::study::{Today, Visit};
+
+/// A difference of less than this share of wealth is a correction from a statement, not a trade.
+const CORRECTION: f64 = 0.01;
 
 pub struct LastTrade {
     pub date: Stamp,
@@ -13,46 +16,47 @@ pub struct LastTrade {
     pub periods: f64,
     /// How things stood then, with the benchmark as a multiple of its latest level.
     pub mark: Mark,
-    /// The highest wealth at the end of a period since, in proportion to any deposit today.
+    /// The highest wealth at the end of a period since, or since the last visit.
     pub high: Option<(Stamp, f64)>,
+    /// The date of the last visit and what its portfolio is worth now, if today's is another and no later trade is given.
+    pub unexplained: Option<(Stamp, f64)>,
 }
 
 impl LastTrade {
-    pub fn of(today: &Today, backtest: &Backtest, dataset: &Dataset, prices: &[Option<f64>]) -> Result<Option<Self>> {
+    /// `held` is today's portfolio at the data's prices, before any deposit.
+    pub fn of(today: &Today, market: &Market, held: &Held) -> Result<Option<Self>> {
         let Some(given) = &today.last_traded else { return Ok(None) };
-        let Backtest { market, portfolio, .. } = backtest;
         let (date, periods) = given.age_in(market, "today.last_traded", "the date of your last orders")?;
-        let dates: Vec<Stamp> =
-            [date].into_iter().chain(market.dates.iter().copied().filter(|end| *end > date)).collect();
-        let deposit = today.deposit.unwrap_or(0.0);
-        let mut position = Portfolio { holdings: vec![0.0; prices.len()], cash: portfolio.cash - deposit };
-        let mut wealth = vec![position.cash; dates.len()];
-        for (asset, held) in portfolio.holdings.iter().enumerate().filter(|(_, held)| **held > 0.0) {
-            let name = &market.assets[asset];
-            // A typed price is today's alone.
-            let latest = last_price(dataset, name).zip(prices[asset]).map_or(*held, |(last, used)| held * last / used);
-            let levels = levels_on(dataset.find(name, "data.assets")?, &dates);
-            position.holdings[asset] = latest * levels[0];
-            wealth.iter_mut().zip(levels).for_each(|(wealth, level)| *wealth += latest * level);
+        let visit = today.last_visit.as_ref().map(|visit| recorded(visit, market, held)).transpose()?;
+        let since = visit.as_ref().map_or(date, |visit| visit.0);
+        let ends: Vec<Stamp> = market.dates.iter().copied().filter(|end| *end > since).collect();
+        let (mut wealth, mut unexplained) = (held.wealth_on(&ends), None);
+        if let Some((_, old)) = visit.filter(|(_, old)| old.distance_from(held) > CORRECTION * held.wealth()) {
+            // Without the date of the trade, it is taken to be the latest.
+            let before_latest = ends.len().saturating_sub(1);
+            let count = if date > since { ends.partition_point(|end| *end <= date) } else { before_latest };
+            wealth.splice(..count.min(before_latest), old.wealth_on(&ends[..count.min(before_latest)]));
+            unexplained = (date <= since && !ends.is_empty()).then(|| (since, old.wealth()));
         }
-        let benchmark = levels_on(dataset.find(&market.benchmark, "data.benchmark")?, &dates[..1])[0];
-        let factor = portfolio.wealth() / (portfolio.wealth() - deposit);
-        let since = dates.into_iter().zip(wealth).skip(1).map(|(date, wealth)| (date, factor * wealth));
-        let high = since.filter(|(_, wealth)| wealth.is_finite()).max_by(|a, b| a.1.total_cmp(&b.1));
-        Ok(Some(Self { date, periods, mark: Mark { position, benchmark }, high }))
+        let high = ends.into_iter().zip(wealth).filter(|end| end.1.is_finite()).max_by(|a, b| a.1.total_cmp(&b.1));
+
+        let level = |name: &str| levels(held.dataset, name, &[date])[0];
+        let then = |name: &String| held.latest.get(name.as_str()).map_or(0.0, |latest| latest * level(name));
+        let position = Portfolio { holdings: market.assets.iter().map(then).collect(), cash: held.cash };
+        Ok(Some(Self {
+            date,
+            periods,
+            mark: Mark { position, benchmark: level(&market.benchmark) },
+            high,
+            unexplained,
+        }))
     }
 }
 
-/// A series' level on each date, as a multiple of its latest. Before its first value, that one stands in.
-fn levels_on(series: &Series, dates: &[Stamp]) -> Vec<f64> {
-    let compound = |level: &mut f64, gain: &f64| {
-        *level *= 1.0 + gain;
-        Some(*level)
-    };
-    let levels: Vec<f64> = match series.kind {
-        Kind::Prices => series.values.clone(),
-        Kind::Returns => series.values.iter().scan(1.0, compound).collect(),
-    };
-    let place = |date: &Stamp| series.days.partition_point(|day| day.0 <= date.number()).saturating_sub(1);
-    dates.iter().map(|date| levels[place(date)] / levels[levels.len() - 1]).collect()
+fn recorded<'a>(visit: &'a Visit, market: &Market, held: &Held<'a>) -> Result<(Stamp, Held<'a>)> {
+    for amount in visit.money.values().chain([&visit.cash]) {
+        require("today.last_visit", *amount, 0.0..=MAX_MONEY, AN_AMOUNT)?;
+    }
+    let (date, _) = visit.date.age_in(market, "today.last_visit.date", "the date of the last visit")?;
+    Ok((date, Held::since(visit, date, held.dataset)))
 }

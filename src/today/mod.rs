@@ -2,6 +2,7 @@
 
 mod account;
 mod doubtful_prices;
+mod held;
 mod holdings;
 mod last_trade;
 mod next_visit;

@@ -2,7 +2,7 @@
 
 use super::account::Account;
 use crate::model::{FloorRule, Trades};
-use crate::study::{Start, Today};
+use crate::study::{Start, Today, Visit};
 use std::collections::BTreeMap;
 
 /// With less wealth than this, the unit is one in which cents would be coarse.
@@ -13,28 +13,34 @@ pub fn after(account: &Account, trades: &Trades) -> Today {
     let Account { today, backtest, .. } = account;
     let is_in_cents = account.wealth() >= LEAST_IN_CENTS;
     let tidy = |amount: f64| if is_in_cents { (100.0 * amount).round() / 100.0 } else { amount };
-    let (mut shares, mut money) = (BTreeMap::new(), BTreeMap::new());
+    let (mut shares, mut money, mut values) = (BTreeMap::new(), BTreeMap::new(), BTreeMap::new());
     for (asset, (name, held)) in backtest.market.assets.iter().zip(&trades.holdings).enumerate() {
+        let entry = |amount: f64| (amount > 0.0).then(|| (name.clone(), amount));
         match account.in_shares(asset, *held) {
-            Some(count) => shares.extend((count > 0.0).then(|| (name.clone(), count))),
-            None => money.extend((tidy(*held) > 0.0).then(|| (name.clone(), tidy(*held)))),
+            Some(count) => shares.extend(entry(count)),
+            None => money.extend(entry(tidy(*held))),
         }
+        values.extend(entry(tidy(held * account.to_data_price[asset])));
     }
-    let needs = |fact: fn(&FloorRule) -> bool| account.rule().floors.iter().any(fact);
-    let floor_base = today.floor_base.or(needs(FloorRule::depends_on_its_base).then(|| tidy(account.base)));
-    let keeps_peak = today.peak.is_some() || needs(FloorRule::trails);
+    let (date, cash) = (account.date(), tidy(trades.cash.max(0.0)));
+    let has_traded = trades.buys.iter().chain(&trades.sells).any(|amount| *amount != 0.0);
+    // A visit without orders must not restart a schedule.
+    let kept = account.last_trade.as_ref().map(|last| last.date).filter(|last| !has_traded || *last > date);
+    let has_age = account.rule().floors.iter().any(FloorRule::depends_on_its_age);
     Today {
         strategy: today.strategy.clone(),
         shares,
         money,
-        cash: Some(tidy(trades.cash.max(0.0))),
+        cash: Some(cash),
         deposit: None,
         lot: today.lot,
         lots: today.lots.clone(),
         prices: BTreeMap::new(),
-        floor_base,
-        peak: keeps_peak.then(|| tidy(account.peak).max(floor_base.unwrap_or(0.0))),
-        start: today.start.clone().or(needs(FloorRule::depends_on_its_age).then(|| Start::at(account.date()))),
-        last_traded: Some(Start::at(account.date())),
+        floor_base: Some(tidy(account.base)),
+        peak: Some(tidy(account.peak.max(account.base))),
+        // The data would have to reach back to it ever after.
+        start: today.start.clone().or(has_age.then(|| Start::at(date))),
+        last_traded: Some(Start::at(kept.unwrap_or(date))),
+        last_visit: Some(Visit { date: Start::at(date), money: values, cash }),
     }
 }

@@ -3,7 +3,8 @@
 use super::account::Account;
 use super::outlook::Outlook;
 use super::rounding::{Margin, Rounding};
-use super::{doubtful_prices, next_visit, timing, warnings};
+use super::timing::{self, Timing};
+use super::{doubtful_prices, next_visit, warnings};
 use crate::backtest::Policy;
 use crate::error::{Error, Result};
 use crate::json::without_nulls;
@@ -33,6 +34,8 @@ pub struct Orders {
     pub floor: Option<f64>,
     /// How large a fall the position survives, in a sentence.
     pub survival: Option<String>,
+    /// Why the strategy would not trade today, if its schedule or triggers say so. The orders are given all the same.
+    pub waits: Option<String>,
     /// Every asset that is held before or after.
     pub orders: Vec<Order>,
     /// How far the two outlooks reach, such as "1 week".
@@ -81,8 +84,12 @@ impl Orders {
 
         let strategy = &study.strategies[account.strategy];
         let mut warnings = doubtful_prices::on_latest_prices(&backtest.market, dataset, &trades);
-        if orders.iter().any(|order| order.amount != 0.0) {
-            warnings.extend(timing::remark(account, strategy, rule.floor(&situation, 0)));
+        let has_orders = orders.iter().any(|order| order.amount != 0.0);
+        let mut waits = None;
+        match timing::of(account, strategy, rule.floor(&situation, 0)).filter(|_| has_orders) {
+            Some(Timing::Waits(why)) => waits = Some(why),
+            Some(Timing::Remark(remark)) => warnings.push(remark),
+            None => {}
         }
         warnings.extend(warnings::on_history(account));
         warnings.extend(floor.and_then(|floor| warnings::on_floor_level(floor, wealth, trades.costs)));
@@ -113,6 +120,7 @@ impl Orders {
             costs: trades.costs,
             floor,
             survival: survival(rule, &situation, &trades.position()),
+            waits,
             orders,
             horizon: counted(periods, frequency.period_name()),
             // A withdrawal beyond the cash cannot be paid without trading.

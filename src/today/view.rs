@@ -93,11 +93,12 @@ impl Orders {
 
     pub fn view(&self) -> Vec<Block> {
         let (table, wealth) = (self.table(), Format::rounded(self.wealth));
+        let waiting = |why: &String| format!("{} would wait today: {why}. If you trade anyway, it", self.strategy);
+        let subject = self.waits.as_ref().map_or(self.strategy.clone(), waiting);
         let mut story = match table.rows.len() {
             0 => format!("{} would not trade your {wealth} today.", self.strategy),
             orders => format!(
-                "{} would place {} on your {wealth}, at a cost of {}.",
-                self.strategy,
+                "{subject} would place {} on your {wealth}, at a cost of {}.",
                 counted(orders, "order"),
                 Cents.show(self.costs)
             ),

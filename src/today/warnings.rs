@@ -11,12 +11,14 @@ use crate::study::Today;
 
 /// What the floor needs to know of the portfolio's past, and what to keep of today.
 pub fn on_history(account: &Account) -> impl Iterator<Item = String> {
-    let (today, rule, wealth) = (account.today, account.rule(), account.wealth());
+    let (today, rule) = (account.today, account.rule());
     [
         on_default_strategy(today, &account.backtest.rules),
         on_missing_history(today, rule),
+        on_changed_holdings(account),
         on_high_since_trading(account),
-        on_deposit(today, rule, wealth).or_else(|| on_new_peak(account)),
+        on_scaled_history(account).or_else(|| on_new_peak(account)),
+        on_floor_in_money(account),
     ]
     .into_iter()
     .flatten()
@@ -63,28 +65,35 @@ fn on_missing_history(today: &Today, rule: &Rule) -> Option<String> {
     let missing: Vec<&str> = facts.into_iter().filter(|fact| fact.1).map(|fact| fact.0).collect();
     (!missing.is_empty()).then(|| {
         format!(
-            "Unless you are starting today, give {}. Otherwise the floor starts afresh each time.",
+            "Unless you are starting today, give {}. Otherwise the floor starts afresh each time, until you record your orders.",
             missing.join(" and ")
         )
     })
 }
 
-/// The high is worked out from today's holdings, so a trade that the date leaves out would falsify it.
+/// A list without its cash, new money outside the deposit and a split all show here.
+fn on_changed_holdings(account: &Account) -> Option<String> {
+    let (date, recorded) = account.last_trade.as_ref()?.unexplained?;
+    Some(format!(
+        "This is not the portfolio that was recorded on {date}. That one would be worth {}, and this is worth {}. Check the shares and the cash, and give money paid in or out as a deposit. If you have traded since, give that date for your last orders (last_traded).",
+        Format::rounded(recorded),
+        Format::rounded(account.wealth() - account.deposit())
+    ))
+}
+
+/// A trade that was never recorded would falsify the high.
 fn on_high_since_trading(account: &Account) -> Option<String> {
-    let (date, last) = account.peak_date.zip(account.last_trade.as_ref())?;
-    account.rule().floors.iter().any(FloorRule::trails).then(|| {
-        format!(
-            "Held since {}, this portfolio reached {} on {date}, and the floor has risen with that high. If you traded in between, correct the date of your last orders (last_traded).",
-            last.date,
-            Format::rounded(account.peak)
-        )
-    })
+    let (date, wealth) = account.high.filter(|_| account.rule().floors.iter().any(FloorRule::trails))?;
+    Some(format!(
+        "Wealth reached {} on {date}, and the floor has risen with that high. If you have traded without recording it, give your present holdings and the date of those orders (last_traded).",
+        Format::rounded(wealth)
+    ))
 }
 
 /// Unless today's wealth is kept, at the next visit a trailing floor would slide back.
 fn on_new_peak(account: &Account) -> Option<String> {
     let wealth = account.wealth();
-    let is_higher = account.today.peak.is_some_and(|peak| wealth >= peak + 0.01) && account.peak_date.is_none();
+    let is_higher = account.today.peak.is_some_and(|peak| wealth >= peak + 0.01) && account.high.is_none();
     (is_higher && account.rule().floors.iter().any(FloorRule::trails)).then(|| {
         format!(
             "Wealth is at a new high, and the floor has risen with it. To keep that floor next time, record today's orders, or give {} as the highest wealth so far (peak).",
@@ -93,15 +102,24 @@ fn on_new_peak(account: &Account) -> Option<String> {
     })
 }
 
-/// Only scaling all three keeps every kind of floor at its share of wealth.
-fn on_deposit(today: &Today, rule: &Rule, wealth: f64) -> Option<String> {
-    let before = wealth - today.deposit.filter(|deposit| *deposit != 0.0)?;
-    let has_history = today.floor_base.or(today.peak).is_some();
-    (before > 0.0 && rule.true_floors().any(|floor| has_history || !floor.is_share)).then(|| {
+fn on_scaled_history(account: &Account) -> Option<String> {
+    let has_history = account.today.floor_base.or(account.today.peak).is_some() || account.high.is_some();
+    (account.scale != 1.0 && has_history && account.rule().has_floor()).then(|| {
         format!(
-            "To keep the floor in proportion to wealth after this {}, multiply the starting wealth, the highest wealth and a floor in money by {}, if you have not yet.",
-            deposit_noun(wealth - before),
-            fixed(wealth / before, 4)
+            "With this {}, the starting wealth counts as {} and the highest wealth as {}, so that a floor in percent keeps its share. Recording your orders keeps both.",
+            deposit_noun(account.deposit()),
+            Format::rounded(account.base),
+            Format::rounded(account.peak)
+        )
+    })
+}
+
+fn on_floor_in_money(account: &Account) -> Option<String> {
+    (account.scale != 1.0 && account.rule().true_floors().any(|floor| !floor.is_share)).then(|| {
+        format!(
+            "A floor in money does not move with a {}. To keep it in proportion to wealth, multiply it by {}, if you have not yet.",
+            deposit_noun(account.deposit()),
+            fixed(account.scale, 4)
         )
     })
 }

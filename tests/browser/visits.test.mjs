@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { commandLine, field, openApp, pricesCsv, savedStudy, sees, set, settled, shared, tab, upload } from "./support.mjs";
+import { commandLine, enterHoldings, field, openApp, pricesCsv, savedStudy, sees, set, settled, shared, tab, upload } from "./support.mjs";
 
 const { site, browser } = await shared();
 const saved = async (page) => JSON.parse(await savedStudy(page));
@@ -34,7 +34,7 @@ test("placed orders become the holdings of the next visit, as on the command lin
   await page.reload();
   await settled(page);
   await upload(page, { "prices.csv": pricesCsv(undefined, 86) });
-  await sees(page, "settings and holdings are kept");
+  await sees(page, /settings and holdings are kept.*Your last record is of 2001-07-13/);
   await tab(page, "Trades today");
   await sees(page, "It sends no order anywhere");
   await placed(page).click();
@@ -59,6 +59,16 @@ test("only the orders that are shown are recorded, and typed prices stay", async
   await set(page, "today.last_traded", "1990-01-05");
   await page.locator('[data-key="today.last_traded"] .error').waitFor();
   await placed(page).waitFor({ state: "hidden" });
+});
+
+test("a pasted list that is not the recorded portfolio is pointed out", async (t) => {
+  const { page } = await withOrders(t, { model: "protect", floor: "90%" }, { cash: 50000 });
+  await placed(page).click();
+  await sees(page, "Today is recorded");
+  await upload(page, { "prices.csv": pricesCsv(undefined, 83) });
+  await sees(page, "settings and holdings are kept");
+  await enterHoldings(page, "Alpha, 500");
+  await sees(page, "This is not the portfolio that was recorded on 2001-07-13");
 });
 
 test("orders recorded on an example do not follow the user to their own data", async (t) => {

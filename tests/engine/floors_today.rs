@@ -236,12 +236,17 @@ fn the_fall_that_is_survived_counts_the_interest_on_cash() {
 }
 
 #[test]
-fn scaling_by_the_factor_given_keeps_a_floors_share_through_a_deposit() {
-    let trailing = |level: f64| with(protect(json!(level)), "floor_trailing", json!(true));
-    let today =
-        |factor: f64| json!({"cash": 1150, "deposit": 575, "floor_base": 1000.0 * factor, "peak": 1200.0 * factor});
-    assert!(warns(&orders(trailing(900.0), today(1.0)).unwrap(), "by 1.5000"));
-    assert_near(orders(trailing(1.5 * 900.0), today(1.5)).unwrap().floor.unwrap(), 1.5 * 1080.0, 1e-9);
+fn a_floor_in_percent_keeps_its_share_through_a_deposit_and_one_in_money_is_told_how() {
+    let today = json!({"cash": 1150, "deposit": 575, "floor_base": 1000, "peak": 1200});
+    let floor = |level: Value, trails: bool| {
+        orders(with(protect(level), "floor_trailing", json!(trails)), today.clone()).unwrap()
+    };
+    assert_near(floor(json!("90%"), false).floor.unwrap(), 1.5 * 900.0, 1e-9);
+    assert_near(floor(json!("90%"), true).floor.unwrap(), 1.5 * 1080.0, 1e-9);
+    assert!(warns(&floor(json!("90%"), true), "counts as 1,500 and the highest wealth as 1,800"));
+    assert_near(floor(json!(900), true).floor.unwrap(), 1080.0, 1e-9);
+    assert!(warns(&floor(json!(900), true), "by 1.5000") && !warns(&floor(json!("90%"), true), "by 1.5000"));
+    assert_near(floor(json!(1.5 * 900.0), true).floor.unwrap(), 1.5 * 1080.0, 1e-9);
 }
 
 #[test]

@@ -35,7 +35,28 @@ proptest! {
             let cash = backtest.steps[step].position().cash;
             prop_assert!((orders.wealth - backtest.wealth[step]).abs() < 10.0, "{strategy}, {step}: {}", orders.wealth);
             prop_assert!((orders.cash_after - cash).abs() < 100.0, "{strategy}, {step}: {} for {cash}", orders.cash_after);
-            prop_assert!(step == 0 || !warns(&orders, "starts afresh") && !warns(&orders, "would wait"), "{:?}", orders.warnings);
+            prop_assert!(step == 0 || !warns(&orders, "starts afresh") && !warns(&orders, "was recorded") && orders.waits.is_none(), "{:?}", orders.warnings);
+            today = orders.next_today;
+        }
+    }
+
+    /// Without costs, money paid in or out only changes the count of units in the same fund.
+    #[test]
+    fn with_deposits_the_visits_are_the_backtest_to_scale(seed: u64, trails: bool, weeks_apart in 1..4usize) {
+        let random = &mut Random::new(seed, 4);
+        let strategy = json!({"model": "protect", "floor": "92%", "floor_trailing": trails, "rebalance": weeks_apart});
+        let study = with(with(without_interest(&strategy), "costs", json!({})), "backtest/start", json!(friday(FIRST_WEEK)));
+        let rows = prices(seed, 1, FIRST_WEEK + 13);
+        let unit = run(&study, &to_csv(&rows)).unwrap().strategies[0].wealth.clone();
+        let (mut today, mut units) = (json!({"cash": 1e4 * unit[0], "lot": 0}), 1e4);
+        for step in (0..12).step_by(weeks_apart) {
+            let bought = units * pick(random, &[-0.3, 0.0, 0.5]);
+            today["deposit"] = json!(bought * unit[step]);
+            units += bought;
+            let orders = decide(&with(study.clone(), "today", today), &to_csv(&rows[..=FIRST_WEEK + step])).unwrap();
+            let base = if trails { unit[..=step].iter().copied().fold(0.0, f64::max) } else { unit[0] };
+            prop_assert!((orders.wealth / units - unit[step]).abs() < 0.01, "{step}: {}", orders.wealth / units);
+            prop_assert!((orders.floor.unwrap() / units - 0.92 * base).abs() < 0.01, "{step}: {:?}", orders.floor);
             today = orders.next_today;
         }
     }
@@ -54,7 +75,8 @@ fn trailing_cppi() -> Value {
 }
 
 fn five_shares() -> Value {
-    json!({"shares": {"Index": 5.0}, "cash": 500.0, "peak": 1000.0, "last_traded": friday(30)})
+    json!({"shares": {"Index": 5.0}, "cash": 500.0, "floor_base": 1000.0, "peak": 1000.0, "last_traded": friday(30),
+        "last_visit": {"date": friday(30), "money": {"Index": 500.0}, "cash": 500.0}})
 }
 
 #[test]
@@ -74,16 +96,47 @@ fn a_high_between_two_visits_raises_a_trailing_floor() {
     let fixed = json!({"model": "cppi", "floor": 900, "multiplier": 5});
     assert!(!warns(&visit(&fixed, five_shares(), &[120.0, 110.0]).unwrap(), "reached"));
     // Prices from before the last orders were not those of this portfolio.
-    let later = with(five_shares(), "last_traded", json!(friday(32)));
+    let later = with(with(five_shares(), "last_traded", json!(friday(32))), "last_visit", Value::Null);
     assert_near(visit(&trailing_cppi(), later, &[120.0, 110.0, 110.0]).unwrap().floor.unwrap(), 0.9 * 1050.0, 1e-9);
 }
 
 #[test]
 fn that_high_keeps_its_share_through_a_withdrawal_and_ignores_a_typed_price() {
-    let halved = with(with(five_shares(), "deposit", json!(-525)), "peak", json!(500));
-    assert_near(visit(&trailing_cppi(), halved, &[120.0, 110.0]).unwrap().floor.unwrap(), 0.9 * 550.0, 1e-9);
+    let halved = visit(&trailing_cppi(), with(five_shares(), "deposit", json!(-525)), &[120.0, 110.0]).unwrap();
+    assert_near(halved.floor.unwrap(), 0.9 * 550.0, 1e-9);
+    assert!(warns(&halved, "reached 1,100") && !warns(&halved, "was recorded"));
+    assert_eq!([&halved.next_today["floor_base"], &halved.next_today["peak"]], [500.0, 550.0]);
     let typed = with(five_shares(), "prices/Index", json!(99));
     assert_near(visit(&trailing_cppi(), typed, &[120.0, 110.0]).unwrap().floor.unwrap(), 0.9 * 1100.0, 1e-9);
+}
+
+#[test]
+fn highs_before_an_unrecorded_trade_are_those_of_the_recorded_portfolio() {
+    let holding =
+        |shares: f64, cash: f64| with(with(five_shares(), "shares/Index", json!(shares)), "cash", json!(cash));
+    // At 110, everything was sold, or all the cash was spent.
+    for changed in [holding(0.0, 1050.0), holding(9.5, 5.0)] {
+        let orders = visit(&trailing_cppi(), changed.clone(), &[120.0, 110.0]).unwrap();
+        assert_eq!(orders.next_today["peak"], 1100.0);
+        assert!(warns(&orders, &format!("not the portfolio that was recorded on {}", friday(30))));
+        let dated = visit(&trailing_cppi(), with(changed, "last_traded", json!(friday(32))), &[120.0, 110.0, 105.0]);
+        assert!(dated.as_ref().is_ok_and(|dated| dated.next_today["peak"] == 1100.0 && !warns(dated, "was recorded")));
+    }
+    let bought = with(holding(9.5, 5.0), "last_traded", json!(friday(32)));
+    assert_eq!(visit(&trailing_cppi(), bought, &[120.0, 110.0, 130.0, 125.0]).unwrap().next_today["peak"], 1240.0);
+
+    let corrected = visit(&trailing_cppi(), holding(5.0, 497.0), &[120.0, 110.0]).unwrap();
+    assert!(corrected.next_today["peak"] == 1097.0 && !warns(&corrected, "was recorded"));
+    let without_its_cash = visit(&trailing_cppi(), holding(9.5, 500.0), &[110.0]).unwrap();
+    assert!(warns(&without_its_cash, "would be worth 1,050, and this is worth 1,545"));
+}
+
+#[test]
+fn a_visit_without_orders_or_on_older_prices_keeps_the_date_of_the_last() {
+    let quiet = visit(&with(trailing_cppi(), "rebalance", json!(3)), five_shares(), &[100.0]).unwrap().next_today;
+    assert_eq!(quiet, with(five_shares(), "last_visit/date", json!(friday(31))));
+    let ahead = with(with(five_shares(), "last_traded", json!(friday(33))), "deposit", json!(1000));
+    assert_eq!(visit(&trailing_cppi(), ahead, &[]).unwrap().next_today["last_traded"], json!(friday(33)));
 }
 
 #[test]
@@ -101,15 +154,16 @@ fn holdings_without_prices_stay_in_money_and_their_highs_come_from_returns() {
 #[test]
 fn orders_say_whether_a_schedule_or_a_trigger_makes_today_a_date_to_trade() {
     let said = |key: &str, value: Value, later: &[f64]| {
-        visit(&with(trailing_cppi(), key, value), five_shares(), later).unwrap().warnings.join(" ")
+        let blocks = visit(&with(trailing_cppi(), key, value), five_shares(), later).unwrap().view();
+        blocks.iter().flat_map(|block| block.sentences()).map(|text| format!("{text} ")).collect::<String>()
     };
-    assert!(said("rebalance", json!(3), &[100.0, 90.0]).contains("trades every 3 weeks"));
+    assert!(said("rebalance", json!(3), &[100.0, 90.0]).contains("would wait today: it trades every 3 weeks"));
     assert!(!said("rebalance", json!(3), &[100.0, 100.0, 90.0]).contains("trade anyway"));
     assert!(said("rebalance", json!("once"), &[90.0]).contains("trades only once"));
     // The index loses 10%, and half of it 5%. Its weight goes from 500 in 1000 to 450 in 950.
     assert!(said("triggers", json!({"gap": 0.04}), &[90.0]).contains("a tracking gap of 5.0%"));
     assert!(said("triggers", json!({"drift": 0.02}), &[90.0]).contains("a drift in weights of 2.6%"));
-    assert!(said("triggers", json!({"gap": 0.06, "drift": 0.03}), &[90.0]).contains("No trigger has fired"));
+    assert!(said("triggers", json!({"gap": 0.06, "drift": 0.03}), &[90.0]).contains("no trigger has fired"));
 }
 
 #[test]
@@ -136,4 +190,6 @@ fn a_second_round_on_the_same_prices_is_pointed_out() {
         let refusal = visit(&trailing_cppi(), with(five_shares(), "last_traded", date), &[]).unwrap_err();
         assert_refused(refusal, "today.last_traded", &[words, "your last orders"]);
     }
+    let refusal = visit(&trailing_cppi(), with(five_shares(), "last_visit/cash", json!(-1)), &[]).unwrap_err();
+    assert_refused(refusal, "today.last_visit", &["out of range"]);
 }

@@ -21,6 +21,9 @@ impl State {
 
     /// An error's message for the page, where a value is typed otherwise than in a file.
     pub fn as_typed(self, error: &Error) -> String {
+        if error.question().is_some() {
+            return format!("{}. Answer the question above.", error.without_remedy());
+        }
         let key = error.key().unwrap_or_default();
         let (message, field) = (error.beside_field(), Field::of(key));
         let reworded = || match field?.input {

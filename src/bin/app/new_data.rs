@@ -157,7 +157,7 @@ pub fn leave_example(state: State, files: Vec<HeldFile>) {
     let of_the_example = ["today.shares", "today.money", "today.lots", "today.start", "data.frequency"];
     let project = state.project.get_untracked();
     // After orders on the example, the cash and the floor's history are the example's too.
-    let has_traded = !project.study["today"]["last_traded"].is_null();
+    let has_traded = !project.study["today"]["last_visit"].is_null();
     start_again(state, project.without(&of_the_example).without(if has_traded { &["today"] } else { &[] }), files);
 }
 

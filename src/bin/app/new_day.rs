@@ -93,6 +93,9 @@ pub fn drop_the_old_day(project: &mut Project) -> String {
     if !project.study["today"]["money"].is_null() {
         said += " Holdings that you gave in money have their old value: bring them up to date.";
     }
+    if let Some(date) = project.study["today"]["last_visit"]["date"].as_str() {
+        said += &format!(" Your last record is of {date}: if you have traded since, bring your holdings up to date.");
+    }
     *project = project.without(&["today.prices", "today.deposit"]);
     said
 }

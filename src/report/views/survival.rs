@@ -18,7 +18,7 @@ pub fn survival(rule: &Rule, situation: &Situation, position: &Portfolio) -> Opt
 }
 
 fn in_words(position: &Portfolio, floor: f64, interest: f64, tree: &Tree) -> String {
-    const STUCK: &str = "almost all is in cash, and only interest or a deposit can free it";
+    const STUCK: &str = "almost all is in cash, and only interest or a lower floor can free it";
     let (level, short) = (Format::rounded(floor), floor - position.wealth());
     if short > ROUNDING * floor + interest.max(0.0) {
         let outlook = if position.is_stuck_at(floor) { format!("stuck: {STUCK}") } else { "survives no fall".into() };
