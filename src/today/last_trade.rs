@@ -33,9 +33,9 @@ impl LastTrade {
         let (mut wealth, mut unexplained) = (held.wealth_on(&ends), None);
         if let Some((_, old)) = visit.filter(|(_, old)| old.distance_from(held) > CORRECTION * held.wealth()) {
             // Without the date of the trade, it is taken to be the latest.
-            let before_latest = ends.len().saturating_sub(1);
-            let count = if date > since { ends.partition_point(|end| *end <= date) } else { before_latest };
-            wealth.splice(..count.min(before_latest), old.wealth_on(&ends[..count.min(before_latest)]));
+            let earlier = &ends[..ends.len().saturating_sub(1)];
+            let count = earlier.partition_point(|end| date <= since || *end <= date);
+            wealth.splice(..count, old.wealth_on(&earlier[..count]));
             unexplained = (date <= since && !ends.is_empty()).then(|| (since, old.wealth()));
         }
         let high = ends.into_iter().zip(wealth).filter(|end| end.1.is_finite()).max_by(|a, b| a.1.total_cmp(&b.1));
