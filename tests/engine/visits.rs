@@ -132,6 +132,15 @@ fn highs_before_an_unrecorded_trade_are_those_of_the_recorded_portfolio() {
 }
 
 #[test]
+fn a_recorded_holding_that_has_lost_all_its_prices_keeps_its_value() {
+    let rows: Vec<Vec<f64>> = (0..33).map(|week| vec![[100.0, 98.0][week % 2], 0.0]).collect();
+    let study = with(without_interest(&trailing_cppi()), "data/assets", json!(["Index"]));
+    let today = with(five_shares(), "last_visit/money/A1", json!(200));
+    let orders = decide(&with(study, "today", today), &to_csv(&rows)).unwrap();
+    assert!(warns(&orders, "would be worth 1,200, and this is worth 1,000"), "{:?}", orders.warnings);
+}
+
+#[test]
 fn a_visit_without_orders_or_on_older_prices_keeps_the_date_of_the_last() {
     let quiet = visit(&with(trailing_cppi(), "rebalance", json!(3)), five_shares(), &[100.0]).unwrap().next_today;
     assert_eq!(quiet, with(five_shares(), "last_visit/date", json!(friday(31))));
