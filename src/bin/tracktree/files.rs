@@ -10,7 +10,7 @@ pub fn name_of(path: &Path) -> String {
     path.display().to_string()
 }
 
-/// A project holds its data files as text, so it may be larger than any of them. No browser saves a larger one.
+/// A project holds its data files as text, so it may be larger than any of them.
 const MAX_DOCUMENT_BYTES: u64 = 1_100_000_000;
 
 /// A data file.
