@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
-from markets import fresh_markets, older_markets
+from markets import compared_files
 from support import print_table
-from windows import FILES, OR_LIBRARY, OTHERS, breaches, lead, names, windows
+from windows import FILES, OR_LIBRARY, breaches, lead, names, windows
 
 FALLS = [2, 3, 4, 5, 6, 7, 7.5, 8, 9]
 
 
 def rows(folder: Path) -> Iterator[list[str]]:
-    files = [*OTHERS.values(), *chain(*older_markets(folder).values(), *fresh_markets(folder).values())]
+    files = compared_files(folder)
     groups = [
         [(file, name) for name, file in FILES.items()],
         [(file, name) for file in files for name in names(file) if name not in FILES],

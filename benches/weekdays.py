@@ -2,13 +2,12 @@
 
 import tempfile
 from collections.abc import Iterator
-from itertools import chain
 from pathlib import Path
 
 import pandas
-from markets import fresh_markets, older_markets
+from markets import compared_files
 from support import print_table
-from windows import DATA, FILES, OTHERS, breaches, lead, names, windows
+from windows import DATA, FILES, breaches, lead, names, windows
 
 DAYS_TO_FRIDAY = {"Monday": 4, "Tuesday": 3, "Wednesday": 2, "Thursday": 1, "Friday": 0}
 # The multiplier that hindsight picks on the three indices, trading on Fridays.
@@ -26,7 +25,7 @@ def moved(file: str, days: int, folder: Path) -> str:
 
 
 def rows(folder: Path) -> Iterator[list[str]]:
-    files = [*OTHERS.values(), *chain(*older_markets(folder).values(), *fresh_markets(folder).values())]
+    files = compared_files(folder)
     for weekday, days in DAYS_TO_FRIDAY.items():
         indices, others = [], []
         for file in files:

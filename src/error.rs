@@ -43,14 +43,6 @@ pub struct Question {
     pub choices: Vec<(String, String)>,
 }
 
-impl Question {
-    /// The study's key that takes the answer.
-    #[doc(hidden)]
-    pub fn key(&self) -> String {
-        format!("{}.{}", crate::study::path::entry("data.read", &self.file), self.setting)
-    }
-}
-
 impl Error {
     fn new(kind: ErrorKind, place: String, cause: String, remedy: String) -> Self {
         Self(Box::new(Details { kind, place, cause, remedy, key: None, question: None }))

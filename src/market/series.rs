@@ -83,9 +83,14 @@ pub struct Summary {
 }
 
 impl Dataset {
+    /// Usable or not.
+    pub(crate) fn named(&self, name: &str) -> Option<&Series> {
+        self.series.iter().find(|series| series.name == name)
+    }
+
     /// The usable series that the study's `key` names.
     pub fn find(&self, name: &str, key: &str) -> Result<&Series> {
-        let Some(series) = self.series.iter().find(|series| series.name == name) else {
+        let Some(series) = self.named(name) else {
             let names: Vec<&str> = self.series.iter().map(|series| series.name.as_str()).collect();
             let hint = did_you_mean(name, names.iter().copied());
             let remedy = format!("{hint}The data has {}", listing(&names));

@@ -15,6 +15,11 @@ pub fn entry(parent: &str, name: &str) -> String {
     format!("{parent}[{}]", Value::from(name))
 }
 
+/// The key of one setting of how a file is read.
+pub fn reading(file: &str, setting: &str) -> String {
+    format!("{}.{setting}", entry("data.read", file))
+}
+
 fn parts(key: &str) -> Option<Vec<Part>> {
     let (mut rest, mut parts) = (key, Vec::new());
     while !rest.is_empty() {

@@ -27,7 +27,7 @@ pub fn on_data(
 ) -> Vec<String> {
     let (market, date) = (&backtest.market, backtest.dates()[0]);
     let involved = || market.assets.iter().enumerate().filter(|(asset, _)| involves(trades, *asset));
-    let last_day = |name: &String| dataset.series.iter().find(|series| series.name == *name)?.days.last().copied();
+    let last_day = |name: &String| dataset.named(name)?.days.last().copied();
     let mut warnings = Vec::new();
     let patience = if market.frequency == Frequency::Monthly { 35 } else { 7 };
     if let Some(age) = now.map(|now| now.0 - date.number()).filter(|age| dataset.dated && *age > patience) {

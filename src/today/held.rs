@@ -41,7 +41,7 @@ impl<'a> Held<'a> {
 /// A series' level on each date, as a multiple of its latest. Before its first value, that one stands in, and a series
 /// that the data has lost stands still.
 pub fn levels(dataset: &Dataset, name: &str, dates: &[Stamp]) -> Vec<f64> {
-    let series = dataset.series.iter().find(|series| series.name == name).filter(|series| !series.values.is_empty());
+    let series = dataset.named(name).filter(|series| !series.values.is_empty());
     series.map_or_else(|| vec![1.0; dates.len()], |series| levels_of(series, dates))
 }
 

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 const LEAST_IN_CENTS: f64 = 100.0;
 
 /// The deposit is in the cash, and typed prices are gone. What has a price is in shares, so that it follows later ones.
-pub fn after(account: &Account, trades: &Trades) -> Today {
+pub fn after(account: &Account, trades: &Trades, has_orders: bool) -> Today {
     let Account { today, backtest, .. } = account;
     let is_in_cents = account.wealth() >= LEAST_IN_CENTS;
     let tidy = |amount: f64| if is_in_cents { (100.0 * amount).round() / 100.0 } else { amount };
@@ -23,9 +23,8 @@ pub fn after(account: &Account, trades: &Trades) -> Today {
         values.extend(entry(tidy(held * account.to_data_price[asset])));
     }
     let (date, cash) = (account.date(), tidy(trades.cash.max(0.0)));
-    let has_traded = trades.buys.iter().chain(&trades.sells).any(|amount| *amount != 0.0);
     // A visit without orders must not restart a schedule.
-    let kept = account.last_trade.as_ref().map(|last| last.date).filter(|last| !has_traded || *last > date);
+    let kept = account.last_trade.as_ref().map(|last| last.date).filter(|last| !has_orders || *last > date);
     let has_age = account.rule().floors.iter().any(FloorRule::depends_on_its_age);
     Today {
         strategy: today.strategy.clone(),

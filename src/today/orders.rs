@@ -131,7 +131,7 @@ impl Orders {
             },
             with_trading: outlook_of(&trades.position()),
             warnings,
-            next_today: without_nulls(&next_visit::after(account, &trades)),
+            next_today: without_nulls(&next_visit::after(account, &trades, has_orders)),
         })
     }
 }

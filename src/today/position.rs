@@ -10,7 +10,7 @@ pub fn deposit_noun(amount: f64) -> &'static str {
 }
 
 pub fn last_price(dataset: &Dataset, name: &str) -> Option<f64> {
-    dataset.series.iter().find(|series| series.name == name && series.kind == Kind::Prices)?.values.last().copied()
+    dataset.named(name).filter(|series| series.kind == Kind::Prices)?.values.last().copied()
 }
 
 /// Each asset's latest price, if it has one, and the money in one lot of it.

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { openApp, pricesCsv, savedStudy, sees, set, settled, shared, shownResult, tab, upload, withOwnProject } from "./support.mjs";
+import { openApp, pricesCsv, saved, sees, set, settled, shared, shownResult, tab, upload, withOwnProject } from "./support.mjs";
 
 const { site, browser } = await shared();
 const FAILED = "<html><body>Too many requests</body></html>";
@@ -11,7 +11,6 @@ const bills = (weeks) => pricesCsv(["Bills"], weeks).replace(/,[\d.]+/g, ",100")
 const ticker = (weeks, column) => ["Date,Open,Close,Adj Close", ...pricesCsv(undefined, weeks).split("\n").slice(1).map((line) => line.split(",")).map((cells) => [cells[0], 1, cells[column], cells[4]].join(","))].join("\n");
 /** The last 80 weeks, without their dates. */
 const undated = (weeks, names = ["Index", "Alpha"]) => [names.join(","), ...pricesCsv(names, weeks).split("\n").slice(-80).map((line) => line.slice(11))].join("\n");
-const saved = async (page) => JSON.parse(await savedStudy(page));
 
 async function withStudy(t, files, settings) {
   const study = { version: 1, scenarios: { window: 30 }, strategies: [{ model: "protect", floor: 900 }], ...settings, data: { files: Object.keys(files), benchmark: "Index" } };

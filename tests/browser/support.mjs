@@ -145,6 +145,7 @@ export const example = () => JSON.parse(readFileSync("examples/crash-2008.json",
 export const exampleFiles = () => ({ "us-industries.csv": readFileSync("examples/us-industries.csv", "utf8") });
 export const linkTo = (url, study) => `${url}#${new URLSearchParams({ study: JSON.stringify(study) })}`;
 export const savedStudy = async (page) => String(await downloaded(page, () => choose(page, "Project", "Save the study alone")));
+export const saved = async (page) => JSON.parse(await savedStudy(page));
 export const sees = (page, text) => page.getByText(text).first().waitFor();
 
 export async function sweepDone(page) {

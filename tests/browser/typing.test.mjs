@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { commandLine, downloaded, enterHoldings, exported, field, newPage, pricesCsv, savedStudy, sees, set, settled, shared, tab, upload } from "./support.mjs";
+import { commandLine, downloaded, enterHoldings, exported, field, newPage, pricesCsv, saved, savedStudy, sees, set, settled, shared, tab, upload } from "./support.mjs";
 
 const { site, browser } = await shared();
 const files = { "prices.csv": pricesCsv() };
@@ -13,7 +13,7 @@ const STUDY = {
   strategies: [{ name: "Protect", model: "protect", floor: 9000 }, { model: "deviation" }],
   today: { shares: { Alpha: 50 }, cash: 5000 },
 };
-const today = async (page) => JSON.parse(await savedStudy(page)).today;
+const today = async (page) => (await saved(page)).today;
 const orders = (page) => page.locator('[aria-busy="false"] #table-orders').waitFor();
 
 async function withOrders(t, options, prepare = () => {}) {

@@ -2,10 +2,9 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { commandLine, enterHoldings, field, openApp, pricesCsv, savedStudy, sees, set, settled, shared, tab, upload } from "./support.mjs";
+import { commandLine, enterHoldings, field, openApp, pricesCsv, saved, sees, set, settled, shared, tab, upload } from "./support.mjs";
 
 const { site, browser } = await shared();
-const saved = async (page) => JSON.parse(await savedStudy(page));
 const placed = (page) => page.getByRole("button", { name: /I have placed these/ });
 const nextToday = (t, study, weeks) => JSON.parse(commandLine(t, { "study.json": JSON.stringify(study), "prices.csv": pricesCsv(undefined, weeks) }, "trades", "study.json")).next_today;
 

@@ -24,11 +24,10 @@ async fn try_out(mut project: Project) -> Result<DataView, Stopped> {
     loop {
         let outcome = describe(CHANNEL, project.clone()).await;
         let Err(Stopped::Failed(error)) = &outcome else { return outcome };
-        let open = error.question().filter(|question| path::get(&project.study, &question.key()).is_null());
-        let Some((key, answer)) = open.and_then(|question| Some((question.key(), question.choices.first()?))) else {
-            return outcome;
-        };
-        if !path::set(&mut project.study, &key, answer.0.clone().into()) {
+        let Some(question) = error.question() else { return outcome };
+        let key = path::reading(&question.file, &question.setting);
+        let Some((answer, _)) = question.choices.first() else { return outcome };
+        if !path::get(&project.study, &key).is_null() || !path::set(&mut project.study, &key, answer.clone().into()) {
             return outcome;
         }
     }

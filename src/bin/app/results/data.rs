@@ -31,7 +31,7 @@ pub fn panel(state: State) -> impl IntoView {
 }
 
 fn control(state: State, file: &str, assumed: Assumption) -> AnyView {
-    let key = format!("{}.{}", path::entry("data.read", file), assumed.setting);
+    let key = path::reading(file, &assumed.setting);
     if assumed.choices.is_empty() {
         let like = Field::of(if assumed.setting == "name" { "title" } else { "portfolio.holdings" })
             .expect("it is in the list");

@@ -125,7 +125,7 @@ fn messages(state: State) -> impl IntoView {
                     .into_any(),
             );
         };
-        let key = question.key();
+        let key = tracktree::study::path::reading(&question.file, &question.setting);
         let answer = |(value, label): (String, String)| {
             let key = key.clone();
             action(label, move || state.set(&key, value.clone().into()))
