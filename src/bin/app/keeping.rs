@@ -37,11 +37,12 @@ pub fn restore_and_remember(state: State) {
     });
 }
 
-/// A look at an example must not cost the stored prices and holdings.
+/// A look at an example or at a sweep's point must not cost the stored prices and holdings.
 pub fn set_own_project_aside(state: State) {
     let project = state.project.get_untracked();
     let is_stored = !state.is_guarded.get_untracked() && state.storage_failure.read_untracked().is_none();
-    if is_stored && project.files.iter().any(|file| !file.bundled) {
+    let is_own = project.files.iter().any(|file| !file.bundled) || !project.study["today"].is_null();
+    if is_stored && is_own {
         state.set_aside.set(Some(project));
         state.is_guarded.set(true);
     }

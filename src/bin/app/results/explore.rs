@@ -113,6 +113,7 @@ impl Run {
         else {
             return;
         };
+        crate::keeping::set_own_project_aside(self.state);
         self.state.edit(|project| project.study = serde_json::from_str(&point.study).unwrap_or_default());
         self.state.tell(format!(
             "This is the backtest of one point of the analysis: {}. Undo brings your own study back.",
