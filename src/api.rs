@@ -1,13 +1,12 @@
 //! The stable interface: the command line's three calls, on text and bytes.
 
-use crate::backtest::Simulator;
-use crate::error::Error;
-use crate::json::to_text;
+use crate::base::Error;
+use crate::base::json::to_text;
+use crate::engine::Simulator;
 use crate::market::Source;
-use crate::model::Decision;
-use crate::report::StudyResult;
-use crate::solve::Solver;
-use crate::study::Study;
+use crate::optimise::Decision;
+use crate::optimise::solve::Solver;
+use crate::study::{Study, StudyResult};
 
 /// How to run a study or solve a decision. Start from `Options::default()`.
 #[derive(Clone, Debug, Default)]
@@ -23,20 +22,32 @@ pub fn run(study: &str, files: &[(&str, &[u8])], options: &Options) -> Result<St
     let study = Study::parse(study)?;
     let backtest = study.prepare(&study.data.read_from(files)?, options.solver)?;
     let rules = 0..backtest.rules.len();
-    Ok(to_text(&StudyResult::of(&Simulator::new(backtest, rules).finish()?, 0)))
+    Ok(to_text(&StudyResult::of(
+        &Simulator::new(backtest, rules).finish()?,
+        0,
+    )))
 }
 
 /// Solves a decision and returns its solution.
 pub fn solve(decision: &str, options: &Options) -> Result<String, Error> {
-    Ok(to_text(&crate::solve::solve(&Decision::parse(decision)?, options.solver)?.solution))
+    Ok(to_text(
+        &crate::optimise::solve::solve(&Decision::parse(decision)?, options.solver)?.solution,
+    ))
 }
 
 /// Describes each series of these files, given as names and bytes.
 pub fn inspect(files: &[(&str, &[u8])]) -> Result<String, Error> {
-    let sources: Vec<Source> =
-        files.iter().map(|&(name, bytes)| Source { name, bytes, settings: Default::default() }).collect();
+    let sources: Vec<Source> = files
+        .iter()
+        .map(|&(name, bytes)| Source {
+            name,
+            bytes,
+            settings: Default::default(),
+        })
+        .collect();
     let dataset = crate::market::read(&sources)?;
-    dataset
-        .first_fault()
-        .map_or_else(|| Ok(to_text(&serde_json::json!({"series": dataset.summaries()}))), |fault| Err(fault.clone()))
+    dataset.first_fault().map_or_else(
+        || Ok(to_text(&serde_json::json!({"series": dataset.summaries()}))),
+        |fault| Err(fault.clone()),
+    )
 }

@@ -13,33 +13,26 @@
 //! ```
 
 mod api;
-mod error;
-mod sort;
-mod threads;
 
 #[doc(hidden)]
-pub mod backtest;
+pub mod base;
 #[doc(hidden)]
-pub mod explore;
+pub mod engine;
 #[doc(hidden)]
-pub mod jobs;
-#[doc(hidden)]
-pub mod json;
+pub mod forecast;
 #[doc(hidden)]
 pub mod market;
 #[doc(hidden)]
-pub mod model;
+pub mod optimise;
 #[doc(hidden)]
-pub mod report;
+pub mod portfolio;
 #[doc(hidden)]
-pub mod scenario;
+pub mod present;
 #[doc(hidden)]
-pub mod solve;
+pub mod projects;
 #[doc(hidden)]
 pub mod study;
-#[doc(hidden)]
-pub mod today;
 
 pub use api::{Options, inspect, run, solve};
-pub use error::{Error, ErrorKind};
-pub use solve::Solver;
+pub use base::{Code, Error, ErrorKind};
+pub use optimise::solve::Solver;

@@ -1,12 +1,11 @@
 //! Series to one table of returns on one calendar. No value is ever moved to an earlier date.
 
-use super::calendar::{Day, Frequency, Stamp};
 use super::interest::known_rates;
 use super::returns::Returns;
-use super::series::{Dataset, Kind, Note, Series};
+use super::series::{Dataset, Kind, Series};
 use super::swings::swings;
-use crate::error::{Error, Result};
-use crate::json::spelling;
+use crate::base::json::spelling;
+use crate::base::{Code, Day, Error, Frequency, Note, Result, Stamp};
 use std::ops::Range;
 
 /// The aligned history. Row t holds the returns over the period that ends at `dates[t]`, NaN where there is none.
@@ -59,15 +58,31 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         used.push(series);
     }
     let calendar = Calendar::new(dataset.dated, selection, &used)?;
-    let is_used = |note: &&Note| note.series.as_ref().is_none_or(|name| used.iter().any(|series| &series.name == name));
+    let is_used = |note: &&Note| {
+        note.series
+            .as_ref()
+            .is_none_or(|name| used.iter().any(|series| &series.name == name))
+    };
     let mut notes: Vec<Note> = dataset.notes.iter().filter(is_used).cloned().collect();
 
-    let assets: Vec<Vec<f64>> = selection.assets.iter().map(|series| calendar.resample(series, &mut notes)).collect();
-    notes.extend(selection.assets.iter().zip(&assets).filter_map(|(series, returns)| calendar.freeze(series, returns)));
+    let assets: Vec<Vec<f64>> = selection
+        .assets
+        .iter()
+        .map(|series| calendar.resample(series, &mut notes))
+        .collect();
+    notes.extend(
+        selection
+            .assets
+            .iter()
+            .zip(&assets)
+            .filter_map(|(series, returns)| calendar.freeze(series, returns)),
+    );
     let benchmark = calendar.resample(selection.benchmark, &mut notes);
     let rows = calendar.ends.len();
     let cash = match selection.cash {
-        Cash::YearlyRate(rate) => vec![libm::pow(1.0 + rate, 1.0 / calendar.frequency.periods_a_year()) - 1.0; rows],
+        Cash::YearlyRate(rate) => {
+            vec![libm::pow(1.0 + rate, 1.0 / calendar.frequency.periods_a_year()) - 1.0; rows]
+        }
         Cash::Series(series) => {
             let returns = calendar.resample(series, &mut notes);
             check_cash(series, &returns, &calendar)?;
@@ -75,26 +90,44 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         }
     };
     let rates = match selection.cash {
-        Cash::Series(series) if calendar.dated => known_rates(series, calendar.frequency, &calendar.ends, &cash),
+        Cash::Series(series) if calendar.dated => {
+            known_rates(series, calendar.frequency, &calendar.ends, &cash)
+        }
         _ => cash.clone(),
     };
-    let first_return = (0..rows).position(|row| !(benchmark[row] + cash[row]).is_nan()).unwrap_or(rows);
+    let first_return = (0..rows)
+        .position(|row| !(benchmark[row] + cash[row]).is_nan())
+        .unwrap_or(rows);
     let table = |assets: &[Vec<f64>], benchmark: &[f64]| {
         let mut table = Returns::new(assets.len());
-        (0..rows)
-            .for_each(|row| table.push(assets.iter().map(|column| column[row]).chain([cash[row], benchmark[row]])));
+        (0..rows).for_each(|row| {
+            table.push(
+                assets
+                    .iter()
+                    .map(|column| column[row])
+                    .chain([cash[row], benchmark[row]]),
+            )
+        });
         table
     };
     let swings = (calendar.dated && calendar.frequency != Frequency::Daily).then(|| {
         let is_finished = calendar.frequency.ends_with(calendar.ends[rows - 1]);
         let of = |(series, returns): (&&Series, &Vec<f64>)| {
-            swings(series, calendar.places(series).zip(returns.iter().copied()), is_finished)
+            swings(
+                series,
+                calendar.places(series).zip(returns.iter().copied()),
+                is_finished,
+            )
         };
         let of_assets: Vec<_> = selection.assets.iter().zip(&assets).map(of).collect();
         table(&of_assets, &of((&selection.benchmark, &benchmark)))
     });
     Ok(Market {
-        assets: selection.assets.iter().map(|series| series.name.clone()).collect(),
+        assets: selection
+            .assets
+            .iter()
+            .map(|series| series.name.clone())
+            .collect(),
         benchmark: selection.benchmark.name.clone(),
         frequency: calendar.frequency,
         dates: (0..rows).map(|row| calendar.stamp(row)).collect(),
@@ -102,7 +135,10 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         rates,
         swings,
         first_return,
-        lost_to_cash: benchmark[..first_return].iter().filter(|gain| !gain.is_nan()).count(),
+        lost_to_cash: benchmark[..first_return]
+            .iter()
+            .filter(|gain| !gain.is_nan())
+            .count(),
         coarsened_by: calendar.coarsened_by(selection, &used),
         notes,
     })
@@ -111,13 +147,20 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
 /// A series of yields looks like prices, and would make cash as wild as a share.
 fn check_cash(series: &Series, returns: &[f64], calendar: &Calendar) -> Result<()> {
     let a_year = calendar.frequency.periods_a_year();
-    let Some(row) = returns.iter().position(|value| *value < -0.02 || value * a_year > 1.5) else { return Ok(()) };
+    let Some(row) = returns
+        .iter()
+        .position(|value| *value < -0.02 || value * a_year > 1.5)
+    else {
+        return Ok(());
+    };
     let (name, percent) = (&series.name, 100.0 * returns[row]);
-    let cause =
-        format!("\"{name}\" moves by {percent:+.2}% in the period to {}, which cash does not", calendar.stamp(row));
-    let remedy =
-        "Name a series of each period's interest or of a deposit's value, not of yearly yields; or give a yearly rate";
-    Err(Error::at_key("cash_rate", cause, remedy))
+    let cause = format!(
+        "\"{name}\" moves by {percent:+.2}% in the period to {}, which cash does not",
+        calendar.stamp(row)
+    );
+    let remedy = "Name a series of each period's interest or of a deposit's value, not of yearly \
+                  yields; or give a yearly rate";
+    Err(Error::at_key(Code::NotInterest, "cash_rate", cause, remedy))
 }
 
 fn choose_frequency(dated: bool, asked: Option<Frequency>, used: &[&Series]) -> Result<Frequency> {
@@ -128,7 +171,12 @@ fn choose_frequency(dated: bool, asked: Option<Frequency>, used: &[&Series]) -> 
     for series in used.iter().filter(|series| series.days.len() > 2) {
         let Some(own) = Frequency::of_days(&series.days) else {
             let cause = format!("\"{}\" has less than one observation a month", series.name);
-            return Err(Error::at_key("data.assets", cause, "Leave it out, or use daily, weekly or monthly data"));
+            return Err(Error::at_key(
+                Code::TooCoarse,
+                "data.assets",
+                cause,
+                "Leave it out, or use daily, weekly or monthly data",
+            ));
         };
         coarsest = coarsest.max((own, &series.name));
     }
@@ -136,9 +184,16 @@ fn choose_frequency(dated: bool, asked: Option<Frequency>, used: &[&Series]) -> 
         Some(asked) if asked < coarsest.0 => {
             let own = spelling(&coarsest.0);
             let (name, period) = (coarsest.1, asked.period_name());
-            let cause =
-                format!("\"{name}\" has less than one value a {period}, so it cannot be made {}", spelling(&asked));
-            Err(Error::at_key("data.frequency", cause, format!("Set the frequency to {own}, or leave that series out")))
+            let cause = format!(
+                "\"{name}\" has less than one value a {period}, so it cannot be made {}",
+                spelling(&asked)
+            );
+            Err(Error::at_key(
+                Code::TooCoarse,
+                "data.frequency",
+                cause,
+                format!("Set the frequency to {own}, or leave that series out"),
+            ))
         }
         Some(asked) => Ok(asked),
         None => Ok(coarsest.0.max(Frequency::Weekly)),
@@ -155,7 +210,12 @@ impl Calendar {
         });
         let days = &selection.benchmark.days;
         let (Some(&first), Some(&last)) = (days.first(), days.last()) else {
-            return Err(Error::at_key("data.benchmark", "the benchmark has no values", "Choose another series"));
+            return Err(Error::at_key(
+                Code::NoValues,
+                "data.benchmark",
+                "the benchmark has no values",
+                "Choose another series",
+            ));
         };
         let ends = match frequency {
             _ if !dated => (first.0..=last.0).map(Day).collect(),
@@ -163,15 +223,26 @@ impl Calendar {
             Frequency::Daily => days.clone(),
             _ => period_ends(frequency, first, last, used),
         };
-        Ok(Self { dated, frequency, ends, max_gap })
+        Ok(Self {
+            dated,
+            frequency,
+            ends,
+            max_gap,
+        })
     }
 
     fn coarsened_by(&self, selection: &Selection, used: &[&Series]) -> Option<String> {
-        let is_monthly = |series: &Series| Frequency::of_days(&series.days) == Some(Frequency::Monthly);
-        if self.frequency != Frequency::Monthly || selection.frequency.is_some() || is_monthly(selection.benchmark) {
+        let is_monthly =
+            |series: &Series| Frequency::of_days(&series.days) == Some(Frequency::Monthly);
+        if self.frequency != Frequency::Monthly
+            || selection.frequency.is_some()
+            || is_monthly(selection.benchmark)
+        {
             return None;
         }
-        used.iter().find(|series| is_monthly(series)).map(|series| series.name.clone())
+        used.iter()
+            .find(|series| is_monthly(series))
+            .map(|series| series.name.clone())
     }
 
     fn stamp(&self, row: usize) -> Stamp {
@@ -180,12 +251,23 @@ impl Calendar {
 
     /// For each period, the places of the series' observations in it.
     fn places<'a>(&'a self, series: &'a Series) -> impl Iterator<Item = Range<usize>> + 'a {
-        let period = |day: Day| if self.dated { self.frequency.period_of(day) } else { day.0 };
+        let period = |day: Day| {
+            if self.dated {
+                self.frequency.period_of(day)
+            } else {
+                day.0
+            }
+        };
         let first_period = period(self.ends[0]);
-        let mut next = series.days.partition_point(|&day| period(day) < first_period);
+        let mut next = series
+            .days
+            .partition_point(|&day| period(day) < first_period);
         self.ends.iter().map(move |&end| {
             let start = next;
-            next += series.days[start..].iter().take_while(|&&day| day <= end).count();
+            next += series.days[start..]
+                .iter()
+                .take_while(|&&day| day <= end)
+                .count();
             start..next
         })
     }
@@ -209,8 +291,16 @@ impl Calendar {
             still > longest_gap
         })?;
         let period = self.frequency.period_name();
-        let text = format!("its price has not moved for {still} {period}s. If it is stale, it looks safer than it is.");
-        Some(Note::on(&series.name, self.stamp(row), text))
+        let text = format!(
+            "its price has not moved for {still} {period}s. If it is stale, it looks safer than \
+             it is."
+        );
+        Some(Note::on(
+            Code::PriceFrozen,
+            &series.name,
+            self.stamp(row),
+            text,
+        ))
     }
 
     fn resample(&self, series: &Series, notes: &mut Vec<Note>) -> Vec<f64> {
@@ -218,18 +308,26 @@ impl Calendar {
         let rows = observed.len();
         let mut returns = vec![f64::NAN; rows];
         let Some(last) = observed.iter().rposition(|value| !value.is_nan()) else {
-            notes.push(Note::general(format!(
-                "{} has no values in the benchmark's span, so it is never held.",
-                series.name
-            )));
+            notes.push(Note::general(
+                Code::NeverHeld,
+                format!(
+                    "{} has no values in the benchmark's span, so it is never held.",
+                    series.name
+                ),
+            ));
             return returns;
         };
         let stop = (rows - 1 - last > self.max_gap).then_some(last);
         // Finer returns may cover only a part of their first period.
-        let whole_first_period = !self.dated || Frequency::of_days(&series.days) == Some(self.frequency);
+        let whole_first_period =
+            !self.dated || Frequency::of_days(&series.days) == Some(self.frequency);
         let (mut previous, mut missed) = (f64::NAN, 0);
         let mut carried = Vec::new();
-        for (row, &value) in observed.iter().enumerate().take(stop.map_or(rows, |last| last + 1)) {
+        for (row, &value) in observed
+            .iter()
+            .enumerate()
+            .take(stop.map_or(rows, |last| last + 1))
+        {
             if value.is_nan() {
                 missed += 1;
                 if !previous.is_nan() && missed <= self.max_gap {
@@ -241,7 +339,12 @@ impl Calendar {
                         self.max_gap,
                         self.frequency.period_name()
                     );
-                    notes.push(Note::on(&series.name, self.stamp(row), text));
+                    notes.push(Note::on(
+                        Code::GapTooLong,
+                        &series.name,
+                        self.stamp(row),
+                        text,
+                    ));
                     previous = f64::NAN;
                 }
                 continue;
@@ -255,12 +358,20 @@ impl Calendar {
         }
         if let [first, rest @ ..] = carried.as_slice() {
             let others = rest.last().map_or(String::new(), |&last| {
-                format!(", and on {} more dates up to {}", rest.len(), self.stamp(last))
+                format!(
+                    ", and on {} more dates up to {}",
+                    rest.len(),
+                    self.stamp(last)
+                )
             });
             let note = Note::on(
+                Code::PriceCarried,
                 &series.name,
                 self.stamp(*first),
-                format!("no value, so the last price is carried forward{others}. Any trade then is at that price."),
+                format!(
+                    "no value, so the last price is carried forward{others}. Any trade then is at \
+                     that price."
+                ),
             );
             if !notes.contains(&note) {
                 notes.push(note);
@@ -274,14 +385,26 @@ impl Calendar {
 fn period_ends(frequency: Frequency, first: Day, last: Day, used: &[&Series]) -> Vec<Day> {
     const LONGEST_PERIOD: i32 = 31;
     let mut seen = vec![false; (last.0 - first.0 + LONGEST_PERIOD) as usize];
-    for day in used.iter().flat_map(|series| &series.days).filter(|&&day| day >= first) {
+    for day in used
+        .iter()
+        .flat_map(|series| &series.days)
+        .filter(|&&day| day >= first)
+    {
         if let Some(mark) = seen.get_mut((day.0 - first.0) as usize) {
             *mark = true;
         }
     }
-    let days = (first.0..).map(Day).zip(seen).filter(|mark| mark.1).map(|mark| mark.0);
-    let days: Vec<Day> = days.filter(|&day| frequency.period_of(day) <= frequency.period_of(last)).collect();
-    days.chunk_by(|a, b| frequency.period_of(*a) == frequency.period_of(*b)).map(|days| days[days.len() - 1]).collect()
+    let days = (first.0..)
+        .map(Day)
+        .zip(seen)
+        .filter(|mark| mark.1)
+        .map(|mark| mark.0);
+    let days: Vec<Day> = days
+        .filter(|&day| frequency.period_of(day) <= frequency.period_of(last))
+        .collect();
+    days.chunk_by(|a, b| frequency.period_of(*a) == frequency.period_of(*b))
+        .map(|days| days[days.len() - 1])
+        .collect()
 }
 
 impl Market {

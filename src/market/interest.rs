@@ -1,7 +1,7 @@
 //! The rate that cash is known to earn on each date.
 
-use super::calendar::{Day, Frequency};
 use super::series::{Kind, Series};
+use crate::base::{Day, Frequency};
 
 /// Whole weeks, so that every weekend counts once; four, so that a holiday hardly matters.
 const DAYS_MEASURED: i32 = 28;
@@ -14,9 +14,20 @@ const HOLIDAY_SHIFT: f64 = 0.15;
 ///
 /// What was earned will not do: a Monday has three days' interest, a value may be missing, and a file may end a day into its
 /// last period.
-pub fn known_rates(series: &Series, frequency: Frequency, ends: &[Day], earned: &[f64]) -> Vec<f64> {
-    let is_finer = frequency == Frequency::Daily || Frequency::of_days(&series.days) != Some(frequency);
-    let latest_by = |day: i32| series.days.partition_point(|seen| seen.0 <= day).saturating_sub(1);
+pub fn known_rates(
+    series: &Series,
+    frequency: Frequency,
+    ends: &[Day],
+    earned: &[f64],
+) -> Vec<f64> {
+    let is_finer =
+        frequency == Frequency::Daily || Frequency::of_days(&series.days) != Some(frequency);
+    let latest_by = |day: i32| {
+        series
+            .days
+            .partition_point(|seen| seen.0 <= day)
+            .saturating_sub(1)
+    };
     let rate = |(row, &earned): (usize, &f64)| {
         if earned.is_nan() {
             return earned;
@@ -24,10 +35,15 @@ pub fn known_rates(series: &Series, frequency: Frequency, ends: &[Day], earned: 
         let last = latest_by(ends[row].0);
         let first = latest_by(series.days[last].0 - if is_finer { DAYS_MEASURED } else { 1 });
         let growth = match series.kind {
-            Kind::Returns if !is_finer => return latest_whole_return(series, last, days_a_period(frequency, ends)),
+            Kind::Returns if !is_finer => {
+                return latest_whole_return(series, last, days_a_period(frequency, ends));
+            }
             _ if first == last || row == 0 => return earned,
             Kind::Prices => series.values[last] / series.values[first],
-            Kind::Returns => series.values[first + 1..=last].iter().map(|gain| 1.0 + gain).product(),
+            Kind::Returns => series.values[first + 1..=last]
+                .iter()
+                .map(|gain| 1.0 + gain)
+                .product(),
         };
         let days = f64::from(series.days[last].0 - series.days[first].0);
         libm::pow(growth, days_a_period(frequency, &ends[..=row]) / days) - 1.0
@@ -38,10 +54,13 @@ pub fn known_rates(series: &Series, frequency: Frequency, ends: &[Day], earned: 
 /// A return after a gap may cover the gap or not, and one that ends a file may cover only a few days.
 fn latest_whole_return(series: &Series, last: usize, usual_days: f64) -> f64 {
     let days = |place: usize| f64::from(series.days[place].0 - series.days[place - 1].0);
-    let is_whole = |place: &usize| *place == 0 || (days(*place) / usual_days - 1.0).abs() <= HOLIDAY_SHIFT;
+    let is_whole =
+        |place: &usize| *place == 0 || (days(*place) / usual_days - 1.0).abs() <= HOLIDAY_SHIFT;
     // In a series that stays irregular, an old rate would be worse than a rough one.
     let spread = || libm::pow(1.0 + series.values[last], usual_days / days(last)) - 1.0;
-    (last.saturating_sub(2)..=last).rfind(is_whole).map_or_else(spread, |place| series.values[place])
+    (last.saturating_sub(2)..=last)
+        .rfind(is_whole)
+        .map_or_else(spread, |place| series.values[place])
 }
 
 fn days_a_period(frequency: Frequency, ends: &[Day]) -> f64 {

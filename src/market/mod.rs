@@ -1,7 +1,6 @@
 //! Bytes of files to aligned, dated returns, with a record of what was assumed.
 
 mod align;
-mod calendar;
 mod interest;
 mod read;
 mod returns;
@@ -9,10 +8,10 @@ mod series;
 mod swings;
 
 pub use align::{Cash, Market, Selection, align};
-pub use calendar::{Day, Frequency, Stamp};
 pub use read::{
-    Assumption, Decimal, Evidence, MAX_BYTES, ReadSettings, Reading, Source, check_bytes, check_bytes_within,
-    decode_document, evidence, read, read_cells, read_number, stem_and_extension, without_folders,
+    Assumption, Decimal, Evidence, MAX_BYTES, ReadSettings, Reading, Source, check_bytes,
+    check_bytes_within, decode_document, evidence, read, read_cells, read_number,
+    stem_and_extension, without_folders,
 };
 pub use returns::{FROZEN_PERIODS, Outcome, Returns};
-pub use series::{Dataset, Kind, Note, Series, Summary};
+pub use series::{Dataset, Kind, Series, Summary};

@@ -22,7 +22,10 @@ pub struct Outcome<'a> {
 
 impl Returns {
     pub fn new(assets: usize) -> Self {
-        Self { assets, values: Vec::new() }
+        Self {
+            assets,
+            values: Vec::new(),
+        }
     }
 
     /// Adds a row of `width()` values.
@@ -53,11 +56,16 @@ impl Returns {
 
     /// Those of these rows in which both the benchmark and cash have a value.
     pub fn usable(&self, rows: Range<usize>) -> impl Iterator<Item = Outcome<'_>> {
-        rows.map(|row| self.outcome(row)).filter(|outcome| !(outcome.benchmark + outcome.cash).is_nan())
+        rows.map(|row| self.outcome(row))
+            .filter(|outcome| !(outcome.benchmark + outcome.cash).is_nan())
     }
 
     pub fn outcome(&self, index: usize) -> Outcome<'_> {
         let row = self.row(index);
-        Outcome { assets: &row[..self.assets], cash: row[self.assets], benchmark: row[self.assets + 1] }
+        Outcome {
+            assets: &row[..self.assets],
+            cash: row[self.assets],
+            benchmark: row[self.assets + 1],
+        }
     }
 }

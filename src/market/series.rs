@@ -1,9 +1,8 @@
 //! Series as read from files, before any resampling.
 
-use super::calendar::{Day, Stamp};
 use super::read::Reading;
-use crate::error::{Error, Result, did_you_mean, listing};
-use crate::json::file_format;
+use crate::base::json::file_format;
+use crate::base::{Code, Day, Error, Note, Result, did_you_mean, listing};
 use serde::{Deserialize, Serialize};
 
 file_format! {
@@ -24,41 +23,6 @@ pub struct Series {
     pub fault: Option<Error>,
     /// Whether its only fault is prices of zero, which many vendors write for a missing one.
     pub has_zero_prices: bool,
-}
-
-/// Something that the user should know about the data or the run.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Note {
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub series: Option<String>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub date: Option<Stamp>,
-    pub text: String,
-}
-
-impl Note {
-    pub fn general(text: impl Into<String>) -> Self {
-        Self { series: None, date: None, text: text.into() }
-    }
-
-    pub fn at(date: Stamp, text: impl Into<String>) -> Self {
-        Self { series: None, date: Some(date), text: text.into() }
-    }
-
-    pub fn on(series: &str, date: Stamp, text: impl Into<String>) -> Self {
-        Self { series: Some(series.into()), date: Some(date), text: text.into() }
-    }
-}
-
-impl std::fmt::Display for Note {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match (&self.series, self.date) {
-            (Some(series), Some(date)) => write!(f, "{series}, {date}: {}", self.text),
-            (Some(series), None) => write!(f, "{series}: {}", self.text),
-            (None, Some(date)) => write!(f, "{date}: {}", self.text),
-            _ => f.write_str(&self.text),
-        }
-    }
 }
 
 /// The series of all the files of a study.
@@ -91,17 +55,32 @@ impl Dataset {
     /// The usable series that the study's `key` names.
     pub fn find(&self, name: &str, key: &str) -> Result<&Series> {
         let Some(series) = self.named(name) else {
-            let names: Vec<&str> = self.series.iter().map(|series| series.name.as_str()).collect();
+            let names: Vec<&str> = self
+                .series
+                .iter()
+                .map(|series| series.name.as_str())
+                .collect();
             let hint = did_you_mean(name, names.iter().copied());
             let remedy = format!("{hint}The data has {}", listing(&names));
-            return Err(Error::at_key(key, format!("there is no series named \"{name}\""), remedy));
+            return Err(Error::at_key(
+                Code::UnknownSeries,
+                key,
+                format!("there is no series named \"{name}\""),
+                remedy,
+            ));
         };
-        series.fault.clone().map_or(Ok(series), |fault| Err(fault.with_key(key)))
+        series
+            .fault
+            .clone()
+            .map_or(Ok(series), |fault| Err(fault.with_key(key)))
     }
 
     /// The first fault that makes a file's summary wrong. Zero prices are only noted until their series is used.
     pub fn first_fault(&self) -> Option<&Error> {
-        self.series.iter().filter(|series| !series.has_zero_prices).find_map(|series| series.fault.as_ref())
+        self.series
+            .iter()
+            .filter(|series| !series.has_zero_prices)
+            .find_map(|series| series.fault.as_ref())
     }
 
     pub fn summaries(&self) -> Vec<Summary> {

@@ -11,7 +11,11 @@ const LEAST_RATIO: f64 = 0.64;
 ///
 /// Squares add up to a period's variance only if the finer returns are unrelated. Those of an index across time zones
 /// follow one another, and those of a fund bounce back. The ratio is Lo and MacKinlay's, on overlapping stretches.
-pub fn swings(series: &Series, periods: impl Iterator<Item = (Range<usize>, f64)>, is_last_finished: bool) -> Vec<f64> {
+pub fn swings(
+    series: &Series,
+    periods: impl Iterator<Item = (Range<usize>, f64)>,
+    is_last_finished: bool,
+) -> Vec<f64> {
     let first = usize::from(series.kind == Kind::Prices);
     let finer = |at: usize| match series.kind {
         Kind::Prices => series.values[at] / series.values[at - 1] - 1.0,
@@ -36,7 +40,11 @@ pub fn swings(series: &Series, periods: impl Iterator<Item = (Range<usize>, f64)
             }
             of_parts += squares;
         }
-        let ratio: f64 = if of_parts > 0.0 { of_stretches / of_parts } else { 1.0 };
+        let ratio: f64 = if of_parts > 0.0 {
+            of_stretches / of_parts
+        } else {
+            1.0
+        };
         (squares * ratio.max(LEAST_RATIO)).sqrt()
     };
     let mut swings: Vec<f64> = periods.map(swing).collect();

@@ -1,11 +1,11 @@
 //! What to tell the user about the interest on cash, on which floors rely.
 
 use super::format::{CashRate, Study};
-use crate::backtest::{Backtest, Policy, Rule};
+use crate::base::statistics::mean;
+use crate::base::{Format, Note, counted, note};
+use crate::engine::{Backtest, Policy, Rule};
+use crate::forecast::Recipe;
 use crate::market::Market;
-use crate::report::statistics::mean;
-use crate::report::{Format, counted};
-use crate::scenario::Recipe;
 
 /// Yearly rates beyond these are more often misread than true.
 const USUAL_RATES: [f64; 2] = [-0.02, 0.2];
@@ -18,15 +18,18 @@ fn yearly(rate: f64, market: &Market) -> f64 {
 
 /// A floor that is due beyond the next date compounds the latest rate until then.
 fn counts_on_the_rate(rule: &Rule) -> bool {
-    rule.true_floors().any(|floor| floor.due(1.0).is_some_and(|due| due.0 > 1.0))
+    rule.true_floors()
+        .any(|floor| floor.due(1.0).is_some_and(|due| due.0 > 1.0))
 }
 
 /// No row before the first interest is used, so a short series shortens the window and hides past volatility.
-pub fn on_short_series(market: &Market) -> Option<String> {
+pub fn on_short_series(market: &Market) -> Option<Note> {
     let is_short = market.history() < 2 * Recipe::usual_window(market.frequency);
     (is_short && market.lost_to_cash > 1 + market.history() / 10).then(|| {
-        format!(
-            "The series for interest on cash begins late, so only the last {} of prices are used, of {}. Give a longer one, or a yearly rate.",
+        note!(
+            ShortInterest,
+            "The series for interest on cash begins late, so only the last {} of prices are used, \
+             of {}. Give a longer one, or a yearly rate.",
             counted(market.history(), market.frequency.period_name()),
             market.history() + market.lost_to_cash
         )
@@ -34,41 +37,64 @@ pub fn on_short_series(market: &Market) -> Option<String> {
 }
 
 /// Yields, or the price of a bond fund, can pass for the value of a deposit.
-pub fn on_unsteady_series(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<String> {
-    let (market, Some(CashRate::Series(name))) = (&backtest.market, &study.cash_rate) else { return None };
+pub fn on_unsteady_series(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<Note> {
+    let (market, Some(CashRate::Series(name))) = (&backtest.market, &study.cash_rate) else {
+        return None;
+    };
     if !rule.has_floor() {
         return None;
     }
-    let (quarter, minds_swings) = (market.frequency.periods_a_year() as usize / 4, counts_on_the_rate(rule));
+    let (quarter, minds_swings) = (
+        market.frequency.periods_a_year() as usize / 4,
+        counts_on_the_rate(rule),
+    );
     (backtest.start..=backtest.start + backtest.steps).find_map(|row| {
-        let first = row.saturating_sub(quarter).max(market.first_return).min(row);
+        let first = row
+            .saturating_sub(quarter)
+            .max(market.first_return)
+            .min(row);
         let rates = || market.rates[first..=row].iter().copied();
-        let [least, most] = [rates().reduce(f64::min)?, rates().reduce(f64::max)?].map(|rate| yearly(rate, market));
-        (least < USUAL_RATES[0] || most > USUAL_RATES[1] || minds_swings && most - least > WIDEST_SWING).then(|| {
-            format!(
-                "Cash earns between {} and {} a year in the quarter to {}, and {}'s floor relies on that rate. If \"{name}\" is a series of yields or a fund's price, give a yearly rate in its place.",
-                Format::Percent.show(least),
-                Format::Percent.show(most),
-                market.dates[row],
-                rule.name
-            )
-        })
+        let [least, most] =
+            [rates().reduce(f64::min)?, rates().reduce(f64::max)?].map(|rate| yearly(rate, market));
+        (least < USUAL_RATES[0]
+            || most > USUAL_RATES[1]
+            || minds_swings && most - least > WIDEST_SWING)
+            .then(|| {
+                note!(
+                    UnsteadyInterest,
+                    "Cash earns between {} and {} a year in the quarter to {}, and {}'s floor \
+                     relies on that rate. If \"{name}\" is a series of yields or a fund's price, \
+                     give a yearly rate in its place.",
+                    Format::Percent.show(least),
+                    Format::Percent.show(most),
+                    market.dates[row],
+                    rule.name
+                )
+            })
     })
 }
 
 /// A floor can be kept by selling only if cash keeps up with it.
-pub fn on_rate(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<String> {
+pub fn on_rate(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<Note> {
     let (name, cash_return) = (&rule.name, backtest.past(0).cash_return());
     let relies_on_cash = !matches!(rule.policy, Policy::Optimise(_));
     let rate_may_fall = matches!(study.cash_rate, Some(CashRate::Series(_))) && cash_return > 0.0;
-    let consequence = if relies_on_cash && rule.floors.iter().any(|floor| floor.outgrows(cash_return)) {
-        format!(", which does not keep up with {name}'s floor. Wealth that comes down to the floor then sinks below it")
-    } else if rate_may_fall && counts_on_the_rate(rule) {
-        format!(". {name} counts on the latest rate until its floor is due, so if rates fall it can miss the floor")
-    } else {
-        return None;
-    };
-    Some(format!(
+    let consequence =
+        if relies_on_cash && rule.floors.iter().any(|floor| floor.outgrows(cash_return)) {
+            format!(
+                ", which does not keep up with {name}'s floor. Wealth that comes down to the \
+                 floor then sinks below it"
+            )
+        } else if rate_may_fall && counts_on_the_rate(rule) {
+            format!(
+                ". {name} counts on the latest rate until its floor is due, so if rates fall it \
+                 can miss the floor"
+            )
+        } else {
+            return None;
+        };
+    Some(note!(
+        InterestBelowFloor,
         "Cash earns {} a year on {}{consequence}, even in cash.",
         Format::Percent.show(yearly(cash_return, &backtest.market)),
         backtest.dates()[0]
@@ -76,7 +102,7 @@ pub fn on_rate(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<String
 }
 
 /// A floor makes cash matter, and most methods draw its return from the window.
-pub fn on_old_rates(rule: &Rule, backtest: &Backtest) -> Option<String> {
+pub fn on_old_rates(rule: &Rule, backtest: &Backtest) -> Option<Note> {
     const NOTABLE_EXCESS: f64 = 0.01;
     if !rule.has_floor() || matches!(rule.policy, Policy::Cppi { .. }) {
         return None;
@@ -86,8 +112,11 @@ pub fn on_old_rates(rule: &Rule, backtest: &Backtest) -> Option<String> {
     let drawn = yearly(mean(window.rows().map(|row| row[0]))?, &backtest.market);
     let latest = yearly(past.cash_return(), &backtest.market);
     (drawn > latest + NOTABLE_EXCESS).then(|| {
-        format!(
-            "Cash earns {} a year on {}, but {} in {}'s scenarios, which draw on the window's rates. Its floor is less safe than it looks. The filtered method takes the latest rate.",
+        note!(
+            OldRatesInScenarios,
+            "Cash earns {} a year on {}, but {} in {}'s scenarios, which draw on the window's \
+             rates. Its floor is less safe than it looks. The filtered method takes the latest \
+             rate.",
             Format::Percent.show(latest),
             past.date(),
             Format::Percent.show(drawn),

@@ -1,6 +1,6 @@
 //! Every setting in plain words, and how it is typed.
 
-use crate::report::Format;
+use crate::base::Format;
 use serde_json::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,14 +38,20 @@ const fn field(
     absent: &'static str,
     help: &'static str,
 ) -> Field {
-    Field { key, label, input, absent, help }
+    Field {
+        key,
+        label,
+        input,
+        absent,
+        help,
+    }
 }
 
 use Input::{Choice, List, Money, Names, Number, Percent, Text};
 
 const GROWTH: &str = "The yearly rate at which the floor rises.";
-const DUE: &str =
-    "The floor counts on one date only, this many periods after the start. Wealth may be lower before it and after it.";
+const DUE: &str = "The floor counts on one date only, this many periods after the start. Wealth \
+                   may be lower before it and after it.";
 const TRAILS: &str = "A floor of 90% that follows the peak is a limit of 10% on any fall.";
 const TRAILING: &[(&str, &str)] = &[("", "The start"), ("true", "The peak")];
 
@@ -150,21 +156,30 @@ const FIELDS: &[Field] = &[
 
 /// Whether a point may as well part thousands, as in 20.000.
 pub fn may_have_thousands(number: &str) -> bool {
-    let has_digits =
-        |part: &str, least: usize| (least..=3).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_digit());
+    let has_digits = |part: &str, least: usize| {
+        (least..=3).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_digit())
+    };
     let parts = number.trim_start_matches(['-', '−', '+']).split_once('.');
-    parts.is_some_and(|(before, after)| has_digits(before, 1) && !before.starts_with('0') && has_digits(after, 3))
+    parts.is_some_and(|(before, after)| {
+        has_digits(before, 1) && !before.starts_with('0') && has_digits(after, 3)
+    })
 }
 
 impl Field {
     /// The field of a full key, such as `strategies[2].scenarios.seed`.
     pub fn of(key: &str) -> Option<&'static Self> {
-        let outside_brackets: String =
-            key.split('[').map(|part| part.rsplit_once(']').map_or(part, |parts| parts.1)).collect();
+        let outside_brackets: String = key
+            .split('[')
+            .map(|part| part.rsplit_once(']').map_or(part, |parts| parts.1))
+            .collect();
         let dotted = format!(".{outside_brackets}");
         FIELDS
             .iter()
-            .filter(|field| dotted.strip_suffix(field.key).is_some_and(|start| start.ends_with('.')))
+            .filter(|field| {
+                dotted
+                    .strip_suffix(field.key)
+                    .is_some_and(|start| start.ends_with('.'))
+            })
             .max_by_key(|field| field.key.len())
     }
 
@@ -172,11 +187,17 @@ impl Field {
         match value {
             Value::Null => String::new(),
             Value::String(text) => text.clone(),
-            Value::Array(items) => items.iter().map(|item| self.show(item)).collect::<Vec<_>>().join(", "),
+            Value::Array(items) => items
+                .iter()
+                .map(|item| self.show(item))
+                .collect::<Vec<_>>()
+                .join(", "),
             Value::Number(number) if self.input == Percent => {
                 Format::Exact.show(100.0 * number.as_f64().unwrap_or_default())
             }
-            Value::Number(number) if number.is_f64() => number.as_f64().unwrap_or_default().to_string(),
+            Value::Number(number) if number.is_f64() => {
+                number.as_f64().unwrap_or_default().to_string()
+            }
             other => other.to_string(),
         }
     }
@@ -188,14 +209,28 @@ impl Field {
             _ if typed.is_empty() => return Value::Null,
             Choice(_) if ["true", "false"].contains(&typed) => return (typed == "true").into(),
             Text | Choice(_) => return typed.into(),
-            Names => return typed.split(',').map(str::trim).filter(|name| !name.is_empty()).collect(),
-            List => typed.split([',', ';', ' ', '×']).filter(|item| !item.is_empty()).collect(),
+            Names => {
+                return typed
+                    .split(',')
+                    .map(str::trim)
+                    .filter(|name| !name.is_empty())
+                    .collect();
+            }
+            List => typed
+                .split([',', ';', ' ', '×'])
+                .filter(|item| !item.is_empty())
+                .collect(),
             // "1,000" is neither a list nor surely a thousand.
-            Number | Money | Percent => typed.split(", ").flat_map(|item| item.split(';')).collect(),
+            Number | Money | Percent => {
+                typed.split(", ").flat_map(|item| item.split(';')).collect()
+            }
         };
         match items[..] {
             [only] if self.input != List => self.read_one(only),
-            _ => items.iter().map(|item| self.read_one(item.trim())).collect(),
+            _ => items
+                .iter()
+                .map(|item| self.read_one(item.trim()))
+                .collect(),
         }
     }
 
@@ -204,8 +239,23 @@ impl Field {
         if self.input == Money && may_have_thousands(&digits) {
             return typed.into();
         }
-        let digits = if self.input == Percent { format!("{}e-2", digits.trim_end_matches(['%', ' '])) } else { digits };
-        let number = || digits.parse::<f64>().ok().filter(|number| number.is_finite()).map(Value::from);
-        digits.parse::<u64>().ok().map(Value::from).or_else(number).unwrap_or_else(|| typed.into())
+        let digits = if self.input == Percent {
+            format!("{}e-2", digits.trim_end_matches(['%', ' ']))
+        } else {
+            digits
+        };
+        let number = || {
+            digits
+                .parse::<f64>()
+                .ok()
+                .filter(|number| number.is_finite())
+                .map(Value::from)
+        };
+        digits
+            .parse::<u64>()
+            .ok()
+            .map(Value::from)
+            .or_else(number)
+            .unwrap_or_else(|| typed.into())
     }
 }

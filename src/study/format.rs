@@ -1,11 +1,12 @@
 //! A study as its file spells it.
 
+use super::strategy::Strategy;
 use super::tasks::{Explore, Today};
-use crate::error::{Error, Result};
-use crate::json::{self, file_format};
-use crate::market::{Dataset, Day, Frequency, Market, ReadSettings, Source, Stamp, read};
-use crate::model::{CostRates, Limits, Strategy};
-use crate::scenario::Scenarios;
+use crate::base::json::{self, file_format};
+use crate::base::{Code, Day, Error, Frequency, Result, Stamp};
+use crate::forecast::Scenarios;
+use crate::market::{Dataset, Market, ReadSettings, Source, read};
+use crate::portfolio::{CostRates, Limits};
 use std::collections::BTreeMap;
 
 file_format! {
@@ -100,7 +101,14 @@ impl Start {
     /// This as a stamp, and the periods from it to the market's last date: by the calendar, since neither need be the
     /// end of a period. It is the study's `key`, and `what` says that in words.
     pub fn age_in(&self, market: &Market, key: &str, what: &str) -> Result<(Stamp, f64)> {
-        let refuse = |cause| Error::at_key(key, cause, format!("Give {what}, and data that reaches back to it"));
+        let refuse = |cause| {
+            Error::at_key(
+                Code::DateNotInData,
+                key,
+                cause,
+                format!("Give {what}, and data that reaches back to it"),
+            )
+        };
         let (stamp, row) = self.find_in(&market.dates).map_err(refuse)?;
         let last = market.dates.len() - 1;
         let by_calendar = match (stamp, market.dates[last]) {
@@ -114,22 +122,34 @@ impl Start {
     pub(super) fn find_in(&self, dates: &[Stamp]) -> std::result::Result<(Stamp, usize), String> {
         let wanted = match (self, dates[0]) {
             (Self::Row(row), Stamp::Row(_)) => Stamp::Row(i32::try_from(*row).unwrap_or(i32::MAX)),
-            (Self::Row(row), Stamp::Day(_)) => return Err(format!("the data has dates, and {row} is not one")),
+            (Self::Row(row), Stamp::Day(_)) => {
+                return Err(format!("the data has dates, and {row} is not one"));
+            }
             (Self::Date(text), Stamp::Row(_)) => {
-                return Err(format!("the data has no dates, so \"{text}\" must be a row number"));
+                return Err(format!(
+                    "the data has no dates, so \"{text}\" must be a row number"
+                ));
             }
             (Self::Date(text), Stamp::Day(_)) => Stamp::Day(
-                Day::from_iso(text).ok_or_else(|| format!("\"{text}\" is not a date of the form 2008-01-04"))?,
+                Day::from_iso(text)
+                    .ok_or_else(|| format!("\"{text}\" is not a date of the form 2008-01-04"))?,
             ),
         };
         let row = dates.partition_point(|date| *date <= wanted).checked_sub(1);
-        Ok((wanted, row.ok_or_else(|| format!("{wanted} is before the data, which begins at {}", dates[0]))?))
+        Ok((
+            wanted,
+            row.ok_or_else(|| {
+                format!("{wanted} is before the data, which begins at {}", dates[0])
+            })?,
+        ))
     }
 }
 
 impl Study {
     pub fn heading(&self) -> String {
-        self.title.clone().unwrap_or_else(|| format!("Following {}", self.data.benchmark))
+        self.title
+            .clone()
+            .unwrap_or_else(|| format!("Following {}", self.data.benchmark))
     }
 
     pub fn parse(text: &str) -> Result<Self> {
@@ -141,10 +161,16 @@ impl Data {
     /// Reads this study's files from among `given` names and bytes.
     pub fn read_from(&self, given: &[(&str, &[u8])]) -> Result<Dataset> {
         if self.files.is_empty() {
-            return Err(Error::at_key("data.files", "there is no file", "Name a file of prices or returns"));
+            return Err(Error::at_key(
+                Code::NoFiles,
+                "data.files",
+                "there is no file",
+                "Name a file of prices or returns",
+            ));
         }
         if let Some(name) = self.read.keys().find(|name| !self.files.contains(name)) {
             return Err(Error::at_key(
+                Code::UnknownFile,
                 "data.read",
                 format!("\"{name}\" is not one of data.files"),
                 "Spell it as it is there, or remove it",
@@ -152,10 +178,22 @@ impl Data {
         }
         let find = |name: &String| {
             let missing = || {
-                Error::at_key("data.files", format!("the file \"{name}\" was not given"), "Add it, or remove its name")
+                Error::at_key(
+                    Code::FileNotGiven,
+                    "data.files",
+                    format!("the file \"{name}\" was not given"),
+                    "Add it, or remove its name",
+                )
             };
-            let &(name, bytes) = given.iter().find(|file| file.0 == name).ok_or_else(missing)?;
-            Ok(Source { name, bytes, settings: self.read.get(name).cloned().unwrap_or_default() })
+            let &(name, bytes) = given
+                .iter()
+                .find(|file| file.0 == name)
+                .ok_or_else(missing)?;
+            Ok(Source {
+                name,
+                bytes,
+                settings: self.read.get(name).cloned().unwrap_or_default(),
+            })
         };
         read(&self.files.iter().map(find).collect::<Result<Vec<_>>>()?)
     }

@@ -1,13 +1,16 @@
 //! What to tell the user about a study before its first step.
 
+use super::cash_notes;
 use super::format::Study;
-use super::{cash_notes, protect};
-use crate::backtest::{Backtest, Policy, Rule};
-use crate::json::plain_number;
-use crate::market::{Market, Note};
-use crate::model::{LEAST_LIKELY_FLOOR, ModelName, Strategy};
-use crate::report::{Format, counted};
-use crate::scenario::{Method, Recipe, Scenarios, WindowMode};
+use super::strategy::Strategy;
+use crate::base::json::plain_number;
+use crate::base::{Code, Format, Note, counted, note};
+use crate::engine::{Backtest, Policy, Rule};
+use crate::forecast::{Method, Recipe, Scenarios, WindowMode};
+use crate::market::Market;
+use crate::optimise::ModelName;
+use crate::portfolio::LEAST_LIKELY_FLOOR;
+use crate::study::protect;
 
 /// Fewer children than this for each asset lets the root fit noise.
 const CHILDREN_FOR_EACH_ASSET: usize = 4;
@@ -15,40 +18,60 @@ const CHILDREN_FOR_EACH_ASSET: usize = 4;
 const LEAST_HISTORY: usize = 20;
 
 pub fn of(study: &Study, backtest: &Backtest) -> Vec<Note> {
-    on_data(backtest).into_iter().chain(on_settings(study, backtest).into_iter().map(Note::general)).collect()
+    on_data(backtest)
+        .into_iter()
+        .chain(on_settings(study, backtest))
+        .collect()
 }
 
-pub fn on_settings(study: &Study, backtest: &Backtest) -> Vec<String> {
+pub fn on_settings(study: &Study, backtest: &Backtest) -> Vec<Note> {
     let mut notes = on_periods(&backtest.market);
     for (index, rule) in backtest.rules.iter().enumerate() {
-        notes.extend(on_floor(rule, backtest).into_iter().chain(on_late_floor(rule, backtest)));
+        notes.extend(
+            on_floor(rule, backtest)
+                .into_iter()
+                .chain(on_late_floor(rule, backtest)),
+        );
         notes.extend(on_strategy(study, backtest, index));
     }
-    notes.extend(on_idle_settings("The study", &study.scenarios, &backtest.recipes));
-    let is_baseline = |rule: &Rule| matches!(rule.policy, Policy::EqualWeight | Policy::Cppi { .. });
+    notes.extend(on_idle_settings(
+        "The study",
+        &study.scenarios,
+        &backtest.recipes,
+    ));
+    let is_baseline =
+        |rule: &Rule| matches!(rule.policy, Policy::EqualWeight | Policy::Cppi { .. });
     if study.limits.is_some() && backtest.rules.iter().any(is_baseline) {
-        notes.push("Equal weight and CPPI are baselines, and do not keep the study's limits.".into());
+        notes.push(note!(
+            BaselinesIgnoreLimits,
+            "Equal weight and CPPI are baselines, and do not keep the study's limits."
+        ));
     }
     notes
 }
 
 /// What one series costs the others: their finer periods, or their earlier ones.
-pub fn on_periods(market: &Market) -> Vec<String> {
+pub fn on_periods(market: &Market) -> Vec<Note> {
     let coarsened = market.coarsened_by.iter().map(|name| {
-        format!(
-            "{name} has less than one value a week, so every period is a month: for the window, for a due date and between trades."
+        note!(
+            PeriodsCoarsened,
+            "{name} has less than one value a week, so every period is a month: for the window, \
+             for a due date and between trades."
         )
     });
-    coarsened.chain(cash_notes::on_short_series(market)).collect()
+    coarsened
+        .chain(cash_notes::on_short_series(market))
+        .collect()
 }
 
 /// What holds for a strategy wherever it starts, and so for today's orders too.
-pub fn on_strategy(study: &Study, backtest: &Backtest, index: usize) -> Vec<String> {
+pub fn on_strategy(study: &Study, backtest: &Backtest, index: usize) -> Vec<Note> {
     let (rule, strategy) = (&backtest.rules[index], &study.strategies[index]);
     let texts = [
         rule.slow_to_sell(),
         on_short_history(rule, backtest),
-        cash_notes::on_unsteady_series(rule, study, backtest).or_else(|| cash_notes::on_rate(rule, study, backtest)),
+        cash_notes::on_unsteady_series(rule, study, backtest)
+            .or_else(|| cash_notes::on_rate(rule, study, backtest)),
         cash_notes::on_old_rates(rule, backtest),
         on_stress(rule, strategy, study, backtest),
     ];
@@ -62,55 +85,98 @@ pub fn on_strategy(study: &Study, backtest: &Backtest, index: usize) -> Vec<Stri
 /// The data's notes that touch this backtest, and the assets that are not there from its start.
 pub fn on_data(backtest: &Backtest) -> Vec<Note> {
     let (market, end) = (&backtest.market, backtest.start + backtest.steps);
-    let mut notes: Vec<Note> =
-        market.notes.iter().filter(|note| note.date.is_none_or(|date| date <= market.dates[end])).cloned().collect();
+    let mut notes: Vec<Note> = market
+        .notes
+        .iter()
+        .filter(|note| note.date.is_none_or(|date| date <= market.dates[end]))
+        .cloned()
+        .collect();
     let (recipe, eligible) = (&backtest.recipes[0], backtest.past(0).eligible(0));
-    for (asset, name) in market.assets.iter().enumerate().filter(|(asset, _)| eligible.binary_search(asset).is_err()) {
+    for (asset, name) in market
+        .assets
+        .iter()
+        .enumerate()
+        .filter(|(asset, _)| eligible.binary_search(asset).is_err())
+    {
         let mut streak = 0;
         let joins = (0..end).find(|&row| {
-            streak = if market.returns.row(row)[asset].is_nan() { 0 } else { streak + 1 };
-            row > backtest.start && streak >= recipe.window && recipe.window_mode != WindowMode::Fixed
+            streak = if market.returns.row(row)[asset].is_nan() {
+                0
+            } else {
+                streak + 1
+            };
+            row > backtest.start
+                && streak >= recipe.window
+                && recipe.window_mode != WindowMode::Fixed
         });
         notes.push(match joins {
-            Some(row) => Note::on(name, market.dates[row], "it joins here, once it has a full window."),
-            None => Note::general(format!("{name} has no full window at any decision, so it is never held.")),
+            Some(row) => Note::on(
+                Code::AssetJoins,
+                name,
+                market.dates[row],
+                "it joins here, once it has a full window.",
+            ),
+            None => Note::general(
+                Code::NeverHeld,
+                format!("{name} has no full window at any decision, so it is never held."),
+            ),
         });
     }
     let lists_late = |asset: &usize| market.returns.row(market.first_return)[*asset].is_nan();
-    if backtest.recipes.iter().any(|recipe| recipe.window_mode == WindowMode::Expanding)
+    if backtest
+        .recipes
+        .iter()
+        .any(|recipe| recipe.window_mode == WindowMode::Expanding)
         && (0..market.assets.len()).any(|asset| lists_late(&asset))
     {
-        notes.push(Note::general("Where an expanding window reaches back before an asset's first price, its returns are made up from the benchmark's and its own latest."));
+        notes.push(Note::general(
+            Code::ReturnsMadeUp,
+            "Where an expanding window reaches back before an asset's first price, its returns \
+             are made up from the benchmark's and its own latest.",
+        ));
     }
     notes
 }
 
 /// A floor that is more likely a slip than a wish.
-fn on_floor(rule: &Rule, backtest: &Backtest) -> Option<String> {
-    let (name, wealth, cash_return) = (&rule.name, backtest.portfolio.wealth(), backtest.past(0).cash_return());
-    if let Some(floor) =
-        rule.true_floors().find(|floor| floor.stated() < LEAST_LIKELY_FLOOR * wealth && !floor.is_share)
+fn on_floor(rule: &Rule, backtest: &Backtest) -> Option<Note> {
+    let (name, wealth, cash_return) = (
+        &rule.name,
+        backtest.portfolio.wealth(),
+        backtest.past(0).cash_return(),
+    );
+    if let Some(floor) = rule
+        .true_floors()
+        .find(|floor| floor.stated() < LEAST_LIKELY_FLOOR * wealth && !floor.is_share)
     {
         let level = plain_number(floor.stated());
-        return Some(format!(
-            "{name}'s floor is {level} in money, far below the starting wealth. For a percentage, write it with its sign: 90%."
+        return Some(note!(
+            FloorFarBelow,
+            "{name}'s floor is {level} in money, far below the starting wealth. For a percentage, \
+             write it with its sign: 90%."
         ));
     }
     let level = rule.floors.first()?.planned(0, 0, 1, wealth, cash_return)?;
     // For the other models a floor is one penalty among several, and may be a goal to climb to.
     (level >= wealth && !matches!(rule.policy, Policy::Optimise(_))).then(|| {
-        format!(
-            "{name} invests only what is above its floor. That takes {} at the start, and wealth is {}, so it starts in cash, and can invest only what interest adds. Lower the floor.",
+        note!(
+            FloorAboveWealth,
+            "{name} invests only what is above its floor. That takes {} at the start, and wealth \
+             is {}, so it starts in cash, and can invest only what interest adds. Lower the floor.",
             Format::rounded(level),
             Format::rounded(wealth)
         )
     })
 }
 
-fn on_late_floor(rule: &Rule, backtest: &Backtest) -> Option<String> {
+fn on_late_floor(rule: &Rule, backtest: &Backtest) -> Option<Note> {
     let is_late = |periods: f64| periods > backtest.steps as f64;
-    let (periods, _) = rule.true_floors().filter_map(|floor| floor.due(1.0)).find(|due| is_late(due.0))?;
-    Some(format!(
+    let (periods, _) = rule
+        .true_floors()
+        .filter_map(|floor| floor.due(1.0))
+        .find(|due| is_late(due.0))?;
+    Some(note!(
+        FloorNotTested,
         "{}'s floor is due after {}, and the backtest ends after {}, so it is not tested.",
         rule.name,
         counted(periods as usize, backtest.market.frequency.period_name()),
@@ -118,11 +184,13 @@ fn on_late_floor(rule: &Rule, backtest: &Backtest) -> Option<String> {
     ))
 }
 
-fn on_short_history(rule: &Rule, backtest: &Backtest) -> Option<String> {
+fn on_short_history(rule: &Rule, backtest: &Backtest) -> Option<Note> {
     let known = backtest.start + 1 - backtest.market.first_return;
     (matches!(rule.policy, Policy::Protect(_)) && known < LEAST_HISTORY).then(|| {
-        format!(
-            "{} sizes its fall on only {} of history on {}. If those were calm, it takes far too much risk. Give a longer history.",
+        note!(
+            ShortHistory,
+            "{} sizes its fall on only {} of history on {}. If those were calm, it takes far too \
+             much risk. Give a longer history.",
             rule.name,
             counted(known, backtest.market.frequency.period_name()),
             backtest.dates()[0]
@@ -130,46 +198,74 @@ fn on_short_history(rule: &Rule, backtest: &Backtest) -> Option<String> {
     })
 }
 
-pub fn on_thin_tree(backtest: &Backtest, rule: usize) -> Option<String> {
+pub fn on_thin_tree(backtest: &Backtest, rule: usize) -> Option<Note> {
     let rule = &backtest.rules[rule];
     let recipe = &backtest.recipes[rule.recipe];
-    let (children, assets) = (recipe.branching[0].count(recipe.window), backtest.market.assets.len());
-    let remedy = if rule.model()?.name() == ModelName::Static || matches!(rule.policy, Policy::Protect(_)) {
-        "or fewer assets"
-    } else {
-        "fewer assets or a turnover penalty"
-    };
+    let (children, assets) = (
+        recipe.branching[0].count(recipe.window),
+        backtest.market.assets.len(),
+    );
+    let remedy =
+        if rule.model()?.name() == ModelName::Static || matches!(rule.policy, Policy::Protect(_)) {
+            "or fewer assets"
+        } else {
+            "fewer assets or a turnover penalty"
+        };
     (children < CHILDREN_FOR_EACH_ASSET * assets).then(|| {
-        format!("the first stage has {} for {}, so decisions may fit noise. Use more scenarios (\"all\" of a longer window), {remedy}.", counted(children, "scenario"), counted(assets, "asset"))
+        note!(
+            ThinTree,
+            "the first stage has {} for {}, so decisions may fit noise. Use more scenarios \
+             (\"all\" of a longer window), {remedy}.",
+            counted(children, "scenario"),
+            counted(assets, "asset")
+        )
     })
 }
 
-fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, backtest: &Backtest) -> Option<String> {
-    let Policy::Protect(_) = rule.policy else { return None };
+fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, backtest: &Backtest) -> Option<Note> {
+    let Policy::Protect(_) = rule.policy else {
+        return None;
+    };
     let count = |scenarios: &Scenarios| scenarios.stress.as_ref().map(Vec::len);
-    let text = match (strategy.scenarios.as_ref().and_then(count), count(&study.scenarios)) {
+    let text = match (
+        strategy.scenarios.as_ref().and_then(count),
+        count(&study.scenarios),
+    ) {
         (Some(0), _) => {
-            "has an empty list of stress rows, so it plans for no fall beyond its window's. For its built-in fall, remove \"stress\" from its own scenarios."
+            "has an empty list of stress rows, so it plans for no fall beyond its window's. For \
+             its built-in fall, remove \"stress\" from its own scenarios."
         }
         (Some(_), _) if !protect::keeps_its_fall(strategy, &backtest.recipes[rule.recipe]) => {
             let fall = protect::fall(strategy.rebalance);
-            &format!("plans for its own stress rows in place of its built-in fall of {fall:.1} volatilities.")
+            &format!(
+                "plans for its own stress rows in place of its built-in fall of {fall:.1} \
+                 volatilities."
+            )
         }
         (None, Some(1..)) => {
-            "does not use the study's stress rows. Rows in its own scenarios replace its built-in fall."
+            "does not use the study's stress rows. Rows in its own scenarios replace its built-in \
+             fall."
         }
         _ => return None,
     };
-    Some(format!("{} {text}", rule.name))
+    Some(note!(StressReplaced, "{} {text}", rule.name))
 }
 
 /// Settings that none of these recipes reads.
-fn on_idle_settings(owner: &str, given: &Scenarios, recipes: &[Recipe]) -> Vec<String> {
+fn on_idle_settings(owner: &str, given: &Scenarios, recipes: &[Recipe]) -> Vec<Note> {
     let none = |reads: &dyn Fn(&Recipe) -> bool| !recipes.iter().any(reads);
-    let note = |setting: &str, why: &str| format!("{owner}'s {setting} changes nothing. {why}.");
-    let block = given.block.filter(|block| none(&|recipe| recipe.block == *block && recipe.method == Method::Block));
-    let decay = given.decay.filter(|decay| none(&|recipe| recipe.decay == *decay && recipe.follows_volatility()));
-    let mut notes = Vec::from_iter(block.map(|_| note("length of a run (block)", "It is for the block method")));
+    let note = |setting: &str, why: &str| {
+        note!(IdleSetting, "{owner}'s {setting} changes nothing. {why}.")
+    };
+    let block = given
+        .block
+        .filter(|block| none(&|recipe| recipe.block == *block && recipe.method == Method::Block));
+    let decay = given
+        .decay
+        .filter(|decay| none(&|recipe| recipe.decay == *decay && recipe.follows_volatility()));
+    let mut notes = Vec::from_iter(
+        block.map(|_| note("length of a run (block)", "It is for the block method")),
+    );
     notes.extend(decay.map(|_| {
         note(
             "memory of volatility (decay)",

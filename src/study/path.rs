@@ -74,12 +74,16 @@ fn set_parts(place: &mut Value, parts: &[Part], value: Value) -> bool {
         }
         (Part::Name(name), Value::Object(keys)) => {
             let reached = set_parts(keys.entry(name).or_insert(Value::Null), rest, value);
-            if keys[name].is_null() || is_removal && keys[name].as_object().is_some_and(|keys| keys.is_empty()) {
+            if keys[name].is_null()
+                || is_removal && keys[name].as_object().is_some_and(|keys| keys.is_empty())
+            {
                 keys.shift_remove(name);
             }
             reached
         }
-        (Part::Index(index), Value::Array(items)) if *index < items.len() + usize::from(rest.is_empty()) => {
+        (Part::Index(index), Value::Array(items))
+            if *index < items.len() + usize::from(rest.is_empty()) =>
+        {
             items.resize(items.len().max(index + 1), Value::Null);
             let reached = set_parts(&mut items[*index], rest, value);
             items.retain(|item| !item.is_null());

@@ -1,13 +1,14 @@
 //! Checks a study against its data, and turns it into a backtest.
 
 use super::format::{CashRate, Study};
-use super::{notes, rules};
-use crate::backtest::Backtest;
-use crate::error::{Error, Result, index_of, require};
+use super::rules;
+use crate::base::{Code, Error, Result, in_percent, index_of, message, require, setting};
+use crate::engine::Backtest;
+use crate::forecast::{Recipe, WindowMode};
 use crate::market::{Cash, Dataset, Market, Selection, align};
-use crate::model::{AN_AMOUNT, MAX_MONEY, Portfolio, check_names};
-use crate::scenario::{Recipe, WindowMode};
-use crate::solve::Solver;
+use crate::optimise::solve::Solver;
+use crate::portfolio::{AN_AMOUNT, MAX_MONEY, Portfolio, check_names};
+use crate::study::notes;
 use std::sync::Arc;
 
 /// Strategies times dates times assets. A result holds three numbers for each.
@@ -16,41 +17,57 @@ const MAX_RESULT_CELLS: usize = 30_000_000;
 impl Study {
     /// The names of the series that may be held.
     pub fn asset_names(&self, dataset: &Dataset) -> Vec<String> {
-        let is_cash = |name: &String| matches!(&self.cash_rate, Some(CashRate::Series(cash)) if cash == name);
+        let is_cash =
+            |name: &String| matches!(&self.cash_rate, Some(CashRate::Series(cash)) if cash == name);
         let others = dataset
             .series
             .iter()
             .map(|series| &series.name)
             .filter(|&name| *name != self.data.benchmark && !is_cash(name));
-        self.data.assets.clone().unwrap_or_else(|| others.cloned().collect())
+        self.data
+            .assets
+            .clone()
+            .unwrap_or_else(|| others.cloned().collect())
     }
 
     pub fn market(&self, dataset: &Dataset) -> Result<Market> {
         let benchmark = dataset.find(&self.data.benchmark, "data.benchmark")?;
         let names = self.asset_names(dataset);
         check_names(&names, "data.assets")?;
-        let assets = names.iter().map(|name| dataset.find(name, "data.assets")).collect::<Result<_>>()?;
+        let assets = names
+            .iter()
+            .map(|name| dataset.find(name, "data.assets"))
+            .collect::<Result<_>>()?;
         let cash = match &self.cash_rate {
             None => Cash::YearlyRate(0.0),
             Some(CashRate::Yearly(rate)) => Cash::YearlyRate(require(
                 "cash_rate",
                 *rate,
                 -0.5..1.0,
-                "a yearly rate from -50% to below 100%; 0.02 in a file is 2%",
+                in_percent("a yearly rate from -50% to below 100%", 0.02),
             )?),
             Some(CashRate::Series(name)) => Cash::Series(dataset.find(name, "cash_rate")?),
         };
         let market = align(
             dataset,
-            &Selection { benchmark, assets, cash, frequency: self.data.frequency, max_gap: self.data.max_gap },
+            &Selection {
+                benchmark,
+                assets,
+                cash,
+                frequency: self.data.frequency,
+                max_gap: self.data.max_gap,
+            },
         )?;
         if let Some(CashRate::Series(name)) = &self.cash_rate
             && market.history() < 2
             && market.history() + market.lost_to_cash >= 2
         {
-            let cause =
-                format!("\"{name}\" covers fewer than two of the benchmark's {}s", market.frequency.period_name());
+            let cause = format!(
+                "\"{name}\" covers fewer than two of the benchmark's {}s",
+                market.frequency.period_name()
+            );
             return Err(Error::at_key(
+                Code::ShortInterest,
                 "cash_rate",
                 cause,
                 "Use one that goes back as far as the prices, or give a yearly rate",
@@ -63,7 +80,12 @@ impl Study {
                 market.history(),
                 market.frequency.period_name()
             );
-            return Err(Error::at_key("data.benchmark", cause, "Use a longer file, or a finer frequency"));
+            return Err(Error::at_key(
+                Code::ShortHistory,
+                "data.benchmark",
+                cause,
+                "Use a longer file, or a finer frequency",
+            ));
         }
         Ok(market)
     }
@@ -76,8 +98,17 @@ impl Study {
         let portfolio = self.starting_portfolio(&market)?;
         let (recipes, rules, costs) = rules::prepare(self, &market, portfolio.wealth(), solver)?;
         let (start, steps) = self.span(&market, &recipes)?;
-        let mut backtest =
-            Backtest { notes: Vec::new(), market, start, steps, portfolio, costs, recipes, rules, solver };
+        let mut backtest = Backtest {
+            notes: Vec::new(),
+            market,
+            start,
+            steps,
+            portfolio,
+            costs,
+            recipes,
+            rules,
+            solver,
+        };
         check_sizes(self, &backtest)?;
         check_gaps(&backtest)?;
         check_first_date(&backtest)?;
@@ -96,8 +127,15 @@ impl Study {
         let (recipes, mut rules, costs) = rules::prepare(self, &market, base, solver)?;
         let start = market.dates.len() - 1;
         if let Some(began) = self.today.as_ref().and_then(|today| today.start.as_ref()) {
-            let (_, age) = began.age_in(&market, "today.start", "the date on which the portfolio began")?;
-            rules.iter_mut().flat_map(|rule| &mut rule.floors).for_each(|floor| floor.age = age);
+            let (_, age) = began.age_in(
+                &market,
+                "today.start",
+                "the date on which the portfolio began",
+            )?;
+            rules
+                .iter_mut()
+                .flat_map(|rule| &mut rule.floors)
+                .for_each(|floor| floor.age = age);
         }
         let backtest = Backtest {
             notes: Vec::new(),
@@ -121,10 +159,20 @@ impl Study {
             holdings[index_of(&market.assets, name, "portfolio.holdings")?] =
                 require("portfolio.holdings", *held, 0.0..=MAX_MONEY, AN_AMOUNT)?;
         }
-        let cash = given.cash.unwrap_or(if holdings.iter().any(|held| *held > 0.0) { 0.0 } else { 1000.0 });
-        let portfolio = Portfolio { holdings, cash: require("portfolio.cash", cash, 0.0..=MAX_MONEY, AN_AMOUNT)? };
+        let cash = given
+            .cash
+            .unwrap_or(if holdings.iter().any(|held| *held > 0.0) {
+                0.0
+            } else {
+                1000.0
+            });
+        let portfolio = Portfolio {
+            holdings,
+            cash: require("portfolio.cash", cash, 0.0..=MAX_MONEY, AN_AMOUNT)?,
+        };
         if portfolio.wealth() <= 0.0 {
             return Err(Error::at_key(
+                Code::NothingToInvest,
                 "portfolio.cash",
                 "there is nothing to invest",
                 "Give cash or holdings above zero",
@@ -135,33 +183,64 @@ impl Study {
 
     /// The row of the first decision, and the count of steps.
     fn span(&self, market: &Market, recipes: &[Recipe]) -> Result<(usize, usize)> {
-        let window = recipes.iter().map(|recipe| recipe.window).max().unwrap_or(1);
+        let window = recipes
+            .iter()
+            .map(|recipe| recipe.window)
+            .max()
+            .unwrap_or(1);
         let (dates, earliest) = (&market.dates, market.first_full(window));
         let last = dates.len() - 1;
         let refuse = |cause: String| {
-            let remedy = format!("Start between {} and {}, or change the window", dates[earliest], dates[last - 1]);
-            Err(Error::at_key("backtest.start", cause, remedy))
+            let remedy = format!(
+                "Start between {} and {}, or change the window",
+                dates[earliest],
+                dates[last - 1]
+            );
+            Err(Error::at_key(
+                Code::StartOutOfRange,
+                "backtest.start",
+                cause,
+                remedy,
+            ))
         };
-        let found = self.backtest.start.as_ref().map_or(Ok((dates[earliest], earliest)), |start| start.find_in(dates));
+        let found = self
+            .backtest
+            .start
+            .as_ref()
+            .map_or(Ok((dates[earliest], earliest)), |start| {
+                start.find_in(dates)
+            });
         let start = match found {
             Err(cause) => return refuse(cause),
             Ok((wanted, row)) if row < earliest => {
-                return refuse(format!("at {wanted} there is no full window of {window} returns yet"));
+                return refuse(format!(
+                    "at {wanted} there is no full window of {window} returns yet"
+                ));
             }
             Ok((wanted, row)) if row == last => {
-                return refuse(format!("{wanted} leaves no period to test: the data ends at {}", dates[last]));
+                return refuse(format!(
+                    "{wanted} leaves no period to test: the data ends at {}",
+                    dates[last]
+                ));
             }
             Ok((_, row)) => row,
         };
         match self.backtest.steps.unwrap_or(last - start) {
             steps if (1..=last - start).contains(&steps) => Ok((start, steps)),
             steps => {
-                let cause =
-                    format!("{steps} steps do not fit: the data has {} periods after {}", last - start, dates[start]);
+                let cause = format!(
+                    "{steps} steps do not fit: the data has {} periods after {}",
+                    last - start,
+                    dates[start]
+                );
                 Err(Error::at_key(
+                    Code::StepsDoNotFit,
                     "backtest.steps",
                     cause,
-                    format!("Use 1 to {} steps, or leave it out to run to the end", last - start),
+                    format!(
+                        "Use 1 to {} steps, or leave it out to run to the end",
+                        last - start
+                    ),
                 ))
             }
         }
@@ -170,21 +249,44 @@ impl Study {
 
 fn check_sizes(study: &Study, backtest: &Backtest) -> Result<()> {
     let assets = backtest.market.assets.len();
-    for (index, rule) in backtest.rules.iter().enumerate().filter(|(_, rule)| rule.model().is_some()) {
+    for (index, rule) in backtest
+        .rules
+        .iter()
+        .enumerate()
+        .filter(|(_, rule)| rule.model().is_some())
+    {
         let recipe = &backtest.recipes[rule.recipe];
         let rows = match recipe.window_mode {
             WindowMode::Expanding => backtest.start + backtest.steps - backtest.market.first_return,
             _ => recipe.window,
         };
-        let is_own = study.strategies[index].scenarios.as_ref().is_some_and(|own| own.branching.is_some());
-        recipe
-            .check_size(rows, assets)
-            .map_err(|error| if is_own { error.under(&format!("strategies[{index}]")) } else { error })?;
+        let is_own = study.strategies[index]
+            .scenarios
+            .as_ref()
+            .is_some_and(|own| own.branching.is_some());
+        recipe.check_size(rows, assets).map_err(|error| {
+            if is_own {
+                error.under(&format!("strategies[{index}]"))
+            } else {
+                error
+            }
+        })?;
     }
-    let cells = backtest.rules.len().saturating_mul(backtest.steps).saturating_mul(assets);
+    let cells = backtest
+        .rules
+        .len()
+        .saturating_mul(backtest.steps)
+        .saturating_mul(assets);
     if cells > MAX_RESULT_CELLS {
-        let cause = format!("strategies times steps times assets is {cells}, and the limit is {MAX_RESULT_CELLS}");
-        return Err(Error::at_key("backtest.steps", cause, "Use fewer steps, assets or strategies"));
+        let cause = format!(
+            "strategies times steps times assets is {cells}, and the limit is {MAX_RESULT_CELLS}"
+        );
+        return Err(Error::at_key(
+            Code::ResultTooLarge,
+            "backtest.steps",
+            cause,
+            "Use fewer steps, assets or strategies",
+        ));
     }
     Ok(())
 }
@@ -199,7 +301,12 @@ fn check_gaps(backtest: &Backtest) -> Result<()> {
             backtest.start + 1 - recipe.window
         }
     };
-    for row in backtest.recipes.iter().map(first_used).min().unwrap_or(backtest.start)..=backtest.start + backtest.steps
+    for row in backtest
+        .recipes
+        .iter()
+        .map(first_used)
+        .min()
+        .unwrap_or(backtest.start)..=backtest.start + backtest.steps
     {
         let outcome = market.returns.outcome(row);
         let needed = [
@@ -207,11 +314,20 @@ fn check_gaps(backtest: &Backtest) -> Result<()> {
             ("cash_rate", "the series for interest on cash", outcome.cash),
         ];
         if let Some((key, series, _)) = needed.into_iter().find(|series| series.2.is_nan()) {
-            let cause = format!("{series} has no return for the period to {}", market.dates[row]);
+            let cause = format!(
+                "{series} has no return for the period to {}",
+                market.dates[row]
+            );
             return Err(Error::at_key(
+                Code::GapInSeries,
                 key,
                 cause,
-                "Give a file that covers it, choose dates and a window that avoid the gap, or raise data.max_gap to carry the last price",
+                message![
+                    "Give a file that covers it, choose dates and a window that avoid the gap, or \
+                     raise ",
+                    setting("data.max_gap", "data.max_gap"),
+                    " to carry the last price"
+                ],
             ));
         }
     }
@@ -224,18 +340,26 @@ fn check_first_date(backtest: &Backtest) -> Result<()> {
     for recipe in 0..backtest.recipes.len() {
         let eligible = past.eligible(recipe);
         if eligible.is_empty() {
-            let cause =
-                format!("no asset has a full window of {} returns at {}", backtest.recipes[recipe].window, past.date());
+            let cause = format!(
+                "no asset has a full window of {} returns at {}",
+                backtest.recipes[recipe].window,
+                past.date()
+            );
             return Err(Error::at_key(
+                Code::NoFullWindow,
                 "backtest.start",
                 cause,
                 "Start where an asset has prices for a whole window, or shorten the window",
             ));
         }
         if let Some(asset) = backtest.portfolio.held_outside(&eligible) {
-            let cause =
-                format!("\"{}\" is held, but has no full window of returns at {}", market.assets[asset], past.date());
+            let cause = format!(
+                "\"{}\" is held, but has no full window of returns at {}",
+                market.assets[asset],
+                past.date()
+            );
             return Err(Error::at_key(
+                Code::HeldWithoutWindow,
                 "portfolio.holdings",
                 cause,
                 "Start later, shorten the window, or hold cash in its place",

@@ -59,21 +59,35 @@ fn downside_risk() -> Vec<Preset> {
 
 pub fn families() -> Vec<Family> {
     let cvar = |(name, aversion): (&str, f64)| json!({"name": name, "model": "cvar", "risk_aversion": aversion, "confidence": 0.9});
-    let fitted =
-        |name: &str| json!({"name": format!("Static {name}"), "model": "static", "measure": name.to_lowercase()});
+    let fitted = |name: &str| json!({"name": format!("Static {name}"), "model": "static", "measure": name.to_lowercase()});
     vec![
-        Family { title: "Usual", presets: usual() },
-        Family { title: "Shortfall control (Barro and Canestrelli)", presets: shortfall_control() },
-        Family { title: "Downside risk (Barro and Canestrelli)", presets: downside_risk() },
+        Family {
+            title: "Usual",
+            presets: usual(),
+        },
+        Family {
+            title: "Shortfall control (Barro and Canestrelli)",
+            presets: shortfall_control(),
+        },
+        Family {
+            title: "Downside risk (Barro and Canestrelli)",
+            presets: downside_risk(),
+        },
         Family {
             title: "CVaR (Beraldi and others)",
-            presets: [("Seek wealth (λ = 0)", 0.0), ("Balanced CVaR (λ = 0.5)", 0.5), ("Least CVaR (λ = 1)", 1.0)]
-                .map(cvar)
-                .into(),
+            presets: [
+                ("Seek wealth (λ = 0)", 0.0),
+                ("Balanced CVaR (λ = 0.5)", 0.5),
+                ("Least CVaR (λ = 1)", 1.0),
+            ]
+            .map(cvar)
+            .into(),
         },
         Family {
             title: "Static (Rudolf, Wolter and Zimmermann)",
-            presets: ["MAD", "MADD", "MinMax", "DMinMax", "Quadratic"].map(fitted).into(),
+            presets: ["MAD", "MADD", "MinMax", "DMinMax", "Quadratic"]
+                .map(fitted)
+                .into(),
         },
     ]
 }

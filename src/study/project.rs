@@ -1,7 +1,7 @@
 //! A project: a study and its data in one file.
 
-use crate::error::{Error, Result};
-use crate::json::{self, file_format};
+use crate::base::json::{self, file_format};
+use crate::base::{Code, Error, Result};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
 use serde_json::Value;
 
@@ -29,15 +29,27 @@ file_format! {
 
 impl StoredFile {
     pub fn bytes(&self) -> Result<Vec<u8>> {
-        let bytes = BASE64_STANDARD.decode(&self.base64).ok().filter(|bytes| bytes.len() == self.size);
+        let bytes = BASE64_STANDARD
+            .decode(&self.base64)
+            .ok()
+            .filter(|bytes| bytes.len() == self.size);
         bytes.ok_or_else(|| {
-            Error::input(&self.name, "its copy in the project is damaged", "Open an earlier copy of the project")
+            Error::input(
+                Code::DamagedProject,
+                &self.name,
+                "its copy in the project is damaged",
+                "Open an earlier copy of the project",
+            )
         })
     }
 }
 
 impl ProjectFile {
-    pub fn new<'a>(study: Value, solver: &str, files: impl Iterator<Item = (&'a str, &'a [u8])>) -> Self {
+    pub fn new<'a>(
+        study: Value,
+        solver: &str,
+        files: impl Iterator<Item = (&'a str, &'a [u8])>,
+    ) -> Self {
         let files = files
             .map(|(name, bytes)| StoredFile {
                 name: name.into(),
@@ -45,26 +57,36 @@ impl ProjectFile {
                 base64: BASE64_STANDARD.encode(bytes),
             })
             .collect();
-        Self { format: FORMAT.into(), version: json::VERSION, solver: solver.into(), study, files }
+        Self {
+            format: FORMAT.into(),
+            version: json::VERSION,
+            solver: solver.into(),
+            study,
+            files,
+        }
     }
 
     /// Reads a project, or a bare study as a project without files.
     pub fn open(text: &str) -> Result<Self> {
         let document: Value = json::parse(text)?;
         if document["format"] != FORMAT {
-            super::Study::parse(text)?;
+            super::format::Study::parse(text)?;
             return Ok(Self::new(document, "auto", std::iter::empty()));
         }
         drop(document);
         let project = json::parse_versioned(text, |project: &Self| project.version)?;
         if !project.study["data"].is_object() {
             return Err(Error::input(
+                Code::DamagedProject,
                 "study",
                 "the project has no study with data",
                 "Open an earlier copy of the project",
             ));
         }
-        project.files.iter().try_for_each(|file| file.bytes().map(drop))?;
+        project
+            .files
+            .iter()
+            .try_for_each(|file| file.bytes().map(drop))?;
         Ok(project)
     }
 }

@@ -1,9 +1,11 @@
 //! What the `protect` strategy is made of. The manual gives the reasons and the measurements.
 
-use crate::error::Result;
+use super::strategy::Strategy;
+use crate::base::Result;
+use crate::forecast::{Children, Method, Recipe, Sampling, Shock, Stress};
 use crate::market::Market;
-use crate::model::{Amount, Costs, Floor, Model, ModelName, PerStage, Rebalance, Strategy};
-use crate::scenario::{Children, Method, Recipe, Sampling, Shock, Stress};
+use crate::optimise::{Model, ModelName};
+use crate::portfolio::{Amount, Costs, Floor, PerStage, Rebalance};
 use serde_json::{Value, json};
 
 /// How quickly the volatility forgets, for each period.
@@ -21,19 +23,28 @@ pub fn fall(rebalance: Option<Rebalance>) -> f64 {
 
 /// The built-in fall as a study would write it, so that a form can add rows beside it.
 pub fn built_in_row(rebalance: &Value) -> Value {
-    let dates_between_trades = rebalance.as_u64().map(|dates| Rebalance::Every(dates as usize));
+    let dates_between_trades = rebalance
+        .as_u64()
+        .map(|dates| Rebalance::Every(dates as usize));
     json!({"probability": PROBABILITY, "volatilities": fall(dates_between_trades)})
 }
 
 /// Whether one of the recipe's stress rows is at least the built-in fall.
 pub fn keeps_its_fall(strategy: &Strategy, recipe: &Recipe) -> bool {
-    let covers =
-        |stress: &Stress| matches!(stress.shock, Shock::Volatilities(times) if times >= fall(strategy.rebalance));
-    recipe.stress.iter().any(|stress| covers(stress) && stress.probability >= PROBABILITY)
+    let covers = |stress: &Stress| matches!(stress.shock, Shock::Volatilities(times) if times >= fall(strategy.rebalance));
+    recipe
+        .stress
+        .iter()
+        .any(|stress| covers(stress) && stress.probability >= PROBABILITY)
 }
 
 /// Its scenarios, on the study's window and seed, with the keys that the strategy overrides.
-pub fn recipe(shared: &Recipe, strategy: &Strategy, market: &Market, costs: &Costs) -> Result<Recipe> {
+pub fn recipe(
+    shared: &Recipe,
+    strategy: &Strategy,
+    market: &Market,
+    costs: &Costs,
+) -> Result<Recipe> {
     let built_in = Recipe {
         method: Method::Filtered,
         branching: vec![Children::ALL],
@@ -49,14 +60,19 @@ pub fn recipe(shared: &Recipe, strategy: &Strategy, market: &Market, costs: &Cos
     };
     let mut recipe = built_in.with(&strategy.scenarios.clone().unwrap_or_default(), market)?;
     // After a fall it must sell, and that must not break the floor either.
-    recipe.stress.iter_mut().for_each(|stress| stress.sale_costs.clone_from(&costs.sell));
+    recipe
+        .stress
+        .iter_mut()
+        .for_each(|stress| stress.sale_costs.clone_from(&costs.sell));
     Ok(recipe)
 }
 
 /// What the form says of the fields that are left empty.
 pub fn scenarios_in_words() -> String {
     format!(
-        "Left empty, it takes every period of the study's window, filtered with a memory of {DECAY}, and a fall of {FALL} volatilities. If you add a stress row, that fall is listed before it."
+        "Left empty, it takes every period of the study's window, filtered with a memory of \
+         {DECAY}, and a fall of {FALL} volatilities. If you add a stress row, that fall is listed \
+         before it."
     )
 }
 
@@ -70,7 +86,12 @@ pub fn model(strategy: &Strategy, stages: usize, wealth: f64) -> Result<Model> {
         due: None,
         trailing: None,
     };
-    let Strategy { max_weight, max_assets, search_budget, .. } = *strategy;
+    let Strategy {
+        max_weight,
+        max_assets,
+        search_budget,
+        ..
+    } = *strategy;
     Model::new(
         &Strategy {
             above: Some(0.0),

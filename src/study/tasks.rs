@@ -1,7 +1,7 @@
 //! The parts of a study that a backtest does not read: a sweep to run, and today's holdings.
 
 use super::format::Start;
-use crate::json::file_format;
+use crate::base::json::file_format;
 use std::collections::BTreeMap;
 
 file_format! {

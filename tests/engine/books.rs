@@ -83,13 +83,18 @@ fn a_strategy_does_not_depend_on_its_neighbours_or_on_the_start() {
     let csv = to_csv(&prices(1, 3, 30));
     let mut alone = every_model();
     alone["strategies"] = json!([alone["strategies"][2]]);
-    assert_eq!(run(&alone, &csv).unwrap().strategies[0].steps, run(&every_model(), &csv).unwrap().strategies[2].steps);
+    assert_eq!(
+        run(&alone, &csv).unwrap().strategies[0].steps,
+        run(&every_model(), &csv).unwrap().strategies[2].steps
+    );
 
     let mut fitted = study(json!([{"model": "static", "scenarios": {"branching": [12]}}]));
     let from_the_first = run(&fitted, &csv).unwrap();
     fitted["backtest"] = json!({"start": friday(24).to_string()});
     assert_near(
-        run(&fitted, &csv).unwrap().strategies[0].steps[0].objective.unwrap(),
+        run(&fitted, &csv).unwrap().strategies[0].steps[0]
+            .objective
+            .unwrap(),
         from_the_first.strategies[0].steps[4].objective.unwrap(),
         1e-8,
     );
@@ -100,10 +105,18 @@ fn schedules_trade_only_on_their_dates() {
     let schedules = json!([{"model": "static"}, {"model": "static", "rebalance": 4}, {"model": "static", "rebalance": "once"}, {"model": "equal_weight"}]);
     let result = run(&study(schedules), &to_csv(&prices(2, 3, 30))).unwrap();
     let dates = |strategy: usize| {
-        (0..9).filter(|&date| result.strategies[strategy].steps[date].traded() > 0.0).collect::<Vec<_>>()
+        (0..9)
+            .filter(|&date| result.strategies[strategy].steps[date].traded() > 0.0)
+            .collect::<Vec<_>>()
     };
-    assert_eq!([dates(0), dates(1), dates(2), dates(3)], [(0..9).collect(), vec![0, 4, 8], vec![0], vec![0]]);
-    result.strategies[3].steps[0].holdings.iter().for_each(|held| assert_near(*held, 1000.0 / 1.002 / 3.0, 1e-9));
+    assert_eq!(
+        [dates(0), dates(1), dates(2), dates(3)],
+        [(0..9).collect(), vec![0, 4, 8], vec![0], vec![0]]
+    );
+    result.strategies[3].steps[0]
+        .holdings
+        .iter()
+        .for_each(|held| assert_near(*held, 1000.0 / 1.002 / 3.0, 1e-9));
 }
 
 #[test]
@@ -115,7 +128,11 @@ fn cppi_holds_a_multiple_of_its_cushion_and_pays_costs_from_cash_first() {
         &to_csv(&prices(3, 3, 30)),
     )
     .unwrap();
-    for (step, wealth) in result.strategies[0].steps.iter().zip(&result.strategies[0].wealth) {
+    for (step, wealth) in result.strategies[0]
+        .steps
+        .iter()
+        .zip(&result.strategies[0].wealth)
+    {
         assert_near(step.holdings.iter().sum(), 4.0 * (wealth - 900.0), 1e-3);
     }
     let first = &result.strategies[1].steps[0];
@@ -128,20 +145,29 @@ fn a_late_asset_joins_with_a_full_window_and_a_stopped_one_is_sold() {
     let mut rows = prices(4, 3, 45);
     rows[..5].iter_mut().for_each(|row| row[2] = f64::NAN);
     rows[31..].iter_mut().for_each(|row| row[1] = f64::NAN);
-    let result =
-        run(&study(json!([{"model": "equal_weight", "rebalance": 1}, {"model": "equal_weight"}])), &to_csv(&rows))
-            .unwrap();
+    let result = run(
+        &study(json!([{"model": "equal_weight", "rebalance": 1}, {"model": "equal_weight"}])),
+        &to_csv(&rows),
+    )
+    .unwrap();
     assert_eq!(result.dates.len(), 25);
     let held = |asset: usize| {
-        (0..24).filter(|&date| result.strategies[0].steps[date].holdings[asset] > 0.0).collect::<Vec<_>>()
+        (0..24)
+            .filter(|&date| result.strategies[0].steps[date].holdings[asset] > 0.0)
+            .collect::<Vec<_>>()
     };
     assert_eq!((held(0), held(1)), ((0..=10).collect(), (5..24).collect()));
     let sale = &result.strategies[1].steps[11];
-    assert_near(sale.sells[0], 500.0 / 1.002 * rows[30][1] / rows[20][1], 1e-9);
+    assert_near(
+        sale.sells[0],
+        500.0 / 1.002 * rows[30][1] / rows[20][1],
+        1e-9,
+    );
     assert_near(sale.cash, 0.997 * sale.sells[0], 1e-9);
     let remarks = result.remarks().join("\n");
     assert!(
-        remarks.contains(&format!("A2, {}: it joins", friday(25))) && remarks.contains("sold at its last price"),
+        remarks.contains(&format!("A2, {}: it joins", friday(25)))
+            && remarks.contains("sold at its last price"),
         "{remarks}"
     );
 }

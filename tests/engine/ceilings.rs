@@ -7,7 +7,7 @@ use crate::orders::decide;
 use crate::support::*;
 use serde_json::{Value, json};
 use tracktree::Solver;
-use tracktree::report::views::{floors_table, story, wealth_chart};
+use tracktree::present::views::{floors_table, story, wealth_chart};
 
 fn ceiling() -> Value {
     json!({"level": 1200, "below": 0, "above": 1})
@@ -20,27 +20,50 @@ fn a_ceiling_is_drawn_as_one_and_is_never_breached_from_below() {
     let result = run(&study, &csv).unwrap();
     assert!(!story(&result).contains("floor"), "{}", story(&result));
     assert!(floors_table(&result).is_none());
-    assert!(wealth_chart(&result).traces.iter().any(|trace| trace.name == "Ceiling at 1,200"));
+    assert!(
+        wealth_chart(&result)
+            .traces
+            .iter()
+            .any(|trace| trace.name == "Ceiling at 1,200")
+    );
 
-    let both = with(study, "strategies", json!([capped, {"model": "protect", "floor": 900}]));
-    let warnings = decide(&with(both, "today", json!({"cash": 1000})), &csv).unwrap().warnings.join(" ");
-    assert!(warnings.contains("Capped, which keeps no floor"), "{warnings}");
+    let both = with(
+        study,
+        "strategies",
+        json!([capped, {"model": "protect", "floor": 900}]),
+    );
+    let warnings = decide(&with(both, "today", json!({"cash": 1000})), &csv)
+        .unwrap()
+        .warnings
+        .join(" ");
+    assert!(
+        warnings.contains("Capped, which keeps no floor"),
+        "{warnings}"
+    );
 }
 
 #[test]
 fn sweeps_take_the_floor_that_follows_a_ceiling() {
     let swept = |floors: Value, explore: Value| {
-        let (study, csv) = on_index(json!([{"model": "deviation", "floors": floors}]), &[0.01, -0.2, 0.0]);
+        let (study, csv) = on_index(
+            json!([{"model": "deviation", "floors": floors}]),
+            &[0.01, -0.2, 0.0],
+        );
         let folder = folder_with(&with(study, "explore", explore), &csv);
         tracktree(folder.path(), &["explore", "study.json"]).json()["tables"].to_string()
     };
     let floor = json!({"level": 900, "below": 1e-6});
-    for explore in
-        [json!({"analysis": "start_dates", "steps": 2}), json!({"analysis": "floor_level", "values": [0.85]})]
-    {
+    for explore in [
+        json!({"analysis": "start_dates", "steps": 2}),
+        json!({"analysis": "floor_level", "values": [0.85]}),
+    ] {
         let numbers = |text: String| {
-            let parts = text.split([',', '[', ']']).filter_map(|part| part.parse::<f64>().ok());
-            parts.map(|number| (1e2 * number).round() + 0.0).collect::<Vec<_>>()
+            let parts = text
+                .split([',', '[', ']'])
+                .filter_map(|part| part.parse::<f64>().ok());
+            parts
+                .map(|number| (1e2 * number).round() + 0.0)
+                .collect::<Vec<_>>()
         };
         let alone = numbers(swept(json!([floor]), explore.clone()));
         assert!(!alone.is_empty());
@@ -62,7 +85,10 @@ fn after_its_date_a_due_level_penalises_nothing() {
 
     let floors = json!([{"level": 1500, "below": 0, "above": 50, "due": 1}]);
     let strategy = json!({"model": "deviation", "above": 0, "floors": floors, "scenarios": {"branching": ["all", 1]}});
-    let (study, csv) = on_index(json!([strategy, with(strategy.clone(), "floors", json!([]))]), &[0.01]);
+    let (study, csv) = on_index(
+        json!([strategy, with(strategy.clone(), "floors", json!([]))]),
+        &[0.01],
+    );
     let [due, plain] = <[_; 2]>::try_from(run(&study, &csv).unwrap().strategies).unwrap();
     assert_near(due.steps[0].holdings[0], plain.steps[0].holdings[0], 1e-2);
 }

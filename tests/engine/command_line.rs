@@ -27,7 +27,11 @@ pub fn tracktree(folder: &Path, arguments: &[&str]) -> Output {
         .output()
         .unwrap();
     let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
-    Output { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    Output {
+        code: output.status.code().unwrap(),
+        out: text(output.stdout),
+        err: text(output.stderr),
+    }
 }
 
 pub fn folder_with(study: &Value, csv: &str) -> tempfile::TempDir {
@@ -39,44 +43,80 @@ pub fn folder_with(study: &Value, csv: &str) -> tempfile::TempDir {
 
 #[test]
 fn a_study_gives_the_same_bytes_on_any_number_of_threads() {
-    let strategies =
-        json!([{"model": "deviation"}, {"model": "cvar"}, {"model": "quadratic", "scenarios": {"method": "gbm"}}]);
+    let strategies = json!([{"model": "deviation"}, {"model": "cvar"}, {"model": "quadratic", "scenarios": {"method": "gbm"}}]);
     let folder = folder_with(&study(strategies), &to_csv(&prices(1, 3, 26)));
-    let [one, four] = ["1", "4"].map(|threads| tracktree(folder.path(), &["run", "study.json", "--threads", threads]));
+    let [one, four] = ["1", "4"]
+        .map(|threads| tracktree(folder.path(), &["run", "study.json", "--threads", threads]));
     assert_eq!(one.json()["dates"].as_array().unwrap().len(), 6);
     assert_eq!(one.out, four.out);
 }
 
 #[test]
 fn a_project_may_be_larger_than_a_data_file() {
-    let (study, csv) = (study(json!([{"model": "equal_weight"}])), to_csv(&prices(1, 3, 26)));
+    let (study, csv) = (
+        study(json!([{"model": "equal_weight"}])),
+        to_csv(&prices(1, 3, 26)),
+    );
     let folder = folder_with(&study, &csv);
     let project = ProjectFile::new(study, "auto", [("prices.csv", csv.as_bytes())].into_iter());
     let path = folder.path().join("large.tracktree");
-    std::fs::write(&path, tracktree::json::to_text(&project) + &" ".repeat(MAX_BYTES as usize)).unwrap();
+    std::fs::write(
+        &path,
+        tracktree::base::json::to_text(&project) + &" ".repeat(MAX_BYTES as usize),
+    )
+    .unwrap();
     let run = |name: &str| tracktree(folder.path(), &["run", name]);
     assert_eq!(run("large.tracktree").json(), run("study.json").json());
-    assert!(tracktree(folder.path(), &["inspect", "large.tracktree"]).err.contains("limit of 200 MB"));
-    std::fs::File::create(&path).unwrap().set_len(2_000_000_000).unwrap();
+    assert!(
+        tracktree(folder.path(), &["inspect", "large.tracktree"])
+            .err
+            .contains("limit of 200 MB")
+    );
+    std::fs::File::create(&path)
+        .unwrap()
+        .set_len(2_000_000_000)
+        .unwrap();
     assert!(run("large.tracktree").err.contains("limit of 1100 MB"));
 }
 
 #[test]
 fn bad_input_exits_with_2_and_prints_no_result() {
-    let folder = folder_with(&study(json!([{"model": "quadratic"}])), &to_csv(&prices(1, 3, 26)));
+    let folder = folder_with(
+        &study(json!([{"model": "quadratic"}])),
+        &to_csv(&prices(1, 3, 26)),
+    );
     for (arguments, words) in [
-        (&["run", "absent.json"][..], "absent.json: it cannot be read"),
-        (&["run", "prices.csv"], "prices.csv, line 1, column 1: this is not valid JSON"),
-        (&["run", "study.json", "--solver", "simplx"], "Did you mean \"simplex\""),
-        (&["run", "study.json", "--solver", "simplex"], "takes linear models"),
+        (
+            &["run", "absent.json"][..],
+            "absent.json: it cannot be read",
+        ),
+        (
+            &["run", "prices.csv"],
+            "prices.csv, line 1, column 1: this is not valid JSON",
+        ),
+        (
+            &["run", "study.json", "--solver", "simplx"],
+            "Did you mean \"simplex\"",
+        ),
+        (
+            &["run", "study.json", "--solver", "simplex"],
+            "takes linear models",
+        ),
         (&["init", "."], "exists already"),
         (&["trades", "study.json"], "what is held today"),
-        (&["explore", "study.json", "--analysis", "cost"], "Did you mean \"costs\""),
+        (
+            &["explore", "study.json", "--analysis", "cost"],
+            "Did you mean \"costs\"",
+        ),
         (&["solve", "study.json"], "unknown key \"data\""),
         (&["inspect"], "Usage"),
     ] {
         let output = tracktree(folder.path(), arguments);
-        assert!(output.code == 2 && output.out.is_empty() && output.err.contains(words), "{}", output.err);
+        assert!(
+            output.code == 2 && output.out.is_empty() && output.err.contains(words),
+            "{}",
+            output.err
+        );
     }
 }
 
@@ -84,18 +124,44 @@ fn bad_input_exits_with_2_and_prints_no_result() {
 fn a_failed_solve_keeps_the_steps_before_it_and_leaves_its_decision() {
     let mut rows = prices(1, 2, 30);
     for (week, row) in rows.iter_mut().enumerate() {
-        let level = if week < 24 { 100.0 * 1.01f64.powi(week as i32) } else { 95.0 };
+        let level = if week < 24 {
+            100.0 * 1.01f64.powi(week as i32)
+        } else {
+            95.0
+        };
         (row[1], row[2]) = (level, level * (1.0 + 0.001 * (week % 2) as f64));
     }
     let folder = folder_with(
-        &study(json!([{"name": "Greedy", "model": "static", "min_return": 0.005}, {"model": "equal_weight"}])),
+        &study(
+            json!([{"name": "Greedy", "model": "static", "min_return": 0.005}, {"model": "equal_weight"}]),
+        ),
         &to_csv(&rows),
     );
     let output = tracktree(folder.path(), &["run", "study.json"]);
-    assert!(output.code == 1 && output.err.contains(&format!("error: Greedy, {}: ", friday(24))), "{}", output.err);
+    assert!(
+        output.code == 1
+            && output
+                .err
+                .contains(&format!("error: Greedy, {}: ", friday(24))),
+        "{}",
+        output.err
+    );
     let result: Value = serde_json::from_str(&output.out).unwrap();
-    assert_eq!([0, 1].map(|strategy| result["strategies"][strategy]["steps"].as_array().unwrap().len()), [4, 9]);
-    assert_eq!(tracktree(folder.path(), &["solve", &format!("failed-decision-1-{}.json", friday(24))]).code, 1);
+    assert_eq!(
+        [0, 1].map(|strategy| result["strategies"][strategy]["steps"]
+            .as_array()
+            .unwrap()
+            .len()),
+        [4, 9]
+    );
+    assert_eq!(
+        tracktree(
+            folder.path(),
+            &["solve", &format!("failed-decision-1-{}.json", friday(24))]
+        )
+        .code,
+        1
+    );
 }
 
 #[test]
@@ -111,22 +177,41 @@ fn every_example_runs_and_every_preset_is_a_strategy() {
                 .all(|strategy| json!(strategy["steps"].as_array().unwrap().len()) == *steps)
         );
     }
-    let presets: Vec<Value> = families().into_iter().flat_map(|family| family.presets).collect();
+    let presets: Vec<Value> = families()
+        .into_iter()
+        .flat_map(|family| family.presets)
+        .collect();
     for label in "1a 1b 2a 2b 2c 3a 3b A B AB AB10 AB100 C C10 C100 CD".split(' ') {
-        assert!(presets.iter().any(|preset| preset["name"].as_str().unwrap().ends_with(&format!("({label})"))));
+        assert!(presets.iter().any(|preset| {
+            preset["name"]
+                .as_str()
+                .unwrap()
+                .ends_with(&format!("({label})"))
+        }));
     }
     let result = run(&study(json!(presets)), &to_csv(&prices(1, 3, 23))).unwrap();
-    assert!(result.strategies.iter().all(|strategy| strategy.steps.len() == 2));
+    assert!(
+        result
+            .strategies
+            .iter()
+            .all(|strategy| strategy.steps.len() == 2)
+    );
 }
 
 #[test]
 fn init_writes_an_example_that_runs_and_the_schemas_describe_the_formats() {
     let folder = tempfile::tempdir().unwrap();
     assert_eq!(tracktree(folder.path(), &["init"]).code, 0);
-    assert_eq!(tracktree(folder.path(), &["run", "study.json"]).json()["strategies"][1]["name"], "Protect");
+    assert_eq!(
+        tracktree(folder.path(), &["run", "study.json"]).json()["strategies"][1]["name"],
+        "Protect"
+    );
     assert_eq!(
         tracktree(folder.path(), &["schema", "study"]).json()["required"],
         json!(["version", "data", "strategies"])
     );
-    assert_eq!(tracktree(folder.path(), &["schema", "decision"]).json()["additionalProperties"], false);
+    assert_eq!(
+        tracktree(folder.path(), &["schema", "decision"]).json()["additionalProperties"],
+        false
+    );
 }

@@ -3,18 +3,22 @@
 use crate::bad_input::with;
 use crate::support::*;
 use serde_json::{Value, json};
-use tracktree::market::Day;
-use tracktree::report::Cell;
-use tracktree::report::views::{floors_table, story, wealth_chart};
+use tracktree::base::Day;
+use tracktree::present::Cell;
+use tracktree::present::views::{floors_table, story, wealth_chart};
 use tracktree::study::protect;
 
 /// The index and cash alone, through these weekly returns after 40 calm ones.
 pub fn on_index(strategies: Value, later: &[f64]) -> (Value, String) {
     let calm = (0..40).map(|week| if week % 2 == 0 { 0.02 } else { -0.02 });
-    let levels = [0.0].into_iter().chain(calm).chain(later.iter().copied()).scan(100.0, |level, gain| {
-        *level *= 1.0 + gain;
-        Some(vec![*level])
-    });
+    let levels = [0.0]
+        .into_iter()
+        .chain(calm)
+        .chain(later.iter().copied())
+        .scan(100.0, |level, gain| {
+            *level *= 1.0 + gain;
+            Some(vec![*level])
+        });
     let study = json!({"version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"]}, "scenarios": {"window": 40}, "strategies": strategies});
     (study, to_csv(&levels.collect::<Vec<_>>()))
 }
@@ -22,12 +26,10 @@ pub fn on_index(strategies: Value, later: &[f64]) -> (Value, String) {
 #[test]
 fn floors_grow_trail_and_fall_due() {
     let cppi = |keys: Value| {
-        keys.as_object()
-            .unwrap()
-            .iter()
-            .fold(json!({"model": "cppi", "floor": "90%", "multiplier": 2}), |strategy, (key, value)| {
-                with(strategy, key, value.clone())
-            })
+        keys.as_object().unwrap().iter().fold(
+            json!({"model": "cppi", "floor": "90%", "multiplier": 2}),
+            |strategy, (key, value)| with(strategy, key, value.clone()),
+        )
     };
     let strategies = json!([
         cppi(json!({"floor_growth": 0.52})),
@@ -37,10 +39,22 @@ fn floors_grow_trail_and_fall_due() {
     let (study, csv) = on_index(strategies, &[0.1, -0.05, 0.0]);
     let result = run(&with(study, "cash_rate", json!(0.1)), &csv).unwrap();
     let [growing, trailing, due] = [0, 1, 2].map(|index| &result.strategies[index]);
-    assert_near(growing.floors[0][3].unwrap(), 900.0 * 1.52f64.powf(3.0 / 52.0), 1e-9);
-    assert_near(trailing.floors[0][3].unwrap(), 0.9 * trailing.wealth[1], 1e-9);
+    assert_near(
+        growing.floors[0][3].unwrap(),
+        900.0 * 1.52f64.powf(3.0 / 52.0),
+        1e-9,
+    );
+    assert_near(
+        trailing.floors[0][3].unwrap(),
+        0.9 * trailing.wealth[1],
+        1e-9,
+    );
     assert_eq!(due.floors[0], [None, None, Some(900.0), None]);
-    assert_near(due.steps[0].holdings[0], 2.0 * (1000.0 - 900.0 / 1.1f64.powf(2.0 / 52.0)), 1e-9);
+    assert_near(
+        due.steps[0].holdings[0],
+        2.0 * (1000.0 - 900.0 / 1.1f64.powf(2.0 / 52.0)),
+        1e-9,
+    );
     assert_near(due.steps[2].holdings[0], due.wealth[2], 1e-9);
 }
 
@@ -48,7 +62,11 @@ fn floors_grow_trail_and_fall_due() {
 fn a_stress_row_limits_the_holding_to_what_survives_it() {
     let strategy = json!({"model": "deviation", "floors": [{"level": 900, "below": 1000}], "scenarios": {"branching": ["all"], "stress": [{"probability": 0.01, "benchmark": -0.25}]}});
     let (study, csv) = on_index(json!([strategy]), &[0.0]);
-    assert_near(run(&study, &csv).unwrap().strategies[0].steps[0].holdings[0], 400.0, 1e-3);
+    assert_near(
+        run(&study, &csv).unwrap().strategies[0].steps[0].holdings[0],
+        400.0,
+        1e-3,
+    );
 }
 
 #[test]
@@ -56,8 +74,16 @@ fn protect_holds_what_survives_its_fall_whatever_the_costs() {
     let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[0.0]);
     let fall = 1.0 - (-7.5f64 * 0.02).exp();
     for cost in [0.0, 0.01] {
-        let result = run(&with(study.clone(), "costs", json!({"buy": cost, "sell": cost})), &csv).unwrap();
-        assert_near(result.strategies[0].steps[0].holdings[0], 50.0 / (cost + fall + (1.0 - fall) * cost), 0.01);
+        let result = run(
+            &with(study.clone(), "costs", json!({"buy": cost, "sell": cost})),
+            &csv,
+        )
+        .unwrap();
+        assert_near(
+            result.strategies[0].steps[0].holdings[0],
+            50.0 / (cost + fall + (1.0 - fall) * cost),
+            0.01,
+        );
     }
 }
 
@@ -71,14 +97,24 @@ fn volatility_seen(days_of: impl Fn(usize) -> [f64; 5]) -> f64 {
         }
     }
     let study = on_index(json!([{"model": "protect", "floor": 990}]), &[0.0]).0;
-    let held = run(&with(study, "costs", json!({})), &csv).unwrap().strategies[0].steps[0].holdings[0];
+    let held = run(&with(study, "costs", json!({})), &csv)
+        .unwrap()
+        .strategies[0]
+        .steps[0]
+        .holdings[0];
     -(1.0 - 10.0 / held).ln() / 7.5
 }
 
 #[test]
 fn protect_sees_wild_days_in_calm_weeks_but_not_those_to_come() {
     let wild_from = |first: usize| {
-        volatility_seen(|week| if week < first { [0.0, 0.0, 0.02, 0.0, 0.0] } else { [0.05, -0.05, 0.02, 0.05, -0.05] })
+        volatility_seen(|week| {
+            if week < first {
+                [0.0, 0.0, 0.02, 0.0, 0.0]
+            } else {
+                [0.05, -0.05, 0.02, 0.05, -0.05]
+            }
+        })
     };
     assert_near(wild_from(41), 0.02, 1e-6);
     assert!(wild_from(40) > 0.03);
@@ -94,7 +130,11 @@ fn days_that_follow_or_undo_one_another_give_the_weeks_own_volatility() {
 
 #[test]
 fn days_that_cancel_do_not_pass_for_calm() {
-    assert_near(volatility_seen(|_| [0.01, -0.01, 0.001, 0.01, -0.01]), 0.8 * 0.000401f64.sqrt(), 1e-6);
+    assert_near(
+        volatility_seen(|_| [0.01, -0.01, 0.001, 0.01, -0.01]),
+        0.8 * 0.000401f64.sqrt(),
+        1e-6,
+    );
 }
 
 #[test]
@@ -112,12 +152,20 @@ fn protect_holds_through_a_crash_that_breaks_the_papers_model() {
 
 #[test]
 fn below_its_floor_protect_stays_in_cash_and_says_that_it_is_stuck() {
-    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[-0.3, 0.2, 0.2, 0.2]);
+    let (study, csv) = on_index(
+        json!([{"model": "protect", "floor": 950}]),
+        &[-0.3, 0.2, 0.2, 0.2],
+    );
     let result = run(&study, &csv).unwrap();
-    assert!(result.strategies[0].steps[1..].iter().all(|step| step.holdings[0] < 0.01));
+    assert!(
+        result.strategies[0].steps[1..]
+            .iter()
+            .all(|step| step.holdings[0] < 0.01)
+    );
     assert!(
         story(&result).contains(&format!(
-            "below its floor of 950 in 4 of 4 weeks, by {:.1} at worst. It is stuck below the floor, almost all in cash since {}",
+            "below its floor of 950 in 4 of 4 weeks, by {:.1} at worst. It is stuck below the \
+             floor, almost all in cash since {}",
             950.0 - result.strategies[0].wealth[1],
             friday(41)
         )),
@@ -128,30 +176,63 @@ fn below_its_floor_protect_stays_in_cash_and_says_that_it_is_stuck() {
 
 #[test]
 fn wealth_can_be_stuck_before_its_floor_is_due() {
-    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950, "floor_due": 10}]), &[-0.3, 0.2, 0.2]);
+    let (study, csv) = on_index(
+        json!([{"model": "protect", "floor": 950, "floor_due": 10}]),
+        &[-0.3, 0.2, 0.2],
+    );
     let result = run(&study, &csv).unwrap();
-    assert!(story(&result).contains(&format!("stuck at the floor, almost all in cash since {}", friday(41))));
-    assert!(wealth_chart(&result).traces.iter().all(|trace| !trace.name.contains("floor")));
+    assert!(story(&result).contains(&format!(
+        "stuck at the floor, almost all in cash since {}",
+        friday(41)
+    )));
+    assert!(
+        wealth_chart(&result)
+            .traces
+            .iter()
+            .all(|trace| !trace.name.contains("floor"))
+    );
     let row = floors_table(&result).unwrap().rows.remove(0);
-    assert!(row[1..].iter().all(|cell| matches!(cell, Cell::Number(value, _) if value.is_nan())), "{row:?}");
+    assert!(
+        row[1..]
+            .iter()
+            .all(|cell| matches!(cell, Cell::Number(value, _) if value.is_nan())),
+        "{row:?}"
+    );
 }
 
 #[test]
 fn protect_says_when_it_cannot_follow_a_money_fund_and_when_it_counts_on_interest() {
     let rows: Vec<Vec<f64>> = (0..24).map(|week| vec![1.0005f64.powi(week); 3]).collect();
     let remarks = |study: Value| run(&study, &to_csv(&rows)).unwrap().remarks().join(" ");
-    let plain = with(study(json!([{"model": "protect", "floor": 900}])), "data/assets", json!(["A1"]));
-    assert!(remarks(with(plain.clone(), "costs/buy", json!(0.002))).contains("far less than its floor allows"));
+    let plain = with(
+        study(json!([{"model": "protect", "floor": 900}])),
+        "data/assets",
+        json!(["A1"]),
+    );
+    assert!(
+        remarks(with(plain.clone(), "costs/buy", json!(0.002)))
+            .contains("far less than its floor allows")
+    );
     assert_eq!(remarks(with(plain.clone(), "costs", json!({}))), "");
 
-    let due = with(plain, "strategies", json!([{"model": "protect", "floor": 900, "floor_due": 9}]));
-    assert!(remarks(with(due.clone(), "cash_rate", json!("A2"))).contains("if rates fall it can miss the floor"));
+    let due = with(
+        plain,
+        "strategies",
+        json!([{"model": "protect", "floor": 900, "floor_due": 9}]),
+    );
+    assert!(
+        remarks(with(due.clone(), "cash_rate", json!("A2")))
+            .contains("if rates fall it can miss the floor")
+    );
     assert!(!remarks(with(due, "cash_rate", json!(0.02))).contains("if rates fall"));
 }
 
 #[test]
 fn after_the_fall_that_it_plans_for_protect_can_pay_for_selling() {
-    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[(-7.5f64 * 0.02).exp() - 1.0, 0.0, 0.0]);
+    let (study, csv) = on_index(
+        json!([{"model": "protect", "floor": 950}]),
+        &[(-7.5f64 * 0.02).exp() - 1.0, 0.0, 0.0],
+    );
     let result = run(&with(study, "costs/sell", json!(0.05)), &csv).unwrap();
     assert_near(result.strategies[0].wealth[3], 950.0, 1e-3);
 }
@@ -159,9 +240,16 @@ fn after_the_fall_that_it_plans_for_protect_can_pay_for_selling() {
 #[test]
 fn it_can_pay_for_selling_after_the_users_own_fall_too() {
     let own = json!({"stress": [{"probability": 0.01, "benchmark": -0.3}]});
-    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950, "scenarios": own}]), &[-0.3, 0.0, 0.0]);
+    let (study, csv) = on_index(
+        json!([{"model": "protect", "floor": 950, "scenarios": own}]),
+        &[-0.3, 0.0, 0.0],
+    );
     let result = run(&with(study, "costs/sell", json!(0.05)), &csv).unwrap();
-    assert_near(result.strategies[0].steps[0].holdings[0], 50.0 / (1.0 - 0.7 * 0.95), 1e-3);
+    assert_near(
+        result.strategies[0].steps[0].holdings[0],
+        50.0 / (1.0 - 0.7 * 0.95),
+        1e-3,
+    );
     assert_near(result.strategies[0].wealth[3], 950.0, 1e-3);
 }
 
@@ -173,56 +261,114 @@ fn a_frozen_price_is_noted_and_does_not_pass_for_calm() {
     for (still, weeks_in_move) in [(2, 1.0f64), (3, 4.0), (11, 12.0)] {
         let volatility = 0.02 * (0.7 + 0.3 * (40.0 / (40.0 + still as f64)).sqrt());
         let fall = 1.0 - (-7.5 * volatility * weeks_in_move.sqrt()).exp();
-        assert_near(result.strategies[0].steps[still].holdings[0], 50.0 / fall, 0.01);
+        assert_near(
+            result.strategies[0].steps[still].holdings[0],
+            50.0 / fall,
+            0.01,
+        );
     }
-    assert!(result.remarks()[0].contains(&format!("{}: its price has not moved for 5 weeks", friday(45))));
+    assert!(result.remarks()[0].to_string().contains(&format!(
+        "{}: its price has not moved for 5 weeks",
+        friday(45)
+    )));
 }
 
 #[test]
 fn an_asset_that_is_free_to_trade_does_not_keep_protect_in_cash() {
-    let rows: Vec<Vec<f64>> = (0..24).map(|week| vec![if week % 2 == 0 { 100.0 } else { 101.2 }, 1.0]).collect();
-    let mut study = with(study(json!([{"model": "protect", "floor": 500}])), "data/assets", json!(["Index", "A1"]));
+    let rows: Vec<Vec<f64>> = (0..24)
+        .map(|week| vec![if week % 2 == 0 { 100.0 } else { 101.2 }, 1.0])
+        .collect();
+    let mut study = with(
+        study(json!([{"model": "protect", "floor": 500}])),
+        "data/assets",
+        json!(["Index", "A1"]),
+    );
     study["costs"] = json!({"buy": 0.008, "assets": {"A1": {"buy": 0}}});
     assert!(run(&study, &to_csv(&rows)).unwrap().strategies[0].steps[0].holdings[0] > 950.0);
 }
 
 #[test]
 fn protect_holds_nothing_when_its_least_holding_is_too_much() {
-    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[-0.1, -0.1, -0.1, -0.1]);
-    let strategy = run(&with(study, "limits/min_holding", json!(0.3)), &csv).unwrap().strategies.remove(0);
+    let (study, csv) = on_index(
+        json!([{"model": "protect", "floor": 950}]),
+        &[-0.1, -0.1, -0.1, -0.1],
+    );
+    let strategy = run(&with(study, "limits/min_holding", json!(0.3)), &csv)
+        .unwrap()
+        .strategies
+        .remove(0);
     let held: Vec<f64> = strategy.steps.iter().map(|step| step.holdings[0]).collect();
-    assert!(held[0] > 300.0 && held[1..] == [0.0; 3] && strategy.metrics.floors[0].dates_below == 0, "{held:?}");
+    assert!(
+        held[0] > 300.0 && held[1..] == [0.0; 3] && strategy.metrics.floors[0].dates_below == 0,
+        "{held:?}"
+    );
 }
 
 #[test]
 fn a_floor_that_is_due_is_reported_for_its_one_date() {
     let told = |due: u32| {
-        let (study, csv) =
-            on_index(json!([{"model": "cppi", "floor": 900, "multiplier": 5, "floor_due": due}]), &[0.01, -0.5, 0.0]);
+        let (study, csv) = on_index(
+            json!([{"model": "cppi", "floor": 900, "multiplier": 5, "floor_due": due}]),
+            &[0.01, -0.5, 0.0],
+        );
         story(&run(&study, &csv).unwrap())
     };
-    assert!(told(1).contains(&format!("met its floor of 900 on {}, the one date", friday(41))), "{}", told(1));
-    assert!(told(2).contains(&format!("missed its floor of 900 on {}", friday(42))), "{}", told(2));
-    assert!(told(4).contains("its floor had not fallen due after 3 weeks"), "{}", told(4));
+    assert!(
+        told(1).contains(&format!(
+            "met its floor of 900 on {}, the one date",
+            friday(41)
+        )),
+        "{}",
+        told(1)
+    );
+    assert!(
+        told(2).contains(&format!("missed its floor of 900 on {}", friday(42))),
+        "{}",
+        told(2)
+    );
+    assert!(
+        told(4).contains("its floor had not fallen due after 3 weeks"),
+        "{}",
+        told(4)
+    );
 }
 
 #[test]
 fn the_story_names_the_lowest_floor_and_every_one_that_fell_due() {
     let told = |floors: Value| {
         // So small a penalty keeps it fully invested: 1000, 1010, 808.
-        let floors: Vec<Value> =
-            floors.as_array().unwrap().iter().map(|floor| with(floor.clone(), "below", json!(1e-6))).collect();
-        let (study, csv) = on_index(json!([{"model": "deviation", "floors": floors}]), &[0.01, -0.2, 0.0]);
+        let floors: Vec<Value> = floors
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|floor| with(floor.clone(), "below", json!(1e-6)))
+            .collect();
+        let (study, csv) = on_index(
+            json!([{"model": "deviation", "floors": floors}]),
+            &[0.01, -0.2, 0.0],
+        );
         let result = run(&study, &csv).unwrap();
         story(&result) + &result.remarks().join(" ")
     };
     let missed = format!("missed its floor of 950 on {}", friday(42));
     for (floors, words) in [
-        (json!([{"level": 790}, {"level": 700}]), "never closed below its lowest floor of 700"),
+        (
+            json!([{"level": 790}, {"level": 700}]),
+            "never closed below its lowest floor of 700",
+        ),
         (json!([{"level": 700}, {"level": 950, "due": 2}]), &missed),
-        (json!([{"level": 700, "due": 9}, {"level": 950, "due": 2}]), &missed),
-        (json!([{"level": 700, "due": 1}, {"level": 950, "due": 2}]), &missed),
-        (json!([{"level": 90}, {"level": "80%"}]), "floor is 90 in money"),
+        (
+            json!([{"level": 700, "due": 9}, {"level": 950, "due": 2}]),
+            &missed,
+        ),
+        (
+            json!([{"level": 700, "due": 1}, {"level": 950, "due": 2}]),
+            &missed,
+        ),
+        (
+            json!([{"level": 90}, {"level": "80%"}]),
+            "floor is 90 in money",
+        ),
     ] {
         assert!(told(floors.clone()).contains(words), "{}", told(floors));
     }
@@ -230,37 +376,97 @@ fn the_story_names_the_lowest_floor_and_every_one_that_fell_due() {
 
 #[test]
 fn what_defeats_protect_is_noted() {
-    let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[0.01, 0.0, 0.01]);
-    assert_eq!(run(&study, &csv).unwrap().remarks(), [""; 0]);
-    let noted = |path: &str, value: Value| run(&with(study.clone(), path, value), &csv).unwrap().remarks();
-    let own = |key: &str, value: Value| noted("strategies", json!([with(study["strategies"][0].clone(), key, value)]));
+    let (study, csv) = on_index(
+        json!([{"model": "protect", "floor": 950}]),
+        &[0.01, 0.0, 0.01],
+    );
+    assert_eq!(run(&study, &csv).unwrap().remarks(), []);
+    let noted = |path: &str, value: Value| {
+        run(&with(study.clone(), path, value), &csv)
+            .unwrap()
+            .remarks()
+    };
+    let own = |key: &str, value: Value| {
+        noted(
+            "strategies",
+            json!([with(study["strategies"][0].clone(), key, value)]),
+        )
+    };
     for (remarks, words) in [
-        (own("floor", json!("110%")), "That takes 1,100 at the start, and wealth is 1,000"),
-        (own("floor", json!("110%")), "stuck at or below the floor"),
-        (noted("costs/buy", json!(0.05)), "far less than its floor allows"),
-        (noted("limits/min_holding", json!(0.9)), "far less than its floor allows"),
-        (noted("limits/max_turnover", json!(0.05)), "With turnover at most 5%, it can fall"),
-        (own("floor", json!(80)), "write it with its sign"),
-        (own("floor_growth", json!(0.03)), "Cash earns 0.00% a year on 2020-10-09, which does not keep up"),
-        (noted("cash_rate", json!(-0.01)), "Cash earns −1.00% a year"),
-        (own("scenarios/stress", json!([])), "plans for no fall beyond its window's"),
         (
-            own("scenarios/stress", json!([{"probability": 0.01, "benchmark": -0.05}])),
+            own("floor", json!("110%")),
+            "That takes 1,100 at the start, and wealth is 1,000",
+        ),
+        (own("floor", json!("110%")), "stuck at or below the floor"),
+        (
+            noted("costs/buy", json!(0.05)),
+            "far less than its floor allows",
+        ),
+        (
+            noted("limits/min_holding", json!(0.9)),
+            "far less than its floor allows",
+        ),
+        (
+            noted("limits/max_turnover", json!(0.05)),
+            "With turnover at most 5%, it can fall",
+        ),
+        (own("floor", json!(80)), "write it with its sign"),
+        (
+            own("floor_growth", json!(0.03)),
+            "Cash earns 0.00% a year on 2020-10-09, which does not keep up",
+        ),
+        (noted("cash_rate", json!(-0.01)), "Cash earns −1.00% a year"),
+        (
+            own("scenarios/stress", json!([])),
+            "plans for no fall beyond its window's",
+        ),
+        (
+            own(
+                "scenarios/stress",
+                json!([{"probability": 0.01, "benchmark": -0.05}]),
+            ),
             "in place of its built-in fall of 7.5 volatilities",
         ),
-        (own("scenarios/block", json!(8)), "protect's length of a run (block) changes nothing"),
-        (noted("scenarios/decay", json!(0.95)), "The study's memory of volatility (decay) changes nothing"),
-        (own("rebalance", json!("once")), "can fall far through its floor"),
-        (own("triggers/gap", json!(0.2)), "can fall far through its floor"),
-        (noted("limits/max_cash", json!(0.1)), "more invested than its floor can bear"),
         (
-            noted("scenarios/stress", json!([{"probability": 0.01, "benchmark": -0.4}])),
+            own("scenarios/block", json!(8)),
+            "protect's length of a run (block) changes nothing",
+        ),
+        (
+            noted("scenarios/decay", json!(0.95)),
+            "The study's memory of volatility (decay) changes nothing",
+        ),
+        (
+            own("rebalance", json!("once")),
+            "can fall far through its floor",
+        ),
+        (
+            own("triggers/gap", json!(0.2)),
+            "can fall far through its floor",
+        ),
+        (
+            noted("limits/max_cash", json!(0.1)),
+            "more invested than its floor can bear",
+        ),
+        (
+            noted(
+                "scenarios/stress",
+                json!([{"probability": 0.01, "benchmark": -0.4}]),
+            ),
             "does not use the study's stress rows",
         ),
     ] {
-        assert_eq!(remarks.iter().filter(|remark| remark.contains(words)).count(), 1, "{words}: {remarks:?}");
+        assert_eq!(
+            remarks
+                .iter()
+                .filter(|remark| remark.to_string().contains(words))
+                .count(),
+            1,
+            "{words}: {remarks:?}"
+        );
     }
-    assert!(own("floor", json!("10%")).is_empty() && noted("limits/max_cash", json!(0.9)).is_empty());
+    assert!(
+        own("floor", json!("10%")).is_empty() && noted("limits/max_cash", json!(0.9)).is_empty()
+    );
     assert!(own("scenarios/decay", json!(0.95)).is_empty());
     assert!(
         own(
@@ -273,24 +479,44 @@ fn what_defeats_protect_is_noted() {
 
     let with_interest = |keys: Value| {
         let study = with(study.clone(), "cash_rate", json!(0.05));
-        run(&with(study, "strategies", json!([keys])), &csv).unwrap().remarks().join(" ")
+        run(&with(study, "strategies", json!([keys])), &csv)
+            .unwrap()
+            .remarks()
+            .join(" ")
     };
-    assert_eq!(with_interest(json!({"model": "protect", "floor": 950, "floor_growth": 0.05})), "");
-    assert!(with_interest(json!({"model": "protect", "floor": 80, "floor_due": 52})).contains("floor is 80 in money"));
+    assert_eq!(
+        with_interest(json!({"model": "protect", "floor": 950, "floor_growth": 0.05})),
+        ""
+    );
+    assert!(
+        with_interest(json!({"model": "protect", "floor": 80, "floor_due": 52}))
+            .contains("floor is 80 in money")
+    );
 }
 
 #[test]
 fn events_set_off_trades_and_say_why() {
     let cppi = |triggers: Value| json!({"model": "cppi", "floor": 900, "multiplier": 5, "triggers": triggers});
-    let strategies = json!([cppi(json!({"gap": 0.02})), cppi(json!({"drift": 0.01})), cppi(json!({"floor": 0.07}))]);
+    let strategies = json!([
+        cppi(json!({"gap": 0.02})),
+        cppi(json!({"drift": 0.01})),
+        cppi(json!({"floor": 0.07}))
+    ]);
     let (study, csv) = on_index(strategies, &[0.01, 0.04, -0.12, 0.0]);
     let result = run(&study, &csv).unwrap();
     let reasons = |index: usize| {
-        result.strategies[index].steps.iter().map(|step| step.trigger.clone().unwrap_or_default()).collect::<Vec<_>>()
+        result.strategies[index]
+            .steps
+            .iter()
+            .map(|step| step.trigger.clone().unwrap_or_default())
+            .collect::<Vec<_>>()
     };
     assert_eq!(reasons(0)[..3], ["", "", "a tracking gap of 2.5%"]);
     assert_eq!(reasons(1)[..3], ["", "", "a drift in weights of 1.2%"]);
-    assert_eq!(reasons(2), ["", "", "", "a cushion above the floor of 6.5%"]);
+    assert_eq!(
+        reasons(2),
+        ["", "", "", "a cushion above the floor of 6.5%"]
+    );
     assert!(
         result
             .strategies
@@ -298,5 +524,8 @@ fn events_set_off_trades_and_say_why() {
             .flat_map(|strategy| &strategy.steps[1..])
             .all(|step| step.trigger.is_some() == (step.traded() > 0.0))
     );
-    assert_eq!(wealth_chart(&result).traces.last().unwrap().points[0].label, reasons(2)[3]);
+    assert_eq!(
+        wealth_chart(&result).traces.last().unwrap().points[0].label,
+        reasons(2)[3]
+    );
 }

@@ -6,12 +6,14 @@ use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 use tracktree::Error;
-use tracktree::market::Day;
-use tracktree::today::Orders;
+use tracktree::base::Day;
+use tracktree::study::today::Orders;
 
 /// The index and cash, without costs or interest. The last price, in week 30, is 100.
 fn orders(strategy: Value, today: Value) -> Result<Orders, Error> {
-    let rows: Vec<Vec<f64>> = (0..31).map(|week| vec![if week % 2 == 0 { 100.0 } else { 98.0 }]).collect();
+    let rows: Vec<Vec<f64>> = (0..31)
+        .map(|week| vec![if week % 2 == 0 { 100.0 } else { 98.0 }])
+        .collect();
     let study = json!({
         "version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"]},
         "scenarios": {"window": 20}, "strategies": [strategy], "today": today,
@@ -24,7 +26,10 @@ fn protect(floor: Value) -> Value {
 }
 
 pub fn warns(orders: &Orders, words: &str) -> bool {
-    orders.warnings.iter().any(|warning| warning.contains(words))
+    orders
+        .warnings
+        .iter()
+        .any(|warning| warning.to_string().contains(words))
 }
 
 proptest! {
@@ -46,10 +51,17 @@ proptest! {
 
 #[test]
 fn a_lot_that_a_limit_forces_past_the_floors_safety_is_pointed_out() {
-    let strategy = with(protect(json!(99_000)), "limits/assets/Index/min", json!(0.01));
-    let in_lots_of = |lot: f64| orders(strategy.clone(), json!({"cash": 100_000, "lot": lot})).unwrap();
+    let strategy = with(
+        protect(json!(99_000)),
+        "limits/assets/Index/min",
+        json!(0.01),
+    );
+    let in_lots_of =
+        |lot: f64| orders(strategy.clone(), json!({"cash": 100_000, "lot": lot})).unwrap();
     assert_eq!(in_lots_of(100.0).orders[0].shares, Some(100.0));
-    assert!(warns(&in_lots_of(100.0), "a smaller fall") && !warns(&in_lots_of(1.0), "a smaller fall"));
+    assert!(
+        warns(&in_lots_of(100.0), "a smaller fall") && !warns(&in_lots_of(1.0), "a smaller fall")
+    );
 }
 
 #[test]
@@ -60,24 +72,50 @@ fn a_floor_counts_from_when_the_portfolio_began() {
         (json!("90%"), "floor_trailing", json!(true), 1170.0),
         (json!(900), "floor_trailing", json!(true), 1170.0),
         // From week 4 to week 31, the next chance to trade.
-        (json!(900), "floor_growth", json!(0.1), 900.0 * 1.1f64.powf(27.0 / 52.0)),
+        (
+            json!(900),
+            "floor_growth",
+            json!(0.1),
+            900.0 * 1.1f64.powf(27.0 / 52.0),
+        ),
         (json!(900), "floor_due", json!(27), 900.0),
     ] {
         let strategy = with(protect(level), key, value);
         let known = orders(strategy.clone(), history.clone()).unwrap();
         assert_near(known.floor.unwrap(), wanted, 1e-9);
         assert!(!warns(&known, "starts afresh"), "{strategy}");
-        assert!(warns(&orders(strategy.clone(), json!({"cash": 1200})).unwrap(), "starts afresh"), "{strategy}");
+        assert!(
+            warns(
+                &orders(strategy.clone(), json!({"cash": 1200})).unwrap(),
+                "starts afresh"
+            ),
+            "{strategy}"
+        );
     }
-    assert!(orders(protect(json!(900)), json!({"cash": 1200})).unwrap().warnings.is_empty());
+    assert!(
+        orders(protect(json!(900)), json!({"cash": 1200}))
+            .unwrap()
+            .warnings
+            .is_empty()
+    );
 
-    let due_after = |weeks: u32| orders(with(protect(json!(900)), "floor_due", json!(weeks)), history.clone()).unwrap();
-    assert!(warns(&due_after(30), "A floor of 900 is due within 4 weeks"));
+    let due_after = |weeks: u32| {
+        orders(
+            with(protect(json!(900)), "floor_due", json!(weeks)),
+            history.clone(),
+        )
+        .unwrap()
+    };
+    assert!(warns(
+        &due_after(30),
+        "A floor of 900 is due within 4 weeks"
+    ));
     assert!(due_after(26).floor.is_none() && warns(&due_after(26), "already fallen due"));
 
-    for (key, value, words) in
-        [("start", json!("2001-01-01"), "before the data"), ("peak", json!(999), "below the starting")]
-    {
+    for (key, value, words) in [
+        ("start", json!("2001-01-01"), "before the data"),
+        ("peak", json!(999), "below the starting"),
+    ] {
         let refusal = orders(protect(json!(900)), with(history.clone(), key, value)).unwrap_err();
         assert_refused(refusal, &format!("today.{key}"), &[words]);
     }
@@ -91,8 +129,13 @@ fn a_week_that_has_only_begun_does_not_pass_for_a_calm_one() {
     });
     for last in 145..150 {
         // Every weekday gains 0.4%, so any five in a row swing by 2%.
-        let line =
-            |day: i32| format!("{},{}\n", Day(friday(day as usize / 5).0 - 4 + day % 5), 100.0 * 1.004f64.powi(day));
+        let line = |day: i32| {
+            format!(
+                "{},{}\n",
+                Day(friday(day as usize / 5).0 - 4 + day % 5),
+                100.0 * 1.004f64.powi(day)
+            )
+        };
         let csv = format!("date,Index\n{}", (0..=last).map(line).collect::<String>());
         // In squared days' gains, a whole week swings by 25. The last one's days also enter the variance ratio.
         let days = f64::from(last - 144);
@@ -101,16 +144,21 @@ fn a_week_that_has_only_begun_does_not_pass_for_a_calm_one() {
         let recent = 0.2 * swing + 0.8 * (25.0 + 0.8f64.powi(28) * (long_run - 25.0));
         let volatility = 0.004 * (0.3 * long_run.sqrt() + 0.7 * recent.sqrt());
         assert_near(volatility, 0.02, 2e-5);
-        assert_near(decide(&study, &csv).unwrap().orders[0].amount, 10.0 / (1.0 - (-7.5 * volatility).exp()), 1e-3);
+        assert_near(
+            decide(&study, &csv).unwrap().orders[0].amount,
+            10.0 / (1.0 - (-7.5 * volatility).exp()),
+            1e-3,
+        );
     }
 }
 
 #[test]
 fn a_due_floor_holds_until_its_very_day() {
     let day = |text: &str| Day::from_iso(text).unwrap().0;
-    for (frequency, due, start, last_protected) in
-        [("weekly", 52, "2019-03-29", "2020-03-26"), ("monthly", 12, "2019-03-18", "2020-03-17")]
-    {
+    for (frequency, due, start, last_protected) in [
+        ("weekly", 52, "2019-03-29", "2020-03-26"),
+        ("monthly", 12, "2019-03-18", "2020-03-17"),
+    ] {
         let study = json!({
             "version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"], "frequency": frequency},
             "scenarios": {"window": 12}, "strategies": [with(protect(json!(990)), "floor_due", json!(due))],
@@ -118,9 +166,17 @@ fn a_due_floor_holds_until_its_very_day() {
         });
         for days_on in [-40, -16, -3, 0, 1] {
             let line = |day: i32| format!("{},{}\n", Day(day), 100 + day % 3);
-            let lines: String = (day("2018-01-01")..=day(last_protected) + days_on).map(line).collect();
-            let floor = decide(&study, &format!("date,Index\n{lines}")).unwrap().floor;
-            assert_eq!(floor, (days_on <= 0).then_some(990.0), "{frequency}, {days_on}");
+            let lines: String = (day("2018-01-01")..=day(last_protected) + days_on)
+                .map(line)
+                .collect();
+            let floor = decide(&study, &format!("date,Index\n{lines}"))
+                .unwrap()
+                .floor;
+            assert_eq!(
+                floor,
+                (days_on <= 0).then_some(990.0),
+                "{frequency}, {days_on}"
+            );
         }
     }
 }
@@ -131,57 +187,114 @@ fn between_rare_trades_the_floor_is_that_of_the_next_one() {
     let rarely = orders(strategy, json!({"cash": 1000, "lot": 0})).unwrap();
     let floor = 900.0 * 1.08f64.powf(0.25);
     assert_near(rarely.floor.unwrap(), floor, 1e-9);
-    assert_near(rarely.orders[0].amount, (1000.0 - floor) / (1.0 - (-7.5 * 0.0202 * 13f64.sqrt()).exp()), 0.5);
+    assert_near(
+        rarely.orders[0].amount,
+        (1000.0 - floor) / (1.0 - (-7.5 * 0.0202 * 13f64.sqrt()).exp()),
+        0.5,
+    );
 }
 
 #[test]
 fn a_typed_price_that_the_scenarios_have_not_seen_is_pointed_out() {
-    let at = |price: f64| orders(protect(json!(900)), json!({"cash": 1000, "prices": {"Index": price}})).unwrap();
+    let at = |price: f64| {
+        orders(
+            protect(json!(900)),
+            json!({"cash": 1000, "prices": {"Index": price}}),
+        )
+        .unwrap()
+    };
     assert!(warns(&at(80.0), "Index by −20.00%") && at(100.5).warnings.is_empty());
 }
 
 #[test]
 fn holdings_in_money_are_said_not_to_follow_prices() {
-    let holding = |key: &str| orders(protect(json!(900)), json!({"cash": 900, key: {"Index": 100}})).unwrap();
-    assert!(warns(&holding("money"), "do not follow new prices: Index") && !warns(&holding("shares"), "in money"));
+    let holding = |key: &str| {
+        orders(
+            protect(json!(900)),
+            json!({"cash": 900, key: {"Index": 100}}),
+        )
+        .unwrap()
+    };
+    assert!(
+        warns(&holding("money"), "do not follow new prices: Index")
+            && !warns(&holding("shares"), "in money")
+    );
 }
 
 #[test]
 fn wealth_below_the_floor_is_not_said_to_be_at_it() {
-    let sentence =
-        |floor: f64| orders(protect(json!(floor)), json!({"shares": {"Index": 10}})).unwrap().survival.unwrap();
-    assert!(sentence(1120.0).contains("120 below its floor of 1,120, and stuck"), "{}", sentence(1120.0));
-    assert!(sentence(1000.0).contains("stuck at its floor of 1,000"), "{}", sentence(1000.0));
+    let sentence = |floor: f64| {
+        orders(protect(json!(floor)), json!({"shares": {"Index": 10}}))
+            .unwrap()
+            .survival
+            .unwrap()
+    };
+    assert!(
+        sentence(1120.0).contains("120 below its floor of 1,120, and stuck"),
+        "{}",
+        sentence(1120.0)
+    );
+    assert!(
+        sentence(1000.0).contains("stuck at its floor of 1,000"),
+        "{}",
+        sentence(1000.0)
+    );
 }
 
 #[test]
 fn limits_that_hold_protect_in_the_market_are_pointed_out() {
     let under = |most: f64| {
-        orders(with(protect(json!(950)), "limits/max_cash", json!(most)), json!({"cash": 1000, "lot": 0})).unwrap()
+        orders(
+            with(protect(json!(950)), "limits/max_cash", json!(most)),
+            json!({"cash": 1000, "lot": 0}),
+        )
+        .unwrap()
     };
-    assert!(warns(&under(0.1), "more invested than its floor can bear") && under(0.9).warnings.is_empty());
+    assert!(
+        warns(&under(0.1), "more invested than its floor can bear")
+            && under(0.9).warnings.is_empty()
+    );
 }
 
 #[test]
 fn orders_without_a_floor_name_the_strategy_that_has_one_unless_they_were_asked_for() {
-    let both =
-        study(json!([{"name": "Even", "model": "equal_weight"}, with(protect(json!(900)), "name", json!("Safe"))]));
+    let both = study(
+        json!([{"name": "Even", "model": "equal_weight"}, with(protect(json!(900)), "name", json!("Safe"))]),
+    );
     let is_named = |today: Value| {
-        warns(&decide(&with(both.clone(), "today", today), &to_csv(&prices(1, 2, 30))).unwrap(), "choose Safe")
+        warns(
+            &decide(
+                &with(both.clone(), "today", today),
+                &to_csv(&prices(1, 2, 30)),
+            )
+            .unwrap(),
+            "choose Safe",
+        )
     };
-    assert!(is_named(json!({"cash": 1000})) && !is_named(json!({"cash": 1000, "strategy": "Even"})));
+    assert!(
+        is_named(json!({"cash": 1000})) && !is_named(json!({"cash": 1000, "strategy": "Even"}))
+    );
 }
 
 #[test]
 fn orders_say_when_protect_has_lost_its_fall() {
     let unstressed = with(protect(json!(900)), "scenarios/stress", json!([]));
-    assert!(warns(&orders(unstressed, json!({"cash": 1000})).unwrap(), "plans for no fall"));
+    assert!(warns(
+        &orders(unstressed, json!({"cash": 1000})).unwrap(),
+        "plans for no fall"
+    ));
 }
 
 #[test]
 fn a_floor_that_is_planned_higher_than_it_stands_is_explained() {
     let growing = with(protect(json!(900)), "floor_growth", json!(0.1));
-    let every = |dates: u32| orders(with(growing.clone(), "rebalance", json!(dates)), json!({"cash": 1000})).unwrap();
+    let every = |dates: u32| {
+        orders(
+            with(growing.clone(), "rebalance", json!(dates)),
+            json!({"cash": 1000}),
+        )
+        .unwrap()
+    };
     assert_near(every(13).floor.unwrap(), 900.0 * 1.1f64.powf(0.25), 1e-9);
     assert!(warns(&every(13), "In one week the floor is 902") && !warns(&every(1), "In one week"));
 }
@@ -190,7 +303,12 @@ fn a_floor_that_is_planned_higher_than_it_stands_is_explained() {
 fn a_ceiling_is_not_the_floor_to_survive() {
     let floors = json!([{"level": 800, "below": 100}, {"level": 1200, "below": 0, "above": 1}]);
     assert_eq!(
-        orders(json!({"model": "deviation", "floors": floors}), json!({"cash": 1000})).unwrap().floor,
+        orders(
+            json!({"model": "deviation", "floors": floors}),
+            json!({"cash": 1000})
+        )
+        .unwrap()
+        .floor,
         Some(800.0)
     );
 }
@@ -230,8 +348,14 @@ fn the_fall_that_is_survived_counts_the_interest_on_cash() {
         );
         // It holds 100, and 900 in cash.
         let fall = (10.0 + 900.0 * ((1.0f64 + rate).powf(1.0 / 52.0) - 1.0)) / 100.0;
-        let sentence = decide(&cppi, &to_csv(&prices(1, 1, 30))).unwrap().survival.unwrap();
-        assert!(sentence.contains(&format!("a fall of {:.1}%", (1000.0 * fall).floor() / 10.0)), "{sentence}");
+        let sentence = decide(&cppi, &to_csv(&prices(1, 1, 30)))
+            .unwrap()
+            .survival
+            .unwrap();
+        assert!(
+            sentence.contains(&format!("a fall of {:.1}%", (1000.0 * fall).floor() / 10.0)),
+            "{sentence}"
+        );
     }
 }
 
@@ -239,14 +363,28 @@ fn the_fall_that_is_survived_counts_the_interest_on_cash() {
 fn a_floor_in_percent_keeps_its_share_through_a_deposit_and_one_in_money_is_told_how() {
     let today = json!({"cash": 1150, "deposit": 575, "floor_base": 1000, "peak": 1200});
     let floor = |level: Value, trails: bool| {
-        orders(with(protect(level), "floor_trailing", json!(trails)), today.clone()).unwrap()
+        orders(
+            with(protect(level), "floor_trailing", json!(trails)),
+            today.clone(),
+        )
+        .unwrap()
     };
     assert_near(floor(json!("90%"), false).floor.unwrap(), 1.5 * 900.0, 1e-9);
     assert_near(floor(json!("90%"), true).floor.unwrap(), 1.5 * 1080.0, 1e-9);
-    assert!(warns(&floor(json!("90%"), true), "counts as 1,500 and the highest wealth as 1,800"));
+    assert!(warns(
+        &floor(json!("90%"), true),
+        "counts as 1,500 and the highest wealth as 1,800"
+    ));
     assert_near(floor(json!(900), true).floor.unwrap(), 1080.0, 1e-9);
-    assert!(warns(&floor(json!(900), true), "by 1.5000") && !warns(&floor(json!("90%"), true), "by 1.5000"));
-    assert_near(floor(json!(1.5 * 900.0), true).floor.unwrap(), 1.5 * 1080.0, 1e-9);
+    assert!(
+        warns(&floor(json!(900), true), "by 1.5000")
+            && !warns(&floor(json!("90%"), true), "by 1.5000")
+    );
+    assert_near(
+        floor(json!(1.5 * 900.0), true).floor.unwrap(),
+        1.5 * 1080.0,
+        1e-9,
+    );
 }
 
 #[test]
@@ -256,6 +394,12 @@ fn orders_say_which_settings_they_cannot_follow() {
         ("rebalance", json!(4), "for you to check"),
         ("anchor", json!("inception"), "from today"),
     ] {
-        assert!(warns(&orders(with(protect(json!(900)), key, value), json!({"cash": 1000})).unwrap(), words), "{key}");
+        assert!(
+            warns(
+                &orders(with(protect(json!(900)), key, value), json!({"cash": 1000})).unwrap(),
+                words
+            ),
+            "{key}"
+        );
     }
 }

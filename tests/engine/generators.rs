@@ -1,9 +1,12 @@
 //! Trees against the windows that they came from.
 
 use crate::support::*;
-use tracktree::market::{Returns, Stamp};
-use tracktree::report::statistics::{correlation, deviation, mean};
-use tracktree::scenario::{Children, Method, Recipe, Sampling, Shock, Stress, Tree, WindowMode, generate};
+use tracktree::base::Stamp;
+use tracktree::base::statistics::{correlation, deviation, mean};
+use tracktree::forecast::{
+    Children, Method, Recipe, Sampling, Shock, Stress, Tree, WindowMode, generate,
+};
+use tracktree::market::Returns;
 
 pub fn window(assets: usize, rows: usize) -> Returns {
     let mut window = Returns::new(assets);
@@ -31,23 +34,54 @@ pub fn recipe(method: Method, branching: &[Children]) -> Recipe {
 
 fn drawn(tree: &Tree, node: usize) -> Vec<f64> {
     let outcome = tree.outcome(node);
-    outcome.assets.iter().copied().chain([outcome.cash, outcome.benchmark]).collect()
+    outcome
+        .assets
+        .iter()
+        .copied()
+        .chain([outcome.cash, outcome.benchmark])
+        .collect()
 }
 
 #[test]
 fn draws_have_the_windows_means_volatilities_and_correlations() {
     // The last case has more assets than observations.
-    for (method, assets, rows) in [(Method::Bootstrap, 4, 60), (Method::Gbm, 4, 60), (Method::Gbm, 9, 6)] {
+    for (method, assets, rows) in [
+        (Method::Bootstrap, 4, 60),
+        (Method::Gbm, 4, 60),
+        (Method::Gbm, 9, 6),
+    ] {
         let window = window(assets, rows);
-        let tree = generate(&recipe(method, &[Children::Count(40_000)]), &window, &[], Stamp::Row(0));
-        let known = |column: usize| window.rows().map(|row| row[column].ln_1p()).collect::<Vec<_>>();
-        let made = |column: usize| (1..tree.nodes()).map(|node| drawn(&tree, node)[column].ln_1p()).collect::<Vec<_>>();
+        let tree = generate(
+            &recipe(method, &[Children::Count(40_000)]),
+            &window,
+            &[],
+            Stamp::Row(0),
+        );
+        let known = |column: usize| {
+            window
+                .rows()
+                .map(|row| row[column].ln_1p())
+                .collect::<Vec<_>>()
+        };
+        let made = |column: usize| {
+            (1..tree.nodes())
+                .map(|node| drawn(&tree, node)[column].ln_1p())
+                .collect::<Vec<_>>()
+        };
         let (known_index, made_index) = (known(assets + 1), made(assets + 1));
         for (known, made) in (0..assets).map(|column| (known(column), made(column))) {
             let spread = deviation(&known).unwrap();
-            assert_near(mean(made.clone()).unwrap(), mean(known.clone()).unwrap(), 0.02 * spread);
+            assert_near(
+                mean(made.clone()).unwrap(),
+                mean(known.clone()).unwrap(),
+                0.02 * spread,
+            );
             assert_near(deviation(&made).unwrap(), spread, 0.025 * spread);
-            assert_near(correlation(&made, &made_index).unwrap(), correlation(&known, &known_index).unwrap(), 0.02);
+            assert_near(
+                correlation(&made, &made_index).unwrap(),
+                correlation(&known, &known_index).unwrap(),
+                0.02,
+            );
         }
         assert_near(tree.outcome(1).cash, 0.0005, 1e-15);
     }
@@ -57,7 +91,10 @@ fn draws_have_the_windows_means_volatilities_and_correlations() {
 fn a_bootstrap_draws_whole_rows_and_all_draws_each_once() {
     let window = window(3, 10);
     let tree = generate(
-        &recipe(Method::Bootstrap, &[Children::ALL, Children::Count(3), Children::Count(2)]),
+        &recipe(
+            Method::Bootstrap,
+            &[Children::ALL, Children::Count(3), Children::Count(2)],
+        ),
         &window,
         &[],
         Stamp::Row(5),
@@ -65,20 +102,33 @@ fn a_bootstrap_draws_whole_rows_and_all_draws_each_once() {
     assert_eq!((tree.nodes(), tree.stages()), (1 + 10 + 30 + 60, 3));
     assert!((1..=10).all(|node| drawn(&tree, node) == window.row(node - 1)));
     assert!((11..tree.nodes()).all(|node| window.rows().any(|row| row == drawn(&tree, node))));
-    assert_near((41..tree.nodes()).map(|leaf| tree.reach(leaf)).sum(), 1.0, 1e-12);
+    assert_near(
+        (41..tree.nodes()).map(|leaf| tree.reach(leaf)).sum(),
+        1.0,
+        1e-12,
+    );
 }
 
 #[test]
 fn a_tree_depends_on_its_seed_and_its_date() {
-    let (window, recipe) = (window(2, 30), recipe(Method::Bootstrap, &[Children::Count(20)]));
+    let (window, recipe) = (
+        window(2, 30),
+        recipe(Method::Bootstrap, &[Children::Count(20)]),
+    );
     let tree = generate(&recipe, &window, &[], Stamp::Row(1));
     assert_eq!(tree, generate(&recipe, &window, &[], Stamp::Row(1)));
     assert_ne!(tree, generate(&recipe, &window, &[], Stamp::Row(2)));
-    assert_ne!(tree, generate(&Recipe { seed: 2, ..recipe }, &window, &[], Stamp::Row(1)));
+    assert_ne!(
+        tree,
+        generate(&Recipe { seed: 2, ..recipe }, &window, &[], Stamp::Row(1))
+    );
 }
 
 fn benchmarks(tree: &Tree, node: usize) -> Vec<f64> {
-    tree.children(node).iter().map(|&child| tree.outcome(child).benchmark).collect()
+    tree.children(node)
+        .iter()
+        .map(|&child| tree.outcome(child).benchmark)
+        .collect()
 }
 
 /// One asset that is the benchmark.
@@ -90,10 +140,20 @@ fn window_of(returns: impl Iterator<Item = f64>) -> Returns {
 
 #[test]
 fn filtered_scenarios_follow_the_volatility_of_today_and_of_each_path() {
-    let swings = |size: f64, count: usize| (0..count).map(move |row| if row % 2 == 0 { size } else { -size });
+    let swings = |size: f64, count: usize| {
+        (0..count).map(move |row| if row % 2 == 0 { size } else { -size })
+    };
     let spread_after = |window: Returns| {
-        deviation(&benchmarks(&generate(&recipe(Method::Filtered, &[Children::ALL]), &window, &[], Stamp::Row(0)), 0))
-            .unwrap()
+        deviation(&benchmarks(
+            &generate(
+                &recipe(Method::Filtered, &[Children::ALL]),
+                &window,
+                &[],
+                Stamp::Row(0),
+            ),
+            0,
+        ))
+        .unwrap()
     };
     assert_near(spread_after(window_of(swings(0.02, 200))), 0.02, 1e-4);
     assert!(
@@ -101,9 +161,19 @@ fn filtered_scenarios_follow_the_volatility_of_today_and_of_each_path() {
             > 2.5 * spread_after(window_of(swings(0.05, 30).chain(swings(0.01, 170))))
     );
 
-    let tree = generate(&recipe(Method::Filtered, &[Children::ALL, Children::ALL]), &window(1, 50), &[], Stamp::Row(0));
+    let tree = generate(
+        &recipe(Method::Filtered, &[Children::ALL, Children::ALL]),
+        &window(1, 50),
+        &[],
+        Stamp::Row(0),
+    );
     let mut spreads: Vec<(f64, f64)> = (1..=50)
-        .map(|node| (tree.outcome(node).benchmark.abs(), deviation(&benchmarks(&tree, node)).unwrap()))
+        .map(|node| {
+            (
+                tree.outcome(node).benchmark.abs(),
+                deviation(&benchmarks(&tree, node)).unwrap(),
+            )
+        })
         .collect();
     spreads.sort_by(|a, b| a.0.total_cmp(&b.0));
     assert!(spreads.is_sorted_by_key(|pair| pair.1) && spreads[49].1 > 1.1 * spreads[0].1);
@@ -112,15 +182,24 @@ fn filtered_scenarios_follow_the_volatility_of_today_and_of_each_path() {
 #[test]
 fn blocks_go_on_to_the_next_row_and_long_stages_compound() {
     let window = window_of((0..100).map(|row| 1e-4 * f64::from(row)));
-    let tree =
-        generate(&recipe(Method::Block, &[Children::Count(1), Children::Count(4000)]), &window, &[], Stamp::Row(0));
-    let next =
-        benchmarks(&tree, 1).iter().filter(|value| (*value - tree.outcome(1).benchmark - 1e-4).abs() < 1e-9).count();
+    let tree = generate(
+        &recipe(Method::Block, &[Children::Count(1), Children::Count(4000)]),
+        &window,
+        &[],
+        Stamp::Row(0),
+    );
+    let next = benchmarks(&tree, 1)
+        .iter()
+        .filter(|value| (*value - tree.outcome(1).benchmark - 1e-4).abs() < 1e-9)
+        .count();
     assert_near(next as f64 / 4000.0, 0.75 + 0.25 / 100.0, 0.02);
 
     let long = Recipe {
         stage_lengths: vec![1, 13],
-        ..recipe(Method::Bootstrap, &[Children::Count(1), Children::Count(4000)])
+        ..recipe(
+            Method::Bootstrap,
+            &[Children::Count(1), Children::Count(4000)],
+        )
     };
     assert_near(
         mean(benchmarks(&generate(&long, &window, &[], Stamp::Row(0)), 1)).unwrap(),
@@ -131,13 +210,22 @@ fn blocks_go_on_to_the_next_row_and_long_stages_compound() {
 
 #[test]
 fn in_a_long_stage_a_shock_is_the_same_and_cash_earns_all_its_interest() {
-    let stress = Stress { probability: 0.01, shock: Shock::Given(vec![-0.2; 2]), sale_costs: Vec::new() };
+    let stress = Stress {
+        probability: 0.01,
+        shock: Shock::Given(vec![-0.2; 2]),
+        sale_costs: Vec::new(),
+    };
     let long = Recipe {
         stage_lengths: vec![1, 13],
         stress: vec![stress],
         ..recipe(Method::Bootstrap, &[Children::Count(1), Children::Count(1)])
     };
-    let tree = generate(&long, &window(1, 10), &[vec![-0.2, 0.0005, -0.2]], Stamp::Row(0));
+    let tree = generate(
+        &long,
+        &window(1, 10),
+        &[vec![-0.2, 0.0005, -0.2]],
+        Stamp::Row(0),
+    );
     assert_eq!(drawn(&tree, 2), [-0.2, 0.0005, -0.2]);
     for child in tree.children(1) {
         assert_near(tree.outcome(*child).cash, 1.0005f64.powi(13) - 1.0, 1e-14);
@@ -152,14 +240,24 @@ fn strata_keep_the_worst_row_and_the_mean_with_few_children() {
     let error = |sampling: Sampling| {
         let miss = |date: i32| {
             let tree = generate(
-                &Recipe { sampling, ..recipe(Method::Bootstrap, &[Children::Count(20)]) },
+                &Recipe {
+                    sampling,
+                    ..recipe(Method::Bootstrap, &[Children::Count(20)])
+                },
                 &window,
                 &[],
                 Stamp::Row(date),
             );
-            assert!(sampling == Sampling::Random || known.iter().all(|value| *value >= tree.outcome(1).benchmark));
+            assert!(
+                sampling == Sampling::Random
+                    || known
+                        .iter()
+                        .all(|value| *value >= tree.outcome(1).benchmark)
+            );
             assert_near((1..=20).map(|node| tree.reach(node)).sum(), 1.0, 1e-12);
-            ((1..=20).map(|node| tree.reach(node) * tree.outcome(node).benchmark).sum::<f64>()
+            ((1..=20)
+                .map(|node| tree.reach(node) * tree.outcome(node).benchmark)
+                .sum::<f64>()
                 - mean(known.clone()).unwrap())
             .abs()
         };

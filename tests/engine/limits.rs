@@ -4,7 +4,7 @@ use crate::bad_input::with;
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
-use tracktree::scenario::Random;
+use tracktree::forecast::Random;
 use tracktree::{ErrorKind, Solver};
 
 /// Limits on A1 to A5 that some portfolio can keep, and a strategy to keep them.
@@ -14,7 +14,10 @@ pub fn random_mandate(random: &mut Random) -> (Value, Value) {
         ("assets/A2/max", json!(0.15)),
         ("assets/A3/buy", json!(false)),
         ("assets/A4/sell", json!(false)),
-        ("groups", json!([{"name": "Pair", "assets": ["A2", "A5"], "min": 0.2, "max": 0.45}])),
+        (
+            "groups",
+            json!([{"name": "Pair", "assets": ["A2", "A5"], "min": 0.2, "max": 0.45}]),
+        ),
         ("min_cash", json!(0.03)),
         ("max_cash", json!(0.2)),
         ("max_turnover", json!(0.1)),
@@ -35,8 +38,9 @@ pub fn random_mandate(random: &mut Random) -> (Value, Value) {
             json!({"model": "protect", "floor": "70%"}),
         ],
     );
-    for (key, value) in
-        [("max_assets", json!(4)), ("max_weight", json!(0.5))].into_iter().filter(|_| random.index(3) == 0)
+    for (key, value) in [("max_assets", json!(4)), ("max_weight", json!(0.5))]
+        .into_iter()
+        .filter(|_| random.index(3) == 0)
     {
         strategy[key] = value;
     }
@@ -45,7 +49,10 @@ pub fn random_mandate(random: &mut Random) -> (Value, Value) {
 
 /// The limits name A0 to A4, which the decision may lack.
 pub fn decision_under_continuous_limits(seed: u64) -> Value {
-    let limits = random_mandate(&mut Random::new(seed, 4)).0.to_string().replace("A5", "A0");
+    let limits = random_mandate(&mut Random::new(seed, 4))
+        .0
+        .to_string()
+        .replace("A5", "A0");
     let mut limits: Value = serde_json::from_str(&limits).unwrap();
     (limits["min_trade"], limits["min_holding"]) = (Value::Null, Value::Null);
     with(random_decision(seed), "strategy/limits", limits)
@@ -53,7 +60,13 @@ pub fn decision_under_continuous_limits(seed: u64) -> Value {
 
 /// Checks trades against the JSON itself, apart from the engine's own check.
 #[track_caller]
-pub fn assert_kept(mandate: &(Value, Value), changes: &[f64], holdings: &[f64], cash: f64, wealth_before: f64) {
+pub fn assert_kept(
+    mandate: &(Value, Value),
+    changes: &[f64],
+    holdings: &[f64],
+    cash: f64,
+    wealth_before: f64,
+) {
     assert!(
         keeps(mandate, changes, holdings, cash, wealth_before),
         "{} {}: {changes:?} to {holdings:?} and {cash}",
@@ -88,7 +101,12 @@ pub fn keeps(
     }
     for group in limits["groups"].as_array().into_iter().flatten() {
         within(
-            group["assets"].as_array().unwrap().iter().map(|name| holdings[place(name.as_str().unwrap())]).sum(),
+            group["assets"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|name| holdings[place(name.as_str().unwrap())])
+                .sum(),
             &group["min"],
             &group["max"],
         );
@@ -98,11 +116,21 @@ pub fn keeps(
         changes.iter().map(|change| change.abs()).sum::<f64>()
             <= (limits["max_turnover"].as_f64().unwrap_or(2.0) + 3e-6) * wealth_before,
     );
-    for (held, change) in holdings.iter().zip(changes).filter(|(held, _)| **held > 0.0) {
+    for (held, change) in holdings
+        .iter()
+        .zip(changes)
+        .filter(|(held, _)| **held > 0.0)
+    {
         within(*held, &limits["min_holding"], &strategy["max_weight"]);
-        check(change.abs() < 1e-9 || change.abs() >= limits["min_trade"].as_f64().unwrap_or(0.0) - 3e-6 * wealth);
+        check(
+            change.abs() < 1e-9
+                || change.abs() >= limits["min_trade"].as_f64().unwrap_or(0.0) - 3e-6 * wealth,
+        );
     }
-    check(holdings.iter().filter(|held| **held > 0.0).count() as u64 <= strategy["max_assets"].as_u64().unwrap_or(99));
+    check(
+        holdings.iter().filter(|held| **held > 0.0).count() as u64
+            <= strategy["max_assets"].as_u64().unwrap_or(99),
+    );
     all_hold.get()
 }
 
@@ -139,8 +167,11 @@ proptest! {
     }
 }
 
-fn under(model: &str, limits: Value) -> Result<tracktree::report::StudyResult, tracktree::Error> {
-    run(&with(study(json!([{"model": model}])), "limits", limits), &to_csv(&prices(1, 4, 24)))
+fn under(model: &str, limits: Value) -> Result<tracktree::study::StudyResult, tracktree::Error> {
+    run(
+        &with(study(json!([{"model": model}])), "limits", limits),
+        &to_csv(&prices(1, 4, 24)),
+    )
 }
 
 #[test]
@@ -155,7 +186,8 @@ fn a_conflict_is_named_by_a_smallest_set() {
         (
             "deviation",
             json!({"assets": {"A2": {"min": 0.5}, "A3": {"max": 0.5}}, "groups": [energy], "min_cash": 0.25}),
-            ": A2 at least 50%, Energy at least 30% and cash at least 25% need more than the whole portfolio.",
+            ": A2 at least 50%, Energy at least 30% and cash at least 25% need more than the \
+             whole portfolio.",
         ),
         (
             "static",
@@ -169,30 +201,44 @@ fn a_conflict_is_named_by_a_smallest_set() {
         ),
     ] {
         let error = under(model, limits).unwrap_err();
-        assert!(error.kind() == ErrorKind::NoSolution && error.to_string().contains(words), "{error}");
+        assert!(
+            error.kind() == ErrorKind::NoSolution && error.to_string().contains(words),
+            "{error}"
+        );
     }
 }
 
 #[test]
 fn limits_that_are_exactly_tight_are_met() {
     let shares = [0.1, 0.2, 0.3, 0.4];
-    for (model, side) in
-        [("deviation", "min"), ("quadratic", "min"), ("static", "max"), ("weights", "min"), ("cvar", "min")]
-    {
+    for (model, side) in [
+        ("deviation", "min"),
+        ("quadratic", "min"),
+        ("static", "max"),
+        ("weights", "min"),
+        ("cvar", "min"),
+    ] {
         let limits = (0..4).fold(json!({}), |limits, asset| {
-            with(limits, &format!("assets/A{}/{side}", asset + 1), json!(shares[asset]))
+            with(
+                limits,
+                &format!("assets/A{}/{side}", asset + 1),
+                json!(shares[asset]),
+            )
         });
         let strategy = under(model, limits).unwrap().strategies.remove(0);
         assert!(
-            strategy.steps.len() == 3 && strategy.steps.iter().all(|step| step.out_of_reach.is_none()),
+            strategy.steps.len() == 3
+                && strategy
+                    .steps
+                    .iter()
+                    .all(|step| step.out_of_reach.is_none()),
             "{model}: {:?}",
             strategy.failure
         );
         for step in strategy.steps {
-            step.holdings
-                .iter()
-                .zip(shares)
-                .for_each(|(held, share)| assert_near(held / step.position().wealth(), share, 2e-6));
+            step.holdings.iter().zip(shares).for_each(|(held, share)| {
+                assert_near(held / step.position().wealth(), share, 2e-6)
+            });
         }
     }
 }
@@ -208,13 +254,18 @@ fn limits_out_of_reach_are_approached_at_the_cap_and_recorded() {
     let result = run(&study, &to_csv(&prices(1, 3, 26))).unwrap();
     let steps = &result.strategies[0].steps;
     assert_eq!(
-        steps.iter().map(|step| step.out_of_reach.is_some()).collect::<Vec<_>>(),
+        steps
+            .iter()
+            .map(|step| step.out_of_reach.is_some())
+            .collect::<Vec<_>>(),
         [true, true, false, false, false]
     );
     assert_near(steps[0].sells[0], 200.0, 1e-4);
     assert!(
-        result.remarks()[0]
-            .contains(&format!("{}: A1 at most 50% and turnover at most 20% cannot hold together", friday(20))),
+        result.remarks()[0].to_string().contains(&format!(
+            "{}: A1 at most 50% and turnover at most 20% cannot hold together",
+            friday(20)
+        )),
         "{:?}",
         result.remarks()
     );
@@ -225,14 +276,27 @@ fn limits_out_of_reach_are_approached_at_the_cap_and_recorded() {
 fn a_name_that_takes_several_dates_to_sell_is_sold() {
     let five = json!({"A1": 210, "A2": 210, "A3": 210, "A4": 210, "A5": 160});
     let four = json!({"A2": 280, "A3": 280, "A4": 280, "A5": 160});
-    let cases =
-        [(&five, json!({})), (&five, json!({"min_holding": 0.12})), (&four, json!({"assets": {"A1": {"min": 0.05}}}))];
-    for ((holdings, limits), seed) in cases.iter().flat_map(|case| std::iter::repeat(case).zip(1..4)) {
+    let cases = [
+        (&five, json!({})),
+        (&five, json!({"min_holding": 0.12})),
+        (&four, json!({"assets": {"A1": {"min": 0.05}}})),
+    ];
+    for ((holdings, limits), seed) in cases
+        .iter()
+        .flat_map(|case| std::iter::repeat(case).zip(1..4))
+    {
         let mut study = study(json!([{"model": "static", "max_assets": 4}]));
         study["limits"] = with(limits.clone(), "max_turnover", json!(0.1));
         study["portfolio"] = json!({"holdings": holdings});
-        let steps = run(&study, &to_csv(&prices(seed, 5, 28))).unwrap().strategies.remove(0).steps;
-        let dates = steps.iter().filter(|step| step.out_of_reach.is_some()).count();
+        let steps = run(&study, &to_csv(&prices(seed, 5, 28)))
+            .unwrap()
+            .strategies
+            .remove(0)
+            .steps;
+        let dates = steps
+            .iter()
+            .filter(|step| step.out_of_reach.is_some())
+            .count();
         assert!(
             dates == 3 && steps[3].holdings[4] == 0.0,
             "{limits}, seed {seed}: {dates} dates, {:?}",

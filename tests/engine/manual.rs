@@ -5,7 +5,10 @@ use serde_json::Value;
 use tracktree::study::EXAMPLES;
 
 fn blocks<'a>(text: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
-    text.split("```").skip(1).step_by(2).filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
+    text.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
 }
 
 #[test]
@@ -20,17 +23,33 @@ fn every_example_in_the_manual_runs() {
     for page in pages.chain(["README.md".into()]) {
         let text = std::fs::read_to_string(&page).unwrap();
         for block in blocks(&text, "json") {
-            let example: Value = serde_json::from_str(block).unwrap_or_else(|error| panic!("{page:?}: {error}"));
-            let mut document: Value =
-                serde_json::from_str(if example["version"].is_null() { EXAMPLES[0].text } else { "{}" }).unwrap();
-            document.as_object_mut().unwrap().extend(example.as_object().unwrap().clone());
+            let example: Value =
+                serde_json::from_str(block).unwrap_or_else(|error| panic!("{page:?}: {error}"));
+            let mut document: Value = serde_json::from_str(if example["version"].is_null() {
+                EXAMPLES[0].text
+            } else {
+                "{}"
+            })
+            .unwrap();
+            document
+                .as_object_mut()
+                .unwrap()
+                .extend(example.as_object().unwrap().clone());
             std::fs::write(folder.path().join("example.json"), document.to_string()).unwrap();
-            let command = [("tree", "solve"), ("today", "trades"), ("explore", "explore")]
-                .into_iter()
-                .find(|pair| !example[pair.0].is_null())
-                .map_or("run", |pair| pair.1);
+            let command = [
+                ("tree", "solve"),
+                ("today", "trades"),
+                ("explore", "explore"),
+            ]
+            .into_iter()
+            .find(|pair| !example[pair.0].is_null())
+            .map_or("run", |pair| pair.1);
             let output = tracktree(folder.path(), &[command, "example.json"]);
-            assert!(output.code == 0 && !output.err.contains("did not run"), "{page:?}: {}", output.err);
+            assert!(
+                output.code == 0 && !output.err.contains("did not run"),
+                "{page:?}: {}",
+                output.err
+            );
             count += 1;
         }
         for line in blocks(&text, "sh")
@@ -40,7 +59,12 @@ fn every_example_in_the_manual_runs() {
         {
             let output = tracktree(
                 folder.path(),
-                &line.split(['#', '>']).next().unwrap().split_whitespace().collect::<Vec<_>>(),
+                &line
+                    .split(['#', '>'])
+                    .next()
+                    .unwrap()
+                    .split_whitespace()
+                    .collect::<Vec<_>>(),
             );
             assert_eq!(output.code, 0, "{page:?}: {line}: {}", output.err);
             count += 1;

@@ -2,11 +2,11 @@
 
 use crate::support::*;
 use serde_json::json;
-use tracktree::report::export::{all_tables, to_csv as table_csv};
+use tracktree::present::export::{all_tables, to_csv as table_csv};
 
 /// The asset returns +10%, -20%, +25% while the index returns 0, -10%, +10%.
-const CSV: &str =
-    "date,Index,A\n2020-01-31,100,10\n2020-02-28,100,10\n2020-03-31,100,11\n2020-04-30,90,8.8\n2020-05-29,99,11\n";
+const CSV: &str = "date,Index,A\n2020-01-31,100,10\n2020-02-28,100,10\n2020-03-31,100,11\\
+                   n2020-04-30,90,8.8\n2020-05-29,99,11\n";
 
 fn held(strategy: serde_json::Value) -> serde_json::Value {
     json!({"version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index"}, "scenarios": {"window": 1}, "strategies": [strategy]})
@@ -14,20 +14,25 @@ fn held(strategy: serde_json::Value) -> serde_json::Value {
 
 #[test]
 fn measures_of_a_known_path() {
-    let mut study =
-        held(json!({"model": "deviation", "floors": [{"level": 950}], "above": 0, "below": 0, "rebalance": "once"}));
+    let mut study = held(
+        json!({"model": "deviation", "floors": [{"level": 950}], "above": 0, "below": 0, "rebalance": "once"}),
+    );
     study["portfolio"] = json!({"holdings": {"A": 1000}});
     let result = run(&study, CSV).unwrap();
     let (strategy, root_12) = (&result.strategies[0], 12f64.sqrt());
     let (metrics, floor) = (&strategy.metrics, &strategy.metrics.floors[0]);
     let rmse = ((100.0f64.powi(2) + 20.0f64.powi(2) + 110.0f64.powi(2)) / 3.0).sqrt();
-    let size = |levels: [f64; 3]| (levels.iter().map(|level| level * level).sum::<f64>() / 3.0).sqrt();
+    let size =
+        |levels: [f64; 3]| (levels.iter().map(|level| level * level).sum::<f64>() / 3.0).sqrt();
     for (found, wanted) in [
         (metrics.tracking_error, 0.0175f64.sqrt() * root_12),
         (metrics.mae, 230.0 / 3.0),
         (metrics.rmse, rmse),
         (metrics.mape, (0.1 + 20.0 / 900.0 + 110.0 / 990.0) / 3.0),
-        (metrics.theil, rmse / (size([1100.0, 880.0, 1100.0]) + size([1000.0, 900.0, 990.0]))),
+        (
+            metrics.theil,
+            rmse / (size([1100.0, 880.0, 1100.0]) + size([1000.0, 900.0, 990.0])),
+        ),
         (metrics.turnover, 0.0),
         (Some(metrics.max_drawdown), 0.2),
         (metrics.mean, 0.6),
@@ -48,9 +53,16 @@ fn measures_of_a_known_path() {
     ] {
         assert_near(found.unwrap(), wanted, 1e-9);
     }
-    assert_eq!((floor.dates_below, strategy.by_date.tracking_error_variance[0]), (1, None));
-    assert!(tracktree::report::views::story(&result).starts_with(
-        "deviation ended at 1,100 against the benchmark's 990, and closed below its floor of 950 in 1 of 3 months, by 70.0 at worst."
+    assert_eq!(
+        (
+            floor.dates_below,
+            strategy.by_date.tracking_error_variance[0]
+        ),
+        (1, None)
+    );
+    assert!(tracktree::present::views::story(&result).starts_with(
+        "deviation ended at 1,100 against the benchmark's 990, and closed below its floor of 950 \
+         in 1 of 3 months, by 70.0 at worst."
     ));
 }
 
@@ -61,7 +73,15 @@ fn undefined_measures_say_so() {
         study["backtest"] = json!({"steps": steps});
         let result = run(&study, CSV).unwrap();
         let metrics = &result.strategies[0].metrics;
-        assert_eq!([metrics.sharpe, metrics.treynor, metrics.skewness, metrics.kurtosis], [None; 4]);
+        assert_eq!(
+            [
+                metrics.sharpe,
+                metrics.treynor,
+                metrics.skewness,
+                metrics.kurtosis
+            ],
+            [None; 4]
+        );
         assert_eq!(metrics.tracking_error.is_none(), steps == 1);
         let shown: String = all_tables(&result).iter().map(table_csv).collect();
         assert!(shown.contains("n/a") && !shown.contains("NaN") && !shown.contains("inf"));
@@ -75,14 +95,36 @@ fn each_static_portfolio_is_best_under_its_own_measure_and_no_better_than_hindsi
         .map(|measure| json!({"model": "static", "measure": measure}))
         .collect();
     let result = run(&study(json!(strategies)), &to_csv(&prices(5, 4, 36))).unwrap();
-    let row =
-        |score: &tracktree::backtest::Score| [score.mad, score.madd, score.minmax, score.dminmax, score.quadratic];
-    let scores: Vec<_> = result.strategies.iter().map(|strategy| strategy.scores.clone().unwrap()).collect();
+    let row = |score: &tracktree::engine::Score| {
+        [
+            score.mad,
+            score.madd,
+            score.minmax,
+            score.dminmax,
+            score.quadratic,
+        ]
+    };
+    let scores: Vec<_> = result
+        .strategies
+        .iter()
+        .map(|strategy| strategy.scores.clone().unwrap())
+        .collect();
     for (own, score) in scores.iter().enumerate() {
-        assert_near(row(&score.in_sample)[own], result.strategies[own].steps[0].objective.unwrap(), 1e-8);
-        assert!(scores.iter().all(|other| row(&score.in_sample)[own] <= row(&other.in_sample)[own] + 1e-8));
+        assert_near(
+            row(&score.in_sample)[own],
+            result.strategies[own].steps[0].objective.unwrap(),
+            1e-8,
+        );
+        assert!(
+            scores
+                .iter()
+                .all(|other| row(&score.in_sample)[own] <= row(&other.in_sample)[own] + 1e-8)
+        );
         assert!(row(score.refitted.as_ref().unwrap())[own] < row(&score.out_of_sample)[own]);
-        assert_eq!((score.in_sample.periods, score.out_of_sample.periods), (20, 15));
+        assert_eq!(
+            (score.in_sample.periods, score.out_of_sample.periods),
+            (20, 15)
+        );
         assert!((1..20).contains(&score.in_sample.downside_deviations));
     }
 }

@@ -12,13 +12,24 @@ use tracktree::Solver;
 fn best_of_all(decision: &Value, size: u32) -> f64 {
     let assets = decision["assets"].as_array().unwrap().len();
     let without = |subset: u32| {
-        (0..assets).filter(|asset| subset >> asset & 1 == 0).fold(decision.clone(), |decision, asset| {
-            with(decision, &format!("strategy/limits/assets/A{asset}/max"), json!(0))
-        })
+        (0..assets).filter(|asset| subset >> asset & 1 == 0).fold(
+            decision.clone(),
+            |decision, asset| {
+                with(
+                    decision,
+                    &format!("strategy/limits/assets/A{asset}/max"),
+                    json!(0),
+                )
+            },
+        )
     };
-    let subsets = (0..1u32 << assets).filter(|subset| subset.count_ones() == size).map(without);
+    let subsets = (0..1u32 << assets)
+        .filter(|subset| subset.count_ones() == size)
+        .map(without);
     let has_limits = !decision["strategy"]["limits"].is_null();
-    let objective = |only: Value| match solve(&only, Solver::Simplex).or_else(|_| solve(&only, Solver::Conic)) {
+    let objective = |only: Value| match solve(&only, Solver::Simplex)
+        .or_else(|_| solve(&only, Solver::Conic))
+    {
         Err(error) if has_limits && !error.to_string().contains("gave up") => f64::INFINITY,
         solved => solved.unwrap().objective,
     };
@@ -72,22 +83,37 @@ fn holding_nothing_is_a_choice_and_can_be_proven() {
     });
     let solution = solve(&decision, Solver::Auto).unwrap();
     assert_near(solution.objective, 10.0, 1e-5);
-    assert!(solution.proven_optimal && solution.trades.holdings == [0.0, 0.0], "{solution:?}");
+    assert!(
+        solution.proven_optimal && solution.trades.holdings == [0.0, 0.0],
+        "{solution:?}"
+    );
 }
 
 #[test]
 fn in_a_backtest_a_change_of_name_must_be_worth_its_cost() {
     let changes = |cost: f64| {
-        let study =
-            with(study(json!([{"model": "static", "max_assets": 2}])), "costs", json!({"buy": cost, "sell": cost}));
+        let study = with(
+            study(json!([{"model": "static", "max_assets": 2}])),
+            "costs",
+            json!({"buy": cost, "sell": cost}),
+        );
         let result = run(&study, &to_csv(&prices(2, 8, 80))).unwrap();
         result.strategies[0]
             .steps
             .windows(2)
             .filter(|pair| {
-                pair[0].holdings.iter().zip(&pair[1].holdings).any(|(before, after)| *before == 0.0 && *after > 0.0)
+                pair[0]
+                    .holdings
+                    .iter()
+                    .zip(&pair[1].holdings)
+                    .any(|(before, after)| *before == 0.0 && *after > 0.0)
             })
             .count()
     };
-    assert!(changes(0.0) >= 5 && changes(0.02) == 0, "{} and {}", changes(0.0), changes(0.02));
+    assert!(
+        changes(0.0) >= 5 && changes(0.02) == 0,
+        "{} and {}",
+        changes(0.0),
+        changes(0.02)
+    );
 }

@@ -6,32 +6,58 @@ use crate::limits::{assert_kept, keeps, random_mandate};
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
+use tracktree::forecast::Random;
 use tracktree::market::Decimal;
-use tracktree::scenario::Random;
+use tracktree::portfolio::read_holdings;
+use tracktree::study::today::Orders;
 use tracktree::study::{Field, Study};
-use tracktree::today::{Orders, read_holdings};
 use tracktree::{Error, Solver};
 
 pub fn decide(study: &Value, csv: &str) -> Result<Orders, Error> {
     let study = Study::parse(&study.to_string())?;
-    Orders::decide(&study, &study.data.read_from(&[("prices.csv", csv.as_bytes())])?, Solver::Auto, Some(friday(30)))
+    Orders::decide(
+        &study,
+        &study.data.read_from(&[("prices.csv", csv.as_bytes())])?,
+        Solver::Auto,
+        Some(friday(30)),
+    )
 }
 
 const SHARES: [f64; 5] = [150.0, 120.5, 350.0, 253.0, 0.0];
 
 /// The changes, holdings and cash after trading these shares.
 fn after(traded: &[f64], prices: &[f64], cash: f64) -> (Vec<f64>, Vec<f64>, f64) {
-    let changes: Vec<f64> = traded.iter().zip(prices).map(|(shares, price)| shares * price).collect();
-    let holdings = (0..5).map(|asset| (SHARES[asset] + traded[asset]) * prices[asset]).collect();
-    let paid: f64 = changes.iter().map(|change| change * if *change > 0.0 { 1.002 } else { 0.997 }).sum();
+    let changes: Vec<f64> = traded
+        .iter()
+        .zip(prices)
+        .map(|(shares, price)| shares * price)
+        .collect();
+    let holdings = (0..5)
+        .map(|asset| (SHARES[asset] + traded[asset]) * prices[asset])
+        .collect();
+    let paid: f64 = changes
+        .iter()
+        .map(|change| change * if *change > 0.0 { 1.002 } else { 0.997 })
+        .sum();
     (changes, holdings, cash - paid)
 }
 
 /// Tries every order in whole lots that trades at most `budget`.
-fn any_order(traded: &[f64], prices: &[f64], lot: f64, budget: f64, is_good: &dyn Fn(&[f64]) -> bool) -> bool {
-    let Some((held, price)) = SHARES.get(traded.len()).zip(prices.get(traded.len())) else { return is_good(traded) };
+fn any_order(
+    traded: &[f64],
+    prices: &[f64],
+    lot: f64,
+    budget: f64,
+    is_good: &dyn Fn(&[f64]) -> bool,
+) -> bool {
+    let Some((held, price)) = SHARES.get(traded.len()).zip(prices.get(traded.len())) else {
+        return is_good(traded);
+    };
     let most = (budget / (lot * price)) as i32;
-    let mut choices = (-most..=most).map(|lots| f64::from(lots) * lot).filter(|shares| *shares > -held).chain([-held]);
+    let mut choices = (-most..=most)
+        .map(|lots| f64::from(lots) * lot)
+        .filter(|shares| *shares > -held)
+        .chain([-held]);
     choices.any(|shares| {
         let left = budget - shares.abs() * price;
         left >= 0.0 && any_order(&[traded, &[shares]].concat(), prices, lot, left, is_good)
@@ -46,15 +72,30 @@ fn check_rounding(seed: u64, deposit: f64) -> bool {
     let mut study = with(study(json!([mandate.1])), "limits", mandate.0.clone());
     study["today"] = json!({"shares": {"A1": SHARES[0], "A2": SHARES[1], "A3": SHARES[2], "A4": SHARES[3]}, "cash": 5000, "deposit": deposit, "lot": lot});
     let orders = decide(&study, &to_csv(&rows)).unwrap_or_else(|error| panic!("{study}: {error}"));
-    let order_of = |asset: usize| orders.orders.iter().find(|order| order.asset == format!("A{}", asset + 1));
-    let traded: Vec<f64> = (0..5).map(|asset| order_of(asset).map_or(0.0, |order| order.shares.unwrap())).collect();
+    let order_of = |asset: usize| {
+        orders
+            .orders
+            .iter()
+            .find(|order| order.asset == format!("A{}", asset + 1))
+    };
+    let traded: Vec<f64> = (0..5)
+        .map(|asset| order_of(asset).map_or(0.0, |order| order.shares.unwrap()))
+        .collect();
     for (traded, held) in traded.iter().zip(SHARES) {
-        assert!(*traded >= -held && (traded % lot == 0.0 || *traded == -held), "{traded} of {held}");
+        assert!(
+            *traded >= -held && (traded % lot == 0.0 || *traded == -held),
+            "{traded} of {held}"
+        );
     }
     let (prices, funds) = (&rows[29][1..], 5000.0 + deposit);
     let (changes, holdings, cash) = after(&traded, prices, funds);
     assert!(cash >= 0.0 && (cash - orders.cash_after).abs() < 1e-6);
-    let says = |words: &str| orders.warnings.iter().any(|warning| warning.contains(words));
+    let says = |words: &str| {
+        orders
+            .warnings
+            .iter()
+            .any(|warning| warning.to_string().contains(words))
+    };
     if says("out of reach") {
         return false;
     }
@@ -66,7 +107,10 @@ fn check_rounding(seed: u64, deposit: f64) -> bool {
                 let (changes, holdings, cash) = after(traded, prices, funds);
                 cash >= 0.0 && keeps(&mandate, &changes, &holdings, cash, orders.wealth)
             };
-            assert!(!any_order(&[], prices, lot, cap * orders.wealth, &is_good), "{seed} {deposit} {study}");
+            assert!(
+                !any_order(&[], prices, lot, cap * orders.wealth, &is_good),
+                "{seed} {deposit} {study}"
+            );
         }
     }
     gives_up
@@ -89,20 +133,40 @@ fn orders_say_so_where_no_whole_lots_keep_the_limits() {
 
 #[test]
 fn cppi_orders_are_those_worked_out_by_hand() {
-    let rows: Vec<Vec<f64>> = (0..31).map(|week| vec![if week % 2 == 0 { 100.0 } else { 80.0 }]).collect();
+    let rows: Vec<Vec<f64>> = (0..31)
+        .map(|week| vec![if week % 2 == 0 { 100.0 } else { 80.0 }])
+        .collect();
     let mut study = study(json!([{"model": "cppi", "floor": "90%", "multiplier": 6}]));
-    (study["data"]["assets"], study["cash_rate"], study["today"]) =
-        (json!(["Index"]), json!(0), json!({"money": {"Index": 9000}, "cash": 2000, "deposit": -1000, "lot": 7}));
+    (study["data"]["assets"], study["cash_rate"], study["today"]) = (
+        json!(["Index"]),
+        json!(0),
+        json!({"money": {"Index": 9000}, "cash": 2000, "deposit": -1000, "lot": 7}),
+    );
     let orders = decide(&study, &to_csv(&rows)).unwrap();
     // It wants 6,000 of 9,000. Four lots of 700 are the nearest sale, but only five are on the floor's safe side.
-    assert_eq!((orders.orders[0].shares, orders.floor), (Some(-35.0), Some(9000.0)));
+    assert_eq!(
+        (orders.orders[0].shares, orders.floor),
+        (Some(-35.0), Some(9000.0))
+    );
     assert_near(orders.cash_after, 1000.0 + 3500.0 * 0.997, 1e-9);
     assert_near(orders.orders[0].weight_before, 9.0 / 11.0, 1e-12);
-    assert!(orders.survival.unwrap().contains("survives a fall of 17.9%"));
+    assert!(
+        orders
+            .survival
+            .unwrap()
+            .contains("survives a fall of 17.9%")
+    );
     assert_near(orders.with_trading.breach_probability.unwrap(), 0.5, 1e-12);
-    assert_near(orders.without_trading.tracking_error.unwrap(), 0.1 * 0.225 * 52f64.sqrt(), 1e-9);
+    assert_near(
+        orders.without_trading.tracking_error.unwrap(),
+        0.1 * 0.225 * 52f64.sqrt(),
+        1e-9,
+    );
     let folder = folder_with(&study, &to_csv(&rows));
-    assert_eq!(tracktree(folder.path(), &["trades", "study.json"]).json()["orders"][0]["shares"], -35.0);
+    assert_eq!(
+        tracktree(folder.path(), &["trades", "study.json"]).json()["orders"][0]["shares"],
+        -35.0
+    );
     assert!(
         tracktree(folder.path(), &["trades", "study.json", "--csv"])
             .out
@@ -113,7 +177,11 @@ fn cppi_orders_are_those_worked_out_by_hand() {
 #[test]
 fn doubtful_data_is_pointed_out() {
     let (study, mut rows) = (
-        with(study(json!([{"model": "equal_weight"}])), "today", json!({"shares": {"A1": 5}, "cash": 9000})),
+        with(
+            study(json!([{"model": "equal_weight"}])),
+            "today",
+            json!({"shares": {"A1": 5}, "cash": 9000}),
+        ),
         prices(1, 2, 26),
     );
     rows[25][2] = f64::NAN;
@@ -124,12 +192,20 @@ fn doubtful_data_is_pointed_out() {
         "{warnings}"
     );
     assert_refused(
-        decide(&with(study.clone(), "today/shares/ZZZ", json!(1)), &to_csv(&rows)).unwrap_err(),
+        decide(
+            &with(study.clone(), "today/shares/ZZZ", json!(1)),
+            &to_csv(&rows),
+        )
+        .unwrap_err(),
         "today.shares",
         &["\"ZZZ\" is not one of the assets"],
     );
     assert_refused(
-        decide(&with(study.clone(), "today/deposit", json!(-1e6)), &to_csv(&rows)).unwrap_err(),
+        decide(
+            &with(study.clone(), "today/deposit", json!(-1e6)),
+            &to_csv(&rows),
+        )
+        .unwrap_err(),
         "today.deposit",
         &["Withdraw less"],
     );
@@ -140,35 +216,67 @@ fn doubtful_data_is_pointed_out() {
             .map(|pair| (0..3).map(|at| pair[1][at] / pair[0][at] - 1.0).collect())
             .collect::<Vec<_>>(),
     );
-    assert_refused(decide(&study, &returns).unwrap_err(), "today.shares", &["returns and no prices"]);
-    let in_money = decide(&with(study, "today", json!({"money": {"A1": 1000}})), &returns).unwrap();
+    assert_refused(
+        decide(&study, &returns).unwrap_err(),
+        "today.shares",
+        &["returns and no prices"],
+    );
+    let in_money = decide(
+        &with(study, "today", json!({"money": {"A1": 1000}})),
+        &returns,
+    )
+    .unwrap();
     assert!(
         in_money.orders.iter().all(|order| order.shares.is_none())
-            && in_money.warnings.join(" ").contains("orders are in money: A1, A2")
+            && in_money
+                .warnings
+                .join(" ")
+                .contains("orders are in money: A1, A2")
     );
 }
 
 #[test]
 fn holdings_are_read_as_people_write_them() {
     for (text, wanted) in [
-        ("XLE, 120\nXLF, 30.5\ncash, 500\nXLE, 5", json!({"cash": 500.0, "shares": {"XLE": 125.0, "XLF": 30.5}})),
+        (
+            "XLE, 120\nXLF, 30.5\ncash, 500\nXLE, 5",
+            json!({"cash": 500.0, "shares": {"XLE": 125.0, "XLF": 30.5}}),
+        ),
         (
             "XLE, $5000\nXLF, 7\nXLK, 30 in money",
             json!({"shares": {"XLF": 7.0}, "money": {"XLE": 5000.0, "XLK": 30.0}}),
         ),
-        ("XLE 120\nXLF 7", json!({"shares": {"XLE": 120.0, "XLF": 7.0}})),
-        ("Name;Symbol;Market value\nEnergy;XLE;1.200,50 €", json!({"money": {"XLE": 1200.5}})),
+        (
+            "XLE 120\nXLF 7",
+            json!({"shares": {"XLE": 120.0, "XLF": 7.0}}),
+        ),
+        (
+            "Name;Symbol;Market value\nEnergy;XLE;1.200,50 €",
+            json!({"money": {"XLE": 1200.5}}),
+        ),
     ] {
         assert_eq!(read_holdings(text, true, Decimal::Point).unwrap(), wanted);
     }
     for (text, words) in [
-        ("XLE\t1,200", "line 1: \"1,200\" may have decimals or thousands"),
+        (
+            "XLE\t1,200",
+            "line 1: \"1,200\" may have decimals or thousands",
+        ),
         ("XLE,5\nXLF,1,200", "line 2: this line is not"),
         ("XLE,-3", "zero or more"),
-        ("XLE,100 shares\nXLF,5", "line 1: \"100 shares\" is not an amount"),
+        (
+            "XLE,100 shares\nXLF,5",
+            "line 1: \"100 shares\" is not an amount",
+        ),
         ("XLE,lOO\nXLF,5", "line 1: \"lOO\" is not an amount"),
     ] {
-        assert!(read_holdings(text, true, Decimal::Point).unwrap_err().to_string().contains(words), "{text}");
+        assert!(
+            read_holdings(text, true, Decimal::Point)
+                .unwrap_err()
+                .to_string()
+                .contains(words),
+            "{text}"
+        );
     }
 }
 
@@ -181,27 +289,49 @@ fn a_point_that_may_part_thousands_is_not_guessed_at() {
         ("XLF, 0.500", Decimal::Comma, Some(0.5)),
         ("XLF;1.500\nXLE;300,5", Decimal::Point, None),
         ("XLF, 1.500\nXLE, 300.5", Decimal::Comma, None),
-        ("Symbol,Shares\nXLF,1.500\nXLE,300.5", Decimal::Comma, Some(1.5)),
+        (
+            "Symbol,Shares\nXLF,1.500\nXLE,300.5",
+            Decimal::Comma,
+            Some(1.5),
+        ),
         ("XLF, 2\nXLE, 35.070 €", Decimal::Point, None),
         ("XLF, 2\ncash, 20.000", Decimal::Point, None),
         ("XLF, 2.5\ncash, 20.125", Decimal::Point, Some(2.5)),
     ] {
         match read_holdings(text, true, usual_mark) {
             Ok(today) => assert_eq!(today["shares"]["XLF"].as_f64(), shares, "{text}"),
-            Err(error) => assert!(shares.is_none() && error.to_string().contains("or thousands"), "{text}: {error}"),
+            Err(error) => assert!(
+                shares.is_none() && error.to_string().contains("or thousands"),
+                "{text}: {error}"
+            ),
         }
     }
     let read = |key: &str, typed: &str| Field::of(key).unwrap().read(typed);
-    for key in ["today.cash", "today.deposit", "today.floor_base", "strategies[0].floor", "portfolio.cash"] {
-        let found = ["20.000", "-5.000", "20.0000", "0.125", "2000.125", "20.50"].map(|typed| read(key, typed));
-        assert_eq!(json!(found), json!(["20.000", "-5.000", 20.0, 0.125, 2000.125, 20.5]), "{key}");
+    for key in [
+        "today.cash",
+        "today.deposit",
+        "today.floor_base",
+        "strategies[0].floor",
+        "portfolio.cash",
+    ] {
+        let found = ["20.000", "-5.000", "20.0000", "0.125", "2000.125", "20.50"]
+            .map(|typed| read(key, typed));
+        assert_eq!(
+            json!(found),
+            json!(["20.000", "-5.000", 20.0, 0.125, 2000.125, 20.5]),
+            "{key}"
+        );
     }
     assert_eq!(read("strategies[0].multiplier", "4.125"), json!(4.125));
 }
 
 #[test]
 fn a_recent_bad_tick_and_a_late_benchmark_are_pointed_out() {
-    let study = with(study(json!([{"model": "equal_weight"}])), "today", json!({"shares": {"A1": 5}, "cash": 9000}));
+    let study = with(
+        study(json!([{"model": "equal_weight"}])),
+        "today",
+        json!({"shares": {"A1": 5}, "cash": 9000}),
+    );
     let warnings = |week: usize, column: usize, factor: f64| {
         let mut rows = prices(1, 2, 31);
         rows[week][column] *= factor;
@@ -209,17 +339,27 @@ fn a_recent_bad_tick_and_a_late_benchmark_are_pointed_out() {
     };
     assert!(warnings(30, 1, 10.0).starts_with(&format!("A1, {}: it jumps by +", friday(30))));
     assert_eq!(warnings(10, 1, 10.0), "");
-    assert!(
-        warnings(30, 0, f64::NAN).contains(&format!("ends on {}, and these have later prices: A1, A2", friday(29)))
-    );
+    assert!(warnings(30, 0, f64::NAN).contains(&format!(
+        "ends on {}, and these have later prices: A1, A2",
+        friday(29)
+    )));
 }
 
 #[test]
 fn the_orders_say_that_their_wealth_includes_a_deposit() {
     let story = |deposit: f64| {
-        let study = with(study(json!([{"model": "equal_weight"}])), "today", json!({"cash": 1000, "deposit": deposit}));
-        decide(&study, &to_csv(&prices(1, 2, 30))).unwrap().view()[0].sentences().join(" ")
+        let study = with(
+            study(json!([{"model": "equal_weight"}])),
+            "today",
+            json!({"cash": 1000, "deposit": deposit}),
+        );
+        decide(&study, &to_csv(&prices(1, 2, 30))).unwrap().view()[0]
+            .sentences()
+            .join(" ")
     };
-    assert!(story(-200.0).contains("on your 800") && story(-200.0).contains("after a withdrawal today of 200"));
+    assert!(
+        story(-200.0).contains("on your 800")
+            && story(-200.0).contains("after a withdrawal today of 200")
+    );
     assert!(!story(0.0).contains("That wealth"));
 }

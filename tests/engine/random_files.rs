@@ -4,8 +4,9 @@ use crate::reading::{read_files, read_text};
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::json;
-use tracktree::market::{Day, Decimal, Kind, read_number};
-use tracktree::scenario::Random;
+use tracktree::base::Day;
+use tracktree::forecast::Random;
+use tracktree::market::{Decimal, Kind, read_number};
 
 /// A random table in a random form, and its names and prices.
 fn random_file(seed: u64) -> (String, Vec<String>, Vec<Vec<f64>>) {
@@ -13,16 +14,27 @@ fn random_file(seed: u64) -> (String, Vec<String>, Vec<Vec<f64>>) {
     let (columns, scale) = (2 + random.index(4), pick(random, &[1.0, 40.0]));
     let mut rows: Vec<Vec<f64>> = prices(seed, columns - 1, 30)
         .iter()
-        .map(|row| row.iter().map(|price| (price * scale * 100.0).round() / 100.0).collect())
+        .map(|row| {
+            row.iter()
+                .map(|price| (price * scale * 100.0).round() / 100.0)
+                .collect()
+        })
         .collect();
     rows[1 + random.index(28)][1] = f64::NAN;
-    let (separator, end) = (pick(random, &[",", ";", "\t", "|"]), pick(random, &["\n", "\r\n", "\r"]));
+    let (separator, end) = (
+        pick(random, &[",", ";", "\t", "|"]),
+        pick(random, &["\n", "\r\n", "\r"]),
+    );
     let (marks, sign, missing) = (
-        pick(random, &[("", "."), (",", "."), (".", ","), ("", ","), ("'", ".")]),
+        pick(
+            random,
+            &[("", "."), (",", "."), (".", ","), ("", ","), ("'", ".")],
+        ),
         pick(random, &["", "$", "€ "]),
         pick(random, &["", "NA", "#N/A", "-"]),
     );
-    let (date_form, is_long, quotes_all) = (random.index(8), random.index(3) == 0, random.index(4) == 0);
+    let (date_form, is_long, quotes_all) =
+        (random.index(8), random.index(3) == 0, random.index(4) == 0);
     let date = |week: usize| {
         let (year, month, day) = friday(week).parts();
         let name = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul"][month as usize - 1];
@@ -44,14 +56,23 @@ fn random_file(seed: u64) -> (String, Vec<String>, Vec<Vec<f64>>) {
         } else {
             format!(
                 "{sign}{}",
-                tracktree::report::fixed(price, 2).replace(',', "T").replace('.', marks.1).replace('T', marks.0)
+                tracktree::base::fixed(price, 2)
+                    .replace(',', "T")
+                    .replace('.', marks.1)
+                    .replace('T', marks.0)
             )
         }
     };
     let line = |cells: Vec<String>| {
         cells
             .iter()
-            .map(|cell| if quotes_all || cell.contains(separator) { format!("\"{cell}\"") } else { cell.clone() })
+            .map(|cell| {
+                if quotes_all || cell.contains(separator) {
+                    format!("\"{cell}\"")
+                } else {
+                    cell.clone()
+                }
+            })
             .collect::<Vec<_>>()
             .join(separator)
     };
@@ -60,10 +81,18 @@ fn random_file(seed: u64) -> (String, Vec<String>, Vec<Vec<f64>>) {
     for (week, row) in rows.iter().enumerate() {
         if is_long {
             lines.extend(
-                names.iter().zip(row).map(|(name, price)| line(vec![date(week), name.clone(), number(*price)])),
+                names
+                    .iter()
+                    .zip(row)
+                    .map(|(name, price)| line(vec![date(week), name.clone(), number(*price)])),
             );
         } else {
-            lines.push(line([date(week)].into_iter().chain(row.iter().map(|price| number(*price))).collect()));
+            lines.push(line(
+                [date(week)]
+                    .into_iter()
+                    .chain(row.iter().map(|price| number(*price)))
+                    .collect(),
+            ));
         }
     }
     match random.index(3) {
@@ -71,18 +100,42 @@ fn random_file(seed: u64) -> (String, Vec<String>, Vec<Vec<f64>>) {
         1 => (1..lines.len()).for_each(|at| lines.swap(at, random.index(at + 1))),
         _ => {}
     }
-    let headings = if is_long { vec!["Symbol".into(), "Close".into()] } else { names.clone() };
-    let (title, footer) = (pick(random, &["", "Prices", "Export of 3 funds"]), pick(random, &["", "Source: a bank"]));
-    ([title, &line([vec!["Date".into()], headings].concat()), &lines.join(end), "", footer].join(end), names, rows)
+    let headings = if is_long {
+        vec!["Symbol".into(), "Close".into()]
+    } else {
+        names.clone()
+    };
+    let (title, footer) = (
+        pick(random, &["", "Prices", "Export of 3 funds"]),
+        pick(random, &["", "Source: a bank"]),
+    );
+    (
+        [
+            title,
+            &line([vec!["Date".into()], headings].concat()),
+            &lines.join(end),
+            "",
+            footer,
+        ]
+        .join(end),
+        names,
+        rows,
+    )
 }
 
 #[test]
 fn short_decimals_are_read_to_the_bit() {
     let random = &mut Random::new(1, 7);
     for _ in 0..20_000 {
-        let mut text: String = (0..1 + random.index(17)).map(|_| char::from(b'0' + random.index(10) as u8)).collect();
+        let mut text: String = (0..1 + random.index(17))
+            .map(|_| char::from(b'0' + random.index(10) as u8))
+            .collect();
         text.insert(random.index(text.len() + 1), '.');
-        assert_eq!(read_number(&text, Decimal::Point), Some((text.parse().unwrap(), false)), "{text}");
+        assert_eq!(
+            read_number(&text, Decimal::Point),
+            Some((text.parse().unwrap(), false)),
+            "{text}"
+        );
     }
 }
 
@@ -141,8 +194,11 @@ fn mangled_files_never_panic() {
         bytes.truncate(pick(random, &[30, 80, 300, 3000]));
         for _ in 0..1 + random.index(12) {
             let at = random.index(bytes.len() + 1);
-            let piece =
-                if random.index(30) == 0 { vec![random.index(256) as u8] } else { pick(random, &pieces).into() };
+            let piece = if random.index(30) == 0 {
+                vec![random.index(256) as u8]
+            } else {
+                pick(random, &pieces).into()
+            };
             bytes.splice(at..bytes.len().min(at + random.index(6)), piece);
         }
         let settings = pick(
@@ -161,7 +217,10 @@ fn mangled_files_never_panic() {
         for series in outcome.iter().flat_map(|dataset| &dataset.series) {
             assert!(
                 series.days.is_sorted_by(|a, b| a < b)
-                    && series.values.iter().all(|value| value.is_finite() && *value >= -1.0),
+                    && series
+                        .values
+                        .iter()
+                        .all(|value| value.is_finite() && *value >= -1.0),
                 "seed {seed}"
             );
         }

@@ -3,13 +3,18 @@
 use crate::support::*;
 use serde_json::{Value, json};
 use tracktree::Error;
-use tracktree::market::{Dataset, Day, Kind, Source, read};
+use tracktree::base::Day;
+use tracktree::market::{Dataset, Kind, Source, read};
 
 pub fn read_files(files: &[(&str, &[u8])], settings: Value) -> Result<Dataset, Error> {
     read(
         &files
             .iter()
-            .map(|&(name, bytes)| Source { name, bytes, settings: serde_json::from_value(settings.clone()).unwrap() })
+            .map(|&(name, bytes)| Source {
+                name,
+                bytes,
+                settings: serde_json::from_value(settings.clone()).unwrap(),
+            })
             .collect::<Vec<_>>(),
     )
 }
@@ -21,13 +26,28 @@ pub fn read_text(text: &str) -> Result<Dataset, Error> {
 /// As "name: date value, date value; name: ...", with "r" before returns.
 pub fn shown(dataset: &Dataset) -> String {
     let series = dataset.series.iter().map(|series| {
-        let entry =
-            |(day, value): (&Day, &f64)| if dataset.dated { format!("{day} {value}") } else { value.to_string() };
-        let kind = if series.kind == Kind::Returns { "r " } else { "" };
+        let entry = |(day, value): (&Day, &f64)| {
+            if dataset.dated {
+                format!("{day} {value}")
+            } else {
+                value.to_string()
+            }
+        };
+        let kind = if series.kind == Kind::Returns {
+            "r "
+        } else {
+            ""
+        };
         format!(
             "{kind}{}: {}",
             series.name,
-            series.days.iter().zip(&series.values).map(entry).collect::<Vec<_>>().join(", ")
+            series
+                .days
+                .iter()
+                .zip(&series.values)
+                .map(entry)
+                .collect::<Vec<_>>()
+                .join(", ")
         )
     });
     series.collect::<Vec<_>>().join("; ")
@@ -39,50 +59,123 @@ const ONE: &str = "ACME: 2020-01-13 10.5, 2020-01-14 11.5";
 #[test]
 fn each_form_gives_the_same_numbers() {
     for (wanted, text) in [
-        (TWO, "\u{feff}date,A,B\r\n2020-01-13,1234.5,20\r\n2020-01-14,1240.25,21"),
-        (TWO, "date\tA\tB\r2020-01-14T16:00:00Z\t1240.25\t21\r2020-01-13 16:00:00-05:00\t1234.5\t20\r"),
-        (TWO, "sep=;\nDatum;A;B\n13.01.2020;1.234,50 €;20\n14.01.2020;1.240,25 €;21\n"),
-        (TWO, "Date|A|B\n1/13/20|$1,234.50|20\n1/14/20|$1,240.25|21\n"),
-        (TWO, "DATE  A  B\n13JAN2020  1234.5  20\n14jan2020  1240.25  21\n"),
-        (TWO, "date, A, B\n\"Jan 13, 2020\", \"1,234.50\", 20\n\"Tuesday, January 14th, 2020\", \"1,240.25\", 21\n"),
-        (TWO, "Jour;A;B\n13 janv. 2020;1\u{202f}234,5;20\n14 janv. 2020;1 240,25;21\n"),
+        (
+            TWO,
+            "\u{feff}date,A,B\r\n2020-01-13,1234.5,20\r\n2020-01-14,1240.25,21",
+        ),
+        (
+            TWO,
+            "date\tA\tB\r2020-01-14T16:00:00Z\t1240.25\t21\r2020-01-13 \
+             16:00:00-05:00\t1234.5\t20\r",
+        ),
+        (
+            TWO,
+            "sep=;\nDatum;A;B\n13.01.2020;1.234,50 €;20\n14.01.2020;1.240,25 €;21\n",
+        ),
+        (
+            TWO,
+            "Date|A|B\n1/13/20|$1,234.50|20\n1/14/20|$1,240.25|21\n",
+        ),
+        (
+            TWO,
+            "DATE  A  B\n13JAN2020  1234.5  20\n14jan2020  1240.25  21\n",
+        ),
+        (
+            TWO,
+            "date, A, B\n\"Jan 13, 2020\", \"1,234.50\", 20\n\"Tuesday, January 14th, 2020\", \
+             \"1,240.25\", 21\n",
+        ),
+        (
+            TWO,
+            "Jour;A;B\n13 janv. 2020;1\u{202f}234,5;20\n14 janv. 2020;1 240,25;21\n",
+        ),
         (TWO, ",A,B\n20200113,1234.5,20\n20200114,1240.25,21\n"),
         (TWO, "Date,A,B\n43843,1234.5,20\n43844,1240.25,21\n"),
-        (TWO, "timestamp,A,B\n1578873600,1234.5,20\n1578960000,1240.25,21\n"),
         (
             TWO,
-            "My prices, 2020\nAs of,2020-02-01\n\nDate,A,B\n,USD,USD\n\n2020-01-13,1234.5,20\n,,\n2020-01-14,1240.25,21\nAverage,1237,20.5\nSource: me\n",
+            "timestamp,A,B\n1578873600,1234.5,20\n1578960000,1240.25,21\n",
         ),
         (
             TWO,
-            ",date,A,B\n0,2020-01-13,1234.5,20\n1,2020-01-14,1240.25,21\n2,2020-01-15,#N/A N/A,null\n3,2020-01-16,-,.\n",
+            "My prices, 2020\nAs \
+             of,2020-02-01\n\nDate,A,B\n,USD,USD\n\n2020-01-13,1234.5,20\n,,\n2020-01-14,1240.25,\
+             21\nAverage,1237,20.5\nSource: me\n",
         ),
-        (TWO, "ticker,date,value\nA,2020-01-14,1240.25\nA,2020-01-13,1234.5\nB,2020-01-13,20\nB,2020-01-14,21\n"),
-        (TWO, "wann,was,wieviel\n2020-01-13,A,1234.5\n2020-01-13,B,20\n2020-01-14,A,1240.25\n2020-01-14,B,21\n"),
         (
             TWO,
-            "Price,Close,Close,High,High\nTicker,A,B,A,B\nDate,,,,\n2020-01-13,1234.5,20,1300,30\n2020-01-14,1240.25,21,1300,30\n",
+            ",date,A,B\n0,2020-01-13,1234.5,20\n1,2020-01-14,1240.25,21\n2,2020-01-15,#N/A \
+             N/A,null\n3,2020-01-16,-,.\n",
         ),
-        (TWO, ",A,,B,\nDates,PX_OPEN,PX_LAST,PX_OPEN,PX_LAST\n2020-01-13,1,1234.5,2,20\n2020-01-14,1,1240.25,2,21\n"),
         (
             TWO,
-            "Index,A.Open,A.Close,A.Adjusted,B.Open,B.Close\n2020-01-13,1,2,1234.5,3,20\n2020-01-14,1,2,1240.25,3,21\n",
+            "ticker,date,value\nA,2020-01-14,1240.25\nA,2020-01-13,1234.5\nB,2020-01-13,20\nB,\
+             2020-01-14,21\n",
         ),
-        (TWO, "Date,A,Date,B\n2020-01-13,1234.5,2020-01-14,21\n2020-01-14,1240.25,2020-01-13,20\n"),
-        (TWO, "name,2020-01-13,2020-01-14,2020-01-15\nA,1234.5,1240.25,\nB,20,21,\n"),
         (
             TWO,
-            "date,A,B\n2020-01-13,1234.5,20\n2020-01-13,1234.5,20\ndate,A,B\n2020-01-14 09:00,1,2\n2020-01-14 5:00 PM,1240.25,21\n",
+            "wann,was,wieviel\n2020-01-13,A,1234.5\n2020-01-13,B,20\n2020-01-14,A,1240.25\\
+             n2020-01-14,B,21\n",
         ),
-        (ONE, "Date,Open,High,Low,Close,Adj Close,Volume\n2020-01-13,1,2,3,4,10.5,5\n2020-01-14,1,2,3,4,11.5,5\n"),
-        (ONE, "Datum;Erster;Hoch;Tief;Schlusskurs\n13.01.20;1;2;3;10,5\n14.01.20;1;2;3;11,5\n"),
-        (ONE, "Date,Open,Close\n,-,-\n2020-01-13,1,10.5\n2020-01-14,1,11.5\n"),
-        (ONE, "Date,Open,Close\n,USD,USD\n2020-01-13,1,10.5\n2020-01-14,1,11.5\n"),
-        (TWO, "date,ticker,close\n2020-01-13,a,1234.5\n2020-01-13,B,20\n2020-01-14,A,1240.25\n2020-01-14,B,21\n"),
+        (
+            TWO,
+            "Price,Close,Close,High,High\nTicker,A,B,A,B\nDate,,,,\n2020-01-13,1234.5,20,1300,30\\
+             n2020-01-14,1240.25,21,1300,30\n",
+        ),
+        (
+            TWO,
+            ",A,,B,\nDates,PX_OPEN,PX_LAST,PX_OPEN,PX_LAST\n2020-01-13,1,1234.5,2,20\n2020-01-14,\
+             1,1240.25,2,21\n",
+        ),
+        (
+            TWO,
+            "Index,A.Open,A.Close,A.Adjusted,B.Open,B.Close\n2020-01-13,1,2,1234.5,3,20\\
+             n2020-01-14,1,2,1240.25,3,21\n",
+        ),
+        (
+            TWO,
+            "Date,A,Date,B\n2020-01-13,1234.5,2020-01-14,21\n2020-01-14,1240.25,2020-01-13,20\n",
+        ),
+        (
+            TWO,
+            "name,2020-01-13,2020-01-14,2020-01-15\nA,1234.5,1240.25,\nB,20,21,\n",
+        ),
+        (
+            TWO,
+            "date,A,B\n2020-01-13,1234.5,20\n2020-01-13,1234.5,20\ndate,A,B\n2020-01-14 \
+             09:00,1,2\n2020-01-14 5:00 PM,1240.25,21\n",
+        ),
+        (
+            ONE,
+            "Date,Open,High,Low,Close,Adj \
+             Close,Volume\n2020-01-13,1,2,3,4,10.5,5\n2020-01-14,1,2,3,4,11.5,5\n",
+        ),
+        (
+            ONE,
+            "Datum;Erster;Hoch;Tief;Schlusskurs\n13.01.20;1;2;3;10,5\n14.01.20;1;2;3;11,5\n",
+        ),
+        (
+            ONE,
+            "Date,Open,Close\n,-,-\n2020-01-13,1,10.5\n2020-01-14,1,11.5\n",
+        ),
+        (
+            ONE,
+            "Date,Open,Close\n,USD,USD\n2020-01-13,1,10.5\n2020-01-14,1,11.5\n",
+        ),
+        (
+            TWO,
+            "date,ticker,close\n2020-01-13,a,1234.5\n2020-01-13,B,20\n2020-01-14,A,1240.25\\
+             n2020-01-14,B,21\n",
+        ),
         (ONE, "date,price\n2020/1/13,10.5\n2020/1/14,11.5\n"),
         (ONE, "2020年1月13日,10.5\n2020年1月14日,11.5\n"),
-        ("r A: 2020-01-31 0.0125, 2020-02-29 -0.03", "Month,A\nJan-20,1.25%\nFeb-20,(3.00%)\n"),
-        ("r A: 2020-01-31 0.0125, 2020-02-29 -0.03", "month,A\n2020-01,0.0125\n2020-02,-3e-2\n"),
+        (
+            "r A: 2020-01-31 0.0125, 2020-02-29 -0.03",
+            "Month,A\nJan-20,1.25%\nFeb-20,(3.00%)\n",
+        ),
+        (
+            "r A: 2020-01-31 0.0125, 2020-02-29 -0.03",
+            "month,A\n2020-01,0.0125\n2020-02,-3e-2\n",
+        ),
         (
             "r A: 2020-01-31 0.0125, 2020-02-29 -0.03",
             ",A\n202001,1.25\n202002,-3\n202003,-99.99\n\nEqual weighted\n,A\n202001,5\n202002,6\n",
@@ -91,12 +184,20 @@ fn each_form_gives_the_same_numbers() {
             "r A: 2020-01-01 0.02, 2020-02-01 -0.01; r RF: 2020-01-01 0.001, 2020-02-01 0.001",
             "d,A,RF\n2020-01-01,0.02,0.001\n2020-02-01,-0.01,0.001\n",
         ),
-        ("A: 25677.5, 25261.5, 25300; B: 10, 11, 12", "week,A,B\n0,25677.5,10\n1,25261.5,11\n2,25300,12\n"),
-        ("A: 25677, 25261, 25300; B: 10, 11, 12", "A,B\n25677,10\n25261,11\n25300,12\n"),
+        (
+            "A: 25677.5, 25261.5, 25300; B: 10, 11, 12",
+            "week,A,B\n0,25677.5,10\n1,25261.5,11\n2,25300,12\n",
+        ),
+        (
+            "A: 25677, 25261, 25300; B: 10, 11, 12",
+            "A,B\n25677,10\n25261,11\n25300,12\n",
+        ),
         ("ACME: 10.5, 11.25, 12.5", "price\n10,5\n11,25\n12,5\n"),
     ] {
         assert_eq!(
-            read_text(text).map(|dataset| shown(&dataset)).unwrap_or_else(|error| error.to_string()),
+            read_text(text)
+                .map(|dataset| shown(&dataset))
+                .unwrap_or_else(|error| error.to_string()),
             wanted,
             "{text}"
         );
@@ -106,16 +207,24 @@ fn each_form_gives_the_same_numbers() {
 #[test]
 fn a_misspelt_ticker_is_pointed_out() {
     let dataset = read_text(
-        "date,ticker,close\n2020-01-13,A.,10\n2020-01-13,B,20\n2020-01-14,A,11\n2020-01-14,B,21\n2020-01-15,A,12\n",
+        "date,ticker,close\n2020-01-13,A.,10\n2020-01-13,B,20\n2020-01-14,A,11\n2020-01-14,B,21\\
+         n2020-01-15,A,12\n",
     )
     .unwrap();
-    assert!(dataset.notes.iter().any(|note| note.to_string().contains("may be misspelt: A.")));
+    assert!(
+        dataset
+            .notes
+            .iter()
+            .any(|note| note.to_string().contains("may be misspelt: A."))
+    );
 }
 
 #[test]
 fn encodings() {
     let text = "date,Zürich Société\n2020-01-13,10.5\n";
-    let utf16 = |unit: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
+    let utf16 = |unit: fn(u16) -> [u8; 2], text: &str| {
+        text.encode_utf16().flat_map(unit).collect::<Vec<u8>>()
+    };
     let latin = text.chars().map(|letter| letter as u8).collect();
     for bytes in [
         utf16(u16::to_le_bytes, &format!("\u{feff}{text}")),
@@ -123,32 +232,81 @@ fn encodings() {
         utf16(u16::to_le_bytes, text),
         latin,
     ] {
-        assert_eq!(shown(&read_files(&[("a.txt", &bytes)], json!({})).unwrap()), "Zürich Société: 2020-01-13 10.5");
+        assert_eq!(
+            shown(&read_files(&[("a.txt", &bytes)], json!({})).unwrap()),
+            "Zürich Société: 2020-01-13 10.5"
+        );
     }
-    assert_eq!(tracktree::market::decode_document("study", &utf16(u16::to_le_bytes, "\u{feff}{}")).unwrap(), "{}");
+    assert_eq!(
+        tracktree::market::decode_document("study", &utf16(u16::to_le_bytes, "\u{feff}{}"))
+            .unwrap(),
+        "{}"
+    );
 }
 
 #[test]
 fn a_doubt_is_a_question_that_one_setting_settles() {
     for (text, setting, answer, wanted) in [
-        ("date,A\n01/02/2020,10\n02/02/2020,11\n", "dates", "day_first", "A: 2020-02-01 10, 2020-02-02 11"),
-        ("date;A\n2020-01-13;1.234\n2020-01-14;1.240\n", "decimal", "comma", "A: 2020-01-13 1234, 2020-01-14 1240"),
+        (
+            "date,A\n01/02/2020,10\n02/02/2020,11\n",
+            "dates",
+            "day_first",
+            "A: 2020-02-01 10, 2020-02-02 11",
+        ),
+        (
+            "date;A\n2020-01-13;1.234\n2020-01-14;1.240\n",
+            "decimal",
+            "comma",
+            "A: 2020-01-13 1234, 2020-01-14 1240",
+        ),
         (
             "date,A\n2020-01-13,0.25\n2020-01-14,-0.5\n",
             "values",
             "percent",
             "r A: 2020-01-13 0.0025, 2020-01-14 -0.005",
         ),
-        ("date,ticker,x,y\n2020-01-13,A,10,20\n", "column", "y", "A: 2020-01-13 20"),
-        ("date,A\n2020-01-13,10\n2020-01-13,11\n", "duplicates", "first", "A: 2020-01-13 10"),
-        ("date,A\n2020-01-13,10\n2020-01-14,0\n", "bad_values", "skip", "A: 2020-01-13 10"),
-        ("date,A\n2020-01-13,10\n2020-01-14,1O.5\n", "bad_values", "skip", "A: 2020-01-13 10"),
+        (
+            "date,ticker,x,y\n2020-01-13,A,10,20\n",
+            "column",
+            "y",
+            "A: 2020-01-13 20",
+        ),
+        (
+            "date,A\n2020-01-13,10\n2020-01-13,11\n",
+            "duplicates",
+            "first",
+            "A: 2020-01-13 10",
+        ),
+        (
+            "date,A\n2020-01-13,10\n2020-01-14,0\n",
+            "bad_values",
+            "skip",
+            "A: 2020-01-13 10",
+        ),
+        (
+            "date,A\n2020-01-13,10\n2020-01-14,1O.5\n",
+            "bad_values",
+            "skip",
+            "A: 2020-01-13 10",
+        ),
     ] {
-        let error = read_text(text).and_then(|dataset| dataset.find("A", "data.assets").map(drop)).unwrap_err();
+        let error = read_text(text)
+            .and_then(|dataset| dataset.find("A", "data.assets").map(drop))
+            .unwrap_err();
         let question = error.question().unwrap_or_else(|| panic!("{error}"));
-        assert!(question.setting == setting && question.choices.iter().any(|choice| choice.0 == answer), "{error}");
-        assert!(error.to_string().contains(&format!("data.read[\"ACME.csv\"].{setting}")));
-        assert_eq!(shown(&read_files(&[("ACME.csv", text.as_bytes())], json!({setting: answer})).unwrap()), wanted);
+        assert!(
+            question.setting == setting && question.choices.iter().any(|choice| choice.0 == answer),
+            "{error}"
+        );
+        assert!(
+            error
+                .to_string()
+                .contains(&format!("data.read[\"ACME.csv\"].{setting}"))
+        );
+        assert_eq!(
+            shown(&read_files(&[("ACME.csv", text.as_bytes())], json!({setting: answer})).unwrap()),
+            wanted
+        );
     }
 }
 
@@ -158,15 +316,36 @@ fn broken_files_are_refused_with_their_place() {
         ("", "ACME.csv: the file is empty"),
         ("date,A\n", "no rows of numbers"),
         ("<html><body>Too many requests", "a web page"),
-        ("date,A\n2020-01-13,1\n2020-02-30,2\n", "line 3: \"2020-02-30\" is not a date"),
-        ("date,A\n2020-01-13,1\nyesterday,2\n2020-01-15,3\n", "line 3: \"yesterday\" is not a date"),
-        ("date,A\n13/01/2020,1\n01/14/2020,2\n15/01/2020,3\n", "line 3: \"01/14/2020\" is not a date"),
-        ("date,A,B\n2020-01-13,1,5\n2020-01-14,1,234.5,6\n", "line 3: this row has 4 cells under 3 headings"),
+        (
+            "date,A\n2020-01-13,1\n2020-02-30,2\n",
+            "line 3: \"2020-02-30\" is not a date",
+        ),
+        (
+            "date,A\n2020-01-13,1\nyesterday,2\n2020-01-15,3\n",
+            "line 3: \"yesterday\" is not a date",
+        ),
+        (
+            "date,A\n13/01/2020,1\n01/14/2020,2\n15/01/2020,3\n",
+            "line 3: \"01/14/2020\" is not a date",
+        ),
+        (
+            "date,A,B\n2020-01-13,1,5\n2020-01-14,1,234.5,6\n",
+            "line 3: this row has 4 cells under 3 headings",
+        ),
         ("date,A,A\n2020-01-13,1,2\n", "two columns are headed \"A\""),
-        ("date,A\n2020-01-13,\"1\n2020-01-14,2\n", "line 2: a quotation mark"),
-        ("year,month,A\n2020,1,5\n2020,2,6\n", "Write dates in one column"),
+        (
+            "date,A\n2020-01-13,\"1\n2020-01-14,2\n",
+            "line 2: a quotation mark",
+        ),
+        (
+            "year,month,A\n2020,1,5\n2020,2,6\n",
+            "Write dates in one column",
+        ),
     ] {
-        let error = read_text(text).map(|dataset| shown(&dataset)).unwrap_err().to_string();
+        let error = read_text(text)
+            .map(|dataset| shown(&dataset))
+            .unwrap_err()
+            .to_string();
         assert!(error.contains(words), "{error}");
     }
     let wide: String = (0..5001).map(|series| format!(",S{series}")).collect();
@@ -183,25 +362,40 @@ fn quotes_in_an_unknown_language_are_known_by_their_shape() {
     let closes = prices(3, 1, 60);
     let mut text = "pvm,p,q,r,s\n".to_string();
     for week in 1..60 {
-        let (open, close) = (closes[week - 1][0] * (1.0 + 0.001 * (week % 3) as f64), closes[week][0]);
-        text += &format!("{},{},{close},{},{open}\n", friday(week), open.max(close) * 1.004, open.min(close) * 0.997);
+        let (open, close) = (
+            closes[week - 1][0] * (1.0 + 0.001 * (week % 3) as f64),
+            closes[week][0],
+        );
+        text += &format!(
+            "{},{},{close},{},{open}\n",
+            friday(week),
+            open.max(close) * 1.004,
+            open.min(close) * 0.997
+        );
     }
     let dataset = read_text(&text).unwrap();
-    assert_eq!((dataset.series.len(), dataset.series[0].values[0]), (1, closes[1][0]));
+    assert_eq!(
+        (dataset.series.len(), dataset.series[0].values[0]),
+        (1, closes[1][0])
+    );
 }
 
 #[test]
 fn series_that_start_together_are_not_taken_for_quotes() {
     let short = (0..1500).flat_map(|seed| [(seed, 3, 12), (seed, 3, 20)]);
     for (seed, assets, weeks) in short.chain([(3, 3, 60), (12_626_396_873_077_015_177, 5, 29)]) {
-        let series = read_text(&to_csv(&prices(seed, assets, weeks))).unwrap().series;
+        let series = read_text(&to_csv(&prices(seed, assets, weeks)))
+            .unwrap()
+            .series;
         assert_eq!(series.len(), assets + 1, "seed {seed}, {weeks} weeks");
     }
 }
 
 #[test]
 fn jumps_are_shown_with_series_and_date() {
-    let notes = read_text("date,A,B\n2020-01-13,100,10\n2020-01-14,50,49\n2020-01-15,51,10.1\n").unwrap().notes;
+    let notes = read_text("date,A,B\n2020-01-13,100,10\n2020-01-14,50,49\n2020-01-15,51,10.1\n")
+        .unwrap()
+        .notes;
     let notes: Vec<String> = notes.iter().map(ToString::to_string).collect();
     assert!(
         notes[0].starts_with("A, 2020-01-14: it jumps by -50%, which looks like a split")
@@ -212,15 +406,29 @@ fn jumps_are_shown_with_series_and_date() {
 
 #[test]
 fn files_with_other_calendars_line_up_without_looking_ahead() {
-    let daily = "Date,Close\n2020-01-29,99\n2020-01-30,100\n2020-02-26,105\n2020-02-27,110\n2020-03-27,120\n2020-03-30,121\n2020-03-31,132\n2020-04-01,1\n";
+    let daily = "Date,Close\n2020-01-29,99\n2020-01-30,100\n2020-02-26,105\n2020-02-27,110\\
+                 n2020-03-27,120\n2020-03-30,121\n2020-03-31,132\n2020-04-01,1\n";
     let monthly = "Date,Close\n2020-01-31,10\n2020-02-28,20\n2020-03-31,30\n";
-    let dataset =
-        read_files(&[("data/Fund.csv", daily.as_bytes()), ("Index.csv", monthly.as_bytes())], json!({})).unwrap();
-    let study = json!({"version": 1, "data": {"files": [], "benchmark": "Index"}, "strategies": []});
-    let market = tracktree::study::Study::parse(&study.to_string()).unwrap().market(&dataset).unwrap();
+    let dataset = read_files(
+        &[
+            ("data/Fund.csv", daily.as_bytes()),
+            ("Index.csv", monthly.as_bytes()),
+        ],
+        json!({}),
+    )
+    .unwrap();
+    let study =
+        json!({"version": 1, "data": {"files": [], "benchmark": "Index"}, "strategies": []});
+    let market = tracktree::study::Study::parse(&study.to_string())
+        .unwrap()
+        .market(&dataset)
+        .unwrap();
     assert_eq!(
         (json!(market.assets), json!(market.dates)),
-        (json!(["Fund"]), json!(["2020-01-31", "2020-02-28", "2020-03-31"]))
+        (
+            json!(["Fund"]),
+            json!(["2020-01-31", "2020-02-28", "2020-03-31"])
+        )
     );
     [0.1, 0.2]
         .into_iter()
@@ -232,7 +440,11 @@ fn files_with_other_calendars_line_up_without_looking_ahead() {
 fn workbooks() {
     use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
     let mut book = Workbook::new();
-    book.add_worksheet().set_name("About").unwrap().write(0, 0, "Notes").unwrap();
+    book.add_worksheet()
+        .set_name("About")
+        .unwrap()
+        .write(0, 0, "Notes")
+        .unwrap();
     let add_sheet = |book: &mut Workbook, name: &str, price: f64| {
         let sheet = book.add_worksheet().set_name(name).unwrap();
         sheet.write_row(2, 1, ["Date", "A", "B"]).unwrap();
@@ -244,20 +456,60 @@ fn workbooks() {
                 &Format::new().set_num_format("dd/mm/yy"),
             )
             .unwrap();
-        sheet.write(3, 2, price).unwrap().write(3, 3, "2,5").unwrap().write(900_000, 16_000, "far").unwrap();
+        sheet
+            .write(3, 2, price)
+            .unwrap()
+            .write(3, 3, "2,5")
+            .unwrap()
+            .write(900_000, 16_000, "far")
+            .unwrap();
         book.save_to_buffer().unwrap()
     };
     assert_eq!(
-        shown(&read_files(&[("a.xlsx", &add_sheet(&mut book, "One", 1.234))], json!({})).unwrap()),
+        shown(
+            &read_files(
+                &[("a.xlsx", &add_sheet(&mut book, "One", 1.234))],
+                json!({})
+            )
+            .unwrap()
+        ),
         "A: 2020-01-13 1.234; B: 2020-01-13 2.5"
     );
     let bytes = add_sheet(&mut book, "Two", 7.0);
-    assert_eq!(read_files(&[("a.xlsx", &bytes)], json!({})).unwrap_err().question().unwrap().choices.len(), 2);
-    assert_eq!(read_files(&[("a.xlsx", &bytes)], json!({"sheet": "Two"})).unwrap().series[0].values, [7.0]);
-    assert!(read_files(&[("a.xlsx", &bytes[..500])], json!({})).unwrap_err().to_string().contains("cannot be read"));
+    assert_eq!(
+        read_files(&[("a.xlsx", &bytes)], json!({}))
+            .unwrap_err()
+            .question()
+            .unwrap()
+            .choices
+            .len(),
+        2
+    );
+    assert_eq!(
+        read_files(&[("a.xlsx", &bytes)], json!({"sheet": "Two"}))
+            .unwrap()
+            .series[0]
+            .values,
+        [7.0]
+    );
+    assert!(
+        read_files(&[("a.xlsx", &bytes[..500])], json!({}))
+            .unwrap_err()
+            .to_string()
+            .contains("cannot be read")
+    );
     for name in ["prices.xls", "prices.ods"] {
         assert_eq!(
-            shown(&read_files(&[(name, &std::fs::read(format!("tests/samples/{name}")).unwrap())], json!({})).unwrap()),
+            shown(
+                &read_files(
+                    &[(
+                        name,
+                        &std::fs::read(format!("tests/samples/{name}")).unwrap()
+                    )],
+                    json!({})
+                )
+                .unwrap()
+            ),
             TWO
         );
     }
@@ -266,8 +518,25 @@ fn workbooks() {
 #[test]
 fn a_workbook_that_unpacks_past_the_limit_is_refused() {
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-    archive.start_file("xl/workbook.xml", zip::write::SimpleFileOptions::default().compression_level(Some(1))).unwrap();
-    std::io::copy(&mut std::io::Read::take(std::io::repeat(0), 201_000_000), &mut archive).unwrap();
-    let error = read_files(&[("a.xlsx", &archive.finish().unwrap().into_inner())], json!({})).unwrap_err();
-    assert!(error.to_string().contains("unpacked: it holds more than the limit of 200 MB"));
+    archive
+        .start_file(
+            "xl/workbook.xml",
+            zip::write::SimpleFileOptions::default().compression_level(Some(1)),
+        )
+        .unwrap();
+    std::io::copy(
+        &mut std::io::Read::take(std::io::repeat(0), 201_000_000),
+        &mut archive,
+    )
+    .unwrap();
+    let error = read_files(
+        &[("a.xlsx", &archive.finish().unwrap().into_inner())],
+        json!({}),
+    )
+    .unwrap_err();
+    assert!(
+        error
+            .to_string()
+            .contains("unpacked: it holds more than the limit of 200 MB")
+    );
 }

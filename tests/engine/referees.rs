@@ -43,7 +43,9 @@ fn the_tree_solver_agrees_with_a_referee_and_rarely_falls_back() {
     let (mut fallbacks, mut iterations) = (0, 0);
     for seed in 0..cases {
         let decision = random_decision(seed);
-        let referee = solve(&decision, Solver::Simplex).or_else(|_| solve(&decision, Solver::Conic)).unwrap();
+        let referee = solve(&decision, Solver::Simplex)
+            .or_else(|_| solve(&decision, Solver::Conic))
+            .unwrap();
         let own = solve(&decision, Solver::Auto).unwrap();
         let allowed = tolerance(&decision, referee.objective);
         assert!(
@@ -53,7 +55,8 @@ fn the_tree_solver_agrees_with_a_referee_and_rarely_falls_back() {
             referee.objective
         );
         assert!(
-            own.gap.is_none_or(|gap| own.objective - gap <= referee.objective + 1e-3 * allowed),
+            own.gap
+                .is_none_or(|gap| own.objective - gap <= referee.objective + 1e-3 * allowed),
             "seed {seed}: the bound is too high"
         );
         assert_sound(&decision, &own);
@@ -63,7 +66,10 @@ fn the_tree_solver_agrees_with_a_referee_and_rarely_falls_back() {
             fallbacks += 1;
         }
     }
-    println!("{cases} decisions, {fallbacks} fallbacks, {:.1} iterations on average", iterations as f64 / cases as f64);
+    println!(
+        "{cases} decisions, {fallbacks} fallbacks, {:.1} iterations on average",
+        iterations as f64 / cases as f64
+    );
     assert!(200 * fallbacks < cases);
 }
 
@@ -71,28 +77,38 @@ fn the_tree_solver_agrees_with_a_referee_and_rarely_falls_back() {
 fn the_conic_solver_tries_again_where_it_stalls() {
     for decision in [17_387_930_563_276_990_630, 16_932_865_367_708_732_366].map(random_decision) {
         let best = solve(&decision, Solver::Simplex).unwrap().objective;
-        assert_near(solve(&decision, Solver::Conic).unwrap().objective, best, tolerance(&decision, best));
+        assert_near(
+            solve(&decision, Solver::Conic).unwrap().objective,
+            best,
+            tolerance(&decision, best),
+        );
     }
 }
 
 /// Ahead of its benchmark a plan burns money in many equal ways, which is where multipliers lose their digits.
 #[test]
 fn the_tree_solver_proves_every_decision_of_a_real_backtest() {
-    let mut study: serde_json::Value = serde_json::from_str(tracktree::study::EXAMPLES[0].text).unwrap();
+    let mut study: serde_json::Value =
+        serde_json::from_str(tracktree::study::EXAMPLES[0].text).unwrap();
     study["strategies"][2] = serde_json::json!({"model": "deviation"});
-    let files = [("us-industries.csv", &include_bytes!("../../examples/us-industries.csv")[..])];
+    let files = [(
+        "us-industries.csv",
+        &include_bytes!("../../examples/us-industries.csv")[..],
+    )];
     let result = tracktree::run(&study.to_string(), &files, &options(Solver::Tree)).unwrap();
     assert!(!result.contains("gave up"));
 }
 
 fn iterations_on(branching: &[usize]) -> usize {
-    let mut random = tracktree::scenario::Random::new(1, 0);
+    let mut random = tracktree::forecast::Random::new(1, 0);
     let (mut tree, mut parents) = (Vec::new(), 0..1);
     for &children in branching {
         let first = tree.len() + 1;
         for parent in parents.flat_map(|parent| std::iter::repeat_n(parent, children)) {
             let market = 0.001 + 0.02 * random.normal_pair()[0];
-            let returns: Vec<f64> = (0..6).map(|_| market + 0.015 * random.normal_pair()[0]).collect();
+            let returns: Vec<f64> = (0..6)
+                .map(|_| market + 0.015 * random.normal_pair()[0])
+                .collect();
             let probability = 1.0 / children as f64;
             tree.push(serde_json::json!({"parent": parent, "probability": probability, "returns": returns, "cash_return": 0, "benchmark_return": market}));
         }
@@ -107,7 +123,17 @@ fn iterations_on(branching: &[usize]) -> usize {
 
 #[test]
 fn the_count_of_iterations_hardly_grows_with_the_tree() {
-    let (small, wide, deep) = (iterations_on(&[200, 8]), iterations_on(&[4000, 8]), iterations_on(&[6; 6]));
-    assert!(wide <= small + 4 && wide <= 21, "{small} iterations, then {wide}");
-    assert!(deep <= small + 4, "{small} iterations, then {deep} on six stages");
+    let (small, wide, deep) = (
+        iterations_on(&[200, 8]),
+        iterations_on(&[4000, 8]),
+        iterations_on(&[6; 6]),
+    );
+    assert!(
+        wide <= small + 4 && wide <= 21,
+        "{small} iterations, then {wide}"
+    );
+    assert!(
+        deep <= small + 4,
+        "{small} iterations, then {deep} on six stages"
+    );
 }

@@ -4,10 +4,21 @@ use crate::support::*;
 use tracktree::Solver;
 
 fn check_decisions(folder: &str, solvers: &[Solver]) {
-    let Some(cases) = reference().map(|root| root.join("cases")) else { return };
-    for (name, wanted) in read_json(cases.join(format!("{folder}.expected.json"))).as_object().unwrap() {
-        let (decision, wanted) = (read_json(cases.join(folder).join(format!("{name}.json"))), wanted.as_f64().unwrap());
-        let (model, measure) = (decision["strategy"]["model"].as_str().unwrap(), &decision["strategy"]["measure"]);
+    let Some(cases) = reference().map(|root| root.join("cases")) else {
+        return;
+    };
+    for (name, wanted) in read_json(cases.join(format!("{folder}.expected.json")))
+        .as_object()
+        .unwrap()
+    {
+        let (decision, wanted) = (
+            read_json(cases.join(folder).join(format!("{name}.json"))),
+            wanted.as_f64().unwrap(),
+        );
+        let (model, measure) = (
+            decision["strategy"]["model"].as_str().unwrap(),
+            &decision["strategy"]["measure"],
+        );
         let hedges = ["weights", "quadratic"].contains(&model);
         for &solver in solvers {
             let fits = match solver {
@@ -17,19 +28,32 @@ fn check_decisions(folder: &str, solvers: &[Solver]) {
             };
             let solution = match solve(&decision, solver) {
                 Err(error) if !fits => {
-                    assert!(error.to_string().contains(&tracktree::json::spelling(&solver)), "{error}");
+                    assert!(
+                        error
+                            .to_string()
+                            .contains(&tracktree::base::json::spelling(&solver)),
+                        "{error}"
+                    );
                     continue;
                 }
                 solution => solution.unwrap_or_else(|error| panic!("{name}, {solver:?}: {error}")),
             };
-            let allowed = if solver == Solver::Hedging { 1e-3 * wanted } else { tolerance(&decision, wanted) };
+            let allowed = if solver == Solver::Hedging {
+                1e-3 * wanted
+            } else {
+                tolerance(&decision, wanted)
+            };
             assert!(
                 fits && (solution.objective - wanted).abs() <= allowed,
                 "{name}, {solver:?}: {} for {wanted}",
                 solution.objective
             );
             assert!(
-                solution.fallback.is_none() && solution.convergence.as_ref().is_none_or(|how| how.converged),
+                solution.fallback.is_none()
+                    && solution
+                        .convergence
+                        .as_ref()
+                        .is_none_or(|how| how.converged),
                 "{name}, {solver:?}"
             );
             assert_sound(&decision, &solution);
@@ -44,22 +68,37 @@ fn decisions_reach_their_optima_on_every_solver_that_fits() {
 
 #[test]
 fn studies_match() {
-    let Some(folder) = reference().map(|root| root.join("cases/studies")) else { return };
+    let Some(folder) = reference().map(|root| root.join("cases/studies")) else {
+        return;
+    };
     for name in ["sectors-2008", "sectors-2012"] {
         let output = crate::command_line::tracktree(&folder, &["run", &format!("{name}.json")]);
-        let (found, wanted) = (output.json(), read_json(folder.join(format!("{name}.expected.json"))));
+        let (found, wanted) = (
+            output.json(),
+            read_json(folder.join(format!("{name}.expected.json"))),
+        );
         assert_eq!(found["dates"], wanted["dates"]);
         assert_eq!(found["strategies"].as_array().unwrap().len(), 4);
-        for (found, wanted) in
-            found["strategies"].as_array().unwrap().iter().zip(wanted["strategies"].as_array().unwrap())
+        for (found, wanted) in found["strategies"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .zip(wanted["strategies"].as_array().unwrap())
         {
             assert_eq!(found["name"], wanted["name"]);
-            for (found, wanted) in numbers(&found["wealth"]).into_iter().zip(numbers(&wanted["wealth"])) {
+            for (found, wanted) in numbers(&found["wealth"])
+                .into_iter()
+                .zip(numbers(&wanted["wealth"]))
+            {
                 assert_near(found, wanted, 5e-4 * wanted);
             }
             for (metric, wanted) in wanted["metrics"].as_object().unwrap() {
                 let wanted = wanted.as_f64().unwrap();
-                assert_near(found["metrics"][metric].as_f64().unwrap(), wanted, 0.02 * wanted + 1e-12);
+                assert_near(
+                    found["metrics"][metric].as_f64().unwrap(),
+                    wanted,
+                    0.02 * wanted + 1e-12,
+                );
             }
         }
     }
@@ -72,15 +111,28 @@ fn benchmarks_reach_their_optima() {
 
 #[test]
 fn vendors_files_read_without_flags() {
-    let Some(folder) = reference().map(|root| root.join("data/wild")) else { return };
+    let Some(folder) = reference().map(|root| root.join("data/wild")) else {
+        return;
+    };
     for wanted in read_json(folder.join("expected.json")).as_array().unwrap() {
-        let found = crate::command_line::tracktree(&folder, &["inspect", wanted["file"].as_str().unwrap()]).json();
+        let found =
+            crate::command_line::tracktree(&folder, &["inspect", wanted["file"].as_str().unwrap()])
+                .json();
         let all = found["series"].as_array().unwrap();
         let series = all
             .iter()
-            .find(|series| series["name"] == wanted["series"] || wanted["series"].is_null() && all.len() == 1)
+            .find(|series| {
+                series["name"] == wanted["series"] || wanted["series"].is_null() && all.len() == 1
+            })
             .unwrap_or_else(|| panic!("{wanted}"));
-        for key in ["kind", "count", "first_date", "first_value", "last_date", "last_value"] {
+        for key in [
+            "kind",
+            "count",
+            "first_date",
+            "first_value",
+            "last_date",
+            "last_value",
+        ] {
             assert_eq!(series[key], wanted[key], "{}", wanted["file"]);
         }
     }
@@ -88,26 +140,45 @@ fn vendors_files_read_without_flags() {
 
 #[test]
 fn a_history_with_late_listings_a_delisting_and_a_bad_tick_runs_as_it_is() {
-    let Some(file) = reference().map(|root| root.join("data/ftsemib_stocks_daily.csv")) else { return };
-    let strategies = serde_json::json!([{"model": "static", "rebalance": 26}, {"model": "equal_weight"}]);
+    let Some(file) = reference().map(|root| root.join("data/ftsemib_stocks_daily.csv")) else {
+        return;
+    };
+    let strategies =
+        serde_json::json!([{"model": "static", "rebalance": 26}, {"model": "equal_weight"}]);
     let study = serde_json::json!({"version": 1, "data": {"files": ["prices.csv"], "benchmark": "FTSEMIB"}, "strategies": strategies});
     let result = run(&study, &std::fs::read_to_string(file).unwrap()).unwrap();
     assert!(
         result.dates.len() > 400
-            && result.strategies.iter().all(|strategy| strategy.wealth.len() == result.dates.len())
+            && result
+                .strategies
+                .iter()
+                .all(|strategy| strategy.wealth.len() == result.dates.len())
     );
     let remarks = result.remarks();
-    for (series, words) in
-        [("YNAP.MI, 2018", "sold at its last price"), ("MFEA.MI", "bad tick"), ("NEXI.MI", "it joins")]
-    {
-        assert!(remarks.iter().any(|remark| remark.contains(series) && remark.contains(words)), "{remarks:#?}");
+    for (series, words) in [
+        ("YNAP.MI, 2018", "sold at its last price"),
+        ("MFEA.MI", "bad tick"),
+        ("NEXI.MI", "it joins"),
+    ] {
+        assert!(
+            remarks
+                .iter()
+                .any(|remark| remark.to_string().contains(series)
+                    && remark.to_string().contains(words)),
+            "{remarks:#?}"
+        );
     }
 }
 
 #[test]
 fn ten_names_are_no_worse_than_the_best_known() {
-    let Some(cases) = reference().map(|root| root.join("cases")) else { return };
-    for (name, known) in read_json(cases.join("names.best-known.json")).as_object().unwrap() {
+    let Some(cases) = reference().map(|root| root.join("cases")) else {
+        return;
+    };
+    for (name, known) in read_json(cases.join("names.best-known.json"))
+        .as_object()
+        .unwrap()
+    {
         let decision = read_json(cases.join(format!("names/{name}.json")));
         let solution = solve(&decision, Solver::Auto).unwrap();
         println!(
@@ -115,8 +186,21 @@ fn ten_names_are_no_worse_than_the_best_known() {
             solution.objective / known.as_f64().unwrap(),
             solution.seconds
         );
-        assert!(solution.objective <= known.as_f64().unwrap() * (1.0 + 1e-7), "{name}: {}", solution.objective);
-        assert!(solution.trades.holdings.iter().filter(|held| **held > 0.0).count() <= 10 && !solution.proven_optimal);
+        assert!(
+            solution.objective <= known.as_f64().unwrap() * (1.0 + 1e-7),
+            "{name}: {}",
+            solution.objective
+        );
+        assert!(
+            solution
+                .trades
+                .holdings
+                .iter()
+                .filter(|held| **held > 0.0)
+                .count()
+                <= 10
+                && !solution.proven_optimal
+        );
         assert_sound(&decision, &solution);
     }
 }

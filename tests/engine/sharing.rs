@@ -3,15 +3,25 @@
 use crate::support::{prices, run, study, to_csv};
 use serde_json::{Value, json};
 use std::collections::HashMap;
-use tracktree::jobs::{Engine, Reply, Request, Task};
+use tracktree::projects::workers::{Engine, Reply, Request, Task};
 
 type Batches = HashMap<[usize; 3], Vec<f64>>;
 
 /// Each strategy's wealth, and the count of batches that this part built.
-fn run_part(study: &Value, csv: &str, part: usize, parts: usize, batches: &mut Batches) -> (Vec<Vec<f64>>, usize) {
+fn run_part(
+    study: &Value,
+    csv: &str,
+    part: usize,
+    parts: usize,
+    batches: &mut Batches,
+) -> (Vec<Vec<f64>>, usize) {
     let files = vec![("prices.csv".into(), "1".into())];
-    let request =
-        Request { document: study.to_string(), files, solver: "auto".into(), task: Task::Backtest { part, parts } };
+    let request = Request {
+        document: study.to_string(),
+        files,
+        solver: "auto".into(),
+        task: Task::Backtest { part, parts },
+    };
     let (mut engine, mut built) = (Engine::default(), 0);
     let mut update = engine.start(&request, &[csv.into()]).unwrap();
     loop {
@@ -24,7 +34,14 @@ fn run_part(study: &Value, csv: &str, part: usize, parts: usize, batches: &mut B
                 built += 1;
             }
             Reply::Result(result) if update.progress == 1.0 => {
-                return (result.strategies.into_iter().map(|strategy| strategy.wealth).collect(), built);
+                return (
+                    result
+                        .strategies
+                        .into_iter()
+                        .map(|strategy| strategy.wealth)
+                        .collect(),
+                    built,
+                );
             }
             _ => {}
         }
@@ -47,29 +64,46 @@ fn mixed_study() -> Value {
 fn any_number_of_parts_gives_the_same_numbers_and_builds_each_batch_once() {
     // One asset ends early and the other starts late, so some dates have nothing to hold.
     let mut rows = prices(5, 2, 70);
-    rows.iter_mut().enumerate().for_each(|(week, row)| row[if week < 35 { 2 } else { 1 }] = f64::NAN);
+    rows.iter_mut()
+        .enumerate()
+        .for_each(|(week, row)| row[if week < 35 { 2 } else { 1 }] = f64::NAN);
     for csv in [to_csv(&prices(5, 3, 50)), to_csv(&rows)] {
         let whole = run(&mixed_study(), &csv).unwrap();
         for parts in 1..=6 {
             let (mut batches, mut built) = (Batches::new(), 0);
             for part in (0..parts).rev() {
                 let (wealth, own) = run_part(&mixed_study(), &csv, part, parts, &mut batches);
-                assert!(wealth.iter().eq(whole.strategies.iter().skip(part).step_by(parts).map(|each| &each.wealth)));
+                assert!(
+                    wealth.iter().eq(whole
+                        .strategies
+                        .iter()
+                        .skip(part)
+                        .step_by(parts)
+                        .map(|each| &each.wealth))
+                );
                 built += own;
             }
-            assert_eq!(built, if parts == 1 { 0 } else { 2 }, "two recipes are shared");
+            assert_eq!(
+                built,
+                if parts == 1 { 0 } else { 2 },
+                "two recipes are shared"
+            );
         }
     }
 }
 
 #[test]
 fn a_part_decides_on_the_trees_that_it_is_sent() {
-    let study = study(json!([{"name": "a", "model": "deviation"}, {"name": "b", "model": "quadratic"}]));
+    let study =
+        study(json!([{"name": "a", "model": "deviation"}, {"name": "b", "model": "quadratic"}]));
     let mut reseeded = study.clone();
     reseeded["scenarios"]["seed"] = 2.into();
     let (csv, mut batches) = (to_csv(&prices(5, 3, 40)), Batches::new());
     run_part(&reseeded, &csv, 0, 2, &mut batches);
     let (wealth, built) = run_part(&study, &csv, 1, 2, &mut batches);
-    assert_eq!((&wealth[0], built), (&run(&reseeded, &csv).unwrap().strategies[1].wealth, 0));
+    assert_eq!(
+        (&wealth[0], built),
+        (&run(&reseeded, &csv).unwrap().strategies[1].wealth, 0)
+    );
     assert_ne!(wealth[0], run(&study, &csv).unwrap().strategies[1].wealth);
 }

@@ -13,13 +13,24 @@ fn version_1_files_open_and_give_their_numbers() {
     for name in ["study-1.json", "project-1.tracktree"] {
         // The only asset rises from 11 to 12, after a purchase that costs 1%.
         assert_near(
-            tracktree(samples, &["run", name]).json()["strategies"][0]["wealth"][1].as_f64().unwrap(),
+            tracktree(samples, &["run", name]).json()["strategies"][0]["wealth"][1]
+                .as_f64()
+                .unwrap(),
             1000.0 / 1.01 * 12.0 / 11.0,
             1e-9,
         );
-        assert_eq!(tracktree(samples, &["trades", name]).json()["orders"][0]["shares"], 8.0);
+        assert_eq!(
+            tracktree(samples, &["trades", name]).json()["orders"][0]["shares"],
+            8.0
+        );
     }
-    assert_near(tracktree(samples, &["solve", "decision-1.json"]).json()["holdings"][0].as_f64().unwrap(), 500.0, 1e-3);
+    assert_near(
+        tracktree(samples, &["solve", "decision-1.json"]).json()["holdings"][0]
+            .as_f64()
+            .unwrap(),
+        500.0,
+        1e-3,
+    );
 }
 
 #[test]
@@ -30,10 +41,22 @@ fn a_damaged_or_newer_project_is_refused_in_words() {
             with(with(project.clone(), "version", json!(2)), "more", json!(1)).to_string(),
             "Open it with a newer tracktree",
         ),
-        (with(project.clone(), "files/0/base64", json!("AAAA")).to_string(), "its copy in the project is damaged"),
-        (with(project.clone(), "study", json!(3)).to_string(), "no study"),
+        (
+            with(project.clone(), "files/0/base64", json!("AAAA")).to_string(),
+            "its copy in the project is damaged",
+        ),
+        (
+            with(project.clone(), "study", json!(3)).to_string(),
+            "no study",
+        ),
         (project.to_string()[..200].into(), "not valid JSON"),
     ] {
-        assert!(ProjectFile::open(&text).unwrap_err().to_string().contains(words), "{words}");
+        assert!(
+            ProjectFile::open(&text)
+                .unwrap_err()
+                .to_string()
+                .contains(words),
+            "{words}"
+        );
     }
 }

@@ -6,8 +6,8 @@ use crate::orders::decide;
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
-use tracktree::scenario::Random;
-use tracktree::today::Orders;
+use tracktree::forecast::Random;
+use tracktree::study::today::Orders;
 
 const FIRST_WEEK: usize = 24;
 
@@ -65,8 +65,15 @@ proptest! {
 /// The index and cash, without costs. It is at 100 in week 30, and then at these prices.
 fn visit(strategy: &Value, today: Value, later: &[f64]) -> Result<Orders, tracktree::Error> {
     let earlier = (0..31).map(|week| if week % 2 == 0 { 100.0 } else { 98.0 });
-    let rows: Vec<Vec<f64>> = earlier.chain(later.iter().copied()).map(|price| vec![price]).collect();
-    let study = with(with(without_interest(strategy), "data/assets", json!(["Index"])), "costs", json!({}));
+    let rows: Vec<Vec<f64>> = earlier
+        .chain(later.iter().copied())
+        .map(|price| vec![price])
+        .collect();
+    let study = with(
+        with(without_interest(strategy), "data/assets", json!(["Index"])),
+        "costs",
+        json!({}),
+    );
     decide(&with(study, "today", today), &to_csv(&rows))
 }
 
@@ -81,124 +88,277 @@ fn five_shares() -> Value {
 
 #[test]
 fn the_next_visit_has_the_deposit_in_its_cash_and_no_typed_price() {
-    let today = json!({"money": {"Index": 200}, "cash": 500, "deposit": 300, "prices": {"Index": 100}});
+    let today =
+        json!({"money": {"Index": 200}, "cash": 500, "deposit": 300, "prices": {"Index": 100}});
     // A cushion of 100, times 5.
-    assert_eq!(visit(&trailing_cppi(), today, &[]).unwrap().next_today, five_shares());
+    assert_eq!(
+        visit(&trailing_cppi(), today, &[]).unwrap().next_today,
+        five_shares()
+    );
 }
 
 #[test]
 fn a_high_between_two_visits_raises_a_trailing_floor() {
     let orders = visit(&trailing_cppi(), five_shares(), &[120.0, 110.0]).unwrap();
     assert_near(orders.floor.unwrap(), 0.9 * 1100.0, 1e-9);
-    assert!(warns(&orders, &format!("reached 1,100 on {}", friday(31))) && !warns(&orders, "a new high"));
+    assert!(
+        warns(&orders, &format!("reached 1,100 on {}", friday(31)))
+            && !warns(&orders, "a new high")
+    );
     assert_eq!(orders.next_today["peak"], 1100.0);
 
     let fixed = json!({"model": "cppi", "floor": 900, "multiplier": 5});
-    assert!(!warns(&visit(&fixed, five_shares(), &[120.0, 110.0]).unwrap(), "reached"));
+    assert!(!warns(
+        &visit(&fixed, five_shares(), &[120.0, 110.0]).unwrap(),
+        "reached"
+    ));
     // Prices from before the last orders were not those of this portfolio.
-    let later = with(with(five_shares(), "last_traded", json!(friday(32))), "last_visit", Value::Null);
-    assert_near(visit(&trailing_cppi(), later, &[120.0, 110.0, 110.0]).unwrap().floor.unwrap(), 0.9 * 1050.0, 1e-9);
+    let later = with(
+        with(five_shares(), "last_traded", json!(friday(32))),
+        "last_visit",
+        Value::Null,
+    );
+    assert_near(
+        visit(&trailing_cppi(), later, &[120.0, 110.0, 110.0])
+            .unwrap()
+            .floor
+            .unwrap(),
+        0.9 * 1050.0,
+        1e-9,
+    );
 }
 
 #[test]
 fn that_high_keeps_its_share_through_a_withdrawal_and_ignores_a_typed_price() {
-    let halved = visit(&trailing_cppi(), with(five_shares(), "deposit", json!(-525)), &[120.0, 110.0]).unwrap();
+    let halved = visit(
+        &trailing_cppi(),
+        with(five_shares(), "deposit", json!(-525)),
+        &[120.0, 110.0],
+    )
+    .unwrap();
     assert_near(halved.floor.unwrap(), 0.9 * 550.0, 1e-9);
     assert!(warns(&halved, "reached 1,100") && !warns(&halved, "was recorded"));
-    assert_eq!([&halved.next_today["floor_base"], &halved.next_today["peak"]], [500.0, 550.0]);
+    assert_eq!(
+        [&halved.next_today["floor_base"], &halved.next_today["peak"]],
+        [500.0, 550.0]
+    );
     let typed = with(five_shares(), "prices/Index", json!(99));
-    assert_near(visit(&trailing_cppi(), typed, &[120.0, 110.0]).unwrap().floor.unwrap(), 0.9 * 1100.0, 1e-9);
+    assert_near(
+        visit(&trailing_cppi(), typed, &[120.0, 110.0])
+            .unwrap()
+            .floor
+            .unwrap(),
+        0.9 * 1100.0,
+        1e-9,
+    );
 }
 
 #[test]
 fn highs_before_an_unrecorded_trade_are_those_of_the_recorded_portfolio() {
-    let holding =
-        |shares: f64, cash: f64| with(with(five_shares(), "shares/Index", json!(shares)), "cash", json!(cash));
+    let holding = |shares: f64, cash: f64| {
+        with(
+            with(five_shares(), "shares/Index", json!(shares)),
+            "cash",
+            json!(cash),
+        )
+    };
     // At 110, everything was sold, or all the cash was spent.
     for changed in [holding(0.0, 1050.0), holding(9.5, 5.0)] {
         let orders = visit(&trailing_cppi(), changed.clone(), &[120.0, 110.0]).unwrap();
         assert_eq!(orders.next_today["peak"], 1100.0);
-        assert!(warns(&orders, &format!("not the portfolio that was recorded on {}", friday(30))));
-        let dated = visit(&trailing_cppi(), with(changed, "last_traded", json!(friday(32))), &[120.0, 110.0, 105.0]);
-        assert!(dated.as_ref().is_ok_and(|dated| dated.next_today["peak"] == 1100.0 && !warns(dated, "was recorded")));
+        assert!(warns(
+            &orders,
+            &format!("not the portfolio that was recorded on {}", friday(30))
+        ));
+        let dated = visit(
+            &trailing_cppi(),
+            with(changed, "last_traded", json!(friday(32))),
+            &[120.0, 110.0, 105.0],
+        );
+        assert!(
+            dated.as_ref().is_ok_and(
+                |dated| dated.next_today["peak"] == 1100.0 && !warns(dated, "was recorded")
+            )
+        );
     }
     let bought = with(holding(9.5, 5.0), "last_traded", json!(friday(32)));
-    assert_eq!(visit(&trailing_cppi(), bought, &[120.0, 110.0, 130.0, 125.0]).unwrap().next_today["peak"], 1240.0);
+    assert_eq!(
+        visit(&trailing_cppi(), bought, &[120.0, 110.0, 130.0, 125.0])
+            .unwrap()
+            .next_today["peak"],
+        1240.0
+    );
 
     let corrected = visit(&trailing_cppi(), holding(5.0, 497.0), &[120.0, 110.0]).unwrap();
     assert!(corrected.next_today["peak"] == 1097.0 && !warns(&corrected, "was recorded"));
     let without_its_cash = visit(&trailing_cppi(), holding(9.5, 500.0), &[110.0]).unwrap();
-    assert!(warns(&without_its_cash, "would be worth 1,050, and this is worth 1,545"));
+    assert!(warns(
+        &without_its_cash,
+        "would be worth 1,050, and this is worth 1,545"
+    ));
 }
 
 #[test]
 fn a_recorded_holding_that_has_lost_all_its_prices_keeps_its_value() {
-    let rows: Vec<Vec<f64>> = (0..33).map(|week| vec![[100.0, 98.0][week % 2], 0.0]).collect();
-    let study = with(without_interest(&trailing_cppi()), "data/assets", json!(["Index"]));
+    let rows: Vec<Vec<f64>> = (0..33)
+        .map(|week| vec![[100.0, 98.0][week % 2], 0.0])
+        .collect();
+    let study = with(
+        without_interest(&trailing_cppi()),
+        "data/assets",
+        json!(["Index"]),
+    );
     let today = with(five_shares(), "last_visit/money/A1", json!(200));
     let orders = decide(&with(study, "today", today), &to_csv(&rows)).unwrap();
-    assert!(warns(&orders, "would be worth 1,200, and this is worth 1,000"), "{:?}", orders.warnings);
+    assert!(
+        warns(&orders, "would be worth 1,200, and this is worth 1,000"),
+        "{:?}",
+        orders.warnings
+    );
 }
 
 #[test]
 fn a_visit_without_orders_or_on_older_prices_keeps_the_date_of_the_last() {
-    let quiet = visit(&with(trailing_cppi(), "rebalance", json!(3)), five_shares(), &[100.0]).unwrap().next_today;
-    assert_eq!(quiet, with(five_shares(), "last_visit/date", json!(friday(31))));
-    let ahead = with(with(five_shares(), "last_traded", json!(friday(33))), "deposit", json!(1000));
-    assert_eq!(visit(&trailing_cppi(), ahead, &[]).unwrap().next_today["last_traded"], json!(friday(33)));
+    let quiet = visit(
+        &with(trailing_cppi(), "rebalance", json!(3)),
+        five_shares(),
+        &[100.0],
+    )
+    .unwrap()
+    .next_today;
+    assert_eq!(
+        quiet,
+        with(five_shares(), "last_visit/date", json!(friday(31)))
+    );
+    let ahead = with(
+        with(five_shares(), "last_traded", json!(friday(33))),
+        "deposit",
+        json!(1000),
+    );
+    assert_eq!(
+        visit(&trailing_cppi(), ahead, &[]).unwrap().next_today["last_traded"],
+        json!(friday(33))
+    );
 }
 
 #[test]
 fn holdings_without_prices_stay_in_money_and_their_highs_come_from_returns() {
-    let gains = (0..31).map(|week| [0.01, -0.01][week % 2]).chain([0.2, -0.1]);
-    let lines: Vec<String> = gains.enumerate().map(|(week, gain)| format!("{},{gain}", friday(week))).collect();
-    let study = with(without_interest(&trailing_cppi()), "data/assets", json!(["Index"]));
-    let today = json!({"money": {"Index": 540}, "cash": 500, "peak": 1000, "last_traded": friday(30)});
-    let orders = decide(&with(study, "today", today), &format!("date,Index\n{}", lines.join("\n"))).unwrap();
+    let gains = (0..31)
+        .map(|week| [0.01, -0.01][week % 2])
+        .chain([0.2, -0.1]);
+    let lines: Vec<String> = gains
+        .enumerate()
+        .map(|(week, gain)| format!("{},{gain}", friday(week)))
+        .collect();
+    let study = with(
+        without_interest(&trailing_cppi()),
+        "data/assets",
+        json!(["Index"]),
+    );
+    let today =
+        json!({"money": {"Index": 540}, "cash": 500, "peak": 1000, "last_traded": friday(30)});
+    let orders = decide(
+        &with(study, "today", today),
+        &format!("date,Index\n{}", lines.join("\n")),
+    )
+    .unwrap();
     assert_near(orders.floor.unwrap(), 0.9 * (500.0 + 600.0), 1e-9);
     assert!(warns(&orders, "do not follow new prices: Index"));
-    assert!(orders.next_today["shares"].is_null() && orders.next_today["money"]["Index"].as_f64() < Some(250.01));
+    assert!(
+        orders.next_today["shares"].is_null()
+            && orders.next_today["money"]["Index"].as_f64() < Some(250.01)
+    );
 }
 
 #[test]
 fn orders_say_whether_a_schedule_or_a_trigger_makes_today_a_date_to_trade() {
     let said = |key: &str, value: Value, later: &[f64]| {
-        let blocks = visit(&with(trailing_cppi(), key, value), five_shares(), later).unwrap().view();
-        blocks.iter().flat_map(|block| block.sentences()).map(|text| format!("{text} ")).collect::<String>()
+        let blocks = visit(&with(trailing_cppi(), key, value), five_shares(), later)
+            .unwrap()
+            .view();
+        blocks
+            .iter()
+            .flat_map(|block| block.sentences())
+            .map(|text| format!("{text} "))
+            .collect::<String>()
     };
-    assert!(said("rebalance", json!(3), &[100.0, 90.0]).contains("would wait today: it trades every 3 weeks"));
+    assert!(
+        said("rebalance", json!(3), &[100.0, 90.0])
+            .contains("would wait today: it trades every 3 weeks")
+    );
     assert!(!said("rebalance", json!(3), &[100.0, 100.0, 90.0]).contains("trade anyway"));
     assert!(said("rebalance", json!("once"), &[90.0]).contains("trades only once"));
     // The index loses 10%, and half of it 5%. Its weight goes from 500 in 1000 to 450 in 950.
     assert!(said("triggers", json!({"gap": 0.04}), &[90.0]).contains("a tracking gap of 5.0%"));
-    assert!(said("triggers", json!({"drift": 0.02}), &[90.0]).contains("a drift in weights of 2.6%"));
-    assert!(said("triggers", json!({"gap": 0.06, "drift": 0.03}), &[90.0]).contains("no trigger has fired"));
+    assert!(
+        said("triggers", json!({"drift": 0.02}), &[90.0]).contains("a drift in weights of 2.6%")
+    );
+    assert!(
+        said("triggers", json!({"gap": 0.06, "drift": 0.03}), &[90.0])
+            .contains("no trigger has fired")
+    );
 }
 
 #[test]
 fn cents_of_rounding_make_no_order_but_a_withdrawal_of_cents_does() {
     let traded = |today: Value| {
-        let orders = visit(&json!({"model": "equal_weight"}), with(today, "lot", json!(0)), &[]).unwrap();
+        let orders = visit(
+            &json!({"model": "equal_weight"}),
+            with(today, "lot", json!(0)),
+            &[],
+        )
+        .unwrap();
         orders.orders[0].amount
     };
-    assert_eq!(traded(json!({"money": {"Index": 50000}, "cash": 0.03})), 0.0);
-    assert_near(traded(json!({"money": {"Index": 50000}, "cash": 3})), 3.0, 1e-6);
+    assert_eq!(
+        traded(json!({"money": {"Index": 50000}, "cash": 0.03})),
+        0.0
+    );
+    assert_near(
+        traded(json!({"money": {"Index": 50000}, "cash": 3})),
+        3.0,
+        1e-6,
+    );
     assert!(traded(json!({"money": {"Index": 50000}, "deposit": -0.03})) < -0.029);
 }
 
 #[test]
 fn a_second_round_on_the_same_prices_is_pointed_out() {
-    assert!(visit(&trailing_cppi(), five_shares(), &[]).unwrap().warnings.is_empty());
+    assert!(
+        visit(&trailing_cppi(), five_shares(), &[])
+            .unwrap()
+            .warnings
+            .is_empty()
+    );
     for week in [30, 31] {
-        let today = with(with(five_shares(), "deposit", json!(1000)), "last_traded", json!(friday(week)));
-        assert!(warns(&visit(&trailing_cppi(), today, &[]).unwrap(), "on top of those"));
+        let today = with(
+            with(five_shares(), "deposit", json!(1000)),
+            "last_traded",
+            json!(friday(week)),
+        );
+        assert!(warns(
+            &visit(&trailing_cppi(), today, &[]).unwrap(),
+            "on top of those"
+        ));
     }
-    for (date, words) in
-        [(json!("2001-01-01"), "before the data"), (json!("1/2/2020"), "not a date"), (json!(3), "has dates")]
-    {
-        let refusal = visit(&trailing_cppi(), with(five_shares(), "last_traded", date), &[]).unwrap_err();
+    for (date, words) in [
+        (json!("2001-01-01"), "before the data"),
+        (json!("1/2/2020"), "not a date"),
+        (json!(3), "has dates"),
+    ] {
+        let refusal = visit(
+            &trailing_cppi(),
+            with(five_shares(), "last_traded", date),
+            &[],
+        )
+        .unwrap_err();
         assert_refused(refusal, "today.last_traded", &[words, "your last orders"]);
     }
-    let refusal = visit(&trailing_cppi(), with(five_shares(), "last_visit/cash", json!(-1)), &[]).unwrap_err();
+    let refusal = visit(
+        &trailing_cppi(),
+        with(five_shares(), "last_visit/cash", json!(-1)),
+        &[],
+    )
+    .unwrap_err();
     assert_refused(refusal, "today.last_visit", &["out of range"]);
 }

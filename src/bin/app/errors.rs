@@ -14,8 +14,13 @@ impl State {
                 .and_then(|full| full.strip_prefix(key))
                 .is_some_and(|rest| rest.is_empty() || rest.starts_with('[') && !rest.contains('.'))
         };
-        let from =
-            |source: RwSignal<Option<Error>>| source.read().as_ref().filter(is_here).map(|error| self.as_typed(error));
+        let from = |source: RwSignal<Option<Error>>| {
+            source
+                .read()
+                .as_ref()
+                .filter(is_here)
+                .map(|error| self.as_typed(error))
+        };
         from(self.error).or_else(|| from(self.tab_error))
     }
 
@@ -38,11 +43,21 @@ impl State {
 fn in_percent(message: &str, field: &Field) -> Option<String> {
     let (number, rest) = message.split_once(" is out of range")?;
     let shown = field.show(&number.parse::<f64>().ok()?.into());
-    let rest = rest.rsplit_once(';').filter(|parts| parts.1.contains("in a file")).map_or(rest, |parts| parts.0);
-    Some(format!("{shown}% is out of range{}.", rest.trim_end_matches('.')))
+    let rest = rest
+        .rsplit_once(';')
+        .filter(|parts| parts.1.contains("in a file"))
+        .map_or(rest, |parts| parts.0);
+    Some(format!(
+        "{shown}% is out of range{}.",
+        rest.trim_end_matches('.')
+    ))
 }
 
 fn in_doubt(typed: &str) -> Option<String> {
-    may_have_thousands(typed)
-        .then(|| format!("\"{typed}\" may have thousands or decimals. Write {} or {typed}0.", typed.replace('.', "")))
+    may_have_thousands(typed).then(|| {
+        format!(
+            "\"{typed}\" may have thousands or decimals. Write {} or {typed}0.",
+            typed.replace('.', "")
+        )
+    })
 }

@@ -14,8 +14,10 @@ pub fn open_example(state: State, example: &'static Example) {
             Ok(file) => {
                 crate::keeping::set_own_project_aside(state);
                 state.start_over(|project| {
-                    (project.study, project.files) =
-                        (serde_json::from_str(example.text).unwrap_or_default(), vec![file])
+                    (project.study, project.files) = (
+                        serde_json::from_str(example.text).unwrap_or_default(),
+                        vec![file],
+                    )
                 });
             }
             Err(error) => state.tell(error),
@@ -24,7 +26,9 @@ pub fn open_example(state: State, example: &'static Example) {
 }
 
 fn is_document(name: &str) -> bool {
-    [".json", ".tracktree"].iter().any(|end| name.to_lowercase().ends_with(end))
+    [".json", ".tracktree"]
+        .iter()
+        .any(|end| name.to_lowercase().ends_with(end))
 }
 
 /// Refuses them all if one is too large, before any is read. A project may be larger than the files in it.
@@ -41,7 +45,8 @@ pub fn held(state: State, list: Option<web_sys::FileList>) -> Option<Vec<HeldFil
 
 /// Takes data files, and at most one project or study, which is opened first.
 pub fn receive(state: State, files: Vec<HeldFile>, replaces: bool) {
-    let (documents, data): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| is_document(&file.name));
+    let (documents, data): (Vec<_>, Vec<_>) =
+        files.into_iter().partition(|file| is_document(&file.name));
     match &documents[..] {
         [] if data.is_empty() => {}
         [] => add_data(state, data, replaces),
@@ -67,25 +72,51 @@ fn add_data(state: State, files: Vec<HeldFile>, replaces: bool) {
 }
 
 pub fn paste(state: State, cells: &str) {
-    let is_free = |name: &String| state.project.read_untracked().files.iter().all(|file| file.name != *name);
-    let name = (1..).map(|number| format!("Pasted {number}.txt")).find(is_free).unwrap_or_default();
+    let is_free = |name: &String| {
+        state
+            .project
+            .read_untracked()
+            .files
+            .iter()
+            .all(|file| file.name != *name)
+    };
+    let name = (1..)
+        .map(|number| format!("Pasted {number}.txt"))
+        .find(is_free)
+        .unwrap_or_default();
     add_data(state, vec![host::hold_text(&name, cells)], false);
 }
 
 pub fn remove(state: State, name: &str) {
-    state.edit(|project| project.use_files(project.files.iter().filter(|file| file.name != name).cloned().collect()));
+    state.edit(|project| {
+        project.use_files(
+            project
+                .files
+                .iter()
+                .filter(|file| file.name != name)
+                .cloned()
+                .collect(),
+        )
+    });
 }
 
 impl Project {
     /// Takes from `offered` the files that the study names and lacks, in whatever folder. Returns whether there were any.
     pub fn supply(&mut self, offered: &[HeldFile]) -> bool {
-        let named = self.study["data"]["files"].as_array().into_iter().flatten().filter_map(|name| name.as_str());
+        let named = self.study["data"]["files"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .filter_map(|name| name.as_str());
         let lacking = named.filter(|name| self.files.iter().all(|file| file.name != *name));
         let found: Vec<HeldFile> = lacking
             .filter_map(|name| {
                 Some(HeldFile {
                     name: name.into(),
-                    ..offered.iter().find(|file| without_folders(&file.name) == without_folders(name))?.clone()
+                    ..offered
+                        .iter()
+                        .find(|file| without_folders(&file.name) == without_folders(name))?
+                        .clone()
                 })
             })
             .collect();
@@ -94,11 +125,23 @@ impl Project {
     }
 
     pub fn use_files(&mut self, files: Vec<HeldFile>) {
-        for gone in self.files.iter().filter(|old| files.iter().all(|new| new.name != old.name)) {
-            path::set(&mut self.study, &path::entry("data.read", &gone.name), serde_json::Value::Null);
+        for gone in self
+            .files
+            .iter()
+            .filter(|old| files.iter().all(|new| new.name != old.name))
+        {
+            path::set(
+                &mut self.study,
+                &path::entry("data.read", &gone.name),
+                serde_json::Value::Null,
+            );
         }
         self.files = files;
-        path::set(&mut self.study, "data.files", self.files.iter().map(|file| file.name.clone()).collect());
+        path::set(
+            &mut self.study,
+            "data.files",
+            self.files.iter().map(|file| file.name.clone()).collect(),
+        );
     }
 }
 

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_wasm_bindgen::{Serializer, from_value};
 use tracktree::Error;
-use tracktree::jobs::{Reply, Request, Update};
-use tracktree::market::Day;
+use tracktree::base::Day;
+use tracktree::projects::workers::{Reply, Request, Update};
 use wasm_bindgen::prelude::*;
 
 /// A file that the host holds. Its bytes never enter the page's own memory.
@@ -36,7 +36,12 @@ extern "C" {
     #[wasm_bindgen(js_name = restore)]
     async fn restore_js() -> JsValue;
     #[wasm_bindgen(js_name = remember, catch)]
-    async fn remember_js(study: &str, solver: &str, files: JsValue, overwrites: bool) -> Result<JsValue, JsValue>;
+    async fn remember_js(
+        study: &str,
+        solver: &str,
+        files: JsValue,
+        overwrites: bool,
+    ) -> Result<JsValue, JsValue>;
     #[wasm_bindgen(catch)]
     pub async fn forget() -> Result<(), JsValue>;
     /// Whether another tab has stored a project since this one read or stored its own.
@@ -89,7 +94,10 @@ fn member(value: &JsValue, name: &str) -> JsValue {
 pub fn to_error(thrown: &JsValue) -> Error {
     from_value(member(thrown, "details")).unwrap_or_else(|_| {
         let message = member(thrown, "message").as_string().unwrap_or_default();
-        let (cause, remedy) = message.trim_end_matches('.').rsplit_once(". ").unwrap_or((&message, "Try again"));
+        let (cause, remedy) = message
+            .trim_end_matches('.')
+            .rsplit_once(". ")
+            .unwrap_or((&message, "Try again"));
         Error::no_solution(cause, remedy)
     })
 }
@@ -100,9 +108,12 @@ pub async fn stream(
     request: &Request,
     mut on_update: impl FnMut(Update) + 'static,
 ) -> Result<(), Stopped> {
-    let on_update =
-        Closure::new(move |update: JsValue| on_update(from_value(update).expect("page and worker are of one build")));
-    let request = request.serialize(&Serializer::json_compatible()).expect("requests have only text keys");
+    let on_update = Closure::new(move |update: JsValue| {
+        on_update(from_value(update).expect("page and worker are of one build"))
+    });
+    let request = request
+        .serialize(&Serializer::json_compatible())
+        .expect("requests have only text keys");
     match submit_js(channel, request, &on_update).await {
         Ok(_) => Ok(()),
         Err(thrown) if member(&thrown, "name") == "AbortError" => Err(Stopped::Cancelled),
@@ -127,7 +138,10 @@ pub fn hold(file: &web_sys::File) -> HeldFile {
 }
 
 pub async fn hold_bundled(name: &str) -> Result<HeldFile, Error> {
-    hold_bundled_js(name).await.map(to_file).map_err(|thrown| to_error(&thrown))
+    hold_bundled_js(name)
+        .await
+        .map(to_file)
+        .map_err(|thrown| to_error(&thrown))
 }
 
 pub fn hold_text(name: &str, text: &str) -> HeldFile {
@@ -156,8 +170,15 @@ pub async fn restore() -> Restored {
 }
 
 /// Returns whether the project was stored: what another tab has stored since gives way only if `overwrites`.
-pub async fn remember(study: &str, solver: &str, files: &[HeldFile], overwrites: bool) -> Result<bool, Error> {
-    let files = files.serialize(&Serializer::json_compatible()).unwrap_or_default();
+pub async fn remember(
+    study: &str,
+    solver: &str,
+    files: &[HeldFile],
+    overwrites: bool,
+) -> Result<bool, Error> {
+    let files = files
+        .serialize(&Serializer::json_compatible())
+        .unwrap_or_default();
     remember_js(study, solver, files, overwrites)
         .await
         .map(|is_stored| is_stored.is_truthy())

@@ -3,15 +3,17 @@
 use crate::state::State;
 use crate::{files, host, keeping, results, runner, setup};
 use leptos::{ev, prelude::*};
-use tracktree::report::draw::Theme;
-use tracktree::report::export::CAUTION;
+use tracktree::present::draw::Theme;
+use tracktree::present::export::CAUTION;
 use tracktree::study::EXAMPLES;
 use wasm_bindgen::prelude::Closure;
 
 pub fn page() -> impl IntoView {
     let state = State::new();
     let on_display = Closure::<dyn Fn(bool)>::new(move |is_dark: bool| {
-        state.theme.set(if is_dark { Theme::Dark } else { Theme::Light })
+        state
+            .theme
+            .set(if is_dark { Theme::Dark } else { Theme::Light })
     });
     host::watch_display(&on_display.into_js_value());
     runner::run_on_change(state);
@@ -52,8 +54,11 @@ fn watch_comings_and_goings(state: State) {
 
 fn accept_drops(state: State) -> RwSignal<bool> {
     let is_dragging = RwSignal::new(false);
-    let has_files =
-        |event: &ev::DragEvent| event.data_transfer().is_some_and(|data| data.types().includes(&"Files".into(), 0));
+    let has_files = |event: &ev::DragEvent| {
+        event
+            .data_transfer()
+            .is_some_and(|data| data.types().includes(&"Files".into(), 0))
+    };
     window_event_listener(ev::dragover, move |event| {
         if has_files(&event) {
             event.prevent_default();
@@ -67,9 +72,14 @@ fn accept_drops(state: State) -> RwSignal<bool> {
         if has_files(&event) {
             event.prevent_default();
             is_dragging.set(false);
-            let Some(data) = event.data_transfer() else { return };
+            let Some(data) = event.data_transfer() else {
+                return;
+            };
             if let Some(folder) = host::dropped_folder(&data) {
-                state.tell(format!("{folder} is a folder, so nothing was taken. Open it, and drop the files in it."));
+                state.tell(format!(
+                    "{folder} is a folder, so nothing was taken. Open it, and drop the files in \
+                     it."
+                ));
             } else if let Some(dropped) = files::held(state, data.files()) {
                 files::receive(state, dropped, false);
             }
@@ -88,7 +98,9 @@ pub fn action(label: impl Into<String>, act: impl Fn() + 'static) -> AnyView {
 }
 
 fn masthead(state: State) -> impl IntoView {
-    let examples = EXAMPLES.iter().map(|example| action(example.title(), move || files::open_example(state, example)));
+    let examples = EXAMPLES
+        .iter()
+        .map(|example| action(example.title(), move || files::open_example(state, example)));
     view! {
         <header class="masthead">
             <p class="brand"><b>"tracktree"</b><span>"Follow an index with few holdings, real costs and a floor"</span></p>

@@ -6,10 +6,9 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use std::cell::RefCell;
 use std::rc::Rc;
-use tracktree::explore::DataView;
-use tracktree::jobs::{self, Reply, Task};
-use tracktree::report::{StrategyResult, StudyResult};
-use tracktree::study::path;
+use tracktree::present::views::DataView;
+use tracktree::projects::workers::{self, Reply, Task};
+use tracktree::study::{StrategyResult, StudyResult, path};
 use web_time::{Duration, Instant};
 
 const CHANNEL: &str = "backtest";
@@ -22,7 +21,11 @@ pub fn run_on_change(state: State) {
         backtest.with(|_| ());
         run(state);
     });
-    let data = Memo::new(move |_| state.project.with(|project| (project.files.clone(), project.study["data"].clone())));
+    let data = Memo::new(move |_| {
+        state
+            .project
+            .with(|project| (project.files.clone(), project.study["data"].clone()))
+    });
     Effect::new(move || {
         host::cancel("data");
         if data.with(|data| !data.1.is_null()) {
@@ -47,8 +50,14 @@ async fn describe_data(state: State) {
         }
         // The backtest reports the same error. The controls stay, since one of them may be its cause.
         Err(Stopped::Failed(_)) => state.data.update(|data| {
-            data.readings
-                .retain(|reading| state.project.read_untracked().files.iter().any(|file| file.name == reading.file));
+            data.readings.retain(|reading| {
+                state
+                    .project
+                    .read_untracked()
+                    .files
+                    .iter()
+                    .any(|file| file.name == reading.file)
+            });
             (data.series, data.blocks) = Default::default();
         }),
         Err(Stopped::Cancelled) => {}
@@ -74,9 +83,18 @@ pub fn run(state: State) {
         drawn: Instant::now(),
     }));
     for part in 0..parts {
-        let (request, assembly) = (project.request(Task::Backtest { part, parts }), assembly.clone());
+        let (request, assembly) = (
+            project.request(Task::Backtest { part, parts }),
+            assembly.clone(),
+        );
         spawn_local(async move {
-            report(state, host::stream(CHANNEL, &request, move |update| assembly.borrow_mut().add(part, update)).await)
+            report(
+                state,
+                host::stream(CHANNEL, &request, move |update| {
+                    assembly.borrow_mut().add(part, update)
+                })
+                .await,
+            )
         });
     }
 }
@@ -106,7 +124,8 @@ async fn suggest(state: State, project: Project) {
             let benchmark = untrack(|| state.get("data.benchmark"));
             let removed = state.notice.get_untracked().unwrap_or_default();
             state.tell(format!(
-                "{benchmark} is taken as the benchmark. You can choose another, and other dates, in the set-up. {removed}"
+                "{benchmark} is taken as the benchmark. You can choose another, and other dates, \
+                 in the set-up. {removed}"
             ));
         }
         outcome => report(state, outcome.map(drop)),
@@ -135,13 +154,19 @@ fn extend<'a>(known: impl Iterator<Item = &'a mut StrategyResult>, news: Vec<Str
 
 impl Assembly {
     fn add(&mut self, part: usize, update: jobs::Update) {
-        let Reply::Result(new) = update.reply else { return };
+        let Reply::Result(new) = update.reply else {
+            return;
+        };
         let (state, parts) = (self.state, self.progress.len());
         self.progress[part] = update.progress;
         match self.first.get_mut(part) {
             None => state.result.update_untracked(|result| {
                 extend(
-                    result.iter_mut().flat_map(|result| &mut result.strategies).skip(part).step_by(parts),
+                    result
+                        .iter_mut()
+                        .flat_map(|result| &mut result.strategies)
+                        .skip(part)
+                        .step_by(parts),
                     new.strategies,
                 )
             }),
@@ -165,10 +190,18 @@ impl Assembly {
 
     fn show_first(&mut self) {
         let mut parts: Vec<StudyResult> = self.first.drain(..).flatten().collect();
-        let mut queues: Vec<_> =
-            parts.iter_mut().map(|part| std::mem::take(&mut part.strategies).into_iter()).collect();
-        let strategies = (0..parts.len()).cycle().map_while(|part| queues[part].next()).collect();
-        self.state.result.set(Some(StudyResult { strategies, ..parts.swap_remove(0) }));
+        let mut queues: Vec<_> = parts
+            .iter_mut()
+            .map(|part| std::mem::take(&mut part.strategies).into_iter())
+            .collect();
+        let strategies = (0..parts.len())
+            .cycle()
+            .map_while(|part| queues[part].next())
+            .collect();
+        self.state.result.set(Some(StudyResult {
+            strategies,
+            ..parts.swap_remove(0)
+        }));
         self.state.ran.set(self.project.clone());
         self.state.error.set(None);
     }

@@ -4,12 +4,12 @@ use crate::host::{self, HeldFile};
 use leptos::prelude::*;
 use serde_json::Value;
 use tracktree::Error;
-use tracktree::explore::DataView;
-use tracktree::jobs::{Request, Task};
-use tracktree::market::Day;
-use tracktree::report::draw::Theme;
-use tracktree::report::{Block, StudyResult};
-use tracktree::study::{change, path};
+use tracktree::base::Day;
+use tracktree::present::Block;
+use tracktree::present::draw::Theme;
+use tracktree::present::views::DataView;
+use tracktree::projects::workers::{Request, Task};
+use tracktree::study::{StudyResult, change, path};
 
 const UNDO_DEPTH: usize = 100;
 
@@ -98,14 +98,24 @@ pub struct State {
 
 impl Project {
     pub fn request(&self, task: Task) -> Request {
-        let files = self.files.iter().map(|file| (file.name.clone(), file.id.clone())).collect();
-        Request { document: self.study.to_string(), files, solver: self.solver.clone(), task }
+        let files = self
+            .files
+            .iter()
+            .map(|file| (file.name.clone(), file.id.clone()))
+            .collect();
+        Request {
+            document: self.study.to_string(),
+            files,
+            solver: self.solver.clone(),
+            task,
+        }
     }
 
     /// The project without these keys of its study, so that changing them re-runs nothing.
     pub fn without(&self, keys: &[&str]) -> Self {
         let mut rest = self.clone();
-        keys.iter().for_each(|key| _ = path::set(&mut rest.study, key, Value::Null));
+        keys.iter()
+            .for_each(|key| _ = path::set(&mut rest.study, key, Value::Null));
         rest
     }
 
@@ -114,24 +124,33 @@ impl Project {
     }
 
     pub fn strategies(&self) -> &[Value] {
-        self.study["strategies"].as_array().map_or(&[], Vec::as_slice)
+        self.study["strategies"]
+            .as_array()
+            .map_or(&[], Vec::as_slice)
     }
 
     pub fn title(&self) -> String {
-        let benchmark = self.study["data"]["benchmark"].as_str().filter(|name| !name.is_empty());
+        let benchmark = self.study["data"]["benchmark"]
+            .as_str()
+            .filter(|name| !name.is_empty());
         let untitled = || benchmark.map_or("Your data".into(), |name| format!("Following {name}"));
-        self.study["title"].as_str().map_or_else(untitled, String::from)
+        self.study["title"]
+            .as_str()
+            .map_or_else(untitled, String::from)
     }
 
     pub fn study_text(&self) -> String {
-        tracktree::json::to_pretty_text(&self.study)
+        tracktree::base::json::to_pretty_text(&self.study)
     }
 }
 
 impl State {
     pub fn new() -> Self {
         Self {
-            project: RwSignal::new(Project { solver: "auto".into(), ..Project::default() }),
+            project: RwSignal::new(Project {
+                solver: "auto".into(),
+                ..Project::default()
+            }),
             history: RwSignal::default(),
             data: RwSignal::default(),
             replaced_data: StoredValue::default(),
@@ -156,12 +175,17 @@ impl State {
     }
 
     pub fn get(self, key: &str) -> Value {
-        self.project.with(|project| path::get(&project.study, key).clone())
+        self.project
+            .with(|project| path::get(&project.study, key).clone())
     }
 
     /// The count of items in a list of the study.
     pub fn count(self, key: &str) -> usize {
-        self.project.with(|project| path::get(&project.study, key).as_array().map_or(0, Vec::len))
+        self.project.with(|project| {
+            path::get(&project.study, key)
+                .as_array()
+                .map_or(0, Vec::len)
+        })
     }
 
     /// Whether there is anything to make orders from.
@@ -175,7 +199,10 @@ impl State {
     }
 
     pub fn extend(self, key: &str, items: Vec<Value>) {
-        let mut list = untrack(|| self.get(key)).as_array().cloned().unwrap_or_default();
+        let mut list = untrack(|| self.get(key))
+            .as_array()
+            .cloned()
+            .unwrap_or_default();
         list.extend(items);
         self.set(key, list.into());
     }
@@ -220,6 +247,8 @@ impl State {
 
     pub fn is_stale(self) -> bool {
         self.result.with(Option::is_some)
-            && self.ran.with(|ran| self.project.with(|project| *ran != project.for_backtest()))
+            && self
+                .ran
+                .with(|ran| self.project.with(|project| *ran != project.for_backtest()))
     }
 }

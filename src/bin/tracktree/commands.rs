@@ -1,36 +1,58 @@
 //! What each command does.
 
 use crate::arguments::{Arguments, Command, Schema, StudyArguments};
-use crate::files::{self, Opened, name_of, print, say};
+use crate::files::{self, Opened, name_of, print, say, say_error, say_note};
 use crate::{exports, progress};
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use tracktree::Error;
-use tracktree::backtest::Simulator;
-use tracktree::explore::{self, Sweep, run_point};
-use tracktree::json::{self, to_pretty_text, to_text};
-use tracktree::market::{Day, ReadSettings, Source};
-use tracktree::model::{Decision, DecisionFile};
-use tracktree::report::export::{all_tables, report_blocks, to_csv};
-use tracktree::report::{Block, StudyResult};
-use tracktree::study::{EXAMPLE_DATA, EXAMPLES, Study};
-use tracktree::today::Orders;
+use tracktree::base::json::{self, to_pretty_text, to_text};
+use tracktree::base::{Code, Day};
+use tracktree::engine::Simulator;
+use tracktree::market::{ReadSettings, Source};
+use tracktree::optimise::{Decision, DecisionFile};
+use tracktree::present::Block;
+use tracktree::present::export::{all_tables, report_blocks, to_csv};
+use tracktree::present::sweep::{self};
+use tracktree::study::sweep::{Sweep, run_point};
+use tracktree::study::today::Orders;
+use tracktree::study::{EXAMPLE_DATA, EXAMPLES, Study, StudyResult};
 
 pub fn execute(arguments: Arguments) -> Result<(), Error> {
     if let Some(threads) = arguments.threads {
-        let refused = |error: rayon::ThreadPoolBuildError| Error::input("--threads", error.to_string(), "Use fewer");
-        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global().map_err(refused)?;
+        let refused = |error: rayon::ThreadPoolBuildError| {
+            Error::input(
+                Code::OutOfRange,
+                "--threads",
+                error.to_string(),
+                "Use fewer",
+            )
+        };
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.into())
+            .build_global()
+            .map_err(refused)?;
     }
     match arguments.command {
         Command::Run(study) => with_study(&study, None, run),
         Command::Explore { study, analysis } => with_study(&study, analysis, explore),
-        Command::Trades { study, csv } => with_study(&study, None, |opened, export| trades(opened, export, csv)),
-        Command::Solve { decision, solver, mps } => solve(&decision, solver.name.as_deref(), mps),
+        Command::Trades { study, csv } => {
+            with_study(&study, None, |opened, export| trades(opened, export, csv))
+        }
+        Command::Solve {
+            decision,
+            solver,
+            mps,
+        } => solve(&decision, solver.name.as_deref(), mps),
         Command::Inspect { files, settings } => inspect(&files, &json::parse(&to_text(&settings))?),
         Command::Init { folder } => init(&folder),
-        Command::Schema { format: Schema::Study } => print(&to_pretty_text(&schemars::schema_for!(Study))),
-        Command::Schema { format: Schema::Decision } => print(&to_pretty_text(&schemars::schema_for!(DecisionFile))),
+        Command::Schema {
+            format: Schema::Study,
+        } => print(&to_pretty_text(&schemars::schema_for!(Study))),
+        Command::Schema {
+            format: Schema::Decision,
+        } => print(&to_pretty_text(&schemars::schema_for!(DecisionFile))),
     }
 }
 
@@ -40,13 +62,21 @@ fn with_study(
     act: impl Fn(&Opened, Option<&Path>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let opened = Opened::open(&arguments.study, arguments.solver.name.as_deref(), analysis)?;
-    act(&opened, arguments.export.as_deref())
-        .map_err(|error| if error.key().is_some() { error.within(&name_of(&arguments.study)) } else { error })
+    act(&opened, arguments.export.as_deref()).map_err(|error| {
+        if error.key().is_some() {
+            error.within(&name_of(&arguments.study))
+        } else {
+            error
+        }
+    })
 }
 
 fn run(opened: &Opened, export: Option<&Path>) -> Result<(), Error> {
     let backtest = opened.study.prepare(&opened.dataset, opened.solver)?;
-    let (bar, rules) = (progress::bar(backtest.steps, "dates"), 0..backtest.rules.len());
+    let (bar, rules) = (
+        progress::bar(backtest.steps, "dates"),
+        0..backtest.rules.len(),
+    );
     let mut simulator = Simulator::new(backtest, rules);
     while !simulator.is_done() {
         simulator.advance(Vec::new())?;
@@ -54,7 +84,7 @@ fn run(opened: &Opened, export: Option<&Path>) -> Result<(), Error> {
     }
     drop(bar);
     let result = StudyResult::of(&simulator, 0);
-    result.remarks().iter().for_each(|note| say(&format!("note: {note}")));
+    result.remarks().iter().for_each(|note| say_note(note));
     print(&to_text(&result))?;
     if let Some(folder) = export {
         exports::write_all(
@@ -72,27 +102,41 @@ fn run(opened: &Opened, export: Option<&Path>) -> Result<(), Error> {
 fn report_failures(result: &StudyResult) -> Result<(), Error> {
     let mut outcome = Ok(());
     for (index, strategy) in result.strategies.iter().enumerate() {
-        let Some(failure) = &strategy.failure else { continue };
+        let Some(failure) = &strategy.failure else {
+            continue;
+        };
         if let Some(decision) = &failure.decision {
-            let name = format!("failed-decision-{}-{}.json", index + 1, failure.date).replace(' ', "-");
+            let name =
+                format!("failed-decision-{}-{}.json", index + 1, failure.date).replace(' ', "-");
             match files::write(Path::new(&name), decision) {
                 Ok(()) => say(&format!(
-                    "note: {} keeps its steps before {}; `tracktree solve {name}` repeats that decision",
+                    "note: {} keeps its steps before {}; `tracktree solve {name}` repeats that \
+                     decision",
                     strategy.name, failure.date
                 )),
-                Err(error) => say(&format!("note: the failed decision is only in the result. {error}")),
+                Err(error) => say(&format!(
+                    "note: the failed decision is only in the result. {error}"
+                )),
             }
         }
         if let Err(earlier) = std::mem::replace(&mut outcome, Err(failure.error.clone())) {
-            say(&format!("error: {earlier}"));
+            say_error(&earlier);
         }
     }
     outcome
 }
 
 /// Says a view's sentences, and writes its files if asked.
-fn present(opened: &Opened, title: &str, blocks: &[Block], export: Option<&Path>) -> Result<(), Error> {
-    blocks.iter().flat_map(Block::sentences).for_each(|sentence| say(&format!("note: {sentence}")));
+fn present(
+    opened: &Opened,
+    title: &str,
+    blocks: &[Block],
+    export: Option<&Path>,
+) -> Result<(), Error> {
+    blocks
+        .iter()
+        .flat_map(Block::sentences)
+        .for_each(|note| say_note(&note));
     export.map_or(Ok(()), |folder| {
         exports::write_all(
             folder,
@@ -106,11 +150,19 @@ fn present(opened: &Opened, title: &str, blocks: &[Block], export: Option<&Path>
 
 fn explore(opened: &Opened, export: Option<&Path>) -> Result<(), Error> {
     let sweep = Sweep::plan(&opened.text, &opened.dataset, opened.solver)?;
-    let (bar, shared) = (progress::bar(sweep.points.len(), "points"), Arc::new(opened.study.market(&opened.dataset)?));
+    let (bar, shared) = (
+        progress::bar(sweep.points.len(), "points"),
+        Arc::new(opened.study.market(&opened.dataset)?),
+    );
     let outcome = |text: &str| {
         let study = Study::parse(text)?;
-        let has_same_market = (&study.data, &study.cash_rate) == (&opened.study.data, &opened.study.cash_rate);
-        let market = if has_same_market { shared.clone() } else { Arc::new(study.market(&opened.dataset)?) };
+        let has_same_market =
+            (&study.data, &study.cash_rate) == (&opened.study.data, &opened.study.cash_rate);
+        let market = if has_same_market {
+            shared.clone()
+        } else {
+            Arc::new(study.market(&opened.dataset)?)
+        };
         run_point(study.prepare_on(market, opened.solver)?, sweep.analysis)
     };
     let outcomes: Vec<_> = sweep
@@ -121,34 +173,57 @@ fn explore(opened: &Opened, export: Option<&Path>) -> Result<(), Error> {
         .inspect(|_| bar.inc(1))
         .collect();
     drop(bar);
-    let blocks = explore::view(&sweep, &outcomes);
+    let blocks = sweep::view(&sweep, &outcomes);
     print(&to_text(&sweep.to_json(&outcomes, &blocks)))?;
     present(opened, sweep.title(), &blocks, export)?;
     // Some points may well be infeasible, but a sweep without any result has failed.
-    let mut errors = outcomes.iter().flatten().filter_map(|outcome| outcome.as_ref().err());
-    if errors.clone().count() == outcomes.len() { errors.next().cloned().map_or(Ok(()), Err) } else { Ok(()) }
+    let mut errors = outcomes
+        .iter()
+        .flatten()
+        .filter_map(|outcome| outcome.as_ref().err());
+    if errors.clone().count() == outcomes.len() {
+        errors.next().cloned().map_or(Ok(()), Err)
+    } else {
+        Ok(())
+    }
 }
 
 fn trades(opened: &Opened, export: Option<&Path>, as_csv: bool) -> Result<(), Error> {
-    let now = std::time::UNIX_EPOCH.elapsed().ok().map(|since| Day::from_unix(since.as_secs()));
+    let now = std::time::UNIX_EPOCH
+        .elapsed()
+        .ok()
+        .map(|since| Day::from_unix(since.as_secs()));
     let orders = Orders::decide(&opened.study, &opened.dataset, opened.solver, now)?;
-    print(&if as_csv { to_csv(&orders.table()) } else { to_text(&orders) })?;
+    print(&if as_csv {
+        to_csv(&orders.table())
+    } else {
+        to_text(&orders)
+    })?;
     present(opened, "Trades today", &orders.view(), export)
 }
 
 fn solve(path: &Path, solver: Option<&str>, mps: bool) -> Result<(), Error> {
-    let (solver, in_file) = (solver.unwrap_or("auto").parse()?, |error: Error| error.within(&name_of(path)));
+    let (solver, in_file) = (solver.unwrap_or("auto").parse()?, |error: Error| {
+        error.within(&name_of(path))
+    });
     let decision = Decision::parse(&files::read_text(path)?).map_err(in_file)?;
     if mps {
-        return print(&tracktree::solve::to_mps(&decision).map_err(in_file)?);
+        return print(&tracktree::optimise::solve::to_mps(&decision).map_err(in_file)?);
     }
-    let solution = tracktree::solve::solve(&decision, solver).map_err(in_file)?.solution;
-    solution.fallback.iter().for_each(|why| say(&format!("note: {why}, so another solver decided")));
+    let solution = tracktree::optimise::solve::solve(&decision, solver)
+        .map_err(in_file)?
+        .solution;
+    solution
+        .fallback
+        .iter()
+        .for_each(|why| say(&format!("note: {why}, so another solver decided")));
     print(&to_text(&solution))?;
     match &solution.convergence {
         Some(convergence) if !convergence.converged => Err(Error::no_solution(
+            Code::NotConverged,
             format!(
-                "the hedging solver has not converged in {} iterations; the plan printed is the best that it found",
+                "the hedging solver has not converged in {} iterations; the plan printed is the \
+                 best that it found",
                 solution.iterations
             ),
             "Use the auto solver for the optimum",
@@ -158,34 +233,54 @@ fn solve(path: &Path, solver: Option<&str>, mps: bool) -> Result<(), Error> {
 }
 
 fn inspect(paths: &[PathBuf], settings: &ReadSettings) -> Result<(), Error> {
-    let contents =
-        paths.iter().map(|path| Ok((name_of(path), files::read(path)?))).collect::<Result<Vec<_>, Error>>()?;
-    let sources: Vec<Source> =
-        contents.iter().map(|(name, bytes)| Source { name, bytes, settings: settings.clone() }).collect();
+    let contents = paths
+        .iter()
+        .map(|path| Ok((name_of(path), files::read(path)?)))
+        .collect::<Result<Vec<_>, Error>>()?;
+    let sources: Vec<Source> = contents
+        .iter()
+        .map(|(name, bytes)| Source {
+            name,
+            bytes,
+            settings: settings.clone(),
+        })
+        .collect();
     let dataset = tracktree::market::read(&sources)?;
-    dataset.readings.iter().for_each(|reading| say(&format!("note: {}", reading.summary())));
-    dataset.notes.iter().for_each(|note| say(&format!("note: {note}")));
+    dataset
+        .readings
+        .iter()
+        .for_each(|reading| say(&format!("note: {}", reading.summary())));
+    dataset.notes.iter().for_each(|note| say_note(note));
     match dataset.first_fault() {
         Some(fault) => Err(fault.clone()),
-        None => print(&to_text(&serde_json::json!({"series": dataset.summaries()}))),
+        None => print(&to_text(
+            &serde_json::json!({"series": dataset.summaries()}),
+        )),
     }
 }
 
 fn init(folder: &Path) -> Result<(), Error> {
     let contents = [
         (folder.join("study.json"), EXAMPLES[0].text),
-        (folder.join(EXAMPLE_DATA), include_str!("../../../examples/us-industries.csv")),
+        (
+            folder.join(EXAMPLE_DATA),
+            include_str!("../../../examples/us-industries.csv"),
+        ),
     ];
     if let Some((taken, _)) = contents.iter().find(|(path, _)| path.exists()) {
         return Err(Error::input(
+            Code::FileExists,
             name_of(taken),
             "it exists already, and is left as it is",
             "Give an empty folder: tracktree init FOLDER",
         ));
     }
-    contents.iter().try_for_each(|(path, text)| files::write(path, text))?;
+    contents
+        .iter()
+        .try_for_each(|(path, text)| files::write(path, text))?;
     say(&format!(
-        "wrote a study, and monthly returns from Kenneth R. French's data library. Next: tracktree run {}",
+        "wrote a study, and monthly returns from Kenneth R. French's data library. Next: \
+         tracktree run {}",
         name_of(&contents[0].0)
     ));
     Ok(())

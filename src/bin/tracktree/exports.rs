@@ -4,45 +4,74 @@ use crate::files::{say, write};
 use resvg::{tiny_skia, usvg};
 use std::path::Path;
 use tracktree::Error;
-use tracktree::report::draw::{Heading, Theme, to_svg};
-use tracktree::report::export::{to_csv, to_report, to_workbook};
-use tracktree::report::{Block, Table};
+use tracktree::base::Code;
+use tracktree::present::draw::{Heading, Theme, to_svg};
+use tracktree::present::export::{to_csv, to_report, to_workbook};
+use tracktree::present::{Block, Table};
 
 const WIDTH: f64 = 960.0;
 
-pub fn write_all(folder: &Path, title: &str, blocks: &[Block], tables: &[Table], settings: &str) -> Result<(), Error> {
+pub fn write_all(
+    folder: &Path,
+    title: &str,
+    blocks: &[Block],
+    tables: &[Table],
+    settings: &str,
+) -> Result<(), Error> {
     let mut taken: Vec<String> = Vec::new();
     // The second "trades.csv" is "trades-2.csv".
     let mut path = |id: &str, extension: &str| {
         let plain = format!("{id}.{extension}");
         let before = taken.iter().filter(|name| **name == plain).count();
         taken.push(plain.clone());
-        folder.join(if before == 0 { plain } else { format!("{id}-{}.{extension}", before + 1) })
+        folder.join(if before == 0 {
+            plain
+        } else {
+            format!("{id}-{}.{extension}", before + 1)
+        })
     };
     for block in blocks {
         if let Block::Chart(chart) = block {
             let (svg, _) = to_svg(chart, WIDTH, Theme::Light, Heading::Full, &[]);
             write(
                 &path(&chart.id, "png"),
-                to_png(&svg).map_err(|cause| Error::input(&chart.title, cause, "Draw fewer series"))?,
+                to_png(&svg).map_err(|cause| {
+                    Error::input(Code::ExportFailed, &chart.title, cause, "Draw fewer series")
+                })?,
             )?;
             write(&path(&chart.id, "svg"), svg)?;
         }
     }
-    tables.iter().try_for_each(|table| write(&path(&table.id, "csv"), to_csv(table)))?;
+    tables
+        .iter()
+        .try_for_each(|table| write(&path(&table.id, "csv"), to_csv(table)))?;
     write(&path("report", "html"), to_report(title, blocks, settings))?;
-    write(&path("result", "xlsx"), to_workbook(tables, blocks, settings)?)?;
-    say(&format!("wrote {} files to {}", taken.len(), folder.display()));
+    write(
+        &path("result", "xlsx"),
+        to_workbook(tables, blocks, settings)?,
+    )?;
+    say(&format!(
+        "wrote {} files to {}",
+        taken.len(),
+        folder.display()
+    ));
     Ok(())
 }
 
 /// At twice the size, in a typeface of our own, so that the picture is the same on every machine.
 fn to_png(svg: &str) -> Result<Vec<u8>, String> {
     let mut options = usvg::Options::default();
-    options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
+    options
+        .fontdb_mut()
+        .load_font_data(dejavu::sans::regular().to_vec());
     let tree = usvg::Tree::from_str(svg, &options).map_err(|error| error.to_string())?;
     let size = tree.size().to_int_size();
-    let mut pixels = tiny_skia::Pixmap::new(2 * size.width(), 2 * size.height()).ok_or("the picture is too large")?;
-    resvg::render(&tree, tiny_skia::Transform::from_scale(2.0, 2.0), &mut pixels.as_mut());
+    let mut pixels = tiny_skia::Pixmap::new(2 * size.width(), 2 * size.height())
+        .ok_or("the picture is too large")?;
+    resvg::render(
+        &tree,
+        tiny_skia::Transform::from_scale(2.0, 2.0),
+        &mut pixels.as_mut(),
+    );
     pixels.encode_png().map_err(|error| error.to_string())
 }

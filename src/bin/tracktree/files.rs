@@ -2,6 +2,7 @@
 
 use std::io::{Read, Write};
 use std::path::Path;
+use tracktree::base::{Code, Note};
 use tracktree::market::{Dataset, MAX_BYTES, check_bytes_within, decode_document};
 use tracktree::study::{ProjectFile, StoredFile, Study};
 use tracktree::{Error, Solver};
@@ -21,6 +22,7 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
 fn read_up_to(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
     let unreadable = |error: std::io::Error| {
         Error::input(
+            Code::CannotRead,
             name_of(path),
             format!("it cannot be read ({error})"),
             "Check the name; a study's files are relative to the study",
@@ -32,7 +34,9 @@ fn read_up_to(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
     check_bytes_within(limit, &name_of(path), size)?;
     bytes.reserve_exact(size as usize);
     // A pipe or a device has no size to check beforehand.
-    file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    file.take(limit + 1)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?;
     check_bytes_within(limit, &name_of(path), bytes.len() as u64)?;
     Ok(bytes)
 }
@@ -51,21 +55,34 @@ pub struct Opened {
 
 impl Opened {
     /// `solver` and `analysis` replace the file's own.
-    pub fn open(path: &Path, solver: Option<&str>, analysis: Option<String>) -> Result<Self, Error> {
+    pub fn open(
+        path: &Path,
+        solver: Option<&str>,
+        analysis: Option<String>,
+    ) -> Result<Self, Error> {
         let in_file = |error: Error| error.within(&name_of(path));
         let mut project = ProjectFile::open(&read_text(path)?).map_err(in_file)?;
         if let Some(analysis) = analysis {
             tracktree::study::path::set(&mut project.study, "explore.analysis", analysis.into());
         }
-        let text = tracktree::json::to_pretty_text(&project.study);
+        let text = tracktree::base::json::to_pretty_text(&project.study);
         let study = Study::parse(&text).map_err(in_file)?;
         let beside = |name: &String| read(&path.parent().unwrap_or(Path::new("")).join(name));
         let contents = study.data.files.iter().map(|name| {
-            project.files.iter().find(|file| file.name == *name).map_or_else(|| beside(name), StoredFile::bytes)
+            project
+                .files
+                .iter()
+                .find(|file| file.name == *name)
+                .map_or_else(|| beside(name), StoredFile::bytes)
         });
         let contents = contents.collect::<Result<Vec<_>, _>>()?;
-        let files: Vec<(&str, &[u8])> =
-            study.data.files.iter().map(String::as_str).zip(contents.iter().map(Vec::as_slice)).collect();
+        let files: Vec<(&str, &[u8])> = study
+            .data
+            .files
+            .iter()
+            .map(String::as_str)
+            .zip(contents.iter().map(Vec::as_slice))
+            .collect();
         Ok(Self {
             dataset: study.data.read_from(&files)?,
             solver: solver.unwrap_or(&project.solver).parse()?,
@@ -78,22 +95,44 @@ impl Opened {
 pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Error> {
     let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);
     let unwritable = |error: std::io::Error| {
-        Error::input(name_of(path), format!("it cannot be written ({error})"), "Choose another folder")
+        Error::input(
+            Code::CannotWrite,
+            name_of(path),
+            format!("it cannot be written ({error})"),
+            "Choose another folder",
+        )
     };
-    made.and_then(|()| std::fs::write(path, contents)).map_err(unwritable)
+    made.and_then(|()| std::fs::write(path, contents))
+        .map_err(unwritable)
 }
 
 /// A reader that has closed its pipe, such as `head`, is no error.
 pub fn print(text: &str) -> Result<(), Error> {
     match writeln!(std::io::stdout().lock(), "{}", text.trim_end()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Error::input("standard output", error.to_string(), "Free some space, or write elsewhere"))
-        }
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::input(
+            Code::CannotWrite,
+            "standard output",
+            error.to_string(),
+            "Free some space, or write elsewhere",
+        )),
         _ => Ok(()),
     }
 }
 
+pub fn say_note(note: &Note) {
+    say(&format!("note: {note} [{}]", note.code));
+}
+
+pub fn say_error(error: &Error) {
+    say(&format!("error: {error} [{}]", error.code()));
+}
+
 /// A line on standard error. Control characters from users' files must not reach the terminal.
 pub fn say(text: &str) {
-    writeln!(std::io::stderr().lock(), "{}", text.replace(char::is_control, " ")).ok();
+    writeln!(
+        std::io::stderr().lock(),
+        "{}",
+        text.replace(char::is_control, " ")
+    )
+    .ok();
 }

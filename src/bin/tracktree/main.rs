@@ -14,8 +14,12 @@ fn main() -> ExitCode {
     match commands::execute(arguments::Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            files::say(&format!("error: {error}"));
-            ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
+            files::say_error(&error);
+            ExitCode::from(if error.kind() == ErrorKind::Input {
+                2
+            } else {
+                1
+            })
         }
     }
 }

@@ -4,7 +4,7 @@
 use serde::Serialize;
 use serde_wasm_bindgen::Serializer;
 use tracktree::Error;
-use tracktree::jobs::{self, Request, Update};
+use tracktree::projects::workers::{self, Request, Update};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
@@ -23,7 +23,13 @@ enum Outcome {
 }
 
 fn to_js(outcome: Result<Update, Error>) -> Result<JsValue, JsValue> {
-    let outcome = outcome.map_or_else(|error| Outcome::Failure { message: error.to_string(), error }, Outcome::Update);
+    let outcome = outcome.map_or_else(
+        |error| Outcome::Failure {
+            message: error.to_string(),
+            error,
+        },
+        Outcome::Update,
+    );
     Ok(outcome.serialize(&Serializer::json_compatible())?)
 }
 
@@ -37,7 +43,10 @@ impl Engine {
     /// Takes the next request, and returns whether its files must be added before it starts.
     pub fn accept(&mut self, request: JsValue) -> Result<bool, JsValue> {
         self.contents.clear();
-        Ok(self.inner.needs_files(self.request.insert(serde_wasm_bindgen::from_value(request)?)))
+        Ok(self.inner.needs_files(
+            self.request
+                .insert(serde_wasm_bindgen::from_value(request)?),
+        ))
     }
 
     pub fn add_file(&mut self, bytes: Vec<u8>) {
@@ -46,15 +55,25 @@ impl Engine {
 
     pub fn start(&mut self) -> Result<JsValue, JsValue> {
         let request = self.request.take().ok_or("no request was accepted")?;
-        to_js(self.inner.start(&request, &std::mem::take(&mut self.contents)))
+        to_js(
+            self.inner
+                .start(&request, &std::mem::take(&mut self.contents)),
+        )
     }
 
     pub fn build_trees(&mut self) -> Result<Vec<f64>, JsValue> {
-        Ok(self.inner.running().map_err(|error| error.to_string())?.build())
+        Ok(self
+            .inner
+            .running()
+            .map_err(|error| error.to_string())?
+            .build())
     }
 
     pub fn receive_trees(&mut self, numbers: &[f64]) -> Result<(), JsValue> {
-        self.inner.running().map_err(|error| error.to_string())?.receive(numbers);
+        self.inner
+            .running()
+            .map_err(|error| error.to_string())?
+            .receive(numbers);
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use super::dates::is_date_shaped;
 use super::grid::Grid;
 use super::numbers::{is_missing, is_number};
 use super::settings::{Choice, Context, Separator};
-use crate::error::Result;
+use crate::base::{Code, Result};
 
 const SAMPLE_LINES: usize = 120;
 const SAMPLE_BYTES: usize = 400_000;
@@ -15,10 +15,21 @@ pub fn split<'a>(text: &'a str, context: &mut Context) -> Result<Grid<'a>> {
     let separator = context.settings.separator.unwrap_or_else(|| detect(text));
     context.separator = Some(context.assume(separator));
     let mut grid = Grid::over(text);
-    split_by(text, separator, &mut grid)
-        .map_err(|(line, cause)| context.error(Some(line), cause, "Correct it, or split the file"))?;
+    split_by(text, separator, &mut grid).map_err(|(line, cause)| {
+        context.error(
+            Code::MalformedText,
+            Some(line),
+            cause,
+            "Correct it, or split the file",
+        )
+    })?;
     if grid.rows() == 0 {
-        return Err(context.error(None, "the file is empty", "Give a file of prices or returns"));
+        return Err(context.error(
+            Code::EmptyFile,
+            None,
+            "the file is empty",
+            "Give a file of prices or returns",
+        ));
     }
     Ok(grid)
 }
@@ -38,7 +49,10 @@ fn detect(text: &str) -> Separator {
         let (mut good, mut all, mut split_rows) = (0.0, 1e-9, 0.0);
         for row in 0..grid.rows() {
             let cells = grid.row(row).take(60).filter(|cell| !is_missing(cell));
-            let values = cells.clone().filter(|cell| is_number(cell) || is_date_shaped(cell)).count();
+            let values = cells
+                .clone()
+                .filter(|cell| is_number(cell) || is_date_shaped(cell))
+                .count();
             if values > 0 {
                 (good, all) = (good + values as f64, all + cells.count() as f64);
             }
@@ -46,12 +60,25 @@ fn detect(text: &str) -> Separator {
         }
         // One column of decimal commas also splits into numbers, but its heading does not split.
         let is_split = 2.0 * split_rows > grid.rows() as f64;
-        let lone_heading = grid.rows() > 1 && grid.row(0).len() == 1 && grid.width() == 2 && grid.row(1).all(is_number);
+        let lone_heading = grid.rows() > 1
+            && grid.row(0).len() == 1
+            && grid.width() == 2
+            && grid.row(1).all(is_number);
         good / all + if is_split && !lone_heading { 0.5 } else { 0.0 }
-            - if separator == Separator::Space { 0.25 } else { 0.0 }
+            - if separator == Separator::Space {
+                0.25
+            } else {
+                0.0
+            }
     };
-    let scored = Separator::ALL.iter().map(|choice| (score(choice.0), choice.0));
-    scored.fold((f64::MIN, Separator::Comma), |best, next| if next.0 > best.0 + 0.01 { next } else { best }).1
+    let scored = Separator::ALL
+        .iter()
+        .map(|choice| (score(choice.0), choice.0));
+    scored
+        .fold((f64::MIN, Separator::Comma), |best, next| {
+            if next.0 > best.0 + 0.01 { next } else { best }
+        })
+        .1
 }
 
 fn split_by(text: &str, separator: Separator, grid: &mut Grid) -> std::result::Result<(), Refusal> {
@@ -65,25 +92,37 @@ fn split_by(text: &str, separator: Separator, grid: &mut Grid) -> std::result::R
     let (bytes, mut record) = (text.as_bytes(), csv::StringRecord::new());
     let (mut start, mut line) = (0, 1);
     while start < bytes.len() {
-        let mut end = memchr::memchr2(b'\n', b'\r', &bytes[start..]).map_or(bytes.len(), |length| start + length);
+        let mut end = memchr::memchr2(b'\n', b'\r', &bytes[start..])
+            .map_or(bytes.len(), |length| start + length);
         let row = &text[start..end];
         let is_kept = |cell: &&str| separator != Separator::Space || !cell.is_empty();
         let mut lines = 1;
         // Without an early exit, this loop becomes vector code.
-        let is_plain =
-            row.bytes().fold(true, |is_plain, byte| is_plain & ((b'#'..=b'~').contains(&byte) | (byte == delimiter)));
+        let is_plain = row.bytes().fold(true, |is_plain, byte| {
+            is_plain & ((b'#'..=b'~').contains(&byte) | (byte == delimiter))
+        });
         if is_plain && separator != Separator::Space {
             grid.push_plain_row(line, start..end, delimiter)
         } else if !row.contains('"') {
             grid.push_row(line, row.split(char::from(delimiter)).filter(is_kept))
         } else {
-            let length = read_quoted(&text[start..], delimiter, &mut record)
-                .ok_or((line, "a quotation mark opens a cell here, and none closes it".to_string()))?;
-            (end, lines) = (start + length, 1 + text[start..start + length].matches('\n').count());
+            let length = read_quoted(&text[start..], delimiter, &mut record).ok_or((
+                line,
+                "a quotation mark opens a cell here, and none closes it".to_string(),
+            ))?;
+            (end, lines) = (
+                start + length,
+                1 + text[start..start + length].matches('\n').count(),
+            );
             grid.push_row(line, record.iter().filter(is_kept))
         }
         .map_err(|cause| (line, cause))?;
-        start = end + if bytes[end..].starts_with(b"\r\n") { 2 } else { 1 };
+        start = end
+            + if bytes[end..].starts_with(b"\r\n") {
+                2
+            } else {
+                1
+            };
         line += lines;
     }
     Ok(())
@@ -96,14 +135,20 @@ fn read_quoted(text: &str, delimiter: u8, record: &mut csv::StringRecord) -> Opt
     record.clear();
     let mut rest = text;
     loop {
-        let padded = if delimiter == b' ' { rest } else { rest.trim_start_matches(' ') };
+        let padded = if delimiter == b' ' {
+            rest
+        } else {
+            rest.trim_start_matches(' ')
+        };
         let mut cell = String::new();
         if let Some(mut inside) = padded.strip_prefix('"') {
             loop {
                 let (part, after) = inside.split_once('"')?;
                 cell.push_str(part);
                 rest = after;
-                let Some(escaped) = after.strip_prefix('"') else { break };
+                let Some(escaped) = after.strip_prefix('"') else {
+                    break;
+                };
                 cell.push('"');
                 inside = escaped;
             }

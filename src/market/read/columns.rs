@@ -6,7 +6,7 @@ use super::layout::{Layout, Pick, check_count};
 use super::numbers::{Decimal, Evidence, evidence, is_missing, is_missing_code, read_number};
 use super::settings::{Context, Separator, quoted};
 use super::table::Table;
-use crate::error::{Result, listing};
+use crate::base::{Code, Result, listing};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
@@ -47,20 +47,24 @@ impl Column {
             }
             // Databases give the reason for a missing value as one capital letter.
             None if is_missing(cell)
-                || has_letter_codes && matches!(cell.trim_start_matches('.').as_bytes(), [b'A'..=b'Z']) => {}
+                || has_letter_codes
+                    && matches!(cell.trim_start_matches('.').as_bytes(), [b'A'..=b'Z']) => {}
             None => self.unreadable.push(index as u32),
         }
     }
 }
 
 pub fn extract(table: &Table, layout: &Layout, context: &mut Context) -> Result<Vec<Column>> {
-    let decimal = context.settings.decimal.map_or_else(|| decimal_mark(table, layout, context), Ok)?;
+    let decimal = context
+        .settings
+        .decimal
+        .map_or_else(|| decimal_mark(table, layout, context), Ok)?;
     context.assume(decimal);
     let mut columns = match layout.keys {
         Some(keys) => by_key(table, &layout.picks[0], keys, decimal, context)?,
         None => {
             let mut parts: Vec<&[Pick]> = layout.picks.chunks(128).collect();
-            crate::threads::map_mut(&mut parts, |picks| by_column(table, picks, decimal))
+            crate::base::threads::map_mut(&mut parts, |picks| by_column(table, picks, decimal))
                 .into_iter()
                 .flatten()
                 .collect()
@@ -68,7 +72,12 @@ pub fn extract(table: &Table, layout: &Layout, context: &mut Context) -> Result<
     };
     columns.retain(|column| column.values.len() + column.unreadable.len() > 0);
     if columns.is_empty() {
-        return Err(context.error(None, "every value is missing", "Give a file with prices or returns"));
+        return Err(context.error(
+            Code::NoValues,
+            None,
+            "every value is missing",
+            "Give a file with prices or returns",
+        ));
     }
     Ok(columns)
 }
@@ -76,14 +85,20 @@ pub fn extract(table: &Table, layout: &Layout, context: &mut Context) -> Result<
 /// Reads a band of rows along the text, and then hands each column its share: memory is far slower in any other order.
 fn by_column(table: &Table, picks: &[Pick], decimal: Decimal) -> Vec<Column> {
     const BAND: usize = 40;
-    let mut columns: Vec<Column> = picks.iter().map(|pick| Column::new(pick.clone(), table.rows.len())).collect();
+    let mut columns: Vec<Column> = picks
+        .iter()
+        .map(|pick| Column::new(pick.clone(), table.rows.len()))
+        .collect();
     let places = || picks.iter().map(|pick| pick.column);
     let (left, right) = (places().min().unwrap_or(0), places().max().unwrap_or(0));
     let mut plain = vec![[f64::NAN; BAND]; right + 1 - left];
     for (first, rows) in (0..).step_by(BAND).zip(table.rows.chunks(BAND)) {
         for (at, &row) in rows.iter().enumerate() {
             let cells = table.grid.row_from(row, left);
-            plain.iter_mut().skip(cells.len()).for_each(|values| values[at] = f64::NAN);
+            plain
+                .iter_mut()
+                .skip(cells.len())
+                .for_each(|values| values[at] = f64::NAN);
             for (values, cell) in plain.iter_mut().zip(cells) {
                 values[at] = short_decimal(cell, decimal.mark()).unwrap_or(f64::NAN);
             }
@@ -91,12 +106,19 @@ fn by_column(table: &Table, picks: &[Pick], decimal: Decimal) -> Vec<Column> {
         for column in &mut columns {
             let values = &plain[column.pick.column - left][..rows.len()];
             if !values.iter().any(|value| value.is_nan()) {
-                column.rows.extend(first as u32..(first + rows.len()) as u32);
+                column
+                    .rows
+                    .extend(first as u32..(first + rows.len()) as u32);
                 column.values.extend_from_slice(values);
                 continue;
             }
             for (index, &row) in (first..).zip(rows) {
-                column.take(index, table.grid.cell(row, column.pick.column), decimal, false);
+                column.take(
+                    index,
+                    table.grid.cell(row, column.pick.column),
+                    decimal,
+                    false,
+                );
             }
         }
     }
@@ -116,37 +138,64 @@ fn by_key(
         let [key, name, cell] = [key, name, pick.column].map(|column| table.grid.cell(row, column));
         if key.is_empty() && !is_missing(cell) {
             return Err(context.error(
+                Code::RowWithoutSeries,
                 Some(table.grid.line(row)),
                 "this row has a value, and names no series",
                 "Fill in its name",
             ));
         }
         // Two series that differ only in case would clash on a date, and be refused there.
-        let in_capitals = if key.contains(char::is_lowercase) { key.to_uppercase().into() } else { key.into() };
+        let in_capitals = if key.contains(char::is_lowercase) {
+            key.to_uppercase().into()
+        } else {
+            key.into()
+        };
         let place = *places.entry(in_capitals).or_insert(columns.len());
         if place == columns.len() {
             check_count(place + 1, context)?;
-            columns.push(Column::new(Pick { name: visible(key).into(), ..pick.clone() }, 0));
+            columns.push(Column::new(
+                Pick {
+                    name: visible(key).into(),
+                    ..pick.clone()
+                },
+                0,
+            ));
             named_on.push(None);
         }
         // A security that changed its ticker goes by the latest.
         let moment = table.date_columns[0].moments[index];
-        if !name.is_empty() && moment >= named_on[place] && columns[place].pick.name != visible(name) {
+        if !name.is_empty()
+            && moment >= named_on[place]
+            && columns[place].pick.name != visible(name)
+        {
             columns[place].pick.name = visible(name).into();
         }
         named_on[place] = named_on[place].max(moment.filter(|_| !name.is_empty()));
         columns[place].take(index, cell, decimal, true);
     }
-    let names: Vec<String> = columns.iter().map(|column| column.pick.name.clone()).collect();
-    for (key, place) in
-        places.into_iter().filter(|(_, place)| names.iter().filter(|name| **name == names[*place]).count() > 1)
+    let names: Vec<String> = columns
+        .iter()
+        .map(|column| column.pick.name.clone())
+        .collect();
+    for (key, place) in places
+        .into_iter()
+        .filter(|(_, place)| names.iter().filter(|name| **name == names[*place]).count() > 1)
     {
         columns[place].pick.name = format!("{} ({})", names[place], visible(&key));
     }
-    let lone: Vec<&str> =
-        columns.iter().filter(|column| column.values.len() == 1).map(|column| column.pick.name.as_str()).collect();
+    let lone: Vec<&str> = columns
+        .iter()
+        .filter(|column| column.values.len() == 1)
+        .map(|column| column.pick.name.as_str())
+        .collect();
     if !lone.is_empty() && lone.len() < columns.len() {
-        context.note(format!("these have one value only, so their names may be misspelt: {}.", listing(&lone)));
+        context.note(
+            Code::LoneValues,
+            format!(
+                "these have one value only, so their names may be misspelt: {}.",
+                listing(&lone)
+            ),
+        );
     }
     Ok(columns)
 }
@@ -156,8 +205,12 @@ fn decimal_mark(table: &Table, layout: &Layout, context: &Context) -> Result<Dec
     const ENOUGH: usize = 50;
     let grid = table.grid;
     let (mut points, mut commas, mut doubt) = (0, 0, None);
-    let values =
-        table.rows.iter().flat_map(|&row| layout.picks.iter().map(move |pick| (row, grid.cell(row, pick.column))));
+    let values = table.rows.iter().flat_map(|&row| {
+        layout
+            .picks
+            .iter()
+            .map(move |pick| (row, grid.cell(row, pick.column)))
+    });
     for (row, cell) in values {
         match evidence(cell) {
             Evidence::Shows(Decimal::Point) => points += 1,
@@ -170,25 +223,52 @@ fn decimal_mark(table: &Table, layout: &Layout, context: &Context) -> Result<Dec
         }
     }
     let Some((row, cell, mark)) = doubt.filter(|_| points + commas == 0) else {
-        return Ok(if commas > points { Decimal::Comma } else { Decimal::Point });
+        return Ok(if commas > points {
+            Decimal::Comma
+        } else {
+            Decimal::Point
+        });
     };
-    let is_date = |column: usize| table.date_columns.iter().any(|dates| dates.column == column);
-    let others =
-        table.rows.iter().take(500).flat_map(|&row| grid.row(row).enumerate()).filter(|(column, _)| !is_date(*column));
-    if let Some(shown) = others
-        .into_iter()
-        .find_map(|(_, cell)| if let Evidence::Shows(mark) = evidence(cell) { Some(mark) } else { None })
-    {
+    let is_date = |column: usize| {
+        table
+            .date_columns
+            .iter()
+            .any(|dates| dates.column == column)
+    };
+    let others = table
+        .rows
+        .iter()
+        .take(500)
+        .flat_map(|&row| grid.row(row).enumerate())
+        .filter(|(column, _)| !is_date(*column));
+    if let Some(shown) = others.into_iter().find_map(|(_, cell)| {
+        if let Evidence::Shows(mark) = evidence(cell) {
+            Some(mark)
+        } else {
+            None
+        }
+    }) {
         return Ok(shown);
     }
     // Where commas part the cells, or the dates are not continental, a point is a decimal point.
-    let has_dotted_dates = table.date_columns.iter().any(|dates| grid.cell(row, dates.column).contains('.'));
+    let has_dotted_dates = table
+        .date_columns
+        .iter()
+        .any(|dates| grid.cell(row, dates.column).contains('.'));
     if mark == Decimal::Point
         && (context.separator == Some(Separator::Comma)
             || context.separator != Some(Separator::Semicolon) && !has_dotted_dates)
     {
         return Ok(Decimal::Point);
     }
-    let cause = format!("{} may have decimals or thousands, and no other number settles it", quoted(cell));
-    Err(context.ask_among(Some(grid.line(row)), cause, "What is its decimal mark?", &[Decimal::Point, Decimal::Comma]))
+    let cause = format!(
+        "{} may have decimals or thousands, and no other number settles it",
+        quoted(cell)
+    );
+    Err(context.ask_among(
+        Some(grid.line(row)),
+        cause,
+        "What is its decimal mark?",
+        &[Decimal::Point, Decimal::Comma],
+    ))
 }

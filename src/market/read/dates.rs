@@ -2,9 +2,7 @@
 
 use super::grid::visible;
 use super::settings::{Context, DateOrder, quoted};
-use crate::error::Result;
-use crate::market::calendar::Day;
-use crate::sort::SortWith;
+use crate::base::{Code, Day, Result};
 
 const YEARS: std::ops::RangeInclusive<u32> = 1600..=2200;
 const LAST_YEAR: u32 = 2039;
@@ -24,7 +22,9 @@ const MONTHS: [&str; 12] = [
     "nov lis",
     "dec déc dez dic des gru",
 ];
-const FILLERS: &str = "st nd rd th er de del of t m z utc gmt mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday 年 月 日 년 월 일";
+const FILLERS: &str = "st nd rd th er de del of t m z utc gmt mon tue tues wed thu thur thurs fri \
+                       sat sun monday tuesday wednesday thursday friday saturday sunday 年 月 日 \
+                       년 월 일";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Part {
@@ -44,12 +44,23 @@ pub struct Shape {
 
 /// Takes a time of day, and any zone after it, off the end.
 fn without_time(cell: &str) -> Option<(&str, u32)> {
-    let Some(colon) = cell.find(':') else { return Some((cell, 0)) };
-    let digits = cell[..colon].bytes().rev().take(2).take_while(u8::is_ascii_digit).count();
+    let Some(colon) = cell.find(':') else {
+        return Some((cell, 0));
+    };
+    let digits = cell[..colon]
+        .bytes()
+        .rev()
+        .take(2)
+        .take_while(u8::is_ascii_digit)
+        .count();
     let (date, time) = cell.split_at(colon - digits);
     // Only AM, PM or a zone may follow, or a wrong separator would hide whole cells here.
-    let is_clock = |word: &str| word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b":.+-".contains(&byte));
-    let is_zone = |word: &str| word.len() <= 9 && !word.starts_with(|letter: char| letter.is_ascii_digit());
+    let is_clock = |word: &str| {
+        word.bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || b":.+-".contains(&byte))
+    };
+    let is_zone =
+        |word: &str| word.len() <= 9 && !word.starts_with(|letter: char| letter.is_ascii_digit());
     if !time.split(' ').all(is_clock) || !time.split(' ').skip(1).all(is_zone) {
         return None;
     }
@@ -58,7 +69,11 @@ fn without_time(cell: &str) -> Option<(&str, u32)> {
         .next()?
         .split(':')
         .map(|number| number.parse::<u32>().ok().filter(|number| *number <= 60));
-    let (mut hour, minute, second) = (numbers.next()??, numbers.next()??, numbers.next().flatten().unwrap_or(0));
+    let (mut hour, minute, second) = (
+        numbers.next()??,
+        numbers.next()??,
+        numbers.next().flatten().unwrap_or(0),
+    );
     if time.contains(['m', 'M']) && !time.contains(['t', 'T']) {
         hour = hour % 12 + if time.contains(['p', 'P']) { 12 } else { 0 };
     }
@@ -70,13 +85,15 @@ fn word(text: &str) -> Option<Option<Part>> {
     if FILLERS.split(' ').any(|filler| filler == text) {
         return Some(None);
     }
-    let month = MONTHS.iter().position(|names| names.split(' ').any(|start| text.starts_with(start)))?;
+    let month = MONTHS
+        .iter()
+        .position(|names| names.split(' ').any(|start| text.starts_with(start)))?;
     // "Market 2020" is no date.
     let ending = text.char_indices().nth(3).map_or("", |(at, _)| &text[at..]);
     let is_a_month = ending.len() < 2
         || [
-            "ry", "ar", "er", "re", "ro", "io", "il", "ch", "st", "to", "et", "le", "no", "ho", "co", "ço", "ri", "us",
-            "rt", "zo", "ût", "ut",
+            "ry", "ar", "er", "re", "ro", "io", "il", "ch", "st", "to", "et", "le", "no", "ho",
+            "co", "ço", "ri", "us", "rt", "zo", "ût", "ut",
         ]
         .iter()
         .any(|end| ending.ends_with(end));
@@ -87,29 +104,48 @@ impl Shape {
     /// A date with marks or a month's name in it.
     pub fn written(cell: &str) -> Option<Self> {
         let (mut rest, time) = without_time(Some(cell).filter(|cell| cell.len() < 60)?)?;
-        let (mut shape, mut marks) = (Self { parts: [Part::Month(0); 3], count: 0, time }, String::new());
+        let (mut shape, mut marks) = (
+            Self {
+                parts: [Part::Month(0); 3],
+                count: 0,
+                time,
+            },
+            String::new(),
+        );
         while let Some(first) = rest.chars().next() {
             let is_same = |letter: char| {
-                first.is_ascii_digit() && letter.is_ascii_digit() || first.is_alphabetic() && letter.is_alphabetic()
+                first.is_ascii_digit() && letter.is_ascii_digit()
+                    || first.is_alphabetic() && letter.is_alphabetic()
             };
-            let (token, after) =
-                rest.split_at(rest.find(|letter| !is_same(letter)).unwrap_or(rest.len()).max(first.len_utf8()));
+            let (token, after) = rest.split_at(
+                rest.find(|letter| !is_same(letter))
+                    .unwrap_or(rest.len())
+                    .max(first.len_utf8()),
+            );
             rest = after;
             let part = match first {
                 '0'..='9' => Some(Part::Digits(token.parse().ok()?, token.len())),
-                '-' | '/' | '.' | ',' | ' ' | '\u{a0}' | '\'' | '_' if shape.count > 0 || first != '-' => None,
+                '-' | '/' | '.' | ',' | ' ' | '\u{a0}' | '\'' | '_'
+                    if shape.count > 0 || first != '-' =>
+                {
+                    None
+                }
                 _ if first.is_alphabetic() => word(token)?,
                 _ => return None,
             };
             match part {
-                Some(part) => (*shape.parts.get_mut(shape.count)?, shape.count) = (part, shape.count + 1),
+                Some(part) => {
+                    (*shape.parts.get_mut(shape.count)?, shape.count) = (part, shape.count + 1)
+                }
                 None if shape.count > 0 => marks.push(first),
                 None => {}
             }
         }
         let is_year = |part: Part| matches!(part, Part::Digits(year, 4) if YEARS.contains(&year));
         let is_short = |part: Part| matches!(part, Part::Digits(_, 1 | 2) | Part::Month(_));
-        let has_name = shape.parts[..shape.count].iter().any(|part| matches!(part, Part::Month(_)));
+        let has_name = shape.parts[..shape.count]
+            .iter()
+            .any(|part| matches!(part, Part::Month(_)));
         match shape.parts[..shape.count] {
             [Part::Digits(number, 8)] if cell.len() > 8 && cell.contains(':') => {
                 Self::compact(number, 8).map(|date| Self { time, ..date })
@@ -119,11 +155,13 @@ impl Shape {
                 (has_name || !marks.contains(['.', ',', ' ', '\'', '\u{a0}']))
                     && (is_year(first) && is_short(second)
                         || is_short(first) && is_year(second)
-                        || has_name && matches!((first, second), (Part::Month(_), Part::Digits(_, 2))))
+                        || has_name
+                            && matches!((first, second), (Part::Month(_), Part::Digits(_, 2))))
             }),
             [first, second, third] => Some(shape).filter(|_| {
                 is_short(second)
-                    && (is_short(first) && (is_year(third) || is_short(third)) || is_year(first) && is_short(third))
+                    && (is_short(first) && (is_year(third) || is_short(third))
+                        || is_year(first) && is_short(third))
                     && (has_name || !marks.trim_end_matches([',', ' ']).contains(','))
             }),
             _ => None,
@@ -133,17 +171,41 @@ impl Shape {
     fn compact(number: u32, digits: usize) -> Option<Self> {
         let (parts, count) = match digits {
             8 => (
-                [Part::Digits(number / 10_000, 4), Part::Digits(number / 100 % 100, 2), Part::Digits(number % 100, 2)],
+                [
+                    Part::Digits(number / 10_000, 4),
+                    Part::Digits(number / 100 % 100, 2),
+                    Part::Digits(number % 100, 2),
+                ],
                 3,
             ),
-            _ => ([Part::Digits(number / 100, 4), Part::Digits(number % 100, 2), Part::Month(0)], 2),
+            _ => (
+                [
+                    Part::Digits(number / 100, 4),
+                    Part::Digits(number % 100, 2),
+                    Part::Month(0),
+                ],
+                2,
+            ),
         };
-        Some(Self { parts, count, time: 0 }).filter(|shape| shape.day(DateOrder::YearFirst, LAST_YEAR).is_some())
+        Some(Self {
+            parts,
+            count,
+            time: 0,
+        })
+        .filter(|shape| shape.day(DateOrder::YearFirst, LAST_YEAR).is_some())
     }
 
     fn of_day(day: Day, time: u32) -> Self {
         let (year, month, day) = day.parts();
-        Self { parts: [Part::Digits(year as u32, 4), Part::Digits(month, 2), Part::Digits(day, 2)], count: 3, time }
+        Self {
+            parts: [
+                Part::Digits(year as u32, 4),
+                Part::Digits(month, 2),
+                Part::Digits(day, 2),
+            ],
+            count: 3,
+            time,
+        }
     }
 
     /// A date that is written as a number: 20200131, 202001, a spreadsheet's day, or Unix time.
@@ -151,11 +213,17 @@ impl Shape {
         let cell = visible(cell);
         let (whole, fraction) = cell.split_once(['.', ',']).unwrap_or((cell, ""));
         let number: u64 = Some(whole)
-            .filter(|whole| whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit()))?
+            .filter(|whole| {
+                whole
+                    .bytes()
+                    .chain(fraction.bytes())
+                    .all(|byte| byte.is_ascii_digit())
+            })?
             .parse()
             .ok()?;
         let is_whole = fraction.bytes().all(|digit| digit == b'0');
-        let of_unix = |seconds: u64| Self::of_day(Day::from_unix(seconds), (seconds % 86_400) as u32);
+        let of_unix =
+            |seconds: u64| Self::of_day(Day::from_unix(seconds), (seconds % 86_400) as u32);
         let shape = match whole.len() {
             5 if number < 80_000 => {
                 let time = format!("0.{fraction}0").parse::<f64>().ok()? * 86_400.0;
@@ -164,7 +232,9 @@ impl Shape {
                     DateOrder::Serial,
                 ));
             }
-            4 if fraction.len() == 2 => Self::compact(number as u32 * 100 + fraction.parse::<u32>().ok()?, 6)?,
+            4 if fraction.len() == 2 => {
+                Self::compact(number as u32 * 100 + fraction.parse::<u32>().ok()?, 6)?
+            }
             6 | 8 if is_whole => Self::compact(number as u32, whole.len())?,
             9 | 10 if number < 4_200_000_000 => of_unix(number),
             12 | 13 if number < 4_200_000_000_000 => of_unix(number / 1000),
@@ -188,7 +258,9 @@ impl Shape {
     }
 
     fn has_short_year(&self) -> bool {
-        !self.parts[..self.count].iter().any(|part| matches!(part, Part::Digits(_, 4)))
+        !self.parts[..self.count]
+            .iter()
+            .any(|part| matches!(part, Part::Digits(_, 4)))
     }
 
     fn day(&self, order: DateOrder, last_year: u32) -> Option<Day> {
@@ -224,11 +296,13 @@ pub fn is_date_shaped(cell: &str) -> bool {
 /// Whether days are spaced as a market's are, with no gap far above the usual one.
 pub fn is_regular(days: &[Day]) -> bool {
     let mut days = days.to_vec();
-    days.sort_with(Ord::cmp);
+    days.sort_by(Ord::cmp);
     days.dedup();
     let mut gaps: Vec<i32> = days.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
-    gaps.sort_with(Ord::cmp);
-    gaps.last().is_none_or(|longest| *longest <= 3 * gaps[(gaps.len() - 1) / 2] + 9 && gaps[(gaps.len() - 1) / 2] <= 45)
+    gaps.sort_by(Ord::cmp);
+    gaps.last().is_none_or(|longest| {
+        *longest <= 3 * gaps[(gaps.len() - 1) / 2] + 9 && gaps[(gaps.len() - 1) / 2] <= 45
+    })
 }
 
 /// The day of each shape. `source` gives a shape's line and cell, for messages.
@@ -237,26 +311,59 @@ pub fn resolve<'a>(
     source: impl Fn(usize) -> (usize, &'a str),
     context: &mut Context,
 ) -> Result<Vec<Day>> {
-    let last_year = context.settings.last_year.unwrap_or(LAST_YEAR).clamp(*YEARS.start() + 99, *YEARS.end());
+    let last_year = context
+        .settings
+        .last_year
+        .unwrap_or(LAST_YEAR)
+        .clamp(*YEARS.start() + 99, *YEARS.end());
     if shapes.iter().any(Shape::has_short_year) {
-        context.assume_text("last_year", "Two-digit years end in", &last_year.to_string(), Vec::new());
+        context.assume_text(
+            "last_year",
+            "Two-digit years end in",
+            &last_year.to_string(),
+            Vec::new(),
+        );
     }
     let open = shapes.iter().position(Shape::needs_order);
     let orders = match (context.settings.dates, open) {
         (_, None) => vec![DateOrder::YearFirst],
         (Some(order), _) => vec![order],
-        (None, _) => vec![DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst],
+        (None, _) => vec![
+            DateOrder::DayFirst,
+            DateOrder::MonthFirst,
+            DateOrder::YearFirst,
+        ],
     };
-    let under = |order: DateOrder| (order, shapes.iter().map(|shape| shape.day(order, last_year)).collect::<Vec<_>>());
+    let under = |order: DateOrder| {
+        (
+            order,
+            shapes
+                .iter()
+                .map(|shape| shape.day(order, last_year))
+                .collect::<Vec<_>>(),
+        )
+    };
     let tried: Vec<_> = orders.into_iter().map(under).collect();
-    let mut fits: Vec<(DateOrder, Vec<Day>)> =
-        tried.iter().filter_map(|(order, days)| Some((*order, days.iter().copied().collect::<Option<_>>()?))).collect();
+    let mut fits: Vec<(DateOrder, Vec<Day>)> = tried
+        .iter()
+        .filter_map(|(order, days)| Some((*order, days.iter().copied().collect::<Option<_>>()?)))
+        .collect();
     if fits.is_empty() {
-        let best = tried.iter().rev().max_by_key(|tried| tried.1.iter().flatten().count());
-        let (line, cell) = source(best.and_then(|best| best.1.iter().position(Option::is_none)).unwrap_or(0));
+        let best = tried
+            .iter()
+            .rev()
+            .max_by_key(|tried| tried.1.iter().flatten().count());
+        let (line, cell) = source(
+            best.and_then(|best| best.1.iter().position(Option::is_none))
+                .unwrap_or(0),
+        );
         return Err(context.error(
+            Code::BadDate,
             Some(line),
-            format!("{} is not a date in the order of the file's other dates", quoted(cell)),
+            format!(
+                "{} is not a date in the order of the file's other dates",
+                quoted(cell)
+            ),
             "Correct it",
         ));
     }
@@ -267,7 +374,9 @@ pub fn resolve<'a>(
         fits.retain(|fit| fit.0 != DateOrder::YearFirst);
     }
     if fits.len() > 1 {
-        let differs = (0..shapes.len()).find(|&at| fits[0].1[at] != fits[1].1[at]).unwrap_or(0);
+        let differs = (0..shapes.len())
+            .find(|&at| fits[0].1[at] != fits[1].1[at])
+            .unwrap_or(0);
         let (line, cell) = source(differs);
         let cause = format!(
             "{} may be {} or {}, and no other date settles it",

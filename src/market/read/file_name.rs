@@ -7,5 +7,7 @@ pub fn without_folders(file: &str) -> &str {
 /// The name without its folders, as its stem and its extension.
 pub fn stem_and_extension(file: &str) -> (&str, &str) {
     let name = without_folders(file);
-    name.rsplit_once('.').filter(|parts| !parts.0.is_empty()).unwrap_or((name, ""))
+    name.rsplit_once('.')
+        .filter(|parts| !parts.0.is_empty())
+        .unwrap_or((name, ""))
 }

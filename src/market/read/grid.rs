@@ -1,7 +1,7 @@
 //! The cells of a text file or a sheet, trimmed, and without blank rows.
 
 use super::digits::each;
-use crate::error::{Error, Result};
+use crate::base::{Code, Error, Result};
 use std::ops::Range;
 
 /// The most bytes in a file, and in a workbook once unpacked.
@@ -32,6 +32,7 @@ pub fn check_bytes_within(limit: u64, file: &str, bytes: u64) -> Result<()> {
         return Ok(());
     }
     Err(Error::input(
+        Code::FileTooLarge,
         file,
         format!("it holds more than the limit of {} MB", limit / 1_000_000),
         "Keep fewer series or dates, or split it into several files",
@@ -46,14 +47,21 @@ fn trimmed(cell: &str) -> &str {
     match cell.as_bytes() {
         [] | [b'!'..=b'~'] | [b'!'..=b'~', .., b'!'..=b'~'] => cell,
         _ => cell.trim_matches(|letter: char| {
-            letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{1a}')
+            letter.is_whitespace()
+                || matches!(
+                    letter,
+                    '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{1a}'
+                )
         }),
     }
 }
 
 impl<'a> Grid<'a> {
     pub fn over(source: &'a str) -> Self {
-        Self { source, ..Self::default() }
+        Self {
+            source,
+            ..Self::default()
+        }
     }
 
     fn end(&self) -> u32 {
@@ -112,10 +120,14 @@ impl<'a> Grid<'a> {
         } else {
             self.starts.pop();
         }
-        let is_too_large =
-            self.starts.len() > MAX_CELLS || self.copied.len() as u64 > 3 * MAX_BYTES || self.width > 20 * MAX_SERIES;
+        let is_too_large = self.starts.len() > MAX_CELLS
+            || self.copied.len() as u64 > 3 * MAX_BYTES
+            || self.width > 20 * MAX_SERIES;
         if is_too_large {
-            Err(format!("the table is past the limit of {MAX_CELLS} cells or {} columns", 20 * MAX_SERIES))
+            Err(format!(
+                "the table is past the limit of {MAX_CELLS} cells or {} columns",
+                20 * MAX_SERIES
+            ))
         } else {
             Ok(())
         }
@@ -134,8 +146,11 @@ impl<'a> Grid<'a> {
     }
 
     fn bounds(&self, row: usize) -> &[u32] {
-        &self.starts
-            [self.rows[row].0 as usize..self.rows.get(row + 1).map_or(self.starts.len(), |next| next.0 as usize)]
+        &self.starts[self.rows[row].0 as usize
+            ..self
+                .rows
+                .get(row + 1)
+                .map_or(self.starts.len(), |next| next.0 as usize)]
     }
 
     #[inline]
@@ -151,18 +166,35 @@ impl<'a> Grid<'a> {
         self.row_from(row, 0)
     }
 
-    pub fn row_from(&self, row: usize, column: usize) -> impl ExactSizeIterator<Item = &str> + Clone {
-        self.bounds(row).get(column..).unwrap_or_default().windows(2).map(|starts| self.between(starts))
+    pub fn row_from(
+        &self,
+        row: usize,
+        column: usize,
+    ) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.bounds(row)
+            .get(column..)
+            .unwrap_or_default()
+            .windows(2)
+            .map(|starts| self.between(starts))
     }
 
     /// Empty past the end of the row.
     #[inline]
     pub fn cell(&self, row: usize, column: usize) -> &str {
-        self.bounds(row).get(column..column + 2).map_or("", |starts| self.between(starts))
+        self.bounds(row)
+            .get(column..column + 2)
+            .map_or("", |starts| self.between(starts))
     }
 
     pub fn preview(&self) -> Vec<Vec<String>> {
-        let cell = |row: usize, column: usize| visible(self.cell(row, column)).chars().take(40).collect();
-        (0..self.rows().min(8)).map(|row| (0..self.width.min(10)).map(|column| cell(row, column)).collect()).collect()
+        let cell =
+            |row: usize, column: usize| visible(self.cell(row, column)).chars().take(40).collect();
+        (0..self.rows().min(8))
+            .map(|row| {
+                (0..self.width.min(10))
+                    .map(|column| cell(row, column))
+                    .collect()
+            })
+            .collect()
     }
 }

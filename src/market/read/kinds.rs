@@ -3,8 +3,8 @@
 use super::columns::Column;
 use super::settings::{Context, Values};
 use super::vocabulary;
-use crate::error::Result;
-use crate::market::series::Kind;
+use crate::base::{Code, Result};
+use crate::market::Kind;
 
 /// A column is judged on this many of its values.
 const SAMPLE: usize = 600;
@@ -27,7 +27,11 @@ fn sample(column: &Column) -> &[f64] {
 
 fn median(mut values: Vec<f64>) -> f64 {
     let middle = values.len() / 2;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+    if values.is_empty() {
+        0.0
+    } else {
+        *values.select_nth_unstable_by(middle, f64::total_cmp).1
+    }
 }
 
 fn look(column: &Column) -> Look {
@@ -35,7 +39,12 @@ fn look(column: &Column) -> Look {
     let negatives = values.iter().filter(|value| **value < 0.0).count();
     let size = median(values.iter().map(|value| value.abs()).collect());
     // Neighbouring prices are near each other in any order of rows, measured against their size.
-    let change = median(values.windows(2).map(|pair| (pair[1].abs() - pair[0].abs()).abs()).collect());
+    let change = median(
+        values
+            .windows(2)
+            .map(|pair| (pair[1].abs() - pair[0].abs()).abs())
+            .collect(),
+    );
     let is_stray_minus = change < 0.3 * size && size > 1.0 || size > 25.0;
     if column.percent_signs > 0
         || vocabulary::says_returns(&column.pick.field)
@@ -68,39 +77,67 @@ pub fn decide(columns: &mut [Column], context: &mut Context) -> Result<Vec<Kind>
         None => detect(columns, context)?,
     };
     context.assume(values[0]);
-    if let Some(other) = values.iter().position(|other| (*other == Values::Prices) != (values[0] == Values::Prices)) {
+    if let Some(other) = values
+        .iter()
+        .position(|other| (*other == Values::Prices) != (values[0] == Values::Prices))
+    {
         let names = [0, other].map(|at| &columns[at].pick.name);
-        let [prices, returns] = if values[0] == Values::Prices { names } else { [names[1], names[0]] };
-        context.note(format!("it mixes prices, such as {prices}, with returns, such as {returns}."));
+        let [prices, returns] = if values[0] == Values::Prices {
+            names
+        } else {
+            [names[1], names[0]]
+        };
+        context.note(
+            Code::MixedKinds,
+            format!("it mixes prices, such as {prices}, with returns, such as {returns}."),
+        );
     }
     for (column, values) in columns.iter_mut().zip(&values) {
         match values {
             // A percent sign says what it means whatever the setting. Going through text keeps 4.46% at 0.0446 exactly.
-            _ if *values == Values::Percent || column.percent_signs > 0 && *values != Values::Prices => {
-                column
-                    .values
-                    .iter_mut()
-                    .for_each(|value| *value = fast_float2::parse(format!("{value}e-2")).unwrap_or(*value / 100.0));
+            _ if *values == Values::Percent
+                || column.percent_signs > 0 && *values != Values::Prices =>
+            {
+                column.values.iter_mut().for_each(|value| {
+                    *value = fast_float2::parse(format!("{value}e-2")).unwrap_or(*value / 100.0)
+                });
             }
             Values::Growth => column.values.iter_mut().for_each(|value| *value -= 1.0),
             _ => {}
         }
     }
-    Ok(values.into_iter().map(|values| if values == Values::Prices { Kind::Prices } else { Kind::Returns }).collect())
+    Ok(values
+        .into_iter()
+        .map(|values| {
+            if values == Values::Prices {
+                Kind::Prices
+            } else {
+                Kind::Returns
+            }
+        })
+        .collect())
 }
 
 fn detect(columns: &[Column], context: &Context) -> Result<Vec<Values>> {
     let looks: Vec<Look> = columns.iter().map(look).collect();
     let count = |wanted: Look| looks.iter().filter(|look| **look == wanted).count();
-    let ask = |cause: &str, among: &[Values]| Err(context.ask_among(None, cause.into(), "What are its values?", among));
-    let is_headed_as_price =
-        |column: &Column| vocabulary::role(&column.pick.field).is_some_and(|role| role < vocabulary::Role::Return);
+    let ask = |cause: &str, among: &[Values]| {
+        Err(context.ask_among(None, cause.into(), "What are its values?", among))
+    };
+    let is_headed_as_price = |column: &Column| {
+        vocabulary::role(&column.pick.field).is_some_and(|role| role < vocabulary::Role::Return)
+    };
     if let Some(mixed) = columns.iter().find(|column| {
-        column.percent_signs > 0 && column.values.iter().filter(|value| **value != 0.0).count() > column.percent_signs
+        column.percent_signs > 0
+            && column.values.iter().filter(|value| **value != 0.0).count() > column.percent_signs
     }) {
         return Err(context.error(
+            Code::MixedPercentSigns,
             None,
-            format!("only some values of {} have a percent sign", mixed.pick.name),
+            format!(
+                "only some values of {} have a percent sign",
+                mixed.pick.name
+            ),
             "Write them all the same way",
         ));
     }
@@ -111,9 +148,10 @@ fn detect(columns: &[Column], context: &Context) -> Result<Vec<Values>> {
                 "its values are small and steady, as both interest and very low prices are",
                 &[Values::Prices, Values::Returns, Values::Percent],
             ),
-            (prices, growth) if growth > prices => {
-                ask("its values stay near 1 without a trend, as growth factors do", &[Values::Prices, Values::Growth])
-            }
+            (prices, growth) if growth > prices => ask(
+                "its values stay near 1 without a trend, as growth factors do",
+                &[Values::Prices, Values::Growth],
+            ),
             _ => Ok(vec![Values::Prices; columns.len()]),
         };
     }
@@ -124,15 +162,30 @@ fn detect(columns: &[Column], context: &Context) -> Result<Vec<Values>> {
             .filter(|(column, look)| **look == Look::Returns && column.percent_signs == 0)
             .map(|found| found.0)
     };
-    let typical = median(unsigned().flat_map(sample).map(|value| value.abs()).filter(|size| *size > 0.0).collect());
+    let typical = median(
+        unsigned()
+            .flat_map(sample)
+            .map(|value| value.abs())
+            .filter(|size| *size > 0.0)
+            .collect(),
+    );
     let is_beyond_ruin = unsigned().any(|column| column.values.iter().any(|value| *value < -1.0));
     let unit = match typical {
-        _ if unsigned().any(|column| vocabulary::says_percent(&column.pick.field)) => Values::Percent,
-        _ if is_beyond_ruin && typical > LARGEST_TYPICAL_FRACTION || typical > 0.6 => Values::Percent,
-        _ if typical < LARGEST_TYPICAL_FRACTION / if is_beyond_ruin { 3.0 } else { 1.0 } => Values::Returns,
+        _ if unsigned().any(|column| vocabulary::says_percent(&column.pick.field)) => {
+            Values::Percent
+        }
+        _ if is_beyond_ruin && typical > LARGEST_TYPICAL_FRACTION || typical > 0.6 => {
+            Values::Percent
+        }
+        _ if typical < LARGEST_TYPICAL_FRACTION / if is_beyond_ruin { 3.0 } else { 1.0 } => {
+            Values::Returns
+        }
         _ => {
             return ask(
-                &format!("a typical return in it is {typical:.2}, which may be a fraction or a percentage"),
+                &format!(
+                    "a typical return in it is {typical:.2}, which may be a fraction or a \
+                     percentage"
+                ),
                 &[Values::Returns, Values::Percent],
             );
         }
@@ -140,11 +193,21 @@ fn detect(columns: &[Column], context: &Context) -> Result<Vec<Values>> {
     // Among returns, a steady column no larger than interest is interest.
     let most_interest = if unit == Values::Percent { 2.5 } else { 0.025 };
     let is_interest = |column: &Column| {
-        count(Look::Returns) >= count(Look::Prices) && column.values.iter().all(|value| value.abs() < most_interest)
+        count(Look::Returns) >= count(Look::Prices)
+            && column
+                .values
+                .iter()
+                .all(|value| value.abs() < most_interest)
     };
     Ok(columns
         .iter()
         .zip(&looks)
-        .map(|(column, look)| if *look == Look::Returns || is_interest(column) { unit } else { Values::Prices })
+        .map(|(column, look)| {
+            if *look == Look::Returns || is_interest(column) {
+                unit
+            } else {
+                Values::Prices
+            }
+        })
         .collect())
 }

@@ -8,8 +8,8 @@ use super::numbers::is_number;
 use super::settings::{Context, LayoutKind, quoted};
 use super::table::Table;
 use super::vocabulary::{self, Role, role};
-use crate::error::Result;
-use crate::sort::count_distinct;
+use crate::base::statistics::count_distinct;
+use crate::base::{Code, Result};
 
 pub struct Layout {
     pub picks: Vec<Pick>,
@@ -41,15 +41,21 @@ impl Layout {
         let columns = Columns::sort(table, context)?;
         let asked = context.settings.layout;
         let allows = |kind: LayoutKind| asked.is_none_or(|asked| asked == kind);
-        let (kind, mut layout) = if let Some(keys) = columns.keys(asked.is_some()).filter(|_| allows(LayoutKind::Long))
+        let (kind, mut layout) = if let Some(keys) = columns
+            .keys(asked.is_some())
+            .filter(|_| allows(LayoutKind::Long))
         {
             (LayoutKind::Long, columns.long(keys, context)?)
-        } else if let Some(fields) = columns.fields(context).filter(|_| allows(LayoutKind::Fields)) {
+        } else if let Some(fields) = columns
+            .fields(context)
+            .filter(|_| allows(LayoutKind::Fields))
+        {
             (LayoutKind::Fields, columns.one_field_each(fields, context)?)
         } else if allows(LayoutKind::Wide) {
             (LayoutKind::Wide, columns.wide(context)?)
         } else {
             return Err(context.error(
+                Code::NoNameColumn,
                 None,
                 "no column names the series of each row",
                 "Leave the layout out, or set it to \"wide\"",
@@ -69,7 +75,12 @@ impl Layout {
 
 pub fn check_count(series: usize, context: &Context) -> Result<()> {
     if series > MAX_SERIES {
-        Err(context.error(None, format!("it has more than the limit of {MAX_SERIES} series"), "Keep fewer"))
+        Err(context.error(
+            Code::TooManySeries,
+            None,
+            format!("it has more than the limit of {MAX_SERIES} series"),
+            "Keep fewer",
+        ))
     } else {
         Ok(())
     }
@@ -78,33 +89,49 @@ pub fn check_count(series: usize, context: &Context) -> Result<()> {
 /// Whether a heading can name a series, as a field or a unit cannot.
 fn is_name(heading: &str) -> bool {
     const CURRENCIES: [&str; 8] = ["USD", "EUR", "GBP", "GBX", "JPY", "CHF", "CAD", "AUD"];
-    role(heading).is_none() && heading.contains(char::is_alphanumeric) && !CURRENCIES.contains(&heading)
+    role(heading).is_none()
+        && heading.contains(char::is_alphanumeric)
+        && !CURRENCIES.contains(&heading)
 }
 
 fn one_line(cell: &str) -> String {
-    visible(cell).split_whitespace().collect::<Vec<_>>().join(" ")
+    visible(cell)
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 impl<'a> Columns<'a> {
     fn sort(table: &'a Table, context: &Context) -> Result<Self> {
         let grid = table.grid;
         let (mut numeric, mut textual) = (Vec::new(), Vec::new());
-        let width = table.rows.iter().map(|&row| grid.row(row).len()).max().unwrap_or(0);
+        let width = table
+            .rows
+            .iter()
+            .map(|&row| grid.row(row).len())
+            .max()
+            .unwrap_or(0);
         if width as u64 * table.rows.len() as u64 > 100_000_000 {
             return Err(context.error(
+                Code::TableTooLarge,
                 None,
                 "its rows times its columns are past the limit of 100 million",
                 "Keep fewer series or dates",
             ));
         }
         for column in (0..width).filter(|&column| {
-            table.counter != Some(column) && table.date_columns.iter().all(|dates| dates.column != column)
+            table.counter != Some(column)
+                && table
+                    .date_columns
+                    .iter()
+                    .all(|dates| dates.column != column)
         }) {
             match table
                 .filled(column)
                 .take(30)
-                .fold((0, 0), |(numbers, all), cell| (numbers + usize::from(is_number(cell)), all + 1))
-            {
+                .fold((0, 0), |(numbers, all), cell| {
+                    (numbers + usize::from(is_number(cell)), all + 1)
+                }) {
                 (_, 0) => {}
                 (numbers, all) if 2 * numbers >= all => numeric.push(column),
                 _ => textual.push(column),
@@ -113,15 +140,29 @@ impl<'a> Columns<'a> {
         let headings: Vec<usize> = table
             .headings
             .clone()
-            .filter(|&row| numeric.iter().any(|&column| !grid.cell(row, column).is_empty()))
+            .filter(|&row| {
+                numeric
+                    .iter()
+                    .any(|&column| !grid.cell(row, column).is_empty())
+            })
             .collect();
         // Numbers beyond the last heading mean that a separator fell inside a value.
-        let headed = headings.iter().map(|&row| grid.row(row).len()).max().unwrap_or(width);
-        if let Some(&row) =
-            table.rows.iter().find(|&&row| grid.row(row).len() > headed && grid.row(row).skip(headed).any(is_number))
+        let headed = headings
+            .iter()
+            .map(|&row| grid.row(row).len())
+            .max()
+            .unwrap_or(width);
+        if let Some(&row) = table
+            .rows
+            .iter()
+            .find(|&&row| grid.row(row).len() > headed && grid.row(row).skip(headed).any(is_number))
         {
-            let cause = format!("this row has {} cells under {headed} headings", grid.row(row).len());
+            let cause = format!(
+                "this row has {} cells under {headed} headings",
+                grid.row(row).len()
+            );
             return Err(context.error(
+                Code::RaggedRow,
                 Some(grid.line(row)),
                 cause,
                 "Put quotes around values that hold the separator, or give each column a heading",
@@ -129,12 +170,18 @@ impl<'a> Columns<'a> {
         }
         if numeric.is_empty() {
             return Err(context.error(
+                Code::NoValues,
                 None,
                 "no column holds numbers",
                 "Give a column of prices or returns beside the dates",
             ));
         }
-        Ok(Self { table, numeric, textual, headings })
+        Ok(Self {
+            table,
+            numeric,
+            textual,
+            headings,
+        })
     }
 
     fn cell(&self, row: usize, column: usize) -> &'a str {
@@ -143,7 +190,12 @@ impl<'a> Columns<'a> {
 
     /// The nearest heading above a column.
     fn heading(&self, column: usize) -> &'a str {
-        self.headings.iter().rev().map(|&row| self.cell(row, column)).find(|cell| !cell.is_empty()).unwrap_or("")
+        self.headings
+            .iter()
+            .rev()
+            .map(|&row| self.cell(row, column))
+            .find(|cell| !cell.is_empty())
+            .unwrap_or("")
     }
 
     fn ticker_column(&self) -> Option<usize> {
@@ -153,11 +205,16 @@ impl<'a> Columns<'a> {
             .chain(&self.numeric)
             .filter_map(|&column| Some((vocabulary::ticker_rank(self.heading(column))?, column)));
         // "Stock" or "Fund" above numbers is a series. Tickers can be numbers too, but then they repeat.
-        ranked.filter(|(_, column)| self.textual.contains(column) || self.repeats(*column)).min().map(|found| found.1)
+        ranked
+            .filter(|(_, column)| self.textual.contains(column) || self.repeats(*column))
+            .min()
+            .map(|found| found.1)
     }
 
     fn repeats(&self, column: usize) -> bool {
-        self.table.filled(column).all(|cell| !cell.contains(['.', ',']))
+        self.table
+            .filled(column)
+            .all(|cell| !cell.contains(['.', ',']))
             && 2 * count_distinct(self.table.filled(column)) <= self.table.rows.len()
     }
 
@@ -188,12 +245,29 @@ impl<'a> Columns<'a> {
     }
 
     fn long(&self, keys: (usize, usize), context: &mut Context) -> Result<Layout> {
-        let values = self.numeric.iter().filter(|&&column| column != keys.0 && column != keys.1);
-        let picks: Vec<Pick> =
-            values.map(|&column| Pick { column, name: String::new(), field: self.field_name(column) }).collect();
+        let values = self
+            .numeric
+            .iter()
+            .filter(|&&column| column != keys.0 && column != keys.1);
+        let picks: Vec<Pick> = values
+            .map(|&column| Pick {
+                column,
+                name: String::new(),
+                field: self.field_name(column),
+            })
+            .collect();
         // A database's own returns allow for splits and dividends, and its plain prices do not.
-        let pick = choose(&picks, &[Role::Adjusted, Role::Return, Role::Close, Role::Price], None, context)?;
-        Ok(Layout { picks: vec![pick], keys: Some(keys), is_named_by_field: false })
+        let pick = choose(
+            &picks,
+            &[Role::Adjusted, Role::Return, Role::Close, Role::Price],
+            None,
+            context,
+        )?;
+        Ok(Layout {
+            picks: vec![pick],
+            keys: Some(keys),
+            is_named_by_field: false,
+        })
     }
 
     fn field_name(&self, column: usize) -> String {
@@ -215,32 +289,53 @@ impl<'a> Columns<'a> {
                     || others > 0 && 4 * roles.len() >= fields.len()
                     || others > 3 && fields.len() < 100)
         };
-        let cells = |row: usize| self.numeric.iter().map(|&column| self.cell(row, column)).collect::<Vec<_>>();
+        let cells = |row: usize| {
+            self.numeric
+                .iter()
+                .map(|&column| self.cell(row, column))
+                .collect::<Vec<_>>()
+        };
         let picks = |pairs: Vec<(&str, &str)>| {
             Some(
                 self.numeric
                     .iter()
                     .zip(pairs)
-                    .map(|(&column, (name, field))| Pick { column, name: one_line(name), field: one_line(field) })
+                    .map(|(&column, (name, field))| Pick {
+                        column,
+                        name: one_line(name),
+                        field: one_line(field),
+                    })
                     .collect(),
             )
         };
-        if let Some(row) = self.headings.iter().copied().rfind(|&row| are_fields(&cells(row))) {
+        if let Some(row) = self
+            .headings
+            .iter()
+            .copied()
+            .rfind(|&row| are_fields(&cells(row)))
+        {
             let fields = cells(row);
-            let owners =
-                self.headings.iter().rev().filter(|&&other| other != row).map(|&other| self.owners(other)).find(
-                    |owners| {
-                        let is_one_owner = count_distinct(&fields) == fields.len();
-                        let is_unique = count_distinct(owners.iter().zip(&fields)) == fields.len();
-                        is_unique && !is_one_owner
-                    },
-                );
+            let owners = self
+                .headings
+                .iter()
+                .rev()
+                .filter(|&&other| other != row)
+                .map(|&other| self.owners(other))
+                .find(|owners| {
+                    let is_one_owner = count_distinct(&fields) == fields.len();
+                    let is_unique = count_distinct(owners.iter().zip(&fields)) == fields.len();
+                    is_unique && !is_one_owner
+                });
             // One owner's name stands above every field, where a title would stand above only the first.
             let only = || {
                 self.headings
                     .iter()
                     .map(|&other| cells(other))
-                    .find(|names| names.len() > 1 && names.iter().all(|name| *name == names[0]) && is_name(names[0]))
+                    .find(|names| {
+                        names.len() > 1
+                            && names.iter().all(|name| *name == names[0])
+                            && is_name(names[0])
+                    })
             };
             let lone = || {
                 self.headings
@@ -250,22 +345,36 @@ impl<'a> Columns<'a> {
                     .find(|names| names.len() == 1 && is_name(names[0]))
             };
             return picks(
-                owners.or_else(only).or_else(lone).unwrap_or(vec![""; fields.len()]).into_iter().zip(fields).collect(),
+                owners
+                    .or_else(only)
+                    .or_else(lone)
+                    .unwrap_or(vec![""; fields.len()])
+                    .into_iter()
+                    .zip(fields)
+                    .collect(),
             );
         }
-        let joined: Option<Vec<(&str, &str)>> =
-            self.numeric.iter().map(|&column| vocabulary::owner_and_field(self.heading(column))).collect();
+        let joined: Option<Vec<(&str, &str)>> = self
+            .numeric
+            .iter()
+            .map(|&column| vocabulary::owner_and_field(self.heading(column)))
+            .collect();
         if let Some(pairs) = joined.filter(|pairs| {
             pairs.iter().any(|pair| role(pair.1) == Some(Role::Other))
                 && pairs.iter().any(|pair| role(pair.1) < Some(Role::Return))
         }) {
             return picks(pairs);
         }
-        let is_asked = context.settings.layout == Some(LayoutKind::Fields) || context.settings.column.is_some();
+        let is_asked = context.settings.layout == Some(LayoutKind::Fields)
+            || context.settings.column.is_some();
         (is_asked || self.close_by_shape().is_some()).then(|| {
             self.numeric
                 .iter()
-                .map(|&column| Pick { column, name: String::new(), field: self.field_name(column) })
+                .map(|&column| Pick {
+                    column,
+                    name: String::new(),
+                    field: self.field_name(column),
+                })
                 .collect()
         })
     }
@@ -289,47 +398,97 @@ impl<'a> Columns<'a> {
             owners.extend(Some(pick.name.as_str()).filter(|name| !owners.contains(name)));
             check_count(owners.len(), context)?;
         }
-        let by_shape = if owners.len() == 1 { self.close_by_shape() } else { None };
+        let by_shape = if owners.len() == 1 {
+            self.close_by_shape()
+        } else {
+            None
+        };
         let mut picks = Vec::new();
         for owner in owners {
-            let own: Vec<Pick> = fields.iter().filter(|pick| pick.name == owner).cloned().collect();
-            picks.push(choose(&own, &[Role::Adjusted, Role::Close, Role::Price, Role::Return], by_shape, context)?);
+            let own: Vec<Pick> = fields
+                .iter()
+                .filter(|pick| pick.name == owner)
+                .cloned()
+                .collect();
+            picks.push(choose(
+                &own,
+                &[Role::Adjusted, Role::Close, Role::Price, Role::Return],
+                by_shape,
+                context,
+            )?);
         }
         // Among many measures of a company, the price is known by its field's name; a table of quotes, by the file's.
         let is_named_by_field = picks[0].name.is_empty()
             && fields.len() > 12
-            && 2 * fields.iter().filter(|pick| role(&pick.field).is_some()).count() < fields.len();
+            && 2 * fields
+                .iter()
+                .filter(|pick| role(&pick.field).is_some())
+                .count()
+                < fields.len();
         for pick in picks.iter_mut().filter(|pick| pick.name.is_empty()) {
-            pick.name = if is_named_by_field { pick.field.clone() } else { context.stem().into() };
+            pick.name = if is_named_by_field {
+                pick.field.clone()
+            } else {
+                context.stem().into()
+            };
         }
-        Ok(Layout { picks, keys: None, is_named_by_field })
+        Ok(Layout {
+            picks,
+            keys: None,
+            is_named_by_field,
+        })
     }
 }
 
 /// The one of a series' fields that is its value.
-fn choose(fields: &[Pick], preferred: &[Role], by_shape: Option<usize>, context: &mut Context) -> Result<Pick> {
+fn choose(
+    fields: &[Pick],
+    preferred: &[Role],
+    by_shape: Option<usize>,
+    context: &mut Context,
+) -> Result<Pick> {
     let found = match (&context.settings.column, fields) {
-        (Some(asked), _) => fields.iter().find(|pick| pick.field.eq_ignore_ascii_case(asked)),
+        (Some(asked), _) => fields
+            .iter()
+            .find(|pick| pick.field.eq_ignore_ascii_case(asked)),
         (None, [only]) => Some(only),
         (None, _) => preferred
             .iter()
-            .find_map(|wanted| fields.iter().find(|pick| role(&pick.field) == Some(*wanted)))
+            .find_map(|wanted| {
+                fields
+                    .iter()
+                    .find(|pick| role(&pick.field) == Some(*wanted))
+            })
             .or(fields.iter().find(|pick| Some(pick.column) == by_shape)),
     };
-    let choices = fields.iter().map(|pick| (pick.field.clone(), pick.field.clone())).collect();
+    let choices = fields
+        .iter()
+        .map(|pick| (pick.field.clone(), pick.field.clone()))
+        .collect();
     match (found, &context.settings.column) {
         (Some(pick), _) => {
             context.assume_text("column", "Column of values", &pick.field, choices);
             Ok(pick.clone())
         }
-        (None, _) if fields.is_empty() => {
-            Err(context.error(None, "no column holds values", "Give a column of prices or returns"))
-        }
+        (None, _) if fields.is_empty() => Err(context.error(
+            Code::NoValues,
+            None,
+            "no column holds values",
+            "Give a column of prices or returns",
+        )),
         (None, asked) => {
-            let cause = asked.as_ref().map_or("several columns could be the value".into(), |asked| {
-                format!("no column is headed {}", quoted(asked))
-            });
-            Err(context.ask(context.at(None), cause, "Which column holds the prices or returns?", "column", choices))
+            let cause = asked
+                .as_ref()
+                .map_or("several columns could be the value".into(), |asked| {
+                    format!("no column is headed {}", quoted(asked))
+                });
+            Err(context.ask(
+                context.at(None),
+                cause,
+                "Which column holds the prices or returns?",
+                "column",
+                choices,
+            ))
         }
     }
 }

@@ -2,9 +2,8 @@
 
 use super::grid::MAX_SERIES;
 use super::settings::Reading;
-use crate::error::{Error, Result};
-use crate::market::series::{Dataset, Note, Series};
-use crate::sort::SortWith;
+use crate::base::{Code, Error, Note, Result};
+use crate::market::{Dataset, Series};
 use std::collections::BTreeMap;
 
 pub struct File {
@@ -17,8 +16,13 @@ pub struct File {
 
 pub fn merge(mut files: Vec<File>) -> Result<Dataset> {
     let dated = files.iter().all(|file| file.dated);
-    if let Some(undated) = files.iter().find(|file| !file.dated).filter(|_| files.iter().any(|file| file.dated)) {
+    if let Some(undated) = files
+        .iter()
+        .find(|file| !file.dated)
+        .filter(|_| files.iter().any(|file| file.dated))
+    {
         let error = Error::input(
+            Code::UndatedFile,
             &undated.reading.file,
             "it has no dates, so it cannot be lined up with files that have",
             "Add a column of dates, or use it alone",
@@ -26,18 +30,36 @@ pub fn merge(mut files: Vec<File>) -> Result<Dataset> {
         return Err(error.with_key("data.files"));
     }
     if files.len() > 1 {
-        files.iter_mut().filter(|file| file.is_named_by_field).for_each(File::name_after_itself);
+        files
+            .iter_mut()
+            .filter(|file| file.is_named_by_field)
+            .for_each(File::name_after_itself);
     }
-    let mut dataset = Dataset { dated, ..Dataset::default() };
+    let mut dataset = Dataset {
+        dated,
+        ..Dataset::default()
+    };
     if !dated && files.len() > 1 {
-        dataset.notes.push(Note::general("The files have no dates, so they are lined up by their first rows."));
+        dataset.notes.push(Note::general(
+            Code::LinedUpByRows,
+            "The files have no dates, so they are lined up by their first rows.",
+        ));
     }
     let mut places = BTreeMap::new();
     for mut file in files {
-        file.reading.series = file.series.iter().map(|series| series.name.clone()).collect();
+        file.reading.series = file
+            .series
+            .iter()
+            .map(|series| series.name.clone())
+            .collect();
         for series in file.series {
-            match *places.entry(series.name.clone()).or_insert(dataset.series.len()) {
-                place if place < dataset.series.len() => join(&mut dataset.series[place], series, &mut dataset.notes),
+            match *places
+                .entry(series.name.clone())
+                .or_insert(dataset.series.len())
+            {
+                place if place < dataset.series.len() => {
+                    join(&mut dataset.series[place], series, &mut dataset.notes)
+                }
                 _ => dataset.series.push(series),
             }
         }
@@ -46,6 +68,7 @@ pub fn merge(mut files: Vec<File>) -> Result<Dataset> {
     }
     if dataset.series.len() > MAX_SERIES {
         return Err(Error::at_key(
+            Code::TooManySeries,
             "data.files",
             format!("the files have more than the limit of {MAX_SERIES} series"),
             "Keep fewer",
@@ -63,11 +86,11 @@ impl File {
             .iter_mut()
             .filter(|assumed| assumed.setting == "name")
             .map(|assumed| &mut assumed.taken);
-        let named = self
-            .series
-            .iter_mut()
-            .map(|series| &mut series.name)
-            .chain(self.notes.iter_mut().filter_map(|note| note.series.as_mut()));
+        let named = self.series.iter_mut().map(|series| &mut series.name).chain(
+            self.notes
+                .iter_mut()
+                .filter_map(|note| note.series.as_mut()),
+        );
         named.chain(taken).for_each(|old| old.clone_from(&name));
     }
 }
@@ -81,17 +104,22 @@ fn join(known: &mut Series, other: Series, notes: &mut Vec<Note>) {
         .chain(other.days.iter().zip(&other.values))
         .map(|(day, value)| (*day, *value))
         .collect();
-    all.sort_with(|a, b| a.0.cmp(&b.0));
-    let clash =
-        all.windows(2).find(|pair| pair[0].0 == pair[1].0 && (pair[0].1 - pair[1].1).abs() > 1e-6 * pair[0].1.abs());
+    all.sort_by(|a, b| a.0.cmp(&b.0));
+    let clash = all.windows(2).find(|pair| {
+        pair[0].0 == pair[1].0 && (pair[0].1 - pair[1].1).abs() > 1e-6 * pair[0].1.abs()
+    });
     let cause = match clash {
         _ if known.kind != other.kind => Some("one has prices and the other returns".into()),
-        Some(pair) => Some(format!("on {} one has {} and the other {}", pair[0].0, pair[0].1, pair[1].1)),
+        Some(pair) => Some(format!(
+            "on {} one has {} and the other {}",
+            pair[0].0, pair[0].1, pair[1].1
+        )),
         None => None,
     };
     let place = format!("{} and {}", known.file, other.file);
     let fault = cause.map(|cause| {
         Error::input(
+            Code::FilesDisagree,
             &place,
             format!("both have a series \"{}\", and {cause}", known.name),
             "Rename it in one of them, or remove one",
@@ -99,7 +127,9 @@ fn join(known: &mut Series, other: Series, notes: &mut Vec<Note>) {
     });
     known.has_zero_prices &= fault.is_none() && other.fault.is_none();
     known.fault = fault.or(known.fault.take()).or(other.fault);
-    notes.push(Note { series: Some(known.name.clone()), date: None, text: format!("it is joined from {place}.") });
+    notes.push(
+        Note::general(Code::SeriesJoined, format!("it is joined from {place}.")).about(&known.name),
+    );
     all.dedup_by_key(|entry| entry.0);
     (known.days, known.values) = all.into_iter().unzip();
 }

@@ -23,8 +23,8 @@ pub use numbers::{Decimal, Evidence, evidence, read_number};
 pub use settings::{Assumption, ReadSettings, Reading};
 pub use text::decode_document;
 
-use super::series::Dataset;
-use crate::error::Result;
+use crate::base::Result;
+use crate::market::Dataset;
 use settings::Context;
 
 pub struct Source<'a> {
@@ -35,13 +35,16 @@ pub struct Source<'a> {
 
 /// The series of all these files, merged by name.
 pub fn read(sources: &[Source]) -> Result<Dataset> {
-    let files = sources.iter().map(|source| read_one(source).map_err(|error| error.with_key("data.files")));
+    let files = sources
+        .iter()
+        .map(|source| read_one(source).map_err(|error| error.with_key("data.files")));
     merge::merge(files.collect::<Result<_>>()?)
 }
 
 fn read_one(source: &Source) -> Result<merge::File> {
     check_bytes(source.name, source.bytes.len() as u64)?;
     if workbook::is_workbook(source.bytes) {
+        crate::base::needs_extras!("workbook support");
         return workbook::read(source);
     }
     let mut context = Context::new(source.name, &source.settings);
@@ -56,8 +59,11 @@ fn read_grid(grid: grid::Grid, mut context: Context) -> Result<merge::File> {
     let layout = layout::Layout::find(&table, &mut context)?;
     let mut columns = columns::extract(&table, &layout, &mut context)?;
     let kinds = kinds::decide(&mut columns, &mut context)?;
-    let series =
-        columns.into_iter().zip(kinds).map(|(column, kind)| tidy::tidy(column, kind, &table, &mut context)).collect();
+    let series = columns
+        .into_iter()
+        .zip(kinds)
+        .map(|(column, kind)| tidy::tidy(column, kind, &table, &mut context))
+        .collect();
     Ok(merge::File {
         series,
         dated: table.is_dated(),
@@ -71,5 +77,7 @@ fn read_grid(grid: grid::Grid, mut context: Context) -> Result<merge::File> {
 pub fn read_cells(name: &str, text: &str) -> Result<Vec<(usize, Vec<String>)>> {
     let settings = ReadSettings::default();
     let grid = cells::split(text, &mut Context::new(name, &settings))?;
-    Ok((0..grid.rows()).map(|row| (grid.line(row), grid.row(row).map(String::from).collect())).collect())
+    Ok((0..grid.rows())
+        .map(|row| (grid.line(row), grid.row(row).map(String::from).collect()))
+        .collect())
 }

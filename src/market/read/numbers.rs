@@ -2,7 +2,7 @@
 
 use super::digits::short_decimal;
 use super::grid::TYPED;
-use crate::json::file_format;
+use crate::base::json::file_format;
 
 file_format! {
     #[derive(Copy)]
@@ -55,48 +55,85 @@ pub fn is_missing_code(value: f64) -> bool {
 }
 
 fn is_currency(text: &str) -> bool {
-    const CODES: &str = "usd eur gbp gbx chf jpy cad aud nzd sek nok dkk pln czk huf cny rmb hkd sgd inr krw brl mxn zar try rub twd ils kr kr. zł kč ft fr. rs rs. p 円 元";
-    let signs = |letter: char| matches!(letter, '$' | '£' | '¥' | '¢' | '￥' | '\u{20a0}'..='\u{20bf}');
+    const CODES: &str = "usd eur gbp gbx chf jpy cad aud nzd sek nok dkk pln czk huf cny rmb hkd \
+                         sgd inr krw brl mxn zar try rub twd ils kr kr. zł kč ft fr. rs rs. p 円 \
+                         元";
+    let signs = |letter: char| {
+        matches!(
+            letter,
+            '$' | '£' | '¥' | '¢' | '￥' | '\u{20a0}'..='\u{20bf}'
+        )
+    };
     let letters = text.trim_end_matches(signs);
     text.is_empty()
-        || letters.len() < text.len() && letters.len() <= 3 && letters.bytes().all(|byte| byte.is_ascii_alphabetic())
+        || letters.len() < text.len()
+            && letters.len() <= 3
+            && letters.bytes().all(|byte| byte.is_ascii_alphabetic())
         || CODES.split(' ').any(|code| text.to_lowercase() == code)
 }
 
 /// The digits and marks of a number, its sign, and whether it has a percent sign.
 fn unwrap(cell: &str) -> Option<(&str, f64, bool)> {
-    let cell =
-        cell.strip_prefix('\'').or(cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'))).unwrap_or(cell);
-    let (first, last) =
-        (cell.find(|letter: char| letter.is_ascii_digit())?, cell.rfind(|letter: char| letter.is_ascii_digit())? + 1);
-    let first =
-        first - usize::from(cell[..first].ends_with(['.', ',']) && !cell[..first - 1].ends_with(char::is_alphabetic));
+    let cell = cell
+        .strip_prefix('\'')
+        .or(cell
+            .strip_prefix("=\"")
+            .and_then(|rest| rest.strip_suffix('"')))
+        .unwrap_or(cell);
+    let (first, last) = (
+        cell.find(|letter: char| letter.is_ascii_digit())?,
+        cell.rfind(|letter: char| letter.is_ascii_digit())? + 1,
+    );
+    let first = first
+        - usize::from(
+            cell[..first].ends_with(['.', ','])
+                && !cell[..first - 1].ends_with(char::is_alphabetic),
+        );
     let last = last + usize::from(&cell[last..] == ".");
     let (before, after) = (&cell[..first], &cell[last..]);
     if before.len() + after.len() > 12 || before.contains('(') != after.contains(')') {
         return None;
     }
     let is_minus = |letter: char| matches!(letter, '-' | '−' | '–' | '(');
-    let is_sign = |letter: char| is_minus(letter) || letter.is_whitespace() || matches!(letter, '+' | ')' | '%');
-    let minuses = before.chars().chain(after.chars()).filter(|letter| is_minus(*letter)).count();
-    let is_plain = minuses < 2 && is_currency(before.trim_matches(is_sign)) && is_currency(after.trim_matches(is_sign));
+    let is_sign = |letter: char| {
+        is_minus(letter) || letter.is_whitespace() || matches!(letter, '+' | ')' | '%')
+    };
+    let minuses = before
+        .chars()
+        .chain(after.chars())
+        .filter(|letter| is_minus(*letter))
+        .count();
+    let is_plain = minuses < 2
+        && is_currency(before.trim_matches(is_sign))
+        && is_currency(after.trim_matches(is_sign));
     is_plain.then(|| {
-        (&cell[first..last], if minuses == 1 { -1.0 } else { 1.0 }, before.contains('%') || after.contains('%'))
+        (
+            &cell[first..last],
+            if minuses == 1 { -1.0 } else { 1.0 },
+            before.contains('%') || after.contains('%'),
+        )
     })
 }
 
 fn is_spacing(letter: char) -> bool {
-    matches!(letter, ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}' | '\'' | '’')
+    matches!(
+        letter,
+        ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}' | '\'' | '’'
+    )
 }
 
 /// The value, and whether it had a percent sign. Thousands marks must stand where they belong.
 #[inline]
 pub fn read_number(cell: &str, decimal: Decimal) -> Option<(f64, bool)> {
-    short_decimal(cell, decimal.mark()).map(|value| (value, false)).or_else(|| read_any(cell, decimal))
+    short_decimal(cell, decimal.mark())
+        .map(|value| (value, false))
+        .or_else(|| read_any(cell, decimal))
 }
 
 fn read_any(cell: &str, decimal: Decimal) -> Option<(f64, bool)> {
-    let plain = cell.strip_prefix(TYPED).or((decimal == Decimal::Point).then_some(cell));
+    let plain = cell
+        .strip_prefix(TYPED)
+        .or((decimal == Decimal::Point).then_some(cell));
     match plain.and_then(|plain| fast_float2::parse::<f64, _>(plain).ok()) {
         Some(value) => value.is_finite().then_some((value, false)),
         None => read_dressed(cell, decimal),
@@ -105,9 +142,15 @@ fn read_any(cell: &str, decimal: Decimal) -> Option<(f64, bool)> {
 
 fn read_dressed(cell: &str, decimal: Decimal) -> Option<(f64, bool)> {
     let (digits, sign, is_percent) = unwrap(cell)?;
-    let (mark, thousands) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
+    let (mark, thousands) = if decimal == Decimal::Point {
+        ('.', ',')
+    } else {
+        (',', '.')
+    };
     let (whole, fraction) = digits.split_at(digits.find([mark, 'e', 'E']).unwrap_or(digits.len()));
-    let groups: Vec<&str> = whole.split(|letter| letter == thousands || is_spacing(letter)).collect();
+    let groups: Vec<&str> = whole
+        .split(|letter| letter == thousands || is_spacing(letter))
+        .collect();
     // Indian numbers have groups of two before the last.
     let is_grouped = |first: &str, middle: &[&str], last: &str| {
         (1..=3).contains(&first.len())
@@ -125,7 +168,9 @@ fn read_dressed(cell: &str, decimal: Decimal) -> Option<(f64, bool)> {
 }
 
 pub fn is_number(cell: &str) -> bool {
-    read_number(cell, Decimal::Point).or_else(|| read_number(cell, Decimal::Comma)).is_some()
+    read_number(cell, Decimal::Point)
+        .or_else(|| read_number(cell, Decimal::Comma))
+        .is_some()
 }
 
 /// What a cell says about the decimal mark.
@@ -140,12 +185,17 @@ pub fn evidence(cell: &str) -> Evidence {
     if cell.starts_with(TYPED) || !cell.contains(['.', ',']) {
         return Evidence::None;
     }
-    match (read_number(cell, Decimal::Point), read_number(cell, Decimal::Comma)) {
+    match (
+        read_number(cell, Decimal::Point),
+        read_number(cell, Decimal::Comma),
+    ) {
         (Some(_), None) => Evidence::Shows(Decimal::Point),
         (None, Some(_)) => Evidence::Shows(Decimal::Comma),
-        (Some(point), Some(comma)) if point != comma => {
-            Evidence::Doubtful(if cell.contains('.') { Decimal::Point } else { Decimal::Comma })
-        }
+        (Some(point), Some(comma)) if point != comma => Evidence::Doubtful(if cell.contains('.') {
+            Decimal::Point
+        } else {
+            Decimal::Comma
+        }),
         _ => Evidence::None,
     }
 }

@@ -1,9 +1,8 @@
 //! What a user can say about a file, and the record of what was assumed where they said nothing.
 
 use super::numbers::Decimal;
-use crate::error::{Error, Question};
-use crate::json::{file_format, spelling};
-use crate::market::series::Note;
+use crate::base::json::{file_format, spelling};
+use crate::base::{Code, Error, Note, Question};
 use serde::{Deserialize, Serialize};
 
 file_format! {
@@ -125,8 +124,11 @@ pub struct Assumption {
 
 impl Reading {
     pub fn summary(&self) -> String {
-        let parts: Vec<String> =
-            self.assumptions.iter().map(|assumed| format!("{}: {}", assumed.setting, assumed.taken)).collect();
+        let parts: Vec<String> = self
+            .assumptions
+            .iter()
+            .map(|assumed| format!("{}: {}", assumed.setting, assumed.taken))
+            .collect();
         format!("{} is read with {}.", self.file, parts.join("; "))
     }
 }
@@ -145,7 +147,10 @@ impl<'a> Context<'a> {
     pub fn new(file: &str, settings: &'a ReadSettings) -> Self {
         Self {
             settings,
-            reading: Reading { file: file.into(), ..Reading::default() },
+            reading: Reading {
+                file: file.into(),
+                ..Reading::default()
+            },
             notes: Vec::new(),
             place: file.into(),
             separator: None,
@@ -156,8 +161,16 @@ impl<'a> Context<'a> {
         super::stem_and_extension(&self.reading.file).0
     }
 
-    pub fn assume_text(&mut self, setting: &str, label: &str, taken: &str, choices: Vec<(String, String)>) {
-        self.reading.assumptions.retain(|earlier| earlier.setting != setting);
+    pub fn assume_text(
+        &mut self,
+        setting: &str,
+        label: &str,
+        taken: &str,
+        choices: Vec<(String, String)>,
+    ) {
+        self.reading
+            .assumptions
+            .retain(|earlier| earlier.setting != setting);
         self.reading.assumptions.push(Assumption {
             setting: setting.into(),
             label: label.into(),
@@ -167,22 +180,38 @@ impl<'a> Context<'a> {
     }
 
     pub fn assume<T: Choice>(&mut self, value: T) -> T {
-        let taken = T::ALL.iter().find(|choice| choice.0 == value).map_or("", |choice| choice.1);
+        let taken = T::ALL
+            .iter()
+            .find(|choice| choice.0 == value)
+            .map_or("", |choice| choice.1);
         self.assume_text(T::KEY, T::LABEL, taken, T::choices(|_| true));
         value
     }
 
-    pub fn note(&mut self, text: impl std::fmt::Display) {
-        self.notes.push(Note::general(format!("{}: {text}", self.place)));
+    pub fn note(&mut self, code: Code, text: impl std::fmt::Display) {
+        self.notes
+            .push(Note::general(code, format!("{}: {text}", self.place)));
     }
 
     pub fn at(&self, line: Option<usize>) -> String {
-        let unit = if self.separator.is_some() { "line" } else { "row" };
-        line.map_or(self.place.clone(), |line| format!("{}, {unit} {line}", self.place))
+        let unit = if self.separator.is_some() {
+            "line"
+        } else {
+            "row"
+        };
+        line.map_or(self.place.clone(), |line| {
+            format!("{}, {unit} {line}", self.place)
+        })
     }
 
-    pub fn error(&self, line: Option<usize>, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
-        Error::input(self.at(line), cause, remedy)
+    pub fn error(
+        &self,
+        code: Code,
+        line: Option<usize>,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Error {
+        Error::input(code, self.at(line), cause.into(), remedy.into())
     }
 
     /// An error that one setting settles.
@@ -194,13 +223,27 @@ impl<'a> Context<'a> {
         setting: &str,
         choices: Vec<(String, String)>,
     ) -> Error {
-        let values: Vec<String> = choices.iter().map(|choice| format!("\"{}\"", choice.0)).collect();
+        let values: Vec<String> = choices
+            .iter()
+            .map(|choice| format!("\"{}\"", choice.0))
+            .collect();
         let (file, flag) = (&self.reading.file, setting.replace('_', "-"));
         let remedy = format!(
-            "Set data.read[\"{file}\"].{setting} in the study, or --{flag} for inspect, to one of {}",
-            crate::error::listing(&values)
+            "Set data.read[\"{file}\"].{setting} in the study, or --{flag} for inspect, to one of \
+             {}",
+            crate::base::listing(&values)
         );
-        Error::input(place, cause, remedy).asking(Question {
+        let code = match setting {
+            "sheet" => Code::WhichSheet,
+            "encoding" => Code::WhichEncoding,
+            "decimal" => Code::WhichDecimalMark,
+            "dates" => Code::WhichDateOrder,
+            "column" => Code::WhichColumn,
+            "values" => Code::WhichValues,
+            "duplicates" => Code::DuplicateDate,
+            _ => Code::BadValue,
+        };
+        Error::input(code, place, cause, remedy).asking(Question {
             file: file.clone(),
             text: text.into(),
             setting: setting.into(),
@@ -208,13 +251,32 @@ impl<'a> Context<'a> {
         })
     }
 
-    pub fn ask_among<T: Choice>(&self, line: Option<usize>, cause: String, text: &str, among: &[T]) -> Error {
-        self.ask(self.at(line), cause, text, T::KEY, T::choices(|choice| among.contains(&choice)))
+    pub fn ask_among<T: Choice>(
+        &self,
+        line: Option<usize>,
+        cause: String,
+        text: &str,
+        among: &[T],
+    ) -> Error {
+        self.ask(
+            self.at(line),
+            cause,
+            text,
+            T::KEY,
+            T::choices(|choice| among.contains(&choice)),
+        )
     }
 }
 
 /// A cell in a message.
 pub fn quoted(cell: &str) -> String {
     let shown: String = super::grid::visible(cell).chars().take(40).collect();
-    format!("\"{shown}{}\"", if cell.chars().nth(41).is_some() { "…" } else { "" })
+    format!(
+        "\"{shown}{}\"",
+        if cell.chars().nth(41).is_some() {
+            "…"
+        } else {
+            ""
+        }
+    )
 }

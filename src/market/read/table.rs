@@ -5,8 +5,7 @@ use super::grid::{Grid, visible};
 use super::numbers::{is_missing, is_number};
 use super::settings::{Context, DateOrder, quoted};
 use super::vocabulary;
-use crate::error::Result;
-use crate::market::calendar::Day;
+use crate::base::{Code, Day, Result};
 use std::ops::Range;
 
 /// Structure is judged on this many rows from the top.
@@ -32,23 +31,43 @@ pub struct DateColumn {
 
 /// Turns a table whose dates run across.
 pub fn upright<'a>(grid: Grid<'a>, context: &mut Context) -> Result<Grid<'a>> {
-    let dates_down =
-        |column: usize| (0..grid.rows().min(SAMPLE)).filter(|&row| is_date_shaped(grid.cell(row, column))).count();
-    let runs_across = |&row: &usize| grid.row(row).len() > 3 && grid.row(row).skip(2).take(SAMPLE).all(is_date_shaped);
-    let Some(first) =
-        (0..grid.rows().min(20)).find(runs_across).filter(|_| (0..4).all(|column| dates_down(column) < 3))
+    let dates_down = |column: usize| {
+        (0..grid.rows().min(SAMPLE))
+            .filter(|&row| is_date_shaped(grid.cell(row, column)))
+            .count()
+    };
+    let runs_across = |&row: &usize| {
+        grid.row(row).len() > 3 && grid.row(row).skip(2).take(SAMPLE).all(is_date_shaped)
+    };
+    let Some(first) = (0..grid.rows().min(20))
+        .find(runs_across)
+        .filter(|_| (0..4).all(|column| dates_down(column) < 3))
     else {
         return Ok(grid);
     };
-    context.note("its dates run across, so its rows are read as columns, and the places in messages count columns.");
+    context.note(
+        Code::TableTurned,
+        "its dates run across, so its rows are read as columns, and the places in messages count \
+         columns.",
+    );
     let mut turned = Grid::default();
     if (grid.rows() as u64) * (grid.width() as u64) > 50_000_000 {
-        return Err(context.error(None, "the table is too large to turn", "Put its dates in a column"));
+        return Err(context.error(
+            Code::TableTooLarge,
+            None,
+            "the table is too large to turn",
+            "Put its dates in a column",
+        ));
     }
     for column in 0..grid.width() {
         turned
-            .push_row(column + 1, (first..grid.rows()).map(|row| grid.cell(row, column)))
-            .map_err(|cause| context.error(None, cause, "Keep fewer series"))?;
+            .push_row(
+                column + 1,
+                (first..grid.rows()).map(|row| grid.cell(row, column)),
+            )
+            .map_err(|cause| {
+                context.error(Code::TableTooLarge, None, cause, "Keep fewer series")
+            })?;
     }
     Ok(turned)
 }
@@ -74,8 +93,11 @@ impl Dating {
     fn shape(self, grid: &Grid, row: usize) -> Option<Shape> {
         let cell = grid.cell(row, self.column);
         let numeric = || {
-            Shape::numeric(cell)
-                .filter(|_| self.digits.map_or(whole_digits(cell) == 8, |digits| digits == whole_digits(cell)))
+            Shape::numeric(cell).filter(|_| {
+                self.digits.map_or(whole_digits(cell) == 8, |digits| {
+                    digits == whole_digits(cell)
+                })
+            })
         };
         Shape::written(cell).or_else(|| Some(numeric()?.0))
     }
@@ -83,33 +105,57 @@ impl Dating {
     fn find(grid: &Grid, context: &mut Context) -> Result<Vec<Self>> {
         let sample = 0..grid.rows().min(SAMPLE);
         let count = |column: usize| {
-            let rows = if column < 8 { sample.clone() } else { 0..sample.end.min(40) };
+            let rows = if column < 8 {
+                sample.clone()
+            } else {
+                0..sample.end.min(40)
+            };
             let cells = rows
                 .map(|row| grid.cell(row, column))
                 .filter(|cell| cell.contains(|letter: char| letter.is_ascii_digit()));
-            cells.fold((0, 0), |(dates, all), cell| (dates + usize::from(is_date_shaped(cell)), all + 1))
+            cells.fold((0, 0), |(dates, all), cell| {
+                (dates + usize::from(is_date_shaped(cell)), all + 1)
+            })
         };
         let is_written = |column: &usize| matches!(count(*column), (dates, all) if 2 * dates > all && (dates > 1 || grid.rows() < 4) || dates > 20);
-        let written: Vec<Self> =
-            (0..grid.width()).filter(is_written).map(|column| Self { column, digits: None }).collect();
+        let written: Vec<Self> = (0..grid.width())
+            .filter(is_written)
+            .map(|column| Self {
+                column,
+                digits: None,
+            })
+            .collect();
         if !written.is_empty() {
             return Ok(written);
         }
         for column in 0..grid.width().min(8) {
             let cells = || sample.clone().map(|row| grid.cell(row, column));
-            let Some((first, cell)) = cells().enumerate().find(|(_, cell)| is_number(cell)) else { continue };
-            let Some((_, order)) = Shape::numeric(cell) else { continue };
-            let dating = Self { column, digits: Some(whole_digits(cell)) };
-            let run: Vec<Shape> = (first..sample.end).map_while(|row| dating.shape(grid, row)).collect();
-            let is_headed = cells().take(first).any(vocabulary::is_date) || context.settings.dates.is_some();
+            let Some((first, cell)) = cells().enumerate().find(|(_, cell)| is_number(cell)) else {
+                continue;
+            };
+            let Some((_, order)) = Shape::numeric(cell) else {
+                continue;
+            };
+            let dating = Self {
+                column,
+                digits: Some(whole_digits(cell)),
+            };
+            let run: Vec<Shape> = (first..sample.end)
+                .map_while(|row| dating.shape(grid, row))
+                .collect();
+            let is_headed =
+                cells().take(first).any(vocabulary::is_date) || context.settings.dates.is_some();
             // Without a heading, only whole numbers in order that are spaced like trading days are dates.
             let days: Vec<Day> = run.iter().filter_map(Shape::fixed_day).collect();
             let is_in_order = days.is_sorted() || days.iter().rev().is_sorted();
             let is_unheaded = column == 0
                 && grid.width() > 1
                 && days.len() > 1
-                && run.iter().all(|shape| shape.time == 0 || dating.digits > Some(8));
-            let is_all = first + run.len() == sample.end || !is_number(grid.cell(first + run.len(), column));
+                && run
+                    .iter()
+                    .all(|shape| shape.time == 0 || dating.digits > Some(8));
+            let is_all =
+                first + run.len() == sample.end || !is_number(grid.cell(first + run.len(), column));
             let is_compact = order == DateOrder::YearFirst && matches!(dating.digits, Some(6 | 8));
             if is_headed
                 || is_unheaded
@@ -118,7 +164,9 @@ impl Dating {
                         || days.len() > 2
                             && is_in_order
                             && is_regular(&days)
-                            && (first == 0 || grid.cell(first - 1, column).is_empty() || days.len() > 11))
+                            && (first == 0
+                                || grid.cell(first - 1, column).is_empty()
+                                || days.len() > 11))
             {
                 context.assume(order);
                 return Ok(vec![dating]);
@@ -130,32 +178,44 @@ impl Dating {
 
 impl<'a> Table<'a> {
     pub fn find(grid: &'a Grid<'a>, context: &mut Context) -> Result<Self> {
-        let datings =
-            if context.settings.dates == Some(DateOrder::None) { Vec::new() } else { Dating::find(grid, context)? };
+        let datings = if context.settings.dates == Some(DateOrder::None) {
+            Vec::new()
+        } else {
+            Dating::find(grid, context)?
+        };
         let has_number = |row: usize| {
-            grid.row(row)
-                .enumerate()
-                .any(|(column, cell)| is_number(cell) && datings.iter().all(|dating| dating.column != column))
+            grid.row(row).enumerate().any(|(column, cell)| {
+                is_number(cell) && datings.iter().all(|dating| dating.column != column)
+            })
         };
         let is_data = |row: usize| match &datings[..] {
             [] => {
                 has_number(row)
-                    && 2 * grid.row(row).filter(|cell| is_number(cell) || is_missing(cell)).count()
+                    && 2 * grid
+                        .row(row)
+                        .filter(|cell| is_number(cell) || is_missing(cell))
+                        .count()
                         >= grid.row(row).len()
             }
-            _ => datings.iter().any(|dating| dating.shape(grid, row).is_some()),
+            _ => datings
+                .iter()
+                .any(|dating| dating.shape(grid, row).is_some()),
         };
         // A title may hold a number, but then headings follow it.
-        let goes_on = |row: usize| row + 1 == grid.rows() || is_data(row + 1) || !datings.is_empty();
+        let goes_on =
+            |row: usize| row + 1 == grid.rows() || is_data(row + 1) || !datings.is_empty();
         let no_table = || {
             context.error(
+                Code::NoValues,
                 None,
                 "no rows of numbers were found",
-                "Give a table with a column of dates and a column of prices or returns for each series",
+                "Give a table with a column of dates and a column of prices or returns for each \
+                 series",
             )
         };
-        let mut first =
-            (0..grid.rows()).find(|&row| is_data(row) && has_number(row) && goes_on(row)).ok_or_else(no_table)?;
+        let mut first = (0..grid.rows())
+            .find(|&row| is_data(row) && has_number(row) && goes_on(row))
+            .ok_or_else(no_table)?;
         while first > 0 && !datings.is_empty() && is_data(first - 1) {
             first -= 1;
         }
@@ -184,27 +244,43 @@ impl<'a> Table<'a> {
         let mut skipped: Vec<usize> = Vec::new();
         let mut left_out = Vec::new();
         for row in self.headings.end..grid.rows() {
-            let label = datings.first().map_or("", |dating| grid.cell(row, dating.column));
+            let label = datings
+                .first()
+                .map_or("", |dating| grid.cell(row, dating.column));
             if is_data(row) {
                 if let Some(&bad) = skipped.iter().find(|&&row| {
-                    has_number(row) && datings.first().is_none_or(|dating| !grid.cell(row, dating.column).is_empty())
+                    has_number(row)
+                        && datings
+                            .first()
+                            .is_none_or(|dating| !grid.cell(row, dating.column).is_empty())
                 }) {
                     return Err(self.bad_row(bad, datings, context));
                 }
                 left_out.append(&mut skipped);
                 self.rows.push(row);
-            } else if skipped.is_empty() && heading.is_some_and(|heading| grid.row(row).eq(grid.row(heading))) {
+            } else if skipped.is_empty()
+                && heading.is_some_and(|heading| grid.row(row).eq(grid.row(heading)))
+            {
                 // Pages that were joined repeat their headings.
             } else if grid.row(row).filter(|cell| !is_missing(cell)).count()
                 > usize::from(grid.width() > 2 || label == grid.cell(row, 0) && !label.is_empty())
                 && !has_number(row)
             {
-                if (row..grid.rows()).any(|later| has_number(later) && (is_data(later) || later == row + 1)) {
-                    context
-                        .note(format!("another table begins at line {}, and only the first is read.", grid.line(row)));
+                if (row..grid.rows())
+                    .any(|later| has_number(later) && (is_data(later) || later == row + 1))
+                {
+                    context.note(
+                        Code::SecondTableLeftOut,
+                        format!(
+                            "another table begins at line {}, and only the first is read.",
+                            grid.line(row)
+                        ),
+                    );
                 }
                 break;
-            } else if has_number(row) && label.bytes().filter(u8::is_ascii_digit).count() * 2 > label.len() {
+            } else if has_number(row)
+                && label.bytes().filter(u8::is_ascii_digit).count() * 2 > label.len()
+            {
                 return Err(self.bad_row(row, datings, context));
             } else {
                 skipped.push(row);
@@ -217,7 +293,13 @@ impl<'a> Table<'a> {
             .map(|row| grid.line(row).to_string())
             .collect();
         if !lines.is_empty() {
-            context.note(format!("lines with numbers but no date are left out: {}.", crate::error::listing(&lines)));
+            context.note(
+                Code::UndatedRowsLeftOut,
+                format!(
+                    "lines with numbers but no date are left out: {}.",
+                    crate::base::listing(&lines)
+                ),
+            );
         }
         Ok(())
     }
@@ -225,21 +307,33 @@ impl<'a> Table<'a> {
     fn bad_row(&self, row: usize, datings: &[Dating], context: &Context) -> crate::Error {
         let (cause, remedy) = match datings.first() {
             Some(dating) => (
-                format!("{} is not a date", quoted(self.grid.cell(row, dating.column))),
+                format!(
+                    "{} is not a date",
+                    quoted(self.grid.cell(row, dating.column))
+                ),
                 "Write it like the other dates, or remove the row",
             ),
-            None => ("this row is mostly text, in the middle of the numbers".into(), "Correct it, or remove the row"),
+            None => (
+                "this row is mostly text, in the middle of the numbers".into(),
+                "Correct it, or remove the row",
+            ),
         };
-        context.error(Some(self.grid.line(row)), cause, remedy)
+        context.error(Code::BadRow, Some(self.grid.line(row)), cause, remedy)
     }
 
     fn read_dates(&mut self, datings: &[Dating], context: &mut Context) -> Result<()> {
         let grid = self.grid;
         let (mut places, mut shapes) = (Vec::new(), Vec::new());
         for (which, dating) in datings.iter().enumerate() {
-            self.date_columns.push(DateColumn { column: dating.column, moments: vec![None; self.rows.len()] });
-            for (index, shape) in
-                self.rows.iter().enumerate().filter_map(|(index, &row)| Some((index, dating.shape(grid, row)?)))
+            self.date_columns.push(DateColumn {
+                column: dating.column,
+                moments: vec![None; self.rows.len()],
+            });
+            for (index, shape) in self
+                .rows
+                .iter()
+                .enumerate()
+                .filter_map(|(index, &row)| Some((index, dating.shape(grid, row)?)))
             {
                 places.push((which, index));
                 shapes.push(shape);
@@ -250,13 +344,26 @@ impl<'a> Table<'a> {
             return Ok(());
         }
         let source = |at: usize| {
-            (grid.line(self.rows[places[at].1]), grid.cell(self.rows[places[at].1], datings[places[at].0].column))
+            (
+                grid.line(self.rows[places[at].1]),
+                grid.cell(self.rows[places[at].1], datings[places[at].0].column),
+            )
         };
-        let as_numbers = context.reading.assumptions.iter().find(|assumed| assumed.setting == "dates").cloned();
+        let as_numbers = context
+            .reading
+            .assumptions
+            .iter()
+            .find(|assumed| assumed.setting == "dates")
+            .cloned();
         let days = dates::resolve(&shapes, source, context)?;
-        as_numbers
-            .into_iter()
-            .for_each(|assumed| context.assume_text(&assumed.setting, &assumed.label, &assumed.taken, assumed.choices));
+        as_numbers.into_iter().for_each(|assumed| {
+            context.assume_text(
+                &assumed.setting,
+                &assumed.label,
+                &assumed.taken,
+                assumed.choices,
+            )
+        });
         for (((which, index), day), shape) in places.into_iter().zip(days).zip(shapes) {
             self.date_columns[which].moments[index] = Some((day, shape.time));
         }
@@ -264,27 +371,46 @@ impl<'a> Table<'a> {
     }
 
     fn find_counter(&mut self, context: &Context) -> Result<()> {
-        let heading = self.headings.clone().next_back().map_or("", |row| self.grid.cell(row, 0));
-        let numbers: Option<Vec<i64>> =
-            self.rows.iter().map(|&row| visible(self.grid.cell(row, 0)).parse().ok()).collect();
+        let heading = self
+            .headings
+            .clone()
+            .next_back()
+            .map_or("", |row| self.grid.cell(row, 0));
+        let numbers: Option<Vec<i64>> = self
+            .rows
+            .iter()
+            .map(|&row| visible(self.grid.cell(row, 0)).parse().ok())
+            .collect();
         let is_date_column = self.date_columns.iter().any(|dates| dates.column == 0);
         if let Some(numbers) = numbers.filter(|_| self.grid.width() > 1 && !is_date_column) {
-            let counts = numbers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]));
+            let counts = numbers
+                .windows(2)
+                .all(|pair| pair[0].checked_add(1) == Some(pair[1]));
             let is_headed = vocabulary::is_counter(heading) && !self.headings.is_empty();
             self.counter = (counts && (0..=1).contains(&numbers[0])
                 || is_headed && (counts || self.is_dated() && heading.is_empty()))
             .then_some(0);
         }
-        let is_text = !is_number(self.grid.cell(self.rows[0], 0)) && !is_missing(self.grid.cell(self.rows[0], 0));
+        let is_text = !is_number(self.grid.cell(self.rows[0], 0))
+            && !is_missing(self.grid.cell(self.rows[0], 0));
         let wants_dates = context.settings.dates != Some(DateOrder::None);
         if !self.is_dated()
             && wants_dates
             && self.counter.is_none()
             && (is_text || vocabulary::is_date(heading) || vocabulary::is_year(heading))
         {
-            let cause = format!("{} is not a date of a day or a month", quoted(self.grid.cell(self.rows[0], 0)));
-            let remedy = "Write dates in one column, as 2020-01-31; or set dates to \"none\" to take the rows in order";
-            return Err(context.error(Some(self.grid.line(self.rows[0])), cause, remedy));
+            let cause = format!(
+                "{} is not a date of a day or a month",
+                quoted(self.grid.cell(self.rows[0], 0))
+            );
+            let remedy = "Write dates in one column, as 2020-01-31; or set dates to \"none\" to \
+                          take the rows in order";
+            return Err(context.error(
+                Code::BadDate,
+                Some(self.grid.line(self.rows[0])),
+                cause,
+                remedy,
+            ));
         }
         Ok(())
     }
@@ -295,11 +421,17 @@ impl<'a> Table<'a> {
 
     /// The dates of a column's values: the nearest to its left.
     pub fn dates_of(&self, column: usize) -> Option<&DateColumn> {
-        self.date_columns.iter().rfind(|dates| dates.column < column).or(self.date_columns.first())
+        self.date_columns
+            .iter()
+            .rfind(|dates| dates.column < column)
+            .or(self.date_columns.first())
     }
 
     /// A column's cells that are not missing, from the top.
     pub fn filled(&self, column: usize) -> impl Iterator<Item = &'a str> + '_ {
-        self.rows.iter().map(move |&row| self.grid.cell(row, column)).filter(|cell| !is_missing(cell))
+        self.rows
+            .iter()
+            .map(move |&row| self.grid.cell(row, column))
+            .filter(|cell| !is_missing(cell))
     }
 }

@@ -1,7 +1,7 @@
 //! Bytes to text.
 
 use super::settings::Context;
-use crate::error::Result;
+use crate::base::{Code, Result};
 use std::borrow::Cow;
 
 const ENCODINGS: [&str; 12] = [
@@ -22,30 +22,53 @@ const ENCODINGS: [&str; 12] = [
 /// UTF-8 and UTF-16, with or without a byte-order mark.
 fn unicode(bytes: &[u8]) -> Option<(Cow<'_, str>, &'static str)> {
     let head = &bytes[..bytes.len().min(400)];
-    let is_mostly_zero =
-        |first: usize| 4 * head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count() > head.len();
+    let is_mostly_zero = |first: usize| {
+        4 * head
+            .iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|byte| **byte == 0)
+            .count()
+            > head.len()
+    };
     let (unit, name): (fn([u8; 2]) -> u16, _) = match bytes {
         [0xff, 0xfe, ..] => (u16::from_le_bytes, "utf-16le"),
         [0xfe, 0xff, ..] => (u16::from_be_bytes, "utf-16be"),
         _ if is_mostly_zero(1) => (u16::from_le_bytes, "utf-16le"),
         _ if is_mostly_zero(0) => (u16::from_be_bytes, "utf-16be"),
-        _ => return std::str::from_utf8(bytes).ok().map(|text| (text.trim_start_matches('\u{feff}').into(), "utf-8")),
+        _ => {
+            return std::str::from_utf8(bytes)
+                .ok()
+                .map(|text| (text.trim_start_matches('\u{feff}').into(), "utf-8"));
+        }
     };
     let letters = char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit));
-    let text: String =
-        letters.skip_while(|letter| *letter == Ok('\u{feff}')).collect::<std::result::Result<_, _>>().ok()?;
+    let text: String = letters
+        .skip_while(|letter| *letter == Ok('\u{feff}'))
+        .collect::<std::result::Result<_, _>>()
+        .ok()?;
     Some((text.into(), name))
 }
 
 /// The text of a study, a decision or a project.
 pub fn decode_document(name: &str, bytes: &[u8]) -> Result<String> {
-    let not_unicode = || crate::Error::input(name, "it is not text in UTF-8 or UTF-16", "Save it as UTF-8");
-    unicode(bytes).map(|decoded| decoded.0.into_owned()).ok_or_else(not_unicode)
+    let not_unicode = || {
+        crate::Error::input(
+            Code::NotText,
+            name,
+            "it is not text in UTF-8 or UTF-16",
+            "Save it as UTF-8",
+        )
+    };
+    unicode(bytes)
+        .map(|decoded| decoded.0.into_owned())
+        .ok_or_else(not_unicode)
 }
 
 pub fn decode<'a>(bytes: &'a [u8], context: &mut Context) -> Result<Cow<'a, str>> {
     let not_a_table = |context: &Context, what: &str| {
         context.error(
+            Code::NotATable,
             None,
             format!("this is {what}, not a table"),
             "Give a CSV or text file, or an xlsx, xls or ods workbook",
@@ -55,19 +78,28 @@ pub fn decode<'a>(bytes: &'a [u8], context: &mut Context) -> Result<Cow<'a, str>
         return Err(not_a_table(context, "a PDF or compressed file"));
     }
     let asked = context.settings.encoding.as_deref();
-    let (text, name) =
-        match unicode(bytes).filter(|found| asked.is_none_or(|asked| asked.eq_ignore_ascii_case(found.1))) {
-            Some(found) => found,
-            None if asked.is_none() && bytes[..bytes.len().min(2000)].contains(&0) => {
-                return Err(not_a_table(context, "a binary file"));
-            }
-            None => legacy(bytes, context)?,
-        };
-    let start: String = text.trim_start().chars().take(2000).collect::<String>().to_lowercase();
+    let (text, name) = match unicode(bytes)
+        .filter(|found| asked.is_none_or(|asked| asked.eq_ignore_ascii_case(found.1)))
+    {
+        Some(found) => found,
+        None if asked.is_none() && bytes[..bytes.len().min(2000)].contains(&0) => {
+            return Err(not_a_table(context, "a binary file"));
+        }
+        None => legacy(bytes, context)?,
+    };
+    let start: String = text
+        .trim_start()
+        .chars()
+        .take(2000)
+        .collect::<String>()
+        .to_lowercase();
     if start.contains('\0') {
         return Err(not_a_table(context, "a binary file"));
     }
-    if ["<!doctype", "<html", "<?xml", "<table", "{", "[{", "[["].iter().any(|mark| start.starts_with(mark)) {
+    if ["<!doctype", "<html", "<?xml", "<table", "{", "[{", "[["]
+        .iter()
+        .any(|mark| start.starts_with(mark))
+    {
         return Err(not_a_table(context, "a web page, XML or JSON"));
     }
     context.assume_text(
@@ -79,16 +111,12 @@ pub fn decode<'a>(bytes: &'a [u8], context: &mut Context) -> Result<Cow<'a, str>
     Ok(text)
 }
 
-#[cfg(not(feature = "extras"))]
-fn legacy<'a>(_: &'a [u8], _: &Context) -> Result<(Cow<'a, str>, &'static str)> {
-    Err(crate::Error::needs_extras("legacy code pages"))
-}
-
-#[cfg(feature = "extras")]
 fn legacy<'a>(bytes: &'a [u8], context: &mut Context) -> Result<(Cow<'a, str>, &'static str)> {
+    crate::base::needs_extras!("legacy code pages");
     let encoding = match &context.settings.encoding {
         Some(label) => encoding_rs::Encoding::for_label(label.as_bytes()).ok_or_else(|| {
             context.error(
+                Code::UnknownEncoding,
                 None,
                 format!("\"{label}\" is not an encoding"),
                 format!("Use one such as {}", ENCODINGS.join(", ")),
@@ -96,15 +124,22 @@ fn legacy<'a>(bytes: &'a [u8], context: &mut Context) -> Result<(Cow<'a, str>, &
         })?,
         None => {
             let mut detector = chardetng::EncodingDetector::new();
-            for line in bytes.split(|byte| *byte == b'\n').filter(|line| !line.is_ascii()).take(200) {
+            for line in bytes
+                .split(|byte| *byte == b'\n')
+                .filter(|line| !line.is_ascii())
+                .take(200)
+            {
                 detector.feed(&line[..line.len().min(10_000)], false);
                 detector.feed(b"\n", false);
             }
             let guess = detector.guess(None, false);
-            context.note(format!(
-                "it is not Unicode, and is read as {}. If names look wrong, set its encoding.",
-                guess.name()
-            ));
+            context.note(
+                Code::EncodingGuessed,
+                format!(
+                    "it is not Unicode, and is read as {}. If names look wrong, set its encoding.",
+                    guess.name()
+                ),
+            );
             guess
         }
     };
@@ -115,7 +150,13 @@ fn legacy<'a>(bytes: &'a [u8], context: &mut Context) -> Result<(Cow<'a, str>, &
                 format!("it is not text in {}", encoding.name()),
                 ENCODINGS.map(|name| (name.into(), name.into())).into(),
             );
-            Err(context.ask(context.at(None), cause, "Which encoding is it in?", "encoding", choices))
+            Err(context.ask(
+                context.at(None),
+                cause,
+                "Which encoding is it in?",
+                "encoding",
+                choices,
+            ))
         }
     }
 }

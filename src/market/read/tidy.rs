@@ -3,9 +3,8 @@
 use super::columns::Column;
 use super::settings::{BadValues, Choice, Context, Duplicates, quoted};
 use super::table::Table;
-use crate::market::calendar::{Day, Stamp};
-use crate::market::series::{Kind, Note, Series};
-use crate::sort::SortWith;
+use crate::base::{Code, Day, Note, Stamp};
+use crate::market::{Kind, Series};
 
 /// More notes than this about one series are counted, not listed.
 const MAX_NOTES: usize = 5;
@@ -36,20 +35,40 @@ pub fn tidy(column: Column, kind: Kind, table: &Table, context: &mut Context) ->
         fault: None,
         has_zero_prices: false,
     };
-    let mut tidier = Tidier { series, column: column.pick.column, table, context, notes: 0 };
+    let mut tidier = Tidier {
+        series,
+        column: column.pick.column,
+        table,
+        context,
+        notes: 0,
+    };
     let dates = table.dates_of(column.pick.column);
-    let moment = |index: u32| dates.map_or(Some((Day(index as i32), 0)), |dates| dates.moments[index as usize]);
+    let moment = |index: u32| {
+        dates.map_or(Some((Day(index as i32), 0)), |dates| {
+            dates.moments[index as usize]
+        })
+    };
     for &index in &column.unreadable {
-        tidier.bad_value(index, moment(index).map(|moment| moment.0), "is not a number");
+        tidier.bad_value(
+            index,
+            moment(index).map(|moment| moment.0),
+            "is not a number",
+        );
     }
     let day = |index: u32| moment(index).map_or(Day(i32::MIN), |moment| moment.0);
     let usable = if kind == Kind::Prices { 1e-15 } else { -1.0 }..=1e15;
     // Most columns need nothing done, and this spares them three copies. A fold, unlike `all`, can become vector code.
-    if std::iter::once(Day(i32::MIN)).chain(column.rows.iter().copied().map(day)).is_sorted_by(|a, b| a < b)
-        && column.values.iter().fold(true, |all, value| all & usable.contains(value))
+    if std::iter::once(Day(i32::MIN))
+        .chain(column.rows.iter().copied().map(day))
+        .is_sorted_by(|a, b| a < b)
+        && column
+            .values
+            .iter()
+            .fold(true, |all, value| all & usable.contains(value))
     {
         // The days take over the rows' memory.
-        (tidier.series.days, tidier.series.values) = (column.rows.into_iter().map(day).collect(), column.values);
+        (tidier.series.days, tidier.series.values) =
+            (column.rows.into_iter().map(day).collect(), column.values);
     } else {
         let mut entries = Vec::with_capacity(column.values.len());
         for (&index, &value) in column.rows.iter().zip(&column.values) {
@@ -57,8 +76,13 @@ pub fn tidy(column: Column, kind: Kind, table: &Table, context: &mut Context) ->
                 (None, _) => tidier.bad_value(index, None, "has no date beside it"),
                 (Some((day, _)), Kind::Prices) if value <= 0.0 => {
                     let is_first = tidier.series.fault.is_none();
-                    tidier.bad_value(index, Some(day), "cannot be a price, which must be above zero");
-                    tidier.series.has_zero_prices = value == 0.0 && (is_first || tidier.series.has_zero_prices);
+                    tidier.bad_value(
+                        index,
+                        Some(day),
+                        "cannot be a price, which must be above zero",
+                    );
+                    tidier.series.has_zero_prices =
+                        value == 0.0 && (is_first || tidier.series.has_zero_prices);
                 }
                 (Some((day, _)), Kind::Returns) if value < -1.0 => {
                     tidier.bad_value(index, Some(day), "is a loss of more than everything")
@@ -66,19 +90,37 @@ pub fn tidy(column: Column, kind: Kind, table: &Table, context: &mut Context) ->
                 (Some((day, _)), _) if value > 1e15 || kind == Kind::Prices && value < 1e-15 => {
                     tidier.bad_value(index, Some(day), "is too extreme to compute with")
                 }
-                (Some((day, time)), _) => entries.push(Entry { day, time, index, value }),
+                (Some((day, time)), _) => entries.push(Entry {
+                    day,
+                    time,
+                    index,
+                    value,
+                }),
             }
         }
-        entries.sort_with(|a, b| (a.day, a.time).cmp(&(b.day, b.time)));
+        entries.sort_by(|a, b| (a.day, a.time).cmp(&(b.day, b.time)));
         tidier.keep_one_a_day(&entries);
     }
     tidier.find_jumps();
     if column.missing_codes > 0 {
-        tidier.note(None, format!("{} values such as -99.99 or -999 are taken as missing.", column.missing_codes));
+        tidier.note(
+            Code::MissingValueCodes,
+            None,
+            format!(
+                "{} values such as -99.99 or -999 are taken as missing.",
+                column.missing_codes
+            ),
+        );
     }
     if tidier.notes > MAX_NOTES {
-        let text = format!("{} more notes like these are not listed.", tidier.notes - MAX_NOTES);
-        tidier.context.notes.push(Note { series: Some(tidier.series.name.clone()), date: None, text });
+        let text = format!(
+            "{} more notes like these are not listed.",
+            tidier.notes - MAX_NOTES
+        );
+        tidier
+            .context
+            .notes
+            .push(Note::general(Code::MoreNotes, text).about(&tidier.series.name));
     }
     tidier.series
 }
@@ -88,18 +130,24 @@ impl Tidier<'_, '_> {
         Stamp::new(day, self.table.is_dated())
     }
 
-    fn note(&mut self, day: Option<Day>, text: String) {
+    fn note(&mut self, code: Code, day: Option<Day>, text: String) {
         self.notes += 1;
         if self.notes <= MAX_NOTES {
             self.context.notes.push(Note {
-                series: Some(self.series.name.clone()),
                 date: day.map(|day| self.stamp(day)),
-                text,
+                ..Note::general(code, text).about(&self.series.name)
             });
         }
     }
 
-    fn refuse<T: Choice>(&mut self, index: u32, day: Option<Day>, cause: String, question: &str, refusal: T) {
+    fn refuse<T: Choice>(
+        &mut self,
+        index: u32,
+        day: Option<Day>,
+        cause: String,
+        question: &str,
+        refusal: T,
+    ) {
         if self.series.fault.is_none() {
             let line = self.table.grid.line(self.table.rows[index as usize]);
             let place = format!(
@@ -110,19 +158,47 @@ impl Tidier<'_, '_> {
             );
             self.series.fault = Some(
                 self.context
-                    .ask(place, cause, question, T::KEY, T::choices(|choice| choice != refusal))
+                    .ask(
+                        place,
+                        cause,
+                        question,
+                        T::KEY,
+                        T::choices(|choice| choice != refusal),
+                    )
                     .or_first("Correct the file, or leave the series out"),
             );
         }
     }
 
     fn bad_value(&mut self, index: u32, day: Option<Day>, what: &str) {
-        let cause = format!("{} {what}", quoted(self.table.grid.cell(self.table.rows[index as usize], self.column)));
-        match self.context.assume(self.context.settings.bad_values.unwrap_or(BadValues::Refuse)) {
-            BadValues::Skip => self.note(day, format!("{cause}, and is taken as missing.")),
+        let cause = format!(
+            "{} {what}",
+            quoted(
+                self.table
+                    .grid
+                    .cell(self.table.rows[index as usize], self.column)
+            )
+        );
+        match self.context.assume(
+            self.context
+                .settings
+                .bad_values
+                .unwrap_or(BadValues::Refuse),
+        ) {
+            BadValues::Skip => self.note(
+                Code::BadValue,
+                day,
+                format!("{cause}, and is taken as missing."),
+            ),
             BadValues::Refuse => {
-                self.note(day, format!("{cause}."));
-                self.refuse(index, day, cause, "Should such values count as missing?", BadValues::Refuse);
+                self.note(Code::BadValue, day, format!("{cause}."));
+                self.refuse(
+                    index,
+                    day,
+                    cause,
+                    "Should such values count as missing?",
+                    BadValues::Refuse,
+                );
             }
         }
     }
@@ -142,10 +218,23 @@ impl Tidier<'_, '_> {
             has_times |= rivals.len() < same_day.len();
             let mut kept = last;
             if let Some(other) = rivals.iter().find(|entry| entry.value != last.value) {
-                let cause = format!("this date has different values, {} and {}", other.value, last.value);
-                let rule = self.context.assume(self.context.settings.duplicates.unwrap_or(Duplicates::Refuse));
-                kept = if rule == Duplicates::First { &rivals[0] } else { last };
+                let cause = format!(
+                    "this date has different values, {} and {}",
+                    other.value, last.value
+                );
+                let rule = self.context.assume(
+                    self.context
+                        .settings
+                        .duplicates
+                        .unwrap_or(Duplicates::Refuse),
+                );
+                kept = if rule == Duplicates::First {
+                    &rivals[0]
+                } else {
+                    last
+                };
                 self.note(
+                    Code::DuplicateDate,
                     Some(last.day),
                     if rule == Duplicates::Refuse {
                         format!("{cause}.")
@@ -168,7 +257,11 @@ impl Tidier<'_, '_> {
             self.series.values.push(kept.value);
         }
         if has_times {
-            self.note(None, "it has several prices a day, and the latest of each is taken.".into());
+            self.note(
+                Code::SeveralPricesADay,
+                None,
+                "it has several prices a day, and the latest of each is taken.".into(),
+            );
         }
     }
 
@@ -178,24 +271,40 @@ impl Tidier<'_, '_> {
             Kind::Returns => Some(1.0 + series.values.get(at)?),
         };
         let is_calm = |two: &[f64]| (0.7 * two[0] < two[1]) & (two[1] < 1.4 * two[0]);
-        if self.series.kind == Kind::Prices && self.series.values.windows(2).fold(true, |all, two| all & is_calm(two)) {
+        if self.series.kind == Kind::Prices
+            && self
+                .series
+                .values
+                .windows(2)
+                .fold(true, |all, two| all & is_calm(two))
+        {
             return;
         }
         let mut at = 0;
         while at < self.series.values.len() {
-            if let Some(factor) = growth(&self.series, at).filter(|factor| !(0.7..1.4).contains(factor)) {
-                let comes_back = growth(&self.series, at + 1).is_some_and(|next| (0.9..1.1).contains(&(factor * next)));
-                let is_next_day =
-                    self.table.is_dated() && at > 0 && self.series.days[at].0 - self.series.days[at - 1].0 < 5;
+            if let Some(factor) =
+                growth(&self.series, at).filter(|factor| !(0.7..1.4).contains(factor))
+            {
+                let comes_back = growth(&self.series, at + 1)
+                    .is_some_and(|next| (0.9..1.1).contains(&(factor * next)));
+                let is_next_day = self.table.is_dated()
+                    && at > 0
+                    && self.series.days[at].0 - self.series.days[at - 1].0 < 5;
                 let verdict = match factor {
                     _ if comes_back => "and then back, which looks like a bad tick",
-                    _ if !(0.55..1.8).contains(&factor) || is_next_day => "which looks like a split or a bad tick",
+                    _ if !(0.55..1.8).contains(&factor) || is_next_day => {
+                        "which looks like a split or a bad tick"
+                    }
                     _ => "",
                 };
                 if !verdict.is_empty() {
                     self.note(
+                        Code::PriceJump,
                         Some(self.series.days[at]),
-                        format!("it jumps by {:+.0}%, {verdict}. It is used as it stands.", 100.0 * (factor - 1.0)),
+                        format!(
+                            "it jumps by {:+.0}%, {verdict}. It is used as it stands.",
+                            100.0 * (factor - 1.0)
+                        ),
                     );
                 }
                 at += usize::from(comes_back);

@@ -15,34 +15,46 @@ pub enum Role {
 const ROLES: [(Role, &str); 5] = [
     (
         Role::Adjusted,
-        "adjclose adjustedclose adjusted closeadj closeadjusted adjustedclosingprice adjcloseprice adjustedcloseprice adjprice adjustedprice adjustednav 調整後終値 终值调整",
+        "adjclose adjustedclose adjusted closeadj closeadjusted adjustedclosingprice \
+         adjcloseprice adjustedcloseprice adjprice adjustedprice adjustednav 調整後終値 终值调整",
     ),
     (
         Role::Close,
-        "close closelast closeprice closingprice closing lastclose priceclose officialclose pxlast pxclose prccd schluss schlusskurs cloture cierre chiusura fechamento fecho \
-        zamkniecie slot slotkoers slutkurs stangningskurs kapanis закрытие 終値 收盘 收盘价 收盤價 종가",
+        "close closelast closeprice closingprice closing lastclose priceclose officialclose \
+         pxlast pxclose prccd schluss schlusskurs cloture cierre chiusura fechamento fecho \
+         zamkniecie slot slotkoers slutkurs stangningskurs kapanis закрытие 終値 收盘 收盘价 \
+         收盤價 종가",
     ),
     (
         Role::Price,
-        "price prices last lastprice latest prc value level indexlevel indexvalue nav settle settlement settleprice kurs letzter zuletzt dernier cours ultimo precio prezzo preco \
-        ostatnio laatste senaste simdi цена 現在値 现价",
+        "price prices last lastprice latest prc value level indexlevel indexvalue nav settle \
+         settlement settleprice kurs letzter zuletzt dernier cours ultimo precio prezzo preco \
+         ostatnio laatste senaste simdi цена 現在値 现价",
     ),
     (
         Role::Return,
-        "ret return returns totalreturn dailyreturn weeklyreturn monthlyreturn mthret dlyret rendite rendement",
+        "ret return returns totalreturn dailyreturn weeklyreturn monthlyreturn mthret dlyret \
+         rendite rendement",
     ),
     (
         Role::Other,
-        "open high low volume vol change chg changepercent pctchange turnover vwap bid ask mid spread tickvol openint openinterest dividends dividend dividendamount stocksplits \
-        splitcoefficient splitratio capitalgains adjopen adjhigh adjlow adjvolume openprice highprice lowprice prevclose previousclose marketcap trades pxopen pxhigh pxlow pxmid pxvolume \
-        eroffnung erster eroffn hoch tief hochst tiefst volumen umsatz stucke ouverture ouv haut bas plushaut plusbas apertura maximo minimo var massimo minimo abertura maxima minima \
-        otwarcie najwyzszy najnizszy wolumen hoog laag откр макс мин объем 始値 高値 安値 出来高 开盘 最高 最低 成交量 开盘价 最高价 最低价 시가 고가 저가 거래량",
+        "open high low volume vol change chg changepercent pctchange turnover vwap bid ask mid \
+         spread tickvol openint openinterest dividends dividend dividendamount stocksplits \
+         splitcoefficient splitratio capitalgains adjopen adjhigh adjlow adjvolume openprice \
+         highprice lowprice prevclose previousclose marketcap trades pxopen pxhigh pxlow pxmid \
+         pxvolume eroffnung erster eroffn hoch tief hochst tiefst volumen umsatz stucke ouverture \
+         ouv haut bas plushaut plusbas apertura maximo minimo var massimo minimo abertura maxima \
+         minima otwarcie najwyzszy najnizszy wolumen hoog laag откр макс мин объем 始値 高値 安値 \
+         出来高 开盘 最高 最低 成交量 开盘价 最高价 最低价 시가 고가 저가 거래량",
     ),
 ];
-const DATES: &str = "date dates day month week period time datetime timestamp tradedate tradingdate effectivedate observationdate asof asofdate caldt yyyymm yyyymmdd dtyyyymmdd \
-    datum fecha data jour mois monat tarih дата 日付 データ日付 日期 날짜";
+const DATES: &str = "date dates day month week period time datetime timestamp tradedate \
+                     tradingdate effectivedate observationdate asof asofdate caldt yyyymm \
+                     yyyymmdd dtyyyymmdd datum fecha data jour mois monat tarih дата 日付 \
+                     データ日付 日期 날짜";
 const COUNTERS: &str = "week row day month period t n no nr obs observation id unnamed0";
-const TICKERS: &str = "ticker tickers symbol symbols tic ric secid security asset stock fund instrument series variable name code isin company 銘柄 代码";
+const TICKERS: &str = "ticker tickers symbol symbols tic ric secid security asset stock fund \
+                       instrument series variable name code isin company 銘柄 代码";
 const IDS: &str = "permno gvkey id cusip sedol";
 
 /// Lower case, without accents, spaces or punctuation.
@@ -69,7 +81,11 @@ fn plain(heading: &str) -> String {
 
 /// A unit in brackets is left out, as in "Close (USD)".
 fn is_among(words: &str, heading: &str) -> bool {
-    let heading = plain(heading.split_once(['(', '[']).map_or(heading, |parts| parts.0));
+    let heading = plain(
+        heading
+            .split_once(['(', '['])
+            .map_or(heading, |parts| parts.0),
+    );
     words.split(' ').any(|word| word == heading)
 }
 
@@ -80,16 +96,34 @@ pub fn role(heading: &str) -> Option<Role> {
             .map_or(heading, |parts| parts.0)
             .trim_start_matches(|letter: char| letter.is_ascii_digit()),
     );
-    ROLES.iter().find(|(_, words)| words.split(' ').any(|word| word == heading)).map(|found| found.0)
+    ROLES
+        .iter()
+        .find(|(_, words)| words.split(' ').any(|word| word == heading))
+        .map(|found| found.0)
 }
 
 /// A heading such as "AAPL.Close" or "Adj Close_AAPL" as its owner and its field.
 pub fn owner_and_field(heading: &str) -> Option<(&str, &str)> {
-    let is_joint = |letter: char| matches!(letter, ' ' | '.' | '_' | ':' | '-' | ',' | '|' | '(' | ')' | '\'');
-    let joints = heading.char_indices().take(80).filter(|(_, letter)| is_joint(*letter));
-    let halves = joints.map(|(at, _)| (heading[..at].trim_matches(is_joint), heading[at..].trim_matches(is_joint)));
+    let is_joint = |letter: char| {
+        matches!(
+            letter,
+            ' ' | '.' | '_' | ':' | '-' | ',' | '|' | '(' | ')' | '\''
+        )
+    };
+    let joints = heading
+        .char_indices()
+        .take(80)
+        .filter(|(_, letter)| is_joint(*letter));
+    let halves = joints.map(|(at, _)| {
+        (
+            heading[..at].trim_matches(is_joint),
+            heading[at..].trim_matches(is_joint),
+        )
+    });
     let both_ways = halves.flat_map(|(before, after)| [(before, after), (after, before)]);
-    both_ways.filter(|(owner, field)| !owner.is_empty() && role(field).is_some()).max_by_key(|(_, field)| field.len())
+    both_ways
+        .filter(|(owner, field)| !owner.is_empty() && role(field).is_some())
+        .max_by_key(|(_, field)| field.len())
 }
 
 pub fn is_date(heading: &str) -> bool {

@@ -3,10 +3,13 @@
 use crate::state::State;
 use leptos::prelude::*;
 use serde_json::Value;
-use tracktree::report::Block;
+use tracktree::present::Block;
 
-const TO_RECORD: &str = "This brings your holdings, your cash and your floor's history up to date for next time. It sends no order anywhere.";
-const RECORDED: &str = "Today is recorded, at the latest prices and the study's costs. Correct your holdings and cash from your statement. Next time, give newer prices to \"Use my own data\".";
+const TO_RECORD: &str = "This brings your holdings, your cash and your floor's history up to date \
+                         for next time. It sends no order anywhere.";
+const RECORDED: &str = "Today is recorded, at the latest prices and the study's costs. Correct \
+                        your holdings and cash from your statement. Next time, give newer prices \
+                        to \"Use my own data\".";
 
 fn has_orders(block: &Block) -> bool {
     matches!(block, Block::Table(table) if table.id == "orders" && !table.rows.is_empty())
@@ -23,14 +26,30 @@ pub fn after_trading(state: State) -> impl IntoView {
     let shown = Memo::new(move |last: Option<&Option<(Value, bool)>>| {
         let orders = state.orders.read();
         match next.get() {
-            Some(next) => Some((next["last_visit"]["date"].clone(), orders.blocks.iter().any(has_orders))),
-            None => last.cloned().flatten().filter(|_| orders.blocks.is_empty() && state.has_holdings()),
+            Some(next) => Some((
+                next["last_visit"]["date"].clone(),
+                orders.blocks.iter().any(has_orders),
+            )),
+            None => last
+                .cloned()
+                .flatten()
+                .filter(|_| orders.blocks.is_empty() && state.has_holdings()),
         }
     });
-    let is_recorded =
-        move || shown.read().as_ref().is_some_and(|(date, _)| *date == state.get("today.last_visit.date"));
-    let would_trade = move || shown.read().as_ref().is_some_and(|(_, has_orders)| *has_orders);
-    let is_needless = move || is_recorded() && !would_trade() && state.get("today.deposit").is_null();
+    let is_recorded = move || {
+        shown
+            .read()
+            .as_ref()
+            .is_some_and(|(date, _)| *date == state.get("today.last_visit.date"))
+    };
+    let would_trade = move || {
+        shown
+            .read()
+            .as_ref()
+            .is_some_and(|(_, has_orders)| *has_orders)
+    };
+    let is_needless =
+        move || is_recorded() && !would_trade() && state.get("today.deposit").is_null();
     let label = move || match (would_trade(), is_recorded()) {
         (true, false) => "I have placed these orders",
         (true, true) => "I have placed these further orders",

@@ -6,8 +6,8 @@ use crate::state::{Answer, State};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use tracktree::Error;
-use tracktree::jobs::{Reply, Request};
-use tracktree::report::Block;
+use tracktree::present::Block;
+use tracktree::projects::workers::{Reply, Request};
 
 pub enum Wanted {
     Nothing,
@@ -23,7 +23,11 @@ pub fn asked_blocks(
     current: RwSignal<Answer>,
     wanted: impl Fn() -> Wanted + 'static,
 ) -> impl IntoView {
-    let (shown, is_waiting, is_asking) = (RwSignal::new(Vec::new()), RwSignal::new(false), RwSignal::new(false));
+    let (shown, is_waiting, is_asking) = (
+        RwSignal::new(Vec::new()),
+        RwSignal::new(false),
+        RwSignal::new(false),
+    );
     let show = move |blocks: Vec<Block>, error: Option<Error>| {
         shown.set(blocks);
         state.tab_error.set(error);
@@ -46,8 +50,14 @@ pub fn asked_blocks(
         spawn_local(async move {
             let (blocks, next_today, error) = match host::ask(channel, &request).await {
                 Ok(Reply::Blocks(blocks)) => (blocks, None, None),
-                Ok(Reply::Orders(blocks, next_today)) => (blocks, serde_json::from_str(&next_today).ok(), None),
-                Err(Stopped::Failed(error)) => (vec![Block::Warning(state.as_typed(&error))], None, Some(error)),
+                Ok(Reply::Orders(blocks, next_today)) => {
+                    (blocks, serde_json::from_str(&next_today).ok(), None)
+                }
+                Err(Stopped::Failed(error)) => (
+                    vec![Block::Warning(state.as_typed(&error))],
+                    None,
+                    Some(error),
+                ),
                 _ => return,
             };
             show(blocks.clone(), error);

@@ -3,7 +3,7 @@
 use super::{chart, table};
 use crate::state::State;
 use leptos::prelude::*;
-use tracktree::report::Block;
+use tracktree::present::Block;
 
 const NOTES_SHOWN: usize = 200;
 
@@ -18,7 +18,11 @@ pub fn awaited_blocks(
     content: impl Fn() -> Vec<Block> + Send + Sync + 'static,
 ) -> AnyView {
     // Comparing blocks would cost as much as drawing them.
-    of_memo(state, is_waiting, Memo::new_with_compare(move |_| content(), |_, _| true))
+    of_memo(
+        state,
+        is_waiting,
+        Memo::new_with_compare(move |_| content(), |_, _| true),
+    )
 }
 
 fn key_of((index, block): (usize, &Block)) -> String {
@@ -42,24 +46,42 @@ pub struct Slot {
 impl Slot {
     pub fn with<T>(self, read: impl FnOnce(&Block) -> Option<T>) -> Option<T> {
         let key = self.key.try_get_value()?;
-        self.all.with(|all| read(all.iter().enumerate().find(|block| key_of(*block) == key)?.1))
+        self.all.with(|all| {
+            read(
+                all.iter()
+                    .enumerate()
+                    .find(|block| key_of(*block) == key)?
+                    .1,
+            )
+        })
     }
 }
 
 fn of_memo(state: State, is_waiting: RwSignal<bool>, all: Memo<Vec<Block>>) -> AnyView {
-    let keys = Memo::new(move |_| all.with(|all| all.iter().enumerate().map(key_of).collect::<Vec<_>>()));
+    let keys =
+        Memo::new(move |_| all.with(|all| all.iter().enumerate().map(key_of).collect::<Vec<_>>()));
     let render = move |key: String| {
-        let slot = Slot { all, key: StoredValue::new(key.clone()), is_waiting };
+        let slot = Slot {
+            all,
+            key: StoredValue::new(key.clone()),
+            is_waiting,
+        };
         let sentence = move || {
-            slot.with(
-                |block| if let Block::Story(text) | Block::Warning(text) = block { Some(text.clone()) } else { None },
-            )
+            slot.with(|block| {
+                if let Block::Story(text) | Block::Warning(text) = block {
+                    Some(text.clone())
+                } else {
+                    None
+                }
+            })
         };
         match key.split(' ').next() {
             Some("chart") => chart::figure(state, slot).into_any(),
             Some("table") => table::figure(state, slot).into_any(),
             Some("story") => view! { <p class="story">{sentence}</p> }.into_any(),
-            Some("warning") => view! { <div class="message wrong"><p>{sentence}</p></div> }.into_any(),
+            Some("warning") => {
+                view! { <div class="message wrong"><p>{sentence}</p></div> }.into_any()
+            }
             _ => notes(slot).into_any(),
         }
     };
@@ -68,15 +90,29 @@ fn of_memo(state: State, is_waiting: RwSignal<bool>, all: Memo<Vec<Block>>) -> A
 
 fn notes(slot: Slot) -> impl IntoView {
     let notes = Memo::new(move |_| {
-        slot.with(|block| if let Block::Notes(notes) = block { Some(notes.clone()) } else { None }).unwrap_or_default()
+        slot.with(|block| {
+            if let Block::Notes(notes) = block {
+                Some(notes.clone())
+            } else {
+                None
+            }
+        })
+        .unwrap_or_default()
     });
     let items = move || {
-        let shown = tracktree::report::first_notes(notes.get(), NOTES_SHOWN, "the workbook and the report");
-        shown.into_iter().map(|note| view! { <li>{note}</li> }).collect_view()
+        let shown = tracktree::present::first_notes(
+            notes.get(),
+            NOTES_SHOWN,
+            "the workbook and the report",
+        );
+        shown
+            .into_iter()
+            .map(|note| view! { <li>{note}</li> })
+            .collect_view()
     };
     view! {
         <details class="notes" open=notes.read_untracked().len() <= 4>
-            <summary>{move || tracktree::report::counted(notes.read().len(), "note")}</summary>
+            <summary>{move || tracktree::base::counted(notes.read().len(), "note")}</summary>
             <ul>{items}</ul>
         </details>
     }

@@ -8,8 +8,8 @@ use crate::state::{State, Tab};
 use leptos::task::spawn_local;
 use leptos::{ev, html, prelude::*};
 use plotters_canvas::CanvasBackend;
-use tracktree::report::draw::{Frame, Heading, Pen, Readout, Theme, to_svg};
-use tracktree::report::{Block, Chart};
+use tracktree::present::draw::{Frame, Heading, Pen, Readout, Theme, to_svg};
+use tracktree::present::{Block, Chart};
 use web_sys::HtmlCanvasElement;
 
 const EXPORT_WIDTH: f64 = 960.0;
@@ -31,11 +31,21 @@ pub struct OpenPoint(pub Callback<usize>);
 
 impl Figure {
     fn with<T>(self, read: impl FnOnce(&Chart) -> T) -> Option<T> {
-        self.slot.with(|block| if let Block::Chart(chart) = block { Some(read(chart)) } else { None })
+        self.slot.with(|block| {
+            if let Block::Chart(chart) = block {
+                Some(read(chart))
+            } else {
+                None
+            }
+        })
     }
 
     fn draw(self, canvas: &HtmlCanvasElement) {
-        let (theme, hidden, width) = (self.state.theme.get(), self.hidden.get(), f64::from(canvas.client_width()));
+        let (theme, hidden, width) = (
+            self.state.theme.get(),
+            self.hidden.get(),
+            f64::from(canvas.client_width()),
+        );
         // plotters draws on whole pixels, so even a plain screen gets two for each of its own.
         let scale = window().device_pixel_ratio().max(2.0);
         self.with(|chart| {
@@ -43,7 +53,12 @@ impl Figure {
             canvas.set_height((chart.height(width) * scale) as u32);
             if let Some(backend) = CanvasBackend::with_canvas_object(canvas.clone()) {
                 host::round_joins(canvas);
-                self.frame.set_value(chart.draw(&Pen::new(backend, scale, 1.0, theme), width, 0.0, &hidden));
+                self.frame.set_value(chart.draw(
+                    &Pen::new(backend, scale, 1.0, theme),
+                    width,
+                    0.0,
+                    &hidden,
+                ));
             }
         });
     }
@@ -51,13 +66,18 @@ impl Figure {
     fn point_at(self, event: &ev::MouseEvent) {
         let place = (event.offset_x().into(), event.offset_y().into());
         self.readout.set(
-            untrack(|| self.with(|chart| chart.readout(&self.frame.get_value(), place, &self.hidden.get()))).flatten(),
+            untrack(|| {
+                self.with(|chart| chart.readout(&self.frame.get_value(), place, &self.hidden.get()))
+            })
+            .flatten(),
         );
     }
 
     /// Opens what lies behind the point under the crosshair: a sweep's backtest, or a date's scenarios.
     fn open(self) {
-        let (Some(readout), state) = (self.readout.get_untracked(), self.state) else { return };
+        let (Some(readout), state) = (self.readout.get_untracked(), self.state) else {
+            return;
+        };
         if let (Some(index), Some(open)) = (readout.link, self.open_point) {
             open.0.run(index);
         } else if untrack(|| self.with(|chart| chart.id == "wealth")) == Some(true) {
@@ -65,15 +85,21 @@ impl Figure {
                 .result
                 .with_untracked(|result| result.as_ref().map(|result| result.dates.clone()))
                 .unwrap_or_default();
-            state.step.set(dates.partition_point(|date| f64::from(date.number()) < readout.x));
+            state
+                .step
+                .set(dates.partition_point(|date| f64::from(date.number()) < readout.x));
             state.tab.set(Tab::Scenarios);
         }
     }
 
     fn on_key(self, event: &ev::KeyboardEvent) {
-        let stops = untrack(|| self.with(|chart| chart.readouts(&self.frame.get_value(), &self.hidden.get())))
-            .unwrap_or_default();
-        let at = stops.iter().position(|stop| Some(stop) == self.readout.read_untracked().as_ref());
+        let stops = untrack(|| {
+            self.with(|chart| chart.readouts(&self.frame.get_value(), &self.hidden.get()))
+        })
+        .unwrap_or_default();
+        let at = stops
+            .iter()
+            .position(|stop| Some(stop) == self.readout.read_untracked().as_ref());
         let last = stops.len().saturating_sub(1);
         let next = match event.key().as_str() {
             "ArrowRight" => at.map_or(0, |at| last.min(at + 1)),
@@ -90,9 +116,21 @@ impl Figure {
 
     fn download(self, as_png: bool) {
         let picture = |chart: &Chart| {
-            (chart.id.clone(), to_svg(chart, EXPORT_WIDTH, Theme::Light, Heading::Full, &self.hidden.get()).0)
+            (
+                chart.id.clone(),
+                to_svg(
+                    chart,
+                    EXPORT_WIDTH,
+                    Theme::Light,
+                    Heading::Full,
+                    &self.hidden.get(),
+                )
+                .0,
+            )
         };
-        let Some((id, svg)) = untrack(|| self.with(picture)) else { return };
+        let Some((id, svg)) = untrack(|| self.with(picture)) else {
+            return;
+        };
         if !as_png {
             return host::download_text(&format!("{id}.svg"), &svg);
         }
@@ -106,7 +144,11 @@ impl Figure {
     fn legend(self) -> impl IntoView {
         let entries = Memo::new(move |_| {
             self.with(|chart| {
-                chart.traces.iter().map(|trace| (trace.name.clone(), trace.colour, trace.mark)).collect::<Vec<_>>()
+                chart
+                    .traces
+                    .iter()
+                    .map(|trace| (trace.name.clone(), trace.colour, trace.mark))
+                    .collect::<Vec<_>>()
             })
             .unwrap_or_default()
         });
@@ -132,10 +174,16 @@ impl Figure {
     }
 
     fn crosshair(self) -> Option<impl IntoView> {
-        let (readout, frame, theme) = (self.readout.get()?, self.frame.get_value(), self.state.theme.get());
+        let (readout, frame, theme) = (
+            self.readout.get()?,
+            self.frame.get_value(),
+            self.state.theme.get(),
+        );
         let line = |(name, colour, value): (String, _, String)| view! { <p><span class="key" style:background=theme.css(colour)></span><span>{name}</span><b>{value}</b></p> };
-        let (top, height) =
-            readout.top.map_or((frame.y.pixels.1, frame.y.pixels.0 - frame.y.pixels.1), |top| (top, 0.0));
+        let (top, height) = readout.top.map_or(
+            (frame.y.pixels.1, frame.y.pixels.0 - frame.y.pixels.1),
+            |top| (top, 0.0),
+        );
         let more = readout
             .lines
             .len()
@@ -164,7 +212,9 @@ pub fn figure(state: State, slot: Slot) -> impl IntoView {
     // A finger's first tap only reads the values.
     let was_touched = StoredValue::new(false);
     let heading = Memo::new(move |_| {
-        figure.with(|chart| (chart.id.clone(), chart.title.clone(), chart.caption.clone())).unwrap_or_default()
+        figure
+            .with(|chart| (chart.id.clone(), chart.title.clone(), chart.caption.clone()))
+            .unwrap_or_default()
     });
     let description = move || format!("Chart: {}. Arrow keys read its values.", heading.read().1);
     view! {

@@ -12,7 +12,12 @@ const HELP: &str = "Found from the file. A change is saved in the study.";
 pub fn panel(state: State) -> impl IntoView {
     let readings = Memo::new(move |_| state.data.read().readings.clone());
     let files = move || {
-        readings.get().into_iter().enumerate().map(|(index, reading)| file(state, reading, index == 0)).collect_view()
+        readings
+            .get()
+            .into_iter()
+            .enumerate()
+            .map(|(index, reading)| file(state, reading, index == 0))
+            .collect_view()
     };
     let part = move |is_story: bool| {
         blocks(state, move || {
@@ -33,26 +38,65 @@ pub fn panel(state: State) -> impl IntoView {
 fn control(state: State, file: &str, assumed: Assumption) -> AnyView {
     let key = path::reading(file, &assumed.setting);
     if assumed.choices.is_empty() {
-        let like = Field::of(if assumed.setting == "name" { "title" } else { "portfolio.holdings" })
-            .expect("it is in the list");
-        return bound(Label::new(state, key, format!("{} (now {})", assumed.label, assumed.taken), HELP), like);
+        let like = Field::of(if assumed.setting == "name" {
+            "title"
+        } else {
+            "portfolio.holdings"
+        })
+        .expect("it is in the list");
+        return bound(
+            Label::new(
+                state,
+                key,
+                format!("{} (now {})", assumed.label, assumed.taken),
+                HELP,
+            ),
+            like,
+        );
     }
     let key = StoredValue::new(key);
-    let chosen = move || state.get(&key.read_value()).as_str().unwrap_or_default().to_string();
+    let chosen = move || {
+        state
+            .get(&key.read_value())
+            .as_str()
+            .unwrap_or_default()
+            .to_string()
+    };
     let found = move || {
         (
             String::new(),
-            if chosen().is_empty() { format!("Found: {}", assumed.taken) } else { "Find it from the file".into() },
+            if chosen().is_empty() {
+                format!("Found: {}", assumed.taken)
+            } else {
+                "Find it from the file".into()
+            },
         )
     };
-    let choices = move || [found()].into_iter().chain(assumed.choices.clone()).collect();
-    select(Label::new(state, key.get_value(), assumed.label, HELP), choices, chosen, move |value| {
-        state.set(&key.get_value(), Some(value).filter(|value| !value.is_empty()).into())
-    })
+    let choices = move || {
+        [found()]
+            .into_iter()
+            .chain(assumed.choices.clone())
+            .collect()
+    };
+    select(
+        Label::new(state, key.get_value(), assumed.label, HELP),
+        choices,
+        chosen,
+        move |value| {
+            state.set(
+                &key.get_value(),
+                Some(value).filter(|value| !value.is_empty()).into(),
+            )
+        },
+    )
 }
 
 fn file(state: State, reading: Reading, is_open: bool) -> impl IntoView {
-    let controls = reading.assumptions.into_iter().map(|assumed| control(state, &reading.file, assumed)).collect_view();
+    let controls = reading
+        .assumptions
+        .into_iter()
+        .map(|assumed| control(state, &reading.file, assumed))
+        .collect_view();
     let row = |cells: Vec<String>| view! { <tr>{cells.into_iter().map(|cell| view! { <td>{cell}</td> }).collect_view()}</tr> };
     let label = format!("The first cells of {}", reading.file);
     view! {

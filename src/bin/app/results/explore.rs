@@ -11,10 +11,11 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use serde_json::json;
 use tracktree::Error;
-use tracktree::explore::{self, ANALYSES, Outcome, Sweep};
-use tracktree::jobs::{Reply, Request, Task};
-use tracktree::json::spelling;
-use tracktree::report::Block;
+use tracktree::base::json::spelling;
+use tracktree::present::Block;
+use tracktree::present::sweep::{self};
+use tracktree::projects::workers::{Reply, Request, Task};
+use tracktree::study::sweep::{ANALYSES, Outcome, Sweep};
 
 const CHANNEL: &str = "explore";
 
@@ -46,7 +47,10 @@ impl Run {
             if before.as_ref() != Some(&project) {
                 run.forget();
             }
-            if is_shown.get() && !project.study["explore"].is_null() && !run.is_cancelled.get_value() {
+            if is_shown.get()
+                && !project.study["explore"].is_null()
+                && !run.is_cancelled.get_value()
+            {
                 run.go_on();
             }
             project
@@ -72,10 +76,24 @@ impl Run {
             self.is_running.set(true);
             return spawn_local(self.plan(project.request(Task::Plan)));
         };
-        let (shared, outcomes) = (project.request(Task::Point(sweep.analysis)), self.outcomes.read_untracked());
+        let (shared, outcomes) = (
+            project.request(Task::Point(sweep.analysis)),
+            self.outcomes.read_untracked(),
+        );
         self.is_running.set(outcomes.iter().any(Option::is_none));
-        for (index, point) in sweep.points.into_iter().enumerate().filter(|(index, _)| outcomes[*index].is_none()) {
-            spawn_local(self.point(index, Request { document: point.study, ..shared.clone() }));
+        for (index, point) in sweep
+            .points
+            .into_iter()
+            .enumerate()
+            .filter(|(index, _)| outcomes[*index].is_none())
+        {
+            spawn_local(self.point(
+                index,
+                Request {
+                    document: point.study,
+                    ..shared.clone()
+                },
+            ));
         }
     }
 
@@ -87,7 +105,9 @@ impl Run {
                 self.go_on();
             }
             Err(Stopped::Failed(error)) => {
-                self.state.analysis.set(vec![Block::Warning(error.beside_field())]);
+                self.state
+                    .analysis
+                    .set(vec![Block::Warning(error.beside_field())]);
                 self.is_running.set(false);
             }
             _ => {}
@@ -100,23 +120,34 @@ impl Run {
             Err(Stopped::Failed(error)) => Err(error),
             _ => return,
         };
-        self.outcomes.update(|outcomes| outcomes[index] = Some(outcome));
+        self.outcomes
+            .update(|outcomes| outcomes[index] = Some(outcome));
         let outcomes = self.outcomes.read_untracked();
-        self.state
-            .analysis
-            .set(self.sweep.read_untracked().as_ref().map(|sweep| explore::view(sweep, &outcomes)).unwrap_or_default());
+        self.state.analysis.set(
+            self.sweep
+                .read_untracked()
+                .as_ref()
+                .map(|sweep| explore::view(sweep, &outcomes))
+                .unwrap_or_default(),
+        );
         self.is_running.set(outcomes.iter().any(Option::is_none));
     }
 
     fn open(self, index: usize) {
-        let Some(point) = self.sweep.read_untracked().as_ref().and_then(|sweep| sweep.points.get(index).cloned())
+        let Some(point) = self
+            .sweep
+            .read_untracked()
+            .as_ref()
+            .and_then(|sweep| sweep.points.get(index).cloned())
         else {
             return;
         };
         crate::keeping::set_own_project_aside(self.state);
-        self.state.edit(|project| project.study = serde_json::from_str(&point.study).unwrap_or_default());
+        self.state
+            .edit(|project| project.study = serde_json::from_str(&point.study).unwrap_or_default());
         self.state.tell(format!(
-            "This is the backtest of one point of the analysis: {}. Undo brings your own study back.",
+            "This is the backtest of one point of the analysis: {}. Undo brings your own study \
+             back.",
             point.label
         ));
         self.state.tab.set(Tab::Backtest);
@@ -124,7 +155,12 @@ impl Run {
 
     fn status(self) -> impl IntoView {
         let count = move || {
-            self.sweep.read().as_ref().map(|sweep| (self.outcomes.read().iter().flatten().count(), sweep.points.len()))
+            self.sweep.read().as_ref().map(|sweep| {
+                (
+                    self.outcomes.read().iter().flatten().count(),
+                    sweep.points.len(),
+                )
+            })
         };
         let set_running = Callback::new(move |runs| {
             if runs {
@@ -150,24 +186,30 @@ pub fn panel(run: Run) -> impl IntoView {
     let chosen = Memo::new(move |_| state.get("explore.analysis").as_str().map(String::from));
     let choice = move |(analysis, title, about): (_, &'static str, &'static str)| {
         let explore = match spelling(&analysis) {
-            name if name == "custom" => json!({"analysis": name, "key": "scenarios.seed", "values": [1, 2, 3]}),
+            name if name == "custom" => {
+                json!({"analysis": name, "key": "scenarios.seed", "values": [1, 2, 3]})
+            }
             name => json!({"analysis": name}),
         };
         view! { <button type="button" on:click=move |_| state.set("explore", explore.clone())><b>{title}</b><span>{about}</span></button> }
     };
     let body = move || {
         let Some(name) = chosen.get() else {
-            return view! { <div class="choices">{ANALYSES.map(choice).collect_view()}</div> }.into_any();
+            return view! { <div class="choices">{ANALYSES.map(choice).collect_view()}</div> }
+                .into_any();
         };
-        let (_, title, about) = ANALYSES.into_iter().find(|known| spelling(&known.0) == name).unwrap_or(ANALYSES[0]);
+        let (_, title, about) = ANALYSES
+            .into_iter()
+            .find(|known| spelling(&known.0) == name)
+            .unwrap_or(ANALYSES[0]);
         let keys: &[&str] = match name.as_str() {
             "custom" => &["key", "values"],
             "start_dates" => &["steps", "every"],
             "trust" => &["values", "seeds"],
             _ => &["values"],
         };
-        let strategy =
-            (name != "custom").then(|| strategy_name_field(state, "explore.strategy", "The first that fits"));
+        let strategy = (name != "custom")
+            .then(|| strategy_name_field(state, "explore.strategy", "The first that fits"));
         view! {
             <div class="headline"><p><b>{title}</b>" "<span class="caption">{about}</span></p>{action("All analyses", move || state.set("explore", json!(null)))}</div>
             <div class="toolbar">{strategy}{keys.iter().map(|key| field(state, format!("explore.{key}"))).collect_view()}{run.status()}</div>

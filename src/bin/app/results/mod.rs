@@ -20,7 +20,7 @@ use crate::state::{State, Status, Tab};
 use crate::{host, runner};
 use blocks::blocks;
 use leptos::{ev, prelude::*};
-use tracktree::report::views;
+use tracktree::present::views;
 
 const TABS: [(Tab, &str); 6] = [
     (Tab::Backtest, "Backtest"),
@@ -32,11 +32,18 @@ const TABS: [(Tab, &str); 6] = [
 ];
 
 pub fn results(state: State) -> impl IntoView {
-    let (tab, analysis) = (Memo::new(move |_| state.tab.get()), explore::Run::following(state));
+    let (tab, analysis) = (
+        Memo::new(move |_| state.tab.get()),
+        explore::Run::following(state),
+    );
     let panel = move || match tab.get() {
         Tab::Backtest => (
             failed_decisions(state),
-            blocks(state, move || state.result.with(|result| result.as_ref().map(views::backtest).unwrap_or_default())),
+            blocks(state, move || {
+                state
+                    .result
+                    .with(|result| result.as_ref().map(views::backtest).unwrap_or_default())
+            }),
         )
             .into_any(),
         Tab::Holdings => holdings(state).into_any(),
@@ -59,7 +66,12 @@ fn shows_stale_result(state: State) -> bool {
 }
 
 /// Starts a job, or cancels it. A press does only what the button said when it began: leaving a field starts a run.
-fn run_button(id: &'static str, label: &'static str, is_running: Signal<bool>, set_running: Callback<bool>) -> AnyView {
+fn run_button(
+    id: &'static str,
+    label: &'static str,
+    is_running: Signal<bool>,
+    set_running: Callback<bool>,
+) -> AnyView {
     let when_pressed = StoredValue::new(None);
     let on_click = move |event: ev::MouseEvent| {
         let (now, is_by_key) = (is_running.get_untracked(), event.detail() == 0);
@@ -77,7 +89,10 @@ fn run_button(id: &'static str, label: &'static str, is_running: Signal<bool>, s
 
 fn tabs(state: State) -> impl IntoView {
     let on_key = move |event: ev::KeyboardEvent| {
-        let at = TABS.iter().position(|tab| tab.0 == state.tab.get_untracked()).unwrap_or(0);
+        let at = TABS
+            .iter()
+            .position(|tab| tab.0 == state.tab.get_untracked())
+            .unwrap_or(0);
         let next = match event.key().as_str() {
             "ArrowRight" => TABS[(at + 1) % TABS.len()].0,
             "ArrowLeft" => TABS[(at + TABS.len() - 1) % TABS.len()].0,
@@ -97,14 +112,26 @@ fn tabs(state: State) -> impl IntoView {
 }
 
 fn status(state: State) -> impl IntoView {
-    let share = move || if let Status::Running(share) = state.status.get() { Some(share) } else { None };
+    let share = move || {
+        if let Status::Running(share) = state.status.get() {
+            Some(share)
+        } else {
+            None
+        }
+    };
     let word = move || match state.status.get() {
         Status::Running(_) => "Running",
         Status::Done => "Up to date",
         Status::Cancelled => "Cancelled",
         Status::Failed => "Not run",
     };
-    let set_running = Callback::new(move |runs| if runs { runner::run(state) } else { runner::cancel(state) });
+    let set_running = Callback::new(move |runs| {
+        if runs {
+            runner::run(state)
+        } else {
+            runner::cancel(state)
+        }
+    });
     view! {
         <div class="status">
             <progress max="1" value=share hidden=move || share().is_none() aria-label="Backtest"></progress>
@@ -115,10 +142,18 @@ fn status(state: State) -> impl IntoView {
 }
 
 fn messages(state: State) -> impl IntoView {
-    let is_stale = Memo::new(move |_| shows_stale_result(state) && !matches!(state.status.get(), Status::Running(_)));
+    let is_stale = Memo::new(move |_| {
+        shows_stale_result(state) && !matches!(state.status.get(), Status::Running(_))
+    });
     let error = move || {
-        let error = state.error.get().filter(|_| state.status.get() == Status::Failed)?;
-        let reveal = error.key().map(String::from).map(|key| action("Show the setting", move || host::reveal(&key)));
+        let error = state
+            .error
+            .get()
+            .filter(|_| state.status.get() == Status::Failed)?;
+        let reveal = error
+            .key()
+            .map(String::from)
+            .map(|key| action("Show the setting", move || host::reveal(&key)));
         let Some(question) = error.question().cloned() else {
             return Some(
                 view! { <div class="message wrong" role="alert"><p>{state.as_typed(&error)}</p>{reveal}</div> }
@@ -136,23 +171,38 @@ fn messages(state: State) -> impl IntoView {
     let notice = move || {
         state.notice.get().map(|text| view! { <div class="message" role="status"><p>{text}</p>{action("Dismiss", move || state.notice.set(None))}</div> })
     };
-    (notice, crate::keeping::storage_messages(state), error, move || {
-        is_stale.get().then(|| view! { <p class="stale-note">"Stale: what follows is from earlier settings."</p> })
-    })
+    (
+        notice,
+        crate::keeping::storage_messages(state),
+        error,
+        move || {
+            is_stale.get().then(|| view! { <p class="stale-note">"Stale: what follows is from earlier settings."</p> })
+        },
+    )
 }
 
 fn failed_decisions(state: State) -> impl IntoView {
     let failed = Memo::new(move |_| {
         let result = state.result.read();
-        let strategies = result.iter().flat_map(|result| &result.strategies).enumerate();
+        let strategies = result
+            .iter()
+            .flat_map(|result| &result.strategies)
+            .enumerate();
         strategies
-            .filter(|(_, strategy)| strategy.failure.as_ref().is_some_and(|failure| failure.decision.is_some()))
+            .filter(|(_, strategy)| {
+                strategy
+                    .failure
+                    .as_ref()
+                    .is_some_and(|failure| failure.decision.is_some())
+            })
             .map(|(index, strategy)| (index, strategy.name.clone()))
             .collect::<Vec<_>>()
     });
     let download = move |index: usize| {
         let result = state.result.read_untracked();
-        let failure = result.as_ref().and_then(|result| result.strategies.get(index)?.failure.as_ref());
+        let failure = result
+            .as_ref()
+            .and_then(|result| result.strategies.get(index)?.failure.as_ref());
         failure.iter().for_each(|failure| {
             host::download_text(
                 &format!("failed-decision-{}.json", failure.date),
@@ -161,7 +211,10 @@ fn failed_decisions(state: State) -> impl IntoView {
         });
     };
     let button = move |(index, name): (usize, String)| {
-        action(format!("Download the decision that stopped {name}"), move || download(index))
+        action(
+            format!("Download the decision that stopped {name}"),
+            move || download(index),
+        )
     };
     view! { <div class="actions">{move || failed.get().into_iter().map(button).collect_view()}</div> }
 }
@@ -182,8 +235,20 @@ fn strategy_picker(state: State) -> AnyView {
         })
     });
     select(
-        Label::new(state, "shown-strategy", "Strategy", "The strategy that this tab is about."),
-        move || names.get().into_iter().enumerate().map(|(index, name)| (index.to_string(), name)).collect(),
+        Label::new(
+            state,
+            "shown-strategy",
+            "Strategy",
+            "The strategy that this tab is about.",
+        ),
+        move || {
+            names
+                .get()
+                .into_iter()
+                .enumerate()
+                .map(|(index, name)| (index.to_string(), name))
+                .collect()
+        },
         move || chosen_strategy(state, names.read().len()).to_string(),
         move |index| state.strategy.set(index.parse().unwrap_or(0)),
     )
@@ -193,7 +258,12 @@ fn holdings(state: State) -> impl IntoView {
     let content = move || {
         let result = state.result.read();
         let result = result.as_ref()?;
-        Some(views::holdings(result, result.strategies.get(chosen_strategy(state, result.strategies.len()))?))
+        Some(views::holdings(
+            result,
+            result
+                .strategies
+                .get(chosen_strategy(state, result.strategies.len()))?,
+        ))
     };
     view! { <div class="toolbar">{strategy_picker(state)}</div> {blocks(state, move || content().unwrap_or_default())} }
 }
@@ -210,8 +280,18 @@ fn strategy_name_field(state: State, key: &'static str, when_absent: &'static st
         })
     };
     select(
-        Label::new(state, key, "Strategy", "The strategy that this tab is about."),
-        move || [(String::new(), when_absent.into())].into_iter().chain(names()).collect(),
+        Label::new(
+            state,
+            key,
+            "Strategy",
+            "The strategy that this tab is about.",
+        ),
+        move || {
+            [(String::new(), when_absent.into())]
+                .into_iter()
+                .chain(names())
+                .collect()
+        },
         move || state.get(key).as_str().unwrap_or_default().into(),
         move |name| state.set(key, Some(name).filter(|name| !name.is_empty()).into()),
     )

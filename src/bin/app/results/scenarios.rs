@@ -5,8 +5,8 @@ use super::{chosen_strategy, strategy_picker};
 use crate::setup::field::{Label, select};
 use crate::state::{State, Status};
 use leptos::prelude::*;
-use tracktree::explore::Arrival;
-use tracktree::jobs::Task;
+use tracktree::present::views::Arrival;
+use tracktree::projects::workers::Task;
 
 pub fn panel(state: State) -> impl IntoView {
     let dates = Memo::new(move |_| {
@@ -20,8 +20,20 @@ pub fn panel(state: State) -> impl IntoView {
     });
     let step = move || state.step.get().min(dates.read().len().saturating_sub(1));
     let date = select(
-        Label::new(state, "shown-date", "Date", "You can also click a date on the backtest's chart of wealth."),
-        move || dates.get().into_iter().enumerate().map(|(index, date)| (index.to_string(), date)).collect(),
+        Label::new(
+            state,
+            "shown-date",
+            "Date",
+            "You can also click a date on the backtest's chart of wealth.",
+        ),
+        move || {
+            dates
+                .get()
+                .into_iter()
+                .enumerate()
+                .map(|(index, date)| (index.to_string(), date))
+                .collect()
+        },
         move || step().to_string(),
         move |index| state.step.set(index.parse().unwrap_or(0)),
     );
@@ -31,9 +43,17 @@ pub fn panel(state: State) -> impl IntoView {
         let strategies = &result.as_ref()?.strategies;
         let strategy = chosen_strategy(state, strategies.len());
         let own = strategies.get(strategy)?;
-        let before = step.checked_sub(1).and_then(|before| own.steps.get(before)).cloned();
-        let arrival =
-            Arrival { strategy, step, before, taken: own.steps.get(step).cloned(), wealth: own.wealth.clone() };
+        let before = step
+            .checked_sub(1)
+            .and_then(|before| own.steps.get(before))
+            .cloned();
+        let arrival = Arrival {
+            strategy,
+            step,
+            before,
+            taken: own.steps.get(step).cloned(),
+            wealth: own.wealth.clone(),
+        };
         Some(state.ran.read().request(Task::Scenarios(Box::new(arrival))))
     };
     view! { <div class="toolbar">{strategy_picker(state)}{date}</div> {asked_blocks(state, "scenarios", RwSignal::default(), move || request().map_or(Wanted::Nothing, Wanted::Now))} }

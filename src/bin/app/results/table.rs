@@ -5,8 +5,8 @@ use crate::host;
 use crate::page::action;
 use crate::state::State;
 use leptos::prelude::*;
-use tracktree::report::export::{table_html, to_csv};
-use tracktree::report::{Block, Table};
+use tracktree::present::export::{table_html, to_csv};
+use tracktree::present::{Block, Table};
 
 const PAGE: usize = 50;
 
@@ -33,7 +33,10 @@ fn download_csv(slot: Slot) {
     // Without the mark, Excel reads the file in a legacy code page.
     untrack(|| {
         with_table(slot, |table| {
-            host::download_text(&format!("{}.csv", table.id), &format!("\u{feff}{}", to_csv(table)))
+            host::download_text(
+                &format!("{}.csv", table.id),
+                &format!("\u{feff}{}", to_csv(table)),
+            )
         })
     });
 }
@@ -45,8 +48,17 @@ pub fn rows(state: State, slot: Slot) -> impl IntoView {
         let visible = |table: &Table| {
             let first = page.get().min(table.rows.len().saturating_sub(1) / PAGE) * PAGE;
             let rows = table.rows.iter().skip(first).take(PAGE).cloned().collect();
-            let part = Table { rows, columns: table.columns.clone(), ..Table::default() };
-            (table_html(&part, state.theme.get()), table.title.clone(), first, table.rows.len())
+            let part = Table {
+                rows,
+                columns: table.columns.clone(),
+                ..Table::default()
+            };
+            (
+                table_html(&part, state.theme.get()),
+                table.title.clone(),
+                first,
+                table.rows.len(),
+            )
         };
         with_table(slot, visible).unwrap_or_default()
     });
@@ -64,10 +76,23 @@ pub fn rows(state: State, slot: Slot) -> impl IntoView {
 
 pub fn figure(state: State, slot: Slot) -> impl IntoView {
     let heading = Memo::new(move |_| {
-        with_table(slot, |table| (table.id.clone(), table.title.clone(), table.caption.clone(), table.columns.clone()))
-            .unwrap_or_default()
+        with_table(slot, |table| {
+            (
+                table.id.clone(),
+                table.title.clone(),
+                table.caption.clone(),
+                table.columns.clone(),
+            )
+        })
+        .unwrap_or_default()
     });
-    let explained = move || heading.get().3.into_iter().filter(|column| !column.help.is_empty());
+    let explained = move || {
+        heading
+            .get()
+            .3
+            .into_iter()
+            .filter(|column| !column.help.is_empty())
+    };
     view! {
         <section class="figure" id=move || format!("table-{}", heading.read().0)>
             <header>

@@ -9,28 +9,48 @@ use crate::setup::field::{field, fold};
 use crate::state::{Answer, State};
 use leptos::prelude::*;
 use serde_json::Value;
-use tracktree::jobs::Task;
+use tracktree::projects::workers::Task;
 
 /// A series of returns has no price to begin from.
 fn latest_price(state: State, name: &str) -> Value {
-    state.data.read_untracked().last_price(name).unwrap_or(100.0).into()
+    state
+        .data
+        .read_untracked()
+        .last_price(name)
+        .unwrap_or(100.0)
+        .into()
 }
 
 pub fn panel(state: State) -> impl IntoView {
     let project = Memo::new(move |_| state.project.read().without(&["explore"]));
     let is_given = Memo::new(move |_| state.has_holdings());
     let day = Memo::new(move |_| state.day.get());
-    let is_draft_refused =
-        Memo::new(move |_| state.holdings_draft.read().as_ref().map(|draft| draft.refusal.is_some()));
+    let is_draft_refused = Memo::new(move |_| {
+        state
+            .holdings_draft
+            .read()
+            .as_ref()
+            .map(|draft| draft.refusal.is_some())
+    });
     on_cleanup(move || state.orders.set(Answer::default()));
     // Orders for the last list that was read must not pass for those of the one in the box.
     let wanted = move || match is_draft_refused.get() {
-        None if is_given.get() => Wanted::Now(project.read().request(Task::Trades { now: Some(day.get()) })),
+        None if is_given.get() => Wanted::Now(project.read().request(Task::Trades {
+            now: Some(day.get()),
+        })),
         Some(false) => Wanted::Later,
         _ => Wanted::Nothing,
     };
-    let settings = ["cash", "deposit", "lot", "floor_base", "peak", "start", "last_traded"]
-        .map(|key| field(state, format!("today.{key}")));
+    let settings = [
+        "cash",
+        "deposit",
+        "lot",
+        "floor_base",
+        "peak",
+        "start",
+        "last_traded",
+    ]
+    .map(|key| field(state, format!("today.{key}")));
     view! {
         <div class="today">
             {holdings_box(state)}

@@ -18,30 +18,55 @@ pub fn by_asset(
     first_value: FirstValue,
     row: fn(State, String, String) -> AnyView,
 ) -> AnyView {
-    let label = Label::new(state, parent, "Another asset", "Empty its fields to take it off the list again.");
+    let label = Label::new(
+        state,
+        parent,
+        "Another asset",
+        "Empty its fields to take it off the list again.",
+    );
     let parent = StoredValue::new(parent.to_string());
     let key_of = move |name: &str| path::entry(&parent.read_value(), name);
     let named = Memo::new(move |_| {
         let entries = state.get(&parent.read_value());
-        entries.as_object().map(|entries| entries.keys().cloned().collect::<Vec<_>>()).unwrap_or_default()
+        entries
+            .as_object()
+            .map(|entries| entries.keys().cloned().collect::<Vec<_>>())
+            .unwrap_or_default()
     });
     let others = move || {
-        assets(state).into_iter().filter(move |name| !named.read().contains(name)).map(|name| (name.clone(), name))
+        assets(state)
+            .into_iter()
+            .filter(move |name| !named.read().contains(name))
+            .map(|name| (name.clone(), name))
     };
     // A list changes at every key that is typed in it, so choosing is not yet adding.
     let chosen = RwSignal::new(String::new());
     let choice = select(
         label,
-        move || [(String::new(), "Choose…".into())].into_iter().chain(others()).collect(),
+        move || {
+            [(String::new(), "Choose…".into())]
+                .into_iter()
+                .chain(others())
+                .collect()
+        },
         move || chosen.get(),
         move |name| chosen.set(name),
     );
     let add = action("Add", move || {
-        if let Some(name) = chosen.try_update(std::mem::take).filter(|name| !name.is_empty()) {
+        if let Some(name) = chosen
+            .try_update(std::mem::take)
+            .filter(|name| !name.is_empty())
+        {
             state.set(&key_of(&name), first_value(state, &name));
         }
     });
-    let rows = move || named.get().into_iter().map(|name| row(state, key_of(&name), name)).collect_view();
+    let rows = move || {
+        named
+            .get()
+            .into_iter()
+            .map(|name| row(state, key_of(&name), name))
+            .collect_view()
+    };
     view! { <div class="fields">{rows}<div class="adding">{choice}{add}</div></div> }.into_any()
 }
 

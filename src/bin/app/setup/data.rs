@@ -6,11 +6,16 @@ use crate::page::action;
 use crate::state::State;
 use leptos::prelude::*;
 use serde_json::Value;
-use tracktree::explore::DataView;
+use tracktree::present::views::DataView;
 use tracktree::study::Field;
 
 pub fn series_names(state: State) -> Vec<String> {
-    state.data.with(|data| data.series.iter().map(|series| series.name.clone()).collect())
+    state.data.with(|data| {
+        data.series
+            .iter()
+            .map(|series| series.name.clone())
+            .collect()
+    })
 }
 
 /// The study's assets, or what their absence means.
@@ -32,14 +37,22 @@ fn assets_among(state: State, data: &DataView) -> Vec<String> {
 /// The benchmark and the assets.
 pub fn priced_series(state: State, data: &DataView) -> Vec<String> {
     let mut names = untrack(|| assets_among(state, data));
-    let benchmark = untrack(|| state.get("data.benchmark")).as_str().map(String::from);
+    let benchmark = untrack(|| state.get("data.benchmark"))
+        .as_str()
+        .map(String::from);
     names.extend(benchmark.filter(|name| !names.contains(name)));
     names
 }
 
 pub fn data(state: State) -> impl IntoView {
     let names = Memo::new(move |_| {
-        state.project.with(|project| project.files.iter().map(|file| file.name.clone()).collect::<Vec<_>>())
+        state.project.with(|project| {
+            project
+                .files
+                .iter()
+                .map(|file| file.name.clone())
+                .collect::<Vec<_>>()
+        })
     });
     let file = move |name: String| {
         let (label, shown) = (format!("Remove {name}"), name.clone());
@@ -48,7 +61,12 @@ pub fn data(state: State) -> impl IntoView {
     let about = Field::of("data.benchmark").expect("it is in the list");
     let benchmark = select(
         Label::new(state, about.key, about.label, about.help),
-        move || series_names(state).into_iter().map(|name| (name.clone(), name)).collect(),
+        move || {
+            series_names(state)
+                .into_iter()
+                .map(|name| (name.clone(), name))
+                .collect()
+        },
         move || about.show(&state.get(about.key)),
         move |name| state.set(about.key, name.into()),
     );
@@ -73,18 +91,38 @@ fn paste_box(state: State) -> impl IntoView {
 }
 
 fn asset_picker(state: State) -> impl IntoView {
-    let (chosen, filter) = (Memo::new(move |_| assets(state)), RwSignal::new(String::new()));
+    let (chosen, filter) = (
+        Memo::new(move |_| assets(state)),
+        RwSignal::new(String::new()),
+    );
     let shown = Memo::new(move |_| {
         let filter = filter.get().to_lowercase();
-        series_names(state).into_iter().filter(|name| name.to_lowercase().contains(&filter)).collect::<Vec<_>>()
+        series_names(state)
+            .into_iter()
+            .filter(|name| name.to_lowercase().contains(&filter))
+            .collect::<Vec<_>>()
     });
     let mark = move |names: &[String], is_on: bool| {
-        let is_kept = |name: &String| if names.contains(name) { is_on } else { chosen.read_untracked().contains(name) };
-        state.set("data.assets", untrack(|| series_names(state)).into_iter().filter(is_kept).collect());
+        let is_kept = |name: &String| {
+            if names.contains(name) {
+                is_on
+            } else {
+                chosen.read_untracked().contains(name)
+            }
+        };
+        state.set(
+            "data.assets",
+            untrack(|| series_names(state))
+                .into_iter()
+                .filter(is_kept)
+                .collect(),
+        );
     };
     let checkbox = move |name: String| {
         let (held, text) = (name.clone(), name.clone());
-        let changed = move |event: web_sys::Event| mark(std::slice::from_ref(&name), event_target_checked(&event));
+        let changed = move |event: web_sys::Event| {
+            mark(std::slice::from_ref(&name), event_target_checked(&event))
+        };
         view! { <label><input type="checkbox" prop:checked=move || chosen.read().contains(&held) on:change=changed/><span>{text}</span></label> }
     };
     let all = move || {

@@ -15,15 +15,31 @@ pub struct Label {
 }
 
 impl Label {
-    pub fn new(state: State, key: impl Into<String>, text: impl Into<String>, help: &'static str) -> Self {
-        Self { state, key: key.into(), text: text.into(), help }
+    pub fn new(
+        state: State,
+        key: impl Into<String>,
+        text: impl Into<String>,
+        help: &'static str,
+    ) -> Self {
+        Self {
+            state,
+            key: key.into(),
+            text: text.into(),
+            help,
+        }
     }
 
     /// A control's `id`, `aria-describedby` and `aria-invalid`.
     fn attributes(&self) -> (String, String, impl Fn() -> &'static str + Send + use<>) {
         let (state, key) = (self.state, self.key.clone());
         let id = format!("field-{}", key.replace(char::is_whitespace, "_"));
-        (id.clone(), format!("{id}-help"), move || if state.error_at(&key).is_some() { "true" } else { "false" })
+        (id.clone(), format!("{id}-help"), move || {
+            if state.error_at(&key).is_some() {
+                "true"
+            } else {
+                "false"
+            }
+        })
     }
 
     fn around(self, control: AnyView) -> AnyView {
@@ -43,7 +59,11 @@ impl Label {
 
 pub fn error(state: State, key: &str) -> impl IntoView + use<> {
     let key = key.to_string();
-    move || state.error_at(&key).map(|message| view! { <p class="error">{message}</p> })
+    move || {
+        state
+            .error_at(&key)
+            .map(|message| view! { <p class="error">{message}</p> })
+    }
 }
 
 pub fn select(
@@ -52,7 +72,12 @@ pub fn select(
     chosen: impl Fn() -> String + Send + Sync + 'static,
     choose: impl Fn(String) + 'static,
 ) -> AnyView {
-    select_of(label, Memo::new(move |_| choices()), Memo::new(move |_| chosen()), Box::new(choose))
+    select_of(
+        label,
+        Memo::new(move |_| choices()),
+        Memo::new(move |_| chosen()),
+        Box::new(choose),
+    )
 }
 
 // Not generic, so that the page has one copy of it.
@@ -69,7 +94,10 @@ fn select_of(
         if !chosen.is_empty() && choices.iter().all(|choice| choice.0 != chosen) {
             choices.push((chosen.clone(), chosen.clone()));
         }
-        let shown = choices.iter().position(|choice| choice.0 == chosen).unwrap_or(0);
+        let shown = choices
+            .iter()
+            .position(|choice| choice.0 == chosen)
+            .unwrap_or(0);
         let option = |(index, (value, text)): (usize, (String, String))| view! { <option value=value prop:selected=index == shown>{text}</option> };
         choices.into_iter().enumerate().map(option).collect_view()
     };
@@ -87,16 +115,26 @@ pub fn bound(label: Label, field: &'static Field) -> AnyView {
     if let Input::Choice(choices) = field.input {
         return select(
             label,
-            move || choices.iter().map(|choice| (choice.0.into(), choice.1.into())).collect(),
+            move || {
+                choices
+                    .iter()
+                    .map(|choice| (choice.0.into(), choice.1.into()))
+                    .collect()
+            },
             move || shown.get(),
             set,
         );
     }
     let (id, help_id, is_invalid) = label.attributes();
-    let is_percent = move || field.input == Input::Percent && !shown.read().starts_with(char::is_alphabetic);
+    let is_percent =
+        move || field.input == Input::Percent && !shown.read().starts_with(char::is_alphabetic);
     // A strategy's own scenarios start from the study's or from its model's, not from the usual ones.
     let is_inherited = label.key.contains("].scenarios.") && field.key.starts_with("scenarios.");
-    let placeholder = if is_inherited { "default" } else { field.absent };
+    let placeholder = if is_inherited {
+        "default"
+    } else {
+        field.absent
+    };
     let control = view! {
         <span class="control" class:percent=is_percent>
             <input type="text" id=id aria-describedby=help_id aria-invalid=is_invalid autocomplete="off" spellcheck="false"
@@ -113,12 +151,21 @@ pub fn field(state: State, key: String) -> AnyView {
 
 /// The fields of these keys under `prefix`, two to a row.
 pub fn fields(state: State, prefix: &str, keys: &[&str]) -> AnyView {
-    let full = |key: &str| if prefix.is_empty() { key.into() } else { format!("{prefix}.{key}") };
+    let full = |key: &str| {
+        if prefix.is_empty() {
+            key.into()
+        } else {
+            format!("{prefix}.{key}")
+        }
+    };
     view! { <div class="fields">{keys.iter().map(|key| field(state, full(key))).collect_view()}</div> }.into_any()
 }
 
 /// Rare settings, folded away.
-pub fn fold<View: IntoView + 'static>(title: &'static str, body: impl Fn() -> View + Send + 'static) -> AnyView {
+pub fn fold<View: IntoView + 'static>(
+    title: &'static str,
+    body: impl Fn() -> View + Send + 'static,
+) -> AnyView {
     view! { <details class="fold"><summary>{title}</summary>{move || body()}</details> }.into_any()
 }
 
@@ -137,7 +184,11 @@ pub fn list(
         let body = item(state, &own);
         // An empty list would look like none, yet override what a strategy inherits.
         let remove = move || {
-            let removed = if count.get_untracked() == 1 { key.get_value() } else { own.clone() };
+            let removed = if count.get_untracked() == 1 {
+                key.get_value()
+            } else {
+                own.clone()
+            };
             state.set(&removed, serde_json::Value::Null);
         };
         view! { <div class="group">{body}{action(format!("Remove this {noun}"), remove)}</div> }

@@ -16,7 +16,9 @@ fn asset_group(state: State, key: String, name: String, keys: &[&str]) -> AnyVie
 /// The limits under `key`: the study's, or a strategy's own.
 pub fn limits(state: State, key: &str) -> AnyView {
     let group = |state, _: &str| {
-        vec![json!({"name": "Group", "assets": assets(state).into_iter().take(2).collect::<Vec<_>>()})]
+        vec![
+            json!({"name": "Group", "assets": assets(state).into_iter().take(2).collect::<Vec<_>>()}),
+        ]
     };
     let (of_groups, of_assets) = (format!("{key}.groups"), format!("{key}.assets"));
     let groups = move || {
@@ -48,12 +50,28 @@ pub fn own_limits(state: State, strategy: &str) -> AnyView {
     let key = StoredValue::new(format!("{strategy}.limits"));
     let has_own = Memo::new(move |_| !state.get(&key.read_value()).is_null());
     let switch = move || {
-        let copy = || untrack(|| state.get("limits")).as_object().cloned().unwrap_or_default().into();
-        state.set(&key.get_value(), if has_own.get_untracked() { Value::Null } else { copy() });
+        let copy = || {
+            untrack(|| state.get("limits"))
+                .as_object()
+                .cloned()
+                .unwrap_or_default()
+                .into()
+        };
+        state.set(
+            &key.get_value(),
+            if has_own.get_untracked() {
+                Value::Null
+            } else {
+                copy()
+            },
+        );
     };
     fold("Its own limits", move || {
         let (caption, label) = if has_own.get() {
-            ("These replace the study's limits.", "Use the study's limits")
+            (
+                "These replace the study's limits.",
+                "Use the study's limits",
+            )
         } else {
             ("It keeps the study's limits.", "Give it its own")
         };

@@ -1,10 +1,10 @@
 //! A column for each series.
 
 use super::{Columns, Layout, Pick, one_line};
-use crate::error::{Result, listing};
+use crate::base::statistics::count_distinct;
+use crate::base::{Code, Result, listing};
 use crate::market::read::settings::{Context, quoted};
 use crate::market::read::vocabulary::{self, Role, role};
-use crate::sort::count_distinct;
 use std::collections::BTreeSet;
 
 impl Columns<'_> {
@@ -29,10 +29,18 @@ impl Columns<'_> {
         let merit = |&row: &usize| {
             (
                 count_distinct(names_in(row).into_iter().filter(|name| !name.is_empty())),
-                self.table.date_columns.iter().any(|dates| vocabulary::is_date(self.cell(row, dates.column))),
+                self.table
+                    .date_columns
+                    .iter()
+                    .any(|dates| vocabulary::is_date(self.cell(row, dates.column))),
             )
         };
-        let names = self.headings.iter().copied().max_by_key(merit).map_or(vec![""; self.numeric.len()], names_in);
+        let names = self
+            .headings
+            .iter()
+            .copied()
+            .max_by_key(merit)
+            .map_or(vec![""; self.numeric.len()], names_in);
         let mut picks: Vec<Pick> = Vec::new();
         let mut seen = BTreeSet::new();
         for (&column, heading) in self.numeric.iter().zip(names) {
@@ -48,12 +56,17 @@ impl Columns<'_> {
             if !seen.insert(name.clone()) {
                 let line = self.headings.last().map(|&row| self.table.grid.line(row));
                 return Err(context.error(
+                    Code::DuplicateHeading,
                     line,
                     format!("two columns are headed {}", quoted(&name)),
                     "Give each series its own name",
                 ));
             }
-            picks.push(Pick { column, name, field: one_line(self.heading(column)) });
+            picks.push(Pick {
+                column,
+                name,
+                field: one_line(self.heading(column)),
+            });
         }
         let ignored: Vec<String> = self
             .textual
@@ -67,8 +80,15 @@ impl Columns<'_> {
             })
             .collect();
         if !ignored.is_empty() {
-            context.note(format!("columns of text are left out: {}.", listing(&ignored)));
+            context.note(
+                Code::TextColumnsLeftOut,
+                format!("columns of text are left out: {}.", listing(&ignored)),
+            );
         }
-        Ok(Layout { picks, keys: None, is_named_by_field: false })
+        Ok(Layout {
+            picks,
+            keys: None,
+            is_named_by_field: false,
+        })
     }
 }

@@ -1,0 +1,100 @@
+//! How numbers are written for people.
+
+use super::calendar::{Day, Stamp};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Format {
+    /// Three or four significant digits.
+    #[default]
+    Number,
+    Money,
+    /// Money to the cent, however large.
+    Cents,
+    /// A fraction, shown as a percentage.
+    Percent,
+    Count,
+    /// A count of days, as in [`Day`].
+    Date,
+    /// Every digit that was given.
+    Exact,
+}
+
+pub const UNDEFINED: &str = "n/a";
+
+impl Format {
+    pub fn of_stamp(stamp: Stamp) -> Self {
+        if matches!(stamp, Stamp::Day(_)) {
+            Self::Date
+        } else {
+            Self::Count
+        }
+    }
+
+    pub fn show(self, value: f64) -> String {
+        let size = value.abs();
+        match self {
+            _ if !value.is_finite() => UNDEFINED.into(),
+            Self::Date => Day(value as i32).to_string(),
+            Self::Count => fixed(value, 0),
+            Self::Money => fixed(value, if size >= 1e5 { 0 } else { 2 }),
+            Self::Cents => fixed(value, 2),
+            Self::Percent => {
+                fixed(
+                    100.0 * value,
+                    if (1e-6..1e-3).contains(&size) { 4 } else { 2 },
+                ) + "%"
+            }
+            Self::Exact => crate::base::json::plain_number(value),
+            Self::Number if size < 1e-14 => "0".into(),
+            Self::Number if !(1e-3..1e12).contains(&size) => {
+                format!("{value:.2e}").replace('-', "−")
+            }
+            Self::Number => fixed(
+                value,
+                [100.0, 10.0, 1.0, 0.1, 0.01]
+                    .iter()
+                    .filter(|limit| size < **limit)
+                    .count(),
+            ),
+        }
+    }
+
+    /// Money in a sentence, where cents would be noise.
+    pub fn rounded(value: f64) -> String {
+        if value.abs() >= 100.0 {
+            fixed(value, 0)
+        } else {
+            Self::Number.show(value)
+        }
+    }
+}
+
+/// With thousands marks and a real minus sign, and never "−0".
+pub fn fixed(value: f64, decimals: usize) -> String {
+    let digits = format!("{:.decimals$}", value.abs());
+    let whole = digits.find('.').unwrap_or(digits.len());
+    let mut text = String::from(
+        if value < 0.0 && digits.contains(|digit| ('1'..='9').contains(&digit)) {
+            "−"
+        } else {
+            ""
+        },
+    );
+    for (at, digit) in digits.chars().enumerate() {
+        if at > 0 && at < whole && (whole - at) % 3 == 0 {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// "1 week", "2 weeks".
+pub fn counted(count: usize, thing: &str) -> String {
+    format!(
+        "{} {thing}{}",
+        fixed(count as f64, 0),
+        if count == 1 { "" } else { "s" }
+    )
+}

@@ -1,0 +1,177 @@
+//! The measures of one strategy's backtest. The manual defines each.
+
+use super::ledger::Ledger;
+use crate::base::statistics::{
+    covariance, defined, deviation, mean, real_deviation, returns_of, root_mean_square,
+    standardised_moment,
+};
+use crate::study::StudyResult;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Metrics {
+    pub tracking_error: Option<f64>,
+    pub mae: Option<f64>,
+    pub rmse: Option<f64>,
+    pub mape: Option<f64>,
+    pub theil: Option<f64>,
+    pub turnover: Option<f64>,
+    pub costs: f64,
+    pub max_drawdown: f64,
+    pub mean: Option<f64>,
+    pub volatility: Option<f64>,
+    pub skewness: Option<f64>,
+    pub kurtosis: Option<f64>,
+    pub beta: Option<f64>,
+    pub sharpe: Option<f64>,
+    pub treynor: Option<f64>,
+    /// Lower partial moments of portfolio return less benchmark return, about zero.
+    pub lpm0: Option<f64>,
+    pub lpm1: Option<f64>,
+    pub lpm2: Option<f64>,
+    pub floors: Vec<FloorMetrics>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FloorMetrics {
+    pub rmse: Option<f64>,
+    pub mape: Option<f64>,
+    pub dates_below: usize,
+    pub deepest_breach: f64,
+}
+
+/// One entry for each date after the first.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ByDate {
+    /// Portfolio return less benchmark return over the period.
+    pub tracking_error: Vec<Option<f64>>,
+    /// The sample variance of those errors up to the date.
+    pub tracking_error_variance: Vec<Option<f64>>,
+}
+
+/// Differences below this share of wealth are rounding.
+pub const ROUNDING: f64 = 1e-9;
+
+fn return_gaps(result: &StudyResult, wealth: &[f64]) -> Vec<f64> {
+    returns_of(wealth)
+        .iter()
+        .zip(returns_of(&result.benchmark))
+        .map(|(own, benchmark)| own - benchmark)
+        .collect()
+}
+
+impl Metrics {
+    pub fn of(result: &StudyResult, ledger: &Ledger) -> Self {
+        let (wealth, a_year) = (&ledger.wealth, result.frequency.periods_a_year());
+        let benchmark = &result.benchmark[..wealth.len()];
+        let pairs = || wealth.iter().zip(benchmark).skip(1);
+        let rmse = root_mean_square(pairs().map(|(own, benchmark)| own - benchmark));
+        let size = |levels: &[f64]| root_mean_square(levels[1..].iter().copied());
+        let traded = ledger
+            .steps
+            .iter()
+            .zip(wealth)
+            .skip(1)
+            .fold(0.0, |sum, (step, wealth)| sum + step.traded() / wealth);
+        let (returns, market, gaps) = (
+            returns_of(wealth),
+            returns_of(benchmark),
+            return_gaps(result, wealth),
+        );
+        let over_cash: Vec<f64> = returns
+            .iter()
+            .zip(&result.cash_returns)
+            .map(|(own, cash)| own - cash)
+            .collect();
+        let premium = mean(over_cash.iter().copied()).map(|premium| premium * a_year);
+        let beta = covariance(&returns, &market)
+            .zip(real_deviation(&market))
+            .map(|(shared, spread)| shared / (spread * spread));
+        let lower_moment = |of: fn(f64) -> f64| {
+            mean(gaps.iter().map(|gap| {
+                if *gap < -ROUNDING {
+                    of(-gap)
+                } else {
+                    0.0 * gap.abs()
+                }
+            }))
+        };
+        let mut peak: f64 = 0.0;
+        let drawdowns = wealth.iter().map(|wealth| {
+            peak = peak.max(*wealth);
+            1.0 - wealth / peak
+        });
+        Self {
+            tracking_error: deviation(&gaps).map(|spread| spread * a_year.sqrt()),
+            mae: mean(pairs().map(|(own, benchmark)| (own - benchmark).abs())),
+            rmse,
+            mape: mean(pairs().map(|(own, benchmark)| (own - benchmark).abs() / benchmark)),
+            theil: rmse
+                .zip(size(wealth).zip(size(benchmark)))
+                .and_then(|(rmse, sizes)| defined(rmse / (sizes.0 + sizes.1))),
+            turnover: defined(a_year / ledger.steps.len() as f64 * traded),
+            costs: ledger.steps.iter().fold(0.0, |sum, step| sum + step.costs),
+            max_drawdown: drawdowns.fold(0.0, f64::max),
+            mean: mean(returns.iter().copied()).map(|mean| mean * a_year),
+            volatility: deviation(&returns).map(|spread| spread * a_year.sqrt()),
+            skewness: standardised_moment(&returns, 3),
+            kurtosis: standardised_moment(&returns, 4),
+            beta,
+            sharpe: premium
+                .zip(real_deviation(&over_cash))
+                .map(|(premium, spread)| premium / (spread * a_year.sqrt())),
+            treynor: premium
+                .zip(beta.filter(|beta| beta.abs() > 1e-6))
+                .map(|(premium, beta)| premium / beta),
+            lpm0: lower_moment(|_| 1.0),
+            lpm1: lower_moment(|behind| behind),
+            lpm2: lower_moment(|behind| behind * behind),
+            floors: ledger
+                .floors
+                .iter()
+                .map(|levels| FloorMetrics::of(wealth, levels))
+                .collect(),
+        }
+    }
+}
+
+impl FloorMetrics {
+    pub fn of(wealth: &[f64], levels: &[Option<f64>]) -> Self {
+        let pairs = || {
+            wealth
+                .iter()
+                .zip(levels)
+                .skip(1)
+                .filter_map(|(wealth, level)| Some((*wealth, (*level)?)))
+        };
+        let breaches = || {
+            pairs()
+                .filter(|(wealth, level)| *wealth < level * (1.0 - ROUNDING))
+                .map(|(wealth, level)| level - wealth)
+        };
+        Self {
+            rmse: root_mean_square(pairs().map(|(wealth, level)| wealth - level)),
+            mape: mean(pairs().map(|(wealth, level)| (wealth - level).abs() / level)),
+            dates_below: breaches().count(),
+            deepest_breach: breaches().fold(0.0, f64::max),
+        }
+    }
+}
+
+impl ByDate {
+    pub fn of(result: &StudyResult, wealth: &[f64]) -> Self {
+        let gaps = return_gaps(result, wealth);
+        // Welford's update, which loses no digits to a large mean.
+        let (mut centre, mut squares) = (0.0, 0.0);
+        let variances = gaps.iter().enumerate().map(|(before, gap)| {
+            let step = gap - centre;
+            centre += step / (before + 1) as f64;
+            squares += step * (gap - centre);
+            defined(squares / before as f64)
+        });
+        Self {
+            tracking_error_variance: variances.collect(),
+            tracking_error: gaps.into_iter().map(defined).collect(),
+        }
+    }
+}

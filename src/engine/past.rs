@@ -1,0 +1,141 @@
+//! What can be known on one date. Policies get this and never the market.
+
+use crate::base::Stamp;
+use crate::forecast::{History, Recipe, Tree, WindowMode, generate};
+use crate::market::{Market, Returns};
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+pub struct Past<'a> {
+    market: &'a Market,
+    start: usize,
+    row: usize,
+    recipes: &'a [Recipe],
+    /// One tree for each recipe, built when the first strategy asks for it.
+    outlooks: Vec<OnceLock<Outlook>>,
+}
+
+/// The assets that can be held on a date, and a tree of their futures.
+pub struct Outlook {
+    pub assets: Vec<usize>,
+    pub tree: Arc<Tree>,
+}
+
+impl<'a> Past<'a> {
+    /// The past at `row` of a backtest that began at the row `start`.
+    pub fn new(market: &'a Market, start: usize, row: usize, recipes: &'a [Recipe]) -> Self {
+        Self {
+            market,
+            start,
+            row,
+            recipes,
+            outlooks: recipes.iter().map(|_| OnceLock::new()).collect(),
+        }
+    }
+
+    pub fn date(&self) -> Stamp {
+        self.market.dates[self.row]
+    }
+
+    /// The count of dates since the first decision.
+    pub fn step(&self) -> usize {
+        self.row - self.start
+    }
+
+    pub fn names(&self) -> &[String] {
+        &self.market.assets
+    }
+
+    /// What cash earns in a period, at its latest rate.
+    pub fn cash_return(&self) -> f64 {
+        self.market.rates[self.row]
+    }
+
+    /// The factor by which cash grows over some periods, at that rate.
+    pub fn cash_growth(&self, periods: f64) -> f64 {
+        libm::pow(1.0 + self.cash_return(), periods)
+    }
+
+    pub fn stage_lengths(&self, recipe: usize) -> &[usize] {
+        &self.recipes[recipe].stage_lengths
+    }
+
+    /// How many periods ahead each stage of a recipe ends.
+    pub fn horizons(&self, recipe: usize) -> impl Iterator<Item = usize> + '_ {
+        let lengths = self.stage_lengths(recipe);
+        (1..=lengths.len()).map(move |stages| lengths[..stages].iter().sum())
+    }
+
+    fn rows(&self, recipe: &Recipe) -> Range<usize> {
+        match recipe.window_mode {
+            WindowMode::Rolling => self.row + 1 - recipe.window..self.row + 1,
+            WindowMode::Expanding => self.market.first_return..self.row + 1,
+            WindowMode::Fixed => self.start + 1 - recipe.window..self.start + 1,
+        }
+    }
+
+    /// The assets with a full window and a price today.
+    pub fn eligible(&self, recipe: usize) -> Vec<usize> {
+        let recipe = &self.recipes[recipe];
+        let end = self.rows(recipe).end;
+        let mut complete = vec![true; self.market.assets.len()];
+        for row in (end - recipe.window..end).chain([self.row]) {
+            complete
+                .iter_mut()
+                .zip(self.market.returns.row(row))
+                .for_each(|(complete, value)| *complete &= !value.is_nan());
+        }
+        (0..complete.len())
+            .filter(|&asset| complete[asset])
+            .collect()
+    }
+
+    /// For assets that are eligible.
+    pub fn window(&self, recipe: usize, assets: &[usize]) -> Returns {
+        self.history(assets)
+            .window(self.rows(&self.recipes[recipe]), &self.recipes[recipe])
+    }
+
+    fn history<'b>(&'b self, assets: &'b [usize]) -> History<'b> {
+        History::new(self.market, self.row + 1, assets)
+    }
+
+    pub fn outlook(&self, recipe: usize) -> &Outlook {
+        self.outlooks[recipe].get_or_init(|| {
+            let assets = self.eligible(recipe);
+            Outlook {
+                tree: Arc::new(self.grow(&self.recipes[recipe], &assets)),
+                assets,
+            }
+        })
+    }
+
+    /// Takes a recipe's tree that was built elsewhere.
+    pub fn supply(&mut self, recipe: usize, tree: Arc<Tree>) {
+        self.outlooks[recipe] = OnceLock::from(Outlook {
+            assets: self.eligible(recipe),
+            tree,
+        });
+    }
+
+    /// The count of nodes in a recipe's tree.
+    pub fn nodes(&self, recipe: usize) -> f64 {
+        self.recipes[recipe].nodes(self.rows(&self.recipes[recipe]).len())
+    }
+
+    /// A tree for assets that have a full window. Stress rows draw on all the history so far.
+    pub fn grow(&self, recipe: &Recipe, assets: &[usize]) -> Tree {
+        let history = self.history(assets);
+        let stresses: Vec<Vec<f64>> = recipe
+            .stress
+            .iter()
+            .map(|stress| stress.row(&history, recipe.decay))
+            .collect();
+        generate(
+            recipe,
+            &history.window(self.rows(recipe), recipe),
+            &stresses,
+            self.date(),
+        )
+    }
+}

@@ -1,0 +1,107 @@
+//! What `protect` changes in a date's decision, and what keeps it from doing its job.
+
+use super::policy::{Policy, Rule, Situation};
+use crate::base::{Note, note};
+use crate::optimise::{Decision, Objective};
+use crate::portfolio::{Costs, Limit, Portfolio, Rebalance};
+
+/// Shares of wealth: a breach well above what a solver leaves, and a risk that is worth taking.
+const NOTICEABLE_BREACH: f64 = 1e-4;
+const NOTICEABLE_RISK: f64 = 0.01;
+
+pub fn adjust(rule: &Rule, situation: &Situation, decision: &mut Decision) {
+    if let Objective::Deviation { floors, .. } = &mut decision.model.objective {
+        let levels = &mut floors[0].levels;
+        // The fall may come in a long stage's first period, before the interest of the others.
+        let later_periods = situation.past.stage_lengths(rule.recipe)[0] - 1;
+        let interest = situation.past.cash_growth(later_periods as f64).max(1.0);
+        levels[0] = levels[0].max(interest * rule.floor_to_next_trade(situation).unwrap_or(0.0));
+        // Below a floor that cash cannot reach, every loss would count the same as every gain.
+        for (level, ahead) in levels.iter_mut().zip(situation.past.horizons(rule.recipe)) {
+            *level = level.min(in_cash(situation, ahead));
+        }
+    }
+    // Investing is paid for once and gains for many periods, so one period's tree is not charged for it.
+    decision.benchmark_value -=
+        decision.portfolio.cash.max(0.0) * usual_buying_cost(&decision.costs);
+}
+
+/// The wealth some periods ahead, if everything is sold today.
+fn in_cash(situation: &Situation, periods: usize) -> f64 {
+    situation.portfolio.holding_only(&[], situation.costs).cash
+        * situation.past.cash_growth(periods as f64)
+}
+
+/// The median, so that neither one free asset nor one dear one keeps the rest from being bought.
+fn usual_buying_cost(costs: &Costs) -> f64 {
+    let mut rates = costs.buy.clone();
+    rates.sort_by(f64::total_cmp);
+    rates[rates.len() / 2]
+}
+
+impl Rule {
+    /// A warning if this is `protect`, and it may not be able to sell when it must.
+    pub fn slow_to_sell(&self) -> Option<Note> {
+        let Policy::Protect(model) = &self.policy else {
+            return None;
+        };
+        let on_selling = |limit: &&Limit| {
+            matches!(
+                limit,
+                Limit::Turnover(_) | Limit::Forbidden { buying: false, .. }
+            )
+        };
+        let hindrance = match model.mandate.limits.iter().find(on_selling) {
+            _ if matches!(self.rebalance, Rebalance::Once(_)) => "Trading only once".into(),
+            _ if self.triggers.is_some() => "Trading only on triggers".into(),
+            limit => format!("With {}", limit?),
+        };
+        Some(note!(
+            SlowToSell,
+            "{} counts on selling at its next date. {hindrance}, it can fall far through its \
+             floor.",
+            self.name
+        ))
+    }
+
+    /// A warning if this is `protect`, and the position takes more risk than its floor allows, or far less.
+    pub fn wrong_risk(&self, situation: &Situation, position: &Portfolio) -> Option<Note> {
+        let Policy::Protect(model) = &self.policy else {
+            return None;
+        };
+        let (outlook, floor) = (
+            situation.past.outlook(self.recipe),
+            self.floor_to_next_trade(situation)?,
+        );
+        let (position, wealth) = (position.select(&outlook.assets), position.wealth());
+        let outcomes = || {
+            outlook
+                .tree
+                .children(0)
+                .iter()
+                .map(|&child| outlook.tree.outcome(child))
+        };
+        let falls_below = |level: f64| {
+            outcomes().any(|outcome| position.after(outcome) < level - NOTICEABLE_BREACH * wealth)
+        };
+        if !model.mandate.limits.is_empty() && falls_below(floor.min(in_cash(situation, 1))) {
+            return Some(note!(
+                TooMuchRisk,
+                "its limits keep more invested than its floor can bear, so it does not survive \
+                 the fall that it plans for. Loosen those on selling, turnover, the size of \
+                 trades, cash or least weights."
+            ));
+        }
+        let crash = outcomes().min_by(|a, b| a.benchmark.total_cmp(&b.benchmark))?;
+        let allowed = (wealth - floor).min(-crash.benchmark * wealth);
+        let taken = wealth * (1.0 + crash.cash) - position.after(crash);
+        // Following a benchmark that hardly moves takes hardly any risk, but still takes investing.
+        let has_room = allowed > NOTICEABLE_RISK * wealth
+            || wealth - floor > NOTICEABLE_RISK * wealth && position.cash > 0.75 * wealth;
+        (has_room && taken < 0.25 * allowed).then_some(note!(
+            TooLittleRisk,
+            "it invests far less than its floor allows. High costs, its limits or its assets keep \
+             it from following the benchmark."
+        ))
+    }
+}

@@ -1,0 +1,269 @@
+//! Trades in whole lots. Rounding never overspends or sells what is not held, mends the limits that it breaks,
+//! and errs on the safe side of a floor.
+
+use crate::optimise::solve::{Failing, nearest_in_lots};
+use crate::portfolio::{Costs, Mandate, Portfolio, SLACK, Trades};
+
+/// Pairs of changes are tried among this many assets.
+const MAX_PAIRED: usize = 25;
+const MAX_ROUNDS: usize = 400;
+/// Where small changes cannot mend a limit, branch and bound is tried up to this many assets.
+const MAX_EXACT: usize = 60;
+
+/// Rounding keeps this share of the fall that the strategy's own trades survive.
+const SHARE_OF_FALL: f64 = 0.99;
+/// Orders that add up to less than this share of wealth come from holdings that were rounded to cents.
+const DUST: f64 = 1e-5;
+
+/// The safety above a floor that rounding must keep.
+#[derive(Clone, Copy)]
+pub struct Margin {
+    fall: f64,
+    /// The wealth to be left after that fall.
+    least: f64,
+}
+
+impl Margin {
+    /// A wish that cash covers, or that is already below the floor, must keep its cash.
+    pub fn of(wish: &Portfolio, floor: f64) -> Self {
+        match wish.fall_to(floor) {
+            fall if fall > 0.0 && fall < 1.0 => Self {
+                fall: SHARE_OF_FALL * fall,
+                least: floor,
+            },
+            _ => Self {
+                fall: 1.0,
+                least: floor.min(wish.cash),
+            },
+        }
+    }
+
+    /// The money that a position lacks after the fall.
+    pub fn lack(self, position: &Portfolio) -> f64 {
+        let left = position.cash + (1.0 - self.fall) * position.holdings.iter().sum::<f64>();
+        (self.least - left - 1e-9 * position.wealth()).max(0.0)
+    }
+}
+
+/// Lower is better, and each counts before the next.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Faults {
+    overspent: f64,
+    broken_limits: f64,
+    lack_of_margin: f64,
+    distance_from_wish: f64,
+}
+
+impl Faults {
+    fn break_a_rule(self) -> bool {
+        self.overspent + self.broken_limits > 0.0
+    }
+}
+
+pub struct Rounding<'a> {
+    pub portfolio: &'a Portfolio,
+    pub costs: &'a Costs,
+    pub mandate: &'a Mandate,
+    pub margin: Option<Margin>,
+    /// The money in one lot of each asset; zero where any amount can be traded.
+    pub lots: &'a [f64],
+    /// The change of each holding that the strategy wants.
+    pub wish: &'a [f64],
+}
+
+impl Rounding<'_> {
+    fn trades(&self, changes: &[f64]) -> Trades {
+        let side = |sign: f64| {
+            changes
+                .iter()
+                .map(|change| {
+                    if sign * change > 0.0 {
+                        sign * change
+                    } else {
+                        0.0
+                    }
+                })
+                .collect()
+        };
+        let costs = changes
+            .iter()
+            .enumerate()
+            .fold(0.0, |sum, (asset, change)| {
+                sum + self.costs.of(asset, *change)
+            });
+        let holdings = self
+            .portfolio
+            .holdings
+            .iter()
+            .zip(changes)
+            .map(|(held, change)| held + change)
+            .collect();
+        Trades {
+            buys: side(1.0),
+            sells: side(-1.0),
+            holdings,
+            cash: self.portfolio.cash - changes.iter().sum::<f64>() - costs,
+            costs,
+        }
+    }
+
+    fn faults(&self, changes: &[f64]) -> Faults {
+        let trades = self.trades(changes);
+        let broken_limits = self
+            .mandate
+            .limits
+            .iter()
+            .map(|limit| (limit, limit.excess(self.portfolio, &trades)))
+            .filter(|(_, excess)| *excess > SLACK)
+            // Weights that are out of reach are no reason to break a limit on trading.
+            .map(|(limit, excess)| {
+                if limit.is_on_trading() {
+                    1e6 * excess
+                } else {
+                    excess
+                }
+            })
+            .sum();
+        Faults {
+            overspent: (-trades.cash).max(0.0),
+            broken_limits,
+            lack_of_margin: self
+                .margin
+                .map_or(0.0, |margin| margin.lack(&trades.position())),
+            distance_from_wish: changes
+                .iter()
+                .zip(self.wish)
+                .map(|(change, wish)| (change - wish) * (change - wish))
+                .sum(),
+        }
+    }
+
+    /// A count of lots as a change. A sale of more than is held is a sale of all of it, odd shares included.
+    fn whole(&self, asset: usize, lots: f64) -> f64 {
+        (lots * self.lots[asset]).max(-self.portfolio.holdings[asset])
+    }
+
+    fn alternatives(&self, asset: usize, changes: &[f64]) -> Vec<f64> {
+        let (lot, now) = (self.lots[asset], changes[asset]);
+        let mut others = if lot > 0.0 {
+            let (below, above) = ((now / lot - 1e-6).ceil(), (now / lot + 1e-6).floor());
+            [below - 1.0, above + 1.0, below - 3.0, above + 3.0, 0.0]
+                .map(|lots| self.whole(asset, lots))
+                .to_vec()
+        } else {
+            vec![
+                (now + 1.5 * self.trades(changes).cash.min(0.0))
+                    .max(-self.portfolio.holdings[asset]),
+            ]
+        };
+        others.dedup();
+        others.retain(|other| *other != now);
+        others
+    }
+
+    pub fn round(&self) -> Trades {
+        // Buying less and selling more than the wish cannot cost more than it does.
+        let down = |(asset, wish): (usize, &f64)| {
+            if self.lots[asset] > 0.0 {
+                self.whole(asset, (wish / self.lots[asset] + 1e-7).floor())
+            } else {
+                *wish
+            }
+        };
+        let mut changes = self.improved(self.wish.iter().enumerate().map(down).collect());
+        let faults = self.faults(&changes);
+        if faults.break_a_rule() && changes.len() <= MAX_EXACT {
+            changes = self
+                .exact()
+                .map(|exact| self.improved(exact))
+                .filter(|exact| self.faults(exact) < faults)
+                .unwrap_or(changes);
+        }
+        let none = vec![0.0; changes.len()];
+        let is_dust =
+            changes.iter().map(|change| change.abs()).sum::<f64>() < DUST * self.portfolio.wealth();
+        let is_needless = is_dust
+            && Faults {
+                distance_from_wish: 0.0,
+                ..self.faults(&none)
+            } <= self.faults(&changes);
+        self.trades(if is_needless { &none } else { &changes })
+    }
+
+    /// If this finds nothing, the orders say which limits they break.
+    fn exact(&self) -> Option<Vec<f64>> {
+        let before = &self.portfolio.holdings;
+        let wanted: Vec<f64> = before
+            .iter()
+            .zip(self.wish)
+            .map(|(held, wish)| held + wish)
+            .collect();
+        let after = nearest_in_lots(
+            self.mandate,
+            self.portfolio,
+            self.costs,
+            &wanted,
+            Failing::GiveUp,
+            self.lots,
+        )
+        .ok()??;
+        let change = |asset: usize| match (after[asset] - before[asset], self.lots[asset]) {
+            (change, 0.0) => change,
+            (_, lot) if after[asset] < 1e-6 * lot => -before[asset],
+            (change, lot) => self.whole(asset, (change / lot).round()),
+        };
+        Some((0..before.len()).map(change).collect())
+    }
+
+    fn improved(&self, mut changes: Vec<f64>) -> Vec<f64> {
+        let mut assets: Vec<usize> = (0..changes.len())
+            .filter(|&asset| self.wish[asset] != 0.0 || self.portfolio.holdings[asset] > 0.0)
+            .collect();
+        assets.sort_by(|a, b| self.wish[*b].abs().total_cmp(&self.wish[*a].abs()));
+        for _ in 0..MAX_ROUNDS {
+            let moves: Vec<(usize, f64)> = assets
+                .iter()
+                .flat_map(|&asset| {
+                    self.alternatives(asset, &changes)
+                        .into_iter()
+                        .map(move |change| (asset, change))
+                })
+                .collect();
+            let now = self.faults(&changes);
+            let paired = &moves[..moves.len().min(5 * MAX_PAIRED)];
+            let pairs = paired.iter().enumerate().flat_map(|(at, first)| {
+                paired[..at]
+                    .iter()
+                    .filter(|second| second.0 != first.0)
+                    .map(|second| [*first, *second])
+            });
+            let single = self.best(&changes, now, moves.iter().map(|single| [*single; 2]));
+            let Some(better) = single
+                .or_else(|| self.best(&changes, now, pairs.take_while(|_| now.break_a_rule())))
+            else {
+                break;
+            };
+            changes = better;
+        }
+        changes
+    }
+
+    fn best(
+        &self,
+        changes: &[f64],
+        now: Faults,
+        moves: impl Iterator<Item = [(usize, f64); 2]>,
+    ) -> Option<Vec<f64>> {
+        let mut best = (now, None);
+        for both in moves {
+            let mut other = changes.to_vec();
+            both.into_iter()
+                .for_each(|(asset, change)| other[asset] = change);
+            let faults = self.faults(&other);
+            if faults < best.0 {
+                best = (faults, Some(other));
+            }
+        }
+        best.1
+    }
+}

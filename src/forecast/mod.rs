@@ -1,0 +1,19 @@
+//! The past to what is expected: a window of returns to a scenario tree.
+
+mod gbm;
+mod generate;
+mod history;
+mod random;
+mod recipe;
+mod source;
+mod stress;
+mod tree;
+mod volatility;
+
+pub use generate::generate;
+pub use history::History;
+pub use random::Random;
+pub use recipe::{Children, Method, Recipe, Sampling, Scenarios, WindowMode};
+pub use stress::{Shock, Stress};
+pub use tree::{Branch, MAX_STAGES, Tree, check_size};
+pub use volatility::log_return;

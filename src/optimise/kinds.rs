@@ -1,0 +1,18 @@
+//! The names of the models and of their measures.
+
+use crate::base::json::file_format;
+
+file_format! {
+    #[derive(Copy)]
+    pub enum ModelName { Deviation, Quadratic, Cvar, Weights, Static, EqualWeight, Cppi, Protect }
+}
+
+file_format! {
+    #[derive(Copy)]
+    pub enum Measure { Mad, Madd, Minmax, Dminmax, Quadratic }
+}
+
+file_format! {
+    #[derive(Copy)]
+    pub enum ReturnKind { Simple, Log }
+}

@@ -1,0 +1,15 @@
+//! What a decision is: objectives, the program that states them, and the solvers.
+
+mod constraints;
+mod decision;
+mod kinds;
+mod objective;
+pub mod program;
+pub mod solve;
+mod statement;
+mod value;
+
+pub use decision::{Decision, DecisionFile};
+pub use kinds::{Measure, ModelName, ReturnKind};
+pub use objective::{Model, Objective};
+pub use value::{Plan, Valuation, conditional_value_at_risk, tracking_errors};

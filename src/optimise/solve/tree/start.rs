@@ -1,0 +1,75 @@
+//! The starting point: a plan that keeps the books, with prices on the scale of what is at stake below each node.
+
+use crate::optimise::program::{Node, Program, Term, TermKind};
+
+/// The scale, as a share of wealth, over which kinks are rounded at the start.
+pub const SMOOTHING: f64 = 0.01;
+/// The share of wealth that is both bought and sold at the start.
+pub const CHURN: f64 = 0.5;
+
+pub struct Start {
+    pub positions: Vec<f64>,
+    pub arrivals: Vec<f64>,
+    /// For each node, about how much the objective below it moves with its wealth.
+    pub stakes: Vec<f64>,
+}
+
+impl Start {
+    pub fn new(program: &Program) -> Self {
+        let (assets, width) = (program.assets, program.width());
+        let mut positions = vec![0.0; program.nodes.len() * width];
+        let mut arrivals = vec![0.0; program.nodes.len() * assets];
+        let least_cap = program
+            .shares
+            .iter()
+            .filter(|share| share.sign > 0.0)
+            .map(|share| share.share)
+            .fold(1.0, f64::min);
+        for (index, arrival) in arrivals.chunks_exact_mut(assets).enumerate() {
+            let wealth = program.arrive(index, &positions, arrival);
+            let (holdings, rest) = positions[index * width..][..width].split_at_mut(assets);
+            rest.fill(SMOOTHING);
+            rest[0] = wealth;
+            let Some(costs) = program.costs() else {
+                holdings.fill(1.0 / assets as f64);
+                continue;
+            };
+            holdings.fill(
+                wealth.max(0.1)
+                    * (0.9 / assets as f64).min(0.8 * least_cap.max(0.5 / assets as f64)),
+            );
+            let churned: f64 =
+                costs.buy.iter().chain(&costs.sell).sum::<f64>() * CHURN / assets as f64;
+            rest[0] -= costs.between(arrival, holdings) + churned;
+        }
+        let mut stakes = vec![0.0; program.nodes.len()];
+        for (index, node) in program.nodes.iter().enumerate().rev() {
+            let y = &positions[index * width..][..width];
+            let slope = |term: &Term| match term.kind {
+                TermKind::Hinge => kink_stake(node, term.weight),
+                TermKind::Square => 2.0 * term.weight * (node.argument(term, y).abs() + SMOOTHING),
+                _ => 0.0,
+            };
+            let own =
+                node.terms.iter().map(slope).sum::<f64>() + largest(&node.linear) + node.inertia;
+            stakes[index] += own.max(0.1 * node.probability);
+            if index > 0 && program.costs().is_some() {
+                stakes[node.parent] += stakes[index];
+            }
+        }
+        Self {
+            positions,
+            arrivals,
+            stakes,
+        }
+    }
+}
+
+fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |most, value| value.abs().max(most))
+}
+
+/// A kink counts by the root of its steepness: a steep floor is mostly far away, and would swamp the gentle terms.
+pub fn kink_stake(node: &Node, weight: f64) -> f64 {
+    (weight * node.probability / node.terms.len() as f64).sqrt()
+}

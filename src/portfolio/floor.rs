@@ -1,0 +1,166 @@
+//! Floors as people state them: fixed, growing, due at a horizon, or trailing the peak.
+
+use super::amount::{Amount, Floor, PerStage};
+use crate::base::{Code, Error, Result, in_percent, require};
+use crate::optimise::ModelName;
+use crate::study::Strategy;
+
+/// A floor below this share of wealth is more likely a slip than a wish.
+pub const LEAST_LIKELY_FLOOR: f64 = 0.3;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct FloorRule {
+    /// At the start, for each stage.
+    levels: Vec<f64>,
+    /// The factor by which it grows each period.
+    growth: f64,
+    due: Option<usize>,
+    /// For a trailing floor, the wealth of which `levels` are a share.
+    trails_from: Option<f64>,
+    /// Whether it was stated as a percentage, not in money.
+    pub is_share: bool,
+    pub is_ceiling: bool,
+    /// The periods from its start to step 0. A portfolio that trades today may have begun on any earlier day.
+    pub age: f64,
+}
+
+impl FloorRule {
+    /// A strategy's floors, in order.
+    pub fn all_of(
+        strategy: &Strategy,
+        stages: usize,
+        wealth: f64,
+        periods_a_year: f64,
+    ) -> Result<Vec<Self>> {
+        let rule = |floor: &Floor, keys: [&str; 3]| {
+            let levels = floor
+                .level
+                .spread(stages, keys[0])?
+                .iter()
+                .map(|level| level.in_money(wealth, keys[0]))
+                .collect::<Result<_>>()?;
+            let rate = require(
+                keys[1],
+                floor.growth.unwrap_or(0.0),
+                -0.5..1.0,
+                in_percent("a yearly rate from -50% to below 100%", 0.02),
+            )?;
+            if floor.due == Some(0) {
+                return Err(Error::at_key(
+                    Code::DueAtStart,
+                    keys[2],
+                    "a floor cannot be due at the start",
+                    "Give the count of periods until it is due, 1 or more",
+                ));
+            }
+            Ok(Self {
+                levels,
+                growth: libm::pow(1.0 + rate, 1.0 / periods_a_year),
+                due: floor.due,
+                trails_from: (floor.trailing == Some(true)).then_some(wealth),
+                is_share: floor
+                    .level
+                    .values()
+                    .iter()
+                    .any(|level| matches!(level, Amount::Percentage(_))),
+                is_ceiling: floor.penalty().is_ceiling(),
+                age: 0.0,
+            })
+        };
+        if !matches!(strategy.model, ModelName::Cppi | ModelName::Protect) {
+            let floors = strategy.floors.iter().flatten().enumerate();
+            return floors
+                .map(|(index, floor)| {
+                    rule(floor, ["level", "growth", "due"])
+                        .map_err(|error| error.under(&format!("floors[{index}]")))
+                })
+                .collect();
+        }
+        let level = strategy.floor.clone().ok_or_else(|| {
+            Error::at_key(
+                Code::MissingKey,
+                "floor",
+                "this model needs a floor",
+                "Give one, such as 900 or \"90%\"",
+            )
+        })?;
+        let floor = Floor {
+            level: PerStage::Same(level),
+            below: None,
+            above: None,
+            growth: strategy.floor_growth,
+            due: strategy.floor_due,
+            trailing: strategy.floor_trailing,
+        };
+        Ok(vec![rule(&floor, ["floor", "floor_growth", "floor_due"])?])
+    }
+
+    pub fn trails(&self) -> bool {
+        self.trails_from.is_some()
+    }
+
+    /// A trailing percentage is a share of the peak, wherever wealth began.
+    pub fn depends_on_its_base(&self) -> bool {
+        self.is_share != self.trails()
+    }
+
+    pub fn depends_on_its_age(&self) -> bool {
+        self.growth != 1.0 || self.due.is_some()
+    }
+
+    /// Its level as the user gave it, in money.
+    pub fn stated(&self) -> f64 {
+        self.levels[0]
+    }
+
+    /// Whether wealth at this floor falls below it even in cash.
+    pub fn outgrows(&self, cash_return: f64) -> bool {
+        // A floor that grows at the rate of interest differs from it by rounding.
+        self.due.is_none() && self.growth > 1.0 + cash_return + 1e-12
+    }
+
+    /// If it counts on one date only: the periods from step 0 to that date, and its level then.
+    pub fn due(&self, peak: f64) -> Option<(f64, f64)> {
+        self.due
+            .map(|due| (due as f64 - self.age, self.level(0, due as f64, peak)))
+    }
+
+    fn level(&self, stage: usize, age: f64, peak: f64) -> f64 {
+        self.levels[stage]
+            * libm::pow(self.growth, age)
+            * self.trails_from.map_or(1.0, |start| peak / start)
+    }
+
+    /// The level that wealth is measured against at `step`, if the floor applies then.
+    pub fn at(&self, step: usize, peak: f64) -> Option<f64> {
+        let age = self.age + step as f64;
+        self.due
+            .is_none_or(|due| due as f64 == age)
+            .then(|| self.level(0, age, peak))
+    }
+
+    /// The level to plan for at `step`, the end of a stage of `periods`. Before a floor is due, that is what cash would grow
+    /// into it. Interest after that date comes too late, so it is added. After the stage in which it is due, there is none.
+    pub fn planned(
+        &self,
+        stage: usize,
+        step: usize,
+        periods: usize,
+        peak: f64,
+        cash_return: f64,
+    ) -> Option<f64> {
+        let age = self.age + step as f64;
+        let Some(due) = self.due.map(|due| due as f64) else {
+            return Some(self.level(stage, age, peak));
+        };
+        let interest = libm::pow(1.0 + cash_return, due - age);
+        (age < due + periods as f64).then(|| {
+            self.level(stage, due, peak)
+                / if age > due {
+                    interest.min(1.0)
+                } else {
+                    interest
+                }
+        })
+    }
+}

@@ -1,0 +1,292 @@
+//! Holdings, costs, and the arithmetic of trading from one position to another.
+
+use crate::base::json::file_format;
+use crate::base::{Result, in_percent, index_of, require};
+use crate::market::Outcome;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+file_format! {
+    /// Trading costs as fractions of the amount traded.
+    #[derive(Default)]
+    pub struct CostRates {
+        /// Buying an amount a costs (1 + buy) a.
+        #[serde(default)]
+        pub buy: f64,
+        /// Selling an amount v brings (1 - sell) v.
+        #[serde(default)]
+        pub sell: f64,
+        /// Rates for single assets, by name, in place of those above.
+        pub assets: Option<BTreeMap<String, AssetCosts>>,
+    }
+}
+
+file_format! {
+    pub struct AssetCosts {
+        pub buy: Option<f64>,
+        pub sell: Option<f64>,
+    }
+}
+
+/// The cost rates of each asset.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Costs {
+    pub buy: Vec<f64>,
+    pub sell: Vec<f64>,
+}
+
+/// Money in each asset, and cash.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Portfolio {
+    pub holdings: Vec<f64>,
+    pub cash: f64,
+}
+
+/// One date's netted trades and the position after them, in money.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Trades {
+    pub buys: Vec<f64>,
+    pub sells: Vec<f64>,
+    pub holdings: Vec<f64>,
+    pub cash: f64,
+    pub costs: f64,
+}
+
+/// Trades and holdings below this share of wealth are a solver's noise.
+pub const DUST: f64 = 2e-7;
+
+impl CostRates {
+    pub fn for_assets(&self, names: &[String]) -> Result<Costs> {
+        let rate = |key: &str, rate: f64| {
+            require(
+                key,
+                rate,
+                0.0..0.5,
+                in_percent("a cost from 0 to below 50%", 0.002),
+            )
+        };
+        let mut costs = Costs {
+            buy: vec![rate("costs.buy", self.buy)?; names.len()],
+            sell: vec![rate("costs.sell", self.sell)?; names.len()],
+        };
+        for (name, own) in self.assets.iter().flatten() {
+            let asset = index_of(names, name, "costs.assets")?;
+            (costs.buy[asset], costs.sell[asset]) = (
+                rate("costs.assets", own.buy.unwrap_or(self.buy))?,
+                rate("costs.assets", own.sell.unwrap_or(self.sell))?,
+            );
+        }
+        Ok(costs)
+    }
+
+    /// The rates that read back as these costs.
+    pub fn of(costs: &Costs, names: &[String]) -> Self {
+        let rates = |asset: usize| (costs.buy[asset], costs.sell[asset]);
+        let differing = (0..names.len()).filter(|&asset| rates(asset) != rates(0));
+        let entry = |asset: usize| {
+            let (buy, sell) = rates(asset);
+            (
+                names[asset].clone(),
+                AssetCosts {
+                    buy: Some(buy),
+                    sell: Some(sell),
+                },
+            )
+        };
+        let own: BTreeMap<_, _> = differing.map(entry).collect();
+        Self {
+            buy: rates(0).0,
+            sell: rates(0).1,
+            assets: Some(own).filter(|own| !own.is_empty()),
+        }
+    }
+}
+
+impl Costs {
+    /// What changing a holding by `change` costs.
+    pub fn of(&self, asset: usize, change: f64) -> f64 {
+        if change > 0.0 {
+            self.buy[asset] * change
+        } else {
+            -self.sell[asset] * change
+        }
+    }
+
+    pub fn between(&self, from: &[f64], to: &[f64]) -> f64 {
+        from.iter()
+            .zip(to)
+            .enumerate()
+            .map(|(asset, (from, to))| self.of(asset, to - from))
+            .sum()
+    }
+
+    pub fn is_free(&self, asset: usize) -> bool {
+        self.buy[asset] + self.sell[asset] == 0.0
+    }
+
+    pub fn select(&self, assets: &[usize]) -> Self {
+        Self {
+            buy: pick(&self.buy, assets),
+            sell: pick(&self.sell, assets),
+        }
+    }
+}
+
+pub fn pick<T: Clone>(values: &[T], indices: &[usize]) -> Vec<T> {
+    indices.iter().map(|&index| values[index].clone()).collect()
+}
+
+impl Portfolio {
+    /// The fall in all its holdings that takes wealth to `floor`: 1 or more if cash covers that, and below 0 under it.
+    pub fn fall_to(&self, floor: f64) -> f64 {
+        (self.wealth() - floor) / self.holdings.iter().sum::<f64>()
+    }
+
+    /// The first asset that is held and is not one of these.
+    pub fn held_outside(&self, assets: &[usize]) -> Option<usize> {
+        (0..self.holdings.len())
+            .find(|asset| self.holdings[*asset] > 0.0 && !assets.contains(asset))
+    }
+
+    /// Whether too little is above the floor to invest, so that nothing can lift it.
+    pub fn is_stuck_at(&self, floor: f64) -> bool {
+        // Less than these shares of wealth are above the floor, and invested.
+        const CUSHION: f64 = 0.005;
+        const EXPOSURE: f64 = 0.05;
+        let wealth = self.wealth();
+        wealth - floor < CUSHION * wealth && wealth - self.cash < EXPOSURE * wealth
+    }
+
+    pub fn wealth(&self) -> f64 {
+        self.holdings.iter().sum::<f64>() + self.cash
+    }
+
+    /// The holdings that are these shares of the wealth left after their costs.
+    pub fn fully_invested(&self, weights: &[f64], costs: &Costs) -> Vec<f64> {
+        let wealth = self.wealth();
+        let mut left = wealth;
+        let mut target = Vec::new();
+        // Costs are under half of a trade, so this contracts; at usual rates it ends in a few rounds.
+        for _ in 0..60 {
+            target = weights.iter().map(|weight| weight * left).collect();
+            let next = wealth - costs.between(&self.holdings, &target);
+            if next == left {
+                break;
+            }
+            left = next;
+        }
+        target
+    }
+
+    /// The holdings with these weights that are worth `exposure`. Costs come from cash, then from the position.
+    pub fn exposed(&self, weights: &[f64], exposure: f64, costs: &Costs) -> Vec<f64> {
+        let target: Vec<f64> = weights.iter().map(|weight| weight * exposure).collect();
+        if exposure + costs.between(&self.holdings, &target) <= self.wealth() {
+            target
+        } else {
+            self.fully_invested(weights, costs)
+        }
+    }
+
+    /// The wealth after an outcome.
+    pub fn after(&self, outcome: Outcome) -> f64 {
+        self.holdings
+            .iter()
+            .zip(outcome.assets)
+            .map(|(held, gain)| held * (1.0 + gain))
+            .sum::<f64>()
+            + self.cash * (1.0 + outcome.cash)
+    }
+
+    /// This portfolio after selling whatever is not among these assets, which are in order.
+    pub fn holding_only(&self, assets: &[usize], costs: &Costs) -> Self {
+        let mut portfolio = self.clone();
+        for (asset, held) in portfolio
+            .holdings
+            .iter_mut()
+            .enumerate()
+            .filter(|(asset, _)| assets.binary_search(asset).is_err())
+        {
+            portfolio.cash += std::mem::take(held) * (1.0 - costs.sell[asset]);
+        }
+        portfolio
+    }
+
+    pub fn select(&self, assets: &[usize]) -> Self {
+        Self {
+            holdings: pick(&self.holdings, assets),
+            cash: self.cash,
+        }
+    }
+
+    /// Trades to `target` without dust. Purchases shrink if rounding would take cash below zero.
+    pub fn trade_to(&self, target: &[f64], costs: &Costs) -> Trades {
+        let wealth = self.wealth();
+        let change = |(held, wanted): (&f64, &f64)| match wanted - held {
+            _ if *wanted < DUST * wealth => -held,
+            change if change.abs() < DUST * wealth => 0.0,
+            change => change,
+        };
+        let changes: Vec<f64> = self.holdings.iter().zip(target).map(change).collect();
+        let positive = |value: f64| if value > 0.0 { value } else { 0.0 };
+        let mut buys: Vec<f64> = changes.iter().map(|change| positive(*change)).collect();
+        let sells: Vec<f64> = changes.iter().map(|change| positive(-change)).collect();
+        let available = self.cash
+            + sells
+                .iter()
+                .zip(&costs.sell)
+                .map(|(sell, rate)| sell * (1.0 - rate))
+                .sum::<f64>();
+        let spent: f64 = buys
+            .iter()
+            .zip(&costs.buy)
+            .map(|(buy, rate)| buy * (1.0 + rate))
+            .sum();
+        let spends_all = spent > 0.0 && available - spent < DUST * wealth;
+        if spends_all {
+            buys.iter_mut()
+                .for_each(|buy| *buy *= available.max(0.0) / spent);
+        }
+        let holdings: Vec<f64> = (0..buys.len())
+            .map(|asset| self.holdings[asset] + buys[asset] - sells[asset])
+            .collect();
+        let paid = (0..buys.len())
+            .map(|asset| buys[asset] * costs.buy[asset] + sells[asset] * costs.sell[asset])
+            .sum();
+        Trades {
+            buys,
+            sells,
+            holdings,
+            cash: if spends_all {
+                0.0
+            } else {
+                (available - spent).max(0.0)
+            },
+            costs: paid,
+        }
+    }
+
+    pub fn hold(&self) -> Trades {
+        let none = vec![0.0; self.holdings.len()];
+        Trades {
+            buys: none.clone(),
+            sells: none,
+            holdings: self.holdings.clone(),
+            cash: self.cash,
+            costs: 0.0,
+        }
+    }
+}
+
+impl Trades {
+    pub fn traded(&self) -> f64 {
+        self.buys.iter().chain(&self.sells).sum()
+    }
+
+    pub fn position(&self) -> Portfolio {
+        Portfolio {
+            holdings: self.holdings.clone(),
+            cash: self.cash,
+        }
+    }
+}

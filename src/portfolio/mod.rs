@@ -1,0 +1,17 @@
+//! Holdings, costs, limits, floors and schedules.
+
+mod amount;
+mod floor;
+mod holdings;
+mod limits;
+mod list;
+mod mandate;
+mod schedule;
+
+pub use amount::{AN_AMOUNT, Amount, Floor, MAX_MONEY, PerStage};
+pub use floor::{FloorRule, LEAST_LIKELY_FLOOR};
+pub use holdings::{CostRates, Costs, DUST, Portfolio, Trades, pick};
+pub use limits::{Limits, check_names};
+pub use list::{IN_MONEY, read_holdings};
+pub use mandate::{Limit, Mandate, SLACK};
+pub use schedule::{Anchor, Rebalance, Triggers};

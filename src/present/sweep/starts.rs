@@ -1,0 +1,321 @@
+//! A study from every start date: what each strategy kept, and how its floor held.
+
+use super::charts::Items;
+use crate::base::Format::{Money, Percent};
+use crate::base::{Format, counted};
+use crate::present::{Axis, Block, Cell, Chart, Colour, Mark, Point, Table, Trace};
+use crate::study::sweep::{Outcome, Summary};
+
+/// Begins the names of the CPPI strategies that the analysis adds.
+pub const CURVE_PREFIX: &str = "CPPI, multiplier ";
+
+/// One strategy over all the starts.
+pub struct StartsRow {
+    pub name: String,
+    pub mean: f64,
+    /// The least, the 5th percentile, the median, the 95th and the most of final wealth.
+    pub spread: [f64; 5],
+    /// Its gains over the benchmark's, in the windows in which the benchmark rose.
+    pub kept: f64,
+    /// The share of windows with a breach, the mean breach and the worst; NaN without a floor.
+    pub broken: f64,
+    pub mean_breach: f64,
+    pub worst_breach: f64,
+    /// The share of windows that ended stuck at the floor.
+    pub stuck: f64,
+}
+
+/// Percentiles lie between neighbouring values, as in a spreadsheet.
+fn spread(mut ends: Vec<f64>) -> [f64; 5] {
+    ends.sort_by(f64::total_cmp);
+    [0.0, 0.05, 0.5, 0.95, 1.0].map(|share| {
+        let place = share * (ends.len() - 1) as f64;
+        let (below, above) = (ends[place.floor() as usize], ends[place.ceil() as usize]);
+        below + place.fract() * (above - below)
+    })
+}
+
+impl StartsRow {
+    /// `end` reads a window's final wealth, and `summary` the strategy's part in it.
+    fn of(
+        name: &str,
+        outcomes: &[&Outcome],
+        end: &dyn Fn(&Outcome) -> f64,
+        summary: &dyn Fn(&Outcome) -> Option<&Summary>,
+    ) -> Self {
+        let count = outcomes.len() as f64;
+        let ends: Vec<f64> = outcomes.iter().map(|outcome| end(outcome)).collect();
+        let rising = || {
+            outcomes
+                .iter()
+                .filter(|outcome| outcome.final_benchmark > outcome.starting_wealth)
+        };
+        let breaches: Option<Vec<f64>> = outcomes
+            .iter()
+            .map(|outcome| summary(outcome)?.deepest_breach)
+            .collect();
+        let stuck = outcomes
+            .iter()
+            .filter_map(|outcome| summary(outcome))
+            .filter(|own| own.ended_stuck)
+            .count();
+        let of_breaches = |read: &dyn Fn(&[f64]) -> f64| breaches.as_deref().map_or(f64::NAN, read);
+        Self {
+            name: name.into(),
+            mean: ends.iter().sum::<f64>() / count,
+            spread: spread(ends),
+            kept: rising()
+                .map(|outcome| end(outcome) - outcome.starting_wealth)
+                .sum::<f64>()
+                / rising()
+                    .map(|outcome| outcome.final_benchmark - outcome.starting_wealth)
+                    .sum::<f64>(),
+            broken: of_breaches(&|all| {
+                all.iter().filter(|breach| **breach > 0.0).count() as f64 / count
+            }),
+            mean_breach: of_breaches(&|all| all.iter().sum::<f64>() / count),
+            worst_breach: of_breaches(&|all| all.iter().copied().fold(0.0, f64::max)),
+            stuck: of_breaches(&|_| stuck as f64 / count),
+        }
+    }
+}
+
+/// How the best multiplier that was as safe as `lead` compares with it.
+fn against_cppi(lead: &StartsRow, curve: &[StartsRow]) -> Option<String> {
+    let as_safe = curve
+        .iter()
+        .filter(|row| row.worst_breach <= lead.worst_breach);
+    let best = as_safe.max_by(|a, b| a.mean.total_cmp(&b.mean))?;
+    Some(format!(
+        " Of the multipliers tried, the best for CPPI with no deeper breach, picked in hindsight, \
+         is {}, which ended at {}.",
+        best.name.strip_prefix(CURVE_PREFIX)?,
+        Format::rounded(best.mean)
+    ))
+}
+
+/// A row for each strategy. Every outcome has the same strategies.
+pub fn pool_starts(outcomes: &[&Outcome]) -> Vec<StartsRow> {
+    let row = |index: usize| {
+        let end = |outcome: &Outcome| outcome.strategies[index].measure("final_wealth");
+        StartsRow::of(
+            &outcomes[0].strategies[index].name,
+            outcomes,
+            &end,
+            &|outcome| outcome.strategies.get(index),
+        )
+    };
+    (0..outcomes
+        .first()
+        .map_or(0, |outcome| outcome.strategies.len()))
+        .map(row)
+        .collect()
+}
+
+pub fn view(items: &Items) -> Vec<Block> {
+    let starts: Vec<_> = items
+        .all
+        .chunk_by(|a, b| a.index == b.index)
+        .map(|same| same[0])
+        .collect();
+    let outcomes: Vec<&Outcome> = starts.iter().map(|start| start.outcome).collect();
+    let rows = pool_starts(&outcomes);
+    let benchmark = StartsRow::of(
+        "Benchmark",
+        &outcomes,
+        &|outcome| outcome.final_benchmark,
+        &|_| None,
+    );
+    let (own, curve) = rows.split_at(
+        rows.iter()
+            .position(|row| row.name.starts_with(CURVE_PREFIX))
+            .unwrap_or(rows.len()),
+    );
+    let lead = rows
+        .iter()
+        .find(|row| row.name == items.sweep.subject)
+        .unwrap_or(&rows[0]);
+    let mut story = format!(
+        "Over {} of {} from {} on, {} ended at {} on average against the benchmark's {}",
+        counted(starts.len(), "window"),
+        starts[0].outcome.length,
+        starts[0].point.label,
+        lead.name,
+        Format::rounded(lead.mean),
+        Format::rounded(benchmark.mean)
+    );
+    story += &match lead.worst_breach {
+        worst if worst > 0.0 => {
+            format!(
+                ". Its floor broke in {} of them, by {} at worst.",
+                Percent.show(lead.broken),
+                Money.show(worst)
+            )
+        }
+        0.0 => ", and its floor never broke.".into(),
+        _ => ".".into(),
+    };
+    story.extend((lead.stuck > 0.0).then(|| {
+        format!(
+            " It ended {} of them stuck in cash.",
+            Percent.show(lead.stuck)
+        )
+    }));
+    story.extend(against_cppi(lead, curve));
+
+    let rival = [lead]
+        .into_iter()
+        .chain(own)
+        .find(|row| row.worst_breach.is_finite())
+        .unwrap_or(lead);
+    let caption = format!(
+        "Higher and further left is better. The line joins CPPI at each multiplier, with the \
+         floor and the trading dates of {}.",
+        rival.name
+    );
+    let mut frontier = Chart::new(
+        "starts-frontier",
+        "Final wealth against the worst breach",
+        caption,
+        Axis::new("Worst breach of the floor", Money),
+        Axis::new("Mean final wealth", Money),
+    );
+    let dot = |row: &StartsRow| Point {
+        label: row
+            .name
+            .strip_prefix(CURVE_PREFIX)
+            .map_or(row.name.clone(), |multiplier| format!("m = {multiplier}")),
+        ..Point::at(row.worst_breach, row.mean)
+    };
+    (frontier.is_scatter, frontier.is_labelled) = (true, true);
+    let floored = own
+        .iter()
+        .enumerate()
+        .filter(|(_, row)| row.worst_breach.is_finite());
+    // The chart's CSV has no caption to say so.
+    let whose = if floored.clone().count() > 1 {
+        format!(", on {}'s floor", rival.name)
+    } else {
+        String::new()
+    };
+    frontier.traces.push(Trace {
+        name: format!("CPPI at each multiplier{whose}"),
+        colour: Colour::Muted,
+        mark: Mark::Path,
+        points: curve.iter().map(dot).collect(),
+    });
+    frontier.traces.extend(floored.map(|(index, row)| Trace {
+        name: row.name.clone(),
+        colour: Colour::Nth(index),
+        mark: Mark::Dots,
+        points: vec![dot(row)],
+    }));
+
+    let is_dated = !starts[0].point.label.starts_with("row");
+    let x = if is_dated {
+        Axis::new("Date", Format::Date)
+    } else {
+        Axis::new("Row", Format::Count)
+    };
+    let mut ends = Chart::new(
+        "starts-wealth",
+        "Final wealth by start",
+        "Where each window ended, at the date on which it began.",
+        x,
+        Axis::new("Final wealth", Money),
+    );
+    let line = |name: &str, colour: Colour, end: &dyn Fn(&Outcome) -> f64| {
+        Trace::new(
+            name,
+            colour,
+            Mark::Line,
+            starts
+                .iter()
+                .map(|start| (start.point.value, end(start.outcome))),
+        )
+    };
+    ends.traces.push(line("Benchmark", Colour::Ink, &|outcome| {
+        outcome.final_benchmark
+    }));
+    ends.traces
+        .extend(own.iter().enumerate().map(|(index, row)| {
+            line(&row.name, Colour::Nth(index), &|outcome| {
+                outcome.strategies[index].measure("final_wealth")
+            })
+        }));
+    let frontier = (!curve.is_empty()).then(|| frontier.into());
+    [
+        Some(Block::Story(story)),
+        frontier,
+        Some(Block::Table(table(own, curve, &benchmark))),
+        Some(ends.into()),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+fn table(own: &[StartsRow], curve: &[StartsRow], benchmark: &StartsRow) -> Table {
+    let columns = [
+        ("Strategy", ""),
+        ("Mean", "The mean of final wealth."),
+        ("Worst", ""),
+        ("5%", "One start in twenty ended below this."),
+        ("Median", ""),
+        ("95%", "One start in twenty ended above this."),
+        ("Best", ""),
+        (
+            "Rise kept",
+            "The strategy's gains as a share of the benchmark's, over the windows in which the \
+             benchmark rose.",
+        ),
+        (
+            "Floor broke",
+            "The share of starts from which wealth ever closed below the floor.",
+        ),
+        (
+            "Mean breach",
+            "The deepest fall below the floor in a window, averaged over all windows.",
+        ),
+        ("Worst breach", "The deepest of all."),
+        (
+            "Ended stuck",
+            "The share of starts that ended at or below the floor, almost all in cash.",
+        ),
+    ];
+    let mut table = Table::new(
+        "starts",
+        "Final wealth and floors over all starts",
+        "Where windows overlap, there is less evidence than their count suggests.",
+        &columns,
+    );
+    let own = own
+        .iter()
+        .enumerate()
+        .map(|(index, row)| (row, Colour::Nth(index)));
+    for (row, colour) in own
+        .chain(curve.iter().map(|row| (row, Colour::Muted)))
+        .chain([(benchmark, Colour::Ink)])
+    {
+        let wealth = [row.mean]
+            .into_iter()
+            .chain(row.spread)
+            .map(|value| Cell::Number(value, Money));
+        let rest = [
+            (row.kept, Percent),
+            (row.broken, Percent),
+            (row.mean_breach, Money),
+            (row.worst_breach, Money),
+            (row.stuck, Percent),
+        ]
+        .map(|(value, format)| Cell::Number(value, format));
+        table.rows.push(
+            [Cell::Keyed(row.name.clone(), colour)]
+                .into_iter()
+                .chain(wealth)
+                .chain(rest)
+                .collect(),
+        );
+    }
+    table
+}

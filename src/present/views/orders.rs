@@ -1,0 +1,191 @@
+//! Orders as sentences and tables.
+
+use crate::base::Format::{Cents, Exact, Percent};
+use crate::base::{Format, Note, counted};
+use crate::present::{Block, Cell, Table};
+use crate::study::today::{Order, Orders, deposit_noun};
+
+impl Orders {
+    /// Sales come first, since they pay for the purchases.
+    pub fn table(&self) -> Table {
+        let columns = [
+            ("Asset", ""),
+            ("Side", ""),
+            ("Shares", ""),
+            (
+                "Price",
+                "The latest in the data. Adjusted prices can differ from the market's.",
+            ),
+            ("Amount", "Shares times price."),
+            (
+                "Cost",
+                "The trading cost, on top of a purchase or taken from a sale.",
+            ),
+            ("Weight before", "Before any deposit or withdrawal."),
+            ("Weight after", ""),
+        ];
+        let mut table = Table::new(
+            "orders",
+            "Orders",
+            format!("At the prices of {}.", self.date),
+            &columns,
+        );
+        let mut orders: Vec<&Order> = self
+            .orders
+            .iter()
+            .filter(|order| order.amount != 0.0)
+            .collect();
+        orders.sort_by(|a, b| {
+            (a.amount > 0.0)
+                .cmp(&(b.amount > 0.0))
+                .then(b.amount.abs().total_cmp(&a.amount.abs()))
+        });
+        for order in orders {
+            let optional = |value: Option<f64>| {
+                value.map_or(Cell::Empty, |value| Cell::Number(value.abs(), Exact))
+            };
+            let side = Cell::text(if order.amount > 0.0 { "Buy" } else { "Sell" });
+            let numbers = [
+                (order.amount.abs(), Cents),
+                (order.cost, Cents),
+                (order.weight_before, Percent),
+                (order.weight_after, Percent),
+            ];
+            let start = [
+                Cell::text(&order.asset),
+                side,
+                optional(order.shares),
+                optional(order.price),
+            ];
+            table.rows.push(
+                start
+                    .into_iter()
+                    .chain(numbers.map(|(value, format)| Cell::Number(value, format)))
+                    .collect(),
+            );
+        }
+        table
+    }
+
+    fn effect(&self) -> Table {
+        let columns = [
+            ("Choice", ""),
+            (
+                "Expected tracking error",
+                "Over the first stage of the strategy's scenarios, scaled to a year.",
+            ),
+            (
+                "Chance of breaching the floor",
+                "Within that stage. Scenarios come from the past, and the future can be worse.",
+            ),
+            ("Cash", ""),
+            ("Costs", ""),
+        ];
+        let mut caption = format!("Over {}, on the strategy's scenarios.", self.horizon);
+        if self.floor.is_some() {
+            caption +=
+                " The future can be worse than any of them, so a chance of 0% is no promise.";
+        }
+        let mut table = Table::new("effect", "With and without trading", caption, &columns);
+        for (name, outlook, cash, costs) in [
+            (
+                "Without trading",
+                self.without_trading,
+                self.cash_before,
+                0.0,
+            ),
+            (
+                "With these orders",
+                self.with_trading,
+                self.cash_after,
+                self.costs,
+            ),
+        ] {
+            let (error, breach) = (
+                Cell::measure(outlook.tracking_error, Percent),
+                Cell::measure(outlook.breach_probability, Percent),
+            );
+            table.rows.push(vec![
+                Cell::text(name),
+                error,
+                breach,
+                Cell::Number(cash, Cents),
+                Cell::Number(costs, Cents),
+            ]);
+        }
+        table
+    }
+
+    fn weights(&self) -> Table {
+        let mut table = Table::new(
+            "weights",
+            "Weights",
+            "",
+            &[("Asset", ""), ("Before", ""), ("After", "")],
+        );
+        let cash = (
+            "Cash",
+            1.0 - self
+                .orders
+                .iter()
+                .map(|order| order.weight_before)
+                .sum::<f64>(),
+            self.cash_after / (self.wealth - self.costs),
+        );
+        let rows = self
+            .orders
+            .iter()
+            .map(|order| {
+                (
+                    order.asset.as_str(),
+                    order.weight_before,
+                    order.weight_after,
+                )
+            })
+            .chain([cash]);
+        table.rows = rows
+            .map(|(name, before, after)| {
+                vec![
+                    Cell::text(name),
+                    Cell::Number(before, Percent),
+                    Cell::Number(after, Percent),
+                ]
+            })
+            .collect();
+        table
+    }
+
+    pub fn view(&self) -> Vec<Block> {
+        let (table, wealth) = (self.table(), Format::rounded(self.wealth));
+        let waiting = |why: &Note| {
+            format!(
+                "{} would wait today: {why}. If you trade anyway, it",
+                self.strategy
+            )
+        };
+        let subject = self.waits.as_ref().map_or(self.strategy.clone(), waiting);
+        let mut story = match table.rows.len() {
+            0 => format!("{} would not trade your {wealth} today.", self.strategy),
+            orders => format!(
+                "{subject} would place {} on your {wealth}, at a cost of {}.",
+                counted(orders, "order"),
+                Cents.show(self.costs)
+            ),
+        };
+        // A deposit that is left in a study from an earlier day counts again.
+        if self.deposit != 0.0 {
+            let noun = deposit_noun(self.deposit);
+            story += &format!(
+                " That wealth is after a {noun} today of {}.",
+                Format::rounded(self.deposit.abs())
+            );
+        }
+        story.extend(self.survival.iter().map(|sentence| format!(" {sentence}")));
+        let warnings = self.warnings.iter().cloned().map(Block::Warning);
+        [Block::Story(story)]
+            .into_iter()
+            .chain(warnings)
+            .chain([table, self.effect(), self.weights()].map(Block::Table))
+            .collect()
+    }
+}
