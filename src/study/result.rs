@@ -20,6 +20,9 @@ pub struct StudyResult {
     pub cash_returns: Vec<f64>,
     pub notes: Vec<Note>,
     pub strategies: Vec<StrategyResult>,
+    /// Whether the run was still going, or was cancelled. Whoever joins parts sets it again.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub partial: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -87,6 +90,7 @@ impl StudyResult {
                 .collect(),
             notes: backtest.notes.clone(),
             strategies: Vec::new(),
+            partial: false,
         };
         let strategy = |ledger: &Ledger| StrategyResult {
             name: backtest.rules[ledger.rule].name.clone(),
@@ -113,7 +117,16 @@ impl StudyResult {
             failure: ledger.failure.clone(),
         };
         result.strategies = simulator.ledgers.iter().map(strategy).collect();
+        result.partial = result.is_partial();
         result
+    }
+
+    /// Whether some strategy that has not failed has not reached the last date.
+    pub fn is_partial(&self) -> bool {
+        let is_behind = |strategy: &StrategyResult| {
+            strategy.failure.is_none() && strategy.wealth.len() < self.dates.len()
+        };
+        self.strategies.iter().any(is_behind)
     }
 
     /// Every note, with its strategy's name where it has one. A note that several strategies share is given once.

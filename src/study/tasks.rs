@@ -30,8 +30,10 @@ file_format! {
 }
 
 file_format! {
+    #[derive(Default)]
     pub struct Today {
         /// The name of the strategy that decides; the first when absent.
+        #[serde(skip_serializing_if = "Option::is_none")]
         pub strategy: Option<String>,
         /// Holdings, in shares.
         #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
@@ -39,10 +41,13 @@ file_format! {
         /// Holdings, in money.
         #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         pub money: BTreeMap<String, f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
         pub cash: Option<f64>,
         /// Money paid in today; below zero, a withdrawal. It scales `floor_base` and `peak` as it does wealth.
+        #[serde(skip_serializing_if = "Option::is_none")]
         pub deposit: Option<f64>,
         /// Orders are multiples of this many shares: 1 when absent, and 0 for any fraction.
+        #[serde(skip_serializing_if = "Option::is_none")]
         pub lot: Option<f64>,
         /// Lots of single assets.
         #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
@@ -51,14 +56,19 @@ file_format! {
         #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         pub prices: BTreeMap<String, f64>,
         /// The starting wealth, of which a floor such as "90%" is a share; today's when absent.
+        #[serde(skip_serializing_if = "Option::is_none")]
         pub floor_base: Option<f64>,
         /// The highest wealth so far, for a trailing floor; the larger of today's and `floor_base` when absent.
+        #[serde(skip_serializing_if = "Option::is_none")]
         pub peak: Option<f64>,
         /// When the portfolio began, for a floor that grows or falls due; today when absent.
+        #[serde(skip_serializing_if = "Option::is_none")]
         pub start: Option<Start>,
         /// The date of the last orders. Highs since then raise a trailing floor, and schedules and triggers count from it.
+        #[serde(skip_serializing_if = "Option::is_none")]
         pub last_traded: Option<Start>,
         /// As `next_today` gives it. If the holdings have changed since, the highs until then are this portfolio's.
+        #[serde(skip_serializing_if = "Option::is_none")]
         pub last_visit: Option<Visit>,
     }
 }
@@ -71,5 +81,17 @@ file_format! {
         #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         pub money: BTreeMap<String, f64>,
         pub cash: f64,
+        /// True if the orders were filled otherwise than given, so that more may follow that day.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub unfilled: Option<bool>,
+        /// The prices that were given in place of the data's.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        pub prices: BTreeMap<String, f64>,
+        /// A digest of the settings behind the orders. With other settings, more may follow.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub settings: Option<String>,
+        /// When a schedule or a trigger last had the strategy decide, if it then gave no orders.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub decided: Option<Start>,
     }
 }

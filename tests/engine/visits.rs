@@ -36,7 +36,7 @@ proptest! {
             prop_assert!((orders.wealth - backtest.wealth[step]).abs() < 10.0, "{strategy}, {step}: {}", orders.wealth);
             prop_assert!((orders.cash_after - cash).abs() < 100.0, "{strategy}, {step}: {} for {cash}", orders.cash_after);
             prop_assert!(step == 0 || !warns(&orders, "starts afresh") && !warns(&orders, "was recorded") && orders.waits.is_none(), "{:?}", orders.warnings);
-            today = orders.next_today;
+            today = json!(orders.next_today);
         }
     }
 
@@ -57,7 +57,7 @@ proptest! {
             let base = if trails { unit[..=step].iter().copied().fold(0.0, f64::max) } else { unit[0] };
             prop_assert!((orders.wealth / units - unit[step]).abs() < 0.01, "{step}: {}", orders.wealth / units);
             prop_assert!((orders.floor.unwrap() / units - 0.92 * base).abs() < 0.01, "{step}: {:?}", orders.floor);
-            today = orders.next_today;
+            today = json!(orders.next_today);
         }
     }
 }
@@ -92,7 +92,7 @@ fn the_next_visit_has_the_deposit_in_its_cash_and_no_typed_price() {
         json!({"money": {"Index": 200}, "cash": 500, "deposit": 300, "prices": {"Index": 100}});
     // A cushion of 100, times 5.
     assert_eq!(
-        visit(&trailing_cppi(), today, &[]).unwrap().next_today,
+        json!(visit(&trailing_cppi(), today, &[]).unwrap().next_today),
         five_shares()
     );
 }
@@ -105,7 +105,7 @@ fn a_high_between_two_visits_raises_a_trailing_floor() {
         warns(&orders, &format!("reached 1,100 on {}", friday(31)))
             && !warns(&orders, "a new high")
     );
-    assert_eq!(orders.next_today["peak"], 1100.0);
+    assert_eq!(json!(orders.next_today)["peak"], 1100.0);
 
     let fixed = json!({"model": "cppi", "floor": 900, "multiplier": 5});
     assert!(!warns(
@@ -139,7 +139,10 @@ fn that_high_keeps_its_share_through_a_withdrawal_and_ignores_a_typed_price() {
     assert_near(halved.floor.unwrap(), 0.9 * 550.0, 1e-9);
     assert!(warns(&halved, "reached 1,100") && !warns(&halved, "was recorded"));
     assert_eq!(
-        [&halved.next_today["floor_base"], &halved.next_today["peak"]],
+        [
+            &json!(halved.next_today)["floor_base"],
+            &json!(halved.next_today)["peak"]
+        ],
         [500.0, 550.0]
     );
     let typed = with(five_shares(), "prices/Index", json!(99));
@@ -165,7 +168,7 @@ fn highs_before_an_unrecorded_trade_are_those_of_the_recorded_portfolio() {
     // At 110, everything was sold, or all the cash was spent.
     for changed in [holding(0.0, 1050.0), holding(9.5, 5.0)] {
         let orders = visit(&trailing_cppi(), changed.clone(), &[120.0, 110.0]).unwrap();
-        assert_eq!(orders.next_today["peak"], 1100.0);
+        assert_eq!(json!(orders.next_today)["peak"], 1100.0);
         assert!(warns(
             &orders,
             &format!("not the portfolio that was recorded on {}", friday(30))
@@ -175,22 +178,21 @@ fn highs_before_an_unrecorded_trade_are_those_of_the_recorded_portfolio() {
             with(changed, "last_traded", json!(friday(32))),
             &[120.0, 110.0, 105.0],
         );
-        assert!(
-            dated.as_ref().is_ok_and(
-                |dated| dated.next_today["peak"] == 1100.0 && !warns(dated, "was recorded")
-            )
-        );
+        assert!(dated.as_ref().is_ok_and(
+            |dated| json!(dated.next_today)["peak"] == 1100.0 && !warns(dated, "was recorded")
+        ));
     }
     let bought = with(holding(9.5, 5.0), "last_traded", json!(friday(32)));
     assert_eq!(
         visit(&trailing_cppi(), bought, &[120.0, 110.0, 130.0, 125.0])
             .unwrap()
-            .next_today["peak"],
-        1240.0
+            .next_today
+            .peak,
+        Some(1240.0)
     );
 
     let corrected = visit(&trailing_cppi(), holding(5.0, 497.0), &[120.0, 110.0]).unwrap();
-    assert!(corrected.next_today["peak"] == 1097.0 && !warns(&corrected, "was recorded"));
+    assert!(json!(corrected.next_today)["peak"] == 1097.0 && !warns(&corrected, "was recorded"));
     let without_its_cash = visit(&trailing_cppi(), holding(9.5, 500.0), &[110.0]).unwrap();
     assert!(warns(
         &without_its_cash,
@@ -227,7 +229,7 @@ fn a_visit_without_orders_or_on_older_prices_keeps_the_date_of_the_last() {
     .unwrap()
     .next_today;
     assert_eq!(
-        quiet,
+        json!(quiet),
         with(five_shares(), "last_visit/date", json!(friday(31)))
     );
     let ahead = with(
@@ -236,7 +238,7 @@ fn a_visit_without_orders_or_on_older_prices_keeps_the_date_of_the_last() {
         json!(1000),
     );
     assert_eq!(
-        visit(&trailing_cppi(), ahead, &[]).unwrap().next_today["last_traded"],
+        json!(visit(&trailing_cppi(), ahead, &[]).unwrap().next_today)["last_traded"],
         json!(friday(33))
     );
 }
@@ -265,8 +267,8 @@ fn holdings_without_prices_stay_in_money_and_their_highs_come_from_returns() {
     assert_near(orders.floor.unwrap(), 0.9 * (500.0 + 600.0), 1e-9);
     assert!(warns(&orders, "do not follow new prices: Index"));
     assert!(
-        orders.next_today["shares"].is_null()
-            && orders.next_today["money"]["Index"].as_f64() < Some(250.01)
+        json!(orders.next_today)["shares"].is_null()
+            && json!(orders.next_today)["money"]["Index"].as_f64() < Some(250.01)
     );
 }
 

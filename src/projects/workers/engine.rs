@@ -159,7 +159,10 @@ impl Engine {
                     solver,
                     *now,
                 )?;
-                Reply::Orders(orders.view(), orders.next_today.to_string())
+                Reply::Orders(
+                    orders.view(),
+                    crate::base::json::to_text(&orders.next_today),
+                )
             }
             Task::Holdings {
                 in_shares,

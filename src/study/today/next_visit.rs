@@ -66,6 +66,10 @@ pub fn after(account: &Account, trades: &Trades, has_orders: bool) -> Today {
             date: Start::at(date),
             money: values,
             cash,
+            unfilled: None,
+            prices: BTreeMap::new(),
+            settings: None,
+            decided: None,
         }),
     }
 }

@@ -5,15 +5,14 @@ use super::outlook::Outlook;
 use super::survival::{planned_floor, survival};
 use super::timing::{self, Timing};
 use super::{doubtful_prices, next_visit, warnings};
-use crate::base::json::without_nulls;
+use crate::base::needs_extras;
 use crate::base::{Code, Day, Error, Note, Result, Stamp, coded_note, coded_notes, counted};
 use crate::engine::{Margin, Policy, Rounding};
 use crate::market::Dataset;
 use crate::optimise::solve::Solver;
 use crate::portfolio::{Limit, Mandate, Portfolio, Trades};
-use crate::study::{Study, notes};
+use crate::study::{Study, Today, notes};
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 coded_note!(written_waits: waits, waits_code);
 coded_notes!(written_warnings: warnings, warning_codes);
@@ -47,7 +46,7 @@ pub struct Orders {
     #[serde(flatten, with = "written_warnings")]
     pub warnings: Vec<Note>,
     /// The study's `today` for the next visit, if these orders are placed.
-    pub next_today: Value,
+    pub next_today: Today,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -70,6 +69,8 @@ impl Orders {
         solver: Solver,
         now: Option<Day>,
     ) -> Result<Self> {
+        // Rounding takes any error of its solver for "nothing found".
+        needs_extras!("orders");
         let account = &Account::of(study, dataset, solver)?;
         let (
             Account {
@@ -196,7 +197,7 @@ impl Orders {
             },
             with_trading: outlook_of(&trades.position()),
             warnings,
-            next_today: without_nulls(&next_visit::after(account, &trades, has_orders)),
+            next_today: next_visit::after(account, &trades, has_orders),
         })
     }
 }
