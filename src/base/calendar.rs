@@ -172,3 +172,48 @@ impl Frequency {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn day(text: &str) -> Day {
+        Day::from_iso(text).unwrap()
+    }
+
+    #[test]
+    fn a_bare_month_is_its_last_day() {
+        assert_eq!(day("2024-02").to_string(), "2024-02-29");
+        assert_eq!(Day::from_iso("2023-02-29"), None);
+        assert_eq!(Day::from_iso("24-02-01"), None);
+    }
+
+    #[test]
+    fn the_epochs_are_where_they_should_be() {
+        assert_eq!(Day::from_unix(86_399), day("1970-01-01"));
+        assert_eq!(Day::SPREADSHEET_ZERO, day("1899-12-30"));
+    }
+
+    #[test]
+    fn a_week_runs_from_saturday_to_friday() {
+        let week = |text| Frequency::Weekly.period_of(day(text));
+        assert_eq!(week("2024-03-02"), week("2024-03-08"));
+        assert_eq!(week("2024-03-02"), week("2024-03-01") + 1);
+    }
+
+    #[test]
+    fn a_month_ends_with_its_last_weekday() {
+        assert!(Frequency::Monthly.ends_with(day("2024-03-29")));
+        assert!(!Frequency::Monthly.ends_with(day("2024-03-28")));
+    }
+
+    #[test]
+    fn one_long_gap_does_not_change_the_frequency() {
+        assert_eq!(
+            Frequency::of_days(&[0, 7, 14, 200].map(Day)),
+            Some(Frequency::Weekly)
+        );
+        assert_eq!(Frequency::of_days(&[0, 91, 182].map(Day)), None);
+        assert_eq!(Frequency::of_days(&[Day(0)]), None);
+    }
+}

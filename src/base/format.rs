@@ -98,3 +98,24 @@ pub fn counted(count: usize, thing: &str) -> String {
         if count == 1 { "" } else { "s" }
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thousands_are_marked_and_zero_has_no_sign() {
+        assert_eq!(fixed(-1_234_567.891, 2), "−1,234,567.89");
+        assert_eq!(fixed(999.6, 0), "1,000");
+        assert_eq!(fixed(-0.004, 2), "0.00");
+    }
+
+    #[test]
+    fn the_digits_shown_follow_the_size() {
+        assert_eq!(Format::Percent.show(0.1234), "12.34%");
+        assert_eq!(Format::Percent.show(0.000_012), "0.0012%");
+        assert_eq!(Format::Money.show(123_456.7), "123,457");
+        assert_eq!(Format::Number.show(0.000_012), "1.20e−5");
+        assert_eq!(Format::Money.show(f64::NAN), UNDEFINED);
+    }
+}

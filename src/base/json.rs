@@ -206,3 +206,39 @@ pub fn null_as_nan<'de, D: serde::Deserializer<'de>>(
 ) -> std::result::Result<f64, D::Error> {
     Ok(Option::deserialize(reader)?.unwrap_or(f64::NAN))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Debug, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Versioned {
+        version: u32,
+    }
+
+    /// Codes and keys are read from serde's messages, so this guards against a change in those.
+    #[test]
+    fn each_fault_has_its_code_and_its_key() {
+        for (text, code, key) in [
+            (r#"{"version": 1"#, Code::InvalidJson, None),
+            (r#"{"version": 1} 2"#, Code::InvalidJson, None),
+            (r#"{"versoin": 1}"#, Code::UnknownKey, Some("versoin")),
+            ("{}", Code::MissingKey, Some("version")),
+            (
+                r#"{"version": 1, "version": 1}"#,
+                Code::DuplicateKey,
+                Some("version"),
+            ),
+            (r#"{"version": "1"}"#, Code::WrongType, Some("version")),
+            (
+                r#"{"version": 2, "newer": 1}"#,
+                Code::UnknownVersion,
+                Some("version"),
+            ),
+        ] {
+            let error = parse_versioned(text, |file: &Versioned| file.version).unwrap_err();
+            assert_eq!((error.code(), error.key()), (code, key), "{text}");
+        }
+    }
+}

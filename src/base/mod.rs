@@ -7,6 +7,7 @@ mod error;
 mod extras;
 mod format;
 pub mod json;
+pub mod linear;
 mod message;
 mod note;
 pub mod statistics;

@@ -76,3 +76,32 @@ pub fn count_distinct<T: Eq + std::hash::Hash>(items: impl IntoIterator<Item = T
         .collect::<std::collections::HashSet<T>>()
         .len()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sample_moments_divide_by_one_less_than_the_count() {
+        assert_eq!(deviation(&[1.0, 3.0, 5.0]), Some(2.0));
+        assert_eq!(covariance(&[1.0, 3.0, 5.0], &[2.0, 1.0, 0.0]), Some(-2.0));
+        assert_eq!(correlation(&[1.0, 3.0, 5.0], &[2.0, 1.0, 0.0]), Some(-1.0));
+        assert_eq!(standardised_moment(&[-2.0, 2.0], 4), Some(1.0));
+    }
+
+    #[test]
+    fn what_is_undefined_is_none() {
+        assert_eq!(mean([]), None);
+        assert_eq!(deviation(&[1.0]), None);
+        assert_eq!(correlation(&[0.1; 3], &[1.0, 2.0, 3.0]), None);
+    }
+
+    #[test]
+    fn a_quantile_goes_by_weight() {
+        let sorted = [(1.0, 1.0), (2.0, 1.0), (3.0, 8.0)];
+        assert_eq!(
+            [0.0, 0.2, 0.21, 1.0].map(|share| quantile(&sorted, share)),
+            [1.0, 2.0, 3.0, 3.0]
+        );
+    }
+}

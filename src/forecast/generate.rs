@@ -1,8 +1,8 @@
 //! Grows a tree from a window, stage by stage, so that a shorter recipe gives the same first stages.
 
+use super::method::{self, PathState, Sampler};
 use super::random::Random;
 use super::recipe::{Children, Recipe, Sampling};
-use super::source::{Memory, Source};
 use super::tree::{Branch, Tree};
 use crate::base::Stamp;
 use crate::market::Returns;
@@ -10,8 +10,9 @@ use crate::market::Returns;
 /// `stresses` holds a row for each of the recipe's.
 pub fn generate(recipe: &Recipe, window: &Returns, stresses: &[Vec<f64>], date: Stamp) -> Tree {
     let mut random = Random::new(recipe.seed, date.number() as u64);
-    let source = Source::new(recipe, window);
-    let mut outcomes = if source.gives_rows() {
+    let sampler = &*method::fit(recipe, window);
+    let ranked = ranked_by_benchmark(sampler.rows());
+    let mut outcomes = if sampler.gives_rows() {
         window.clone()
     } else {
         Returns::new(window.assets())
@@ -23,7 +24,7 @@ pub fn generate(recipe: &Recipe, window: &Returns, stresses: &[Vec<f64>], date: 
             .map(|stress| stress.probability)
             .sum::<f64>();
     let mut branches = Vec::new();
-    let mut parents = vec![(0, Memory::default())];
+    let mut parents = vec![(0, PathState::default())];
     for (stage, (&children, &length)) in recipe
         .branching
         .iter()
@@ -34,38 +35,49 @@ pub fn generate(recipe: &Recipe, window: &Returns, stresses: &[Vec<f64>], date: 
         stresses
             .iter()
             .for_each(|row| outcomes.push(with_interest(row, window.assets(), length)));
-        for (parent, memory) in parents {
-            let mut add = |probability: f64, outcome: usize, memory: Memory| {
+        for (parent, path) in parents {
+            let mut add = |probability: f64, outcome: usize, path: PathState| {
                 branches.push(Branch {
                     parent,
                     probability,
                     outcome,
                 });
-                next.extend(
-                    (stage + 1 < recipe.branching.len()).then_some((branches.len(), memory)),
-                );
+                next.extend((stage + 1 < recipe.branching.len()).then_some((branches.len(), path)));
             };
-            for (row, chance) in
-                first_rows(children, recipe.sampling, &source, &memory, &mut random)
-            {
-                let mut memory = memory.clone();
-                if length == 1 && source.gives_rows() {
-                    source.remember_row(&mut memory, row);
-                    add(calm * chance, row, memory);
+            for (row, chance) in first_rows(
+                children,
+                recipe.sampling,
+                sampler,
+                &ranked,
+                &path,
+                &mut random,
+            ) {
+                let mut path = path.clone();
+                if length == 1 && sampler.gives_rows() {
+                    path.last_row = Some(row);
+                    add(calm * chance, row, path);
                 } else {
-                    outcomes.push(compounded(&source, row, length, &mut memory, &mut random));
-                    add(calm * chance, outcomes.count() - 1, memory);
+                    outcomes.push(compounded(sampler, row, length, &mut path, &mut random));
+                    add(calm * chance, outcomes.count() - 1, path);
                 }
             }
             for (index, (stress, row)) in recipe.stress.iter().zip(stresses).enumerate() {
-                let mut memory = memory.clone();
-                source.remember(&mut memory, row);
-                add(stress.probability, first_stress + index, memory);
+                let mut path = path.clone();
+                sampler.observe(&mut path, row);
+                add(stress.probability, first_stress + index, path);
             }
         }
         parents = next;
     }
     Tree::new(outcomes, branches)
+}
+
+/// The rows' indices, from the benchmark's worst to its best.
+fn ranked_by_benchmark(rows: &Returns) -> Vec<usize> {
+    let gain = |row: &usize| rows.outcome(*row).benchmark;
+    let mut ranked: Vec<usize> = (0..rows.count()).collect();
+    ranked.sort_by(|a, b| gain(a).total_cmp(&gain(b)));
+    ranked
 }
 
 /// A shock is the same in a stage of any length, but cash earns interest through all of it.
@@ -78,15 +90,16 @@ fn with_interest(shock: &[f64], cash: usize, periods: usize) -> Vec<f64> {
 }
 
 fn compounded(
-    source: &Source,
+    sampler: &dyn Sampler,
     first_row: usize,
     length: usize,
-    memory: &mut Memory,
+    path: &mut PathState,
     random: &mut Random,
 ) -> Vec<f64> {
-    let mut total = source.draw(first_row, memory, random);
+    let mut total = path.advance(sampler, first_row, random);
     for _ in 1..length {
-        let returns = source.draw(source.next_row(memory, random), memory, random);
+        let row = sampler.next_row(path, random);
+        let returns = path.advance(sampler, row, random);
         total
             .iter_mut()
             .zip(returns)
@@ -99,16 +112,17 @@ fn compounded(
 fn first_rows(
     children: Children,
     sampling: Sampling,
-    source: &Source,
-    memory: &Memory,
+    sampler: &dyn Sampler,
+    ranked: &[usize],
+    path: &PathState,
     random: &mut Random,
 ) -> Vec<(usize, f64)> {
-    let rows = source.ranked.len();
+    let rows = ranked.len();
     let count = children.count(rows);
     match (children, sampling) {
         (Children::All(_), _) => (0..rows).map(|row| (row, 1.0 / rows as f64)).collect(),
         (_, Sampling::Random) => (0..count)
-            .map(|_| (source.next_row(memory, random), 1.0 / count as f64))
+            .map(|_| (sampler.next_row(path, random), 1.0 / count as f64))
             .collect(),
         (_, Sampling::Stratified) => {
             let edges = strata(count.min(rows), rows);
@@ -116,7 +130,7 @@ fn first_rows(
                 .windows(2)
                 .map(|edge| {
                     (
-                        source.ranked[edge[0] + random.index(edge[1] - edge[0])],
+                        ranked[edge[0] + random.index(edge[1] - edge[0])],
                         (edge[1] - edge[0]) as f64 / rows as f64,
                     )
                 })
@@ -138,4 +152,21 @@ fn strata(count: usize, rows: usize) -> Vec<usize> {
         edges.push(wanted.clamp(edges[index - 1] + 1, rows - (count - index)));
     }
     edges
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn strata_cover_every_row_and_keep_the_worst_apart() {
+        assert_eq!(strata(4, 100), [0, 1, 50, 84, 100]);
+        assert_eq!(strata(2, 100), [0, 50, 100]);
+        assert_eq!(strata(4, 4), [0, 1, 2, 3, 4]);
+    }
+
+    #[test]
+    fn only_cash_compounds_through_a_long_stress() {
+        assert_eq!(with_interest(&[-0.3, 0.5, -0.2], 1, 3), [-0.3, 2.375, -0.2]);
+    }
 }

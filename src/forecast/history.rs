@@ -15,7 +15,7 @@ pub struct History<'a> {
 }
 
 /// Over the periods that an asset shares with the benchmark: its squares, their products and the benchmark's squares.
-struct Sums {
+struct CrossProducts {
     own: f64,
     joint: f64,
     benchmark: f64,
@@ -39,8 +39,8 @@ impl<'a> History<'a> {
     }
 
     /// The multiple of the benchmark that `of` gives, or 1 if the benchmark never moved.
-    fn multiple(&self, table: &Returns, asset: usize, of: fn(Sums) -> f64) -> f64 {
-        let mut sums = Sums {
+    fn multiple(&self, table: &Returns, asset: usize, of: fn(CrossProducts) -> f64) -> f64 {
+        let mut sums = CrossProducts {
             own: 0.0,
             joint: 0.0,
             benchmark: 0.0,

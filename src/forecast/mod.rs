@@ -1,11 +1,10 @@
 //! The past to what is expected: a window of returns to a scenario tree.
 
-mod gbm;
 mod generate;
 mod history;
+mod method;
 mod random;
 mod recipe;
-mod source;
 mod stress;
 mod tree;
 mod volatility;

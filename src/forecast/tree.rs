@@ -66,7 +66,7 @@ impl Tree {
             first_child[node + 1] += first_child[node];
         }
         let mut children: Vec<usize> = (1..nodes).collect();
-        children.sort_by(|a, b| branches[a - 1].parent.cmp(&branches[b - 1].parent));
+        children.sort_by_key(|node| branches[node - 1].parent);
         Self {
             outcomes,
             branches,
@@ -191,5 +191,35 @@ impl Tree {
                 .map(|&child| self.branch(child))
                 .collect(),
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn children_may_be_listed_in_any_order() {
+        let mut outcomes = Returns::new(0);
+        outcomes.push([0.0, 0.0]);
+        let branch = |(parent, probability)| Branch {
+            parent,
+            probability,
+            outcome: 0,
+        };
+        let branches = [(0, 0.25), (0, 0.75), (2, 0.5), (1, 1.0), (2, 0.5)].map(branch);
+        let tree = Tree::new(outcomes, branches.into());
+        assert_eq!(tree.children(1), [4]);
+        assert_eq!(tree.children(2), [3, 5]);
+        assert_eq!((tree.stage(5), tree.reach(5)), (2, 0.375));
+    }
+
+    #[test]
+    fn more_assets_allow_fewer_nodes() {
+        assert!(check_size(1e6, 25, "tree").is_ok());
+        assert_eq!(
+            check_size(1e6, 26, "tree").unwrap_err().code(),
+            Code::TreeTooLarge
+        );
     }
 }

@@ -63,3 +63,25 @@ impl Volatility {
 pub fn log_return(simple: f64) -> f64 {
     libm::log1p(simple.max(-1.0 + 1e-9))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_forecast_follows_a_shock_but_not_a_frozen_price() {
+        let mut rows = Returns::new(0);
+        rows.push([0.01, 0.01]);
+        let mut volatility = Volatility::before(&rows, 0.5);
+        volatility.update(&[0.0, 0.07]);
+        let forecast: Vec<f64> = volatility.forecast().collect();
+        assert!((forecast[0] - 0.01).abs() < 1e-15);
+        // The recent mean square is (1 + 49) / 2 in squared percent.
+        assert!((forecast[1] - (0.3 * 0.01 + 0.7 * 0.05)).abs() < 1e-15);
+    }
+
+    #[test]
+    fn a_total_loss_has_a_finite_logarithm() {
+        assert!((-21.0..-20.0).contains(&log_return(-1.0)));
+    }
+}

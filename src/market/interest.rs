@@ -71,3 +71,23 @@ fn days_a_period(frequency: Frequency, ends: &[Day]) -> f64 {
         Frequency::Monthly => 365.25 / 12.0,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_ends_within_a_week_keeps_the_rate_of_the_whole_week_before() {
+        let series = Series {
+            name: "Cash".into(),
+            file: "cash.csv".into(),
+            kind: Kind::Returns,
+            days: [0, 7, 14, 15].map(Day).into(),
+            values: vec![0.007, 0.007, 0.014, 0.002],
+            fault: None,
+            has_zero_prices: false,
+        };
+        let rates = known_rates(&series, Frequency::Weekly, &series.days, &series.values);
+        assert_eq!(rates, [0.007, 0.007, 0.014, 0.014]);
+    }
+}

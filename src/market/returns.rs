@@ -69,3 +69,18 @@ impl Returns {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_usable_row_may_lack_an_asset_but_not_cash_or_the_benchmark() {
+        let mut returns = Returns::new(1);
+        returns.push([f64::NAN, 0.0, 0.1]);
+        returns.push([0.0, f64::NAN, 0.2]);
+        returns.push([0.0, 0.0, f64::NAN]);
+        let usable: Vec<f64> = returns.usable(0..3).map(|row| row.benchmark).collect();
+        assert_eq!(usable, [0.1]);
+    }
+}

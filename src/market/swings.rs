@@ -65,3 +65,17 @@ fn complete_the_last(swings: &mut [f64], [count_before, count]: [usize; 2]) {
         *last = (*last * *last + missing * *before * *before).sqrt();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_period_before_stands_in_for_the_missing_days() {
+        let mut swings = [4.0, 2.0];
+        complete_the_last(&mut swings, [4, 4]);
+        assert_eq!(swings, [4.0, 2.0]);
+        complete_the_last(&mut swings, [4, 1]);
+        assert_eq!(swings, [4.0, 4.0]);
+    }
+}

@@ -4,6 +4,7 @@
 //! today's wealth as the unit. Holdings and the threshold are never negative. The objective is linear in y plus convex
 //! terms, each a function of one linear form of y; a child that does not trade is only a form on its parent's position.
 
+use crate::base::linear::dot;
 use crate::portfolio::Costs;
 use std::ops::Range;
 
@@ -62,12 +63,12 @@ pub struct Node {
     pub linear: Vec<f64>,
     /// Rows of `width()` coefficients.
     pub forms: Vec<f64>,
-    pub terms: Vec<Term>,
+    pub terms: Vec<ConvexTerm>,
 }
 
 /// A function of u = sign (form . y) + offset.
 #[derive(Clone, Copy, Debug)]
-pub struct Term {
+pub struct ConvexTerm {
     pub form: usize,
     pub sign: f64,
     pub offset: f64,
@@ -95,10 +96,6 @@ pub struct Share {
     pub share: f64,
 }
 
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
 impl Share {
     pub fn excess(&self, position: &[f64], wealth: f64) -> f64 {
         self.sign * (position[self.asset] - self.share * wealth)
@@ -123,7 +120,7 @@ impl Node {
     }
 
     pub fn add_term(&mut self, kind: TermKind, form: usize, sign: f64, offset: f64, weight: f64) {
-        self.terms.push(Term {
+        self.terms.push(ConvexTerm {
             form,
             sign,
             offset,
@@ -133,7 +130,7 @@ impl Node {
     }
 
     /// The term's u at the position `y`.
-    pub fn argument(&self, term: &Term, y: &[f64]) -> f64 {
+    pub fn argument(&self, term: &ConvexTerm, y: &[f64]) -> f64 {
         term.sign * dot(self.form(term.form), y) + term.offset
     }
 
@@ -194,7 +191,7 @@ impl Program {
             .enumerate()
         {
             self.arrive(index, positions, &mut arrival);
-            let cost = |term: &Term| match (term.kind, node.argument(term, y)) {
+            let cost = |term: &ConvexTerm| match (term.kind, node.argument(term, y)) {
                 (TermKind::Hinge, u) => term.weight * u.max(0.0),
                 (TermKind::Square, u) => term.weight * u * u,
                 _ => 0.0,
@@ -229,5 +226,42 @@ impl Program {
             }
         }
         program
+    }
+}
+
+#[cfg(test)]
+impl Program {
+    /// All in cash, with one free asset that moves by 10% either way when the benchmark moves by 5%.
+    /// With a share h in the asset, the mean absolute deviation is |0.1 h - 0.05| of wealth.
+    pub(super) fn of_a_coin() -> Self {
+        let decision = r#"{"version": 1, "assets": ["A"], "cash": 1000,
+            "strategy": {"model": "deviation"}, "tree": [
+            {"parent": 0, "probability": 0.5, "returns": [0.1], "benchmark_return": 0.05},
+            {"parent": 0, "probability": 0.5, "returns": [-0.1], "benchmark_return": -0.05}]}"#;
+        Self::state(&super::Decision::parse(decision).unwrap())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_objective_is_the_models_in_other_units() {
+        let program = Program::of_a_coin();
+        for (held, deviation) in [(0.0, 50.0), (0.5, 0.0), (0.8, 30.0)] {
+            let error = program.objective(&[held, 1.0]) - program.scaled(deviation);
+            assert!(error.abs() < 1e-12, "{held}");
+        }
+    }
+
+    #[test]
+    fn a_preference_adds_the_distance_on_either_side() {
+        let program = Program::of_a_coin();
+        let preferring = program.preferring(&[0.4], 2.0);
+        for (held, distance) in [(0.1, 0.3), (0.4, 0.0), (0.9, 0.5)] {
+            let added = preferring.objective(&[held, 1.0]) - program.objective(&[held, 1.0]);
+            assert!((added - 2.0 * distance).abs() < 1e-12, "{held}");
+        }
     }
 }

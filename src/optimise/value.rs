@@ -249,3 +249,24 @@ pub fn conditional_value_at_risk(mut losses: Vec<(f64, f64)>, confidence: f64) -
     };
     losses.into_iter().map(share_of_tail).sum()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_measure_of_two_errors() {
+        let errors = [(4.0, 0.25), (-2.0, 0.75)];
+        assert_eq!(
+            Measure::ALL.map(|measure| measure.of(&errors)),
+            [2.5, 1.5, 4.0, 2.0, 7.0]
+        );
+    }
+
+    #[test]
+    fn the_tail_takes_part_of_the_outcome_at_its_edge() {
+        let losses = vec![(2.0, 0.5), (10.0, 0.25), (0.0, 0.25)];
+        assert_eq!(conditional_value_at_risk(losses.clone(), 0.5), 6.0);
+        assert_eq!(conditional_value_at_risk(losses, 0.0), 3.5);
+    }
+}

@@ -1,9 +1,9 @@
 //! Text to cells.
 
 use super::dates::is_date_shaped;
-use super::grid::Grid;
+use super::grid::CellGrid;
 use super::numbers::{is_missing, is_number};
-use super::settings::{Choice, Context, Separator};
+use super::settings::{Context, Separator, SettingChoice};
 use crate::base::{Code, Result};
 
 const SAMPLE_LINES: usize = 120;
@@ -11,10 +11,10 @@ const SAMPLE_BYTES: usize = 400_000;
 
 type Refusal = (usize, String);
 
-pub fn split<'a>(text: &'a str, context: &mut Context) -> Result<Grid<'a>> {
+pub fn split<'a>(text: &'a str, context: &mut Context) -> Result<CellGrid<'a>> {
     let separator = context.settings.separator.unwrap_or_else(|| detect(text));
     context.separator = Some(context.assume(separator));
-    let mut grid = Grid::over(text);
+    let mut grid = CellGrid::over(text);
     split_by(text, separator, &mut grid).map_err(|(line, cause)| {
         context.error(
             Code::MalformedText,
@@ -44,7 +44,7 @@ fn detect(text: &str) -> Separator {
     let sample = &text[..end.unwrap_or(text.len())];
     let score = |separator: Separator| {
         // The rows before a broken one are evidence too.
-        let mut grid = Grid::over(sample);
+        let mut grid = CellGrid::over(sample);
         split_by(sample, separator, &mut grid).ok();
         let (mut good, mut all, mut split_rows) = (0.0, 1e-9, 0.0);
         for row in 0..grid.rows() {
@@ -81,7 +81,11 @@ fn detect(text: &str) -> Separator {
         .1
 }
 
-fn split_by(text: &str, separator: Separator, grid: &mut Grid) -> std::result::Result<(), Refusal> {
+fn split_by(
+    text: &str,
+    separator: Separator,
+    grid: &mut CellGrid,
+) -> std::result::Result<(), Refusal> {
     let delimiter = match separator {
         Separator::Comma => b',',
         Separator::Semicolon => b';',

@@ -2,15 +2,15 @@
 
 use super::digits::short_decimal;
 use super::grid::visible;
-use super::layout::{Layout, Pick, check_count};
+use super::layout::{Pick, SeriesLayout, check_count};
 use super::numbers::{Decimal, Evidence, evidence, is_missing, is_missing_code, read_number};
 use super::settings::{Context, Separator, quoted};
-use super::table::Table;
+use super::table::DataTable;
 use crate::base::{Code, Result, listing};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-pub struct Column {
+pub struct RawSeries {
     pub pick: Pick,
     /// For each value, an index into the table's rows.
     pub rows: Vec<u32>,
@@ -21,7 +21,7 @@ pub struct Column {
     pub unreadable: Vec<u32>,
 }
 
-impl Column {
+impl RawSeries {
     fn new(pick: Pick, capacity: usize) -> Self {
         Self {
             pick,
@@ -54,7 +54,11 @@ impl Column {
     }
 }
 
-pub fn extract(table: &Table, layout: &Layout, context: &mut Context) -> Result<Vec<Column>> {
+pub fn extract(
+    table: &DataTable,
+    layout: &SeriesLayout,
+    context: &mut Context,
+) -> Result<Vec<RawSeries>> {
     let decimal = context
         .settings
         .decimal
@@ -83,11 +87,11 @@ pub fn extract(table: &Table, layout: &Layout, context: &mut Context) -> Result<
 }
 
 /// Reads a band of rows along the text, and then hands each column its share: memory is far slower in any other order.
-fn by_column(table: &Table, picks: &[Pick], decimal: Decimal) -> Vec<Column> {
+fn by_column(table: &DataTable, picks: &[Pick], decimal: Decimal) -> Vec<RawSeries> {
     const BAND: usize = 40;
-    let mut columns: Vec<Column> = picks
+    let mut columns: Vec<RawSeries> = picks
         .iter()
-        .map(|pick| Column::new(pick.clone(), table.rows.len()))
+        .map(|pick| RawSeries::new(pick.clone(), table.rows.len()))
         .collect();
     let places = || picks.iter().map(|pick| pick.column);
     let (left, right) = (places().min().unwrap_or(0), places().max().unwrap_or(0));
@@ -126,13 +130,13 @@ fn by_column(table: &Table, picks: &[Pick], decimal: Decimal) -> Vec<Column> {
 }
 
 fn by_key(
-    table: &Table,
+    table: &DataTable,
     pick: &Pick,
     (key, name): (usize, usize),
     decimal: Decimal,
     context: &mut Context,
-) -> Result<Vec<Column>> {
-    let (mut columns, mut places): (Vec<Column>, BTreeMap<Cow<str>, usize>) = Default::default();
+) -> Result<Vec<RawSeries>> {
+    let (mut columns, mut places): (Vec<RawSeries>, BTreeMap<Cow<str>, usize>) = Default::default();
     let mut named_on = Vec::new();
     for (index, &row) in table.rows.iter().enumerate() {
         let [key, name, cell] = [key, name, pick.column].map(|column| table.grid.cell(row, column));
@@ -153,7 +157,7 @@ fn by_key(
         let place = *places.entry(in_capitals).or_insert(columns.len());
         if place == columns.len() {
             check_count(place + 1, context)?;
-            columns.push(Column::new(
+            columns.push(RawSeries::new(
                 Pick {
                     name: visible(key).into(),
                     ..pick.clone()
@@ -201,7 +205,7 @@ fn by_key(
 }
 
 /// The mark that the values show, else the one that other cells show. "1.234" shows nothing.
-fn decimal_mark(table: &Table, layout: &Layout, context: &Context) -> Result<Decimal> {
+fn decimal_mark(table: &DataTable, layout: &SeriesLayout, context: &Context) -> Result<Decimal> {
     const ENOUGH: usize = 50;
     let grid = table.grid;
     let (mut points, mut commas, mut doubt) = (0, 0, None);

@@ -27,7 +27,7 @@ const FILLERS: &str = "st nd rd th er de del of t m z utc gmt mon tue tues wed t
                        년 월 일";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Part {
+enum DatePart {
     /// A number and its count of digits.
     Digits(u32, usize),
     Month(u32),
@@ -35,8 +35,8 @@ enum Part {
 
 /// A date before its order is known.
 #[derive(Clone, Copy, Debug)]
-pub struct Shape {
-    parts: [Part; 3],
+pub struct DateParts {
+    parts: [DatePart; 3],
     count: usize,
     /// Seconds after midnight, as written.
     pub time: u32,
@@ -80,7 +80,7 @@ fn without_time(cell: &str) -> Option<(&str, u32)> {
     Some((date, 3600 * hour + 60 * minute + second))
 }
 
-fn word(text: &str) -> Option<Option<Part>> {
+fn word(text: &str) -> Option<Option<DatePart>> {
     let text = text.to_lowercase();
     if FILLERS.split(' ').any(|filler| filler == text) {
         return Some(None);
@@ -97,16 +97,16 @@ fn word(text: &str) -> Option<Option<Part>> {
         ]
         .iter()
         .any(|end| ending.ends_with(end));
-    (is_a_month && text != "market").then_some(Some(Part::Month(month as u32 + 1)))
+    (is_a_month && text != "market").then_some(Some(DatePart::Month(month as u32 + 1)))
 }
 
-impl Shape {
+impl DateParts {
     /// A date with marks or a month's name in it.
     pub fn written(cell: &str) -> Option<Self> {
         let (mut rest, time) = without_time(Some(cell).filter(|cell| cell.len() < 60)?)?;
         let (mut shape, mut marks) = (
             Self {
-                parts: [Part::Month(0); 3],
+                parts: [DatePart::Month(0); 3],
                 count: 0,
                 time,
             },
@@ -124,7 +124,7 @@ impl Shape {
             );
             rest = after;
             let part = match first {
-                '0'..='9' => Some(Part::Digits(token.parse().ok()?, token.len())),
+                '0'..='9' => Some(DatePart::Digits(token.parse().ok()?, token.len())),
                 '-' | '/' | '.' | ',' | ' ' | '\u{a0}' | '\'' | '_'
                     if shape.count > 0 || first != '-' =>
                 {
@@ -141,13 +141,15 @@ impl Shape {
                 None => {}
             }
         }
-        let is_year = |part: Part| matches!(part, Part::Digits(year, 4) if YEARS.contains(&year));
-        let is_short = |part: Part| matches!(part, Part::Digits(_, 1 | 2) | Part::Month(_));
+        let is_year =
+            |part: DatePart| matches!(part, DatePart::Digits(year, 4) if YEARS.contains(&year));
+        let is_short =
+            |part: DatePart| matches!(part, DatePart::Digits(_, 1 | 2) | DatePart::Month(_));
         let has_name = shape.parts[..shape.count]
             .iter()
-            .any(|part| matches!(part, Part::Month(_)));
+            .any(|part| matches!(part, DatePart::Month(_)));
         match shape.parts[..shape.count] {
-            [Part::Digits(number, 8)] if cell.len() > 8 && cell.contains(':') => {
+            [DatePart::Digits(number, 8)] if cell.len() > 8 && cell.contains(':') => {
                 Self::compact(number, 8).map(|date| Self { time, ..date })
             }
             // 2020.01 is a number, and 1 234,5 is one too.
@@ -156,7 +158,10 @@ impl Shape {
                     && (is_year(first) && is_short(second)
                         || is_short(first) && is_year(second)
                         || has_name
-                            && matches!((first, second), (Part::Month(_), Part::Digits(_, 2))))
+                            && matches!(
+                                (first, second),
+                                (DatePart::Month(_), DatePart::Digits(_, 2))
+                            ))
             }),
             [first, second, third] => Some(shape).filter(|_| {
                 is_short(second)
@@ -172,17 +177,17 @@ impl Shape {
         let (parts, count) = match digits {
             8 => (
                 [
-                    Part::Digits(number / 10_000, 4),
-                    Part::Digits(number / 100 % 100, 2),
-                    Part::Digits(number % 100, 2),
+                    DatePart::Digits(number / 10_000, 4),
+                    DatePart::Digits(number / 100 % 100, 2),
+                    DatePart::Digits(number % 100, 2),
                 ],
                 3,
             ),
             _ => (
                 [
-                    Part::Digits(number / 100, 4),
-                    Part::Digits(number % 100, 2),
-                    Part::Month(0),
+                    DatePart::Digits(number / 100, 4),
+                    DatePart::Digits(number % 100, 2),
+                    DatePart::Month(0),
                 ],
                 2,
             ),
@@ -199,9 +204,9 @@ impl Shape {
         let (year, month, day) = day.parts();
         Self {
             parts: [
-                Part::Digits(year as u32, 4),
-                Part::Digits(month, 2),
-                Part::Digits(day, 2),
+                DatePart::Digits(year as u32, 4),
+                DatePart::Digits(month, 2),
+                DatePart::Digits(day, 2),
             ],
             count: 3,
             time,
@@ -253,53 +258,54 @@ impl Shape {
         self.count == 3
             && !matches!(
                 self.parts,
-                [Part::Digits(_, 4) | Part::Month(_), ..] | [_, Part::Month(_), Part::Digits(_, 4)]
+                [DatePart::Digits(_, 4) | DatePart::Month(_), ..]
+                    | [_, DatePart::Month(_), DatePart::Digits(_, 4)]
             )
     }
 
     fn has_short_year(&self) -> bool {
         !self.parts[..self.count]
             .iter()
-            .any(|part| matches!(part, Part::Digits(_, 4)))
+            .any(|part| matches!(part, DatePart::Digits(_, 4)))
     }
 
     fn day(&self, order: DateOrder, last_year: u32) -> Option<Day> {
         let [first, second, third] = self.parts;
         let (year, month, day) = match (self.count, first, second, order) {
-            (2, Part::Digits(_, 4), ..) => (first, second, None),
+            (2, DatePart::Digits(_, 4), ..) => (first, second, None),
             (2, ..) => (second, first, None),
-            (_, Part::Digits(_, 4), ..) => (first, second, Some(third)),
-            (_, Part::Month(_), ..) => (third, first, Some(second)),
+            (_, DatePart::Digits(_, 4), ..) => (first, second, Some(third)),
+            (_, DatePart::Month(_), ..) => (third, first, Some(second)),
             _ if !self.needs_order() => (third, second, Some(first)),
             (.., DateOrder::YearFirst) => (first, second, Some(third)),
             (.., DateOrder::MonthFirst) => (third, first, Some(second)),
             _ => (third, second, Some(first)),
         };
         let year = match year {
-            Part::Digits(year, 4) if YEARS.contains(&year) => year,
-            Part::Digits(short, 2) => last_year - (last_year + 100 - short) % 100,
+            DatePart::Digits(year, 4) if YEARS.contains(&year) => year,
+            DatePart::Digits(short, 2) => last_year - (last_year + 100 - short) % 100,
             _ => return None,
         } as i32;
-        let (Part::Digits(month, _) | Part::Month(month)) = month;
+        let (DatePart::Digits(month, _) | DatePart::Month(month)) = month;
         match day {
             None => Day::month_end(year, month),
-            Some(Part::Digits(day, 1 | 2)) => Day::from_parts(year, month, day),
+            Some(DatePart::Digits(day, 1 | 2)) => Day::from_parts(year, month, day),
             Some(_) => None,
         }
     }
 }
 
 pub fn is_date_shaped(cell: &str) -> bool {
-    Shape::written(cell).is_some()
+    DateParts::written(cell).is_some()
 }
 
 /// Whether days are spaced as a market's are, with no gap far above the usual one.
 pub fn is_regular(days: &[Day]) -> bool {
     let mut days = days.to_vec();
-    days.sort_by(Ord::cmp);
+    days.sort_unstable();
     days.dedup();
     let mut gaps: Vec<i32> = days.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
-    gaps.sort_by(Ord::cmp);
+    gaps.sort_unstable();
     gaps.last().is_none_or(|longest| {
         *longest <= 3 * gaps[(gaps.len() - 1) / 2] + 9 && gaps[(gaps.len() - 1) / 2] <= 45
     })
@@ -307,7 +313,7 @@ pub fn is_regular(days: &[Day]) -> bool {
 
 /// The day of each shape. `source` gives a shape's line and cell, for messages.
 pub fn resolve<'a>(
-    shapes: &[Shape],
+    shapes: &[DateParts],
     source: impl Fn(usize) -> (usize, &'a str),
     context: &mut Context,
 ) -> Result<Vec<Day>> {
@@ -316,7 +322,7 @@ pub fn resolve<'a>(
         .last_year
         .unwrap_or(LAST_YEAR)
         .clamp(*YEARS.start() + 99, *YEARS.end());
-    if shapes.iter().any(Shape::has_short_year) {
+    if shapes.iter().any(DateParts::has_short_year) {
         context.assume_text(
             "last_year",
             "Two-digit years end in",
@@ -324,7 +330,7 @@ pub fn resolve<'a>(
             Vec::new(),
         );
     }
-    let open = shapes.iter().position(Shape::needs_order);
+    let open = shapes.iter().position(DateParts::needs_order);
     let orders = match (context.settings.dates, open) {
         (_, None) => vec![DateOrder::YearFirst],
         (Some(order), _) => vec![order],
@@ -393,9 +399,48 @@ pub fn resolve<'a>(
     }
     let (order, days) = fits.swap_remove(0);
     match shapes.first().map(|shape| shape.parts) {
-        Some([Part::Month(_), ..]) if open.is_none() => context.assume(DateOrder::MonthFirst),
-        Some([Part::Digits(_, 1 | 2), ..]) if open.is_none() => context.assume(DateOrder::DayFirst),
+        Some([DatePart::Month(_), ..]) if open.is_none() => context.assume(DateOrder::MonthFirst),
+        Some([DatePart::Digits(_, 1 | 2), ..]) if open.is_none() => {
+            context.assume(DateOrder::DayFirst)
+        }
         _ => context.assume(order),
     };
     Ok(days)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(cell: &str, order: DateOrder) -> Option<Day> {
+        DateParts::written(cell)?.day(order, LAST_YEAR)
+    }
+
+    #[test]
+    fn the_order_settles_only_what_the_cell_leaves_open() {
+        assert_eq!(
+            read("01/02/2020", DateOrder::DayFirst),
+            Day::from_iso("2020-02-01")
+        );
+        assert_eq!(
+            read("01/02/2020", DateOrder::MonthFirst),
+            Day::from_iso("2020-01-02")
+        );
+        assert_eq!(
+            read("1 Feb 2020", DateOrder::MonthFirst),
+            Day::from_iso("2020-02-01")
+        );
+    }
+
+    #[test]
+    fn a_short_year_is_the_latest_that_fits() {
+        assert_eq!(
+            read("1.2.39", DateOrder::DayFirst),
+            Day::from_iso("2039-02-01")
+        );
+        assert_eq!(
+            read("1.2.40", DateOrder::DayFirst),
+            Day::from_iso("1940-02-01")
+        );
+    }
 }

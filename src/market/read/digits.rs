@@ -6,14 +6,14 @@ pub const fn each(byte: u8) -> u64 {
 }
 
 /// Up to eight bytes of a number.
-struct Part {
+struct Chunk {
     /// Its digits as a whole number.
     digits: u64,
     /// How many of them follow the mark, if it has the mark.
     decimals: Option<usize>,
 }
 
-impl Part {
+impl Chunk {
     /// `bytes` ends in the part's `length` bytes, and what comes before them is ignored.
     #[inline(always)]
     fn read(bytes: u64, length: usize, mark: u8) -> Option<Self> {
@@ -61,7 +61,7 @@ pub fn short_decimal(cell: &str, mark: u8) -> Option<f64> {
     ];
     let (bytes, length) = (cell.as_bytes(), cell.len());
     let number = match length {
-        1..4 => Part::read(
+        1..4 => Chunk::read(
             bytes
                 .iter()
                 .fold(0, |word, byte| (word >> 8) | (u64::from(*byte) << 56)),
@@ -72,13 +72,13 @@ pub fn short_decimal(cell: &str, mark: u8) -> Option<f64> {
         4..=8 => {
             let [first, last] = [bytes.first_chunk()?, bytes.last_chunk()?]
                 .map(|end| u64::from(u32::from_le_bytes(*end)));
-            Part::read((first << (64 - 8 * length)) | (last << 32), length, mark)?
+            Chunk::read((first << (64 - 8 * length)) | (last << 32), length, mark)?
         }
         9..16 => {
             let [first, last] =
                 [bytes.first_chunk()?, bytes.last_chunk()?].map(|end| u64::from_le_bytes(*end));
-            Part::read(first << (128 - 8 * length), length - 8, mark)?
-                .followed_by(Part::read(last, 8, mark)?)?
+            Chunk::read(first << (128 - 8 * length), length - 8, mark)?
+                .followed_by(Chunk::read(last, 8, mark)?)?
         }
         _ => return None,
     };

@@ -12,7 +12,7 @@ const MAX_CELLS: usize = 50_000_000;
 pub const TYPED: char = '\u{1}';
 
 #[derive(Default)]
-pub struct Grid<'a> {
+pub struct CellGrid<'a> {
     /// The file, in which plain rows stay. Places past its end are in `copied`.
     source: &'a str,
     copied: String,
@@ -56,7 +56,7 @@ fn trimmed(cell: &str) -> &str {
     }
 }
 
-impl<'a> Grid<'a> {
+impl<'a> CellGrid<'a> {
     pub fn over(source: &'a str) -> Self {
         Self {
             source,

@@ -1,6 +1,6 @@
 //! Tells prices from returns, and fractions from percentages.
 
-use super::columns::Column;
+use super::columns::RawSeries;
 use super::settings::{Context, Values};
 use super::vocabulary;
 use crate::base::{Code, Result};
@@ -21,7 +21,7 @@ enum Look {
     Growth,
 }
 
-fn sample(column: &Column) -> &[f64] {
+fn sample(column: &RawSeries) -> &[f64] {
     &column.values[..column.values.len().min(SAMPLE)]
 }
 
@@ -34,7 +34,7 @@ fn median(mut values: Vec<f64>) -> f64 {
     }
 }
 
-fn look(column: &Column) -> Look {
+fn look(column: &RawSeries) -> Look {
     let values = sample(column);
     let negatives = values.iter().filter(|value| **value < 0.0).count();
     let size = median(values.iter().map(|value| value.abs()).collect());
@@ -71,7 +71,7 @@ fn look(column: &Column) -> Look {
 }
 
 /// Each column's kind. Returns are made fractions.
-pub fn decide(columns: &mut [Column], context: &mut Context) -> Result<Vec<Kind>> {
+pub fn decide(columns: &mut [RawSeries], context: &mut Context) -> Result<Vec<Kind>> {
     let values = match context.settings.values {
         Some(given) => vec![given; columns.len()],
         None => detect(columns, context)?,
@@ -118,13 +118,13 @@ pub fn decide(columns: &mut [Column], context: &mut Context) -> Result<Vec<Kind>
         .collect())
 }
 
-fn detect(columns: &[Column], context: &Context) -> Result<Vec<Values>> {
+fn detect(columns: &[RawSeries], context: &Context) -> Result<Vec<Values>> {
     let looks: Vec<Look> = columns.iter().map(look).collect();
     let count = |wanted: Look| looks.iter().filter(|look| **look == wanted).count();
     let ask = |cause: &str, among: &[Values]| {
         Err(context.ask_among(None, cause.into(), "What are its values?", among))
     };
-    let is_headed_as_price = |column: &Column| {
+    let is_headed_as_price = |column: &RawSeries| {
         vocabulary::role(&column.pick.field).is_some_and(|role| role < vocabulary::Role::Return)
     };
     if let Some(mixed) = columns.iter().find(|column| {
@@ -192,7 +192,7 @@ fn detect(columns: &[Column], context: &Context) -> Result<Vec<Values>> {
     };
     // Among returns, a steady column no larger than interest is interest.
     let most_interest = if unit == Values::Percent { 2.5 } else { 0.025 };
-    let is_interest = |column: &Column| {
+    let is_interest = |column: &RawSeries| {
         count(Look::Returns) >= count(Look::Prices)
             && column
                 .values

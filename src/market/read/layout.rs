@@ -6,12 +6,12 @@ mod wide;
 use super::grid::{MAX_SERIES, visible};
 use super::numbers::is_number;
 use super::settings::{Context, LayoutKind, quoted};
-use super::table::Table;
+use super::table::DataTable;
 use super::vocabulary::{self, Role, role};
 use crate::base::statistics::count_distinct;
 use crate::base::{Code, Result};
 
-pub struct Layout {
+pub struct SeriesLayout {
     pub picks: Vec<Pick>,
     /// In a long table: the column that tells series apart, and the one that names them.
     pub keys: Option<(usize, usize)>,
@@ -29,15 +29,15 @@ pub struct Pick {
 }
 
 struct Columns<'a> {
-    table: &'a Table<'a>,
+    table: &'a DataTable<'a>,
     numeric: Vec<usize>,
     textual: Vec<usize>,
     /// The heading rows that have text above numbers.
     headings: Vec<usize>,
 }
 
-impl Layout {
-    pub fn find(table: &Table, context: &mut Context) -> Result<Self> {
+impl SeriesLayout {
+    pub fn find(table: &DataTable, context: &mut Context) -> Result<Self> {
         let columns = Columns::sort(table, context)?;
         let asked = context.settings.layout;
         let allows = |kind: LayoutKind| asked.is_none_or(|asked| asked == kind);
@@ -102,7 +102,7 @@ fn one_line(cell: &str) -> String {
 }
 
 impl<'a> Columns<'a> {
-    fn sort(table: &'a Table, context: &Context) -> Result<Self> {
+    fn sort(table: &'a DataTable, context: &Context) -> Result<Self> {
         let grid = table.grid;
         let (mut numeric, mut textual) = (Vec::new(), Vec::new());
         let width = table
@@ -244,7 +244,7 @@ impl<'a> Columns<'a> {
         Some((id.unwrap_or(name), name))
     }
 
-    fn long(&self, keys: (usize, usize), context: &mut Context) -> Result<Layout> {
+    fn long(&self, keys: (usize, usize), context: &mut Context) -> Result<SeriesLayout> {
         let values = self
             .numeric
             .iter()
@@ -263,7 +263,7 @@ impl<'a> Columns<'a> {
             None,
             context,
         )?;
-        Ok(Layout {
+        Ok(SeriesLayout {
             picks: vec![pick],
             keys: Some(keys),
             is_named_by_field: false,
@@ -392,7 +392,7 @@ impl<'a> Columns<'a> {
         self.numeric.iter().map(|&column| filled[column]).collect()
     }
 
-    fn one_field_each(&self, fields: Vec<Pick>, context: &mut Context) -> Result<Layout> {
+    fn one_field_each(&self, fields: Vec<Pick>, context: &mut Context) -> Result<SeriesLayout> {
         let mut owners: Vec<&str> = Vec::new();
         for pick in &fields {
             owners.extend(Some(pick.name.as_str()).filter(|name| !owners.contains(name)));
@@ -432,7 +432,7 @@ impl<'a> Columns<'a> {
                 context.stem().into()
             };
         }
-        Ok(Layout {
+        Ok(SeriesLayout {
             picks,
             keys: None,
             is_named_by_field,

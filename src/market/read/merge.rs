@@ -104,7 +104,7 @@ fn join(known: &mut Series, other: Series, notes: &mut Vec<Note>) {
         .chain(other.days.iter().zip(&other.values))
         .map(|(day, value)| (*day, *value))
         .collect();
-    all.sort_by(|a, b| a.0.cmp(&b.0));
+    all.sort_by_key(|entry| entry.0);
     let clash = all.windows(2).find(|pair| {
         pair[0].0 == pair[1].0 && (pair[0].1 - pair[1].1).abs() > 1e-6 * pair[0].1.abs()
     });

@@ -52,11 +52,11 @@ fn read_one(source: &Source) -> Result<merge::File> {
     read_grid(cells::split(&text, &mut context)?, context)
 }
 
-fn read_grid(grid: grid::Grid, mut context: Context) -> Result<merge::File> {
+fn read_grid(grid: grid::CellGrid, mut context: Context) -> Result<merge::File> {
     context.reading.preview = grid.preview();
     let grid = table::upright(grid, &mut context)?;
-    let table = table::Table::find(&grid, &mut context)?;
-    let layout = layout::Layout::find(&table, &mut context)?;
+    let table = table::DataTable::find(&grid, &mut context)?;
+    let layout = layout::SeriesLayout::find(&table, &mut context)?;
     let mut columns = columns::extract(&table, &layout, &mut context)?;
     let kinds = kinds::decide(&mut columns, &mut context)?;
     let series = columns

@@ -199,3 +199,27 @@ pub fn evidence(cell: &str) -> Evidence {
         _ => Evidence::None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thousands_marks_must_stand_where_they_belong() {
+        let read = |cell| read_number(cell, Decimal::Point).map(|number| number.0);
+        assert_eq!(read("$1,234.50"), Some(1234.5));
+        assert_eq!(read("12,34,567"), Some(1_234_567.0));
+        assert_eq!([read("1,23"), read("0,123"), read("inf")], [None; 3]);
+        assert_eq!(read_number("(3,5%)", Decimal::Comma), Some((-3.5, true)));
+    }
+
+    #[test]
+    fn three_digits_after_a_mark_leave_it_in_doubt() {
+        assert!(matches!(
+            evidence("1.234"),
+            Evidence::Doubtful(Decimal::Point)
+        ));
+        assert!(matches!(evidence("1,23"), Evidence::Shows(Decimal::Comma)));
+        assert!(matches!(evidence("123"), Evidence::None));
+    }
+}

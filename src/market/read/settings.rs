@@ -69,7 +69,7 @@ file_format! {
 }
 
 /// A setting with a fixed list of values.
-pub trait Choice: Copy + PartialEq + Serialize + 'static {
+pub trait SettingChoice: Copy + PartialEq + Serialize + 'static {
     const KEY: &'static str;
     const LABEL: &'static str;
     const ALL: &'static [(Self, &'static str)];
@@ -85,7 +85,7 @@ pub trait Choice: Copy + PartialEq + Serialize + 'static {
 
 macro_rules! choice {
     ($name:ident, $key:literal, $label:literal, $($value:ident $text:literal),*) => {
-        impl Choice for $name {
+        impl SettingChoice for $name {
             const KEY: &'static str = $key;
             const LABEL: &'static str = $label;
             const ALL: &'static [(Self, &'static str)] = &[$((Self::$value, $text)),*];
@@ -179,7 +179,7 @@ impl<'a> Context<'a> {
         });
     }
 
-    pub fn assume<T: Choice>(&mut self, value: T) -> T {
+    pub fn assume<T: SettingChoice>(&mut self, value: T) -> T {
         let taken = T::ALL
             .iter()
             .find(|choice| choice.0 == value)
@@ -251,7 +251,7 @@ impl<'a> Context<'a> {
         })
     }
 
-    pub fn ask_among<T: Choice>(
+    pub fn ask_among<T: SettingChoice>(
         &self,
         line: Option<usize>,
         cause: String,

@@ -1,19 +1,19 @@
 //! Finds the table in a grid: its headings, its rows and their dates.
 
-use super::dates::{self, Shape, is_date_shaped, is_regular};
-use super::grid::{Grid, visible};
+use super::dates::{self, DateParts, is_date_shaped, is_regular};
+use super::grid::{CellGrid, visible};
 use super::numbers::{is_missing, is_number};
 use super::settings::{Context, DateOrder, quoted};
 use super::vocabulary;
-use crate::base::{Code, Day, Result};
+use crate::base::{Code, Day, Error, Result};
 use std::ops::Range;
 
 /// Structure is judged on this many rows from the top.
 const SAMPLE: usize = 300;
 const MAX_HEADING_ROWS: usize = 6;
 
-pub struct Table<'a> {
-    pub grid: &'a Grid<'a>,
+pub struct DataTable<'a> {
+    pub grid: &'a CellGrid<'a>,
     pub headings: Range<usize>,
     /// The grid's rows that hold data.
     pub rows: Vec<usize>,
@@ -30,7 +30,7 @@ pub struct DateColumn {
 }
 
 /// Turns a table whose dates run across.
-pub fn upright<'a>(grid: Grid<'a>, context: &mut Context) -> Result<Grid<'a>> {
+pub fn upright<'a>(grid: CellGrid<'a>, context: &mut Context) -> Result<CellGrid<'a>> {
     let dates_down = |column: usize| {
         (0..grid.rows().min(SAMPLE))
             .filter(|&row| is_date_shaped(grid.cell(row, column)))
@@ -50,7 +50,7 @@ pub fn upright<'a>(grid: Grid<'a>, context: &mut Context) -> Result<Grid<'a>> {
         "its dates run across, so its rows are read as columns, and the places in messages count \
          columns.",
     );
-    let mut turned = Grid::default();
+    let mut turned = CellGrid::default();
     if (grid.rows() as u64) * (grid.width() as u64) > 50_000_000 {
         return Err(context.error(
             Code::TableTooLarge,
@@ -90,19 +90,19 @@ fn whole_digits(cell: &str) -> usize {
 }
 
 impl Dating {
-    fn shape(self, grid: &Grid, row: usize) -> Option<Shape> {
+    fn shape(self, grid: &CellGrid, row: usize) -> Option<DateParts> {
         let cell = grid.cell(row, self.column);
         let numeric = || {
-            Shape::numeric(cell).filter(|_| {
+            DateParts::numeric(cell).filter(|_| {
                 self.digits.map_or(whole_digits(cell) == 8, |digits| {
                     digits == whole_digits(cell)
                 })
             })
         };
-        Shape::written(cell).or_else(|| Some(numeric()?.0))
+        DateParts::written(cell).or_else(|| Some(numeric()?.0))
     }
 
-    fn find(grid: &Grid, context: &mut Context) -> Result<Vec<Self>> {
+    fn find(grid: &CellGrid, context: &mut Context) -> Result<Vec<Self>> {
         let sample = 0..grid.rows().min(SAMPLE);
         let count = |column: usize| {
             let rows = if column < 8 {
@@ -133,20 +133,20 @@ impl Dating {
             let Some((first, cell)) = cells().enumerate().find(|(_, cell)| is_number(cell)) else {
                 continue;
             };
-            let Some((_, order)) = Shape::numeric(cell) else {
+            let Some((_, order)) = DateParts::numeric(cell) else {
                 continue;
             };
             let dating = Self {
                 column,
                 digits: Some(whole_digits(cell)),
             };
-            let run: Vec<Shape> = (first..sample.end)
+            let run: Vec<DateParts> = (first..sample.end)
                 .map_while(|row| dating.shape(grid, row))
                 .collect();
             let is_headed =
                 cells().take(first).any(vocabulary::is_date) || context.settings.dates.is_some();
             // Without a heading, only whole numbers in order that are spaced like trading days are dates.
-            let days: Vec<Day> = run.iter().filter_map(Shape::fixed_day).collect();
+            let days: Vec<Day> = run.iter().filter_map(DateParts::fixed_day).collect();
             let is_in_order = days.is_sorted() || days.iter().rev().is_sorted();
             let is_unheaded = column == 0
                 && grid.width() > 1
@@ -176,8 +176,8 @@ impl Dating {
     }
 }
 
-impl<'a> Table<'a> {
-    pub fn find(grid: &'a Grid<'a>, context: &mut Context) -> Result<Self> {
+impl<'a> DataTable<'a> {
+    pub fn find(grid: &'a CellGrid<'a>, context: &mut Context) -> Result<Self> {
         let datings = if context.settings.dates == Some(DateOrder::None) {
             Vec::new()
         } else {
@@ -304,7 +304,7 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
-    fn bad_row(&self, row: usize, datings: &[Dating], context: &Context) -> crate::Error {
+    fn bad_row(&self, row: usize, datings: &[Dating], context: &Context) -> Error {
         let (cause, remedy) = match datings.first() {
             Some(dating) => (
                 format!(

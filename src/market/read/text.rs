@@ -1,7 +1,7 @@
 //! Bytes to text.
 
 use super::settings::Context;
-use crate::base::{Code, Result};
+use crate::base::{Code, Error, Result};
 use std::borrow::Cow;
 
 const ENCODINGS: [&str; 12] = [
@@ -53,7 +53,7 @@ fn unicode(bytes: &[u8]) -> Option<(Cow<'_, str>, &'static str)> {
 /// The text of a study, a decision or a project.
 pub fn decode_document(name: &str, bytes: &[u8]) -> Result<String> {
     let not_unicode = || {
-        crate::Error::input(
+        Error::input(
             Code::NotText,
             name,
             "it is not text in UTF-8 or UTF-16",

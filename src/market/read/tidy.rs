@@ -1,8 +1,8 @@
 //! Puts a column in date order, and finds what is wrong or odd in it.
 
-use super::columns::Column;
-use super::settings::{BadValues, Choice, Context, Duplicates, quoted};
-use super::table::Table;
+use super::columns::RawSeries;
+use super::settings::{BadValues, Context, Duplicates, SettingChoice, quoted};
+use super::table::DataTable;
 use crate::base::{Code, Day, Note, Stamp};
 use crate::market::{Kind, Series};
 
@@ -20,12 +20,12 @@ struct Entry {
 struct Tidier<'a, 'b> {
     series: Series,
     column: usize,
-    table: &'a Table<'a>,
+    table: &'a DataTable<'a>,
     context: &'a mut Context<'b>,
     notes: usize,
 }
 
-pub fn tidy(column: Column, kind: Kind, table: &Table, context: &mut Context) -> Series {
+pub fn tidy(column: RawSeries, kind: Kind, table: &DataTable, context: &mut Context) -> Series {
     let series = Series {
         name: column.pick.name,
         file: context.reading.file.clone(),
@@ -98,7 +98,7 @@ pub fn tidy(column: Column, kind: Kind, table: &Table, context: &mut Context) ->
                 }),
             }
         }
-        entries.sort_by(|a, b| (a.day, a.time).cmp(&(b.day, b.time)));
+        entries.sort_by_key(|entry| (entry.day, entry.time));
         tidier.keep_one_a_day(&entries);
     }
     tidier.find_jumps();
@@ -140,7 +140,7 @@ impl Tidier<'_, '_> {
         }
     }
 
-    fn refuse<T: Choice>(
+    fn refuse<T: SettingChoice>(
         &mut self,
         index: u32,
         day: Option<Day>,

@@ -7,7 +7,7 @@ use crate::optimise::{Decision, Plan};
 use crate::portfolio::Portfolio;
 
 #[derive(Clone, Debug, Default)]
-pub struct Answer {
+pub struct SolverAnswer {
     /// The position y of each node of the program, one after another.
     pub positions: Vec<f64>,
     /// No plan has a lower objective than this, in the program's units.
@@ -121,4 +121,19 @@ pub fn to_plan(decision: &Decision, program: &Program, positions: &[f64]) -> Pla
         });
     }
     plan
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_position_is_brought_within_the_money_that_there_is() {
+        let (program, mut positions) = (Program::of_a_coin(), [1.25, 1.0]);
+        assert!((violation(&program, &positions) - 0.25).abs() < 1e-12);
+        make_feasible(&program, &mut positions);
+        assert_eq!(violation(&program, &positions), 0.0);
+        assert!(positions[0] > 1.0 - 1e-12);
+        assert_eq!(violation(&program, &[f64::NAN, 1.0]), f64::INFINITY);
+    }
 }

@@ -3,7 +3,8 @@
 //! Each term is replaced by a line under it. What is left is linear, over plans that keep the books, and is minimised
 //! exactly: working back from the leaves, every unit of cash or of an asset goes to its best use.
 
-use crate::optimise::program::{Program, TermKind, dot};
+use crate::base::linear::dot;
+use crate::optimise::program::{ConvexTerm, Program, TermKind};
 
 /// `multipliers` has, node after node, one value for each term and then one for each share. Squares take their slope
 /// at `positions`, and the budget is kept exactly, so the values for those are not read.
@@ -23,7 +24,7 @@ pub fn lower_bound(program: &Program, positions: &[f64], multipliers: &[f64]) ->
         let (before, slope) = slopes.split_at_mut(index * width);
         // The first term is the budget.
         for (term, &multiplier) in node.terms.iter().zip(&mut multipliers).skip(1) {
-            let price = match term.kind {
+            let dual = match term.kind {
                 TermKind::Hinge => multiplier.clamp(0.0, term.weight),
                 TermKind::AtMostZero => multiplier.max(0.0),
                 TermKind::Zero => multiplier,
@@ -33,32 +34,32 @@ pub fn lower_bound(program: &Program, positions: &[f64], multipliers: &[f64]) ->
                     2.0 * term.weight * argument
                 }
             };
-            bound += price * term.offset;
+            bound += dual * term.offset;
             slope
                 .iter_mut()
                 .zip(node.form(term.form))
-                .for_each(|(slope, value)| *slope += price * term.sign * value);
+                .for_each(|(slope, value)| *slope += dual * term.sign * value);
         }
         for (share, multiplier) in program.shares.iter().zip(&mut multipliers) {
-            let price = share.sign * multiplier.max(0.0);
-            slope[share.asset] += price;
-            slope[assets] -= price * share.share;
+            let dual = share.sign * multiplier.max(0.0);
+            slope[share.asset] += dual;
+            slope[assets] -= dual * share.share;
         }
         if node.inertia > 0.0 {
             program.arrive(index, positions, &mut arrival);
             for asset in 0..assets {
                 let moved = y[asset] - arrival[asset];
-                let price = 2.0 * node.inertia * moved;
-                slope[asset] += price;
+                let dual = 2.0 * node.inertia * moved;
+                slope[asset] += dual;
                 bound -= node.inertia * moved * moved;
                 match index {
-                    0 => bound -= price * arrival[asset],
-                    _ => before[node.parent * width + asset] -= price * node.growth[asset],
+                    0 => bound -= dual * arrival[asset],
+                    _ => before[node.parent * width + asset] -= dual * node.growth[asset],
                 }
             }
         }
         if program.has_threshold && slope[assets + 1] < 0.0 {
-            let reach = |term: &crate::optimise::program::Term| {
+            let reach = |term: &ConvexTerm| {
                 node.form(term.form)
                     .iter()
                     .fold(term.offset.abs(), |most, value| most.max(value.abs()))
@@ -110,4 +111,24 @@ fn least_linear_cost(program: &Program, slopes: &mut [f64]) -> f64 {
         }
     }
     unreachable!("every program has a root")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::forecast::Random;
+
+    #[test]
+    fn any_multipliers_give_a_bound_and_good_ones_a_close_one() {
+        let (program, mut random) = (Program::of_a_coin(), Random::new(1, 0));
+        let terms = &program.nodes[0].terms;
+        let bound = |_| {
+            let draw = |term: &ConvexTerm| term.weight * (2.0 * random.fraction() - 0.5);
+            let multipliers: Vec<f64> = terms.iter().map(draw).collect();
+            lower_bound(&program, &[0.2, 1.0], &multipliers)
+        };
+        let best = (0..2000).map(bound).fold(f64::NEG_INFINITY, f64::max);
+        let gap = program.scaled(0.0) - best;
+        assert!((-1e-12..1e-3).contains(&gap), "{gap}");
+    }
 }

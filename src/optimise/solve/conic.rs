@@ -1,6 +1,6 @@
 //! The `conic` solver: Clarabel.
 
-use super::answer::{Answer, gave_up, infeasible, make_feasible};
+use super::answer::{SolverAnswer, gave_up, infeasible, make_feasible};
 use super::sparse::{OBJECTIVE_SCALE, Row, Sparse};
 use crate::base::Result;
 use crate::optimise::program::Program;
@@ -14,7 +14,7 @@ const GOOD_GAP: f64 = 1e-6;
 /// A gap is relative to at least this, since an objective may be zero.
 const LEAST_OBJECTIVE: f64 = 1e-3;
 
-pub fn solve(program: &Program) -> Result<Answer> {
+pub fn solve(program: &Program) -> Result<SolverAnswer> {
     crate::base::needs_extras!("general solvers");
     Sparse::check_size(program, "conic", MAX_COEFFICIENTS)?;
     // Clarabel stalls on a few programs at one scale and solves them at another.
@@ -32,7 +32,7 @@ pub fn solve(program: &Program) -> Result<Answer> {
 }
 
 /// Measured once the books are kept exactly, since a steep penalty magnifies what Clarabel leaves of a residual.
-fn relative_gap(program: &Program, answer: &Answer) -> f64 {
+fn relative_gap(program: &Program, answer: &SolverAnswer) -> f64 {
     let mut positions = answer.positions.clone();
     make_feasible(program, &mut positions);
     let objective = program.objective(&positions);
@@ -41,7 +41,7 @@ fn relative_gap(program: &Program, answer: &Answer) -> f64 {
     })
 }
 
-fn solve_at(program: &Program, scale: f64) -> Result<Answer> {
+fn solve_at(program: &Program, scale: f64) -> Result<SolverAnswer> {
     let mut sparse = Sparse::new(program, scale);
     let bounded = sparse
         .variables
@@ -89,7 +89,7 @@ fn solve_at(program: &Program, scale: f64) -> Result<Answer> {
     let solution = &solver.solution;
     match solution.status {
         // The caller checks the gap and the limits itself.
-        SolverStatus::Solved | SolverStatus::AlmostSolved => Ok(Answer {
+        SolverStatus::Solved | SolverStatus::AlmostSolved => Ok(SolverAnswer {
             positions: solution.x[..program.nodes.len() * program.width()].to_vec(),
             bound: Some(
                 program
@@ -97,7 +97,7 @@ fn solve_at(program: &Program, scale: f64) -> Result<Answer> {
                     .max(solution.obj_val_dual / scale + program.constant),
             ),
             iterations: solution.iterations as usize,
-            ..Answer::default()
+            ..SolverAnswer::default()
         }),
         SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Err(infeasible()),
         status => Err(gave_up("conic", format!("{status:?}"))),

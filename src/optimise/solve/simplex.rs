@@ -1,6 +1,6 @@
 //! The `simplex` solver: microlp.
 
-use super::answer::{Answer, gave_up, infeasible};
+use super::answer::{SolverAnswer, gave_up, infeasible};
 use super::sparse::{OBJECTIVE_SCALE, Sparse};
 use crate::base::Result;
 use crate::optimise::program::Program;
@@ -9,7 +9,7 @@ use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions, Variab
 const MAX_COEFFICIENTS: usize = 2_000_000;
 const PATIENCE: std::time::Duration = std::time::Duration::from_secs(600);
 
-pub fn solve(program: &Program) -> Result<Answer> {
+pub fn solve(program: &Program) -> Result<SolverAnswer> {
     crate::base::needs_extras!("general solvers");
     Sparse::check_size(program, "simplex", MAX_COEFFICIENTS)?;
     let (problem, variables) = to_problem(&Sparse::new(program, OBJECTIVE_SCALE));
@@ -27,9 +27,9 @@ pub fn solve(program: &Program) -> Result<Answer> {
     let positions = variables[..program.nodes.len() * program.width()]
         .iter()
         .map(|&variable| solution.var_value(variable));
-    Ok(Answer {
+    Ok(SolverAnswer {
         positions: positions.collect(),
-        ..Answer::default()
+        ..SolverAnswer::default()
     })
 }
 

@@ -1,11 +1,11 @@
 //! Solves a program, checks the answer, and turns it into today's trades.
 
-use super::answer::{Answer, gave_up, make_feasible, to_plan, violation};
+use super::answer::{SolverAnswer, gave_up, make_feasible, to_plan, violation};
 use super::hedging::Convergence;
 use super::solver::Solver;
 use super::ties;
 use crate::base::json::spelling;
-use crate::base::{ErrorKind, Result};
+use crate::base::{ErrorKind, Note, Result, coded_note};
 use crate::optimise::program::Program;
 use crate::optimise::{Decision, Plan, Valuation};
 use crate::portfolio::Trades;
@@ -31,11 +31,13 @@ pub struct Solution {
     /// False where a search chose the assets or the trades, and could not rule out a better choice.
     pub proven_optimal: bool,
     /// Why `auto` left its first choice of solver.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub fallback: Option<String>,
+    #[serde(flatten, with = "fallback", skip_serializing_if = "Option::is_none")]
+    pub fallback: Option<Note>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub convergence: Option<Convergence>,
 }
+
+coded_note!(fallback: fallback, fallback_code);
 
 impl Solution {
     pub(super) fn give_up_proof(&mut self) {
@@ -51,7 +53,7 @@ pub struct Solved {
 
 /// An answer that keeps every limit, with its objective recomputed from the plan.
 pub(super) struct Checked {
-    pub answer: Answer,
+    pub answer: SolverAnswer,
     pub plan: Plan,
     pub value: Valuation,
 }
@@ -156,7 +158,7 @@ fn first_that_succeeds(
     decision: &Decision,
     program: &Program,
     asked: Solver,
-) -> Result<(Solver, Checked, Option<String>)> {
+) -> Result<(Solver, Checked, Option<Note>)> {
     let mut attempts = asked.attempts(&decision.model).into_iter().peekable();
     let mut fallback = None;
     loop {
@@ -168,7 +170,35 @@ fn first_that_succeeds(
             Err(error) if attempts.peek().is_none() || error.kind() != ErrorKind::NoSolution => {
                 return Err(error);
             }
-            Err(error) => fallback = fallback.or(Some(error.without_remedy().to_string())),
+            Err(error) => {
+                fallback.get_or_insert(Note::general(error.code(), error.without_remedy()));
+            }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::note;
+    use serde_json::json;
+
+    #[test]
+    fn a_fallback_is_written_as_text_beside_its_code_or_not_at_all() {
+        let mut written = json!({
+            "objective": 1.0, "buys": [], "sells": [], "holdings": [], "cash": 0.0, "costs": 0.0,
+            "solver": "conic", "seconds": 0.0, "gap": null, "iterations": 1, "proven_optimal": true,
+        });
+        let mut solution: Solution = serde_json::from_value(written.clone()).unwrap();
+        assert_eq!(json!(solution), written);
+
+        solution.fallback = Some(note!(SolverGaveUp, "why"));
+        written["fallback"] = json!("why");
+        written["fallback_code"] = json!("solver_gave_up");
+        assert_eq!(json!(solution), written);
+        assert_eq!(
+            serde_json::from_value::<Solution>(written).unwrap(),
+            solution
+        );
     }
 }

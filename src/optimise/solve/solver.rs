@@ -1,6 +1,6 @@
 //! The solvers by name, and which models each fits.
 
-use super::answer::Answer;
+use super::answer::SolverAnswer;
 use crate::base::json::spelling;
 use crate::base::{Code, Error, Result, nearest};
 use crate::optimise::program::Program;
@@ -88,7 +88,7 @@ impl Solver {
         }
     }
 
-    pub(super) fn answer(self, program: &Program) -> Result<Answer> {
+    pub(super) fn answer(self, program: &Program) -> Result<SolverAnswer> {
         if let Some((shares, kept)) = &program.support {
             let restricted = Program {
                 shares: shares.clone(),
@@ -106,7 +106,7 @@ impl Solver {
                     .zip(own)
                     .for_each(|(place, value)| all[place] = *value);
             }
-            return Ok(Answer {
+            return Ok(SolverAnswer {
                 positions,
                 ..answer
             });

@@ -3,21 +3,21 @@
 //! The optimum is a convex function of the turnover allowed. Plans on both sides of the cap give two tangents, whose
 //! crossing is the next price to try; a mix of the two plans meets the cap, and the tangents bound its objective.
 
-use super::answer::{Answer, gave_up};
+use super::answer::{SolverAnswer, gave_up};
 use crate::base::Result;
 use crate::optimise::program::{Program, Turnover};
 
 const MAX_ROUNDS: usize = 40;
 
 struct Trial {
-    answer: Answer,
+    answer: SolverAnswer,
     /// Without the price.
     objective: f64,
     /// Turnover less the cap.
     excess: f64,
 }
 
-pub fn solve(program: &Program, Turnover { from, cap }: &Turnover) -> Result<Answer> {
+pub fn solve(program: &Program, Turnover { from, cap }: &Turnover) -> Result<SolverAnswer> {
     let (mut bound, mut iterations) = (program.least, 0);
     let mut attempt = |price: f64| -> Result<(Trial, f64)> {
         let answer = super::tree::solve(&if price > 0.0 {
@@ -69,7 +69,7 @@ pub fn solve(program: &Program, Turnover { from, cap }: &Turnover) -> Result<Ans
                 .iter()
                 .zip(&over.answer.positions)
                 .map(|(under, over)| under + share * (over - under));
-            return Ok(Answer {
+            return Ok(SolverAnswer {
                 positions: positions.collect(),
                 bound: Some(bound),
                 iterations,

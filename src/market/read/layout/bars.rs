@@ -12,7 +12,7 @@ impl Columns<'_> {
         );
         let moments = &table.date_columns.first()?.moments;
         let mut order: Vec<usize> = (0..table.rows.len().min(2000)).collect();
-        order.sort_by(|&a, &b| moments[a].cmp(&moments[b]));
+        order.sort_by_key(|&row| moments[row]);
         [Decimal::Point, Decimal::Comma]
             .into_iter()
             .find_map(|decimal| {

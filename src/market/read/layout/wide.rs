@@ -1,6 +1,6 @@
 //! A column for each series.
 
-use super::{Columns, Layout, Pick, one_line};
+use super::{Columns, Pick, SeriesLayout, one_line};
 use crate::base::statistics::count_distinct;
 use crate::base::{Code, Result, listing};
 use crate::market::read::settings::{Context, quoted};
@@ -8,7 +8,7 @@ use crate::market::read::vocabulary::{self, Role, role};
 use std::collections::BTreeSet;
 
 impl Columns<'_> {
-    pub(super) fn wide(&self, context: &mut Context) -> Result<Layout> {
+    pub(super) fn wide(&self, context: &mut Context) -> Result<SeriesLayout> {
         let names_in = |row: usize| {
             let beside_own_dates = |column: usize| {
                 self.table
@@ -85,7 +85,7 @@ impl Columns<'_> {
                 format!("columns of text are left out: {}.", listing(&ignored)),
             );
         }
-        Ok(Layout {
+        Ok(SeriesLayout {
             picks,
             keys: None,
             is_named_by_field: false,

@@ -2,7 +2,7 @@
 
 use crate::base::{Code, Day, Error, Result};
 use crate::market::Source;
-use crate::market::read::grid::{Grid, MAX_BYTES, TYPED, check_bytes};
+use crate::market::read::grid::{CellGrid, MAX_BYTES, TYPED, check_bytes};
 use crate::market::read::merge::File;
 use crate::market::read::read_grid;
 use crate::market::read::settings::Context;
@@ -143,8 +143,8 @@ fn to_text(cell: &Data) -> String {
     }
 }
 
-fn to_grid(book: &mut Book, name: &str) -> std::result::Result<Grid<'static>, String> {
-    let mut grid = Grid::default();
+fn to_grid(book: &mut Book, name: &str) -> std::result::Result<CellGrid<'static>, String> {
+    let mut grid = CellGrid::default();
     let mut add = |row: u32, cells: &mut Vec<String>| {
         grid.push_row(
             row as usize + 1,
@@ -154,7 +154,7 @@ fn to_grid(book: &mut Book, name: &str) -> std::result::Result<Grid<'static>, St
     if let Sheets::Xlsx(xlsx) = book {
         // Cell by cell, because a range would allocate the whole rectangle up to one stray cell.
         let Ok(mut cells) = xlsx.worksheet_cells_reader(name) else {
-            return Ok(Grid::default());
+            return Ok(CellGrid::default());
         };
         let (mut current, mut texts) = (0, Vec::new());
         while let Some(cell) = cells.next_cell().map_err(|error| error.to_string())? {

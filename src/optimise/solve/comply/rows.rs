@@ -26,7 +26,7 @@ pub struct Rows {
     wealth: Variable,
 }
 
-pub struct Solved {
+pub struct Compliant {
     pub holdings: Vec<f64>,
     /// Whether an asset is both bought and sold, which keeps a limit only on paper.
     pub burns: Vec<bool>,
@@ -242,7 +242,7 @@ impl Rows {
         }
     }
 
-    pub fn solve(self) -> Result<Option<Solved>> {
+    pub fn solve(self) -> Result<Option<Compliant>> {
         let mut options = SolveOptions::default();
         (
             options.node_limit,
@@ -266,7 +266,7 @@ impl Rows {
             .zip(&self.sells)
             .map(|(buy, sell)| solution.var_value(*buy).min(solution.var_value(*sell)) > 1e-8)
             .collect();
-        Ok(Some(Solved {
+        Ok(Some(Compliant {
             holdings: self
                 .held
                 .iter()

@@ -4,17 +4,16 @@
 //! node averages the scenarios through it, and the prices move by each scenario's disagreement. Limits are kept in
 //! the averaging, which clips the consensus to them, so a scenario's own problem has none and is solved exactly.
 
-mod matrix;
 mod scenario;
 mod stage;
 
-use super::answer::{Answer, gave_up, make_feasible, violation};
+use super::answer::{SolverAnswer, gave_up, make_feasible, violation};
 use super::certificate::lower_bound;
 use crate::base::{Code, Error, Result};
 use crate::optimise::program::Program;
 use scenario::Scenario;
 use serde::{Deserialize, Serialize};
-use stage::Layout;
+use stage::StageLayout;
 
 /// The most by which the consensus may break a limit, as a share of wealth.
 pub const FEASIBILITY: f64 = 1e-6;
@@ -47,7 +46,7 @@ pub struct Checkpoint {
 
 struct Hedging<'a> {
     program: &'a Program,
-    layout: Layout,
+    layout: StageLayout,
     scenarios: Vec<Scenario>,
     penalty: f64,
     /// For each node, the outputs that all its scenarios should share.
@@ -56,8 +55,8 @@ struct Hedging<'a> {
     means: Vec<f64>,
 }
 
-pub fn solve(program: &Program) -> Result<Answer> {
-    let layout = Layout::new(program);
+pub fn solve(program: &Program) -> Result<SolverAnswer> {
+    let layout = StageLayout::new(program);
     let leaves = Scenario::count(program);
     let cells = leaves * Scenario::stages(program) * program.width() * program.width();
     if cells > MAX_CELLS {
@@ -126,7 +125,7 @@ pub fn solve(program: &Program) -> Result<Answer> {
             "it has not converged to a plan that keeps the limits",
         )
     })?;
-    Ok(Answer {
+    Ok(SolverAnswer {
         positions,
         bound: Some(bound),
         iterations: iteration,

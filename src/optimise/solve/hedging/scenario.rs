@@ -5,9 +5,9 @@
 //! Both are linear, so l(t) = P y(t) + p. With S = BB'/R and M = inverse(inverse(P) + S), one sweep back finds p and
 //! one sweep forward finds l = M (A y(t-1) + Bw) + M inverse(P) p.
 
-use super::matrix::Matrix;
-use super::stage::Layout;
-use crate::optimise::program::{Node, Program, TermKind, dot};
+use super::stage::StageLayout;
+use crate::base::linear::{Matrix, dot};
+use crate::optimise::program::{Node, Program, TermKind};
 
 pub struct Scenario {
     pub probability: f64,
@@ -17,7 +17,7 @@ pub struct Scenario {
     pub mass: Vec<f64>,
     /// For each of them, the square that the next step of the path adds.
     terms: Vec<usize>,
-    sweeps: Vec<Sweep>,
+    sweeps: Vec<RiccatiStage>,
     pub outputs: Vec<f64>,
     /// The price of each output's disagreement, over the penalty.
     pub prices: Vec<f64>,
@@ -25,7 +25,7 @@ pub struct Scenario {
     offsets: Vec<f64>,
 }
 
-struct Sweep {
+struct RiccatiStage {
     m: Matrix,
     m_over_p: Matrix,
     r: f64,
@@ -49,7 +49,7 @@ impl Scenario {
         path_to(program, program.nodes.len() - 1).len()
     }
 
-    pub fn all(program: &Program, layout: &Layout) -> Vec<Self> {
+    pub fn all(program: &Program, layout: &StageLayout) -> Vec<Self> {
         let mut scenarios = Vec::new();
         for (index, last) in program
             .nodes
@@ -98,7 +98,7 @@ impl Scenario {
     }
 
     /// Finds the matrices, which depend only on the penalty.
-    pub fn prepare(&mut self, program: &Program, layout: &Layout, penalty: f64) {
+    pub fn prepare(&mut self, program: &Program, layout: &StageLayout, penalty: f64) {
         let (assets, width) = (program.assets, program.width());
         let pull = Matrix::from_fn(width, |i, j| {
             f64::from(i == j)
@@ -144,7 +144,7 @@ impl Scenario {
             future = a.transposed().times(&m).times(&a);
             self.sweeps.insert(
                 0,
-                Sweep {
+                RiccatiStage {
                     m_over_p: m.times(&over_p),
                     m,
                     r,
@@ -154,7 +154,13 @@ impl Scenario {
     }
 
     /// Fills `outputs` with this scenario's best plan, given the consensus and its prices.
-    pub fn plan(&mut self, program: &Program, layout: &Layout, consensus: &[f64], penalty: f64) {
+    pub fn plan(
+        &mut self,
+        program: &Program,
+        layout: &StageLayout,
+        consensus: &[f64],
+        penalty: f64,
+    ) {
         let (assets, width, outputs) = (program.assets, program.width(), layout.outputs);
         let mut scratch = vec![0.0; 3 * width];
         let (p, rest) = scratch.split_at_mut(width);

@@ -1,17 +1,17 @@
 //! What every stage of every scenario has in common.
 
-use crate::optimise::program::{Program, Term, TermKind};
+use crate::optimise::program::{ConvexTerm, Program, TermKind};
 
 /// A stage's outputs, on which scenarios must agree: the position y, the value of each limit, then the controls.
-pub struct Layout {
+pub struct StageLayout {
     pub outputs: usize,
-    pub limits: Vec<Limit>,
+    pub limits: Vec<Constraint>,
     pub controls: Vec<Control>,
     width: usize,
 }
 
 /// Requires form . y + offset to be zero, or at most zero.
-pub struct Limit {
+pub struct Constraint {
     pub form: Vec<f64>,
     pub offset: f64,
     is_equality: bool,
@@ -25,14 +25,14 @@ pub struct Control {
     is_free: bool,
 }
 
-pub fn is_limit(term: &Term) -> bool {
+pub fn is_limit(term: &ConvexTerm) -> bool {
     matches!(term.kind, TermKind::AtMostZero | TermKind::Zero)
 }
 
-impl Layout {
+impl StageLayout {
     pub fn new(program: &Program) -> Self {
         let (root, width) = (&program.nodes[0], program.width());
-        let of_term = |term: &Term| Limit {
+        let of_term = |term: &ConvexTerm| Constraint {
             form: root
                 .form(term.form)
                 .iter()
@@ -41,7 +41,7 @@ impl Layout {
             offset: term.offset,
             is_equality: term.kind == TermKind::Zero,
         };
-        let mut limits: Vec<Limit> = root
+        let mut limits: Vec<Constraint> = root
             .terms
             .iter()
             .filter(|term| is_limit(term))
@@ -50,7 +50,7 @@ impl Layout {
         for share in &program.shares {
             let mut form = vec![0.0; width];
             (form[share.asset], form[program.assets]) = (share.sign, -share.sign * share.share);
-            limits.push(Limit {
+            limits.push(Constraint {
                 form,
                 offset: 0.0,
                 is_equality: false,
@@ -116,7 +116,7 @@ impl Layout {
 /// The objective's mean curvature along one holding today: the natural size for the penalty.
 pub fn curvature(program: &Program) -> f64 {
     let root = &program.nodes[0];
-    let along_holdings = |term: &Term| {
+    let along_holdings = |term: &ConvexTerm| {
         term.weight
             * root.form(term.form)[..program.assets]
                 .iter()

@@ -2,12 +2,12 @@
 
 use super::on_support;
 use super::proxy::Proxy;
-use crate::base::Result;
 use crate::base::json::spelling;
+use crate::base::{Code, Result};
 use crate::forecast::Random;
 use crate::optimise::Decision;
 use crate::optimise::program::Program;
-use crate::optimise::solve::answer::{gave_up, infeasible, make_feasible, violation};
+use crate::optimise::solve::answer::{gave_up, make_feasible, violation};
 use crate::optimise::solve::comply::{Failing, nearest};
 use crate::optimise::solve::solver::Solver;
 use crate::portfolio::{Limit, SLACK};
@@ -36,7 +36,7 @@ pub struct Search<'a> {
 }
 
 fn sorted(mut assets: Vec<usize>) -> Vec<usize> {
-    assets.sort_by(Ord::cmp);
+    assets.sort_unstable();
     assets
 }
 
@@ -197,8 +197,11 @@ impl<'a> Search<'a> {
         }
         // Only a general solver tells a subset that cannot keep the limits from one on which a solver gave up.
         let mut unscored = self.scored.iter().filter(|(_, scored)| scored.is_none());
-        self.best().is_none()
-            || unscored.all(|(support, _)| self.solve(support, Solver::Conic) == Err(infeasible()))
+        let is_infeasible = |support: &[usize]| {
+            self.solve(support, Solver::Conic)
+                .is_err_and(|error| error.code() == Code::Infeasible)
+        };
+        self.best().is_none() || unscored.all(|(support, _)| is_infeasible(support))
     }
 
     /// Returns whether the best subset is now proven optimal.

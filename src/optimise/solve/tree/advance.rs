@@ -2,7 +2,7 @@
 
 use super::ahead::Ahead;
 use super::lanes::Lanes;
-use super::pack::{Pack, Shape};
+use super::pack::{Dimensions, Pack};
 use super::pairs::{Lengths, Pair, twos};
 use crate::optimise::program::{Program, TermKind};
 
@@ -50,7 +50,7 @@ impl<T: Lanes> Pack<'_, T> {
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn take_step(
         &mut self,
-        shape: &Shape,
+        shape: &Dimensions,
         steps: &mut [T],
         lengths: Lengths,
         distance: &mut Distance,
@@ -114,7 +114,7 @@ impl<T: Lanes> Pack<'_, T> {
     /// Aims every pair at `centre` times its barrier weight.
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
-    pub fn correct(&mut self, shape: &Shape, steps: &mut [T], centre: f64, ahead: &mut Ahead) {
+    pub fn correct(&mut self, shape: &Dimensions, steps: &mut [T], centre: f64, ahead: &mut Ahead) {
         let [bounds, trades, kinks, limits, shares] = shape.split(self.pairs, self.kinks.len());
         let [of_bounds, of_trades, of_kinks, of_limits, of_shares] =
             shape.split(steps, self.kinks.len());
@@ -142,7 +142,7 @@ impl<T: Lanes> Pack<'_, T> {
     }
 
     /// The objective after the kept steps, taken by this length.
-    pub fn objective(&mut self, shape: &Shape, length: f64) -> f64 {
+    pub fn objective(&mut self, shape: &Dimensions, length: f64) -> f64 {
         let after = |value: T, step: T| value + T::all(length) * step;
         let squared = |value: T| value * value;
         let [bounds, _, kinks, ..] = shape.split(self.pairs, self.kinks.len());
@@ -169,7 +169,7 @@ impl<T: Lanes> Pack<'_, T> {
     pub fn write(
         &mut self,
         program: &Program,
-        shape: &Shape,
+        shape: &Dimensions,
         lengths: Lengths,
         positions: &mut [f64],
         multipliers: &mut [f64],

@@ -1,15 +1,20 @@
 //! A node's matrix K = H + D by one dense Cholesky factor, and its value matrix P = D - D inverse(K) D.
 
 use super::inbox::{Inbox, Scratch};
-use super::kernels::Rows;
+use super::kernels::RowMajor;
 use super::lanes::Lanes;
-use super::pack::{Pack, Shape};
+use super::pack::{Dimensions, Pack};
 
 impl<T: Lanes> Pack<'_, T> {
     /// `own` holds what the children add to H, and is left empty.
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
-    pub fn factor_dense(&mut self, shape: &Shape, own: &mut Inbox<T>, scratch: &mut Scratch<T>) {
+    pub fn factor_dense(
+        &mut self,
+        shape: &Dimensions,
+        own: &mut Inbox<T>,
+        scratch: &mut Scratch<T>,
+    ) {
         let (system, assets, size) = (&mut self.system, shape.assets, shape.size);
         for (form, stiffness) in self.forms.chunks_exact(size).zip(&*system.stiffness) {
             own.add_outer(stiffness.root(), form);
@@ -51,7 +56,7 @@ impl<T: Lanes> Pack<'_, T> {
     /// Adds P, as a function of the parent's position, to the parent's H.
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
-    pub fn pass_dense(&self, shape: &Shape, parent: &mut Inbox<T>, scratch: &mut Scratch<T>) {
+    pub fn pass_dense(&self, shape: &Dimensions, parent: &mut Inbox<T>, scratch: &mut Scratch<T>) {
         let (system, assets, size) = (&self.system, shape.assets, shape.size);
         let (upper, [diagonal, growth, u]) = (&mut scratch.upper, &mut scratch.vectors);
         // With V = D inverse(L)', P = D - V V'. Where D is huge, D less the square of V's diagonal would lose every

@@ -2,9 +2,11 @@
 
 use super::kernels::Factor;
 use super::lanes::Lanes;
-use super::pack::{Argument, Kink, Pack, Shape, System, Term, even, factor_size, is_thin};
+use super::pack::{
+    Argument, Dimensions, Kink, Pack, PackedTerm, System, even, factor_size, is_thin,
+};
 use super::pairs::{Pair, twos};
-use super::start::{CHURN, SMOOTHING, Start, kink_stake};
+use super::start::{CHURN, SMOOTHING, StartingPoint, kink_stake};
 use crate::optimise::program::{Node, Program, TermKind};
 use bumpalo::Bump;
 
@@ -50,8 +52,8 @@ impl<'a, T: Lanes> Pack<'a, T> {
     pub fn new(
         arena: &'a Bump,
         program: &Program,
-        shape: &Shape,
-        start: &Start,
+        shape: &Dimensions,
+        start: &StartingPoint,
         indices: &[usize],
         depth: usize,
     ) -> Self {
@@ -129,7 +131,7 @@ impl<'a, T: Lanes> Pack<'a, T> {
         pack
     }
 
-    fn begin_trading(&mut self, shape: &Shape) {
+    fn begin_trading(&mut self, shape: &Dimensions) {
         let System {
             force: y, arrival, ..
         } = &self.system;
@@ -149,7 +151,7 @@ impl<'a, T: Lanes> Pack<'a, T> {
         }
     }
 
-    fn begin_terms(&mut self, program: &Program, shape: &Shape, stake: T) {
+    fn begin_terms(&mut self, program: &Program, shape: &Dimensions, stake: T) {
         let (node, y) = (
             |lane: usize| &program.nodes[self.nodes[lane]],
             &*self.system.force,
@@ -167,7 +169,7 @@ impl<'a, T: Lanes> Pack<'a, T> {
             let u = T::all(first.sign) * T::dot(form, y)
                 + T::gather(|lane| node(lane).terms[index].offset);
             let weight = T::gather(|lane| node(lane).terms[index].weight);
-            let term = Term {
+            let term = PackedTerm {
                 form: first.form,
                 sign: first.sign,
                 weight,
@@ -193,7 +195,7 @@ impl<'a, T: Lanes> Pack<'a, T> {
                     };
                 }
                 TermKind::Zero => {
-                    self.equalities[at].0 = Term {
+                    self.equalities[at].0 = PackedTerm {
                         weight: stake * T::all(EQUALITY_STIFFNESS),
                         ..term
                     }
@@ -201,7 +203,7 @@ impl<'a, T: Lanes> Pack<'a, T> {
                 TermKind::Square => self.squares[at] = term,
                 TermKind::AtMostZero => {
                     let weight = limit_weight * weight / T::gather(|lane| node(lane).probability);
-                    self.limits[at] = Term {
+                    self.limits[at] = PackedTerm {
                         weight,
                         level: begin_slack(&mut limits[at], u, 10.0 * SMOOTHING, weight),
                         ..term

@@ -2,8 +2,8 @@
 
 use super::ahead::Ahead;
 use super::lanes::{Four, Lanes};
-use super::pack::{Pack, Shape, is_thin};
-use super::start::Start;
+use super::pack::{Dimensions, Pack, is_thin};
+use super::start::StartingPoint;
 use crate::optimise::program::Program;
 use bumpalo::Bump;
 
@@ -28,8 +28,8 @@ pub(super) use either;
 struct Builder<'a, 'b> {
     arena: &'a Bump,
     program: &'b Program,
-    shape: &'b Shape<'b>,
-    start: Start,
+    shape: &'b Dimensions<'b>,
+    start: StartingPoint,
     /// Subtrees with the same terms and branching have the same hash.
     hashes: Vec<u64>,
     packs: Vec<AnyPack<'a>>,
@@ -40,9 +40,9 @@ struct Builder<'a, 'b> {
 pub fn group<'a>(
     arena: &'a Bump,
     program: &Program,
-    shape: &Shape,
+    shape: &Dimensions,
 ) -> (Vec<AnyPack<'a>>, Vec<Ahead>) {
-    let (start, hashes) = (Start::new(program), subtree_hashes(program));
+    let (start, hashes) = (StartingPoint::new(program), subtree_hashes(program));
     let mut builder = Builder {
         arena,
         program,
@@ -75,7 +75,7 @@ fn subtree_hashes(program: &Program) -> Vec<u64> {
 impl<'a> Builder<'a, '_> {
     fn add_one(&mut self, index: usize, depth: usize) {
         let mut children: Vec<usize> = self.program.nodes[index].children.clone().collect();
-        children.sort_by(|&a, &b| self.hashes[a].cmp(&self.hashes[b]));
+        children.sort_by_key(|&child| self.hashes[child]);
         let (mut rest, mut merges_lanes) = (&children[..], false);
         while let [first, ..] = *rest {
             let fits_lanes = self.shape.size <= MAX_SIZE_IN_LANES

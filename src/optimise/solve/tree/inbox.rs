@@ -1,7 +1,7 @@
 //! Memory that nodes share. Nodes are visited depth first, so one inbox serves all the nodes of a stage in turn.
 
 use super::ahead::Ahead;
-use super::kernels::{Rows, Square, Triangle, entries_before};
+use super::kernels::{RowMajor, Square, Triangle, entries_before};
 use super::lanes::{Four, Lanes};
 
 /// Numbers in a row of the buffer of columns: enough to fill the pipelines, few enough for the cache.

@@ -9,7 +9,7 @@ use super::pairs::{Lengths, Sums};
 use super::schedule::{Down, Found, Schedule, Up};
 use crate::base::Result;
 use crate::optimise::program::{Program, TermKind};
-use crate::optimise::solve::answer::{Answer, gave_up};
+use crate::optimise::solve::answer::{SolverAnswer, gave_up};
 use crate::optimise::solve::certificate::lower_bound;
 use bumpalo::Bump;
 
@@ -55,7 +55,7 @@ pub struct Iteration<'a> {
     pub count: usize,
     pub has_strode: bool,
     /// The last certified iterate and its gap. Rounding can spoil the very last, so the bound may be an earlier one's.
-    pub best: Option<(Answer, f64)>,
+    pub best: Option<(SolverAnswer, f64)>,
     is_proven: bool,
     compliance_at_gap: Option<(f64, f64)>,
 }
@@ -136,14 +136,14 @@ impl<'a> Iteration<'a> {
         self.is_proven
     }
 
-    pub fn answer(self) -> Result<Answer> {
+    pub fn answer(self) -> Result<SolverAnswer> {
         let why = if self.distance.residual > 100.0 * RESIDUAL {
             "it found no portfolio that keeps all the limits"
         } else {
             "it did not converge"
         };
         self.best
-            .map(|best| Answer {
+            .map(|best| SolverAnswer {
                 iterations: self.count,
                 ..best.0
             })
@@ -250,11 +250,11 @@ impl<'a> Iteration<'a> {
         let bound = earlier.max(lower_bound(self.program, &positions, &multipliers));
         let is_unique = self.is_unique(sums.gap);
         self.best = Some((
-            Answer {
+            SolverAnswer {
                 positions,
                 bound: Some(bound),
                 is_unique,
-                ..Answer::default()
+                ..SolverAnswer::default()
             },
             gap,
         ));

@@ -36,7 +36,7 @@ pub fn add_multiple<T: Lanes>(sum: &mut [T], multiple: T, vector: &[T]) {
     }
 }
 
-pub trait Rows<T> {
+pub trait RowMajor<T> {
     fn row(&self, index: usize) -> &[T];
     fn row_mut(&mut self, index: usize) -> &mut [T];
 
@@ -52,7 +52,7 @@ pub trait Rows<T> {
     }
 }
 
-impl<T> Rows<T> for Square<T> {
+impl<T> RowMajor<T> for Square<T> {
     #[inline(always)]
     fn row(&self, index: usize) -> &[T] {
         &self.values[index * self.size..][..self.size]
@@ -69,7 +69,7 @@ pub fn entries_before(row: usize) -> usize {
     (row + 1) * (row + 1) / 2
 }
 
-impl<T, Values: DerefMut<Target = [T]>> Rows<T> for Triangle<Values> {
+impl<T, Values: DerefMut<Target = [T]>> RowMajor<T> for Triangle<Values> {
     #[inline(always)]
     fn row(&self, index: usize) -> &[T] {
         &self.values[entries_before(index)..][..(index | 1) + 1]

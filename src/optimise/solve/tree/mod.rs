@@ -18,14 +18,14 @@ mod schedule;
 mod start;
 mod thin;
 
-use super::answer::Answer;
+use super::answer::SolverAnswer;
 use crate::base::{Code, Error, Result};
 use crate::optimise::program::Program;
 use iteration::{Iteration, STRIDE};
 
 const MAX_GIGABYTES: f64 = 1.5;
 
-pub fn solve(program: &Program) -> Result<Answer> {
+pub fn solve(program: &Program) -> Result<SolverAnswer> {
     let bytes: f64 = program
         .nodes
         .iter()

@@ -7,7 +7,7 @@ use super::ahead::Ahead;
 use super::inbox::{Inbox, Scratch};
 use super::kernels::add_multiple;
 use super::lanes::Lanes;
-use super::pack::{Pack, Shape};
+use super::pack::{Dimensions, Pack};
 use super::pairs::{Series, twos};
 
 /// Without costs no money can burn, and a spring this soft stands in for none.
@@ -19,7 +19,7 @@ impl<T: Lanes> Pack<'_, T> {
     /// Fills in the system's stiffnesses from the pairs'.
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
-    pub fn collapse(&mut self, shape: &Shape, ahead: &mut Ahead) {
+    pub fn collapse(&mut self, shape: &Dimensions, ahead: &mut Ahead) {
         let (system, assets) = (&mut self.system, shape.assets);
         let [_, trades, kinks, limits, _] = shape.split(self.pairs, self.kinks.len());
         system.d[..assets].fill(self.inertia + self.inertia);
@@ -67,7 +67,12 @@ impl<T: Lanes> Pack<'_, T> {
     /// Leaves the slope r of its trading in the first of the scratch vectors.
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
-    pub fn gather_force(&mut self, shape: &Shape, own: &mut Inbox<T>, scratch: &mut Scratch<T>) {
+    pub fn gather_force(
+        &mut self,
+        shape: &Dimensions,
+        own: &mut Inbox<T>,
+        scratch: &mut Scratch<T>,
+    ) {
         let (system, assets, zero) = (&mut self.system, shape.assets, T::default());
         let [bounds, trades, kinks, limits, shares] = shape.split(self.pairs, self.kinks.len());
         let [slopes, prices] = &mut scratch.by_form;
@@ -156,7 +161,7 @@ impl<T: Lanes> Pack<'_, T> {
 
     /// Replaces a force by the step w that it causes.
     #[inline(always)]
-    pub fn respond(&self, shape: &Shape, force: &mut [T], by_form: &mut [T], spare: &mut [T]) {
+    pub fn respond(&self, shape: &Dimensions, force: &mut [T], by_form: &mut [T], spare: &mut [T]) {
         if self.is_thin {
             self.respond_thin(shape, force, by_form, spare)
         } else {
@@ -166,7 +171,7 @@ impl<T: Lanes> Pack<'_, T> {
 
     /// Adds the slope of this pack's value, as a function of its parent's position, to the parent's.
     #[inline(always)]
-    pub fn pass_slope(&self, shape: &Shape, parent: &mut Inbox<T>, scratch: &mut Scratch<T>) {
+    pub fn pass_slope(&self, shape: &Dimensions, parent: &mut Inbox<T>, scratch: &mut Scratch<T>) {
         let (system, assets, [r, w, spare]) = (&self.system, shape.assets, &mut scratch.vectors);
         w.copy_from_slice(system.force);
         self.respond(shape, w, &mut scratch.by_form[0], spare);
@@ -191,7 +196,7 @@ impl<T: Lanes> Pack<'_, T> {
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn expand(
         &mut self,
-        shape: &Shape,
+        shape: &Dimensions,
         parent_step: &[T],
         own: &mut Inbox<T>,
         scratch: &mut Scratch<T>,

@@ -8,7 +8,7 @@ use super::pairs::Pair;
 use crate::optimise::program::{Node, Program, Share};
 
 /// What all packs of a program have in common.
-pub struct Shape<'a> {
+pub struct Dimensions<'a> {
     pub assets: usize,
     /// The length of a position, padded to be even.
     pub size: usize,
@@ -41,7 +41,7 @@ pub struct Kink<T> {
 
 /// Any other term on a form.
 #[derive(Clone, Copy, Default)]
-pub struct Term<T> {
+pub struct PackedTerm<T> {
     pub form: usize,
     pub sign: f64,
     /// For a limit, its slack's barrier weight.
@@ -68,10 +68,10 @@ pub struct Pack<'a, T> {
     pub inertia: T,
     pub kinks: &'a mut [Kink<T>],
     pub arguments: &'a mut [Argument],
-    pub limits: &'a mut [Term<T>],
-    pub squares: &'a mut [Term<T>],
+    pub limits: &'a mut [PackedTerm<T>],
+    pub squares: &'a mut [PackedTerm<T>],
     /// Each with its multiplier. The weight is a stiffness, as in the method of multipliers.
-    pub equalities: &'a mut [(Term<T>, T)],
+    pub equalities: &'a mut [(PackedTerm<T>, T)],
     /// How far each bound's value is above the quantity that it holds, and each share's slack above its room.
     pub bound_residuals: &'a mut [T],
     pub share_residuals: &'a mut [T],
@@ -127,7 +127,7 @@ pub fn factor_size(program: &Program, node: &Node) -> usize {
     })
 }
 
-impl<'a> Shape<'a> {
+impl<'a> Dimensions<'a> {
     pub fn new(program: &'a Program) -> Self {
         let costly = |asset: usize| {
             program.costs().map(|costs| Costly {

@@ -8,7 +8,7 @@ use super::ahead::Ahead;
 use super::grouping::{AnyPack, either, group, tour};
 use super::inbox::{Inbox, Level, Scratch, Scratches};
 use super::lanes::Lanes;
-use super::pack::{Pack, Shape};
+use super::pack::{Dimensions, Pack};
 use super::pairs::{Lengths, Sums};
 use crate::optimise::program::Program;
 use bumpalo::Bump;
@@ -46,7 +46,7 @@ pub struct Found {
 
 pub struct Schedule<'a> {
     program: &'a Program,
-    shape: Shape<'a>,
+    shape: Dimensions<'a>,
     packs: Vec<AnyPack<'a>>,
     spans: Vec<Ahead>,
     tour: Vec<(usize, bool)>,
@@ -92,7 +92,7 @@ fn memory_for<'p, 'a: 'p, T: Lanes>(
 
 impl<'a> Schedule<'a> {
     pub fn new(arena: &'a Bump, program: &'a Program) -> Self {
-        let shape = Shape::new(program);
+        let shape = Dimensions::new(program);
         let (packs, spans) = group(arena, program, &shape);
         let levels = packs
             .iter()
@@ -234,7 +234,7 @@ impl<'a> Schedule<'a> {
 #[inline(always)]
 fn go_up<T: Lanes>(
     pack: &mut Pack<T>,
-    shape: &Shape,
+    shape: &Dimensions,
     up: Up,
     levels: &mut [Level],
     scratches: &mut Scratches,
@@ -284,7 +284,7 @@ fn go_up<T: Lanes>(
 #[inline(always)]
 fn go_down<T: Lanes>(
     pack: &mut Pack<T>,
-    shape: &Shape,
+    shape: &Dimensions,
     down: Down,
     levels: &mut [Level],
     scratches: &mut Scratches,

@@ -1,20 +1,20 @@
 //! The starting point: a plan that keeps the books, with prices on the scale of what is at stake below each node.
 
-use crate::optimise::program::{Node, Program, Term, TermKind};
+use crate::optimise::program::{ConvexTerm, Node, Program, TermKind};
 
 /// The scale, as a share of wealth, over which kinks are rounded at the start.
 pub const SMOOTHING: f64 = 0.01;
 /// The share of wealth that is both bought and sold at the start.
 pub const CHURN: f64 = 0.5;
 
-pub struct Start {
+pub struct StartingPoint {
     pub positions: Vec<f64>,
     pub arrivals: Vec<f64>,
     /// For each node, about how much the objective below it moves with its wealth.
     pub stakes: Vec<f64>,
 }
 
-impl Start {
+impl StartingPoint {
     pub fn new(program: &Program) -> Self {
         let (assets, width) = (program.assets, program.width());
         let mut positions = vec![0.0; program.nodes.len() * width];
@@ -45,7 +45,7 @@ impl Start {
         let mut stakes = vec![0.0; program.nodes.len()];
         for (index, node) in program.nodes.iter().enumerate().rev() {
             let y = &positions[index * width..][..width];
-            let slope = |term: &Term| match term.kind {
+            let slope = |term: &ConvexTerm| match term.kind {
                 TermKind::Hinge => kink_stake(node, term.weight),
                 TermKind::Square => 2.0 * term.weight * (node.argument(term, y).abs() + SMOOTHING),
                 _ => 0.0,

@@ -2,16 +2,16 @@
 //! Only S = 1 / stiffness + F inverse(E) F' is factored, and the value matrix stays diagonal plus low rank.
 
 use super::inbox::{Inbox, Scratch};
-use super::kernels::{Rows, add_multiple};
+use super::kernels::{RowMajor, add_multiple};
 use super::lanes::Lanes;
 use super::newton::products;
-use super::pack::{Pack, Shape};
+use super::pack::{Dimensions, Pack};
 
 impl<T: Lanes> Pack<'_, T> {
     /// Leaves F inverse(E) in the second of the scratch rows.
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
-    pub fn factor_thin(&mut self, shape: &Shape, scratch: &mut Scratch<T>) {
+    pub fn factor_thin(&mut self, shape: &Dimensions, scratch: &mut Scratch<T>) {
         let (system, size, [plain, softened]) = (&mut self.system, shape.size, &mut scratch.rows);
         system.softness[shape.assets] = system.d[shape.assets].inverse();
         for (bound, pair) in self.pairs[..shape.bounds].iter().enumerate() {
@@ -52,7 +52,7 @@ impl<T: Lanes> Pack<'_, T> {
     /// Adds the value matrix, as a function of the parent's position, to the parent's H.
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
-    pub fn pass_thin(&self, shape: &Shape, parent: &mut Inbox<T>, scratch: &mut Scratch<T>) {
+    pub fn pass_thin(&self, shape: &Dimensions, parent: &mut Inbox<T>, scratch: &mut Scratch<T>) {
         let (system, assets, size, rows) =
             (&self.system, shape.assets, shape.size, &mut scratch.rows[1]);
         let carried = &mut scratch.vectors[0];
@@ -82,7 +82,13 @@ impl<T: Lanes> Pack<'_, T> {
 
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
-    pub fn respond_thin(&self, shape: &Shape, force: &mut [T], by_form: &mut [T], spare: &mut [T]) {
+    pub fn respond_thin(
+        &self,
+        shape: &Dimensions,
+        force: &mut [T],
+        by_form: &mut [T],
+        spare: &mut [T],
+    ) {
         let (system, assets) = (&self.system, shape.assets);
         let prices = &mut by_form[..system.stiffness.len()];
         for ((free, force), softness) in spare.iter_mut().zip(&*force).zip(&*system.softness) {

@@ -1,8 +1,13 @@
-//! Small dense square matrices.
+//! Dense linear algebra on vectors and small square matrices.
+//!
+//! Sums run in index order, without fused multiplication, so results are the same on every machine.
 
-use crate::optimise::program::dot;
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
 
-#[derive(Clone, Debug, Default)]
+/// A square matrix, stored by rows.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Matrix {
     size: usize,
     values: Vec<f64>,
@@ -62,5 +67,32 @@ impl Matrix {
             }
         }
         self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn matrix(rows: [[f64; 2]; 2]) -> Matrix {
+        Matrix::from_fn(2, |row, column| rows[row][column])
+    }
+
+    #[test]
+    fn products_take_rows_of_the_left_and_columns_of_the_right() {
+        let a = matrix([[1.0, 2.0], [3.0, 4.0]]);
+        assert_eq!(
+            a.times(&a.transposed()),
+            matrix([[5.0, 11.0], [11.0, 25.0]])
+        );
+        let mut sum = [10.0, 20.0];
+        a.add_product(&[1.0, 2.0], &mut sum);
+        assert_eq!(sum, [15.0, 31.0]);
+    }
+
+    #[test]
+    fn a_positive_definite_matrix_is_inverted() {
+        let inverse = matrix([[4.0, 2.0], [2.0, 2.0]]).inverse();
+        assert_eq!(inverse, matrix([[0.5, -0.5], [-0.5, 1.0]]));
     }
 }
