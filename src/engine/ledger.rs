@@ -1,8 +1,14 @@
 //! The record of one strategy's backtest.
 
+use super::account::Account;
+use super::backtest::Backtest;
+use super::decide::Decided;
+use super::policy::Rule;
 use super::scores::Scores;
-use crate::base::{Error, Note, Stamp};
+use super::timing::Trigger;
+use crate::base::{Code, Error, Note, Stamp};
 use crate::optimise::solve::Convergence;
+use crate::optimise::{Decision, Valuation};
 use crate::portfolio::{Portfolio, Trades};
 use serde::{Deserialize, Serialize};
 
@@ -11,7 +17,7 @@ pub struct Ledger {
     /// An index into the backtest's rules.
     pub rule: usize,
     /// On arrival at the latest date.
-    pub portfolio: Portfolio,
+    pub account: Account,
     pub wealth: Vec<f64>,
     pub steps: Vec<Step>,
     /// For each floor, its level at each date on which it applies.
@@ -24,10 +30,9 @@ pub struct Ledger {
     pub convergence: Option<Convergence>,
     pub scores: Option<Scores>,
     /// The first decision's objective and its parts.
-    pub first_value: Option<crate::optimise::Valuation>,
+    pub first_value: Option<Valuation>,
     /// For benchmarks. It is in no result, since those repeat to the byte.
     pub solving_seconds: f64,
-    pub last_decision: Option<super::triggers::Mark>,
 }
 
 /// One date's trades and the position after them, in money.
@@ -44,39 +49,79 @@ pub struct Step {
     /// The event that set off this date's decision.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub trigger: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trigger_code: Option<Code>,
     /// Why this date's trades could only come near the limits.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub out_of_reach: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub out_of_reach_code: Option<Code>,
 }
 
 /// Why a strategy stopped before the last date.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Failure {
     pub date: Stamp,
     pub error: Error,
-    /// The text of a decision file that repeats the failure.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub decision: Option<String>,
+    /// Solving this repeats the failure.
+    pub decision: Option<Decision>,
+}
+
+impl Ledger {
+    pub(super) fn open(backtest: &Backtest, index: usize) -> Self {
+        let rule = &backtest.rules[index];
+        let mut ledger = Self {
+            rule: index,
+            account: backtest.opening_account(),
+            wealth: Vec::new(),
+            steps: Vec::new(),
+            floors: vec![Vec::new(); rule.floors.len()],
+            stuck_since: None,
+            notes: Vec::new(),
+            failure: None,
+            convergence: None,
+            scores: None,
+            first_value: None,
+            solving_seconds: 0.0,
+        };
+        ledger.enter_arrival(rule);
+        ledger
+    }
+
+    /// Enters the account's wealth and floors on the date that it has reached.
+    pub(super) fn enter_arrival(&mut self, rule: &Rule) {
+        let account = &self.account;
+        self.wealth.push(account.wealth());
+        for (levels, floor) in self.floors.iter_mut().zip(&rule.floors) {
+            levels.push(account.aged(floor).at(0, account.peak));
+        }
+    }
 }
 
 impl Step {
-    pub fn new(trades: Trades) -> Self {
+    pub(super) fn of(decided: &Decided) -> Self {
         let Trades {
             buys,
             sells,
             holdings,
             cash,
             costs,
-        } = trades;
+        } = decided.trades.clone();
+        let choice = decided.choice.as_ref();
+        let solved = choice.and_then(|choice| choice.solved.as_ref());
+        let trigger = choice.and(decided.timing.trigger());
+        let out_of_reach = decided.out_of_reach();
         Self {
             buys,
             sells,
             holdings,
             cash,
             costs,
-            objective: None,
-            trigger: None,
-            out_of_reach: None,
+            objective: solved.map(|solved| solved.solution.objective),
+            trigger: trigger.map(|trigger| trigger.to_string()),
+            trigger_code: trigger.map(Trigger::code),
+            out_of_reach: out_of_reach.map(|why| why.without_remedy().to_string()),
+            out_of_reach_code: out_of_reach.map(Error::code),
         }
     }
 

@@ -1,11 +1,10 @@
 //! The measures of one strategy's backtest. The manual defines each.
 
-use super::ledger::Ledger;
+use super::ledger::Step;
 use crate::base::statistics::{
     covariance, defined, deviation, mean, real_deviation, returns_of, root_mean_square,
     standardised_moment,
 };
-use crate::study::StudyResult;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -52,23 +51,37 @@ pub struct ByDate {
 /// Differences below this share of wealth are rounding.
 pub const ROUNDING: f64 = 1e-9;
 
-fn return_gaps(result: &StudyResult, wealth: &[f64]) -> Vec<f64> {
+/// What every strategy of a backtest is measured against.
+#[derive(Clone, Copy)]
+pub struct Yardstick<'a> {
+    /// Its level at each date.
+    pub benchmark: &'a [f64],
+    /// What cash earned over each period.
+    pub cash_returns: &'a [f64],
+    pub periods_a_year: f64,
+}
+
+fn return_gaps(benchmark: &[f64], wealth: &[f64]) -> Vec<f64> {
     returns_of(wealth)
         .iter()
-        .zip(returns_of(&result.benchmark))
+        .zip(returns_of(benchmark))
         .map(|(own, benchmark)| own - benchmark)
         .collect()
 }
 
 impl Metrics {
-    pub fn of(result: &StudyResult, ledger: &Ledger) -> Self {
-        let (wealth, a_year) = (&ledger.wealth, result.frequency.periods_a_year());
-        let benchmark = &result.benchmark[..wealth.len()];
+    /// `wealth` and each of the `floors` have one entry more than `steps`.
+    pub fn of(
+        against: Yardstick,
+        wealth: &[f64],
+        steps: &[Step],
+        floors: &[Vec<Option<f64>>],
+    ) -> Self {
+        let (benchmark, a_year) = (&against.benchmark[..wealth.len()], against.periods_a_year);
         let pairs = || wealth.iter().zip(benchmark).skip(1);
         let rmse = root_mean_square(pairs().map(|(own, benchmark)| own - benchmark));
         let size = |levels: &[f64]| root_mean_square(levels[1..].iter().copied());
-        let traded = ledger
-            .steps
+        let traded = steps
             .iter()
             .zip(wealth)
             .skip(1)
@@ -76,11 +89,11 @@ impl Metrics {
         let (returns, market, gaps) = (
             returns_of(wealth),
             returns_of(benchmark),
-            return_gaps(result, wealth),
+            return_gaps(benchmark, wealth),
         );
         let over_cash: Vec<f64> = returns
             .iter()
-            .zip(&result.cash_returns)
+            .zip(against.cash_returns)
             .map(|(own, cash)| own - cash)
             .collect();
         let premium = mean(over_cash.iter().copied()).map(|premium| premium * a_year);
@@ -109,8 +122,8 @@ impl Metrics {
             theil: rmse
                 .zip(size(wealth).zip(size(benchmark)))
                 .and_then(|(rmse, sizes)| defined(rmse / (sizes.0 + sizes.1))),
-            turnover: defined(a_year / ledger.steps.len() as f64 * traded),
-            costs: ledger.steps.iter().fold(0.0, |sum, step| sum + step.costs),
+            turnover: defined(a_year / steps.len() as f64 * traded),
+            costs: steps.iter().fold(0.0, |sum, step| sum + step.costs),
             max_drawdown: drawdowns.fold(0.0, f64::max),
             mean: mean(returns.iter().copied()).map(|mean| mean * a_year),
             volatility: deviation(&returns).map(|spread| spread * a_year.sqrt()),
@@ -126,8 +139,7 @@ impl Metrics {
             lpm0: lower_moment(|_| 1.0),
             lpm1: lower_moment(|behind| behind),
             lpm2: lower_moment(|behind| behind * behind),
-            floors: ledger
-                .floors
+            floors: floors
                 .iter()
                 .map(|levels| FloorMetrics::of(wealth, levels))
                 .collect(),
@@ -159,8 +171,8 @@ impl FloorMetrics {
 }
 
 impl ByDate {
-    pub fn of(result: &StudyResult, wealth: &[f64]) -> Self {
-        let gaps = return_gaps(result, wealth);
+    pub fn of(benchmark: &[f64], wealth: &[f64]) -> Self {
+        let gaps = return_gaps(benchmark, wealth);
         // Welford's update, which loses no digits to a large mean.
         let (mut centre, mut squares) = (0.0, 0.0);
         let variances = gaps.iter().enumerate().map(|(before, gap)| {
@@ -173,5 +185,32 @@ impl ByDate {
             tracking_error_variance: variances.collect(),
             tracking_error: gaps.into_iter().map(defined).collect(),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_that_stopped_early_is_measured_on_its_own_dates() {
+        let against = Yardstick {
+            benchmark: &[100.0, 100.0, 100.0, 500.0],
+            cash_returns: &[0.0; 3],
+            periods_a_year: 12.0,
+        };
+        let floor = vec![Some(200.0), None, Some(95.0)];
+        let metrics = Metrics::of(against, &[100.0, 120.0, 90.0], &[], &[floor]);
+        assert_eq!((metrics.mae, metrics.max_drawdown), (Some(15.0), 0.25));
+        assert_eq!(metrics.lpm0, Some(0.5));
+        let floor = &metrics.floors[0];
+        assert_eq!((floor.dates_below, floor.deepest_breach), (1, 5.0));
+    }
+
+    #[test]
+    fn a_variance_needs_two_errors() {
+        let by_date = ByDate::of(&[100.0; 3], &[100.0, 150.0, 75.0]);
+        assert_eq!(by_date.tracking_error, [Some(0.5), Some(-0.5)]);
+        assert_eq!(by_date.tracking_error_variance, [None, Some(0.5)]);
     }
 }

@@ -1,5 +1,11 @@
 //! An account's state, the policies that decide for it from the past alone, and the measures.
+//!
+//! [`decide`] takes an [`Account`] through one date. A backtest calls it on each of its dates and
+//! keeps the books; today's orders call it once, on the latest.
 
+mod account;
+mod backtest;
+mod decide;
 mod ledger;
 mod metrics;
 mod past;
@@ -8,13 +14,20 @@ mod protecting;
 mod rounding;
 mod scores;
 mod simulator;
-mod triggers;
+mod situation;
+#[cfg(test)]
+mod testing;
+mod timing;
 
+pub use account::{Account, LastDecision};
+pub use backtest::Backtest;
+pub use decide::{Dealing, Decided, decide};
 pub use ledger::{Failure, Ledger, Step};
-pub use metrics::{ByDate, FloorMetrics, Metrics, ROUNDING};
+pub use metrics::{ByDate, FloorMetrics, Metrics, ROUNDING, Yardstick};
 pub use past::Past;
-pub use policy::{Policy, Rule, Situation};
-pub use rounding::{Margin, Rounding};
+pub use policy::{Choice, Policy, Rule};
+pub use rounding::RoundingLoss;
 pub use scores::{Score, Scores};
-pub use simulator::{Backtest, Simulator};
-pub use triggers::Mark;
+pub use simulator::Simulator;
+pub use situation::Situation;
+pub use timing::{Timing, Trigger};

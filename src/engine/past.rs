@@ -12,34 +12,29 @@ pub struct Past<'a> {
     row: usize,
     recipes: &'a [Recipe],
     /// One tree for each recipe, built when the first strategy asks for it.
-    outlooks: Vec<OnceLock<Outlook>>,
+    prospects: Vec<OnceLock<Prospects>>,
 }
 
 /// The assets that can be held on a date, and a tree of their futures.
-pub struct Outlook {
+pub struct Prospects {
     pub assets: Vec<usize>,
     pub tree: Arc<Tree>,
 }
 
 impl<'a> Past<'a> {
-    /// The past at `row` of a backtest that began at the row `start`.
+    /// The past at `row`. A fixed window ends at the row `start`.
     pub fn new(market: &'a Market, start: usize, row: usize, recipes: &'a [Recipe]) -> Self {
         Self {
             market,
             start,
             row,
             recipes,
-            outlooks: recipes.iter().map(|_| OnceLock::new()).collect(),
+            prospects: recipes.iter().map(|_| OnceLock::new()).collect(),
         }
     }
 
     pub fn date(&self) -> Stamp {
         self.market.dates[self.row]
-    }
-
-    /// The count of dates since the first decision.
-    pub fn step(&self) -> usize {
-        self.row - self.start
     }
 
     pub fn names(&self) -> &[String] {
@@ -100,10 +95,10 @@ impl<'a> Past<'a> {
         History::new(self.market, self.row + 1, assets)
     }
 
-    pub fn outlook(&self, recipe: usize) -> &Outlook {
-        self.outlooks[recipe].get_or_init(|| {
+    pub fn outlook(&self, recipe: usize) -> &Prospects {
+        self.prospects[recipe].get_or_init(|| {
             let assets = self.eligible(recipe);
-            Outlook {
+            Prospects {
                 tree: Arc::new(self.grow(&self.recipes[recipe], &assets)),
                 assets,
             }
@@ -112,7 +107,7 @@ impl<'a> Past<'a> {
 
     /// Takes a recipe's tree that was built elsewhere.
     pub fn supply(&mut self, recipe: usize, tree: Arc<Tree>) {
-        self.outlooks[recipe] = OnceLock::from(Outlook {
+        self.prospects[recipe] = OnceLock::from(Prospects {
             assets: self.eligible(recipe),
             tree,
         });

@@ -1,18 +1,17 @@
-//! How a strategy decides on one date.
+//! Strategies that are ready to run, and the holdings that each wants on a date.
 
-use super::past::Past;
-use super::protecting;
-use crate::base::{Error, ErrorKind, Result};
+use super::situation::Situation;
+use crate::base::{Code, Error, ErrorKind, Result, listing};
+use crate::optimise::Model;
 use crate::optimise::solve::{Solved, Solver, come_near, solve};
-use crate::optimise::{Decision, Model, Objective};
-use crate::portfolio::{Anchor, Costs, FloorRule, Portfolio, Rebalance, Triggers, pick};
+use crate::portfolio::{Anchor, FloorRule, Rebalance, Triggers};
 
 /// A strategy, checked and ready to run.
 #[derive(Clone, Debug)]
 pub struct Rule {
     pub name: String,
     pub policy: Policy,
-    /// An index into the backtest's recipes.
+    /// An index into the study's recipes.
     pub recipe: usize,
     pub floors: Vec<FloorRule>,
     pub anchor: Anchor,
@@ -23,7 +22,8 @@ pub struct Rule {
 #[derive(Clone, Debug)]
 pub enum Policy {
     Optimise(Model),
-    /// The same, but it never gambles to climb back to its floor, and costs do not keep it out of the market.
+    /// The same, but it never gambles to climb back to its floor, and costs do not keep it out of
+    /// the market.
     Protect(Model),
     EqualWeight,
     /// Holds min(W, multiplier (W - floor)+) in the portfolio that `risky` chooses.
@@ -31,17 +31,6 @@ pub enum Policy {
         multiplier: f64,
         risky: Model,
     },
-}
-
-/// Where a strategy stands on arrival at a date.
-pub struct Situation<'a> {
-    pub past: &'a Past<'a>,
-    pub portfolio: &'a Portfolio,
-    pub costs: &'a Costs,
-    /// The benchmark's level, scaled to the starting wealth.
-    pub benchmark: f64,
-    /// The highest wealth so far.
-    pub peak: f64,
 }
 
 /// The holdings that a policy wants, and the optimisation behind them if there was one.
@@ -53,6 +42,20 @@ pub struct Choice {
 }
 
 impl Rule {
+    /// The index of the rule that the study's `key` names.
+    pub fn find(rules: &[Self], name: &str, key: &str) -> Result<usize> {
+        let names: Vec<&str> = rules.iter().map(|rule| rule.name.as_str()).collect();
+        let found = names.iter().position(|known| *known == name);
+        found.ok_or_else(|| {
+            Error::at_key(
+                Code::UnknownStrategy,
+                key,
+                format!("there is no strategy named \"{name}\""),
+                format!("Use one of {}", listing(&names)),
+            )
+        })
+    }
+
     pub fn model(&self) -> Option<&Model> {
         match &self.policy {
             Policy::Optimise(model)
@@ -67,11 +70,15 @@ impl Rule {
         self.model().is_some() && assets > usize::from(matches!(self.policy, Policy::Cppi { .. }))
     }
 
+    /// Whether a backtest's schedule comes round at `step`, for whoever builds trees ahead.
     pub fn is_due(&self, step: usize) -> bool {
-        match self.rebalance {
-            Rebalance::Every(dates) => step.is_multiple_of(dates),
-            Rebalance::Once(_) => step == 0,
-        }
+        let since_due = |before: usize| (before % self.rebalance.periods() + 1) as f64;
+        self.rebalance.is_due(step.checked_sub(1).map(since_due))
+    }
+
+    /// Whether a schedule or triggers have it wait on some dates.
+    pub fn may_wait(&self) -> bool {
+        self.rebalance != Rebalance::Every(1) || self.triggers.is_some()
     }
 
     pub fn true_floors(&self) -> impl Iterator<Item = &FloorRule> {
@@ -86,162 +93,85 @@ impl Rule {
     pub fn first_floor(&self) -> Option<usize> {
         self.floors.iter().position(|floor| !floor.is_ceiling)
     }
+}
 
-    /// A floor's level at the end of each stage of today's tree, where it has one.
-    pub fn staged_levels(&self, floor: &FloorRule, situation: &Situation) -> Vec<Option<f64>> {
-        let past = situation.past;
-        let stages = past
-            .horizons(self.recipe)
-            .zip(past.stage_lengths(self.recipe))
-            .enumerate();
-        stages
-            .map(|(stage, (ahead, periods))| {
-                floor.planned(
-                    stage,
-                    past.step() + ahead,
-                    *periods,
-                    situation.peak,
-                    past.cash_return(),
-                )
+pub(super) fn choose(situation: &Situation, solver: Solver) -> Result<Choice> {
+    let needs_tree = situation.rule.needs_tree(situation.eligible.len());
+    let decision = needs_tree.then(|| situation.decision()).flatten();
+    let Some(decision) = decision else {
+        return Ok(Choice::of(situation, None));
+    };
+    match solve(&decision, solver) {
+        Err(error) if error.kind() == ErrorKind::NoSolution => {
+            let (holdings, why) = come_near(&decision, solver)?.ok_or(error)?;
+            Ok(Choice {
+                target: over_all_assets(situation, holdings),
+                solved: None,
+                out_of_reach: Some(why),
             })
-            .collect()
-    }
-
-    /// The highest floor to stay above, `periods` from now.
-    pub fn floor(&self, situation: &Situation, periods: usize) -> Option<f64> {
-        let past = situation.past;
-        self.true_floors()
-            .filter_map(|floor| {
-                floor.planned(
-                    0,
-                    past.step() + periods,
-                    1,
-                    situation.peak,
-                    past.cash_return(),
-                )
-            })
-            .reduce(f64::max)
-    }
-
-    /// The level to be above in one period, so that cash then keeps above the floors until the next trade.
-    pub fn floor_to_next_trade(&self, situation: &Situation) -> Option<f64> {
-        // Further ahead than this, a growing floor would overflow.
-        const LONGEST_WAIT: usize = 10_000;
-        let periods = self.rebalance.periods().min(LONGEST_WAIT);
-        let interest = situation.past.cash_growth((periods - 1) as f64);
-        let next = self.floor(situation, 1)?;
-        Some(
-            self.floor(situation, periods)
-                .map_or(next, |later| next.max(later / interest)),
-        )
-    }
-
-    /// The model with today's floors, and with its limits on the assets that can be held.
-    fn model_today(&self, situation: &Situation, assets: &[usize]) -> Option<Model> {
-        let mut model = self.model()?.clone();
-        model.mandate = model.mandate.select(assets);
-        if let Objective::Deviation { floors, .. } = &mut model.objective {
-            for (floor, rule) in floors.iter_mut().zip(&self.floors) {
-                let planned = self.staged_levels(rule, situation);
-                floor.levels = planned.iter().map(|level| level.unwrap_or(0.0)).collect();
-                floor.stages = planned.iter().flatten().count();
-            }
         }
-        Some(model)
+        solved => Ok(Choice::of(situation, Some(solved?))),
     }
+}
 
-    /// The level from which it follows the benchmark today.
-    pub fn benchmark_value(&self, situation: &Situation) -> f64 {
-        if self.anchor == Anchor::Step {
-            situation.portfolio.wealth()
-        } else {
-            situation.benchmark
-        }
-    }
-
-    /// The optimisation that this strategy faces, over the assets of its outlook.
-    pub fn decision(&self, situation: &Situation) -> Option<Decision> {
-        let outlook = self.model().map(|_| situation.past.outlook(self.recipe))?;
-        let portfolio = situation.portfolio.select(&outlook.assets);
-        let mut decision = Decision {
-            assets: pick(situation.past.names(), &outlook.assets),
-            benchmark_value: self.benchmark_value(situation),
-            keeps_names: situation.past.step() > 0
-                && portfolio.holdings.iter().any(|held| *held > 0.0),
-            portfolio,
-            costs: situation.costs.select(&outlook.assets),
-            model: self.model_today(situation, &outlook.assets)?,
-            tree: outlook.tree.clone(),
-        };
-        if matches!(self.policy, Policy::Protect(_)) {
-            protecting::adjust(self, situation, &mut decision);
-        }
-        Some(decision)
-    }
-
-    /// Only the `eligible` assets may be held on arrival.
-    pub fn choose(
-        &self,
-        situation: &Situation,
-        eligible: &[usize],
-        solver: Solver,
-    ) -> Result<Choice> {
-        let (portfolio, costs) = (
-            situation.portfolio.select(eligible),
-            situation.costs.select(eligible),
-        );
-        let spread = |wanted: Vec<f64>| {
-            let mut target = vec![0.0; situation.portfolio.holdings.len()];
-            eligible
-                .iter()
-                .zip(wanted)
-                .for_each(|(&asset, wanted)| target[asset] = wanted);
-            target
-        };
-        let mut solved = None;
-        if let Some(decision) = self
-            .needs_tree(eligible.len())
-            .then(|| self.decision(situation))
-            .flatten()
-        {
-            solved = match solve(&decision, solver) {
-                Err(error) if error.kind() == ErrorKind::NoSolution => {
-                    let (holdings, why) = come_near(&decision, solver)?.ok_or(error)?;
-                    return Ok(Choice {
-                        target: spread(holdings),
-                        solved: None,
-                        out_of_reach: Some(why),
-                    });
-                }
-                solved => Some(solved?),
-            };
-        }
+impl Choice {
+    fn of(situation: &Situation, solved: Option<Solved>) -> Self {
+        let eligible = &situation.eligible;
+        let portfolio = situation.portfolio.select(eligible);
+        let costs = situation.costs.select(eligible);
         let equal = vec![1.0 / eligible.len() as f64; eligible.len()];
-        let wanted = match (&self.policy, &solved) {
+        let wanted = match (&situation.rule.policy, &solved) {
             (Policy::Cppi { multiplier, .. }, _) => {
-                let (weights, wealth) = (
-                    solved
-                        .as_ref()
-                        .map_or(&equal[..], |solved| solved.plan.today()),
-                    portfolio.wealth(),
-                );
+                let weights = solved.as_ref().map_or(&equal[..], |own| own.plan.today());
                 // On the date on which a floor is due, it has been met or missed before the trade.
-                let floor = self.floor(situation, 1).and(self.floor(situation, 0));
-                portfolio.exposed(
-                    weights,
-                    floor.map_or(wealth, |floor| {
-                        wealth.min(multiplier * (wealth - floor).max(0.0))
-                    }),
-                    &costs,
-                )
+                let floor = situation.floor(1).and(situation.floor(0));
+                let exposure = cppi_exposure(portfolio.wealth(), floor, *multiplier);
+                portfolio.exposed(weights, exposure, &costs)
             }
             (_, Some(solved)) => solved.solution.trades.holdings.clone(),
             (_, None) => portfolio.fully_invested(&equal, &costs),
         };
-        Ok(Choice {
-            target: spread(wanted),
+        Self {
+            target: over_all_assets(situation, wanted),
             solved,
             out_of_reach: None,
-        })
+        }
+    }
+}
+
+fn cppi_exposure(wealth: f64, floor: Option<f64>, multiplier: f64) -> f64 {
+    let cushion = floor.map(|floor| (wealth - floor).max(0.0));
+    cushion.map_or(wealth, |cushion| wealth.min(multiplier * cushion))
+}
+
+/// Holdings of the eligible assets, with none of the others.
+fn over_all_assets(situation: &Situation, holdings: Vec<f64>) -> Vec<f64> {
+    let mut all = vec![0.0; situation.portfolio.holdings.len()];
+    for (&asset, held) in situation.eligible.iter().zip(holdings) {
+        all[asset] = held;
+    }
+    all
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::testing::equal_weight;
+
+    #[test]
+    fn a_backtests_schedule_counts_from_its_first_date() {
+        let due = |rebalance| {
+            let rule = equal_weight(rebalance);
+            (0..8).filter(|&step| rule.is_due(step)).collect::<Vec<_>>()
+        };
+        assert_eq!(due(Rebalance::Every(3)), [0, 3, 6]);
+        assert_eq!(due(Rebalance::ONCE), [0]);
+    }
+
+    #[test]
+    fn cppi_never_borrows_or_sells_short() {
+        let exposure = |floor| cppi_exposure(1000.0, floor, 4.0);
+        let floors = [Some(900.0), Some(500.0), Some(1100.0), None];
+        assert_eq!(floors.map(exposure), [400.0, 1000.0, 0.0, 1000.0]);
     }
 }

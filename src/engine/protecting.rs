@@ -1,6 +1,7 @@
 //! What `protect` changes in a date's decision, and what keeps it from doing its job.
 
-use super::policy::{Policy, Rule, Situation};
+use super::policy::{Policy, Rule};
+use super::situation::Situation;
 use crate::base::{Note, note};
 use crate::optimise::{Decision, Objective};
 use crate::portfolio::{Costs, Limit, Portfolio, Rebalance};
@@ -9,19 +10,21 @@ use crate::portfolio::{Costs, Limit, Portfolio, Rebalance};
 const NOTICEABLE_BREACH: f64 = 1e-4;
 const NOTICEABLE_RISK: f64 = 0.01;
 
-pub fn adjust(rule: &Rule, situation: &Situation, decision: &mut Decision) {
+pub fn adjust(situation: &Situation, decision: &mut Decision) {
+    let rule = situation.rule;
     if let Objective::Deviation { floors, .. } = &mut decision.model.objective {
         let levels = &mut floors[0].levels;
         // The fall may come in a long stage's first period, before the interest of the others.
         let later_periods = situation.past.stage_lengths(rule.recipe)[0] - 1;
         let interest = situation.past.cash_growth(later_periods as f64).max(1.0);
-        levels[0] = levels[0].max(interest * rule.floor_to_next_trade(situation).unwrap_or(0.0));
+        levels[0] = levels[0].max(interest * situation.floor_to_next_trade().unwrap_or(0.0));
         // Below a floor that cash cannot reach, every loss would count the same as every gain.
         for (level, ahead) in levels.iter_mut().zip(situation.past.horizons(rule.recipe)) {
             *level = level.min(in_cash(situation, ahead));
         }
     }
-    // Investing is paid for once and gains for many periods, so one period's tree is not charged for it.
+    // Investing is paid for once and gains for many periods, so one period's tree is not
+    // charged for it.
     decision.benchmark_value -=
         decision.portfolio.cash.max(0.0) * usual_buying_cost(&decision.costs);
 }
@@ -63,45 +66,37 @@ impl Rule {
             self.name
         ))
     }
+}
 
-    /// A warning if this is `protect`, and the position takes more risk than its floor allows, or far less.
-    pub fn wrong_risk(&self, situation: &Situation, position: &Portfolio) -> Option<Note> {
-        let Policy::Protect(model) = &self.policy else {
-            return None;
-        };
-        let (outlook, floor) = (
-            situation.past.outlook(self.recipe),
-            self.floor_to_next_trade(situation)?,
-        );
-        let (position, wealth) = (position.select(&outlook.assets), position.wealth());
-        let outcomes = || {
-            outlook
-                .tree
-                .children(0)
-                .iter()
-                .map(|&child| outlook.tree.outcome(child))
-        };
-        let falls_below = |level: f64| {
-            outcomes().any(|outcome| position.after(outcome) < level - NOTICEABLE_BREACH * wealth)
-        };
-        if !model.mandate.limits.is_empty() && falls_below(floor.min(in_cash(situation, 1))) {
-            return Some(note!(
-                TooMuchRisk,
-                "its limits keep more invested than its floor can bear, so it does not survive \
-                 the fall that it plans for. Loosen those on selling, turnover, the size of \
-                 trades, cash or least weights."
-            ));
-        }
-        let crash = outcomes().min_by(|a, b| a.benchmark.total_cmp(&b.benchmark))?;
-        let allowed = (wealth - floor).min(-crash.benchmark * wealth);
-        let taken = wealth * (1.0 + crash.cash) - position.after(crash);
-        // Following a benchmark that hardly moves takes hardly any risk, but still takes investing.
-        let has_room = allowed > NOTICEABLE_RISK * wealth
-            || wealth - floor > NOTICEABLE_RISK * wealth && position.cash > 0.75 * wealth;
-        (has_room && taken < 0.25 * allowed).then_some(note!(
-            TooLittleRisk,
-            "it invests far less than its floor allows. High costs, its limits or its assets keep \
-             it from following the benchmark."
-        ))
+/// A warning if the position of `protect` takes more risk than its floor allows, or far less.
+pub fn wrong_risk(situation: &Situation, position: &Portfolio) -> Option<Note> {
+    let Policy::Protect(model) = &situation.rule.policy else {
+        return None;
+    };
+    let floor = situation.floor_to_next_trade()?;
+    let tree = &situation.past.outlook(situation.rule.recipe).tree;
+    let (position, wealth) = (position.select(&situation.eligible), position.wealth());
+    let outcomes = || tree.children(0).iter().map(|&child| tree.outcome(child));
+    let falls_below = |level: f64| {
+        outcomes().any(|outcome| position.after(outcome) < level - NOTICEABLE_BREACH * wealth)
+    };
+    if !model.mandate.limits.is_empty() && falls_below(floor.min(in_cash(situation, 1))) {
+        return Some(note!(
+            TooMuchRisk,
+            "its limits keep more invested than its floor can bear, so it does not survive the \
+             fall that it plans for. Loosen those on selling, turnover, the size of trades, cash \
+             or least weights."
+        ));
     }
+    let crash = outcomes().min_by(|a, b| a.benchmark.total_cmp(&b.benchmark))?;
+    let allowed = (wealth - floor).min(-crash.benchmark * wealth);
+    let taken = wealth * (1.0 + crash.cash) - position.after(crash);
+    // Following a benchmark that hardly moves takes hardly any risk, but still takes investing.
+    let has_room = allowed > NOTICEABLE_RISK * wealth
+        || wealth - floor > NOTICEABLE_RISK * wealth && position.cash > 0.75 * wealth;
+    (has_room && taken < 0.25 * allowed).then_some(note!(
+        TooLittleRisk,
+        "it invests far less than its floor allows. High costs, its limits or its assets keep it \
+         from following the benchmark."
+    ))
 }

@@ -1,8 +1,10 @@
-//! Trades in whole lots. Rounding never overspends or sells what is not held, mends the limits that it breaks,
-//! and errs on the safe side of a floor.
+//! Trades in whole lots. Rounding never overspends or sells what is not held, mends the limits
+//! that it breaks, and errs on the safe side of a floor.
 
+use super::policy::{Choice, Policy};
+use super::situation::Situation;
 use crate::optimise::solve::{Failing, nearest_in_lots};
-use crate::portfolio::{Costs, Mandate, Portfolio, SLACK, Trades};
+use crate::portfolio::{Costs, Limit, Mandate, Portfolio, SLACK, Trades};
 
 /// Pairs of changes are tried among this many assets.
 const MAX_PAIRED: usize = 25;
@@ -12,12 +14,62 @@ const MAX_EXACT: usize = 60;
 
 /// Rounding keeps this share of the fall that the strategy's own trades survive.
 const SHARE_OF_FALL: f64 = 0.99;
-/// Orders that add up to less than this share of wealth come from holdings that were rounded to cents.
+/// Orders that add up to less than this share of wealth come from holdings rounded to cents.
 const DUST: f64 = 1e-5;
+
+/// What whole lots do not keep, though the exact trades do.
+#[derive(Clone, Debug, Default)]
+pub struct RoundingLoss {
+    pub broken_limits: Vec<Limit>,
+    /// Whether the position survives a smaller fall than the strategy wants.
+    pub cuts_margin: bool,
+}
+
+/// The trades in whole `lots` that come nearest to a choice, whose `exact` trades are known.
+pub fn in_lots(
+    situation: &Situation,
+    choice: &Choice,
+    exact: &Trades,
+    lots: &[f64],
+) -> (Trades, RoundingLoss) {
+    let portfolio = &situation.account.portfolio;
+    let wanted = choice.target.iter().zip(&portfolio.holdings);
+    let wish: Vec<f64> = wanted.map(|(wanted, held)| wanted - held).collect();
+    let mandate = limits_on_lots(situation);
+    let floor = situation.floor_to_next_trade();
+    let margin = floor.map(|floor| Margin::of(&exact.position(), floor));
+    let rounding = Rounding {
+        portfolio,
+        costs: situation.costs,
+        mandate: &mandate,
+        margin,
+        lots,
+        wish: &wish,
+    };
+    let trades = rounding.round();
+    let was_kept =
+        |limit: &&Limit| choice.out_of_reach.is_none() || limit.excess(portfolio, exact) <= SLACK;
+    let broken = mandate.broken(portfolio, &trades).filter(was_kept);
+    let loss = RoundingLoss {
+        broken_limits: broken.cloned().collect(),
+        cuts_margin: margin.is_some_and(|margin| margin.lack(&trades.position()) > 0.0),
+    };
+    (trades, loss)
+}
+
+/// Lots leave some cash over, even for a model that holds none.
+fn limits_on_lots(situation: &Situation) -> Mandate {
+    match &situation.rule.policy {
+        Policy::Optimise(model) | Policy::Protect(model) => model
+            .limits_from(&situation.account.portfolio)
+            .keeping(|limit| !matches!(limit, Limit::Invested(_))),
+        Policy::EqualWeight | Policy::Cppi { .. } => Mandate::default(),
+    }
+}
 
 /// The safety above a floor that rounding must keep.
 #[derive(Clone, Copy)]
-pub struct Margin {
+struct Margin {
     fall: f64,
     /// The wealth to be left after that fall.
     least: f64,
@@ -25,7 +77,7 @@ pub struct Margin {
 
 impl Margin {
     /// A wish that cash covers, or that is already below the floor, must keep its cash.
-    pub fn of(wish: &Portfolio, floor: f64) -> Self {
+    fn of(wish: &Portfolio, floor: f64) -> Self {
         match wish.fall_to(floor) {
             fall if fall > 0.0 && fall < 1.0 => Self {
                 fall: SHARE_OF_FALL * fall,
@@ -39,7 +91,7 @@ impl Margin {
     }
 
     /// The money that a position lacks after the fall.
-    pub fn lack(self, position: &Portfolio) -> f64 {
+    fn lack(self, position: &Portfolio) -> f64 {
         let left = position.cash + (1.0 - self.fall) * position.holdings.iter().sum::<f64>();
         (self.least - left - 1e-9 * position.wealth()).max(0.0)
     }
@@ -60,15 +112,15 @@ impl Faults {
     }
 }
 
-pub struct Rounding<'a> {
-    pub portfolio: &'a Portfolio,
-    pub costs: &'a Costs,
-    pub mandate: &'a Mandate,
-    pub margin: Option<Margin>,
+struct Rounding<'a> {
+    portfolio: &'a Portfolio,
+    costs: &'a Costs,
+    mandate: &'a Mandate,
+    margin: Option<Margin>,
     /// The money in one lot of each asset; zero where any amount can be traded.
-    pub lots: &'a [f64],
+    lots: &'a [f64],
     /// The change of each holding that the strategy wants.
-    pub wish: &'a [f64],
+    wish: &'a [f64],
 }
 
 impl Rounding<'_> {
@@ -138,7 +190,7 @@ impl Rounding<'_> {
         }
     }
 
-    /// A count of lots as a change. A sale of more than is held is a sale of all of it, odd shares included.
+    /// A count of lots as a change. A sale of more than is held sells all, odd shares included.
     fn whole(&self, asset: usize, lots: f64) -> f64 {
         (lots * self.lots[asset]).max(-self.portfolio.holdings[asset])
     }
@@ -161,7 +213,7 @@ impl Rounding<'_> {
         others
     }
 
-    pub fn round(&self) -> Trades {
+    fn round(&self) -> Trades {
         // Buying less and selling more than the wish cannot cost more than it does.
         let down = |(asset, wish): (usize, &f64)| {
             if self.lots[asset] > 0.0 {
@@ -265,5 +317,48 @@ impl Rounding<'_> {
             }
         }
         best.1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::testing::position;
+
+    /// In lots of 100, without costs or limits.
+    fn rounded(portfolio: Portfolio, wish: [f64; 2], margin: Option<Margin>) -> Vec<f64> {
+        let free = Costs {
+            buy: vec![0.0; 2],
+            sell: vec![0.0; 2],
+        };
+        let rounding = Rounding {
+            portfolio: &portfolio,
+            costs: &free,
+            mandate: &Mandate::default(),
+            margin,
+            lots: &[100.0; 2],
+            wish: &wish,
+        };
+        rounding.round().holdings
+    }
+
+    #[test]
+    fn it_takes_the_nearest_lots_that_cash_pays_for() {
+        let with_cash = |cash| rounded(position([0.0; 2], cash), [190.0, 160.0], None);
+        assert_eq!(with_cash(400.0), [200.0, 200.0]);
+        assert_eq!(with_cash(350.0), [200.0, 100.0]);
+    }
+
+    #[test]
+    fn odd_shares_are_sold_with_the_rest() {
+        let left = rounded(position([130.0, 0.0], 0.0), [-130.0, 0.0], None);
+        assert_eq!(left, [0.0, 0.0]);
+    }
+
+    #[test]
+    fn near_a_floor_it_buys_less() {
+        let margin = Margin::of(&position([190.0, 0.0], 810.0), 950.0);
+        let bought = rounded(position([0.0; 2], 1000.0), [190.0, 0.0], Some(margin));
+        assert_eq!(bought, [100.0, 0.0]);
     }
 }

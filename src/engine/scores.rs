@@ -1,7 +1,8 @@
-//! A static portfolio under every measure, as in Rudolf, Wolter and Zimmermann. This is a report, and decides nothing.
+//! A static portfolio under every measure, as in Rudolf, Wolter and Zimmermann. This is a report,
+//! and decides nothing.
 
+use super::backtest::Backtest;
 use super::policy::{Policy, Rule};
-use super::simulator::Backtest;
 use crate::base::{ErrorKind, Result};
 use crate::forecast::Tree;
 use crate::market::Returns;
@@ -18,7 +19,7 @@ pub struct Scores {
     pub in_sample: Score,
     /// The same weights over the dates of the backtest.
     pub out_of_sample: Score,
-    /// The weights that would have been best for those dates, unless no weights keep the model's limits there.
+    /// The weights that would have been best for those dates, unless none keep the limits there.
     pub refitted: Option<Score>,
 }
 
@@ -68,8 +69,8 @@ impl Scores {
             return Ok(None);
         };
         let mut later = Returns::new(assets.len());
-        for step in 1..=backtest.steps {
-            let outcome = backtest.market.returns.outcome(backtest.start + step);
+        for step in 0..backtest.steps {
+            let outcome = backtest.outcome(step);
             let gains = assets
                 .iter()
                 .map(|&asset| outcome.assets[asset])

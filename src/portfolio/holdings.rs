@@ -137,7 +137,8 @@ pub fn pick<T: Clone>(values: &[T], indices: &[usize]) -> Vec<T> {
 }
 
 impl Portfolio {
-    /// The fall in all its holdings that takes wealth to `floor`: 1 or more if cash covers that, and below 0 under it.
+    /// The fall in all its holdings that takes wealth to `floor`: 1 or more if cash covers that,
+    /// and below 0 under it.
     pub fn fall_to(&self, floor: f64) -> f64 {
         (self.wealth() - floor) / self.holdings.iter().sum::<f64>()
     }
@@ -166,7 +167,7 @@ impl Portfolio {
         let wealth = self.wealth();
         let mut left = wealth;
         let mut target = Vec::new();
-        // Costs are under half of a trade, so this contracts; at usual rates it ends in a few rounds.
+        // Costs are under half of a trade, so this contracts; usually in a few rounds.
         for _ in 0..60 {
             target = weights.iter().map(|weight| weight * left).collect();
             let next = wealth - costs.between(&self.holdings, &target);
@@ -178,7 +179,8 @@ impl Portfolio {
         target
     }
 
-    /// The holdings with these weights that are worth `exposure`. Costs come from cash, then from the position.
+    /// The holdings with these weights that are worth `exposure`. Costs come from cash, then from
+    /// the position.
     pub fn exposed(&self, weights: &[f64], exposure: f64, costs: &Costs) -> Vec<f64> {
         let target: Vec<f64> = weights.iter().map(|weight| weight * exposure).collect();
         if exposure + costs.between(&self.holdings, &target) <= self.wealth() {
@@ -196,6 +198,21 @@ impl Portfolio {
             .map(|(held, gain)| held * (1.0 + gain))
             .sum::<f64>()
             + self.cash * (1.0 + outcome.cash)
+    }
+
+    /// This portfolio after an outcome. An asset without a return keeps its last price.
+    pub fn grown(&self, outcome: Outcome) -> Self {
+        let grow = |(held, gain): (&f64, &f64)| {
+            if gain.is_nan() {
+                *held
+            } else {
+                held * (1.0 + gain)
+            }
+        };
+        Self {
+            holdings: self.holdings.iter().zip(outcome.assets).map(grow).collect(),
+            cash: self.cash * (1.0 + outcome.cash),
+        }
     }
 
     /// This portfolio after selling whatever is not among these assets, which are in order.
@@ -288,5 +305,43 @@ impl Trades {
             holdings: self.holdings.clone(),
             cash: self.cash,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn costs() -> Costs {
+        Costs {
+            buy: vec![0.25; 2],
+            sell: vec![0.25; 2],
+        }
+    }
+
+    fn held() -> Portfolio {
+        Portfolio {
+            holdings: vec![400.0, 100.0],
+            cash: 200.0,
+        }
+    }
+
+    #[test]
+    fn purchases_shrink_to_what_cash_and_sales_pay_for() {
+        let trades = held().trade_to(&[0.0, 900.0], &costs());
+        assert_eq!(trades.holdings, [0.0, 500.0]);
+        assert_eq!((trades.cash, trades.costs), (0.0, 200.0));
+    }
+
+    #[test]
+    fn dust_is_not_traded() {
+        let trades = held().trade_to(&[400.00001, 99.99999], &costs());
+        assert_eq!(trades, held().hold());
+    }
+
+    #[test]
+    fn what_cannot_be_held_is_sold_at_its_cost() {
+        let kept = held().holding_only(&[1], &costs());
+        assert_eq!((kept.holdings, kept.cash), (vec![0.0, 100.0], 500.0));
     }
 }

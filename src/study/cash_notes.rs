@@ -1,9 +1,10 @@
 //! What to tell the user about the interest on cash, on which floors rely.
 
 use super::format::{CashRate, Study};
+use super::scope::Scope;
 use crate::base::statistics::mean;
 use crate::base::{Format, Note, counted, note};
-use crate::engine::{Backtest, Policy, Rule};
+use crate::engine::{Policy, Rule};
 use crate::forecast::Recipe;
 use crate::market::Market;
 
@@ -17,12 +18,13 @@ fn yearly(rate: f64, market: &Market) -> f64 {
 }
 
 /// A floor that is due beyond the next date compounds the latest rate until then.
-fn counts_on_the_rate(rule: &Rule) -> bool {
+fn counts_on_the_rate(rule: &Rule, scope: &Scope) -> bool {
     rule.true_floors()
-        .any(|floor| floor.due(1.0).is_some_and(|due| due.0 > 1.0))
+        .any(|floor| floor.due(1.0).is_some_and(|due| due.0 - scope.age > 1.0))
 }
 
-/// No row before the first interest is used, so a short series shortens the window and hides past volatility.
+/// No row before the first interest is used, so a short series shortens the window and hides past
+/// volatility.
 pub fn on_short_series(market: &Market) -> Option<Note> {
     let is_short = market.history() < 2 * Recipe::usual_window(market.frequency);
     (is_short && market.lost_to_cash > 1 + market.history() / 10).then(|| {
@@ -37,8 +39,8 @@ pub fn on_short_series(market: &Market) -> Option<Note> {
 }
 
 /// Yields, or the price of a bond fund, can pass for the value of a deposit.
-pub fn on_unsteady_series(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<Note> {
-    let (market, Some(CashRate::Series(name))) = (&backtest.market, &study.cash_rate) else {
+pub fn on_unsteady_series(rule: &Rule, study: &Study, scope: &Scope) -> Option<Note> {
+    let (market, Some(CashRate::Series(name))) = (scope.market, &study.cash_rate) else {
         return None;
     };
     if !rule.has_floor() {
@@ -46,9 +48,9 @@ pub fn on_unsteady_series(rule: &Rule, study: &Study, backtest: &Backtest) -> Op
     }
     let (quarter, minds_swings) = (
         market.frequency.periods_a_year() as usize / 4,
-        counts_on_the_rate(rule),
+        counts_on_the_rate(rule, scope),
     );
-    (backtest.start..=backtest.start + backtest.steps).find_map(|row| {
+    (scope.first..=scope.last).find_map(|row| {
         let first = row
             .saturating_sub(quarter)
             .max(market.first_return)
@@ -75,8 +77,8 @@ pub fn on_unsteady_series(rule: &Rule, study: &Study, backtest: &Backtest) -> Op
 }
 
 /// A floor can be kept by selling only if cash keeps up with it.
-pub fn on_rate(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<Note> {
-    let (name, cash_return) = (&rule.name, backtest.past(0).cash_return());
+pub fn on_rate(rule: &Rule, study: &Study, scope: &Scope) -> Option<Note> {
+    let (name, cash_return) = (&rule.name, scope.past().cash_return());
     let relies_on_cash = !matches!(rule.policy, Policy::Optimise(_));
     let rate_may_fall = matches!(study.cash_rate, Some(CashRate::Series(_))) && cash_return > 0.0;
     let consequence =
@@ -85,7 +87,7 @@ pub fn on_rate(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<Note> 
                 ", which does not keep up with {name}'s floor. Wealth that comes down to the \
                  floor then sinks below it"
             )
-        } else if rate_may_fall && counts_on_the_rate(rule) {
+        } else if rate_may_fall && counts_on_the_rate(rule, scope) {
             format!(
                 ". {name} counts on the latest rate until its floor is due, so if rates fall it \
                  can miss the floor"
@@ -96,21 +98,21 @@ pub fn on_rate(rule: &Rule, study: &Study, backtest: &Backtest) -> Option<Note> 
     Some(note!(
         InterestBelowFloor,
         "Cash earns {} a year on {}{consequence}, even in cash.",
-        Format::Percent.show(yearly(cash_return, &backtest.market)),
-        backtest.dates()[0]
+        Format::Percent.show(yearly(cash_return, scope.market)),
+        scope.date()
     ))
 }
 
 /// A floor makes cash matter, and most methods draw its return from the window.
-pub fn on_old_rates(rule: &Rule, backtest: &Backtest) -> Option<Note> {
+pub fn on_old_rates(rule: &Rule, scope: &Scope) -> Option<Note> {
     const NOTABLE_EXCESS: f64 = 0.01;
     if !rule.has_floor() || matches!(rule.policy, Policy::Cppi { .. }) {
         return None;
     }
-    let past = backtest.past(0);
+    let past = scope.past();
     let window = past.window(rule.recipe, &[]);
-    let drawn = yearly(mean(window.rows().map(|row| row[0]))?, &backtest.market);
-    let latest = yearly(past.cash_return(), &backtest.market);
+    let drawn = yearly(mean(window.rows().map(|row| row[0]))?, scope.market);
+    let latest = yearly(past.cash_return(), scope.market);
     (drawn > latest + NOTABLE_EXCESS).then(|| {
         note!(
             OldRatesInScenarios,

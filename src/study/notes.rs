@@ -2,6 +2,7 @@
 
 use super::cash_notes;
 use super::format::Study;
+use super::scope::Scope;
 use super::strategy::Strategy;
 use crate::base::json::plain_number;
 use crate::base::{Code, Format, Note, counted, note};
@@ -64,21 +65,25 @@ pub fn on_periods(market: &Market) -> Vec<Note> {
         .collect()
 }
 
-/// What holds for a strategy wherever it starts, and so for today's orders too.
 pub fn on_strategy(study: &Study, backtest: &Backtest, index: usize) -> Vec<Note> {
-    let (rule, strategy) = (&backtest.rules[index], &study.strategies[index]);
+    on_rule(study, index, &backtest.rules[index], &Scope::of(backtest))
+}
+
+/// What holds for a strategy wherever it starts, and so for today's orders too.
+pub(super) fn on_rule(study: &Study, index: usize, rule: &Rule, scope: &Scope) -> Vec<Note> {
+    let strategy = &study.strategies[index];
     let texts = [
         rule.slow_to_sell(),
-        on_short_history(rule, backtest),
-        cash_notes::on_unsteady_series(rule, study, backtest)
-            .or_else(|| cash_notes::on_rate(rule, study, backtest)),
-        cash_notes::on_old_rates(rule, backtest),
-        on_stress(rule, strategy, study, backtest),
+        on_short_history(rule, scope),
+        cash_notes::on_unsteady_series(rule, study, scope)
+            .or_else(|| cash_notes::on_rate(rule, study, scope)),
+        cash_notes::on_old_rates(rule, scope),
+        on_stress(rule, strategy, study, scope),
     ];
     let idle = strategy
         .scenarios
         .iter()
-        .flat_map(|own| on_idle_settings(&rule.name, own, &backtest.recipes[rule.recipe..][..1]));
+        .flat_map(|own| on_idle_settings(&rule.name, own, &scope.recipes[rule.recipe..][..1]));
     texts.into_iter().flatten().chain(idle).collect()
 }
 
@@ -184,26 +189,25 @@ fn on_late_floor(rule: &Rule, backtest: &Backtest) -> Option<Note> {
     ))
 }
 
-fn on_short_history(rule: &Rule, backtest: &Backtest) -> Option<Note> {
-    let known = backtest.start + 1 - backtest.market.first_return;
+fn on_short_history(rule: &Rule, scope: &Scope) -> Option<Note> {
+    let known = scope.first + 1 - scope.market.first_return;
     (matches!(rule.policy, Policy::Protect(_)) && known < LEAST_HISTORY).then(|| {
         note!(
             ShortHistory,
             "{} sizes its fall on only {} of history on {}. If those were calm, it takes far too \
              much risk. Give a longer history.",
             rule.name,
-            counted(known, backtest.market.frequency.period_name()),
-            backtest.dates()[0]
+            counted(known, scope.market.frequency.period_name()),
+            scope.date()
         )
     })
 }
 
-pub fn on_thin_tree(backtest: &Backtest, rule: usize) -> Option<Note> {
-    let rule = &backtest.rules[rule];
-    let recipe = &backtest.recipes[rule.recipe];
+pub(super) fn on_thin_tree(rule: &Rule, scope: &Scope) -> Option<Note> {
+    let recipe = &scope.recipes[rule.recipe];
     let (children, assets) = (
         recipe.branching[0].count(recipe.window),
-        backtest.market.assets.len(),
+        scope.market.assets.len(),
     );
     let remedy =
         if rule.model()?.name() == ModelName::Static || matches!(rule.policy, Policy::Protect(_)) {
@@ -222,7 +226,7 @@ pub fn on_thin_tree(backtest: &Backtest, rule: usize) -> Option<Note> {
     })
 }
 
-fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, backtest: &Backtest) -> Option<Note> {
+fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, scope: &Scope) -> Option<Note> {
     let Policy::Protect(_) = rule.policy else {
         return None;
     };
@@ -235,7 +239,7 @@ fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, backtest: &Backtes
             "has an empty list of stress rows, so it plans for no fall beyond its window's. For \
              its built-in fall, remove \"stress\" from its own scenarios."
         }
-        (Some(_), _) if !protect::keeps_its_fall(strategy, &backtest.recipes[rule.recipe]) => {
+        (Some(_), _) if !protect::keeps_its_fall(strategy, &scope.recipes[rule.recipe]) => {
             let fall = protect::fall(strategy.rebalance);
             &format!(
                 "plans for its own stress rows in place of its built-in fall of {fall:.1} \

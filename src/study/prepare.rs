@@ -2,8 +2,9 @@
 
 use super::format::{CashRate, Study};
 use super::rules;
+use super::scope::Scope;
 use crate::base::{Code, Error, Result, in_percent, index_of, message, require, setting};
-use crate::engine::Backtest;
+use crate::engine::{Backtest, Rule};
 use crate::forecast::{Recipe, WindowMode};
 use crate::market::{Cash, Dataset, Market, Selection, align};
 use crate::optimise::solve::Solver;
@@ -109,47 +110,13 @@ impl Study {
             rules,
             solver,
         };
-        check_sizes(self, &backtest)?;
-        check_gaps(&backtest)?;
+        let scope = Scope::of(&backtest);
+        check_tree_sizes(self, &backtest.rules, &scope)?;
+        check_result_size(&backtest)?;
+        check_gaps(&scope)?;
         check_first_date(&backtest)?;
         backtest.notes = notes::of(self, &backtest);
         Ok(backtest)
-    }
-
-    /// A backtest of no steps at the latest date. Floors are percentages of `base`.
-    pub fn prepare_for_today(
-        &self,
-        market: Market,
-        portfolio: Portfolio,
-        base: f64,
-        solver: Solver,
-    ) -> Result<Backtest> {
-        let (recipes, mut rules, costs) = rules::prepare(self, &market, base, solver)?;
-        let start = market.dates.len() - 1;
-        if let Some(began) = self.today.as_ref().and_then(|today| today.start.as_ref()) {
-            let (_, age) = began.age_in(
-                &market,
-                "today.start",
-                "the date on which the portfolio began",
-            )?;
-            rules
-                .iter_mut()
-                .flat_map(|rule| &mut rule.floors)
-                .for_each(|floor| floor.age = age);
-        }
-        let backtest = Backtest {
-            notes: Vec::new(),
-            market: Arc::new(market),
-            start,
-            steps: 0,
-            portfolio,
-            costs,
-            recipes,
-            rules,
-            solver,
-        };
-        check_sizes(self, &backtest)?;
-        check_gaps(&backtest).map(|()| backtest)
     }
 
     fn starting_portfolio(&self, market: &Market) -> Result<Portfolio> {
@@ -247,17 +214,16 @@ impl Study {
     }
 }
 
-fn check_sizes(study: &Study, backtest: &Backtest) -> Result<()> {
-    let assets = backtest.market.assets.len();
-    for (index, rule) in backtest
-        .rules
+pub(super) fn check_tree_sizes(study: &Study, rules: &[Rule], scope: &Scope) -> Result<()> {
+    let assets = scope.market.assets.len();
+    for (index, rule) in rules
         .iter()
         .enumerate()
         .filter(|(_, rule)| rule.model().is_some())
     {
-        let recipe = &backtest.recipes[rule.recipe];
+        let recipe = &scope.recipes[rule.recipe];
         let rows = match recipe.window_mode {
-            WindowMode::Expanding => backtest.start + backtest.steps - backtest.market.first_return,
+            WindowMode::Expanding => scope.last - scope.market.first_return,
             _ => recipe.window,
         };
         let is_own = study.strategies[index]
@@ -272,6 +238,11 @@ fn check_sizes(study: &Study, backtest: &Backtest) -> Result<()> {
             }
         })?;
     }
+    Ok(())
+}
+
+fn check_result_size(backtest: &Backtest) -> Result<()> {
+    let assets = backtest.market.assets.len();
     let cells = backtest
         .rules
         .len()
@@ -292,21 +263,21 @@ fn check_sizes(study: &Study, backtest: &Backtest) -> Result<()> {
 }
 
 /// The benchmark and cash need a return in every period that is used.
-fn check_gaps(backtest: &Backtest) -> Result<()> {
-    let market = &backtest.market;
+pub(super) fn check_gaps(scope: &Scope) -> Result<()> {
+    let market = scope.market;
     let first_used = |recipe: &Recipe| {
         if recipe.window_mode == WindowMode::Expanding {
             market.first_return
         } else {
-            backtest.start + 1 - recipe.window
+            scope.first + 1 - recipe.window
         }
     };
-    for row in backtest
+    for row in scope
         .recipes
         .iter()
         .map(first_used)
         .min()
-        .unwrap_or(backtest.start)..=backtest.start + backtest.steps
+        .unwrap_or(scope.first)..=scope.last
     {
         let outcome = market.returns.outcome(row);
         let needed = [

@@ -1,13 +1,17 @@
 //! The result of a study, as `tracktree run` prints it.
 
 use crate::base::json::VERSION;
-use crate::base::{Code, Frequency, Note, Stamp};
-use crate::engine::{ByDate, Failure, FloorMetrics, Ledger, Metrics, Scores, Simulator, Step};
+use crate::base::{Code, Error, Frequency, Note, Stamp, listing};
+use crate::engine::{
+    Backtest, ByDate, Failure, FloorMetrics, Ledger, Metrics, Scores, Simulator, Step, Yardstick,
+};
 use crate::optimise::solve::Convergence;
 use crate::study::notes;
+use crate::study::scope::Scope;
 use serde::{Deserialize, Serialize};
 
-/// Everything but `strategies` is the same whichever strategies ran, so parts from several workers merge by joining those.
+/// Everything but `strategies` is the same whichever strategies ran, so parts from several workers
+/// merge by joining those.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StudyResult {
     pub version: u32,
@@ -46,10 +50,54 @@ pub struct StrategyResult {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub convergence: Option<Convergence>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub failure: Option<Failure>,
+    pub failure: Option<FailureReport>,
+}
+
+/// Why a strategy stopped before the last date.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FailureReport {
+    pub date: Stamp,
+    pub error: Error,
+    /// The text of a decision file that repeats the failure.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub decision: Option<String>,
+}
+
+impl FailureReport {
+    fn of(failure: &Failure) -> Self {
+        Self {
+            date: failure.date,
+            error: failure.error.clone(),
+            decision: failure.decision.as_ref().map(|decision| decision.to_json()),
+        }
+    }
 }
 
 impl StrategyResult {
+    fn of(backtest: &Backtest, ledger: &Ledger, against: Yardstick, first_step: usize) -> Self {
+        let rule = &backtest.rules[ledger.rule];
+        let mut notes = Vec::from_iter(notes::on_thin_tree(rule, &Scope::of(backtest)));
+        notes.extend(ledger.notes.iter().cloned());
+        let stuck = |date| Note::at(Code::StuckAtFloor, date, STUCK);
+        notes.extend(ledger.stuck_since.map(stuck));
+        Self {
+            name: rule.name.clone(),
+            wealth: ledger.wealth.clone(),
+            steps: ledger.steps.iter().skip(first_step).cloned().collect(),
+            metrics: Metrics::of(against, &ledger.wealth, &ledger.steps, &ledger.floors),
+            by_date: ByDate::of(against.benchmark, &ledger.wealth),
+            floors: ledger.floors.clone(),
+            ceilings: (0..rule.floors.len())
+                .filter(|&floor| rule.floors[floor].is_ceiling)
+                .collect(),
+            stuck_since: ledger.stuck_since,
+            notes,
+            scores: ledger.scores.clone(),
+            convergence: ledger.convergence.clone(),
+            failure: ledger.failure.as_ref().map(FailureReport::of),
+        }
+    }
+
     /// Each floor's levels and measures.
     pub fn all_floors(&self) -> impl Iterator<Item = (&[Option<f64>], &FloorMetrics)> {
         self.floors
@@ -75,7 +123,8 @@ const STUCK: &str = "from here on wealth is stuck at or below the floor, almost 
                      interest or a lower floor can free it.";
 
 impl StudyResult {
-    /// The result so far, without the steps before `first_step`, which a reader of the stream already has.
+    /// The result so far, without the steps before `first_step`, which a reader of the stream
+    /// already has.
     pub fn of(simulator: &Simulator, first_step: usize) -> Self {
         let (backtest, market) = (&simulator.backtest, &simulator.backtest.market);
         let mut result = Self {
@@ -85,37 +134,19 @@ impl StudyResult {
             benchmark: backtest.benchmark(),
             benchmark_name: market.benchmark.clone(),
             frequency: market.frequency,
-            cash_returns: (1..=backtest.steps)
-                .map(|step| market.returns.outcome(backtest.start + step).cash)
+            cash_returns: (0..backtest.steps)
+                .map(|step| backtest.outcome(step).cash)
                 .collect(),
             notes: backtest.notes.clone(),
             strategies: Vec::new(),
             partial: false,
         };
-        let strategy = |ledger: &Ledger| StrategyResult {
-            name: backtest.rules[ledger.rule].name.clone(),
-            wealth: ledger.wealth.clone(),
-            steps: ledger.steps.iter().skip(first_step).cloned().collect(),
-            metrics: Metrics::of(&result, ledger),
-            by_date: ByDate::of(&result, &ledger.wealth),
-            floors: ledger.floors.clone(),
-            ceilings: (0..ledger.floors.len())
-                .filter(|&floor| backtest.rules[ledger.rule].floors[floor].is_ceiling)
-                .collect(),
-            stuck_since: ledger.stuck_since,
-            notes: notes::on_thin_tree(backtest, ledger.rule)
-                .into_iter()
-                .chain(ledger.notes.iter().cloned())
-                .chain(
-                    ledger
-                        .stuck_since
-                        .map(|date| Note::at(Code::StuckAtFloor, date, STUCK)),
-                )
-                .collect(),
-            scores: ledger.scores.clone(),
-            convergence: ledger.convergence.clone(),
-            failure: ledger.failure.clone(),
+        let against = Yardstick {
+            benchmark: &result.benchmark,
+            cash_returns: &result.cash_returns,
+            periods_a_year: market.frequency.periods_a_year(),
         };
+        let strategy = |ledger| StrategyResult::of(backtest, ledger, against, first_step);
         result.strategies = simulator.ledgers.iter().map(strategy).collect();
         result.partial = result.is_partial();
         result
@@ -129,7 +160,8 @@ impl StudyResult {
         self.strategies.iter().any(is_behind)
     }
 
-    /// Every note, with its strategy's name where it has one. A note that several strategies share is given once.
+    /// Every note, with its strategy's name where it has one. A note that several strategies
+    /// share is given once.
     pub fn remarks(&self) -> Vec<Note> {
         let mut shared: Vec<(&Note, Vec<&str>)> = Vec::new();
         for strategy in &self.strategies {
@@ -142,7 +174,7 @@ impl StudyResult {
         }
         let of_strategies = shared
             .iter()
-            .map(|(note, names)| note.under(&crate::base::listing(names)));
+            .map(|(note, names)| note.under(&listing(names)));
         of_strategies.chain(self.notes.iter().cloned()).collect()
     }
 }

@@ -43,7 +43,8 @@ file_format! {
         pub money: BTreeMap<String, f64>,
         #[serde(skip_serializing_if = "Option::is_none")]
         pub cash: Option<f64>,
-        /// Money paid in today; below zero, a withdrawal. It scales `floor_base` and `peak` as it does wealth.
+        /// Money paid in today; below zero, a withdrawal. It scales `floor_base` and `peak` as it
+        /// does wealth.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub deposit: Option<f64>,
         /// Orders are multiples of this many shares: 1 when absent, and 0 for any fraction.
@@ -58,16 +59,19 @@ file_format! {
         /// The starting wealth, of which a floor such as "90%" is a share; today's when absent.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub floor_base: Option<f64>,
-        /// The highest wealth so far, for a trailing floor; the larger of today's and `floor_base` when absent.
+        /// The highest wealth so far, for a trailing floor; the larger of today's and `floor_base`
+        /// when absent.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub peak: Option<f64>,
         /// When the portfolio began, for a floor that grows or falls due; today when absent.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub start: Option<Start>,
-        /// The date of the last orders. Highs since then raise a trailing floor, and schedules and triggers count from it.
+        /// The date of the last orders. Highs since then raise a trailing floor, and schedules and
+        /// triggers count from it.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub last_traded: Option<Start>,
-        /// As `next_today` gives it. If the holdings have changed since, the highs until then are this portfolio's.
+        /// As `next_today` gives it. If the holdings have changed since, the highs until then are
+        /// this portfolio's.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub last_visit: Option<Visit>,
     }

@@ -165,6 +165,10 @@ impl Orders {
         };
         let subject = self.waits.as_ref().map_or(self.strategy.clone(), waiting);
         let mut story = match table.rows.len() {
+            0 if self.recorded => format!(
+                "The orders of {} are recorded, so {} has nothing left to trade on these prices.",
+                self.date, self.strategy
+            ),
             0 => format!("{} would not trade your {wealth} today.", self.strategy),
             orders => format!(
                 "{subject} would place {} on your {wealth}, at a cost of {}.",

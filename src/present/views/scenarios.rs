@@ -34,7 +34,7 @@ struct Inside<'a> {
     ahead: Vec<usize>,
     wealth: Vec<f64>,
     benchmark: Vec<f64>,
-    /// Each floor's level at the end of each stage. For `protect`, the decision's own can be lower.
+    /// Each floor's level at the end of each stage. The decision of `protect` can have less.
     floors: Vec<Vec<Option<f64>>>,
     arrival: &'a Arrival,
     x: Axis,
@@ -58,26 +58,11 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
         backtest.past(arrival.step),
         backtest.market.frequency.period_name(),
     );
-    let carried = arrival
-        .before
-        .as_ref()
-        .map_or(backtest.portfolio.clone(), |before| {
-            backtest.carry(&before.position(), arrival.step - 1)
-        });
-    let portfolio = carried.holding_only(&past.eligible(rule.recipe), &backtest.costs);
-    let peak = arrival.wealth[..=arrival.step]
-        .iter()
-        .copied()
-        .fold(0.0, f64::max);
-    let situation = Situation {
-        past: &past,
-        portfolio: &portfolio,
-        costs: &backtest.costs,
-        benchmark: backtest.benchmark()[arrival.step],
-        peak,
-    };
-    let Some(decision) = rule
-        .decision(&situation)
+    let wealth_so_far = &arrival.wealth[..=arrival.step];
+    let account = backtest.recalled_account(wealth_so_far, arrival.before.as_ref());
+    let situation = Situation::new(rule, &account, &past, &backtest.costs);
+    let Some(decision) = situation
+        .decision()
         .filter(|_| !matches!(rule.policy, Policy::Cppi { .. }))
     else {
         return Ok(vec![Block::Story(format!(
@@ -94,7 +79,7 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
         Some(taken) => (
             held(
                 &decision.tree,
-                &taken.position().select(&past.outlook(rule.recipe).assets),
+                &taken.position().select(&situation.eligible),
             ),
             None,
         ),
@@ -111,9 +96,9 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
     } else {
         decision.tree.stages()
     };
-    let floors = rule
+    let floors = situation
         .true_floors()
-        .map(|floor| rule.staged_levels(floor, &situation));
+        .map(|floor| situation.staged_levels(floor));
     let inside = Inside {
         ahead: [0]
             .into_iter()
@@ -121,9 +106,7 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
             .take(stages + 1)
             .collect(),
         wealth,
-        benchmark: decision
-            .tree
-            .benchmark_levels(rule.benchmark_value(&situation)),
+        benchmark: decision.tree.benchmark_levels(situation.benchmark_value()),
         floors: floors.filter(|levels| levels[0].is_some()).collect(),
         x: Axis::new(
             format!("{}{}s ahead", period[..1].to_uppercase(), &period[1..]),
@@ -152,9 +135,9 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
     let survived = arrival
         .taken
         .as_ref()
-        .and_then(|taken| survival(rule, &situation, &taken.position()));
+        .and_then(|taken| survival(&situation, &taken.position()));
     story.extend(survived.map(|sentence| format!(" {sentence}")));
-    let notes = Some(planned_floor(rule, &situation, period))
+    let notes = Some(planned_floor(&situation, period))
         .filter(|notes| !notes.is_empty())
         .map(Block::Notes);
     let convergence = convergence_chart(

@@ -27,13 +27,8 @@ pub fn on_fresh_scenarios(backtest: &Backtest, ledger: &Ledger) -> Option<Fresh>
         backtest.past(0),
         ledger.wealth[0],
     );
-    let decision = rule.decision(&Situation {
-        past: &past,
-        portfolio: &backtest.portfolio,
-        costs: &backtest.costs,
-        benchmark: wealth,
-        peak: wealth,
-    })?;
+    let account = backtest.opening_account();
+    let decision = Situation::new(rule, &account, &past, &backtest.costs).decision()?;
     let assets = &past.outlook(rule.recipe).assets;
     let mut position = ledger.steps[0].position().select(assets);
     if decision.model.is_fully_invested() {

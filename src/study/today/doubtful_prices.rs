@@ -1,14 +1,14 @@
 //! Prices that may falsify today's orders: old, frozen, typed or wild.
 
-use super::account::Account;
 use super::position::last_price;
+use super::standing::Standing;
 use crate::base::{Day, Format, Frequency, Note, Stamp, counted, listing, note};
-use crate::engine::Backtest;
 use crate::market::{Dataset, FROZEN_PERIODS, Market};
 use crate::portfolio::Trades;
 use crate::study::Today;
 
-/// A typed price that differs from the data's by more than this is a move that the scenarios should know of.
+/// A typed price that differs from the data's by more than this is a move that the scenarios
+/// should know of.
 const NOTABLE_MOVE: f64 = 0.02;
 const RECENT_PERIODS: usize = 4;
 
@@ -18,13 +18,12 @@ fn involves(trades: &Trades, asset: usize) -> bool {
 }
 
 pub fn on_data(
-    backtest: &Backtest,
+    standing: &Standing,
     dataset: &Dataset,
-    prices: &[Option<f64>],
     trades: &Trades,
     now: Option<Day>,
 ) -> Vec<Note> {
-    let (market, date) = (&backtest.market, backtest.dates()[0]);
+    let (market, prices, date) = (&standing.market, &standing.prices, standing.date());
     let involved = || {
         market
             .assets
@@ -106,7 +105,8 @@ pub fn on_data(
     warnings
 }
 
-/// What reading noticed in the latest periods. A bad last price falsifies wealth, and with it every order.
+/// What reading noticed in the latest periods. A bad last price falsifies wealth, and with it
+/// every order.
 pub fn on_latest_prices(market: &Market, dataset: &Dataset, trades: &Trades) -> Vec<Note> {
     let since = market.dates[market.dates.len().saturating_sub(RECENT_PERIODS + 1)];
     let is_involved = |name: &String| {
@@ -127,14 +127,15 @@ pub fn on_latest_prices(market: &Market, dataset: &Dataset, trades: &Trades) -> 
         .collect()
 }
 
-/// An amount that is left from an earlier day hides the moves since, and with them a floor that has come near.
-pub fn on_money_held(account: &Account, dataset: &Dataset) -> Option<Note> {
-    let may_be_old = account
+/// An amount that is left from an earlier day hides the moves since, and with them a floor that
+/// has come near.
+pub fn on_money_held(standing: &Standing, dataset: &Dataset) -> Option<Note> {
+    let may_be_old = standing
         .last_trade
         .as_ref()
-        .is_some_and(|last| last.date < account.date());
+        .is_some_and(|last| last.date < standing.date());
     let is_doubtful = |name: &&String| may_be_old || last_price(dataset, name).is_some();
-    let held = account.today.money.iter().filter(|(_, held)| **held > 0.0);
+    let held = standing.today.money.iter().filter(|(_, held)| **held > 0.0);
     let names: Vec<&String> = held.map(|holding| holding.0).filter(is_doubtful).collect();
     (!names.is_empty()).then(|| {
         note!(
@@ -146,7 +147,8 @@ pub fn on_money_held(account: &Account, dataset: &Dataset) -> Option<Note> {
     })
 }
 
-/// Such a difference is not taken as a return, since it may be only that of an adjusted price from a quoted one.
+/// Such a difference is not taken as a return, since it may be only that of an adjusted price
+/// from a quoted one.
 pub fn on_typed_prices(today: &Today, dataset: &Dataset) -> Option<Note> {
     let moves = today
         .prices

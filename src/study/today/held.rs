@@ -54,8 +54,8 @@ impl<'a> Held<'a> {
     }
 }
 
-/// A series' level on each date, as a multiple of its latest. Before its first value, that one stands in, and a series
-/// that the data has lost stands still.
+/// A series' level on each date, as a multiple of its latest. Before its first value, that
+/// one stands in, and a series that the data has lost stands still.
 pub fn levels(dataset: &Dataset, name: &str, dates: &[Stamp]) -> Vec<f64> {
     let series = dataset
         .named(name)

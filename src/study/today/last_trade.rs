@@ -1,24 +1,24 @@
 //! What the portfolio has been through since it was last traded, or last recorded.
 
-use super::held::{Held, levels};
+use super::held::Held;
 use crate::base::{Result, Stamp, require};
-use crate::engine::Mark;
 use crate::market::Market;
-use crate::portfolio::{AN_AMOUNT, MAX_MONEY, Portfolio};
+use crate::portfolio::{AN_AMOUNT, MAX_MONEY};
 use crate::study::{Today, Visit};
 
-/// A difference of less than this share of wealth is a correction from a statement, not a trade.
+/// A difference of less than this share of wealth corrects a statement, and is no trade.
 const CORRECTION: f64 = 0.01;
 
 pub struct LastTrade {
     pub date: Stamp,
-    /// From then to the latest date, with fractions.
+    /// The date of the last decision: that one, or a later one that gave no orders.
+    pub decided: Stamp,
+    /// From that decision to the latest date, with fractions.
     pub periods: f64,
-    /// How things stood then, with the benchmark as a multiple of its latest level.
-    pub mark: Mark,
     /// The highest wealth at the end of a period since, or since the last visit.
     pub high: Option<(Stamp, f64)>,
-    /// The date of the last visit and what its portfolio is worth now, if today's is another and no later trade is given.
+    /// The date of the last visit and what its portfolio is worth now, if today's is another and
+    /// no later trade is given.
     pub unexplained: Option<(Stamp, f64)>,
 }
 
@@ -30,6 +30,8 @@ impl LastTrade {
         };
         let (date, periods) =
             given.age_in(market, "today.last_traded", "the date of your last orders")?;
+        let quiet = quiet_decision(today, market)?.filter(|quiet| quiet.0 > date);
+        let (decided, periods) = quiet.unwrap_or((date, periods));
         let visit = today
             .last_visit
             .as_ref()
@@ -57,28 +59,26 @@ impl LastTrade {
             .zip(wealth)
             .filter(|end| end.1.is_finite())
             .max_by(|a, b| a.1.total_cmp(&b.1));
-
-        let level = |name: &str| levels(held.dataset, name, &[date])[0];
-        let then = |name: &String| {
-            held.latest
-                .get(name.as_str())
-                .map_or(0.0, |latest| latest * level(name))
-        };
-        let position = Portfolio {
-            holdings: market.assets.iter().map(then).collect(),
-            cash: held.cash,
-        };
         Ok(Some(Self {
             date,
+            decided,
             periods,
-            mark: Mark {
-                position,
-                benchmark: level(&market.benchmark),
-            },
             high,
             unexplained,
         }))
     }
+}
+
+/// The date and the age of a decision that gave no orders. One on the latest date does not count:
+/// if it is asked for again, something has changed, and the date is still one to trade on.
+fn quiet_decision(today: &Today, market: &Market) -> Result<Option<(Stamp, f64)>> {
+    let visit = today.last_visit.as_ref();
+    let Some(given) = visit.and_then(|visit| visit.decided.as_ref()) else {
+        return Ok(None);
+    };
+    let key = "today.last_visit.decided";
+    let quiet = given.age_in(market, key, "the date of the last decision")?;
+    Ok(Some(quiet).filter(|quiet| Some(&quiet.0) < market.dates.last()))
 }
 
 fn recorded<'a>(visit: &'a Visit, market: &Market, held: &Held<'a>) -> Result<(Stamp, Held<'a>)> {

@@ -1,54 +1,42 @@
 //! The `today` to come back with, once the orders are placed.
 
-use super::account::Account;
-use crate::portfolio::{FloorRule, Trades};
+use super::record;
+use super::standing::Standing;
+use crate::base::Stamp;
+use crate::engine::{Decided, Timing};
+use crate::portfolio::FloorRule;
 use crate::study::{Start, Today, Visit};
 use std::collections::BTreeMap;
 
 /// With less wealth than this, the unit is one in which cents would be coarse.
 const LEAST_IN_CENTS: f64 = 100.0;
 
-/// The deposit is in the cash, and typed prices are gone. What has a price is in shares, so that it follows later ones.
-pub fn after(account: &Account, trades: &Trades, has_orders: bool) -> Today {
-    let Account {
-        today, backtest, ..
-    } = account;
-    let is_in_cents = account.wealth() >= LEAST_IN_CENTS;
+/// The deposit is in the cash, and typed prices are gone. What has a price is in shares, so that
+/// it follows later ones.
+pub fn after(standing: &Standing, decided: &Decided) -> Today {
+    let (today, account, date) = (standing.today, &standing.account, standing.date());
     let tidy = |amount: f64| {
-        if is_in_cents {
+        if account.wealth() >= LEAST_IN_CENTS {
             (100.0 * amount).round() / 100.0
         } else {
             amount
         }
     };
     let (mut shares, mut money, mut values) = (BTreeMap::new(), BTreeMap::new(), BTreeMap::new());
-    for (asset, (name, held)) in backtest
-        .market
-        .assets
-        .iter()
-        .zip(&trades.holdings)
-        .enumerate()
-    {
+    for (asset, name) in standing.market.assets.iter().enumerate() {
+        let held = decided.trades.holdings[asset];
         let entry = |amount: f64| (amount > 0.0).then(|| (name.clone(), amount));
-        match account.in_shares(asset, *held) {
+        match standing.in_shares(asset, held) {
             Some(count) => shares.extend(entry(count)),
-            None => money.extend(entry(tidy(*held))),
+            None => money.extend(entry(tidy(held))),
         }
-        values.extend(entry(tidy(held * account.to_data_price[asset])));
+        values.extend(entry(tidy(held * standing.to_data_price[asset])));
     }
-    let (date, cash) = (account.date(), tidy(trades.cash.max(0.0)));
-    // A visit without orders must not restart a schedule.
-    let kept = account
-        .last_trade
-        .as_ref()
-        .map(|last| last.date)
-        .filter(|last| !has_orders || *last > date);
-    let has_age = account
-        .rule()
-        .floors
-        .iter()
-        .any(FloorRule::depends_on_its_age);
-    Today {
+    let cash = tidy(decided.trades.cash.max(0.0));
+    let last_traded = last_traded(standing, decided);
+    let floors = &standing.rule().floors;
+    let has_age = floors.iter().any(FloorRule::depends_on_its_age);
+    let mut next = Today {
         strategy: today.strategy.clone(),
         shares,
         money,
@@ -57,19 +45,50 @@ pub fn after(account: &Account, trades: &Trades, has_orders: bool) -> Today {
         lot: today.lot,
         lots: today.lots.clone(),
         prices: BTreeMap::new(),
-        floor_base: Some(tidy(account.base)),
-        peak: Some(tidy(account.peak.max(account.base))),
+        floor_base: Some(tidy(standing.base)),
+        peak: Some(tidy(account.peak.max(standing.base))),
         // The data would have to reach back to it ever after.
         start: today.start.clone().or(has_age.then(|| Start::at(date))),
-        last_traded: Some(Start::at(kept.unwrap_or(date))),
-        last_visit: Some(Visit {
-            date: Start::at(date),
-            money: values,
-            cash,
-            unfilled: None,
-            prices: BTreeMap::new(),
-            settings: None,
-            decided: None,
-        }),
+        last_traded: Some(Start::at(last_traded)),
+        last_visit: None,
+    };
+    let (prices, quiet_decision) = match &today.last_visit {
+        Some(visit) if decided.timing == Timing::AlreadyDecided => {
+            (visit.prices.clone(), visit.decided.clone())
+        }
+        _ => {
+            let later = last_decided(standing, decided).filter(|date| *date > last_traded);
+            (today.prices.clone(), later.map(Start::at))
+        }
+    };
+    next.last_visit = Some(Visit {
+        date: Start::at(date),
+        money: values,
+        cash,
+        unfilled: None,
+        prices,
+        settings: Some(record::settings(standing, &next)),
+        decided: quiet_decision,
+    });
+    next
+}
+
+/// A visit without orders, or on older prices, keeps the date of the last.
+fn last_traded(standing: &Standing, decided: &Decided) -> Stamp {
+    let (date, has_orders) = (standing.date(), decided.trades.traded() > 0.0);
+    let earlier = standing.last_trade.as_ref().map(|last| last.date);
+    let kept = earlier.filter(|last| !has_orders || *last > date);
+    kept.unwrap_or(date)
+}
+
+/// The date that a schedule or triggers count from. As in a backtest, a decision to keep what is
+/// held restarts the count, and a date on which the strategy waits does not.
+fn last_decided(standing: &Standing, decided: &Decided) -> Option<Stamp> {
+    if !standing.rule().may_wait() {
+        None
+    } else if decided.timing.decides() {
+        Some(standing.date())
+    } else {
+        standing.last_trade.as_ref().map(|last| last.decided)
     }
 }

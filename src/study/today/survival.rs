@@ -1,7 +1,7 @@
 //! How large a fall a position survives, in words.
 
 use crate::base::{Format, Note, counted, note};
-use crate::engine::{ROUNDING, Rule, Situation};
+use crate::engine::{ROUNDING, Situation};
 use crate::forecast::Tree;
 use crate::portfolio::Portfolio;
 
@@ -9,11 +9,9 @@ use crate::portfolio::Portfolio;
 const NOTABLE_BETA: f64 = 1.25;
 
 /// For a strategy with a floor, and its position after today's trades.
-pub fn survival(rule: &Rule, situation: &Situation, position: &Portfolio) -> Option<String> {
-    let (floor, outlook) = (
-        rule.floor_to_next_trade(situation)?,
-        situation.past.outlook(rule.recipe),
-    );
+pub fn survival(situation: &Situation, position: &Portfolio) -> Option<String> {
+    let floor = situation.floor_to_next_trade()?;
+    let outlook = situation.past.outlook(situation.rule.recipe);
     // The floor is that of the next date, and by then cash has earned this.
     let interest = position.cash * situation.past.cash_return();
     Some(in_words(
@@ -81,8 +79,8 @@ fn in_benchmark_terms(position: &Portfolio, tree: &Tree, fall: f64) -> Option<St
 }
 
 /// Why the floor that a strategy plans for today is not the one that was stated.
-pub fn planned_floor(rule: &Rule, situation: &Situation, period: &str) -> Vec<Note> {
-    let on_due = |(periods, level): (f64, f64)| match periods - situation.past.step() as f64 {
+pub fn planned_floor(situation: &Situation, period: &str) -> Vec<Note> {
+    let on_due = |(periods, level): (f64, f64)| match periods {
         ..=0.0 => note!(
             FloorHasFallenDue,
             "A floor has already fallen due, so it is no longer protected."
@@ -95,14 +93,12 @@ pub fn planned_floor(rule: &Rule, situation: &Situation, period: &str) -> Vec<No
             counted(left.ceil() as usize, period)
         ),
     };
-    let mut sentences: Vec<Note> = rule
+    let mut sentences: Vec<Note> = situation
         .true_floors()
-        .filter_map(|floor| floor.due(situation.peak))
+        .filter_map(|floor| floor.due(situation.account.peak))
         .map(on_due)
         .collect();
-    if let Some((next, shown)) = rule
-        .floor(situation, 1)
-        .zip(rule.floor_to_next_trade(situation))
+    if let Some((next, shown)) = situation.floor(1).zip(situation.floor_to_next_trade())
         && shown > next * (1.0 + ROUNDING)
     {
         sentences.push(note!(
@@ -110,7 +106,7 @@ pub fn planned_floor(rule: &Rule, situation: &Situation, period: &str) -> Vec<No
             "In one {period} the floor is {}. The floor shown is higher: it is the cash that \
              would stay above it for {}, the time between trades.",
             Format::rounded(next),
-            counted(rule.rebalance.periods(), period)
+            counted(situation.rule.rebalance.periods(), period)
         ));
     }
     sentences

@@ -1,89 +1,76 @@
-//! Whether today is a date on which the strategy trades. The orders are given either way.
+//! In words, whether today is a date on which the strategy trades. Orders are given either way.
 
-use super::account::Account;
-use super::last_trade::LastTrade;
+use super::standing::Standing;
 use crate::base::{Note, counted, note, setting};
+use crate::engine::Timing;
 use crate::portfolio::Rebalance;
-use crate::study::Strategy;
 
-pub enum Timing {
-    /// Why the strategy would not trade today.
-    Waits(Note),
-    Remark(Note),
+/// Why the strategy would not trade today.
+pub fn waits(standing: &Standing, timing: Timing) -> Option<Note> {
+    let last = standing.last_trade.as_ref()?;
+    if last.date >= standing.date() {
+        return None;
+    }
+    let (traded, decided) = (last.date, last.decided);
+    match timing {
+        Timing::TradesOnce => Some(note!(
+            TradesOnce,
+            "it trades only once, and you traded on {traded}"
+        )),
+        Timing::NotDue => {
+            let period = standing.market.frequency.period_name();
+            let interval = counted(standing.rule().rebalance.periods(), period);
+            let event = if decided == traded {
+                "you traded"
+            } else {
+                "last decided"
+            };
+            Some(note!(
+                NotDue,
+                "it trades every {interval}, and {event} on {decided}"
+            ))
+        }
+        Timing::NoTrigger => Some(note!(NoTrigger, "no trigger has fired since {decided}")),
+        Timing::Due | Timing::Triggered(_) | Timing::AlreadyDecided => None,
+    }
 }
 
-/// `floor` is the highest that applies today.
-pub fn of(account: &Account, strategy: &Strategy, floor: Option<f64>) -> Option<Timing> {
-    let Some(last) = &account.last_trade else {
-        let has_schedule = strategy
-            .rebalance
-            .is_some_and(|given| given != Rebalance::Every(1));
-        return (has_schedule || strategy.triggers.is_some()).then(|| {
-            Timing::Remark(
-                note!(
-                    ScheduleUnknown,
-                    "These orders are for a date on which the strategy trades. Whether its \
-                     schedule or triggers make today one is for you to check, unless you give "
-                )
-                .and(setting(
-                    "today.last_traded",
-                    "the date of your last orders (last_traded)",
-                ))
-                .and("."),
-            )
-        });
+/// What else to know about trading today.
+pub fn remark(standing: &Standing, timing: Timing) -> Option<Note> {
+    let Some(last) = &standing.last_trade else {
+        return on_unknown_schedule(standing);
     };
-    if last.date >= account.date() {
-        return Some(Timing::Remark(note!(
+    if last.date >= standing.date() {
+        // The rest of orders that were only partly filled is meant to come on top of them.
+        let visit = standing.today.last_visit.as_ref();
+        if last.date == standing.date() && visit.is_some_and(|visit| visit.unfilled == Some(true)) {
+            return None;
+        }
+        return Some(note!(
             AlreadyTraded,
             "You traded on {}, and the data has nothing later. These orders would come on top of \
              those: bring the prices up to date first.",
             last.date
-        )));
+        ));
     }
-    on_schedule(account, last)
-        .map(Timing::Waits)
-        .or_else(|| on_triggers(account, last, floor))
+    let (trigger, date) = (timing.trigger()?, last.decided);
+    Some(note!(
+        TriggerFired,
+        "Since {date}, {trigger} has made this a date to trade."
+    ))
 }
 
-fn on_schedule(account: &Account, last: &LastTrade) -> Option<Note> {
-    let date = last.date;
-    match account.rule().rebalance {
-        Rebalance::Once(_) => Some(note!(
-            TradesOnce,
-            "it trades only once, and you traded on {date}"
-        )),
-        // A holiday moves a date by a day or two.
-        Rebalance::Every(periods) => {
-            (periods > 1 && last.periods.round() < periods as f64).then(|| {
-                let interval = counted(periods, account.backtest.market.frequency.period_name());
-                note!(
-                    NotDue,
-                    "it trades every {interval}, and you traded on {date}"
-                )
-            })
-        }
-    }
-}
-
-fn on_triggers(account: &Account, last: &LastTrade, floor: Option<f64>) -> Option<Timing> {
-    let date = last.date;
-    let mut before_deposit = account.backtest.portfolio.clone();
-    before_deposit.cash -= account.deposit();
-    // The floor is that of the wealth after the deposit.
-    let floor = floor.map(|floor| floor / account.scale);
-    Some(
-        match account
-            .rule()
-            .triggers
-            .as_ref()?
-            .fired(&last.mark, &before_deposit, 1.0, floor)
-        {
-            Some(event) => Timing::Remark(note!(
-                TriggerFired,
-                "Since {date}, {event} has made this a date to trade."
-            )),
-            None => Timing::Waits(note!(NoTrigger, "no trigger has fired since {date}")),
-        },
-    )
+/// Equal weight trades once unless it is told otherwise, which is no news to whoever starts it.
+fn on_unknown_schedule(standing: &Standing) -> Option<Note> {
+    let given = standing.study.strategies[standing.strategy].rebalance;
+    let has_schedule = given.is_some_and(|given| given != Rebalance::Every(1));
+    (has_schedule || standing.rule().triggers.is_some()).then(|| {
+        let note = note!(
+            ScheduleUnknown,
+            "These orders are for a date on which the strategy trades. Whether its schedule or \
+             triggers make today one is for you to check, unless you give "
+        );
+        let date = "the date of your last orders (last_traded)";
+        note.and(setting("today.last_traded", date)).and(".")
+    })
 }

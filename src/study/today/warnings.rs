@@ -1,22 +1,22 @@
 //! What to check about the floor, the limits and the settings before placing the orders.
 
-use super::account::Account;
 use super::position::deposit_noun;
+use super::standing::Standing;
 use crate::base::{Error, Format, Message, Note, fixed, note, setting};
-use crate::engine::{Rounding, Rule};
-use crate::portfolio::{Anchor, FloorRule, LEAST_LIKELY_FLOOR, Limit, SLACK, Trades};
+use crate::engine::{RoundingLoss, Rule};
+use crate::portfolio::{Anchor, FloorRule, LEAST_LIKELY_FLOOR};
 use crate::study::{Strategy, Today};
 
 /// What the floor needs to know of the portfolio's past, and what to keep of today.
-pub fn on_history(account: &Account) -> impl Iterator<Item = Note> {
-    let (today, rule) = (account.today, account.rule());
+pub fn on_history(standing: &Standing) -> impl Iterator<Item = Note> {
+    let (today, rule) = (standing.today, standing.rule());
     [
-        on_default_strategy(today, &account.backtest.rules),
+        on_default_strategy(today, &standing.rules),
         on_missing_history(today, rule),
-        on_changed_holdings(account),
-        on_high_since_trading(account),
-        on_scaled_history(account).or_else(|| on_new_peak(account)),
-        on_floor_in_money(account),
+        on_changed_holdings(standing),
+        on_high_since_trading(standing),
+        on_scaled_history(standing).or_else(|| on_new_peak(standing)),
+        on_floor_in_money(standing),
     ]
     .into_iter()
     .flatten()
@@ -36,25 +36,8 @@ fn on_default_strategy(today: &Today, rules: &[Rule]) -> Option<Note> {
     })
 }
 
-/// What the rounded `trades` do not keep. `is_reachable` is false where even the unrounded ones break a limit.
-pub fn on_rounding(
-    rounding: &Rounding,
-    unrounded: &Trades,
-    trades: &Trades,
-    is_reachable: bool,
-) -> Vec<Note> {
-    let Rounding {
-        portfolio,
-        mandate,
-        margin,
-        ..
-    } = rounding;
-    let is_new = |limit: &&Limit| is_reachable || limit.excess(portfolio, unrounded) <= SLACK;
-    let broken: Vec<String> = mandate
-        .broken(portfolio, trades)
-        .filter(is_new)
-        .map(ToString::to_string)
-        .collect();
+pub fn on_rounding(loss: &RoundingLoss) -> Vec<Note> {
+    let broken: Vec<String> = loss.broken_limits.iter().map(ToString::to_string).collect();
     let mut warnings = Vec::from_iter((!broken.is_empty()).then(|| {
         note!(
             LotsBreakLimits,
@@ -62,7 +45,7 @@ pub fn on_rounding(
             broken.join("; ")
         )
     }));
-    if margin.is_some_and(|margin| margin.lack(&trades.position()) > 0.0) {
+    if loss.cuts_margin {
         warnings.push(note!(
             LotsCutMargin,
             "In whole lots that keep the limits, the position survives a smaller fall than the \
@@ -110,8 +93,8 @@ fn on_missing_history(today: &Today, rule: &Rule) -> Option<Note> {
 }
 
 /// A list without its cash, new money outside the deposit and a split all show here.
-fn on_changed_holdings(account: &Account) -> Option<Note> {
-    let (date, recorded) = account.last_trade.as_ref()?.unexplained?;
+fn on_changed_holdings(standing: &Standing) -> Option<Note> {
+    let (date, recorded) = standing.last_trade.as_ref()?.unexplained?;
     Some(
         note!(
             HoldingsChanged,
@@ -119,7 +102,7 @@ fn on_changed_holdings(account: &Account) -> Option<Note> {
              and this is worth {}. Check the shares and the cash, and give money paid in or out \
              as a deposit. If you have traded since, give that date for ",
             Format::rounded(recorded),
-            Format::rounded(account.wealth() - account.deposit())
+            Format::rounded(standing.account.wealth() - standing.account.flow)
         )
         .and(setting(
             "today.last_traded",
@@ -130,10 +113,10 @@ fn on_changed_holdings(account: &Account) -> Option<Note> {
 }
 
 /// A trade that was never recorded would falsify the high.
-fn on_high_since_trading(account: &Account) -> Option<Note> {
-    let (date, wealth) = account
+fn on_high_since_trading(standing: &Standing) -> Option<Note> {
+    let (date, wealth) = standing
         .high
-        .filter(|_| account.rule().floors.iter().any(FloorRule::trails))?;
+        .filter(|_| standing.rule().floors.iter().any(FloorRule::trails))?;
     Some(
         note!(
             HighSinceTrading,
@@ -150,11 +133,14 @@ fn on_high_since_trading(account: &Account) -> Option<Note> {
 }
 
 /// Unless today's wealth is kept, at the next visit a trailing floor would slide back.
-fn on_new_peak(account: &Account) -> Option<Note> {
-    let wealth = account.wealth();
-    let is_higher =
-        account.today.peak.is_some_and(|peak| wealth >= peak + 0.01) && account.high.is_none();
-    (is_higher && account.rule().floors.iter().any(FloorRule::trails)).then(|| {
+fn on_new_peak(standing: &Standing) -> Option<Note> {
+    let wealth = standing.account.wealth();
+    let is_higher = standing
+        .today
+        .peak
+        .is_some_and(|peak| wealth >= peak + 0.01)
+        && standing.high.is_none();
+    (is_higher && standing.rule().floors.iter().any(FloorRule::trails)).then(|| {
         note!(
             NewPeak,
             "Wealth is at a new high, and the floor has risen with it. To keep that floor next \
@@ -166,29 +152,31 @@ fn on_new_peak(account: &Account) -> Option<Note> {
     })
 }
 
-fn on_scaled_history(account: &Account) -> Option<Note> {
+fn on_scaled_history(standing: &Standing) -> Option<Note> {
     let has_history =
-        account.today.floor_base.or(account.today.peak).is_some() || account.high.is_some();
-    (account.scale != 1.0 && has_history && account.rule().has_floor()).then(|| {
+        standing.today.floor_base.or(standing.today.peak).is_some() || standing.high.is_some();
+    (standing.account.flow_factor() != 1.0 && has_history && standing.rule().has_floor()).then(|| {
         note!(
             HistoryScaled,
             "With this {}, the starting wealth counts as {} and the highest wealth as {}, so that \
              a floor in percent keeps its share. Recording your orders keeps both.",
-            deposit_noun(account.deposit()),
-            Format::rounded(account.base),
-            Format::rounded(account.peak)
+            deposit_noun(standing.account.flow),
+            Format::rounded(standing.base),
+            Format::rounded(standing.account.peak)
         )
     })
 }
 
-fn on_floor_in_money(account: &Account) -> Option<Note> {
-    (account.scale != 1.0 && account.rule().true_floors().any(|floor| !floor.is_share)).then(|| {
+fn on_floor_in_money(standing: &Standing) -> Option<Note> {
+    (standing.account.flow_factor() != 1.0
+        && standing.rule().true_floors().any(|floor| !floor.is_share))
+    .then(|| {
         note!(
             FloorInMoneyStays,
             "A floor in money does not move with a {}. To keep it in proportion to wealth, \
              multiply it by {}, if you have not yet.",
-            deposit_noun(account.deposit()),
-            fixed(account.scale, 4)
+            deposit_noun(standing.account.flow),
+            fixed(standing.account.flow_factor(), 4)
         )
     })
 }

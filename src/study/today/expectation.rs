@@ -6,14 +6,14 @@ use crate::portfolio::Portfolio;
 use serde::{Deserialize, Serialize};
 
 /// Over the first stage of the strategy's scenarios.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Outlook {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Expectation {
     /// Scaled to a year.
     pub tracking_error: Option<f64>,
     pub breach_probability: Option<f64>,
 }
 
-impl Outlook {
+impl Expectation {
     pub(super) fn of(
         position: &Portfolio,
         tree: &Tree,

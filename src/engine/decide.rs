@@ -1,0 +1,92 @@
+//! One date of an account: the only way from a rule to trades.
+
+use super::account::Account;
+use super::past::Past;
+use super::policy::{Choice, Rule, choose};
+use super::protecting;
+use super::rounding::{RoundingLoss, in_lots};
+use super::situation::Situation;
+use super::timing::Timing;
+use crate::base::{Code, Error, Note, Result};
+use crate::optimise::solve::Solver;
+use crate::portfolio::{Costs, Trades};
+
+/// How an account trades, whatever its strategy.
+#[derive(Clone, Copy)]
+pub struct Dealing<'a> {
+    pub costs: &'a Costs,
+    pub solver: Solver,
+    /// The money in one lot of each asset, or zero for any amount. `None` rounds nothing.
+    pub lots: Option<&'a [f64]>,
+    /// Whether to decide even where the schedule or the triggers would wait.
+    pub never_waits: bool,
+}
+
+/// What was decided on one date, and why.
+pub struct Decided {
+    pub timing: Timing,
+    /// The assets that were held and have stopped trading. `trades` sells them on any date.
+    pub stopped: Vec<usize>,
+    /// What the policy wanted, if it was asked.
+    pub choice: Option<Choice>,
+    pub trades: Trades,
+    pub rounding_loss: RoundingLoss,
+    /// A warning if `protect` takes more risk than its floor allows, or far less.
+    pub wrong_risk: Option<Note>,
+    /// Whether the position after the trades is stuck at the floor.
+    pub is_stuck: bool,
+}
+
+impl Decided {
+    /// Why the limits cannot all be kept on this date.
+    pub fn out_of_reach(&self) -> Option<&Error> {
+        self.choice.as_ref()?.out_of_reach.as_ref()
+    }
+}
+
+/// Sells what has stopped trading, applies the schedule and the triggers, chooses, and settles.
+pub fn decide(rule: &Rule, account: &Account, past: &Past, dealing: Dealing) -> Result<Decided> {
+    let situation = Situation::new(rule, account, past, dealing.costs);
+    let (held, kept) = (&account.portfolio, &situation.portfolio);
+    let stopped = (0..held.holdings.len())
+        .filter(|&asset| held.holdings[asset] > kept.holdings[asset])
+        .collect();
+
+    let floor = situation.floor(0);
+    let timing = Timing::of(rule, account, kept, floor);
+    let is_asked = timing.decides() || dealing.never_waits && timing != Timing::AlreadyDecided;
+    let can_choose = !situation.eligible.is_empty() && kept.wealth() > 0.0;
+    let choice = (is_asked && can_choose)
+        .then(|| choose(&situation, dealing.solver))
+        .transpose()?;
+
+    let target = choice.as_ref().map_or(&kept.holdings, |own| &own.target);
+    let exact = if *target == held.holdings && held.cash >= 0.0 {
+        held.hold()
+    } else {
+        held.trade_to(target, dealing.costs)
+    };
+    let wrong_risk = choice
+        .as_ref()
+        .and_then(|_| protecting::wrong_risk(&situation, &exact.position()));
+    let (trades, rounding_loss) = match dealing.lots.zip(choice.as_ref()) {
+        Some((lots, choice)) => in_lots(&situation, choice, &exact, lots),
+        None => (exact, RoundingLoss::default()),
+    };
+    if trades.cash < -1e-9 * account.wealth() {
+        return Err(Error::no_solution(
+            Code::WithdrawalOutOfReach,
+            "these trades cannot raise the withdrawal",
+            "Withdraw less, loosen the limits on selling, or choose another strategy",
+        ));
+    }
+    Ok(Decided {
+        is_stuck: floor.is_some_and(|floor| trades.position().is_stuck_at(floor)),
+        timing,
+        stopped,
+        choice,
+        trades,
+        rounding_loss,
+        wrong_risk,
+    })
+}

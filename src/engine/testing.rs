@@ -1,0 +1,36 @@
+//! Small accounts and rules for this folder's tests.
+
+use super::{Account, Decided, Policy, Rule, Timing};
+use crate::portfolio::{Anchor, Portfolio, Rebalance};
+
+pub fn position(holdings: [f64; 2], cash: f64) -> Portfolio {
+    Portfolio {
+        holdings: holdings.to_vec(),
+        cash,
+    }
+}
+
+pub fn equal_weight(rebalance: Rebalance) -> Rule {
+    Rule {
+        name: "Equal".into(),
+        policy: Policy::EqualWeight,
+        recipe: 0,
+        floors: Vec::new(),
+        anchor: Anchor::Inception,
+        rebalance,
+        triggers: None,
+    }
+}
+
+/// A date without a decision.
+pub fn holding(account: &Account, timing: Timing) -> Decided {
+    Decided {
+        timing,
+        stopped: Vec::new(),
+        choice: None,
+        trades: account.portfolio.hold(),
+        rounding_loss: Default::default(),
+        wrong_risk: None,
+        is_stuck: false,
+    }
+}

@@ -1,0 +1,93 @@
+//! Whether the latest date has had its decision: its orders are recorded, and nothing that they
+//! depend on has changed since.
+
+use super::position::last_price;
+use super::standing::Standing;
+use crate::base::json::without_nulls;
+use crate::market::Dataset;
+use crate::study::{Start, Today, Visit};
+use serde_json::json;
+
+/// A record is rounded to cents, unless wealth is so small that this share of it is less.
+const HALF_A_CENT: f64 = 0.0051;
+const SHARE_OF_WEALTH: f64 = 1e-4;
+/// Shares are rounded to this.
+const LEAST_SHARE: f64 = 1e-8;
+
+pub fn still_stands(standing: &Standing, dataset: &Dataset) -> bool {
+    let Some(visit) = &standing.today.last_visit else {
+        return false;
+    };
+    // A record that does not name its settings is taken to have had today's.
+    let has_same_settings = |known: &String| *known == settings(standing, standing.today);
+    visit.date == Start::at(standing.date())
+        && visit.unfilled != Some(true)
+        && standing.account.flow == 0.0
+        && holds_the_same(standing, visit)
+        && has_no_new_price(standing.today, visit, dataset)
+        && visit.settings.as_ref().is_none_or(has_same_settings)
+}
+
+fn holds_the_same(standing: &Standing, visit: &Visit) -> bool {
+    let (names, now) = (&standing.market.assets, standing.at_data_prices());
+    let wealth = now.wealth();
+    let rounding = HALF_A_CENT.min(SHARE_OF_WEALTH * wealth) + 1e-12 * wealth;
+    let is_as_recorded = |asset: usize| {
+        let recorded = visit.money.get(&names[asset]).copied().unwrap_or(0.0);
+        let price = standing.prices[asset].unwrap_or(0.0) * standing.to_data_price[asset];
+        (now.holdings[asset] - recorded).abs() <= rounding + LEAST_SHARE * price
+    };
+    let is_gone = |(name, amount): (&String, &f64)| *amount > rounding && !names.contains(name);
+    (now.cash - visit.cash).abs() <= rounding
+        && (0..names.len()).all(is_as_recorded)
+        && !visit.money.iter().any(is_gone)
+}
+
+/// Recording takes the typed prices away, so their absence is no change.
+fn has_no_new_price(today: &Today, visit: &Visit, dataset: &Dataset) -> bool {
+    today.prices.iter().all(|(name, typed)| {
+        let recorded = visit.prices.get(name).copied();
+        recorded.or_else(|| last_price(dataset, name)) == Some(*typed)
+    })
+}
+
+/// A digest of the settings that orders depend on, with the lots and the history of `today`.
+/// Names, other strategies and the backtest's own settings are not among them.
+pub fn settings(standing: &Standing, today: &Today) -> String {
+    let (study, market) = (standing.study, &standing.market);
+    let mut strategy = without_nulls(&study.strategies[standing.strategy]);
+    if let Some(keys) = strategy.as_object_mut() {
+        keys.shift_remove("name");
+    }
+    let shared_limits = study
+        .limits
+        .as_ref()
+        .filter(|_| strategy["limits"].is_null());
+    let parts = json!({
+        "strategy": strategy,
+        "limits": shared_limits,
+        "costs": [&standing.costs.buy, &standing.costs.sell],
+        "scenarios": study.scenarios,
+        "cash_rate": study.cash_rate,
+        "market": [json!(market.benchmark), json!(market.assets), json!(market.frequency)],
+        "lots": [json!(today.lot.unwrap_or(1.0)), json!(today.lots)],
+        "history": [json!(today.floor_base), json!(today.peak), json!(today.start)],
+    });
+    let mut parts = without_nulls(&parts);
+    parts.sort_all_objects();
+    format!("{:016x}", fnv1a(parts.to_string().as_bytes()))
+}
+
+/// The standard library's hash may change between releases, and this one is stored.
+fn fnv1a(bytes: &[u8]) -> u64 {
+    let step = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, step)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_digest_is_fnv_1a() {
+        assert_eq!(super::fnv1a(b"foobar"), 0x8594_4171_f739_67e8);
+    }
+}

@@ -1,0 +1,208 @@
+//! A study's `today`, checked against its data and turned into an account.
+
+use super::held::{Held, levels};
+use super::last_trade::LastTrade;
+use super::position::{last_price, portfolio, prices_and_lots};
+use super::record;
+use crate::base::{Code, Error, Result, Stamp, require};
+use crate::engine::{Account, LastDecision, Rule};
+use crate::forecast::Recipe;
+use crate::market::{Dataset, Market};
+use crate::optimise::solve::Solver;
+use crate::portfolio::{Costs, MAX_MONEY, Portfolio};
+use crate::study::prepare::{check_gaps, check_tree_sizes};
+use crate::study::scope::Scope;
+use crate::study::{Study, Today, rules};
+
+/// Where the user stands on the latest date.
+pub struct Standing<'a> {
+    pub study: &'a Study,
+    pub today: &'a Today,
+    pub market: Market,
+    pub recipes: Vec<Recipe>,
+    pub rules: Vec<Rule>,
+    /// The index of the strategy that decides.
+    pub strategy: usize,
+    pub costs: Costs,
+    /// It is level with the benchmark, so that the orders follow that from today.
+    pub account: Account,
+    /// For each asset: its price, if it has one, and the money in one lot.
+    pub prices: Vec<Option<f64>>,
+    pub lots: Vec<f64>,
+    /// For each asset, the data's latest price as a multiple of that one.
+    pub to_data_price: Vec<f64>,
+    /// The wealth that the portfolio began with, scaled by today's deposit as wealth is.
+    pub base: f64,
+    /// A high since the last visit, if it is the account's peak: its date and its wealth then.
+    pub high: Option<(Stamp, f64)>,
+    pub last_trade: Option<LastTrade>,
+}
+
+impl<'a> Standing<'a> {
+    pub fn of(study: &'a Study, dataset: &Dataset, solver: Solver) -> Result<Self> {
+        let today = study.today.as_ref().ok_or_else(no_today)?;
+        let market = study.market(dataset)?;
+        let (prices, lots) = prices_and_lots(today, &market.assets, dataset)?;
+        let mut account = Account::opening(portfolio(today, &market.assets, &prices)?);
+        account.flow = today.deposit.unwrap_or(0.0);
+        let (base, peak) = base_and_peak(today, &account)?;
+        account.raise_peak(peak);
+        let (recipes, rules, costs) = rules::prepare(study, &market, base, solver)?;
+        if let Some(start) = &today.start {
+            let what = "the date on which the portfolio began";
+            (_, account.age) = start.age_in(&market, "today.start", what)?;
+        }
+        let scope = Scope::latest(&market, &recipes, account.age);
+        check_tree_sizes(study, &rules, &scope)?;
+        check_gaps(&scope)?;
+        let strategy = match &today.strategy {
+            Some(name) => Rule::find(&rules, name, "today.strategy")?,
+            None => 0,
+        };
+        check_windows(&scope, &rules[strategy], &account.portfolio)?;
+        let ratio = |(name, used): (&String, &Option<f64>)| {
+            let both = last_price(dataset, name).zip(*used);
+            both.map_or(1.0, |(last, used)| last / used)
+        };
+        let mut standing = Self {
+            to_data_price: market.assets.iter().zip(&prices).map(ratio).collect(),
+            study,
+            today,
+            market,
+            recipes,
+            rules,
+            strategy,
+            costs,
+            account,
+            prices,
+            lots,
+            base,
+            high: None,
+            last_trade: None,
+        };
+        standing.recall_last_trade(dataset)?;
+        standing.account.has_decided = record::still_stands(&standing, dataset);
+        Ok(standing)
+    }
+
+    /// Gives the account its last decision, and the highs that it has reached since.
+    fn recall_last_trade(&mut self, dataset: &Dataset) -> Result<()> {
+        let (market, now) = (&self.market, self.at_data_prices());
+        let names = market.assets.iter().map(String::as_str);
+        let amounts = names.zip(now.holdings.iter().copied());
+        let held = Held {
+            dataset,
+            latest: amounts.filter(|held| held.1 > 0.0).collect(),
+            cash: now.cash,
+        };
+        let Some(last) = LastTrade::of(self.today, market, &held)? else {
+            return Ok(());
+        };
+        let account = &mut self.account;
+        let level_then = |name: &str| levels(dataset, name, &[last.decided])[0];
+        let held_then = |(name, latest): (&String, &f64)| match latest {
+            0.0 => 0.0,
+            latest => latest * level_then(name),
+        };
+        let holdings = market.assets.iter().zip(&now.holdings).map(held_then);
+        account.since_due = Some(last.periods);
+        account.last_decision = Some(LastDecision {
+            position: Portfolio {
+                holdings: holdings.collect(),
+                cash: now.cash,
+            },
+            benchmark: account.benchmark * level_then(&market.benchmark),
+        });
+        // The same wealth, summed in another order, is no higher.
+        let (scale, known_peak) = (account.flow_factor(), account.peak * (1.0 + 1e-12));
+        self.high = last.high.filter(|high| scale * high.1 > known_peak);
+        if let Some((_, wealth)) = self.high {
+            account.raise_peak(scale * wealth);
+        }
+        self.last_trade = Some(last);
+        Ok(())
+    }
+
+    /// The portfolio at the data's latest prices, before any deposit.
+    pub fn at_data_prices(&self) -> Portfolio {
+        let portfolio = &self.account.portfolio;
+        let holdings = portfolio.holdings.iter().zip(&self.to_data_price);
+        Portfolio {
+            holdings: holdings.map(|(held, ratio)| held * ratio).collect(),
+            cash: portfolio.cash - self.account.flow,
+        }
+    }
+
+    pub fn rule(&self) -> &Rule {
+        &self.rules[self.strategy]
+    }
+
+    pub fn scope(&self) -> Scope<'_> {
+        Scope::latest(&self.market, &self.recipes, self.account.age)
+    }
+
+    pub fn date(&self) -> Stamp {
+        self.scope().date()
+    }
+
+    /// The shares that an amount of an asset is, without the last digits that arithmetic adds.
+    pub fn in_shares(&self, asset: usize, amount: f64) -> Option<f64> {
+        self.prices[asset].map(|price| (1e8 * amount / price).round() / 1e8 + 0.0)
+    }
+}
+
+fn no_today() -> Error {
+    Error::at_key(
+        Code::MissingKey,
+        "today",
+        "the study does not say what is held today",
+        "Add \"today\": {\"cash\": 10000}, with \"shares\" or \"money\" for each holding",
+    )
+}
+
+/// The starting wealth and the highest, as given and scaled by today's deposit.
+fn base_and_peak(today: &Today, account: &Account) -> Result<(f64, f64)> {
+    let (wealth, scale) = (account.wealth(), account.flow_factor());
+    let given = |key: &str, amount: Option<f64>| {
+        amount.map_or(Ok(wealth), |amount| {
+            Ok(scale * require(key, amount, 1e-12..=MAX_MONEY, "an amount above zero")?)
+        })
+    };
+    let base = given("today.floor_base", today.floor_base)?;
+    let peak = given("today.peak", today.peak.or(today.floor_base))?;
+    if today
+        .peak
+        .zip(today.floor_base)
+        .is_some_and(|(peak, base)| peak < base)
+    {
+        return Err(Error::at_key(
+            Code::PeakBelowBase,
+            "today.peak",
+            "the highest wealth so far is below the starting wealth",
+            "Give at least the starting wealth",
+        ));
+    }
+    Ok((base, peak))
+}
+
+/// Something must be there to hold, and all that is held must be there.
+fn check_windows(scope: &Scope, rule: &Rule, portfolio: &Portfolio) -> Result<()> {
+    let past = scope.past();
+    let eligible = past.eligible(rule.recipe);
+    match portfolio
+        .held_outside(&eligible)
+        .or(eligible.is_empty().then_some(0))
+    {
+        None => Ok(()),
+        Some(asset) => Err(Error::at_key(
+            Code::HeldWithoutWindow,
+            "today",
+            format!(
+                "\"{}\" has no full window of returns up to {}",
+                past.names()[asset],
+                past.date()
+            ),
+            "Bring its prices up to date, shorten the window, or take it off the list",
+        )),
+    }
+}
