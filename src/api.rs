@@ -4,9 +4,8 @@ use crate::base::Error;
 use crate::base::json::to_text;
 use crate::engine::Simulator;
 use crate::market::Source;
-use crate::optimise::Decision;
 use crate::optimise::solve::Solver;
-use crate::study::{Study, StudyResult};
+use crate::study::{Study, StudyResult, parse_decision};
 
 /// How to run a study or solve a decision. Start from `Options::default()`.
 #[derive(Clone, Debug, Default)]
@@ -31,7 +30,7 @@ pub fn run(study: &str, files: &[(&str, &[u8])], options: &Options) -> Result<St
 /// Solves a decision and returns its solution.
 pub fn solve(decision: &str, options: &Options) -> Result<String, Error> {
     Ok(to_text(
-        &crate::optimise::solve::solve(&Decision::parse(decision)?, options.solver)?.solution,
+        &crate::optimise::solve::solve(&parse_decision(decision)?, options.solver)?.solution,
     ))
 }
 

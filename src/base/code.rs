@@ -81,6 +81,8 @@ pub enum Code {
     DamagedProject,
     DateNotInData,
     DuplicateKey,
+    FloorDropped,
+    FloorsCutToOne,
     IdleSetting,
     InvalidJson,
     KeyNotTaken,

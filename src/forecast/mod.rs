@@ -13,6 +13,6 @@ pub use generate::generate;
 pub use history::History;
 pub use random::Random;
 pub use recipe::{Children, Method, Recipe, Sampling, Scenarios, WindowMode};
-pub use stress::{Shock, Stress};
+pub use stress::{Shock, Stress, StressRow};
 pub use tree::{Branch, MAX_STAGES, Tree, check_size};
 pub use volatility::log_return;

@@ -3,8 +3,11 @@
 use crate::base::json::file_format;
 
 file_format! {
-    #[derive(Copy)]
-    pub enum ModelName { Deviation, Quadratic, Cvar, Weights, Static, EqualWeight, Cppi, Protect }
+    #[derive(Copy, Default)]
+    pub enum ModelName {
+        #[default]
+        Deviation, Quadratic, Cvar, Weights, Static, EqualWeight, Cppi, Protect,
+    }
 }
 
 file_format! {

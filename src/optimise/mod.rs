@@ -5,11 +5,13 @@ mod decision;
 mod kinds;
 mod objective;
 pub mod program;
+mod settings;
 pub mod solve;
 mod statement;
 mod value;
 
-pub use decision::{Decision, DecisionFile};
+pub use decision::Decision;
 pub use kinds::{Measure, ModelName, ReturnKind};
 pub use objective::{Model, Objective};
+pub use settings::{Cvar, Deviation, Quadratic, Restrictions, Static, Weights};
 pub use value::{Plan, Valuation, conditional_value_at_risk, tracking_errors};

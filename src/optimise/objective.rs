@@ -1,10 +1,8 @@
 //! What a decision minimises: a strategy's keys, checked, with defaults filled in and amounts in money.
 
 use super::kinds::{Measure, ModelName, ReturnKind};
-use crate::base::json::spelling;
-use crate::base::{Code, Error, Message, Result, Term, message, require, such_as};
-use crate::portfolio::{Amount, Floor, Limit, Limits, Mandate, PerStage};
-use crate::study::Strategy;
+use crate::base::{Code, Error, Result, Term, message, require};
+use crate::portfolio::{Amount, Floor, Limit, Mandate, PerStage, Portfolio};
 
 /// W is wealth on arrival at a node, B the benchmark there, p the node's probability and x+ is max(x, 0).
 #[derive(Clone, Debug, PartialEq)]
@@ -55,16 +53,16 @@ pub struct Model {
     pub max_weight: Option<f64>,
     pub max_assets: Option<usize>,
     pub search_budget: Option<usize>,
-    /// The limits of `limits`, which `new` leaves empty because they name assets.
+    /// The limits of `limits`, which name assets and so are checked later.
     pub mandate: Mandate,
 }
 
 /// Beyond this ratio to a penalty of 1, rounding hides the smaller one.
-const MAX_PENALTY: f64 = 1e9;
-const A_PENALTY: &str = "a penalty from 0 to 1e9; a negative one would reward the error";
+pub(super) const MAX_PENALTY: f64 = 1e9;
+pub(super) const A_PENALTY: &str = "a penalty from 0 to 1e9; a negative one would reward the error";
 
 impl Penalty {
-    fn new(above: f64, below: f64) -> Result<Self> {
+    pub(super) fn new(above: f64, below: f64) -> Result<Self> {
         require("below", below, 0.0..=MAX_PENALTY, A_PENALTY)?;
         if above < -below {
             let cause = format!(
@@ -103,130 +101,6 @@ impl ReturnKind {
 }
 
 impl Model {
-    /// Percentages are taken of `starting_wealth`. Errors name keys of the strategy.
-    pub fn new(strategy: &Strategy, stages: usize, starting_wealth: f64) -> Result<Self> {
-        strategy.check_keys()?;
-        let per_stage =
-            |key: &str, given: &Option<PerStage<f64>>, absent: f64, most: f64, wanted: Message| {
-                let values = given
-                    .as_ref()
-                    .unwrap_or(&PerStage::Same(absent))
-                    .spread(stages, key)?;
-                values
-                    .into_iter()
-                    .map(|value| require(key, value, 0.0..=most, wanted.clone()))
-                    .collect::<Result<Vec<f64>>>()
-            };
-        let stage_weights = || {
-            per_stage(
-                "stage_weights",
-                &strategy.stage_weights,
-                1.0,
-                MAX_PENALTY,
-                "weights from 0 to 1e9; a negative one makes the model non-convex".into(),
-            )
-        };
-        let objective = match strategy.model {
-            ModelName::Deviation => {
-                let floors = strategy
-                    .floors
-                    .iter()
-                    .flatten()
-                    .enumerate()
-                    .map(|(index, floor)| {
-                        StagedFloor::new(floor, stages, starting_wealth)
-                            .map_err(|error| error.under(&format!("floors[{index}]")))
-                    });
-                let tracking =
-                    Penalty::new(strategy.above.unwrap_or(1.0), strategy.below.unwrap_or(1.0))?;
-                Objective::Deviation {
-                    tracking,
-                    floors: floors.collect::<Result<_>>()?,
-                }
-            }
-            ModelName::Quadratic => Objective::Quadratic,
-            ModelName::Cvar => Objective::Cvar {
-                risk_aversion: require(
-                    "risk_aversion",
-                    strategy.risk_aversion.unwrap_or(0.5),
-                    0.0..=1.0,
-                    "a risk aversion from 0 to 1",
-                )?,
-                confidence: per_stage(
-                    "confidence",
-                    &strategy.confidence,
-                    0.9,
-                    0.999_999,
-                    message![
-                        "a confidence from 0 to below ",
-                        Term::Share(1.0),
-                        such_as(0.9)
-                    ],
-                )?,
-                stage_weights: stage_weights()?,
-            },
-            ModelName::Weights => Objective::Weights {
-                stage_weights: stage_weights()?,
-            },
-            ModelName::Static => Objective::Static {
-                measure: strategy.measure.unwrap_or(Measure::Mad),
-                returns: strategy.returns.unwrap_or(ReturnKind::Simple),
-                min_return: strategy
-                    .min_return
-                    .map(|least| {
-                        require(
-                            "min_return",
-                            least,
-                            -1.0..=1.0,
-                            message!["a return for one period", such_as(0.001)],
-                        )
-                    })
-                    .transpose()?,
-            },
-            ModelName::EqualWeight | ModelName::Cppi | ModelName::Protect => {
-                let cause = format!(
-                    "{} is a strategy for studies, not a single optimisation",
-                    spelling(&strategy.model)
-                );
-                return Err(Error::at_key(
-                    Code::ModelForStudiesOnly,
-                    "model",
-                    cause,
-                    "Use deviation, quadratic, cvar, weights or static",
-                ));
-            }
-        };
-        let a_share = message!["a share above 0 and up to ", Term::Share(1.0), such_as(0.2)];
-        require(
-            "max_assets",
-            strategy.max_assets.unwrap_or(1) as f64,
-            1.0..,
-            "a count of 1 or more",
-        )?;
-        require(
-            "search_budget",
-            strategy.search_budget.unwrap_or(1) as f64,
-            1.0..=1e6,
-            "a count from 1 to a million",
-        )?;
-        Ok(Self {
-            max_assets: strategy.max_assets,
-            search_budget: strategy.search_budget,
-            mandate: Mandate::default(),
-            objective,
-            turnover_penalty: require(
-                "turnover_penalty",
-                strategy.turnover_penalty.unwrap_or(0.0),
-                0.0..=MAX_PENALTY,
-                A_PENALTY,
-            )?,
-            max_weight: strategy
-                .max_weight
-                .map(|cap| require("max_weight", cap, f64::MIN_POSITIVE..=1.0, a_share))
-                .transpose()?,
-        })
-    }
-
     /// Whether the model chooses weights that sum to 1, and knows no money, cash or costs.
     pub fn is_fully_invested(&self) -> bool {
         matches!(
@@ -264,7 +138,7 @@ impl Model {
     }
 
     /// The limits that trades from this portfolio must keep.
-    pub fn limits_from(&self, portfolio: &crate::portfolio::Portfolio) -> Mandate {
+    pub fn limits_from(&self, portfolio: &Portfolio) -> Mandate {
         let is_all_cash = portfolio.holdings.iter().all(|held| *held == 0.0);
         self.all_limits()
             .keeping(|limit| !(is_all_cash && matches!(limit, Limit::Turnover(_))))
@@ -320,66 +194,16 @@ impl Model {
             _ => Ok(()),
         }
     }
-
-    /// The strategy that reads back as this model.
-    pub fn to_strategy(&self, assets: &[String]) -> Strategy {
-        let mut strategy = Strategy::of(self.name());
-        (
-            strategy.max_weight,
-            strategy.max_assets,
-            strategy.search_budget,
-        ) = (self.max_weight, self.max_assets, self.search_budget);
-        strategy.limits =
-            Some(Limits::of(&self.mandate, assets)).filter(|limits| *limits != Limits::default());
-        strategy.turnover_penalty = Some(self.turnover_penalty).filter(|penalty| *penalty > 0.0);
-        let each = |values: &[f64]| Some(PerStage::Each(values.to_vec()));
-        match &self.objective {
-            Objective::Deviation { tracking, floors } => {
-                (strategy.above, strategy.below) = (Some(tracking.above), Some(tracking.below));
-                strategy.floors = Some(floors.iter().map(StagedFloor::to_floor).collect());
-            }
-            Objective::Quadratic => {}
-            Objective::Cvar {
-                risk_aversion,
-                confidence,
-                stage_weights,
-            } => {
-                strategy.risk_aversion = Some(*risk_aversion);
-                (strategy.confidence, strategy.stage_weights) =
-                    (each(confidence), each(stage_weights));
-            }
-            Objective::Weights { stage_weights } => strategy.stage_weights = each(stage_weights),
-            Objective::Static {
-                measure,
-                returns,
-                min_return,
-            } => {
-                (strategy.measure, strategy.returns, strategy.min_return) =
-                    (Some(*measure), Some(*returns), *min_return);
-            }
-        }
-        strategy
-    }
-}
-
-impl Floor {
-    /// With its defaults, unchecked.
-    pub fn penalty(&self) -> Penalty {
-        Penalty {
-            above: self.above.unwrap_or(0.0),
-            below: self.below.unwrap_or(1.0),
-        }
-    }
 }
 
 impl StagedFloor {
-    fn new(floor: &Floor, stages: usize, starting_wealth: f64) -> Result<Self> {
+    pub(super) fn new(floor: &Floor, stages: usize, starting_wealth: f64) -> Result<Self> {
         let amounts = floor.level.spread(stages, "level")?;
         let levels = amounts
             .iter()
             .map(|amount| amount.in_money(starting_wealth, "level"))
             .collect::<Result<_>>()?;
-        let penalty = Penalty::new(floor.penalty().above, floor.penalty().below)?;
+        let penalty = Penalty::new(floor.penalty_above(), floor.penalty_below())?;
         Ok(Self {
             levels,
             stages: floor.due.unwrap_or(stages).min(stages),
@@ -392,7 +216,7 @@ impl StagedFloor {
         self.levels[..self.stages].get(stage).copied()
     }
 
-    fn to_floor(&self) -> Floor {
+    pub fn to_floor(&self) -> Floor {
         let level = PerStage::Each(self.levels.iter().copied().map(Amount::Money).collect());
         Floor {
             level,

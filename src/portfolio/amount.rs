@@ -1,8 +1,7 @@
 //! Amounts and floors as people state them.
 
-use crate::base::Code;
-use crate::base::json::file_format;
-use crate::base::{Error, Result, require};
+use crate::base::json::{file_format, plain_number};
+use crate::base::{Code, Error, Result, require};
 
 file_format! {
     /// A level of wealth with penalties for ending below and above it.
@@ -36,7 +35,43 @@ file_format! {
 pub const MAX_MONEY: f64 = 1e18;
 pub const AN_AMOUNT: &str = "an amount from 0 to 1e18; short positions and loans are not supported";
 
+impl Floor {
+    /// A fixed level, with a penalty for being below it.
+    pub fn at(level: Amount, below: f64) -> Self {
+        Self {
+            level: PerStage::Same(level),
+            below: Some(below),
+            above: None,
+            growth: None,
+            due: None,
+            trailing: None,
+        }
+    }
+
+    /// What a form adds.
+    pub fn usual() -> Self {
+        Self::at(Amount::percent(90.0), 100.0)
+    }
+
+    pub fn penalty_below(&self) -> f64 {
+        self.below.unwrap_or(1.0)
+    }
+
+    pub fn penalty_above(&self) -> f64 {
+        self.above.unwrap_or(0.0)
+    }
+
+    /// Only being above the level is penalised, so it is no level to stay above.
+    pub fn is_ceiling(&self) -> bool {
+        self.penalty_below() == 0.0 && self.penalty_above() > 0.0
+    }
+}
+
 impl Amount {
+    pub fn percent(percent: f64) -> Self {
+        Self::Percentage(plain_number(percent) + "%")
+    }
+
     pub fn in_money(&self, starting_wealth: f64, key: &str) -> Result<f64> {
         let money = match self {
             Self::Money(money) => *money,

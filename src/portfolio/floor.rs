@@ -2,8 +2,6 @@
 
 use super::amount::{Amount, Floor, PerStage};
 use crate::base::{Code, Error, Result, in_percent, require};
-use crate::optimise::ModelName;
-use crate::study::Strategy;
 
 /// A floor below this share of wealth is more likely a slip than a wish.
 pub const LEAST_LIKELY_FLOOR: f64 = 0.3;
@@ -24,75 +22,95 @@ pub struct FloorRule {
     pub age: f64,
 }
 
-impl FloorRule {
-    /// A strategy's floors, in order.
-    pub fn all_of(
-        strategy: &Strategy,
-        stages: usize,
-        wealth: f64,
-        periods_a_year: f64,
-    ) -> Result<Vec<Self>> {
-        let rule = |floor: &Floor, keys: [&str; 3]| {
-            let levels = floor
-                .level
-                .spread(stages, keys[0])?
-                .iter()
-                .map(|level| level.in_money(wealth, keys[0]))
-                .collect::<Result<_>>()?;
-            let rate = require(
-                keys[1],
-                floor.growth.unwrap_or(0.0),
-                -0.5..1.0,
-                in_percent("a yearly rate from -50% to below 100%", 0.02),
-            )?;
-            if floor.due == Some(0) {
-                return Err(Error::at_key(
-                    Code::DueAtStart,
-                    keys[2],
-                    "a floor cannot be due at the start",
-                    "Give the count of periods until it is due, 1 or more",
-                ));
-            }
-            Ok(Self {
-                levels,
-                growth: libm::pow(1.0 + rate, 1.0 / periods_a_year),
-                due: floor.due,
-                trails_from: (floor.trailing == Some(true)).then_some(wealth),
-                is_share: floor
-                    .level
-                    .values()
-                    .iter()
-                    .any(|level| matches!(level, Amount::Percentage(_))),
-                is_ceiling: floor.penalty().is_ceiling(),
-                age: 0.0,
-            })
-        };
-        if !matches!(strategy.model, ModelName::Cppi | ModelName::Protect) {
-            let floors = strategy.floors.iter().flatten().enumerate();
-            return floors
-                .map(|(index, floor)| {
-                    rule(floor, ["level", "growth", "due"])
-                        .map_err(|error| error.under(&format!("floors[{index}]")))
-                })
-                .collect();
+/// The one floor of a model that sets no penalties: the keys `floor`, `floor_growth` and so on.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SingleFloor {
+    pub level: Option<Amount>,
+    pub growth: Option<f64>,
+    pub due: Option<usize>,
+    pub trailing: Option<bool>,
+}
+
+impl SingleFloor {
+    /// As an entry of `floors`, with the usual penalty.
+    pub fn listed(&self) -> Option<Floor> {
+        Some(Floor {
+            level: PerStage::Same(self.level.clone()?),
+            growth: self.growth,
+            due: self.due,
+            trailing: self.trailing,
+            ..Floor::usual()
+        })
+    }
+}
+
+impl From<&Floor> for SingleFloor {
+    /// Of a level for each stage, wealth is measured against the first.
+    fn from(floor: &Floor) -> Self {
+        Self {
+            level: floor.level.values().first().cloned(),
+            growth: floor.growth,
+            due: floor.due,
+            trailing: floor.trailing,
         }
-        let level = strategy.floor.clone().ok_or_else(|| {
-            Error::at_key(
+    }
+}
+
+/// What turns a floor as it is stated into levels in money.
+#[derive(Clone, Copy, Debug)]
+pub struct FloorBasis {
+    pub stages: usize,
+    pub wealth: f64,
+    pub periods_a_year: f64,
+}
+
+impl FloorRule {
+    /// Errors name keys under `floors`.
+    pub fn listed(floors: &[Floor], basis: FloorBasis) -> Result<Vec<Self>> {
+        let rule = |(index, floor)| {
+            Self::new(floor, ["level", "growth", "due"], basis)
+                .map_err(|error| error.under(&format!("floors[{index}]")))
+        };
+        floors.iter().enumerate().map(rule).collect()
+    }
+
+    pub fn single(floor: &SingleFloor, basis: FloorBasis) -> Result<Self> {
+        let Some(floor) = floor.listed() else {
+            return Err(Error::at_key(
                 Code::MissingKey,
                 "floor",
                 "this model needs a floor",
                 "Give one, such as 900 or \"90%\"",
-            )
-        })?;
-        let floor = Floor {
-            level: PerStage::Same(level),
-            below: None,
-            above: None,
-            growth: strategy.floor_growth,
-            due: strategy.floor_due,
-            trailing: strategy.floor_trailing,
+            ));
         };
-        Ok(vec![rule(&floor, ["floor", "floor_growth", "floor_due"])?])
+        Self::new(&floor, ["floor", "floor_growth", "floor_due"], basis)
+    }
+
+    fn new(floor: &Floor, keys: [&str; 3], basis: FloorBasis) -> Result<Self> {
+        let [level_key, growth_key, due_key] = keys;
+        let amounts = floor.level.spread(basis.stages, level_key)?;
+        let in_money = |amount: &Amount| amount.in_money(basis.wealth, level_key);
+        let levels = amounts.iter().map(in_money).collect::<Result<_>>()?;
+        let wanted = in_percent("a yearly rate from -50% to below 100%", 0.02);
+        let rate = require(growth_key, floor.growth.unwrap_or(0.0), -0.5..1.0, wanted)?;
+        if floor.due == Some(0) {
+            return Err(Error::at_key(
+                Code::DueAtStart,
+                due_key,
+                "a floor cannot be due at the start",
+                "Give the count of periods until it is due, 1 or more",
+            ));
+        }
+        let is_percentage = |amount: &Amount| matches!(amount, Amount::Percentage(_));
+        Ok(Self {
+            levels,
+            growth: libm::pow(1.0 + rate, 1.0 / basis.periods_a_year),
+            due: floor.due,
+            trails_from: (floor.trailing == Some(true)).then_some(basis.wealth),
+            is_share: amounts.iter().any(is_percentage),
+            is_ceiling: floor.is_ceiling(),
+            age: 0.0,
+        })
     }
 
     pub fn trails(&self) -> bool {

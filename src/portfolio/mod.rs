@@ -9,9 +9,9 @@ mod mandate;
 mod schedule;
 
 pub use amount::{AN_AMOUNT, Amount, Floor, MAX_MONEY, PerStage};
-pub use floor::{FloorRule, LEAST_LIKELY_FLOOR};
+pub use floor::{FloorBasis, FloorRule, LEAST_LIKELY_FLOOR, SingleFloor};
 pub use holdings::{CostRates, Costs, DUST, Portfolio, Trades, pick};
-pub use limits::{Limits, check_names};
+pub use limits::{Group, Limits, check_names};
 pub use list::{IN_MONEY, read_holdings};
 pub use mandate::{Limit, Mandate, SLACK};
 pub use schedule::{Anchor, Rebalance, Triggers};

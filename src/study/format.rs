@@ -1,43 +1,47 @@
 //! A study as its file spells it.
 
 use super::strategy::Strategy;
+use super::strategy_file::StrategyFile;
 use super::tasks::{Explore, Today};
 use crate::base::json::{self, file_format};
 use crate::base::{Code, Day, Error, Frequency, Result, Stamp};
 use crate::forecast::Scenarios;
 use crate::market::{Dataset, Market, ReadSettings, Source, read};
 use crate::portfolio::{CostRates, Limits};
+use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-file_format! {
-    /// Data, strategies and dates: everything that a backtest depends on.
-    pub struct Study {
-        /// The address of this format's JSON Schema, for editors.
-        #[serde(rename = "$schema")]
-        pub schema: Option<String>,
-        /// The format's version: 1.
-        pub version: u32,
-        /// A heading for reports.
-        pub title: Option<String>,
-        pub data: Data,
-        /// What is held at the start; 1000 in cash when absent.
-        pub portfolio: Option<StartingPortfolio>,
-        /// A yearly rate that compounds, or the name of a series.
-        pub cash_rate: Option<CashRate>,
-        #[serde(default)]
-        pub costs: CostRates,
-        #[serde(default)]
-        pub scenarios: Scenarios,
-        #[serde(default)]
-        pub backtest: Span,
-        /// What every strategy but the baselines must keep to.
-        pub limits: Option<Limits>,
-        pub strategies: Vec<Strategy>,
-        /// The sweep that `tracktree explore` runs.
-        pub explore: Option<Explore>,
-        /// What is held now, for `tracktree trades`.
-        pub today: Option<Today>,
-    }
+/// Data, strategies and dates: everything that a backtest depends on.
+// `S` is another type only while a file is read, before its strategies are typed.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Study<S = Strategy> {
+    /// The address of this format's JSON Schema, for editors.
+    #[serde(rename = "$schema")]
+    pub schema: Option<String>,
+    /// The format's version: 1.
+    pub version: u32,
+    /// A heading for reports.
+    pub title: Option<String>,
+    pub data: Data,
+    /// What is held at the start; 1000 in cash when absent.
+    pub portfolio: Option<StartingPortfolio>,
+    /// A yearly rate that compounds, or the name of a series.
+    pub cash_rate: Option<CashRate>,
+    #[serde(default)]
+    pub costs: CostRates,
+    #[serde(default)]
+    pub scenarios: Scenarios,
+    #[serde(default)]
+    pub backtest: Span,
+    /// What every strategy but the baselines must keep to.
+    pub limits: Option<Limits>,
+    pub strategies: Vec<S>,
+    /// The sweep that `tracktree explore` runs.
+    pub explore: Option<Explore>,
+    /// What is held now, for `tracktree trades`.
+    pub today: Option<Today>,
 }
 
 file_format! {
@@ -153,8 +157,104 @@ impl Study {
     }
 
     pub fn parse(text: &str) -> Result<Self> {
-        json::parse_versioned(text, |study: &Self| study.version)
+        let mut file = json::parse_versioned(text, |file: &Study<StrategyFile>| file.version)?;
+        let typed = |(index, strategy): (usize, StrategyFile)| {
+            Strategy::try_from(strategy)
+                .map_err(|error| error.under(&format!("strategies[{index}]")))
+        };
+        let strategies = file.strategies.drain(..).enumerate().map(typed);
+        let strategies = strategies.collect::<Result<_>>()?;
+        Ok(file.with_strategies(strategies))
     }
+
+    pub fn from_value(document: Value) -> Result<Self> {
+        Self::parse(&document.to_string())
+    }
+
+    /// As a user would write it: without nulls or defaults, and with whole numbers as integers.
+    pub fn to_value(&self) -> Value {
+        without_defaults(self.spelled_out())
+    }
+
+    /// The same with its defaults.
+    pub(super) fn spelled_out(&self) -> Value {
+        let mut document = json::without_nulls(self);
+        write_integers(&mut document);
+        // These are free JSON, in which a null has a meaning.
+        if let Some(values) = self.explore.as_ref().and_then(|part| part.values.clone()) {
+            document["explore"]["values"] = values.into();
+        }
+        document
+    }
+
+    /// The study's scenarios, then each strategy's own.
+    pub(super) fn all_scenarios_mut(&mut self) -> impl Iterator<Item = &mut Scenarios> {
+        let own = self.strategies.iter_mut();
+        let own = own.filter_map(|strategy| strategy.scenarios.as_mut());
+        std::iter::once(&mut self.scenarios).chain(own)
+    }
+
+    /// The study's limits, then each strategy's own.
+    pub(super) fn all_limits_mut(&mut self) -> impl Iterator<Item = &mut Limits> {
+        let own = self.strategies.iter_mut().filter_map(Strategy::limits_mut);
+        self.limits.iter_mut().chain(own.flatten())
+    }
+}
+
+impl Study<StrategyFile> {
+    pub(super) fn with_strategies(self, strategies: Vec<Strategy>) -> Study {
+        Study {
+            schema: self.schema,
+            version: self.version,
+            title: self.title,
+            data: self.data,
+            portfolio: self.portfolio,
+            cash_rate: self.cash_rate,
+            costs: self.costs,
+            scenarios: self.scenarios,
+            backtest: self.backtest,
+            limits: self.limits,
+            strategies,
+            explore: self.explore,
+            today: self.today,
+        }
+    }
+}
+
+fn write_integers(value: &mut Value) {
+    // Beyond this, not every integer is a float.
+    const EXACT: f64 = (1u64 << 53) as f64;
+    match value {
+        Value::Object(keys) => keys.values_mut().for_each(write_integers),
+        Value::Array(items) => items.iter_mut().for_each(write_integers),
+        _ => {
+            let is_whole = |number: &f64| number.fract() == 0.0 && number.abs() < EXACT;
+            if let Some(number) = value.as_f64().filter(is_whole) {
+                *value = (number as i64).into();
+            }
+        }
+    }
+}
+
+/// Leaves out the keys whose types cannot tell their default from their absence.
+pub(super) fn without_defaults(mut document: Value) -> Value {
+    let (zero, empty) = (json!(0), json!({}));
+    for (parent, key, default) in [
+        ("/costs", "buy", &zero),
+        ("/costs", "sell", &zero),
+        ("/data", "read", &empty),
+        ("/portfolio", "holdings", &empty),
+        ("", "costs", &empty),
+        ("", "scenarios", &empty),
+        ("", "backtest", &empty),
+    ] {
+        if let Some(Value::Object(keys)) = document.pointer_mut(parent)
+            && keys.get(key) == Some(default)
+        {
+            keys.shift_remove(key);
+        }
+    }
+    document
 }
 
 impl Data {

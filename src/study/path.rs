@@ -4,8 +4,8 @@
 
 use serde_json::Value;
 
-#[derive(Clone, Debug, PartialEq)]
-enum Part {
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Step {
     Name(String),
     Index(usize),
 }
@@ -20,32 +20,32 @@ pub fn reading(file: &str, setting: &str) -> String {
     format!("{}.{setting}", entry("data.read", file))
 }
 
-fn parts(key: &str) -> Option<Vec<Part>> {
-    let (mut rest, mut parts) = (key, Vec::new());
+pub(super) fn steps(key: &str) -> Option<Vec<Step>> {
+    let (mut rest, mut steps) = (key, Vec::new());
     while !rest.is_empty() {
         if let Some(inside) = rest.strip_prefix('[') {
             let mut values = serde_json::Deserializer::from_str(inside).into_iter::<Value>();
-            parts.push(match values.next()?.ok()? {
-                Value::String(name) => Part::Name(name),
-                index => Part::Index(index.as_u64()?.try_into().ok()?),
+            steps.push(match values.next()?.ok()? {
+                Value::String(name) => Step::Name(name),
+                index => Step::Index(index.as_u64()?.try_into().ok()?),
             });
             rest = inside[values.byte_offset()..].strip_prefix(']')?;
         } else {
             let name = rest.strip_prefix('.').unwrap_or(rest);
             let end = name.find(['.', '[']).unwrap_or(name.len());
-            parts.push(Part::Name(name[..end].into()));
+            steps.push(Step::Name(name[..end].into()));
             rest = &name[end..];
         }
     }
-    Some(parts)
+    Some(steps)
 }
 
 /// Null where there is nothing.
 pub fn get<'a>(document: &'a Value, key: &str) -> &'a Value {
-    parts(key).map_or(&Value::Null, |parts| {
-        parts.iter().fold(document, |value, part| match part {
-            Part::Name(name) => &value[name],
-            Part::Index(index) => &value[index],
+    steps(key).map_or(&Value::Null, |steps| {
+        steps.iter().fold(document, |value, step| match step {
+            Step::Name(name) => &value[name],
+            Step::Index(index) => &value[index],
         })
     })
 }
@@ -53,27 +53,27 @@ pub fn get<'a>(document: &'a Value, key: &str) -> &'a Value {
 /// Null removes the key, and any object that this leaves empty. An index may be one past the end of its list.
 /// Returns whether the key could be reached.
 pub fn set(document: &mut Value, key: &str, value: Value) -> bool {
-    parts(key).is_some_and(|parts| !parts.is_empty() && set_parts(document, &parts, value))
+    steps(key).is_some_and(|steps| !steps.is_empty() && set_steps(document, &steps, value))
 }
 
-fn set_parts(place: &mut Value, parts: &[Part], value: Value) -> bool {
-    let Some((part, rest)) = parts.split_first() else {
+fn set_steps(place: &mut Value, steps: &[Step], value: Value) -> bool {
+    let Some((step, rest)) = steps.split_first() else {
         *place = value;
         return true;
     };
     let is_removal = value.is_null();
-    match (part, &mut *place) {
+    match (step, &mut *place) {
         (_, Value::Null) if is_removal => true,
         (_, Value::Null) => {
-            *place = if matches!(part, Part::Name(_)) {
+            *place = if matches!(step, Step::Name(_)) {
                 Value::Object(Default::default())
             } else {
                 Value::Array(Vec::new())
             };
-            set_parts(place, parts, value)
+            set_steps(place, steps, value)
         }
-        (Part::Name(name), Value::Object(keys)) => {
-            let reached = set_parts(keys.entry(name).or_insert(Value::Null), rest, value);
+        (Step::Name(name), Value::Object(keys)) => {
+            let reached = set_steps(keys.entry(name).or_insert(Value::Null), rest, value);
             if keys[name].is_null()
                 || is_removal && keys[name].as_object().is_some_and(|keys| keys.is_empty())
             {
@@ -81,14 +81,20 @@ fn set_parts(place: &mut Value, parts: &[Part], value: Value) -> bool {
             }
             reached
         }
-        (Part::Index(index), Value::Array(items))
+        (Step::Index(index), Value::Array(items))
             if *index < items.len() + usize::from(rest.is_empty()) =>
         {
             items.resize(items.len().max(index + 1), Value::Null);
-            let reached = set_parts(&mut items[*index], rest, value);
+            let reached = set_steps(&mut items[*index], rest, value);
             items.retain(|item| !item.is_null());
             reached
         }
         _ => false,
+    }
+}
+
+impl From<&str> for Step {
+    fn from(name: &str) -> Self {
+        Self::Name(name.into())
     }
 }

@@ -2,11 +2,11 @@
 
 use super::strategy::Strategy;
 use crate::base::Result;
-use crate::forecast::{Children, Method, Recipe, Sampling, Shock, Stress};
+use crate::engine::Policy;
+use crate::forecast::{Children, Method, Recipe, Sampling, Shock, Stress, StressRow};
 use crate::market::Market;
-use crate::optimise::{Model, ModelName};
-use crate::portfolio::{Amount, Costs, Floor, PerStage, Rebalance};
-use serde_json::{Value, json};
+use crate::optimise::{Deviation, Restrictions};
+use crate::portfolio::{Amount, Costs, Floor, Rebalance, SingleFloor};
 
 /// How quickly the volatility forgets, for each period.
 const DECAY: f64 = 0.8;
@@ -16,22 +16,47 @@ const FALL: f64 = 7.5;
 const PROBABILITY: f64 = 0.001;
 const FLOOR_PENALTY: f64 = 10_000.0;
 
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Protect {
+    pub floor: SingleFloor,
+    pub restrictions: Restrictions,
+}
+
+impl Protect {
+    /// Falling behind the benchmark costs 1, and running ahead nothing. Each date sets the floor's
+    /// level.
+    pub(super) fn policy(&self, stages: usize, wealth: f64) -> Result<Policy> {
+        let deviation = Deviation {
+            above: Some(0.0),
+            floors: Some(vec![Floor::at(Amount::Money(0.0), FLOOR_PENALTY)]),
+            restrictions: self.restrictions.clone(),
+            ..Deviation::default()
+        };
+        deviation.model(stages, wealth).map(Policy::Protect)
+    }
+}
+
 /// A position must last until the next chance to trade.
 pub fn fall(rebalance: Option<Rebalance>) -> f64 {
     FALL * (rebalance.map_or(1, Rebalance::periods) as f64).sqrt()
 }
 
 /// The built-in fall as a study would write it, so that a form can add rows beside it.
-pub fn built_in_row(rebalance: &Value) -> Value {
-    let dates_between_trades = rebalance
-        .as_u64()
-        .map(|dates| Rebalance::Every(dates as usize));
-    json!({"probability": PROBABILITY, "volatilities": fall(dates_between_trades)})
+pub fn built_in_row(rebalance: Option<Rebalance>) -> StressRow {
+    StressRow {
+        probability: PROBABILITY,
+        benchmark: None,
+        returns: None,
+        worst_times: None,
+        volatilities: Some(fall(rebalance)),
+    }
 }
 
 /// Whether one of the recipe's stress rows is at least the built-in fall.
 pub fn keeps_its_fall(strategy: &Strategy, recipe: &Recipe) -> bool {
-    let covers = |stress: &Stress| matches!(stress.shock, Shock::Volatilities(times) if times >= fall(strategy.rebalance));
+    let least = fall(strategy.rebalance);
+    let covers =
+        |stress: &Stress| matches!(stress.shock, Shock::Volatilities(times) if times >= least);
     recipe
         .stress
         .iter()
@@ -73,35 +98,5 @@ pub fn scenarios_in_words() -> String {
         "Left empty, it takes every period of the study's window, filtered with a memory of \
          {DECAY}, and a fall of {FALL} volatilities. If you add a stress row, that fall is listed \
          before it."
-    )
-}
-
-/// Falling behind the benchmark costs 1, and running ahead nothing. Each date sets the floor's level.
-pub fn model(strategy: &Strategy, stages: usize, wealth: f64) -> Result<Model> {
-    let floor = Floor {
-        level: PerStage::Same(Amount::Money(0.0)),
-        below: Some(FLOOR_PENALTY),
-        above: None,
-        growth: None,
-        due: None,
-        trailing: None,
-    };
-    let Strategy {
-        max_weight,
-        max_assets,
-        search_budget,
-        ..
-    } = *strategy;
-    Model::new(
-        &Strategy {
-            above: Some(0.0),
-            floors: Some(vec![floor]),
-            max_weight,
-            max_assets,
-            search_budget,
-            ..Strategy::of(ModelName::Deviation)
-        },
-        stages,
-        wealth,
     )
 }

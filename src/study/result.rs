@@ -68,7 +68,10 @@ impl FailureReport {
         Self {
             date: failure.date,
             error: failure.error.clone(),
-            decision: failure.decision.as_ref().map(|decision| decision.to_json()),
+            decision: failure
+                .decision
+                .as_ref()
+                .map(|decision| super::decision_to_json(decision)),
         }
     }
 }

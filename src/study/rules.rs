@@ -1,18 +1,19 @@
 //! Checks a study's strategies, and turns each into a rule.
 
 use super::format::Study;
-use super::strategy::{MULTIPLIERS, Strategy};
+use super::models::{Floors, ModelSettings};
+use super::protect;
+use super::strategy::Strategy;
 use crate::base::json::spelling;
 use crate::base::{Code, Error, Result, in_percent, require};
 use crate::engine::{Policy, Rule};
-use crate::forecast::Recipe;
+use crate::forecast::{Recipe, StressRow};
 use crate::market::Market;
+use crate::optimise::Model;
 use crate::optimise::solve::{Solver, explain_conflict};
-use crate::optimise::{Model, ModelName};
 use crate::portfolio::{
-    Anchor, CostRates, Costs, FloorRule, Portfolio, Rebalance, Triggers, check_names,
+    Anchor, CostRates, Costs, FloorBasis, FloorRule, Portfolio, Rebalance, Triggers, check_names,
 };
-use crate::study::protect;
 
 const MAX_STRATEGIES: usize = 200;
 
@@ -41,25 +42,24 @@ pub fn prepare(
     let (mut recipes, mut rules) = (Vec::new(), Vec::new());
     for (index, strategy) in study.strategies.iter().enumerate() {
         let under = |error: Error| error.under(&format!("strategies[{index}]"));
-        strategy.check_keys().map_err(under)?;
-        let recipe = match strategy.model {
-            ModelName::Protect => protect::recipe(&shared, strategy, market, &costs),
-            _ => shared.with(&strategy.scenarios.clone().unwrap_or_default(), market),
-        }
-        .map_err(under)?;
-        let (stages, name) = (recipe.branching.len(), study.strategy_name(index));
-        let floors = FloorRule::all_of(strategy, stages, wealth, market.frequency.periods_a_year())
-            .map_err(under)?;
-        let mut policy = policy(strategy, stages, wealth).map_err(under)?;
+        let defaults = strategy.defaults();
+        let recipe = (defaults.recipe)(&shared, strategy, market, &costs).map_err(under)?;
+        let name = study.strategy_name(index);
+        let basis = FloorBasis {
+            stages: recipe.branching.len(),
+            wealth,
+            periods_a_year: market.frequency.periods_a_year(),
+        };
+        let floors = floor_rules(&strategy.model, basis).map_err(under)?;
+        let mut policy = policy(&strategy.model, basis.stages, wealth).map_err(under)?;
         if let Policy::Optimise(model) | Policy::Protect(model) = &mut policy {
             model.mandate = strategy
-                .limits
-                .as_ref()
+                .limits()
                 .map_or(Ok(mandate.clone()), |own| own.check(&market.assets))
                 .map_err(under)?;
             model.check_cap(market.assets.len()).map_err(under)?;
             check_limits(model, market.assets.len()).map_err(|error| {
-                if strategy.limits.is_some() {
+                if strategy.limits().is_some() {
                     under(error)
                 } else {
                     error
@@ -75,14 +75,9 @@ pub fn prepare(
                 .iter()
                 .position(|known| *known == recipe)
                 .unwrap_or_default(),
-            anchor: strategy
-                .anchor
-                .unwrap_or(if strategy.model == ModelName::Protect {
-                    Anchor::Step
-                } else {
-                    Anchor::Inception
-                }),
-            rebalance: rebalance(strategy).map_err(under)?,
+            anchor: strategy.anchor.unwrap_or(defaults.anchor),
+            rebalance: check_rebalance(strategy.rebalance.unwrap_or(defaults.rebalance))
+                .map_err(under)?,
             triggers: strategy
                 .triggers
                 .as_ref()
@@ -115,10 +110,10 @@ impl Study {
         let is_alone = self
             .strategies
             .iter()
-            .filter(|other| other.model == strategy.model)
+            .filter(|other| other.model.name() == strategy.model.name())
             .count()
             == 1;
-        let model = spelling(&strategy.model);
+        let model = spelling(&strategy.model.name());
         strategy.name.clone().unwrap_or_else(|| {
             if is_alone {
                 model
@@ -171,46 +166,77 @@ fn check_triggers(triggers: &Triggers, floors: &[FloorRule]) -> Result<Triggers>
     Ok(triggers.clone())
 }
 
-fn rebalance(strategy: &Strategy) -> Result<Rebalance> {
-    match strategy.rebalance {
-        Some(Rebalance::Every(0)) => Err(Error::at_key(
+fn check_rebalance(rebalance: Rebalance) -> Result<Rebalance> {
+    if rebalance == Rebalance::Every(0) {
+        return Err(Error::at_key(
             Code::OutOfRange,
             "rebalance",
             "0 dates between trades is no schedule",
             "Use 1 or more, or \"once\"",
-        )),
-        Some(given) => Ok(given),
-        None if strategy.model == ModelName::EqualWeight && strategy.triggers.is_none() => {
-            Ok(Rebalance::ONCE)
+        ));
+    }
+    Ok(rebalance)
+}
+
+/// What a model makes of the keys that every strategy has.
+pub(super) struct Defaults {
+    anchor: Anchor,
+    rebalance: Rebalance,
+    /// Its scenarios, from the study's.
+    recipe: fn(&Recipe, &Strategy, &Market, &Costs) -> Result<Recipe>,
+    /// The stress row that it plans for in place of the study's.
+    pub stress: Option<StressRow>,
+}
+
+impl Strategy {
+    pub(super) fn defaults(&self) -> Defaults {
+        let usual = Defaults {
+            anchor: Anchor::Inception,
+            rebalance: Rebalance::Every(1),
+            recipe: |shared, strategy, market, _| {
+                shared.with(&strategy.scenarios.clone().unwrap_or_default(), market)
+            },
+            stress: None,
+        };
+        match self.model {
+            ModelSettings::Protect(_) => Defaults {
+                anchor: Anchor::Step,
+                recipe: protect::recipe,
+                stress: Some(protect::built_in_row(self.rebalance)),
+                ..usual
+            },
+            ModelSettings::EqualWeight if self.triggers.is_none() => Defaults {
+                rebalance: Rebalance::ONCE,
+                ..usual
+            },
+            ModelSettings::Deviation(_)
+            | ModelSettings::Quadratic(_)
+            | ModelSettings::Cvar(_)
+            | ModelSettings::Weights(_)
+            | ModelSettings::Static(_)
+            | ModelSettings::EqualWeight
+            | ModelSettings::Cppi(_) => usual,
         }
-        None => Ok(Rebalance::Every(1)),
     }
 }
 
-fn policy(strategy: &Strategy, stages: usize, wealth: f64) -> Result<Policy> {
-    Ok(match strategy.model {
-        ModelName::EqualWeight => Policy::EqualWeight,
-        ModelName::Protect => Policy::Protect(protect::model(strategy, stages, wealth)?),
-        ModelName::Cppi => {
-            let multiplier = strategy.multiplier.ok_or_else(|| {
-                Error::at_key(
-                    Code::MissingKey,
-                    "multiplier",
-                    "this model needs a multiplier",
-                    "Give one, such as 4",
-                )
-            })?;
-            let multiplier = require(
-                "multiplier",
-                multiplier,
-                MULTIPLIERS,
-                "a multiplier of zero or more, such as 4",
-            )?;
-            Policy::Cppi {
-                multiplier,
-                risky: Model::new(&Strategy::of(ModelName::Static), stages, wealth)?,
-            }
-        }
-        _ => Policy::Optimise(Model::new(strategy, stages, wealth)?),
-    })
+fn floor_rules(model: &ModelSettings, basis: FloorBasis) -> Result<Vec<FloorRule>> {
+    match model.floors() {
+        Floors::None => Ok(Vec::new()),
+        Floors::Listed(floors) => FloorRule::listed(floors, basis),
+        Floors::Single(floor) => Ok(vec![FloorRule::single(floor, basis)?]),
+    }
+}
+
+fn policy(model: &ModelSettings, stages: usize, wealth: f64) -> Result<Policy> {
+    match model {
+        ModelSettings::Deviation(settings) => settings.model(stages, wealth).map(Policy::Optimise),
+        ModelSettings::Quadratic(settings) => settings.model().map(Policy::Optimise),
+        ModelSettings::Cvar(settings) => settings.model(stages).map(Policy::Optimise),
+        ModelSettings::Weights(settings) => settings.model(stages).map(Policy::Optimise),
+        ModelSettings::Static(settings) => settings.model().map(Policy::Optimise),
+        ModelSettings::EqualWeight => Ok(Policy::EqualWeight),
+        ModelSettings::Cppi(settings) => settings.policy(),
+        ModelSettings::Protect(settings) => settings.policy(stages, wealth),
+    }
 }

@@ -1,13 +1,10 @@
 //! Fits a study to new data: a first choice of benchmark and dates, which the user then sees and may change.
 
-use super::editing::change;
-use super::format::Study;
+use super::format::{CashRate, Span, Start, Study};
 use crate::base::{Code, Error, Result};
-use crate::forecast::Recipe;
+use crate::forecast::{Recipe, Scenarios};
 use crate::market::{Dataset, Series};
-use crate::study::convert::floors_of;
-use crate::study::path::{entry, get, set};
-use serde_json::Value;
+use crate::portfolio::Limits;
 
 /// A first run of this many steps is over in moments.
 const STEPS: usize = 104;
@@ -37,7 +34,7 @@ fn sounds_like_an_index(series: &Series) -> bool {
 }
 
 /// `study` with a benchmark, assets and a start that suit `dataset`.
-pub fn suggest(mut study: Value, dataset: &Dataset) -> Result<Value> {
+pub fn suggest(study: &Study, dataset: &Dataset) -> Result<Study> {
     let usable: Vec<&Series> = dataset
         .series
         .iter()
@@ -63,18 +60,12 @@ pub fn suggest(mut study: Value, dataset: &Dataset) -> Result<Value> {
             })
             .with_key("data.files"));
     };
-    set(&mut study, "data.benchmark", benchmark.name.clone().into());
-    // A lone series is followed with itself and cash. A faulty one stays in, so that its error is seen.
-    set(
-        &mut study,
-        "data.assets",
-        if dataset.series.len() == 1 {
-            vec![benchmark.name.clone()].into()
-        } else {
-            Value::Null
-        },
-    );
-    if let Ok(market) = Study::parse(&study.to_string()).and_then(|study| study.market(dataset)) {
+    let mut study = study.clone();
+    study.data.benchmark = benchmark.name.clone();
+    // A lone series is followed with itself and cash. A faulty one stays in, so that its error is
+    // seen.
+    study.data.assets = (dataset.series.len() == 1).then(|| vec![benchmark.name.clone()]);
+    if let Ok(market) = study.market(dataset) {
         let earliest = market.first_full(Recipe::standard(&market).window);
         let has_an_asset = |&row: &usize| {
             market
@@ -87,101 +78,97 @@ pub fn suggest(mut study: Value, dataset: &Dataset) -> Result<Value> {
         let last = (0..market.dates.len()).rfind(has_an_asset).unwrap_or(0);
         let start = last.checked_sub(STEPS).filter(|row| *row > earliest);
         if start.is_some() && last + 1 < market.dates.len() {
-            set(&mut study, "backtest.steps", STEPS.into());
+            study.backtest.steps = Some(STEPS);
         }
-        set(
-            &mut study,
-            "backtest.start",
-            start.map_or(Value::Null, |row| serde_json::json!(market.dates[row])),
-        );
+        study.backtest.start = start.map(|row| Start::at(market.dates[row]));
     }
     Ok(study)
 }
 
-/// Puts the starting holdings into the starting cash, since a floor in money needs the same wealth. Returns whether there were any.
-pub fn start_in_cash(study: &mut Value) -> bool {
-    let Value::Object(holdings) = &study["portfolio"]["holdings"] else {
+/// Puts the starting holdings into the starting cash, since a floor in money needs the same
+/// wealth. Returns whether there were any.
+pub fn start_in_cash(study: &mut Study) -> bool {
+    let Some(portfolio) = &mut study.portfolio else {
         return false;
     };
-    let held: f64 = holdings.values().filter_map(Value::as_f64).sum();
-    set(study, "portfolio.holdings", Value::Null);
+    let held: f64 = std::mem::take(&mut portfolio.holdings).values().sum();
     if held > 0.0 {
-        let cash = study["portfolio"]["cash"].as_f64().unwrap_or(0.0);
-        set(study, "portfolio.cash", (cash + held).into());
+        *portfolio.cash.get_or_insert(0.0) += held;
     }
+    study
+        .portfolio
+        .take_if(|portfolio| portfolio.cash.is_none());
     held > 0.0
 }
 
-/// Takes out of a study whatever names the old data, and leaves the benchmark empty for [`suggest`].
-/// What is held today is true whatever the data, so it stays. Returns what went, in words.
-pub fn detach(study: &mut Value) -> Vec<&'static str> {
-    const OF_ASSETS: &str = "settings of single assets";
-    let mut removed = Vec::from_iter(start_in_cash(study).then_some("the starting holdings"));
-    let mut replace = |study: &mut Value, key: &str, value: Value, what: &'static str| {
-        removed.extend((*get(study, key) != value && !removed.contains(&what)).then_some(what));
-        change(study, key, value);
-    };
-    let strategies = (0..study["strategies"].as_array().map_or(0, Vec::len))
-        .map(|index| format!("strategies[{index}]."));
-    for owner in strategies.chain([String::new()]) {
-        let stress = format!("{owner}scenarios.stress");
-        replace(
-            study,
-            &stress,
-            stress_on(get(study, &stress), |_| false),
-            OF_ASSETS,
-        );
-        for (key, what) in [
-            ("limits.assets", OF_ASSETS),
-            ("limits.groups", "the groups"),
-            ("scenarios.window", "the window"),
-        ] {
-            replace(study, &format!("{owner}{key}"), Value::Null, what);
-        }
+/// Takes out of a study whatever names the old data, and leaves the benchmark empty for
+/// [`suggest`]. What is held today is true whatever the data, so it stays. Returns what went, in
+/// words.
+pub fn detach(study: &mut Study) -> Vec<&'static str> {
+    let had_holdings = start_in_cash(study);
+    let mut of_assets = study.costs.assets.take().is_some();
+    let (mut had_groups, mut had_window) = (false, false);
+    for scenarios in study.all_scenarios_mut() {
+        of_assets |= keep_stress_returns(scenarios, |_| false);
+        had_window |= scenarios.window.take().is_some();
     }
-    for (key, what) in [
-        ("costs.assets", OF_ASSETS),
-        ("title", "the title"),
-        ("backtest", "the dates"),
-        ("data.assets", "the choice of assets"),
-        ("data.max_gap", "the longest gap"),
-        ("today.prices", "typed prices"),
-        ("explore", "the analysis"),
-    ] {
-        replace(study, key, Value::Null, what);
+    for limits in study.all_limits_mut() {
+        of_assets |= limits.assets.take().is_some();
+        had_groups |= limits.groups.take().is_some();
     }
-    if study["cash_rate"].is_string() {
-        replace(study, "cash_rate", Value::Null, "the interest on cash");
+    // A strategy's empty limits stay: without them it would have the study's.
+    study.limits.take_if(|limits| *limits == Limits::default());
+    for strategy in &mut study.strategies {
+        strategy
+            .scenarios
+            .take_if(|own| *own == Scenarios::default());
     }
+    let had_dates = std::mem::take(&mut study.backtest) != Span::default();
+    let prices = study.today.as_mut().map(|today| &mut today.prices);
+    let had_prices = prices.is_some_and(|prices| !std::mem::take(prices).is_empty());
+    let interest = study
+        .cash_rate
+        .take_if(|rate| matches!(rate, CashRate::Series(_)));
     // A due date is a count of periods, and must keep its meaning.
-    let mut floors = study["strategies"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .flat_map(floors_of);
-    if floors.all(|floor| floor["due"].is_null()) {
-        replace(study, "data.frequency", Value::Null, "the period");
-    }
-    set(study, "data.read", Value::Null);
-    set(study, "data.benchmark", "".into());
-    removed
+    let mut floors = study
+        .strategies
+        .iter()
+        .flat_map(|strategy| strategy.model.true_floors());
+    let has_due_date = floors.any(|floor| floor.due.is_some());
+    let period = study.data.frequency.take_if(|_| !has_due_date);
+    study.data.read.clear();
+    study.data.benchmark.clear();
+    let parts = [
+        (had_holdings, "the starting holdings"),
+        (of_assets, "settings of single assets"),
+        (had_groups, "the groups"),
+        (had_window, "the window"),
+        (study.title.take().is_some(), "the title"),
+        (had_dates, "the dates"),
+        (study.data.assets.take().is_some(), "the choice of assets"),
+        (study.data.max_gap.take().is_some(), "the longest gap"),
+        (had_prices, "typed prices"),
+        (study.explore.take().is_some(), "the analysis"),
+        (interest.is_some(), "the interest on cash"),
+        (period.is_some(), "the period"),
+    ];
+    let removed = parts.into_iter().filter(|(went, _)| *went);
+    removed.map(|(_, what)| what).collect()
 }
 
-/// These stress rows, with the returns of only some assets.
-pub fn stress_on(rows: &Value, is_kept: impl Fn(&String) -> bool) -> Value {
-    let mut rows = rows.clone();
-    for row in rows.as_array_mut().into_iter().flatten() {
-        let names = row["returns"]
-            .as_object()
-            .into_iter()
-            .flat_map(|own| own.keys());
-        let dropped: Vec<String> = names
-            .filter(|name| !is_kept(name))
-            .map(|name| entry("returns", name))
-            .collect();
-        dropped
-            .iter()
-            .for_each(|key| _ = set(row, key, Value::Null));
+/// Keeps the own returns of only some assets in the stress rows. Returns whether any went.
+pub(super) fn keep_stress_returns(
+    scenarios: &mut Scenarios,
+    is_kept: impl Fn(&String) -> bool,
+) -> bool {
+    let mut has_dropped = false;
+    for row in scenarios.stress.iter_mut().flatten() {
+        let Some(returns) = &mut row.returns else {
+            continue;
+        };
+        has_dropped |= !returns.keys().all(&is_kept);
+        returns.retain(|name, _| is_kept(name));
+        row.returns.take_if(|returns| returns.is_empty());
     }
-    rows
+    has_dropped
 }

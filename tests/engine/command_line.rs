@@ -180,6 +180,7 @@ fn every_example_runs_and_every_preset_is_a_strategy() {
     let presets: Vec<Value> = families()
         .into_iter()
         .flat_map(|family| family.presets)
+        .map(|preset| json!(preset))
         .collect();
     for label in "1a 1b 2a 2b 2c 3a 3b A B AB AB10 AB100 C C10 C100 CD".split(' ') {
         assert!(presets.iter().any(|preset| {

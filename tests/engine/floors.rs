@@ -471,7 +471,7 @@ fn what_defeats_protect_is_noted() {
     assert!(
         own(
             "scenarios/stress",
-            json!([protect::built_in_row(&Value::Null), {"probability": 0.01, "benchmark": -0.05}])
+            json!([protect::built_in_row(None), {"probability": 0.01, "benchmark": -0.05}])
         )
         .is_empty()
     );

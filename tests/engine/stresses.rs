@@ -155,9 +155,11 @@ fn the_fall_that_a_leveraged_position_survives_is_given_for_the_benchmark_too() 
 #[test]
 fn new_data_leaves_a_stress_row_without_the_old_assets() {
     let row = json!({"probability": 0.01, "benchmark": -0.2});
-    let mut study =
-        json!({"scenarios": {"stress": [with(row.clone(), "returns", json!({"A.1": -0.4}))]}});
+    let stress = json!([with(row.clone(), "returns", json!({"A.1": -0.4}))]);
+    let study = with(study(json!([])), "scenarios/stress", stress);
+    let mut study = tracktree::study::Study::from_value(study).unwrap();
     tracktree::study::detach(&mut study);
+    let study = study.to_value();
     assert_eq!(study["scenarios"]["stress"], json!([row]));
 }
 

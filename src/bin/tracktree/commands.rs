@@ -3,20 +3,18 @@
 use crate::arguments::{Arguments, Command, Schema, StudyArguments};
 use crate::files::{self, Opened, name_of, print, say, say_error, say_note};
 use crate::{exports, progress};
-use rayon::prelude::*;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use tracktree::Error;
 use tracktree::base::json::{self, to_pretty_text, to_text};
 use tracktree::base::{Code, Day};
 use tracktree::engine::Simulator;
 use tracktree::market::{ReadSettings, Source};
-use tracktree::optimise::{Decision, DecisionFile};
 use tracktree::present::Block;
 use tracktree::present::export::{all_tables, report_blocks, to_csv};
 use tracktree::present::sweep::{self};
-use tracktree::study::sweep::{Sweep, run_point};
+use tracktree::study::sweep::Sweep;
 use tracktree::study::today::Orders;
+use tracktree::study::{DecisionFile, parse_decision};
 use tracktree::study::{EXAMPLE_DATA, EXAMPLES, Study, StudyResult};
 
 pub fn execute(arguments: Arguments) -> Result<(), Error> {
@@ -149,29 +147,12 @@ fn present(
 }
 
 fn explore(opened: &Opened, export: Option<&Path>) -> Result<(), Error> {
-    let sweep = Sweep::plan(&opened.text, &opened.dataset, opened.solver)?;
-    let (bar, shared) = (
-        progress::bar(sweep.points.len(), "points"),
-        Arc::new(opened.study.market(&opened.dataset)?),
-    );
-    let outcome = |text: &str| {
-        let study = Study::parse(text)?;
-        let has_same_market =
-            (&study.data, &study.cash_rate) == (&opened.study.data, &opened.study.cash_rate);
-        let market = if has_same_market {
-            shared.clone()
-        } else {
-            Arc::new(study.market(&opened.dataset)?)
-        };
-        run_point(study.prepare_on(market, opened.solver)?, sweep.analysis)
-    };
-    let outcomes: Vec<_> = sweep
-        .points
-        .par_iter()
-        .with_max_len(1)
-        .map(|point| Some(outcome(&point.study)))
-        .inspect(|_| bar.inc(1))
-        .collect();
+    let sweep = Sweep::plan(&opened.study, &opened.dataset, opened.solver)?;
+    let bar = progress::bar(sweep.points.len(), "points");
+    let outcomes = sweep.run(&opened.study, &opened.dataset, opened.solver, &|done, _| {
+        bar.set_position(done as u64);
+        true
+    });
     drop(bar);
     let blocks = sweep::view(&sweep, &outcomes);
     print(&to_text(&sweep.to_json(&outcomes, &blocks)))?;
@@ -206,7 +187,7 @@ fn solve(path: &Path, solver: Option<&str>, mps: bool) -> Result<(), Error> {
     let (solver, in_file) = (solver.unwrap_or("auto").parse()?, |error: Error| {
         error.within(&name_of(path))
     });
-    let decision = Decision::parse(&files::read_text(path)?).map_err(in_file)?;
+    let decision = parse_decision(&files::read_text(path)?).map_err(in_file)?;
     if mps {
         return print(&tracktree::optimise::solve::to_mps(&decision).map_err(in_file)?);
     }

@@ -1,9 +1,11 @@
 //! A sweep as sentences, charts and tables.
 
 mod charts;
+mod items;
 mod output;
 mod starts;
 mod trust;
+mod view;
 
-pub use charts::view;
-pub use starts::CURVE_PREFIX;
+pub use trust::{Verdict, verdict};
+pub use view::view;

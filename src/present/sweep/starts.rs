@@ -1,28 +1,29 @@
 //! A study from every start date: what each strategy kept, and how its floor held.
 
-use super::charts::Items;
+use super::items::{Item, Items};
 use crate::base::Format::{Money, Percent};
+use crate::base::json::plain_number;
 use crate::base::{Format, counted};
 use crate::present::{Axis, Block, Cell, Chart, Colour, Mark, Point, Table, Trace};
-use crate::study::sweep::{Outcome, Summary};
-
-/// Begins the names of the CPPI strategies that the analysis adds.
-pub const CURVE_PREFIX: &str = "CPPI, multiplier ";
+use crate::study::Start;
+use crate::study::sweep::{PointResult, StrategySummary};
 
 /// One strategy over all the starts.
-pub struct StartsRow {
-    pub name: String,
-    pub mean: f64,
+struct StartsRow {
+    name: String,
+    /// Of a CPPI strategy that the analysis adds.
+    multiplier: Option<f64>,
+    mean: f64,
     /// The least, the 5th percentile, the median, the 95th and the most of final wealth.
-    pub spread: [f64; 5],
+    spread: [f64; 5],
     /// Its gains over the benchmark's, in the windows in which the benchmark rose.
-    pub kept: f64,
+    kept: f64,
     /// The share of windows with a breach, the mean breach and the worst; NaN without a floor.
-    pub broken: f64,
-    pub mean_breach: f64,
-    pub worst_breach: f64,
+    broken: f64,
+    mean_breach: f64,
+    worst_breach: f64,
     /// The share of windows that ended stuck at the floor.
-    pub stuck: f64,
+    stuck: f64,
 }
 
 /// Percentiles lie between neighbouring values, as in a spreadsheet.
@@ -39,36 +40,37 @@ impl StartsRow {
     /// `end` reads a window's final wealth, and `summary` the strategy's part in it.
     fn of(
         name: &str,
-        outcomes: &[&Outcome],
-        end: &dyn Fn(&Outcome) -> f64,
-        summary: &dyn Fn(&Outcome) -> Option<&Summary>,
+        results: &[&PointResult],
+        end: &dyn Fn(&PointResult) -> f64,
+        summary: &dyn Fn(&PointResult) -> Option<&StrategySummary>,
     ) -> Self {
-        let count = outcomes.len() as f64;
-        let ends: Vec<f64> = outcomes.iter().map(|outcome| end(outcome)).collect();
+        let count = results.len() as f64;
+        let ends: Vec<f64> = results.iter().map(|result| end(result)).collect();
         let rising = || {
-            outcomes
+            results
                 .iter()
-                .filter(|outcome| outcome.final_benchmark > outcome.starting_wealth)
+                .filter(|result| result.final_benchmark > result.starting_wealth)
         };
-        let breaches: Option<Vec<f64>> = outcomes
+        let breaches: Option<Vec<f64>> = results
             .iter()
-            .map(|outcome| summary(outcome)?.deepest_breach)
+            .map(|result| summary(result)?.deepest_breach)
             .collect();
-        let stuck = outcomes
+        let stuck = results
             .iter()
-            .filter_map(|outcome| summary(outcome))
+            .filter_map(|result| summary(result))
             .filter(|own| own.ended_stuck)
             .count();
         let of_breaches = |read: &dyn Fn(&[f64]) -> f64| breaches.as_deref().map_or(f64::NAN, read);
         Self {
             name: name.into(),
+            multiplier: None,
             mean: ends.iter().sum::<f64>() / count,
             spread: spread(ends),
             kept: rising()
-                .map(|outcome| end(outcome) - outcome.starting_wealth)
+                .map(|result| end(result) - result.starting_wealth)
                 .sum::<f64>()
                 / rising()
-                    .map(|outcome| outcome.final_benchmark - outcome.starting_wealth)
+                    .map(|result| result.final_benchmark - result.starting_wealth)
                     .sum::<f64>(),
             broken: of_breaches(&|all| {
                 all.iter().filter(|breach| **breach > 0.0).count() as f64 / count
@@ -89,56 +91,52 @@ fn against_cppi(lead: &StartsRow, curve: &[StartsRow]) -> Option<String> {
     Some(format!(
         " Of the multipliers tried, the best for CPPI with no deeper breach, picked in hindsight, \
          is {}, which ended at {}.",
-        best.name.strip_prefix(CURVE_PREFIX)?,
+        plain_number(best.multiplier?),
         Format::rounded(best.mean)
     ))
 }
 
-/// A row for each strategy. Every outcome has the same strategies.
-pub fn pool_starts(outcomes: &[&Outcome]) -> Vec<StartsRow> {
-    let row = |index: usize| {
-        let end = |outcome: &Outcome| outcome.strategies[index].measure("final_wealth");
-        StartsRow::of(
-            &outcomes[0].strategies[index].name,
-            outcomes,
-            &end,
-            &|outcome| outcome.strategies.get(index),
-        )
+/// A row for each strategy. Every result has the same strategies.
+fn pool(results: &[&PointResult]) -> Vec<StartsRow> {
+    let row = |(index, strategy): (usize, &StrategySummary)| {
+        let end = |result: &PointResult| result.strategies[index].final_wealth;
+        StartsRow::of(&strategy.name, results, &end, &|result| {
+            result.strategies.get(index)
+        })
     };
-    (0..outcomes
-        .first()
-        .map_or(0, |outcome| outcome.strategies.len()))
-        .map(row)
-        .collect()
+    results[0].strategies.iter().enumerate().map(row).collect()
 }
 
 pub fn view(items: &Items) -> Vec<Block> {
-    let starts: Vec<_> = items
-        .all
-        .chunk_by(|a, b| a.index == b.index)
-        .map(|same| same[0])
-        .collect();
-    let outcomes: Vec<&Outcome> = starts.iter().map(|start| start.outcome).collect();
-    let rows = pool_starts(&outcomes);
+    let by_point = items.all.chunk_by(|a, b| a.index == b.index);
+    let starts: Vec<Item> = by_point.map(|same| same[0]).collect();
+    let results: Vec<&PointResult> = starts.iter().map(|start| start.result).collect();
     let benchmark = StartsRow::of(
         "Benchmark",
-        &outcomes,
-        &|outcome| outcome.final_benchmark,
+        &results,
+        &|result| result.final_benchmark,
         &|_| None,
     );
-    let (own, curve) = rows.split_at(
-        rows.iter()
-            .position(|row| row.name.starts_with(CURVE_PREFIX))
-            .unwrap_or(rows.len()),
-    );
-    let lead = rows
-        .iter()
-        .find(|row| row.name == items.sweep.subject)
-        .unwrap_or(&rows[0]);
+    let (mut own, multipliers) = (pool(&results), &items.sweep.multipliers);
+    let mut curve = own.split_off(own.len() - multipliers.len());
+    for (row, multiplier) in curve.iter_mut().zip(multipliers) {
+        row.multiplier = Some(*multiplier);
+    }
+    let lead = &own[items.sweep.place];
+    let mut blocks = vec![Block::Story(story(&starts, lead, &curve, &benchmark))];
+    if !curve.is_empty() {
+        blocks.push(frontier(lead, &own, &curve).into());
+    }
+    blocks.push(Block::Table(table(&own, &curve, &benchmark)));
+    blocks.push(ends(&starts, &own).into());
+    blocks
+}
+
+fn story(starts: &[Item], lead: &StartsRow, curve: &[StartsRow], benchmark: &StartsRow) -> String {
     let mut story = format!(
         "Over {} of {} from {} on, {} ended at {} on average against the benchmark's {}",
         counted(starts.len(), "window"),
-        starts[0].outcome.length,
+        starts[0].result.length,
         starts[0].point.label,
         lead.name,
         Format::rounded(lead.mean),
@@ -162,7 +160,10 @@ pub fn view(items: &Items) -> Vec<Block> {
         )
     }));
     story.extend(against_cppi(lead, curve));
+    story
+}
 
+fn frontier(lead: &StartsRow, own: &[StartsRow], curve: &[StartsRow]) -> Chart {
     let rival = [lead]
         .into_iter()
         .chain(own)
@@ -181,10 +182,10 @@ pub fn view(items: &Items) -> Vec<Block> {
         Axis::new("Mean final wealth", Money),
     );
     let dot = |row: &StartsRow| Point {
-        label: row
-            .name
-            .strip_prefix(CURVE_PREFIX)
-            .map_or(row.name.clone(), |multiplier| format!("m = {multiplier}")),
+        label: match row.multiplier {
+            Some(multiplier) => format!("m = {}", plain_number(multiplier)),
+            None => row.name.clone(),
+        },
         ..Point::at(row.worst_breach, row.mean)
     };
     (frontier.is_scatter, frontier.is_labelled) = (true, true);
@@ -210,8 +211,11 @@ pub fn view(items: &Items) -> Vec<Block> {
         mark: Mark::Dots,
         points: vec![dot(row)],
     }));
+    frontier
+}
 
-    let is_dated = !starts[0].point.label.starts_with("row");
+fn ends(starts: &[Item], own: &[StartsRow]) -> Chart {
+    let is_dated = matches!(starts[0].point.study.backtest.start, Some(Start::Date(_)));
     let x = if is_dated {
         Axis::new("Date", Format::Date)
     } else {
@@ -224,35 +228,26 @@ pub fn view(items: &Items) -> Vec<Block> {
         x,
         Axis::new("Final wealth", Money),
     );
-    let line = |name: &str, colour: Colour, end: &dyn Fn(&Outcome) -> f64| {
+    let line = |name: &str, colour: Colour, end: &dyn Fn(&PointResult) -> f64| {
         Trace::new(
             name,
             colour,
             Mark::Line,
             starts
                 .iter()
-                .map(|start| (start.point.value, end(start.outcome))),
+                .map(|start| (start.point.value, end(start.result))),
         )
     };
-    ends.traces.push(line("Benchmark", Colour::Ink, &|outcome| {
-        outcome.final_benchmark
+    ends.traces.push(line("Benchmark", Colour::Ink, &|result| {
+        result.final_benchmark
     }));
     ends.traces
         .extend(own.iter().enumerate().map(|(index, row)| {
-            line(&row.name, Colour::Nth(index), &|outcome| {
-                outcome.strategies[index].measure("final_wealth")
+            line(&row.name, Colour::Nth(index), &|result| {
+                result.strategies[index].final_wealth
             })
         }));
-    let frontier = (!curve.is_empty()).then(|| frontier.into());
-    [
-        Some(Block::Story(story)),
-        frontier,
-        Some(Block::Table(table(own, curve, &benchmark))),
-        Some(ends.into()),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
+    ends
 }
 
 fn table(own: &[StartsRow], curve: &[StartsRow], benchmark: &StartsRow) -> Table {
@@ -318,4 +313,14 @@ fn table(own: &[StartsRow], curve: &[StartsRow], benchmark: &StartsRow) -> Table
         );
     }
     table
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn percentiles_lie_between_neighbours() {
+        assert_eq!(spread(vec![100.0, 0.0]), [0.0, 5.0, 50.0, 95.0, 100.0]);
+    }
 }

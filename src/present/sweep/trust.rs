@@ -1,17 +1,20 @@
 //! Can I trust this tree? The spread over seeds and sizes, and a verdict on overfitting.
 
-use super::charts::{Item, Items, Reader};
+use super::items::{Item, Items, Reader};
 use crate::base::Format::{Count, Number, Percent};
+use crate::base::Result;
 use crate::base::statistics::mean;
 use crate::present::{Block, Colour, Mark, Trace};
+use crate::study::sweep::{Curve, Fresh, PointResult, Sweep};
 
 /// A tree overfits when its decision is surely worse on fresh scenarios by more than this share.
 const TOLERATED: f64 = 0.2;
 
 fn peers<'a>(items: &'a Items, of: &'a Item) -> impl Iterator<Item = &'a Item<'a>> + Clone {
-    items.all.iter().filter(|other| {
-        (&other.point.series, other.point.value) == (&of.point.series, of.point.value)
-    })
+    items
+        .all
+        .iter()
+        .filter(|other| (other.point.curve, other.point.value) == (of.point.curve, of.point.value))
 }
 
 /// The share of wealth by which the first position differs from those of other seeds, on average.
@@ -38,56 +41,73 @@ fn disagreement(items: &Items, of: &Item) -> f64 {
     .unwrap_or(f64::NAN)
 }
 
-fn verdict(items: &Items) -> String {
-    let as_set = || {
-        items
-            .all
-            .iter()
-            .filter(|item| item.point.series == "As set")
-            .map(|item| item.summary)
+/// What the strategy's own tree comes to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    TreeOverfits,
+    /// The tracking errors over the first window and in the backtest.
+    WindowOverfits {
+        fitted: f64,
+        real: f64,
+    },
+    NoSignOfOverfitting,
+}
+
+/// Of a sweep of the analysis `trust`, once a point of the strategy's own tree has run.
+pub fn verdict(sweep: &Sweep, results: &[Option<Result<PointResult>>]) -> Option<Verdict> {
+    Some(judge(&Items::new(sweep, results))?.0)
+}
+
+/// The verdict, and the mean values behind it.
+fn judge(items: &Items) -> Option<(Verdict, Fresh)> {
+    let is_as_set = |item: &&Item| item.point.curve == Some(Curve::AsSet);
+    let as_set = || items.all.iter().filter(is_as_set);
+    let values = || as_set().filter_map(|item| item.summary.fresh);
+    let value = Fresh {
+        own: mean(values().map(|value| value.own))?,
+        fresh: mean(values().map(|value| value.fresh))?,
+        margin: mean(values().map(|value| value.margin))?,
     };
-    let own_tree = || as_set().filter_map(|summary| summary.fresh);
-    // Fresh scenarios share the window's luck, and only the backtest does not. A floor gives up tracking on purpose.
-    let trackers = || as_set().filter(|summary| summary.deepest_breach.is_none());
-    let errors = mean(trackers().filter_map(|summary| summary.fitted_tracking_error)).zip(mean(
-        trackers().map(|summary| summary.measure("tracking_error")),
-    ));
-    let [Some(own), Some(fresh), Some(margin)] = [
-        mean(own_tree().map(|value| value.own)),
-        mean(own_tree().map(|value| value.fresh)),
-        mean(own_tree().map(|value| value.margin)),
-    ] else {
+    if value.fresh - value.margin - value.own > TOLERATED * value.own.abs() + 1e-12 {
+        return Some((Verdict::TreeOverfits, value));
+    }
+    // Fresh scenarios share the window's luck, and only the backtest does not. A floor gives up
+    // tracking on purpose.
+    let trackers = || as_set().filter(|item| item.summary.deepest_breach.is_none());
+    let fitted = mean(trackers().filter_map(|item| item.summary.fitted_tracking_error));
+    let verdict = match fitted.zip(mean(trackers().map(Item::tracking_error))) {
+        Some((fitted, real)) if real > 2.0 * fitted + 1e-3 => {
+            Verdict::WindowOverfits { fitted, real }
+        }
+        _ => Verdict::NoSignOfOverfitting,
+    };
+    Some((verdict, value))
+}
+
+fn story(items: &Items) -> String {
+    let Some((verdict, value)) = judge(items) else {
         return String::new();
     };
-    let values = format!(
-        "{} on its own scenarios and {} ± {} on fresh ones",
-        Number.show(own),
-        Number.show(fresh),
-        Number.show(margin)
-    );
-    if fresh - margin - own > TOLERATED * own.abs() + 1e-12 {
-        format!(
-            "This tree overfits. {}'s first decision scores {values}, where lower is better. Use \
-             more children in the first stage, or fewer assets.",
-            items.sweep.subject
-        )
-    } else if let Some((fitted, real)) = errors.filter(|(fitted, real)| *real > 2.0 * fitted + 1e-3)
-    {
-        format!(
-            "This window overfits, or the market changed. {}'s first portfolio has a tracking \
-             error of {} over its own window, and the backtest has {}. Use a longer window, or \
-             fewer assets. The tree itself is large enough: the decision scores {values} from \
-             that window.",
-            items.sweep.subject,
+    let subject = &items.sweep.subject;
+    let [own, fresh, margin] = [value.own, value.fresh, value.margin].map(|x| Number.show(x));
+    let values = format!("{own} on its own scenarios and {fresh} ± {margin} on fresh ones");
+    match verdict {
+        Verdict::TreeOverfits => format!(
+            "This tree overfits. {subject}'s first decision scores {values}, where lower is \
+             better. Use more children in the first stage, or fewer assets."
+        ),
+        Verdict::WindowOverfits { fitted, real } => format!(
+            "This window overfits, or the market changed. {subject}'s first portfolio has a \
+             tracking error of {} over its own window, and the backtest has {}. Use a longer \
+             window, or fewer assets. The tree itself is large enough: the decision scores \
+             {values} from that window.",
             Percent.show(fitted),
             Percent.show(real)
-        )
-    } else {
-        format!(
-            "No sign of overfitting: {}'s first decision scores {values}. Both come from one \
-             window, so this says nothing of a market that changes.",
-            items.sweep.subject
-        )
+        ),
+        Verdict::NoSignOfOverfitting => format!(
+            "No sign of overfitting: {subject}'s first decision scores {values}. Both come from \
+             one window, so this says nothing of a market that changes."
+        ),
     }
 }
 
@@ -96,9 +116,7 @@ pub fn view(items: &Items) -> Vec<Block> {
     let dots = |id: &str, title: &str, caption: &str, y: Reader| {
         items.scatter((id, title, caption), Mark::Dots, size, y)
     };
-    let value = |item: &Item, read: fn(crate::study::sweep::Fresh) -> f64| {
-        item.summary.fresh.map_or(f64::NAN, read)
-    };
+    let value = |item: &Item, read: fn(Fresh) -> f64| item.summary.fresh.map_or(f64::NAN, read);
     let caption = "The first decision's objective over its first stage, for each seed. Whiskers \
                    are 95% confidence intervals; lower is better.";
     let mut fresh = dots(
@@ -160,12 +178,10 @@ pub fn view(items: &Items) -> Vec<Block> {
             "backtest-spread",
             "The backtest",
             "The tracking error that followed, for each seed.",
-            ("Tracking error", Percent, &|item| {
-                item.summary.measure("tracking_error")
-            }),
+            ("Tracking error", Percent, &|item| item.tracking_error()),
         ),
     ];
-    [Block::Story(verdict(items))]
+    [Block::Story(story(items))]
         .into_iter()
         .chain(charts.map(Block::from))
         .chain([Block::Table(items.table())])

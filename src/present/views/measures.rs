@@ -1,16 +1,42 @@
 //! Tables of measures, each with a sentence that explains it.
 
 use crate::base::Format::{self, Money, Number, Percent};
-use crate::engine::Score;
+use crate::engine::{Metrics, Score};
 use crate::present::{Cell, Colour, Table};
+use crate::study::sweep::StrategySummary;
 use crate::study::{StrategyResult, StudyResult};
+
+/// What a backtest and a point of a sweep both know of a strategy.
+#[derive(Clone, Copy)]
+pub struct Measured<'a> {
+    final_wealth: Option<f64>,
+    metrics: &'a Metrics,
+}
+
+impl<'a> From<&'a StrategyResult> for Measured<'a> {
+    fn from(strategy: &'a StrategyResult) -> Self {
+        Self {
+            final_wealth: strategy.wealth.last().copied(),
+            metrics: &strategy.metrics,
+        }
+    }
+}
+
+impl<'a> From<&'a StrategySummary> for Measured<'a> {
+    fn from(summary: &'a StrategySummary) -> Self {
+        Self {
+            final_wealth: Some(summary.final_wealth),
+            metrics: &summary.metrics,
+        }
+    }
+}
 
 pub struct MeasureInfo {
     /// As sweeps spell it.
     pub key: &'static str,
     pub name: &'static str,
     pub format: Format,
-    pub of: fn(&StrategyResult) -> Option<f64>,
+    pub of: fn(Measured) -> Option<f64>,
     pub help: &'static str,
 }
 
@@ -18,7 +44,7 @@ const fn measure(
     key: &'static str,
     name: &'static str,
     format: Format,
-    of: fn(&StrategyResult) -> Option<f64>,
+    of: fn(Measured) -> Option<f64>,
     help: &'static str,
 ) -> MeasureInfo {
     MeasureInfo {
@@ -34,7 +60,7 @@ const HEADLINE: usize = 9;
 
 #[rustfmt::skip]
 pub const MEASURES: [MeasureInfo; 19] = [
-    measure("final_wealth", "Final wealth", Money, |of| of.wealth.last().copied(),
+    measure("final_wealth", "Final wealth", Money, |of| of.final_wealth,
         "The value at the last date, after costs."),
     measure("tracking_error", "Tracking error", Percent, |of| of.metrics.tracking_error,
         "The standard deviation of the return less the benchmark's, scaled to a year."),
@@ -67,7 +93,8 @@ pub const MEASURES: [MeasureInfo; 19] = [
     measure("treynor", "Treynor", Percent, |of| of.metrics.treynor,
         "The yearly return over cash, for each unit of beta."),
     measure("lpm0", "LPM 0", Percent, |of| of.metrics.lpm0,
-        "Lower partial moment of order 0: the share of periods with a return below the benchmark's."),
+        "Lower partial moment of order 0: the share of periods with a return below the \
+         benchmark's."),
     measure("lpm1", "LPM 1", Percent, |of| of.metrics.lpm1,
         "The mean amount by which a period's return falls short of the benchmark's."),
     measure("lpm2", "LPM 2", Number, |of| of.metrics.lpm2,
@@ -87,7 +114,7 @@ fn table_of(result: &StudyResult, id: &str, title: &str, measures: &[MeasureInfo
     for (index, strategy) in result.strategies.iter().enumerate() {
         let values = measures
             .iter()
-            .map(|measure| Cell::measure((measure.of)(strategy), measure.format));
+            .map(|measure| Cell::measure((measure.of)(strategy.into()), measure.format));
         table
             .rows
             .push([keyed(index, strategy)].into_iter().chain(values).collect());

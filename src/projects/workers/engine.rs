@@ -109,11 +109,8 @@ impl Engine {
                 return self.resume();
             }
             Task::Solve => Reply::Text(to_text(
-                &crate::optimise::solve::solve(
-                    &crate::optimise::Decision::parse(document)?,
-                    solver,
-                )?
-                .solution,
+                &crate::optimise::solve::solve(&crate::study::parse_decision(document)?, solver)?
+                    .solution,
             )),
             Task::Data => {
                 self.dataset(request, contents)?;
@@ -125,24 +122,23 @@ impl Engine {
                 ))
             }
             Task::Suggest => Reply::Text(
-                suggest(json::parse(document)?, self.dataset(request, contents)?)?.to_string(),
+                suggest(&Study::parse(document)?, self.dataset(request, contents)?)?
+                    .to_value()
+                    .to_string(),
             ),
-            Task::Adjust { changes, keys } => Reply::Text(
-                embedding::adjust(
-                    Study::parse(document).and_then(|_| json::parse(document))?,
-                    changes,
-                    keys,
-                )?
-                .to_string(),
-            ),
+            Task::Adjust { changes, keys } => Reply::Text(to_text(&embedding::adjust(
+                Study::parse(document).and_then(|_| json::parse(document))?,
+                changes,
+                keys,
+            )?)),
             Task::Draw {
                 result,
                 views,
                 width,
                 theme,
-            } => Reply::Text(embedding::draw(result, views, *width, *theme)?.to_string()),
+            } => Reply::Text(to_text(&embedding::draw(result, views, *width, *theme)?)),
             Task::Plan => Reply::Sweep(Sweep::plan(
-                document,
+                &Study::parse(document)?,
                 self.dataset(request, contents)?,
                 solver,
             )?),

@@ -3,7 +3,7 @@
 use crate::base::Day;
 use crate::present::Block;
 use crate::present::views::{Arrival, DataView};
-use crate::study::sweep::{Outcome, Sweep};
+use crate::study::sweep::{PointResult, Sweep};
 use crate::study::{Analysis, StudyResult};
 use serde::{Deserialize, Serialize};
 
@@ -70,7 +70,7 @@ pub enum Reply {
     Wants(Batch),
     Data(DataView),
     Sweep(Sweep),
-    Outcome(Outcome),
+    Outcome(PointResult),
     Blocks(Vec<Block>),
     /// Today's orders, and the text of the `today` that they lead to.
     Orders(Vec<Block>, String),

@@ -1,11 +1,15 @@
 //! Sweeps: vary part of a study, and run each variant.
 
+mod asset_points;
+mod base;
 mod fresh;
-mod outcome;
 mod plan;
 mod points;
+mod run;
 mod start_points;
+mod subject;
+mod tree_points;
 
 pub use fresh::Fresh;
-pub use outcome::{Outcome, Summary, run_point};
-pub use plan::{ANALYSES, Sweep, SweepPoint};
+pub use plan::{ANALYSES, Curve, Sweep, SweepPoint};
+pub use run::{PointResult, StrategySummary, run_point};

@@ -1,32 +1,80 @@
 //! Turns a study's `explore` into the list of studies to run.
 
-use super::points;
+use super::base::Base;
+use super::{points, start_points, subject};
 use crate::base::{Code, Error, Note, Result};
-use crate::engine::Backtest;
 use crate::market::Dataset;
 use crate::optimise::ModelName;
 use crate::optimise::solve::Solver;
-use crate::study::{Analysis, Explore, Study, notes, path};
+use crate::study::{Analysis, Span, Start, Study, notes};
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 const MAX_POINTS: usize = 2000;
 
 /// Each analysis, its name and what it shows.
-#[rustfmt::skip]
 pub const ANALYSES: [(Analysis, &str, &str); 12] = [
-    (Analysis::FloorWeight, "Frontier: the floor's weight", "What a firmer floor costs in tracking."),
-    (Analysis::FloorLevel, "Frontier: the floor's level", "What a higher floor costs in tracking."),
-    (Analysis::RiskAversion, "Frontier: return against CVaR", "What return is given up for smaller worst shortfalls."),
-    (Analysis::Regret, "Frontier: regret", "Dembo and Rosen's trade of expected gains over the benchmark against expected shortfall."),
-    (Analysis::Costs, "Frontier: costs", "Tracking error against turnover, as trading gets dearer."),
-    (Analysis::TurnoverPenalty, "Frontier: reluctance to trade", "Tracking error against turnover, as the penalty on trading grows."),
-    (Analysis::Trust, "Can I trust this tree?", "How much the decision depends on the seed and the tree's size, and whether it overfits."),
-    (Analysis::Stages, "Does planning ahead pay?", "One to four stages, deciding at every date or only once."),
-    (Analysis::Correlation, "Which assets?", "Tracking with the most and the least correlated assets, as their number grows."),
-    (Analysis::Names, "How few assets will do?", "Tracking error against the number of names, in and out of sample."),
-    (Analysis::StartDates, "Every start date", "The study repeated from many starts, against CPPI with each multiplier."),
-    (Analysis::Custom, "Vary any setting", "The measures as one key of the study takes each of your values."),
+    (
+        Analysis::FloorWeight,
+        "Frontier: the floor's weight",
+        "What a firmer floor costs in tracking.",
+    ),
+    (
+        Analysis::FloorLevel,
+        "Frontier: the floor's level",
+        "What a higher floor costs in tracking.",
+    ),
+    (
+        Analysis::RiskAversion,
+        "Frontier: return against CVaR",
+        "What return is given up for smaller worst shortfalls.",
+    ),
+    (
+        Analysis::Regret,
+        "Frontier: regret",
+        "Dembo and Rosen's trade of expected gains over the benchmark \
+         against expected shortfall.",
+    ),
+    (
+        Analysis::Costs,
+        "Frontier: costs",
+        "Tracking error against turnover, as trading gets dearer.",
+    ),
+    (
+        Analysis::TurnoverPenalty,
+        "Frontier: reluctance to trade",
+        "Tracking error against turnover, as the penalty on trading grows.",
+    ),
+    (
+        Analysis::Trust,
+        "Can I trust this tree?",
+        "How much the decision depends on the seed and the tree's size, and \
+         whether it overfits.",
+    ),
+    (
+        Analysis::Stages,
+        "Does planning ahead pay?",
+        "One to four stages, deciding at every date or only once.",
+    ),
+    (
+        Analysis::Correlation,
+        "Which assets?",
+        "Tracking with the most and the least correlated assets, as their number grows.",
+    ),
+    (
+        Analysis::Names,
+        "How few assets will do?",
+        "Tracking error against the number of names, in and out of sample.",
+    ),
+    (
+        Analysis::StartDates,
+        "Every start date",
+        "The study repeated from many starts, against CPPI with each multiplier.",
+    ),
+    (
+        Analysis::Custom,
+        "Vary any setting",
+        "The measures as one key of the study takes each of your values.",
+    ),
 ];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,82 +82,108 @@ pub struct Sweep {
     pub analysis: Analysis,
     /// The name of the strategy that is varied, and its place among the study's.
     pub subject: String,
-    pub colour: usize,
+    pub place: usize,
     /// Its model in the study.
     pub model: ModelName,
     /// What is varied.
     pub parameter: String,
-    /// What was changed to make the analysis possible, and the study's notes that hold at every point.
+    /// What was changed to make the analysis possible, and the study's notes that hold at every
+    /// point.
     pub notes: Vec<Note>,
     pub points: Vec<SweepPoint>,
+    /// Every start date: each point's last strategies are CPPI with these multipliers.
+    pub multipliers: Vec<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SweepPoint {
-    /// Points of one series are joined in charts.
-    pub series: String,
+    /// Where an analysis has several. Otherwise each strategy's points make a curve.
+    pub curve: Option<Curve>,
     pub label: String,
     pub value: f64,
-    /// The text of a whole study.
-    pub study: String,
+    pub study: Study,
 }
 
-/// What the points of an analysis are made from.
-pub struct Base<'a> {
-    pub backtest: &'a Backtest,
-    pub explore: &'a Explore,
-    /// The study with its dates spelled out and without its `explore`.
-    pub whole: Value,
-    /// The same with only the subject.
-    pub alone: Value,
-    pub subject: usize,
-    pub remark: Option<String>,
+/// Points that are joined in charts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Curve {
+    /// The strategy's own tree, with each seed.
+    AsSet,
+    /// A random first stage of another size.
+    Random,
+    EveryDate,
+    Once,
+    MostCorrelated,
+    LeastCorrelated,
+}
+
+impl Curve {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::AsSet => "As set",
+            Self::Random => "Random",
+            Self::EveryDate => "Deciding at every date",
+            Self::Once => "Deciding once",
+            Self::MostCorrelated => "Most correlated",
+            Self::LeastCorrelated => "Least correlated",
+        }
+    }
+}
+
+impl SweepPoint {
+    pub(super) fn new(label: String, value: f64, study: Study) -> Self {
+        Self {
+            curve: None,
+            label,
+            value,
+            study,
+        }
+    }
+
+    pub(super) fn on(self, curve: Curve) -> Self {
+        Self {
+            curve: Some(curve),
+            ..self
+        }
+    }
 }
 
 impl Sweep {
-    pub fn plan(text: &str, dataset: &Dataset, solver: Solver) -> Result<Self> {
-        let study = Study::parse(text)?;
-        let none = || {
-            Error::at_key(
+    pub fn plan(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Self> {
+        let Some(explore) = &study.explore else {
+            return Err(Error::at_key(
                 Code::MissingKey,
                 "explore",
                 "the study names no analysis",
                 "Add one, such as \"explore\": {\"analysis\": \"costs\"}, or give --analysis",
-            )
+            ));
         };
-        let (explore, backtest) = (
-            study.explore.as_ref().ok_or_else(none)?,
-            study.prepare(dataset, solver)?,
-        );
-        let mut whole: Value = crate::base::json::parse(text)?;
-        path::set(&mut whole, "explore", Value::Null);
-        whole["backtest"] =
-            serde_json::json!({"start": backtest.dates()[0], "steps": backtest.steps});
-        let subject = match &explore.strategy {
+        let (analysis, backtest) = (explore.analysis, study.prepare(dataset, solver)?);
+        let place = match &explore.strategy {
             Some(name) => backtest.rule_named(name, "explore.strategy")?,
-            None => (0..study.strategies.len())
-                .max_by_key(|&index| {
-                    (
-                        points::fit(explore.analysis, &study.strategies[index]),
-                        usize::MAX - index,
-                    )
-                })
-                .unwrap_or(0),
+            None => subject::choose(analysis, &study.strategies),
         };
-        let mut alone = whole.clone();
-        alone["strategies"] = serde_json::json!([whole["strategies"][subject]]);
-        alone["strategies"][0]["name"] = backtest.rules[subject].name.clone().into();
-        let mut base = Base {
+        let mut subject = study.strategies[place].clone();
+        subject.name = Some(backtest.rules[place].name.clone());
+        let adapted = subject::adapt(analysis, &mut subject);
+        // A point with another window must still run on the same dates.
+        let dates = Span {
+            start: Some(Start::at(backtest.dates()[0])),
+            steps: Some(backtest.steps),
+        };
+        let whole = Study {
+            explore: None,
+            backtest: dates,
+            ..study.clone()
+        };
+        let base = Base {
             backtest: &backtest,
             explore,
             whole,
-            alone,
+            place,
             subject,
-            remark: None,
         };
-        if points::fit(explore.analysis, &study.strategies[subject]) < 2 {
-            points::adapt(&mut base);
-        }
+
         let (parameter, points) = points::of(&base).map_err(|error| error.under("explore"))?;
         if !(1..=MAX_POINTS).contains(&points.len()) {
             return Err(Error::at_key(
@@ -119,42 +193,32 @@ impl Sweep {
                 format!("Give it 1 to {MAX_POINTS}"),
             ));
         }
-        let name = base.alone["strategies"][0]["name"]
-            .as_str()
-            .unwrap_or_default()
-            .into();
-        let (on_data, on_settings) = match explore.analysis {
+        let (on_settings, on_data) = match analysis {
             Analysis::StartDates => (
+                notes::on_settings(study, &backtest),
                 backtest.market.notes.clone(),
-                notes::on_settings(&study, &backtest),
             ),
             // Any setting may be the one that is varied.
-            Analysis::Custom => (notes::on_data(&backtest), Vec::new()),
-            _ if base.remark.is_some() => (notes::on_data(&backtest), Vec::new()),
+            Analysis::Custom => (Vec::new(), notes::on_data(&backtest)),
+            _ if adapted.is_some() => (Vec::new(), notes::on_data(&backtest)),
             _ => (
+                notes::on_strategy(study, &backtest, place),
                 notes::on_data(&backtest),
-                notes::on_strategy(&study, &backtest, subject),
             ),
         };
-        let standing = on_settings.into_iter().chain(on_data);
-        let adapted = base
-            .remark
-            .clone()
-            .map(|text| Note::general(Code::StrategyAdapted, text));
-        let left_out =
-            points::left_out(&base).map(|text| Note::general(Code::SettingsLeftOut, text));
+        let changes = adapted.into_iter().chain(subject::left_out(&base));
         Ok(Self {
-            analysis: explore.analysis,
-            subject: name,
-            colour: subject,
-            model: study.strategies[subject].model,
+            analysis,
+            subject: base.subject.name.clone().unwrap_or_default(),
+            place,
+            model: study.strategies[place].model.name(),
             parameter,
-            notes: adapted
-                .into_iter()
-                .chain(left_out)
-                .chain(standing)
-                .collect(),
+            notes: changes.chain(on_settings).chain(on_data).collect(),
             points,
+            multipliers: match analysis {
+                Analysis::StartDates => start_points::multipliers(&base)?,
+                _ => Vec::new(),
+            },
         })
     }
 

@@ -1,14 +1,12 @@
-//! The studies of "every start date": one for each window, with CPPI at each multiplier beside the strategies.
+//! The studies of "every start date": one for each window, with CPPI at each multiplier beside the
+//! strategies.
 
-use super::plan::{Base, SweepPoint};
-use super::points::Points;
+use super::base::{Base, Points};
+use super::plan::SweepPoint;
 use crate::base::json::plain_number;
-use crate::base::{Code, Error, require};
+use crate::base::{Code, Error, Result, require};
 use crate::engine::{Backtest, Past};
-use crate::optimise::ModelName;
-use crate::study::MULTIPLIERS;
-use crate::study::convert::{floors_of, give_floors};
-use serde_json::{Value, json};
+use crate::study::{Cppi, MULTIPLIERS, ModelSettings, Span, Start, Strategy};
 
 pub fn of(base: &Base) -> Points {
     let (backtest, market) = (base.backtest, &base.backtest.market);
@@ -27,71 +25,76 @@ pub fn of(base: &Base) -> Points {
         1.0..(market.dates.len() - earliest) as f64,
         "a count of periods that fits after the first full window",
     )?;
+    check_due_dates(backtest, steps)?;
     let mut study = base.whole.clone();
-    (0..backtest.rules.len()).for_each(|index| {
-        study["strategies"][index]["name"] = backtest.rules[index].name.clone().into()
-    });
-    let floors = backtest
-        .rules
-        .iter()
-        .flat_map(|rule| rule.true_floors().map(move |floor| (&rule.name, floor)));
-    let mut dues = floors.filter_map(|(name, floor)| {
-        Some((name, floor.due(backtest.portfolio.wealth())?.0 as usize))
-    });
-    if let Some((name, due)) = dues.find(|due| due.1 > steps) {
-        let cause =
-            format!("{name}'s floor is due after {due} periods, and a window ends after {steps}");
-        return Err(Error::at_key(
-            Code::DueAfterWindow,
-            "steps",
-            cause,
-            format!("Use windows of {due} periods or more"),
-        ));
+    // More strategies of a model would change the names of those that have none.
+    for (strategy, rule) in study.strategies.iter_mut().zip(&backtest.rules) {
+        strategy.name = Some(rule.name.clone());
     }
-    let floored = [base.subject]
-        .into_iter()
-        .chain(0..backtest.rules.len())
-        .find(|&index| backtest.rules[index].has_floor());
-    if let Some(rival) = floored.map(|index| &base.whole["strategies"][index]) {
-        for multiplier in base.values(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 12.0])? {
-            let multiplier = require(
-                "values",
-                multiplier,
-                MULTIPLIERS,
-                "multipliers of zero or more, such as 4",
-            )?;
-            study["strategies"]
-                .as_array_mut()
-                .into_iter()
-                .for_each(|all| all.push(cppi_beside(rival, multiplier)));
-        }
+    if let Some(rival) = rival(base) {
+        let cppi = |multiplier| cppi_beside(rival, multiplier);
+        study
+            .strategies
+            .extend(multipliers(base)?.into_iter().map(cppi));
     }
     let point = |row: usize| {
-        study["backtest"] = json!({"start": market.dates[row], "steps": steps});
-        SweepPoint {
-            series: String::new(),
-            label: market.dates[row].to_string(),
-            value: market.dates[row].number().into(),
-            study: study.to_string(),
-        }
+        let date = market.dates[row];
+        study.backtest = Span {
+            start: Some(Start::at(date)),
+            steps: Some(steps),
+        };
+        SweepPoint::new(date.to_string(), date.number().into(), study.clone())
     };
-    Ok((
-        "Start".into(),
-        (earliest..market.dates.len() - steps)
-            .step_by(every)
-            .map(point)
-            .collect(),
-    ))
+    let starts = (earliest..market.dates.len() - steps).step_by(every);
+    Ok(("Start".into(), starts.map(point).collect()))
+}
+
+fn check_due_dates(backtest: &Backtest, steps: usize) -> Result<()> {
+    for rule in &backtest.rules {
+        let dues = rule
+            .true_floors()
+            .filter_map(|floor| floor.due(backtest.portfolio.wealth()));
+        if let Some(due) = dues.map(|due| due.0 as usize).find(|due| *due > steps) {
+            let cause = format!(
+                "{}'s floor is due after {due} periods, and a window ends after {steps}",
+                rule.name
+            );
+            let remedy = format!("Use windows of {due} periods or more");
+            return Err(Error::at_key(Code::DueAfterWindow, "steps", cause, remedy));
+        }
+    }
+    Ok(())
+}
+
+/// The strategy whose floor CPPI is given: the subject, or else the first that has one.
+fn rival<'a>(base: &'a Base) -> Option<&'a Strategy> {
+    let mut strategies = std::iter::once(&base.subject).chain(&base.whole.strategies);
+    strategies.find(|strategy| !strategy.model.true_floors().is_empty())
+}
+
+/// None where no strategy has a floor.
+pub fn multipliers(base: &Base) -> Result<Vec<f64>> {
+    if rival(base).is_none() {
+        return Ok(Vec::new());
+    }
+    let wanted = "multipliers of zero or more, such as 4";
+    let checked = |multiplier| require("values", multiplier, MULTIPLIERS, wanted);
+    let values = base.values(&[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 12.0])?;
+    values.into_iter().map(checked).collect()
 }
 
 /// CPPI with a strategy's first floor and its trading dates.
-fn cppi_beside(rival: &Value, multiplier: f64) -> Value {
-    let mut cppi = crate::base::json::without_nulls(&json!({
-        "name": format!("{}{}", crate::present::sweep::CURVE_PREFIX, plain_number(multiplier)),
-        "model": "cppi", "multiplier": multiplier, "rebalance": rival["rebalance"],
-    }));
-    give_floors(&mut cppi, ModelName::Cppi, &floors_of(rival));
-    cppi
+fn cppi_beside(rival: &Strategy, multiplier: f64) -> Strategy {
+    let mut model = ModelSettings::Cppi(Cppi {
+        multiplier: Some(multiplier),
+        ..Cppi::default()
+    });
+    model.give_floors(&rival.model.true_floors());
+    let name = format!("CPPI, multiplier {}", plain_number(multiplier));
+    Strategy {
+        rebalance: rival.rebalance,
+        ..Strategy::named(name, model)
+    }
 }
 
 /// The first row with a full window for some asset, and for each that is held at the start.

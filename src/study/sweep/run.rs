@@ -1,29 +1,33 @@
-//! Runs one point of a sweep, and keeps only what charts need.
+//! Runs the points of a sweep, and keeps only what charts need.
 
 use super::fresh::{Fresh, on_fresh_scenarios};
+use super::plan::{Sweep, SweepPoint};
 use crate::base::statistics::{deviation, mean};
-use crate::base::{Result, counted};
-use crate::engine::{Backtest, FloorMetrics, Ledger, Simulator};
+use crate::base::{Result, counted, threads};
+use crate::engine::{Backtest, FloorMetrics, Ledger, Metrics, Simulator};
+use crate::market::Dataset;
+use crate::optimise::solve::Solver;
 use crate::optimise::{Valuation, conditional_value_at_risk};
-use crate::present::views::MEASURES;
-use crate::study::{Analysis, StrategyResult, StudyResult};
+use crate::study::{Analysis, StrategyResult, Study, StudyResult};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Outcome {
+pub struct PointResult {
     pub starting_wealth: f64,
     /// Such as "52 weeks".
     pub length: String,
     pub final_benchmark: f64,
     pub solving_seconds: f64,
-    pub strategies: Vec<Summary>,
+    pub strategies: Vec<StrategySummary>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Summary {
+pub struct StrategySummary {
     pub name: String,
-    /// In the order of [`MEASURES`].
-    pub measures: Vec<Option<f64>>,
+    pub final_wealth: f64,
+    pub metrics: Metrics,
     /// The first decision, valued on its own tree.
     pub first: Option<Valuation>,
     /// The tracking error, for a year, of the first position over its own window.
@@ -42,18 +46,47 @@ pub struct Summary {
     pub fresh: Option<Fresh>,
 }
 
-impl Summary {
-    pub fn measure(&self, key: &str) -> f64 {
-        MEASURES
-            .iter()
-            .zip(&self.measures)
-            .find(|pair| pair.0.key == key)
-            .and_then(|pair| *pair.1)
-            .unwrap_or(f64::NAN)
+impl Sweep {
+    /// Runs the points in parallel. `study` is the one that the sweep was planned from.
+    ///
+    /// `keep_going(done, all)` is asked before and after each point. Once it says no, no more
+    /// points begin, and their results are `None`.
+    pub fn run(
+        &self,
+        study: &Study,
+        dataset: &Dataset,
+        solver: Solver,
+        keep_going: &(dyn Fn(usize, usize) -> bool + Sync),
+    ) -> Vec<Option<Result<PointResult>>> {
+        let shared = study.market(dataset).map(Arc::new);
+        let run = |own: &Study| {
+            let market = if own.data == study.data && own.cash_rate == study.cash_rate {
+                shared.clone()?
+            } else {
+                Arc::new(own.market(dataset)?)
+            };
+            run_point(own.prepare_on(market, solver)?, self.analysis)
+        };
+        let (done, is_cancelled) = (AtomicUsize::new(0), AtomicBool::new(false));
+        let report = |done: usize| {
+            if !keep_going(done, self.points.len()) {
+                is_cancelled.store(true, Ordering::Relaxed);
+            }
+        };
+        let mut points: Vec<&SweepPoint> = self.points.iter().collect();
+        threads::map_mut(&mut points, |point| {
+            report(done.load(Ordering::Relaxed));
+            if is_cancelled.load(Ordering::Relaxed) {
+                return None;
+            }
+            let result = run(&point.study);
+            report(done.fetch_add(1, Ordering::Relaxed) + 1);
+            Some(result)
+        })
     }
 }
 
-pub fn run_point(backtest: Backtest, analysis: Analysis) -> Result<Outcome> {
+pub fn run_point(backtest: Backtest, analysis: Analysis) -> Result<PointResult> {
     let rules = 0..backtest.rules.len();
     let simulator = Simulator::new(backtest, rules).finish()?;
     if let Some(failure) = simulator
@@ -71,7 +104,7 @@ pub fn run_point(backtest: Backtest, analysis: Analysis) -> Result<Outcome> {
         .map(|(ledger, strategy)| {
             summarise(backtest, ledger, strategy, &result.benchmark, analysis)
         });
-    Ok(Outcome {
+    Ok(PointResult {
         starting_wealth: result.benchmark[0],
         length: counted(backtest.steps, result.frequency.period_name()),
         final_benchmark: result.benchmark[backtest.steps],
@@ -90,7 +123,7 @@ fn summarise(
     strategy: &StrategyResult,
     benchmark: &[f64],
     analysis: Analysis,
-) -> Summary {
+) -> StrategySummary {
     let gaps: Vec<f64> = ledger
         .wealth
         .iter()
@@ -140,12 +173,10 @@ fn summarise(
         .map(|row| window.outcome(row))
         .map(|outcome| first.after(outcome) / totals[0] - 1.0 - outcome.benchmark)
         .collect();
-    Summary {
+    StrategySummary {
         name: strategy.name.clone(),
-        measures: MEASURES
-            .iter()
-            .map(|measure| (measure.of)(strategy))
-            .collect(),
+        final_wealth: ledger.wealth[backtest.steps],
+        metrics: strategy.metrics.clone(),
         first: ledger.first_value,
         fitted_tracking_error: deviation(&errors)
             .map(|spread| spread * backtest.market.frequency.periods_a_year().sqrt()),

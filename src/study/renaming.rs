@@ -1,0 +1,104 @@
+//! Gives a series another name wherever a study mentions it.
+
+use super::drafts::Place;
+use super::format::{CashRate, Study};
+use super::path::{Step, entry};
+use std::collections::BTreeMap;
+
+/// The keys whose objects go by the names of series.
+const BY_NAME: [&str; 7] = [
+    "assets", "holdings", "returns", "shares", "money", "lots", "prices",
+];
+
+struct Renaming<'a> {
+    from: &'a str,
+    to: &'a str,
+}
+
+impl Renaming<'_> {
+    fn name(&self, name: &mut String) {
+        if name == self.from {
+            *name = self.to.into();
+        }
+    }
+
+    fn list(&self, names: &mut Vec<String>) {
+        if names.iter().any(|name| name == self.to) {
+            names.retain(|name| name != self.from);
+        }
+        names.iter_mut().for_each(|name| self.name(name));
+    }
+
+    /// A setting that the new name has already stays.
+    fn settings<T>(&self, by_name: &mut BTreeMap<String, T>) {
+        if let Some(setting) = by_name.remove(self.from) {
+            by_name.entry(self.to.into()).or_insert(setting);
+        }
+    }
+
+    /// What is held under both names is added up.
+    fn holdings(&self, by_name: &mut BTreeMap<String, f64>) {
+        if let Some(held) = by_name.remove(self.from) {
+            *by_name.entry(self.to.into()).or_default() += held;
+        }
+    }
+}
+
+pub fn rename_series(study: &mut Study, from: &str, to: &str) {
+    if from == to {
+        return;
+    }
+    let rename = Renaming { from, to };
+    rename.name(&mut study.data.benchmark);
+    if let Some(assets) = &mut study.data.assets {
+        rename.list(assets);
+    }
+    for name in study.data.read.values_mut().flat_map(|file| &mut file.name) {
+        rename.name(name);
+    }
+    if let Some(CashRate::Series(name)) = &mut study.cash_rate {
+        rename.name(name);
+    }
+    if let Some(portfolio) = &mut study.portfolio {
+        rename.holdings(&mut portfolio.holdings);
+    }
+    if let Some(costs) = &mut study.costs.assets {
+        rename.settings(costs);
+    }
+    for limits in study.all_limits_mut() {
+        if let Some(assets) = &mut limits.assets {
+            rename.settings(assets);
+        }
+        for group in limits.groups.iter_mut().flatten() {
+            rename.list(&mut group.assets);
+        }
+    }
+    for rows in study.all_scenarios_mut().flat_map(|part| &mut part.stress) {
+        for returns in rows.iter_mut().flat_map(|row| &mut row.returns) {
+            rename.settings(returns);
+        }
+    }
+    if let Some(key) = study.explore.as_mut().and_then(|part| part.key.as_mut()) {
+        *key = key.replace(&entry("", from), &entry("", to));
+    }
+    if let Some(today) = &mut study.today {
+        rename.holdings(&mut today.shares);
+        rename.holdings(&mut today.money);
+        rename.settings(&mut today.lots);
+        rename.settings(&mut today.prices);
+        if let Some(visit) = &mut today.last_visit {
+            rename.holdings(&mut visit.money);
+        }
+    }
+}
+
+/// Where a draft goes.
+pub fn rename_in_place(mut place: Place, from: &str, to: &str) -> Place {
+    let is_by_name = |step: &Step| BY_NAME.iter().any(|&key| *step == key.into());
+    if let Some(outer) = place.iter().position(is_by_name)
+        && place.get(outer + 1) == Some(&from.into())
+    {
+        place[outer + 1] = to.into();
+    }
+    place
+}
