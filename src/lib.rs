@@ -1,13 +1,22 @@
 //! Index tracking with floors and trading costs, on scenario trees.
 //!
-//! Studies, decisions, results and solutions are JSON documents, which the manual describes. The items shown here are
-//! the stable interface; the hidden modules serve this package's own programs and may change in any release.
+//! Studies, decisions, results and solutions are JSON documents, which the manual describes. The
+//! items shown here are the stable interface; the hidden modules serve this package's own programs
+//! and may change in any release.
+//!
+//! [`run`] backtests a study, [`explore`] sweeps its settings, [`trades`] gives today's orders, and
+//! [`solve`] takes one decision. [`Options`] has the threads, progress and cancelling.
 //!
 //! ```
-//! let prices = "date,Index,Fund\n2024-01-31,100,50\n2024-02-29,102,51\n2024-03-28,99,49.5\n2024-04-30,103,51.5\n";
+//! let prices = "date,Index,Fund
+//! 2024-01-31,100,50
+//! 2024-02-29,102,51
+//! 2024-03-28,99,49.5
+//! 2024-04-30,103,51.5";
 //! let study = r#"{"version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index"},
 //!                 "strategies": [{"model": "deviation"}]}"#;
-//! let result = tracktree::run(study, &[("prices.csv", prices.as_bytes())], &tracktree::Options::default())?;
+//! let files = [("prices.csv", prices.as_bytes())];
+//! let result = tracktree::run(study, &files, &tracktree::Options::default())?;
 //! assert!(result.contains("tracking_error"));
 //! # Ok::<(), tracktree::Error>(())
 //! ```
@@ -33,6 +42,6 @@ pub mod projects;
 #[doc(hidden)]
 pub mod study;
 
-pub use api::{Options, inspect, run, solve};
+pub use api::{CancelToken, Options, Progress, explore, inspect, run, solve, trades};
 pub use base::{Code, Error, ErrorKind};
 pub use optimise::solve::Solver;

@@ -110,6 +110,7 @@ pub enum Code {
     CannotStratify,
     EmptyTree,
     NoChildren,
+    NoStressRows,
     OldRatesInScenarios,
     ParentAfterChild,
     ProbabilitiesDoNotSum,
@@ -118,6 +119,7 @@ pub enum Code {
     StressReturnsNeedBenchmark,
     StressSize,
     StressTooLikely,
+    StudyStressUnused,
     ThinTree,
     TreeTooLarge,
     UnevenDepth,
@@ -126,6 +128,7 @@ pub enum Code {
 
     // Floors.
     CostsBreakFloor,
+    CountsOnInterest,
     DueAfterWindow,
     DueAtStart,
     FloorAboveWealth,
@@ -204,6 +207,7 @@ pub enum Code {
     BadSlider,
     Cancelled,
     ExportFailed,
+    FailureSaved,
     MoreNotes,
     NoLongerInStudy,
     PartialRun,

@@ -19,6 +19,8 @@ pub enum ErrorKind {
     NoSolution,
     /// The job needs a part that this build leaves out (the `extras` feature).
     NeedsExtras,
+    /// The caller cancelled it.
+    Cancelled,
 }
 
 /// What went wrong, where, and what to do about it. Its `Display` is the message for the user.
@@ -110,6 +112,21 @@ impl Error {
             Code::NeedsExtras,
             String::new(),
             format!("this build has no {what}").into(),
+            remedy,
+        )
+    }
+
+    #[doc(hidden)]
+    pub fn cancelled() -> Self {
+        let (cause, remedy) = (
+            "it was cancelled".into(),
+            "Run it again for an answer".into(),
+        );
+        Self::new(
+            ErrorKind::Cancelled,
+            Code::Cancelled,
+            String::new(),
+            cause,
             remedy,
         )
     }

@@ -108,7 +108,8 @@ impl Limit {
         matches!(self, Self::Turnover(_) | Self::MinTrade(_))
     }
 
-    /// By how much these trades from `before` miss it, as a share of wealth. Zero or less if they keep it.
+    /// By how much these trades from `before` miss it, as a share of wealth. Zero or less if they
+    /// keep it.
     pub fn excess(&self, before: &Portfolio, trades: &Trades) -> f64 {
         let wealth = trades.holdings.iter().sum::<f64>() + trades.cash;
         let over = |is_least: bool, money: f64, limit: f64| {
@@ -124,7 +125,8 @@ impl Limit {
                 .map(|money| money.max(0.0))
                 .sum::<f64>()
         };
-        // What is short of a least amount can be made good by rising to it, or by falling to nothing.
+        // What is short of a least amount can be made good by rising to it, or by falling to
+        // nothing.
         let short = |amount: f64, least: f64| {
             if amount > 0.0 && amount < least - SLACK * wealth {
                 (least - amount).min(amount).max(2.0 * SLACK * wealth)
@@ -247,8 +249,12 @@ impl Mandate {
                 }
                 _ => {}
             }
-            Some(limit)
-                .filter(|limit| !matches!(limit, Limit::Weight { assets, is_least: false, .. } if assets.is_empty()))
+            Some(limit).filter(|limit| match limit {
+                Limit::Weight {
+                    assets, is_least, ..
+                } => *is_least || !assets.is_empty(),
+                _ => true,
+            })
         };
         Self {
             limits: self.limits.iter().cloned().filter_map(selected).collect(),

@@ -81,26 +81,25 @@ pub fn on_rate(rule: &Rule, study: &Study, scope: &Scope) -> Option<Note> {
     let (name, cash_return) = (&rule.name, scope.past().cash_return());
     let relies_on_cash = !matches!(rule.policy, Policy::Optimise(_));
     let rate_may_fall = matches!(study.cash_rate, Some(CashRate::Series(_))) && cash_return > 0.0;
-    let consequence =
-        if relies_on_cash && rule.floors.iter().any(|floor| floor.outgrows(cash_return)) {
-            format!(
-                ", which does not keep up with {name}'s floor. Wealth that comes down to the \
-                 floor then sinks below it"
-            )
-        } else if rate_may_fall && counts_on_the_rate(rule, scope) {
-            format!(
-                ". {name} counts on the latest rate until its floor is due, so if rates fall it \
-                 can miss the floor"
-            )
-        } else {
-            return None;
-        };
-    Some(note!(
-        InterestBelowFloor,
-        "Cash earns {} a year on {}{consequence}, even in cash.",
+    let (rate, date) = (
         Format::Percent.show(yearly(cash_return, scope.market)),
-        scope.date()
-    ))
+        scope.date(),
+    );
+    if relies_on_cash && rule.floors.iter().any(|floor| floor.outgrows(cash_return)) {
+        Some(note!(
+            InterestBelowFloor,
+            "Cash earns {rate} a year on {date}, which does not keep up with {name}'s floor. \
+             Wealth that comes down to the floor then sinks below it, even in cash."
+        ))
+    } else if rate_may_fall && counts_on_the_rate(rule, scope) {
+        Some(note!(
+            CountsOnInterest,
+            "Cash earns {rate} a year on {date}. {name} counts on the latest rate until its floor \
+             is due, so if rates fall it can miss the floor, even in cash."
+        ))
+    } else {
+        None
+    }
 }
 
 /// A floor makes cash matter, and most methods draw its return from the window.

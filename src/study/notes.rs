@@ -231,28 +231,31 @@ fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, scope: &Scope) -> 
         return None;
     };
     let count = |scenarios: &Scenarios| scenarios.stress.as_ref().map(Vec::len);
-    let text = match (
+    let name = &rule.name;
+    match (
         strategy.scenarios.as_ref().and_then(count),
         count(&study.scenarios),
     ) {
-        (Some(0), _) => {
-            "has an empty list of stress rows, so it plans for no fall beyond its window's. For \
-             its built-in fall, remove \"stress\" from its own scenarios."
-        }
+        (Some(0), _) => Some(note!(
+            NoStressRows,
+            "{name} has an empty list of stress rows, so it plans for no fall beyond its \
+             window's. For its built-in fall, remove \"stress\" from its own scenarios."
+        )),
         (Some(_), _) if !protect::keeps_its_fall(strategy, &scope.recipes[rule.recipe]) => {
             let fall = protect::fall(strategy.rebalance);
-            &format!(
-                "plans for its own stress rows in place of its built-in fall of {fall:.1} \
+            Some(note!(
+                StressReplaced,
+                "{name} plans for its own stress rows in place of its built-in fall of {fall:.1} \
                  volatilities."
-            )
+            ))
         }
-        (None, Some(1..)) => {
-            "does not use the study's stress rows. Rows in its own scenarios replace its built-in \
-             fall."
-        }
-        _ => return None,
-    };
-    Some(note!(StressReplaced, "{} {text}", rule.name))
+        (None, Some(1..)) => Some(note!(
+            StudyStressUnused,
+            "{name} does not use the study's stress rows. Rows in its own scenarios replace its \
+             built-in fall."
+        )),
+        _ => None,
+    }
 }
 
 /// Settings that none of these recipes reads.

@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 file_format! {
     #[derive(Copy)]
     pub enum Analysis {
-        FloorWeight, FloorLevel, RiskAversion, Regret, Costs, TurnoverPenalty, Trust, Stages, Correlation, Names, StartDates, Custom,
+        FloorWeight, FloorLevel, RiskAversion, Regret, Costs, TurnoverPenalty, Trust, Stages,
+        Correlation, Names, StartDates, Custom,
     }
 }
 

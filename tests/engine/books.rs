@@ -3,11 +3,13 @@
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
+use tracktree::Code;
 
 fn every_model() -> Value {
     study(json!([
         {"model": "deviation", "turnover_penalty": 1, "floors": [{"level": "96%", "below": 20}]},
-        {"model": "deviation", "above": 0.3, "anchor": "step", "max_weight": 0.5, "rebalance": 3, "scenarios": {"window_mode": "expanding"}},
+        {"model": "deviation", "above": 0.3, "anchor": "step", "max_weight": 0.5, "rebalance": 3,
+        "scenarios": {"window_mode": "expanding"}},
         {"model": "quadratic", "scenarios": {"method": "gbm", "branching": [15, 2]}},
         {"model": "cvar", "scenarios": {"window_mode": "fixed"}},
         {"model": "weights", "turnover_penalty": 0.001},
@@ -15,9 +17,13 @@ fn every_model() -> Value {
         {"model": "cppi", "floor": "90%", "multiplier": 12},
         {"model": "equal_weight"},
         {"model": "protect", "floor": "95%", "floor_trailing": true},
-        {"model": "quadratic", "scenarios": {"method": "filtered", "branching": [12, 2], "stage_lengths": [1, 4], "sampling": "stratified"}},
-        {"model": "quadratic", "scenarios": {"method": "block", "branching": [12, 2], "stage_lengths": [2, 3], "stress": [
-            {"probability": 0.01, "worst_times": 2}, {"probability": 0.01, "volatilities": 4}, {"probability": 0.01, "benchmark": -0.1, "returns": {"A2": -0.2}},
+        {"model": "quadratic",
+        "scenarios": {"method": "filtered", "branching": [12, 2], "stage_lengths": [1, 4],
+        "sampling": "stratified"}},
+        {"model": "quadratic",
+        "scenarios": {"method": "block", "branching": [12, 2], "stage_lengths": [2, 3], "stress": [
+            {"probability": 0.01, "worst_times": 2}, {"probability": 0.01, "volatilities": 4},
+            {"probability": 0.01, "benchmark": -0.1, "returns": {"A2": -0.2}},
         ]}},
         {"model": "static", "max_assets": 2, "triggers": {"gap": 0.005}},
     ]))
@@ -38,25 +44,50 @@ proptest! {
                 assert_near(step.cash, cash + sold - bought - step.costs, 1e-9);
                 prop_assert!(step.cash >= 0.0);
                 for (asset, held) in held.iter_mut().enumerate() {
-                    prop_assert!(step.buys[asset].min(step.sells[asset]) == 0.0 && step.holdings[asset] >= 0.0);
-                    assert_near(step.holdings[asset], *held + step.buys[asset] - step.sells[asset], 1e-9);
-                    *held = step.holdings[asset] * rows[21 + date][asset + 1] / rows[20 + date][asset + 1];
+                    prop_assert!(
+                        step.buys[asset].min(step.sells[asset]) == 0.0
+                            && step.holdings[asset] >= 0.0
+                    );
+                    assert_near(
+                        step.holdings[asset],
+                        *held + step.buys[asset] - step.sells[asset],
+                        1e-9,
+                    );
+                    *held = step.holdings[asset] * rows[21 + date][asset + 1]
+                        / rows[20 + date][asset + 1];
                 }
                 cash = step.cash * 1.02f64.powf(1.0 / 52.0);
-                assert_near(strategy.wealth[date + 1], held.iter().sum::<f64>() + cash, 1e-9);
+                assert_near(
+                    strategy.wealth[date + 1],
+                    held.iter().sum::<f64>() + cash,
+                    1e-9,
+                );
             }
         }
     }
 
     #[test]
-    fn later_prices_change_no_earlier_decision(seed: u64, last_known in 20..28usize, unlisted in 0..4usize) {
+    fn later_prices_change_no_earlier_decision(
+        seed: u64,
+        last_known in 20..28usize,
+        unlisted in 0..4usize,
+    ) {
         let mut rows = prices(seed, 3, 30);
         // Stress rows fill in the early periods of an asset that lists late from its later ones.
-        rows[..unlisted].iter_mut().for_each(|row| row[3] = f64::NAN);
-        let other: Vec<_> = rows[..=last_known].iter().chain(&prices(seed ^ 1, 3, 30)[last_known + 1..]).cloned().collect();
+        rows[..unlisted]
+            .iter_mut()
+            .for_each(|row| row[3] = f64::NAN);
+        let other: Vec<_> = rows[..=last_known]
+            .iter()
+            .chain(&prices(seed ^ 1, 3, 30)[last_known + 1..])
+            .cloned()
+            .collect();
         let [one, two] = [rows, other].map(|rows| run(&every_model(), &to_csv(&rows)).unwrap());
         for (one, two) in one.strategies.iter().zip(&two.strategies) {
-            prop_assert_eq!(&one.steps[..=last_known - 20], &two.steps[..=last_known - 20]);
+            prop_assert_eq!(
+                &one.steps[..=last_known - 20],
+                &two.steps[..=last_known - 20]
+            );
         }
         prop_assert_ne!(one.benchmark, two.benchmark);
     }
@@ -68,10 +99,19 @@ proptest! {
     #[test]
     fn the_order_of_assets_and_the_unit_of_money_change_nothing(seed: u64) {
         let (csv, mut changed) = (to_csv(&prices(seed, 3, 27)), every_model());
-        (changed["data"]["assets"], changed["portfolio"]) = (json!(["A3", "A1", "A2"]), json!({"cash": 1e9}));
-        for (one, two) in run(&every_model(), &csv).unwrap().strategies.iter().zip(run(&changed, &csv).unwrap().strategies) {
+        (changed["data"]["assets"], changed["portfolio"]) =
+            (json!(["A3", "A1", "A2"]), json!({"cash": 1e9}));
+        for (one, two) in run(&every_model(), &csv)
+            .unwrap()
+            .strategies
+            .iter()
+            .zip(run(&changed, &csv).unwrap().strategies)
+        {
             for (one, two) in one.steps.iter().zip(&two.steps) {
-                [2, 0, 1].into_iter().zip(&two.holdings).for_each(|(asset, held)| assert_near(held / 1e6, one.holdings[asset], 0.05));
+                [2, 0, 1]
+                    .into_iter()
+                    .zip(&two.holdings)
+                    .for_each(|(asset, held)| assert_near(held / 1e6, one.holdings[asset], 0.05));
             }
             assert_near(two.wealth[6] / 1e6, one.wealth[6], 0.01);
         }
@@ -102,7 +142,10 @@ fn a_strategy_does_not_depend_on_its_neighbours_or_on_the_start() {
 
 #[test]
 fn schedules_trade_only_on_their_dates() {
-    let schedules = json!([{"model": "static"}, {"model": "static", "rebalance": 4}, {"model": "static", "rebalance": "once"}, {"model": "equal_weight"}]);
+    let schedules = json!([
+        {"model": "static"}, {"model": "static", "rebalance": 4},
+        {"model": "static", "rebalance": "once"}, {"model": "equal_weight"},
+    ]);
     let result = run(&study(schedules), &to_csv(&prices(2, 3, 30))).unwrap();
     let dates = |strategy: usize| {
         (0..9)
@@ -122,9 +165,10 @@ fn schedules_trade_only_on_their_dates() {
 #[test]
 fn cppi_holds_a_multiple_of_its_cushion_and_pays_costs_from_cash_first() {
     let result = run(
-        &study(
-            json!([{"model": "cppi", "floor": 900, "multiplier": 4}, {"model": "cppi", "floor": 0, "multiplier": 4}]),
-        ),
+        &study(json!([
+            {"model": "cppi", "floor": 900, "multiplier": 4},
+            {"model": "cppi", "floor": 0, "multiplier": 4},
+        ])),
         &to_csv(&prices(3, 3, 30)),
     )
     .unwrap();
@@ -164,10 +208,17 @@ fn a_late_asset_joins_with_a_full_window_and_a_stopped_one_is_sold() {
         1e-9,
     );
     assert_near(sale.cash, 0.997 * sale.sells[0], 1e-9);
-    let remarks = result.remarks().join("\n");
+    let joins = result
+        .notes
+        .iter()
+        .find(|note| note.code == Code::AssetJoins)
+        .unwrap();
+    assert_eq!(joins.series.as_deref(), Some("A2"));
+    assert_eq!(json!(joins.date), json!(friday(25)));
     assert!(
-        remarks.contains(&format!("A2, {}: it joins", friday(25)))
-            && remarks.contains("sold at its last price"),
-        "{remarks}"
+        result
+            .remarks()
+            .iter()
+            .any(|note| note.code == Code::SoldAtLastPrice)
     );
 }

@@ -3,6 +3,7 @@
 use crate::support::*;
 use serde_json::{Value, json};
 use std::path::Path;
+use tracktree::Code;
 use tracktree::market::MAX_BYTES;
 use tracktree::study::{EXAMPLES, ProjectFile, families};
 
@@ -13,6 +14,12 @@ pub struct Output {
 }
 
 impl Output {
+    /// Whether it ended with an error of this code, which carries these names and numbers.
+    fn failed_with(&self, code: Code, facts: &[&str]) -> bool {
+        let last = self.err.lines().last().unwrap_or_default();
+        last.ends_with(&format!("[{code}]")) && facts.iter().all(|fact| last.contains(fact))
+    }
+
     #[track_caller]
     pub fn json(&self) -> Value {
         assert_eq!(self.code, 0, "{}", self.err);
@@ -43,7 +50,10 @@ pub fn folder_with(study: &Value, csv: &str) -> tempfile::TempDir {
 
 #[test]
 fn a_study_gives_the_same_bytes_on_any_number_of_threads() {
-    let strategies = json!([{"model": "deviation"}, {"model": "cvar"}, {"model": "quadratic", "scenarios": {"method": "gbm"}}]);
+    let strategies = json!([
+        {"model": "deviation"}, {"model": "cvar"},
+        {"model": "quadratic", "scenarios": {"method": "gbm"}},
+    ]);
     let folder = folder_with(&study(strategies), &to_csv(&prices(1, 3, 26)));
     let [one, four] = ["1", "4"]
         .map(|threads| tracktree(folder.path(), &["run", "study.json", "--threads", threads]));
@@ -69,14 +79,13 @@ fn a_project_may_be_larger_than_a_data_file() {
     assert_eq!(run("large.tracktree").json(), run("study.json").json());
     assert!(
         tracktree(folder.path(), &["inspect", "large.tracktree"])
-            .err
-            .contains("limit of 200 MB")
+            .failed_with(Code::FileTooLarge, &["200 MB"])
     );
     std::fs::File::create(&path)
         .unwrap()
         .set_len(2_000_000_000)
         .unwrap();
-    assert!(run("large.tracktree").err.contains("limit of 1100 MB"));
+    assert!(run("large.tracktree").failed_with(Code::FileTooLarge, &["1100 MB"]));
 }
 
 #[test]
@@ -85,39 +94,38 @@ fn bad_input_exits_with_2_and_prints_no_result() {
         &study(json!([{"model": "quadratic"}])),
         &to_csv(&prices(1, 3, 26)),
     );
-    for (arguments, words) in [
+    for (line, code, facts) in [
+        ("run absent.json", Code::CannotRead, &["absent.json"][..]),
         (
-            &["run", "absent.json"][..],
-            "absent.json: it cannot be read",
+            "run prices.csv",
+            Code::InvalidJson,
+            &["prices.csv, line 1, column 1"],
         ),
         (
-            &["run", "prices.csv"],
-            "prices.csv, line 1, column 1: this is not valid JSON",
+            "run study.json --solver simplx",
+            Code::UnknownSolver,
+            &["\"simplex\""],
         ),
         (
-            &["run", "study.json", "--solver", "simplx"],
-            "Did you mean \"simplex\"",
+            "run study.json --solver simplex",
+            Code::SolverDoesNotFit,
+            &["simplex"],
         ),
+        ("init .", Code::FileExists, &["study.json"]),
+        ("trades study.json", Code::MissingKey, &["today"]),
         (
-            &["run", "study.json", "--solver", "simplex"],
-            "takes linear models",
+            "explore study.json --analysis cost",
+            Code::UnknownValue,
+            &["\"costs\""],
         ),
-        (&["init", "."], "exists already"),
-        (&["trades", "study.json"], "what is held today"),
-        (
-            &["explore", "study.json", "--analysis", "cost"],
-            "Did you mean \"costs\"",
-        ),
-        (&["solve", "study.json"], "unknown key \"data\""),
-        (&["inspect"], "Usage"),
+        ("solve study.json", Code::UnknownKey, &["\"data\""]),
     ] {
-        let output = tracktree(folder.path(), arguments);
-        assert!(
-            output.code == 2 && output.out.is_empty() && output.err.contains(words),
-            "{}",
-            output.err
-        );
+        let output = tracktree(folder.path(), &line.split(' ').collect::<Vec<_>>());
+        assert!(output.code == 2 && output.out.is_empty(), "{line}");
+        assert!(output.failed_with(code, facts), "{}", output.err);
     }
+    let usage = tracktree(folder.path(), &["inspect"]);
+    assert!(usage.code == 2 && usage.out.is_empty() && usage.err.contains("<FILES>"));
 }
 
 #[test]
@@ -132,17 +140,16 @@ fn a_failed_solve_keeps_the_steps_before_it_and_leaves_its_decision() {
         (row[1], row[2]) = (level, level * (1.0 + 0.001 * (week % 2) as f64));
     }
     let folder = folder_with(
-        &study(
-            json!([{"name": "Greedy", "model": "static", "min_return": 0.005}, {"model": "equal_weight"}]),
-        ),
+        &study(json!([
+            {"name": "Greedy", "model": "static", "min_return": 0.005},
+            {"model": "equal_weight"},
+        ])),
         &to_csv(&rows),
     );
     let output = tracktree(folder.path(), &["run", "study.json"]);
     assert!(
         output.code == 1
-            && output
-                .err
-                .contains(&format!("error: Greedy, {}: ", friday(24))),
+            && output.failed_with(Code::ReturnOutOfReach, &["Greedy", &friday(24).to_string()]),
         "{}",
         output.err
     );

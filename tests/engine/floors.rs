@@ -1,8 +1,10 @@
 //! Floors that move, and the strategy that keeps them.
 
 use crate::bad_input::with;
+use crate::coded::*;
 use crate::support::*;
 use serde_json::{Value, json};
+use tracktree::Code;
 use tracktree::base::Day;
 use tracktree::present::Cell;
 use tracktree::present::views::{floors_table, story, wealth_chart};
@@ -19,7 +21,10 @@ pub fn on_index(strategies: Value, later: &[f64]) -> (Value, String) {
             *level *= 1.0 + gain;
             Some(vec![*level])
         });
-    let study = json!({"version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"]}, "scenarios": {"window": 40}, "strategies": strategies});
+    let study = json!({
+        "version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"]},
+        "scenarios": {"window": 40}, "strategies": strategies,
+    });
     (study, to_csv(&levels.collect::<Vec<_>>()))
 }
 
@@ -60,7 +65,10 @@ fn floors_grow_trail_and_fall_due() {
 
 #[test]
 fn a_stress_row_limits_the_holding_to_what_survives_it() {
-    let strategy = json!({"model": "deviation", "floors": [{"level": 900, "below": 1000}], "scenarios": {"branching": ["all"], "stress": [{"probability": 0.01, "benchmark": -0.25}]}});
+    let strategy = json!({
+        "model": "deviation", "floors": [{"level": 900, "below": 1000}],
+        "scenarios": {"branching": ["all"], "stress": [{"probability": 0.01, "benchmark": -0.25}]},
+    });
     let (study, csv) = on_index(json!([strategy]), &[0.0]);
     assert_near(
         run(&study, &csv).unwrap().strategies[0].steps[0].holdings[0],
@@ -87,7 +95,8 @@ fn protect_holds_what_survives_its_fall_whatever_the_costs() {
     }
 }
 
-/// The volatility that `protect` acts on at the end of week 40, read off its holding, given each week's daily returns.
+/// The volatility that `protect` acts on at the end of week 40, read off its holding, given each
+/// week's daily returns.
 fn volatility_seen(days_of: impl Fn(usize) -> [f64; 5]) -> f64 {
     let (mut csv, mut price) = (String::from("date,Index\n"), 100.0);
     for week in 0..43 {
@@ -139,7 +148,10 @@ fn days_that_cancel_do_not_pass_for_calm() {
 
 #[test]
 fn protect_holds_through_a_crash_that_breaks_the_papers_model() {
-    let strategies = json!([{"model": "protect", "floor": 950}, {"model": "deviation", "above": 0, "floors": [{"level": 950, "below": 100}]}]);
+    let strategies = json!([
+        {"model": "protect", "floor": 950},
+        {"model": "deviation", "above": 0, "floors": [{"level": 950, "below": 100}]},
+    ]);
     let (study, csv) = on_index(strategies, &[-0.11, -0.1, -0.2, 0.05, -0.15]);
     let breaches: Vec<f64> = run(&study, &csv)
         .unwrap()
@@ -203,28 +215,34 @@ fn wealth_can_be_stuck_before_its_floor_is_due() {
 #[test]
 fn protect_says_when_it_cannot_follow_a_money_fund_and_when_it_counts_on_interest() {
     let rows: Vec<Vec<f64>> = (0..24).map(|week| vec![1.0005f64.powi(week); 3]).collect();
-    let remarks = |study: Value| run(&study, &to_csv(&rows)).unwrap().remarks().join(" ");
+    let remarks = |study: Value| run(&study, &to_csv(&rows)).unwrap().remarks();
     let plain = with(
         study(json!([{"model": "protect", "floor": 900}])),
         "data/assets",
         json!(["A1"]),
     );
-    assert!(
-        remarks(with(plain.clone(), "costs/buy", json!(0.002)))
-            .contains("far less than its floor allows")
-    );
-    assert_eq!(remarks(with(plain.clone(), "costs", json!({}))), "");
+    assert!(is_noted(
+        &remarks(with(plain.clone(), "costs/buy", json!(0.002))),
+        Code::TooLittleRisk,
+        &[]
+    ));
+    assert_eq!(remarks(with(plain.clone(), "costs", json!({}))), []);
 
     let due = with(
         plain,
         "strategies",
         json!([{"model": "protect", "floor": 900, "floor_due": 9}]),
     );
-    assert!(
-        remarks(with(due.clone(), "cash_rate", json!("A2")))
-            .contains("if rates fall it can miss the floor")
-    );
-    assert!(!remarks(with(due, "cash_rate", json!(0.02))).contains("if rates fall"));
+    assert!(is_noted(
+        &remarks(with(due.clone(), "cash_rate", json!("A2"))),
+        Code::CountsOnInterest,
+        &[]
+    ));
+    assert!(!is_noted(
+        &remarks(with(due, "cash_rate", json!(0.02))),
+        Code::CountsOnInterest,
+        &[]
+    ));
 }
 
 #[test]
@@ -257,7 +275,8 @@ fn it_can_pay_for_selling_after_the_users_own_fall_too() {
 fn a_frozen_price_is_noted_and_does_not_pass_for_calm() {
     let (study, csv) = on_index(json!([{"model": "protect", "floor": 950}]), &[0.0; 12]);
     let result = run(&study, &csv).unwrap();
-    // The long run's share of the volatility falls a little. From three still weeks on, the next move spans them all.
+    // The long run's share of the volatility falls a little. From three still weeks on, the next
+    // move spans them all.
     for (still, weeks_in_move) in [(2, 1.0f64), (3, 4.0), (11, 12.0)] {
         let volatility = 0.02 * (0.7 + 0.3 * (40.0 / (40.0 + still as f64)).sqrt());
         let fall = 1.0 - (-7.5 * volatility * weeks_in_move.sqrt()).exp();
@@ -267,10 +286,11 @@ fn a_frozen_price_is_noted_and_does_not_pass_for_calm() {
             0.01,
         );
     }
-    assert!(result.remarks()[0].to_string().contains(&format!(
-        "{}: its price has not moved for 5 weeks",
-        friday(45)
-    )));
+    assert!(is_noted(
+        &result.remarks()[..1],
+        Code::PriceFrozen,
+        &[&friday(45).to_string(), "5 weeks"]
+    ));
 }
 
 #[test]
@@ -347,8 +367,7 @@ fn the_story_names_the_lowest_floor_and_every_one_that_fell_due() {
             json!([{"model": "deviation", "floors": floors}]),
             &[0.01, -0.2, 0.0],
         );
-        let result = run(&study, &csv).unwrap();
-        story(&result) + &result.remarks().join(" ")
+        run(&study, &csv).unwrap()
     };
     let missed = format!("missed its floor of 950 on {}", friday(42));
     for (floors, words) in [
@@ -365,13 +384,12 @@ fn the_story_names_the_lowest_floor_and_every_one_that_fell_due() {
             json!([{"level": 700, "due": 1}, {"level": 950, "due": 2}]),
             &missed,
         ),
-        (
-            json!([{"level": 90}, {"level": "80%"}]),
-            "floor is 90 in money",
-        ),
     ] {
-        assert!(told(floors.clone()).contains(words), "{}", told(floors));
+        let story = story(&told(floors));
+        assert!(story.contains(words), "{story}");
     }
+    let slip = told(json!([{"level": 90}, {"level": "80%"}])).remarks();
+    assert!(is_noted(&slip, Code::FloorFarBelow, &["90"]));
 }
 
 #[test]
@@ -392,76 +410,70 @@ fn what_defeats_protect_is_noted() {
             json!([with(study["strategies"][0].clone(), key, value)]),
         )
     };
-    for (remarks, words) in [
+    for (remarks, code, facts) in [
         (
             own("floor", json!("110%")),
-            "That takes 1,100 at the start, and wealth is 1,000",
+            Code::FloorAboveWealth,
+            &["1,100", "1,000"][..],
         ),
-        (own("floor", json!("110%")), "stuck at or below the floor"),
-        (
-            noted("costs/buy", json!(0.05)),
-            "far less than its floor allows",
-        ),
+        (own("floor", json!("110%")), Code::StuckAtFloor, &[]),
+        (noted("costs/buy", json!(0.05)), Code::TooLittleRisk, &[]),
         (
             noted("limits/min_holding", json!(0.9)),
-            "far less than its floor allows",
+            Code::TooLittleRisk,
+            &[],
         ),
         (
             noted("limits/max_turnover", json!(0.05)),
-            "With turnover at most 5%, it can fall",
+            Code::SlowToSell,
+            &["5%"],
         ),
-        (own("floor", json!(80)), "write it with its sign"),
+        (own("floor", json!(80)), Code::FloorFarBelow, &[]),
         (
             own("floor_growth", json!(0.03)),
-            "Cash earns 0.00% a year on 2020-10-09, which does not keep up",
+            Code::InterestBelowFloor,
+            &["0.00%", "2020-10-09"],
         ),
-        (noted("cash_rate", json!(-0.01)), "Cash earns −1.00% a year"),
         (
-            own("scenarios/stress", json!([])),
-            "plans for no fall beyond its window's",
+            noted("cash_rate", json!(-0.01)),
+            Code::InterestBelowFloor,
+            &["−1.00%"],
         ),
+        (own("scenarios/stress", json!([])), Code::NoStressRows, &[]),
         (
             own(
                 "scenarios/stress",
                 json!([{"probability": 0.01, "benchmark": -0.05}]),
             ),
-            "in place of its built-in fall of 7.5 volatilities",
+            Code::StressReplaced,
+            &["7.5"],
         ),
         (
             own("scenarios/block", json!(8)),
-            "protect's length of a run (block) changes nothing",
+            Code::IdleSetting,
+            &["protect", "block"],
         ),
         (
             noted("scenarios/decay", json!(0.95)),
-            "The study's memory of volatility (decay) changes nothing",
+            Code::IdleSetting,
+            &["study", "decay"],
         ),
-        (
-            own("rebalance", json!("once")),
-            "can fall far through its floor",
-        ),
-        (
-            own("triggers/gap", json!(0.2)),
-            "can fall far through its floor",
-        ),
-        (
-            noted("limits/max_cash", json!(0.1)),
-            "more invested than its floor can bear",
-        ),
+        (own("rebalance", json!("once")), Code::SlowToSell, &[]),
+        (own("triggers/gap", json!(0.2)), Code::SlowToSell, &[]),
+        (noted("limits/max_cash", json!(0.1)), Code::TooMuchRisk, &[]),
         (
             noted(
                 "scenarios/stress",
                 json!([{"probability": 0.01, "benchmark": -0.4}]),
             ),
-            "does not use the study's stress rows",
+            Code::StudyStressUnused,
+            &[],
         ),
     ] {
-        assert_eq!(
-            remarks
-                .iter()
-                .filter(|remark| remark.to_string().contains(words))
-                .count(),
-            1,
-            "{words}: {remarks:?}"
+        let count = remarks.iter().filter(|remark| remark.code == code).count();
+        assert!(
+            count == 1 && is_noted(&remarks, code, facts),
+            "{code}: {remarks:?}"
         );
     }
     assert!(
@@ -482,21 +494,25 @@ fn what_defeats_protect_is_noted() {
         run(&with(study, "strategies", json!([keys])), &csv)
             .unwrap()
             .remarks()
-            .join(" ")
     };
     assert_eq!(
         with_interest(json!({"model": "protect", "floor": 950, "floor_growth": 0.05})),
-        ""
+        []
     );
-    assert!(
-        with_interest(json!({"model": "protect", "floor": 80, "floor_due": 52}))
-            .contains("floor is 80 in money")
-    );
+    assert!(is_noted(
+        &with_interest(json!({"model": "protect", "floor": 80, "floor_due": 52})),
+        Code::FloorFarBelow,
+        &["80"]
+    ));
 }
 
 #[test]
 fn events_set_off_trades_and_say_why() {
-    let cppi = |triggers: Value| json!({"model": "cppi", "floor": 900, "multiplier": 5, "triggers": triggers});
+    let cppi = |triggers: Value| {
+        json!({
+            "model": "cppi", "floor": 900, "multiplier": 5, "triggers": triggers,
+        })
+    };
     let strategies = json!([
         cppi(json!({"gap": 0.02})),
         cppi(json!({"drift": 0.01})),
@@ -511,12 +527,21 @@ fn events_set_off_trades_and_say_why() {
             .map(|step| step.trigger.clone().unwrap_or_default())
             .collect::<Vec<_>>()
     };
-    assert_eq!(reasons(0)[..3], ["", "", "a tracking gap of 2.5%"]);
-    assert_eq!(reasons(1)[..3], ["", "", "a drift in weights of 1.2%"]);
-    assert_eq!(
-        reasons(2),
-        ["", "", "", "a cushion above the floor of 6.5%"]
-    );
+    for (index, first, code, size) in [
+        (0, 2, Code::GapTrigger, "2.5%"),
+        (1, 2, Code::DriftTrigger, "1.2%"),
+        (2, 3, Code::FloorTrigger, "6.5%"),
+    ] {
+        let steps = &result.strategies[index].steps;
+        assert_eq!(
+            steps.iter().position(|step| step.trigger_code.is_some()),
+            Some(first)
+        );
+        assert_eq!(steps[first].trigger_code, Some(code));
+        assert!(reasons(index)[first].contains(size));
+        let quiet = json!(steps[0]);
+        assert!(quiet.get("trigger_code").is_none() && quiet.get("out_of_reach_code").is_none());
+    }
     assert!(
         result
             .strategies

@@ -1,10 +1,12 @@
 //! Today's orders above a floor.
 
-use crate::bad_input::{assert_refused, with};
+use crate::bad_input::with;
+use crate::coded::*;
 use crate::orders::decide;
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
+use tracktree::Code;
 use tracktree::Error;
 use tracktree::base::Day;
 use tracktree::study::today::Orders;
@@ -25,27 +27,42 @@ fn protect(floor: Value) -> Value {
     json!({"model": "protect", "floor": floor})
 }
 
-pub fn warns(orders: &Orders, words: &str) -> bool {
-    orders
-        .warnings
-        .iter()
-        .any(|warning| warning.to_string().contains(words))
-}
-
 proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn whole_lots_survive_the_fall_that_fractions_do(seed: u64, floor in 0.85..1.02f64, lot in 1..200u32, is_cppi: bool) {
-        let strategy = if is_cppi { json!({"model": "cppi", "floor": 1e5 * floor, "multiplier": 5}) } else { protect(json!(1e5 * floor)) };
+    fn whole_lots_survive_the_fall_that_fractions_do(
+        seed: u64,
+        floor in 0.85..1.02f64,
+        lot in 1..200u32,
+        is_cppi: bool,
+    ) {
+        let strategy = if is_cppi {
+            json!({"model": "cppi", "floor": 1e5 * floor, "multiplier": 5})
+        } else {
+            protect(json!(1e5 * floor))
+        };
         let fall = |lot: u32| {
             let today = json!({"money": {"A1": 40_000, "A3": 25_000}, "cash": 35_000, "lot": lot});
-            let orders = decide(&with(study(json!([strategy])), "today", today), &to_csv(&prices(seed, 3, 30))).unwrap();
+            let orders = decide(
+                &with(study(json!([strategy])), "today", today),
+                &to_csv(&prices(seed, 3, 30)),
+            )
+            .unwrap();
             let wealth = orders.wealth - orders.costs;
             let invested = wealth - orders.cash_after;
-            if invested < 1e-3 { 1.0 } else { ((wealth - 1e5 * floor) / invested).clamp(0.0, 1.0) }
+            if invested < 1e-3 {
+                1.0
+            } else {
+                ((wealth - 1e5 * floor) / invested).clamp(0.0, 1.0)
+            }
         };
-        prop_assert!(fall(lot) >= 0.99 * fall(0) - 1e-6, "{} for {}", fall(lot), fall(0));
+        prop_assert!(
+            fall(lot) >= 0.99 * fall(0) - 1e-6,
+            "{} for {}",
+            fall(lot),
+            fall(0)
+        );
     }
 }
 
@@ -60,7 +77,8 @@ fn a_lot_that_a_limit_forces_past_the_floors_safety_is_pointed_out() {
         |lot: f64| orders(strategy.clone(), json!({"cash": 100_000, "lot": lot})).unwrap();
     assert_eq!(in_lots_of(100.0).orders[0].shares, Some(100.0));
     assert!(
-        warns(&in_lots_of(100.0), "a smaller fall") && !warns(&in_lots_of(1.0), "a smaller fall")
+        warns(&in_lots_of(100.0), Code::LotsCutMargin)
+            && !warns(&in_lots_of(1.0), Code::LotsCutMargin)
     );
 }
 
@@ -83,11 +101,11 @@ fn a_floor_counts_from_when_the_portfolio_began() {
         let strategy = with(protect(level), key, value);
         let known = orders(strategy.clone(), history.clone()).unwrap();
         assert_near(known.floor.unwrap(), wanted, 1e-9);
-        assert!(!warns(&known, "starts afresh"), "{strategy}");
+        assert!(!warns(&known, Code::MissingHistory), "{strategy}");
         assert!(
             warns(
                 &orders(strategy.clone(), json!({"cash": 1200})).unwrap(),
-                "starts afresh"
+                Code::MissingHistory
             ),
             "{strategy}"
         );
@@ -106,18 +124,19 @@ fn a_floor_counts_from_when_the_portfolio_began() {
         )
         .unwrap()
     };
-    assert!(warns(
+    assert!(warns_of(
         &due_after(30),
-        "A floor of 900 is due within 4 weeks"
+        Code::FloorDueLater,
+        &["900", "4 weeks"]
     ));
-    assert!(due_after(26).floor.is_none() && warns(&due_after(26), "already fallen due"));
+    assert!(due_after(26).floor.is_none() && warns(&due_after(26), Code::FloorHasFallenDue));
 
-    for (key, value, words) in [
-        ("start", json!("2001-01-01"), "before the data"),
-        ("peak", json!(999), "below the starting"),
+    for (key, value, code) in [
+        ("start", json!("2001-01-01"), Code::DateNotInData),
+        ("peak", json!(999), Code::PeakBelowBase),
     ] {
         let refusal = orders(protect(json!(900)), with(history.clone(), key, value)).unwrap_err();
-        assert_refused(refusal, &format!("today.{key}"), &[words]);
+        assert_bad_input(&refusal, code, &format!("today.{key}"));
     }
 }
 
@@ -125,7 +144,8 @@ fn a_floor_counts_from_when_the_portfolio_began() {
 fn a_week_that_has_only_begun_does_not_pass_for_a_calm_one() {
     let study = json!({
         "version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"]},
-        "scenarios": {"window": 20}, "strategies": [protect(json!(990))], "today": {"cash": 1000, "lot": 0},
+        "scenarios": {"window": 20}, "strategies": [protect(json!(990))],
+        "today": {"cash": 1000, "lot": 0},
     });
     for last in 145..150 {
         // Every weekday gains 0.4%, so any five in a row swing by 2%.
@@ -137,7 +157,8 @@ fn a_week_that_has_only_begun_does_not_pass_for_a_calm_one() {
             )
         };
         let csv = format!("date,Index\n{}", (0..=last).map(line).collect::<String>());
-        // In squared days' gains, a whole week swings by 25. The last one's days also enter the variance ratio.
+        // In squared days' gains, a whole week swings by 25. The last one's days also enter the
+        // variance ratio.
         let days = f64::from(last - 144);
         let swing = days * (28.0 * 25.0 + days * days) / (28.0 * 5.0 + days) + (5.0 - days) * 5.0;
         let long_run = (28.0 * 25.0 + swing) / 29.0;
@@ -160,8 +181,11 @@ fn a_due_floor_holds_until_its_very_day() {
         ("monthly", 12, "2019-03-18", "2020-03-17"),
     ] {
         let study = json!({
-            "version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"], "frequency": frequency},
-            "scenarios": {"window": 12}, "strategies": [with(protect(json!(990)), "floor_due", json!(due))],
+            "version": 1,
+            "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"],
+            "frequency": frequency},
+            "scenarios": {"window": 12},
+            "strategies": [with(protect(json!(990)), "floor_due", json!(due))],
             "today": {"cash": 1000, "start": start},
         });
         for days_on in [-40, -16, -3, 0, 1] {
@@ -203,7 +227,10 @@ fn a_typed_price_that_the_scenarios_have_not_seen_is_pointed_out() {
         )
         .unwrap()
     };
-    assert!(warns(&at(80.0), "Index by −20.00%") && at(100.5).warnings.is_empty());
+    assert!(
+        warns_of(&at(80.0), Code::TypedPricesDiffer, &["Index", "−20.00%"])
+            && at(100.5).warnings.is_empty()
+    );
 }
 
 #[test]
@@ -216,8 +243,11 @@ fn holdings_in_money_are_said_not_to_follow_prices() {
         .unwrap()
     };
     assert!(
-        warns(&holding("money"), "do not follow new prices: Index")
-            && !warns(&holding("shares"), "in money")
+        warns_of(
+            &holding("money"),
+            Code::MoneyDoesNotFollowPrices,
+            &["Index"]
+        ) && !warns(&holding("shares"), Code::MoneyDoesNotFollowPrices)
     );
 }
 
@@ -250,10 +280,7 @@ fn limits_that_hold_protect_in_the_market_are_pointed_out() {
         )
         .unwrap()
     };
-    assert!(
-        warns(&under(0.1), "more invested than its floor can bear")
-            && under(0.9).warnings.is_empty()
-    );
+    assert!(warns(&under(0.1), Code::TooMuchRisk) && under(0.9).warnings.is_empty());
 }
 
 #[test]
@@ -262,13 +289,14 @@ fn orders_without_a_floor_name_the_strategy_that_has_one_unless_they_were_asked_
         json!([{"name": "Even", "model": "equal_weight"}, with(protect(json!(900)), "name", json!("Safe"))]),
     );
     let is_named = |today: Value| {
-        warns(
+        warns_of(
             &decide(
                 &with(both.clone(), "today", today),
                 &to_csv(&prices(1, 2, 30)),
             )
             .unwrap(),
-            "choose Safe",
+            Code::FirstStrategyHasNoFloor,
+            &["Safe"],
         )
     };
     assert!(
@@ -281,7 +309,7 @@ fn orders_say_when_protect_has_lost_its_fall() {
     let unstressed = with(protect(json!(900)), "scenarios/stress", json!([]));
     assert!(warns(
         &orders(unstressed, json!({"cash": 1000})).unwrap(),
-        "plans for no fall"
+        Code::NoStressRows
     ));
 }
 
@@ -296,7 +324,10 @@ fn a_floor_that_is_planned_higher_than_it_stands_is_explained() {
         .unwrap()
     };
     assert_near(every(13).floor.unwrap(), 900.0 * 1.1f64.powf(0.25), 1e-9);
-    assert!(warns(&every(13), "In one week the floor is 902") && !warns(&every(1), "In one week"));
+    assert!(
+        warns_of(&every(13), Code::FloorUntilNextTrade, &["902"])
+            && !warns(&every(1), Code::FloorUntilNextTrade)
+    );
 }
 
 #[test]
@@ -317,23 +348,46 @@ fn a_ceiling_is_not_the_floor_to_survive() {
 fn a_new_high_is_given_for_next_time() {
     let trailing = with(protect(json!("90%")), "floor_trailing", json!(true));
     let visit = |cash: f64| orders(trailing.clone(), json!({"cash": cash, "peak": 1200})).unwrap();
-    assert!(warns(&visit(1500.25), "give 1500.25 as the highest wealth"));
-    assert!(!warns(&visit(1200.0), "new high") && !warns(&visit(1100.0), "new high"));
+    assert!(warns_of(&visit(1500.25), Code::NewPeak, &["1500.25"]));
+    assert!(!warns(&visit(1200.0), Code::NewPeak) && !warns(&visit(1100.0), Code::NewPeak));
 }
 
 proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn a_smallest_trade_never_keeps_protect_from_a_sale_that_it_needs(seed: u64, floor in 0.9..0.995f64, least in 100.0..6000.0f64) {
-        let strategy = with(protect(json!(1e4 * floor)), "scenarios/stress", json!([{"probability": 0.01, "benchmark": -0.3}]));
-        let study = with(study(json!([strategy])), "today", json!({"money": {"A1": 700, "A2": 2500, "A3": 400}, "cash": 6400, "lot": 0}));
-        let orders = decide(&with(study, "limits/min_trade", json!(least)), &to_csv(&prices(seed, 3, 30))).unwrap();
+    fn a_smallest_trade_never_keeps_protect_from_a_sale_that_it_needs(
+        seed: u64,
+        floor in 0.9..0.995f64,
+        least in 100.0..6000.0f64,
+    ) {
+        let strategy = with(
+            protect(json!(1e4 * floor)),
+            "scenarios/stress",
+            json!([{"probability": 0.01, "benchmark": -0.3}]),
+        );
+        let study = with(
+            study(json!([strategy])),
+            "today",
+            json!({"money": {"A1": 700, "A2": 2500, "A3": 400}, "cash": 6400, "lot": 0}),
+        );
+        let orders = decide(
+            &with(study, "limits/min_trade", json!(least)),
+            &to_csv(&prices(seed, 3, 30)),
+        )
+        .unwrap();
         let invested = orders.wealth - orders.costs - orders.cash_after;
         let after_the_fall = orders.cash_after * 1.02f64.powf(1.0 / 52.0) + 0.7 * 0.997 * invested;
-        // A unit below the floor costs 100, which is more than a week of tracking gains from all that is held.
-        prop_assert!(after_the_fall > 1e4 * floor - 1.0, "{after_the_fall}: {:?}", orders.orders);
-        prop_assert!(orders.orders.iter().all(|order| order.amount == 0.0 || order.amount.abs() > least - 0.1 || order.weight_after == 0.0));
+        // A unit below the floor costs 100, which is more than a week of tracking gains from all
+        // that is held.
+        prop_assert!(
+            after_the_fall > 1e4 * floor - 1.0,
+            "{after_the_fall}: {:?}",
+            orders.orders
+        );
+        prop_assert!(orders.orders.iter().all(|order| order.amount == 0.0
+            || order.amount.abs() > least - 0.1
+            || order.weight_after == 0.0));
     }
 }
 
@@ -371,14 +425,22 @@ fn a_floor_in_percent_keeps_its_share_through_a_deposit_and_one_in_money_is_told
     };
     assert_near(floor(json!("90%"), false).floor.unwrap(), 1.5 * 900.0, 1e-9);
     assert_near(floor(json!("90%"), true).floor.unwrap(), 1.5 * 1080.0, 1e-9);
-    assert!(warns(
+    assert!(warns_of(
         &floor(json!("90%"), true),
-        "counts as 1,500 and the highest wealth as 1,800"
+        Code::HistoryScaled,
+        &["1,500", "1,800"]
     ));
     assert_near(floor(json!(900), true).floor.unwrap(), 1080.0, 1e-9);
     assert!(
-        warns(&floor(json!(900), true), "by 1.5000")
-            && !warns(&floor(json!("90%"), true), "by 1.5000")
+        warns_of(
+            &floor(json!(900), true),
+            Code::FloorInMoneyStays,
+            &["1.5000"]
+        ) && !warns_of(
+            &floor(json!("90%"), true),
+            Code::FloorInMoneyStays,
+            &["1.5000"]
+        )
     );
     assert_near(
         floor(json!(1.5 * 900.0), true).floor.unwrap(),
@@ -389,15 +451,15 @@ fn a_floor_in_percent_keeps_its_share_through_a_deposit_and_one_in_money_is_told
 
 #[test]
 fn orders_say_which_settings_they_cannot_follow() {
-    for (key, value, words) in [
-        ("triggers", json!({"gap": 0.02}), "for you to check"),
-        ("rebalance", json!(4), "for you to check"),
-        ("anchor", json!("inception"), "from today"),
+    for (key, value, code) in [
+        ("triggers", json!({"gap": 0.02}), Code::ScheduleUnknown),
+        ("rebalance", json!(4), Code::ScheduleUnknown),
+        ("anchor", json!("inception"), Code::FollowsFromToday),
     ] {
         assert!(
             warns(
                 &orders(with(protect(json!(900)), key, value), json!({"cash": 1000})).unwrap(),
-                words
+                code
             ),
             "{key}"
         );

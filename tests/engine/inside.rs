@@ -1,4 +1,5 @@
-//! The Scenarios tab: it must show what a strategy did on a date, against the floor that the user gave.
+//! The Scenarios tab: it must show what a strategy did on a date, against the floor that the user
+//! gave.
 
 use crate::bad_input::with;
 use crate::floors::on_index;

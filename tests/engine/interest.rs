@@ -1,12 +1,15 @@
 //! The rate of interest that floors count on, when cash is a series.
 
 use crate::bad_input::with;
+use crate::coded::*;
 use crate::orders::decide;
 use crate::support::*;
 use serde_json::{Value, json};
-use tracktree::base::Day;
+use tracktree::Code;
+use tracktree::base::{Day, Note};
 
-/// These days from Friday 3 January 2020: an index that wobbles, and a deposit that earns 5% a year by the calendar.
+/// These days from Friday 3 January 2020: an index that wobbles, and a deposit that earns 5% a year
+/// by the calendar.
 fn deposit_on(days: impl Iterator<Item = i32>, index: impl Fn(i32) -> i32) -> String {
     let line = |day: i32| {
         let deposit = 100.0 * 1.05f64.powf(f64::from(day) / 365.25);
@@ -25,7 +28,9 @@ fn with_deposit(days: i32) -> String {
 
 fn due_in_a_year(frequency: &str, periods: usize) -> Value {
     json!({
-        "version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"], "frequency": frequency},
+        "version": 1,
+        "data": {"files": ["prices.csv"], "benchmark": "Index", "assets": ["Index"],
+        "frequency": frequency},
         "cash_rate": "Deposit", "scenarios": {"window": 3}, "today": {"cash": 1000},
         "strategies": [{"model": "protect", "floor": 1000, "floor_due": periods}],
     })
@@ -133,15 +138,19 @@ fn a_floor_planned_on_old_rates_is_pointed_out() {
         "data/assets",
         json!(["Index"]),
     );
-    let remarks = |study: &Value| run(study, &to_csv(&rows)).unwrap().remarks().join(" ");
-    assert!(
-        remarks(&floored).contains("0.00% a year on 2020-05-22, but 4.79% in"),
-        "{}",
-        remarks(&floored)
-    );
-    assert!(
-        !remarks(&with(floored, "scenarios/method", json!("filtered"))).contains("window's rates")
-    );
+    let remarks = |study: &Value| run(study, &to_csv(&rows)).unwrap().remarks();
+    let facts = ["0.00%", "2020-05-22", "4.79%"];
+    assert!(is_noted(
+        &remarks(&floored),
+        Code::OldRatesInScenarios,
+        &facts
+    ));
+    let filtered = with(floored, "scenarios/method", json!("filtered"));
+    assert!(!is_noted(
+        &remarks(&filtered),
+        Code::OldRatesInScenarios,
+        &[]
+    ));
 }
 
 /// The lines of `csv` with the deposit's cell rewritten, given the count of lines that follow.
@@ -161,8 +170,8 @@ fn with_cash_cells(csv: &str, cell: impl Fn(usize, &str) -> String) -> String {
     csv.lines().enumerate().map(line).collect()
 }
 
-fn warnings(study: &Value, csv: &str) -> String {
-    decide(study, csv).unwrap().warnings.join(" ")
+fn warnings(study: &Value, csv: &str) -> Vec<Note> {
+    decide(study, csv).unwrap().warnings
 }
 
 #[test]
@@ -222,23 +231,20 @@ fn a_return_of_cash_for_more_or_less_than_a_week_leaves_its_rate_alone() {
 #[test]
 fn yields_that_pass_for_a_deposit_are_pointed_out() {
     let (study, deposit) = (due_in_a_year("weekly", 52), with_deposit(210));
-    assert!(!warnings(&study, &deposit).contains("yields"));
+    let is_doubted = |study: &Value, csv: &str| {
+        is_noted(&warnings(study, csv), Code::UnsteadyInterest, &["Deposit"])
+    };
+    assert!(!is_doubted(&study, &deposit));
     let steep = with_cash_cells(&deposit, |left, _| 0.998f64.powi(left as i32).to_string());
-    assert!(
-        warnings(
-            &with(study.clone(), "strategies/0/floor_due", Value::Null),
-            &steep
-        )
-        .contains("yields")
-    );
+    assert!(is_doubted(
+        &with(study.clone(), "strategies/0/floor_due", Value::Null),
+        &steep
+    ));
     for last in [4.05, 3.9] {
         let yields = with_cash_cells(&deposit, |left, _| {
             (last + (4.0 - last) * left.min(20) as f64 / 20.0).to_string()
         });
-        assert!(
-            warnings(&study, &yields).contains("If \"Deposit\" is a series of yields"),
-            "{last}"
-        );
+        assert!(is_doubted(&study, &yields), "{last}");
     }
 }
 
@@ -255,24 +261,15 @@ fn a_short_series_of_interest_is_named_as_what_cuts_the_history() {
         })
     };
     let said = warnings(&study, &last(31));
+    assert!(is_noted(&said, Code::ShortInterest, &["6 weeks", "30"]));
+    assert!(is_noted(&said, Code::ShortHistory, &["6 weeks"]));
+    let whole = warnings(&study, &deposit);
     assert!(
-        said.contains("only the last 6 weeks of prices are used, of 30")
-            && said.contains("only 6 weeks of history"),
-        "{said}"
-    );
-    assert!(
-        !warnings(&study, &deposit).contains(" only "),
-        "{}",
-        warnings(&study, &deposit)
+        !is_noted(&whole, Code::ShortInterest, &[]) && !is_noted(&whole, Code::ShortHistory, &[])
     );
     let error = decide(&study, &last(7)).unwrap_err();
-    assert_eq!(error.key(), Some("cash_rate"));
-    assert!(
-        error
-            .to_string()
-            .contains(&format!("{} covers fewer", study["cash_rate"])),
-        "{error}"
-    );
+    assert_bad_input(&error, Code::ShortInterest, "cash_rate");
+    assert!(error.to_string().contains("Deposit"), "{error}");
 }
 
 #[test]
@@ -280,14 +277,8 @@ fn interest_that_ends_long_before_the_prices_is_named() {
     let old = with_cash_cells(&with_deposit(210), |left, old| {
         if left > 45 { old.into() } else { String::new() }
     });
-    let said = decide(&due_in_a_year("weekly", 52), &old)
-        .unwrap_err()
-        .to_string();
-    assert!(
-        said.starts_with("The series for interest on cash has no return")
-            && said.contains("Give a file"),
-        "{said}"
-    );
+    let error = decide(&due_in_a_year("weekly", 52), &old).unwrap_err();
+    assert_bad_input(&error, Code::GapInSeries, "cash_rate");
 }
 
 #[test]
@@ -308,28 +299,15 @@ fn a_monthly_series_that_sets_the_period_says_so() {
             String::new()
         }
     });
+    let is_coarsened = |notes: &[Note]| is_noted(notes, Code::PeriodsCoarsened, &["Deposit"]);
     for sparse in [&monthly, &fortnightly] {
-        let said = warnings(&unasked, sparse);
-        assert!(
-            said.contains("Deposit has less than one value a week, so every period is a month"),
-            "{said}"
-        );
-        let refusal = decide(&due_in_a_year("weekly", 52), sparse)
-            .unwrap_err()
-            .to_string();
-        assert!(
-            refusal.contains("less than one value a week, so it cannot be made weekly"),
-            "{refusal}"
-        );
+        assert!(is_coarsened(&warnings(&unasked, sparse)));
+        let refusal = decide(&due_in_a_year("weekly", 52), sparse).unwrap_err();
+        assert_eq!(refusal.code(), Code::TooCoarse);
     }
-    assert!(
-        run(&unasked, &monthly)
-            .unwrap()
-            .remarks()
-            .join(" ")
-            .contains("every period is a month")
-    );
-    assert!(!(warnings(&asked, &monthly) + &warnings(&unasked, &deposit)).contains("every period"));
+    assert!(is_coarsened(&run(&unasked, &monthly).unwrap().remarks()));
+    assert!(!is_coarsened(&warnings(&asked, &monthly)));
+    assert!(!is_coarsened(&warnings(&unasked, &deposit)));
 }
 
 #[test]
@@ -340,10 +318,12 @@ fn a_floor_that_is_due_after_the_backtest_is_said_to_be_untested() {
             "backtest",
             json!({"steps": 5}),
         );
-        run(&study, &with_deposit(70)).unwrap().remarks().join(" ")
+        run(&study, &with_deposit(70)).unwrap().remarks()
     };
-    assert!(
-        remarks(6).contains("due after 6 weeks, and the backtest ends after 5")
-            && !remarks(5).contains("not tested")
-    );
+    assert!(is_noted(
+        &remarks(6),
+        Code::FloorNotTested,
+        &["6 weeks", "5"]
+    ));
+    assert!(!is_noted(&remarks(5), Code::FloorNotTested, &[]));
 }

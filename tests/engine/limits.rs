@@ -1,9 +1,11 @@
 //! Limits: kept in every step, explained when they conflict, and approached when out of reach.
 
 use crate::bad_input::with;
+use crate::coded::*;
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
+use tracktree::Code;
 use tracktree::forecast::Random;
 use tracktree::{ErrorKind, Solver};
 
@@ -141,18 +143,61 @@ proptest! {
     fn every_limit_is_kept_in_every_step_that_is_not_recorded(seed: u64) {
         let mandate = random_mandate(&mut Random::new(seed, 4));
         let mut study = with(study(json!([mandate.1])), "limits", mandate.0.clone());
-        study["portfolio"] = json!({"cash": 100, "holdings": {"A1": 50, "A2": 300, "A3": 300, "A4": 250}});
+        study["portfolio"] =
+            json!({"cash": 100, "holdings": {"A1": 50, "A2": 300, "A3": 300, "A4": 250}});
         study["costs"]["assets"] = json!({"A5": {"buy": 0.01}, "A1": {"buy": 0, "sell": 0}});
         // The start is up to 80% of turnover away from the limits.
-        let steps = if mandate.0["max_turnover"].is_null() { 8 } else { 14 };
-        let strategy = run(&study, &to_csv(&prices(seed, 5, 21 + steps))).unwrap().strategies.remove(0);
-        prop_assert!(strategy.failure.is_none(), "{mandate:?}: {}", strategy.failure.unwrap().error);
-        prop_assert!(strategy.steps.iter().filter(|step| step.out_of_reach.is_some()).count() < steps, "{mandate:?}");
+        let steps = if mandate.0["max_turnover"].is_null() {
+            8
+        } else {
+            14
+        };
+        let strategy = run(&study, &to_csv(&prices(seed, 5, 21 + steps)))
+            .unwrap()
+            .strategies
+            .remove(0);
+        prop_assert!(
+            strategy.failure.is_none(),
+            "{mandate:?}: {}",
+            strategy.failure.unwrap().error
+        );
+        prop_assert!(
+            strategy
+                .steps
+                .iter()
+                .filter(|step| step.out_of_reach.is_some())
+                .count()
+                < steps,
+            "{mandate:?}"
+        );
         for (step, wealth) in strategy.steps.iter().zip(strategy.wealth) {
-            let changes: Vec<f64> = step.buys.iter().zip(&step.sells).map(|(buy, sell)| buy - sell).collect();
-            let on_trading = ["max_turnover", "min_trade"].into_iter().fold(json!({}), |limits, key| with(limits, key, mandate.0[key].clone()));
-            assert_kept(&if step.out_of_reach.is_some() { (on_trading, json!({})) } else { mandate.clone() }, &changes, &step.holdings, step.cash, wealth);
-            assert_near(step.holdings.iter().sum::<f64>() + step.cash + step.costs, wealth, 1e-9);
+            let changes: Vec<f64> = step
+                .buys
+                .iter()
+                .zip(&step.sells)
+                .map(|(buy, sell)| buy - sell)
+                .collect();
+            let on_trading = ["max_turnover", "min_trade"]
+                .into_iter()
+                .fold(json!({}), |limits, key| {
+                    with(limits, key, mandate.0[key].clone())
+                });
+            assert_kept(
+                &if step.out_of_reach.is_some() {
+                    (on_trading, json!({}))
+                } else {
+                    mandate.clone()
+                },
+                &changes,
+                &step.holdings,
+                step.cash,
+                wealth,
+            );
+            assert_near(
+                step.holdings.iter().sum::<f64>() + step.cash + step.costs,
+                wealth,
+                1e-9,
+            );
         }
     }
 
@@ -160,8 +205,15 @@ proptest! {
     fn under_continuous_limits_the_tree_solver_agrees_with_a_referee(seed: u64) {
         let decision = decision_under_continuous_limits(seed);
         prop_assume!(decision["assets"].as_array().unwrap().len() >= 5);
-        match (solve(&decision, Solver::Auto), solve(&decision, Solver::Simplex).or_else(|_| solve(&decision, Solver::Conic))) {
-            (Ok(own), Ok(referee)) => prop_assert!((own.objective - referee.objective).abs() <= tolerance(&decision, referee.objective), "{decision}"),
+        match (
+            solve(&decision, Solver::Auto),
+            solve(&decision, Solver::Simplex).or_else(|_| solve(&decision, Solver::Conic)),
+        ) {
+            (Ok(own), Ok(referee)) => prop_assert!(
+                (own.objective - referee.objective).abs()
+                    <= tolerance(&decision, referee.objective),
+                "{decision}"
+            ),
             (own, referee) => prop_assert_eq!(own.unwrap_err(), referee.unwrap_err()),
         }
     }
@@ -177,34 +229,47 @@ fn under(model: &str, limits: Value) -> Result<tracktree::study::StudyResult, tr
 #[test]
 fn a_conflict_is_named_by_a_smallest_set() {
     let energy = json!({"name": "Energy", "assets": ["A1"], "min": 0.3});
-    for (model, limits, words) in [
+    for (model, limits, named) in [
         (
             "deviation",
-            json!({"assets": {"A1": {"max": 0.2}, "A2": {"min": 0.1, "max": 0.5}}, "groups": [energy], "min_cash": 0.1}),
-            ": Energy at least 30% needs more than A1 at most 20% allows.",
+            json!({
+                "assets": {"A1": {"max": 0.2}, "A2": {"min": 0.1, "max": 0.5}}, "groups": [energy],
+                "min_cash": 0.1,
+            }),
+            &["Energy at least 30%", "A1 at most 20%"][..],
         ),
         (
             "deviation",
-            json!({"assets": {"A2": {"min": 0.5}, "A3": {"max": 0.5}}, "groups": [energy], "min_cash": 0.25}),
-            ": A2 at least 50%, Energy at least 30% and cash at least 25% need more than the \
-             whole portfolio.",
+            json!({
+                "assets": {"A2": {"min": 0.5}, "A3": {"max": 0.5}}, "groups": [energy],
+                "min_cash": 0.25,
+            }),
+            &[
+                "A2 at least 50%",
+                "Energy at least 30%",
+                "cash at least 25%",
+            ],
         ),
         (
             "static",
             json!({"groups": [{"name": "All", "assets": ["A1", "A2", "A3", "A4"], "max": 0.9}]}),
-            ": a fully invested model needs more than All at most 90% allows.",
+            &["All at most 90%"],
         ),
         (
             "deviation",
             json!({"assets": {"A1": {"min": 0.05, "max": 0.1}}, "min_holding": 0.2}),
-            ": A1 at least 5% needs more than A1 at most 10% and holdings of at least 20% allow.",
+            &["A1 at least 5%", "A1 at most 10%", "20%"],
         ),
     ] {
         let error = under(model, limits).unwrap_err();
-        assert!(
-            error.kind() == ErrorKind::NoSolution && error.to_string().contains(words),
-            "{error}"
+        assert_eq!(
+            (error.kind(), error.code()),
+            (ErrorKind::NoSolution, Code::LimitsConflict)
         );
+        // Each limit has one percentage, so these are named and no others.
+        let cause = error.cause().to_string();
+        assert_eq!(cause.matches('%').count(), named.len(), "{error}");
+        assert!(named.iter().all(|limit| cause.contains(limit)), "{error}");
     }
 }
 
@@ -261,17 +326,24 @@ fn limits_out_of_reach_are_approached_at_the_cap_and_recorded() {
         [true, true, false, false, false]
     );
     assert_near(steps[0].sells[0], 200.0, 1e-4);
+    assert_eq!(steps[0].out_of_reach_code, Some(Code::LimitsConflict));
     assert!(
-        result.remarks()[0].to_string().contains(&format!(
-            "{}: A1 at most 50% and turnover at most 20% cannot hold together",
-            friday(20)
-        )),
+        is_noted(
+            &result.remarks()[..1],
+            Code::LimitsOutOfReach,
+            &[
+                &friday(20).to_string(),
+                "A1 at most 50%",
+                "turnover at most 20%"
+            ]
+        ),
         "{:?}",
         result.remarks()
     );
 }
 
-/// At 10% turnover a fully invested model moves 50 a date, so it is rid of a holding of 160 on the fourth.
+/// At 10% turnover a fully invested model moves 50 a date, so it is rid of a holding of 160 on the
+/// fourth.
 #[test]
 fn a_name_that_takes_several_dates_to_sell_is_sold() {
     let five = json!({"A1": 210, "A2": 210, "A3": 210, "A4": 210, "A5": 160});

@@ -1,11 +1,13 @@
 //! Today's orders.
 
-use crate::bad_input::{assert_refused, with};
+use crate::bad_input::with;
+use crate::coded::*;
 use crate::command_line::{folder_with, tracktree};
 use crate::limits::{assert_kept, keeps, random_mandate};
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
+use tracktree::Code;
 use tracktree::forecast::Random;
 use tracktree::market::Decimal;
 use tracktree::portfolio::read_holdings;
@@ -70,7 +72,10 @@ fn check_rounding(seed: u64, deposit: f64) -> bool {
     let (mut mandate, lot) = (random_mandate(random), pick(random, &[1.0, 5.0]));
     mandate.0["min_trade"] = json!(mandate.0["min_trade"].as_f64().map(|least| 100.0 * least));
     let mut study = with(study(json!([mandate.1])), "limits", mandate.0.clone());
-    study["today"] = json!({"shares": {"A1": SHARES[0], "A2": SHARES[1], "A3": SHARES[2], "A4": SHARES[3]}, "cash": 5000, "deposit": deposit, "lot": lot});
+    study["today"] = json!({
+        "shares": {"A1": SHARES[0], "A2": SHARES[1], "A3": SHARES[2], "A4": SHARES[3]},
+        "cash": 5000, "deposit": deposit, "lot": lot,
+    });
     let orders = decide(&study, &to_csv(&rows)).unwrap_or_else(|error| panic!("{study}: {error}"));
     let order_of = |asset: usize| {
         orders
@@ -90,16 +95,11 @@ fn check_rounding(seed: u64, deposit: f64) -> bool {
     let (prices, funds) = (&rows[29][1..], 5000.0 + deposit);
     let (changes, holdings, cash) = after(&traded, prices, funds);
     assert!(cash >= 0.0 && (cash - orders.cash_after).abs() < 1e-6);
-    let says = |words: &str| {
-        orders
-            .warnings
-            .iter()
-            .any(|warning| warning.to_string().contains(words))
-    };
-    if says("out of reach") {
+    let says = |code| warns(&orders, code);
+    if says(Code::LimitsOutOfReach) {
         return false;
     }
-    let gives_up = says("In whole lots, these orders do not keep");
+    let gives_up = says(Code::LotsBreakLimits);
     match mandate.0["max_turnover"].as_f64().filter(|_| gives_up) {
         None => assert_kept(&mandate, &changes, &holdings, cash, orders.wealth),
         Some(cap) => {
@@ -120,7 +120,10 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn rounded_orders_are_whole_paid_for_and_within_limits(seed: u64, deposit in -9000.0..9000.0f64) {
+    fn rounded_orders_are_whole_paid_for_and_within_limits(
+        seed: u64,
+        deposit in -9000.0..9000.0f64,
+    ) {
         check_rounding(seed, deposit);
     }
 }
@@ -143,19 +146,15 @@ fn cppi_orders_are_those_worked_out_by_hand() {
         json!({"money": {"Index": 9000}, "cash": 2000, "deposit": -1000, "lot": 7}),
     );
     let orders = decide(&study, &to_csv(&rows)).unwrap();
-    // It wants 6,000 of 9,000. Four lots of 700 are the nearest sale, but only five are on the floor's safe side.
+    // It wants 6,000 of 9,000. Four lots of 700 are the nearest sale, but only five are on the
+    // floor's safe side.
     assert_eq!(
         (orders.orders[0].shares, orders.floor),
         (Some(-35.0), Some(9000.0))
     );
     assert_near(orders.cash_after, 1000.0 + 3500.0 * 0.997, 1e-9);
     assert_near(orders.orders[0].weight_before, 9.0 / 11.0, 1e-12);
-    assert!(
-        orders
-            .survival
-            .unwrap()
-            .contains("survives a fall of 17.9%")
-    );
+    assert!(orders.survival.unwrap().contains("17.9%"));
     assert_near(orders.with_trading.breach_probability.unwrap(), 0.5, 1e-12);
     assert_near(
         orders.without_trading.tracking_error.unwrap(),
@@ -185,30 +184,22 @@ fn doubtful_data_is_pointed_out() {
         prices(1, 2, 26),
     );
     rows[25][2] = f64::NAN;
-    let warnings = decide(&study, &to_csv(&rows)).unwrap().warnings.join(" ");
-    assert!(
-        warnings.contains("35 days ago")
-            && warnings.contains(&format!("older than {}: A2 ({})", friday(25), friday(24))),
-        "{warnings}"
-    );
-    assert_refused(
-        decide(
-            &with(study.clone(), "today/shares/ZZZ", json!(1)),
-            &to_csv(&rows),
-        )
-        .unwrap_err(),
-        "today.shares",
-        &["\"ZZZ\" is not one of the assets"],
-    );
-    assert_refused(
-        decide(
-            &with(study.clone(), "today/deposit", json!(-1e6)),
-            &to_csv(&rows),
-        )
-        .unwrap_err(),
-        "today.deposit",
-        &["Withdraw less"],
-    );
+    let orders = decide(&study, &to_csv(&rows)).unwrap();
+    assert!(warns_of(&orders, Code::StaleData, &["35"]));
+    let (latest, older) = (friday(25).to_string(), friday(24).to_string());
+    assert!(warns_of(
+        &orders,
+        Code::StalePrices,
+        &[&latest, "A2", &older]
+    ));
+    let refusal = |path: &str, value: Value| {
+        decide(&with(study.clone(), path, value), &to_csv(&rows)).unwrap_err()
+    };
+    let unknown = refusal("today/shares/ZZZ", json!(1));
+    assert_bad_input(&unknown, Code::UnknownAsset, "today.shares");
+    assert!(unknown.to_string().contains("ZZZ"));
+    let too_much = refusal("today/deposit", json!(-1e6));
+    assert_bad_input(&too_much, Code::WithdrawalTooLarge, "today.deposit");
 
     let returns = to_csv(
         &prices(1, 2, 26)
@@ -216,11 +207,8 @@ fn doubtful_data_is_pointed_out() {
             .map(|pair| (0..3).map(|at| pair[1][at] / pair[0][at] - 1.0).collect())
             .collect::<Vec<_>>(),
     );
-    assert_refused(
-        decide(&study, &returns).unwrap_err(),
-        "today.shares",
-        &["returns and no prices"],
-    );
+    let unpriced = decide(&study, &returns).unwrap_err();
+    assert_bad_input(&unpriced, Code::SharesWithoutPrice, "today.shares");
     let in_money = decide(
         &with(study, "today", json!({"money": {"A1": 1000}})),
         &returns,
@@ -228,10 +216,7 @@ fn doubtful_data_is_pointed_out() {
     .unwrap();
     assert!(
         in_money.orders.iter().all(|order| order.shares.is_none())
-            && in_money
-                .warnings
-                .join(" ")
-                .contains("orders are in money: A1, A2")
+            && warns_of(&in_money, Code::OrdersInMoney, &["A1", "A2"])
     );
 }
 
@@ -257,25 +242,23 @@ fn holdings_are_read_as_people_write_them() {
     ] {
         assert_eq!(read_holdings(text, true, Decimal::Point).unwrap(), wanted);
     }
-    for (text, words) in [
-        (
-            "XLE\t1,200",
-            "line 1: \"1,200\" may have decimals or thousands",
-        ),
-        ("XLE,5\nXLF,1,200", "line 2: this line is not"),
-        ("XLE,-3", "zero or more"),
+    for (text, code, line, cell) in [
+        ("XLE\t1,200", Code::AmbiguousAmount, "1", "1,200"),
+        ("XLE,5\nXLF,1,200", Code::BadRow, "2", ""),
+        ("XLE,-3", Code::NotAnAmount, "1", "-3"),
         (
             "XLE,100 shares\nXLF,5",
-            "line 1: \"100 shares\" is not an amount",
+            Code::NotAnAmount,
+            "1",
+            "100 shares",
         ),
-        ("XLE,lOO\nXLF,5", "line 1: \"lOO\" is not an amount"),
+        ("XLE,lOO\nXLF,5", Code::NotAnAmount, "1", "lOO"),
     ] {
+        let error = read_holdings(text, true, Decimal::Point).unwrap_err();
+        assert_eq!(error.code(), code, "{text}");
         assert!(
-            read_holdings(text, true, Decimal::Point)
-                .unwrap_err()
-                .to_string()
-                .contains(words),
-            "{text}"
+            error.place().ends_with(line) && error.to_string().contains(cell),
+            "{error}"
         );
     }
 }
@@ -301,7 +284,7 @@ fn a_point_that_may_part_thousands_is_not_guessed_at() {
         match read_holdings(text, true, usual_mark) {
             Ok(today) => assert_eq!(today["shares"]["XLF"].as_f64(), shares, "{text}"),
             Err(error) => assert!(
-                shares.is_none() && error.to_string().contains("or thousands"),
+                shares.is_none() && error.code() == Code::AmbiguousAmount,
                 "{text}: {error}"
             ),
         }
@@ -335,14 +318,18 @@ fn a_recent_bad_tick_and_a_late_benchmark_are_pointed_out() {
     let warnings = |week: usize, column: usize, factor: f64| {
         let mut rows = prices(1, 2, 31);
         rows[week][column] *= factor;
-        decide(&study, &to_csv(&rows)).unwrap().warnings.join(" ")
+        decide(&study, &to_csv(&rows)).unwrap().warnings
     };
-    assert!(warnings(30, 1, 10.0).starts_with(&format!("A1, {}: it jumps by +", friday(30))));
-    assert_eq!(warnings(10, 1, 10.0), "");
-    assert!(warnings(30, 0, f64::NAN).contains(&format!(
-        "ends on {}, and these have later prices: A1, A2",
-        friday(29)
-    )));
+    let (latest, before) = (friday(30).to_string(), friday(29).to_string());
+    let first = &warnings(30, 1, 10.0)[..1];
+    assert!(is_noted(first, Code::CheckLatestPrice, &["A1", &latest]));
+    assert_eq!(warnings(10, 1, 10.0), []);
+    let late = warnings(30, 0, f64::NAN);
+    assert!(is_noted(
+        &late,
+        Code::BenchmarkBehind,
+        &[&before, "A1", "A2"]
+    ));
 }
 
 #[test]
@@ -353,13 +340,9 @@ fn the_orders_say_that_their_wealth_includes_a_deposit() {
             "today",
             json!({"cash": 1000, "deposit": deposit}),
         );
-        decide(&study, &to_csv(&prices(1, 2, 30))).unwrap().view()[0]
-            .sentences()
-            .join(" ")
+        let blocks = decide(&study, &to_csv(&prices(1, 2, 30))).unwrap().view();
+        blocks[0].sentences()[0].to_string()
     };
-    assert!(
-        story(-200.0).contains("on your 800")
-            && story(-200.0).contains("after a withdrawal today of 200")
-    );
-    assert!(!story(0.0).contains("That wealth"));
+    assert!(story(-200.0).contains(" 800") && story(-200.0).contains("withdrawal today of 200"));
+    assert!(!story(0.0).contains("withdrawal"));
 }

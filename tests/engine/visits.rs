@@ -1,12 +1,14 @@
 //! From one day's orders to the next.
 
-use crate::bad_input::{assert_refused, with};
-use crate::floors_today::warns;
+use crate::bad_input::with;
+use crate::coded::*;
 use crate::orders::decide;
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
+use tracktree::Code;
 use tracktree::forecast::Random;
+use tracktree::study::Today;
 use tracktree::study::today::Orders;
 
 const FIRST_WEEK: usize = 24;
@@ -20,43 +22,114 @@ proptest! {
 
     /// The simulator keeps its own books, and sees the dates between two visits.
     #[test]
-    fn coming_back_with_next_today_repeats_the_backtest(seed: u64, is_cppi: bool, weeks_apart in 1..4usize) {
+    fn coming_back_with_next_today_repeats_the_backtest(
+        seed: u64,
+        is_cppi: bool,
+        weeks_apart in 1..4usize,
+    ) {
         let random = &mut Random::new(seed, 3);
-        let (key, value) = pick(random, &[("floor_growth", json!(0)), ("floor_growth", json!(0.03)), ("floor_due", json!(7)), ("floor_trailing", json!(true))]);
+        let (key, value) = pick(
+            random,
+            &[
+                ("floor_growth", json!(0)),
+                ("floor_growth", json!(0.03)),
+                ("floor_due", json!(7)),
+                ("floor_trailing", json!(true)),
+            ],
+        );
         let level = pick(random, &[json!("92%"), json!(9.2e6)]);
-        let strategy = if is_cppi { json!({"model": "cppi", "multiplier": 5}) } else { json!({"model": "protect"}) };
-        let strategy = with(with(with(strategy, "floor", level), key, value), "rebalance", json!(weeks_apart));
-        let study = with(with(without_interest(&strategy), "portfolio/cash", json!(1e7)), "backtest/start", json!(friday(FIRST_WEEK)));
+        let strategy = if is_cppi {
+            json!({"model": "cppi", "multiplier": 5})
+        } else {
+            json!({"model": "protect"})
+        };
+        let strategy = with(
+            with(with(strategy, "floor", level), key, value),
+            "rebalance",
+            json!(weeks_apart),
+        );
+        let study = with(
+            with(without_interest(&strategy), "portfolio/cash", json!(1e7)),
+            "backtest/start",
+            json!(friday(FIRST_WEEK)),
+        );
         let rows = prices(seed, 2, FIRST_WEEK + 13);
         let backtest = &run(&study, &to_csv(&rows)).unwrap().strategies[0];
         let mut today = json!({"cash": 1e7, "lot": 0});
         for step in (0..12).step_by(weeks_apart) {
-            let orders = decide(&with(study.clone(), "today", today), &to_csv(&rows[..=FIRST_WEEK + step])).unwrap();
+            let orders = decide(
+                &with(study.clone(), "today", today),
+                &to_csv(&rows[..=FIRST_WEEK + step]),
+            )
+            .unwrap();
             let cash = backtest.steps[step].position().cash;
-            prop_assert!((orders.wealth - backtest.wealth[step]).abs() < 10.0, "{strategy}, {step}: {}", orders.wealth);
-            prop_assert!((orders.cash_after - cash).abs() < 100.0, "{strategy}, {step}: {} for {cash}", orders.cash_after);
-            prop_assert!(step == 0 || !warns(&orders, "starts afresh") && !warns(&orders, "was recorded") && orders.waits.is_none(), "{:?}", orders.warnings);
+            prop_assert!(
+                (orders.wealth - backtest.wealth[step]).abs() < 10.0,
+                "{strategy}, {step}: {}",
+                orders.wealth
+            );
+            prop_assert!(
+                (orders.cash_after - cash).abs() < 100.0,
+                "{strategy}, {step}: {} for {cash}",
+                orders.cash_after
+            );
+            prop_assert!(
+                step == 0
+                    || !warns(&orders, Code::MissingHistory)
+                        && !warns(&orders, Code::HoldingsChanged)
+                        && orders.waits.is_none(),
+                "{:?}",
+                orders.warnings
+            );
             today = json!(orders.next_today);
         }
     }
 
     /// Without costs, money paid in or out only changes the count of units in the same fund.
     #[test]
-    fn with_deposits_the_visits_are_the_backtest_to_scale(seed: u64, trails: bool, weeks_apart in 1..4usize) {
+    fn with_deposits_the_visits_are_the_backtest_to_scale(
+        seed: u64,
+        trails: bool,
+        weeks_apart in 1..4usize,
+    ) {
         let random = &mut Random::new(seed, 4);
-        let strategy = json!({"model": "protect", "floor": "92%", "floor_trailing": trails, "rebalance": weeks_apart});
-        let study = with(with(without_interest(&strategy), "costs", json!({})), "backtest/start", json!(friday(FIRST_WEEK)));
+        let strategy = json!({
+            "model": "protect", "floor": "92%", "floor_trailing": trails, "rebalance": weeks_apart,
+        });
+        let study = with(
+            with(without_interest(&strategy), "costs", json!({})),
+            "backtest/start",
+            json!(friday(FIRST_WEEK)),
+        );
         let rows = prices(seed, 1, FIRST_WEEK + 13);
-        let unit = run(&study, &to_csv(&rows)).unwrap().strategies[0].wealth.clone();
+        let unit = run(&study, &to_csv(&rows)).unwrap().strategies[0]
+            .wealth
+            .clone();
         let (mut today, mut units) = (json!({"cash": 1e4 * unit[0], "lot": 0}), 1e4);
         for step in (0..12).step_by(weeks_apart) {
             let bought = units * pick(random, &[-0.3, 0.0, 0.5]);
             today["deposit"] = json!(bought * unit[step]);
             units += bought;
-            let orders = decide(&with(study.clone(), "today", today), &to_csv(&rows[..=FIRST_WEEK + step])).unwrap();
-            let base = if trails { unit[..=step].iter().copied().fold(0.0, f64::max) } else { unit[0] };
-            prop_assert!((orders.wealth / units - unit[step]).abs() < 0.01, "{step}: {}", orders.wealth / units);
-            prop_assert!((orders.floor.unwrap() / units - 0.92 * base).abs() < 0.01, "{step}: {:?}", orders.floor);
+            let orders = decide(
+                &with(study.clone(), "today", today),
+                &to_csv(&rows[..=FIRST_WEEK + step]),
+            )
+            .unwrap();
+            let base = if trails {
+                unit[..=step].iter().copied().fold(0.0, f64::max)
+            } else {
+                unit[0]
+            };
+            prop_assert!(
+                (orders.wealth / units - unit[step]).abs() < 0.01,
+                "{step}: {}",
+                orders.wealth / units
+            );
+            prop_assert!(
+                (orders.floor.unwrap() / units - 0.92 * base).abs() < 0.01,
+                "{step}: {:?}",
+                orders.floor
+            );
             today = json!(orders.next_today);
         }
     }
@@ -81,6 +154,11 @@ fn trailing_cppi() -> Value {
     json!({"model": "cppi", "floor": "90%", "floor_trailing": true, "multiplier": 5})
 }
 
+fn without_digest(mut today: Today) -> Value {
+    assert!(today.last_visit.as_mut().unwrap().settings.take().is_some());
+    json!(today)
+}
+
 fn five_shares() -> Value {
     json!({"shares": {"Index": 5.0}, "cash": 500.0, "floor_base": 1000.0, "peak": 1000.0, "last_traded": friday(30),
         "last_visit": {"date": friday(30), "money": {"Index": 500.0}, "cash": 500.0}})
@@ -91,10 +169,9 @@ fn the_next_visit_has_the_deposit_in_its_cash_and_no_typed_price() {
     let today =
         json!({"money": {"Index": 200}, "cash": 500, "deposit": 300, "prices": {"Index": 100}});
     // A cushion of 100, times 5.
-    assert_eq!(
-        json!(visit(&trailing_cppi(), today, &[]).unwrap().next_today),
-        five_shares()
-    );
+    let next = visit(&trailing_cppi(), today, &[]).unwrap().next_today;
+    let wanted = with(five_shares(), "last_visit/prices", json!({"Index": 100.0}));
+    assert_eq!(without_digest(next), wanted);
 }
 
 #[test]
@@ -102,15 +179,18 @@ fn a_high_between_two_visits_raises_a_trailing_floor() {
     let orders = visit(&trailing_cppi(), five_shares(), &[120.0, 110.0]).unwrap();
     assert_near(orders.floor.unwrap(), 0.9 * 1100.0, 1e-9);
     assert!(
-        warns(&orders, &format!("reached 1,100 on {}", friday(31)))
-            && !warns(&orders, "a new high")
+        warns_of(
+            &orders,
+            Code::HighSinceTrading,
+            &["1,100", &friday(31).to_string()]
+        ) && !warns(&orders, Code::NewPeak)
     );
     assert_eq!(json!(orders.next_today)["peak"], 1100.0);
 
     let fixed = json!({"model": "cppi", "floor": 900, "multiplier": 5});
     assert!(!warns(
         &visit(&fixed, five_shares(), &[120.0, 110.0]).unwrap(),
-        "reached"
+        Code::HighSinceTrading
     ));
     // Prices from before the last orders were not those of this portfolio.
     let later = with(
@@ -137,7 +217,10 @@ fn that_high_keeps_its_share_through_a_withdrawal_and_ignores_a_typed_price() {
     )
     .unwrap();
     assert_near(halved.floor.unwrap(), 0.9 * 550.0, 1e-9);
-    assert!(warns(&halved, "reached 1,100") && !warns(&halved, "was recorded"));
+    assert!(
+        warns_of(&halved, Code::HighSinceTrading, &["1,100"])
+            && !warns(&halved, Code::HoldingsChanged)
+    );
     assert_eq!(
         [
             &json!(halved.next_today)["floor_base"],
@@ -169,18 +252,22 @@ fn highs_before_an_unrecorded_trade_are_those_of_the_recorded_portfolio() {
     for changed in [holding(0.0, 1050.0), holding(9.5, 5.0)] {
         let orders = visit(&trailing_cppi(), changed.clone(), &[120.0, 110.0]).unwrap();
         assert_eq!(json!(orders.next_today)["peak"], 1100.0);
-        assert!(warns(
+        assert!(warns_of(
             &orders,
-            &format!("not the portfolio that was recorded on {}", friday(30))
+            Code::HoldingsChanged,
+            &[&friday(30).to_string()]
         ));
         let dated = visit(
             &trailing_cppi(),
             with(changed, "last_traded", json!(friday(32))),
             &[120.0, 110.0, 105.0],
         );
-        assert!(dated.as_ref().is_ok_and(
-            |dated| json!(dated.next_today)["peak"] == 1100.0 && !warns(dated, "was recorded")
-        ));
+        assert!(
+            dated
+                .as_ref()
+                .is_ok_and(|dated| json!(dated.next_today)["peak"] == 1100.0
+                    && !warns(dated, Code::HoldingsChanged))
+        );
     }
     let bought = with(holding(9.5, 5.0), "last_traded", json!(friday(32)));
     assert_eq!(
@@ -192,11 +279,14 @@ fn highs_before_an_unrecorded_trade_are_those_of_the_recorded_portfolio() {
     );
 
     let corrected = visit(&trailing_cppi(), holding(5.0, 497.0), &[120.0, 110.0]).unwrap();
-    assert!(json!(corrected.next_today)["peak"] == 1097.0 && !warns(&corrected, "was recorded"));
+    assert!(
+        json!(corrected.next_today)["peak"] == 1097.0 && !warns(&corrected, Code::HoldingsChanged)
+    );
     let without_its_cash = visit(&trailing_cppi(), holding(9.5, 500.0), &[110.0]).unwrap();
-    assert!(warns(
+    assert!(warns_of(
         &without_its_cash,
-        "would be worth 1,050, and this is worth 1,545"
+        Code::HoldingsChanged,
+        &["1,050", "1,545"]
     ));
 }
 
@@ -213,7 +303,7 @@ fn a_recorded_holding_that_has_lost_all_its_prices_keeps_its_value() {
     let today = with(five_shares(), "last_visit/money/A1", json!(200));
     let orders = decide(&with(study, "today", today), &to_csv(&rows)).unwrap();
     assert!(
-        warns(&orders, "would be worth 1,200, and this is worth 1,000"),
+        warns_of(&orders, Code::HoldingsChanged, &["1,200", "1,000"]),
         "{:?}",
         orders.warnings
     );
@@ -229,7 +319,7 @@ fn a_visit_without_orders_or_on_older_prices_keeps_the_date_of_the_last() {
     .unwrap()
     .next_today;
     assert_eq!(
-        json!(quiet),
+        without_digest(quiet),
         with(five_shares(), "last_visit/date", json!(friday(31)))
     );
     let ahead = with(
@@ -265,7 +355,11 @@ fn holdings_without_prices_stay_in_money_and_their_highs_come_from_returns() {
     )
     .unwrap();
     assert_near(orders.floor.unwrap(), 0.9 * (500.0 + 600.0), 1e-9);
-    assert!(warns(&orders, "do not follow new prices: Index"));
+    assert!(warns_of(
+        &orders,
+        Code::MoneyDoesNotFollowPrices,
+        &["Index"]
+    ));
     assert!(
         json!(orders.next_today)["shares"].is_null()
             && json!(orders.next_today)["money"]["Index"].as_f64() < Some(250.01)
@@ -274,31 +368,35 @@ fn holdings_without_prices_stay_in_money_and_their_highs_come_from_returns() {
 
 #[test]
 fn orders_say_whether_a_schedule_or_a_trigger_makes_today_a_date_to_trade() {
-    let said = |key: &str, value: Value, later: &[f64]| {
-        let blocks = visit(&with(trailing_cppi(), key, value), five_shares(), later)
-            .unwrap()
-            .view();
-        blocks
-            .iter()
-            .flat_map(|block| block.sentences())
-            .map(|text| format!("{text} "))
-            .collect::<String>()
+    let under = |key: &str, value: Value, later: &[f64]| {
+        visit(&with(trailing_cppi(), key, value), five_shares(), later).unwrap()
     };
-    assert!(
-        said("rebalance", json!(3), &[100.0, 90.0])
-            .contains("would wait today: it trades every 3 weeks")
+    let waits = |orders: Orders| {
+        assert!(orders.orders[0].amount != 0.0);
+        orders.waits.map(|why| why.code)
+    };
+    let early = under("rebalance", json!(3), &[100.0, 90.0]);
+    let why = early.waits.as_ref().unwrap().to_string();
+    assert!(why.contains("3 weeks") && early.view()[0].sentences()[0].to_string().contains(&why));
+    assert_eq!(waits(early), Some(Code::NotDue));
+    assert_eq!(
+        waits(under("rebalance", json!(3), &[100.0, 100.0, 90.0])),
+        None
     );
-    assert!(!said("rebalance", json!(3), &[100.0, 100.0, 90.0]).contains("trade anyway"));
-    assert!(said("rebalance", json!("once"), &[90.0]).contains("trades only once"));
+    assert_eq!(
+        waits(under("rebalance", json!("once"), &[90.0])),
+        Some(Code::TradesOnce)
+    );
     // The index loses 10%, and half of it 5%. Its weight goes from 500 in 1000 to 450 in 950.
-    assert!(said("triggers", json!({"gap": 0.04}), &[90.0]).contains("a tracking gap of 5.0%"));
-    assert!(
-        said("triggers", json!({"drift": 0.02}), &[90.0]).contains("a drift in weights of 2.6%")
-    );
-    assert!(
-        said("triggers", json!({"gap": 0.06, "drift": 0.03}), &[90.0])
-            .contains("no trigger has fired")
-    );
+    for (triggers, size) in [
+        (json!({"gap": 0.04}), "5.0%"),
+        (json!({"drift": 0.02}), "2.6%"),
+    ] {
+        let orders = under("triggers", triggers, &[90.0]);
+        assert!(warns_of(&orders, Code::TriggerFired, &[size]) && orders.waits.is_none());
+    }
+    let calm = under("triggers", json!({"gap": 0.06, "drift": 0.03}), &[90.0]);
+    assert_eq!(waits(calm), Some(Code::NoTrigger));
 }
 
 #[test]
@@ -340,21 +438,17 @@ fn a_second_round_on_the_same_prices_is_pointed_out() {
         );
         assert!(warns(
             &visit(&trailing_cppi(), today, &[]).unwrap(),
-            "on top of those"
+            Code::AlreadyTraded
         ));
     }
-    for (date, words) in [
-        (json!("2001-01-01"), "before the data"),
-        (json!("1/2/2020"), "not a date"),
-        (json!(3), "has dates"),
-    ] {
+    for date in [json!("2001-01-01"), json!("1/2/2020"), json!(3)] {
         let refusal = visit(
             &trailing_cppi(),
             with(five_shares(), "last_traded", date),
             &[],
         )
         .unwrap_err();
-        assert_refused(refusal, "today.last_traded", &[words, "your last orders"]);
+        assert_bad_input(&refusal, Code::DateNotInData, "today.last_traded");
     }
     let refusal = visit(
         &trailing_cppi(),
@@ -362,5 +456,5 @@ fn a_second_round_on_the_same_prices_is_pointed_out() {
         &[],
     )
     .unwrap_err();
-    assert_refused(refusal, "today.last_visit", &["out of range"]);
+    assert_bad_input(&refusal, Code::OutOfRange, "today.last_visit");
 }

@@ -12,8 +12,10 @@ use std::path::PathBuf;
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
-    /// Threads for strategies and sweep points; the output is the same for any number [default: every core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    /// Threads for strategies and sweep points; the output is the same for any number
+    /// [default: every core]
+    #[arg(long, global = true, value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
 }
 
@@ -25,8 +27,9 @@ pub enum Command {
     Explore {
         #[command(flatten)]
         study: StudyArguments,
-        /// In place of the study's explore.analysis: floor_weight, floor_level, risk_aversion, regret, costs,
-        /// turnover_penalty, trust, stages, correlation, names, start_dates or custom
+        /// In place of the study's explore.analysis: floor_weight, floor_level, risk_aversion,
+        /// regret, costs, turnover_penalty, trust, stages, correlation, names, start_dates or
+        /// custom
         #[arg(long)]
         analysis: Option<String>,
     },
@@ -77,7 +80,8 @@ pub struct StudyArguments {
     pub study: PathBuf,
     #[command(flatten)]
     pub solver: SolverArgument,
-    /// Also write each chart (SVG, PNG), each table (CSV), a workbook and an HTML report into this folder
+    /// Also write each chart (SVG, PNG), each table (CSV), a workbook and an HTML report into
+    /// this folder
     #[arg(long, value_name = "FOLDER")]
     pub export: Option<PathBuf>,
 }

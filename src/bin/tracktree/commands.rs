@@ -4,39 +4,26 @@ use crate::arguments::{Arguments, Command, Schema, StudyArguments};
 use crate::files::{self, Opened, name_of, print, say, say_error, say_note};
 use crate::{exports, progress};
 use std::path::{Path, PathBuf};
-use tracktree::Error;
 use tracktree::base::json::{self, to_pretty_text, to_text};
 use tracktree::base::{Code, Day};
-use tracktree::engine::Simulator;
 use tracktree::market::{ReadSettings, Source};
 use tracktree::present::Block;
 use tracktree::present::export::{all_tables, report_blocks, to_csv};
-use tracktree::present::sweep::{self};
-use tracktree::study::sweep::Sweep;
-use tracktree::study::today::Orders;
+use tracktree::present::sweep;
 use tracktree::study::{DecisionFile, parse_decision};
 use tracktree::study::{EXAMPLE_DATA, EXAMPLES, Study, StudyResult};
+use tracktree::{Error, Options};
 
 pub fn execute(arguments: Arguments) -> Result<(), Error> {
-    if let Some(threads) = arguments.threads {
-        let refused = |error: rayon::ThreadPoolBuildError| {
-            Error::input(
-                Code::OutOfRange,
-                "--threads",
-                error.to_string(),
-                "Use fewer",
-            )
-        };
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads.into())
-            .build_global()
-            .map_err(refused)?;
-    }
+    let threads = arguments.threads.map_or(0, usize::from);
     match arguments.command {
-        Command::Run(study) => with_study(&study, None, run),
-        Command::Explore { study, analysis } => with_study(&study, analysis, explore),
+        Command::Run(study) => with_study(&study, None, threads, run),
+        Command::Explore { study, analysis } => with_study(&study, analysis, threads, explore),
         Command::Trades { study, csv } => {
-            with_study(&study, None, |opened, export| trades(opened, export, csv))
+            let trades = |opened: &Opened, options, export: Option<&Path>| {
+                trades(opened, options, export, csv)
+            };
+            with_study(&study, None, threads, trades)
         }
         Command::Solve {
             decision,
@@ -57,10 +44,14 @@ pub fn execute(arguments: Arguments) -> Result<(), Error> {
 fn with_study(
     arguments: &StudyArguments,
     analysis: Option<String>,
-    act: impl Fn(&Opened, Option<&Path>) -> Result<(), Error>,
+    threads: usize,
+    act: impl Fn(&Opened, Options, Option<&Path>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let opened = Opened::open(&arguments.study, arguments.solver.name.as_deref(), analysis)?;
-    act(&opened, arguments.export.as_deref()).map_err(|error| {
+    let mut options = Options::default();
+    options.solver = opened.solver;
+    options.threads = threads;
+    act(&opened, options, arguments.export.as_deref()).map_err(|error| {
         if error.key().is_some() {
             error.within(&name_of(&arguments.study))
         } else {
@@ -69,19 +60,8 @@ fn with_study(
     })
 }
 
-fn run(opened: &Opened, export: Option<&Path>) -> Result<(), Error> {
-    let backtest = opened.study.prepare(&opened.dataset, opened.solver)?;
-    let (bar, rules) = (
-        progress::bar(backtest.steps, "dates"),
-        0..backtest.rules.len(),
-    );
-    let mut simulator = Simulator::new(backtest, rules);
-    while !simulator.is_done() {
-        simulator.advance(Vec::new())?;
-        bar.inc(1);
-    }
-    drop(bar);
-    let result = StudyResult::of(&simulator, 0);
+fn run(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(), Error> {
+    let result = progress::shown(options, "dates").backtest(&opened.study, &opened.dataset)?;
     result.remarks().iter().for_each(|note| say_note(note));
     print(&to_text(&result))?;
     if let Some(folder) = export {
@@ -109,11 +89,14 @@ fn report_failures(result: &StudyResult) -> Result<(), Error> {
             match files::write(Path::new(&name), decision) {
                 Ok(()) => say(&format!(
                     "note: {} keeps its steps before {}; `tracktree solve {name}` repeats that \
-                     decision",
-                    strategy.name, failure.date
+                     decision [{}]",
+                    strategy.name,
+                    failure.date,
+                    Code::FailureSaved
                 )),
                 Err(error) => say(&format!(
-                    "note: the failed decision is only in the result. {error}"
+                    "note: the failed decision is only in the result. {error} [{}]",
+                    error.code()
                 )),
             }
         }
@@ -146,14 +129,9 @@ fn present(
     })
 }
 
-fn explore(opened: &Opened, export: Option<&Path>) -> Result<(), Error> {
-    let sweep = Sweep::plan(&opened.study, &opened.dataset, opened.solver)?;
-    let bar = progress::bar(sweep.points.len(), "points");
-    let outcomes = sweep.run(&opened.study, &opened.dataset, opened.solver, &|done, _| {
-        bar.set_position(done as u64);
-        true
-    });
-    drop(bar);
+fn explore(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(), Error> {
+    let (sweep, outcomes) =
+        progress::shown(options, "points").sweep(&opened.study, &opened.dataset)?;
     let blocks = sweep::view(&sweep, &outcomes);
     print(&to_text(&sweep.to_json(&outcomes, &blocks)))?;
     present(opened, sweep.title(), &blocks, export)?;
@@ -169,12 +147,15 @@ fn explore(opened: &Opened, export: Option<&Path>) -> Result<(), Error> {
     }
 }
 
-fn trades(opened: &Opened, export: Option<&Path>, as_csv: bool) -> Result<(), Error> {
-    let now = std::time::UNIX_EPOCH
-        .elapsed()
-        .ok()
-        .map(|since| Day::from_unix(since.as_secs()));
-    let orders = Orders::decide(&opened.study, &opened.dataset, opened.solver, now)?;
+fn trades(
+    opened: &Opened,
+    mut options: Options,
+    export: Option<&Path>,
+    as_csv: bool,
+) -> Result<(), Error> {
+    let now = std::time::UNIX_EPOCH.elapsed().ok();
+    options.date = now.map(|since| Day::from_unix(since.as_secs()).to_string());
+    let orders = options.orders(&opened.study, &opened.dataset)?;
     print(&if as_csv {
         to_csv(&orders.table())
     } else {
@@ -194,10 +175,12 @@ fn solve(path: &Path, solver: Option<&str>, mps: bool) -> Result<(), Error> {
     let solution = tracktree::optimise::solve::solve(&decision, solver)
         .map_err(in_file)?
         .solution;
-    solution
-        .fallback
-        .iter()
-        .for_each(|why| say(&format!("note: {why}, so another solver decided")));
+    solution.fallback.iter().for_each(|why| {
+        say(&format!(
+            "note: {why}, so another solver decided [{}]",
+            why.code
+        ))
+    });
     print(&to_text(&solution))?;
     match &solution.convergence {
         Some(convergence) if !convergence.converged => Err(Error::no_solution(
@@ -230,7 +213,7 @@ fn inspect(paths: &[PathBuf], settings: &ReadSettings) -> Result<(), Error> {
     dataset
         .readings
         .iter()
-        .for_each(|reading| say(&format!("note: {}", reading.summary())));
+        .for_each(|reading| say(&format!("note: {} [{}]", reading.summary(), Code::Summary)));
     dataset.notes.iter().for_each(|note| say_note(note));
     match dataset.first_fault() {
         Some(fault) => Err(fault.clone()),

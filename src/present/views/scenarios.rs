@@ -320,7 +320,8 @@ impl Inside<'_> {
             floor.unwrap_or(self.benchmark[node]) - self.wealth[node]
         });
         let width = ((gaps[gaps.len() - 1].0 - gaps[0].0) / BINS as f64).max(1e-6 * self.wealth[0]);
-        // Zero is an edge, so that no bar mixes shortfalls with surpluses. A plan that just reaches its floor is not short.
+        // Zero is an edge, so that no bar mixes shortfalls with surpluses. A plan that just
+        // reaches its floor is not short.
         let bin = |gap: f64| (gap / width - 1e-4).floor();
         let bars = gaps.chunk_by(|a, b| bin(a.0) == bin(b.0)).map(|same| {
             (
