@@ -160,7 +160,8 @@ impl Frequency {
             .is_some_and(|next| self.period_of(next) != self.period_of(day))
     }
 
-    /// The frequency of sorted days by their median gap; `None` when it is longer than a month or unknown.
+    /// The frequency of sorted days by their median gap; `None` when it is longer than a month or
+    /// unknown.
     pub fn of_days(days: &[Day]) -> Option<Self> {
         let mut gaps: Vec<i32> = days.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
         let middle = gaps.len().checked_sub(1)? / 2;

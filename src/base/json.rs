@@ -17,7 +17,8 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     Ok(value)
 }
 
-/// Parses a document with a `version`. A newer version is reported as such, not as the keys that it added.
+/// Parses a document with a `version`. A newer version is reported as such, not as the keys that it
+/// added.
 pub fn parse_versioned<T: DeserializeOwned>(text: &str, version_of: fn(&T) -> u32) -> Result<T> {
     #[derive(Deserialize)]
     struct Header {

@@ -41,7 +41,8 @@ pub fn correlation(a: &[f64], b: &[f64]) -> Option<f64> {
     Some((covariance(a, b)? / (real_deviation(a)? * real_deviation(b)?)).clamp(-1.0, 1.0))
 }
 
-/// The central moment of this order over the variance to half that order: skewness for 3, kurtosis for 4.
+/// The central moment of this order over the variance to half that order: skewness for 3, kurtosis
+/// for 4.
 pub fn standardised_moment(returns: &[f64], order: i32) -> Option<f64> {
     real_deviation(returns)?;
     let centre = mean(returns.iter().copied())?;
@@ -60,7 +61,8 @@ pub fn returns_of(levels: &[f64]) -> Vec<f64> {
         .collect()
 }
 
-/// The least value with at least `share` of the weight at or below it. The pairs are values and weights, sorted.
+/// The least value with at least `share` of the weight at or below it. The pairs are values and
+/// weights, sorted.
 pub fn quantile(sorted: &[(f64, f64)], share: f64) -> f64 {
     let mut left = share * sorted.iter().map(|pair| pair.1).sum::<f64>() - 1e-12;
     let reached = sorted.iter().find(|pair| {

@@ -1,4 +1,5 @@
-//! Grows a tree from a window, stage by stage, so that a shorter recipe gives the same first stages.
+//! Grows a tree from a window, stage by stage, so that a shorter recipe gives the same first
+//! stages.
 
 use super::method::{self, PathState, Sampler};
 use super::random::Random;
@@ -139,7 +140,8 @@ fn first_rows(
     }
 }
 
-/// Edges that part ranked rows into `count` strata: narrow at both ends, and with the worst row alone if there are three.
+/// Edges that part ranked rows into `count` strata: narrow at both ends, and with the worst row
+/// alone if there are three.
 fn strata(count: usize, rows: usize) -> Vec<usize> {
     let mut edges = vec![0];
     for index in 1..=count {

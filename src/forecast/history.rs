@@ -14,7 +14,8 @@ pub struct History<'a> {
     pub assets: &'a [usize],
 }
 
-/// Over the periods that an asset shares with the benchmark: its squares, their products and the benchmark's squares.
+/// Over the periods that an asset shares with the benchmark: its squares, their products and the
+/// benchmark's squares.
 struct CrossProducts {
     own: f64,
     joint: f64,
@@ -60,8 +61,9 @@ impl<'a> History<'a> {
         self.multiple(self.returns, asset, |sums| sums.joint / sums.benchmark)
     }
 
-    /// Only an expanding window reaches periods in which an asset had no price. There it moves with the benchmark by its
-    /// beta, plus what that leaves unexplained in one of the latest periods: without this it would seem to track perfectly.
+    /// Only an expanding window reaches periods in which an asset had no price. There it moves with
+    /// the benchmark by its beta, plus what that leaves unexplained in one of the latest periods:
+    /// without this it would seem to track perfectly.
     pub fn window(&self, rows: Range<usize>, recipe: &Recipe) -> Returns {
         let (mut window, mut betas) = (
             Returns::new(self.assets.len()),
@@ -92,7 +94,8 @@ impl<'a> History<'a> {
         window
     }
 
-    /// The log returns of the benchmark's worst period. An asset that had no price then moves with it by its beta.
+    /// The log returns of the benchmark's worst period. An asset that had no price then moves with
+    /// it by its beta.
     pub fn worst(&self) -> Vec<f64> {
         let worst = self
             .returns
@@ -110,7 +113,8 @@ impl<'a> History<'a> {
             .collect()
     }
 
-    /// Where an asset had no price, it has the benchmark's swing, times the ratio of their volatilities.
+    /// Where an asset had no price, it has the benchmark's swing, times the ratio of their
+    /// volatilities.
     pub fn swings(&self) -> Returns {
         let (mut table, mut ratios) = (
             Returns::new(self.assets.len()),

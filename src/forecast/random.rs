@@ -3,7 +3,8 @@
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
 
-/// Draws are defined here on the generator's raw output, so that no library upgrade can change a saved study's trees.
+/// Draws are defined here on the generator's raw output, so that no library upgrade can change a
+/// saved study's trees.
 pub struct Random(ChaCha8Rng);
 
 impl Random {

@@ -12,7 +12,8 @@ file_format! {
     pub struct Scenarios {
         /// How outcomes are drawn from the window.
         pub method: Option<Method>,
-        /// One entry a stage: a count of random children, or "all" for every row of the window once.
+        /// One entry a stage: a count of random children, or "all" for every row of the window
+        /// once.
         pub branching: Option<Vec<Children>>,
         /// The number of returns known at each decision.
         pub window: Option<usize>,

@@ -26,7 +26,8 @@ file_format! {
 pub struct Stress {
     pub probability: f64,
     pub shock: Shock,
-    /// For each of the market's assets, the share of what is left that selling it then costs. Empty if none is sold.
+    /// For each of the market's assets, the share of what is left that selling it then costs. Empty
+    /// if none is sold.
     pub sale_costs: Vec<f64>,
 }
 

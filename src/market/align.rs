@@ -8,7 +8,8 @@ use crate::base::json::spelling;
 use crate::base::{Code, Day, Error, Frequency, Note, Result, Stamp};
 use std::ops::Range;
 
-/// The aligned history. Row t holds the returns over the period that ends at `dates[t]`, NaN where there is none.
+/// The aligned history. Row t holds the returns over the period that ends at `dates[t]`, NaN where
+/// there is none.
 #[derive(Clone, Debug)]
 pub struct Market {
     pub assets: Vec<String>,
@@ -18,13 +19,16 @@ pub struct Market {
     pub returns: Returns,
     /// For each row, the interest of one period that plans made on its date count on.
     pub rates: Vec<f64>,
-    /// Where the data is finer than a period: each period's volatility, measured on the finer returns.
+    /// Where the data is finer than a period: each period's volatility, measured on the finer
+    /// returns.
     pub swings: Option<Returns>,
-    /// The first row with returns of the benchmark and of cash: 1 for prices, 0 for a file of returns.
+    /// The first row with returns of the benchmark and of cash: 1 for prices, 0 for a file of
+    /// returns.
     pub first_return: usize,
     /// The count of the benchmark's returns before cash has any.
     pub lost_to_cash: usize,
-    /// The series that made periods longer than the benchmark's own, where the study does not choose them.
+    /// The series that made periods longer than the benchmark's own, where the study does not
+    /// choose them.
     pub coarsened_by: Option<String>,
     pub notes: Vec<Note>,
 }
@@ -219,7 +223,8 @@ impl Calendar {
         };
         let ends = match frequency {
             _ if !dated => (first.0..=last.0).map(Day).collect(),
-            // Days follow the benchmark's own holidays: any other day would give it a return of zero.
+            // Days follow the benchmark's own holidays: any other day would give it a return of
+            // zero.
             Frequency::Daily => days.clone(),
             _ => period_ends(frequency, first, last, used),
         };

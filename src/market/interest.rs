@@ -5,15 +5,17 @@ use crate::base::{Day, Frequency};
 
 /// Whole weeks, so that every weekend counts once; four, so that a holiday hardly matters.
 const DAYS_MEASURED: i32 = 28;
-/// The length of a daily period is the mean over this many: markets open on five days a week or on seven.
+/// The length of a daily period is the mean over this many: markets open on five days a week or on
+/// seven.
 const ROWS_MEASURED: usize = 260;
 /// The share by which holidays change the length of a week or a month.
 const HOLIDAY_SHIFT: f64 = 0.15;
 
-/// The interest of a usual period, as known at each of `ends`, given what the series `earned` in the period up to it.
+/// The interest of a usual period, as known at each of `ends`, given what the series `earned` in
+/// the period up to it.
 ///
-/// What was earned will not do: a Monday has three days' interest, a value may be missing, and a file may end a day into its
-/// last period.
+/// What was earned will not do: a Monday has three days' interest, a value may be missing, and a
+/// file may end a day into its last period.
 pub fn known_rates(
     series: &Series,
     frequency: Frequency,
@@ -51,7 +53,8 @@ pub fn known_rates(
     earned.iter().enumerate().map(rate).collect()
 }
 
-/// A return after a gap may cover the gap or not, and one that ends a file may cover only a few days.
+/// A return after a gap may cover the gap or not, and one that ends a file may cover only a few
+/// days.
 fn latest_whole_return(series: &Series, last: usize, usual_days: f64) -> f64 {
     let days = |place: usize| f64::from(series.days[place].0 - series.days[place - 1].0);
     let is_whole =

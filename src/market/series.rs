@@ -19,7 +19,8 @@ pub struct Series {
     pub kind: Kind,
     pub days: Vec<Day>,
     pub values: Vec<f64>,
-    /// What stops this series from being used, such as a negative price. Other series of its file are not affected.
+    /// What stops this series from being used, such as a negative price. Other series of its file
+    /// are not affected.
     pub fault: Option<Error>,
     /// Whether its only fault is prices of zero, which many vendors write for a missing one.
     pub has_zero_prices: bool,
@@ -75,7 +76,8 @@ impl Dataset {
             .map_or(Ok(series), |fault| Err(fault.with_key(key)))
     }
 
-    /// The first fault that makes a file's summary wrong. Zero prices are only noted until their series is used.
+    /// The first fault that makes a file's summary wrong. Zero prices are only noted until their
+    /// series is used.
     pub fn first_fault(&self) -> Option<&Error> {
         self.series
             .iter()

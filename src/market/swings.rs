@@ -1,4 +1,5 @@
-//! How wild each period was, measured on the finer returns within it: a week of wild days can end where it began.
+//! How wild each period was, measured on the finer returns within it: a week of wild days can end
+//! where it began.
 
 use super::series::{Kind, Series};
 use std::ops::Range;
@@ -6,11 +7,13 @@ use std::ops::Range;
 /// A bad tick looks like a huge bounce, and must not talk the volatility down by more than a fifth.
 const LEAST_RATIO: f64 = 0.64;
 
-/// For each period, the root of the sum of its squared finer returns, times the series' variance ratio so far.
-/// `periods` gives the places of a period's observations and its return, and where that is NaN so is the swing.
+/// For each period, the root of the sum of its squared finer returns, times the series' variance
+/// ratio so far. `periods` gives the places of a period's observations and its return, and where
+/// that is NaN so is the swing.
 ///
-/// Squares add up to a period's variance only if the finer returns are unrelated. Those of an index across time zones
-/// follow one another, and those of a fund bounce back. The ratio is Lo and MacKinlay's, on overlapping stretches.
+/// Squares add up to a period's variance only if the finer returns are unrelated. Those of an index
+/// across time zones follow one another, and those of a fund bounce back. The ratio is Lo and
+/// MacKinlay's, on overlapping stretches.
 pub fn swings(
     series: &Series,
     periods: impl Iterator<Item = (Range<usize>, f64)>,
@@ -54,8 +57,8 @@ pub fn swings(
     swings
 }
 
-/// A file that ends on a Monday has a fifth of its last week, which would pass for a calm one. The period before stands in
-/// for the missing days. Only today's trades read the last period.
+/// A file that ends on a Monday has a fifth of its last week, which would pass for a calm one. The
+/// period before stands in for the missing days. Only today's trades read the last period.
 fn complete_the_last(swings: &mut [f64], [count_before, count]: [usize; 2]) {
     if let [.., before, last] = swings
         && (1..count_before).contains(&count)

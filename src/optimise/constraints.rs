@@ -1,4 +1,5 @@
-//! Adds a decision's continuous limits to its program. Limits on weights hold at every node, and those on trading today.
+//! Adds a decision's continuous limits to its program. Limits on weights hold at every node, and
+//! those on trading today.
 
 use super::decision::Decision;
 use crate::optimise::program::{Node, Program, Share, TermKind, Turnover};
@@ -150,7 +151,7 @@ impl Program {
                 cap: all.cap - dropped().map(|asset| all.from[asset]).sum::<f64>(),
             }),
             constant: self.constant
-                + self.nodes[0].inertia
+                + self.nodes[0].proximal_weight
                     * dropped()
                         .map(|asset| self.start[asset] * self.start[asset])
                         .sum::<f64>(),

@@ -1,8 +1,9 @@
 //! The one statement of a decision that every solver reads.
 //!
-//! Each tree node that trades has a position y = (holdings, wealth after trading, and in some models a threshold), with
-//! today's wealth as the unit. Holdings and the threshold are never negative. The objective is linear in y plus convex
-//! terms, each a function of one linear form of y; a child that does not trade is only a form on its parent's position.
+//! Each tree node that trades has a position y = (holdings, wealth after trading, and in some
+//! models a threshold), with today's wealth as the unit. Holdings and the threshold are never
+//! negative. The objective is linear in y plus convex terms, each a function of one linear form of
+//! y; a child that does not trade is only a form on its parent's position.
 
 use crate::base::linear::dot;
 use crate::portfolio::Costs;
@@ -11,14 +12,16 @@ use std::ops::Range;
 #[derive(Clone, Debug)]
 pub struct Program {
     pub assets: usize,
-    /// Whether y ends in a threshold: CVaR's value at risk, or the largest error of a minimax model.
+    /// Whether y ends in a threshold: CVaR's value at risk, or the largest error of a minimax
+    /// model.
     pub has_threshold: bool,
     pub trading: Trading,
     /// The holdings and the wealth on arrival at the root.
     pub start: Vec<f64>,
     pub start_wealth: f64,
     pub turnover: Option<Turnover>,
-    /// If only some assets may be held: the shares to keep among them, by their places there, and the assets.
+    /// If only some assets may be held: the shares to keep among them, by their places there, and
+    /// the assets.
     pub support: Option<(Vec<Share>, Vec<usize>)>,
     /// Breadth first, so that siblings are neighbours.
     pub nodes: Vec<Node>,
@@ -30,7 +33,8 @@ pub struct Program {
     /// The model's objective is `unit` times (the program's plus `offset`).
     pub unit: f64,
     pub offset: f64,
-    /// Solvers aim at this share of their usual absolute gap, so that a large unit does not show in money.
+    /// Solvers aim at this share of their usual absolute gap, so that a large unit does not show in
+    /// money.
     pub fineness: f64,
 }
 
@@ -56,10 +60,11 @@ pub struct Node {
     pub parent: usize,
     pub children: Range<usize>,
     pub probability: f64,
-    /// The growth factor of each asset, then of cash, from the parent to here. All ones at the root.
+    /// The growth factor of each asset, then of cash, from the parent to here. All ones at the
+    /// root.
     pub growth: Vec<f64>,
     /// The objective has this times the squared distance of the holdings from those on arrival.
-    pub inertia: f64,
+    pub proximal_weight: f64,
     pub linear: Vec<f64>,
     /// Rows of `width()` coefficients.
     pub forms: Vec<f64>,
@@ -163,7 +168,8 @@ impl Program {
             .collect()
     }
 
-    /// Writes the holdings on arrival at a node and returns the wealth, given the positions of all nodes before it.
+    /// Writes the holdings on arrival at a node and returns the wealth, given the positions of all
+    /// nodes before it.
     pub fn arrive(&self, node: usize, positions: &[f64], holdings: &mut [f64]) -> f64 {
         if node == 0 {
             holdings.copy_from_slice(&self.start);
@@ -203,7 +209,7 @@ impl Program {
                 .sum();
             total += dot(&node.linear, y)
                 + node.terms.iter().map(cost).sum::<f64>()
-                + node.inertia * moved;
+                + node.proximal_weight * moved;
         }
         total
     }
@@ -213,7 +219,8 @@ impl Program {
         objective / self.unit - self.offset
     }
 
-    /// This program with `weight` times the root's distance from `holdings` added, to choose among tied optima.
+    /// This program with `weight` times the root's distance from `holdings` added, to choose among
+    /// tied optima.
     pub fn preferring(&self, holdings: &[f64], weight: f64) -> Self {
         let mut program = self.clone();
         let root = &mut program.nodes[0];
@@ -231,8 +238,8 @@ impl Program {
 
 #[cfg(test)]
 impl Program {
-    /// All in cash, with one free asset that moves by 10% either way when the benchmark moves by 5%.
-    /// With a share h in the asset, the mean absolute deviation is |0.1 h - 0.05| of wealth.
+    /// All in cash, with one free asset that moves by 10% either way when the benchmark moves by
+    /// 5%. With a share h in the asset, the mean absolute deviation is |0.1 h - 0.05| of wealth.
     pub(super) fn of_a_coin() -> Self {
         let decision = r#"{"version": 1, "assets": ["A"], "cash": 1000,
             "strategy": {"model": "deviation"}, "tree": [

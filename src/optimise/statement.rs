@@ -6,9 +6,11 @@ use super::objective::{Objective, Penalty};
 use crate::market::Outcome;
 use crate::optimise::program::{Node, Program, TermKind, Trading};
 
-/// Squared errors are tiny; this brings their slopes near 1, where the solvers' tolerances are meant to work.
+/// Squared errors are tiny; this brings their slopes near 1, where the solvers' tolerances are
+/// meant to work.
 const SQUARE_SCALE: f64 = 100.0;
-/// Interior-point methods need every weight above zero. A scenario this unlikely changes no digit of the answer.
+/// Interior-point methods need every weight above zero. A scenario this unlikely changes no digit
+/// of the answer.
 const LEAST_PROBABILITY: f64 = 1e-30;
 
 struct Statement<'a> {
@@ -101,7 +103,8 @@ fn has_threshold(objective: &Objective) -> bool {
     }
 }
 
-/// A unit in which the gentlest penalty has a slope of about 1, so that no penalty is lost in a tolerance.
+/// A unit in which the gentlest penalty has a slope of about 1, so that no penalty is lost in a
+/// tolerance.
 fn unit(decision: &Decision) -> f64 {
     let wealth = decision.portfolio.wealth();
     let gentlest = |slopes: &[f64]| {
@@ -138,7 +141,8 @@ fn unit(decision: &Decision) -> f64 {
     }
 }
 
-/// Wealth after an outcome, as a form on holdings and wealth: all earns cash's return, and assets earn their excess.
+/// Wealth after an outcome, as a form on holdings and wealth: all earns cash's return, and assets
+/// earn their excess.
 fn wealth_after(outcome: Outcome<'_>) -> impl Iterator<Item = f64> + '_ {
     outcome
         .assets
@@ -233,7 +237,8 @@ impl Statement<'_> {
             Objective::Weights { .. }
                 if index > 0 || self.program.start.iter().any(|held| *held > 0.0) =>
             {
-                node.inertia = node.probability * model.turnover_penalty / self.program.unit;
+                node.proximal_weight =
+                    node.probability * model.turnover_penalty / self.program.unit;
             }
             Objective::Static {
                 returns,
@@ -244,7 +249,8 @@ impl Statement<'_> {
                     node.linear[assets + 1] = 1.0;
                 }
                 if let Some(least) = min_return {
-                    // Mean returns are hundredths at most; in percent the row is as firm as the others.
+                    // Mean returns are hundredths at most; in percent the row is as firm as the
+                    // others.
                     let form = node.add_form(
                         self.decision
                             .mean_returns(*returns)
@@ -310,11 +316,13 @@ impl Statement<'_> {
                 let weight = chance * self.stage_weight(stage_weights, node);
                 let reward = weight * (1.0 - risk_aversion);
                 add_linear(node, wealth_after(outcome), -reward);
-                // Wealth counts from today's, so that tolerances are relative to gains and not to the whole.
+                // Wealth counts from today's, so that tolerances are relative to gains and not to
+                // the whole.
                 self.program.constant += reward;
                 self.program.offset -= reward;
                 if self.program.has_threshold {
-                    // Losses are never negative, so neither is the best threshold v, and ((B - W)+ - v)+ = (B - W - v)+.
+                    // Losses are never negative, so neither is the best threshold v, and ((B - W)+
+                    // - v)+ = (B - W - v)+.
                     let form = node.add_form(wealth_after(outcome).chain([1.0]));
                     node.add_term(
                         TermKind::Hinge,

@@ -1,4 +1,5 @@
-//! The value of a plan, computed plainly from the contract's formulas and from nothing that a solver sees.
+//! The value of a plan, computed plainly from the contract's formulas and from nothing that a
+//! solver sees.
 
 use super::decision::Decision;
 use super::kinds::{Measure, ReturnKind};
@@ -7,12 +8,14 @@ use crate::forecast::Tree;
 use crate::portfolio::Portfolio;
 use serde::{Deserialize, Serialize};
 
-/// The position after trading at each tree node that decides: money, or weights in a fully invested model.
+/// The position after trading at each tree node that decides: money, or weights in a fully invested
+/// model.
 pub struct Plan {
     pub positions: Vec<Option<Portfolio>>,
 }
 
-/// A plan's objective and the parts that models trade against each other. Parts are sums over the stages, in money.
+/// A plan's objective and the parts that models trade against each other. Parts are sums over the
+/// stages, in money.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Valuation {
     pub objective: f64,
@@ -102,7 +105,8 @@ impl Plan {
                             .map_or(0.0, |level| wealth[node] - level)
                     };
                     value.floor_penalty += expected(&|node| floor.penalty.of(excess(node)));
-                    // A sweep of a lone floor's penalty starts at zero, where it looks like a ceiling.
+                    // A sweep of a lone floor's penalty starts at zero, where it looks like a
+                    // ceiling.
                     if floors.len() == 1 || !floor.penalty.is_ceiling() {
                         value.shortfall += expected(&|node| (-excess(node)).max(0.0));
                     }
@@ -237,7 +241,8 @@ impl Measure {
     }
 }
 
-/// The mean of the worst 1 - `confidence` of the losses, which is Rockafellar and Uryasev's minimum.
+/// The mean of the worst 1 - `confidence` of the losses, which is Rockafellar and Uryasev's
+/// minimum.
 pub fn conditional_value_at_risk(mut losses: Vec<(f64, f64)>, confidence: f64) -> f64 {
     losses.sort_by(|a, b| b.0.total_cmp(&a.0));
     let tail = 1.0 - confidence;

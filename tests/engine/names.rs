@@ -7,8 +7,8 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 use tracktree::Solver;
 
-/// The best objective over every subset of `size`, each solved by a general solver with the others capped at zero.
-/// Only limits may rule a subset out. A referee that gives up fails the test.
+/// The best objective over every subset of `size`, each solved by a general solver with the others
+/// capped at zero. Only limits may rule a subset out. A referee that gives up fails the test.
 fn best_of_all(decision: &Value, size: u32) -> f64 {
     let assets = decision["assets"].as_array().unwrap().len();
     let without = |subset: u32| {
@@ -59,7 +59,8 @@ proptest! {
     fn under_limits_too_a_proven_choice_is_the_best_of_all_subsets(seed: u64, size in 2..5u32) {
         let decision = decision_under_continuous_limits(seed);
         prop_assume!(decision["assets"].as_array().unwrap().len() == 5 && decision["tree"].as_array().unwrap().len() <= 40);
-        // An asset that is not held and may not be bought is not worth a place, although a plan could buy it tomorrow.
+        // An asset that is not held and may not be bought is not worth a place, although a plan
+        // could buy it tomorrow.
         let is_barred = decision["strategy"]["limits"]["assets"]["A3"]["buy"] == false && decision["holdings"][3] == 0.0;
         let best = best_of_all(&if is_barred { with(decision.clone(), "strategy/limits/assets/A3/max", json!(0)) } else { decision.clone() }, size);
         match solve(&with(decision.clone(), "strategy/max_assets", json!(size)), Solver::Auto) {
@@ -73,7 +74,8 @@ proptest! {
     }
 }
 
-/// The best holding is 100 of A0, which is too small. Nothing misses the benchmark by 10, and 500 by 48.
+/// The best holding is 100 of A0, which is too small. Nothing misses the benchmark by 10, and 500
+/// by 48.
 #[test]
 fn holding_nothing_is_a_choice_and_can_be_proven() {
     let child = |probability: f64, returns: [f64; 2]| json!({"parent": 0, "probability": probability, "returns": returns, "cash_return": 0, "benchmark_return": 0.01});

@@ -85,7 +85,8 @@ fn the_conic_solver_tries_again_where_it_stalls() {
     }
 }
 
-/// Ahead of its benchmark a plan burns money in many equal ways, which is where multipliers lose their digits.
+/// Ahead of its benchmark a plan burns money in many equal ways, which is where multipliers lose
+/// their digits.
 #[test]
 fn the_tree_solver_proves_every_decision_of_a_real_backtest() {
     let mut study: serde_json::Value =

@@ -82,7 +82,8 @@ proptest! {
     }
 }
 
-/// The index falls by a tenth in week 5. A1 has three times its returns, and no price before `first_week`.
+/// The index falls by a tenth in week 5. A1 has three times its returns, and no price before
+/// `first_week`.
 pub fn with_leveraged_fund(first_week: usize) -> String {
     let (mut index, mut fund) = (100.0, 100.0);
     let row = |week: usize| {

@@ -132,8 +132,9 @@ fn split_by(
     Ok(())
 }
 
-/// Reads one record, and returns its length without its line end. The csv crate would take a quote after a space as
-/// text, and would let an unclosed quote swallow the rest of the file without a word.
+/// Reads one record, and returns its length without its line end. The csv crate would take a quote
+/// after a space as text, and would let an unclosed quote swallow the rest of the file without a
+/// word.
 fn read_quoted(text: &str, delimiter: u8, record: &mut csv::StringRecord) -> Option<usize> {
     const MAX_LINES_IN_A_CELL: usize = 40;
     record.clear();

@@ -86,7 +86,8 @@ pub fn extract(
     Ok(columns)
 }
 
-/// Reads a band of rows along the text, and then hands each column its share: memory is far slower in any other order.
+/// Reads a band of rows along the text, and then hands each column its share: memory is far slower
+/// in any other order.
 fn by_column(table: &DataTable, picks: &[Pick], decimal: Decimal) -> Vec<RawSeries> {
     const BAND: usize = 40;
     let mut columns: Vec<RawSeries> = picks

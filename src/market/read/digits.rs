@@ -1,4 +1,5 @@
-//! Plain decimals, eight bytes at a time. No branch depends on where the mark is, since a processor cannot guess that.
+//! Plain decimals, eight bytes at a time. No branch depends on where the mark is, since a processor
+//! cannot guess that.
 
 /// A word with this in each of its bytes.
 pub const fn each(byte: u8) -> u64 {
@@ -52,8 +53,8 @@ impl Chunk {
     }
 }
 
-/// Digits with at most one `mark` before the last. Up to 15 of them and their power of ten are both exact, so one
-/// division rounds correctly.
+/// Digits with at most one `mark` before the last. Up to 15 of them and their power of ten are both
+/// exact, so one division rounds correctly.
 #[inline(always)]
 pub fn short_decimal(cell: &str, mark: u8) -> Option<f64> {
     const POWERS: [f64; 15] = [

@@ -16,7 +16,8 @@ pub struct CellGrid<'a> {
     /// The file, in which plain rows stay. Places past its end are in `copied`.
     source: &'a str,
     copied: String,
-    /// For each row, each cell's start and then where one more would start. One byte parts a cell from the next.
+    /// For each row, each cell's start and then where one more would start. One byte parts a cell
+    /// from the next.
     starts: Vec<u32>,
     /// Each row's first entry in `starts`, and its line in the file.
     rows: Vec<(u32, u32)>,

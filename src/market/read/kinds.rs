@@ -94,7 +94,8 @@ pub fn decide(columns: &mut [RawSeries], context: &mut Context) -> Result<Vec<Ki
     }
     for (column, values) in columns.iter_mut().zip(&values) {
         match values {
-            // A percent sign says what it means whatever the setting. Going through text keeps 4.46% at 0.0446 exactly.
+            // A percent sign says what it means whatever the setting. Going through text keeps
+            // 4.46% at 0.0446 exactly.
             _ if *values == Values::Percent
                 || column.percent_signs > 0 && *values != Values::Prices =>
             {

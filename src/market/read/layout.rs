@@ -204,7 +204,8 @@ impl<'a> Columns<'a> {
             .iter()
             .chain(&self.numeric)
             .filter_map(|&column| Some((vocabulary::ticker_rank(self.heading(column))?, column)));
-        // "Stock" or "Fund" above numbers is a series. Tickers can be numbers too, but then they repeat.
+        // "Stock" or "Fund" above numbers is a series. Tickers can be numbers too, but then they
+        // repeat.
         ranked
             .filter(|(_, column)| self.textual.contains(column) || self.repeats(*column))
             .min()
@@ -276,7 +277,8 @@ impl<'a> Columns<'a> {
             .unwrap_or_else(|| format!("column {}", column + 1))
     }
 
-    /// Each column as a field of an owner, if that is what the columns are. The owner may be unnamed.
+    /// Each column as a field of an owner, if that is what the columns are. The owner may be
+    /// unnamed.
     fn fields(&self, context: &Context) -> Option<Vec<Pick>> {
         let are_fields = |fields: &[&str]| {
             let roles: Vec<Role> = fields.iter().filter_map(|field| role(field)).collect();
@@ -326,7 +328,8 @@ impl<'a> Columns<'a> {
                     let is_unique = count_distinct(owners.iter().zip(&fields)) == fields.len();
                     is_unique && !is_one_owner
                 });
-            // One owner's name stands above every field, where a title would stand above only the first.
+            // One owner's name stands above every field, where a title would stand above only the
+            // first.
             let only = || {
                 self.headings
                     .iter()
@@ -379,7 +382,8 @@ impl<'a> Columns<'a> {
         })
     }
 
-    /// The heading in `row` of each numeric column. A merged cell leaves its text in its first column only.
+    /// The heading in `row` of each numeric column. A merged cell leaves its text in its first
+    /// column only.
     fn owners(&self, row: usize) -> Vec<&'a str> {
         let mut last = "";
         let filled: Vec<&str> = (0..self.table.grid.width())
@@ -417,7 +421,8 @@ impl<'a> Columns<'a> {
                 context,
             )?);
         }
-        // Among many measures of a company, the price is known by its field's name; a table of quotes, by the file's.
+        // Among many measures of a company, the price is known by its field's name; a table of
+        // quotes, by the file's.
         let is_named_by_field = picks[0].name.is_empty()
             && fields.len() > 12
             && 2 * fields

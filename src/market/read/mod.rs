@@ -1,4 +1,5 @@
-//! Reads the files that people have. Layouts are found by their structure, and a real doubt becomes a question.
+//! Reads the files that people have. Layouts are found by their structure, and a real doubt becomes
+//! a question.
 
 mod cells;
 mod columns;

@@ -26,7 +26,8 @@ file_format! {
         pub name: Option<String>,
         /// Which value to keep of several on one date; they are refused when absent.
         pub duplicates: Option<Duplicates>,
-        /// What to do with text that is no number and with prices of zero or less; they are refused when absent.
+        /// What to do with text that is no number and with prices of zero or less; they are refused
+        /// when absent.
         pub bad_values: Option<BadValues>,
     }
 }

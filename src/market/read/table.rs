@@ -145,7 +145,8 @@ impl Dating {
                 .collect();
             let is_headed =
                 cells().take(first).any(vocabulary::is_date) || context.settings.dates.is_some();
-            // Without a heading, only whole numbers in order that are spaced like trading days are dates.
+            // Without a heading, only whole numbers in order that are spaced like trading days are
+            // dates.
             let days: Vec<Day> = run.iter().filter_map(DateParts::fixed_day).collect();
             let is_in_order = days.is_sorted() || days.iter().rev().is_sorted();
             let is_unheaded = column == 0

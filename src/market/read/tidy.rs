@@ -57,7 +57,8 @@ pub fn tidy(column: RawSeries, kind: Kind, table: &DataTable, context: &mut Cont
     }
     let day = |index: u32| moment(index).map_or(Day(i32::MIN), |moment| moment.0);
     let usable = if kind == Kind::Prices { 1e-15 } else { -1.0 }..=1e15;
-    // Most columns need nothing done, and this spares them three copies. A fold, unlike `all`, can become vector code.
+    // Most columns need nothing done, and this spares them three copies. A fold, unlike `all`, can
+    // become vector code.
     if std::iter::once(Day(i32::MIN))
         .chain(column.rows.iter().copied().map(day))
         .is_sorted_by(|a, b| a < b)

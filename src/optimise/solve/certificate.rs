@@ -1,13 +1,15 @@
 //! A lower bound on a program's optimum that holds for any multipliers, however they were found.
 //!
-//! Each term is replaced by a line under it. What is left is linear, over plans that keep the books, and is minimised
-//! exactly: working back from the leaves, every unit of cash or of an asset goes to its best use.
+//! Each term is replaced by a line under it. What is left is linear, over plans that keep the
+//! books, and is minimised exactly: working back from the leaves, every unit of cash or of an asset
+//! goes to its best use.
 
 use crate::base::linear::dot;
 use crate::optimise::program::{ConvexTerm, Program, TermKind};
 
-/// `multipliers` has, node after node, one value for each term and then one for each share. Squares take their slope
-/// at `positions`, and the budget is kept exactly, so the values for those are not read.
+/// `multipliers` has, node after node, one value for each term and then one for each share. Squares
+/// take their slope at `positions`, and the budget is kept exactly, so the values for those are not
+/// read.
 pub fn lower_bound(program: &Program, positions: &[f64], multipliers: &[f64]) -> f64 {
     let (assets, width) = (program.assets, program.width());
     let mut slopes = Vec::with_capacity(positions.len());
@@ -45,13 +47,13 @@ pub fn lower_bound(program: &Program, positions: &[f64], multipliers: &[f64]) ->
             slope[share.asset] += dual;
             slope[assets] -= dual * share.share;
         }
-        if node.inertia > 0.0 {
+        if node.proximal_weight > 0.0 {
             program.arrive(index, positions, &mut arrival);
             for asset in 0..assets {
                 let moved = y[asset] - arrival[asset];
-                let dual = 2.0 * node.inertia * moved;
+                let dual = 2.0 * node.proximal_weight * moved;
                 slope[asset] += dual;
-                bound -= node.inertia * moved * moved;
+                bound -= node.proximal_weight * moved * moved;
                 match index {
                     0 => bound -= dual * arrival[asset],
                     _ => before[node.parent * width + asset] -= dual * node.growth[asset],

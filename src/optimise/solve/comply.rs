@@ -1,4 +1,5 @@
-//! The trades nearest to a wish that keep every limit, exactly and in money: a small program for microlp.
+//! The trades nearest to a wish that keep every limit, exactly and in money: a small program for
+//! microlp.
 
 mod rows;
 
@@ -24,7 +25,8 @@ pub fn nearest(
     nearest_in_lots(mandate, portfolio, costs, wish, failing, &[])
 }
 
-/// The same, where `lots` has the money in one lot of each asset, or zero if any amount can be traded.
+/// The same, where `lots` has the money in one lot of each asset, or zero if any amount can be
+/// traded.
 pub fn nearest_in_lots(
     mandate: &Mandate,
     portfolio: &Portfolio,

@@ -24,7 +24,8 @@ pub fn explain(mandate: &Mandate, portfolio: &Portfolio, costs: &Costs) -> Resul
     if can_hold(&needed)? {
         return Ok(None);
     }
-    // Drops limits by halves, then by quarters and so on, which is quick when few of many are at fault.
+    // Drops limits by halves, then by quarters and so on, which is quick when few of many are at
+    // fault.
     let mut size = needed.len();
     while size > 1 {
         size = size.div_ceil(2);

@@ -31,7 +31,8 @@ pub fn solve(program: &Program) -> Result<SolverAnswer> {
         .unwrap_or(first))
 }
 
-/// Measured once the books are kept exactly, since a steep penalty magnifies what Clarabel leaves of a residual.
+/// Measured once the books are kept exactly, since a steep penalty magnifies what Clarabel leaves
+/// of a residual.
 fn relative_gap(program: &Program, answer: &SolverAnswer) -> f64 {
     let mut positions = answer.positions.clone();
     make_feasible(program, &mut positions);

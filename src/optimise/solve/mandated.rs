@@ -1,4 +1,5 @@
-//! Solves a decision under its limits. The program keeps the continuous ones; this adds the rest, and checks them all.
+//! Solves a decision under its limits. The program keeps the continuous ones; this adds the rest,
+//! and checks them all.
 
 use super::comply::{Failing, nearest};
 use super::small_trades::{cautious, with_pattern};
@@ -48,7 +49,8 @@ fn within_limits(decision: &Decision, solver: Solver) -> Result<Solved> {
         return optimum(decision, solver);
     }
     let (mandate, portfolio) = (decision.mandate(), &decision.portfolio);
-    // Limits on trading that are exactly tight leave an interior-point method no room, and a model in weights knows no costs.
+    // Limits on trading that are exactly tight leave an interior-point method no room, and a model
+    // in weights knows no costs.
     let may_only_look_too_tight = mandate.limits.iter().any(Limit::is_on_trading)
         && (solver == Solver::Auto || decision.model.is_fully_invested());
     let mut solved = match optimum(decision, solver) {
@@ -122,7 +124,8 @@ fn within_limits(decision: &Decision, solver: Solver) -> Result<Solved> {
     Ok(solved)
 }
 
-/// For limits that are out of reach today: the holdings that come nearest to them, on the way to the model's wish.
+/// For limits that are out of reach today: the holdings that come nearest to them, on the way to
+/// the model's wish.
 pub fn come_near(decision: &Decision, solver: Solver) -> Result<Option<(Vec<f64>, Error)>> {
     let (mandate, portfolio) = (decision.mandate(), &decision.portfolio);
     let Some(why) = conflict::explain(&mandate, portfolio, &decision.costs)? else {
@@ -146,8 +149,9 @@ pub fn come_near(decision: &Decision, solver: Solver) -> Result<Option<(Vec<f64>
     )
 }
 
-/// The limits, with the choice of names made as in the nearest portfolio that keeps them all, if there is one.
-/// Selling part of a holding does not lower the count of names, so a count alone would never start a slow sale.
+/// The limits, with the choice of names made as in the nearest portfolio that keeps them all, if
+/// there is one. Selling part of a holding does not lower the count of names, so a count alone
+/// would never start a slow sale.
 fn with_names_settled(mandate: &Mandate, decision: &Decision) -> Result<Option<Mandate>> {
     let is_on_names = |limit: &Limit| matches!(limit, Limit::Names(_) | Limit::MinHolding(_));
     if !mandate.limits.iter().any(is_on_names) {

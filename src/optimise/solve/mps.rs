@@ -6,7 +6,8 @@ use crate::optimise::Decision;
 use crate::optimise::program::Program;
 use crate::portfolio::Limit;
 
-/// The file's objective is scaled for solvers' tolerances; its first line gives the factor back to the model's.
+/// The file's objective is scaled for solvers' tolerances; its first line gives the factor back to
+/// the model's.
 pub fn to_mps(decision: &Decision) -> Result<String> {
     let is_discrete = |limit: &Limit| {
         matches!(

@@ -1,4 +1,5 @@
-//! A smallest trade makes each asset a choice: to buy, to sell or to leave. These settle it, and the model sets the amounts.
+//! A smallest trade makes each asset a choice: to buy, to sell or to leave. These settle it, and
+//! the model sets the amounts.
 
 use crate::optimise::Decision;
 use crate::portfolio::{Limit, Mandate, Trades};
@@ -24,8 +25,9 @@ pub fn with_pattern(decision: &Decision, trades: &Trades) -> Mandate {
     mandate
 }
 
-/// Trades on the safe side of `wish`, without its small purchases. The first enlarge its small sales, from the largest, until
-/// no more is invested than it wants; the second, if they differ, enlarge them all.
+/// Trades on the safe side of `wish`, without its small purchases. The first enlarge its small
+/// sales, from the largest, until no more is invested than it wants; the second, if they differ,
+/// enlarge them all.
 pub fn cautious(decision: &Decision, wish: &Trades) -> Vec<Trades> {
     let (portfolio, least) = (
         &decision.portfolio,

@@ -13,7 +13,8 @@ use serde::{Deserialize, Serialize};
 
 /// The most by which a plan may break a limit, as a share of wealth.
 const FEASIBILITY: f64 = 1e-7;
-/// The largest duality gap: this share of the objective, plus `ABSOLUTE_GAP` in the program's units.
+/// The largest duality gap: this share of the objective, plus `ABSOLUTE_GAP` in the program's
+/// units.
 const RELATIVE_GAP: f64 = 4e-6;
 const ABSOLUTE_GAP: f64 = 4e-9;
 

@@ -1,4 +1,5 @@
-//! A program as variables and rows, for general solvers. Leaves have no variables but their penalties'.
+//! A program as variables and rows, for general solvers. Leaves have no variables but their
+//! penalties'.
 
 use crate::base::Code;
 use crate::optimise::program::{Program, TermKind};
@@ -117,8 +118,8 @@ impl Sparse {
                 0.0,
             ),
         };
-        for asset in (0..program.assets).filter(|_| node.inertia > 0.0) {
-            let moved = self.add_variable(0.0, scale * node.inertia, true);
+        for asset in (0..program.assets).filter(|_| node.proximal_weight > 0.0) {
+            let moved = self.add_variable(0.0, scale * node.proximal_weight, true);
             let (entries, limit) = change(asset);
             self.add_row(entries.into_iter().chain([(moved, -1.0)]), true, limit);
         }

@@ -5,8 +5,8 @@ use super::solver::Solver;
 use crate::optimise::Decision;
 use crate::optimise::program::Program;
 
-/// Prices on today's trading. A linear program keeps its optimum under any price that is small enough, and the
-/// largest such price is the one that a solver resolves best.
+/// Prices on today's trading. A linear program keeps its optimum under any price that is small
+/// enough, and the largest such price is the one that a solver resolves best.
 const PRICES: [f64; 3] = [1e-3, 1e-5, 1e-7];
 
 pub fn least_trading(

@@ -1,7 +1,9 @@
-//! A cap on today's turnover for the tree solver, by finding the price of trading at which the cap is met.
+//! A cap on today's turnover for the tree solver, by finding the price of trading at which the cap
+//! is met.
 //!
-//! The optimum is a convex function of the turnover allowed. Plans on both sides of the cap give two tangents, whose
-//! crossing is the next price to try; a mix of the two plans meets the cap, and the tangents bound its objective.
+//! The optimum is a convex function of the turnover allowed. Plans on both sides of the cap give
+//! two tangents, whose crossing is the next price to try; a mix of the two plans meets the cap, and
+//! the tangents bound its objective.
 
 use super::answer::{SolverAnswer, gave_up};
 use crate::base::Result;

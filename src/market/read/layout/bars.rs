@@ -29,7 +29,8 @@ impl Columns<'_> {
     }
 }
 
-/// A bar has a high, a low and two values between them, of which the open is the one that follows the other's day before.
+/// A bar has a high, a low and two values between them, of which the open is the one that follows
+/// the other's day before.
 fn close_of(bars: &[Vec<f64>]) -> Option<usize> {
     let bounds = |at: usize, sign: f64| {
         50 * bars

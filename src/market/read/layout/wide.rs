@@ -25,7 +25,8 @@ impl Columns<'_> {
                 })
                 .collect::<Vec<_>>()
         };
-        // A row of units or currencies names few columns apart. Of equals, the row that heads the dates too is taken.
+        // A row of units or currencies names few columns apart. Of equals, the row that heads the
+        // dates too is taken.
         let merit = |&row: &usize| {
             (
                 count_distinct(names_in(row).into_iter().filter(|name| !name.is_empty())),

@@ -50,7 +50,8 @@ impl Rows {
                 .map(|_| problem.add_var(cost, ANY))
                 .collect::<Vec<_>>()
         };
-        // Twice what is held beyond the wish, less what is held, is the distance from the wish but for a constant.
+        // Twice what is held beyond the wish, less what is held, is the distance from the wish but
+        // for a constant.
         let (held, buys, sells, beyond) = (
             variables(-1.0),
             variables(1e-3),

@@ -1,8 +1,11 @@
-//! The `hedging` solver: Rockafellar and Wets' Progressive Hedging, as Barro and Canestrelli apply it.
+//! The `hedging` solver: Rockafellar and Wets' Progressive Hedging, as Barro and Canestrelli apply
+//! it.
 //!
-//! Each scenario plans alone, pulled towards the consensus by a penalty and by prices; see [`scenario`]. Then each
-//! node averages the scenarios through it, and the prices move by each scenario's disagreement. Limits are kept in
-//! the averaging, which clips the consensus to them, so a scenario's own problem has none and is solved exactly.
+//! Each scenario plans alone, pulled towards the consensus by a penalty and by multipliers; see
+//! [`scenario`]. Then each node averages the scenarios through it, and the multipliers move by each
+//! scenario's residual: this is ADMM in its scaled form, with over-relaxation. Limits are kept in
+//! the averaging, which clips the consensus to them, so a scenario's own problem has none and is
+//! solved exactly.
 
 mod scenario;
 mod stage;
@@ -20,7 +23,8 @@ pub const FEASIBILITY: f64 = 1e-6;
 /// It stops when the objective is proven this near the optimum, as a share of it.
 const TOLERANCE: f64 = 5e-4;
 const MAX_ITERATIONS: usize = 20_000;
-/// Scenarios times stages times the square of a position's size: the work of one iteration, and the memory.
+/// Scenarios times stages times the square of a position's size: the work of one iteration, and the
+/// memory.
 const MAX_CELLS: usize = 10_000_000;
 /// The most work in all, in cells.
 const MAX_WORK: usize = 4_000_000_000;
@@ -88,7 +92,7 @@ pub fn solve(program: &Program) -> Result<SolverAnswer> {
     let mut iteration = 0;
     while !convergence.converged && iteration < MAX_ITERATIONS.min(MAX_WORK / cells) {
         iteration += 1;
-        let (disagreement, movement) = hedging.iterate();
+        let (primal_residual, dual_residual) = hedging.iterate();
         if iteration % CHECK_EVERY != 0 {
             continue;
         }
@@ -109,14 +113,14 @@ pub fn solve(program: &Program) -> Result<SolverAnswer> {
             convergence.history.push(Checkpoint {
                 iteration,
                 gap,
-                disagreement,
+                disagreement: primal_residual,
                 penalty: hedging.penalty,
             });
         }
         if iteration >= next_tuning {
             // Ever rarer changes leave the method's convergence intact.
             next_tuning += next_tuning / 2;
-            hedging.balance(disagreement, movement);
+            hedging.balance(primal_residual, dual_residual);
         }
     }
     let (_, positions) = best.ok_or_else(|| {
@@ -138,23 +142,25 @@ impl Hedging<'_> {
     fn set_penalty(&mut self, penalty: f64) {
         for scenario in &mut self.scenarios {
             scenario
-                .prices
+                .scaled_duals
                 .iter_mut()
-                .for_each(|price| *price *= self.penalty / penalty);
+                .for_each(|dual| *dual *= self.penalty / penalty);
             scenario.prepare(self.program, &self.layout, penalty);
         }
         self.penalty = penalty;
     }
 
-    /// Scenarios that disagree need a stiffer penalty, and a consensus that keeps moving needs a softer one.
-    fn balance(&mut self, disagreement: f64, movement: f64) {
-        let factor = (disagreement / movement).sqrt().clamp(0.2, 5.0);
+    /// Residual balancing: scenarios that disagree need a larger penalty, and a consensus that
+    /// keeps moving needs a smaller one.
+    fn balance(&mut self, primal_residual: f64, dual_residual: f64) {
+        let factor = (primal_residual / dual_residual).sqrt().clamp(0.2, 5.0);
         if factor.is_finite() && !(0.7..1.4).contains(&factor) {
             self.set_penalty(self.penalty * factor);
         }
     }
 
-    /// One round. Returns how far scenarios are from the consensus, and how far the consensus moved.
+    /// One round. Returns the primal residual, which is how far scenarios are from the consensus,
+    /// and the dual residual over the penalty, which is how far the consensus moved.
     fn iterate(&mut self) -> (f64, f64) {
         let (program, outputs) = (self.program, self.layout.outputs);
         self.means.fill(0.0);
@@ -163,31 +169,33 @@ impl Hedging<'_> {
             for (stage, &node) in scenario.nodes.iter().enumerate() {
                 let share = scenario.probability / scenario.mass[stage];
                 for (own, shared) in (stage * outputs..).zip(node * outputs..(node + 1) * outputs) {
-                    scenario.prices[own] += RELAXATION * scenario.outputs[own]
+                    scenario.scaled_duals[own] += RELAXATION * scenario.outputs[own]
                         + (1.0 - RELAXATION) * self.consensus[shared];
-                    self.means[shared] += share * scenario.prices[own];
+                    self.means[shared] += share * scenario.scaled_duals[own];
                 }
             }
         }
-        let mut movement = 0.0;
+        let mut dual_residual = 0.0;
         for (index, (agreed, mean)) in self.consensus.iter_mut().zip(&self.means).enumerate() {
             let (least, most) = self.layout.range(index % outputs);
             let clipped = mean.clamp(least, most);
-            movement += program.nodes[index / outputs].probability * (clipped - *agreed).powi(2);
+            dual_residual +=
+                program.nodes[index / outputs].probability * (clipped - *agreed).powi(2);
             *agreed = clipped;
         }
-        let mut disagreement = 0.0;
+        let mut primal_residual = 0.0;
         for scenario in &mut self.scenarios {
             for (stage, &node) in scenario.nodes.iter().enumerate() {
                 for (own, agreed) in
                     (stage * outputs..).zip(&self.consensus[node * outputs..][..outputs])
                 {
-                    scenario.prices[own] -= agreed;
-                    disagreement += scenario.probability * (scenario.outputs[own] - agreed).powi(2);
+                    scenario.scaled_duals[own] -= agreed;
+                    primal_residual +=
+                        scenario.probability * (scenario.outputs[own] - agreed).powi(2);
                 }
             }
         }
-        (disagreement.sqrt(), movement.sqrt())
+        (primal_residual.sqrt(), dual_residual.sqrt())
     }
 
     fn positions(&self) -> Vec<f64> {

@@ -1,11 +1,12 @@
 //! One scenario's problem, solved by the discrete Maximum Principle.
 //!
-//! The state moves by y(t) = A y(t-1) + B u(t), and a stage costs y'Qy/2 + q'y + R |u - w|^2/2, penalties included.
-//! The control that minimises the Hamiltonian is u = w - B'l/R, and the costate obeys l(t) = Q y(t) + q + A'l(t+1).
-//! Both are linear, so l(t) = P y(t) + p. With S = BB'/R and M = inverse(inverse(P) + S), one sweep back finds p and
-//! one sweep forward finds l = M (A y(t-1) + Bw) + M inverse(P) p.
+//! The state moves by y(t) = A y(t-1) + B u(t), and a stage costs y'Qy/2 + q'y + R |u - w|^2/2,
+//! penalties included. The control that minimises the Hamiltonian is u = w - B'l/R, and the costate
+//! obeys l(t) = Q y(t) + q + A'l(t+1). Both are linear, so l(t) = P y(t) + p. With S = BB'/R and M
+//! = inverse(inverse(P) + S), one sweep back finds p and one sweep forward finds l = M (A y(t-1) +
+//! Bw) + M inverse(P) p.
 
-use super::stage::StageLayout;
+use super::stage::{Control, StageLayout};
 use crate::base::linear::{Matrix, dot};
 use crate::optimise::program::{Node, Program, TermKind};
 
@@ -17,16 +18,18 @@ pub struct Scenario {
     pub mass: Vec<f64>,
     /// For each of them, the square that the next step of the path adds.
     terms: Vec<usize>,
-    sweeps: Vec<RiccatiStage>,
+    riccati: Vec<RiccatiStage>,
     pub outputs: Vec<f64>,
-    /// The price of each output's disagreement, over the penalty.
-    pub prices: Vec<f64>,
+    /// The multiplier of each output's agreement with the consensus, over the penalty.
+    pub scaled_duals: Vec<f64>,
     /// For each stage, the part of the costate that does not depend on the state.
     offsets: Vec<f64>,
 }
 
+/// One stage of the Riccati recursion, in the letters above.
 struct RiccatiStage {
     m: Matrix,
+    /// M inverse(P).
     m_over_p: Matrix,
     r: f64,
 }
@@ -74,9 +77,9 @@ impl Scenario {
                         .map(|&node| program.nodes[node].probability)
                         .collect(),
                     terms: shared.iter().copied().chain([term]).collect(),
-                    sweeps: Vec::new(),
+                    riccati: Vec::new(),
                     outputs: vec![0.0; nodes.len() * layout.outputs],
-                    prices: vec![0.0; nodes.len() * layout.outputs],
+                    scaled_duals: vec![0.0; nodes.len() * layout.outputs],
                     offsets: vec![0.0; nodes.len() * program.width()],
                     nodes: nodes.clone(),
                 });
@@ -89,9 +92,9 @@ impl Scenario {
     fn square<'a>(&self, program: &'a Program, stage: usize) -> (f64, &'a [f64], f64) {
         let node = &program.nodes[self.nodes[stage]];
         let term = &node.terms[self.terms[stage]];
-        let chance = self.mass.get(stage + 1).unwrap_or(&self.probability);
+        let probability = self.mass.get(stage + 1).unwrap_or(&self.probability);
         (
-            2.0 * term.weight / chance,
+            2.0 * term.weight / probability,
             node.form(term.form),
             term.sign * term.offset,
         )
@@ -100,7 +103,8 @@ impl Scenario {
     /// Finds the matrices, which depend only on the penalty.
     pub fn prepare(&mut self, program: &Program, layout: &StageLayout, penalty: f64) {
         let (assets, width) = (program.assets, program.width());
-        let pull = Matrix::from_fn(width, |i, j| {
+        // The Hessian of the penalty on a position and on its limits.
+        let of_penalty = Matrix::from_fn(width, |i, j| {
             f64::from(i == j)
                 + layout
                     .limits
@@ -108,7 +112,7 @@ impl Scenario {
                     .map(|limit| limit.form[i] * limit.form[j])
                     .sum::<f64>()
         });
-        let effect = |control: &super::stage::Control, at: usize| {
+        let effect = |control: &Control, at: usize| {
             if at == assets {
                 -control.cost
             } else {
@@ -122,14 +126,14 @@ impl Scenario {
                 .map(|control| effect(control, i) * effect(control, j))
                 .sum()
         });
-        let mut future = Matrix::from_fn(width, |_, _| 0.0);
-        self.sweeps.clear();
+        let mut cost_to_go = Matrix::from_fn(width, |_, _| 0.0);
+        self.riccati.clear();
         for stage in (0..self.nodes.len()).rev() {
             let node = &program.nodes[self.nodes[stage]];
             let (weight, form, _) = self.square(program, stage);
-            let r = penalty + 2.0 * node.inertia / node.probability;
+            let r = penalty + 2.0 * node.proximal_weight / node.probability;
             let over_p = Matrix::from_fn(width, |i, j| {
-                penalty * pull.at(i, j) + weight * form[i] * form[j] + future.at(i, j)
+                penalty * of_penalty.at(i, j) + weight * form[i] * form[j] + cost_to_go.at(i, j)
             })
             .inverse();
             let m = Matrix::from_fn(width, |i, j| over_p.at(i, j) + bb.at(i, j) / r).inverse();
@@ -141,8 +145,8 @@ impl Scenario {
                     node.growth[i] * f64::from(i == j)
                 }
             });
-            future = a.transposed().times(&m).times(&a);
-            self.sweeps.insert(
+            cost_to_go = a.transposed().times(&m).times(&a);
+            self.riccati.insert(
                 0,
                 RiccatiStage {
                     m_over_p: m.times(&over_p),
@@ -153,7 +157,7 @@ impl Scenario {
         }
     }
 
-    /// Fills `outputs` with this scenario's best plan, given the consensus and its prices.
+    /// Fills `outputs` with this scenario's best plan, given the consensus and its multipliers.
     pub fn plan(
         &mut self,
         program: &Program,
@@ -166,34 +170,34 @@ impl Scenario {
         let (p, rest) = scratch.split_at_mut(width);
         let (state, costate) = rest.split_at_mut(width);
         for stage in (0..self.nodes.len()).rev() {
-            let (node, sweep) = (&program.nodes[self.nodes[stage]], &self.sweeps[stage]);
+            let (node, riccati) = (&program.nodes[self.nodes[stage]], &self.riccati[stage]);
             let (weight, form, offset) = self.square(program, stage);
-            let (agreed, prices) = (
+            let (agreed, scaled_duals) = (
                 &consensus[self.nodes[stage] * outputs..],
-                &self.prices[stage * outputs..],
+                &self.scaled_duals[stage * outputs..],
             );
-            let target = |output: usize| agreed[output] - prices[output];
+            let target = |output: usize| agreed[output] - scaled_duals[output];
             for (at, p) in p.iter_mut().enumerate() {
                 *p += node.linear[at] / node.probability + weight * offset * form[at]
                     - penalty * target(at);
             }
             for (output, limit) in (width..).zip(&layout.limits) {
-                let pull = penalty * (limit.offset - target(output));
+                let gradient = penalty * (limit.offset - target(output));
                 p.iter_mut()
                     .zip(&limit.form)
-                    .for_each(|(p, value)| *p += pull * value);
+                    .for_each(|(p, value)| *p += gradient * value);
             }
             state.fill(0.0);
             for (output, control) in (layout.first_control()..).zip(&layout.controls) {
-                let wanted = penalty * target(output) / sweep.r;
+                let wanted = penalty * target(output) / riccati.r;
                 self.outputs[stage * outputs + output] = wanted;
                 state[control.asset] += control.sign * wanted;
                 state[assets] -= control.cost * wanted;
             }
             let offset = &mut self.offsets[stage * width..][..width];
             offset.fill(0.0);
-            sweep.m.add_product(state, offset);
-            sweep.m_over_p.add_product(p, offset);
+            riccati.m.add_product(state, offset);
+            riccati.m_over_p.add_product(p, offset);
             for (at, (p, wealth)) in p.iter_mut().zip(node.arrival_wealth()).enumerate() {
                 *p = wealth * offset[assets]
                     + if at < assets {
@@ -206,7 +210,7 @@ impl Scenario {
         state[..assets].copy_from_slice(&program.start);
         state[assets] = program.start_wealth;
         for (stage, own) in self.outputs.chunks_exact_mut(outputs).enumerate() {
-            let (node, sweep) = (&program.nodes[self.nodes[stage]], &self.sweeps[stage]);
+            let (node, riccati) = (&program.nodes[self.nodes[stage]], &self.riccati[stage]);
             state[assets] = node
                 .arrival_wealth()
                 .zip(&*state)
@@ -217,13 +221,13 @@ impl Scenario {
                 .zip(&node.growth)
                 .for_each(|(held, growth)| *held *= growth);
             costate.copy_from_slice(&self.offsets[stage * width..][..width]);
-            sweep.m.add_product(state, costate);
+            riccati.m.add_product(state, costate);
             for (amount, control) in own[layout.first_control()..]
                 .iter_mut()
                 .zip(&layout.controls)
             {
                 *amount -= (control.sign * costate[control.asset] - control.cost * costate[assets])
-                    / sweep.r;
+                    / riccati.r;
                 state[control.asset] += control.sign * *amount;
                 state[assets] -= control.cost * *amount;
             }

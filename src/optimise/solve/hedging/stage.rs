@@ -2,7 +2,8 @@
 
 use crate::optimise::program::{ConvexTerm, Program, TermKind};
 
-/// A stage's outputs, on which scenarios must agree: the position y, the value of each limit, then the controls.
+/// A stage's outputs, on which scenarios must agree: the position y, the value of each limit, then
+/// the controls.
 pub struct StageLayout {
     pub outputs: usize,
     pub limits: Vec<Constraint>,
@@ -17,7 +18,8 @@ pub struct Constraint {
     is_equality: bool,
 }
 
-/// A purchase, a sale, or a free change of either sign. One unit changes a holding by `sign` and wealth by `-cost`.
+/// A purchase, a sale, or a free change of either sign. One unit changes a holding by `sign` and
+/// wealth by `-cost`.
 pub struct Control {
     pub asset: usize,
     pub sign: f64,
@@ -91,24 +93,16 @@ impl StageLayout {
 
     /// The least and the most that an output may be.
     pub fn range(&self, output: usize) -> (f64, f64) {
-        match output {
-            _ if output < self.width => (0.0, f64::INFINITY),
-            _ if output < self.first_control() => (
-                if self.limits[output - self.width].is_equality {
-                    0.0
-                } else {
-                    f64::NEG_INFINITY
-                },
-                0.0,
-            ),
-            _ => (
-                if self.controls[output - self.first_control()].is_free {
-                    f64::NEG_INFINITY
-                } else {
-                    0.0
-                },
-                f64::INFINITY,
-            ),
+        if output < self.width {
+            return (0.0, f64::INFINITY);
+        }
+        match self.limits.get(output - self.width) {
+            Some(limit) if limit.is_equality => (0.0, 0.0),
+            Some(_) => (f64::NEG_INFINITY, 0.0),
+            None if self.controls[output - self.first_control()].is_free => {
+                (f64::NEG_INFINITY, f64::INFINITY)
+            }
+            None => (0.0, f64::INFINITY),
         }
     }
 }
@@ -129,5 +123,5 @@ pub fn curvature(program: &Program) -> f64 {
         .filter(|term| term.kind == TermKind::Square)
         .map(along_holdings)
         .sum();
-    (2.0 * (squares / program.assets as f64 + root.inertia)).max(1e-6)
+    (2.0 * (squares / program.assets as f64 + root.proximal_weight)).max(1e-6)
 }

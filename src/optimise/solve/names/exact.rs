@@ -9,7 +9,8 @@ use microlp::{SolutionStatus, SolveOptions};
 
 const MAX_NODES: u64 = 1500;
 
-/// The best subset of at most `size` of the `allowed` that was found, and whether it is proven. The search begins from `start`.
+/// The best subset of at most `size` of the `allowed` that was found, and whether it is proven. The
+/// search begins from `start`.
 pub fn solve(
     program: &Program,
     decision: &Decision,

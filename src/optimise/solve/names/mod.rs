@@ -1,7 +1,8 @@
 //! Few names: which assets to hold, when not all may be.
 //!
-//! Small problems are settled exactly, by trying every subset or by branch and bound. Otherwise a least-squares stand-in
-//! for the model proposes subsets, and the model itself scores them. Work is counted, not timed, so results repeat.
+//! Small problems are settled exactly, by trying every subset or by branch and bound. Otherwise a
+//! least-squares stand-in for the model proposes subsets, and the model itself scores them. Work is
+//! counted, not timed, so results repeat.
 
 mod exact;
 mod proxy;
@@ -25,7 +26,8 @@ fn subsets(of: usize, size: usize) -> f64 {
         .product()
 }
 
-/// The assets of a subset's program. Solvers need one, so holding nothing is holding none of the first.
+/// The assets of a subset's program. Solvers need one, so holding nothing is holding none of the
+/// first.
 fn columns(support: &[usize]) -> &[usize] {
     if support.is_empty() { &[0] } else { support }
 }
@@ -148,7 +150,8 @@ pub fn solve(decision: &Decision, mut program: Program, solver: Solver) -> Resul
     Ok(solved)
 }
 
-/// A model in money has counted the costs itself. One in weights must win them back, in sample, within one period.
+/// A model in money has counted the costs itself. One in weights must win them back, in sample,
+/// within one period.
 fn is_worth_changing(decision: &Decision, stays: &Solved, changes: &Solved) -> bool {
     let as_return = |solved: &Solved| {
         if decision.model.is_quadratic() {

@@ -1,6 +1,6 @@
-//! A stand-in for any model: the least weighted mean square of the first stage's tracking error, with weights that
-//! sum to 1. With Q the assets' matrix of error products, that is one over 1' inverse(Q) 1, and every swap of one asset
-//! for another can be priced from one factor.
+//! A stand-in for any model: the least weighted mean square of the first stage's tracking error,
+//! with weights that sum to 1. With Q the assets' matrix of error products, that is one over 1'
+//! inverse(Q) 1, and every swap of one asset for another can be priced from one factor.
 
 use crate::forecast::Tree;
 
@@ -113,7 +113,8 @@ impl Proxy {
         basis
     }
 
-    /// For each asset, the stand-in's value if it joins `members`. One that would be sold short adds nothing.
+    /// For each asset, the stand-in's value if it joins `members`. One that would be sold short
+    /// adds nothing.
     pub fn additions(&mut self, members: impl Iterator<Item = usize>) -> Vec<f64> {
         let basis = self.basis(members);
         let (mut pivots, mut ones) = (self.diagonal.clone(), vec![1.0; self.diagonal.len()]);

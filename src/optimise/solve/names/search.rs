@@ -13,7 +13,8 @@ use crate::optimise::solve::solver::Solver;
 use crate::portfolio::{Limit, SLACK};
 use std::collections::BTreeMap;
 
-/// The default budget, in coefficients handled: about 2,600 subsets of 10 among 31 assets over 145 periods.
+/// The default budget, in coefficients handled: about 2,600 subsets of 10 among 31 assets over 145
+/// periods.
 const WORK: usize = 6_000_000;
 /// When a backtest starts from the names that it holds, it takes this part of the budget.
 const WARM_SHARE: usize = 40;
@@ -195,7 +196,8 @@ impl<'a> Search<'a> {
                 ]);
             }
         }
-        // Only a general solver tells a subset that cannot keep the limits from one on which a solver gave up.
+        // Only a general solver tells a subset that cannot keep the limits from one on which a
+        // solver gave up.
         let mut unscored = self.scored.iter().filter(|(_, scored)| scored.is_none());
         let is_infeasible = |support: &[usize]| {
             self.solve(support, Solver::Conic)
@@ -308,7 +310,8 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// The best by the stand-in, of several subsets that differ from `from` and that the model has not scored.
+    /// The best by the stand-in, of several subsets that differ from `from` and that the model has
+    /// not scored.
     fn shaken(&self, proxy: &mut Proxy, from: &[usize], random: &mut Random) -> Vec<usize> {
         let attempt = |_| {
             let mut kept = from.to_vec();
@@ -373,7 +376,8 @@ impl<'a> Search<'a> {
         sorted(members)
     }
 
-    /// Changes one asset at a time while the model gains, trying first what the stand-in expects most of.
+    /// Changes one asset at a time while the model gains, trying first what the stand-in expects
+    /// most of.
     fn polish(
         &mut self,
         proxy: &mut Proxy,

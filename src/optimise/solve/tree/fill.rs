@@ -1,24 +1,26 @@
 //! Lays a pack out in the arena, at the starting point.
 
-use super::kernels::Factor;
+use super::complementarity::{ComplementaryPair, twos};
+use super::kernels::Cholesky;
 use super::lanes::Lanes;
 use super::pack::{
-    Argument, Dimensions, Kink, Pack, PackedTerm, System, even, factor_size, is_thin,
+    Argument, Dimensions, Hinge, KktBlock, Pack, PackedTerm, even, factor_size, is_low_rank,
 };
-use super::pairs::{Pair, twos};
-use super::start::{CHURN, SMOOTHING, StartingPoint, kink_stake};
+use super::start::{ROUND_TRIP, SMOOTHING, StartingPoint, hinge_scale};
 use crate::optimise::program::{Node, Program, TermKind};
 use bumpalo::Bump;
 
-/// Against a node's stake: stiff enough to hold an equality, and soft enough to leave digits for the rest.
-const EQUALITY_STIFFNESS: f64 = 1e7;
-/// Barrier weights, against those of holdings and trades. Kinks are many and light, and unless they are kept far from
-/// their corners until late, one of them cuts every step short.
-const KINK_WEIGHT: f64 = 4.0;
+/// Against a node's scale: large enough to hold an equality, and small enough to leave digits for
+/// the rest.
+const EQUALITY_PENALTY: f64 = 1e7;
+/// Barrier weights, against those of holdings and trades. Hinges are many and light, and unless
+/// they are kept far from their kinks until late, one of them cuts every step short.
+const HINGE_WEIGHT: f64 = 4.0;
 const LIMIT_WEIGHT: f64 = 0.2;
-/// A node that still moves throws all those below it, so it must settle first. For each stage of trading below it, up to
-/// `MOST_STAGES`, its barrier weights are divided by `LIGHTENING`, and those of its kinks are halved.
-const LIGHTENING: u32 = 6;
+/// A node that still moves disturbs all those below it, so it must settle first. For each stage of
+/// trading below it, up to `MOST_STAGES`, its barrier weights are divided by `STAGE_DIVISOR`, and
+/// those of its hinges are halved.
+const STAGE_DIVISOR: u32 = 6;
 const MOST_STAGES: usize = 4;
 
 fn count(node: &Node, kind: TermKind) -> usize {
@@ -52,59 +54,64 @@ impl<'a, T: Lanes> Pack<'a, T> {
     pub fn new(
         arena: &'a Bump,
         program: &Program,
-        shape: &Dimensions,
+        dims: &Dimensions,
         start: &StartingPoint,
         indices: &[usize],
         depth: usize,
     ) -> Self {
-        let (assets, width, size) = (shape.assets, program.width(), shape.size);
+        let (assets, width, size) = (dims.assets, program.width(), dims.size);
         let node = |lane: usize| &program.nodes[indices[lane]];
         let zeros = |length: usize| arena.alloc_slice_fill_copy(length, T::default());
-        let (form_count, is_thin) = (node(0).forms.len() / width, is_thin(program, node(0)));
-        let (kinks, limits) = (
+        let (form_count, is_low_rank) =
+            (node(0).forms.len() / width, is_low_rank(program, node(0)));
+        let (hinges, limits) = (
             count(node(0), TermKind::Hinge),
             count(node(0), TermKind::AtMostZero),
         );
-        let (inertia, rows) = (
-            T::gather(|lane| node(lane).inertia),
+        let (proximal_weight, rows) = (
+            T::gather(|lane| node(lane).proximal_weight),
             factor_size(program, node(0)),
         );
-        let stake = T::gather(|lane| start.stakes[indices[lane]]) * T::all(SMOOTHING);
+        let scale = T::gather(|lane| start.scales[indices[lane]]) * T::all(SMOOTHING);
         let mut pack = Self {
             nodes: arena.alloc_slice_copy(indices),
             depth,
-            is_thin,
+            is_low_rank,
             growth: zeros(size),
             linear: zeros(size),
             forms: zeros(even(form_count) * size),
             form_count,
-            inertia,
-            kinks: arena.alloc_slice_fill_default(kinks),
-            arguments: arena.alloc_slice_fill_default(kinks),
+            proximal_weight,
+            hinges: arena.alloc_slice_fill_default(hinges),
+            arguments: arena.alloc_slice_fill_default(hinges),
             limits: arena.alloc_slice_fill_default(limits),
             squares: arena.alloc_slice_fill_default(count(node(0), TermKind::Square)),
             equalities: arena.alloc_slice_fill_default(count(node(0), TermKind::Zero)),
-            bound_residuals: zeros(shape.bounds),
-            share_residuals: zeros(shape.shares.len()),
-            barrier: stake
+            bound_residuals: zeros(dims.bounds),
+            share_residuals: zeros(dims.shares.len()),
+            barrier: scale
                 * T::all(
                     1.0 / (assets as f64
-                        * f64::from(LIGHTENING.pow(stages_below(program, node(0))))),
+                        * f64::from(STAGE_DIVISOR.pow(stages_below(program, node(0))))),
                 ),
             pairs: arena.alloc_slice_fill_default(
-                shape.bounds + 2 * (shape.costly.len() + kinks) + limits + shape.shares.len(),
+                dims.bounds + 2 * (dims.costly.len() + hinges) + limits + dims.shares.len(),
             ),
-            moved: arena.alloc_slice_fill_default(if inertia.total() > 0.0 { assets } else { 0 }),
-            system: System {
+            moved: arena.alloc_slice_fill_default(if proximal_weight.total() > 0.0 {
+                assets
+            } else {
+                0
+            }),
+            kkt: KktBlock {
                 q: zeros(size),
                 d: zeros(size),
                 arrival: zeros(size),
-                stiffness: zeros(even(form_count)),
-                softness: zeros(if is_thin { size } else { 0 }),
-                factor: Factor::new(arena, rows),
-                free_burn: T::default(),
-                force: zeros(size),
-                form_slopes: zeros(if is_thin { even(form_count) } else { 0 }),
+                curvature: zeros(even(form_count)),
+                inverse_diagonal: zeros(if is_low_rank { size } else { 0 }),
+                factor: Cholesky::new(arena, rows),
+                round_trip_cost: T::default(),
+                rhs: zeros(size),
+                form_gradients: zeros(if is_low_rank { even(form_count) } else { 0 }),
             },
             ..Self::default()
         };
@@ -119,53 +126,55 @@ impl<'a, T: Lanes> Pack<'a, T> {
             interleave(row, |lane| node(lane).form(form));
         }
         // Until the first walk, these two serve to hold the start.
-        let System {
-            force: y, arrival, ..
-        } = &mut pack.system;
+        let KktBlock {
+            rhs: y, arrival, ..
+        } = &mut pack.kkt;
         interleave(y, |lane| &start.positions[indices[lane] * width..][..width]);
         interleave(arrival, |lane| {
             &start.arrivals[indices[lane] * assets..][..assets]
         });
-        pack.begin_trading(shape);
-        pack.begin_terms(program, shape, stake);
+        pack.begin_trading(dims);
+        pack.begin_terms(program, dims, scale);
         pack
     }
 
-    fn begin_trading(&mut self, shape: &Dimensions) {
-        let System {
-            force: y, arrival, ..
-        } = &self.system;
-        let [bounds, trades, ..] = shape.split(self.pairs, self.kinks.len());
-        let churn = T::all(CHURN / shape.assets as f64);
-        self.wealth.0 = y[shape.assets];
+    fn begin_trading(&mut self, dims: &Dimensions) {
+        let KktBlock {
+            rhs: y, arrival, ..
+        } = &self.kkt;
+        let [bounds, trades, ..] = dims.split(self.pairs, self.hinges.len());
+        let round_trip = T::all(ROUND_TRIP / dims.assets as f64);
+        self.wealth.0 = y[dims.assets];
         for (bound, pair) in bounds.iter_mut().enumerate() {
-            *pair = Pair::new(y[shape.place(bound)], self.barrier);
+            *pair = ComplementaryPair::new(y[dims.place(bound)], self.barrier);
         }
-        for (two, costly) in twos(trades).iter_mut().zip(&shape.costly) {
+        for (two, costly) in twos(trades).iter_mut().zip(&dims.costly) {
             let change = y[costly.asset] - arrival[costly.asset];
-            *two = [change, -change]
-                .map(|amount| Pair::new(amount.at_least(T::default()) + churn, self.barrier));
+            *two = [change, -change].map(|amount| {
+                ComplementaryPair::new(amount.at_least(T::default()) + round_trip, self.barrier)
+            });
         }
         for (asset, moved) in self.moved.iter_mut().enumerate() {
             moved.0 = y[asset] - arrival[asset];
         }
     }
 
-    fn begin_terms(&mut self, program: &Program, shape: &Dimensions, stake: T) {
+    fn begin_terms(&mut self, program: &Program, dims: &Dimensions, scale: T) {
         let (node, y) = (
             |lane: usize| &program.nodes[self.nodes[lane]],
-            &*self.system.force,
+            &*self.kkt.rhs,
         );
-        let [_, _, sides, limits, shares] = shape.split(self.pairs, self.kinks.len());
-        let begin_slack = |slack: &mut Pair<T>, u: T, least: f64, weight: T| {
-            *slack = Pair::new((-u).at_least(T::all(least)), weight);
-            u + slack.value
+        let [_, _, parts, limits, shares] = dims.split(self.pairs, self.hinges.len());
+        let begin_slack = |pair: &mut ComplementaryPair<T>, u: T, least: f64, weight: T| {
+            *pair = ComplementaryPair::new((-u).at_least(T::all(least)), weight);
+            u + pair.slack
         };
-        let kink_weight = KINK_WEIGHT * SMOOTHING / f64::from(1 << stages_below(program, node(0)));
-        let limit_weight = self.barrier * T::all(LIMIT_WEIGHT * shape.assets as f64);
+        let hinge_weight =
+            HINGE_WEIGHT * SMOOTHING / f64::from(1 << stages_below(program, node(0)));
+        let limit_weight = self.barrier * T::all(LIMIT_WEIGHT * dims.assets as f64);
         let mut counts = [0; 4];
         for (index, first) in node(0).terms.iter().enumerate() {
-            let form = &self.forms[first.form * shape.size..][..shape.size];
+            let form = &self.forms[first.form * dims.size..][..dims.size];
             let u = T::all(first.sign) * T::dot(form, y)
                 + T::gather(|lane| node(lane).terms[index].offset);
             let weight = T::gather(|lane| node(lane).terms[index].weight);
@@ -180,15 +189,18 @@ impl<'a, T: Lanes> Pack<'a, T> {
             counts[first.kind as usize] += 1;
             match first.kind {
                 TermKind::Hinge => {
-                    // The point of the kink's own central path at which its sides differ by u.
+                    // The point of the hinge's own central path at which its parts differ by u.
                     let barrier =
-                        T::gather(|lane| kink_weight * kink_stake(node(lane), weight.lane(lane)));
+                        T::gather(|lane| hinge_weight * hinge_scale(node(lane), weight.lane(lane)));
                     let rounding = barrier / weight;
                     let middle = (u * u * T::all(0.25) + rounding * rounding).root() + rounding;
-                    twos(sides)[at] = [0.5, -0.5].map(|half| {
-                        Pair::new((middle + T::all(half) * u).at_least(rounding), barrier)
+                    twos(parts)[at] = [0.5, -0.5].map(|half| {
+                        ComplementaryPair::new(
+                            (middle + T::all(half) * u).at_least(rounding),
+                            barrier,
+                        )
                     });
-                    self.kinks[at] = Kink { weight, barrier };
+                    self.hinges[at] = Hinge { weight, barrier };
                     self.arguments[at] = Argument {
                         form: first.form as u32,
                         sign: first.sign as f32,
@@ -196,7 +208,7 @@ impl<'a, T: Lanes> Pack<'a, T> {
                 }
                 TermKind::Zero => {
                     self.equalities[at].0 = PackedTerm {
-                        weight: stake * T::all(EQUALITY_STIFFNESS),
+                        weight: scale * T::all(EQUALITY_PENALTY),
                         ..term
                     }
                 }
@@ -211,14 +223,14 @@ impl<'a, T: Lanes> Pack<'a, T> {
                 }
             }
         }
-        for ((share, slack), residual) in shape
+        for ((share, pair), residual) in dims
             .shares
             .iter()
             .zip(shares)
             .zip(&mut *self.share_residuals)
         {
-            let u = T::all(share.sign) * (y[share.asset] - T::all(share.share) * y[shape.assets]);
-            *residual = begin_slack(slack, u, 0.2 / shape.assets as f64, self.barrier);
+            let u = T::all(share.sign) * (y[share.asset] - T::all(share.share) * y[dims.assets]);
+            *residual = begin_slack(pair, u, 0.2 / dims.assets as f64, self.barrier);
         }
     }
 }

@@ -1,18 +1,35 @@
 //! Groups a program's nodes into packs.
 
-use super::ahead::Ahead;
 use super::lanes::{Four, Lanes};
-use super::pack::{Dimensions, Pack, is_thin};
+use super::pack::{Dimensions, Pack, is_low_rank};
+use super::prefetch::Prefetch;
 use super::start::StartingPoint;
 use crate::optimise::program::Program;
 use bumpalo::Bump;
 
-/// Four dense matrices of more rows than this would not share the cache, and single ones have rows long enough.
+/// Four dense matrices of more rows than this would not share the cache, and single ones have rows
+/// long enough.
 const MAX_SIZE_IN_LANES: usize = 64;
 
 pub enum AnyPack<'a> {
     One(&'a mut Pack<'a, f64>),
     Four(&'a mut Pack<'a, Four>),
+}
+
+impl<'a> AnyPack<'a> {
+    pub fn as_one(&self) -> Option<&Pack<'a, f64>> {
+        match self {
+            Self::One(pack) => Some(pack),
+            Self::Four(_) => None,
+        }
+    }
+
+    pub fn as_four(&self) -> Option<&Pack<'a, Four>> {
+        match self {
+            Self::One(_) => None,
+            Self::Four(pack) => Some(pack),
+        }
+    }
 }
 
 macro_rules! either {
@@ -28,25 +45,25 @@ pub(super) use either;
 struct Builder<'a, 'b> {
     arena: &'a Bump,
     program: &'b Program,
-    shape: &'b Dimensions<'b>,
+    dims: &'b Dimensions<'b>,
     start: StartingPoint,
     /// Subtrees with the same terms and branching have the same hash.
     hashes: Vec<u64>,
     packs: Vec<AnyPack<'a>>,
-    spans: Vec<Ahead>,
+    spans: Vec<Prefetch>,
 }
 
 /// The packs, each after its children, and where each lies in memory.
 pub fn group<'a>(
     arena: &'a Bump,
     program: &Program,
-    shape: &Dimensions,
-) -> (Vec<AnyPack<'a>>, Vec<Ahead>) {
+    dims: &Dimensions,
+) -> (Vec<AnyPack<'a>>, Vec<Prefetch>) {
     let (start, hashes) = (StartingPoint::new(program), subtree_hashes(program));
     let mut builder = Builder {
         arena,
         program,
-        shape,
+        dims,
         start,
         hashes,
         packs: Vec::new(),
@@ -78,8 +95,8 @@ impl<'a> Builder<'a, '_> {
         children.sort_by_key(|&child| self.hashes[child]);
         let (mut rest, mut merges_lanes) = (&children[..], false);
         while let [first, ..] = *rest {
-            let fits_lanes = self.shape.size <= MAX_SIZE_IN_LANES
-                || is_thin(self.program, &self.program.nodes[first]);
+            let fits_lanes = self.dims.size <= MAX_SIZE_IN_LANES
+                || is_low_rank(self.program, &self.program.nodes[first]);
             match rest
                 .first_chunk::<4>()
                 .filter(|four| fits_lanes && self.hashes[four[3]] == self.hashes[first])
@@ -116,13 +133,13 @@ impl<'a> Builder<'a, '_> {
         let pack = self.arena.alloc(Pack::new(
             self.arena,
             self.program,
-            self.shape,
+            self.dims,
             &self.start,
             indices,
             depth,
         ));
         let from = std::ptr::from_ref(pack).addr();
-        self.spans.push(Ahead {
+        self.spans.push(Prefetch {
             from,
             to: from + room.saturating_sub(self.arena.chunk_capacity()),
         });

@@ -23,7 +23,7 @@ pub struct Triangle<Values> {
 
 /// The Cholesky factor L of H + diag(D).
 #[derive(Default)]
-pub struct Factor<'a, T> {
+pub struct Cholesky<'a, T> {
     pub lower: Triangle<&'a mut [T]>,
     /// One over L's diagonal.
     pub inverse: &'a mut [T],
@@ -126,7 +126,7 @@ impl<T: Lanes, Values: DerefMut<Target = [T]>> Triangle<Values> {
     }
 }
 
-impl<'a, T: Lanes> Factor<'a, T> {
+impl<'a, T: Lanes> Cholesky<'a, T> {
     pub fn new(arena: &'a Bump, size: usize) -> Self {
         let zeros = |length: usize| arena.alloc_slice_fill_copy(length, T::default());
         Self {
@@ -138,8 +138,8 @@ impl<'a, T: Lanes> Factor<'a, T> {
         }
     }
 
-    /// Factors in place: `lower` holds H on entry. Writes the squares of L's diagonal less D, found without that
-    /// subtraction, to `own_pivots`.
+    /// Factors in place: `lower` holds H on entry. Writes the squares of L's diagonal less D, found
+    /// without that subtraction, to `own_pivots`.
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn factor(&mut self, diagonal: &[T], own_pivots: &mut [T]) {
@@ -212,6 +212,32 @@ impl<'a, T: Lanes> Factor<'a, T> {
                     entries[1] = -((known[1] + entries[0] * link) * inverse[i + 1]);
                 }
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cholesky_factor_solves_its_system() {
+        let entry = |row: usize, column: usize| 1.0 / (1 + row + column) as f64;
+        let (diagonal, wanted) = ([1.0, 2.0, 3.0, 4.0], [1.0, -2.0, 0.5, 3.0]);
+        let arena = Bump::new();
+        let mut factor = Cholesky::<f64>::new(&arena, 4);
+        let mut x = [0.0; 4];
+        for row in 0..4 {
+            (0..=row).for_each(|column| *factor.lower.at(row, column) = entry(row, column));
+            let product: f64 = (0..4)
+                .map(|column| entry(row, column) * wanted[column])
+                .sum();
+            x[row] = product + diagonal[row] * wanted[row];
+        }
+        factor.factor(&diagonal, &mut [0.0; 4]);
+        factor.solve(&mut x);
+        for (found, wanted) in x.into_iter().zip(wanted) {
+            assert!((found - wanted).abs() < 1e-12, "{x:?}");
         }
     }
 }

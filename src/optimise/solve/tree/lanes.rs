@@ -1,6 +1,7 @@
-//! One number, or four side by side: the same entry of four sibling subtrees that have the same shape.
+//! One number, or four side by side: the same entry of four sibling subtrees that have the same
+//! shape.
 
-use super::inbox::{Inbox, Level, Scratch, Scratches};
+use super::workspace::{Front, Level, Scratch, Scratches};
 use std::array::from_fn;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
@@ -28,7 +29,7 @@ pub trait Lanes:
         left: [&[Self]; R],
         right: [&[Self]; C],
     ) -> [[Self; C]; R];
-    fn inbox(level: &mut Level) -> &mut Inbox<Self>;
+    fn front(level: &mut Level) -> &mut Front<Self>;
     fn scratch(scratches: &mut Scratches) -> &mut Scratch<Self>;
 
     #[inline(always)]
@@ -192,7 +193,7 @@ impl Lanes for Four {
     }
 
     #[inline(always)]
-    fn inbox(level: &mut Level) -> &mut Inbox<Self> {
+    fn front(level: &mut Level) -> &mut Front<Self> {
         &mut level.fours
     }
 
@@ -237,7 +238,8 @@ impl Lanes for f64 {
             from_fn(|c| right[c].as_chunks().0),
             |four| four,
         );
-        // Left in sight of the sums below, the compiler vectorises across the block instead, with shuffles in the loop.
+        // Left in sight of the sums below, the compiler vectorises across the block instead, with
+        // shuffles in the loop.
         #[cfg(not(target_arch = "wasm32"))]
         let fours = std::hint::black_box(fours);
         let mut sums = [[0.0; C]; R];
@@ -254,7 +256,7 @@ impl Lanes for f64 {
     }
 
     #[inline(always)]
-    fn inbox(level: &mut Level) -> &mut Inbox<Self> {
+    fn front(level: &mut Level) -> &mut Front<Self> {
         &mut level.ones
     }
 

@@ -1,10 +1,11 @@
 //! A node, or four of one shape, with everything that the iteration keeps for it.
 //!
-//! A pack's pairs are, in order: a bound for each holding and the threshold; a purchase and a sale for each costly
-//! asset; the two sides of each kink; a slack for each limit; a slack for each share.
+//! A pack's complementary pairs are, in order: one for the bound on each holding and on the
+//! threshold; a purchase and a sale for each costly asset; the positive and the negative part of
+//! each hinge; one for each limit; one for each share.
 
-use super::kernels::Factor;
-use super::pairs::Pair;
+use super::complementarity::ComplementaryPair;
+use super::kernels::Cholesky;
 use crate::optimise::program::{Node, Program, Share};
 
 /// What all packs of a program have in common.
@@ -24,7 +25,8 @@ pub struct Costly {
     pub sell: f64,
 }
 
-/// Says that a kink's u is sign (form . y) + offset. Beside its lanes, this would be padded to their size.
+/// Says that a hinge's u is sign (form . y) + offset. Beside its lanes, this would be padded to
+/// their size.
 #[derive(Clone, Copy, Default)]
 pub struct Argument {
     pub form: u32,
@@ -33,9 +35,9 @@ pub struct Argument {
 
 /// Costs `weight` max(u, 0).
 #[derive(Clone, Copy, Default)]
-pub struct Kink<T> {
+pub struct Hinge<T> {
     pub weight: T,
-    /// The barrier weight of each side.
+    /// The barrier weight of each of its two parts.
     pub barrier: T,
 }
 
@@ -46,7 +48,7 @@ pub struct PackedTerm<T> {
     pub sign: f64,
     /// For a limit, its slack's barrier weight.
     pub weight: T,
-    /// A square's u; for a limit, the amount by which u and its slack do not yet cancel.
+    /// A square's u; for a limit, the residual u + s.
     pub level: T,
     /// The step of u, for squares and equalities.
     pub step: T,
@@ -57,7 +59,7 @@ pub struct Pack<'a, T> {
     /// The program's node in each lane.
     pub nodes: &'a mut [usize],
     pub depth: usize,
-    pub is_thin: bool,
+    pub is_low_rank: bool,
     /// Whether it is a single node whose children come four at a time.
     pub merges_lanes: bool,
     pub growth: &'a mut [T],
@@ -65,47 +67,50 @@ pub struct Pack<'a, T> {
     /// Rows of the shape's size, padded to an even count.
     pub forms: &'a mut [T],
     pub form_count: usize,
-    pub inertia: T,
-    pub kinks: &'a mut [Kink<T>],
+    pub proximal_weight: T,
+    pub hinges: &'a mut [Hinge<T>],
     pub arguments: &'a mut [Argument],
     pub limits: &'a mut [PackedTerm<T>],
     pub squares: &'a mut [PackedTerm<T>],
-    /// Each with its multiplier. The weight is a stiffness, as in the method of multipliers.
+    /// Each with its dual. The weight is the penalty of the augmented Lagrangian.
     pub equalities: &'a mut [(PackedTerm<T>, T)],
-    /// How far each bound's value is above the quantity that it holds, and each share's slack above its room.
+    /// The primal residuals: how far each slack is above the room that it stands for.
     pub bound_residuals: &'a mut [T],
     pub share_residuals: &'a mut [T],
-    /// The cost of trades that the wealth has not yet paid.
-    pub unpaid: T,
+    /// The residual of the wealth's equation: costs that it has not yet paid.
+    pub cost_residual: T,
     /// The barrier weight of each bound, trade and share.
     pub barrier: T,
-    pub pairs: &'a mut [Pair<T>],
-    /// The pairs' steps, when they must outlast a walk. They lie outside the memory that is fetched ahead.
+    pub pairs: &'a mut [ComplementaryPair<T>],
+    /// The slacks' steps, when they must outlast a walk. They lie outside the memory that is
+    /// fetched ahead.
     pub kept_steps: &'a mut [T],
+    /// The wealth after trading, and its step.
     pub wealth: (T, T),
-    /// With inertia: each holding less what arrived, and its step.
+    /// With a proximal term: each holding less what arrived, and its step.
     pub moved: &'a mut [(T, T)],
-    pub system: System<'a, T>,
+    pub kkt: KktBlock<'a, T>,
 }
 
-/// A pack's part of the Newton system, in the coordinates w = (holdings, wealth + q . holdings, threshold).
-/// There, trading costs the quadratic (w - x)' D (w - x) / 2 + r . (w - x), where x is what arrives.
+/// A pack's block of the reduced KKT system, in the letters of the [module's doc](super).
 #[derive(Default)]
-pub struct System<'a, T> {
+pub struct KktBlock<'a, T> {
+    /// The marginal cost of a net trade in each asset.
     pub q: &'a mut [T],
+    /// The diagonal of D.
     pub d: &'a mut [T],
-    /// The second coordinate of x, as a form on the parent's position.
+    /// The wealth's row of A: that coordinate of x, as a form on the parent's position.
     pub arrival: &'a mut [T],
-    /// The stiffness of each form.
-    pub stiffness: &'a mut [T],
-    /// Thin packs: one over the diagonal part of the matrix.
-    pub softness: &'a mut [T],
-    pub factor: Factor<'a, T>,
-    /// The cost that buying and selling the same assets would pay if its price were zero.
-    pub free_burn: T,
-    /// Minus the slope in w where x is zero; for thin packs, without the part in `form_slopes`.
-    pub force: &'a mut [T],
-    pub form_slopes: &'a mut [T],
+    /// Θ, the curvature along each form. A low-rank pack inverts it in place when it factors.
+    pub curvature: &'a mut [T],
+    /// Low-rank packs: one over the diagonal part of H + D.
+    pub inverse_diagonal: &'a mut [T],
+    pub factor: Cholesky<'a, T>,
+    /// The step in the cost of round trips, if the dual of the wealth's equation were zero.
+    pub round_trip_cost: T,
+    /// f = -g - r; for low-rank packs, without the part in `form_gradients`.
+    pub rhs: &'a mut [T],
+    pub form_gradients: &'a mut [T],
 }
 
 pub fn even(count: usize) -> usize {
@@ -113,14 +118,14 @@ pub fn even(count: usize) -> usize {
 }
 
 /// A last stage with few children has a matrix that is diagonal plus low rank, and is kept so.
-pub fn is_thin(program: &Program, node: &Node) -> bool {
+pub fn is_low_rank(program: &Program, node: &Node) -> bool {
     node.children.is_empty()
         && program.shares.is_empty()
         && 4 * node.forms.len() <= 3 * program.width() * program.width()
 }
 
 pub fn factor_size(program: &Program, node: &Node) -> usize {
-    even(if is_thin(program, node) {
+    even(if is_low_rank(program, node) {
         node.forms.len() / program.width()
     } else {
         program.width()
@@ -150,19 +155,19 @@ impl<'a> Dimensions<'a> {
         }
     }
 
-    /// The place in a position of the quantity that a bound's pair holds.
+    /// The place in a position of the quantity that a bound's slack stands for.
     #[inline(always)]
     pub fn place(&self, bound: usize) -> usize {
         bound + usize::from(bound >= self.assets)
     }
 
-    /// The pairs, or the steps, of bounds, trades, kinks, limits and shares.
+    /// The pairs, or the steps, of bounds, trades, hinges, limits and shares.
     #[inline(always)]
-    pub fn split<'p, T>(&self, pairs: &'p mut [T], kinks: usize) -> [&'p mut [T]; 5] {
+    pub fn split<'p, T>(&self, pairs: &'p mut [T], hinges: usize) -> [&'p mut [T]; 5] {
         let (bounds, rest) = pairs.split_at_mut(self.bounds);
         let (trades, rest) = rest.split_at_mut(2 * self.costly.len());
-        let (kinks, rest) = rest.split_at_mut(2 * kinks);
+        let (hinges, rest) = rest.split_at_mut(2 * hinges);
         let (limits, shares) = rest.split_at_mut(rest.len() - self.shares.len());
-        [bounds, trades, kinks, limits, shares]
+        [bounds, trades, hinges, limits, shares]
     }
 }

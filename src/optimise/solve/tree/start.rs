@@ -1,17 +1,18 @@
-//! The starting point: a plan that keeps the books, with prices on the scale of what is at stake below each node.
+//! The starting point: a plan that keeps the books, with duals on the scale of the objective below
+//! each node.
 
 use crate::optimise::program::{ConvexTerm, Node, Program, TermKind};
 
-/// The scale, as a share of wealth, over which kinks are rounded at the start.
+/// The scale, as a share of wealth, over which hinges are rounded at the start.
 pub const SMOOTHING: f64 = 0.01;
 /// The share of wealth that is both bought and sold at the start.
-pub const CHURN: f64 = 0.5;
+pub const ROUND_TRIP: f64 = 0.5;
 
 pub struct StartingPoint {
     pub positions: Vec<f64>,
     pub arrivals: Vec<f64>,
     /// For each node, about how much the objective below it moves with its wealth.
-    pub stakes: Vec<f64>,
+    pub scales: Vec<f64>,
 }
 
 impl StartingPoint {
@@ -38,29 +39,30 @@ impl StartingPoint {
                 wealth.max(0.1)
                     * (0.9 / assets as f64).min(0.8 * least_cap.max(0.5 / assets as f64)),
             );
-            let churned: f64 =
-                costs.buy.iter().chain(&costs.sell).sum::<f64>() * CHURN / assets as f64;
-            rest[0] -= costs.between(arrival, holdings) + churned;
+            let round_trip_cost: f64 =
+                costs.buy.iter().chain(&costs.sell).sum::<f64>() * ROUND_TRIP / assets as f64;
+            rest[0] -= costs.between(arrival, holdings) + round_trip_cost;
         }
-        let mut stakes = vec![0.0; program.nodes.len()];
+        let mut scales = vec![0.0; program.nodes.len()];
         for (index, node) in program.nodes.iter().enumerate().rev() {
             let y = &positions[index * width..][..width];
-            let slope = |term: &ConvexTerm| match term.kind {
-                TermKind::Hinge => kink_stake(node, term.weight),
+            let steepness = |term: &ConvexTerm| match term.kind {
+                TermKind::Hinge => hinge_scale(node, term.weight),
                 TermKind::Square => 2.0 * term.weight * (node.argument(term, y).abs() + SMOOTHING),
                 _ => 0.0,
             };
-            let own =
-                node.terms.iter().map(slope).sum::<f64>() + largest(&node.linear) + node.inertia;
-            stakes[index] += own.max(0.1 * node.probability);
+            let own = node.terms.iter().map(steepness).sum::<f64>()
+                + largest(&node.linear)
+                + node.proximal_weight;
+            scales[index] += own.max(0.1 * node.probability);
             if index > 0 && program.costs().is_some() {
-                stakes[node.parent] += stakes[index];
+                scales[node.parent] += scales[index];
             }
         }
         Self {
             positions,
             arrivals,
-            stakes,
+            scales,
         }
     }
 }
@@ -69,7 +71,8 @@ fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |most, value| value.abs().max(most))
 }
 
-/// A kink counts by the root of its steepness: a steep floor is mostly far away, and would swamp the gentle terms.
-pub fn kink_stake(node: &Node, weight: f64) -> f64 {
+/// A hinge counts by the root of its steepness: a steep floor is mostly far away, and would swamp
+/// the gentle terms.
+pub fn hinge_scale(node: &Node, weight: f64) -> f64 {
     (weight * node.probability / node.terms.len() as f64).sqrt()
 }

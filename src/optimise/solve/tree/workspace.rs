@@ -1,27 +1,30 @@
-//! Memory that nodes share. Nodes are visited depth first, so one inbox serves all the nodes of a stage in turn.
+//! Memory that nodes share. Nodes are visited depth first, so one front serves all the nodes of a
+//! stage in turn.
 
-use super::ahead::Ahead;
 use super::kernels::{RowMajor, Square, Triangle, entries_before};
 use super::lanes::{Four, Lanes};
+use super::prefetch::Prefetch;
 
-/// Numbers in a row of the buffer of columns: enough to fill the pipelines, few enough for the cache.
+/// Numbers in a row of the buffer of columns: enough to fill the pipelines, few enough for the
+/// cache.
 const BUFFER: usize = 168;
 
-/// Where children leave their value function for their parent, and find the parent's step.
-pub struct Inbox<T> {
+/// As in a multifrontal method: where children add their Schur complements and gradients for their
+/// parent, and find the parent's step.
+pub struct Front<T> {
     pub hessian: Triangle<Vec<T>>,
     /// Vectors z whose z z' is yet to be added to the Hessian, one to a column.
     columns: Vec<T>,
     used: usize,
-    pub slope: Vec<T>,
+    pub gradient: Vec<T>,
     pub step: Vec<T>,
-    /// The steps of the parent's pairs, from its visit on the way down until that on the way up.
-    pub pair_steps: Vec<T>,
+    /// The steps of the parent's slacks, from its visit on the way down until that on the way up.
+    pub slack_steps: Vec<T>,
 }
 
 pub struct Level {
-    pub ones: Inbox<f64>,
-    pub fours: Inbox<Four>,
+    pub ones: Front<f64>,
+    pub fours: Front<Four>,
 }
 
 pub struct Scratch<T> {
@@ -30,7 +33,7 @@ pub struct Scratch<T> {
     pub vectors: [Vec<T>; 3],
     pub by_form: [Vec<T>; 2],
     pub own_pivots: Vec<T>,
-    pub ahead: Ahead,
+    pub prefetch: Prefetch,
 }
 
 pub struct Scratches {
@@ -38,10 +41,10 @@ pub struct Scratches {
     pub fours: Scratch<Four>,
 }
 
-impl<T: Lanes> Inbox<T> {
+impl<T: Lanes> Front<T> {
     const STRIDE: usize = BUFFER / T::COUNT;
 
-    /// Without `has_matrix`, it passes only slopes and steps.
+    /// Without `has_matrix`, it passes only gradients and steps.
     pub fn new(size: usize, has_matrix: bool, pairs: usize) -> Self {
         let (vector, rows) = (vec![T::default(); size], if has_matrix { size } else { 0 });
         Self {
@@ -51,9 +54,9 @@ impl<T: Lanes> Inbox<T> {
             },
             columns: vec![T::default(); rows * Self::STRIDE],
             used: 0,
-            slope: vector.clone(),
+            gradient: vector.clone(),
             step: vector,
-            pair_steps: vec![T::default(); pairs],
+            slack_steps: vec![T::default(); pairs],
         }
     }
 
@@ -83,7 +86,7 @@ impl Level {
     /// Moves what children left in four lanes to their single parent.
     #[inline(always)]
     pub fn merge_lanes(&mut self, with_hessian: bool) {
-        for (sum, lanes) in self.ones.slope.iter_mut().zip(&mut self.fours.slope) {
+        for (sum, lanes) in self.ones.gradient.iter_mut().zip(&mut self.fours.gradient) {
             *sum += std::mem::take(lanes).total();
         }
         if with_hessian {
@@ -108,16 +111,17 @@ impl Level {
 }
 
 impl<T: Lanes> Scratch<T> {
-    /// `dense` is the size of the largest dense factor below the root, and `thin` that of the largest thin one.
-    pub fn new(size: usize, forms: usize, dense: usize, thin: usize) -> Self {
+    /// `dense` is the size of the largest dense factor below the root, and `low_rank` that of the
+    /// largest low-rank one.
+    pub fn new(size: usize, forms: usize, dense: usize, low_rank: usize) -> Self {
         let vector = |length: usize| vec![T::default(); length];
         Self {
             upper: Square::new(dense),
-            rows: [thin * size; 2].map(vector),
+            rows: [low_rank * size; 2].map(vector),
             vectors: [size; 3].map(vector),
             by_form: [forms; 2].map(vector),
-            own_pivots: vector(size.max(thin)),
-            ahead: Ahead::default(),
+            own_pivots: vector(size.max(low_rank)),
+            prefetch: Prefetch::default(),
         }
     }
 }

@@ -1,15 +1,15 @@
-//! Fetches the next pack from memory while this one is worked on. A processor has room for only a few requests at a
-//! time, so every loop over pairs adds some as it goes.
+//! Fetches the next pack from memory while this one is worked on. A processor has room for only a
+//! few requests at a time, so every loop over pairs adds some as it goes.
 
 /// The addresses that are yet to be fetched.
 #[derive(Clone, Copy, Default)]
 #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
-pub struct Ahead {
+pub struct Prefetch {
     pub from: usize,
     pub to: usize,
 }
 
-impl Ahead {
+impl Prefetch {
     #[inline(always)]
     pub fn fetch(&mut self) {
         #[cfg(target_arch = "x86_64")]
