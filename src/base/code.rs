@@ -35,6 +35,7 @@ pub enum Code {
     NotATable,
     NotText,
     PriceJump,
+    PriceSpike,
     RaggedRow,
     RowWithoutSeries,
     SecondTableLeftOut,

@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use serde_json::{Value, json};
-use tracktree::{Error, ErrorKind, Solver};
+use tracktree::{Code, Error, ErrorKind, Solver};
 
 /// `document` with `value` at a path such as `strategies/0/below`.
 pub fn with(mut document: Value, path: &str, value: Value) -> Value {
@@ -28,216 +28,269 @@ pub fn assert_refused(error: Error, key: &str, words: &[&str]) {
     );
 }
 
+/// `facts` are the names and the numbers that the message must carry.
+#[track_caller]
+pub fn assert_refusal(error: Error, key: &str, code: Code, facts: &[&str]) {
+    assert_eq!(
+        (error.kind(), error.key(), error.code()),
+        (ErrorKind::Input, Some(key), code),
+        "{error}"
+    );
+    let message = error.to_string();
+    assert!(facts.iter().all(|fact| message.contains(fact)), "{error}");
+    assert!(!error.remedy().to_string().is_empty(), "{error}");
+}
+
 #[test]
 fn studies() {
     let (good, csv) = (
         study(json!([{"model": "deviation"}])),
         to_csv(&prices(1, 3, 30)),
     );
-    let cases: &[(&str, Value, &str, &[&str])] = &[
+    let cases: &[(&str, Value, &str, Code, &[&str])] = &[
         (
             "strategies/0/bellow",
             json!(1),
             "strategies[0].bellow",
-            &["unknown key", "Did you mean \"below\""],
+            Code::UnknownKey,
+            &["\"below\""],
         ),
         (
             "scenarios/windw",
             json!(1),
             "scenarios.windw",
-            &["Did you mean \"window\""],
+            Code::UnknownKey,
+            &["\"window\""],
         ),
         (
             "strategies/0/model",
             json!("cvarr"),
             "strategies[0].model",
-            &["Did you mean \"cvar\""],
+            Code::UnknownValue,
+            &["\"cvar\""],
         ),
         (
             "strategies/0/multiplier",
             json!(3),
             "strategies[0].multiplier",
-            &["does not take", "Remove it"],
+            Code::KeyNotTaken,
+            &[],
         ),
-        ("version", json!(2), "version", &["newer tracktree"]),
+        ("version", json!(2), "version", Code::UnknownVersion, &["2"]),
         (
             "data/benchmark",
             json!("Indx"),
             "data.benchmark",
-            &["no series named", "Did you mean \"Index\""],
+            Code::UnknownSeries,
+            &["\"Indx\"", "\"Index\""],
         ),
         (
             "data/assets",
             json!(["A1", "A1"]),
             "data.assets",
-            &["named twice"],
+            Code::NamedTwice,
+            &["A1"],
         ),
         (
             "data/frequency",
             json!("daily"),
             "data.frequency",
-            &["less than one value a day", "to weekly"],
+            Code::TooCoarse,
+            &["weekly"],
         ),
         (
             "scenarios/window",
             json!(99),
             "scenarios.window",
-            &["29 returns", "at most 28"],
+            Code::WindowTooLong,
+            &["29", "28"],
         ),
         (
             "scenarios/window",
             json!(-1),
             "scenarios.window",
-            &["whole number"],
+            Code::WrongType,
+            &["-1"],
         ),
         (
             "scenarios/branching",
             json!([1000, 1000, 1000]),
             "scenarios.branching",
-            &["limit", "fewer"],
+            Code::TreeTooLarge,
+            &["1000000"],
         ),
         (
             "backtest/start",
             json!("1999-01-01"),
             "backtest.start",
-            &["before the data", "Start between 2020-05-22 and"],
+            Code::StartOutOfRange,
+            &["2020-01-03", "2020-05-22"],
         ),
         (
             "backtest/start",
             json!("2030-01-01"),
             "backtest.start",
-            &["the data ends at"],
+            Code::StartOutOfRange,
+            &["2020-07-24"],
         ),
         (
             "backtest/start",
             json!("2020-02-07"),
             "backtest.start",
-            &["no full window"],
+            Code::NoFullWindow,
+            &[],
         ),
         (
             "backtest/steps",
             json!(10),
             "backtest.steps",
-            &["1 to 9 steps"],
+            Code::StepsDoNotFit,
+            &["9"],
         ),
-        ("costs/buy", json!(-0.1), "costs.buy", &["out of range"]),
+        ("costs/buy", json!(-0.1), "costs.buy", Code::OutOfRange, &[]),
         (
             "portfolio/holdings/B",
             json!(5),
             "portfolio.holdings",
-            &["not one of the assets"],
+            Code::UnknownAsset,
+            &["B"],
         ),
         (
             "strategies/0/above",
             json!(-2),
             "strategies[0].above",
-            &["non-convex", "-1 or more"],
+            Code::NotConvex,
+            &["-1"],
         ),
         (
             "strategies/0/turnover_penalty",
             json!(-1),
             "strategies[0].turnover_penalty",
-            &["reward"],
+            Code::OutOfRange,
+            &[],
         ),
         (
             "strategies/0/floors",
             json!([{"level": [1, 2, 3]}]),
             "strategies[0].floors[0].level",
-            &["3 values", "2 stages"],
+            Code::StageCount,
+            &["3", "2"],
         ),
         (
             "strategies/0",
             json!({"model": "cvar", "confidence": 1}),
             "strategies[0].confidence",
-            &["below 1"],
+            Code::OutOfRange,
+            &["1"],
         ),
         (
             "strategies/0",
             json!({"model": "static", "max_weight": 0.3}),
             "strategies[0].max_weight",
-            &["cannot fill", "0.3334"],
+            Code::CapTooLow,
+            &["0.3334"],
         ),
         (
             "strategies/0",
             json!({"model": "cppi", "floor": 900}),
             "strategies[0].multiplier",
-            &["needs a multiplier"],
+            Code::MissingKey,
+            &[],
         ),
     ];
-    for (path, value, key, words) in cases {
-        assert_refused(
+    for (path, value, key, code, facts) in cases {
+        assert_refusal(
             run(&with(good.clone(), path, value.clone()), &csv).unwrap_err(),
             key,
-            words,
+            *code,
+            facts,
         );
     }
     let mut rows = prices(1, 3, 30);
     rows[4][2] = -5.0;
-    assert_refused(
+    assert_refusal(
         run(&good, &to_csv(&rows)).unwrap_err(),
         "data.assets",
-        &["prices.csv", "A2", "2020-01-31", "above zero"],
+        Code::BadValue,
+        &["prices.csv", "A2", "2020-01-31"],
     );
 }
 
 #[test]
 fn decisions() {
     let entry = json!({"parent": 0, "probability": 0.5, "returns": [0.1], "benchmark_return": 0.0});
-    let good = json!({"version": 1, "assets": ["A"], "cash": 100, "strategy": {"model": "quadratic"}, "tree": [entry, entry]});
-    let cases: &[(&str, Value, &str, &[&str])] = &[
+    let good = json!({
+        "version": 1, "assets": ["A"], "cash": 100, "strategy": {"model": "quadratic"},
+        "tree": [entry, entry],
+    });
+    let cases: &[(&str, Value, &str, Code, &[&str])] = &[
         (
             "tree/1/probability",
             json!(0.4),
             "tree[0].probability",
-            &["node 0 sum to 0.9", "sum to 1"],
+            Code::ProbabilitiesDoNotSum,
+            &["0.9"],
         ),
         (
             "tree/1/parent",
             json!(2),
             "tree[1].parent",
-            &["parents first"],
+            Code::ParentAfterChild,
+            &[],
         ),
         (
             "tree/1/returns",
             json!([0.1, 0.2]),
             "tree[1].returns",
-            &["2 values for 1 assets"],
+            Code::WrongLength,
+            &["2", "1"],
         ),
         (
             "tree/1/returns",
             json!([-5]),
             "tree[1].returns",
-            &["-1 or more"],
+            Code::OutOfRange,
+            &["-1"],
         ),
-        ("tree", json!([]), "tree", &["no scenario"]),
-        ("holdings", json!([-1]), "holdings[0]", &["short positions"]),
-        ("cash", json!(0), "cash", &["nothing to invest"]),
+        ("tree", json!([]), "tree", Code::EmptyTree, &[]),
+        (
+            "holdings",
+            json!([-1]),
+            "holdings[0]",
+            Code::OutOfRange,
+            &[],
+        ),
+        ("cash", json!(0), "cash", Code::NothingToInvest, &[]),
         (
             "strategy/model",
             json!("equal_weight"),
             "strategy.model",
-            &["for studies"],
+            Code::ModelForStudiesOnly,
+            &[],
         ),
     ];
-    for (path, value, key, words) in cases {
-        assert_refused(
+    for (path, value, key, code, facts) in cases {
+        assert_refusal(
             solve(&with(good.clone(), path, value.clone()), Solver::Auto).unwrap_err(),
             key,
-            words,
+            *code,
+            facts,
         );
     }
-    assert_refused(
+    assert_refusal(
         solve(&good, Solver::Simplex).unwrap_err(),
         "solver",
+        Code::SolverDoesNotFit,
         &["simplex", "quadratic"],
     );
-    assert_refused(
+    assert_refusal(
         solve(
             &with(good, "strategy/model", json!("cvar")),
             Solver::Hedging,
         )
         .unwrap_err(),
         "solver",
+        Code::SolverDoesNotFit,
         &["hedging", "cvar"],
     );
 }

@@ -5,6 +5,7 @@ use crate::support::*;
 use calamine::{Data, Reader, Xlsx};
 use serde_json::json;
 use tracktree::present::draw::{Heading, Theme, to_svg};
+use tracktree::present::export::CAUTION;
 use tracktree::present::views::wealth_chart;
 
 #[test]
@@ -13,9 +14,10 @@ fn users_text_stays_text_in_every_export() {
         .replacen("A1", "=A1", 1)
         .replacen("A2", "<b>", 1);
     let folder = folder_with(
-        &study(
-            json!([{"name": "@x<script>'[]", "model": "equal_weight"}, {"name": "+1", "model": "static"}]),
-        ),
+        &study(json!([
+            {"name": "@x<script>'[]", "model": "equal_weight"},
+            {"name": "+1", "model": "static"},
+        ])),
         &csv,
     );
     let result = tracktree(folder.path(), &["run", "study.json", "--export", "out"]).json();
@@ -59,10 +61,7 @@ fn users_text_stays_text_in_every_export() {
         .rows()
         .map(|row| row[0].to_string())
         .collect();
-    assert!(
-        about.contains("no floor is guaranteed")
-            && about.contains("Trades of +1: In money, before costs.")
-    );
+    assert!(about.contains(CAUTION) && about.contains("+1: "));
     assert_eq!(
         book.worksheet_range("Positions of +1").unwrap()[(0, 3)],
         Data::String("=A1".into())

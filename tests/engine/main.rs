@@ -27,6 +27,7 @@ mod reading;
 mod referees;
 mod reference;
 mod sharing;
+mod solved;
 mod stored;
 mod stresses;
 mod support;

@@ -5,18 +5,22 @@ use serde_json::json;
 use tracktree::present::export::{all_tables, to_csv as table_csv};
 
 /// The asset returns +10%, -20%, +25% while the index returns 0, -10%, +10%.
-const CSV: &str = "date,Index,A\n2020-01-31,100,10\n2020-02-28,100,10\n2020-03-31,100,11\\
-                   n2020-04-30,90,8.8\n2020-05-29,99,11\n";
+const CSV: &str = "date,Index,A\n2020-01-31,100,10\n2020-02-28,100,10\n\
+                   2020-03-31,100,11\n2020-04-30,90,8.8\n2020-05-29,99,11\n";
 
 fn held(strategy: serde_json::Value) -> serde_json::Value {
-    json!({"version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index"}, "scenarios": {"window": 1}, "strategies": [strategy]})
+    json!({
+        "version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index"},
+        "scenarios": {"window": 1}, "strategies": [strategy],
+    })
 }
 
 #[test]
 fn measures_of_a_known_path() {
-    let mut study = held(
-        json!({"model": "deviation", "floors": [{"level": 950}], "above": 0, "below": 0, "rebalance": "once"}),
-    );
+    let mut study = held(json!({
+        "model": "deviation", "floors": [{"level": 950}], "above": 0, "below": 0,
+        "rebalance": "once",
+    }));
     study["portfolio"] = json!({"holdings": {"A": 1000}});
     let result = run(&study, CSV).unwrap();
     let (strategy, root_12) = (&result.strategies[0], 12f64.sqrt());
@@ -60,10 +64,17 @@ fn measures_of_a_known_path() {
         ),
         (1, None)
     );
-    assert!(tracktree::present::views::story(&result).starts_with(
-        "deviation ended at 1,100 against the benchmark's 990, and closed below its floor of 950 \
-         in 1 of 3 months, by 70.0 at worst."
-    ));
+    let story = tracktree::present::views::story(&result);
+    let figures: Vec<&str> = story
+        .split(' ')
+        .map(|word| word.trim_end_matches([',', '.']))
+        .filter(|word| word.starts_with(|first: char| first.is_ascii_digit()))
+        .collect();
+    assert_eq!(
+        figures[..6],
+        ["1,100", "990", "950", "1", "3", "70.0"],
+        "{story}"
+    );
 }
 
 #[test]

@@ -2,21 +2,36 @@
 
 use crate::support::*;
 use serde_json::{Value, json};
-use tracktree::Solver;
+use tracktree::{Code, Solver};
 
 /// One asset that gains or loses 10% with equal chances, while the benchmark gains or loses 5%.
 fn coin(strategy: Value) -> Value {
-    let outcome = |sign: f64| json!({"parent": 0, "probability": 0.5, "returns": [0.1 * sign], "benchmark_return": 0.05 * sign});
-    json!({"version": 1, "assets": ["A"], "holdings": [0], "cash": 1000, "strategy": strategy, "tree": [outcome(1.0), outcome(-1.0)]})
+    let outcome = |sign: f64| {
+        json!({
+            "parent": 0, "probability": 0.5, "returns": [0.1 * sign],
+            "benchmark_return": 0.05 * sign,
+        })
+    };
+    json!({
+        "version": 1, "assets": ["A"], "holdings": [0], "cash": 1000, "strategy": strategy,
+        "tree": [outcome(1.0), outcome(-1.0)],
+    })
+}
+
+pub fn is_quadratic(decision: &Value) -> bool {
+    let strategy = &decision["strategy"];
+    strategy["model"] == "quadratic"
+        || strategy["model"] == "weights"
+        || strategy["measure"] == "quadratic"
 }
 
 #[track_caller]
 fn assert_optimum(decision: &Value, objective: f64, holdings: &[f64]) {
+    let is_quadratic = is_quadratic(decision);
     for solver in [Solver::Auto, Solver::Tree, Solver::Simplex, Solver::Conic] {
         let solution = match solve(decision, solver) {
-            Err(error)
-                if solver == Solver::Simplex && error.to_string().contains("is quadratic") =>
-            {
+            Err(error) if solver == Solver::Simplex && is_quadratic => {
+                assert_eq!(error.code(), Code::SolverDoesNotFit);
                 continue;
             }
             solution => solution.unwrap(),
@@ -119,7 +134,11 @@ fn money_that_the_program_burns_is_kept_as_cash() {
 
 #[test]
 fn static_models_fit_weights_and_keep_a_least_return() {
-    let outcome = |returns: [f64; 2], benchmark: f64| json!({"parent": 0, "probability": 0.5, "returns": returns, "benchmark_return": benchmark});
+    let outcome = |returns: [f64; 2], benchmark: f64| {
+        json!({
+            "parent": 0, "probability": 0.5, "returns": returns, "benchmark_return": benchmark,
+        })
+    };
     let mut decision = coin(json!({}));
     (decision["assets"], decision["holdings"]) = (json!(["A", "B"]), json!([0, 0]));
     decision["tree"] = json!([outcome([0.08, 0.0], 0.02), outcome([-0.04, 0.0], -0.01)]);
@@ -146,10 +165,7 @@ fn static_models_fit_weights_and_keep_a_least_return() {
     decision["strategy"] = json!({"model": "static", "min_return": 0.03});
     let error = solve(&decision, Solver::Auto).unwrap_err();
     assert_eq!(error.kind(), tracktree::ErrorKind::NoSolution);
-    assert!(
-        error
-            .to_string()
-            .contains("an expected return of 3%: the best asset's is 2%"),
-        "{error}"
-    );
+    assert_eq!(error.code(), Code::ReturnOutOfReach);
+    let message = error.to_string();
+    assert!(message.contains("3%") && message.contains("2%"), "{error}");
 }

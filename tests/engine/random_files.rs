@@ -149,8 +149,16 @@ proptest! {
         prop_assert_eq!(dataset.series.len(), names.len(), "{:.300}", text);
         for (column, name) in names.iter().enumerate() {
             let series = dataset.find(name, "").unwrap();
-            let wanted: (Vec<Day>, Vec<f64>) = rows.iter().enumerate().map(|(week, row)| (friday(week), row[column])).filter(|entry| !entry.1.is_nan()).unzip();
-            prop_assert_eq!((series.kind, &series.days, &series.values), (Kind::Prices, &wanted.0, &wanted.1));
+            let wanted: (Vec<Day>, Vec<f64>) = rows
+                .iter()
+                .enumerate()
+                .map(|(week, row)| (friday(week), row[column]))
+                .filter(|entry| !entry.1.is_nan())
+                .unzip();
+            prop_assert_eq!(
+                (series.kind, &series.days, &series.values),
+                (Kind::Prices, &wanted.0, &wanted.1)
+            );
         }
     }
 }

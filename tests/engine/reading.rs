@@ -2,9 +2,9 @@
 
 use crate::support::*;
 use serde_json::{Value, json};
-use tracktree::Error;
 use tracktree::base::Day;
 use tracktree::market::{Dataset, Kind, Source, read};
+use tracktree::{Code, Error};
 
 pub fn read_files(files: &[(&str, &[u8])], settings: Value) -> Result<Dataset, Error> {
     read(
@@ -113,13 +113,13 @@ fn each_form_gives_the_same_numbers() {
         ),
         (
             TWO,
-            "wann,was,wieviel\n2020-01-13,A,1234.5\n2020-01-13,B,20\n2020-01-14,A,1240.25\\
-             n2020-01-14,B,21\n",
+            "wann,was,wieviel\n2020-01-13,A,1234.5\n2020-01-13,B,20\n\
+             2020-01-14,A,1240.25\n2020-01-14,B,21\n",
         ),
         (
             TWO,
-            "Price,Close,Close,High,High\nTicker,A,B,A,B\nDate,,,,\n2020-01-13,1234.5,20,1300,30\\
-             n2020-01-14,1240.25,21,1300,30\n",
+            "Price,Close,Close,High,High\nTicker,A,B,A,B\nDate,,,,\n\
+             2020-01-13,1234.5,20,1300,30\n2020-01-14,1240.25,21,1300,30\n",
         ),
         (
             TWO,
@@ -128,8 +128,8 @@ fn each_form_gives_the_same_numbers() {
         ),
         (
             TWO,
-            "Index,A.Open,A.Close,A.Adjusted,B.Open,B.Close\n2020-01-13,1,2,1234.5,3,20\\
-             n2020-01-14,1,2,1240.25,3,21\n",
+            "Index,A.Open,A.Close,A.Adjusted,B.Open,B.Close\n\
+             2020-01-13,1,2,1234.5,3,20\n2020-01-14,1,2,1240.25,3,21\n",
         ),
         (
             TWO,
@@ -163,8 +163,8 @@ fn each_form_gives_the_same_numbers() {
         ),
         (
             TWO,
-            "date,ticker,close\n2020-01-13,a,1234.5\n2020-01-13,B,20\n2020-01-14,A,1240.25\\
-             n2020-01-14,B,21\n",
+            "date,ticker,close\n2020-01-13,a,1234.5\n2020-01-13,B,20\n\
+             2020-01-14,A,1240.25\n2020-01-14,B,21\n",
         ),
         (ONE, "date,price\n2020/1/13,10.5\n2020/1/14,11.5\n"),
         (ONE, "2020年1月13日,10.5\n2020年1月14日,11.5\n"),
@@ -207,15 +207,15 @@ fn each_form_gives_the_same_numbers() {
 #[test]
 fn a_misspelt_ticker_is_pointed_out() {
     let dataset = read_text(
-        "date,ticker,close\n2020-01-13,A.,10\n2020-01-13,B,20\n2020-01-14,A,11\n2020-01-14,B,21\\
-         n2020-01-15,A,12\n",
+        "date,ticker,close\n2020-01-13,A.,10\n2020-01-13,B,20\n2020-01-14,A,11\n\
+         2020-01-14,B,21\n2020-01-15,A,12\n",
     )
     .unwrap();
     assert!(
         dataset
             .notes
             .iter()
-            .any(|note| note.to_string().contains("may be misspelt: A."))
+            .any(|note| note.code == Code::LoneValues && note.to_string().contains(" A.."))
     );
 }
 
@@ -312,49 +312,68 @@ fn a_doubt_is_a_question_that_one_setting_settles() {
 
 #[test]
 fn broken_files_are_refused_with_their_place() {
-    for (text, words) in [
-        ("", "ACME.csv: the file is empty"),
-        ("date,A\n", "no rows of numbers"),
-        ("<html><body>Too many requests", "a web page"),
+    let line_3 = "ACME.csv, line 3";
+    for (text, code, place, facts) in [
+        ("", Code::EmptyFile, "ACME.csv", &[][..]),
+        ("date,A\n", Code::NoValues, "ACME.csv", &[]),
+        (
+            "<html><body>Too many requests",
+            Code::NotATable,
+            "ACME.csv",
+            &[],
+        ),
         (
             "date,A\n2020-01-13,1\n2020-02-30,2\n",
-            "line 3: \"2020-02-30\" is not a date",
+            Code::BadDate,
+            line_3,
+            &["2020-02-30"],
         ),
         (
             "date,A\n2020-01-13,1\nyesterday,2\n2020-01-15,3\n",
-            "line 3: \"yesterday\" is not a date",
+            Code::BadRow,
+            line_3,
+            &["yesterday"],
         ),
         (
             "date,A\n13/01/2020,1\n01/14/2020,2\n15/01/2020,3\n",
-            "line 3: \"01/14/2020\" is not a date",
+            Code::BadDate,
+            line_3,
+            &["01/14/2020"],
         ),
         (
             "date,A,B\n2020-01-13,1,5\n2020-01-14,1,234.5,6\n",
-            "line 3: this row has 4 cells under 3 headings",
+            Code::RaggedRow,
+            line_3,
+            &["4", "3"],
         ),
-        ("date,A,A\n2020-01-13,1,2\n", "two columns are headed \"A\""),
+        (
+            "date,A,A\n2020-01-13,1,2\n",
+            Code::DuplicateHeading,
+            "ACME.csv, line 1",
+            &["\"A\""],
+        ),
         (
             "date,A\n2020-01-13,\"1\n2020-01-14,2\n",
-            "line 2: a quotation mark",
+            Code::MalformedText,
+            "ACME.csv, line 2",
+            &[],
         ),
         (
             "year,month,A\n2020,1,5\n2020,2,6\n",
-            "Write dates in one column",
+            Code::BadDate,
+            "ACME.csv, line 2",
+            &["\"2020\""],
         ),
     ] {
-        let error = read_text(text)
-            .map(|dataset| shown(&dataset))
-            .unwrap_err()
-            .to_string();
-        assert!(error.contains(words), "{error}");
+        let error = read_text(text).unwrap_err();
+        assert_eq!((error.code(), error.place()), (code, place), "{error}");
+        let cause = error.cause().to_string();
+        assert!(facts.iter().all(|fact| cause.contains(fact)), "{error}");
     }
     let wide: String = (0..5001).map(|series| format!(",S{series}")).collect();
-    assert!(
-        read_text(&format!("date{wide}\n2020-01-13{}", ",5".repeat(5001)))
-            .unwrap_err()
-            .to_string()
-            .contains("limit of 5000 series")
-    );
+    let error = read_text(&format!("date{wide}\n2020-01-13{}", ",5".repeat(5001))).unwrap_err();
+    assert_eq!(error.code(), Code::TooManySeries);
+    assert!(error.to_string().contains("5000"), "{error}");
 }
 
 #[test]
@@ -396,18 +415,22 @@ fn jumps_are_shown_with_series_and_date() {
     let notes = read_text("date,A,B\n2020-01-13,100,10\n2020-01-14,50,49\n2020-01-15,51,10.1\n")
         .unwrap()
         .notes;
-    let notes: Vec<String> = notes.iter().map(ToString::to_string).collect();
-    assert!(
-        notes[0].starts_with("A, 2020-01-14: it jumps by -50%, which looks like a split")
-            && notes[1].starts_with("B, 2020-01-14: it jumps by +390%, and then back"),
-        "{notes:?}"
-    );
+    let wanted = [
+        ("A", Code::PriceJump, "-50%"),
+        ("B", Code::PriceSpike, "+390%"),
+    ];
+    for (index, (series, code, size)) in wanted.into_iter().enumerate() {
+        let note = &notes[index];
+        assert_eq!((note.series.as_deref(), note.code), (Some(series), code));
+        assert_eq!(json!(note.date), "2020-01-14");
+        assert!(note.to_string().contains(size), "{note}");
+    }
 }
 
 #[test]
 fn files_with_other_calendars_line_up_without_looking_ahead() {
-    let daily = "Date,Close\n2020-01-29,99\n2020-01-30,100\n2020-02-26,105\n2020-02-27,110\\
-                 n2020-03-27,120\n2020-03-30,121\n2020-03-31,132\n2020-04-01,1\n";
+    let daily = "Date,Close\n2020-01-29,99\n2020-01-30,100\n2020-02-26,105\n\
+                 2020-02-27,110\n2020-03-27,120\n2020-03-30,121\n2020-03-31,132\n2020-04-01,1\n";
     let monthly = "Date,Close\n2020-01-31,10\n2020-02-28,20\n2020-03-31,30\n";
     let dataset = read_files(
         &[
@@ -492,12 +515,8 @@ fn workbooks() {
             .values,
         [7.0]
     );
-    assert!(
-        read_files(&[("a.xlsx", &bytes[..500])], json!({}))
-            .unwrap_err()
-            .to_string()
-            .contains("cannot be read")
-    );
+    let cut_short = read_files(&[("a.xlsx", &bytes[..500])], json!({}));
+    assert_eq!(cut_short.unwrap_err().code(), Code::BadWorkbook);
     for name in ["prices.xls", "prices.ods"] {
         assert_eq!(
             shown(
@@ -534,9 +553,6 @@ fn a_workbook_that_unpacks_past_the_limit_is_refused() {
         json!({}),
     )
     .unwrap_err();
-    assert!(
-        error
-            .to_string()
-            .contains("unpacked: it holds more than the limit of 200 MB")
-    );
+    assert_eq!(error.code(), Code::FileTooLarge);
+    assert!(error.to_string().contains("200 MB"), "{error}");
 }

@@ -1,8 +1,9 @@
 //! Solvers that share no code, against each other on random decisions.
 
+use crate::optima::is_quadratic;
 use crate::support::*;
 use proptest::prelude::*;
-use tracktree::Solver;
+use tracktree::{Code, Solver};
 
 proptest! {
     #![proptest_config(seeded(150))]
@@ -11,11 +12,17 @@ proptest! {
     fn simplex_and_conic_agree(seed: u64) {
         let decision = random_decision(seed);
         let simplex = match solve(&decision, Solver::Simplex) {
-            Err(error) if error.to_string().contains("is quadratic") => return Ok(()),
+            Err(error) if error.code() == Code::SolverDoesNotFit && is_quadratic(&decision) => {
+                return Ok(());
+            }
             solution => solution.unwrap(),
         };
         let conic = solve(&decision, Solver::Conic).unwrap();
-        assert_near(conic.objective, simplex.objective, tolerance(&decision, simplex.objective));
+        assert_near(
+            conic.objective,
+            simplex.objective,
+            tolerance(&decision, simplex.objective),
+        );
         assert_sound(&decision, &simplex);
         assert_sound(&decision, &conic);
     }
@@ -23,15 +30,24 @@ proptest! {
     #[test]
     fn hedging_is_as_near_the_optimum_as_it_says(seed: u64) {
         let decision = random_decision(seed);
-        prop_assume!(["weights", "quadratic"].contains(&decision["strategy"]["model"].as_str().unwrap()) && decision["tree"].as_array().unwrap().len() < 30);
+        prop_assume!(
+            ["weights", "quadratic"].contains(&decision["strategy"]["model"].as_str().unwrap())
+        );
+        prop_assume!(decision["tree"].as_array().unwrap().len() < 30);
         let best = solve(&decision, Solver::Conic).unwrap().objective;
         let hedged = match solve(&decision, Solver::Hedging) {
-            Err(error) if error.to_string().contains("has not converged") => return Ok(()),
+            Err(error) if error.code() == Code::NotConverged => return Ok(()),
             solution => solution.unwrap(),
         };
         let slack = tolerance(&decision, best) + 1e-4 * best;
-        prop_assert!(hedged.objective >= best - slack && hedged.objective - hedged.gap.unwrap() <= best + slack);
-        prop_assert!(!hedged.convergence.as_ref().unwrap().converged || hedged.objective <= 1.001 * best + slack);
+        prop_assert!(
+            hedged.objective >= best - slack
+                && hedged.objective - hedged.gap.unwrap() <= best + slack
+        );
+        prop_assert!(
+            !hedged.convergence.as_ref().unwrap().converged
+                || hedged.objective <= 1.001 * best + slack
+        );
         assert_sound(&decision, &hedged);
     }
 }
@@ -97,7 +113,9 @@ fn the_tree_solver_proves_every_decision_of_a_real_backtest() {
         &include_bytes!("../../examples/us-industries.csv")[..],
     )];
     let result = tracktree::run(&study.to_string(), &files, &options(Solver::Tree)).unwrap();
-    assert!(!result.contains("gave up"));
+    for code in [Code::SolverGaveUp, Code::SolverFallback] {
+        assert!(!result.contains(&format!("\"{code}\"")), "{code}");
+    }
 }
 
 fn iterations_on(branching: &[usize]) -> usize {
@@ -111,12 +129,16 @@ fn iterations_on(branching: &[usize]) -> usize {
                 .map(|_| market + 0.015 * random.normal_pair()[0])
                 .collect();
             let probability = 1.0 / children as f64;
-            tree.push(serde_json::json!({"parent": parent, "probability": probability, "returns": returns, "cash_return": 0, "benchmark_return": market}));
+            tree.push(serde_json::json!({
+                "parent": parent, "probability": probability, "returns": returns, "cash_return": 0,
+                "benchmark_return": market,
+            }));
         }
         parents = first..tree.len() + 1;
     }
     let decision = serde_json::json!({
-        "version": 1, "assets": ["A", "B", "C", "D", "E", "F"], "cash": 1000, "costs": {"buy": 0.002, "sell": 0.002},
+        "version": 1, "assets": ["A", "B", "C", "D", "E", "F"], "cash": 1000,
+        "costs": {"buy": 0.002, "sell": 0.002},
         "strategy": {"model": "deviation"}, "tree": tree,
     });
     solve(&decision, Solver::Tree).unwrap().iterations

@@ -1,7 +1,7 @@
 //! Against values from solvers that share no code with this project.
 
 use crate::support::*;
-use tracktree::Solver;
+use tracktree::{Code, Solver};
 
 fn check_decisions(folder: &str, solvers: &[Solver]) {
     let Some(cases) = reference().map(|root| root.join("cases")) else {
@@ -28,6 +28,7 @@ fn check_decisions(folder: &str, solvers: &[Solver]) {
             };
             let solution = match solve(&decision, solver) {
                 Err(error) if !fits => {
+                    assert_eq!(error.code(), Code::SolverDoesNotFit);
                     assert!(
                         error
                             .to_string()
@@ -145,7 +146,10 @@ fn a_history_with_late_listings_a_delisting_and_a_bad_tick_runs_as_it_is() {
     };
     let strategies =
         serde_json::json!([{"model": "static", "rebalance": 26}, {"model": "equal_weight"}]);
-    let study = serde_json::json!({"version": 1, "data": {"files": ["prices.csv"], "benchmark": "FTSEMIB"}, "strategies": strategies});
+    let study = serde_json::json!({
+        "version": 1, "data": {"files": ["prices.csv"], "benchmark": "FTSEMIB"},
+        "strategies": strategies,
+    });
     let result = run(&study, &std::fs::read_to_string(file).unwrap()).unwrap();
     assert!(
         result.dates.len() > 400
@@ -155,16 +159,15 @@ fn a_history_with_late_listings_a_delisting_and_a_bad_tick_runs_as_it_is() {
                 .all(|strategy| strategy.wealth.len() == result.dates.len())
     );
     let remarks = result.remarks();
-    for (series, words) in [
-        ("YNAP.MI, 2018", "sold at its last price"),
-        ("MFEA.MI", "bad tick"),
-        ("NEXI.MI", "it joins"),
+    for (series, code) in [
+        ("YNAP.MI, 2018", Code::SoldAtLastPrice),
+        ("MFEA.MI", Code::PriceSpike),
+        ("NEXI.MI", Code::AssetJoins),
     ] {
         assert!(
             remarks
                 .iter()
-                .any(|remark| remark.to_string().contains(series)
-                    && remark.to_string().contains(words)),
+                .any(|remark| remark.to_string().contains(series) && remark.code == code),
             "{remarks:#?}"
         );
     }

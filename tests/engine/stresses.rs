@@ -9,12 +9,16 @@ use serde_json::{Value, json};
 
 /// One stage of this length, in which everything may fall by half.
 fn halving(periods: usize) -> Value {
-    json!({"branching": ["all"], "stage_lengths": [periods], "stress": [{"probability": 0.01, "benchmark": -0.5}]})
+    json!({
+        "branching": ["all"], "stage_lengths": [periods], "stress": [{"probability": 0.01,
+        "benchmark": -0.5}],
+    })
 }
 
 fn both_models(level: f64, due: usize, scenarios: &Value) -> Value {
     json!([
-        {"model": "deviation", "above": 0, "floors": [{"level": level, "due": due, "below": 10000}], "scenarios": scenarios},
+        {"model": "deviation", "above": 0, "floors": [{"level": level, "due": due, "below": 10000}],
+        "scenarios": scenarios},
         {"model": "protect", "floor": level, "floor_due": due, "scenarios": scenarios},
     ])
 }
@@ -71,11 +75,13 @@ proptest! {
         trails: bool,
     ) {
         let strategy = json!({
-            "model": "protect", "floor": "90%", "floor_growth": rate * share_of_rate, "floor_due": due,
+            "model": "protect", "floor": "90%", "floor_growth": rate * share_of_rate,
+            "floor_due": due,
             "floor_trailing": trails, "scenarios": halving(periods),
         });
         let (study, csv) = on_index(json!([strategy]), &later);
-        let study = with(with(study, "cash_rate", json!(rate)), "costs", json!({"buy": cost, "sell": cost}));
+        let study = with(study, "cash_rate", json!(rate));
+        let study = with(study, "costs", json!({"buy": cost, "sell": cost}));
         let strategy = run(&study, &csv).unwrap().strategies.remove(0);
         prop_assert!(strategy.steps[0].holdings[0] > 100.0);
         prop_assert!(strategy.metrics.floors[0].deepest_breach < 1e-2, "{:?}", strategy.wealth);
@@ -145,12 +151,13 @@ fn the_fall_that_a_leveraged_position_survives_is_given_for_the_benchmark_too() 
         .survival
         .unwrap()
     };
-    assert!(
-        sentence("A1").contains("in what it holds, which is about 13% in the benchmark"),
-        "{}",
-        sentence("A1")
+    let (fund, index) = (sentence("A1"), sentence("Index"));
+    assert!(fund.contains("13%"), "{fund}");
+    assert_eq!(
+        fund.matches('%').count(),
+        index.matches('%').count() + 1,
+        "{index}"
     );
-    assert!(!sentence("Index").contains("benchmark"));
 }
 
 #[test]

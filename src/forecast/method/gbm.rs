@@ -5,9 +5,9 @@ use crate::forecast::random::Random;
 use crate::forecast::volatility::log_return;
 use crate::market::Returns;
 
-/// With X the T centred rows of log returns and z standard normal in T dimensions, X'z / root(T -
-/// 1) has exactly the sample covariance. No matrix is factored, so more assets than observations is
-/// no special case, and an asset's draws do not depend on which other assets there are.
+/// With X the T centred rows of log returns and z standard normal in T dimensions,
+/// X'z / root(T - 1) has exactly the sample covariance. No matrix is factored, so more assets than
+/// observations is no special case, and an asset's draws do not depend on which others there are.
 pub struct BrownianMotion<'a> {
     window: &'a Returns,
     drift: Vec<f64>,

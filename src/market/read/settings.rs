@@ -85,7 +85,7 @@ pub trait SettingChoice: Copy + PartialEq + Serialize + 'static {
 }
 
 macro_rules! choice {
-    ($name:ident, $key:literal, $label:literal, $($value:ident $text:literal),*) => {
+    ($name:ident, $key:literal, $label:literal, $($value:ident => $text:literal,)*) => {
         impl SettingChoice for $name {
             const KEY: &'static str = $key;
             const LABEL: &'static str = $label;
@@ -93,13 +93,51 @@ macro_rules! choice {
         }
     };
 }
-choice!(Separator, "separator", "Separator", Tab "tabs", Semicolon "semicolons", Bar "bars", Comma "commas", Space "spaces");
-choice!(Decimal, "decimal", "Decimal mark", Point "a point, as in 1,234.5", Comma "a comma, as in 1.234,5");
-choice!(DateOrder, "dates", "Dates", YearFirst "year first", DayFirst "day first", MonthFirst "month first", Serial "spreadsheet day numbers", None "no dates");
-choice!(LayoutKind, "layout", "Layout", Wide "a series in each column", Long "a series named in each row", Fields "fields, such as open and close");
-choice!(Values, "values", "Values", Prices "prices", Returns "returns (0.01 is 1%)", Percent "returns in percent (1 is 1%)", Growth "growth factors (1.01 is 1%)");
-choice!(Duplicates, "duplicates", "Different values on one date", Refuse "refuse them", First "keep the first", Last "keep the last");
-choice!(BadValues, "bad_values", "Impossible values", Refuse "refuse them", Skip "treat them as missing");
+choice! {
+    Separator, "separator", "Separator",
+    Tab => "tabs",
+    Semicolon => "semicolons",
+    Bar => "bars",
+    Comma => "commas",
+    Space => "spaces",
+}
+choice! {
+    Decimal, "decimal", "Decimal mark",
+    Point => "a point, as in 1,234.5",
+    Comma => "a comma, as in 1.234,5",
+}
+choice! {
+    DateOrder, "dates", "Dates",
+    YearFirst => "year first",
+    DayFirst => "day first",
+    MonthFirst => "month first",
+    Serial => "spreadsheet day numbers",
+    None => "no dates",
+}
+choice! {
+    LayoutKind, "layout", "Layout",
+    Wide => "a series in each column",
+    Long => "a series named in each row",
+    Fields => "fields, such as open and close",
+}
+choice! {
+    Values, "values", "Values",
+    Prices => "prices",
+    Returns => "returns (0.01 is 1%)",
+    Percent => "returns in percent (1 is 1%)",
+    Growth => "growth factors (1.01 is 1%)",
+}
+choice! {
+    Duplicates, "duplicates", "Different values on one date",
+    Refuse => "refuse them",
+    First => "keep the first",
+    Last => "keep the last",
+}
+choice! {
+    BadValues, "bad_values", "Impossible values",
+    Refuse => "refuse them",
+    Skip => "treat them as missing",
+}
 
 /// How one file was read.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -117,7 +117,10 @@ impl Dating {
                 (dates + usize::from(is_date_shaped(cell)), all + 1)
             })
         };
-        let is_written = |column: &usize| matches!(count(*column), (dates, all) if 2 * dates > all && (dates > 1 || grid.rows() < 4) || dates > 20);
+        let is_written = |column: &usize| {
+            let (dates, all) = count(*column);
+            2 * dates > all && (dates > 1 || grid.rows() < 4) || dates > 20
+        };
         let written: Vec<Self> = (0..grid.width())
             .filter(is_written)
             .map(|column| Self {

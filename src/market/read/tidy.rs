@@ -299,8 +299,13 @@ impl Tidier<'_, '_> {
                     _ => "",
                 };
                 if !verdict.is_empty() {
+                    let code = if comes_back {
+                        Code::PriceSpike
+                    } else {
+                        Code::PriceJump
+                    };
                     self.note(
-                        Code::PriceJump,
+                        code,
                         Some(self.series.days[at]),
                         format!(
                             "it jumps by {:+.0}%, {verdict}. It is used as it stands.",

@@ -28,8 +28,12 @@ pub fn infeasible() -> Error {
 }
 
 pub fn gave_up(solver: &str, why: impl std::fmt::Display) -> Error {
+    gave_up_with(Code::SolverGaveUp, solver, why)
+}
+
+pub fn gave_up_with(code: Code, solver: &str, why: impl std::fmt::Display) -> Error {
     Error::no_solution(
-        Code::SolverGaveUp,
+        code,
         format!("the {solver} solver gave up ({why})"),
         "Try another solver, or less extreme penalties",
     )

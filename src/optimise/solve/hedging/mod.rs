@@ -10,7 +10,7 @@
 mod scenario;
 mod stage;
 
-use super::answer::{SolverAnswer, gave_up, make_feasible, violation};
+use super::answer::{SolverAnswer, gave_up_with, make_feasible, violation};
 use super::certificate::lower_bound;
 use crate::base::{Code, Error, Result};
 use crate::optimise::program::Program;
@@ -124,7 +124,8 @@ pub fn solve(program: &Program) -> Result<SolverAnswer> {
         }
     }
     let (_, positions) = best.ok_or_else(|| {
-        gave_up(
+        gave_up_with(
+            Code::NotConverged,
             "hedging",
             "it has not converged to a plan that keeps the limits",
         )
