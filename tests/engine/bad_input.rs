@@ -137,8 +137,8 @@ fn studies() {
             "backtest/start",
             json!("2020-02-07"),
             "backtest.start",
-            Code::NoFullWindow,
-            &[],
+            Code::StartOutOfRange,
+            &["2020-02-07", " 20 "],
         ),
         (
             "backtest/steps",
@@ -173,7 +173,7 @@ fn studies() {
             "strategies/0/floors",
             json!([{"level": [1, 2, 3]}]),
             "strategies[0].floors[0].level",
-            Code::StageCount,
+            Code::WrongLength,
             &["3", "2"],
         ),
         (
