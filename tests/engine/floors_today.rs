@@ -285,9 +285,10 @@ fn limits_that_hold_protect_in_the_market_are_pointed_out() {
 
 #[test]
 fn orders_without_a_floor_name_the_strategy_that_has_one_unless_they_were_asked_for() {
-    let both = study(
-        json!([{"name": "Even", "model": "equal_weight"}, with(protect(json!(900)), "name", json!("Safe"))]),
-    );
+    let both = study(json!([
+        {"name": "Even", "model": "equal_weight"},
+        {"name": "Safe", "model": "protect", "floor": 900},
+    ]));
     let is_named = |today: Value| {
         warns_of(
             &decide(

@@ -160,8 +160,11 @@ fn without_digest(mut today: Today) -> Value {
 }
 
 fn five_shares() -> Value {
-    json!({"shares": {"Index": 5.0}, "cash": 500.0, "floor_base": 1000.0, "peak": 1000.0, "last_traded": friday(30),
-        "last_visit": {"date": friday(30), "money": {"Index": 500.0}, "cash": 500.0}})
+    json!({
+        "shares": {"Index": 5.0}, "cash": 500.0, "floor_base": 1000.0, "peak": 1000.0,
+        "last_traded": friday(30),
+        "last_visit": {"date": friday(30), "money": {"Index": 500.0}, "cash": 500.0},
+    })
 }
 
 #[test]
