@@ -68,10 +68,7 @@ impl FailureReport {
         Self {
             date: failure.date,
             error: failure.error.clone(),
-            decision: failure
-                .decision
-                .as_ref()
-                .map(|decision| super::decision_to_json(decision)),
+            decision: failure.decision.as_ref().map(super::decision_to_json),
         }
     }
 }
