@@ -15,19 +15,6 @@ pub fn with(mut document: Value, path: &str, value: Value) -> Value {
     document
 }
 
-#[track_caller]
-pub fn assert_refused(error: Error, key: &str, words: &[&str]) {
-    assert_eq!(
-        (error.kind(), error.key().unwrap_or_default()),
-        (ErrorKind::Input, key),
-        "{error}"
-    );
-    assert!(
-        words.iter().all(|words| error.to_string().contains(words)),
-        "{error}"
-    );
-}
-
 /// `facts` are the names and the numbers that the message must carry.
 #[track_caller]
 pub fn assert_refusal(error: Error, key: &str, code: Code, facts: &[&str]) {
