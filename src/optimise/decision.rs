@@ -15,7 +15,8 @@ pub struct Decision {
     pub costs: Costs,
     pub model: Model,
     pub tree: Arc<Tree>,
-    /// In a backtest after its first date: a search for few names starts from those held, and changes must pay.
+    /// In a backtest after its first date: a search for few names starts from those held, and
+    /// changes must pay.
     pub keeps_names: bool,
 }
 

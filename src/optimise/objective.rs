@@ -1,10 +1,12 @@
-//! What a decision minimises: a strategy's keys, checked, with defaults filled in and amounts in money.
+//! What a decision minimises: a strategy's keys, checked, with defaults filled in and amounts in
+//! money.
 
 use super::kinds::{Measure, ModelName, ReturnKind};
 use crate::base::{Code, Error, Result, Term, message, require};
 use crate::portfolio::{Amount, Floor, Limit, Mandate, PerStage, Portfolio};
 
-/// W is wealth on arrival at a node, B the benchmark there, p the node's probability and x+ is max(x, 0).
+/// W is wealth on arrival at a node, B the benchmark there, p the node's probability and x+ is
+/// max(x, 0).
 #[derive(Clone, Debug, PartialEq)]
 pub enum Objective {
     /// Sum of p [above (W - B)+ + below (B - W)+], and the like for each floor.
@@ -14,7 +16,8 @@ pub enum Objective {
     },
     /// Sum of p (W - B)^2.
     Quadratic,
-    /// The mean over stages of L CVaR of (B - W)+ less (1 - L) times the mean of W, at every node with children.
+    /// The mean over stages of L CVaR of (B - W)+ less (1 - L) times the mean of W, at every node
+    /// with children.
     Cvar {
         risk_aversion: f64,
         confidence: Vec<f64>,

@@ -241,11 +241,30 @@ impl Program {
     /// All in cash, with one free asset that moves by 10% either way when the benchmark moves by
     /// 5%. With a share h in the asset, the mean absolute deviation is |0.1 h - 0.05| of wealth.
     pub(super) fn of_a_coin() -> Self {
-        let decision = r#"{"version": 1, "assets": ["A"], "cash": 1000,
-            "strategy": {"model": "deviation"}, "tree": [
-            {"parent": 0, "probability": 0.5, "returns": [0.1], "benchmark_return": 0.05},
-            {"parent": 0, "probability": 0.5, "returns": [-0.1], "benchmark_return": -0.05}]}"#;
-        Self::state(&super::Decision::parse(decision).unwrap())
+        use crate::forecast::{Branch, Tree};
+        use crate::portfolio::{CostRates, Portfolio};
+
+        let mut outcomes = crate::market::Returns::new(1);
+        outcomes.push([0.1, 0.0, 0.05]);
+        outcomes.push([-0.1, 0.0, -0.05]);
+        let branches = [0, 1].map(|outcome| Branch {
+            parent: 0,
+            probability: 0.5,
+            outcome,
+        });
+        let assets = vec!["A".to_string()];
+        Self::state(&super::Decision {
+            portfolio: Portfolio {
+                holdings: vec![0.0],
+                cash: 1000.0,
+            },
+            benchmark_value: 1000.0,
+            costs: CostRates::default().for_assets(&assets).unwrap(),
+            model: super::Deviation::default().model(1, 1000.0).unwrap(),
+            tree: Tree::new(outcomes, branches.into()).into(),
+            keeps_names: false,
+            assets,
+        })
     }
 }
 

@@ -14,7 +14,8 @@ file_format! {
         pub above: Option<f64>,
         /// In a study: the yearly rate at which the level grows.
         pub growth: Option<f64>,
-        /// In a study: the floor is due only this many periods after the start. In a decision: the last stage that it counts in.
+        /// In a study: the floor is due only this many periods after the start. In a decision: the
+        /// last stage that it counts in.
         pub due: Option<usize>,
         /// In a study: the level keeps its share of the highest wealth so far.
         pub trailing: Option<bool>,

@@ -18,7 +18,8 @@ pub struct FloorRule {
     /// Whether it was stated as a percentage, not in money.
     pub is_share: bool,
     pub is_ceiling: bool,
-    /// The periods from its start to step 0. A portfolio that trades today may have begun on any earlier day.
+    /// The periods from its start to step 0. A portfolio that trades today may have begun on any
+    /// earlier day.
     pub age: f64,
 }
 
@@ -157,8 +158,9 @@ impl FloorRule {
             .then(|| self.level(0, age, peak))
     }
 
-    /// The level to plan for at `step`, the end of a stage of `periods`. Before a floor is due, that is what cash would grow
-    /// into it. Interest after that date comes too late, so it is added. After the stage in which it is due, there is none.
+    /// The level to plan for at `step`, the end of a stage of `periods`. Before a floor is due,
+    /// that is what cash would grow into it. Interest after that date comes too late, so it is
+    /// added. After the stage in which it is due, there is none.
     pub fn planned(
         &self,
         stage: usize,
@@ -180,5 +182,45 @@ impl FloorRule {
                     interest
                 }
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const BASIS: FloorBasis = FloorBasis {
+        stages: 1,
+        wealth: 1000.0,
+        periods_a_year: 12.0,
+    };
+
+    #[test]
+    fn a_trailing_floor_keeps_its_share_and_a_due_one_counts_once() {
+        let floor = SingleFloor {
+            level: Some(Amount::percent(90.0)),
+            due: Some(3),
+            trailing: Some(true),
+            growth: None,
+        };
+        let rule = FloorRule::single(&floor, BASIS).unwrap();
+        assert_eq!(
+            [2, 3, 4].map(|step| rule.at(step, 2000.0)),
+            [None, Some(1800.0), None]
+        );
+    }
+
+    #[test]
+    fn an_error_names_the_key_as_the_model_spells_it() {
+        let floor = Floor {
+            due: Some(0),
+            ..Floor::usual()
+        };
+        let single = FloorRule::single(&SingleFloor::from(&floor), BASIS).unwrap_err();
+        let listed = FloorRule::listed(&[Floor::usual(), floor], BASIS).unwrap_err();
+        assert_eq!(
+            [single.key(), listed.key()],
+            [Some("floor_due"), Some("floors[1].due")]
+        );
     }
 }

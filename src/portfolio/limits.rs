@@ -2,9 +2,8 @@
 
 use super::amount::MAX_MONEY;
 use super::mandate::{Limit, Mandate};
-use crate::base::Code;
 use crate::base::json::file_format;
-use crate::base::{Error, Result, in_percent, index_of, require};
+use crate::base::{Code, Error, Result, in_percent, index_of, require};
 use std::collections::BTreeMap;
 
 file_format! {
@@ -16,7 +15,8 @@ file_format! {
         pub groups: Option<Vec<Group>>,
         pub min_cash: Option<f64>,
         pub max_cash: Option<f64>,
-        /// The most that one date's purchases and sales may sum to. Investing a portfolio that is all cash is exempt.
+        /// The most that one date's purchases and sales may sum to. Investing a portfolio that is
+        /// all cash is exempt.
         pub max_turnover: Option<f64>,
         /// The smallest trade, in money. Selling a whole holding is exempt.
         pub min_trade: Option<f64>,
@@ -56,114 +56,57 @@ impl Limits {
     }
 
     fn to_limits(&self, names: &[String]) -> Result<Vec<Limit>> {
-        let weight = |key: &str, share: Option<f64>| {
-            share
-                .map(|share| {
-                    require(
-                        key,
-                        share,
-                        0.0..=1.0,
-                        in_percent("a share from 0 to 100%", 0.2),
-                    )
-                })
-                .transpose()
-        };
-        // A least weight of 0 and a most of 1 say nothing.
-        let sides =
-            |keys: [&str; 2], min: Option<f64>, max: Option<f64>| -> Result<Vec<(bool, f64)>> {
-                let least = weight(keys[0], min)?
-                    .filter(|share| *share > 0.0)
-                    .map(|share| (true, share));
-                Ok(least
-                    .into_iter()
-                    .chain(
-                        weight(keys[1], max)?
-                            .filter(|share| *share < 1.0)
-                            .map(|share| (false, share)),
-                    )
-                    .collect())
-            };
         let mut limits = Vec::new();
         for (name, own) in self.assets.iter().flatten() {
             let asset = index_of(names, name, "assets")?;
-            let sides = sides(["min", "max"], own.min, own.max).map_err(|error| {
-                error.under(&format!(
-                    "assets[{}]",
-                    serde_json::Value::from(name.as_str())
-                ))
-            })?;
-            limits.extend(sides.into_iter().map(|(is_least, share)| Limit::Weight {
-                name: name.clone(),
-                assets: vec![asset],
-                is_least,
-                share,
-            }));
-            let forbidden = [(own.buy, true), (own.sell, false)]
-                .into_iter()
-                .filter(|side| side.0 == Some(false));
-            limits.extend(forbidden.map(|(_, buying)| Limit::Forbidden {
-                name: name.clone(),
-                asset,
-                buying,
-            }));
+            let key = format!("assets[{}]", serde_json::Value::from(name.as_str()));
+            let weights = weight_limits(name, &[asset], own.min, own.max);
+            limits.extend(weights.map_err(|error| error.under(&key))?);
+            for (is_allowed, buying) in [(own.buy, true), (own.sell, false)] {
+                if is_allowed == Some(false) {
+                    let name = name.clone();
+                    limits.push(Limit::Forbidden {
+                        name,
+                        asset,
+                        buying,
+                    });
+                }
+            }
         }
         for (index, group) in self.groups.iter().flatten().enumerate() {
             let under = |error: Error| error.under(&format!("groups[{index}]"));
-            check_names(&group.assets, "assets").map_err(under)?;
-            let assets = group
-                .assets
-                .iter()
-                .map(|name| index_of(names, name, "assets"))
-                .collect::<Result<Vec<_>>>()
-                .map_err(under)?;
-            let sides = sides(["min", "max"], group.min, group.max).map_err(under)?;
-            limits.extend(sides.into_iter().map(|(is_least, share)| Limit::Weight {
-                name: group.name.clone(),
-                assets: assets.clone(),
-                is_least,
-                share,
-            }));
+            limits.extend(group.to_limits(names).map_err(under)?);
         }
-        limits.extend(
-            sides(["min_cash", "max_cash"], self.min_cash, self.max_cash)?
-                .into_iter()
-                .map(|(is_least, share)| Limit::Cash { is_least, share }),
-        );
-        limits.extend(
-            self.max_turnover
-                .map(|cap| {
-                    require(
-                        "max_turnover",
-                        cap,
-                        0.0..=2.0,
-                        "a share of wealth from 0 to 200%",
-                    )
-                    .map(Limit::Turnover)
-                })
-                .transpose()?,
-        );
-        limits.extend(
-            self.min_trade
-                .map(|least| {
-                    require(
-                        "min_trade",
-                        least,
-                        0.0..=MAX_MONEY,
-                        "an amount of zero or more",
-                    )
-                    .map(Limit::MinTrade)
-                })
-                .transpose()?,
-        );
-        limits.extend(
-            weight("min_holding", self.min_holding)?
-                .filter(|share| *share > 0.0)
-                .map(Limit::MinHolding),
-        );
+        for (is_least, share) in bounds(["min_cash", "max_cash"], self.min_cash, self.max_cash)? {
+            limits.push(Limit::Cash { is_least, share });
+        }
+        if let Some(cap) = self.max_turnover {
+            require(
+                "max_turnover",
+                cap,
+                0.0..=2.0,
+                "a share of wealth from 0 to 200%",
+            )?;
+            limits.push(Limit::Turnover(cap));
+        }
+        if let Some(least) = self.min_trade {
+            require(
+                "min_trade",
+                least,
+                0.0..=MAX_MONEY,
+                "an amount of zero or more",
+            )?;
+            limits.push(Limit::MinTrade(least));
+        }
+        let least_holding = share("min_holding", self.min_holding.unwrap_or(0.0))?;
+        if least_holding > 0.0 {
+            limits.push(Limit::MinHolding(least_holding));
+        }
         Ok(limits)
     }
 
-    /// The limits that read back as a mandate's. `max_weight` and `max_assets` are a strategy's own keys.
+    /// The limits that read back as a mandate's. `max_weight` and `max_assets` are a strategy's own
+    /// keys.
     pub fn of(mandate: &Mandate, names: &[String]) -> Self {
         let mut limits = Self::default();
         for limit in &mandate.limits {
@@ -205,6 +148,53 @@ impl Limits {
     }
 }
 
+impl Group {
+    fn to_limits(&self, names: &[String]) -> Result<Vec<Limit>> {
+        check_names(&self.assets, "assets")?;
+        let index = |name: &String| index_of(names, name, "assets");
+        let assets: Vec<usize> = self.assets.iter().map(index).collect::<Result<_>>()?;
+        weight_limits(&self.name, &assets, self.min, self.max)
+    }
+}
+
+fn share(key: &str, share: f64) -> Result<f64> {
+    require(
+        key,
+        share,
+        0.0..=1.0,
+        in_percent("a share from 0 to 100%", 0.2),
+    )
+}
+
+/// Each bound, after whether it is the least. A least of 0 and a most of 1 say nothing.
+fn bounds(keys: [&str; 2], min: Option<f64>, max: Option<f64>) -> Result<Vec<(bool, f64)>> {
+    let least = share(keys[0], min.unwrap_or(0.0))?;
+    let most = share(keys[1], max.unwrap_or(1.0))?;
+    let bounds = [
+        (least > 0.0).then_some((true, least)),
+        (most < 1.0).then_some((false, most)),
+    ];
+    Ok(bounds.into_iter().flatten().collect())
+}
+
+fn weight_limits(
+    name: &str,
+    assets: &[usize],
+    min: Option<f64>,
+    max: Option<f64>,
+) -> Result<Vec<Limit>> {
+    let limit = |(is_least, share)| Limit::Weight {
+        name: name.into(),
+        assets: assets.to_vec(),
+        is_least,
+        share,
+    };
+    Ok(bounds(["min", "max"], min, max)?
+        .into_iter()
+        .map(limit)
+        .collect())
+}
+
 /// Refuses an empty list of assets, or a name that is in it twice.
 pub fn check_names(names: &[String], key: &str) -> Result<()> {
     if names.is_empty() {
@@ -224,5 +214,34 @@ pub fn check_names(names: &[String], key: &str) -> Result<()> {
             "Keep it once",
         )),
         None => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use serde_json::json;
+
+    #[test]
+    fn idle_bounds_are_dropped_and_the_rest_read_back() {
+        let names = ["A", "B"].map(String::from);
+        let limits: Limits = serde_json::from_value(json!({
+            "assets": {"B": {"min": 0, "max": 0.4, "sell": false}}, "max_cash": 1, "min_trade": 5,
+        }))
+        .unwrap();
+        let mandate = limits.check(&names).unwrap();
+        assert_eq!(mandate.limits.len(), 3);
+        let again = Limits::of(&mandate, &names).check(&names).unwrap();
+        assert!(
+            mandate
+                .limits
+                .iter()
+                .all(|limit| again.limits.contains(limit))
+        );
+        let error = limits.check(&names[..1]).unwrap_err();
+        assert_eq!(
+            (error.code(), error.key()),
+            (Code::UnknownAsset, Some("limits.assets"))
+        );
     }
 }

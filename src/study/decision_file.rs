@@ -125,14 +125,6 @@ pub fn decision_to_json(decision: &Decision) -> String {
     }))
 }
 
-/// Unit tests of the solvers state their cases as files.
-#[cfg(test)]
-impl Decision {
-    pub(crate) fn parse(text: &str) -> Result<Self> {
-        parse_decision(text)
-    }
-}
-
 fn read_model(file: StrategyFile, assets: &[String], stages: usize, wealth: f64) -> Result<Model> {
     let strategy = Strategy::try_from(file)?;
     let moves = |floor: &Floor| floor.growth.is_some() || floor.trailing.is_some();

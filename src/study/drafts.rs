@@ -17,6 +17,8 @@ struct Draft {
     given: Option<Value>,
     /// What the typed study has there meanwhile. Once that is changed, the draft has been replaced.
     stand_in: Option<Value>,
+    /// The object around it has nothing else, so the typed study does not write it.
+    is_alone: bool,
 }
 
 /// No draft lies inside another.
@@ -49,6 +51,7 @@ impl Drafts {
                 let draft = Draft {
                     given: find(document, &place).cloned(),
                     stand_in: find(&typed, &place).cloned(),
+                    is_alone: find(&typed, around(&place)).is_none(),
                 };
                 drafts.0.insert(place, draft);
             }
@@ -60,6 +63,9 @@ impl Drafts {
     pub fn join(&self, study: &Study) -> Value {
         let mut document = study.spelled_out();
         for (place, draft) in &self.0 {
+            if draft.is_alone && find(&document, around(place)).is_none() {
+                put(&mut document, around(place), Some(json!({})));
+            }
             if find(&document, place) == draft.stand_in.as_ref() {
                 put(&mut document, place, draft.given.clone());
             }
@@ -113,7 +119,8 @@ fn fit(mut document: Value) -> (Study<StrategyFile>, Vec<Place>) {
             Ok(file) => return (file, misfits),
             Err(error) => place_of(&error),
         };
-        // Where nothing fits, what surrounds it gives way. At the top, an empty object can be filled.
+        // Where nothing fits, what surrounds it gives way. At the top, an empty object can be
+        // filled.
         let replacement = loop {
             let attempt = attempts.entry(place.clone()).or_default();
             *attempt += 1;
@@ -159,6 +166,10 @@ fn place_of(error: &serde_path_to_error::Error<serde_json::Error>) -> Place {
     place
 }
 
+fn around(place: &[Step]) -> &[Step] {
+    &place[..place.len().saturating_sub(1)]
+}
+
 fn find<'a>(document: &'a Value, place: &[Step]) -> Option<&'a Value> {
     place.iter().try_fold(document, |value, step| match step {
         Step::Name(name) => value.get(name),
@@ -182,5 +193,23 @@ fn put(document: &mut Value, place: &[Step], value: Option<Value>) {
     };
     if let Some(inner) = inner {
         put(inner, &place[1..], value);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_draft_lasts_until_its_place_is_given_a_typed_value() {
+        let document = json!({"data": {"files": 7}, "today": {"shares": {"A": "ten"}}});
+        let (mut study, drafts) = Drafts::split(&document);
+        assert_eq!(drafts.join(&study), document);
+        study.data.files.push("a.csv".into());
+        let changed = drafts.join(&study);
+        assert_eq!(changed["data"], json!({"files": ["a.csv"]}));
+        assert_eq!(changed["today"], document["today"]);
+        study.today = None;
+        assert_eq!(drafts.join(&study).get("today"), None);
     }
 }

@@ -102,8 +102,8 @@ impl Start {
         }
     }
 
-    /// This as a stamp, and the periods from it to the market's last date: by the calendar, since neither need be the
-    /// end of a period. It is the study's `key`, and `what` says that in words.
+    /// This as a stamp, and the periods from it to the market's last date: by the calendar, since
+    /// neither need be the end of a period. It is the study's `key`, and `what` says that in words.
     pub fn age_in(&self, market: &Market, key: &str, what: &str) -> Result<(Stamp, f64)> {
         let refuse = |cause| {
             Error::at_key(

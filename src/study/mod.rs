@@ -6,6 +6,7 @@ mod decision_file;
 mod drafts;
 mod editing;
 mod examples;
+mod field_list;
 mod fields;
 mod form;
 mod format;

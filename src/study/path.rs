@@ -1,6 +1,7 @@
 //! Reads and writes a study's JSON by key, such as `strategies[0].floors[1].level`.
 //!
-//! Forms, sliders, sweeps and errors all name settings this way. A name with dots in it is quoted: `read["a.csv"]`.
+//! Forms, sliders, sweeps and errors all name settings this way. A name with dots in it is quoted:
+//! `read["a.csv"]`.
 
 use serde_json::Value;
 
@@ -50,7 +51,8 @@ pub fn get<'a>(document: &'a Value, key: &str) -> &'a Value {
     })
 }
 
-/// Null removes the key, and any object that this leaves empty. An index may be one past the end of its list.
+/// Null removes the key, and any object that this leaves empty. An index may be one past the end of
+/// its list.
 /// Returns whether the key could be reached.
 pub fn set(document: &mut Value, key: &str, value: Value) -> bool {
     steps(key).is_some_and(|steps| !steps.is_empty() && set_steps(document, &steps, value))
@@ -96,5 +98,21 @@ fn set_steps(place: &mut Value, steps: &[Step], value: Value) -> bool {
 impl From<&str> for Step {
     fn from(name: &str) -> Self {
         Self::Name(name.into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use serde_json::json;
+
+    #[test]
+    fn a_name_may_have_dots_and_removing_it_leaves_no_empty_object() {
+        let (mut document, key) = (json!({"list": [1]}), reading("a.b].csv", "sheet"));
+        assert!(set(&mut document, &key, json!("First")));
+        assert_eq!(document["data"]["read"]["a.b].csv"]["sheet"], "First");
+        assert!(set(&mut document, &key, Value::Null));
+        assert!(!set(&mut document, "list[2]", json!(3)));
+        assert_eq!(document, json!({"list": [1]}));
     }
 }

@@ -10,7 +10,8 @@ use crate::portfolio::{Amount, Costs, Floor, Rebalance, SingleFloor};
 
 /// How quickly the volatility forgets, for each period.
 const DECAY: f64 = 0.8;
-/// The fall to survive, in volatilities: just above the worst week of SPY from 2002 on, from any weekday.
+/// The fall to survive, in volatilities: just above the worst week of SPY from 2002 on, from any
+/// weekday.
 const FALL: f64 = 7.5;
 /// Their product is far above any gain from tracking, so surviving the fall is in effect a rule.
 const PROBABILITY: f64 = 0.001;

@@ -20,13 +20,15 @@ file_format! {
         /// The name in results and charts.
         pub name: Option<String>,
         pub model: ModelName,
-        /// deviation: the penalty for each unit of money ahead of the benchmark. Down to minus `below`, it is a reward.
+        /// deviation: the penalty for each unit of money ahead of the benchmark. Down to minus
+        /// `below`, it is a reward.
         pub above: Option<f64>,
         /// deviation: the penalty for each unit of money behind the benchmark.
         pub below: Option<f64>,
         /// deviation: levels of wealth to stay above.
         pub floors: Option<Vec<Floor>>,
-        /// Adds this multiple of the expected costs paid; in `weights`, of the squared changes of weights.
+        /// Adds this multiple of the expected costs paid; in `weights`, of the squared changes of
+        /// weights.
         pub turnover_penalty: Option<f64>,
         /// The most of wealth that one asset may be after trading.
         pub max_weight: Option<f64>,

@@ -1,4 +1,5 @@
-//! Fits a study to new data: a first choice of benchmark and dates, which the user then sees and may change.
+//! Fits a study to new data: a first choice of benchmark and dates, which the user then sees and
+//! may change.
 
 use super::format::{CashRate, Span, Start, Study};
 use crate::base::{Code, Error, Result};
@@ -91,6 +92,9 @@ pub fn start_in_cash(study: &mut Study) -> bool {
     let Some(portfolio) = &mut study.portfolio else {
         return false;
     };
+    if portfolio.holdings.is_empty() {
+        return false;
+    }
     let held: f64 = std::mem::take(&mut portfolio.holdings).values().sum();
     if held > 0.0 {
         *portfolio.cash.get_or_insert(0.0) += held;
@@ -116,9 +120,11 @@ pub fn detach(study: &mut Study) -> Vec<&'static str> {
         of_assets |= limits.assets.take().is_some();
         had_groups |= limits.groups.take().is_some();
     }
-    // A strategy's empty limits stay: without them it would have the study's.
-    study.limits.take_if(|limits| *limits == Limits::default());
-    for strategy in &mut study.strategies {
+    // What this has emptied goes too, but for a strategy's limits: it would get the study's.
+    if of_assets || had_groups {
+        study.limits.take_if(|limits| *limits == Limits::default());
+    }
+    for strategy in study.strategies.iter_mut().filter(|_| had_window) {
         strategy
             .scenarios
             .take_if(|own| *own == Scenarios::default());

@@ -6,8 +6,9 @@ use crate::floors::on_index;
 use crate::orders::decide;
 use crate::support::*;
 use serde_json::{Value, json};
-use tracktree::Solver;
 use tracktree::present::views::{floors_table, story, wealth_chart};
+use tracktree::study::StudyResult;
+use tracktree::{Code, Solver};
 
 fn ceiling() -> Value {
     json!({"level": 1200, "below": 0, "above": 1})
@@ -18,28 +19,32 @@ fn a_ceiling_is_drawn_as_one_and_is_never_breached_from_below() {
     let capped = json!({"name": "Capped", "model": "deviation", "floors": [ceiling()]});
     let (study, csv) = on_index(json!([capped]), &[0.01, -0.02]);
     let result = run(&study, &csv).unwrap();
-    assert!(!story(&result).contains("floor"), "{}", story(&result));
     assert!(floors_table(&result).is_none());
-    assert!(
-        wealth_chart(&result)
+    let mut plain = result.clone();
+    plain.strategies[0].floors.clear();
+    plain.strategies[0].ceilings.clear();
+    plain.strategies[0].metrics.floors.clear();
+    assert_eq!(story(&result), story(&plain));
+    let level_name = |result: &StudyResult| {
+        let mut names = wealth_chart(result)
             .traces
-            .iter()
-            .any(|trace| trace.name == "Ceiling at 1,200")
-    );
+            .into_iter()
+            .map(|trace| trace.name);
+        names.find(|name| name.contains("1,200")).unwrap()
+    };
+    let mut floored = result.clone();
+    floored.strategies[0].ceilings.clear();
+    assert_ne!(level_name(&result), level_name(&floored));
 
     let both = with(
         study,
         "strategies",
         json!([capped, {"model": "protect", "floor": 900}]),
     );
-    let warnings = decide(&with(both, "today", json!({"cash": 1000})), &csv)
-        .unwrap()
-        .warnings
-        .join(" ");
-    assert!(
-        warnings.contains("Capped, which keeps no floor"),
-        "{warnings}"
-    );
+    let orders = decide(&with(both, "today", json!({"cash": 1000})), &csv).unwrap();
+    let mut warnings = orders.warnings.iter();
+    let warning = warnings.find(|note| note.code == Code::FirstStrategyHasNoFloor);
+    assert!(warning.unwrap().to_string().contains("Capped"));
 }
 
 #[test]
@@ -73,18 +78,22 @@ fn sweeps_take_the_floor_that_follows_a_ceiling() {
 
 #[test]
 fn after_its_date_a_due_level_penalises_nothing() {
-    let node = |parent: usize| json!({"parent": parent, "probability": 1, "returns": [0.1], "cash_return": 0, "benchmark_return": 0.1});
+    let node = |parent: usize| json!({"parent": parent, "probability": 1, "returns": [0.1], "benchmark_return": 0.1});
+    let floors = json!([{"level": 1050, "above": 1, "due": 1}]);
     let decision = json!({
         "version": 1, "assets": ["A"], "cash": 1000, "tree": [node(0), node(1)],
-        "strategy": {"model": "deviation", "above": 0, "below": 3, "floors": [{"level": 1050, "above": 1, "due": 1}]},
+        "strategy": {"model": "deviation", "above": 0, "below": 3, "floors": floors},
     });
-    // It follows the benchmark to 1100 and 1210, and pays only for the 50 above the level at the first stage.
+    // It follows the benchmark to 1100 and 1210, and pays only for the 50 above the level at the
+    // first stage.
     for solver in [Solver::Tree, Solver::Simplex, Solver::Conic] {
         assert_near(solve(&decision, solver).unwrap().objective, 50.0, 1e-3);
     }
 
     let floors = json!([{"level": 1500, "below": 0, "above": 50, "due": 1}]);
-    let strategy = json!({"model": "deviation", "above": 0, "floors": floors, "scenarios": {"branching": ["all", 1]}});
+    let strategy = json!({
+        "model": "deviation", "above": 0, "floors": floors, "scenarios": {"branching": ["all", 1]},
+    });
     let (study, csv) = on_index(
         json!([strategy, with(strategy.clone(), "floors", json!([]))]),
         &[0.01],

@@ -5,6 +5,37 @@ use crate::command_line::{folder_with, tracktree};
 use crate::stresses::with_leveraged_fund;
 use crate::support::*;
 use serde_json::{Value, json};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use tracktree::market::Dataset;
+use tracktree::present::Block;
+use tracktree::present::sweep::{Verdict, verdict, view};
+use tracktree::study::Study;
+use tracktree::study::sweep::Sweep;
+use tracktree::{Code, Solver};
+
+fn planned(study: Value, csv: &str) -> (Sweep, Study, Dataset) {
+    let study = Study::from_value(study).unwrap();
+    let dataset = study
+        .data
+        .read_from(&[("prices.csv", csv.as_bytes())])
+        .unwrap();
+    let sweep = Sweep::plan(&study, &dataset, Solver::Auto).unwrap();
+    (sweep, study, dataset)
+}
+
+fn trust(study: Value, seeds: usize, csv: &str) -> Verdict {
+    let explore = json!({"analysis": "trust", "values": [40], "seeds": seeds});
+    let (sweep, study, dataset) = planned(with(study, "explore", explore), csv);
+    let results = sweep.run(&study, &dataset, Solver::Auto, &|_, _| true);
+    assert!(results.iter().all(|result| matches!(result, Some(Ok(_)))));
+    verdict(&sweep, &results).unwrap()
+}
+
+#[track_caller]
+fn assert_noted(output: &Value, code: Code) {
+    let codes = output["note_codes"].as_array().unwrap();
+    assert!(codes.contains(&json!(code)), "{code}: {}", output["notes"]);
+}
 
 fn sweep(strategy: Value, explore: Value, assets: usize, seed: u64) -> Value {
     let study = with(
@@ -110,41 +141,81 @@ fn frontiers_are_monotone_in_sample() {
 #[test]
 fn a_thin_tree_is_found_to_overfit_and_a_full_one_is_not() {
     let verdict = |branching: Value| {
-        sweep(
-            json!({"model": "static", "scenarios": {"branching": branching}}),
-            json!({"analysis": "trust", "values": [40], "seeds": 3}),
-            8,
-            1,
-        )["notes"][0]
-            .take()
+        let study = study(json!([{"model": "static", "scenarios": {"branching": branching}}]));
+        trust(
+            with(study, "backtest/steps", json!(3)),
+            3,
+            &to_csv(&prices(1, 8, 40)),
+        )
     };
-    assert!(
-        verdict(json!([6]))
-            .as_str()
-            .unwrap()
-            .starts_with("This tree overfits")
-    );
-    assert!(
-        verdict(json!(["all"]))
-            .as_str()
-            .unwrap()
-            .starts_with("No sign of overfitting")
-    );
+    assert_eq!(verdict(json!([6])), Verdict::TreeOverfits);
+    assert_eq!(verdict(json!(["all"])), Verdict::NoSignOfOverfitting);
 }
 
 #[test]
 fn a_window_too_short_for_its_assets_is_found_to_overfit() {
     let verdict = |window: usize| {
         let study = json!({
-            "version": 1, "data": {"files": ["prices.csv"], "benchmark": "Market"}, "cash_rate": "Bills",
-            "scenarios": {"branching": ["all"], "window": window}, "backtest": {"start": "2006-12-31", "steps": 24},
-            "strategies": [{"model": "static"}], "explore": {"analysis": "trust", "values": [40], "seeds": 2}
+            "version": 1, "data": {"files": ["prices.csv"], "benchmark": "Market"},
+            "cash_rate": "Bills", "scenarios": {"branching": ["all"], "window": window},
+            "backtest": {"start": "2006-12-31", "steps": 24}, "strategies": [{"model": "static"}],
         });
-        let folder = folder_with(&study, include_str!("../../examples/us-industries.csv"));
-        tracktree(folder.path(), &["explore", "study.json"]).json()["notes"][0].to_string()
+        trust(study, 2, include_str!("../../examples/us-industries.csv"))
     };
-    assert!(verdict(8).contains("This window overfits"));
-    assert!(verdict(120).contains("No sign of overfitting"));
+    assert!(matches!(verdict(8), Verdict::WindowOverfits { .. }));
+    assert_eq!(verdict(120), Verdict::NoSignOfOverfitting);
+}
+
+#[test]
+fn a_cancelled_sweep_begins_no_more_points_and_marks_all_that_it_shows() {
+    let study = with(
+        study(json!([{"model": "static"}])),
+        "backtest/steps",
+        json!(3),
+    );
+    let rates: Vec<f64> = (0..317).map(|rate| 1e-5 * f64::from(rate)).collect();
+    let study = with(
+        study,
+        "explore",
+        json!({"analysis": "costs", "values": rates}),
+    );
+    let (sweep, study, dataset) = planned(study, &to_csv(&prices(1, 2, 40)));
+    let most_done = AtomicUsize::new(0);
+    let mut results = sweep.run(&study, &dataset, Solver::Auto, &|done, all| {
+        assert_eq!(all, 317);
+        most_done.fetch_max(done, Ordering::Relaxed);
+        done == 0
+    });
+    let done = results.iter().flatten().count();
+    assert!((1..317).contains(&done) && done == most_done.into_inner());
+
+    let arrived = results.iter().flatten().next().cloned();
+    results.fill(None);
+    assert_eq!(view(&sweep, &results)[0].notes()[0].code, Code::PartialRun);
+    // Points may arrive in any order.
+    results[316] = arrived;
+    let blocks = view(&sweep, &results);
+    let captions: Vec<String> = blocks
+        .iter()
+        .filter_map(Block::table)
+        .map(|table| table.caption)
+        .collect();
+    assert!(
+        captions.len() == 2 && captions.iter().all(|caption| caption.contains("317")),
+        "{captions:?}"
+    );
+    let output = sweep.to_json(&results, &blocks);
+    assert_eq!(output["partial"], true);
+    assert_eq!(output["points"][0]["value"], rates[316]);
+}
+
+#[test]
+fn a_strategy_may_have_a_name_like_those_of_the_curve() {
+    let own = json!({"name": "CPPI, multiplier 2", "model": "cppi", "floor": 900, "multiplier": 2});
+    let explore = json!({"analysis": "start_dates", "steps": 6, "every": 4, "values": [3]});
+    let output = sweep(own, explore, 2, 1);
+    let rows = output["tables"][0]["rows"].as_array().unwrap();
+    assert!(rows.len() == 2 && rows[0][0] != rows[1][0], "{rows:?}");
 }
 
 #[test]
@@ -236,11 +307,13 @@ fn every_start_date_pools_its_windows_beside_cppi() {
             .into_iter()
             .fold(0.0, f64::max)
     );
-    assert!(worst_breach > 0.0 && table["rows"][2][0] == "CPPI, multiplier 50");
+    assert!(worst_breach > 0.0 && table["rows"][2][0] == points[0]["strategies"][2]["name"]);
+    assert!(table["rows"][2][0].as_str().unwrap().contains("50"));
     let mut ends = of(0, |strategy| &strategy["metrics"]["final_wealth"]);
     ends.sort_by(f64::total_cmp);
     assert_near(column(table, 4)[0], (ends[1] + ends[2]) / 2.0, 1e-9);
-    assert_eq!(table["rows"][3][0], "Benchmark");
+    // The benchmark's row comes last, and it keeps all of its own rise.
+    assert_eq!(table["rows"][3][7], 1.0);
 }
 
 #[test]
@@ -268,7 +341,9 @@ fn start_dates_are_about_the_chosen_strategy_and_begin_when_there_is_something_t
     ]);
     let late = with(study(strategies), "backtest", json!({"start": friday(38)}));
     for (chosen, row, name) in [(Value::Null, 1, "Low"), (json!("High"), 2, "High")] {
-        let explore = json!({"analysis": "start_dates", "steps": 2, "every": 3, "values": [2], "strategy": chosen});
+        let explore = json!({
+            "analysis": "start_dates", "steps": 2, "every": 3, "values": [2], "strategy": chosen,
+        });
         let folder = folder_with(
             &with(late.clone(), "explore", explore),
             &with_leveraged_fund(12),
@@ -281,10 +356,13 @@ fn start_dates_are_about_the_chosen_strategy_and_begin_when_there_is_something_t
                 .iter()
                 .all(|point| point["error"].is_null())
         );
-        assert!(output.to_string().contains(&format!(
-            "3 windows of 2 weeks from {} on, {name} ended",
-            friday(32)
-        )));
+        assert_eq!(output["points"].as_array().unwrap().len(), 3);
+        assert_eq!(output["points"][0]["label"], friday(32).to_string());
+        let story = output["notes"][0].as_str().unwrap();
+        assert!(
+            story.contains(name) && story.contains(&friday(32).to_string()),
+            "{story}"
+        );
         let means = column(&output["tables"][1], 1);
         assert!(means[3] == means[row] && means[1] != means[2], "{means:?}");
     }
@@ -300,11 +378,7 @@ fn settings_for_each_stage_or_asset_follow_the_points_and_what_is_left_out_is_sa
         1,
     );
     let regret = sweep(staged, json!({"analysis": "regret", "values": [0.5]}), 2, 1);
-    assert!(
-        regret["notes"].to_string().contains("runs without floors"),
-        "{}",
-        regret["notes"]
-    );
+    assert_noted(&regret, Code::SettingsLeftOut);
 
     let stress =
         json!([{"probability": 0.01, "benchmark": -0.2, "returns": {"A1": -0.3, "A2": -0.4}}]);
@@ -316,16 +390,13 @@ fn settings_for_each_stage_or_asset_follow_the_points_and_what_is_left_out_is_sa
         2,
         1,
     );
-    assert!(
-        subsets["notes"].to_string().contains("without limits"),
-        "{}",
-        subsets["notes"]
-    );
+    assert_noted(&subsets, Code::SettingsLeftOut);
 }
 
 #[test]
 fn start_dates_score_a_strategy_on_the_floor_that_cppi_is_given() {
-    let two = json!({"model": "deviation", "floors": [{"level": "50%"}, {"level": "150%", "below": 0.001}]});
+    let floors = json!([{"level": "50%"}, {"level": "150%", "below": 0.001}]);
+    let two = json!({"model": "deviation", "floors": floors});
     let output = sweep(
         two,
         json!({"analysis": "start_dates", "steps": 6, "every": 4, "values": [3]}),
@@ -337,7 +408,10 @@ fn start_dates_score_a_strategy_on_the_floor_that_cppi_is_given() {
 
 #[test]
 fn every_start_date_keeps_the_warnings_and_counts_the_windows_that_end_stuck() {
-    let strategies = json!([{"model": "cppi", "floor": 900, "multiplier": 5}, {"model": "protect", "floor": 90, "rebalance": "once"}]);
+    let strategies = json!([
+        {"model": "cppi", "floor": 900, "multiplier": 5},
+        {"model": "protect", "floor": 90, "rebalance": "once"},
+    ]);
     let (study, csv) = crate::floors::on_index(strategies, &[0.01, -0.8, 0.01, 0.01, 0.01]);
     let study = with(
         study,
@@ -345,14 +419,10 @@ fn every_start_date_keeps_the_warnings_and_counts_the_windows_that_end_stuck() {
         json!({"analysis": "start_dates", "steps": 2, "every": 1, "values": [1]}),
     );
     let output = tracktree(folder_with(&study, &csv).path(), &["explore", "study.json"]).json();
-    let notes = output["notes"].to_string();
     // Of four windows, only the second has a trade after the crash.
-    for words in [
-        "It ended 25.00% of them stuck",
-        "Trading only once",
-        "floor is 90 in money",
-        "bad tick",
-    ] {
-        assert!(notes.contains(words), "{words}: {notes}");
+    assert_eq!(output["tables"][1]["rows"][0][11], 0.25);
+    assert!(output["notes"][0].as_str().unwrap().contains("25.00%"));
+    for code in [Code::SlowToSell, Code::FloorFarBelow, Code::PriceJump] {
+        assert_noted(&output, code);
     }
 }

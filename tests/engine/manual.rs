@@ -1,4 +1,5 @@
-//! The manual's examples run. A JSON block is a whole study or decision, or keys to lay over the opening example.
+//! The manual's examples run. A JSON block is a whole study or decision, or keys to lay over the
+//! opening example.
 
 use crate::command_line::tracktree;
 use serde_json::Value;
@@ -45,11 +46,11 @@ fn every_example_in_the_manual_runs() {
             .find(|pair| !example[pair.0].is_null())
             .map_or("run", |pair| pair.1);
             let output = tracktree(folder.path(), &[command, "example.json"]);
-            assert!(
-                output.code == 0 && !output.err.contains("did not run"),
-                "{page:?}: {}",
-                output.err
-            );
+            assert_eq!(output.code, 0, "{page:?}: {}", output.err);
+            let result = output.json();
+            for point in result["points"].as_array().into_iter().flatten() {
+                assert_eq!(point["error"], Value::Null, "{page:?}");
+            }
             count += 1;
         }
         for line in blocks(&text, "sh")

@@ -1,4 +1,5 @@
-//! The first decision's value over its first stage: on its own scenarios, and on scenarios that it has not seen.
+//! The first decision's value over its first stage: on its own scenarios, and on scenarios that it
+//! has not seen.
 
 use crate::base::statistics::{deviation, mean};
 use crate::engine::{Backtest, Ledger, Situation};
@@ -37,7 +38,8 @@ pub fn on_fresh_scenarios(backtest: &Backtest, ledger: &Ledger) -> Option<Fresh>
             cash: 0.0,
         };
     }
-    // CVaR's objective is counted from today's wealth, so that two values can be compared as a ratio.
+    // CVaR's objective is counted from today's wealth, so that two values can be compared as a
+    // ratio.
     let base = if let Objective::Cvar {
         risk_aversion,
         stage_weights,
