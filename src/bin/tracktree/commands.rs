@@ -62,7 +62,7 @@ fn with_study(
 
 fn run(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(), Error> {
     let result = progress::shown(options, "dates").backtest(&opened.study, &opened.dataset)?;
-    result.remarks().iter().for_each(|note| say_note(note));
+    result.remarks().iter().for_each(say_note);
     print(&to_text(&result))?;
     if let Some(folder) = export {
         exports::write_all(
@@ -214,7 +214,7 @@ fn inspect(paths: &[PathBuf], settings: &ReadSettings) -> Result<(), Error> {
         .readings
         .iter()
         .for_each(|reading| say(&format!("note: {} [{}]", reading.summary(), Code::Summary)));
-    dataset.notes.iter().for_each(|note| say_note(note));
+    dataset.notes.iter().for_each(say_note);
     match dataset.first_fault() {
         Some(fault) => Err(fault.clone()),
         None => print(&to_text(
