@@ -302,17 +302,3 @@ pub fn assert_sound(decision: &Value, solution: &Solution) {
 pub fn cases(usual: u32) -> u32 {
     std::env::var("TRACKTREE_CASES").map_or(usual, |count| count.parse().unwrap())
 }
-
-/// Notes as text, for the tests that do not go by their codes yet.
-pub trait AsText {
-    fn join(&self, between: &str) -> String;
-}
-
-impl AsText for Vec<tracktree::base::Note> {
-    fn join(&self, between: &str) -> String {
-        self.iter()
-            .map(ToString::to_string)
-            .collect::<Vec<_>>()
-            .join(between)
-    }
-}
