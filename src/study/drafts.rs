@@ -1,7 +1,7 @@
 //! What a document holds that does not fit a study's types, kept beside the study under its keys.
 
 use super::format::{Study, without_defaults};
-use super::path::Step;
+use super::path::KeyStep;
 use super::strategy_file::StrategyFile;
 use crate::base::json::VERSION;
 use serde_json::{Value, json};
@@ -9,7 +9,7 @@ use serde_path_to_error::Segment;
 use std::collections::BTreeMap;
 
 /// A place in a document.
-pub type Place = Vec<Step>;
+pub type Place = Vec<KeyStep>;
 
 #[derive(Clone, Debug, PartialEq)]
 struct Draft {
@@ -37,7 +37,7 @@ impl Drafts {
         for (index, strategy) in file.strategies.drain(..).enumerate() {
             let (strategy, left) = strategy.split();
             let place =
-                |key: &String| vec!["strategies".into(), Step::Index(index), key[..].into()];
+                |key: &String| vec!["strategies".into(), KeyStep::Index(index), key[..].into()];
             misfits.extend(left.iter().map(place));
             strategies.push(strategy);
         }
@@ -78,14 +78,14 @@ impl Drafts {
     }
 
     /// Drops the drafts at a place and inside it. Returns whether there were any.
-    pub fn remove(&mut self, outer: &[Step]) -> bool {
+    pub fn remove(&mut self, outer: &[KeyStep]) -> bool {
         let count = self.0.len();
         self.0.retain(|place, _| !place.starts_with(outer));
         self.0.len() < count
     }
 
     /// Goes with a copy of the typed part at `from`.
-    pub fn copy(&mut self, from: &[Step], to: &[Step]) {
+    pub fn copy(&mut self, from: &[KeyStep], to: &[KeyStep]) {
         for (place, draft) in self.0.clone() {
             if let Some(rest) = place.strip_prefix(from) {
                 self.0.insert([to, rest].concat(), draft);
@@ -101,7 +101,7 @@ impl Drafts {
     }
 
     /// Keeps the drafts inside a place, although the typed part there has changed.
-    pub fn outlast(&mut self, outer: &[Step], study: &Study) {
+    pub fn outlast(&mut self, outer: &[KeyStep], study: &Study) {
         let typed = study.spelled_out();
         for (place, draft) in &mut self.0 {
             if place.starts_with(outer) {
@@ -136,8 +136,8 @@ fn fit(mut document: Value) -> (Study<StrategyFile>, Vec<Place>) {
 }
 
 /// What to try in turn: leaving the key out, then a value of each type that a required key has.
-fn replacements(place: &[Step]) -> Vec<Option<Value>> {
-    let Some(Step::Name(_)) = place.last() else {
+fn replacements(place: &[KeyStep]) -> Vec<Option<Value>> {
+    let Some(KeyStep::Name(_)) = place.last() else {
         // An item must stay, or those after it would move.
         return vec![Some(json!({}))];
     };
@@ -155,7 +155,7 @@ fn replacements(place: &[Step]) -> Vec<Option<Value>> {
 fn place_of(error: &serde_path_to_error::Error<serde_json::Error>) -> Place {
     let step = |segment: &Segment| match segment {
         Segment::Map { key } => Some(key[..].into()),
-        Segment::Seq { index } => Some(Step::Index(*index)),
+        Segment::Seq { index } => Some(KeyStep::Index(*index)),
         _ => None,
     };
     let mut place: Place = error.path().iter().map_while(step).collect();
@@ -166,30 +166,30 @@ fn place_of(error: &serde_path_to_error::Error<serde_json::Error>) -> Place {
     place
 }
 
-fn around(place: &[Step]) -> &[Step] {
+fn around(place: &[KeyStep]) -> &[KeyStep] {
     &place[..place.len().saturating_sub(1)]
 }
 
-fn find<'a>(document: &'a Value, place: &[Step]) -> Option<&'a Value> {
+fn find<'a>(document: &'a Value, place: &[KeyStep]) -> Option<&'a Value> {
     place.iter().try_fold(document, |value, step| match step {
-        Step::Name(name) => value.get(name),
-        Step::Index(index) => value.get(index),
+        KeyStep::Name(name) => value.get(name),
+        KeyStep::Index(index) => value.get(index),
     })
 }
 
 /// Writes or removes one value, if what surrounds it is there.
-fn put(document: &mut Value, place: &[Step], value: Option<Value>) {
+fn put(document: &mut Value, place: &[KeyStep], value: Option<Value>) {
     let inner = match (place, &mut *document) {
         ([], _) => return *document = value.unwrap_or_default(),
-        ([Step::Name(name)], Value::Object(keys)) => {
+        ([KeyStep::Name(name)], Value::Object(keys)) => {
             match value {
                 Some(value) => keys.insert(name.clone(), value),
                 None => keys.shift_remove(name),
             };
             return;
         }
-        ([Step::Name(name), ..], outer) => outer.get_mut(name),
-        ([Step::Index(index), ..], outer) => outer.get_mut(index),
+        ([KeyStep::Name(name), ..], outer) => outer.get_mut(name),
+        ([KeyStep::Index(index), ..], outer) => outer.get_mut(index),
     };
     if let Some(inner) = inner {
         put(inner, &place[1..], value);

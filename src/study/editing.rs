@@ -3,7 +3,7 @@
 use super::drafts::Place;
 use super::form::Form;
 use super::models::{Floors, ModelSettings};
-use super::path::{self, Step};
+use super::path::{self, KeyStep};
 use super::renaming::{rename_in_place, rename_series};
 use super::strategy::Strategy;
 use super::tasks::{Analysis, Explore};
@@ -48,15 +48,15 @@ pub enum Edit {
 
 /// The place of these keys in a strategy, or else in the study.
 fn place(strategy: Option<usize>, keys: &[&str]) -> Place {
-    let owner = strategy.map(|index| ["strategies".into(), Step::Index(index)]);
+    let owner = strategy.map(|index| ["strategies".into(), KeyStep::Index(index)]);
     let keys = keys.iter().map(|&key| key.into());
     owner.into_iter().flatten().chain(keys).collect()
 }
 
 /// The strategy that a place is in, and the rest of the way.
-fn in_strategy(place: &[Step]) -> Option<(usize, &[Step])> {
+fn in_strategy(place: &[KeyStep]) -> Option<(usize, &[KeyStep])> {
     match place {
-        [list, Step::Index(index), rest @ ..] if *list == "strategies".into() => {
+        [list, KeyStep::Index(index), rest @ ..] if *list == "strategies".into() => {
             Some((*index, rest))
         }
         _ => None,
@@ -108,7 +108,7 @@ impl Form {
         let mut document = self.document();
         let is_reached = path::set(&mut document, key, value);
         let before = std::mem::replace(self, Self::open(document));
-        if let Some((index, [Step::Name(setting), inner @ ..])) = in_strategy(&steps)
+        if let Some((index, [KeyStep::Name(setting), inner @ ..])) = in_strategy(&steps)
             && let Some(before) = before.study.strategies.get(index)
             && let Some(after) = self.study.strategies.get_mut(index)
         {
@@ -168,7 +168,7 @@ impl Form {
         self.drafts.relocate(|mut place| {
             match in_strategy(&place) {
                 Some((owner, _)) if owner == index => return None,
-                Some((owner, _)) if owner > index => place[1] = Step::Index(owner - 1),
+                Some((owner, _)) if owner > index => place[1] = KeyStep::Index(owner - 1),
                 _ => {}
             }
             Some(place)
@@ -182,7 +182,7 @@ impl Form {
         let is_kept = |key: &str| key != "model" && model.takes(key) && model.offers(key);
         self.drafts.relocate(|place| match in_strategy(&place) {
             Some((owner, _)) if owner != index => Some(place),
-            Some((_, [Step::Name(key), ..])) if is_kept(key) => Some(place),
+            Some((_, [KeyStep::Name(key), ..])) if is_kept(key) => Some(place),
             Some(_) => None,
             None => Some(place),
         });

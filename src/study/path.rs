@@ -6,7 +6,7 @@
 use serde_json::Value;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Step {
+pub(super) enum KeyStep {
     Name(String),
     Index(usize),
 }
@@ -21,20 +21,20 @@ pub fn reading(file: &str, setting: &str) -> String {
     format!("{}.{setting}", entry("data.read", file))
 }
 
-pub(super) fn steps(key: &str) -> Option<Vec<Step>> {
+pub(super) fn steps(key: &str) -> Option<Vec<KeyStep>> {
     let (mut rest, mut steps) = (key, Vec::new());
     while !rest.is_empty() {
         if let Some(inside) = rest.strip_prefix('[') {
             let mut values = serde_json::Deserializer::from_str(inside).into_iter::<Value>();
             steps.push(match values.next()?.ok()? {
-                Value::String(name) => Step::Name(name),
-                index => Step::Index(index.as_u64()?.try_into().ok()?),
+                Value::String(name) => KeyStep::Name(name),
+                index => KeyStep::Index(index.as_u64()?.try_into().ok()?),
             });
             rest = inside[values.byte_offset()..].strip_prefix(']')?;
         } else {
             let name = rest.strip_prefix('.').unwrap_or(rest);
             let end = name.find(['.', '[']).unwrap_or(name.len());
-            steps.push(Step::Name(name[..end].into()));
+            steps.push(KeyStep::Name(name[..end].into()));
             rest = &name[end..];
         }
     }
@@ -45,8 +45,8 @@ pub(super) fn steps(key: &str) -> Option<Vec<Step>> {
 pub fn get<'a>(document: &'a Value, key: &str) -> &'a Value {
     steps(key).map_or(&Value::Null, |steps| {
         steps.iter().fold(document, |value, step| match step {
-            Step::Name(name) => &value[name],
-            Step::Index(index) => &value[index],
+            KeyStep::Name(name) => &value[name],
+            KeyStep::Index(index) => &value[index],
         })
     })
 }
@@ -58,7 +58,7 @@ pub fn set(document: &mut Value, key: &str, value: Value) -> bool {
     steps(key).is_some_and(|steps| !steps.is_empty() && set_steps(document, &steps, value))
 }
 
-fn set_steps(place: &mut Value, steps: &[Step], value: Value) -> bool {
+fn set_steps(place: &mut Value, steps: &[KeyStep], value: Value) -> bool {
     let Some((step, rest)) = steps.split_first() else {
         *place = value;
         return true;
@@ -67,14 +67,14 @@ fn set_steps(place: &mut Value, steps: &[Step], value: Value) -> bool {
     match (step, &mut *place) {
         (_, Value::Null) if is_removal => true,
         (_, Value::Null) => {
-            *place = if matches!(step, Step::Name(_)) {
+            *place = if matches!(step, KeyStep::Name(_)) {
                 Value::Object(Default::default())
             } else {
                 Value::Array(Vec::new())
             };
             set_steps(place, steps, value)
         }
-        (Step::Name(name), Value::Object(keys)) => {
+        (KeyStep::Name(name), Value::Object(keys)) => {
             let reached = set_steps(keys.entry(name).or_insert(Value::Null), rest, value);
             if keys[name].is_null()
                 || is_removal && keys[name].as_object().is_some_and(|keys| keys.is_empty())
@@ -83,7 +83,7 @@ fn set_steps(place: &mut Value, steps: &[Step], value: Value) -> bool {
             }
             reached
         }
-        (Step::Index(index), Value::Array(items))
+        (KeyStep::Index(index), Value::Array(items))
             if *index < items.len() + usize::from(rest.is_empty()) =>
         {
             items.resize(items.len().max(index + 1), Value::Null);
@@ -95,7 +95,7 @@ fn set_steps(place: &mut Value, steps: &[Step], value: Value) -> bool {
     }
 }
 
-impl From<&str> for Step {
+impl From<&str> for KeyStep {
     fn from(name: &str) -> Self {
         Self::Name(name.into())
     }

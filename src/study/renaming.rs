@@ -2,7 +2,7 @@
 
 use super::drafts::Place;
 use super::format::{CashRate, Study};
-use super::path::{Step, entry};
+use super::path::{KeyStep, entry};
 use std::collections::BTreeMap;
 
 /// The keys whose objects go by the names of series.
@@ -94,7 +94,7 @@ pub fn rename_series(study: &mut Study, from: &str, to: &str) {
 
 /// Where a draft goes.
 pub fn rename_in_place(mut place: Place, from: &str, to: &str) -> Place {
-    let is_by_name = |step: &Step| BY_NAME.iter().any(|&key| *step == key.into());
+    let is_by_name = |step: &KeyStep| BY_NAME.iter().any(|&key| *step == key.into());
     if let Some(outer) = place.iter().position(is_by_name)
         && place.get(outer + 1) == Some(&from.into())
     {
