@@ -48,7 +48,7 @@ export function reveal(key) {
   const [place] = marked.filter((element) => key.startsWith(element.dataset.key ?? "")).sort((a, b) => length(b) - length(a));
   if (!place) return;
   for (let fold = place.closest("details"); fold; fold = fold.parentElement?.closest("details") ?? null) fold.open = true;
-  /** @type {HTMLElement} */ (place.querySelector("input, select, summary") ?? place).focus();
+  /** @type {HTMLElement} */ (place.matches("[tabindex]") ? place : place.querySelector("input, select, summary") ?? place).focus();
 }
 
 /** @param {Event} event */

@@ -1,5 +1,7 @@
 // Fetches the site's own files.
 
+import { Fault } from "./fault.js";
+
 /**
  * @param {URL | string} address
  * @returns {Promise<Response>}
@@ -9,7 +11,7 @@ export async function download(address) {
   const response = await fetch(address).catch(() => undefined);
   if (response?.ok) return response;
   const why = response ? `the server answered ${response.status}` : "no answer came";
-  throw new Error(`${name} could not be downloaded: ${why}. Check the connection and try again, or reload the page.`);
+  throw new Fault("download_failed", `${name} could not be downloaded: ${why}`, "Check the connection and try again, or reload the page");
 }
 
 /** The smallest module with a vector instruction. */
@@ -21,7 +23,7 @@ export function checkBrowser() {
     (typeof WebAssembly !== "object" && "WebAssembly") ||
     (!WebAssembly.validate(SIMD_PROBE) && "WebAssembly's vector instructions") ||
     (typeof Worker !== "function" && "Web Workers");
-  if (lacks) throw new Error(`This browser lacks ${lacks}, which tracktree needs. Use a current Chrome, Edge, Firefox or Safari, or the command line.`);
+  if (lacks) throw new Fault("browser_too_old", `This browser lacks ${lacks}, which tracktree needs`, "Use a current Chrome, Edge, Firefox or Safari, or the command line");
 }
 
 /**
@@ -32,6 +34,6 @@ export function checkBrowser() {
 export async function compile(address) {
   const bytes = await (await download(address)).arrayBuffer();
   return WebAssembly.compile(bytes).catch((/** @type {Error} */ error) => {
-    throw new Error(`The engine could not start (${error.message}). Reload the page; a site that embeds it must allow 'wasm-unsafe-eval'.`);
+    throw new Fault("engine_did_not_start", `The engine could not start (${error.message})`, "Reload the page; a site that embeds it must allow 'wasm-unsafe-eval'");
   });
 }

@@ -54,6 +54,8 @@ type Measure = "tracking_error" | "mae" | "rmse" | "mape" | "theil" | "turnover"
 /** Something that was assumed or noticed. */
 export interface Note {
   text: string;
+  /** It stays the same when the wording changes. */
+  code: string;
   series?: string;
   date?: string | number;
 }
@@ -89,6 +91,6 @@ export interface Result {
   }[];
 }
 
-/** Rejects with an Error that has the command line's message. */
+/** Rejects with an Error that has the command line's message, and its `code`. */
 export function run(study: Study | string, files?: Record<string, FileContent> | Map<string, FileContent>, options?: Options): Promise<Result>;
 export function solve(decision: Decision | string, options?: Options): Promise<Solution>;

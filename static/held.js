@@ -5,8 +5,23 @@ import { fromBase64 } from "./save.js";
 
 /** @typedef {{name: string, id: string, bundled: boolean}} HeldFile */
 
-/** @type {Map<string, Blob | Promise<Blob>>} */
+/** @type {Map<string, () => Blob | Promise<Blob>>} */
 const blobs = new Map();
+
+export const uniqueId = () => crypto.getRandomValues(new BigUint64Array(1))[0].toString(36);
+
+/**
+ * One that cannot be copied is kept as it is: the job that reads it reports it.
+ * @param {Blob} blob
+ */
+const copy = (blob) => blob.arrayBuffer().then((bytes) => new Blob([bytes]), () => blob);
+
+/** @param {() => Promise<Blob>} make */
+function once(make) {
+  /** @type {Promise<Blob> | undefined} */
+  let made;
+  return () => (made ??= make());
+}
 
 /**
  * @param {string} name
@@ -14,18 +29,27 @@ const blobs = new Map();
  * @returns {HeldFile}
  */
 function keep(name, blob) {
-  const id = String(blobs.size);
-  blobs.set(id, blob);
+  const id = uniqueId();
+  blobs.set(id, () => blob);
   return { name, id, bundled: false };
 }
 
 /**
- * A File only points to the disk, and cannot be read once that has changed, so it is copied. One that cannot be copied
- * is kept as it is: the job that reads it reports it.
+ * A File only points to the disk, and cannot be read once that has changed, so it is copied.
  * @param {File} file
  */
 export function hold(file) {
-  return keep(file.name, file.arrayBuffer().then((bytes) => new Blob([bytes]), () => file));
+  return keep(file.name, copy(file));
+}
+
+/**
+ * A file from storage, which has its id.
+ * @param {string} id
+ * @param {Blob} blob
+ */
+export function holdAs(id, blob) {
+  // A copy of its own, since the stored one goes with its project, which another tab may delete.
+  if (!blobs.has(id)) blobs.set(id, once(() => copy(blob)));
 }
 
 /**
@@ -33,9 +57,7 @@ export function hold(file) {
  * @returns {Promise<HeldFile>}
  */
 export async function holdBundled(name) {
-  const id = `examples/${name}`;
-  if (!blobs.has(id)) blobs.set(id, await (await download(id)).blob());
-  return { name, id, bundled: true };
+  return { ...keep(name, await (await download(`examples/${name}`)).blob()), bundled: true };
 }
 
 /**
@@ -54,5 +76,5 @@ export function droppedFolder(dropped) {
 
 /** @param {string[]} ids */
 export function contents(ids) {
-  return Promise.all(ids.map((id) => blobs.get(id) ?? new Blob()));
+  return Promise.all(ids.map((id) => blobs.get(id)?.() ?? new Blob()));
 }

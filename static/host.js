@@ -4,10 +4,11 @@ import { pressEnded } from "./display.js";
 import { contents, hold } from "./held.js";
 import { READY, fragment, linkTo } from "./link.js";
 import * as pool from "./pool.js";
-import * as storage from "./storage.js";
+import { keepAsLastOpen } from "./storage.js";
 
 export { downloadBase64, downloadPng, downloadText } from "./save.js";
-export { droppedFolder, hold, holdBundled, holdText } from "./held.js";
+export { droppedFolder, hold, holdBundled, holdText, uniqueId } from "./held.js";
+export { askToPersist, erase, lastOpen, load, write } from "./storage.js";
 export { ready, reveal, roundJoins, toggleTheme, watchDisplay } from "./display.js";
 
 /** @typedef {import("./held.js").HeldFile} HeldFile */
@@ -16,10 +17,11 @@ export { ready, reveal, roundJoins, toggleTheme, watchDisplay } from "./display.
 const channels = new Map();
 
 /** Their jobs are short, and must not wait for a backtest or a sweep to end. */
-const URGENT_CHANNELS = ["holdings", "trades", "project", "export", "new data"];
+const URGENT_CHANNELS = ["holdings", "trades", "project", "export"];
 
 export const workerCount = () => pool.size;
 export const usesDecimalComma = () => (1.5).toLocaleString().includes(",");
+export const localTime = (/** @type {number} */ seconds) => new Date(1000 * seconds).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 /**
  * @param {string} channel
@@ -56,55 +58,18 @@ function filesFromOpener() {
   });
 }
 
-export async function restore() {
-  const { stored, isTaken, message, failure } = await storage.load();
-  const study = fragment().get("study");
+/** The study in the page's address, if there is one. */
+export async function followLink() {
   addEventListener("hashchange", () => fragment().has("study") && location.reload());
-  if (study === null) {
-    const files = (stored?.files ?? []).map(({ name, blob, bundled }) => ({ ...hold(new File([blob], name)), bundled }));
-    return { study: stored?.study, solver: stored?.solver, files, isGuarded: isTaken && !stored, message, failure };
-  }
-  try {
-    if (!Array.isArray(JSON.parse(study).data.files)) throw new Error();
-    return { study, files: await filesFromOpener(), isGuarded: isTaken };
-  } catch {
-    return { isGuarded: isTaken, message: "The study in this link is damaged, perhaps cut short. Ask for the link again." };
-  }
+  const study = fragment().get("study");
+  return study === null ? null : { study, files: await filesFromOpener() };
 }
 
-/** @type {Promise<unknown>} */
-let storing = Promise.resolve();
-
-/**
- * Storage is used in the order of the calls, whatever became of the last.
- * @param {() => Promise<unknown>} use
- */
-function inTurn(use) {
-  return (storing = storing.catch(() => {}).then(use));
-}
-
-/**
- * @param {string} study
- * @param {string} solver
- * @param {HeldFile[]} files
- * @param {boolean} overwrites
- */
-export function remember(study, solver, files, overwrites) {
-  // A reload must now find the stored project, not the link that it began as.
+/** @param {string} id */
+export function returnTo(id) {
+  // A reload must now find the stored project, not the link that the page began with.
   if (fragment().has("study")) history.replaceState(null, "", location.pathname + location.search);
-  const store = async () => {
-    const blobs = await contents(files.map((file) => file.id));
-    return storage.save({ study, solver, files: files.map(({ name, bundled }, index) => ({ name, bundled, blob: blobs[index] })) }, overwrites);
-  };
-  return inTurn(store);
-}
-
-export function isBehind() {
-  return inTurn(storage.hasChanged);
-}
-
-export function forget() {
-  return inTurn(storage.forget);
+  keepAsLastOpen(id);
 }
 
 /** @param {string} study */

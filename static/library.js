@@ -8,7 +8,6 @@ import * as pool from "./pool.js";
 /** @type {WeakMap<Blob, string>} */
 const ids = new WeakMap();
 let lastId = 0;
-const needs = "worker_embed";
 
 /** @param {unknown} document */
 const toText = (document) => (typeof document === "string" ? document : JSON.stringify(document ?? null));
@@ -16,17 +15,17 @@ const toText = (document) => (typeof document === "string" ? document : JSON.str
 /**
  * A job with one reply, which is JSON.
  * @param {unknown} document
- * @param {string | object} task
+ * @param {object} task
  * @param {Options} options
  */
 export async function ask(document, task, { solver = "auto", signal } = {}) {
-  const { reply } = await pool.submit({ document: toText(document), files: [], solver, task }, [], { signal, needs });
-  return JSON.parse(reply.text);
+  const { reply } = await pool.submit({ document: toText(document), files: [], solver, task }, [], { signal });
+  return JSON.parse(reply?.reply);
 }
 
 /** @type {import("./embed.d.ts").solve} */
 export async function solve(decision, options = {}) {
-  const solution = await ask(decision, "solve", options);
+  const solution = await ask(decision, { solve: null }, options);
   options.onProgress?.(1);
   return solution;
 }
@@ -59,9 +58,9 @@ export async function run(study, files = {}, { solver = "auto", signal, onProgre
   const runPart = (part) =>
     pool.submit({ document, files: named, solver, task: { backtest: { part, parts } } }, blobs, {
       signal: signal ? AbortSignal.any([signal, failed.signal]) : failed.signal,
-      needs,
-      onUpdate({ reply, progress: share }) {
-        /** @type {Result} */ (reply.result).strategies.forEach((strategy, index) => {
+      onUpdate(update) {
+        const { reply, progress: share } = /** @type {{reply: Result, progress: number}} */ (update.reply);
+        reply.strategies.forEach((strategy, index) => {
           const place = part + index * parts;
           // A job that moved to the full worker starts again, and its earlier steps give way.
           const earlier = strategies[place]?.steps.slice(0, strategy.wealth.length - 1 - strategy.steps.length) ?? [];
@@ -72,5 +71,5 @@ export async function run(study, files = {}, { solver = "auto", signal, onProgre
       },
     });
   const [{ reply }] = await Promise.all(progress.map((_, part) => runPart(part))).finally(() => failed.abort());
-  return { ...reply.result, strategies };
+  return { ...reply?.reply, strategies };
 }

@@ -1,10 +1,12 @@
 // One pool of workers for everything on a page. Plain messages only, so that no special headers are needed.
 
 import { checkBrowser, compile, download } from "./download.js";
+import { Fault } from "./fault.js";
 import * as trees from "./trees.js";
+import { watchLife } from "./watchdog.js";
 
 /** @typedef {import("./types.js").Update} Update */
-/** @typedef {"worker" | "worker_embed" | "worker_full"} Variant */
+/** @typedef {"worker" | "worker_full"} Variant */
 /**
  * @typedef {object} Job
  * @property {import("./types.js").JobMessage} message
@@ -15,7 +17,7 @@ import * as trees from "./trees.js";
  * @property {boolean} isUrgent
  * @property {boolean} isCancelled
  */
-/** @typedef {{worker?: Worker, variant?: Variant, job?: Job, deadline?: ReturnType<typeof setTimeout>}} Slot */
+/** @typedef {{worker?: Worker, variant?: Variant, job?: Job, expect?: () => void, deadline?: ReturnType<typeof setTimeout>}} Slot */
 
 const MAX_WORKERS = 8;
 /** A worker that is deep in one solve cannot answer a cancel, and is replaced after this long. */
@@ -79,7 +81,8 @@ function receive(slot, { update, failure, crash, wants, built, isOver }) {
   const job = slot.job;
   if (crash !== undefined) {
     stop(slot);
-    job?.reject(new Error(`A worker stopped (${crash}), perhaps for lack of memory. Run again, with a smaller tree or fewer assets if it happens twice.`));
+    const remedy = "Run again, with a smaller tree or fewer assets if it happens twice";
+    job?.reject(new Fault("worker_stopped", `A worker stopped (${crash}), perhaps for lack of memory`, remedy));
   } else if (!job || job.isCancelled) {
     // Nobody is listening.
   } else if (wants) {
@@ -90,7 +93,7 @@ function receive(slot, { update, failure, crash, wants, built, isOver }) {
     job.needs = "worker_full";
     queue.unshift(job);
   } else if (failure) {
-    job.reject(Object.assign(new Error(failure.message), { kind: failure.error.kind, key: failure.error.key ?? undefined, details: failure.error }));
+    job.reject(Object.assign(new Error(failure.message), { kind: failure.error.kind, code: failure.error.code, key: failure.error.key ?? undefined, details: failure.error }));
   } else if (update) {
     try {
       job.onUpdate(update);
@@ -116,8 +119,10 @@ async function begin(slot, job) {
     worker.onmessage = (event) => slot.worker === worker && receive(slot, event.data);
     worker.onerror = (event) => slot.worker === worker && receive(slot, { crash: event.message || "it could not start; the site must allow workers from blob:" });
     worker.postMessage({ module });
+    slot.expect = watchLife(worker, (crash) => slot.worker === worker && receive(slot, { crash }));
   }
   slot.worker?.postMessage({ job: job.message });
+  slot.expect?.();
 }
 
 function dispatch() {
@@ -158,16 +163,16 @@ function cancel(job, reason) {
  * Resolves to the last update. A job that turns out to need the full worker starts again there.
  * @param {import("./types.js").Request} request
  * @param {Blob[]} blobs the bytes of `request.files`
- * @param {{signal?: AbortSignal, onUpdate?: (update: Update) => void, needs?: Variant, isUrgent?: boolean}} options
+ * @param {{signal?: AbortSignal, onUpdate?: (update: Update) => void, isUrgent?: boolean}} options
  * @returns {Promise<Update>}
  */
-export function submit(request, blobs, { signal, onUpdate = () => {}, needs = "worker", isUrgent = false } = {}) {
+export function submit(request, blobs, { signal, onUpdate = () => {}, isUrgent = false } = {}) {
   let onAbort = () => {};
   /** @type {Promise<Update>} */
   const done = new Promise((resolve, reject) => {
     signal?.throwIfAborted();
     /** @type {Job} */
-    const job = { message: { id: ++lastId, request, blobs }, onUpdate, resolve, reject, needs, isUrgent, isCancelled: false };
+    const job = { message: { id: ++lastId, request, blobs }, onUpdate, resolve, reject, needs: "worker", isUrgent, isCancelled: false };
     onAbort = () => cancel(job, signal?.reason);
     signal?.addEventListener("abort", onAbort);
     queue.push(job);

@@ -1,5 +1,7 @@
 // Hands files to the user.
 
+import { Fault } from "./fault.js";
+
 /**
  * @param {string} name
  * @param {Blob} blob
@@ -46,6 +48,6 @@ export async function downloadPng(name, svg) {
   canvas.getContext("2d")?.drawImage(image, 0, 0, canvas.width, canvas.height);
   /** @type {Blob | null} */
   const png = await new Promise((resolve) => canvas.toBlob(resolve));
-  if (!png) throw new Error("The browser could not make the picture. Download it as SVG.");
+  if (!png) throw new Fault("export_failed", "The browser could not make the picture", "Download it as SVG");
   downloadBlob(name, png);
 }

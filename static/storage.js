@@ -1,108 +1,150 @@
-// The last project, in the browser's IndexedDB.
+// The browser's IndexedDB. What is stored, and when, is decided in src/projects/storage.rs.
 
-const VERSION = 1;
-/** Several copies of the site on one origin each keep their own. */
-const KEY = new URL(".", location.href).pathname;
+import { contents, hold, holdAs } from "./held.js";
 
-/** @typedef {{version: number, study: string, solver: string, files: {name: string, bundled: boolean, blob: Blob}[]}} Stored */
+/** Several copies of the site on one origin each keep their own. Version 1 had one record under this key. */
+const SITE = new URL(".", location.href).pathname;
+const LAST_OPEN = `tracktree ${SITE}`;
 
-/** What the stored record was when this tab last read or wrote it. */
-let lastSeen = "";
-
-/** @param {any} record */
-function fingerprint(record) {
-  return isWhole(record) ? JSON.stringify([record.study, record.solver, /** @type {Stored} */ (record).files.map((file) => [file.name, file.blob.size])]) : "unreadable";
-}
-
-/** @param {unknown} record */
-function isNew(record) {
-  return record !== undefined && fingerprint(record) !== lastSeen;
-}
+/** @typedef {{id: string, version: number, revision: string, text: string}} StoredRecord */
+/** @typedef {{record: StoredRecord, replaces: string | null, files: string[], retires: string | null}} Write */
 
 /**
- * Reads the record and acts on it in one transaction, so that no other tab comes between. Resolves to what was read.
- * @param {IDBTransactionMode} mode
- * @param {(found: unknown, store: IDBObjectStore) => unknown} act
- * @returns {Promise<any>}
+ * A project is under [SITE, id], and each of its files under [SITE, id, file].
+ * @param {string[]} start
  */
-function inStore(mode, act = () => {}) {
+const under = (...start) => IDBKeyRange.bound([SITE, ...start], [SITE, ...start, []]);
+
+/**
+ * @template T
+ * @param {IDBRequest<T>} request
+ * @returns {Promise<T>}
+ */
+function done(request) {
   return new Promise((resolve, reject) => {
-    const opening = indexedDB.open("tracktree");
-    opening.onupgradeneeded = () => opening.result.createObjectStore("projects");
-    opening.onerror = () => reject(opening.error);
-    opening.onsuccess = () => {
-      try {
-        const transaction = opening.result.transaction("projects", mode);
-        const store = transaction.objectStore("projects");
-        const request = store.get(KEY);
-        request.onsuccess = () => {
-          try {
-            act(request.result, store);
-          } catch (error) {
-            reject(error);
-          }
-        };
-        transaction.oncomplete = () => resolve(request.result);
-        transaction.onabort = () => reject(transaction.error);
-      } catch (error) {
-        reject(error);
-      }
-      opening.result.close();
-    };
+    request.onsuccess = () => resolve(request.result);
+    request.onerror = () => reject(request.error);
   });
 }
 
-/** @param {unknown} error */
-function refusal(error) {
-  const why = /** @type {Error} */ (error)?.name === "QuotaExceededError" ? "full" : "blocked";
-  return new Error(`This browser's storage is ${why}, so your changes will not survive a reload. Save the project to a file from the Project menu.`);
+/**
+ * Acts in one transaction, so that no other tab comes between, and resolves once all of it is on disk.
+ * @template T
+ * @param {IDBTransactionMode} mode
+ * @param {(store: IDBObjectStore) => Promise<T>} act
+ */
+async function inStore(mode, act) {
+  const opening = indexedDB.open("tracktree");
+  opening.onupgradeneeded = () => opening.result.createObjectStore("projects");
+  const database = await done(opening);
+  try {
+    const transaction = database.transaction("projects", mode, { durability: "strict" });
+    /** @type {unknown} */
+    let failure;
+    const ended = new Promise((resolve, reject) => {
+      transaction.oncomplete = resolve;
+      transaction.onabort = () => reject(transaction.error ?? failure);
+    });
+    const acting = act(transaction.objectStore("projects"));
+    acting.catch((error) => {
+      failure = error;
+      if (!transaction.error) transaction.abort();
+    });
+    await ended;
+    return await acting;
+  } finally {
+    database.close();
+  }
 }
 
-/** @param {any} record */
-function isWhole(record) {
+/** @type {Promise<unknown>} */
+let turn = Promise.resolve();
+
+/**
+ * Storage is used in the order of the calls, whatever became of the last.
+ * @template T
+ * @param {() => Promise<T>} use
+ */
+function inTurn(use) {
+  return (turn = turn.catch(() => {}).then(use));
+}
+
+const text = (/** @type {unknown} */ value) => (typeof value === "string" ? value : "");
+const version = (/** @type {any} */ record) => (Number.isInteger(record?.version) ? record.version >>> 0 : 0);
+
+/**
+ * Whatever is damaged comes out empty, and is then reported as such.
+ * @param {any} record
+ */
+function firstVersion(record) {
+  const isFile = (/** @type {any} */ file) => typeof file?.name === "string" && file.blob instanceof Blob;
+  if (!Array.isArray(record?.files) || !record.files.every(isFile)) return { version: version(record) };
+  const files = record.files.map((/** @type {any} */ file) => ({ ...hold(new File([file.blob], file.name)), bundled: Boolean(file.bundled) }));
+  return { version: version(record), study: text(record.study), solver: text(record.solver), files };
+}
+
+/** @param {IDBObjectStore} store */
+async function readAll(store) {
+  const [first, keys, values] = await Promise.all([done(store.get(SITE)), done(store.getAllKeys(under())), done(store.getAll(under()))]);
+  const records = [];
+  for (const [index, key] of keys.entries()) {
+    const [, id, file] = /** @type {string[]} */ (key);
+    const value = values[index];
+    if (file === undefined) records.push({ id, version: version(value), revision: text(value?.revision), text: text(value?.text) });
+    else holdAs(file, value);
+  }
+  return { records, first: first === undefined ? null : firstVersion(first) };
+}
+
+export function load() {
+  return inTurn(() => inStore("readonly", readAll));
+}
+
+/**
+ * Resolves to whether it was stored, which it is not if another tab has stored the project since.
+ * @param {Write} write
+ */
+export function write({ record: { id, ...record }, replaces, files, retires }) {
+  return inTurn(async () => {
+    const blobs = await contents(files);
+    return inStore("readwrite", async (store) => {
+      const [found, first, keys] = await Promise.all([done(store.get([SITE, id])), done(store.get(SITE)), done(store.getAllKeys(under(id)))]);
+      if (found !== undefined && found.revision !== replaces) return false;
+      const present = keys.flatMap((key) => /** @type {string[]} */ (key).slice(2));
+      for (const file of present.filter((file) => !files.includes(file))) store.delete([SITE, id, file]);
+      files.forEach((file, index) => present.includes(file) || store.put(blobs[index], [SITE, id, file]));
+      store.put(record, [SITE, id]);
+      if (retires !== null && first?.study === retires) store.delete(SITE);
+      return true;
+    });
+  });
+}
+
+/** @param {string} [id] one project, or else everything */
+export function erase(id) {
+  const ranges = id === undefined ? [under(), SITE] : [under(id)];
+  return inTurn(() => inStore("readwrite", async (store) => ranges.forEach((range) => store.delete(range))));
+}
+
+/** Resolves to whether the browser promises not to clear this storage of its own accord. */
+export async function askToPersist() {
+  return (await navigator.storage?.persist?.().catch(() => false)) ?? false;
+}
+
+/** Each tab returns to its own project. Without this storage, it returns to the one that changed last. */
+export function lastOpen() {
   try {
-    const hasFiles = record.files.every((/** @type {any} */ file) => typeof file.name === "string" && file.blob instanceof Blob);
-    return record.version === VERSION && hasFiles && typeof record.solver === "string" && typeof JSON.parse(record.study).data === "object";
+    return sessionStorage.getItem(LAST_OPEN) ?? undefined;
   } catch {
-    return false;
+    return undefined;
   }
 }
 
-/**
- * A record that cannot be read is reported and left as it is.
- * @returns {Promise<{stored?: Stored, isTaken: boolean, message?: string, failure?: string}>}
- */
-export async function load() {
+/** @param {string} id */
+export function keepAsLastOpen(id) {
   try {
-    const record = await inStore("readonly");
-    if (record !== undefined) lastSeen = fingerprint(record);
-    if (record === undefined || isWhole(record)) return { stored: record, isTaken: record !== undefined };
-    const why = record?.version > VERSION ? "was stored by a newer tracktree. Reload to get that version" : "is damaged. Open a saved project instead";
-    return { isTaken: true, message: `The project in this browser's storage ${why}.` };
-  } catch (error) {
-    return { isTaken: false, failure: refusal(error).message };
+    sessionStorage.setItem(LAST_OPEN, id);
+  } catch {
+    // See lastOpen.
   }
-}
-
-/**
- * Resolves to whether the project was stored. What another tab has stored since gives way only if `overwrites`.
- * @param {Omit<Stored, "version">} project
- * @param {boolean} overwrites
- */
-export async function save(project, overwrites) {
-  const record = { version: VERSION, ...project };
-  const mayReplace = (/** @type {unknown} */ found) => overwrites || !isNew(found);
-  const found = await inStore("readwrite", (found, store) => mayReplace(found) && store.put(record, KEY)).catch((error) => Promise.reject(refusal(error)));
-  if (!mayReplace(found)) return false;
-  lastSeen = fingerprint(record);
-  return true;
-}
-
-/** Storage that is blocked is reported when it is written. */
-export function hasChanged() {
-  return inStore("readonly").then(isNew, () => false);
-}
-
-export async function forget() {
-  await inStore("readwrite", (_, store) => store.delete(KEY)).catch((error) => Promise.reject(refusal(error)));
 }

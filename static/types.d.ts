@@ -1,4 +1,4 @@
-// The shapes that cross between the page, the pool and the workers. src/jobs/messages.rs defines them.
+// The shapes that cross between the page, the pool and the workers. src/projects/workers defines them.
 
 export interface Request {
   document: string;
@@ -8,8 +8,8 @@ export interface Request {
 }
 
 export interface Update {
-  reply: Record<string, any>;
-  progress: number;
+  reply?: { reply: any; progress: number };
+  wants?: Batch;
 }
 
 export interface Batch {
@@ -22,7 +22,7 @@ export interface Outcome {
   wants?: Batch;
   built?: Float64Array;
   update?: Update;
-  failure?: { message: string; error: { kind: string; key: string | null } };
+  failure?: { message: string; error: { kind: string; code: string; key: string | null } };
   crash?: string;
   isOver?: boolean;
 }

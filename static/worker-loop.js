@@ -18,6 +18,15 @@ function pause() {
   });
 }
 
+/** For watchdog.js. Pages that are not secure have no locks. */
+function holdLock() {
+  const lock = `tracktree worker ${crypto.getRandomValues(new Uint32Array(2))}`;
+  return new Promise((resolve) => {
+    const forLife = () => new Promise(() => resolve(postMessage({ lock })));
+    Promise.resolve(navigator.locks?.request(lock, forLife)).then(resolve, resolve);
+  });
+}
+
 /**
  * The pool answers with another worker's trees, or with null if this one is to build them. A cancel ends the wait.
  * @param {import("./types.js").Batch} wants
@@ -36,12 +45,14 @@ async function obtain(wants) {
  * @returns {import("./types.js").Outcome["failure"]}
  */
 function unreadable(name) {
-  const message = `${name}: it cannot be read. It may be a folder, or have been moved or changed since it was chosen. Choose the file again.`;
-  return { message, error: { kind: "input", key: null } };
+  const cause = "it cannot be read. It may be a folder, or have been moved or changed since it was chosen";
+  const error = { kind: "input", code: "cannot_read", key: null, place: name, cause, remedy: "Choose the file again" };
+  return { message: `${name}: ${cause}. ${error.remedy}.`, error };
 }
 
 /** @param {import("./types.js").JobMessage} job */
 async function runJob({ id, request, blobs }) {
+  postMessage({ isTaken: true });
   if (engine.accept(request)) {
     for (const [index, blob] of blobs.entries()) {
       const bytes = await blob.arrayBuffer().catch(() => undefined);
@@ -50,9 +61,9 @@ async function runJob({ id, request, blobs }) {
     }
   }
   let outcome = wanted === id ? engine.start() : undefined;
-  while (outcome?.update && outcome.update.progress < 1) {
-    if (outcome.update.reply.wants) {
-      await obtain(outcome.update.reply.wants);
+  while (outcome?.update && outcome.update.reply?.progress !== 1) {
+    if (outcome.update.wants) {
+      await obtain(outcome.update.wants);
     } else {
       postMessage(outcome);
       await pause();
@@ -70,6 +81,7 @@ onmessage = ({ data: { module, job, trees } }) => {
   work = work
     .then(async () => {
       if (module) {
+        await holdLock();
         await wasm_bindgen({ module_or_path: module });
         engine = new wasm_bindgen.Engine();
       }

@@ -2,12 +2,14 @@
 
 mod align;
 mod interest;
+mod overlap;
 mod read;
 mod returns;
 mod series;
 mod swings;
 
 pub use align::{Cash, Market, Selection, align};
+pub use overlap::Overlap;
 pub use read::{
     Assumption, Decimal, Evidence, MAX_BYTES, ReadSettings, Reading, Source, check_bytes,
     check_bytes_within, decode_document, evidence, read, read_cells, read_number,

@@ -2,7 +2,8 @@
 
 use crate::base::{Code, Error, Result};
 use crate::market::{Decimal, Evidence, evidence, read_cells, read_number};
-use serde_json::{Map, Value};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 const NAMES: &[&str] = &["ticker", "symbol"];
 const SHARES: &[&str] = &["shares", "quantity", "qty", "units"];
@@ -10,11 +11,23 @@ const MONEY: &[&str] = &["value", "money", "amount"];
 /// After an amount, this says that it is money whatever the others are.
 pub const IN_MONEY: &str = " in money";
 
-/// The `shares`, `money` and `cash` of a study's `today`. A heading, or else `in_shares`, says which the amounts are,
-/// but one with a currency sign is money. `usual_mark` is the decimal mark of the user's language.
-pub fn read_holdings(text: &str, in_shares: bool, usual_mark: Decimal) -> Result<Value> {
-    const PLACE: &str = "holdings";
-    let mut rows = read_cells(PLACE, text)?;
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct HoldingsList {
+    pub shares: BTreeMap<String, f64>,
+    pub money: BTreeMap<String, f64>,
+    pub cash: Option<f64>,
+}
+
+/// A heading, or else `in_shares`, says which the amounts are, but one with a currency sign is
+/// money. `usual_mark` is the decimal mark of the user's language. Errors name `place`.
+pub fn read_holdings(
+    place: &str,
+    text: &str,
+    in_shares: bool,
+    usual_mark: Decimal,
+) -> Result<HoldingsList> {
+    let mut rows = read_cells(place, text)?;
     // A first line with a slip in its amount must be refused, not taken for headings and dropped.
     let says = |cell: &String| {
         [NAMES, SHARES, MONEY]
@@ -51,12 +64,12 @@ pub fn read_holdings(text: &str, in_shares: bool, usual_mark: Decimal) -> Result
     let shows_point = shows(Decimal::Point);
     let expects_comma =
         shows(Decimal::Comma) || usual_mark == Decimal::Comma && !(has_headings && shows_point);
-    let [mut today, mut shares, mut money] = [(); 3].map(|()| Map::new());
+    let mut list = HoldingsList::default();
     for (line, cells) in &rows {
         let refuse = |code: Code, cause: String, remedy: &str| {
             Err(Error::input(
                 code,
-                format!("{PLACE}, line {line}"),
+                format!("{place}, line {line}"),
                 cause,
                 remedy,
             ))
@@ -80,11 +93,8 @@ pub fn read_holdings(text: &str, in_shares: bool, usual_mark: Decimal) -> Result
             && cell.contains(|letter: char| {
                 !letter.is_ascii_digit() && !letter.is_whitespace() && !".,'’+".contains(letter)
             });
-        let (entries, name, is_money) = match name.as_str() {
-            cash if cash.eq_ignore_ascii_case("cash") => (&mut today, "cash", true),
-            name if is_shares && !has_currency => (&mut shares, name, false),
-            name => (&mut money, name, true),
-        };
+        let is_cash = name.eq_ignore_ascii_case("cash");
+        let is_money = is_cash || !is_shares || has_currency;
         // Shares of a fund often have three decimals, and money hardly ever.
         let is_doubtful = cell.contains(',') || expects_comma || is_money && !shows_point;
         let amount = match (
@@ -108,16 +118,12 @@ pub fn read_holdings(text: &str, in_shares: bool, usual_mark: Decimal) -> Result
             }
         };
         // A broker lists each purchase on a line of its own.
-        entries.insert(
-            name.into(),
-            (amount + entries.get(name).and_then(Value::as_f64).unwrap_or(0.0)).into(),
-        );
+        let total = match (is_cash, is_money) {
+            (true, _) => list.cash.get_or_insert_default(),
+            (_, true) => list.money.entry(name.clone()).or_default(),
+            _ => list.shares.entry(name.clone()).or_default(),
+        };
+        *total += amount;
     }
-    today.extend(
-        [("shares", shares), ("money", money)]
-            .into_iter()
-            .filter(|part| !part.1.is_empty())
-            .map(|(key, amounts)| (key.into(), amounts.into())),
-    );
-    Ok(today.into())
+    Ok(list)
 }

@@ -21,6 +21,8 @@ pub struct Chart {
     pub is_labelled: bool,
     /// The view's main chart, which gets more room.
     pub is_lead: bool,
+    /// It is of a run that has not ended.
+    pub is_partial: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -213,6 +215,14 @@ impl Chart {
 
     /// The numbers behind the chart.
     pub fn table(&self) -> Table {
+        let mut table = self.numbers();
+        if self.is_partial {
+            table.mark_first_heading();
+        }
+        table
+    }
+
+    fn numbers(&self) -> Table {
         let mut table = Table::new(&self.id, &self.title, &self.caption, &[]);
         let y = |value: f64| Cell::Number(value, self.y.format);
         if let Some(grid) = &self.grid {

@@ -18,13 +18,13 @@ const MAX_RESULT_CELLS: usize = 30_000_000;
 impl Study {
     /// The names of the series that may be held.
     pub fn asset_names(&self, dataset: &Dataset) -> Vec<String> {
+        self.assets_among(dataset.series.iter().map(|series| &series.name))
+    }
+
+    pub fn assets_among<'a>(&self, series: impl Iterator<Item = &'a String>) -> Vec<String> {
         let is_cash =
             |name: &String| matches!(&self.cash_rate, Some(CashRate::Series(cash)) if cash == name);
-        let others = dataset
-            .series
-            .iter()
-            .map(|series| &series.name)
-            .filter(|&name| *name != self.data.benchmark && !is_cash(name));
+        let others = series.filter(|&name| *name != self.data.benchmark && !is_cash(name));
         self.data
             .assets
             .clone()

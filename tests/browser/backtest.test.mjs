@@ -66,7 +66,7 @@ test("the general solvers load when chosen, and hedging plots its convergence", 
   }
   await page.locator("#chart-convergence").waitFor();
   await set(page, "solver", "simplex");
-  await sees(page, "the simplex solver takes linear models");
+  await sees(page, /the simplex solver takes linear models/i);
 });
 
 test("an error sits beside its field, and the last result stays, marked stale", async (t) => {
@@ -168,9 +168,14 @@ test("a long run shows progress and can be cancelled", async (t) => {
   assert.ok(await page.getByRole("progressbar").isVisible());
   await page.getByRole("button", { name: "Cancel" }).click();
   await settled(page, "Cancelled");
-  assert.ok((await shownResult(page)).strategies[0].wealth.length < 49);
+  const result = await shownResult(page);
+  assert.ok(result.partial && result.strategies[0].wealth.length < 49);
+  const csvOf = (id) => downloaded(page, () => page.locator(id).getByRole("button", { name: "CSV" }).click());
+  const copies = [await page.locator("#table-measures").textContent(), await csvOf("#table-measures"), await csvOf("#chart-wealth"), await exported(page, "Report")];
+  for (const copy of copies) assert.match(String(copy), /partial run/);
   await page.getByRole("button", { name: "Undo" }).click();
   await settled(page);
+  assert.equal(await page.getByText("partial run").count(), 0);
 });
 
 test("a solve that fails in mid-backtest keeps its steps, and offers its decision", async (t) => {

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { appendFileSync, cpSync, existsSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { SITE, exported, folderWith, linkTo, newPage, openApp, ownSite, pricesCsv, sees, settled, shared, upload, example } from "./support.mjs";
+import { SITE, exported, folderWith, gzippedBytes, linkTo, newPage, openApp, ownSite, pricesCsv, sees, settled, shared, upload, example } from "./support.mjs";
 
 const { site, browser } = await shared("/some/sub/path/");
 const withServiceWorker = { serviceWorkers: "allow" };
@@ -109,4 +109,12 @@ test("a crashed worker gives a message, and the next run works", async (t) => {
     await page.locator("#run").click();
     await settled(page, /Up to date|Not run/);
   }
+});
+
+test("the first chart needs at most 1.5 MB with gzip, and the site has two workers", async (t) => {
+  const own = await ownSite(t);
+  await openApp(t, browser, own.url);
+  const bytes = gzippedBytes(own.requests);
+  assert.ok(bytes > 1e5 && bytes <= 1.5e6, `${bytes} bytes`);
+  assert.equal(readdirSync(SITE, { recursive: true }).filter((name) => /worker.*\.wasm$/.test(name)).length, 2);
 });

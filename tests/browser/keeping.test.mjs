@@ -1,81 +1,152 @@
-// Projects in files, in browser storage and in links.
+// Projects in files, in browser storage and in links. Their rules are tested natively; here they meet a real browser.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { choose, commandLine, downloaded, example, linkTo, newPage, openApp, pricesCsv, savedStudy, sees, set, settled, shared, shownResult, tab, upload, withOwnProject } from "./support.mjs";
+import { choose, commandLine, downloaded, enterHoldings, example, isStored, linkTo, newPage, openApp, press, pricesCsv, reload, saved, sees, set, settled, shared, shownResult, sweepDone, tab, upload, withOwnProject, withStudyFile } from "./support.mjs";
 
 const { site, browser } = await shared();
 const files = { "prices.csv": pricesCsv() };
+const sample = (name) => JSON.parse(readFileSync(`tests/samples/${name}`, "utf8"));
+const heading = (page, name) => page.getByRole("heading", { level: 1, name }).waitFor();
+const projectNames = (page) => page.locator(".menu-items .project").allTextContents();
+const OWN = {
+  version: 1,
+  title: "Mine",
+  data: { files: ["prices.csv"], benchmark: "Index" },
+  scenarios: { branching: ["all"], window: 30 },
+  backtest: { steps: 5 },
+  strategies: [{ model: "deviation" }, { model: "equal_weight" }],
+  today: { shares: { Alpha: 30 }, cash: 500, peak: 9000 },
+};
 
-/** Reads the stored record, after replacing it if one is given. */
-const stored = (page, record) =>
-  page.evaluate(async (record) => {
+/** Puts entries into storage, with each `{blob: text}` as a Blob, and returns all the keys. */
+const storage = (page, entries = []) =>
+  page.evaluate(async (entries) => {
     const done = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
     const database = await done(indexedDB.open("tracktree"));
     const store = database.transaction("projects", "readwrite").objectStore("projects");
-    if (record) store.put({ ...record, files: record.files?.map(({ text, ...file }) => ({ ...file, blob: new Blob([text]) })) }, "/");
-    const found = await done(store.get("/"));
+    for (const [key, { blob, ...value }] of entries) {
+      if (value.files) value.files = value.files.map(({ text, ...file }) => ({ ...file, blob: new Blob([text]) }));
+      store.put(blob === undefined ? value : new Blob([blob]), key);
+    }
+    const keys = await done(store.getAllKeys());
     database.close();
-    return found && { ...found, files: found.files?.map((file) => file.name) };
-  }, record);
+    return keys;
+  }, entries);
 
-test("a reload restores the project, until it is forgotten", async (t) => {
+test("a reload restores the project, until all is forgotten", async (t) => {
   const page = await withOwnProject(t, browser, site.url);
   const before = await shownResult(page);
-  await page.reload();
-  await settled(page);
+  await reload(page);
   assert.deepEqual(await shownResult(page), before);
   await choose(page, "Project", "Forget");
+  await press(page, "Change nothing");
+  assert.equal((await storage(page)).length, 2);
+  await choose(page, "Project", "Forget");
+  await press(page, "Forget everything");
   await sees(page, "has forgotten");
-  assert.equal(await stored(page), undefined);
+  assert.deepEqual(await storage(page), []);
   await page.reload();
-  await page.getByRole("heading", { name: "crash of 2008" }).waitFor();
+  await heading(page, "crash of 2008");
 });
 
-test("a tab that has fallen behind replaces another tab's changes only on request", async (t) => {
+test("a sweep's point opens beside the project, and the sweep is there on the way back", async (t) => {
+  const study = { ...OWN, explore: { analysis: "costs", values: [0.001, 0.01] } };
+  const page = await withStudyFile(t, browser, site.url, study);
+  const openPoint = async () => {
+    await tab(page, "Explore");
+    await sweepDone(page);
+    await page.locator("#panel canvas").first().press("Home");
+    await page.keyboard.press("Enter");
+    await heading(page, "Mine at");
+    await settled(page);
+  };
+  await openPoint();
+  await page.evaluate(() => {
+    const post = Worker.prototype.postMessage;
+    globalThis.points = 0;
+    Worker.prototype.postMessage = function (message, ...rest) {
+      globalThis.points += Number(Boolean(message.job?.request.task.point ?? message.job?.request.task.plan === null));
+      post.call(this, message, ...rest);
+    };
+  });
+  await press(page, "Back to Mine");
+  await openPoint();
+  assert.equal(await page.evaluate(() => globalThis.points), 0);
+  await page.reload();
+  await settled(page);
+  assert.deepEqual(await saved(page), study);
+});
+
+test("a study file and an example open beside one's own project, which can be renamed and deleted", async (t) => {
+  const page = await withStudyFile(t, browser, site.url, OWN);
+  await upload(page, { "bare.json": JSON.stringify({ ...OWN, title: "Bare", today: undefined }) });
+  await heading(page, "Bare");
+  await settled(page);
+  await press(page, "Remove prices.csv");
+  await choose(page, "Examples", "crash of 2008");
+  await set(page, "backtest.steps", "5");
+  await reload(page);
+  assert.deepEqual(await projectNames(page), ["Mine", "Bare", example().title]);
+  await choose(page, "Project", "Mine");
+  await settled(page);
+  assert.deepEqual(await saved(page), OWN);
+
+  await choose(page, "Project", "Projects and earlier states");
+  await page.getByLabel("The name of Mine").fill("Pension");
+  await page.keyboard.press("Enter");
+  await page.locator("#projects li").nth(1).getByRole("button", { name: "Delete" }).click();
+  await press(page, "Delete it");
+  await sees(page, "has forgotten");
+  await reload(page);
+  assert.deepEqual(await projectNames(page), ["Pension", example().title]);
+});
+
+test("earlier states outlive a reload, and one that was undone can be restored", async (t) => {
+  const page = await withStudyFile(t, browser, site.url, OWN);
+  await tab(page, "Trades today");
+  await enterHoldings(page, "Beta, 7");
+  await page.locator("#table-weights", { hasText: "Beta" }).waitFor();
+  await reload(page);
+  await press(page, "Undo");
+  assert.deepEqual(await saved(page), OWN);
+  await reload(page);
+  await choose(page, "Project", "Projects and earlier states");
+  await page.locator("#earlier li", { hasText: "Changed the holdings" }).getByRole("button", { name: "Restore" }).click();
+  assert.deepEqual((await saved(page)).today.shares, { Beta: 7 });
+});
+
+test("a wrong separator can be taken back after a reload", async (t) => {
+  const page = await withStudyFile(t, browser, site.url, OWN);
+  await tab(page, "Data");
+  await page.getByLabel("Separator", { exact: true }).selectOption("semicolon");
+  await settled(page, "Not run");
+  await isStored(page);
+  await page.reload();
+  await settled(page, "Not run");
+  assert.ok(await page.getByRole("button", { name: "Undo" }).isEnabled());
+  await tab(page, "Data");
+  await page.getByLabel("Separator", { exact: true }).selectOption("");
+  await settled(page);
+});
+
+test("two tabs follow each other, and keep both versions where both have changed", async (t) => {
   const old = await withOwnProject(t, browser, site.url);
+  await isStored(old);
   const newer = await old.context().newPage();
   await newer.goto(site.url);
-  await newer.getByRole("heading", { name: "Mine" }).waitFor();
-  const storedAfter = async (page, title) => {
-    await set(page, "title", title);
-    await settled(page);
-    return JSON.parse((await stored(page)).study).title;
-  };
-  assert.equal(await storedAfter(newer, "Newer"), "Newer");
-  assert.equal(await storedAfter(old, "Old"), "Newer");
-  await sees(old, "changes from another tab");
-  assert.equal(await storedAfter(newer, "Newest"), "Newest");
-  await old.getByRole("button", { name: "Store this one in its place" }).click();
-  assert.equal(await storedAfter(old, "Chosen"), "Chosen");
-  assert.equal(await storedAfter(newer, "Behind"), "Chosen");
-});
+  await set(newer, "title", "Newer");
+  await isStored(newer);
+  await old.evaluate(() => dispatchEvent(new Event("focus")));
+  await heading(old, "Newer");
 
-test("a tab learns of another's changes when the user returns to it", async (t) => {
-  const old = await withOwnProject(t, browser, site.url);
-  const returnTo = (page) => page.evaluate(() => (dispatchEvent(new Event("focus")), globalThis.tracktreeHost.isBehind()));
-  assert.equal(await returnTo(old), false);
-  await stored(old, JSON.parse(readFileSync("tests/samples/storage-1.json", "utf8")));
-  await returnTo(old);
-  await sees(old, "changes from another tab");
-});
-
-test("a look at an example leaves one's own project stored", async (t) => {
-  const page = await withOwnProject(t, browser, site.url);
-  const lookAtExample = async () => {
-    await choose(page, "Examples", "crash of 2008");
-    await sees(page, "Your own project is still stored");
-    await settled(page);
-  };
-  await lookAtExample();
-  await page.getByRole("button", { name: "Undo" }).click();
-  await set(page, "title", "Back again");
-  await lookAtExample();
-  await set(page, "backtest.steps", "5");
-  await settled(page);
-  await page.reload();
-  await page.getByRole("heading", { name: "Back again" }).waitFor();
+  await set(newer, "title", "Newest");
+  await isStored(newer);
+  await set(old, "title", "Behind");
+  await heading(old, "Behind (copy)");
+  await reload(old);
+  assert.deepEqual((await projectNames(old)).sort(), ["Behind (copy)", "Newest"]);
 });
 
 test("a saved project opens elsewhere, and on the command line", async (t) => {
@@ -90,37 +161,46 @@ test("a saved project opens elsewhere, and on the command line", async (t) => {
 });
 
 test("a damaged project and a newer one are refused, and change nothing", async (t) => {
-  const [page, sample] = [await withOwnProject(t, browser, site.url), readFileSync("tests/samples/project-1.tracktree", "utf8")];
-  for (const [name, text] of [["cut.tracktree", sample.slice(0, 500)], ["newer.tracktree", sample.replace('"version": 1', '"version": 99')]]) {
-    await upload(page, { [name]: text });
+  const [page, text] = [await withOwnProject(t, browser, site.url), readFileSync("tests/samples/project-1.tracktree", "utf8")];
+  for (const [name, damaged] of [["cut.tracktree", text.slice(0, 500)], ["newer.tracktree", text.replace('"version": 1', '"version": 99')]]) {
+    await upload(page, { [name]: damaged });
     await sees(page, new RegExp(`${name}.*Your current project is unchanged`));
   }
-  assert.equal(JSON.parse((await stored(page)).study).title, "Mine");
+  assert.deepEqual(await projectNames(page), ["Mine"]);
 });
 
 test("version 1 of the project file and of the stored record open whole", async (t) => {
-  const [page, record] = [await openApp(t, browser, site.url), JSON.parse(readFileSync("tests/samples/storage-1.json", "utf8"))];
-  const study = JSON.parse(record.study);
-  await stored(page, record);
+  const [page, record] = [await openApp(t, browser, site.url), sample("storage-1.json")];
+  await storage(page, [["/", record]]);
   await page.reload();
-  await settled(page);
-  assert.deepEqual(JSON.parse(await savedStudy(page)), study);
+  await reload(page);
+  assert.deepEqual(await saved(page), JSON.parse(record.study));
+  assert.deepEqual((await storage(page)).map((key) => key.length), [2, 3]);
+  assert.equal(atob(JSON.parse(await downloaded(page, () => choose(page, "Project", "Save the project"))).files[0].base64), record.files[0].text);
   await set(page, "title", "Changed");
   await upload(page, { "old.tracktree": readFileSync("tests/samples/project-1.tracktree") });
-  await page.getByRole("heading", { name: "Format 1" }).waitFor();
+  await heading(page, "Format 1");
   await settled(page);
-  assert.deepEqual(JSON.parse(await savedStudy(page)), study);
+  assert.deepEqual(await saved(page), JSON.parse(record.study));
+});
+
+test("version 2 of the stored record opens whole", async (t) => {
+  const [page, { record: { id, ...record }, files }] = [await openApp(t, browser, site.url), sample("storage-2.json")];
+  await storage(page, [[["/", id], record], ...files.map((file) => [["/", id, file.id], { blob: file.text }])]);
+  await page.reload();
+  await settled(page);
+  assert.deepEqual(await saved(page), sample("project-1-visits.tracktree").study);
 });
 
 test("a stored record that is damaged or newer is reported, and kept through edits", async (t) => {
-  const page = await openApp(t, browser, site.url);
-  for (const [record, message] of [[{ version: 1, study: "{" }, "is damaged"], [{ version: 2, study: "later" }, "newer tracktree"]]) {
-    await stored(page, record);
+  for (const [key, record, message] of [["/", { version: 1, study: "{" }, "is damaged"], [["/", "x"], { version: 3 }, "newer tracktree"]]) {
+    const page = await openApp(t, browser, site.url);
+    await storage(page, [[key, record]]);
     await page.reload();
     await sees(page, message);
     await set(page, "title", "Edited");
-    await settled(page);
-    assert.equal((await stored(page)).study, record.study);
+    await isStored(page);
+    assert.ok((await storage(page)).some((found) => String(found) === String(key)));
   }
 });
 
@@ -128,7 +208,7 @@ for (const [why, breakStorage] of Object.entries({
   full: () => (IDBObjectStore.prototype.put = () => { throw new DOMException("", "QuotaExceededError"); }),
   blocked: () => (IDBFactory.prototype.open = () => { throw new DOMException("", "SecurityError"); }),
 })) {
-  test(`storage that is ${why} gets a message, and the page works on`, async (t) => {
+  test(`storage that is ${why} is said so, at the button that records too, and the page works on`, async (t) => {
     const page = await newPage(t, browser);
     await page.addInitScript(breakStorage);
     await page.goto(site.url);
@@ -138,13 +218,33 @@ for (const [why, breakStorage] of Object.entries({
     await settled(page);
     assert.equal((await shownResult(page)).dates.length, 6);
     await upload(page, files);
-    await page.getByRole("heading", { name: "Following Index" }).waitFor();
+    await heading(page, "Following Index");
     await settled(page);
     for (const text of ["is taken as the benchmark", `storage is ${why}`]) assert.equal(await page.getByText(text).count(), 1, text);
+
+    await tab(page, "Trades today");
+    await set(page, "today.cash", "9000");
+    await press(page, /I have placed/);
+    await page.locator(".after-trading", { hasText: `is not stored. This browser's storage is ${why}` }).waitFor();
+    const file = await downloaded(page, () => page.locator(".after-trading").getByRole("button", { name: "Save a file" }).click());
+    assert.equal(JSON.parse(file).visits.length, 1);
+    assert.ok(await page.evaluate(() => !dispatchEvent(new Event("beforeunload", { cancelable: true }))));
   });
 }
 
-test("a link carries settings and no data, and replaces the stored project only on request", async (t) => {
+for (const isGranted of [true, false]) {
+  test(`where persistent storage is ${isGranted ? "granted, no" : "refused, a"} file is offered`, async (t) => {
+    const page = await newPage(t, browser);
+    await page.addInitScript((isGranted) => (StorageManager.prototype.persist = async () => ((globalThis.wasAsked = true), isGranted)), isGranted);
+    await page.goto(site.url);
+    await upload(page, files);
+    await page.waitForFunction(() => globalThis.wasAsked);
+    await settled(page);
+    assert.equal(await page.locator(".keeping").getByRole("button", { name: "Save a file" }).count(), isGranted ? 0 : 1);
+  });
+}
+
+test("a link carries settings and no data, and opens beside the stored project", async (t) => {
   const page = await withOwnProject(t, browser, site.url);
   await tab(page, "Trades today");
   await set(page, "today.cash", "31337");
@@ -154,19 +254,17 @@ test("a link carries settings and no data, and replaces the stored project only 
 
   const other = await newPage(t, browser);
   await other.goto(link);
-  await sees(other, 'the file "prices.csv" was not given');
+  await sees(other, /the file "prices.csv" was not given/i);
   await upload(other, files);
   await settled(other);
   assert.deepEqual(await shownResult(other), await shownResult(page));
 
   await page.goto(linkTo(site.url, example()));
-  await sees(page, "stores another project");
+  await heading(page, example().title);
   await set(page, "title", "Theirs");
-  await settled(page);
-  assert.equal(JSON.parse((await stored(page)).study).title, "Mine");
-  await page.getByRole("button", { name: "Store this one" }).click();
   await page.waitForURL(site.url);
-  assert.equal(JSON.parse((await stored(page)).study).title, "Theirs");
+  await reload(page);
+  assert.deepEqual(await projectNames(page), ["Mine", "Theirs"]);
 });
 
 test("a link starts from the same wealth, without the holdings", async (t) => {

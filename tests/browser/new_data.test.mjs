@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { openApp, pricesCsv, saved, sees, set, settled, shared, shownResult, tab, upload, withOwnProject } from "./support.mjs";
+import { openApp, press, pricesCsv, reload, saved, sees, set, settled, shared, shownResult, tab, upload, withOwnProject } from "./support.mjs";
 
 const { site, browser } = await shared();
 const FAILED = "<html><body>Too many requests</body></html>";
@@ -87,7 +87,7 @@ test("a download that lacks a series, or one file of two, keeps the study", asyn
   await upload(page, { "prices.csv": pricesCsv(["Index", "Alpha", "Beta"], 85) });
   await sees(page, /are kept. Not replaced: bills.csv. The new data lacks Gamma/);
   await settled(page);
-  assert.deepEqual(await saved(page), study);
+  assert.deepEqual(await saved(page), { ...study, data: { ...data, files: [...data.files, "prices (2).csv"] } });
   assert.equal((await shownResult(page)).dates.at(-1).slice(0, 7), "2001-08");
 });
 
@@ -105,6 +105,7 @@ test("a deposit outlasts newer interest and a failed download, but not later pri
   assert.deepEqual((await saved(page)).today, today);
   const months = pricesCsv(["Index", "Alpha", "Beta"], 97).split("\n").filter((_, line) => line % 4 === 0);
   await upload(page, { "prices (2).csv": months.join("\n") });
+  await press(page, "Replace the old file");
   await sees(page, /lacks Gamma. A period is now a month, not a week.*The deposit of 70 is removed/);
   assert.deepEqual((await saved(page)).today, { cash: 500 });
 });
@@ -117,7 +118,7 @@ test("a file under a new name takes the place of the one that had its series", a
   await upload(page, { "rates-feb.csv": bills(100) });
   await sees(page, "Not replaced: prices.csv.");
   await settled(page);
-  assert.deepEqual(await saved(page), on(["rates-feb.csv", "prices.csv"]));
+  assert.deepEqual(await saved(page), on(["prices.csv", "rates-feb.csv"]));
   await upload(page, { "prices-feb.csv": pricesCsv(undefined, 85) });
   await sees(page, "Not replaced: rates-feb.csv.");
   await settled(page);
@@ -174,12 +175,12 @@ test("the file of interest stays beside prices that are not the old ones", async
   await upload(page, { "later.csv": pricesCsv(undefined, 83) });
   await sees(page, "Assets: 3 of 5 series");
   await settled(page);
-  assert.deepEqual((await saved(page)).data.files, ["later.csv", "bills.csv"]);
+  assert.deepEqual((await saved(page)).data.files, ["bills.csv", "later.csv"]);
   await upload(page, { "undated.csv": undated(80, ["Market", "Omega"]) });
   await sees(page, /is taken as the benchmark.*the interest on cash/);
 });
 
-test("tickers keep their names under dated files, and a second one that is only added is pointed out", async (t) => {
+test("tickers keep their names under dated files, and a second download that is only added extends the first", async (t) => {
   const { page } = await withStudy(t, { "Index.csv": ticker(80, 1), "HK_0700.csv": ticker(80, 2) }, { today: { shares: { HK_0700: 3 } } });
   for (const [weeks, date] of [[81, "_2025-04-04"], [82, " 20250411 (1)"]]) {
     await upload(page, { [`Index${date}.csv`]: ticker(weeks, 1), [`HK_0700${date}.csv`]: ticker(weeks, 2) });
@@ -191,9 +192,10 @@ test("tickers keep their names under dated files, and a second one that is only 
   }
   await upload(page, { "HK_0005.csv": ticker(82, 3) }, "Add files");
   await sees(page, "Assets: 2 of 3 series");
-  assert.equal(await page.getByText("much the same name").count(), 0);
   await upload(page, { "Index (1).csv": ticker(83, 1) }, "Add files");
-  await sees(page, "Index (1).csv is added beside a file of much the same name");
+  await page.getByRole("button", { name: "Remove Index (1).csv" }).waitFor();
+  await settled(page);
+  assert.deepEqual((await shownResult(page)).assets, ["HK_0700", "HK_0005"]);
 });
 
 test("a deposit goes when the benchmark's file is removed and added again, or undated prices move on", async (t) => {
@@ -210,6 +212,7 @@ test("a deposit goes when the benchmark's file is removed and added again, or un
   await settled(other);
   assert.deepEqual((await saved(other)).today, today);
   await upload(other, { "prices (2).csv": undated(81) });
+  await press(other, "Replace the old file");
   await sees(other, "The deposit of 70 is removed");
 });
 
@@ -217,7 +220,24 @@ test("a restated split, holdings in money, an older download and a lost series a
   const { page } = await withStudy(t, { "prices.csv": pricesCsv() }, { today: { shares: { Alpha: 3, Beta: 2 }, money: { Gamma: 500 } } });
   const halved = pricesCsv(undefined, 81).replace(/^([\d-]+,[^,]+),([^,]+)/gm, (_, start, price) => `${start},${price / 2}`);
   await upload(page, { "prices (1).csv": halved });
+  await press(page, "Replace the old file");
   await sees(page, /changed greatly: Alpha from [\d.]+ to [\d.]+\. After a split.*in money have their old value/);
   await upload(page, { "prices (1).csv": pricesCsv(["Index", "Alpha", "Beta"], 79) }, "Add files");
+  await press(page, "Replace the old file");
   await sees(page, "lacks Gamma. The benchmark now ends earlier: on 2001-07-06, not 2001-07-20");
+});
+
+test("the last month extends the stored prices, and a second ticker under the same name is asked about", async (t) => {
+  const { page } = await withStudy(t, { "Index.csv": ticker(80, 1), "HistoricalPrices.csv": ticker(80, 2) }, {});
+  const lastMonth = (csv) => csv.split("\n").toSpliced(1, 78).join("\n");
+  const bars = (column) => ticker(84, column).replace(/,([\d.]+),[\d.]+$/gm, ",$1,$1");
+  await upload(page, { "Index.csv": lastMonth(ticker(84, 1)), "HistoricalPrices.csv": lastMonth(ticker(84, 2)) });
+  await sees(page, "are joined to");
+  await upload(page, { "HistoricalPrices.csv": bars(3) }, "Add files");
+  await press(page, "Add it as another series");
+  await reload(page);
+  await tab(page, "Data");
+  const counts = page.locator("#table-series tbody td:nth-child(3)");
+  await counts.first().waitFor();
+  assert.deepEqual(await counts.allTextContents(), ["84", "84", "84"]);
 });

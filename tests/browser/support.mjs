@@ -7,6 +7,7 @@ import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { after } from "node:test";
+import { gzipSync } from "node:zlib";
 import { chromium } from "playwright-core";
 import { sendFile, typeOf } from "../../scripts/server.mjs";
 
@@ -168,4 +169,31 @@ export async function withOwnProject(test, browser, url) {
   await set(page, "title", "Mine");
   await settled(page);
   return page;
+}
+
+export const press = (page, name) => page.getByRole("button", { name, exact: typeof name === "string" }).first().click();
+
+/** Waits until a reload would find the open project. */
+export const isStored = (page) => page.locator("#keeping", { hasText: /^Stored/ }).waitFor();
+
+export async function reload(page) {
+  await isStored(page);
+  await page.reload();
+  await settled(page);
+}
+
+/** The app on a study, opened from its file. */
+export async function withStudyFile(test, browser, url, study, files = { "prices.csv": pricesCsv() }) {
+  const page = await openApp(test, browser, url);
+  await upload(page, { "study.json": JSON.stringify(study), ...files });
+  await page.getByRole("heading", { level: 1, name: study.title ?? `Following ${study.data.benchmark}` }).waitFor();
+  await page.getByRole("button", { name: `Remove ${study.data.files[0]}` }).waitFor();
+  await settled(page);
+  return page;
+}
+
+/** What the files of these requests weigh with gzip. */
+export function gzippedBytes(requests) {
+  const files = new Set(requests.map((request) => request.split(" ")[1].replace(/\/$/, "/index.html")));
+  return [...files].reduce((sum, file) => sum + gzipSync(readFileSync(SITE + file)).length, 0);
 }

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { commandLine, enterHoldings, field, openApp, pricesCsv, saved, sees, set, settled, shared, tab, upload } from "./support.mjs";
+import { choose, commandLine, downloaded, enterHoldings, field, openApp, press, pricesCsv, reload, saved, sees, set, settled, shared, tab, upload, withStudyFile } from "./support.mjs";
 
 const { site, browser } = await shared();
 const placed = (page) => page.getByRole("button", { name: /I have placed these/ });
@@ -10,10 +10,7 @@ const nextToday = (t, study, weeks) => JSON.parse(commandLine(t, { "study.json":
 
 async function withOrders(t, strategy, today) {
   const study = { version: 1, data: { files: ["prices.csv"], benchmark: "Index" }, scenarios: { window: 30 }, strategies: [strategy], today };
-  const page = await openApp(t, browser, site.url);
-  await upload(page, { "study.json": JSON.stringify(study), "prices.csv": pricesCsv() });
-  await sees(page, "Assets: 3 of 4 series");
-  await settled(page);
+  const page = await withStudyFile(t, browser, site.url, study);
   await tab(page, "Trades today");
   return { page, study };
 }
@@ -25,7 +22,7 @@ test("placed orders become the holdings of the next visit, as on the command lin
   const first = await saved(page);
   assert.deepEqual(first, { ...study, today: nextToday(t, study, 80) });
   assert.deepEqual([first.today.peak, first.today.last_traded, first.today.deposit], [50000, "2001-07-13", undefined]);
-  await page.getByRole("button", { name: "Undo" }).click();
+  await press(page, "Undo");
   assert.deepEqual(await saved(page), study);
   await placed(page).click();
   await sees(page, "Today is recorded");
@@ -43,18 +40,20 @@ test("placed orders become the holdings of the next visit, as on the command lin
 });
 
 test("only the orders that are shown are recorded, and typed prices stay", async (t) => {
-  // The cap leaves further orders after the first.
+  // A second decision on that date would trade up to the cap again.
   const strategy = { model: "deviation", limits: { max_turnover: 0.1 } };
   const { page, study } = await withOrders(t, strategy, { shares: { Alpha: 100 }, cash: 40000, prices: { Alpha: 100 } });
   await placed(page).click();
-  await sees(page, "on top of those");
-  await placed(page).dispatchEvent("click", { detail: 2 });
+  await page.getByRole("button", { name: "Recorded", disabled: true }).waitFor();
+  await page.locator("#record").dispatchEvent("click", { detail: 2 });
   const recorded = { ...nextToday(t, study, 80), prices: { Alpha: 100 } };
   assert.deepEqual((await saved(page)).today, recorded);
 
+  await press(page, "Undo");
+  await placed(page).waitFor();
   await page.locator("#holdings").fill("Alpha, 1O");
-  await page.locator(".after-trading button:disabled").waitFor();
-  await page.getByRole("button", { name: "Undo" }).click();
+  await page.locator("#record:disabled").waitFor();
+  await press(page, "Undo");
   await set(page, "today.last_traded", "1990-01-05");
   await page.locator('[data-key="today.last_traded"] .error').waitFor();
   await placed(page).waitFor({ state: "hidden" });
@@ -80,4 +79,48 @@ test("orders recorded on an example do not follow the user to their own data", a
   await upload(page, { "prices.csv": pricesCsv() });
   await sees(page, "is taken as the benchmark");
   assert.equal((await saved(page)).today, undefined);
+});
+
+test("what was really filled is recorded, can be seen after a reload, and can be undone", async (t) => {
+  const { page, study } = await withOrders(t, { model: "equal_weight" }, { cash: 30000 });
+  await page.getByText("Correct the shares, prices or cash first").click();
+  await page.getByLabel("Shares filled of Beta").fill("9000");
+  await page.locator("#record:disabled").waitFor();
+  await page.getByLabel("Shares filled of Beta").fill("0");
+  await page.getByLabel("Shares filled of Alpha").fill("10");
+  await page.getByLabel("Price of Alpha").fill("101.5");
+  await page.getByLabel("Cash after the orders").fill("18900");
+  await placed(page).click();
+  await sees(page, "Today is recorded and stored");
+
+  await reload(page);
+  const { today } = await saved(page);
+  assert.deepEqual([today.shares.Alpha, today.shares.Beta, today.cash], [10, undefined, 18900]);
+  await tab(page, "Trades today");
+  await page.locator(".visit > summary").click();
+  await page.locator(".visit tr", { hasText: /Alpha.*101\.5.*1,015\.00/ }).waitFor();
+  await press(page, "Undo this visit");
+  assert.deepEqual(await saved(page), study);
+});
+
+test("orders that are recorded in a project opened after a look at an example are stored", async (t) => {
+  const { page } = await withOrders(t, { model: "deviation", turnover_penalty: 1, anchor: "step" }, { cash: 50000 });
+  const project = await downloaded(page, () => choose(page, "Project", "Save the project"));
+  await choose(page, "Examples", "crash of 2008");
+  await upload(page, { "saved.tracktree": project });
+  await placed(page).click();
+  await page.getByRole("button", { name: "Recorded", disabled: true }).waitFor();
+  assert.equal(await page.locator("#table-orders tbody tr").count(), 0);
+  await reload(page);
+  assert.equal((await saved(page)).today.last_traded, "2001-07-13");
+});
+
+test("holdings that are typed on a first visit get orders once the prices are given", async (t) => {
+  const page = await openApp(t, browser, site.url);
+  await tab(page, "Trades today");
+  await enterHoldings(page, "Alpha, 120");
+  await sees(page, "is not one of the assets");
+  await upload(page, { "prices.csv": pricesCsv() });
+  await page.locator("#table-weights", { hasText: "Alpha" }).waitFor();
+  assert.deepEqual((await saved(page)).today, { shares: { Alpha: 120 } });
 });

@@ -60,3 +60,26 @@ test("runs that are cancelled while trees are on their way leave no worker waiti
   await settled(page);
   await assertSameAsCommandLine(t, page, exampleFiles());
 });
+
+test("a worker that dies without an error event ends the run with a message, and the next run works", async (t) => {
+  const page = await newPage(t, browser);
+  await page.addInitScript(() => {
+    globalThis.workers = [];
+    globalThis.Worker = class extends Worker {
+      constructor(script) {
+        super(script);
+        globalThis.workers.push(this);
+      }
+    };
+  });
+  await page.goto(site.url);
+  await settled(page);
+  await set(page, "scenarios.branching", "all, 30, 10");
+  await settled(page, "Running");
+  await page.locator("#panel:not(.stale)").waitFor();
+  await page.evaluate(() => globalThis.workers.forEach((worker) => worker.terminate()));
+  await settled(page, "Not run");
+  await page.getByRole("alert").getByText("A worker stopped").waitFor();
+  await set(page, "scenarios.branching", "all");
+  await settled(page);
+});

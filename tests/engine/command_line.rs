@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 use std::path::Path;
 use tracktree::Code;
 use tracktree::market::MAX_BYTES;
-use tracktree::study::{EXAMPLES, ProjectFile, families};
+use tracktree::projects::ProjectFile;
+use tracktree::study::{EXAMPLES, families};
 
 pub struct Output {
     pub code: i32,

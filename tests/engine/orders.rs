@@ -240,7 +240,8 @@ fn holdings_are_read_as_people_write_them() {
             json!({"money": {"XLE": 1200.5}}),
         ),
     ] {
-        assert_eq!(read_holdings(text, true, Decimal::Point).unwrap(), wanted);
+        let read = read_holdings("holdings", text, true, Decimal::Point).unwrap();
+        assert_eq!(read, serde_json::from_value(wanted).unwrap());
     }
     for (text, code, line, cell) in [
         ("XLE\t1,200", Code::AmbiguousAmount, "1", "1,200"),
@@ -254,7 +255,7 @@ fn holdings_are_read_as_people_write_them() {
         ),
         ("XLE,lOO\nXLF,5", Code::NotAnAmount, "1", "lOO"),
     ] {
-        let error = read_holdings(text, true, Decimal::Point).unwrap_err();
+        let error = read_holdings("holdings", text, true, Decimal::Point).unwrap_err();
         assert_eq!(error.code(), code, "{text}");
         assert!(
             error.place().ends_with(line) && error.to_string().contains(cell),
@@ -281,8 +282,8 @@ fn a_point_that_may_part_thousands_is_not_guessed_at() {
         ("XLF, 2\ncash, 20.000", Decimal::Point, None),
         ("XLF, 2.5\ncash, 20.125", Decimal::Point, Some(2.5)),
     ] {
-        match read_holdings(text, true, usual_mark) {
-            Ok(today) => assert_eq!(today["shares"]["XLF"].as_f64(), shares, "{text}"),
+        match read_holdings("holdings", text, true, usual_mark) {
+            Ok(list) => assert_eq!(list.shares.get("XLF").copied(), shares, "{text}"),
             Err(error) => assert!(
                 shares.is_none() && error.code() == Code::AmbiguousAmount,
                 "{text}: {error}"

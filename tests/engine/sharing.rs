@@ -3,7 +3,7 @@
 use crate::support::{prices, run, study, to_csv};
 use serde_json::{Value, json};
 use std::collections::HashMap;
-use tracktree::projects::workers::{Engine, Reply, Request, Task};
+use tracktree::projects::workers::{AnyReply, Request, Update, Worker, tasks};
 
 type Batches = HashMap<[usize; 3], Vec<f64>>;
 
@@ -20,20 +20,23 @@ fn run_part(
         document: study.to_string(),
         files,
         solver: "auto".into(),
-        task: Task::Backtest { part, parts },
+        task: tasks::Backtest { part, parts }.into(),
     };
-    let (mut engine, mut built) = (Engine::default(), 0);
+    let (mut engine, mut built) = (Worker::default(), 0);
     let mut update = engine.start(&request, &[csv.into()]).unwrap();
     loop {
-        match update.reply {
-            Reply::Wants(batch) if batches.contains_key(&batch.name) => {
+        match update {
+            Update::Wants(batch) if batches.contains_key(&batch.name) => {
                 engine.running().unwrap().receive(&batches[&batch.name])
             }
-            Reply::Wants(batch) => {
+            Update::Wants(batch) => {
                 batches.insert(batch.name, engine.running().unwrap().build());
                 built += 1;
             }
-            Reply::Result(result) if update.progress == 1.0 => {
+            Update::Reply {
+                reply: AnyReply::Backtest(result),
+                progress: 1.0,
+            } => {
                 return (
                     result
                         .strategies

@@ -5,7 +5,8 @@ use crate::command_line::tracktree;
 use crate::support::*;
 use serde_json::json;
 use std::path::Path;
-use tracktree::study::ProjectFile;
+use tracktree::Code;
+use tracktree::projects::ProjectFile;
 
 #[test]
 fn version_1_files_open_and_give_their_numbers() {
@@ -34,29 +35,23 @@ fn version_1_files_open_and_give_their_numbers() {
 }
 
 #[test]
-fn a_damaged_or_newer_project_is_refused_in_words() {
+fn a_damaged_or_newer_project_is_refused() {
     let project = read_json("tests/samples/project-1.tracktree");
-    for (text, words) in [
+    for (text, code) in [
         (
             with(with(project.clone(), "version", json!(2)), "more", json!(1)).to_string(),
-            "Open it with a newer tracktree",
+            Code::UnknownVersion,
         ),
         (
             with(project.clone(), "files/0/base64", json!("AAAA")).to_string(),
-            "its copy in the project is damaged",
+            Code::DamagedProject,
         ),
         (
             with(project.clone(), "study", json!(3)).to_string(),
-            "no study",
+            Code::DamagedProject,
         ),
-        (project.to_string()[..200].into(), "not valid JSON"),
+        (project.to_string()[..200].into(), Code::InvalidJson),
     ] {
-        assert!(
-            ProjectFile::open(&text)
-                .unwrap_err()
-                .to_string()
-                .contains(words),
-            "{words}"
-        );
+        assert_eq!(ProjectFile::open(&text).unwrap_err().code(), code);
     }
 }

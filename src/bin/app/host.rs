@@ -1,20 +1,13 @@
-//! What `static/host.js` does for the page: workers, files and downloads.
+//! What `static/host.js` does for the page: workers, files, storage and downloads.
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_wasm_bindgen::{Serializer, from_value};
-use tracktree::Error;
-use tracktree::base::Day;
-use tracktree::projects::workers::{Reply, Request, Update};
+use tracktree::base::{Code, Day, Error};
+use tracktree::projects::workers::{Request, Task, Update};
+use tracktree::projects::{Action, Found, HeldFile, Link, StorageFault, Write, Written};
+use tracktree::study::EXAMPLE_DATA;
 use wasm_bindgen::prelude::*;
-
-/// A file that the host holds. Its bytes never enter the page's own memory.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct HeldFile {
-    pub name: String,
-    pub id: String,
-    /// Whether it is the bundled example's.
-    pub bundled: bool,
-}
 
 #[wasm_bindgen(js_namespace = tracktreeHost)]
 extern "C" {
@@ -28,44 +21,54 @@ extern "C" {
     pub fn cancel(channel: &str);
     #[wasm_bindgen(js_name = workerCount)]
     pub fn worker_count() -> usize;
+
     #[wasm_bindgen(js_name = hold)]
     fn hold_js(file: &web_sys::File) -> JsValue;
     #[wasm_bindgen(js_name = holdText)]
     fn hold_text_js(name: &str, text: &str, is_base64: bool) -> JsValue;
-    /// What a link or the browser's storage says to open.
-    #[wasm_bindgen(js_name = restore)]
-    async fn restore_js() -> JsValue;
-    #[wasm_bindgen(js_name = remember, catch)]
-    async fn remember_js(
-        study: &str,
-        solver: &str,
-        files: JsValue,
-        overwrites: bool,
-    ) -> Result<JsValue, JsValue>;
-    #[wasm_bindgen(catch)]
-    pub async fn forget() -> Result<(), JsValue>;
-    /// Whether another tab has stored a project since this one read or stored its own.
-    #[wasm_bindgen(js_name = isBehind)]
-    pub async fn is_behind() -> JsValue;
+    #[wasm_bindgen(js_name = holdBundled, catch)]
+    async fn hold_bundled_js(name: &str) -> Result<JsValue, JsValue>;
     /// The name of a folder among what is dropped.
     #[wasm_bindgen(js_name = droppedFolder)]
     pub fn dropped_folder(dropped: &web_sys::DataTransfer) -> Option<String>;
-    #[wasm_bindgen(js_name = usesDecimalComma)]
-    pub fn uses_decimal_comma() -> bool;
+
+    #[wasm_bindgen(js_name = load, catch)]
+    async fn load_js() -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(js_name = write, catch)]
+    async fn write_js(write: JsValue) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(js_name = erase, catch)]
+    async fn erase_js(id: Option<String>) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(js_name = askToPersist)]
+    pub async fn ask_to_persist() -> JsValue;
+    #[wasm_bindgen(js_name = lastOpen)]
+    fn last_open() -> Option<String>;
+    #[wasm_bindgen(js_name = returnTo)]
+    pub fn return_to(id: &str);
+    #[wasm_bindgen(js_name = uniqueId)]
+    pub fn unique_id() -> String;
+
+    #[wasm_bindgen(js_name = followLink)]
+    async fn follow_link_js() -> JsValue;
     /// Copies a link to the study if it may, and returns the link.
     #[wasm_bindgen(js_name = shareLink)]
     pub fn share_link(study: &str) -> String;
-    #[wasm_bindgen(js_name = holdBundled, catch)]
-    async fn hold_bundled_js(name: &str) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(js_name = usesDecimalComma)]
+    pub fn uses_decimal_comma() -> bool;
+    /// A date and a time of day, as the user's language writes them.
+    #[wasm_bindgen(js_name = localTime)]
+    pub fn local_time(unix_seconds: f64) -> String;
+
     #[wasm_bindgen(js_name = downloadText)]
     pub fn download_text(name: &str, text: &str);
     #[wasm_bindgen(js_name = downloadBase64)]
     pub fn download_base64(name: &str, encoded: &str);
     #[wasm_bindgen(js_name = downloadPng, catch)]
     pub async fn download_png(name: &str, svg: &str) -> Result<(), JsValue>;
+
     /// Opens the folds around a setting's field, and focuses it.
     pub fn reveal(key: &str);
-    /// Calls back now, and whenever the window's size or the colour scheme changes, with whether it is dark.
+    /// Calls back now, and whenever the window's size or the colour scheme changes, with whether it
+    /// is dark.
     #[wasm_bindgen(js_name = watchDisplay)]
     pub fn watch_display(on_change: &JsValue);
     #[wasm_bindgen(js_name = toggleTheme)]
@@ -77,110 +80,121 @@ extern "C" {
     pub fn ready();
 }
 
-pub enum Stopped {
-    Cancelled,
-    Failed(Error),
+/// In Unix seconds.
+pub fn now() -> u64 {
+    (js_sys::Date::now() / 1000.0) as u64
 }
 
 pub fn day() -> Day {
-    Day::from_unix((js_sys::Date::now() / 1000.0) as u64)
+    Day::from_unix(now())
 }
 
 fn member(value: &JsValue, name: &str) -> JsValue {
     js_sys::Reflect::get(value, &name.into()).unwrap_or_default()
 }
 
-/// The engine's own error where there is one; otherwise the browser's, whose message includes its remedy.
+fn to_js(value: &impl Serialize) -> JsValue {
+    value
+        .serialize(&Serializer::json_compatible())
+        .expect("messages have only text keys")
+}
+
+fn from_js<T: DeserializeOwned>(value: JsValue) -> T {
+    from_value(value).expect("the page, its host and its workers are of one build")
+}
+
+/// The engine's own error where there is one, and otherwise the host's `Fault`.
 pub fn to_error(thrown: &JsValue) -> Error {
     from_value(member(thrown, "details")).unwrap_or_else(|_| {
-        let message = member(thrown, "message").as_string().unwrap_or_default();
-        let (cause, remedy) = message
-            .trim_end_matches('.')
-            .rsplit_once(". ")
-            .unwrap_or((&message, "Try again"));
-        Error::no_solution(cause, remedy)
+        let text = |name: &str| member(thrown, name).as_string();
+        let code = from_value(member(thrown, "code")).unwrap_or(Code::WorkerStopped);
+        let cause = text("what").or(text("message")).unwrap_or_default();
+        Error::no_solution(code, cause, text("remedy").unwrap_or("Try again".into()))
     })
 }
 
-/// Runs a job on the pool. `on_update` sees every update, the last too.
-pub async fn stream(
+/// Runs a job on the pool. `on_reply` sees every reply and its progress. `None` if it is cancelled.
+pub async fn stream<T: Task>(
     channel: &str,
-    request: &Request,
-    mut on_update: impl FnMut(Update) + 'static,
-) -> Result<(), Stopped> {
+    request: Request<T>,
+    mut on_reply: impl FnMut(T::Reply, f64) + 'static,
+) -> Option<Result<(), Error>> {
     let on_update = Closure::new(move |update: JsValue| {
-        on_update(from_value(update).expect("page and worker are of one build"))
+        if let Update::Reply { reply, progress } = from_js(update) {
+            on_reply(reply, progress);
+        }
     });
-    let request = request
-        .serialize(&Serializer::json_compatible())
-        .expect("requests have only text keys");
-    match submit_js(channel, request, &on_update).await {
-        Ok(_) => Ok(()),
-        Err(thrown) if member(&thrown, "name") == "AbortError" => Err(Stopped::Cancelled),
-        Err(thrown) => Err(Stopped::Failed(to_error(&thrown))),
+    match submit_js(channel, to_js(&request.for_sending()), &on_update).await {
+        Ok(_) => Some(Ok(())),
+        Err(thrown) if member(&thrown, "name") == "AbortError" => None,
+        Err(thrown) => Some(Err(to_error(&thrown))),
     }
 }
 
-/// Runs a job that has one reply.
-pub async fn ask(channel: &str, request: &Request) -> Result<Reply, Stopped> {
+/// Runs a job that has one reply. `None` if it is cancelled.
+pub async fn ask<T: Task<Reply: 'static>>(
+    channel: &str,
+    request: Request<T>,
+) -> Option<Result<T::Reply, Error>> {
     let last = std::rc::Rc::new(std::cell::Cell::new(None));
     let slot = last.clone();
-    stream(channel, request, move |update| slot.set(Some(update.reply))).await?;
-    last.take().ok_or(Stopped::Cancelled)
-}
-
-fn to_file(held: JsValue) -> HeldFile {
-    from_value(held).expect("the host describes its files so")
+    let outcome = stream(channel, request, move |reply, _| slot.set(Some(reply))).await?;
+    outcome.map(|()| last.take()).transpose()
 }
 
 pub fn hold(file: &web_sys::File) -> HeldFile {
-    to_file(hold_js(file))
-}
-
-pub async fn hold_bundled(name: &str) -> Result<HeldFile, Error> {
-    hold_bundled_js(name)
-        .await
-        .map(to_file)
-        .map_err(|thrown| to_error(&thrown))
+    from_js(hold_js(file))
 }
 
 pub fn hold_text(name: &str, text: &str) -> HeldFile {
-    to_file(hold_text_js(name, text, false))
+    from_js(hold_text_js(name, text, false))
 }
 
 pub fn hold_base64(name: &str, encoded: &str) -> HeldFile {
-    to_file(hold_text_js(name, encoded, true))
+    from_js(hold_text_js(name, encoded, true))
 }
 
-#[derive(Default, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub struct Restored {
-    pub study: Option<String>,
-    pub solver: Option<String>,
-    pub files: Vec<HeldFile>,
-    /// Whether storage holds something else, which must not be replaced without asking.
-    pub is_guarded: bool,
-    pub message: Option<String>,
-    /// Why storage cannot be used.
-    pub failure: Option<String>,
+fn to_fault(thrown: JsValue) -> StorageFault {
+    let is_full = member(&thrown, "name") == "QuotaExceededError";
+    if is_full {
+        StorageFault::Full
+    } else {
+        StorageFault::Blocked
+    }
 }
 
-pub async fn restore() -> Restored {
-    from_value(restore_js().await).unwrap_or_default()
+pub async fn load() -> Result<Found, StorageFault> {
+    load_js().await.map(from_js).map_err(to_fault)
 }
 
-/// Returns whether the project was stored: what another tab has stored since gives way only if `overwrites`.
-pub async fn remember(
-    study: &str,
-    solver: &str,
-    files: &[HeldFile],
-    overwrites: bool,
-) -> Result<bool, Error> {
-    let files = files
-        .serialize(&Serializer::json_compatible())
-        .unwrap_or_default();
-    remember_js(study, solver, files, overwrites)
-        .await
-        .map(|is_stored| is_stored.is_truthy())
-        .map_err(|thrown| to_error(&thrown))
+pub async fn write(write: &Write) -> Written {
+    match write_js(to_js(write)).await {
+        Ok(is_stored) if is_stored.is_truthy() => Written::Stored,
+        Ok(_) => Written::Overtaken,
+        Err(thrown) => Written::Failed(to_fault(thrown)),
+    }
+}
+
+pub async fn erase(id: Option<String>) -> Result<(), StorageFault> {
+    erase_js(id).await.map(drop).map_err(to_fault)
+}
+
+/// The first action.
+pub async fn start() -> Action {
+    #[derive(Deserialize)]
+    struct Followed {
+        study: String,
+        files: Vec<HeldFile>,
+    }
+    let found = load().await;
+    let link: Option<Followed> = from_js(follow_link_js().await);
+    let example_data = hold_bundled_js(EXAMPLE_DATA).await;
+    Action::Start {
+        found,
+        last_open: last_open(),
+        link: link.map(|Followed { study, files }| Link { study, files }),
+        example_data: example_data
+            .map(from_js)
+            .map_err(|thrown| to_error(&thrown)),
+    }
 }

@@ -1,20 +1,22 @@
-//! The page.
+//! The page. It shows the library's state, and forwards what the user does as actions.
+//!
+//! A module uses only those before it: `host`, `state`, `runner`, `widgets`, `projects`, `setup`,
+//! `results`, `page`.
 #![cfg_attr(not(target_arch = "wasm32"), no_main)]
 #![cfg(target_arch = "wasm32")]
 
-mod downloads;
-mod errors;
-mod files;
 mod host;
-mod keeping;
-mod new_data;
-mod new_day;
 mod page;
+mod projects;
 mod results;
 mod runner;
 mod setup;
 mod state;
+mod widgets;
 
 fn main() {
-    leptos::mount::mount_to_body(page::page);
+    wasm_bindgen_futures::spawn_local(async {
+        let start = host::start().await;
+        leptos::mount::mount_to_body(move || page::page(start));
+    });
 }

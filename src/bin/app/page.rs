@@ -1,15 +1,18 @@
 //! The frame of the page: the masthead, the set-up on the left and the results on the right.
 
 use crate::state::State;
-use crate::{files, host, keeping, results, runner, setup};
+use crate::widgets::{forward, held, menu, picker};
+use crate::{host, projects, results, runner, setup};
 use leptos::{ev, prelude::*};
+use tracktree::base::{Code, Note};
 use tracktree::present::draw::Theme;
 use tracktree::present::export::CAUTION;
+use tracktree::projects::{Action, Giving};
 use tracktree::study::EXAMPLES;
 use wasm_bindgen::prelude::Closure;
 
-pub fn page() -> impl IntoView {
-    let state = State::new();
+pub fn page(start: Action) -> impl IntoView {
+    let state = State::new(start);
     let on_display = Closure::<dyn Fn(bool)>::new(move |is_dark: bool| {
         state
             .theme
@@ -17,7 +20,6 @@ pub fn page() -> impl IntoView {
     });
     host::watch_display(&on_display.into_js_value());
     runner::run_on_change(state);
-    keeping::restore_and_remember(state);
     let is_dragging = accept_drops(state);
     watch_comings_and_goings(state);
     host::ready();
@@ -40,13 +42,13 @@ fn watch_comings_and_goings(state: State) {
     for name in ["focus", "visibilitychange"] {
         window_event_listener_untyped(name, move |_| {
             state.day.set(host::day());
-            leptos::task::spawn_local(keeping::look_for_other_tabs_changes(state));
+            state.look_at_storage();
         });
     }
     // A computer may wake on this tab without either event.
     window_event_listener_untyped("click", move |_| state.day.set(host::day()));
     window_event_listener_untyped("beforeunload", move |event| {
-        if state.holdings_draft.read_untracked().is_some() {
+        if state.peek(|desk, _| desk.has_unstored_work()) {
             event.prevent_default();
         }
     });
@@ -76,40 +78,33 @@ fn accept_drops(state: State) -> RwSignal<bool> {
                 return;
             };
             if let Some(folder) = host::dropped_folder(&data) {
-                state.tell(format!(
+                let text = format!(
                     "{folder} is a folder, so nothing was taken. Open it, and drop the files in \
                      it."
-                ));
-            } else if let Some(dropped) = files::held(state, data.files()) {
-                files::receive(state, dropped, false);
+                );
+                state.tell(Note::general(Code::CannotRead, text));
+            } else if let Some(dropped) = held(state, data.files()) {
+                state.dispatch(Action::Give(dropped, Giving::More));
             }
         }
     });
     is_dragging
 }
 
-/// A button with a list of actions under it. The host closes it after a choice.
-pub fn menu(label: &'static str, items: impl IntoView + 'static) -> impl IntoView {
-    view! { <details class="menu"><summary>{label}</summary><div class="menu-items">{items}</div></details> }
-}
-
-pub fn action(label: impl Into<String>, act: impl Fn() + 'static) -> AnyView {
-    view! { <button type="button" on:click=move |_| act()>{label.into()}</button> }.into_any()
-}
-
 fn masthead(state: State) -> impl IntoView {
-    let examples = EXAMPLES
-        .iter()
-        .map(|example| action(example.title(), move || files::open_example(state, example)));
+    let examples = EXAMPLES.iter().enumerate();
+    let examples =
+        examples.map(|(index, it)| forward(state, it.title(), Action::OpenExample(index)));
+    let can_undo = state.watch(|desk, _| desk.can_undo());
     view! {
         <header class="masthead">
             <p class="brand"><b>"tracktree"</b><span>"Follow an index with few holdings, real costs and a floor"</span></p>
             <nav aria-label="Project">
-                {files::picker(state, "Use my own data", "button primary", move |given| files::receive(state, given, true))}
+                {picker(state, "Use my own data", "button primary", |files| Action::Give(files, Giving::OwnData))}
                 {menu("Examples", examples.collect_view())}
-                {keeping::project_menu(state)}
+                {projects::project_menu(state)}
                 {results::export_menu(state)}
-                <button type="button" disabled=move || state.history.with(Vec::is_empty) on:click=move |_| state.undo()>"Undo"</button>
+                <button type="button" disabled=move || !can_undo.get() on:click=move |_| state.dispatch(Action::Undo)>"Undo"</button>
                 <a class="button phone-only" href="#setup">"Set-up"</a>
                 <a class="button quiet" href="manual/index.html">"Manual"</a>
                 <button type="button" class="quiet" on:click=|_| host::toggle_theme()>

@@ -4,7 +4,8 @@ use std::io::{Read, Write};
 use std::path::Path;
 use tracktree::base::{Code, Note};
 use tracktree::market::{Dataset, MAX_BYTES, check_bytes_within, decode_document};
-use tracktree::study::{ProjectFile, StoredFile, Study};
+use tracktree::projects::{ProjectFile, StoredFile};
+use tracktree::study::Study;
 use tracktree::{Error, Solver};
 
 pub fn name_of(path: &Path) -> String {

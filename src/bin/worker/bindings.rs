@@ -4,31 +4,31 @@
 use serde::Serialize;
 use serde_wasm_bindgen::Serializer;
 use tracktree::Error;
-use tracktree::projects::workers::{self, Request, Update};
+use tracktree::projects::workers::{AnyReply, AnyTask, Request, Update, Worker};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
 #[derive(Default)]
 pub struct Engine {
-    inner: jobs::Engine,
-    request: Option<Request>,
+    inner: Worker,
+    request: Option<Request<AnyTask>>,
     contents: Vec<Vec<u8>>,
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "snake_case")]
-enum Outcome {
-    Update(Update),
+enum Sent {
+    Update(Update<AnyReply>),
     Failure { message: String, error: Error },
 }
 
-fn to_js(outcome: Result<Update, Error>) -> Result<JsValue, JsValue> {
+fn to_js(outcome: Result<Update<AnyReply>, Error>) -> Result<JsValue, JsValue> {
     let outcome = outcome.map_or_else(
-        |error| Outcome::Failure {
+        |error| Sent::Failure {
             message: error.to_string(),
             error,
         },
-        Outcome::Update,
+        Sent::Update,
     );
     Ok(outcome.serialize(&Serializer::json_compatible())?)
 }

@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 pub struct File {
     pub series: Vec<Series>,
     pub dated: bool,
+    pub restates: bool,
     pub is_named_by_field: bool,
     pub notes: Vec<Note>,
     pub reading: Reading,
@@ -58,6 +59,9 @@ pub fn merge(mut files: Vec<File>) -> Result<Dataset> {
                 .or_insert(dataset.series.len())
             {
                 place if place < dataset.series.len() => {
+                    if file.restates {
+                        dataset.series[place].restate_by(&series);
+                    }
                     join(&mut dataset.series[place], series, &mut dataset.notes)
                 }
                 _ => dataset.series.push(series),

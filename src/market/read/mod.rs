@@ -67,6 +67,7 @@ fn read_grid(grid: grid::CellGrid, mut context: Context) -> Result<merge::File> 
         .collect();
     Ok(merge::File {
         series,
+        restates: context.settings.overlap == Some(super::Overlap::Restate),
         dated: table.is_dated(),
         is_named_by_field: layout.is_named_by_field,
         notes: context.notes,

@@ -29,6 +29,8 @@ file_format! {
         /// What to do with text that is no number and with prices of zero or less; they are refused
         /// when absent.
         pub bad_values: Option<BadValues>,
+        /// What to do where it differs from an earlier file with the same series; refused when absent.
+        pub overlap: Option<crate::market::Overlap>,
     }
 }
 

@@ -8,6 +8,7 @@ pub use self::csv::to_csv;
 pub use html::{escape, notes_html, table_html, to_report};
 pub use workbook::to_workbook;
 
+use super::partial::marked;
 use crate::present::{Block, Table, views};
 use crate::study::StudyResult;
 
@@ -21,10 +22,7 @@ pub fn report_blocks(result: &StudyResult) -> Vec<Block> {
         .iter()
         .filter(|strategy| !strategy.steps.is_empty())
         .map(|strategy| views::holdings_chart(result, strategy).into());
-    views::backtest(result)
-        .into_iter()
-        .chain(holdings)
-        .collect()
+    [views::backtest(result), marked(result, holdings.collect())].concat()
 }
 
 /// Every number of a result.
@@ -35,9 +33,9 @@ pub fn all_tables(result: &StudyResult) -> Vec<Table> {
             views::trades_table(result, strategy),
         ]
     });
-    views::backtest(result)
-        .iter()
-        .filter_map(Block::table)
-        .chain(details)
-        .collect()
+    let blocks = [
+        views::backtest(result),
+        marked(result, details.map(Block::Table).collect()),
+    ];
+    blocks.iter().flatten().filter_map(Block::table).collect()
 }

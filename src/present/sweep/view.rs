@@ -5,6 +5,7 @@ use super::{starts, trust};
 use crate::base::Format::Percent;
 use crate::base::{Code, Note, Result, counted, note};
 use crate::present::Block;
+use crate::present::partial::mark_as_partial;
 use crate::study::Analysis;
 use crate::study::sweep::{Curve, PointResult, Sweep};
 
@@ -39,6 +40,7 @@ pub fn view(sweep: &Sweep, results: &[Option<Result<PointResult>>]) -> Vec<Block
         blocks
             .iter_mut()
             .for_each(|block| add_sentence(block, &mark));
+        mark_as_partial(&mut blocks);
         if blocks.is_empty() {
             notes.insert(0, Note::general(Code::PartialRun, mark));
         }

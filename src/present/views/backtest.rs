@@ -4,6 +4,7 @@ use super::measures::{floors_table, headline_table, returns_table, scores_table}
 use super::story::story;
 use crate::base::Format;
 use crate::optimise::solve::Convergence;
+use crate::present::partial::marked;
 use crate::present::{Axis, Block, Chart, Colour, Mark, Point, Trace};
 use crate::study::{StrategyResult, StudyResult};
 
@@ -40,7 +41,7 @@ pub fn backtest(result: &StudyResult) -> Vec<Block> {
             ))
         });
     blocks.extend(convergence_chart(hedged).map(Block::from));
-    blocks
+    marked(result, blocks)
 }
 
 /// A line for each strategy, whose values begin at the date with index `first`.

@@ -3,6 +3,7 @@
 use super::story::stuck;
 use crate::base::{Format, counted};
 use crate::engine::Step;
+use crate::present::partial::marked;
 use crate::present::{Axis, Block, Cell, Chart, Colour, Mark, Table, Trace};
 use crate::study::{StrategyResult, StudyResult};
 
@@ -10,6 +11,10 @@ use crate::study::{StrategyResult, StudyResult};
 const MAX_AREAS: usize = 12;
 
 pub fn holdings(result: &StudyResult, strategy: &StrategyResult) -> Vec<Block> {
+    marked(result, blocks(result, strategy))
+}
+
+fn blocks(result: &StudyResult, strategy: &StrategyResult) -> Vec<Block> {
     let Some(last) = strategy.steps.last() else {
         return Vec::new();
     };

@@ -2,20 +2,21 @@
 
 use crate::base::{Format, counted};
 use crate::engine::{FloorMetrics, ROUNDING};
+use crate::present::partial::partial_story;
 use crate::study::{StrategyResult, StudyResult};
 
 pub fn story(result: &StudyResult) -> String {
+    if let Some(story) = partial_story(result) {
+        return story;
+    }
     let running = || {
         result
             .strategies
             .iter()
             .filter(|strategy| strategy.wealth.len() > 1)
     };
-    // While strategies are at different dates, their measures do not compare.
-    let is_level = running()
-        .all(|strategy| strategy.failure.is_some() || strategy.wealth.len() == result.dates.len());
     let closest = running()
-        .filter(|strategy| is_level && strategy.failure.is_none())
+        .filter(|strategy| strategy.failure.is_none())
         .filter_map(|strategy| Some((strategy, strategy.metrics.tracking_error?)))
         .min_by(|a, b| a.1.total_cmp(&b.1));
     let floored = running().find(|strategy| strategy.has_floor());

@@ -1,8 +1,10 @@
 //! What a worker does for a page, as plain values that know no browser.
 
-mod engine;
-mod messages;
 mod part;
+mod protocol;
+pub mod tasks;
+mod worker;
 
-pub use engine::Engine;
-pub use messages::{Reply, Request, Task, Update};
+pub use protocol::{AsText, Batch, Request, Task, Update};
+pub use tasks::{AnyReply, AnyTask};
+pub use worker::Worker;

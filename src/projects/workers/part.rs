@@ -1,7 +1,8 @@
 //! One worker's part of a backtest. A tree that several parts need is built by the first to come to it, and travels to
 //! the others through the pool, in a batch of dates.
 
-use super::messages::{Batch, Reply, Update};
+use super::protocol::{Batch, Update};
+use super::tasks::AnyReply;
 use crate::base::Result;
 use crate::engine::{Backtest, Simulator};
 use crate::forecast::Tree;
@@ -51,14 +52,11 @@ impl Part {
     }
 
     /// Runs until there is something to report, or a batch to ask for.
-    pub fn run(&mut self) -> Result<Update> {
+    pub fn run(&mut self) -> Result<Update<AnyReply>> {
         while !self.simulator.is_done() {
             if let Some(batch) = (0..self.supplies.len()).find_map(|recipe| self.next_batch(recipe))
             {
-                return Ok(Update {
-                    reply: Reply::Wants(batch),
-                    progress: self.progress(),
-                });
+                return Ok(Update::Wants(batch));
             }
             let step = self.simulator.step;
             let due = |(recipe, supply): (usize, &mut Supply)| {
@@ -76,9 +74,9 @@ impl Part {
                 break;
             }
         }
-        let reply = Reply::Result(Box::new(StudyResult::of(&self.simulator, self.reported.1)));
+        let reply = AnyReply::Backtest(Box::new(StudyResult::of(&self.simulator, self.reported.1)));
         self.reported = (Instant::now(), self.simulator.step);
-        Ok(Update {
+        Ok(Update::Reply {
             reply,
             progress: self.progress(),
         })

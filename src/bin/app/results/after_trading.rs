@@ -1,75 +1,196 @@
-//! Recording today's orders as placed, so that the next visit begins where this one ends.
+//! Recording what was filled, so that the next visit begins where this one ends.
 
+use crate::projects::save_button;
 use crate::state::State;
+use crate::widgets::forward;
 use leptos::prelude::*;
-use serde_json::Value;
-use tracktree::present::Block;
+use tracktree::base::Format;
+use tracktree::present::export::table_html;
+use tracktree::present::note_on_page;
+use tracktree::projects::{Action, Corrections, Fill, Keeping, RecordedVisit, TypedFill};
+use tracktree::study::today::Orders;
 
 const TO_RECORD: &str = "This brings your holdings, your cash and your floor's history up to date \
                          for next time. It sends no order anywhere.";
-const RECORDED: &str = "Today is recorded, at the latest prices and the study's costs. Correct \
-                        your holdings and cash from your statement. Next time, give newer prices \
-                        to \"Use my own data\".";
+const RECORDED: &str =
+    "Today is recorded and stored. Next time, give newer prices to \"Use my own data\".";
 
-fn has_orders(block: &Block) -> bool {
-    matches!(block, Block::Table(table) if table.id == "orders" && !table.rows.is_empty())
+fn fills_of(orders: &Orders) -> Vec<Fill> {
+    orders
+        .orders
+        .iter()
+        .filter(|order| order.amount != 0.0)
+        .map(Fill::as_ordered)
+        .collect()
+}
+
+/// An input for one figure of an order, which stands in it until the user types another.
+fn correction(
+    typed: RwSignal<Corrections>,
+    fill: &Fill,
+    (what, planned): (&str, String),
+    part: fn(&mut TypedFill) -> &mut String,
+) -> impl IntoView + use<> {
+    let (asset, label) = (fill.asset.clone(), format!("{what} of {}", fill.asset));
+    let on_input = move |event| {
+        typed.update(|typed| {
+            *part(typed.fills.entry(asset.clone()).or_default()) = event_target_value(&event);
+        });
+    };
+    view! { <input type="text" inputmode="decimal" aria-label=label placeholder=planned on:input=on_input/> }
+}
+
+fn fill_row(typed: RwSignal<Corrections>, fill: Fill) -> impl IntoView {
+    let (what, format) = match fill.price {
+        Some(_) => ("Shares filled", Format::Exact),
+        None => ("Amount filled", Format::Cents),
+    };
+    let filled = correction(
+        typed,
+        &fill,
+        (what, format.show(fill.ordered.abs())),
+        |it| &mut it.filled,
+    );
+    let price = fill.price.map(|price| {
+        correction(typed, &fill, ("Price", Format::Exact.show(price)), |it| {
+            &mut it.price
+        })
+    });
+    view! { <tr><td>{fill.asset.clone()}</td><td>{fill.side()}</td><td>{filled}</td><td>{price}</td></tr> }
 }
 
 pub fn after_trading(state: State) -> impl IntoView {
-    // Typed prices stay until newer ones come, or the new holdings would be valued at others than they were bought at.
-    let next = Memo::new(move |_| {
-        let mut next = state.orders.read().next_today.clone()?;
-        tracktree::study::path::set(&mut next, "prices", state.get("today.prices"));
-        Some(next)
-    });
-    // What the last orders led to: the section holds still while new ones are worked out.
-    let shown = Memo::new(move |last: Option<&Option<(Value, bool)>>| {
+    // The last orders: the section holds still while new ones are worked out.
+    let shown = Memo::new(
+        move |last: Option<&Option<Orders>>| match &*state.orders.read() {
+            Some((orders, _)) => Some(orders.clone()),
+            None if state.tab_error.read().is_some() || !state.now.read().has_holdings() => None,
+            None => last.cloned().flatten(),
+        },
+    );
+    let fills = Memo::new(move |_| shown.read().as_ref().map(fills_of).unwrap_or_default());
+    let typed = RwSignal::new(Corrections::default());
+    let settled = Memo::new(move |_| {
         let orders = state.orders.read();
-        match next.get() {
-            Some(next) => Some((
-                next["last_visit"]["date"].clone(),
-                orders.blocks.iter().any(has_orders),
-            )),
-            None => last
-                .cloned()
-                .flatten()
-                .filter(|_| orders.blocks.is_empty() && state.has_holdings()),
-        }
+        let (orders, made_for) = orders.as_ref()?;
+        Some(
+            typed
+                .read()
+                .settle(orders, made_for.today()?)
+                .map(|settled| settled.0.cash),
+        )
     });
+    let corrections = move || {
+        let fills = fills.get();
+        // What was typed was for other orders.
+        typed.set(Corrections::default());
+        let cash = move || {
+            settled
+                .get()
+                .and_then(Result::ok)
+                .map(|cash| Format::Cents.show(cash))
+        };
+        let on_cash = move |event| typed.update(|typed| typed.cash = event_target_value(&event));
+        view! {
+            <table hidden=fills.is_empty()>
+                <thead><tr><th>"Asset"</th><th>"Side"</th><th>"Filled"</th><th>"At a price of"</th></tr></thead>
+                <tbody>{fills.iter().map(|fill| fill_row(typed, fill.clone())).collect_view()}</tbody>
+            </table>
+            <div class="field">
+                <label for="cash-after">"Cash after the orders"</label>
+                <input type="text" id="cash-after" inputmode="decimal" placeholder=cash on:input=on_cash/>
+            </div>
+        }
+    };
+    let refusal = move || {
+        let error = settled.get()?.err()?;
+        Some(view! { <p class="error" role="alert">{state.worded(&error)}</p> })
+    };
+
     let is_recorded = move || {
         shown
             .read()
             .as_ref()
-            .is_some_and(|(date, _)| *date == state.get("today.last_visit.date"))
+            .is_some_and(|orders| state.now.read().has_recorded(orders))
     };
-    let would_trade = move || {
-        shown
+    let is_needless = move || {
+        let has_deposit = state
+            .now
             .read()
-            .as_ref()
-            .is_some_and(|(_, has_orders)| *has_orders)
+            .today()
+            .is_some_and(|today| today.deposit.is_some());
+        is_recorded() && fills.read().is_empty() && !has_deposit
     };
-    let is_needless =
-        move || is_recorded() && !would_trade() && state.get("today.deposit").is_null();
-    let label = move || match (would_trade(), is_recorded()) {
-        (true, false) => "I have placed these orders",
-        (true, true) => "I have placed these further orders",
-        (false, _) if is_needless() => "Recorded",
-        (false, _) => "Record today without orders",
+    let keeping = state.watch(|_, project| project.keeping());
+    let is_lost = move || is_recorded() && matches!(keeping.get(), Keeping::Failed(_));
+    let label = move || match (fills.read().is_empty(), is_recorded()) {
+        (false, false) => "I have placed these orders",
+        (false, true) => "I have placed these further orders",
+        _ if !is_needless() => "Record today without orders",
+        _ if keeping.get() == Keeping::Stored => "Recorded",
+        _ => "Not stored",
+    };
+    let caption = move || match keeping.get() {
+        _ if !is_recorded() => TO_RECORD.into(),
+        Keeping::Stored => RECORDED.into(),
+        Keeping::Storing => "Storing today's record…".into(),
+        Keeping::OnlyLookedAt => "These holdings come with a record of today.".into(),
+        Keeping::Failed(fault) => format!(
+            "Today's record is not stored. {}",
+            note_on_page(&fault.note())
+        ),
     };
     let record = move |click: web_sys::MouseEvent| {
         // The second half of a double click could meet further orders, which nobody has seen.
-        if let Some(next) = next.get_untracked().filter(|_| click.detail() < 2) {
-            state.notice.set(None);
-            state.set("today", next);
+        if let Some((orders, made_for)) =
+            state.orders.get_untracked().filter(|_| click.detail() < 2)
+        {
+            state.dispatch(Action::Record(
+                orders.into(),
+                made_for.into(),
+                typed.get_untracked(),
+            ));
         }
     };
+    let cannot_record = move || !matches!(*settled.read(), Some(Ok(_))) || is_needless();
     view! {
         <section class="figure after-trading" hidden=move || shown.read().is_none()>
             <h2>"After you trade"</h2>
-            <p class="caption" role="status">{move || if is_recorded() { RECORDED } else { TO_RECORD }}</p>
-            <button type="button" disabled=move || next.read().is_none() || is_needless() on:click=record>
-                {label}
-            </button>
+            <p class="caption" class:error=is_lost role="status">{caption}</p>
+            <details class="fold fills" hidden=is_needless>
+                <summary>"Correct the shares, prices or cash first"</summary>
+                <p class="caption">"Type only what differed. Give 0 for an order that did not fill."</p>
+                {corrections}
+            </details>
+            {refusal}
+            <div class="actions">
+                <button type="button" id="record" disabled=cannot_record on:click=record>{label}</button>
+                {move || is_lost().then(|| save_button(state))}
+            </div>
+        </section>
+    }
+}
+
+pub fn visits(state: State) -> impl IntoView {
+    let visits = state.watch(|_, project| project.visits().rev().cloned().collect::<Vec<_>>());
+    let row = move |(place, visit): (usize, RecordedVisit)| {
+        // The writer that reports use escapes every cell.
+        let table = (!visit.fills.is_empty())
+            .then(|| table_html(&visit.table(), state.theme.get_untracked()));
+        let label = format!("The fills of {}", visit.date);
+        view! {
+            <details class="visit">
+                <summary><b>{visit.date.to_string()}</b>" "{visit.summary()}</summary>
+                {table.map(|html| view! { <div class="table" tabindex="0" role="group" aria-label=label inner_html=html></div> })}
+                <div class="actions">{(place == 0).then(|| forward(state, "Undo this visit", Action::UndoVisit))}</div>
+            </details>
+        }
+    };
+    view! {
+        <section class="figure" id="visits" hidden=move || visits.read().is_empty()>
+            <h2>"Recorded visits"</h2>
+            <p class="caption">"Undoing the latest brings back the holdings and the cash from before it."</p>
+            {move || visits.get().into_iter().enumerate().map(row).collect_view()}
         </section>
     }
 }

@@ -1,33 +1,30 @@
 //! Blocks that a worker makes on request, such as today's orders.
 
 use super::blocks::awaited_blocks;
-use crate::host::{self, Stopped};
-use crate::state::{Answer, State};
+use crate::host;
+use crate::state::State;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use tracktree::Error;
+use tracktree::base::{Error, Note};
 use tracktree::present::Block;
-use tracktree::projects::workers::{Reply, Request};
+use tracktree::projects::workers::{Request, Task};
 
-pub enum Wanted {
+pub enum Wanted<T> {
     Nothing,
     /// What is shown is out of date, and its successor cannot be asked for yet.
     Later,
-    Now(Request),
+    Now(Request<T>),
 }
 
-/// Shows what a worker makes of a request, and asks again whenever that changes. `current` is empty while it waits.
-pub fn asked_blocks(
+/// Shows what a worker makes of a request, and asks again whenever that changes.
+pub fn asked_blocks<T: Task<Reply: 'static> + 'static>(
     state: State,
     channel: &'static str,
-    current: RwSignal<Answer>,
-    wanted: impl Fn() -> Wanted + 'static,
+    wanted: impl Fn() -> Wanted<T> + 'static,
+    to_blocks: impl Fn(T::Reply) -> Vec<Block> + Copy + 'static,
 ) -> impl IntoView {
-    let (shown, is_waiting, is_asking) = (
-        RwSignal::new(Vec::new()),
-        RwSignal::new(false),
-        RwSignal::new(false),
-    );
+    let shown = RwSignal::new(Vec::new());
+    let (is_waiting, is_asking) = (RwSignal::new(false), RwSignal::new(false));
     let show = move |blocks: Vec<Block>, error: Option<Error>| {
         shown.set(blocks);
         state.tab_error.set(error);
@@ -38,7 +35,6 @@ pub fn asked_blocks(
     });
     Effect::new(move || {
         host::cancel(channel);
-        current.set(Answer::default());
         let wanted = wanted();
         is_waiting.set(!matches!(wanted, Wanted::Nothing));
         is_asking.set(matches!(wanted, Wanted::Now(_)));
@@ -48,25 +44,21 @@ pub fn asked_blocks(
             Wanted::Now(request) => request,
         };
         spawn_local(async move {
-            let (blocks, next_today, error) = match host::ask(channel, &request).await {
-                Ok(Reply::Blocks(blocks)) => (blocks, None, None),
-                Ok(Reply::Orders(blocks, next_today)) => {
-                    (blocks, serde_json::from_str(&next_today).ok(), None)
+            match host::ask(channel, request).await {
+                Some(Ok(reply)) => show(to_blocks(reply), None),
+                Some(Err(error)) => {
+                    let note = Note::general(error.code(), state.worded(&error));
+                    show(vec![Block::Warning(note)], Some(error));
                 }
-                Err(Stopped::Failed(error)) => (
-                    vec![Block::Warning(state.as_typed(&error))],
-                    None,
-                    Some(error),
-                ),
-                _ => return,
-            };
-            show(blocks.clone(), error);
-            current.set(Answer { blocks, next_today });
+                None => return,
+            }
             is_waiting.set(false);
         });
     });
     view! {
         <p class="hint" hidden=move || !is_asking.get() || !shown.read().is_empty()>"Working it out…"</p>
-        <div class:stale=is_waiting aria-busy=move || is_waiting.get().to_string()>{awaited_blocks(state, is_waiting, move || shown.get())}</div>
+        <div class:stale=is_waiting aria-busy=move || is_waiting.get().to_string()>
+            {awaited_blocks(state, is_waiting, move || shown.get())}
+        </div>
     }
 }

@@ -3,7 +3,7 @@
 use super::{chart, table};
 use crate::state::State;
 use leptos::prelude::*;
-use tracktree::present::Block;
+use tracktree::present::{Block, note_on_page};
 
 const NOTES_SHOWN: usize = 200;
 
@@ -67,12 +67,10 @@ fn of_memo(state: State, is_waiting: RwSignal<bool>, all: Memo<Vec<Block>>) -> A
             is_waiting,
         };
         let sentence = move || {
-            slot.with(|block| {
-                if let Block::Story(text) | Block::Warning(text) = block {
-                    Some(text.clone())
-                } else {
-                    None
-                }
+            slot.with(|block| match block {
+                Block::Story(text) => Some(text.clone()),
+                Block::Warning(note) => Some(note_on_page(note)),
+                _ => None,
             })
         };
         match key.split(' ').next() {
@@ -107,7 +105,7 @@ fn notes(slot: Slot) -> impl IntoView {
         );
         shown
             .into_iter()
-            .map(|note| view! { <li>{note}</li> })
+            .map(|note| view! { <li>{note_on_page(&note)}</li> })
             .collect_view()
     };
     view! {

@@ -3,8 +3,8 @@
 use super::blocks::Slot;
 use super::table;
 use crate::host;
-use crate::page::action;
 use crate::state::{State, Tab};
+use crate::widgets::action;
 use leptos::task::spawn_local;
 use leptos::{ev, html, prelude::*};
 use plotters_canvas::CanvasBackend;
@@ -137,7 +137,7 @@ impl Figure {
         spawn_local(async move {
             host::download_png(&format!("{id}.png"), &svg)
                 .await
-                .unwrap_or_else(|thrown| self.state.tell(host::to_error(&thrown)))
+                .unwrap_or_else(|thrown| self.state.tell(host::to_error(&thrown).to_note()))
         });
     }
 

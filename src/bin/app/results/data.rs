@@ -1,10 +1,12 @@
 //! The Data tab: how each file was read, with a control for every assumption.
 
 use super::blocks::blocks;
-use crate::setup::field::{Label, bound, select};
 use crate::state::State;
+use crate::widgets::field::{Label, bound, select, text};
+use crate::widgets::forward;
 use leptos::prelude::*;
 use tracktree::market::{Assumption, Reading};
+use tracktree::projects::Action;
 use tracktree::study::{Field, path};
 
 const HELP: &str = "Found from the file. A change is saved in the study.";
@@ -37,22 +39,26 @@ pub fn panel(state: State) -> impl IntoView {
 
 fn control(state: State, file: &str, assumed: Assumption) -> AnyView {
     let key = path::reading(file, &assumed.setting);
-    if assumed.choices.is_empty() {
-        let like = Field::of(if assumed.setting == "name" {
-            "title"
-        } else {
-            "portfolio.holdings"
-        })
-        .expect("it is in the list");
-        return bound(
-            Label::new(
-                state,
-                key,
-                format!("{} (now {})", assumed.label, assumed.taken),
-                HELP,
-            ),
-            like,
+    if assumed.setting == "name" {
+        let (file, from) = (file.to_string(), assumed.taken.clone());
+        let rename = move |to| {
+            state.dispatch(Action::NameSeries {
+                file: file.clone(),
+                from: from.clone(),
+                to,
+            })
+        };
+        let help = "The study and your holdings follow a new name.";
+        return text(
+            Label::new(state, key, assumed.label, help),
+            assumed.taken,
+            rename,
         );
+    }
+    if assumed.choices.is_empty() {
+        let like = Field::of("portfolio.holdings").expect("it is in the list");
+        let label = format!("{} (now {})", assumed.label, assumed.taken);
+        return bound(Label::new(state, key, label, HELP), like);
     }
     let key = StoredValue::new(key);
     let chosen = move || {
@@ -98,11 +104,20 @@ fn file(state: State, reading: Reading, is_open: bool) -> impl IntoView {
         .map(|assumed| control(state, &reading.file, assumed))
         .collect_view();
     let row = |cells: Vec<String>| view! { <tr>{cells.into_iter().map(|cell| view! { <td>{cell}</td> }).collect_view()}</tr> };
+    let (name, key) = (
+        reading.file.clone(),
+        path::entry("data.read", &reading.file),
+    );
+    let afresh = move || {
+        let label = "Forget my choices for this file";
+        (!state.get(&key).is_null())
+            .then(|| forward(state, label, Action::ReadAfresh(name.clone())))
+    };
     let label = format!("The first cells of {}", reading.file);
     view! {
         <details class="figure reading" open=is_open>
             <summary><h2>{format!("How {} was read", reading.file)}</h2></summary>
-            <div class="toolbar">{controls}</div>
+            <div class="toolbar">{controls}{afresh}</div>
             <div class="table" tabindex="0" role="group" aria-label=label><table><tbody>{reading.preview.into_iter().map(row).collect_view()}</tbody></table></div>
         </details>
     }

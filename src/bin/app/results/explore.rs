@@ -2,60 +2,82 @@
 
 use super::blocks::blocks;
 use super::chart::OpenPoint;
-use super::strategy_name_field;
-use crate::host::{self, Stopped};
-use crate::page::action;
-use crate::setup::field::field;
-use crate::state::{Project, State, Tab};
+use super::strategies::strategy_name_field;
+use crate::host;
+use crate::state::{State, Tab};
+use crate::widgets::field::field;
+use crate::widgets::{action, run_button};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use serde_json::json;
-use tracktree::Error;
-use tracktree::base::json::spelling;
-use tracktree::present::Block;
-use tracktree::present::sweep::{self};
-use tracktree::projects::workers::{Reply, Request, Task};
-use tracktree::study::sweep::{ANALYSES, Outcome, Sweep};
+use tracktree::base::{Error, Note};
+use tracktree::present::{self, Block};
+use tracktree::projects::workers::{Request, tasks};
+use tracktree::projects::{Action, Snapshot};
+use tracktree::study::sweep::{ANALYSES, PointResult, Sweep};
+use tracktree::study::{Analysis, Edit};
 
 const CHANNEL: &str = "explore";
+/// So that a look at a point, or at another project, loses no sweep.
+const SWEEPS_KEPT: usize = 4;
+
+/// A sweep, as far as it has come.
+#[derive(Clone, Default)]
+struct Progress {
+    plan: Option<Result<Sweep, Error>>,
+    results: Vec<Option<Result<PointResult, Error>>>,
+    is_cancelled: bool,
+}
 
 /// Outlives the tab, so that a look at another one loses no point.
 #[derive(Clone, Copy)]
-pub struct Run {
+pub struct Sweeps {
     state: State,
-    sweep: RwSignal<Option<Sweep>>,
-    outcomes: RwSignal<Vec<Option<Result<Outcome, Error>>>>,
+    of: Memo<Snapshot>,
+    current: RwSignal<Progress>,
     is_running: RwSignal<bool>,
-    is_cancelled: StoredValue<bool>,
 }
 
-impl Run {
-    /// Runs while its tab is shown, and starts again when the project changes.
+impl Progress {
+    fn sweep(&self) -> Option<&Sweep> {
+        self.plan.as_ref()?.as_ref().ok()
+    }
+}
+
+impl Sweeps {
+    /// Runs the open project's sweep while its tab is shown.
     pub fn following(state: State) -> Self {
-        let run = Self {
+        let of = Memo::new(move |_| state.now.read().for_sweep());
+        let sweeps = Self {
             state,
-            sweep: RwSignal::default(),
-            outcomes: RwSignal::default(),
+            of,
+            current: RwSignal::default(),
             is_running: RwSignal::default(),
-            is_cancelled: StoredValue::default(),
         };
-        let project = Memo::new(move |_| state.project.read().without(&["today"]));
         let is_shown = Memo::new(move |_| state.tab.get() == Tab::Explore);
-        Effect::new(move |before: Option<Project>| {
-            let project = project.get();
-            run.stop();
-            if before.as_ref() != Some(&project) {
-                run.forget();
+        let earlier = StoredValue::new(Vec::<(Snapshot, Progress)>::new());
+        Effect::new(move |before: Option<Snapshot>| {
+            let now = of.get();
+            sweeps.stop();
+            if let Some(before) = before.filter(|before| *before != now) {
+                let mut earlier = earlier.write_value();
+                let known = earlier.iter().position(|known| known.0 == now);
+                let known = known
+                    .map(|place| earlier.remove(place).1)
+                    .unwrap_or_default();
+                let left = std::mem::replace(&mut *sweeps.current.write(), known);
+                if left.sweep().is_some() {
+                    earlier.insert(0, (before, left));
+                    earlier.truncate(SWEEPS_KEPT);
+                }
+                sweeps.show();
             }
-            if is_shown.get()
-                && !project.study["explore"].is_null()
-                && !run.is_cancelled.get_value()
-            {
-                run.go_on();
+            let is_wanted = is_shown.get() && !now.form.value("explore").is_null();
+            if is_wanted && !sweeps.current.read_untracked().is_cancelled {
+                sweeps.go_on();
             }
-            project
+            now
         });
-        run
+        sweeps
     }
 
     fn stop(self) {
@@ -63,156 +85,153 @@ impl Run {
         self.is_running.set(false);
     }
 
-    fn forget(self) {
-        self.is_cancelled.set_value(false);
-        self.sweep.set(None);
-        self.state.analysis.set(Vec::new());
+    fn show(self) {
+        let current = self.current.read_untracked();
+        self.state.analysis.set(match &current.plan {
+            Some(Ok(sweep)) => present::sweep::view(sweep, &current.results),
+            Some(Err(error)) => {
+                vec![Block::Warning(Note::general(
+                    error.code(),
+                    self.state.worded(error),
+                ))]
+            }
+            None => Vec::new(),
+        });
     }
 
-    /// Plans the sweep if there is none yet, and runs the points that have no outcome.
+    /// Plans the sweep if there is none yet, and runs the points that have no result.
     fn go_on(self) {
-        let project = self.state.project.read_untracked().without(&["today"]);
-        let Some(sweep) = self.sweep.get_untracked() else {
-            self.is_running.set(true);
-            return spawn_local(self.plan(project.request(Task::Plan)));
-        };
-        let (shared, outcomes) = (
-            project.request(Task::Point(sweep.analysis)),
-            self.outcomes.read_untracked(),
-        );
-        self.is_running.set(outcomes.iter().any(Option::is_none));
-        for (index, point) in sweep
-            .points
-            .into_iter()
-            .enumerate()
-            .filter(|(index, _)| outcomes[*index].is_none())
-        {
-            spawn_local(self.point(
-                index,
-                Request {
-                    document: point.study,
-                    ..shared.clone()
-                },
-            ));
+        let (project, current) = (self.of.read_untracked(), self.current.read_untracked());
+        self.is_running
+            .set(current.plan.is_none() || current.results.iter().any(Option::is_none));
+        if current.plan.is_none() {
+            return spawn_local(self.plan(project.request(tasks::Plan)));
+        }
+        let Some(sweep) = current.sweep() else { return };
+        let shared = project.request(tasks::Point {
+            analysis: sweep.analysis,
+        });
+        for (index, point) in sweep.points.iter().enumerate() {
+            if current.results[index].is_none() {
+                let document = point.study.to_value().to_string();
+                spawn_local(self.point(
+                    index,
+                    Request {
+                        document,
+                        ..shared.clone()
+                    },
+                ));
+            }
         }
     }
 
-    async fn plan(self, request: Request) {
-        match host::ask(CHANNEL, &request).await {
-            Ok(Reply::Sweep(sweep)) => {
-                self.outcomes.set(vec![None; sweep.points.len()]);
-                self.sweep.set(Some(sweep));
-                self.go_on();
-            }
-            Err(Stopped::Failed(error)) => {
-                self.state
-                    .analysis
-                    .set(vec![Block::Warning(error.beside_field())]);
-                self.is_running.set(false);
-            }
-            _ => {}
-        }
+    async fn plan(self, request: Request<tasks::Plan>) {
+        let Some(plan) = host::ask(CHANNEL, request).await else {
+            return;
+        };
+        let plan = plan.map(|sweep| sweep.0);
+        let results = vec![None; plan.as_ref().map_or(0, |sweep| sweep.points.len())];
+        self.current.set(Progress {
+            plan: Some(plan),
+            results,
+            is_cancelled: false,
+        });
+        self.show();
+        self.go_on();
     }
 
-    async fn point(self, index: usize, request: Request) {
-        let outcome = match host::ask(CHANNEL, &request).await {
-            Ok(Reply::Outcome(outcome)) => Ok(outcome),
-            Err(Stopped::Failed(error)) => Err(error),
-            _ => return,
+    async fn point(self, index: usize, request: Request<tasks::Point>) {
+        let Some(result) = host::ask(CHANNEL, request).await else {
+            return;
         };
-        self.outcomes
-            .update(|outcomes| outcomes[index] = Some(outcome));
-        let outcomes = self.outcomes.read_untracked();
-        self.state.analysis.set(
-            self.sweep
+        self.current.write().results[index] = Some(result);
+        self.show();
+        self.is_running.set(
+            self.current
                 .read_untracked()
-                .as_ref()
-                .map(|sweep| explore::view(sweep, &outcomes))
-                .unwrap_or_default(),
+                .results
+                .iter()
+                .any(Option::is_none),
         );
-        self.is_running.set(outcomes.iter().any(Option::is_none));
     }
 
     fn open(self, index: usize) {
-        let Some(point) = self
-            .sweep
+        let point = self
+            .current
             .read_untracked()
-            .as_ref()
-            .and_then(|sweep| sweep.points.get(index).cloned())
-        else {
-            return;
-        };
-        crate::keeping::set_own_project_aside(self.state);
-        self.state
-            .edit(|project| project.study = serde_json::from_str(&point.study).unwrap_or_default());
-        self.state.tell(format!(
-            "This is the backtest of one point of the analysis: {}. Undo brings your own study \
-             back.",
-            point.label
-        ));
-        self.state.tab.set(Tab::Backtest);
+            .sweep()
+            .and_then(|it| it.points.get(index).cloned());
+        if let Some(point) = point {
+            self.state
+                .dispatch(Action::OpenPoint(point.study.into(), point.label));
+            self.state.tab.set(Tab::Backtest);
+        }
     }
 
     fn status(self) -> impl IntoView {
-        let count = move || {
-            self.sweep.read().as_ref().map(|sweep| {
-                (
-                    self.outcomes.read().iter().flatten().count(),
-                    sweep.points.len(),
-                )
-            })
+        let words = move || {
+            let current = self.current.read();
+            let (done, all) = (
+                current.results.iter().flatten().count(),
+                current.sweep()?.points.len(),
+            );
+            Some(format!(
+                "{done} of {all} points. Click one to open its backtest."
+            ))
         };
         let set_running = Callback::new(move |runs| {
             if runs {
-                self.forget();
+                self.current.set(Progress::default());
+                self.show();
                 self.go_on();
             } else {
                 self.stop();
-                self.is_cancelled.set_value(true);
+                self.current.write().is_cancelled = true;
             }
         });
         view! {
             <div class="status">
-                {super::run_button("run-sweep", "Run again", self.is_running.into(), set_running)}
-                <span id="sweep-status" role="status">{move || count().map(|(done, all)| format!("{done} of {all} points. Click one to open its backtest."))}</span>
+                {run_button("run-sweep", "Run again", self.is_running.into(), set_running)}
+                <span id="sweep-status" role="status">{words}</span>
             </div>
         }
     }
 }
 
-pub fn panel(run: Run) -> impl IntoView {
-    let state = run.state;
-    provide_context(OpenPoint(Callback::new(move |index| run.open(index))));
-    let chosen = Memo::new(move |_| state.get("explore.analysis").as_str().map(String::from));
-    let choice = move |(analysis, title, about): (_, &'static str, &'static str)| {
-        let explore = match spelling(&analysis) {
-            name if name == "custom" => {
-                json!({"analysis": name, "key": "scenarios.seed", "values": [1, 2, 3]})
-            }
-            name => json!({"analysis": name}),
-        };
-        view! { <button type="button" on:click=move |_| state.set("explore", explore.clone())><b>{title}</b><span>{about}</span></button> }
+pub fn panel(sweeps: Sweeps) -> impl IntoView {
+    let state = sweeps.state;
+    provide_context(OpenPoint(Callback::new(move |index| sweeps.open(index))));
+    let chosen = Memo::new(move |_| Some(state.now.read().form.study.explore.as_ref()?.analysis));
+    let choice = move |(analysis, title, about): (Analysis, &'static str, &'static str)| {
+        let choose = move |_| state.edit(Edit::Analyse(Some(analysis)));
+        view! { <button type="button" on:click=choose><b>{title}</b><span>{about}</span></button> }
     };
     let body = move || {
-        let Some(name) = chosen.get() else {
+        let found = ANALYSES
+            .into_iter()
+            .find(|known| Some(known.0) == chosen.get());
+        let Some((analysis, title, about)) = found else {
             return view! { <div class="choices">{ANALYSES.map(choice).collect_view()}</div> }
                 .into_any();
         };
-        let (_, title, about) = ANALYSES
-            .into_iter()
-            .find(|known| spelling(&known.0) == name)
-            .unwrap_or(ANALYSES[0]);
-        let keys: &[&str] = match name.as_str() {
-            "custom" => &["key", "values"],
-            "start_dates" => &["steps", "every"],
-            "trust" => &["values", "seeds"],
-            _ => &["values"],
+        let keys: &[&str] = match analysis {
+            Analysis::Custom => &["explore.key", "explore.values"],
+            Analysis::StartDates => &["explore.steps", "explore.every"],
+            Analysis::Trust => &["explore.values", "explore.seeds"],
+            _ => &["explore.values"],
         };
-        let strategy = (name != "custom")
+        let strategy = (analysis != Analysis::Custom)
             .then(|| strategy_name_field(state, "explore.strategy", "The first that fits"));
+        let fields = keys
+            .iter()
+            .map(|key| field(state, key.to_string()))
+            .collect_view();
         view! {
-            <div class="headline"><p><b>{title}</b>" "<span class="caption">{about}</span></p>{action("All analyses", move || state.set("explore", json!(null)))}</div>
-            <div class="toolbar">{strategy}{keys.iter().map(|key| field(state, format!("explore.{key}"))).collect_view()}{run.status()}</div>
+            <div class="headline">
+                <p><b>{title}</b>" "<span class="caption">{about}</span></p>
+                {action("All analyses", move || state.edit(Edit::Analyse(None)))}
+            </div>
+            <div class="toolbar">{strategy}{fields}{sweeps.status()}</div>
         }
         .into_any()
     };

@@ -9,17 +9,18 @@ mod explore;
 mod exports;
 mod holdings_box;
 mod scenarios;
+mod strategies;
 mod table;
 mod trades;
 
 pub use exports::export_menu;
 
-use crate::page::action;
-use crate::setup::field::{Label, select};
 use crate::state::{State, Status, Tab};
-use crate::{host, runner};
+use crate::widgets::{action, run_button};
+use crate::{host, projects, runner};
 use blocks::blocks;
 use leptos::{ev, prelude::*};
+use strategies::{chosen_strategy, strategy_picker};
 use tracktree::present::views;
 
 const TABS: [(Tab, &str); 6] = [
@@ -34,8 +35,9 @@ const TABS: [(Tab, &str); 6] = [
 pub fn results(state: State) -> impl IntoView {
     let (tab, analysis) = (
         Memo::new(move |_| state.tab.get()),
-        explore::Run::following(state),
+        explore::Sweeps::following(state),
     );
+    let name = state.watch(|_, project| project.name());
     let panel = move || match tab.get() {
         Tab::Backtest => (
             failed_decisions(state),
@@ -53,7 +55,9 @@ pub fn results(state: State) -> impl IntoView {
         Tab::Trades => trades::panel(state).into_any(),
     };
     view! {
-        <div class="headline"><h1>{move || state.project.with(|project| project.title())}</h1>{status(state)}</div>
+        <div class="headline"><h1>{move || name.get()}</h1>{status(state)}</div>
+        {projects::keeping(state)}
+        {projects::sheet(state)}
         {tabs(state)}
         {messages(state)}
         <div id="panel" role="tabpanel" aria-labelledby=move || format!("tab-{:?}", tab.get()) class:stale=move || shows_stale_result(state)>{panel}</div>
@@ -63,28 +67,6 @@ pub fn results(state: State) -> impl IntoView {
 /// The data and the orders do not come from the backtest.
 fn shows_stale_result(state: State) -> bool {
     state.is_stale() && !matches!(state.tab.get(), Tab::Data | Tab::Trades)
-}
-
-/// Starts a job, or cancels it. A press does only what the button said when it began: leaving a field starts a run.
-fn run_button(
-    id: &'static str,
-    label: &'static str,
-    is_running: Signal<bool>,
-    set_running: Callback<bool>,
-) -> AnyView {
-    let when_pressed = StoredValue::new(None);
-    let on_click = move |event: ev::MouseEvent| {
-        let (now, is_by_key) = (is_running.get_untracked(), event.detail() == 0);
-        if is_by_key || when_pressed.get_value() != Some(!now) {
-            set_running.run(!now);
-        }
-    };
-    view! {
-        <button type="button" id=id on:pointerdown=move |_| when_pressed.set_value(Some(is_running.get_untracked())) on:click=on_click>
-            {move || if is_running.get() { "Cancel" } else { label }}
-        </button>
-    }
-    .into_any()
 }
 
 fn tabs(state: State) -> impl IntoView {
@@ -156,7 +138,7 @@ fn messages(state: State) -> impl IntoView {
             .map(|key| action("Show the setting", move || host::reveal(&key)));
         let Some(question) = error.question().cloned() else {
             return Some(
-                view! { <div class="message wrong" role="alert"><p>{state.as_typed(&error)}</p>{reveal}</div> }
+                view! { <div class="message wrong" role="alert"><p>{state.worded(&error)}</p>{reveal}</div> }
                     .into_any(),
             );
         };
@@ -166,19 +148,15 @@ fn messages(state: State) -> impl IntoView {
             action(label, move || state.set(&key, value.clone().into()))
         };
         let answers = question.choices.into_iter().map(answer).collect_view();
-        Some(view! { <div class="message" role="alert"><p>{error.without_remedy()}". "<b>{question.text}</b></p><div class="actions">{answers}</div></div> }.into_any())
+        Some(view! { <div class="message" role="alert"><p>{error.without_remedy().to_string()}". "<b>{question.text}</b></p><div class="actions">{answers}</div></div> }.into_any())
     };
-    let notice = move || {
-        state.notice.get().map(|text| view! { <div class="message" role="status"><p>{text}</p>{action("Dismiss", move || state.notice.set(None))}</div> })
+    let stale = move || {
+        let text = "Stale: what follows is from earlier settings.";
+        is_stale
+            .get()
+            .then(|| view! { <p class="stale-note">{text}</p> })
     };
-    (
-        notice,
-        crate::keeping::storage_messages(state),
-        error,
-        move || {
-            is_stale.get().then(|| view! { <p class="stale-note">"Stale: what follows is from earlier settings."</p> })
-        },
-    )
+    (projects::messages(state), error, stale)
 }
 
 fn failed_decisions(state: State) -> impl IntoView {
@@ -219,41 +197,6 @@ fn failed_decisions(state: State) -> impl IntoView {
     view! { <div class="actions">{move || failed.get().into_iter().map(button).collect_view()}</div> }
 }
 
-/// The index of the chosen strategy, among `count`.
-fn chosen_strategy(state: State, count: usize) -> usize {
-    state.strategy.get().min(count.saturating_sub(1))
-}
-
-fn strategy_picker(state: State) -> AnyView {
-    let names = Memo::new(move |_| {
-        state.result.with(|result| {
-            result
-                .iter()
-                .flat_map(|result| &result.strategies)
-                .map(|strategy| strategy.name.clone())
-                .collect::<Vec<_>>()
-        })
-    });
-    select(
-        Label::new(
-            state,
-            "shown-strategy",
-            "Strategy",
-            "The strategy that this tab is about.",
-        ),
-        move || {
-            names
-                .get()
-                .into_iter()
-                .enumerate()
-                .map(|(index, name)| (index.to_string(), name))
-                .collect()
-        },
-        move || chosen_strategy(state, names.read().len()).to_string(),
-        move |index| state.strategy.set(index.parse().unwrap_or(0)),
-    )
-}
-
 fn holdings(state: State) -> impl IntoView {
     let content = move || {
         let result = state.result.read();
@@ -266,33 +209,4 @@ fn holdings(state: State) -> impl IntoView {
         ))
     };
     view! { <div class="toolbar">{strategy_picker(state)}</div> {blocks(state, move || content().unwrap_or_default())} }
-}
-
-/// A list of the study's strategies, for a key that names one.
-fn strategy_name_field(state: State, key: &'static str, when_absent: &'static str) -> AnyView {
-    let names = move || {
-        state.result.with(|result| {
-            result
-                .iter()
-                .flat_map(|result| &result.strategies)
-                .map(|strategy| (strategy.name.clone(), strategy.name.clone()))
-                .collect::<Vec<_>>()
-        })
-    };
-    select(
-        Label::new(
-            state,
-            key,
-            "Strategy",
-            "The strategy that this tab is about.",
-        ),
-        move || {
-            [(String::new(), when_absent.into())]
-                .into_iter()
-                .chain(names())
-                .collect()
-        },
-        move || state.get(key).as_str().unwrap_or_default().into(),
-        move |name| state.set(key, Some(name).filter(|name| !name.is_empty()).into()),
-    )
 }

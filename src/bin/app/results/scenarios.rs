@@ -1,12 +1,12 @@
 //! The Scenarios tab: one strategy's tree on one date.
 
 use super::asked::{Wanted, asked_blocks};
-use super::{chosen_strategy, strategy_picker};
-use crate::setup::field::{Label, select};
+use super::strategies::{chosen_strategy, strategy_picker};
 use crate::state::{State, Status};
+use crate::widgets::field::{Label, select};
 use leptos::prelude::*;
 use tracktree::present::views::Arrival;
-use tracktree::projects::workers::Task;
+use tracktree::projects::workers::tasks;
 
 pub fn panel(state: State) -> impl IntoView {
     let dates = Memo::new(move |_| {
@@ -54,7 +54,13 @@ pub fn panel(state: State) -> impl IntoView {
             taken: own.steps.get(step).cloned(),
             wealth: own.wealth.clone(),
         };
-        Some(state.ran.read().request(Task::Scenarios(Box::new(arrival))))
+        Some(
+            state
+                .ran
+                .read()
+                .as_ref()?
+                .request(tasks::Scenarios { arrival }),
+        )
     };
-    view! { <div class="toolbar">{strategy_picker(state)}{date}</div> {asked_blocks(state, "scenarios", RwSignal::default(), move || request().map_or(Wanted::Nothing, Wanted::Now))} }
+    view! { <div class="toolbar">{strategy_picker(state)}{date}</div> {asked_blocks(state, "scenarios", move || request().map_or(Wanted::Nothing, Wanted::Now), |blocks| blocks)} }
 }

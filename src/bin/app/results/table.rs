@@ -2,8 +2,8 @@
 
 use super::blocks::Slot;
 use crate::host;
-use crate::page::action;
 use crate::state::State;
+use crate::widgets::action;
 use leptos::prelude::*;
 use tracktree::present::export::{table_html, to_csv};
 use tracktree::present::{Block, Table};

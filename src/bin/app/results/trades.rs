@@ -1,15 +1,16 @@
 //! The Trades today tab: holdings in, orders out.
 
-use super::after_trading::after_trading;
+use super::after_trading::{after_trading, visits};
 use super::asked::{Wanted, asked_blocks};
 use super::holdings_box::holdings_box;
-use super::strategy_name_field;
-use crate::setup::by_asset::amounts;
-use crate::setup::field::{field, fold};
-use crate::state::{Answer, State};
+use super::strategies::strategy_name_field;
+use crate::state::State;
+use crate::widgets::by_asset::amounts;
+use crate::widgets::field::{field, fold};
 use leptos::prelude::*;
 use serde_json::Value;
-use tracktree::projects::workers::Task;
+use tracktree::projects::workers::tasks;
+use tracktree::study::today::Orders;
 
 /// A series of returns has no price to begin from.
 fn latest_price(state: State, name: &str) -> Value {
@@ -22,24 +23,30 @@ fn latest_price(state: State, name: &str) -> Value {
 }
 
 pub fn panel(state: State) -> impl IntoView {
-    let project = Memo::new(move |_| state.project.read().without(&["explore"]));
-    let is_given = Memo::new(move |_| state.has_holdings());
+    let project = Memo::new(move |_| state.now.read().for_orders());
+    let is_given = Memo::new(move |_| project.read().has_holdings());
     let day = Memo::new(move |_| state.day.get());
-    let is_draft_refused = Memo::new(move |_| {
-        state
-            .holdings_draft
-            .read()
-            .as_ref()
-            .map(|draft| draft.refusal.is_some())
-    });
-    on_cleanup(move || state.orders.set(Answer::default()));
+    let is_draft_refused = state.watch(|desk, _| Some(desk.holdings_draft()?.refusal.is_some()));
+    on_cleanup(move || state.orders.set(None));
+    let asked_for = StoredValue::new(project.get_untracked());
     // Orders for the last list that was read must not pass for those of the one in the box.
-    let wanted = move || match is_draft_refused.get() {
-        None if is_given.get() => Wanted::Now(project.read().request(Task::Trades {
-            now: Some(day.get()),
-        })),
-        Some(false) => Wanted::Later,
-        _ => Wanted::Nothing,
+    let wanted = move || {
+        state.orders.set(None);
+        asked_for.set_value(project.get());
+        match is_draft_refused.get() {
+            // A benchmark is on its way, unless the data cannot be read.
+            None if project.read().needs_a_benchmark() => Wanted::Nothing,
+            None if is_given.get() => Wanted::Now(project.read().request(tasks::Trades {
+                now: Some(day.get()),
+            })),
+            Some(false) => Wanted::Later,
+            _ => Wanted::Nothing,
+        }
+    };
+    let to_blocks = move |orders: Orders| {
+        let blocks = orders.view();
+        state.orders.set(Some((orders, asked_for.get_value())));
+        blocks
     };
     let settings = [
         "cash",
@@ -61,7 +68,8 @@ pub fn panel(state: State) -> impl IntoView {
             </div>
         </div>
         <p class="story" hidden=is_given>"Give what you hold, or only your cash. The strategy then decides on the latest data, and lists its orders here."</p>
-        {asked_blocks(state, "trades", state.orders, wanted)}
+        {asked_blocks(state, "trades", wanted, to_blocks)}
         {after_trading(state)}
+        {visits(state)}
     }
 }

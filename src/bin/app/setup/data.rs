@@ -1,15 +1,14 @@
 //! The files, the benchmark and the assets.
 
-use super::field::{Label, error, field, fold, select};
-use crate::files;
-use crate::page::action;
+use crate::host;
 use crate::state::State;
+use crate::widgets::field::{Label, error, field, fold, select};
+use crate::widgets::{action, picker};
 use leptos::prelude::*;
-use serde_json::Value;
-use tracktree::present::views::DataView;
-use tracktree::study::Field;
+use tracktree::projects::{Action, Giving};
+use tracktree::study::{Edit, Field};
 
-pub fn series_names(state: State) -> Vec<String> {
+fn series_names(state: State) -> Vec<String> {
     state.data.with(|data| {
         data.series
             .iter()
@@ -18,35 +17,9 @@ pub fn series_names(state: State) -> Vec<String> {
     })
 }
 
-/// The study's assets, or what their absence means.
-pub fn assets(state: State) -> Vec<String> {
-    state.data.with(|data| assets_among(state, data))
-}
-
-fn assets_among(state: State, data: &DataView) -> Vec<String> {
-    serde_json::from_value(state.get("data.assets")).unwrap_or_else(|_| {
-        let taken = [state.get("data.benchmark"), state.get("cash_rate")];
-        data.series
-            .iter()
-            .map(|series| series.name.clone())
-            .filter(|name| taken.iter().all(|taken| taken != name))
-            .collect()
-    })
-}
-
-/// The benchmark and the assets.
-pub fn priced_series(state: State, data: &DataView) -> Vec<String> {
-    let mut names = untrack(|| assets_among(state, data));
-    let benchmark = untrack(|| state.get("data.benchmark"))
-        .as_str()
-        .map(String::from);
-    names.extend(benchmark.filter(|name| !names.contains(name)));
-    names
-}
-
 pub fn data(state: State) -> impl IntoView {
     let names = Memo::new(move |_| {
-        state.project.with(|project| {
+        state.now.with(|project| {
             project
                 .files
                 .iter()
@@ -56,7 +29,7 @@ pub fn data(state: State) -> impl IntoView {
     });
     let file = move |name: String| {
         let (label, shown) = (format!("Remove {name}"), name.clone());
-        view! { <li><span>{shown}</span><button type="button" class="quiet" aria-label=label on:click=move |_| files::remove(state, &name)>"×"</button></li> }
+        view! { <li><span>{shown}</span><button type="button" class="quiet" aria-label=label on:click=move |_| state.dispatch(Action::RemoveFile(name.clone()))>"×"</button></li> }
     };
     let about = Field::of("data.benchmark").expect("it is in the list");
     let benchmark = select(
@@ -68,12 +41,12 @@ pub fn data(state: State) -> impl IntoView {
                 .collect()
         },
         move || about.show(&state.get(about.key)),
-        move |name| state.set(about.key, name.into()),
+        move |name| state.edit(Edit::SetBenchmark(name)),
     );
     view! {
         <div data-key="data.files">
             <ul class="files">{move || names.get().into_iter().map(file).collect_view()}</ul>
-            <div class="actions">{files::picker(state, "Add files", "button", move |given| files::receive(state, given, false))}</div>
+            <div class="actions">{picker(state, "Add files", "button", |files| Action::Give(files, Giving::More))}</div>
             {fold("Paste cells", move || paste_box(state))}
             {error(state, "data.files")}
         </div>
@@ -84,15 +57,20 @@ pub fn data(state: State) -> impl IntoView {
 
 fn paste_box(state: State) -> impl IntoView {
     let cells = RwSignal::new(String::new());
+    let paste = move || {
+        let name = state.peek(|desk, _| desk.name_for_pasting());
+        let file = host::hold_text(&name, &std::mem::take(&mut *cells.write()));
+        state.dispatch(Action::Give(vec![file], Giving::More));
+    };
     view! {
         <textarea rows="4" aria-label="Cells from a spreadsheet" placeholder="Copy dates and prices, with their headings" bind:value=cells></textarea>
-        <div class="actions">{action("Use these cells", move || files::paste(state, &cells.try_update(std::mem::take).unwrap_or_default()))}</div>
+        <div class="actions">{action("Use these cells", paste)}</div>
     }
 }
 
 fn asset_picker(state: State) -> impl IntoView {
     let (chosen, filter) = (
-        Memo::new(move |_| assets(state)),
+        Memo::new(move |_| state.assets()),
         RwSignal::new(String::new()),
     );
     let shown = Memo::new(move |_| {
@@ -110,13 +88,8 @@ fn asset_picker(state: State) -> impl IntoView {
                 chosen.read_untracked().contains(name)
             }
         };
-        state.set(
-            "data.assets",
-            untrack(|| series_names(state))
-                .into_iter()
-                .filter(is_kept)
-                .collect(),
-        );
+        let kept = untrack(|| series_names(state)).into_iter().filter(is_kept);
+        state.edit(Edit::SetAssets(Some(kept.collect())));
     };
     let checkbox = move |name: String| {
         let (held, text) = (name.clone(), name.clone());
@@ -127,7 +100,7 @@ fn asset_picker(state: State) -> impl IntoView {
     };
     let all = move || {
         if filter.read_untracked().is_empty() {
-            state.set("data.assets", Value::Null)
+            state.edit(Edit::SetAssets(None))
         } else {
             mark(&shown.get_untracked(), true)
         }

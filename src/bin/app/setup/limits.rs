@@ -1,25 +1,27 @@
 //! The mandate: limits on cash, trades, assets and groups.
 
-use super::by_asset::by_asset;
-use super::data::assets;
-use super::field::{error, fields, fold, list};
-use crate::page::action;
 use crate::state::State;
+use crate::widgets::action;
+use crate::widgets::by_asset::by_asset;
+use crate::widgets::field::{error, fields, fold, list};
 use leptos::prelude::*;
 use serde_json::{Value, json};
+use tracktree::study::Edit;
 
 fn asset_group(state: State, key: String, name: String, keys: &[&str]) -> AnyView {
     let body = fields(state, &key, keys);
     view! { <div class="group"><b>{name.clone()}</b>{body}{action(format!("Remove {name}"), move || state.set(&key, Value::Null))}</div> }.into_any()
 }
 
-/// The limits under `key`: the study's, or a strategy's own.
-pub fn limits(state: State, key: &str) -> AnyView {
-    let group = |state, _: &str| {
-        vec![
-            json!({"name": "Group", "assets": assets(state).into_iter().take(2).collect::<Vec<_>>()}),
-        ]
+/// A strategy's own limits, or the study's.
+pub fn limits(state: State, strategy: Option<usize>) -> AnyView {
+    let group = move || Edit::AddGroup {
+        strategy,
+        assets: state.assets().into_iter().take(2).collect(),
     };
+    let key = &strategy.map_or("limits".into(), |index| {
+        format!("strategies[{index}].limits")
+    });
     let (of_groups, of_assets) = (format!("{key}.groups"), format!("{key}.assets"));
     let groups = move || {
         list(state, of_groups.clone(), "group", group, |state, key| {
@@ -46,26 +48,10 @@ pub fn limits(state: State, key: &str) -> AnyView {
 }
 
 /// A strategy's own limits replace the study's, so they start as a copy of those.
-pub fn own_limits(state: State, strategy: &str) -> AnyView {
-    let key = StoredValue::new(format!("{strategy}.limits"));
+pub fn own_limits(state: State, strategy: usize) -> AnyView {
+    let key = StoredValue::new(format!("strategies[{strategy}].limits"));
     let has_own = Memo::new(move |_| !state.get(&key.read_value()).is_null());
-    let switch = move || {
-        let copy = || {
-            untrack(|| state.get("limits"))
-                .as_object()
-                .cloned()
-                .unwrap_or_default()
-                .into()
-        };
-        state.set(
-            &key.get_value(),
-            if has_own.get_untracked() {
-                Value::Null
-            } else {
-                copy()
-            },
-        );
-    };
+    let switch = move || state.edit(Edit::ToggleOwnLimits(strategy));
     fold("Its own limits", move || {
         let (caption, label) = if has_own.get() {
             (
@@ -77,7 +63,7 @@ pub fn own_limits(state: State, strategy: &str) -> AnyView {
         };
         view! {
             <p class="caption">{caption}</p>
-            {has_own.get().then(|| limits(state, &key.get_value()))}
+            {has_own.get().then(|| limits(state, Some(strategy)))}
             <div class="actions">{action(label, switch)}</div>
         }
     })

@@ -1,17 +1,15 @@
 //! The set-up: data, strategies, scenarios and dates.
 
-pub mod by_asset;
-pub mod data;
-pub mod field;
+mod data;
 mod limits;
+mod scenarios;
 mod strategies;
 
 use crate::state::State;
-use by_asset::amounts;
-use field::{fields, fold, select};
+use crate::widgets::by_asset::amounts;
+use crate::widgets::field::{self, fields, fold, select};
 use leptos::prelude::*;
-use serde_json::{Value, json};
-use tracktree::study::protect;
+use tracktree::projects::Action;
 
 const SOLVERS: [(&str, &str); 5] = [
     ("auto", "Automatic"),
@@ -39,8 +37,8 @@ pub fn setup(state: State) -> impl IntoView {
                     .map(|(value, label)| (value.into(), label.into()))
                     .into()
             },
-            move || state.project.with(|project| project.solver.clone()),
-            move |solver| state.edit(|project| project.solver = solver),
+            move || state.now.read().solver.clone(),
+            move |solver| state.dispatch(Action::SetSolver(solver)),
         )
     };
     let backtest = (
@@ -67,82 +65,8 @@ pub fn setup(state: State) -> impl IntoView {
     (
         section("Data", true, data::data(state)),
         section("Strategies", true, strategies::strategies(state)),
-        section("Scenarios", true, scenarios(state, String::new())),
+        section("Scenarios", true, scenarios::scenarios(state, None)),
         section("Backtest", true, backtest),
-        section("Limits", false, limits::limits(state, "limits")),
+        section("Limits", false, limits::limits(state, None)),
     )
-}
-
-/// The study's scenarios, or those of the strategy whose key is `prefix`.
-fn scenarios(state: State, prefix: String) -> impl IntoView {
-    let main = fields(state, &prefix, &["scenarios.branching", "scenarios.window"]);
-    let stress = if prefix.is_empty() {
-        "scenarios.stress".into()
-    } else {
-        format!("{prefix}.scenarios.stress")
-    };
-    let more = [
-        "method",
-        "window_mode",
-        "seed",
-        "stage_lengths",
-        "sampling",
-        "decay",
-        "block",
-    ]
-    .map(|key| format!("scenarios.{key}"));
-    let stress = move || {
-        field::list(
-            state,
-            stress.clone(),
-            "stress row",
-            new_stress_rows,
-            stress_row,
-        )
-    };
-    (
-        main,
-        fold("More", move || {
-            (
-                fields(state, &prefix, &more.each_ref().map(String::as_str)),
-                stress(),
-            )
-        }),
-    )
-}
-
-fn stress_row(state: State, key: &str) -> AnyView {
-    let returns = format!("{key}.returns");
-    (
-        fields(
-            state,
-            key,
-            &["probability", "benchmark", "worst_times", "volatilities"],
-        ),
-        fold("Returns of single assets", move || {
-            amounts(state, &returns, |_, _| json!(-0.3))
-        }),
-    )
-        .into_any()
-}
-
-/// A list of its own replaces the rows that a strategy had, so the first new row brings those along.
-fn new_stress_rows(state: State, key: &str) -> Vec<Value> {
-    let owner = key
-        .strip_suffix(".scenarios.stress")
-        .filter(|_| state.get(key).is_null())
-        .map(|owner| state.get(owner));
-    let mut rows = match owner {
-        Some(strategy) if strategy["model"] == "protect" => {
-            vec![protect::built_in_row(&strategy["rebalance"])]
-        }
-        Some(_) => state
-            .get("scenarios.stress")
-            .as_array()
-            .cloned()
-            .unwrap_or_default(),
-        None => Vec::new(),
-    };
-    rows.push(json!({"probability": 0.01, "benchmark": -0.2}));
-    rows
 }

@@ -1,13 +1,12 @@
 //! A card for each strategy, and the presets that add more.
 
-use super::field::{Label, error, field, fields, fold, list, select};
-use crate::page::{action, menu};
 use crate::state::State;
+use crate::widgets::field::{Label, error, field, fields, fold, list, select};
+use crate::widgets::{action, menu};
 use leptos::prelude::*;
-use serde_json::{Value, json};
 use tracktree::optimise::ModelName;
 use tracktree::present::Colour;
-use tracktree::study::{Field, Input, convert, families, path, protect};
+use tracktree::study::{Edit, Field, Input, Strategy, families, protect};
 
 /// The keys that a card shows without unfolding.
 const COMMON: [&str; 8] = [
@@ -24,15 +23,14 @@ const COMMON: [&str; 8] = [
 pub fn strategies(state: State) -> impl IntoView {
     let count = Memo::new(move |_| state.count("strategies"));
     let family = move |family: tracktree::study::Family| {
+        let add = move |presets: &[Strategy]| state.edit(Edit::AddStrategies(presets.to_vec()));
         let presets = family.presets.iter().cloned().map(|preset| {
-            action(
-                preset["name"].as_str().unwrap_or_default().to_string(),
-                move || add(state, std::slice::from_ref(&preset)),
-            )
+            let name = preset.name.clone().unwrap_or_default();
+            action(name, move || add(std::slice::from_ref(&preset)))
         });
         let (presets, label) = (presets.collect_view(), format!("Add all: {}", family.title));
         view! {
-            <p class="menu-title">{family.title}<button type="button" aria-label=label on:click=move |_| add(state, &family.presets)>"Add all"</button></p>
+            <p class="menu-title">{family.title}<button type="button" aria-label=label on:click=move |_| add(&family.presets)>"Add all"</button></p>
             {presets}
         }
     };
@@ -41,73 +39,6 @@ pub fn strategies(state: State) -> impl IntoView {
         <div class="actions" data-key="strategies">{menu("Add a strategy", families().into_iter().map(family).collect_view())}</div>
         {error(state, "strategies")}
     }
-}
-
-fn add(state: State, presets: &[Value]) {
-    state.edit(|project| {
-        for preset in presets {
-            let (mut preset, name) = (
-                preset.clone(),
-                preset["name"].as_str().unwrap_or("Strategy"),
-            );
-            let mut names = [name.to_string()]
-                .into_iter()
-                .chain((2..).map(|number| format!("{name} {number}")));
-            preset["name"] = names
-                .find(|name| {
-                    project
-                        .strategies()
-                        .iter()
-                        .all(|other| other["name"] != **name)
-                })
-                .into();
-            let key = format!("strategies[{}]", project.strategies().len());
-            path::set(&mut project.study, &key, preset);
-        }
-    });
-}
-
-/// Whether a new strategy's card has a place for a key that every model takes.
-fn is_offered(model: ModelName, key: &str) -> bool {
-    match key {
-        "anchor" => model.takes("turnover_penalty") && model != ModelName::Weights,
-        "scenarios" => model != ModelName::EqualWeight,
-        _ => true,
-    }
-}
-
-/// Keeps the floor and the keys that the new model takes too, and gives it those that it cannot do without.
-fn change_model(state: State, key: &str, name: String) {
-    let Ok(model) = serde_json::from_value::<ModelName>(name.clone().into()) else {
-        return;
-    };
-    let mut strategy = untrack(|| state.get(key));
-    let floors = convert::floors_of(&strategy);
-    let listed = strategy["floors"].as_array().map_or(floors.len(), Vec::len);
-    let Some(keys) = strategy.as_object_mut() else {
-        return;
-    };
-    keys.retain(|key, _| model.takes(key) && is_offered(model, key));
-    keys.insert("model".into(), name.into());
-    for (needed, value) in [("floor", json!("90%")), ("multiplier", json!(4))]
-        .into_iter()
-        .filter(|needed| model.takes(needed.0))
-    {
-        keys.entry(needed).or_insert(value);
-    }
-    convert::give_floors(&mut strategy, model, &floors);
-    let kept = convert::floors_of(&strategy).len();
-    if kept == 0 {
-        path::set(&mut strategy, "triggers.floor", Value::Null);
-    }
-    state.notice.set(match kept {
-        0 if listed > 0 => Some("This model keeps no floor. Undo brings it back.".into()),
-        _ if listed > floors.len().min(kept) => {
-            Some("This model keeps one floor and no ceiling. Undo brings the rest back.".into())
-        }
-        _ => None,
-    });
-    state.set(key, strategy);
 }
 
 fn card(state: State, index: usize) -> impl IntoView {
@@ -133,12 +64,16 @@ fn card(state: State, index: usize) -> impl IntoView {
                 .collect()
         },
         move || chosen.get(),
-        move |name| change_model(state, &key.get_value(), name),
+        move |name| {
+            if let Ok(model) = serde_json::from_value(name.into()) {
+                state.edit(Edit::ChangeModel(index, model));
+            }
+        },
     );
     let settings = move || {
         serde_json::from_value::<ModelName>(chosen.get().into())
             .ok()
-            .map(|model| settings(state, key.get_value(), model))
+            .map(|model| settings(state, index, model))
     };
     let has_error = move || {
         state
@@ -158,14 +93,15 @@ fn card(state: State, index: usize) -> impl IntoView {
             <div class="fields">{field(state, at("name"))}{model_field}</div>
             {settings}
             <div class="actions">
-                {action("Duplicate", move || add(state, &[untrack(|| state.get(&key.get_value()))]))}
-                {action("Remove", move || state.set(&key.get_value(), Value::Null))}
+                {action("Duplicate", move || state.edit(Edit::DuplicateStrategy(index)))}
+                {action("Remove", move || state.edit(Edit::RemoveStrategy(index)))}
             </div>
         </details>
     }
 }
 
-fn settings(state: State, key: String, model: ModelName) -> impl IntoView {
+fn settings(state: State, index: usize, model: ModelName) -> impl IntoView {
+    let key = format!("strategies[{index}]");
     let has_field = |name: &&str| {
         Field::of(&format!("strategies.{name}"))
             .is_some_and(|field| field.key.starts_with("strategies."))
@@ -186,14 +122,12 @@ fn settings(state: State, key: String, model: ModelName) -> impl IntoView {
     // What an opened study sets must be seen, even where it is not offered.
     let [has_anchor, has_scenarios] = ["anchor", "scenarios"].map(|name| {
         let key = format!("{key}.{name}");
-        Memo::new(move |_| is_offered(model, name) || !state.get(&key).is_null())
+        Memo::new(move |_| model.offers(name) || !state.get(&key).is_null())
     });
-    let (own, more, events) = (key.clone(), key.clone(), key.clone());
+    let (more, events) = (key.clone(), key.clone());
     (
         fields(state, &key, &common),
-        model
-            .takes("floors")
-            .then(|| floors(state, format!("{key}.floors"))),
+        model.takes("floors").then(|| floors(state, index)),
         fold("More", move || {
             let keys: Vec<&str> = rare
                 .iter()
@@ -212,15 +146,15 @@ fn settings(state: State, key: String, model: ModelName) -> impl IntoView {
         move || {
             has_scenarios
                 .get()
-                .then(|| own_scenarios(state, own.clone(), model))
+                .then(|| own_scenarios(state, index, model))
         },
         model
             .takes("limits")
-            .then(|| super::limits::own_limits(state, &key)),
+            .then(|| super::limits::own_limits(state, index)),
     )
 }
 
-fn own_scenarios(state: State, key: String, model: ModelName) -> AnyView {
+fn own_scenarios(state: State, index: usize, model: ModelName) -> AnyView {
     fold("Its own scenarios", move || {
         let when_empty = match model {
             ModelName::Protect => protect::scenarios_in_words(),
@@ -228,17 +162,17 @@ fn own_scenarios(state: State, key: String, model: ModelName) -> AnyView {
         };
         (
             view! { <p class="caption">{when_empty}</p> },
-            super::scenarios(state, key.clone()),
+            super::scenarios::scenarios(state, Some(index)),
         )
     })
 }
 
-fn floors(state: State, key: String) -> AnyView {
+fn floors(state: State, index: usize) -> AnyView {
     list(
         state,
-        key,
+        format!("strategies[{index}].floors"),
         "floor",
-        |_, _| vec![convert::new_floor()],
+        move || Edit::AddFloor(index),
         |state, key| {
             let own = key.to_string();
             (

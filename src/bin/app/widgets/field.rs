@@ -1,9 +1,9 @@
 //! Fields bound to keys of the study, each with its explanation and its error.
 
-use crate::page::action;
+use super::action;
 use crate::state::State;
 use leptos::prelude::*;
-use tracktree::study::{Field, Input};
+use tracktree::study::{Edit, Field, Input};
 
 /// What surrounds a control.
 #[derive(Clone)]
@@ -144,6 +144,15 @@ pub fn bound(label: Label, field: &'static Field) -> AnyView {
     label.around(control.into_any())
 }
 
+/// A text that is not a key of the study.
+pub fn text(label: Label, shown: String, set: impl Fn(String) + 'static) -> AnyView {
+    let (id, help_id, _) = label.attributes();
+    let changed = move |event: web_sys::Event| set(event_target_value(&event));
+    let control =
+        view! { <input type="text" id=id aria-describedby=help_id value=shown on:change=changed/> };
+    label.around(control.into_any())
+}
+
 pub fn field(state: State, key: String) -> AnyView {
     let field = Field::of(&key).expect("every key in a form has a field");
     bound(Label::new(state, key, field.label, field.help), field)
@@ -174,7 +183,7 @@ pub fn list(
     state: State,
     key: String,
     noun: &'static str,
-    new_items: fn(State, &str) -> Vec<serde_json::Value>,
+    add: impl Fn() -> Edit + 'static,
     item: fn(State, &str) -> AnyView,
 ) -> AnyView {
     let key = StoredValue::new(key);
@@ -195,7 +204,7 @@ pub fn list(
     };
     view! {
         <For each=move || 0..count.get() key=|index| *index children=group/>
-        <div class="actions">{action(format!("Add a {noun}"), move || state.extend(&key.get_value(), untrack(|| new_items(state, &key.read_value()))))}</div>
+        <div class="actions">{action(format!("Add a {noun}"), move || state.edit(untrack(&add)))}</div>
     }
     .into_any()
 }

@@ -1,21 +1,27 @@
 //! A project: a study and its data in one file.
 
+use super::visits::RecordedVisit;
 use crate::base::json::{self, file_format};
 use crate::base::{Code, Error, Result};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 const FORMAT: &str = "tracktree-project";
 
-file_format! {
-    pub struct ProjectFile {
-        pub format: String,
-        pub version: u32,
-        pub solver: String,
-        /// As it stood, even with a setting that is wrong.
-        pub study: Value,
-        pub files: Vec<StoredFile>,
-    }
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ProjectFile {
+    pub format: String,
+    pub version: u32,
+    pub solver: String,
+    /// As it stood, even with a setting that is wrong.
+    pub study: Value,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub visits: Vec<RecordedVisit>,
+    pub files: Vec<StoredFile>,
 }
 
 file_format! {
@@ -62,6 +68,8 @@ impl ProjectFile {
             version: json::VERSION,
             solver: solver.into(),
             study,
+            name: None,
+            visits: Vec::new(),
             files,
         }
     }
@@ -70,7 +78,7 @@ impl ProjectFile {
     pub fn open(text: &str) -> Result<Self> {
         let document: Value = json::parse(text)?;
         if document["format"] != FORMAT {
-            super::format::Study::parse(text)?;
+            crate::study::Study::parse(text)?;
             return Ok(Self::new(document, "auto", std::iter::empty()));
         }
         drop(document);

@@ -1,8 +1,7 @@
 //! Settings that some assets have of their own.
 
-use super::data::assets;
+use super::action;
 use super::field::{Label, bound, select};
-use crate::page::action;
 use crate::state::State;
 use leptos::prelude::*;
 use serde_json::Value;
@@ -34,7 +33,8 @@ pub fn by_asset(
             .unwrap_or_default()
     });
     let others = move || {
-        assets(state)
+        state
+            .assets()
             .into_iter()
             .filter(move |name| !named.read().contains(name))
             .map(|name| (name.clone(), name))

@@ -1,0 +1,131 @@
+//! The Project menu, and what the page says about keeping the user's work.
+
+mod sheet;
+
+pub use sheet::sheet;
+
+use crate::host;
+use crate::state::State;
+use crate::widgets::{action, forward, menu, picker};
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use tracktree::base::{Code, Note};
+use tracktree::present::note_on_page;
+use tracktree::projects::{Action, Giving, Keeping, Prompt};
+
+fn save(state: State) {
+    let request = state.peek(|_, project| project.saving());
+    spawn_local(async move {
+        match host::ask("project", request).await {
+            Some(Ok(text)) => host::download_text("project.tracktree", &text),
+            Some(Err(error)) => state.tell(error.to_note()),
+            None => {}
+        }
+    });
+}
+
+pub fn save_button(state: State) -> AnyView {
+    action("Save a file", move || save(state))
+}
+
+fn share(state: State) {
+    let (settings, had_holdings) = state.now.read_untracked().for_sharing();
+    let link = host::share_link(&settings.document().to_string());
+    let start = if had_holdings {
+        ". It starts from the same wealth, all in cash"
+    } else {
+        ""
+    };
+    let text =
+        format!("This link holds the settings, and none of your prices or holdings{start}: {link}");
+    state.tell(Note::general(Code::LinkCopied, text));
+}
+
+pub fn project_menu(state: State) -> impl IntoView {
+    let listed = state.watch(|desk, _| {
+        let listed = desk.listed().into_iter();
+        listed
+            .map(|(project, name)| (project.id.clone(), name))
+            .collect::<Vec<_>>()
+    });
+    let choice = move |(id, name): (String, String)| {
+        let is_open = (id == state.project_id.get()).then_some("true");
+        let switch = move |_| state.dispatch(Action::Switch(id.clone()));
+        view! { <button type="button" class="project" aria-current=is_open on:click=switch>{name}</button> }
+    };
+    let study = move || host::download_text("study.json", &state.now.read_untracked().study_text());
+    let items = (
+        move || listed.get().into_iter().map(choice).collect_view(),
+        action("Projects and earlier states…", move || {
+            state.shows_projects.set(true)
+        }),
+        view! { <hr/> },
+        action("Save the project, with its data", move || save(state)),
+        action("Save the study alone, for the command line", study),
+        picker(state, "Open a project or a study", "button", |files| {
+            Action::Give(files, Giving::OwnData)
+        }),
+        action("Copy a link to these settings", move || share(state)),
+        view! { <hr/> },
+        forward(state, "Forget what this browser stores", Action::ForgetAll),
+    );
+    menu("Project", items)
+}
+
+/// What a reload would find of the open project.
+pub fn keeping(state: State) -> impl IntoView {
+    let keeping = state.watch(|_, project| project.keeping());
+    let may_be_evicted = state.watch(|desk, _| desk.may_be_evicted());
+    let words = move || match keeping.get() {
+        Keeping::OnlyLookedAt => "Not stored until you change it",
+        Keeping::Storing => "Storing…",
+        Keeping::Stored if may_be_evicted.get() => "Stored, but this browser may clear it",
+        Keeping::Stored => "Stored in this browser",
+        Keeping::Failed(_) => "Not stored",
+    };
+    let way_back = state.watch(|desk, _| desk.way_back().map(|it| (it.id.clone(), it.name())));
+    let back = move |(id, name)| forward(state, format!("Back to {name}"), Action::Switch(id));
+    view! {
+        <p class="keeping">
+            <span id="keeping">{words}</span>
+            {move || may_be_evicted.get().then(|| save_button(state))}
+            {move || way_back.get().map(back)}
+        </p>
+    }
+}
+
+/// The desk's question, its notice, and why changes are not being stored.
+pub fn messages(state: State) -> impl IntoView {
+    let prompt = state.watch(|desk, _| desk.prompt().cloned());
+    let question = move |prompt: Prompt| {
+        let answers = prompt.answers.iter().enumerate();
+        let answers =
+            answers.map(|(at, answer)| forward(state, answer.label(), Action::Answer(Some(at))));
+        request_animation_frame(|| host::reveal("prompt"));
+        view! {
+            <div class="message prompt" role="alert" data-key="prompt" tabindex="-1">
+                <p>{note_on_page(&prompt.note)}</p>
+                <div class="actions">
+                    {answers.collect_view()}
+                    {forward(state, "Change nothing", Action::Answer(None))}
+                </div>
+            </div>
+        }
+    };
+    let notice = state.watch(|desk, _| desk.notice().iter().map(note_on_page).collect::<Vec<_>>());
+    let message = |text: String, button: AnyView| {
+        view! { <div class="message" role="status"><p>{text}</p>{button}</div> }
+    };
+    let notice = move || {
+        let text = Some(notice.read().join(" ")).filter(|text| !text.is_empty())?;
+        Some(message(text, forward(state, "Dismiss", Action::Dismiss)))
+    };
+    let fault = state.watch(|desk, _| desk.storage_fault());
+    let fault = move || {
+        Some(message(
+            note_on_page(&fault.get()?.note()),
+            save_button(state),
+        ))
+    };
+    (move || prompt.get().map(question), notice, fault)
+}

@@ -1,0 +1,69 @@
+//! Choosing the strategy that a tab is about.
+
+use crate::state::State;
+use crate::widgets::field::{Label, select};
+use leptos::prelude::*;
+
+/// The index of the chosen strategy, among `count`.
+pub fn chosen_strategy(state: State, count: usize) -> usize {
+    state.strategy.get().min(count.saturating_sub(1))
+}
+
+pub fn strategy_picker(state: State) -> AnyView {
+    let names = Memo::new(move |_| {
+        state.result.with(|result| {
+            result
+                .iter()
+                .flat_map(|result| &result.strategies)
+                .map(|strategy| strategy.name.clone())
+                .collect::<Vec<_>>()
+        })
+    });
+    select(
+        Label::new(
+            state,
+            "shown-strategy",
+            "Strategy",
+            "The strategy that this tab is about.",
+        ),
+        move || {
+            names
+                .get()
+                .into_iter()
+                .enumerate()
+                .map(|(index, name)| (index.to_string(), name))
+                .collect()
+        },
+        move || chosen_strategy(state, names.read().len()).to_string(),
+        move |index| state.strategy.set(index.parse().unwrap_or(0)),
+    )
+}
+
+/// A list of the study's strategies, for a key that names one.
+pub fn strategy_name_field(state: State, key: &'static str, when_absent: &'static str) -> AnyView {
+    let names = move || {
+        state.result.with(|result| {
+            result
+                .iter()
+                .flat_map(|result| &result.strategies)
+                .map(|strategy| (strategy.name.clone(), strategy.name.clone()))
+                .collect::<Vec<_>>()
+        })
+    };
+    select(
+        Label::new(
+            state,
+            key,
+            "Strategy",
+            "The strategy that this tab is about.",
+        ),
+        move || {
+            [(String::new(), when_absent.into())]
+                .into_iter()
+                .chain(names())
+                .collect()
+        },
+        move || state.get(key).as_str().unwrap_or_default().into(),
+        move |name| state.set(key, Some(name).filter(|name| !name.is_empty()).into()),
+    )
+}

@@ -1,0 +1,122 @@
+//! What can happen to a desk, and what a desk asks of its shell.
+
+use super::holdings::Unit;
+use super::intake::{Intake, Proposal};
+use super::opening::{Link, Opened};
+use super::project::{HeldFile, Snapshot};
+use super::receiving::Giving;
+use super::storage::{Found, StorageFault, Write, Written};
+use super::visits::Corrections;
+use super::workers::{Request, tasks};
+use crate::base::{Note, Result};
+use crate::market::Summary;
+use crate::portfolio::HoldingsList;
+use crate::study::today::Orders;
+use crate::study::{Edit, Study};
+
+/// Ties a worker's reply to what asked for it, so that a late one changes nothing.
+pub type Ticket = u64;
+
+#[derive(Clone, Debug)]
+pub enum Action {
+    /// The first action: what storage holds, and what the address asks for.
+    Start {
+        found: std::result::Result<Found, StorageFault>,
+        last_open: Option<String>,
+        link: Option<Link>,
+        example_data: Result<HeldFile>,
+    },
+    /// The user is back, and other tabs may have changed storage.
+    Return(Found),
+
+    Edit(Edit),
+    SetSolver(String),
+    Undo,
+    /// Brings back the earlier state with this serial.
+    Restore(u64),
+
+    OpenExample(usize),
+    /// A sweep's point, and its label.
+    OpenPoint(Box<Study>, String),
+    Switch(String),
+    Rename(String, String),
+    Delete(String),
+    ForgetAll,
+
+    Give(Vec<HeldFile>, Giving),
+    RemoveFile(String),
+    /// Forgets the choices of how to read a file.
+    ReadAfresh(String),
+    /// Gives a file's only series another name.
+    NameSeries {
+        file: String,
+        from: String,
+        to: String,
+    },
+    /// The place of an answer among the prompt's, or none to change nothing.
+    Answer(Option<usize>),
+
+    TypeHoldings(String),
+    ChooseUnit(Unit),
+    /// Reads the typed list, or this file.
+    SubmitHoldings(Option<HeldFile>),
+    /// Orders, the state that they were made for, and what was really filled.
+    Record(Box<Orders>, Box<Snapshot>, Corrections),
+    UndoVisit,
+
+    Tell(Note),
+    Dismiss,
+
+    DocumentRead(Ticket, Result<Box<Opened>>),
+    FilesCompared(Ticket, Result<Intake>),
+    HoldingsRead(Ticket, Result<HoldingsList>),
+    /// The series of the open project's files.
+    DataRead(Vec<Summary>),
+    /// The open project's study, fitted to its data.
+    Suggested(Box<Study>),
+    Written(Written),
+    /// What became of a deletion.
+    Erased(std::result::Result<(), StorageFault>),
+    /// Whether the browser has promised to keep its storage.
+    Persistence(bool),
+}
+
+#[derive(Clone, Debug)]
+pub enum Effect {
+    ReadDocument(Ticket, Request<tasks::Open>),
+    CompareFiles(Ticket, Request<tasks::Compare>),
+    ReadHoldings(Ticket, Request<tasks::Holdings>),
+    /// Storage is used in the order of these effects.
+    Write(Write),
+    /// One project, or everything.
+    Erase(Option<String>),
+    /// Reads storage again, for an [`Action::Return`].
+    LookAgain,
+    AskToPersist,
+    /// A reload must now open this project.
+    ReturnTo(String),
+}
+
+/// A question that waits for the user. Nothing has changed yet.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Prompt {
+    pub note: Note,
+    pub answers: Vec<Answer>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Answer {
+    Take(Proposal),
+    Delete(String),
+    ForgetAll,
+}
+
+impl Answer {
+    pub fn label(&self) -> &'static str {
+        match self {
+            Self::Take(proposal) => proposal.way.label(),
+            Self::Delete(_) => "Delete it",
+            Self::ForgetAll => "Forget everything",
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! The list of what is held today. A worker reads it, so until then it is a draft beside the study.
+
+use super::action::{Effect, Ticket};
+use super::desk::Desk;
+use super::project::HeldFile;
+use super::timeline::Change;
+use super::workers::{Request, tasks};
+use crate::base::{Code, Error, Result};
+use crate::market::{Decimal, Kind};
+use crate::portfolio::{HoldingsList, IN_MONEY};
+use crate::study::{Edit, may_have_thousands};
+use serde_json::Value;
+use std::collections::BTreeMap;
+
+/// What a bare number in the list means.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Unit {
+    #[default]
+    Shares,
+    Money,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ListDraft {
+    pub text: String,
+    /// Why it could not be read.
+    pub refusal: Option<Error>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct HoldingsBox {
+    pub draft: Option<ListDraft>,
+    unit: Unit,
+    reading: Option<Submitted>,
+}
+
+#[derive(Clone, Debug)]
+struct Submitted {
+    ticket: Ticket,
+    text: String,
+    file: Option<String>,
+}
+
+impl HoldingsBox {
+    pub fn drop_draft(&mut self) {
+        (self.draft, self.reading) = (None, None);
+    }
+}
+
+impl Desk {
+    pub fn holdings_draft(&self) -> Option<&ListDraft> {
+        self.holdings.draft.as_ref()
+    }
+
+    pub fn holdings_unit(&self) -> Unit {
+        self.holdings.unit
+    }
+
+    /// What the box shows: the draft, or lines that read back as the account's holdings.
+    pub fn holdings_text(&self) -> String {
+        self.holdings_draft()
+            .map_or_else(|| self.account_as_lines(), |draft| draft.text.clone())
+    }
+
+    fn account_as_lines(&self) -> String {
+        let Some(today) = self
+            .open_project()
+            .and_then(|project| project.now().today())
+        else {
+            return String::new();
+        };
+        let mark = if self.holdings.unit == Unit::Shares {
+            IN_MONEY
+        } else {
+            ""
+        };
+        lines(&today.shares, "") + &lines(&today.money, mark)
+    }
+
+    pub(super) fn type_holdings(&mut self, text: String) {
+        let refusal = self.holdings.draft.take().and_then(|draft| draft.refusal);
+        let is_draft = text != self.account_as_lines() || self.holdings.reading.is_some();
+        self.holdings.draft = is_draft.then_some(ListDraft { text, refusal });
+    }
+
+    /// The numbers in the box stay, and mean the other thing.
+    pub(super) fn choose_unit(&mut self, unit: Unit) {
+        self.holdings.draft = Some(ListDraft {
+            text: self.holdings_text(),
+            refusal: None,
+        });
+        self.holdings.unit = unit;
+        self.submit_holdings(None);
+    }
+
+    pub(super) fn submit_holdings(&mut self, file: Option<HeldFile>) {
+        if file.is_none() && self.holdings.draft.is_none() {
+            return;
+        }
+        let (text, ticket) = (self.holdings_text(), self.ticket());
+        let name = file.as_ref().map(|file| file.name.clone());
+        if file.is_none() {
+            self.holdings.draft = Some(ListDraft {
+                text: text.clone(),
+                refusal: None,
+            });
+        }
+        self.holdings.reading = Some(Submitted {
+            ticket,
+            text: text.clone(),
+            file: name,
+        });
+        if file.is_none() && text.trim().is_empty() {
+            return self.holdings_read(ticket, Ok(HoldingsList::default()));
+        }
+        let task = tasks::Holdings {
+            in_shares: self.holdings.unit == Unit::Shares,
+            usual_mark: if self.uses_decimal_comma {
+                Decimal::Comma
+            } else {
+                Decimal::Point
+            },
+        };
+        let request = Request {
+            document: text,
+            ..Request::on_files(file.as_slice(), task)
+        };
+        self.effects.push(Effect::ReadHoldings(ticket, request));
+    }
+
+    pub(super) fn holdings_read(&mut self, ticket: Ticket, list: Result<HoldingsList>) {
+        let Some(asked) = self.holdings.reading.take_if(|it| it.ticket == ticket) else {
+            return;
+        };
+        let list = match (list, &asked.file) {
+            (Ok(list), Some(file)) if list == HoldingsList::default() => {
+                let remedy = "Give a file with a name and an amount on each line";
+                let error = Error::input(Code::NoValues, file, "it lists no holding", remedy);
+                return self.notice = vec![error.to_note()];
+            }
+            (Ok(list), _) => list,
+            // The list in the box is not at fault.
+            (Err(error), Some(_)) => return self.notice = vec![error.to_note()],
+            (Err(error), None) => {
+                let text = self.holdings_text();
+                return self.holdings.draft = Some(ListDraft {
+                    text,
+                    refusal: Some(error),
+                });
+            }
+        };
+        self.hold(list);
+        // The user may have typed on.
+        self.holdings
+            .draft
+            .take_if(|draft| draft.text == asked.text);
+    }
+
+    fn hold(&mut self, list: HoldingsList) {
+        let HoldingsList {
+            mut shares,
+            mut money,
+            cash,
+        } = list;
+        // A series of returns has no shares.
+        for series in self
+            .series
+            .iter()
+            .filter(|series| series.kind == Kind::Returns)
+        {
+            let has_price = self
+                .now()
+                .today()
+                .is_some_and(|it| it.prices.contains_key(&series.name));
+            if !has_price && let Some(amount) = shares.remove(&series.name) {
+                *money.entry(series.name.clone()).or_default() += amount;
+            }
+        }
+        if !shares.is_empty() {
+            self.holdings.unit = Unit::Shares;
+        }
+        let mut state = self.now().clone();
+        // As a form's edits, since they also replace whatever was mistyped there.
+        let amounts = |amounts: BTreeMap<String, f64>| {
+            if amounts.is_empty() {
+                Value::Null
+            } else {
+                amounts.into_iter().collect()
+            }
+        };
+        let parts = [
+            ("today.shares", amounts(shares)),
+            ("today.money", amounts(money)),
+        ];
+        for (key, value) in parts
+            .into_iter()
+            .chain(cash.map(|cash| ("today.cash", cash.into())))
+        {
+            state.form.apply(Edit::Set {
+                key: key.into(),
+                value,
+            });
+        }
+        self.correct_the_record(&mut state);
+        self.change(Change::Holdings, |now| *now = state);
+    }
+}
+
+fn lines(amounts: &BTreeMap<String, f64>, mark: &str) -> String {
+    let line = |(name, amount): (&String, &f64)| {
+        let needs_quotes = name.contains([',', '"']);
+        let name = if needs_quotes {
+            format!("\"{}\"", name.replace('"', "\"\""))
+        } else {
+            name.clone()
+        };
+        let amount = amount.to_string();
+        let zero = if may_have_thousands(&amount) { "0" } else { "" };
+        format!("{name}, {amount}{zero}{mark}\n")
+    };
+    amounts.iter().map(line).collect()
+}

@@ -1,0 +1,274 @@
+//! What new files mean for a project's: newer prices, other series, or other data altogether.
+//!
+//! Files are compared by what they hold, since a name proves little. Stored prices give way only to
+//! the same prices, or on the user's word.
+
+mod downloads;
+mod parcel;
+mod remarks;
+
+use super::project::HeldFile;
+use super::receiving::Giving;
+use crate::base::{Note, Result};
+use crate::market::{Dataset, Overlap, ReadSettings, stem_and_extension};
+use crate::study::Study;
+use parcel::{Clash, Parcel, read_together};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Intake {
+    Take(Proposal),
+    /// Why the user must choose.
+    Ask(Note, Vec<Proposal>),
+}
+
+/// A project's files once the new ones are taken.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Proposal {
+    pub way: Way,
+    pub files: Vec<HeldFile>,
+    pub read: BTreeMap<String, ReadSettings>,
+    /// The study followed its only series with itself, and now has others to hold.
+    pub ends_lone_series: bool,
+    /// Whether the prices may be of a later day than the old ones.
+    pub is_later: bool,
+    pub notes: Vec<Note>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Way {
+    /// The history grows, and a file goes only if others have all of it.
+    Extend,
+    /// The new prices count where both have some, and the old are scaled to meet them.
+    Restate,
+    Replace,
+    /// The new file's series is another one, under a name of its own.
+    Beside,
+    OtherData,
+}
+
+impl Way {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Extend => "Join them",
+            Self::Restate => "Join them, scaling the old prices to the new",
+            Self::Replace => "Replace the old file",
+            Self::Beside => "Add it as another series",
+            Self::OtherData => "Open it as a new project",
+        }
+    }
+}
+
+/// A file and its bytes.
+pub type Given<'a> = (&'a HeldFile, &'a [u8]);
+
+struct Comparison<'a> {
+    study: &'a Study,
+    giving: Giving,
+    /// What the old files give together; nothing if they cannot be read.
+    before: Dataset,
+    old: Vec<Parcel<'a>>,
+    new: Vec<Parcel<'a>>,
+}
+
+/// Files that cannot be read are an error only beside data that can.
+pub fn compare(study: &Study, old: &[Given], new: &[Given], giving: Giving) -> Result<Intake> {
+    let settings = |file: &HeldFile| study.data.read.get(&file.name).cloned().unwrap_or_default();
+    let mut old: Vec<Parcel> = old
+        .iter()
+        .map(|&it| Parcel::open(it, settings(it.0)))
+        .collect();
+    let before = read_together(&old)?.unwrap_or_default();
+    old.iter_mut()
+        .for_each(|parcel| parcel.take_name_from(&before));
+    let new: Vec<Parcel> = new
+        .iter()
+        .map(|&given| Parcel::following(given, &old))
+        .collect();
+    for error in old
+        .iter()
+        .chain(&new)
+        .filter_map(|parcel| parcel.error.as_ref())
+    {
+        if error.kind() == crate::base::ErrorKind::NeedsExtras {
+            return Err(error.clone());
+        }
+    }
+    match new.iter().find_map(|parcel| parcel.error.clone()) {
+        Some(error) if !before.series.is_empty() => Err(error),
+        _ => Comparison {
+            study,
+            giving,
+            before,
+            old,
+            new,
+        }
+        .intake(),
+    }
+}
+
+impl Comparison<'_> {
+    fn intake(&self) -> Result<Intake> {
+        if self.is_other_data() {
+            return Ok(Intake::Take(self.other_data()));
+        }
+        let clashes = self
+            .new
+            .iter()
+            .filter_map(|new| Some((new, new.clash_with(&self.before)?)));
+        let clashes: Vec<(&Parcel, Clash)> = clashes.collect();
+        let Some((first, clash)) = clashes.first() else {
+            return self.propose(Way::Extend).map(Intake::Take);
+        };
+        let all = |holds: fn(&(&Parcel, Clash)) -> bool| clashes.iter().all(holds);
+        let ways = [
+            (Way::Extend, all(|it| matches!(it.1, Clash::Apart { .. }))),
+            (
+                Way::Restate,
+                self.before.dated && all(|it| matches!(it.1, Clash::Values { .. })),
+            ),
+            (Way::Beside, all(|it| it.0.series.len() == 1)),
+            (Way::Replace, true),
+        ];
+        let offered = ways.into_iter().filter(|way| way.1);
+        let mut proposals: Vec<Proposal> = offered.flat_map(|way| self.propose(way.0)).collect();
+        proposals.push(self.other_data());
+        Ok(Intake::Ask(
+            remarks::on_clash(&first.file.name, clash),
+            proposals,
+        ))
+    }
+
+    /// The benchmark and the assets.
+    fn priced(&self) -> Vec<String> {
+        let mut names = self.study.asset_names(&self.before);
+        names.retain(|name| *name != self.study.data.benchmark);
+        names.push(self.study.data.benchmark.clone());
+        names
+    }
+
+    fn brings(&self, name: &str) -> bool {
+        self.new.iter().any(|new| new.find(name).is_some())
+    }
+
+    /// New files are other data if they have unknown series, and at most half of the study's.
+    fn is_other_data(&self) -> bool {
+        if self.giving == Giving::More && !self.old.is_empty() {
+            return false;
+        }
+        let priced = self.priced();
+        let known = priced.iter().filter(|name| self.brings(name)).count();
+        let mut brought = self.new.iter().flat_map(|new| &new.series);
+        let is_update = self
+            .new
+            .iter()
+            .all(|new| !new.series.is_empty() || new.follows.is_some())
+            && brought.all(|series| self.before.named(&series.name).is_some());
+        !is_update && 2 * known <= priced.len()
+    }
+
+    fn other_data(&self) -> Proposal {
+        let mut files: Vec<HeldFile> = Vec::new();
+        for new in &self.new {
+            let taken: Vec<&str> = files.iter().map(|file| file.name.as_str()).collect();
+            let name = downloads::free_name(&new.file.name, &taken);
+            files.push(HeldFile {
+                name,
+                ..new.file.clone()
+            });
+        }
+        Proposal {
+            way: Way::OtherData,
+            files,
+            read: BTreeMap::new(),
+            ends_lone_series: false,
+            is_later: true,
+            notes: Vec::new(),
+        }
+    }
+
+    fn propose(&self, way: Way) -> Result<Proposal> {
+        let mut parcels = self.arrange(way);
+        let after = match parcel::read_under_their_names(&mut parcels)? {
+            Err(error) if !self.before.series.is_empty() => return Err(error),
+            after => after.unwrap_or_default(),
+        };
+        let has_settings = |parcel: &&Parcel| parcel.settings != ReadSettings::default();
+        let read = parcels.iter().filter(has_settings);
+        let was_lone = self.before.series.len() == 1 && self.priced().len() == 1;
+        Ok(Proposal {
+            way,
+            files: parcels.iter().map(|parcel| parcel.file.clone()).collect(),
+            read: read
+                .map(|parcel| (parcel.file.name.clone(), parcel.settings.clone()))
+                .collect(),
+            ends_lone_series: was_lone && after.series.len() > 1,
+            is_later: remarks::may_be_later(self.study, &self.before, &after),
+            notes: remarks::on_new_data(self, &parcels, &after),
+        })
+    }
+
+    /// The old files that stay, and the new ones, each with a name of its own.
+    fn arrange(&self, way: Way) -> Vec<Parcel<'_>> {
+        let mut new = self.new.clone();
+        let mut stays = vec![true; self.old.len()];
+        for parcel in new
+            .iter_mut()
+            .filter(|new| new.clash_with(&self.before).is_some())
+        {
+            match way {
+                Way::Beside => parcel.set_apart(),
+                Way::Replace => {
+                    for (old, stays) in self.old.iter().zip(&mut stays) {
+                        *stays &= !old.shares_a_series_with(parcel);
+                    }
+                }
+                _ => {}
+            }
+        }
+        // The files that a restating one meets give it its scale.
+        let is_restated = self.old.iter().any(|old| old.settings.overlap.is_some());
+        for (place, old) in self.old.iter().enumerate().rev() {
+            let is_other = |at: &usize| *at != place && stays[*at] && !is_restated;
+            let others = (0..stays.len()).filter(is_other).map(|at| &self.old[at]);
+            let is_needless = match old.error {
+                Some(_) => new.iter().any(|new| new.follows == Some(place)),
+                None => {
+                    new.iter().any(|new| new.shares_a_series_with(old))
+                        && old.is_covered_by(&others.chain(&new).collect::<Vec<_>>())
+                }
+            };
+            stays[place] &= !is_needless;
+        }
+
+        // A file takes the place of the one that it displaces, so that the assets keep their order.
+        let mut places: Vec<Option<Parcel>> = self
+            .old
+            .iter()
+            .zip(&stays)
+            .map(|(old, stays)| stays.then(|| old.clone()))
+            .collect();
+        for mut parcel in new {
+            let others = || places.iter().flatten();
+            let taken: Vec<&str> = others().map(|other| other.file.name.as_str()).collect();
+            parcel.file.name = downloads::free_name(&parcel.file.name, &taken);
+            if parcel.is_set_apart {
+                let names: Vec<&str> = others().flat_map(Parcel::names).collect();
+                let stem = stem_and_extension(&parcel.file.name).0;
+                parcel.series[0].name = downloads::free_series_name(stem, &names);
+            }
+            if others().any(|other| !other.is_new && parcel.contradicts(other)) {
+                parcel.settings.overlap = Some(Overlap::Restate);
+            }
+            let is_joined = others().any(|other| other.shares_a_series_with(&parcel));
+            let is_its =
+                |at: &usize| places[*at].is_none() && self.old[*at].shares_a_series_with(&parcel);
+            match (0..self.old.len()).find(is_its).filter(|_| !is_joined) {
+                Some(place) => places[place] = Some(parcel),
+                None => places.push(Some(parcel)),
+            }
+        }
+        places.into_iter().flatten().collect()
+    }
+}

@@ -1,0 +1,211 @@
+//! A project: a study with its files, its account's visits and its earlier states.
+
+use super::storage::WriteState;
+use super::timeline::Timeline;
+use super::visits::RecordedVisit;
+use super::workers::{Request, tasks};
+use crate::base::counted;
+use crate::market::without_folders;
+use crate::study::{Form, Today};
+use serde::{Deserialize, Serialize};
+
+/// A file that the shell holds. Its bytes never enter the page's own memory.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct HeldFile {
+    pub name: String,
+    /// Other bytes have another id.
+    pub id: String,
+    /// Whether it is the bundled example's.
+    pub bundled: bool,
+}
+
+/// A project at one moment.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Snapshot {
+    #[serde(rename = "study")]
+    pub form: Form,
+    pub files: Vec<HeldFile>,
+    pub solver: String,
+    /// The places, in the project's log, of the visits that have not been undone.
+    pub visits: Vec<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Project {
+    #[serde(skip)]
+    pub id: String,
+    /// As the user gave it.
+    pub(super) name: Option<String>,
+    pub history: Timeline,
+    /// Every visit that was ever recorded.
+    pub(super) log: Vec<RecordedVisit>,
+    #[serde(skip)]
+    pub(super) standing: WriteState,
+}
+
+impl Project {
+    pub fn now(&self) -> &Snapshot {
+        &self.history.current().state
+    }
+
+    pub fn name(&self) -> String {
+        self.name.clone().unwrap_or_else(|| self.now().title())
+    }
+
+    /// From the oldest.
+    pub fn visits(&self) -> impl DoubleEndedIterator<Item = &RecordedVisit> {
+        self.now()
+            .visits
+            .iter()
+            .filter_map(|&place| self.log.get(place))
+    }
+
+    /// The job that writes it to a file.
+    pub fn saving(&self) -> Request<tasks::Save> {
+        let (name, visits) = (self.name.clone(), self.visits().cloned().collect());
+        self.now().request(tasks::Save { name, visits })
+    }
+
+    /// The ids of the files that any of its states has.
+    pub fn file_ids(&self) -> Vec<String> {
+        let states = self.history.entries().iter().map(|entry| &entry.state);
+        let ids = states
+            .flat_map(|state| &state.files)
+            .map(|file| file.id.clone());
+        ids.collect::<std::collections::BTreeSet<_>>()
+            .into_iter()
+            .collect()
+    }
+}
+
+impl Snapshot {
+    pub fn of(form: Form) -> Self {
+        Self {
+            form,
+            files: Vec::new(),
+            solver: "auto".into(),
+            visits: Vec::new(),
+        }
+    }
+
+    pub fn title(&self) -> String {
+        let study = &self.form.study;
+        if study.title.is_none() && self.needs_a_benchmark() {
+            return "Your data".into();
+        }
+        study.heading()
+    }
+
+    /// Its files, holdings and visits, in a few words.
+    pub fn contents(&self) -> String {
+        let mut parts = vec![counted(self.files.len(), "file")];
+        if let Some(today) = self.today().filter(|_| self.has_holdings()) {
+            parts.push(match today.shares.len() + today.money.len() {
+                0 => "cash".into(),
+                count => counted(count, "holding"),
+            });
+        }
+        if !self.visits.is_empty() {
+            parts.push(counted(self.visits.len(), "visit"));
+        }
+        parts.join(", ")
+    }
+
+    /// New data has none until one is suggested.
+    pub fn needs_a_benchmark(&self) -> bool {
+        self.form.study.data.benchmark.is_empty()
+    }
+
+    pub fn today(&self) -> Option<&Today> {
+        self.form.study.today.as_ref()
+    }
+
+    /// Whether there is anything to make orders from, even if it is mistyped.
+    pub fn has_holdings(&self) -> bool {
+        let today = self.form.value("today");
+        ["shares", "money", "cash", "deposit"]
+            .iter()
+            .any(|key| !today[key].is_null())
+    }
+
+    pub(super) fn has_same_account(&self, other: &Self) -> bool {
+        self.visits == other.visits && self.today() == other.today()
+    }
+
+    pub(super) fn is_on_example_data(&self) -> bool {
+        !self.files.is_empty() && self.files.iter().all(|file| file.bundled)
+    }
+
+    /// Whether its loss would cost more than some settings.
+    pub fn has_own_work(&self) -> bool {
+        self.has_holdings() || self.files.iter().any(|file| !file.bundled)
+    }
+
+    fn without(&self, parts: &[&str]) -> Self {
+        let mut rest = Self {
+            visits: Vec::new(),
+            ..self.clone()
+        };
+        for part in parts {
+            rest.form.split_off(part);
+        }
+        rest
+    }
+
+    /// What a backtest depends on, so that a change of anything else does not run it again.
+    pub fn for_backtest(&self) -> Self {
+        self.without(&["explore", "today"])
+    }
+
+    pub fn for_sweep(&self) -> Self {
+        self.without(&["today"])
+    }
+
+    pub fn for_orders(&self) -> Self {
+        self.without(&["explore"])
+    }
+
+    /// The settings for a link: no holdings, and the same starting wealth in cash. Also whether
+    /// there were starting holdings.
+    pub fn for_sharing(&self) -> (Form, bool) {
+        let mut form = self.for_sweep().form;
+        let had_holdings = crate::study::start_in_cash(&mut form.study);
+        (form, had_holdings)
+    }
+
+    pub fn study_text(&self) -> String {
+        crate::base::json::to_pretty_text(&self.form)
+    }
+
+    pub fn request<T>(&self, task: T) -> Request<T> {
+        Request {
+            document: self.form.document().to_string(),
+            solver: self.solver.clone(),
+            ..Request::on_files(&self.files, task)
+        }
+    }
+
+    /// Takes from `offered` the files that the study names and lacks, in whatever folder. Returns
+    /// whether there were any.
+    pub(super) fn supply(&mut self, offered: &[HeldFile]) -> bool {
+        let before = self.files.len();
+        for name in &self.form.study.data.files {
+            let is_it = |file: &&HeldFile| without_folders(&file.name) == without_folders(name);
+            let is_lacking = self.files.iter().all(|file| file.name != *name);
+            if let Some(file) = offered.iter().find(is_it).filter(|_| is_lacking) {
+                self.files.push(HeldFile {
+                    name: name.clone(),
+                    ..file.clone()
+                });
+            }
+        }
+        self.files.len() > before
+    }
+
+    pub(super) fn use_files(&mut self, files: Vec<HeldFile>) {
+        let data = &mut self.form.study.data;
+        data.files = files.iter().map(|file| file.name.clone()).collect();
+        data.read.retain(|name, _| data.files.contains(name));
+        self.files = files;
+    }
+}

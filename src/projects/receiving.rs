@@ -1,0 +1,302 @@
+//! Files that the user gives or removes. [`super::intake`] works out what new ones mean.
+
+use super::action::{Action, Answer, Effect, Prompt, Ticket};
+use super::desk::Desk;
+use super::intake::{Intake, Proposal, Way};
+use super::opening::Opened;
+use super::project::{HeldFile, Snapshot};
+use super::timeline::Change;
+use super::workers::{Request, tasks};
+use crate::base::{Error, Note, Result, note};
+use crate::market::stem_and_extension;
+use crate::study::today::deposit_noun;
+use crate::study::{Edit, Today, detach};
+use serde::{Deserialize, Serialize};
+
+/// What the user meant by giving files.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Giving {
+    /// Newer prices, or other data altogether.
+    OwnData,
+    /// More for the open project.
+    More,
+}
+
+/// Files that a worker is reading.
+#[derive(Clone, Debug)]
+pub(super) struct Incoming {
+    ticket: Ticket,
+    data: Vec<HeldFile>,
+    giving: Giving,
+    /// The project's files when it was asked.
+    known: Vec<HeldFile>,
+}
+
+/// Whether a file is a project or a study.
+pub fn is_document(name: &str) -> bool {
+    [".json", ".tracktree"]
+        .iter()
+        .any(|end| name.to_lowercase().ends_with(end))
+}
+
+impl Action {
+    /// Files were refused before they were read.
+    pub fn refused(error: &Error) -> Self {
+        Self::Tell(unchanged(error))
+    }
+}
+
+fn unchanged(error: &Error) -> Note {
+    error.to_note().and(" Your current project is unchanged.")
+}
+
+impl Desk {
+    /// A name for pasted cells that no file of the project has.
+    pub fn name_for_pasting(&self) -> String {
+        let files = self
+            .open_project()
+            .map_or(&[][..], |project| &project.now().files);
+        let mut names = (1..).map(|number| format!("Pasted {number}.txt"));
+        names
+            .find(|name| files.iter().all(|file| file.name != *name))
+            .unwrap_or_default()
+    }
+
+    pub(super) fn give(&mut self, files: Vec<HeldFile>, giving: Giving) {
+        let (documents, data): (Vec<_>, Vec<_>) =
+            files.into_iter().partition(|file| is_document(&file.name));
+        match documents.len() {
+            0 if data.is_empty() => {}
+            0 => self.give_data(data, giving),
+            1 => {
+                let ticket = self.expect(data, giving);
+                let request = Request::on_files(&documents, tasks::Open);
+                self.effects.push(Effect::ReadDocument(ticket, request));
+            }
+            _ => {
+                let text = "Several projects or studies were given. Open one at a time.";
+                self.notice = vec![note!(SeveralDocuments, "{text}")];
+            }
+        }
+    }
+
+    fn expect(&mut self, data: Vec<HeldFile>, giving: Giving) -> Ticket {
+        let (ticket, known) = (self.ticket(), self.now().files.clone());
+        self.incoming = Some(Incoming {
+            ticket,
+            data,
+            giving,
+            known,
+        });
+        self.notice.clear();
+        self.prompt = None;
+        ticket
+    }
+
+    fn give_data(&mut self, data: Vec<HeldFile>, giving: Giving) {
+        let mut supplied = self.now().clone();
+        if supplied.supply(&data) {
+            self.notice.clear();
+            return self.change(Change::Data, |now| *now = supplied);
+        }
+        if self.now().is_on_example_data() {
+            return self.leave_the_example(data);
+        }
+        let ticket = self.expect(data.clone(), giving);
+        let now = self.now();
+        let all = [&now.files[..], &data].concat();
+        let task = tasks::Compare {
+            old: now.files.clone(),
+            new: data,
+            giving,
+        };
+        let document = now.form.study.to_value().to_string();
+        let request = Request {
+            document,
+            ..Request::on_files(&all, task)
+        };
+        self.effects.push(Effect::CompareFiles(ticket, request));
+    }
+
+    pub(super) fn document_read(&mut self, ticket: Ticket, opened: Result<Box<Opened>>) {
+        let Some(incoming) = self.incoming.take_if(|it| it.ticket == ticket) else {
+            return;
+        };
+        match opened {
+            Ok(opened) => self.open_document(*opened, &incoming.data),
+            Err(error) => self.notice = vec![unchanged(&error)],
+        }
+    }
+
+    pub(super) fn files_compared(&mut self, ticket: Ticket, intake: Result<Intake>) {
+        let Some(incoming) = self.incoming.take_if(|it| it.ticket == ticket) else {
+            return;
+        };
+        if incoming.known != self.now().files {
+            return self.give_data(incoming.data, incoming.giving);
+        }
+        match intake {
+            Ok(Intake::Take(proposal)) => self.take_files(proposal),
+            Ok(Intake::Ask(note, proposals)) => {
+                let answers = proposals.into_iter().map(Answer::Take).collect();
+                self.prompt = Some(Prompt { note, answers });
+            }
+            Err(error) => {
+                let start = "Nothing is taken, so the prices are still the old ones. ";
+                self.notice = vec![Note::general(error.code(), start).and(error.to_note().text)];
+            }
+        }
+    }
+
+    pub(super) fn take_files(&mut self, proposal: Proposal) {
+        let mut state = self.now().clone();
+        let mut notes = proposal.notes;
+        if proposal.way == Way::OtherData {
+            notes.extend(start_again(&mut state, proposal.files));
+        } else {
+            state.use_files(proposal.files);
+            state.form.study.data.read = proposal.read;
+            if proposal.ends_lone_series {
+                state.form.study.data.assets = None;
+            }
+        }
+        if proposal.is_later {
+            notes.extend(state.form.study.today.iter_mut().flat_map(drop_the_old_day));
+        }
+        // Other data leaves the old prices where they are, and the account comes along.
+        if proposal.way == Way::OtherData && !self.now().files.is_empty() {
+            let log = self.project().log.clone();
+            let project = self.open_beside(state);
+            project.log = log;
+            project.standing.touch();
+        } else {
+            self.change(Change::Data, |now| *now = state);
+        }
+        self.notice = notes;
+    }
+
+    /// What was typed for one's own assets comes along. What was tried on the example's stays there.
+    fn leave_the_example(&mut self, files: Vec<HeldFile>) {
+        let mut state = Snapshot {
+            visits: Vec::new(),
+            ..self.now().clone()
+        };
+        let study = &mut state.form.study;
+        let is_own = |name: &String| self.series.iter().all(|series| series.name != *name);
+        study.today.take_if(|today| today.last_visit.is_some());
+        if let Some(today) = &mut study.today {
+            for amounts in [&mut today.shares, &mut today.money, &mut today.lots] {
+                amounts.retain(|name, _| is_own(name));
+            }
+            today.start = None;
+        }
+        study.data.frequency = None;
+        start_again(&mut state, files);
+        let holdings = self.holdings.clone();
+        self.open_beside(state).standing.touch();
+        self.holdings = holdings;
+    }
+
+    pub(super) fn remove_file(&mut self, name: &str) {
+        self.change(Change::Data, |now| {
+            let others = now.files.iter().filter(|file| file.name != name);
+            now.use_files(others.cloned().collect());
+        });
+    }
+
+    /// The study and the holdings follow the new name. An empty one is the file's own.
+    pub(super) fn name_series(&mut self, file: &str, from: String, to: &str) {
+        let to = if to.trim().is_empty() {
+            stem_and_extension(file).0
+        } else {
+            to.trim()
+        }
+        .to_string();
+        if self
+            .series
+            .iter()
+            .any(|series| series.name == to && to != from)
+        {
+            return self.notice = vec![note!(NamedTwice, "Another series is named \"{to}\".")];
+        }
+        self.change(Change::Data, |now| {
+            for name in now
+                .form
+                .study
+                .data
+                .read
+                .values_mut()
+                .flat_map(|it| &mut it.name)
+            {
+                // The files of one history share its name.
+                if *name == from {
+                    name.clone_from(&to);
+                }
+            }
+            now.form
+                .study
+                .data
+                .read
+                .entry(file.into())
+                .or_default()
+                .name = Some(to.clone());
+            now.form.apply(Edit::RenameSeries { from, to });
+        });
+    }
+
+    pub(super) fn read_afresh(&mut self, name: &str) {
+        let key = crate::study::path::entry("data.read", name);
+        let edit = Edit::Set {
+            key,
+            value: serde_json::Value::Null,
+        };
+        self.change(Change::Data, |now| _ = now.form.apply(edit));
+    }
+}
+
+/// Puts a study on other data, and says which settings went.
+fn start_again(state: &mut Snapshot, files: Vec<HeldFile>) -> Option<Note> {
+    let removed = detach(&mut state.form.study);
+    state.use_files(files);
+    (!removed.is_empty()).then(|| {
+        note!(
+            SettingsLeftOut,
+            "These were for the old data, and are left out: {}.",
+            removed.join(", ")
+        )
+    })
+}
+
+/// Removes what was typed for the day of the old prices. A deposit that stayed would count twice.
+fn drop_the_old_day(today: &mut Today) -> Vec<Note> {
+    let mut notes = Vec::new();
+    if !std::mem::take(&mut today.prices).is_empty() {
+        notes.push(note!(
+            TypedPricesRemoved,
+            "The prices that you typed were older, and are removed."
+        ));
+    }
+    if let Some(amount) = today.deposit.take().filter(|amount| *amount != 0.0) {
+        notes.push(note!(
+            DepositRemoved,
+            "The {} of {} is removed, so that it does not count twice: check your cash.",
+            deposit_noun(amount),
+            amount.abs()
+        ));
+    }
+    if !today.money.is_empty() {
+        notes.push(note!(
+            MoneyDoesNotFollowPrices,
+            "Holdings that you gave in money have their old value: bring them up to date."
+        ));
+    }
+    if let Some(crate::study::Start::Date(date)) =
+        today.last_visit.as_ref().map(|visit| &visit.date)
+    {
+        notes.push(note!(
+            LastRecord,
+            "Your last record is of {date}: if you have traded since, bring your holdings up to date."
+        ));
+    }
+    notes
+}

@@ -1,0 +1,389 @@
+//! What the browser stores, and when. A write never replaces a record that this desk has not seen,
+//! and a project counts as stored only once its write has ended.
+
+use super::action::Effect;
+use super::desk::Desk;
+use super::project::{HeldFile, Project, Snapshot};
+use crate::base::json::to_text;
+use crate::base::{Note, note};
+use crate::study::Form;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+/// Version 1 was a single record, without earlier states.
+const VERSION: u32 = 2;
+
+/// All that storage holds.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Found {
+    pub records: Vec<ProjectRecord>,
+    pub first: Option<FirstRecord>,
+}
+
+/// One project. Its files are stored beside it, under their ids.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ProjectRecord {
+    pub id: String,
+    pub version: u32,
+    /// Every write has another.
+    pub revision: String,
+    pub text: String,
+}
+
+/// The record of version 1.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct FirstRecord {
+    pub version: u32,
+    pub study: String,
+    pub solver: String,
+    pub files: Vec<HeldFile>,
+}
+
+/// All or nothing, and nothing if storage has the project at another revision than `replaces`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Write {
+    pub record: ProjectRecord,
+    pub replaces: Option<String>,
+    /// The ids of all the files to keep for it.
+    pub files: Vec<String>,
+    /// The record of version 1 goes, if it still has this study.
+    pub retires: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Written {
+    Stored,
+    /// Another tab has stored the project since.
+    Overtaken,
+    Failed(StorageFault),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum StorageFault {
+    Full,
+    Blocked,
+}
+
+/// What a reload would find of a project.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Keeping {
+    /// An example, a link or a sweep's point that has not been changed.
+    OnlyLookedAt,
+    Storing,
+    Stored,
+    Failed(StorageFault),
+}
+
+/// How a project stands with storage.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct WriteState {
+    /// The count of its changes, and that count at its last write that ended well.
+    changes: u64,
+    stored: u64,
+    revision: Option<String>,
+    /// Why its latest state could not be written.
+    fault: Option<StorageFault>,
+    retires: Option<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Storage {
+    writing: Option<Writing>,
+    /// Why it could not be read at the start.
+    fault: Option<StorageFault>,
+    has_asked_to_persist: bool,
+    pub is_persistent: Option<bool>,
+    returns_to: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+struct Writing {
+    id: String,
+    changes: u64,
+    revision: String,
+}
+
+impl StorageFault {
+    pub fn note(self) -> Note {
+        let remedy = "so your changes will not survive a reload. Save the project to a file";
+        match self {
+            Self::Full => note!(StorageFull, "This browser's storage is full, {remedy}."),
+            Self::Blocked => note!(
+                StorageBlocked,
+                "This browser's storage is blocked, {remedy}."
+            ),
+        }
+    }
+}
+
+impl WriteState {
+    /// The project has something to store.
+    pub fn touch(&mut self) {
+        self.changes += 1;
+        self.fault = None;
+    }
+
+    pub fn is_kept(&self) -> bool {
+        self.changes > 0 || self.revision.is_some()
+    }
+
+    fn is_behind(&self) -> bool {
+        self.changes > self.stored
+    }
+}
+
+impl Project {
+    pub fn keeping(&self) -> Keeping {
+        match self.standing.fault {
+            Some(fault) => Keeping::Failed(fault),
+            None if self.standing.is_behind() => Keeping::Storing,
+            None if self.standing.is_kept() => Keeping::Stored,
+            None => Keeping::OnlyLookedAt,
+        }
+    }
+
+    /// A record that cannot be read is reported, and left as it is.
+    fn from_record(record: ProjectRecord) -> Result<Self, Note> {
+        let read = (record.version == VERSION).then(|| serde_json::from_str::<Self>(&record.text));
+        let project = read
+            .and_then(Result::ok)
+            .filter(|project| project.history.is_whole());
+        let standing = WriteState {
+            revision: Some(record.revision),
+            ..WriteState::default()
+        };
+        let project = project.ok_or_else(|| unreadable(record.version > VERSION))?;
+        Ok(Self {
+            id: record.id,
+            standing,
+            ..project
+        })
+    }
+}
+
+fn unreadable(is_newer: bool) -> Note {
+    const SUBJECT: &str = "A project in this browser's storage";
+    if is_newer {
+        note!(
+            UnknownVersion,
+            "{SUBJECT} is from a newer tracktree. Reload to get that version."
+        )
+    } else {
+        note!(
+            DamagedProject,
+            "{SUBJECT} is damaged. Open a saved copy of it instead."
+        )
+    }
+}
+
+impl Desk {
+    /// Why the open project, or else any, is not stored.
+    pub fn storage_fault(&self) -> Option<StorageFault> {
+        let mut projects = self.open_project().into_iter().chain(&self.projects);
+        projects
+            .find_map(|project| project.standing.fault)
+            .or(self.storage.fault)
+    }
+
+    /// Whether leaving the page now would lose anything.
+    pub fn has_unstored_work(&self) -> bool {
+        let is_behind = |project: &Project| project.standing.is_behind();
+        self.holdings.draft.is_some() || self.projects.iter().any(is_behind)
+    }
+
+    /// Whether the browser may delete the open project's prices or holdings of its own accord.
+    pub fn may_be_evicted(&self) -> bool {
+        let has_own_work = self
+            .open_project()
+            .is_some_and(|project| project.now().has_own_work());
+        has_own_work && self.storage.is_persistent == Some(false)
+    }
+
+    /// Returns what there is to say of records that cannot be read.
+    pub(super) fn load(&mut self, found: Result<Found, StorageFault>) -> Vec<Note> {
+        self.storage.fault = found.as_ref().err().copied();
+        let Found { records, first } = found.unwrap_or_default();
+        let migrated = first.map(|first| self.migrate(first));
+        let mut notes = Vec::new();
+        for read in records
+            .into_iter()
+            .map(Project::from_record)
+            .chain(migrated)
+        {
+            match read {
+                Ok(project) => self.projects.push(project),
+                Err(note) if !notes.contains(&note) => notes.push(note),
+                Err(_) => {}
+            }
+        }
+        self.projects
+            .sort_by_key(|project| project.history.entries()[0].at);
+        notes
+    }
+
+    /// The old record goes in the same write that stores its successor.
+    fn migrate(&mut self, first: FirstRecord) -> Result<Project, Note> {
+        let study = serde_json::from_str::<Value>(&first.study).ok();
+        let study = study.filter(|study| first.version == 1 && study["data"].is_object());
+        let form = Form::open(study.ok_or_else(|| unreadable(first.version > 1))?);
+        let state = Snapshot {
+            files: first.files,
+            solver: first.solver,
+            ..Snapshot::of(form)
+        };
+        let mut project = self.new_project(state);
+        project.standing.retires = Some(first.study);
+        project.standing.touch();
+        Ok(project)
+    }
+
+    /// Takes over what other tabs have stored, unless this one has changes of its own.
+    pub(super) fn catch_up(&mut self, found: Found) {
+        if self.storage.writing.is_some() {
+            return;
+        }
+        let before = self.now().clone();
+        for project in &mut self.projects {
+            // There may be room by now.
+            project.standing.fault = None;
+            let is_deleted = found.records.iter().all(|record| record.id != project.id);
+            if is_deleted && !project.standing.is_behind() {
+                project.standing = WriteState::default();
+            }
+        }
+        for record in found.records {
+            let known = self
+                .projects
+                .iter()
+                .position(|project| project.id == record.id);
+            let is_settled = |place: usize| {
+                let standing = &self.projects[place].standing;
+                standing.is_behind() || standing.revision.as_ref() == Some(&record.revision)
+            };
+            if known.is_some_and(is_settled) {
+                continue;
+            }
+            match (Project::from_record(record), known) {
+                (Ok(project), Some(place)) => self.projects[place] = project,
+                (Ok(project), None) => self.projects.push(project),
+                (Err(_), _) => {}
+            }
+        }
+        if *self.now() != before {
+            self.notice = vec![note!(
+                ChangedElsewhere,
+                "This project has changes from another tab."
+            )];
+        }
+        if self.now().files != before.files {
+            self.forget_the_files();
+        }
+    }
+
+    /// Starts the next write. There is one at a time, so that each knows what it replaces.
+    pub(super) fn store_what_is_new(&mut self) {
+        let is_stored = self.project().standing.revision.is_some();
+        if is_stored && self.storage.returns_to.as_ref() != Some(&self.open) {
+            self.storage.returns_to = Some(self.open.clone());
+            self.effects.push(Effect::ReturnTo(self.open.clone()));
+        }
+        if is_stored && self.now().has_own_work() && !self.storage.has_asked_to_persist {
+            self.storage.has_asked_to_persist = true;
+            self.effects.push(Effect::AskToPersist);
+        }
+
+        let waiting = self
+            .projects
+            .iter()
+            .position(|project| project.keeping() == Keeping::Storing);
+        let Some(place) = waiting.filter(|_| self.storage.writing.is_none()) else {
+            return;
+        };
+        let revision = self.unique_id();
+        let project = &self.projects[place];
+        let (id, standing) = (project.id.clone(), &project.standing);
+        let record = ProjectRecord {
+            id: id.clone(),
+            version: VERSION,
+            revision: revision.clone(),
+            text: to_text(project),
+        };
+        self.effects.push(Effect::Write(Write {
+            record,
+            replaces: standing.revision.clone(),
+            files: project.file_ids(),
+            retires: standing.retires.clone(),
+        }));
+        self.storage.writing = Some(Writing {
+            id,
+            changes: standing.changes,
+            revision,
+        });
+    }
+
+    pub(super) fn written(&mut self, outcome: Written) {
+        let Some(Writing {
+            id,
+            changes,
+            revision,
+        }) = self.storage.writing.take()
+        else {
+            return;
+        };
+        let Some(place) = self.projects.iter().position(|project| project.id == id) else {
+            return;
+        };
+        let standing = &mut self.projects[place].standing;
+        match outcome {
+            Written::Stored => {
+                (standing.stored, standing.revision) = (changes, Some(revision));
+                standing.retires = None;
+                self.storage.fault = None;
+            }
+            // A change since then gets a try of its own.
+            Written::Failed(fault) => {
+                standing.fault = (standing.changes == changes).then_some(fault)
+            }
+            Written::Overtaken => {
+                self.keep_as_a_copy(place);
+                self.store_what_is_new();
+                self.effects.push(Effect::LookAgain);
+            }
+        }
+    }
+
+    fn keep_as_a_copy(&mut self, place: usize) {
+        let id = self.unique_id();
+        let project = &mut self.projects[place];
+        let name = format!("{} (copy)", project.name());
+        if self.open == project.id {
+            self.open.clone_from(&id);
+        }
+        self.notice = vec![note!(
+            ChangedElsewhere,
+            "\"{}\" has changes from another tab, and stays as it is there. What you did here is \
+             kept beside it, as \"{name}\".",
+            project.name()
+        )];
+        (project.id, project.name, project.standing) = (id, Some(name), WriteState::default());
+        project.standing.touch();
+    }
+
+    pub(super) fn erased(&mut self, outcome: Result<(), StorageFault>) {
+        self.notice = vec![match outcome {
+            Ok(()) => note!(Forgotten, "This browser has forgotten it."),
+            Err(_) => note!(
+                StorageBlocked,
+                "This browser's storage is blocked, so nothing was deleted from it. Clear this \
+                 site's data in the browser's settings."
+            ),
+        }];
+        for project in &mut self.projects {
+            // There may be room now.
+            project.standing.fault = None;
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Every job that a worker does, with the type of its reply.
+
+use super::protocol::{AsText, Task};
+use crate::base::Day;
+use crate::market::Decimal;
+use crate::optimise::solve::Solution;
+use crate::portfolio::HoldingsList;
+use crate::present::draw::Theme;
+use crate::present::embedding::{Adjusted, Fragment};
+use crate::present::views::{Arrival, DataView};
+use crate::present::{Block, Table};
+use crate::projects::intake::Intake;
+use crate::projects::{Giving, HeldFile, ProjectFile, RecordedVisit};
+use crate::study::sweep::{PointResult, Sweep};
+use crate::study::today::Orders;
+use crate::study::{Analysis, Study, StudyResult};
+use serde::{Deserialize, Serialize};
+
+macro_rules! tasks {
+    ($($(#[$doc:meta])* $name:ident $({ $($field:ident: $kind:ty),* })? -> $reply:ty;)*) => {
+        $(
+            tasks!(@declare $(#[$doc])* $name $({ $($field: $kind),* })?);
+
+            impl Task for $name {
+                type Reply = $reply;
+            }
+
+            impl From<$name> for AnyTask {
+                fn from(task: $name) -> Self {
+                    Self::$name(Box::new(task))
+                }
+            }
+        )*
+
+        #[derive(Clone, Debug, Serialize, Deserialize)]
+        #[serde(rename_all = "snake_case")]
+        pub enum AnyTask { $($name(Box<$name>)),* }
+
+        /// It is written without a tag: whoever asked knows the type.
+        #[derive(Clone, Debug, Serialize)]
+        #[serde(untagged)]
+        pub enum AnyReply { $($name(Box<$reply>)),* }
+    };
+    (@declare $(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        pub struct $name;
+    };
+    (@declare $(#[$doc:meta])* $name:ident { $($field:ident: $kind:ty),* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, Serialize, Deserialize)]
+        pub struct $name { $(pub $field: $kind),* }
+    };
+}
+
+tasks! {
+    /// Runs every `parts`-th strategy from the `part`-th. Each reply has the steps since the last.
+    Backtest { part: usize, parts: usize } -> StudyResult;
+    Solve -> AsText<Solution>;
+    /// Describes the study's data, or says how its files might be read if they cannot be.
+    Describe -> DataView;
+    /// Fits the study to its data.
+    Suggest -> AsText<Study>;
+    /// The request's files are the old ones, then the new.
+    Compare { old: Vec<HeldFile>, new: Vec<HeldFile>, giving: Giving } -> Intake;
+    /// Lists the points of the study's `explore`.
+    Plan -> AsText<Sweep>;
+    Point { analysis: Analysis } -> PointResult;
+    Scenarios { arrival: Arrival } -> Vec<Block>;
+    Trades { now: Option<Day> } -> Orders;
+    /// Reads holdings from the document, or from the one file if there is one.
+    Holdings { in_shares: bool, usual_mark: Decimal } -> HoldingsList;
+    /// The reply is in base 64.
+    Workbook { tables: Vec<Table>, blocks: Vec<Block> } -> String;
+    /// The reply is the text of a project file.
+    Save { name: Option<String>, visits: Vec<RecordedVisit> } -> String;
+    /// Reads the one file as a project or a study.
+    Open -> AsText<ProjectFile>;
+    /// Applies changes to the study, and describes the keys that a reader may move.
+    Adjust { changes: Vec<(String, f64)>, keys: Vec<String> } -> AsText<Adjusted>;
+    /// Draws a result for an embedded element.
+    Draw { result: StudyResult, views: Vec<String>, width: f64, theme: Theme } -> AsText<Vec<Fragment>>;
+}

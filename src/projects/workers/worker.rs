@@ -1,0 +1,227 @@
+//! Runs one job at a time, in slices, so that a worker can report progress and be cancelled.
+
+use super::part::Part;
+use super::protocol::{AsText, Request, Update};
+use super::tasks::{self, AnyReply, AnyTask};
+use crate::base::json::{self, to_text};
+use crate::base::{Code, Error, ErrorKind, Result};
+use crate::engine::Backtest;
+use crate::market::{Dataset, Market, ReadSettings, Reading, Source, decode_document, read};
+use crate::optimise::solve::{Solver, solve};
+use crate::portfolio::{HoldingsList, read_holdings};
+use crate::present::embedding;
+use crate::present::export::to_workbook;
+use crate::present::views::{DataView, describe, look_inside};
+use crate::projects::ProjectFile;
+use crate::projects::intake::{self, Given, Intake};
+use crate::study::sweep::{Sweep, run_point};
+use crate::study::today::Orders;
+use crate::study::{Data, Form, Study, parse_decision, suggest};
+use base64::prelude::{BASE64_STANDARD, Engine as _};
+use std::sync::Arc;
+
+/// What it keeps is kept under the key of what it was made from.
+#[derive(Default)]
+pub struct Worker {
+    dataset: Option<(String, Dataset)>,
+    market: Option<(String, Arc<Market>)>,
+    running: Option<Part>,
+}
+
+/// A request and the bytes of its files.
+struct Job<'a> {
+    request: &'a Request<AnyTask>,
+    contents: &'a [Vec<u8>],
+}
+
+impl Job<'_> {
+    fn files(&self) -> Vec<(&str, &[u8])> {
+        let names = self.request.files.iter().map(|file| file.0.as_str());
+        names.zip(self.contents.iter().map(Vec::as_slice)).collect()
+    }
+
+    fn study(&self) -> Result<Study> {
+        Study::parse(&self.request.document)
+    }
+
+    fn solver(&self) -> Result<Solver> {
+        self.request.solver.parse()
+    }
+
+    /// The name and the text of the first file.
+    fn file_text(&self) -> Result<Option<(&str, String)>> {
+        let decode = |&(name, bytes)| Ok((name, decode_document(name, bytes)?));
+        self.files().first().map(decode).transpose()
+    }
+
+    fn compare(&self, task: &tasks::Compare) -> Result<Intake> {
+        let all = task.old.iter().chain(&task.new);
+        let given: Vec<Given> = all.zip(self.contents.iter().map(Vec::as_slice)).collect();
+        let (old, new) = given.split_at(task.old.len().min(given.len()));
+        let form = Form::open(json::parse(&self.request.document)?);
+        intake::compare(&form.study, old, new, task.giving)
+    }
+
+    fn holdings(&self, task: &tasks::Holdings) -> Result<HoldingsList> {
+        let typed = || ("holdings", self.request.document.clone());
+        let (place, text) = self.file_text()?.unwrap_or_else(typed);
+        read_holdings(place, &text, task.in_shares, task.usual_mark)
+    }
+
+    fn save(&self, task: &tasks::Save) -> Result<String> {
+        let study = json::parse(&self.request.document)?;
+        let project = ProjectFile {
+            name: task.name.clone(),
+            visits: task.visits.clone(),
+            ..ProjectFile::new(study, &self.request.solver, self.files().into_iter())
+        };
+        Ok(json::to_pretty_text(&project))
+    }
+
+    fn open(&self) -> Result<ProjectFile> {
+        let (name, text) = self.file_text()?.unwrap_or_default();
+        ProjectFile::open(&text).map_err(|error| error.within(name))
+    }
+
+    /// The controls of each file, one of which may be why the files cannot be read.
+    fn readings(&self, data: &Data) -> Vec<Reading> {
+        let reading = |(name, bytes): (&str, &[u8])| {
+            let own = data.read.get(name).cloned();
+            let mut attempts = own.into_iter().chain([ReadSettings::default()]);
+            let found = attempts.find_map(|settings| {
+                read(&[Source {
+                    name,
+                    bytes,
+                    settings,
+                }])
+                .ok()
+            });
+            let reading = found.and_then(|mut dataset| dataset.readings.pop());
+            reading.unwrap_or(Reading {
+                file: name.into(),
+                ..Reading::default()
+            })
+        };
+        self.files().into_iter().map(reading).collect()
+    }
+}
+
+/// The study's `data` alone, so that files can be described while another setting is wrong.
+fn data_of(request: &Request<AnyTask>) -> Result<Data> {
+    #[derive(serde::Deserialize)]
+    struct OnlyData {
+        data: Data,
+    }
+    Ok(json::parse::<OnlyData>(&request.document)?.data)
+}
+
+fn dataset_key(request: &Request<AnyTask>, data: &Data) -> String {
+    to_text(&(&request.files, &data.files, &data.read))
+}
+
+impl Worker {
+    /// Whether `start` needs the bytes of the request's files.
+    pub fn needs_files(&self, request: &Request<AnyTask>) -> bool {
+        let known = self.dataset.as_ref().map(|known| &known.0);
+        let is_read =
+            data_of(request).is_ok_and(|data| known == Some(&dataset_key(request, &data)));
+        let wants_bytes = matches!(request.task, AnyTask::Save(_) | AnyTask::Compare(_));
+        !request.files.is_empty() && (wants_bytes || !is_read)
+    }
+
+    fn dataset(&mut self, job: &Job) -> Result<&Dataset> {
+        let data = data_of(job.request)?;
+        let key = dataset_key(job.request, &data);
+        let dataset = match self.dataset.take().filter(|known| known.0 == key) {
+            Some(known) => known.1,
+            None => data.read_from(&job.files())?,
+        };
+        Ok(&self.dataset.insert((key, dataset)).1)
+    }
+
+    fn market(&mut self, study: &Study, job: &Job) -> Result<Arc<Market>> {
+        let key = to_text(&(&job.request.files, &study.data, &study.cash_rate));
+        let market = match self.market.take().filter(|known| known.0 == key) {
+            Some(known) => known.1,
+            None => Arc::new(study.market(self.dataset(job)?)?),
+        };
+        Ok(self.market.insert((key, market)).1.clone())
+    }
+
+    fn backtest(&mut self, job: &Job) -> Result<Backtest> {
+        let study = job.study()?;
+        study.prepare_on(self.market(&study, job)?, job.solver()?)
+    }
+
+    fn describe(&mut self, job: &Job) -> Result<DataView> {
+        match self.dataset(job).map(drop) {
+            Err(error) if error.kind() == ErrorKind::NeedsExtras => Err(error),
+            // The backtest reports the error.
+            Err(_) => {
+                let form = Form::open(json::parse(&job.request.document)?);
+                Ok(DataView {
+                    readings: job.readings(&form.study.data),
+                    ..DataView::default()
+                })
+            }
+            Ok(()) => {
+                let market = job.study().and_then(|study| self.market(&study, job));
+                Ok(describe(self.dataset(job)?, market.ok().as_deref()))
+            }
+        }
+    }
+
+    pub fn start(
+        &mut self,
+        request: &Request<AnyTask>,
+        contents: &[Vec<u8>],
+    ) -> Result<Update<AnyReply>> {
+        self.running = None;
+        let (job, document) = (&Job { request, contents }, &request.document);
+        // Each arm names its task once, so that no task can get another's reply.
+        macro_rules! answer {
+            ($($name:ident($task:pat) => $reply:expr,)*) => {
+                match &request.task {
+                    AnyTask::Backtest(task) => {
+                        self.running = Some(Part::new(self.backtest(job)?, task.part, task.parts));
+                        return self.resume();
+                    }
+                    $(AnyTask::$name($task) => AnyReply::$name(Box::new($reply)),)*
+                }
+            };
+        }
+        let reply = answer! {
+            Solve(_) => AsText(solve(&parse_decision(document)?, job.solver()?)?.solution),
+            Describe(_) => self.describe(job)?,
+            Suggest(_) => AsText(suggest(&Form::open(json::parse(document)?).study, self.dataset(job)?)?),
+            Compare(task) => job.compare(task)?,
+            Plan(_) => AsText(Sweep::plan(&job.study()?, self.dataset(job)?, job.solver()?)?),
+            Point(task) => run_point(self.backtest(job)?, task.analysis)?,
+            Scenarios(task) => look_inside(&self.backtest(job)?, &task.arrival)?,
+            Trades(task) => Orders::decide(&job.study()?, self.dataset(job)?, job.solver()?, task.now)?,
+            Holdings(task) => job.holdings(task)?,
+            Workbook(task) => BASE64_STANDARD.encode(to_workbook(&task.tables, &task.blocks, document)?),
+            Save(task) => job.save(task)?,
+            Open(_) => AsText(job.open()?),
+            Adjust(task) => AsText(embedding::adjust(job.study().and_then(|_| json::parse(document))?, &task.changes, &task.keys)?),
+            Draw(task) => AsText(embedding::draw(&task.result, &task.views, task.width, task.theme)?),
+        };
+        Ok(Update::Reply {
+            reply,
+            progress: 1.0,
+        })
+    }
+
+    pub fn running(&mut self) -> Result<&mut Part> {
+        let none = || Error::no_solution(Code::WorkerStopped, "no job is running", "Run again");
+        self.running.as_mut().ok_or_else(none)
+    }
+
+    pub fn resume(&mut self) -> Result<Update<AnyReply>> {
+        let update = self.running()?.run();
+        if matches!(update, Err(_) | Ok(Update::Reply { progress: 1.0, .. })) {
+            self.running = None;
+        }
+        update
+    }
+}
