@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { assertSameAsCommandLine, choose, commandLine, downloaded, enterHoldings, exampleFiles, exported, field, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, shownResult, tab, upload, example } from "./support.mjs";
+import { assertSameAsCommandLine, choose, commandLine, downloaded, enterHoldings, example, exampleFiles, exported, field, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, shownResult, tab, told, upload } from "./support.mjs";
 
 const { site, browser } = await shared();
 
@@ -18,7 +18,7 @@ test("the opening example is computed, and is the command line's", async (t) => 
 test("an uploaded file gives the command line's numbers, with every generator's random trees", async (t) => {
   const [page, files] = [await openApp(t, browser, site.url), { "prices.csv": pricesCsv() }];
   await upload(page, files);
-  await sees(page, '"Index" is taken as the benchmark');
+  await told(page, "benchmark_suggested", "Index");
   await set(page, "scenarios.branching", "12, 3");
   const ends = new Set();
   for (const method of ["bootstrap", "gbm", "filtered", "block"]) {
@@ -33,7 +33,7 @@ for (const name of ["spy_sector_etfs_daily.csv", "ftsemib_stocks_daily.csv"]) {
   test(`${name} gives the command line's numbers`, { skip: !process.env.TRACKTREE_REFERENCE && "TRACKTREE_REFERENCE is not set" }, async (t) => {
     const [page, files] = [await openApp(t, browser, site.url), { [name]: readFileSync(`${process.env.TRACKTREE_REFERENCE}/data/${name}`) }];
     await upload(page, files);
-    await sees(page, "is taken as the benchmark");
+    await told(page, "benchmark_suggested");
     await settled(page);
     assert.ok((await assertSameAsCommandLine(t, page, files)).dates.length > 50);
   });
@@ -66,7 +66,7 @@ test("the general solvers load when chosen, and hedging plots its convergence", 
   }
   await page.locator("#chart-convergence").waitFor();
   await set(page, "solver", "simplex");
-  await sees(page, /the simplex solver takes linear models/i);
+  await told(page, "solver_does_not_fit", "simplex");
 });
 
 test("an error sits beside its field, and the last result stays, marked stale", async (t) => {
@@ -85,9 +85,9 @@ test("an error sits beside its field, and the last result stays, marked stale", 
 test("a new group has the current data's assets, and a renamed strategy stays chosen", async (t) => {
   const page = await openApp(t, browser, site.url);
   await upload(page, { "prices.csv": pricesCsv() });
-  await sees(page, "is taken as the benchmark");
+  await told(page, "benchmark_suggested");
   await set(page, "limits.min_cash", "150");
-  await sees(page, "150% is out of range");
+  await told(page, "out_of_range", "150%");
   await set(page, "limits.min_cash", "");
   await page.getByText("Groups", { exact: true }).click();
   await page.getByRole("button", { name: "Add a group" }).click();
@@ -138,7 +138,7 @@ test("a strategy gets limits of its own, and a stress row an asset's own return"
   await set(page, "scenarios.stress[0].returns", "Energy");
   await page.getByRole("button", { name: "Add", exact: true }).click();
   await set(page, 'scenarios.stress[0].returns["Energy"]', "-150");
-  await sees(page, "-150% is out of range");
+  await told(page, "out_of_range", "-150%");
   await set(page, 'scenarios.stress[0].returns["Energy"]', "-45");
   await settled(page);
   assert.deepEqual(JSON.parse(await savedStudy(page)).scenarios.stress[0].returns, { Energy: -0.45 });
@@ -153,7 +153,7 @@ test("a change of model or of data leaves no setting that the form hides", async
   assert.equal(await field(page, "strategies[1].anchor").inputValue(), "inception");
   await set(page, "strategies[0].model", "protect");
   await upload(page, { "prices.csv": pricesCsv() });
-  await sees(page, "is taken as the benchmark");
+  await told(page, "benchmark_suggested");
   await settled(page);
   const saved = await savedStudy(page);
   assert.ok(!saved.includes("Energy") && !("anchor" in JSON.parse(saved).strategies[0]), saved);
@@ -182,7 +182,7 @@ test("a solve that fails in mid-backtest keeps its steps, and offers its decisio
   const page = await openApp(t, browser, linkTo(site.url, { ...example(), strategies: [{ name: "Greedy", model: "static", min_return: 0.011 }] }));
   const [{ steps, failure }] = (await shownResult(page)).strategies;
   assert.ok(steps.length > 0);
-  await sees(page, `Greedy, ${failure.date}`);
+  await told(page, failure.error.code, `Greedy, ${failure.date}`);
   const decision = await downloaded(page, () => page.getByRole("button", { name: "Download the decision" }).click());
   assert.throws(() => commandLine(t, { "decision.json": decision }, "solve", "decision.json"), { status: 1 });
 });
@@ -209,7 +209,7 @@ test("a workbook, pasted cells and dropped files are read", async (t) => {
   await page.getByText("Paste cells").click();
   await page.getByLabel("Cells from a spreadsheet").fill(pricesCsv().replaceAll(",", "\t"));
   await page.getByRole("button", { name: "Use these cells" }).click();
-  await sees(page, "is taken as the benchmark");
+  await told(page, "benchmark_suggested");
   await page.evaluate((text) => {
     const dataTransfer = new DataTransfer();
     dataTransfer.items.add(new File([text], "more.csv"));
@@ -223,20 +223,20 @@ test("a workbook, pasted cells and dropped files are read", async (t) => {
 test("a price file and holdings give an order file", async (t) => {
   const [page, files] = [await openApp(t, browser, site.url), { "prices.csv": pricesCsv() }];
   await upload(page, files);
-  await sees(page, "is taken as the benchmark");
+  await told(page, "benchmark_suggested");
   await tab(page, "Trades today");
   await set(page, "limits.min_cash", "5");
   await upload(page, { "held.csv": "Symbol,Shares\nAlpha,300\nBeta,10\nCash,2000" }, "Upload holdings");
   await page.locator("#table-orders", { hasText: "Sell" }).waitFor();
-  await sees(page, /days ago/);
+  await told(page, "stale_data");
   const orders = String(await downloaded(page, () => page.locator("#table-orders").getByRole("button", { name: "CSV" }).click()));
   assert.match(orders, /\nAlpha,Sell,\d+,/);
   assert.equal(orders.slice(1).trim(), commandLine(t, { ...files, "study.json": await savedStudy(page) }, "trades", "study.json", "--csv").trim());
   await enterHoldings(page, "Alpha, 1O0\nBeta, 5");
-  await sees(page, '"1O0" is not an amount');
+  await told(page, "not_an_amount", "1O0");
   await page.locator("#table-orders").waitFor({ state: "detached" });
   await enterHoldings(page, "Omega, 5");
-  await sees(page, '"Omega" is not one of the assets');
+  await told(page, "unknown_asset", "Omega");
 });
 
 test("a change of model keeps the floor, or says that it cannot", async (t) => {
@@ -246,7 +246,7 @@ test("a change of model keeps the floor, or says that it cannot", async (t) => {
   assert.deepEqual(await after("protect"), { model: "protect", floor: "95%", floor_growth: 0.01, floor_trailing: true });
   assert.deepEqual(await after("deviation"), { model: "deviation", floors: [floor] });
   await after("quadratic");
-  await sees(page, "This model keeps no floor");
+  await told(page, "floor_dropped");
 });
 
 test("the report has the orders on the page, and a study that repeats them", async (t) => {

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { choose, downloaded, enterHoldings, example, exampleFiles, folderWith, openApp, pricesCsv, sees, set, settled, shared, shownResult, tab, withOwnProject } from "./support.mjs";
+import { choose, downloaded, enterHoldings, example, exampleFiles, folderWith, openApp, pricesCsv, set, settled, shared, shownResult, tab, told, withOwnProject } from "./support.mjs";
 
 const { site, browser } = await shared();
 const pick = (page, path, label = "Use my own data") => page.getByLabel(label, { exact: true }).setInputFiles(path);
@@ -13,14 +13,14 @@ for (const [fate, befall] of Object.entries({ deleted: rmSync, overwritten: (pat
   test(`a project keeps its prices when their file is ${fate}`, async (t) => {
     const [page, path] = [await openApp(t, browser, site.url), join(folderWith(t, { "prices.csv": pricesCsv() }), "prices.csv")];
     await pick(page, path);
-    await sees(page, "is taken as the benchmark");
+    await told(page, "benchmark_suggested");
     await settled(page);
     const before = await shownResult(page);
     befall(path);
 
     await tab(page, "Trades today");
     await set(page, "today.cash", "5000");
-    await sees(page, /would place \d orders on your 5,000/);
+    await page.locator("#table-orders tbody tr").first().waitFor();
     const project = JSON.parse(await downloaded(page, () => choose(page, "Project", "Save the project")));
     assert.equal(atob(project.files[0].base64), pricesCsv());
     await page.reload();
@@ -29,7 +29,7 @@ for (const [fate, befall] of Object.entries({ deleted: rmSync, overwritten: (pat
 
     writeFileSync(path, pricesCsv(undefined, 86));
     await pick(page, path);
-    await sees(page, "settings and holdings are kept");
+    await told(page, "data_replaced");
     await settled(page);
     assert.equal((await shownResult(page)).dates.at(-1), "2001-08-24");
   });
@@ -44,7 +44,7 @@ test("a file past the limit is refused unread, and changes nothing", async (t) =
   await page.locator("#table-orders").waitFor();
   for (const label of ["Use my own data", "Add files", "Upload holdings"]) {
     await pick(page, path, label);
-    await sees(page, /huge.csv: it holds more than the limit of 200 MB.*unchanged/);
+    await told(page, "file_too_large", "huge.csv");
     await page.getByRole("button", { name: "Dismiss" }).click();
     assert.deepEqual([await page.locator(".files li").count(), await page.locator("#holdings").inputValue()], [1, "Alpha, 7\n"]);
   }
@@ -57,7 +57,7 @@ test("a dropped folder is refused, and a dropped file is taken", async (t) => {
     for (const type of ["dragEnter", "dragOver", "drop"]) await session.send("Input.dispatchDragEvent", { type, x: 600, y: 400, data: { items: [], files: [path], dragOperationsMask: 1 } });
   };
   await drop(folder);
-  await sees(page, "is a folder, so nothing was taken");
+  await told(page, "cannot_read");
   await drop(join(folder, "more.csv"));
   await sees(page, "of 5 series");
   assert.equal(await page.locator(".files li").count(), 2);

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { commandLine, downloaded, exported, field, folderWith, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, sweepDone, tab, upload, example } from "./support.mjs";
+import { commandLine, downloaded, example, exported, field, folderWith, linkTo, openApp, pricesCsv, savedStudy, set, settled, shared, sweepDone, tab, told, upload } from "./support.mjs";
 
 const { site, browser } = await shared();
 const short = { ...example(), scenarios: { branching: ["all"], window: 40 }, backtest: { start: "2008-06-30", steps: 6 } };
@@ -30,7 +30,7 @@ test("a point opens its backtest, and a sweep can be cancelled", async (t) => {
   await canvas.press("Home");
   const point = await page.locator(".crosshair").boundingBox();
   await page.mouse.click(point.x, point.y);
-  await sees(page, "the backtest of one point");
+  await told(page, "point_opened");
   assert.ok([0.001, 0.01].includes(JSON.parse(await savedStudy(page)).costs.buy));
 
   await page.getByRole("button", { name: "Undo" }).click();
@@ -98,7 +98,7 @@ test("a date picked on the chart opens its scenarios", async (t) => {
 test("each export is a file of its kind, in which names stay text", async (t) => {
   const [page, files] = [await openApp(t, browser, site.url), { "prices.csv": pricesCsv(["Index", "=A1", "<b>bold</b>"]) }];
   await upload(page, files);
-  await sees(page, "is taken as the benchmark");
+  await told(page, "benchmark_suggested");
   await settled(page);
   await tab(page, "Holdings");
   const save = (kind) => downloaded(page, () => page.locator("#chart-holdings").getByRole("button", { name: kind }).click());

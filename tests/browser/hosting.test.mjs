@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { appendFileSync, cpSync, existsSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { SITE, exported, folderWith, gzippedBytes, linkTo, newPage, openApp, ownSite, pricesCsv, sees, settled, shared, upload, example } from "./support.mjs";
+import { SITE, example, exported, folderWith, gzippedBytes, linkTo, newPage, openApp, ownSite, pricesCsv, sees, settled, shared, told, upload } from "./support.mjs";
 
 const { site, browser } = await shared("/some/sub/path/");
 const withServiceWorker = { serviceWorkers: "allow" };
@@ -18,7 +18,7 @@ test("an upload, a run and an export make only GETs of the site's own files", as
   await page.goto(site.url);
   await settled(page);
   await upload(page, { "secret.csv": pricesCsv() });
-  await sees(page, "is taken as the benchmark");
+  await told(page, "benchmark_suggested");
   await settled(page);
   for (const item of ["Workbook", "Report"]) await exported(page, item);
   await controlled(page);
@@ -36,7 +36,7 @@ test("neither a link nor a worker reaches another origin", async (t) => {
   await settled(page);
   for (const scope of [page, page.workers()[0]]) assert.equal(await scope.evaluate((url) => fetch(url).then(() => "sent", () => "refused"), other.url), "refused");
   await page.goto(linkTo(site.url, { ...example(), data: { files: [`${other.url}prices.csv`], benchmark: "Market" } }));
-  await sees(page, "was not given");
+  await told(page, "file_not_given");
   assert.deepEqual(other.requests, []);
 });
 
@@ -85,7 +85,7 @@ test("a failed download gives a message and a way on", async (t) => {
   await sees(page, "app_bg.wasm could not be downloaded");
   own.refuses = (path) => path.endsWith("worker_bg.wasm");
   await page.getByRole("link", { name: "Reload" }).click();
-  await sees(page, "worker_bg.wasm could not be downloaded");
+  await told(page, "download_failed", "worker_bg.wasm");
   own.refuses = () => false;
   await page.locator("#run").click();
   await settled(page);
@@ -102,7 +102,7 @@ test("a crashed worker gives a message, and the next run works", async (t) => {
   const page = await openApp(t, browser, site.url);
   for (const worker of page.workers()) await worker.evaluate("engine.start = () => { throw new Error('unreachable'); }");
   await page.locator("#run").click();
-  await sees(page, "A worker stopped");
+  await told(page, "worker_stopped");
   // Each broken worker is found by one run.
   for (let tries = 0; (await page.locator("#status").textContent()) !== "Up to date"; tries++) {
     assert.ok(tries < 8);

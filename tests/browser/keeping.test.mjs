@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { choose, commandLine, downloaded, enterHoldings, example, isStored, linkTo, newPage, openApp, press, pricesCsv, reload, saved, sees, set, settled, shared, shownResult, sweepDone, tab, upload, withOwnProject, withStudyFile } from "./support.mjs";
+import { choose, commandLine, downloaded, enterHoldings, example, isStored, linkTo, newPage, openApp, press, pricesCsv, reload, saved, set, settled, shared, shownResult, sweepDone, tab, told, upload, withOwnProject, withStudyFile } from "./support.mjs";
 
 const { site, browser } = await shared();
 const files = { "prices.csv": pricesCsv() };
@@ -45,7 +45,7 @@ test("a reload restores the project, until all is forgotten", async (t) => {
   assert.equal((await storage(page)).length, 2);
   await choose(page, "Project", "Forget");
   await press(page, "Forget everything");
-  await sees(page, "has forgotten");
+  await told(page, "forgotten");
   assert.deepEqual(await storage(page), []);
   await page.reload();
   await heading(page, "crash of 2008");
@@ -98,7 +98,7 @@ test("a study file and an example open beside one's own project, which can be re
   await page.keyboard.press("Enter");
   await page.locator("#projects li").nth(1).getByRole("button", { name: "Delete" }).click();
   await press(page, "Delete it");
-  await sees(page, "has forgotten");
+  await told(page, "forgotten");
   await reload(page);
   assert.deepEqual(await projectNames(page), ["Pension", example().title]);
 });
@@ -164,7 +164,7 @@ test("a damaged project and a newer one are refused, and change nothing", async 
   const [page, text] = [await withOwnProject(t, browser, site.url), readFileSync("tests/samples/project-1.tracktree", "utf8")];
   for (const [name, damaged] of [["cut.tracktree", text.slice(0, 500)], ["newer.tracktree", text.replace('"version": 1', '"version": 99')]]) {
     await upload(page, { [name]: damaged });
-    await sees(page, new RegExp(`${name}.*Your current project is unchanged`));
+    await told(page, name.startsWith("cut") ? "invalid_json" : "unknown_version", name);
   }
   assert.deepEqual(await projectNames(page), ["Mine"]);
 });
@@ -193,11 +193,11 @@ test("version 2 of the stored record opens whole", async (t) => {
 });
 
 test("a stored record that is damaged or newer is reported, and kept through edits", async (t) => {
-  for (const [key, record, message] of [["/", { version: 1, study: "{" }, "is damaged"], [["/", "x"], { version: 3 }, "newer tracktree"]]) {
+  for (const [key, record, code] of [["/", { version: 1, study: "{" }, "damaged_project"], [["/", "x"], { version: 3 }, "unknown_version"]]) {
     const page = await openApp(t, browser, site.url);
     await storage(page, [[key, record]]);
     await page.reload();
-    await sees(page, message);
+    await told(page, code);
     await set(page, "title", "Edited");
     await isStored(page);
     assert.ok((await storage(page)).some((found) => String(found) === String(key)));
@@ -214,18 +214,18 @@ for (const [why, breakStorage] of Object.entries({
     await page.goto(site.url);
     await settled(page);
     await set(page, "backtest.steps", "5");
-    await sees(page, `storage is ${why}`);
+    await told(page, `storage_${why}`);
     await settled(page);
     assert.equal((await shownResult(page)).dates.length, 6);
     await upload(page, files);
     await heading(page, "Following Index");
     await settled(page);
-    for (const text of ["is taken as the benchmark", `storage is ${why}`]) assert.equal(await page.getByText(text).count(), 1, text);
+    for (const code of ["benchmark_suggested", `storage_${why}`]) assert.equal(await page.locator(`[data-code=${code}]`).count(), 1, code);
 
     await tab(page, "Trades today");
     await set(page, "today.cash", "9000");
     await press(page, /I have placed/);
-    await page.locator(".after-trading", { hasText: `is not stored. This browser's storage is ${why}` }).waitFor();
+    await page.locator(".after-trading .error:not([data-recorded])", { hasText: why }).waitFor();
     const file = await downloaded(page, () => page.locator(".after-trading").getByRole("button", { name: "Save a file" }).click());
     assert.equal(JSON.parse(file).visits.length, 1);
     assert.ok(await page.evaluate(() => !dispatchEvent(new Event("beforeunload", { cancelable: true }))));
@@ -249,12 +249,12 @@ test("a link carries settings and no data, and opens beside the stored project",
   await tab(page, "Trades today");
   await set(page, "today.cash", "31337");
   await choose(page, "Project", "Copy a link");
-  const link = (await page.getByText("This link holds").textContent()).match(/http\S+/)[0];
+  const link = (await page.locator("[data-code=link_copied]").textContent()).match(/http\S+/)[0];
   assert.ok(link.includes("Mine") && !link.includes("31337") && !link.includes("100.0000"));
 
   const other = await newPage(t, browser);
   await other.goto(link);
-  await sees(other, /the file "prices.csv" was not given/i);
+  await told(other, "file_not_given", "prices.csv");
   await upload(other, files);
   await settled(other);
   assert.deepEqual(await shownResult(other), await shownResult(page));
@@ -270,6 +270,6 @@ test("a link carries settings and no data, and opens beside the stored project",
 test("a link starts from the same wealth, without the holdings", async (t) => {
   const page = await openApp(t, browser, linkTo(site.url, { ...example(), portfolio: { cash: 200, holdings: { Energy: 500, Health: 300 } } }));
   await choose(page, "Project", "Copy a link");
-  const link = new URL((await page.getByText("This link holds").textContent()).match(/http\S+/)[0]);
+  const link = new URL((await page.locator("[data-code=link_copied]").textContent()).match(/http\S+/)[0]);
   assert.deepEqual(JSON.parse(new URLSearchParams(link.hash.slice(1)).get("study")).portfolio, { cash: 1000 });
 });

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { openApp, press, pricesCsv, reload, saved, sees, set, settled, shared, shownResult, tab, upload, withOwnProject } from "./support.mjs";
+import { openApp, press, pricesCsv, reload, saved, sees, set, settled, shared, shownResult, tab, told, upload, withOwnProject } from "./support.mjs";
 
 const { site, browser } = await shared();
 const FAILED = "<html><body>Too many requests</body></html>";
@@ -28,7 +28,7 @@ test("newer prices keep every setting, and other data keeps what is held today",
   await set(page, "today.peak", "31337");
   const before = await saved(page);
   const keptWith = async (name) => {
-    await sees(page, "settings and holdings are kept");
+    await told(page, "data_replaced");
     await settled(page);
     assert.deepEqual(await saved(page), { ...before, data: { ...before.data, files: [name] } });
   };
@@ -42,7 +42,9 @@ test("newer prices keep every setting, and other data keeps what is held today",
 
   await set(page, "today.deposit", "500");
   await upload(page, { "later.csv": pricesCsv(["Index", "Delta"]) });
-  await sees(page, /is taken as the benchmark.*were for the old data.*The deposit of 500 is removed/);
+  await told(page, "benchmark_suggested");
+  await told(page, "settings_left_out");
+  await told(page, "deposit_removed", "500");
   const { title, today } = await saved(page);
   assert.deepEqual([title, today], [undefined, before.today]);
 });
@@ -57,7 +59,9 @@ test("a second download is read as the first was, and outdates typed prices and 
   await settled(page);
   const before = await shownResult(page);
   await upload(page, { "XLE (1).csv": ticker(81, 2), "SPY (1).csv": ticker(81, 1) });
-  await sees(page, /are kept. The prices that you typed.*The withdrawal of 50 is removed/);
+  await told(page, "data_replaced");
+  await told(page, "typed_prices_removed");
+  await told(page, "deposit_removed", "50");
   await settled(page);
   assert.deepEqual((await shownResult(page)).strategies[0].wealth.slice(0, -1), before.strategies[0].wealth);
   assert.deepEqual((await saved(page)).today, { shares: { XLE: 3 } });
@@ -72,7 +76,7 @@ test("a download follows a file that the study names with its folder", async (t)
   await settled(page);
   const before = await shownResult(page);
   await upload(page, { "XLE.csv": ticker(81, 2), "SPY (1).csv": ticker(81, 1) });
-  await sees(page, "settings and holdings are kept");
+  await told(page, "data_replaced");
   await settled(page);
   assert.deepEqual((await shownResult(page)).strategies[0].wealth.slice(0, -1), before.strategies[0].wealth);
 });
@@ -85,9 +89,11 @@ test("a download that lacks a series, or one file of two, keeps the study", asyn
   await upload(page, { "study.json": JSON.stringify(study), "prices.csv": pricesCsv(), "bills.csv": growing });
   await sees(page, "Assets: 3 of 5 series");
   await upload(page, { "prices.csv": pricesCsv(["Index", "Alpha", "Beta"], 85) });
-  await sees(page, /are kept. Not replaced: bills.csv. The new data lacks Gamma/);
+  await press(page, "Replace the old file");
+  await told(page, "files_not_replaced", "bills.csv");
+  await told(page, "series_lacking", "Gamma");
   await settled(page);
-  assert.deepEqual(await saved(page), { ...study, data: { ...data, files: [...data.files, "prices (2).csv"] } });
+  assert.deepEqual(await saved(page), study);
   assert.equal((await shownResult(page)).dates.at(-1).slice(0, 7), "2001-08");
 });
 
@@ -98,15 +104,17 @@ test("a deposit outlasts newer interest and a failed download, but not later pri
   await upload(page, { "study.json": JSON.stringify(study), "prices.csv": pricesCsv(), "bills.csv": bills(80) });
   await sees(page, "Assets: 3 of 5 series");
   await upload(page, { "bills (1).csv": bills(100) });
-  await sees(page, "Not replaced: prices.csv");
+  await told(page, "files_not_replaced", "prices.csv");
   await settled(page);
   await upload(page, { "prices (1).csv": FAILED });
-  await sees(page, "Nothing is taken");
+  await told(page, "not_a_table");
   assert.deepEqual((await saved(page)).today, today);
   const months = pricesCsv(["Index", "Alpha", "Beta"], 97).split("\n").filter((_, line) => line % 4 === 0);
   await upload(page, { "prices (2).csv": months.join("\n") });
   await press(page, "Replace the old file");
-  await sees(page, /lacks Gamma. A period is now a month, not a week.*The deposit of 70 is removed/);
+  await told(page, "series_lacking", "Gamma");
+  await told(page, "period_changed", "month");
+  await told(page, "deposit_removed", "70");
   assert.deepEqual((await saved(page)).today, { cash: 500 });
 });
 
@@ -116,16 +124,16 @@ test("a file under a new name takes the place of the one that had its series", a
   await upload(page, { "study.json": JSON.stringify(on(["prices.csv", "bills.csv"])), "prices.csv": pricesCsv(), "bills.csv": bills(80) });
   await sees(page, "Assets: 3 of 5 series");
   await upload(page, { "rates-feb.csv": bills(100) });
-  await sees(page, "Not replaced: prices.csv.");
+  await told(page, "files_not_replaced", "prices.csv");
   await settled(page);
   assert.deepEqual(await saved(page), on(["prices.csv", "rates-feb.csv"]));
   await upload(page, { "prices-feb.csv": pricesCsv(undefined, 85) });
-  await sees(page, "Not replaced: rates-feb.csv.");
+  await told(page, "files_not_replaced", "rates-feb.csv");
   await settled(page);
   assert.deepEqual(await saved(page), on(["prices-feb.csv", "rates-feb.csv"]));
 
   await upload(page, { "world.csv": pricesCsv(["Index", "Delta", "Omega"]) });
-  await sees(page, "These were for the old data");
+  await told(page, "settings_left_out");
   assert.deepEqual((await saved(page)).data.files, ["world.csv"]);
 });
 
@@ -140,7 +148,7 @@ test("added files outdate typed prices only if they bring later ones", async (t)
   await settled(page);
   assert.deepEqual((await saved(page)).today, today);
   await upload(page, { "prices (1).csv": pricesCsv(undefined, 82) }, "Add files");
-  await sees(page, "The prices that you typed were older");
+  await told(page, "typed_prices_removed");
   assert.deepEqual((await saved(page)).today, { cash: 500 });
 });
 
@@ -148,7 +156,7 @@ test("a failed download replaces nothing, under any name and by either button", 
   const { page, study } = await withStudy(t, { "prices.csv": pricesCsv(), "bills.csv": bills(90) }, { cash_rate: "Bills", today: { deposit: 70 } });
   for (const [name, button] of [["prices-0404.csv"], ["prices (1).csv"], ["prices.csv", "Add files"], ["more.csv", "Add files"]]) {
     await upload(page, { [name]: FAILED }, button);
-    await sees(page, `still the old ones. ${name}`);
+    await told(page, "not_a_table", name);
     await settled(page);
     assert.deepEqual(await saved(page), study);
   }
@@ -169,6 +177,7 @@ test("a new file that needs an answer is taken, and asks", async (t) => {
 test("the file of interest stays beside prices that are not the old ones", async (t) => {
   const { page } = await withStudy(t, { "prices.csv": pricesCsv(), "bills.csv": bills(90) }, { cash_rate: "Bills" });
   await upload(page, { "wider.csv": pricesCsv(["Index", "Alpha", "Beta", "Gamma", "Delta"], 82) });
+  await press(page, "Replace the old file");
   await sees(page, "Assets: 4 of 6 series");
   await page.getByRole("button", { name: "Remove wider.csv" }).click();
   await sees(page, "of 1 series");
@@ -177,7 +186,8 @@ test("the file of interest stays beside prices that are not the old ones", async
   await settled(page);
   assert.deepEqual((await saved(page)).data.files, ["bills.csv", "later.csv"]);
   await upload(page, { "undated.csv": undated(80, ["Market", "Omega"]) });
-  await sees(page, /is taken as the benchmark.*the interest on cash/);
+  await told(page, "benchmark_suggested");
+  await told(page, "settings_left_out", "interest");
 });
 
 test("tickers keep their names under dated files, and a second download that is only added extends the first", async (t) => {
@@ -204,16 +214,16 @@ test("a deposit goes when the benchmark's file is removed and added again, or un
   await page.getByRole("button", { name: "Remove Index.csv" }).click();
   await sees(page, "of 2 series");
   await upload(page, { "Index.csv": ticker(81, 1) }, "Add files");
-  await sees(page, "The deposit of 70 is removed");
+  await told(page, "deposit_removed", "70");
 
   const other = (await withStudy(t, { "prices.csv": undated(80) }, { today })).page;
   await upload(other, { "prices (1).csv": undated(80) });
-  await sees(other, "are kept");
+  await told(other, "data_replaced");
   await settled(other);
   assert.deepEqual((await saved(other)).today, today);
   await upload(other, { "prices (2).csv": undated(81) });
   await press(other, "Replace the old file");
-  await sees(other, "The deposit of 70 is removed");
+  await told(other, "deposit_removed", "70");
 });
 
 test("a restated split, holdings in money, an older download and a lost series are pointed out", async (t) => {
@@ -221,10 +231,12 @@ test("a restated split, holdings in money, an older download and a lost series a
   const halved = pricesCsv(undefined, 81).replace(/^([\d-]+,[^,]+),([^,]+)/gm, (_, start, price) => `${start},${price / 2}`);
   await upload(page, { "prices (1).csv": halved });
   await press(page, "Replace the old file");
-  await sees(page, /changed greatly: Alpha from [\d.]+ to [\d.]+\. After a split.*in money have their old value/);
+  await told(page, "possible_split", "Alpha");
+  await told(page, "money_does_not_follow_prices");
   await upload(page, { "prices (1).csv": pricesCsv(["Index", "Alpha", "Beta"], 79) }, "Add files");
   await press(page, "Replace the old file");
-  await sees(page, "lacks Gamma. The benchmark now ends earlier: on 2001-07-06, not 2001-07-20");
+  await told(page, "series_lacking", "Gamma");
+  await told(page, "ends_earlier", /2001-07-06.*2001-07-20/);
 });
 
 test("the last month extends the stored prices, and a second ticker under the same name is asked about", async (t) => {
@@ -232,7 +244,7 @@ test("the last month extends the stored prices, and a second ticker under the sa
   const lastMonth = (csv) => csv.split("\n").toSpliced(1, 78).join("\n");
   const bars = (column) => ticker(84, column).replace(/,([\d.]+),[\d.]+$/gm, ",$1,$1");
   await upload(page, { "Index.csv": lastMonth(ticker(84, 1)), "HistoricalPrices.csv": lastMonth(ticker(84, 2)) });
-  await sees(page, "are joined to");
+  await told(page, "history_extended");
   await upload(page, { "HistoricalPrices.csv": bars(3) }, "Add files");
   await press(page, "Add it as another series");
   await reload(page);

@@ -38,7 +38,7 @@ export async function serve(folder = SITE, base = "/") {
 /** A page in a new profile, closed after the test, which fails if the page throws. */
 export async function newPage(test, browser, options = {}) {
   const context = await browser.newContext({ viewport: { width: 1440, height: 900 }, serviceWorkers: "block", ...options });
-  context.setDefaultTimeout(60_000);
+  context.setDefaultTimeout(Number(process.env.TRACKTREE_PATIENCE_MS ?? 60_000));
   const page = await context.newPage();
   const thrown = [];
   page.on("pageerror", (error) => thrown.push(error.message));
@@ -149,6 +149,10 @@ export const savedStudy = async (page) => String(await downloaded(page, () => ch
 export const saved = async (page) => JSON.parse(await savedStudy(page));
 export const sees = (page, text) => page.getByText(text).first().waitFor();
 
+/** Waits for a message with this code, and with the names or numbers that it must give. */
+export const told = (page, code, facts) => page.locator(`[data-code="${code}"]`, { hasText: facts }).first().waitFor();
+export const isRecorded = (page) => page.locator("[data-recorded]").waitFor();
+
 export async function sweepDone(page) {
   await page.locator("#sweep-status", { hasText: /^(\d+) of \1 points/ }).waitFor();
 }
@@ -165,7 +169,7 @@ export async function assertSameAsCommandLine(test, page, files) {
 export async function withOwnProject(test, browser, url) {
   const page = await openApp(test, browser, url);
   await upload(page, { "prices.csv": pricesCsv() });
-  await sees(page, "is taken as the benchmark");
+  await told(page, "benchmark_suggested");
   await set(page, "title", "Mine");
   await settled(page);
   return page;
@@ -174,7 +178,7 @@ export async function withOwnProject(test, browser, url) {
 export const press = (page, name) => page.getByRole("button", { name, exact: typeof name === "string" }).first().click();
 
 /** Waits until a reload would find the open project. */
-export const isStored = (page) => page.locator("#keeping", { hasText: /^Stored/ }).waitFor();
+export const isStored = (page) => page.locator("#keeping[data-stored]").waitFor();
 
 export async function reload(page) {
   await isStored(page);

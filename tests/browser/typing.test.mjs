@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { commandLine, downloaded, enterHoldings, exported, field, newPage, pricesCsv, saved, savedStudy, sees, set, settled, shared, tab, upload } from "./support.mjs";
+import { commandLine, downloaded, enterHoldings, exported, field, newPage, pricesCsv, saved, savedStudy, set, settled, shared, tab, told, upload } from "./support.mjs";
 
 const { site, browser } = await shared();
 const files = { "prices.csv": pricesCsv() };
@@ -70,10 +70,10 @@ test("a list that is not read yet outdates the orders, and outlives a look at an
   const typed = await page.locator("#holdings").inputValue();
   await tab(page, "Backtest");
   await tab(page, "Trades today");
-  await sees(page, "is not a name and one amount");
+  await told(page, "bad_row");
   assert.deepEqual([await page.locator("#holdings").inputValue(), await page.locator("#table-orders").count()], [typed, 0]);
   await exported(page, "Report");
-  await sees(page, "This export has no orders");
+  await told(page, "nothing_to_export");
   assert.ok(await page.evaluate(() => !dispatchEvent(new Event("beforeunload", { cancelable: true }))));
   await page.getByRole("button", { name: "Undo" }).click();
   await orders(page);
@@ -104,7 +104,7 @@ test("a German thousands mark is refused beside its field, and decimals read bac
   await page.locator('[data-key="today.lot"] .error', { hasText: "Write 1000 or 1.0000" }).waitFor();
   await set(page, "today.lot", "");
   await enterHoldings(page, "Alpha\t1.500");
-  await sees(page, '"1.500" may have decimals or thousands');
+  await told(page, "ambiguous_amount", "1.500");
   await enterHoldings(page, "Alpha, 1.1250");
   await orders(page);
   await enterHoldings(page, `${await page.locator("#holdings").inputValue()}Beta, 2`);
@@ -131,11 +131,11 @@ test("Run, pressed from a field, does not cancel the run that leaving the field 
 
 test("orders in a tab that stood open say how old their prices have become", async (t) => {
   const page = await withOrders(t, {}, (page) => page.clock.setFixedTime("2001-07-14T12:00Z"));
-  assert.equal(await page.getByText("days ago").count(), 0);
+  assert.equal(await page.locator("[data-code=stale_data]").count(), 0);
   await page.clock.setFixedTime("2001-08-03T12:00Z");
   await page.evaluate(() => document.dispatchEvent(new Event("visibilitychange", { bubbles: true })));
-  await sees(page, "21 days ago");
+  await told(page, "stale_data", "21");
   await page.clock.setFixedTime("2001-08-04T12:00Z");
   await page.getByRole("heading", { name: "Following Index" }).click();
-  await sees(page, "22 days ago");
+  await told(page, "stale_data", "22");
 });

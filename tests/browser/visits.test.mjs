@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { choose, commandLine, downloaded, enterHoldings, field, openApp, press, pricesCsv, reload, saved, sees, set, settled, shared, tab, upload, withStudyFile } from "./support.mjs";
+import { choose, commandLine, downloaded, enterHoldings, field, isRecorded, openApp, press, pricesCsv, reload, saved, set, settled, shared, tab, told, upload, withStudyFile } from "./support.mjs";
 
 const { site, browser } = await shared();
 const placed = (page) => page.getByRole("button", { name: /I have placed these/ });
@@ -18,23 +18,24 @@ async function withOrders(t, strategy, today) {
 test("placed orders become the holdings of the next visit, as on the command line", async (t) => {
   const { page, study } = await withOrders(t, { model: "protect", floor: "90%", floor_trailing: true }, { cash: 40000, deposit: 10000 });
   await placed(page).click();
-  await sees(page, "Today is recorded");
+  await isRecorded(page);
   const first = await saved(page);
   assert.deepEqual(first, { ...study, today: nextToday(t, study, 80) });
   assert.deepEqual([first.today.peak, first.today.last_traded, first.today.deposit], [50000, "2001-07-13", undefined]);
   await press(page, "Undo");
   assert.deepEqual(await saved(page), study);
   await placed(page).click();
-  await sees(page, "Today is recorded");
+  await isRecorded(page);
 
   await page.reload();
   await settled(page);
   await upload(page, { "prices.csv": pricesCsv(undefined, 86) });
-  await sees(page, /settings and holdings are kept.*Your last record is of 2001-07-13/);
+  await told(page, "data_replaced");
+  await told(page, "last_record", "2001-07-13");
   await tab(page, "Trades today");
-  await sees(page, "It sends no order anywhere");
+  await page.locator(".after-trading [role=status]:not([data-recorded])").waitFor();
   await placed(page).click();
-  await sees(page, "Today is recorded");
+  await isRecorded(page);
   assert.deepEqual((await saved(page)).today, nextToday(t, first, 86));
   assert.equal(await field(page, "today.last_traded").inputValue(), "2001-08-24");
 });
@@ -62,11 +63,11 @@ test("only the orders that are shown are recorded, and typed prices stay", async
 test("a pasted list that is not the recorded portfolio is pointed out", async (t) => {
   const { page } = await withOrders(t, { model: "protect", floor: "90%" }, { cash: 50000 });
   await placed(page).click();
-  await sees(page, "Today is recorded");
+  await isRecorded(page);
   await upload(page, { "prices.csv": pricesCsv(undefined, 83) });
-  await sees(page, "settings and holdings are kept");
+  await told(page, "data_replaced");
   await enterHoldings(page, "Alpha, 500");
-  await sees(page, "This is not the portfolio that was recorded on 2001-07-13");
+  await told(page, "holdings_changed", "2001-07-13");
 });
 
 test("orders recorded on an example do not follow the user to their own data", async (t) => {
@@ -77,7 +78,7 @@ test("orders recorded on an example do not follow the user to their own data", a
   await placed(page).click();
   await page.getByRole("button", { name: "Recorded", disabled: true }).waitFor();
   await upload(page, { "prices.csv": pricesCsv() });
-  await sees(page, "is taken as the benchmark");
+  await told(page, "benchmark_suggested");
   assert.equal((await saved(page)).today, undefined);
 });
 
@@ -91,7 +92,9 @@ test("what was really filled is recorded, can be seen after a reload, and can be
   await page.getByLabel("Price of Alpha").fill("101.5");
   await page.getByLabel("Cash after the orders").fill("18900");
   await placed(page).click();
-  await sees(page, "Today is recorded and stored");
+  await isRecorded(page);
+  await page.getByRole("button", { name: "these further orders", disabled: false }).waitFor();
+  assert.equal(await page.locator(".fills input").evaluateAll((inputs) => inputs.map((input) => input.value).join("")), "");
 
   await reload(page);
   const { today } = await saved(page);
@@ -119,7 +122,7 @@ test("holdings that are typed on a first visit get orders once the prices are gi
   const page = await openApp(t, browser, site.url);
   await tab(page, "Trades today");
   await enterHoldings(page, "Alpha, 120");
-  await sees(page, "is not one of the assets");
+  await told(page, "unknown_asset", "Alpha");
   await upload(page, { "prices.csv": pricesCsv() });
   await page.locator("#table-weights", { hasText: "Alpha" }).waitFor();
   assert.deepEqual((await saved(page)).today, { shares: { Alpha: 120 } });

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import * as trees from "../../static/trees.js";
-import { assertSameAsCommandLine, example, exampleFiles, linkTo, newPage, set, settled, shared } from "./support.mjs";
+import { assertSameAsCommandLine, example, exampleFiles, linkTo, newPage, set, settled, shared, told } from "./support.mjs";
 
 const { site, browser } = await shared();
 
@@ -79,7 +79,7 @@ test("a worker that dies without an error event ends the run with a message, and
   await page.locator("#panel:not(.stale)").waitFor();
   await page.evaluate(() => globalThis.workers.forEach((worker) => worker.terminate()));
   await settled(page, "Not run");
-  await page.getByRole("alert").getByText("A worker stopped").waitFor();
+  await told(page, "worker_stopped");
   await set(page, "scenarios.branching", "all");
   await settled(page);
 });

@@ -7,6 +7,13 @@ use crate::study::today::{Order, Orders, deposit_noun};
 
 impl Orders {
     /// Sales come first, since they pay for the purchases.
+    pub fn to_place(&self) -> Vec<&Order> {
+        let mut orders: Vec<&Order> = self.orders.iter().filter(|it| it.amount != 0.0).collect();
+        orders.sort_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
+        orders.sort_by_key(|order| order.amount > 0.0);
+        orders
+    }
+
     pub fn table(&self) -> Table {
         let columns = [
             ("Asset", ""),
@@ -30,17 +37,7 @@ impl Orders {
             format!("At the prices of {}.", self.date),
             &columns,
         );
-        let mut orders: Vec<&Order> = self
-            .orders
-            .iter()
-            .filter(|order| order.amount != 0.0)
-            .collect();
-        orders.sort_by(|a, b| {
-            (a.amount > 0.0)
-                .cmp(&(b.amount > 0.0))
-                .then(b.amount.abs().total_cmp(&a.amount.abs()))
-        });
-        for order in orders {
+        for order in self.to_place() {
             let optional = |value: Option<f64>| {
                 value.map_or(Cell::Empty, |value| Cell::Number(value.abs(), Exact))
             };

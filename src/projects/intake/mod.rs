@@ -79,22 +79,13 @@ pub fn compare(study: &Study, old: &[Given], new: &[Given], giving: Giving) -> R
         .iter()
         .map(|&it| Parcel::open(it, settings(it.0)))
         .collect();
-    let before = read_together(&old)?.unwrap_or_default();
+    let before = read_together(&old).unwrap_or_default();
     old.iter_mut()
         .for_each(|parcel| parcel.take_name_from(&before));
     let new: Vec<Parcel> = new
         .iter()
         .map(|&given| Parcel::following(given, &old))
         .collect();
-    for error in old
-        .iter()
-        .chain(&new)
-        .filter_map(|parcel| parcel.error.as_ref())
-    {
-        if error.kind() == crate::base::ErrorKind::NeedsExtras {
-            return Err(error.clone());
-        }
-    }
     match new.iter().find_map(|parcel| parcel.error.clone()) {
         Some(error) if !before.series.is_empty() => Err(error),
         _ => Comparison {
@@ -190,7 +181,7 @@ impl Comparison<'_> {
 
     fn propose(&self, way: Way) -> Result<Proposal> {
         let mut parcels = self.arrange(way);
-        let after = match parcel::read_under_their_names(&mut parcels)? {
+        let after = match parcel::read_under_their_names(&mut parcels) {
             Err(error) if !self.before.series.is_empty() => return Err(error),
             after => after.unwrap_or_default(),
         };

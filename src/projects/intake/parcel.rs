@@ -1,7 +1,7 @@
 //! One file with the series that it gives when it is read alone.
 
 use super::{Given, downloads};
-use crate::base::{Day, Error, ErrorKind, Frequency, Result, Stamp};
+use crate::base::{Day, Error, Frequency, Result, Stamp};
 use crate::market::{Dataset, ReadSettings, Series, Source, read, stem_and_extension};
 use crate::projects::HeldFile;
 
@@ -41,16 +41,14 @@ pub enum Clash {
     },
 }
 
-/// What files give together, or why they cannot be read. The outer error is for a worker that
-/// cannot tell. A question is no fault: any answer shows the series, and it is asked once the files
-/// are taken.
-pub fn read_together(parcels: &[Parcel]) -> Result<Result<Dataset>> {
+/// What files give together. A question is no fault: any answer shows the series, and it is asked
+/// once the files are taken.
+pub fn read_together(parcels: &[Parcel]) -> Result<Dataset> {
     let mut sources: Vec<Source> = parcels.iter().map(Parcel::source).collect();
     loop {
         match read(&sources) {
-            Err(error) if error.kind() == ErrorKind::NeedsExtras => return Err(error),
             Err(error) if answer(&error, &mut sources).is_some() => {}
-            outcome => return Ok(outcome),
+            outcome => return outcome,
         }
     }
 }
@@ -71,8 +69,8 @@ fn answer(error: &Error, sources: &mut [Source]) -> Option<()> {
 }
 
 /// The same, after naming in its settings each series that would otherwise lose its name.
-pub fn read_under_their_names(parcels: &mut [Parcel]) -> Result<Result<Dataset>> {
-    let dataset = read_together(parcels)?;
+pub fn read_under_their_names(parcels: &mut [Parcel]) -> Result<Dataset> {
+    let dataset = read_together(parcels);
     let readings = dataset
         .as_ref()
         .map_or(&[][..], |dataset| &dataset.readings);
@@ -89,7 +87,7 @@ pub fn read_under_their_names(parcels: &mut [Parcel]) -> Result<Result<Dataset>>
     if has_changed {
         read_together(parcels)
     } else {
-        Ok(dataset)
+        dataset
     }
 }
 
@@ -107,7 +105,7 @@ impl<'a> Parcel<'a> {
             keeps_its_name: true,
             is_set_apart: false,
         };
-        match read_together(std::slice::from_ref(&parcel)).and_then(|read| read) {
+        match read_together(std::slice::from_ref(&parcel)) {
             Ok(dataset) => (parcel.series, parcel.dated) = (dataset.series, dataset.dated),
             Err(error) => parcel.error = Some(error),
         }

@@ -63,7 +63,7 @@ pub fn on_new_data(comparison: &Comparison, files: &[Parcel], after: &Dataset) -
             "The new prices are joined to {}. {KEPT}",
             names(&joined)
         ));
-    } else if untouched.len() < comparison.old.len() || *giving == Giving::OwnData {
+    } else if untouched.len() < comparison.old.len().max(1) || *giving == Giving::OwnData {
         notes.push(note!(DataReplaced, "The data is replaced. {KEPT}"));
     }
     if *giving == Giving::OwnData && !untouched.is_empty() {

@@ -4,7 +4,7 @@ use super::part::Part;
 use super::protocol::{AsText, Request, Update};
 use super::tasks::{self, AnyReply, AnyTask};
 use crate::base::json::{self, to_text};
-use crate::base::{Code, Error, ErrorKind, Result};
+use crate::base::{Code, Error, ErrorKind, Result, needs_extras};
 use crate::engine::Backtest;
 use crate::market::{Dataset, Market, ReadSettings, Reading, Source, decode_document, read};
 use crate::optimise::solve::{Solver, solve};
@@ -44,6 +44,11 @@ impl Job<'_> {
         Study::parse(&self.request.document)
     }
 
+    /// The study, whatever is mistyped in it.
+    fn form(&self) -> Result<Form> {
+        Ok(Form::open(json::parse(&self.request.document)?))
+    }
+
     fn solver(&self) -> Result<Solver> {
         self.request.solver.parse()
     }
@@ -58,14 +63,27 @@ impl Job<'_> {
         let all = task.old.iter().chain(&task.new);
         let given: Vec<Given> = all.zip(self.contents.iter().map(Vec::as_slice)).collect();
         let (old, new) = given.split_at(task.old.len().min(given.len()));
-        let form = Form::open(json::parse(&self.request.document)?);
-        intake::compare(&form.study, old, new, task.giving)
+        intake::compare(&self.form()?.study, old, new, task.giving)
     }
 
     fn holdings(&self, task: &tasks::Holdings) -> Result<HoldingsList> {
         let typed = || ("holdings", self.request.document.clone());
         let (place, text) = self.file_text()?.unwrap_or_else(typed);
         read_holdings(place, &text, task.in_shares, task.usual_mark)
+    }
+
+    fn adjust(&self, task: &tasks::Adjust) -> Result<embedding::Adjusted> {
+        self.study()?;
+        embedding::adjust(
+            json::parse(&self.request.document)?,
+            &task.changes,
+            &task.keys,
+        )
+    }
+
+    fn workbook(&self, task: &tasks::Workbook) -> Result<String> {
+        let bytes = to_workbook(&task.tables, &task.blocks, &self.request.document)?;
+        Ok(BASE64_STANDARD.encode(bytes))
     }
 
     fn save(&self, task: &tasks::Save) -> Result<String> {
@@ -158,7 +176,7 @@ impl Worker {
             Err(error) if error.kind() == ErrorKind::NeedsExtras => Err(error),
             // The backtest reports the error.
             Err(_) => {
-                let form = Form::open(json::parse(&job.request.document)?);
+                let form = job.form()?;
                 Ok(DataView {
                     readings: job.readings(&form.study.data),
                     ..DataView::default()
@@ -180,31 +198,41 @@ impl Worker {
         let (job, document) = (&Job { request, contents }, &request.document);
         // Each arm names its task once, so that no task can get another's reply.
         macro_rules! answer {
-            ($($name:ident($task:pat) => $reply:expr,)*) => {
+            (
+                $($name:ident($task:pat) => $reply:expr,)*
+                @extras
+                $($extra:ident($extra_task:pat) => $extra_reply:expr,)*
+            ) => {
                 match &request.task {
                     AnyTask::Backtest(task) => {
                         self.running = Some(Part::new(self.backtest(job)?, task.part, task.parts));
                         return self.resume();
                     }
                     $(AnyTask::$name($task) => AnyReply::$name(Box::new($reply)),)*
+                    $(AnyTask::$extra($extra_task) => {
+                        needs_extras!("code for this job");
+                        AnyReply::$extra(Box::new($extra_reply))
+                    })*
                 }
             };
         }
         let reply = answer! {
             Solve(_) => AsText(solve(&parse_decision(document)?, job.solver()?)?.solution),
             Describe(_) => self.describe(job)?,
-            Suggest(_) => AsText(suggest(&Form::open(json::parse(document)?).study, self.dataset(job)?)?),
+            Suggest(_) => AsText(suggest(&job.form()?.study, self.dataset(job)?)?),
+            Holdings(task) => job.holdings(task)?,
+            Adjust(task) => AsText(job.adjust(task)?),
+            Draw(it) => AsText(embedding::draw(&it.result, &it.views, it.width, it.theme)?),
+            // No first chart needs these.
+            @extras
             Compare(task) => job.compare(task)?,
             Plan(_) => AsText(Sweep::plan(&job.study()?, self.dataset(job)?, job.solver()?)?),
             Point(task) => run_point(self.backtest(job)?, task.analysis)?,
             Scenarios(task) => look_inside(&self.backtest(job)?, &task.arrival)?,
-            Trades(task) => Orders::decide(&job.study()?, self.dataset(job)?, job.solver()?, task.now)?,
-            Holdings(task) => job.holdings(task)?,
-            Workbook(task) => BASE64_STANDARD.encode(to_workbook(&task.tables, &task.blocks, document)?),
+            Trades(it) => Orders::decide(&job.study()?, self.dataset(job)?, job.solver()?, it.now)?,
+            Workbook(task) => job.workbook(task)?,
             Save(task) => job.save(task)?,
             Open(_) => AsText(job.open()?),
-            Adjust(task) => AsText(embedding::adjust(job.study().and_then(|_| json::parse(document))?, &task.changes, &task.keys)?),
-            Draw(task) => AsText(embedding::draw(&task.result, &task.views, task.width, task.theme)?),
         };
         Ok(Update::Reply {
             reply,

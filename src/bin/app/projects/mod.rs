@@ -6,11 +6,10 @@ pub use sheet::sheet;
 
 use crate::host;
 use crate::state::State;
-use crate::widgets::{action, forward, menu, picker};
+use crate::widgets::{action, forward, menu, picker, sentences};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use tracktree::base::{Code, Note};
-use tracktree::present::note_on_page;
 use tracktree::projects::{Action, Giving, Keeping, Prompt};
 
 fn save(state: State) {
@@ -87,7 +86,7 @@ pub fn keeping(state: State) -> impl IntoView {
     let back = move |(id, name)| forward(state, format!("Back to {name}"), Action::Switch(id));
     view! {
         <p class="keeping">
-            <span id="keeping">{words}</span>
+            <span id="keeping" data-stored=move || keeping.get() == Keeping::Stored>{words}</span>
             {move || may_be_evicted.get().then(|| save_button(state))}
             {move || way_back.get().map(back)}
         </p>
@@ -104,7 +103,7 @@ pub fn messages(state: State) -> impl IntoView {
         request_animation_frame(|| host::reveal("prompt"));
         view! {
             <div class="message prompt" role="alert" data-key="prompt" tabindex="-1">
-                <p>{note_on_page(&prompt.note)}</p>
+                <p>{sentences(std::slice::from_ref(&prompt.note))}</p>
                 <div class="actions">
                     {answers.collect_view()}
                     {forward(state, "Change nothing", Action::Answer(None))}
@@ -112,20 +111,15 @@ pub fn messages(state: State) -> impl IntoView {
             </div>
         }
     };
-    let notice = state.watch(|desk, _| desk.notice().iter().map(note_on_page).collect::<Vec<_>>());
-    let message = |text: String, button: AnyView| {
-        view! { <div class="message" role="status"><p>{text}</p>{button}</div> }
+    let message = |notes: &[Note], button: AnyView| {
+        view! { <div class="message" role="status"><p>{sentences(notes)}</p>{button}</div> }
     };
+    let notice = state.watch(|desk, _| desk.notice().to_vec());
     let notice = move || {
-        let text = Some(notice.read().join(" ")).filter(|text| !text.is_empty())?;
-        Some(message(text, forward(state, "Dismiss", Action::Dismiss)))
+        let notes = Some(notice.get()).filter(|notes| !notes.is_empty())?;
+        Some(message(&notes, forward(state, "Dismiss", Action::Dismiss)))
     };
     let fault = state.watch(|desk, _| desk.storage_fault());
-    let fault = move || {
-        Some(message(
-            note_on_page(&fault.get()?.note()),
-            save_button(state),
-        ))
-    };
+    let fault = move || Some(message(&[fault.get()?.note()], save_button(state)));
     (move || prompt.get().map(question), notice, fault)
 }

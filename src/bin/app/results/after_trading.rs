@@ -15,11 +15,11 @@ const TO_RECORD: &str = "This brings your holdings, your cash and your floor's h
 const RECORDED: &str =
     "Today is recorded and stored. Next time, give newer prices to \"Use my own data\".";
 
+/// In the order of the table above: sales first, and the largest of each side first.
 fn fills_of(orders: &Orders) -> Vec<Fill> {
     orders
-        .orders
-        .iter()
-        .filter(|order| order.amount != 0.0)
+        .to_place()
+        .into_iter()
         .map(Fill::as_ordered)
         .collect()
 }
@@ -32,12 +32,23 @@ fn correction(
     part: fn(&mut TypedFill) -> &mut String,
 ) -> impl IntoView + use<> {
     let (asset, label) = (fill.asset.clone(), format!("{what} of {}", fill.asset));
-    let on_input = move |event| {
-        typed.update(|typed| {
-            *part(typed.fills.entry(asset.clone()).or_default()) = event_target_value(&event);
-        });
+    let shown = {
+        let asset = asset.clone();
+        move || {
+            typed
+                .read()
+                .fills
+                .get(&asset)
+                .map_or(String::new(), |it| part(&mut it.clone()).clone())
+        }
     };
-    view! { <input type="text" inputmode="decimal" aria-label=label placeholder=planned on:input=on_input/> }
+    let on_input = move |event| {
+        *part(typed.write().fills.entry(asset.clone()).or_default()) = event_target_value(&event);
+    };
+    view! {
+        <input type="text" inputmode="decimal" aria-label=label placeholder=planned
+            prop:value=shown on:input=on_input/>
+    }
 }
 
 fn fill_row(typed: RwSignal<Corrections>, fill: Fill) -> impl IntoView {
@@ -98,7 +109,8 @@ pub fn after_trading(state: State) -> impl IntoView {
             </table>
             <div class="field">
                 <label for="cash-after">"Cash after the orders"</label>
-                <input type="text" id="cash-after" inputmode="decimal" placeholder=cash on:input=on_cash/>
+                <input type="text" id="cash-after" inputmode="decimal" placeholder=cash
+                    prop:value=move || typed.read().cash.clone() on:input=on_cash/>
             </div>
         }
     };
@@ -122,6 +134,7 @@ pub fn after_trading(state: State) -> impl IntoView {
         is_recorded() && fills.read().is_empty() && !has_deposit
     };
     let keeping = state.watch(|_, project| project.keeping());
+    let is_stored = move || is_recorded() && keeping.get() == Keeping::Stored;
     let is_lost = move || is_recorded() && matches!(keeping.get(), Keeping::Failed(_));
     let label = move || match (fills.read().is_empty(), is_recorded()) {
         (false, false) => "I have placed these orders",
@@ -156,7 +169,7 @@ pub fn after_trading(state: State) -> impl IntoView {
     view! {
         <section class="figure after-trading" hidden=move || shown.read().is_none()>
             <h2>"After you trade"</h2>
-            <p class="caption" class:error=is_lost role="status">{caption}</p>
+            <p class="caption" class:error=is_lost data-recorded=is_stored role="status">{caption}</p>
             <details class="fold fills" hidden=is_needless>
                 <summary>"Correct the shares, prices or cash first"</summary>
                 <p class="caption">"Type only what differed. Give 0 for an order that did not fill."</p>

@@ -2,8 +2,9 @@
 
 use super::{chart, table};
 use crate::state::State;
+use crate::widgets::sentences;
 use leptos::prelude::*;
-use tracktree::present::{Block, note_on_page};
+use tracktree::present::Block;
 
 const NOTES_SHOWN: usize = 200;
 
@@ -68,8 +69,8 @@ fn of_memo(state: State, is_waiting: RwSignal<bool>, all: Memo<Vec<Block>>) -> A
         };
         let sentence = move || {
             slot.with(|block| match block {
-                Block::Story(text) => Some(text.clone()),
-                Block::Warning(note) => Some(note_on_page(note)),
+                Block::Story(text) => Some(text.clone().into_any()),
+                Block::Warning(note) => Some(sentences(std::slice::from_ref(note))),
                 _ => None,
             })
         };
@@ -105,7 +106,7 @@ fn notes(slot: Slot) -> impl IntoView {
         );
         shown
             .into_iter()
-            .map(|note| view! { <li>{note_on_page(&note)}</li> })
+            .map(|note| view! { <li>{sentences(&[note])}</li> })
             .collect_view()
     };
     view! {

@@ -43,7 +43,7 @@ pub fn holdings_box(state: State) -> impl IntoView {
     let refusal = move || {
         refusal
             .get()
-            .map(|error| view! { <p class="error" role="alert">{state.worded(&error)}</p> })
+            .map(|error| view! { <p class="error" role="alert" data-code=error.code().to_string()>{state.worded(&error)}</p> })
     };
     let example = move || {
         format!(

@@ -138,7 +138,7 @@ fn messages(state: State) -> impl IntoView {
             .map(|key| action("Show the setting", move || host::reveal(&key)));
         let Some(question) = error.question().cloned() else {
             return Some(
-                view! { <div class="message wrong" role="alert"><p>{state.worded(&error)}</p>{reveal}</div> }
+                view! { <div class="message wrong" role="alert"><p data-code=error.code().to_string()>{state.worded(&error)}</p>{reveal}</div> }
                     .into_any(),
             );
         };

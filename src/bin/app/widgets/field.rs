@@ -148,8 +148,7 @@ pub fn bound(label: Label, field: &'static Field) -> AnyView {
 pub fn text(label: Label, shown: String, set: impl Fn(String) + 'static) -> AnyView {
     let (id, help_id, _) = label.attributes();
     let changed = move |event: web_sys::Event| set(event_target_value(&event));
-    let control =
-        view! { <input type="text" id=id aria-describedby=help_id value=shown on:change=changed/> };
+    let control = view! { <input type="text" id=id aria-describedby=help_id prop:value=shown on:change=changed/> };
     label.around(control.into_any())
 }
 

@@ -6,7 +6,9 @@ pub mod field;
 use crate::host;
 use crate::state::State;
 use leptos::{ev, prelude::*};
+use tracktree::base::Note;
 use tracktree::market::check_bytes;
+use tracktree::present::note_on_page;
 use tracktree::projects::{Action, HeldFile, is_document};
 
 /// A button with a list of actions under it. The host closes it after a choice.
@@ -86,4 +88,12 @@ pub fn picker(
             <input type="file" multiple class="unseen" on:change=picked/>
         </label>
     }
+}
+
+/// Notes in the page's words. Each carries its code, for scripts and tests.
+pub fn sentences(notes: &[Note]) -> AnyView {
+    let sentence = |note: &Note| {
+        view! { <span data-code=note.code.to_string()>{note_on_page(note)}" "</span> }
+    };
+    notes.iter().map(sentence).collect_view().into_any()
 }
