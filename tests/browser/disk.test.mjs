@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { choose, downloaded, enterHoldings, example, exampleFiles, folderWith, openApp, pricesCsv, set, settled, shared, shownResult, tab, told, withOwnProject } from "./support.mjs";
+import { choose, downloaded, enterHoldings, example, exampleFiles, folderWith, openApp, pricesCsv, sees, set, settled, shared, shownResult, tab, told, withOwnProject } from "./support.mjs";
 
 const { site, browser } = await shared();
 const pick = (page, path, label = "Use my own data") => page.getByLabel(label, { exact: true }).setInputFiles(path);
