@@ -1,12 +1,20 @@
 //! The codes of errors, warnings and notes. A code that is released is never renamed, and keeps its meaning.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// What a message is about, whatever its words. Files spell a code in snake case: `out_of_range`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Code {
+/// One table of names serves every reader and writer. Derived code for so many is very large.
+macro_rules! codes {
+    ($($code:ident,)*) => {
+        /// What a message is about, whatever its words. Files spell a code in snake case: `out_of_range`.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Code { $($code),* }
+
+        const CODES: &[(Code, &str)] = &[$((Code::$code, stringify!($code))),*];
+    };
+}
+
+codes! {
     // Files of data.
     AmbiguousAmount,
     BadDate,
@@ -106,6 +114,14 @@ pub enum Code {
     UnknownVersion,
     WrongLength,
     WrongType,
+
+    // The benchmark's members.
+    AssetsWithoutLabels,
+    MembersWithoutPrices,
+    NeedsDates,
+    UnknownLabel,
+    WeightsDoNotSum,
+    WeightsTooLate,
 
     // Scenarios.
     CannotStratify,
@@ -246,8 +262,32 @@ pub enum Code {
     WorkerStopped,
 }
 
+fn snake_case(name: &str) -> impl Iterator<Item = char> {
+    name.char_indices().flat_map(|(place, letter)| {
+        let mark = (place > 0 && letter.is_ascii_uppercase()).then_some('_');
+        mark.into_iter().chain([letter.to_ascii_lowercase()])
+    })
+}
+
 impl std::fmt::Display for Code {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(&super::json::spelling(self))
+        f.write_str(&snake_case(CODES[*self as usize].1).collect::<String>())
+    }
+}
+
+impl Serialize for Code {
+    fn serialize<S: Serializer>(&self, writer: S) -> Result<S::Ok, S::Error> {
+        writer.serialize_str(&self.to_string())
+    }
+}
+
+impl<'de> Deserialize<'de> for Code {
+    fn deserialize<D: Deserializer<'de>>(reader: D) -> Result<Self, D::Error> {
+        let name = String::deserialize(reader)?;
+        let found = CODES
+            .iter()
+            .find(|code| snake_case(code.1).eq(name.chars()));
+        let unknown = || serde::de::Error::custom(format!("there is no code \"{name}\""));
+        found.map(|code| code.0).ok_or_else(unknown)
     }
 }

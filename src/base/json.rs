@@ -17,6 +17,14 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
     Ok(value)
 }
 
+/// For texts that this program wrote. It shares its code with [`parse`], where another reader would
+/// double it.
+pub fn parse_with_path<T: DeserializeOwned>(text: &str) -> std::result::Result<T, PathError> {
+    serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(text))
+}
+
+type PathError = serde_path_to_error::Error<serde_json::Error>;
+
 /// Parses a document with a `version`. A newer version is reported as such, not as the keys that it
 /// added.
 pub fn parse_versioned<T: DeserializeOwned>(text: &str, version_of: fn(&T) -> u32) -> Result<T> {

@@ -10,8 +10,10 @@ pub mod json;
 pub mod linear;
 mod message;
 mod note;
+mod order;
 pub mod statistics;
 pub mod threads;
+pub mod vectors;
 
 pub use calendar::{Day, Frequency, Stamp};
 pub use checks::listing;
@@ -24,3 +26,4 @@ pub(crate) use message::message;
 pub use message::{Message, Term, in_file, in_percent, setting, such_as};
 pub use note::Note;
 pub(crate) use note::{coded_note, coded_notes, note};
+pub(crate) use order::SortByNumber;

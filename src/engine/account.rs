@@ -1,6 +1,7 @@
 //! All that a policy may know of its own portfolio and its history.
 
 use super::decide::Decided;
+use crate::base::Stamp;
 use crate::market::Outcome;
 use crate::portfolio::{FloorRule, Portfolio};
 
@@ -19,6 +20,8 @@ pub struct Account {
     pub age: f64,
     /// The periods since its schedule last came round, if it has.
     pub since_due: Option<f64>,
+    /// The date of that.
+    pub last_due: Option<Stamp>,
     pub last_decision: Option<LastDecision>,
     /// Whether this date has had its one decision, and `portfolio` is what came of it.
     pub has_decided: bool,
@@ -42,6 +45,7 @@ impl Account {
             benchmark: wealth,
             age: 0.0,
             since_due: None,
+            last_due: None,
             last_decision: None,
             has_decided: false,
         }
@@ -82,10 +86,10 @@ impl Account {
     pub fn next(&self, decided: &Decided, outcome: Outcome) -> Self {
         let position = decided.trades.position();
         let portfolio = position.grown(outcome);
-        let since_due = if decided.timing.is_on_schedule() {
-            Some(0.0)
+        let (since_due, last_due) = if decided.timing.is_on_schedule() {
+            (Some(0.0), Some(decided.date))
         } else {
-            self.since_due
+            (self.since_due, self.last_due)
         };
         let last_decision = match decided.choice {
             Some(_) => Some(LastDecision {
@@ -100,6 +104,7 @@ impl Account {
             benchmark: self.benchmark * (1.0 + outcome.benchmark),
             age: self.age + 1.0,
             since_due: since_due.map(|periods| periods + 1.0),
+            last_due,
             last_decision,
             has_decided: false,
             portfolio,

@@ -7,7 +7,7 @@ use super::protecting;
 use super::rounding::{RoundingLoss, in_lots};
 use super::situation::Situation;
 use super::timing::Timing;
-use crate::base::{Code, Error, Note, Result};
+use crate::base::{Code, Error, Note, Result, Stamp};
 use crate::optimise::solve::Solver;
 use crate::portfolio::{Costs, Trades};
 
@@ -24,12 +24,15 @@ pub struct Dealing<'a> {
 
 /// What was decided on one date, and why.
 pub struct Decided {
+    pub date: Stamp,
     pub timing: Timing,
     /// The assets that were held and have stopped trading. `trades` sells them on any date.
     pub stopped: Vec<usize>,
     /// What the policy wanted, if it was asked.
     pub choice: Option<Choice>,
     pub trades: Trades,
+    /// Of the position after the trades, for a year, if the policy was asked.
+    pub expected_tracking_error: Option<f64>,
     pub rounding_loss: RoundingLoss,
     /// A warning if `protect` takes more risk than its floor allows, or far less.
     pub wrong_risk: Option<Note>,
@@ -53,7 +56,7 @@ pub fn decide(rule: &Rule, account: &Account, past: &Past, dealing: Dealing) -> 
         .collect();
 
     let floor = situation.floor(0);
-    let timing = Timing::of(rule, account, kept, floor);
+    let timing = Timing::of(rule, account, past.date(), kept, floor);
     let is_asked = timing.decides() || dealing.never_waits && timing != Timing::AlreadyDecided;
     let can_choose = !situation.eligible.is_empty() && kept.wealth() > 0.0;
     let choice = (is_asked && can_choose)
@@ -80,7 +83,10 @@ pub fn decide(rule: &Rule, account: &Account, past: &Past, dealing: Dealing) -> 
             "Withdraw less, loosen the limits on selling, or choose another strategy",
         ));
     }
+    let forecast = |_| situation.tracking_error(&trades.position());
     Ok(Decided {
+        date: past.date(),
+        expected_tracking_error: choice.as_ref().and_then(forecast),
         is_stuck: floor.is_some_and(|floor| trades.position().is_stuck_at(floor)),
         timing,
         stopped,

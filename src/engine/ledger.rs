@@ -2,6 +2,7 @@
 
 use super::account::Account;
 use super::backtest::Backtest;
+use super::basket_report::BasketReport;
 use super::decide::Decided;
 use super::policy::Rule;
 use super::scores::Scores;
@@ -29,6 +30,8 @@ pub struct Ledger {
     /// Of the first decision, under the hedging solver.
     pub convergence: Option<Convergence>,
     pub scores: Option<Scores>,
+    /// At the latest decision.
+    pub basket: Option<BasketReport>,
     /// The first decision's objective and its parts.
     pub first_value: Option<Valuation>,
     /// For benchmarks. It is in no result, since those repeat to the byte.
@@ -46,6 +49,9 @@ pub struct Step {
     /// The optimum of that date's decision, where there was one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub objective: Option<f64>,
+    /// On a date that decides: the forecast of the yearly tracking error until the next.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub expected_tracking_error: Option<f64>,
     /// The event that set off this date's decision.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub trigger: Option<String>,
@@ -81,6 +87,7 @@ impl Ledger {
             failure: None,
             convergence: None,
             scores: None,
+            basket: None,
             first_value: None,
             solving_seconds: 0.0,
         };
@@ -118,6 +125,7 @@ impl Step {
             cash,
             costs,
             objective: solved.map(|solved| solved.solution.objective),
+            expected_tracking_error: decided.expected_tracking_error,
             trigger: trigger.map(|trigger| trigger.to_string()),
             trigger_code: trigger.map(Trigger::code),
             out_of_reach: out_of_reach.map(|why| why.without_remedy().to_string()),

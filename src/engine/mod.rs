@@ -5,7 +5,9 @@
 
 mod account;
 mod backtest;
+mod basket_report;
 mod decide;
+mod following;
 mod ledger;
 mod metrics;
 mod past;
@@ -21,6 +23,7 @@ mod timing;
 
 pub use account::{Account, LastDecision};
 pub use backtest::Backtest;
+pub use basket_report::BasketReport;
 pub use decide::{Dealing, Decided, decide};
 pub use ledger::{Failure, Ledger, Step};
 pub use metrics::{ByDate, FloorMetrics, Metrics, ROUNDING, Yardstick};

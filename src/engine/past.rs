@@ -1,7 +1,7 @@
 //! What can be known on one date. Policies get this and never the market.
 
-use crate::base::Stamp;
-use crate::forecast::{History, Recipe, Tree, WindowMode, generate};
+use crate::base::{Frequency, Stamp};
+use crate::forecast::{BenchmarkAs, History, IndexModel, Recipe, Tree, WindowMode, generate};
 use crate::market::{Market, Returns};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -13,6 +13,8 @@ pub struct Past<'a> {
     recipes: &'a [Recipe],
     /// One tree for each recipe, built when the first strategy asks for it.
     prospects: Vec<OnceLock<Prospects>>,
+    /// Likewise. Recipes with the same window share the first one's.
+    indices: Vec<OnceLock<Arc<IndexModel>>>,
 }
 
 /// The assets that can be held on a date, and a tree of their futures.
@@ -29,12 +31,17 @@ impl<'a> Past<'a> {
             start,
             row,
             recipes,
+            indices: recipes.iter().map(|_| OnceLock::new()).collect(),
             prospects: recipes.iter().map(|_| OnceLock::new()).collect(),
         }
     }
 
     pub fn date(&self) -> Stamp {
         self.market.dates[self.row]
+    }
+
+    pub fn frequency(&self) -> Frequency {
+        self.market.frequency
     }
 
     pub fn names(&self) -> &[String] {
@@ -49,6 +56,11 @@ impl<'a> Past<'a> {
     /// The factor by which cash grows over some periods, at that rate.
     pub fn cash_growth(&self, periods: f64) -> f64 {
         libm::pow(1.0 + self.cash_return(), periods)
+    }
+
+    /// Whether a recipe's benchmark is today's basket.
+    pub fn is_current(&self, recipe: usize) -> bool {
+        self.recipes[recipe].benchmark == BenchmarkAs::Current
     }
 
     pub fn stage_lengths(&self, recipe: usize) -> &[usize] {
@@ -83,6 +95,34 @@ impl<'a> Past<'a> {
         (0..complete.len())
             .filter(|&asset| complete[asset])
             .collect()
+    }
+
+    /// The assets with a price today.
+    pub fn priced(&self) -> Vec<usize> {
+        self.market.priced(self.row)
+    }
+
+    /// For each asset, whether it is in the index today, where a file of weights says.
+    pub fn membership(&self) -> Option<Vec<bool>> {
+        let members = &self.market.composition(self.row)?.members;
+        let mut is_member = vec![false; self.market.assets.len()];
+        members.iter().for_each(|it| is_member[it.0] = true);
+        Some(is_member)
+    }
+
+    /// The benchmark's basket and the risk model, from a recipe's window.
+    pub fn index(&self, recipe: usize) -> Arc<IndexModel> {
+        self.index_for(&self.recipes[recipe])
+    }
+
+    fn index_for(&self, recipe: &Recipe) -> Arc<IndexModel> {
+        let rows = self.rows(recipe);
+        let fit = || Arc::new(IndexModel::fit(self.market, self.row, rows.clone()));
+        let shared = self
+            .recipes
+            .iter()
+            .position(|known| self.rows(known) == rows);
+        shared.map_or_else(fit, |place| self.indices[place].get_or_init(fit).clone())
     }
 
     /// For assets that are eligible.
@@ -126,11 +166,12 @@ impl<'a> Past<'a> {
             .iter()
             .map(|stress| stress.row(&history, recipe.decay))
             .collect();
-        generate(
-            recipe,
-            &history.window(self.rows(recipe), recipe),
-            &stresses,
-            self.date(),
-        )
+        let window = history.window(self.rows(recipe), recipe);
+        let tree = generate(recipe, &window, &stresses, self.date());
+        let is_current = recipe.benchmark == BenchmarkAs::Current;
+        match is_current.then(|| self.index_for(recipe).shares_among(assets)) {
+            Some(Some(weights)) => tree.with_basket(&weights),
+            _ => tree,
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! Strategies that are ready to run, and the holdings that each wants on a date.
 
+use super::following;
+use super::past::Past;
 use super::situation::Situation;
 use crate::base::{Code, Error, ErrorKind, Result, listing};
 use crate::optimise::Model;
@@ -25,6 +27,11 @@ pub enum Policy {
     /// The same, but it never gambles to climb back to its floor, and costs do not keep it out of
     /// the market.
     Protect(Model),
+    /// Follows the benchmark's basket under a risk model, within the limits of this model. With a
+    /// floor, it invests what `Protect`'s rule allows.
+    Track(Model),
+    /// At most so many of the largest members, in proportion to their weights.
+    Largest(Option<usize>),
     EqualWeight,
     /// Holds min(W, multiplier (W - floor)+) in the portfolio that `risky` chooses.
     Cppi {
@@ -61,19 +68,41 @@ impl Rule {
             Policy::Optimise(model)
             | Policy::Protect(model)
             | Policy::Cppi { risky: model, .. } => Some(model),
-            Policy::EqualWeight => None,
+            Policy::Track(_) | Policy::Largest(_) | Policy::EqualWeight => None,
+        }
+    }
+
+    /// Whether it sizes its risk so as to survive a fall.
+    pub fn protects(&self) -> bool {
+        matches!(self.policy, Policy::Protect(_) | Policy::Track(_)) && self.has_floor()
+    }
+
+    /// Whether it needs a full window of an asset to hold it, and not only a price.
+    pub fn needs_window(&self) -> bool {
+        self.has_floor() || !matches!(self.policy, Policy::Track(_) | Policy::Largest(_))
+    }
+
+    /// The assets that it can hold on a date, in order.
+    pub fn eligible(&self, past: &Past) -> Vec<usize> {
+        if self.needs_window() {
+            past.eligible(self.recipe)
+        } else {
+            past.priced()
         }
     }
 
     /// One risky asset leaves CPPI nothing to fit.
     pub fn needs_tree(&self, assets: usize) -> bool {
-        self.model().is_some() && assets > usize::from(matches!(self.policy, Policy::Cppi { .. }))
+        let least = usize::from(matches!(self.policy, Policy::Cppi { .. }));
+        (self.model().is_some() || self.protects()) && assets > least
     }
 
-    /// Whether a backtest's schedule comes round at `step`, for whoever builds trees ahead.
+    /// Whether a backtest's schedule is sure to come round at `step`, for whoever builds trees ahead.
     pub fn is_due(&self, step: usize) -> bool {
-        let since_due = |before: usize| (before % self.rebalance.periods() + 1) as f64;
-        self.rebalance.is_due(step.checked_sub(1).map(since_due))
+        match self.rebalance {
+            Rebalance::Every(dates) => step.is_multiple_of(dates),
+            Rebalance::Once(_) | Rebalance::Calendar(_) => step == 0,
+        }
     }
 
     /// Whether a schedule or triggers have it wait on some dates.
@@ -96,6 +125,14 @@ impl Rule {
 }
 
 pub(super) fn choose(situation: &Situation, solver: Solver) -> Result<Choice> {
+    if let Policy::Track(model) = &situation.rule.policy {
+        let (holdings, out_of_reach) = following::track(situation, model)?;
+        return Ok(Choice {
+            target: over_all_assets(situation, holdings),
+            solved: None,
+            out_of_reach: out_of_reach.map(|why| situation.with_absent_assets(why)),
+        });
+    }
     let needs_tree = situation.rule.needs_tree(situation.eligible.len());
     let decision = needs_tree.then(|| situation.decision()).flatten();
     let Some(decision) = decision else {
@@ -107,7 +144,7 @@ pub(super) fn choose(situation: &Situation, solver: Solver) -> Result<Choice> {
             Ok(Choice {
                 target: over_all_assets(situation, holdings),
                 solved: None,
-                out_of_reach: Some(why),
+                out_of_reach: Some(situation.with_absent_assets(why)),
             })
         }
         solved => Ok(Choice::of(situation, Some(solved?))),
@@ -119,7 +156,7 @@ impl Choice {
         let eligible = &situation.eligible;
         let portfolio = situation.portfolio.select(eligible);
         let costs = situation.costs.select(eligible);
-        let equal = vec![1.0 / eligible.len() as f64; eligible.len()];
+        let equal = equal_weights(situation);
         let wanted = match (&situation.rule.policy, &solved) {
             (Policy::Cppi { multiplier, .. }, _) => {
                 let weights = solved.as_ref().map_or(&equal[..], |own| own.plan.today());
@@ -127,6 +164,9 @@ impl Choice {
                 let floor = situation.floor(1).and(situation.floor(0));
                 let exposure = cppi_exposure(portfolio.wealth(), floor, *multiplier);
                 portfolio.exposed(weights, exposure, &costs)
+            }
+            (Policy::Largest(count), _) => {
+                portfolio.fully_invested(&following::largest(situation, *count), &costs)
             }
             (_, Some(solved)) => solved.solution.trades.holdings.clone(),
             (_, None) => portfolio.fully_invested(&equal, &costs),
@@ -137,6 +177,15 @@ impl Choice {
             out_of_reach: None,
         }
     }
+}
+
+/// Of the eligible assets, among those that are members.
+fn equal_weights(situation: &Situation) -> Vec<f64> {
+    let members = situation.past.membership();
+    let is_member = |asset: &usize| members.as_ref().is_none_or(|all| all[*asset]);
+    let count = situation.eligible.iter().filter(|it| is_member(it)).count();
+    let weight = |asset| f64::from(is_member(asset)) / count.max(1) as f64;
+    situation.eligible.iter().map(weight).collect()
 }
 
 fn cppi_exposure(wealth: f64, floor: Option<f64>, multiplier: f64) -> f64 {

@@ -2,6 +2,7 @@
 
 use super::policy::{Policy, Rule};
 use super::situation::Situation;
+use crate::base::SortByNumber;
 use crate::base::{Note, note};
 use crate::optimise::{Decision, Objective};
 use crate::portfolio::{Costs, Limit, Portfolio, Rebalance};
@@ -38,16 +39,17 @@ fn in_cash(situation: &Situation, periods: usize) -> f64 {
 /// The median, so that neither one free asset nor one dear one keeps the rest from being bought.
 fn usual_buying_cost(costs: &Costs) -> f64 {
     let mut rates = costs.buy.clone();
-    rates.sort_by(f64::total_cmp);
+    rates.sort_by_number(|it| *it);
     rates[rates.len() / 2]
 }
 
 impl Rule {
-    /// A warning if this is `protect`, and it may not be able to sell when it must.
+    /// A warning if it protects a floor, and it may not be able to sell when it must.
     pub fn slow_to_sell(&self) -> Option<Note> {
-        let Policy::Protect(model) = &self.policy else {
+        let (Policy::Protect(model) | Policy::Track(model)) = &self.policy else {
             return None;
         };
+        self.first_floor()?;
         let on_selling = |limit: &&Limit| {
             matches!(
                 limit,
@@ -70,7 +72,7 @@ impl Rule {
 
 /// A warning if the position of `protect` takes more risk than its floor allows, or far less.
 pub fn wrong_risk(situation: &Situation, position: &Portfolio) -> Option<Note> {
-    let Policy::Protect(model) = &situation.rule.policy else {
+    let (Policy::Protect(model) | Policy::Track(model)) = &situation.rule.policy else {
         return None;
     };
     let floor = situation.floor_to_next_trade()?;

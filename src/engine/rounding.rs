@@ -1,8 +1,10 @@
 //! Trades in whole lots. Rounding never overspends or sells what is not held, mends the limits
 //! that it breaks, and errs on the safe side of a floor.
 
+use super::following::band_scale;
 use super::policy::{Choice, Policy};
 use super::situation::Situation;
+use crate::base::SortByNumber;
 use crate::optimise::solve::{Failing, nearest_in_lots};
 use crate::portfolio::{Costs, Limit, Mandate, Portfolio, SLACK, Trades};
 
@@ -35,7 +37,7 @@ pub fn in_lots(
     let portfolio = &situation.account.portfolio;
     let wanted = choice.target.iter().zip(&portfolio.holdings);
     let wish: Vec<f64> = wanted.map(|(wanted, held)| wanted - held).collect();
-    let mandate = limits_on_lots(situation);
+    let mandate = limits_on_lots(situation, &exact.position());
     let floor = situation.floor_to_next_trade();
     let margin = floor.map(|floor| Margin::of(&exact.position(), floor));
     let rounding = Rounding {
@@ -58,13 +60,17 @@ pub fn in_lots(
 }
 
 /// Lots leave some cash over, even for a model that holds none.
-fn limits_on_lots(situation: &Situation) -> Mandate {
-    match &situation.rule.policy {
-        Policy::Optimise(model) | Policy::Protect(model) => model
-            .limits_from(&situation.account.portfolio)
-            .keeping(|limit| !matches!(limit, Limit::Invested(_))),
-        Policy::EqualWeight | Policy::Cppi { .. } => Mandate::default(),
-    }
+fn limits_on_lots(situation: &Situation, wish: &Portfolio) -> Mandate {
+    let (model, scale) = match &situation.rule.policy {
+        Policy::Optimise(model) | Policy::Protect(model) => (model, 1.0),
+        Policy::Track(model) => (model, band_scale(model, 1.0 - wish.cash / wish.wealth())),
+        Policy::Largest(_) | Policy::EqualWeight | Policy::Cppi { .. } => {
+            return Mandate::default();
+        }
+    };
+    let limits = model.limits_from(&situation.account.portfolio);
+    let limits = situation.limits_today(&limits, scale);
+    limits.keeping(|limit| !matches!(limit, Limit::Invested(_)))
 }
 
 /// The safety above a floor that rounding must keep.
@@ -271,7 +277,7 @@ impl Rounding<'_> {
         let mut assets: Vec<usize> = (0..changes.len())
             .filter(|&asset| self.wish[asset] != 0.0 || self.portfolio.holdings[asset] > 0.0)
             .collect();
-        assets.sort_by(|a, b| self.wish[*b].abs().total_cmp(&self.wish[*a].abs()));
+        assets.sort_by_number(|it| -self.wish[*it].abs());
         for _ in 0..MAX_ROUNDS {
             let moves: Vec<(usize, f64)> = assets
                 .iter()

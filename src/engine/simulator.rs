@@ -1,6 +1,7 @@
 //! Walks strategies through the dates together, and keeps their books.
 
 use super::backtest::Backtest;
+use super::basket_report::BasketReport;
 use super::decide::{Decided, decide};
 use super::ledger::{Failure, Ledger, Step};
 use super::past::Past;
@@ -84,6 +85,9 @@ impl Ledger {
                 self.report_first(backtest, solved, &entry.position(), past)?;
             }
             self.note_solution(&solved.solution, date);
+        }
+        if decided.choice.is_some() {
+            self.basket = BasketReport::of(rule, past, &entry.position());
         }
         if let Some(warning) = &decided.wrong_risk {
             self.note_once(warning, date);

@@ -4,8 +4,11 @@ use super::account::Account;
 use super::past::Past;
 use super::policy::{Policy, Rule};
 use super::protecting;
+use crate::base::{Error, listing};
+use crate::forecast::IndexModel;
 use crate::optimise::{Decision, Model, Objective};
-use crate::portfolio::{Anchor, Costs, FloorRule, Portfolio, pick};
+use crate::portfolio::{Anchor, Costs, FloorRule, Limit, Mandate, Portfolio, pick};
+use std::sync::Arc;
 
 /// Further ahead than this many periods, a growing floor would overflow.
 const LONGEST_WAIT: usize = 10_000;
@@ -25,7 +28,7 @@ pub struct Situation<'a> {
 
 impl<'a> Situation<'a> {
     pub fn new(rule: &'a Rule, account: &'a Account, past: &'a Past, costs: &'a Costs) -> Self {
-        let eligible = past.eligible(rule.recipe);
+        let eligible = rule.eligible(past);
         let floors = rule.floors.iter().map(|floor| account.aged(floor));
         Self {
             rule,
@@ -64,7 +67,11 @@ impl<'a> Situation<'a> {
     /// The level to be above in one period, so that cash then keeps above the floors until the
     /// next trade.
     pub fn floor_to_next_trade(&self) -> Option<f64> {
-        let periods = self.rule.rebalance.periods().min(LONGEST_WAIT);
+        let periods = self
+            .rule
+            .rebalance
+            .periods(self.past.frequency())
+            .min(LONGEST_WAIT);
         let interest = self.past.cash_growth((periods - 1) as f64);
         let (next, later) = (self.floor(1)?, self.floor(periods));
         Some(later.map_or(next, |later| next.max(later / interest)))
@@ -98,10 +105,88 @@ impl<'a> Situation<'a> {
         Some(decision)
     }
 
+    pub fn index(&self) -> Arc<IndexModel> {
+        self.past.index(self.rule.recipe)
+    }
+
+    /// The forecast for a year, of a position in all the assets.
+    pub fn tracking_error(&self, position: &Portfolio) -> Option<f64> {
+        self.index()
+            .tracking_error(&position.holdings, position.wealth())
+    }
+
+    /// Today's limits over all the assets: bands lie around `scale` times the benchmark's weights,
+    /// and only members may be bought.
+    pub fn limits_today(&self, mandate: &Mandate, scale: f64) -> Mandate {
+        let mut mandate = mandate.clone();
+        if mandate.has_bands() {
+            let all: Vec<usize> = (0..self.past.names().len()).collect();
+            let weights = self.index().weights_of(&all);
+            mandate = mandate.around(&Vec::from_iter(weights.iter().map(|it| scale * it)));
+        }
+        let Some(is_member) = self.past.membership() else {
+            return mandate;
+        };
+        let outside = self.eligible.iter().filter(|&&asset| !is_member[asset]);
+        let (held, others): (Vec<usize>, Vec<usize>) =
+            outside.partition(|&&it| self.portfolio.holdings[it] > 0.0);
+        mandate
+            .limits
+            .extend(held.into_iter().map(|asset| Limit::Forbidden {
+                name: self.past.names()[asset].clone(),
+                asset,
+                buying: true,
+            }));
+        mandate
+            .limits
+            .extend((!others.is_empty()).then(|| Limit::Weight {
+                name: "what is not in the index".into(),
+                assets: others,
+                is_least: false,
+                share: 0.0,
+            }));
+        mandate
+    }
+
+    /// Why limits are out of reach, after the assets that a least weight counts on in vain.
+    pub(super) fn with_absent_assets(&self, why: Error) -> Error {
+        let (Policy::Optimise(model) | Policy::Protect(model) | Policy::Track(model)) =
+            &self.rule.policy
+        else {
+            return why;
+        };
+        let counts_on = |asset: &usize| {
+            let needs = |limit: &Limit| matches!(limit, Limit::Weight { assets, is_least: true, .. } if assets.contains(asset));
+            model.mandate.limits.iter().any(needs)
+        };
+        let absent =
+            (0..self.past.names().len()).filter(|it| self.eligible.binary_search(it).is_err());
+        let names = pick(
+            self.past.names(),
+            &absent.filter(counts_on).collect::<Vec<_>>(),
+        );
+        if names.is_empty() {
+            return why;
+        }
+        why.within(&format!(
+            "with {} delisted or without prices",
+            listing(&names)
+        ))
+    }
+
+    /// A model with those limits, over the eligible assets.
+    pub fn with_limits_today(&self, model: &Model, scale: f64) -> Model {
+        Model {
+            mandate: self
+                .limits_today(&model.mandate, scale)
+                .select(&self.eligible),
+            ..model.clone()
+        }
+    }
+
     /// The model with today's floors, and with its limits on the assets that can be held.
     fn model_today(&self) -> Option<Model> {
-        let mut model = self.rule.model()?.clone();
-        model.mandate = model.mandate.select(&self.eligible);
+        let mut model = self.with_limits_today(self.rule.model()?, 1.0);
         if let Objective::Deviation { floors, .. } = &mut model.objective {
             for (floor, rule) in floors.iter_mut().zip(&self.floors) {
                 let planned = self.staged_levels(rule);

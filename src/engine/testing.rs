@@ -25,6 +25,8 @@ pub fn equal_weight(rebalance: Rebalance) -> Rule {
 /// A date without a decision.
 pub fn holding(account: &Account, timing: Timing) -> Decided {
     Decided {
+        date: crate::base::Stamp::Row(0),
+        expected_tracking_error: None,
         timing,
         stopped: Vec::new(),
         choice: None,

@@ -3,7 +3,7 @@
 
 use super::account::{Account, LastDecision};
 use super::policy::Rule;
-use crate::base::Code;
+use crate::base::{Code, Stamp};
 use crate::portfolio::{Portfolio, Rebalance, Triggers};
 
 /// Why a strategy decides on a date, or why it waits.
@@ -29,14 +29,26 @@ pub enum Trigger {
 
 impl Timing {
     /// `floor` is the highest that applies today.
-    pub(super) fn of(rule: &Rule, account: &Account, now: &Portfolio, floor: Option<f64>) -> Self {
+    pub(super) fn of(
+        rule: &Rule,
+        account: &Account,
+        date: Stamp,
+        now: &Portfolio,
+        floor: Option<f64>,
+    ) -> Self {
         if account.has_decided {
             return Self::AlreadyDecided;
         }
-        if !rule.rebalance.is_due(account.since_due) {
+        let is_due = match (rule.rebalance, account.last_due, date) {
+            (Rebalance::Calendar(calendar), Some(Stamp::Day(last)), Stamp::Day(today)) => {
+                calendar.has_turned(last, today)
+            }
+            _ => rule.rebalance.is_due(account.since_due),
+        };
+        if !is_due {
             return match rule.rebalance {
                 Rebalance::Once(_) => Self::TradesOnce,
-                Rebalance::Every(_) => Self::NotDue,
+                Rebalance::Every(_) | Rebalance::Calendar(_) => Self::NotDue,
             };
         }
         let (Some(triggers), Some(last)) = (&rule.triggers, &account.last_decision) else {
@@ -133,7 +145,7 @@ mod tests {
             position: position([500.0, 0.0], 500.0),
             benchmark: account.benchmark,
         });
-        Timing::of(&rule, &account, &now, floor)
+        Timing::of(&rule, &account, Stamp::Row(0), &now, floor)
     }
 
     #[test]
@@ -156,7 +168,8 @@ mod tests {
     fn a_date_that_has_had_its_decision_has_no_other() {
         let mut account = Account::opening(position([0.0, 0.0], 1000.0));
         let rule = equal_weight(Rebalance::Every(1));
-        let timing = |account: &Account| Timing::of(&rule, account, &account.portfolio, None);
+        let timing =
+            |account: &Account| Timing::of(&rule, account, Stamp::Row(0), &account.portfolio, None);
         assert_eq!(timing(&account), Timing::Due);
         account.has_decided = true;
         assert_eq!(timing(&account), Timing::AlreadyDecided);

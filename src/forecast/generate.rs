@@ -5,6 +5,7 @@ use super::method::{self, PathState, Sampler};
 use super::random::Random;
 use super::recipe::{Children, Recipe, Sampling};
 use super::tree::{Branch, Tree};
+use crate::base::SortByNumber;
 use crate::base::Stamp;
 use crate::market::Returns;
 
@@ -77,7 +78,7 @@ pub fn generate(recipe: &Recipe, window: &Returns, stresses: &[Vec<f64>], date: 
 fn ranked_by_benchmark(rows: &Returns) -> Vec<usize> {
     let gain = |row: &usize| rows.outcome(*row).benchmark;
     let mut ranked: Vec<usize> = (0..rows.count()).collect();
-    ranked.sort_by(|a, b| gain(a).total_cmp(&gain(b)));
+    ranked.sort_by_number(|it| gain(it));
     ranked
 }
 

@@ -31,6 +31,18 @@ file_format! {
         pub block: Option<usize>,
         /// Outcomes that every node has beside its children.
         pub stress: Option<Vec<StressRow>>,
+        /// What the benchmark is in each outcome; as it was in history when absent.
+        pub benchmark: Option<BenchmarkAs>,
+    }
+}
+
+file_format! {
+    #[derive(Copy)]
+    pub enum BenchmarkAs {
+        /// What it returned on that row's date.
+        History,
+        /// What today's basket returns in that outcome.
+        Current,
     }
 }
 
@@ -97,6 +109,7 @@ pub struct Recipe {
     pub decay: f64,
     pub block: usize,
     pub stress: Vec<Stress>,
+    pub benchmark: BenchmarkAs,
 }
 
 impl Recipe {
@@ -114,6 +127,7 @@ impl Recipe {
             sampling: Sampling::Random,
             decay: 0.9,
             block: 4,
+            benchmark: BenchmarkAs::History,
             stress: Vec::new(),
         }
     }
@@ -157,6 +171,7 @@ impl Recipe {
             sampling: scenarios.sampling.unwrap_or(self.sampling),
             decay: scenarios.decay.unwrap_or(self.decay),
             block: scenarios.block.unwrap_or(self.block),
+            benchmark: scenarios.benchmark.unwrap_or(self.benchmark),
             stress: stress.unwrap_or_else(|| self.stress.clone()),
             method: scenarios.method.unwrap_or(self.method),
             branching: scenarios

@@ -1,5 +1,7 @@
 //! A scenario tree: a flat arena in which parents come first.
 
+use crate::base::SortByNumber;
+use crate::base::vectors::inner;
 use crate::base::{Code, Error, Result};
 use crate::market::{Outcome, Returns};
 
@@ -66,7 +68,7 @@ impl Tree {
             first_child[node + 1] += first_child[node];
         }
         let mut children: Vec<usize> = (1..nodes).collect();
-        children.sort_by_key(|node| branches[node - 1].parent);
+        children.sort_by_number(|node| branches[node - 1].parent as f64);
         Self {
             outcomes,
             branches,
@@ -180,6 +182,17 @@ impl Tree {
             levels[node] = levels[self.branch(node).parent] * (1.0 + self.outcome(node).benchmark);
         }
         levels
+    }
+
+    /// The same tree, in which the benchmark is a basket with these weights.
+    pub fn with_basket(mut self, weights: &[f64]) -> Self {
+        let mut outcomes = Returns::new(self.assets());
+        for row in self.outcomes.rows() {
+            let basket = inner(&row[..weights.len()], weights);
+            outcomes.push(row[..row.len() - 1].iter().copied().chain([basket]));
+        }
+        self.outcomes = outcomes;
+        self
     }
 
     /// The root and its children.

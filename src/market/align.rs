@@ -1,5 +1,7 @@
 //! Series to one table of returns on one calendar. No value is ever moved to an earlier date.
 
+use super::fine::FineReturns;
+use super::index::{Composition, IndexWeights, Labels};
 use super::interest::known_rates;
 use super::returns::Returns;
 use super::series::{Dataset, Kind, Series};
@@ -22,6 +24,9 @@ pub struct Market {
     /// Where the data is finer than a period: each period's volatility, measured on the finer
     /// returns.
     pub swings: Option<Returns>,
+    pub fine: FineReturns,
+    pub weights: Option<IndexWeights>,
+    pub labels: Labels,
     /// The first row with returns of the benchmark and of cash: 1 for prices, 0 for a file of
     /// returns.
     pub first_return: usize,
@@ -126,12 +131,22 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         let of_assets: Vec<_> = selection.assets.iter().zip(&assets).map(of).collect();
         table(&of_assets, &of((&selection.benchmark, &benchmark)))
     });
+    let names: Vec<String> = selection.assets.iter().map(|it| it.name.clone()).collect();
+    if dataset.weights.is_some() && !dataset.dated {
+        let (cause, remedy) = ("the prices have no dates", "Give dates, or no weights");
+        return Err(Error::at_key(
+            Code::NeedsDates,
+            "data.weights",
+            cause,
+            remedy,
+        ));
+    }
+    let weights = dataset.weights.as_ref();
     Ok(Market {
-        assets: selection
-            .assets
-            .iter()
-            .map(|series| series.name.clone())
-            .collect(),
+        fine: calendar.finest(selection),
+        weights: weights.map(|it| IndexWeights::of(it, &names)).transpose()?,
+        labels: Labels::of(&dataset.labels, &names, &mut notes),
+        assets: names,
         benchmark: selection.benchmark.name.clone(),
         frequency: calendar.frequency,
         dates: (0..rows).map(|row| calendar.stamp(row)).collect(),
@@ -234,6 +249,18 @@ impl Calendar {
             ends,
             max_gap,
         })
+    }
+
+    /// On the benchmark's own days, if every asset is as fine.
+    fn finest(&self, selection: &Selection) -> FineReturns {
+        let (assets, benchmark) = (&selection.assets, selection.benchmark);
+        let own = Frequency::of_days(&benchmark.days).filter(|_| self.dated);
+        let is_as_fine =
+            |series: &&Series| series.days.len() <= 2 || Frequency::of_days(&series.days) <= own;
+        match own.filter(|own| *own < self.frequency && assets.iter().all(is_as_fine)) {
+            Some(own) => FineReturns::on(benchmark.days.clone(), own, assets, benchmark),
+            None => FineReturns::on(self.ends.clone(), self.frequency, assets, benchmark),
+        }
     }
 
     fn coarsened_by(&self, selection: &Selection, used: &[&Series]) -> Option<String> {
@@ -416,6 +443,24 @@ impl Market {
     /// The first row with this many returns up to it.
     pub fn first_full(&self, window: usize) -> usize {
         self.first_return + window - 1
+    }
+
+    /// The day, or in a file without dates the row number, on which a period ends.
+    pub fn day(&self, row: usize) -> Day {
+        Day(self.dates[row].number())
+    }
+
+    /// The assets that have a return in a period, in order.
+    pub fn priced(&self, row: usize) -> Vec<usize> {
+        let returns = self.returns.outcome(row).assets;
+        (0..returns.len())
+            .filter(|&asset| !returns[asset].is_nan())
+            .collect()
+    }
+
+    /// The latest weights that were given on or before a row's date.
+    pub fn composition(&self, row: usize) -> Option<&Composition> {
+        self.weights.as_ref()?.known_on(self.day(row))
     }
 
     /// The count of the benchmark's returns.

@@ -1,5 +1,6 @@
 //! Series as read from files, before any resampling.
 
+use super::index::{LabelFile, WeightsFile};
 use super::read::Reading;
 use crate::base::json::file_format;
 use crate::base::{Code, Day, Error, Note, Result, did_you_mean, listing};
@@ -33,6 +34,8 @@ pub struct Dataset {
     pub dated: bool,
     pub notes: Vec<Note>,
     pub readings: Vec<Reading>,
+    pub weights: Option<WeightsFile>,
+    pub labels: Vec<LabelFile>,
 }
 
 /// A line of `tracktree inspect`.

@@ -6,7 +6,7 @@ file_format! {
     #[derive(Copy, Default)]
     pub enum ModelName {
         #[default]
-        Deviation, Quadratic, Cvar, Weights, Static, EqualWeight, Cppi, Protect,
+        Deviation, Quadratic, Cvar, Weights, Static, EqualWeight, Cppi, Protect, Track, Largest,
     }
 }
 

@@ -8,6 +8,7 @@ pub mod program;
 mod settings;
 pub mod solve;
 mod statement;
+pub mod tracking;
 mod value;
 
 pub use decision::Decision;

@@ -169,12 +169,13 @@ impl Model {
         }
     }
 
-    /// Refuses a cap that `assets` assets cannot fill, in a model that holds no cash.
-    pub fn check_cap(&self, assets: usize) -> Result<()> {
+    /// Refuses a cap that `assets` assets cannot fill, in a model that holds no cash or that
+    /// `is_invested` by its strategy.
+    pub fn check_cap(&self, assets: usize, is_invested: bool) -> Result<()> {
         let assets = assets.min(self.max_assets.unwrap_or(assets));
         match self.max_weight {
             Some(cap)
-                if self.is_fully_invested()
+                if (is_invested || self.is_fully_invested())
                     && cap * (assets as f64) < 1.0 - self.mandate.min_cash() - 1e-9 =>
             {
                 let cause = message![

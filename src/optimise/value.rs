@@ -4,6 +4,7 @@
 use super::decision::Decision;
 use super::kinds::{Measure, ReturnKind};
 use super::objective::Objective;
+use crate::base::SortByNumber;
 use crate::forecast::Tree;
 use crate::portfolio::Portfolio;
 use serde::{Deserialize, Serialize};
@@ -244,7 +245,7 @@ impl Measure {
 /// The mean of the worst 1 - `confidence` of the losses, which is Rockafellar and Uryasev's
 /// minimum.
 pub fn conditional_value_at_risk(mut losses: Vec<(f64, f64)>, confidence: f64) -> f64 {
-    losses.sort_by(|a, b| b.0.total_cmp(&a.0));
+    losses.sort_by_number(|it| -it.0);
     let tail = 1.0 - confidence;
     let mut left = tail;
     let share_of_tail = |(loss, chance): (f64, f64)| {

@@ -4,7 +4,8 @@ use super::amount::MAX_MONEY;
 use super::mandate::{Limit, Mandate};
 use crate::base::json::file_format;
 use crate::base::{Code, Error, Result, in_percent, index_of, require};
-use std::collections::BTreeMap;
+use crate::market::Labels;
+use std::collections::{BTreeMap, BTreeSet};
 
 file_format! {
     /// What a portfolio must keep to after each date's trades. Weights are shares of wealth.
@@ -22,6 +23,10 @@ file_format! {
         pub min_trade: Option<f64>,
         /// The least weight of an asset that is held at all.
         pub min_holding: Option<f64>,
+        /// Assets that are never held: names under "assets", or values under any label.
+        pub exclude: Option<BTreeMap<String, Vec<String>>>,
+        /// For a label, how far each value's weight may be from the benchmark's.
+        pub bands: Option<BTreeMap<String, f64>>,
     }
 }
 
@@ -49,10 +54,58 @@ file_format! {
 
 impl Limits {
     /// Errors name keys under `limits`.
-    pub fn check(&self, assets: &[String]) -> Result<Mandate> {
-        self.to_limits(assets)
-            .map(|limits| Mandate { limits })
-            .map_err(|error| error.under("limits"))
+    pub fn check(&self, assets: &[String], labels: &Labels) -> Result<Mandate> {
+        let under = |error: Error| error.under("limits");
+        let mut limits = self.to_limits(assets).map_err(under)?;
+        limits.extend(self.exclusion(assets, labels).map_err(under)?);
+        limits.extend(self.to_bands(labels).map_err(under)?);
+        Ok(Mandate { limits })
+    }
+
+    fn exclusion(&self, names: &[String], labels: &Labels) -> Result<Option<Limit>> {
+        let mut excluded = BTreeSet::new();
+        for (label, values) in self.exclude.iter().flatten() {
+            let key = &format!("exclude.{label}");
+            for value in values {
+                if label == "assets" {
+                    excluded.insert(index_of(names, value, key)?);
+                } else {
+                    excluded.extend(labels.assets_with(label, value, key)?);
+                }
+            }
+        }
+        if excluded.len() == names.len() {
+            let (cause, remedy) = ("every asset is excluded", "Leave at least one");
+            return Err(Error::at_key(Code::NoAssets, "exclude", cause, remedy));
+        }
+        Ok((!excluded.is_empty()).then(|| Limit::Weight {
+            name: "what is excluded".into(),
+            assets: excluded.into_iter().collect(),
+            is_least: false,
+            share: 0.0,
+        }))
+    }
+
+    fn to_bands(&self, labels: &Labels) -> Result<Vec<Limit>> {
+        let mut bands = Vec::new();
+        for (label, width) in self.bands.iter().flatten() {
+            let key = &format!("bands.{label}");
+            let width = share(key, *width)?;
+            let own = self
+                .exclude
+                .iter()
+                .flatten()
+                .filter(|it| it.0.eq_ignore_ascii_case(label));
+            let excluded: Vec<&String> = own.flat_map(|it| it.1).collect();
+            let values = labels.values(label, key)?.iter();
+            let values = values.filter(|it| !it.1.is_empty() && !excluded.contains(&it.0));
+            bands.extend(values.map(|(value, assets)| Limit::Band {
+                name: value.clone(),
+                assets: assets.clone(),
+                width,
+            }));
+        }
+        Ok(bands)
     }
 
     fn to_limits(&self, names: &[String]) -> Result<Vec<Limit>> {
@@ -141,7 +194,11 @@ impl Limits {
                 Limit::Turnover(cap) => limits.max_turnover = Some(cap),
                 Limit::MinTrade(least) => limits.min_trade = Some(least),
                 Limit::MinHolding(share) => limits.min_holding = Some(share),
-                Limit::Cap(_) | Limit::Names(_) | Limit::Invested(_) | Limit::Holding { .. } => {}
+                Limit::Band { .. }
+                | Limit::Cap(_)
+                | Limit::Names(_)
+                | Limit::Invested(_)
+                | Limit::Holding { .. } => {}
             }
         }
         limits
@@ -205,7 +262,7 @@ pub fn check_names(names: &[String], key: &str) -> Result<()> {
             "Name at least one; it may be the benchmark itself",
         ));
     }
-    let mut seen = std::collections::BTreeSet::new();
+    let mut seen = BTreeSet::new();
     match names.iter().find(|name| !seen.insert(*name)) {
         Some(name) => Err(Error::at_key(
             Code::NamedTwice,
@@ -229,16 +286,18 @@ mod tests {
             "assets": {"B": {"min": 0, "max": 0.4, "sell": false}}, "max_cash": 1, "min_trade": 5,
         }))
         .unwrap();
-        let mandate = limits.check(&names).unwrap();
+        let mandate = limits.check(&names, &Labels::default()).unwrap();
         assert_eq!(mandate.limits.len(), 3);
-        let again = Limits::of(&mandate, &names).check(&names).unwrap();
+        let again = Limits::of(&mandate, &names)
+            .check(&names, &Labels::default())
+            .unwrap();
         assert!(
             mandate
                 .limits
                 .iter()
                 .all(|limit| again.limits.contains(limit))
         );
-        let error = limits.check(&names[..1]).unwrap_err();
+        let error = limits.check(&names[..1], &Labels::default()).unwrap_err();
         assert_eq!(
             (error.code(), error.key()),
             (Code::UnknownAsset, Some("limits.assets"))

@@ -20,6 +20,13 @@ pub enum Limit {
         is_least: bool,
         share: f64,
     },
+    /// A group's weight stays within `width` of the benchmark's. It binds once [`Mandate::around`]
+    /// has made it limits on weight.
+    Band {
+        name: String,
+        assets: Vec<usize>,
+        width: f64,
+    },
     Cash {
         is_least: bool,
         share: f64,
@@ -70,6 +77,7 @@ impl std::fmt::Display for Limit {
                     if *buying { "buying" } else { "selling" }
                 )
             }
+            Self::Band { name, width, .. } => write!(f, "{name} within {}", percent(width)),
             Self::Turnover(cap) => write!(f, "turnover at most {}", percent(cap)),
             Self::MinTrade(least) => write!(f, "trades of at least {}", plain_number(*least)),
             Self::MinHolding(share) => write!(f, "holdings of at least {}", percent(share)),
@@ -146,6 +154,7 @@ impl Limit {
                 share * wealth,
             ),
             Self::Cash { is_least, share } => over(*is_least, trades.cash, share * wealth),
+            Self::Band { .. } => 0.0,
             Self::Invested(share) => trades.cash - share * wealth,
             Self::Forbidden { asset, buying, .. } => {
                 1e3 * if *buying {
@@ -205,6 +214,58 @@ impl Mandate {
             }
         })
         .unwrap_or(0.0)
+    }
+
+    pub fn max_cash(&self) -> f64 {
+        let most = self.find(|limit| match limit {
+            Limit::Cash {
+                is_least: false,
+                share,
+            } => Some(*share),
+            _ => None,
+        });
+        most.unwrap_or(1.0)
+    }
+
+    pub fn max_assets(&self) -> Option<usize> {
+        self.find(|limit| match limit {
+            Limit::Names(count) => Some(*count),
+            _ => None,
+        })
+    }
+
+    pub fn has_bands(&self) -> bool {
+        self.limits
+            .iter()
+            .any(|limit| matches!(limit, Limit::Band { .. }))
+    }
+
+    /// These limits, with each band around the benchmark's `weights` of all assets.
+    pub fn around(&self, weights: &[f64]) -> Self {
+        let mut limits = Vec::new();
+        for limit in &self.limits {
+            let Limit::Band {
+                name,
+                assets,
+                width,
+            } = limit
+            else {
+                limits.push(limit.clone());
+                continue;
+            };
+            let centre: f64 = assets.iter().map(|&asset| weights[asset]).sum();
+            let bounds = [(true, centre - width), (false, centre + width)];
+            let bounds = bounds
+                .into_iter()
+                .filter(|it| if it.0 { it.1 > 0.0 } else { it.1 < 1.0 });
+            limits.extend(bounds.map(|(is_least, share)| Limit::Weight {
+                name: name.clone(),
+                assets: assets.clone(),
+                is_least,
+                share,
+            }));
+        }
+        Self { limits }
     }
 
     pub fn min_holding(&self) -> Option<f64> {

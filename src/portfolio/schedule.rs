@@ -1,6 +1,7 @@
 //! When a strategy trades, and from which level it follows the benchmark.
 
 use crate::base::json::file_format;
+use crate::base::{Day, Frequency};
 
 file_format! {
     #[derive(Copy)]
@@ -14,8 +15,14 @@ file_format! {
 
 file_format! {
     #[derive(Copy)]
-    #[serde(untagged, expecting = "a count of dates between trades, or \"once\"")]
-    pub enum Rebalance { Every(usize), Once(Once) }
+    #[serde(untagged, expecting = "a count of dates between trades, \"monthly\", \"quarterly\", \"yearly\" or \"once\"")]
+    pub enum Rebalance { Every(usize), Once(Once), Calendar(Calendar) }
+}
+
+file_format! {
+    /// The first decision, and then the first date of each.
+    #[derive(Copy)]
+    pub enum Calendar { Monthly, Quarterly, Yearly }
 }
 
 file_format! {
@@ -38,23 +45,42 @@ file_format! {
 impl Rebalance {
     pub const ONCE: Self = Self::Once(Once::Once);
 
-    /// Whether it is time to trade, so many periods after it last was, if it ever was.
+    /// Whether it is time to trade, so many periods after it last was, if it ever was. A calendar
+    /// goes by dates instead.
     pub fn is_due(self, since_due: Option<f64>) -> bool {
         match (self, since_due) {
             (_, None) | (Self::Every(1), _) => true,
             // A holiday moves a date by a day or two.
             (Self::Every(dates), Some(periods)) => periods.round() >= dates as f64,
-            (Self::Once(_), Some(_)) => false,
+            (Self::Once(_) | Self::Calendar(_), Some(_)) => false,
         }
     }
 
     /// The periods that a position is planned to last: one, if it is never traded again.
-    pub fn periods(self) -> usize {
-        if let Self::Every(dates) = self {
-            dates.max(1)
-        } else {
-            1
+    pub fn periods(self, frequency: Frequency) -> usize {
+        match self {
+            Self::Every(dates) => dates.max(1),
+            Self::Once(_) => 1,
+            Self::Calendar(calendar) => {
+                (frequency.periods_a_year() * f64::from(calendar.months()) / 12.0).ceil() as usize
+            }
         }
+    }
+}
+
+impl Calendar {
+    fn months(self) -> u32 {
+        match self {
+            Self::Monthly => 1,
+            Self::Quarterly => 3,
+            Self::Yearly => 12,
+        }
+    }
+
+    /// Whether a new month, quarter or year has begun between two days.
+    pub fn has_turned(self, from: Day, to: Day) -> bool {
+        let term = |(year, month, _): (i32, u32, u32)| (year, (month - 1) / self.months());
+        term(from.parts()) < term(to.parts())
     }
 }
 

@@ -1,6 +1,7 @@
 //! What a chart shows, apart from how it is drawn.
 
 use super::table::{Cell, Table};
+use crate::base::SortByNumber;
 use crate::base::{Format, Stamp};
 use serde::{Deserialize, Serialize};
 
@@ -208,7 +209,7 @@ impl Chart {
             .flat_map(|trace| &trace.points)
             .map(|point| point.x)
             .collect();
-        positions.sort_by(f64::total_cmp);
+        positions.sort_by_number(|it| *it);
         positions.dedup();
         positions
     }

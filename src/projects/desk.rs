@@ -252,6 +252,7 @@ impl Desk {
         study.data.benchmark = suggested.data.benchmark;
         study.data.assets = suggested.data.assets;
         study.backtest = suggested.backtest;
+        study.scenarios.benchmark = suggested.scenarios.benchmark;
         self.notice.insert(0, note);
         let project = self.project_mut();
         project.history.amend(state);

@@ -189,7 +189,7 @@ impl Snapshot {
     /// whether there were any.
     pub(super) fn supply(&mut self, offered: &[HeldFile]) -> bool {
         let before = self.files.len();
-        for name in &self.form.study.data.files {
+        for name in self.form.study.data.all_files() {
             let is_it = |file: &&HeldFile| without_folders(&file.name) == without_folders(name);
             let is_lacking = self.files.iter().all(|file| file.name != *name);
             if let Some(file) = offered.iter().find(is_it).filter(|_| is_lacking) {
@@ -202,10 +202,23 @@ impl Snapshot {
         self.files.len() > before
     }
 
+    pub(super) fn price_files(&self) -> Vec<HeldFile> {
+        let data = &self.form.study.data;
+        let has_prices = |file: &&HeldFile| data.index_files().all(|name| *name != file.name);
+        self.files.iter().filter(has_prices).cloned().collect()
+    }
+
+    /// Takes these files of prices. Those of weights and labels stay while the study names them.
     pub(super) fn use_files(&mut self, files: Vec<HeldFile>) {
         let data = &mut self.form.study.data;
         data.files = files.iter().map(|file| file.name.clone()).collect();
-        data.read.retain(|name, _| data.files.contains(name));
-        self.files = files;
+        for named in [&mut data.weights, &mut data.labels] {
+            named.take_if(|name| data.files.contains(name));
+        }
+        self.files
+            .retain(|file| data.index_files().any(|name| *name == file.name));
+        self.files.splice(0..0, files);
+        data.read
+            .retain(|name, _| self.files.iter().any(|file| file.name == *name));
     }
 }

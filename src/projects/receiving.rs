@@ -20,6 +20,9 @@ pub enum Giving {
     OwnData,
     /// More for the open project.
     More,
+    /// The benchmark's weights.
+    Weights,
+    Labels,
 }
 
 /// Files that a worker is reading.
@@ -67,6 +70,9 @@ impl Desk {
             files.into_iter().partition(|file| is_document(&file.name));
         match documents.len() {
             0 if data.is_empty() => {}
+            0 if matches!(giving, Giving::Weights | Giving::Labels) => {
+                self.give_index_file(data, giving)
+            }
             0 => self.give_data(data, giving),
             1 => {
                 let ticket = self.expect(data, giving);
@@ -78,6 +84,30 @@ impl Desk {
                 self.notice = vec![note!(SeveralDocuments, "{text}")];
             }
         }
+    }
+
+    fn give_index_file(&mut self, files: Vec<HeldFile>, giving: Giving) {
+        let prices = self.now().price_files();
+        let is_new = |file: &HeldFile| prices.iter().all(|known| known.name != file.name);
+        let Some([file]) = <[HeldFile; 1]>::try_from(files)
+            .ok()
+            .filter(|it| is_new(&it[0]))
+        else {
+            let text = "Give one file, with another name than those of the prices.";
+            return self.notice = vec![note!(NamedTwice, "{text}")];
+        };
+        self.notice.clear();
+        self.change(Change::Data, |now| {
+            let data = &mut now.form.study.data;
+            let named = match giving {
+                Giving::Weights => &mut data.weights,
+                _ => &mut data.labels,
+            };
+            *named = Some(file.name.clone());
+            now.files.retain(|known| known.name != file.name);
+            now.files.push(file);
+            now.use_files(prices);
+        });
     }
 
     fn expect(&mut self, data: Vec<HeldFile>, giving: Giving) -> Ticket {
@@ -106,7 +136,7 @@ impl Desk {
         let now = self.now();
         let all = [&now.files[..], &data].concat();
         let task = tasks::Compare {
-            old: now.files.clone(),
+            old: now.price_files(),
             new: data,
             giving,
         };
@@ -199,8 +229,13 @@ impl Desk {
 
     pub(super) fn remove_file(&mut self, name: &str) {
         self.change(Change::Data, |now| {
-            let others = now.files.iter().filter(|file| file.name != name);
-            now.use_files(others.cloned().collect());
+            let mut others = now.price_files();
+            others.retain(|file| file.name != name);
+            let data = &mut now.form.study.data;
+            for named in [&mut data.weights, &mut data.labels] {
+                named.take_if(|known| known == name);
+            }
+            now.use_files(others);
         });
     }
 

@@ -147,7 +147,8 @@ impl Project {
 
     /// A record that cannot be read is reported, and left as it is.
     fn from_record(record: ProjectRecord) -> Result<Self, Note> {
-        let read = (record.version == VERSION).then(|| serde_json::from_str::<Self>(&record.text));
+        let read = (record.version == VERSION)
+            .then(|| crate::base::json::parse_with_path::<Self>(&record.text));
         let project = read
             .and_then(Result::ok)
             .filter(|project| project.history.is_whole());

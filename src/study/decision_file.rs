@@ -6,6 +6,7 @@ use super::strategy_file::StrategyFile;
 use crate::base::json::{self, file_format, spelling};
 use crate::base::{Code, Error, Result, require};
 use crate::forecast::{Branch, MAX_STAGES, Tree, check_size};
+use crate::market::Labels;
 use crate::market::Returns;
 use crate::optimise::{
     Cvar, Decision, Deviation, Model, Objective, Quadratic, Restrictions, Static, Weights,
@@ -142,14 +143,18 @@ fn read_model(file: StrategyFile, assets: &[String], stages: usize, wealth: f64)
         .limits()
         .cloned()
         .unwrap_or_default()
-        .check(assets)?;
+        .check(assets, &Labels::default())?;
     let model = match &strategy.model {
         ModelSettings::Deviation(settings) => settings.model(stages, wealth),
         ModelSettings::Quadratic(settings) => settings.model(),
         ModelSettings::Cvar(settings) => settings.model(stages),
         ModelSettings::Weights(settings) => settings.model(stages),
         ModelSettings::Static(settings) => settings.model(),
-        ModelSettings::EqualWeight | ModelSettings::Cppi(_) | ModelSettings::Protect(_) => {
+        ModelSettings::EqualWeight
+        | ModelSettings::Cppi(_)
+        | ModelSettings::Protect(_)
+        | ModelSettings::Track(_)
+        | ModelSettings::Largest(_) => {
             let name = spelling(&strategy.model.name());
             Err(Error::at_key(
                 Code::ModelForStudiesOnly,
@@ -160,7 +165,7 @@ fn read_model(file: StrategyFile, assets: &[String], stages: usize, wealth: f64)
         }
     }?;
     let model = Model { mandate, ..model };
-    model.check_cap(assets.len())?;
+    model.check_cap(assets.len(), false)?;
     Ok(model)
 }
 

@@ -115,7 +115,7 @@ impl Drafts {
 fn fit(mut document: Value) -> (Study<StrategyFile>, Vec<Place>) {
     let (mut misfits, mut attempts) = (Vec::new(), BTreeMap::<Place, usize>::new());
     loop {
-        let mut place = match serde_path_to_error::deserialize(&document) {
+        let mut place = match crate::base::json::parse_with_path(&document.to_string()) {
             Ok(file) => return (file, misfits),
             Err(error) => place_of(&error),
         };
@@ -161,7 +161,7 @@ fn place_of(error: &serde_path_to_error::Error<serde_json::Error>) -> Place {
     let mut place: Place = error.path().iter().map_while(step).collect();
     // Serde names a missing key only in its message.
     if let Some(key) = error.inner().to_string().strip_prefix("missing field `") {
-        place.push(key.trim_end_matches('`').into());
+        place.push(key.split('`').next().unwrap_or(key).into());
     }
     place
 }

@@ -13,7 +13,8 @@ macro_rules! examples {
 }
 
 /// The first is the one that the page opens on.
-pub static EXAMPLES: [Example; 6] = examples!(
+pub static EXAMPLES: [Example; 7] = examples!(
+    "track-2008.json",
     "crash-2008.json",
     "shortfall-control.json",
     "downside-risk.json",

@@ -75,10 +75,20 @@ pub const FIELDS: &[Field] = &[
         ]), "",
         "Rolling, the default, keeps the latest returns; expanding keeps them all; fixed keeps \
          the first window."),
+    field("scenarios.benchmark", "Benchmark in scenarios",
+        Choice(&[
+            ("", "Default"),
+            ("history", "As it was"),
+            ("current", "Today's basket"),
+        ]), "",
+        "An index changes. Today's basket aims at what it holds now; the default, at what it held \
+         on each past date."),
     field("scenarios.seed", "Seed", Number, "1", "The same seed gives the same random scenarios."),
     field("strategies.name", "Name", Text, "", "The strategy's name in charts and tables."),
     field("strategies.model", "Model",
         Choice(&[
+            ("track", "Track the benchmark"),
+            ("largest", "Largest members"),
             ("deviation", "Deviations and floors"),
             ("protect", "Protect a floor"),
             ("quadratic", "Squared deviation"),
@@ -123,7 +133,8 @@ pub const FIELDS: &[Field] = &[
         ]), "",
         "The kind of returns that are fitted."),
     field("strategies.floor", "Floor", Money, "900 or 90%",
-        "The wealth to stay above: money, or a percentage of the starting wealth."),
+        "The wealth to stay above: money, or a percentage of the starting wealth. Track may go \
+         without."),
     field("strategies.multiplier", "Multiplier (m)", Number, "4",
         "The strategy invests this many times its wealth above the floor."),
     field("strategies.anchor", "Chases the benchmark",
@@ -134,7 +145,8 @@ pub const FIELDS: &[Field] = &[
         ]), "",
         "Since the start, the default, tries to win back any gap. From each date forgets it."),
     field("strategies.rebalance", "Dates between trades", Number, "default",
-        "1 trades at every date, 4 at every fourth, and once only at the first."),
+        "1 trades at every date, 4 at every fourth, and once only at the first. Or write monthly, \
+         quarterly or yearly."),
     field("floors.level", "Floor", Money, "900 or 90%",
         "Money, or a percentage of the starting wealth. One value, or one a stage."),
     field("floors.below", "Penalty below it (d⁻)", Number, "1",
@@ -192,6 +204,12 @@ pub const FIELDS: &[Field] = &[
         "In money. Selling a whole holding is exempt."),
     field("limits.min_holding", "Smallest holding", Percent, "any",
         "An asset that is held at all has at least this weight."),
+    field("limits.exclude.assets", "Never hold", Names, "none",
+        "Assets' names. Type them with commas between them, or paste a list."),
+    field("limits.exclude.sector", "Never hold these sectors", Names, "none",
+        "Values of the label sector, from the file of labels or a fund's holdings."),
+    field("limits.bands.sector", "Sectors stay within", Percent, "any",
+        "How far each sector's weight may be from the benchmark's on that date."),
     field("min", "Least weight", Percent, "0", "The smallest share of wealth after trading."),
     field("max", "Most weight", Percent, "any", "The largest share of wealth after trading."),
     field("limits.assets.buy", "Buying", Choice(&[("", "Allowed"), ("false", "Forbidden")]), "",

@@ -90,7 +90,7 @@ impl Field {
             Text | Choice(_) => return typed.into(),
             Names => {
                 return typed
-                    .split(',')
+                    .split([',', ';', '\t', '\n'])
                     .map(str::trim)
                     .filter(|name| !name.is_empty())
                     .collect();

@@ -6,7 +6,7 @@ use super::tasks::{Explore, Today};
 use crate::base::json::{self, file_format};
 use crate::base::{Code, Day, Error, Frequency, Result, Stamp};
 use crate::forecast::Scenarios;
-use crate::market::{Dataset, Market, ReadSettings, Source, read};
+use crate::market::{Dataset, Market, ReadSettings, Source, read, read_labels, read_weights};
 use crate::portfolio::{CostRates, Limits};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -50,6 +50,10 @@ file_format! {
         pub files: Vec<String>,
         /// The series to follow.
         pub benchmark: String,
+        /// A file of the benchmark's weights by date, wide or long, or a fund's holdings.
+        pub weights: Option<String>,
+        /// A file with a column of assets' names, and others such as "sector".
+        pub labels: Option<String>,
         /// The series that may be held; every other series when absent.
         pub assets: Option<Vec<String>>,
         /// The length of a period. Finer data is resampled.
@@ -258,6 +262,18 @@ pub(super) fn without_defaults(mut document: Value) -> Value {
 }
 
 impl Data {
+    /// The files of weights and of labels.
+    pub fn index_files(&self) -> impl Iterator<Item = &String> {
+        self.weights.iter().chain(&self.labels)
+    }
+
+    /// Every file that it names, once.
+    pub fn all_files(&self) -> Vec<&String> {
+        let mut all: Vec<&String> = self.files.iter().chain(self.index_files()).collect();
+        all.dedup();
+        all
+    }
+
     /// Reads this study's files from among `given` names and bytes.
     pub fn read_from(&self, given: &[(&str, &[u8])]) -> Result<Dataset> {
         if self.files.is_empty() {
@@ -268,7 +284,11 @@ impl Data {
                 "Name a file of prices or returns",
             ));
         }
-        if let Some(name) = self.read.keys().find(|name| !self.files.contains(name)) {
+        if let Some(name) = self
+            .read
+            .keys()
+            .find(|name| !self.all_files().contains(name))
+        {
             return Err(Error::at_key(
                 Code::UnknownFile,
                 "data.read",
@@ -276,11 +296,11 @@ impl Data {
                 "Spell it as it is there, or remove it",
             ));
         }
-        let find = |name: &String| {
+        let find = |name: &String, key: &str| {
             let missing = || {
                 Error::at_key(
                     Code::FileNotGiven,
-                    "data.files",
+                    key,
                     format!("the file \"{name}\" was not given"),
                     "Add it, or remove its name",
                 )
@@ -295,6 +315,20 @@ impl Data {
                 settings: self.read.get(name).cloned().unwrap_or_default(),
             })
         };
-        read(&self.files.iter().map(find).collect::<Result<Vec<_>>>()?)
+        let sources = self.files.iter().map(|name| find(name, "data.files"));
+        let mut dataset = read(&sources.collect::<Result<Vec<_>>>()?)?;
+        if let Some(name) = &self.weights {
+            let key = "data.weights";
+            let (weights, labels) =
+                read_weights(&find(name, key)?).map_err(|it| it.with_key(key))?;
+            dataset.weights = Some(weights);
+            dataset.labels.extend(labels);
+        }
+        if let Some(name) = &self.labels {
+            let key = "data.labels";
+            let labels = read_labels(&find(name, key)?).map_err(|it| it.with_key(key))?;
+            dataset.labels.push(labels);
+        }
+        Ok(dataset)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::cppi::Cppi;
 use super::protect::Protect;
+use super::track::{Largest, Track};
 use crate::optimise::{Cvar, Deviation, ModelName, Quadratic, Restrictions, Static, Weights};
 use crate::portfolio::{Floor, SingleFloor};
 
@@ -15,6 +16,8 @@ pub enum ModelSettings {
     EqualWeight,
     Cppi(Cppi),
     Protect(Protect),
+    Track(Track),
+    Largest(Largest),
 }
 
 /// Where a model keeps its floors.
@@ -35,6 +38,8 @@ impl ModelSettings {
             Self::EqualWeight => ModelName::EqualWeight,
             Self::Cppi(_) => ModelName::Cppi,
             Self::Protect(_) => ModelName::Protect,
+            Self::Track(_) => ModelName::Track,
+            Self::Largest(_) => ModelName::Largest,
         }
     }
 
@@ -46,8 +51,9 @@ impl ModelSettings {
             | Self::Cvar(Cvar { restrictions, .. })
             | Self::Weights(Weights { restrictions, .. })
             | Self::Static(Static { restrictions, .. })
+            | Self::Track(Track { restrictions, .. })
             | Self::Protect(Protect { restrictions, .. }) => Some(restrictions),
-            Self::EqualWeight | Self::Cppi(_) => None,
+            Self::EqualWeight | Self::Cppi(_) | Self::Largest(_) => None,
         }
     }
 
@@ -58,8 +64,9 @@ impl ModelSettings {
             | Self::Cvar(Cvar { restrictions, .. })
             | Self::Weights(Weights { restrictions, .. })
             | Self::Static(Static { restrictions, .. })
+            | Self::Track(Track { restrictions, .. })
             | Self::Protect(Protect { restrictions, .. }) => Some(restrictions),
-            Self::EqualWeight | Self::Cppi(_) => None,
+            Self::EqualWeight | Self::Cppi(_) | Self::Largest(_) => None,
         }
     }
 
@@ -69,7 +76,12 @@ impl ModelSettings {
             Self::Quadratic(model) => Some(&mut model.turnover_penalty),
             Self::Cvar(model) => Some(&mut model.turnover_penalty),
             Self::Weights(model) => Some(&mut model.turnover_penalty),
-            Self::Static(_) | Self::EqualWeight | Self::Cppi(_) | Self::Protect(_) => None,
+            Self::Static(_)
+            | Self::EqualWeight
+            | Self::Cppi(_)
+            | Self::Protect(_)
+            | Self::Track(_)
+            | Self::Largest(_) => None,
         }
     }
 
@@ -79,10 +91,13 @@ impl ModelSettings {
             Self::Cppi(Cppi { floor, .. }) | Self::Protect(Protect { floor, .. }) => {
                 Floors::Single(floor)
             }
+            Self::Track(model) if model.has_floor() => Floors::Single(&model.floor),
             Self::Quadratic(_)
             | Self::Cvar(_)
             | Self::Weights(_)
             | Self::Static(_)
+            | Self::Track(_)
+            | Self::Largest(_)
             | Self::EqualWeight => Floors::None,
         }
     }
@@ -116,13 +131,16 @@ impl ModelSettings {
         let Some(first) = floors.first() else { return };
         match self {
             Self::Deviation(model) => model.floors = Some(floors.to_vec()),
-            Self::Cppi(Cppi { floor, .. }) | Self::Protect(Protect { floor, .. }) => {
+            Self::Cppi(Cppi { floor, .. })
+            | Self::Protect(Protect { floor, .. })
+            | Self::Track(Track { floor, .. }) => {
                 *floor = SingleFloor::from(first);
             }
             Self::Quadratic(_)
             | Self::Cvar(_)
             | Self::Weights(_)
             | Self::Static(_)
+            | Self::Largest(_)
             | Self::EqualWeight => {}
         }
     }
@@ -154,26 +172,25 @@ impl ModelName {
             Self::Static => &["measure", "min_return", "returns", "max_weight"],
             Self::EqualWeight => &[],
             Self::Cppi => &["floor", "multiplier", "floor_growth", "floor_due", "floor_trailing"],
-            Self::Protect => {
+            Self::Largest => &["max_assets"],
+            Self::Protect | Self::Track => {
                 &["floor", "floor_growth", "floor_due", "floor_trailing", "max_weight"]
             }
         }
     }
 
     pub fn takes(self, key: &str) -> bool {
-        let key = match key {
-            // The restrictions go together.
-            "max_assets" | "search_budget" | "limits" => "max_weight",
-            key => key,
-        };
-        COMMON_KEYS.contains(&key) || self.keys().contains(&key)
+        let is_own = |key: &str| self.keys().contains(&key);
+        // The restrictions go together.
+        let is_restriction = matches!(key, "max_assets" | "search_budget" | "limits");
+        COMMON_KEYS.contains(&key) || is_own(key) || is_restriction && is_own("max_weight")
     }
 
     /// Whether a new strategy's form has a place for a key that every model takes.
     pub fn offers(self, key: &str) -> bool {
         match key {
             "anchor" => matches!(self, Self::Deviation | Self::Quadratic | Self::Cvar),
-            "scenarios" => self != Self::EqualWeight,
+            "scenarios" => !matches!(self, Self::EqualWeight | Self::Track | Self::Largest),
             _ => true,
         }
     }

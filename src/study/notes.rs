@@ -12,6 +12,7 @@ use crate::market::Market;
 use crate::optimise::ModelName;
 use crate::portfolio::LEAST_LIKELY_FLOOR;
 use crate::study::protect;
+use std::ops::Range;
 
 /// Fewer children than this for each asset lets the root fit noise.
 const CHILDREN_FOR_EACH_ASSET: usize = 4;
@@ -40,12 +41,16 @@ pub fn on_settings(study: &Study, backtest: &Backtest) -> Vec<Note> {
         &study.scenarios,
         &backtest.recipes,
     ));
-    let is_baseline =
-        |rule: &Rule| matches!(rule.policy, Policy::EqualWeight | Policy::Cppi { .. });
+    let is_baseline = |rule: &Rule| {
+        matches!(
+            rule.policy,
+            Policy::EqualWeight | Policy::Cppi { .. } | Policy::Largest(_)
+        )
+    };
     if study.limits.is_some() && backtest.rules.iter().any(is_baseline) {
         notes.push(note!(
             BaselinesIgnoreLimits,
-            "Equal weight and CPPI are baselines, and do not keep the study's limits."
+            "Largest, equal weight and CPPI are baselines, and do not keep the study's limits."
         ));
     }
     notes
@@ -96,6 +101,10 @@ pub fn on_data(backtest: &Backtest) -> Vec<Note> {
         .filter(|note| note.date.is_none_or(|date| date <= market.dates[end]))
         .cloned()
         .collect();
+    notes.extend(on_weights(market, backtest.start..end));
+    if !backtest.rules.iter().any(Rule::needs_window) {
+        return notes;
+    }
     let (recipe, eligible) = (&backtest.recipes[0], backtest.past(0).eligible(0));
     for (asset, name) in market
         .assets
@@ -141,6 +150,17 @@ pub fn on_data(backtest: &Backtest) -> Vec<Note> {
         ));
     }
     notes
+}
+
+/// What a file of weights lacks for the decisions on these rows.
+pub(super) fn on_weights(market: &Market, rows: Range<usize>) -> Vec<Note> {
+    let Some(weights) = &market.weights else {
+        return Vec::new();
+    };
+    let days: Vec<_> = rows.clone().map(|row| market.day(row)).collect();
+    let is_priced =
+        |asset: usize, place: usize| !market.returns.row(rows.start + place)[asset].is_nan();
+    weights.notes(&days, &market.assets, is_priced)
 }
 
 /// A floor that is more likely a slip than a wish.
@@ -191,7 +211,7 @@ fn on_late_floor(rule: &Rule, backtest: &Backtest) -> Option<Note> {
 
 fn on_short_history(rule: &Rule, scope: &Scope) -> Option<Note> {
     let known = scope.first + 1 - scope.market.first_return;
-    (matches!(rule.policy, Policy::Protect(_)) && known < LEAST_HISTORY).then(|| {
+    (rule.protects() && known < LEAST_HISTORY).then(|| {
         note!(
             ShortHistory,
             "{} sizes its fall on only {} of history on {}. If those were calm, it takes far too \
@@ -227,9 +247,10 @@ pub(super) fn on_thin_tree(rule: &Rule, scope: &Scope) -> Option<Note> {
 }
 
 fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, scope: &Scope) -> Option<Note> {
-    let Policy::Protect(_) = rule.policy else {
+    if !rule.protects() {
         return None;
-    };
+    }
+    let frequency = scope.market.frequency;
     let count = |scenarios: &Scenarios| scenarios.stress.as_ref().map(Vec::len);
     let name = &rule.name;
     match (
@@ -241,8 +262,10 @@ fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, scope: &Scope) -> 
             "{name} has an empty list of stress rows, so it plans for no fall beyond its \
              window's. For its built-in fall, remove \"stress\" from its own scenarios."
         )),
-        (Some(_), _) if !protect::keeps_its_fall(strategy, &scope.recipes[rule.recipe]) => {
-            let fall = protect::fall(strategy.rebalance);
+        (Some(_), _)
+            if !protect::keeps_its_fall(strategy, &scope.recipes[rule.recipe], frequency) =>
+        {
+            let fall = protect::fall(strategy.rebalance, frequency);
             Some(note!(
                 StressReplaced,
                 "{name} plans for its own stress rows in place of its built-in fall of {fall:.1} \

@@ -219,7 +219,7 @@ pub(super) fn check_tree_sizes(study: &Study, rules: &[Rule], scope: &Scope) -> 
     for (index, rule) in rules
         .iter()
         .enumerate()
-        .filter(|(_, rule)| rule.model().is_some())
+        .filter(|(_, rule)| rule.model().is_some() || rule.protects())
     {
         let recipe = &scope.recipes[rule.recipe];
         let rows = match recipe.window_mode {
@@ -308,12 +308,12 @@ pub(super) fn check_gaps(scope: &Scope) -> Result<()> {
 /// Something must be there to hold, and all that is held must be there.
 fn check_first_date(backtest: &Backtest) -> Result<()> {
     let (market, past) = (&backtest.market, backtest.past(0));
-    for recipe in 0..backtest.recipes.len() {
-        let eligible = past.eligible(recipe);
+    for rule in &backtest.rules {
+        let eligible = rule.eligible(&past);
         if eligible.is_empty() {
             let cause = format!(
                 "no asset has a full window of {} returns at {}",
-                backtest.recipes[recipe].window,
+                backtest.recipes[rule.recipe].window,
                 past.date()
             );
             return Err(Error::at_key(

@@ -4,6 +4,7 @@ use super::cppi::Cppi;
 use super::models::ModelSettings;
 use super::protect::Protect;
 use super::strategy::Strategy;
+use super::track::{Largest, Track};
 use crate::optimise::{Cvar, Deviation, Measure, Quadratic, Static, Weights};
 use crate::portfolio::{Amount, Anchor, Floor, PerStage, SingleFloor};
 
@@ -58,9 +59,16 @@ fn usual() -> Vec<Strategy> {
         multiplier: Some(4.0),
     };
     vec![
+        Strategy::named("Track", ModelSettings::Track(Track::default())),
+        Strategy::named(
+            "Largest",
+            ModelSettings::Largest(Largest {
+                max_assets: Some(10),
+            }),
+        ),
         Strategy {
             anchor: Some(Anchor::Step),
-            ..Strategy::named("Track", tracker(1.0))
+            ..Strategy::named("Multistage", tracker(1.0))
         },
         Strategy::named("Protect", ModelSettings::Protect(protect)),
         Strategy::named("Five names", ModelSettings::Static(few)),

@@ -1,7 +1,7 @@
 //! What the `protect` strategy is made of. The manual gives the reasons and the measurements.
 
 use super::strategy::Strategy;
-use crate::base::Result;
+use crate::base::{Frequency, Result};
 use crate::engine::Policy;
 use crate::forecast::{Children, Method, Recipe, Sampling, Shock, Stress, StressRow};
 use crate::market::Market;
@@ -38,24 +38,25 @@ impl Protect {
 }
 
 /// A position must last until the next chance to trade.
-pub fn fall(rebalance: Option<Rebalance>) -> f64 {
-    FALL * (rebalance.map_or(1, Rebalance::periods) as f64).sqrt()
+pub fn fall(rebalance: Option<Rebalance>, frequency: Frequency) -> f64 {
+    FALL * (rebalance.map_or(1, |it| it.periods(frequency)) as f64).sqrt()
 }
 
-/// The built-in fall as a study would write it, so that a form can add rows beside it.
+/// The built-in fall as a study would write it, so that a form can add rows beside it. A calendar
+/// counts in weeks here, and a note says so if that is too little.
 pub fn built_in_row(rebalance: Option<Rebalance>) -> StressRow {
     StressRow {
         probability: PROBABILITY,
         benchmark: None,
         returns: None,
         worst_times: None,
-        volatilities: Some(fall(rebalance)),
+        volatilities: Some(fall(rebalance, Frequency::Weekly)),
     }
 }
 
 /// Whether one of the recipe's stress rows is at least the built-in fall.
-pub fn keeps_its_fall(strategy: &Strategy, recipe: &Recipe) -> bool {
-    let least = fall(strategy.rebalance);
+pub fn keeps_its_fall(strategy: &Strategy, recipe: &Recipe, frequency: Frequency) -> bool {
+    let least = fall(strategy.rebalance, frequency);
     let covers =
         |stress: &Stress| matches!(stress.shock, Shock::Volatilities(times) if times >= least);
     recipe
@@ -79,7 +80,7 @@ pub fn recipe(
         decay: DECAY,
         stress: vec![Stress {
             probability: PROBABILITY,
-            shock: Shock::Volatilities(fall(strategy.rebalance)),
+            shock: Shock::Volatilities(fall(strategy.rebalance, market.frequency)),
             sale_costs: Vec::new(),
         }],
         ..shared.clone()

@@ -69,6 +69,9 @@ pub fn rename_series(study: &mut Study, from: &str, to: &str) {
         if let Some(assets) = &mut limits.assets {
             rename.settings(assets);
         }
+        if let Some(excluded) = limits.exclude.as_mut().and_then(|it| it.get_mut("assets")) {
+            rename.list(excluded);
+        }
         for group in limits.groups.iter_mut().flatten() {
             rename.list(&mut group.assets);
         }

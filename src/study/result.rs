@@ -3,7 +3,8 @@
 use crate::base::json::VERSION;
 use crate::base::{Code, Error, Frequency, Note, Stamp, listing};
 use crate::engine::{
-    Backtest, ByDate, Failure, FloorMetrics, Ledger, Metrics, Scores, Simulator, Step, Yardstick,
+    Backtest, BasketReport, ByDate, Failure, FloorMetrics, Ledger, Metrics, Scores, Simulator,
+    Step, Yardstick,
 };
 use crate::optimise::solve::Convergence;
 use crate::study::notes;
@@ -47,6 +48,9 @@ pub struct StrategyResult {
     pub notes: Vec<Note>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scores: Option<Scores>,
+    /// At its latest decision, if it goes by the benchmark's weights.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub basket: Option<BasketReport>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub convergence: Option<Convergence>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -93,6 +97,7 @@ impl StrategyResult {
             stuck_since: ledger.stuck_since,
             notes,
             scores: ledger.scores.clone(),
+            basket: ledger.basket.clone(),
             convergence: ledger.convergence.clone(),
             failure: ledger.failure.as_ref().map(FailureReport::of),
         }

@@ -5,14 +5,15 @@ use super::models::{Floors, ModelSettings};
 use super::protect;
 use super::strategy::Strategy;
 use crate::base::json::spelling;
-use crate::base::{Code, Error, Result, in_percent, require};
+use crate::base::{Code, Error, Result, Stamp, in_percent, require};
 use crate::engine::{Policy, Rule};
 use crate::forecast::{Recipe, StressRow};
 use crate::market::Market;
 use crate::optimise::Model;
 use crate::optimise::solve::{Solver, explain_conflict};
 use crate::portfolio::{
-    Anchor, CostRates, Costs, FloorBasis, FloorRule, Portfolio, Rebalance, Triggers, check_names,
+    Anchor, CostRates, Costs, FloorBasis, FloorRule, Limit, Portfolio, Rebalance, Triggers,
+    check_names,
 };
 
 const MAX_STRATEGIES: usize = 200;
@@ -37,7 +38,7 @@ pub fn prepare(
         .limits
         .clone()
         .unwrap_or_default()
-        .check(&market.assets)?;
+        .check(&market.assets, &market.labels)?;
     let costs = study.costs.for_assets(&market.assets)?;
     let (mut recipes, mut rules) = (Vec::new(), Vec::new());
     for (index, strategy) in study.strategies.iter().enumerate() {
@@ -52,13 +53,19 @@ pub fn prepare(
         };
         let floors = floor_rules(&strategy.model, basis).map_err(under)?;
         let mut policy = policy(&strategy.model, basis.stages, wealth).map_err(under)?;
-        if let Policy::Optimise(model) | Policy::Protect(model) = &mut policy {
+        let is_invested = matches!(policy, Policy::Track(_)) && floors.is_empty();
+        if let Policy::Optimise(model) | Policy::Protect(model) | Policy::Track(model) = &mut policy
+        {
             model.mandate = strategy
                 .limits()
-                .map_or(Ok(mandate.clone()), |own| own.check(&market.assets))
+                .map_or(Ok(mandate.clone()), |own| {
+                    own.check(&market.assets, &market.labels)
+                })
                 .map_err(under)?;
-            model.check_cap(market.assets.len()).map_err(under)?;
-            check_limits(model, market.assets.len()).map_err(|error| {
+            model
+                .check_cap(market.assets.len(), is_invested)
+                .map_err(under)?;
+            check_limits(model, market.assets.len(), is_invested).map_err(|error| {
                 if strategy.limits().is_some() {
                     under(error)
                 } else {
@@ -76,7 +83,7 @@ pub fn prepare(
                 .position(|known| *known == recipe)
                 .unwrap_or_default(),
             anchor: strategy.anchor.unwrap_or(defaults.anchor),
-            rebalance: check_rebalance(strategy.rebalance.unwrap_or(defaults.rebalance))
+            rebalance: check_rebalance(strategy.rebalance.unwrap_or(defaults.rebalance), market)
                 .map_err(under)?,
             triggers: strategy
                 .triggers
@@ -125,11 +132,14 @@ impl Study {
 }
 
 /// Refuses limits that no portfolio at all can keep.
-fn check_limits(model: &Model, assets: usize) -> Result<()> {
+fn check_limits(model: &Model, assets: usize, is_invested: bool) -> Result<()> {
     if model.mandate.limits.is_empty() {
         return Ok(());
     }
-    let on_positions = model.all_limits().keeping(|limit| !limit.is_on_trading());
+    let is_lasting = |limit: &Limit| !limit.is_on_trading() && !matches!(limit, Limit::Band { .. });
+    let mut on_positions = model.all_limits().keeping(is_lasting);
+    let invested = Limit::Invested(model.mandate.min_cash());
+    on_positions.limits.extend(is_invested.then_some(invested));
     let cash = Portfolio {
         holdings: vec![0.0; assets],
         cash: 1.0,
@@ -166,7 +176,14 @@ fn check_triggers(triggers: &Triggers, floors: &[FloorRule]) -> Result<Triggers>
     Ok(triggers.clone())
 }
 
-fn check_rebalance(rebalance: Rebalance) -> Result<Rebalance> {
+fn check_rebalance(rebalance: Rebalance, market: &Market) -> Result<Rebalance> {
+    if let (Rebalance::Calendar(_), Stamp::Row(_)) = (rebalance, market.dates[0]) {
+        let (cause, remedy) = (
+            "the data has no dates",
+            "Give a count of periods, such as 13",
+        );
+        return Err(Error::at_key(Code::NeedsDates, "rebalance", cause, remedy));
+    }
     if rebalance == Rebalance::Every(0) {
         return Err(Error::at_key(
             Code::OutOfRange,
@@ -198,13 +215,15 @@ impl Strategy {
             },
             stress: None,
         };
-        match self.model {
-            ModelSettings::Protect(_) => Defaults {
-                anchor: Anchor::Step,
-                recipe: protect::recipe,
-                stress: Some(protect::built_in_row(self.rebalance)),
-                ..usual
-            },
+        let protecting = Defaults {
+            anchor: Anchor::Step,
+            recipe: protect::recipe,
+            stress: Some(protect::built_in_row(self.rebalance)),
+            ..usual
+        };
+        match &self.model {
+            ModelSettings::Protect(_) => protecting,
+            ModelSettings::Track(model) if model.has_floor() => protecting,
             ModelSettings::EqualWeight if self.triggers.is_none() => Defaults {
                 rebalance: Rebalance::ONCE,
                 ..usual
@@ -215,6 +234,8 @@ impl Strategy {
             | ModelSettings::Weights(_)
             | ModelSettings::Static(_)
             | ModelSettings::EqualWeight
+            | ModelSettings::Track(_)
+            | ModelSettings::Largest(_)
             | ModelSettings::Cppi(_) => usual,
         }
     }
@@ -237,6 +258,8 @@ fn policy(model: &ModelSettings, stages: usize, wealth: f64) -> Result<Policy> {
         ModelSettings::Static(settings) => settings.model().map(Policy::Optimise),
         ModelSettings::EqualWeight => Ok(Policy::EqualWeight),
         ModelSettings::Cppi(settings) => settings.policy(),
+        ModelSettings::Track(settings) => settings.policy(),
+        ModelSettings::Largest(settings) => settings.policy(),
         ModelSettings::Protect(settings) => settings.policy(stages, wealth),
     }
 }

@@ -55,7 +55,9 @@ impl Strategy {
     pub fn with_model(&self, model: ModelName) -> Self {
         let mut file = StrategyFile::from(self.clone());
         file.model = model;
-        file.floor.get_or_insert(Amount::percent(90.0));
+        if model != ModelName::Track {
+            file.floor.get_or_insert(Amount::percent(90.0));
+        }
         file.multiplier.get_or_insert(4.0);
         file.anchor = file.anchor.filter(|_| model.offers("anchor"));
         file.scenarios = file.scenarios.filter(|_| model.offers("scenarios"));

@@ -4,6 +4,7 @@ use super::cppi::Cppi;
 use super::models::ModelSettings;
 use super::protect::Protect;
 use super::strategy::Strategy;
+use super::track::{Largest, Track};
 use crate::base::json::{file_format, spelling, without_nulls};
 use crate::base::{Code, Error, Result};
 use crate::forecast::Scenarios;
@@ -44,13 +45,13 @@ file_format! {
         pub min_return: Option<f64>,
         /// static: whether to fit simple or log returns.
         pub returns: Option<ReturnKind>,
-        /// protect and cppi: the level of wealth to stay above.
+        /// protect, track and cppi: the level of wealth to stay above.
         pub floor: Option<Amount>,
-        /// protect and cppi: the yearly rate at which the floor grows.
+        /// protect, track and cppi: the yearly rate at which the floor grows.
         pub floor_growth: Option<f64>,
-        /// protect and cppi: the floor is due only this many periods after the start.
+        /// protect, track and cppi: the floor is due only this many periods after the start.
         pub floor_due: Option<usize>,
-        /// protect and cppi: the floor keeps its share of the highest wealth so far.
+        /// protect, track and cppi: the floor keeps its share of the highest wealth so far.
         pub floor_trailing: Option<bool>,
         /// The most assets that may be held.
         pub max_assets: Option<usize>,
@@ -64,7 +65,8 @@ file_format! {
         pub multiplier: Option<f64>,
         /// In a study: which level of the benchmark to chase.
         pub anchor: Option<Anchor>,
-        /// In a study: trade every this many dates, or "once" for only the first.
+        /// In a study: trade every this many dates, "monthly", "quarterly", "yearly", or "once" for
+        /// only the first.
         pub rebalance: Option<Rebalance>,
         /// In a study: keys that replace the study's `scenarios`.
         pub scenarios: Option<Scenarios>,
@@ -121,6 +123,13 @@ impl StrategyFile {
                 returns: self.returns.take(),
                 restrictions: self.take_restrictions(),
             }),
+            ModelName::Track => ModelSettings::Track(Track {
+                floor: self.take_floor(),
+                restrictions: self.take_restrictions(),
+            }),
+            ModelName::Largest => ModelSettings::Largest(Largest {
+                max_assets: self.max_assets.take(),
+            }),
             ModelName::EqualWeight => ModelSettings::EqualWeight,
             ModelName::Cppi => ModelSettings::Cppi(Cppi {
                 floor: self.take_floor(),
@@ -165,6 +174,11 @@ impl StrategyFile {
                 self.returns = model.returns;
                 self.put_restrictions(model.restrictions);
             }
+            ModelSettings::Track(model) => {
+                self.put_floor(model.floor);
+                self.put_restrictions(model.restrictions);
+            }
+            ModelSettings::Largest(model) => self.max_assets = model.max_assets,
             ModelSettings::EqualWeight => {}
             ModelSettings::Cppi(model) => {
                 self.put_floor(model.floor);

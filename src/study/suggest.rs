@@ -3,12 +3,13 @@
 
 use super::format::{CashRate, Span, Start, Study};
 use crate::base::{Code, Error, Result};
-use crate::forecast::{Recipe, Scenarios};
+use crate::forecast::{BenchmarkAs, Recipe, Scenarios};
 use crate::market::{Dataset, Series};
 use crate::portfolio::Limits;
 
 /// A first run of this many steps is over in moments.
 const STEPS: usize = 104;
+const LEAST_FOR_A_BASKET: usize = 8;
 
 fn sounds_like_an_index(series: &Series) -> bool {
     let name = series.name.to_lowercase();
@@ -63,6 +64,13 @@ pub fn suggest(study: &Study, dataset: &Dataset) -> Result<Study> {
     };
     let mut study = study.clone();
     study.data.benchmark = benchmark.name.clone();
+    // With few assets, the benchmark is no basket of them.
+    if usable.len() > LEAST_FOR_A_BASKET {
+        study
+            .scenarios
+            .benchmark
+            .get_or_insert(BenchmarkAs::Current);
+    }
     // A lone series is followed with itself and cash. A faulty one stays in, so that its error is
     // seen.
     study.data.assets = (dataset.series.len() == 1).then(|| vec![benchmark.name.clone()]);
@@ -110,6 +118,7 @@ pub fn start_in_cash(study: &mut Study) -> bool {
 /// words.
 pub fn detach(study: &mut Study) -> Vec<&'static str> {
     let had_holdings = start_in_cash(study);
+    let had_index = study.data.weights.take().is_some() | study.data.labels.take().is_some();
     let mut of_assets = study.costs.assets.take().is_some();
     let (mut had_groups, mut had_window) = (false, false);
     for scenarios in study.all_scenarios_mut() {
@@ -117,7 +126,8 @@ pub fn detach(study: &mut Study) -> Vec<&'static str> {
         had_window |= scenarios.window.take().is_some();
     }
     for limits in study.all_limits_mut() {
-        of_assets |= limits.assets.take().is_some();
+        of_assets |= limits.assets.take().is_some() | limits.exclude.take().is_some();
+        had_groups |= limits.bands.take().is_some();
         had_groups |= limits.groups.take().is_some();
     }
     // What this has emptied goes too, but for a strategy's limits: it would get the study's.
@@ -148,6 +158,7 @@ pub fn detach(study: &mut Study) -> Vec<&'static str> {
         (had_holdings, "the starting holdings"),
         (of_assets, "settings of single assets"),
         (had_groups, "the groups"),
+        (had_index, "the weights and labels"),
         (had_window, "the window"),
         (study.title.take().is_some(), "the title"),
         (had_dates, "the dates"),

@@ -29,6 +29,7 @@ pub fn recipe(method: Method, branching: &[Children]) -> Recipe {
         decay: 0.9,
         block: 4,
         stress: Vec::new(),
+        benchmark: tracktree::forecast::BenchmarkAs::History,
     }
 }
 

@@ -33,4 +33,5 @@ mod stored;
 mod stresses;
 mod structure;
 mod support;
+mod tracking;
 mod visits;

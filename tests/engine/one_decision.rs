@@ -17,13 +17,16 @@ const STEPS: usize = 8;
 /// So much that a record in cents changes nothing.
 const WEALTH: f64 = 1e7;
 
-fn every_model() -> [Value; 8] {
+fn every_model() -> [Value; 11] {
     [
         json!({"model": "deviation", "floors": [{"level": "96%", "below": 10, "trailing": true}]}),
         json!({"model": "quadratic", "turnover_penalty": 2e4}),
         json!({"model": "cvar", "risk_aversion": 0.9}),
         json!({"model": "weights", "turnover_penalty": 1e-4}),
         json!({"model": "static"}),
+        json!({"model": "track"}),
+        json!({"model": "track", "floor": "90%"}),
+        json!({"model": "largest", "max_assets": 3}),
         json!({"model": "equal_weight"}),
         json!({"model": "cppi", "floor": "92%", "floor_growth": 0.03, "multiplier": 5}),
         json!({"model": "protect", "floor": "90%", "floor_trailing": true}),
@@ -34,7 +37,7 @@ fn every_model() -> [Value; 8] {
 fn random_study(random: &mut Random, mut strategy: Value) -> Value {
     let model = strategy["model"].as_str().unwrap().to_owned();
     let is_any_of = |models: &[&str]| models.contains(&model.as_str());
-    if !is_any_of(&["equal_weight", "cppi"]) {
+    if !is_any_of(&["equal_weight", "cppi", "largest"]) {
         match random.index(4) {
             0 => strategy["max_assets"] = json!(2),
             1 => strategy["limits"] = random_mandate(random).0,
@@ -51,7 +54,14 @@ fn random_study(random: &mut Random, mut strategy: Value) -> Value {
     }
     strategy["rebalance"] = pick(
         random,
-        &[json!(1), json!(1), json!(2), json!(3), json!("once")],
+        &[
+            json!(1),
+            json!(1),
+            json!(2),
+            json!(3),
+            json!("once"),
+            json!("monthly"),
+        ],
     );
     let mut triggers = vec![json!({"gap": 0.004}), json!({"drift": 0.005})];
     if is_any_of(&["deviation", "cppi", "protect"]) {

@@ -106,7 +106,7 @@ fn the_conic_solver_tries_again_where_it_stalls() {
 #[test]
 fn the_tree_solver_proves_every_decision_of_a_real_backtest() {
     let mut study: serde_json::Value =
-        serde_json::from_str(tracktree::study::EXAMPLES[0].text).unwrap();
+        serde_json::from_str(tracktree::study::EXAMPLES[1].text).unwrap();
     study["strategies"][2] = serde_json::json!({"model": "deviation"});
     let files = [(
         "us-industries.csv",

@@ -1,7 +1,7 @@
 //! The frame of the page: the masthead, the set-up on the left and the results on the right.
 
 use crate::state::State;
-use crate::widgets::{forward, held, menu, picker};
+use crate::widgets::{action, forward, held, menu, picker};
 use crate::{host, projects, results, runner, setup};
 use leptos::{ev, prelude::*};
 use tracktree::base::{Code, Note};
@@ -9,6 +9,7 @@ use tracktree::present::draw::Theme;
 use tracktree::present::export::CAUTION;
 use tracktree::projects::{Action, Giving};
 use tracktree::study::EXAMPLES;
+use tracktree::study::simulated_example;
 use wasm_bindgen::prelude::Closure;
 
 pub fn page(start: Action) -> impl IntoView {
@@ -95,13 +96,17 @@ fn masthead(state: State) -> impl IntoView {
     let examples = EXAMPLES.iter().enumerate();
     let examples =
         examples.map(|(index, it)| forward(state, it.title(), Action::OpenExample(index)));
+    let simulated = action("A simulated index of 300 stocks", move || {
+        let files = simulated_example().map(|(name, text)| host::hold_text(name, &text));
+        state.dispatch(Action::Give(files.into(), Giving::OwnData));
+    });
     let can_undo = state.watch(|desk, _| desk.can_undo());
     view! {
         <header class="masthead">
             <p class="brand"><b>"tracktree"</b><span>"Follow an index with few holdings, real costs and a floor"</span></p>
             <nav aria-label="Project">
                 {picker(state, "Use my own data", "button primary", |files| Action::Give(files, Giving::OwnData))}
-                {menu("Examples", examples.collect_view())}
+                {menu("Examples", (examples.collect_view(), simulated))}
                 {projects::project_menu(state)}
                 {results::export_menu(state)}
                 <button type="button" disabled=move || !can_undo.get() on:click=move |_| state.dispatch(Action::Undo)>"Undo"</button>

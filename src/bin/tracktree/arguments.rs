@@ -63,6 +63,9 @@ pub enum Command {
     Init {
         #[arg(default_value = ".")]
         folder: PathBuf,
+        /// A simulated index of 300 stocks, with weights and sectors
+        #[arg(long)]
+        simulated: bool,
     },
     /// Print the JSON Schema of a file format
     Schema { format: Schema },

@@ -11,7 +11,7 @@ use tracktree::present::Block;
 use tracktree::present::export::{all_tables, report_blocks, to_csv};
 use tracktree::present::sweep;
 use tracktree::study::{DecisionFile, parse_decision};
-use tracktree::study::{EXAMPLE_DATA, EXAMPLES, Study, StudyResult};
+use tracktree::study::{EXAMPLE_DATA, EXAMPLES, Study, StudyResult, simulated_example};
 use tracktree::{Error, Options};
 
 pub fn execute(arguments: Arguments) -> Result<(), Error> {
@@ -31,7 +31,7 @@ pub fn execute(arguments: Arguments) -> Result<(), Error> {
             mps,
         } => solve(&decision, solver.name.as_deref(), mps),
         Command::Inspect { files, settings } => inspect(&files, &json::parse(&to_text(&settings))?),
-        Command::Init { folder } => init(&folder),
+        Command::Init { folder, simulated } => init(&folder, simulated),
         Command::Schema {
             format: Schema::Study,
         } => print(&to_pretty_text(&schemars::schema_for!(Study))),
@@ -223,14 +223,22 @@ fn inspect(paths: &[PathBuf], settings: &ReadSettings) -> Result<(), Error> {
     }
 }
 
-fn init(folder: &Path) -> Result<(), Error> {
-    let contents = [
-        (folder.join("study.json"), EXAMPLES[0].text),
+fn init(folder: &Path, is_simulated: bool) -> Result<(), Error> {
+    let (named, data) = if is_simulated {
+        (simulated_example().into(), "a simulated market")
+    } else {
+        let returns = include_str!("../../../examples/us-industries.csv");
+        let named = vec![
+            ("study.json", EXAMPLES[0].text.into()),
+            (EXAMPLE_DATA, returns.into()),
+        ];
         (
-            folder.join(EXAMPLE_DATA),
-            include_str!("../../../examples/us-industries.csv"),
-        ),
-    ];
+            named,
+            "monthly returns from Kenneth R. French's data library",
+        )
+    };
+    let in_folder = |(name, text): (&str, String)| (folder.join(name), text);
+    let contents: Vec<_> = named.into_iter().map(in_folder).collect();
     if let Some((taken, _)) = contents.iter().find(|(path, _)| path.exists()) {
         return Err(Error::input(
             Code::FileExists,
@@ -243,8 +251,7 @@ fn init(folder: &Path) -> Result<(), Error> {
         .iter()
         .try_for_each(|(path, text)| files::write(path, text))?;
     say(&format!(
-        "wrote a study, and monthly returns from Kenneth R. French's data library. Next: \
-         tracktree run {}",
+        "wrote a study, and {data}. Next: tracktree run {}",
         name_of(&contents[0].0)
     ));
     Ok(())

@@ -69,7 +69,8 @@ impl Opened {
         let text = tracktree::base::json::to_pretty_text(&project.study);
         let study = Study::parse(&text).map_err(in_file)?;
         let beside = |name: &String| read(&path.parent().unwrap_or(Path::new("")).join(name));
-        let contents = study.data.files.iter().map(|name| {
+        let names = study.data.all_files();
+        let contents = names.iter().map(|&name| {
             project
                 .files
                 .iter()
@@ -77,11 +78,9 @@ impl Opened {
                 .map_or_else(|| beside(name), StoredFile::bytes)
         });
         let contents = contents.collect::<Result<Vec<_>, _>>()?;
-        let files: Vec<(&str, &[u8])> = study
-            .data
-            .files
+        let files: Vec<(&str, &[u8])> = names
             .iter()
-            .map(String::as_str)
+            .map(|name| name.as_str())
             .zip(contents.iter().map(Vec::as_slice))
             .collect();
         Ok(Self {

@@ -4,6 +4,7 @@
 use serde::Serialize;
 use serde_wasm_bindgen::Serializer;
 use tracktree::Error;
+use tracktree::projects::workers::tasks::with_extras;
 use tracktree::projects::workers::{AnyReply, AnyTask, Request, Update, Worker};
 use wasm_bindgen::prelude::*;
 
@@ -43,10 +44,16 @@ impl Engine {
     /// Takes the next request, and returns whether its files must be added before it starts.
     pub fn accept(&mut self, request: JsValue) -> Result<bool, JsValue> {
         self.contents.clear();
-        Ok(self.inner.needs_files(
-            self.request
-                .insert(serde_wasm_bindgen::from_value(request)?),
-        ))
+        self.request = match serde_wasm_bindgen::from_value(request) {
+            Ok(request) => Some(request),
+            // The lean worker cannot read the tasks that are for the full one.
+            Err(_) if with_extras().is_err() => None,
+            Err(error) => return Err(error.into()),
+        };
+        Ok(self
+            .request
+            .as_ref()
+            .is_some_and(|it| self.inner.needs_files(it)))
     }
 
     pub fn add_file(&mut self, bytes: Vec<u8>) {
@@ -54,7 +61,9 @@ impl Engine {
     }
 
     pub fn start(&mut self) -> Result<JsValue, JsValue> {
-        let request = self.request.take().ok_or("no request was accepted")?;
+        let Some(request) = self.request.take() else {
+            return to_js(Err(with_extras().err().ok_or("no request was accepted")?));
+        };
         to_js(
             self.inner
                 .start(&request, &std::mem::take(&mut self.contents)),

@@ -2,6 +2,7 @@
 
 use super::grid::visible;
 use super::settings::{Context, DateOrder, quoted};
+use crate::base::SortByNumber;
 use crate::base::{Code, Day, Result};
 
 const YEARS: std::ops::RangeInclusive<u32> = 1600..=2200;
@@ -302,10 +303,10 @@ pub fn is_date_shaped(cell: &str) -> bool {
 /// Whether days are spaced as a market's are, with no gap far above the usual one.
 pub fn is_regular(days: &[Day]) -> bool {
     let mut days = days.to_vec();
-    days.sort_unstable();
+    days.sort_by_number(|day| day.0.into());
     days.dedup();
     let mut gaps: Vec<i32> = days.windows(2).map(|pair| pair[1].0 - pair[0].0).collect();
-    gaps.sort_unstable();
+    gaps.sort_by_number(|gap| (*gap).into());
     gaps.last().is_none_or(|longest| {
         *longest <= 3 * gaps[(gaps.len() - 1) / 2] + 9 && gaps[(gaps.len() - 1) / 2] <= 45
     })

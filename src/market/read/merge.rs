@@ -2,6 +2,7 @@
 
 use super::grid::MAX_SERIES;
 use super::settings::Reading;
+use crate::base::SortByNumber;
 use crate::base::{Code, Error, Note, Result};
 use crate::market::{Dataset, Series};
 use std::collections::BTreeMap;
@@ -108,7 +109,7 @@ fn join(known: &mut Series, other: Series, notes: &mut Vec<Note>) {
         .chain(other.days.iter().zip(&other.values))
         .map(|(day, value)| (*day, *value))
         .collect();
-    all.sort_by_key(|entry| entry.0);
+    all.sort_by_number(|entry| entry.0.0.into());
     let clash = all.windows(2).find(|pair| {
         pair[0].0 == pair[1].0 && (pair[0].1 - pair[1].1).abs() > 1e-6 * pair[0].1.abs()
     });

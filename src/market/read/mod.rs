@@ -9,6 +9,7 @@ mod file_name;
 mod grid;
 mod kinds;
 mod layout;
+mod members;
 mod merge;
 mod numbers;
 mod settings;
@@ -20,6 +21,7 @@ mod workbook;
 
 pub use file_name::{stem_and_extension, without_folders};
 pub use grid::{MAX_BYTES, check_bytes, check_bytes_within};
+pub use members::{read_labels, read_weights};
 pub use numbers::{Decimal, Evidence, evidence, read_number};
 pub use settings::{Assumption, ReadSettings, Reading};
 pub use text::decode_document;

@@ -3,6 +3,7 @@
 use super::columns::RawSeries;
 use super::settings::{BadValues, Context, Duplicates, SettingChoice, quoted};
 use super::table::DataTable;
+use crate::base::SortByNumber;
 use crate::base::{Code, Day, Note, Stamp};
 use crate::market::{Kind, Series};
 
@@ -99,7 +100,7 @@ pub fn tidy(column: RawSeries, kind: Kind, table: &DataTable, context: &mut Cont
                 }),
             }
         }
-        entries.sort_by_key(|entry| (entry.day, entry.time));
+        entries.sort_by_number(|entry| f64::from(entry.day.0) * 1e9 + f64::from(entry.time));
         tidier.keep_one_a_day(&entries);
     }
     tidier.find_jumps();

@@ -2,7 +2,7 @@
 //! and checks them all.
 
 use super::comply::{Failing, nearest};
-use super::small_trades::{cautious, with_pattern};
+use super::small_trades::{cautious, with_pattern, without_small};
 use super::solution::{Solved, solve_program};
 use super::solver::Solver;
 use super::{conflict, names};
@@ -10,6 +10,9 @@ use crate::base::{Code, Error, ErrorKind, Result};
 use crate::optimise::Decision;
 use crate::optimise::program::Program;
 use crate::portfolio::{DUST, Limit, Mandate, Trades};
+
+/// Up to this many assets, small trades are settled exactly.
+const MAX_EXACT_ASSETS: usize = 50;
 
 pub fn solve(decision: &Decision, solver: Solver) -> Result<Solved> {
     let started = web_time::Instant::now();
@@ -94,6 +97,10 @@ fn within_limits(decision: &Decision, solver: Solver) -> Result<Solved> {
     let has_small_trades = mandate
         .broken(portfolio, &solved.solution.trades)
         .any(|limit| matches!(limit, Limit::MinTrade(_)));
+    if has_small_trades && let Some(mut rounded) = by_rounding(decision, &solved, solver) {
+        rounded.solution.give_up_proof();
+        return Ok(rounded);
+    }
     let mut trades = complying(&solved.solution.trades)?;
     if has_small_trades {
         // The nearest trades settle which assets trade. The model then chooses the amounts again.
@@ -124,6 +131,22 @@ fn within_limits(decision: &Decision, solver: Solver) -> Result<Solved> {
     Ok(solved)
 }
 
+/// Among many assets, branch and bound is slow, and which small trades are made matters little. So
+/// they are left out, if that keeps every limit.
+fn by_rounding(decision: &Decision, wish: &Solved, solver: Solver) -> Option<Solved> {
+    if decision.assets.len() <= MAX_EXACT_ASSETS || decision.model.has_floors() {
+        return None;
+    }
+    let pattern = with_pattern(decision, &without_small(decision, &wish.solution.trades));
+    let solved = optimum(&decision.under(pattern), solver).ok()?;
+    let mandate = decision.mandate();
+    let is_kept = mandate
+        .broken(&decision.portfolio, &solved.solution.trades)
+        .next()
+        .is_none();
+    is_kept.then_some(solved)
+}
+
 /// For limits that are out of reach today: the holdings that come nearest to them, on the way to
 /// the model's wish.
 pub fn come_near(decision: &Decision, solver: Solver) -> Result<Option<(Vec<f64>, Error)>> {
@@ -138,7 +161,8 @@ pub fn come_near(decision: &Decision, solver: Solver) -> Result<Option<(Vec<f64>
         )
     };
     let wish = without(Limit::is_on_pace)
-        .or_else(|_| without(Limit::is_on_trading))?
+        .or_else(|_| without(Limit::is_on_trading))
+        .or_else(|_| without(|_| true))?
         .solution
         .trades
         .holdings;

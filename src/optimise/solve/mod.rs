@@ -18,10 +18,11 @@ mod ties;
 mod tree;
 mod turnover;
 
-pub(crate) use comply::{Failing, nearest_in_lots};
+pub(crate) use comply::{Failing, nearest, nearest_in_lots};
 pub use conflict::explain as explain_conflict;
 pub use hedging::Convergence;
 pub use mandated::{come_near, solve};
 pub use mps::to_mps;
+pub use names::subsets;
 pub use solution::{Solution, Solved};
 pub use solver::Solver;

@@ -1,6 +1,7 @@
 //! A smallest trade makes each asset a choice: to buy, to sell or to leave. These settle it, and
 //! the model sets the amounts.
 
+use crate::base::SortByNumber;
 use crate::optimise::Decision;
 use crate::portfolio::{Limit, Mandate, Trades};
 
@@ -36,7 +37,7 @@ pub fn cautious(decision: &Decision, wish: &Trades) -> Vec<Trades> {
     let mut small: Vec<usize> = (0..wish.holdings.len())
         .filter(|&asset| wish.buys[asset] + wish.sells[asset] < least)
         .collect();
-    small.sort_by(|a, b| wish.sells[*b].total_cmp(&wish.sells[*a]));
+    small.sort_by_number(|it| -wish.sells[*it]);
     let mut both = Vec::from([false, true].map(|sells_all| {
         let mut holdings = wish.holdings.clone();
         let mut excess: f64 = small
@@ -56,4 +57,17 @@ pub fn cautious(decision: &Decision, wish: &Trades) -> Vec<Trades> {
     }));
     both.dedup();
     both
+}
+
+/// The sides of `wish`, without the trades that are nearer to nothing than to the smallest allowed.
+/// They need not add up.
+pub fn without_small(decision: &Decision, wish: &Trades) -> Trades {
+    let least = decision.model.mandate.min_trade().unwrap_or(0.0);
+    let mut trades = wish.clone();
+    for amount in trades.buys.iter_mut().chain(&mut trades.sells) {
+        if *amount < least / 2.0 {
+            *amount = 0.0;
+        }
+    }
+    trades
 }

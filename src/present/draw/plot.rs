@@ -4,6 +4,7 @@ use super::labels;
 use super::pen::{Pen, Spot, shortened, text_width};
 use super::scale::{Frame, Scale};
 use crate::base::Format;
+use crate::base::SortByNumber;
 use crate::present::{Chart, Colour, Mark, Point, Trace};
 use plotters::prelude::{Color, DrawingBackend};
 use plotters::style::text_anchor::HPos;
@@ -236,7 +237,7 @@ fn draw_end_labels<Backend: DrawingBackend>(pen: &Pen<Backend>, frame: &Frame, t
         .iter()
         .filter_map(|trace| Some((end(trace)?, *trace)))
         .collect();
-    labels.sort_by(|a, b| a.0.total_cmp(&b.0));
+    labels.sort_by_number(|it| it.0);
     let (count, mut above) = (labels.len(), f64::NEG_INFINITY);
     for (index, (y, trace)) in labels.into_iter().enumerate() {
         above = y

@@ -2,6 +2,7 @@
 
 use super::items::{Item, Items, Reader};
 use crate::base::Format::{Count, Money, Number, Percent};
+use crate::base::SortByNumber;
 use crate::optimise::Valuation;
 use crate::present::{Axis, Block, Chart, Colour, Mark, Point, Trace};
 use crate::study::Analysis;
@@ -207,7 +208,7 @@ impl Items<'_> {
             return Vec::new();
         };
         let mut weights = widest.summary.weights.clone();
-        weights.sort_by(|a, b| b.2.total_cmp(&a.2));
+        weights.sort_by_number(|it| -it.2);
         let caption = format!(
             "Each asset's mean weight over the backtest, when {} may be held.",
             widest.point.value

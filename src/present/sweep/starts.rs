@@ -2,6 +2,7 @@
 
 use super::items::{Item, Items};
 use crate::base::Format::{Money, Percent};
+use crate::base::SortByNumber;
 use crate::base::json::plain_number;
 use crate::base::{Format, counted};
 use crate::present::{Axis, Block, Cell, Chart, Colour, Mark, Point, Table, Trace};
@@ -28,7 +29,7 @@ struct StartsRow {
 
 /// Percentiles lie between neighbouring values, as in a spreadsheet.
 fn spread(mut ends: Vec<f64>) -> [f64; 5] {
-    ends.sort_by(f64::total_cmp);
+    ends.sort_by_number(|it| *it);
     [0.0, 0.05, 0.5, 0.95, 1.0].map(|share| {
         let place = share * (ends.len() - 1) as f64;
         let (below, above) = (ends[place.floor() as usize], ends[place.ceil() as usize]);

@@ -1,5 +1,6 @@
 //! The main view: wealth, deviations and measures.
 
+use super::basket::forecasts_table;
 use super::measures::{floors_table, headline_table, returns_table, scores_table};
 use super::story::story;
 use crate::base::Format;
@@ -27,6 +28,7 @@ pub fn backtest(result: &StudyResult) -> Vec<Block> {
     blocks.extend(floors_table(result).map(Block::Table));
     blocks.push(deviation_chart(result).into());
     blocks.push(Block::Table(returns_table(result)));
+    blocks.push(Block::Table(forecasts_table(result)));
     blocks.extend(scores_table(result).map(Block::Table));
     blocks.extend(by_date_charts(result).map(Block::from));
     let hedged = result

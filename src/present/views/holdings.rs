@@ -1,6 +1,8 @@
 //! What one strategy held and traded.
 
+use super::basket::basket_table;
 use super::story::stuck;
+use crate::base::SortByNumber;
 use crate::base::{Format, counted};
 use crate::engine::Step;
 use crate::present::partial::marked;
@@ -38,11 +40,10 @@ fn blocks(result: &StudyResult, strategy: &StrategyResult) -> Vec<Block> {
         strategy.name
     );
     story.extend(stuck(strategy).map(|sentence| format!(" {sentence}.")));
-    vec![
-        Block::Story(story),
-        holdings_chart(result, strategy).into(),
-        Block::Table(trades_table(result, strategy)),
-    ]
+    let mut blocks = vec![Block::Story(story), holdings_chart(result, strategy).into()];
+    blocks.push(Block::Table(trades_table(result, strategy)));
+    blocks.extend(strategy.basket.as_ref().map(basket_table).map(Block::Table));
+    blocks
 }
 
 fn invested(step: &Step) -> f64 {
@@ -82,7 +83,7 @@ pub fn holdings_chart(result: &StudyResult, strategy: &StrategyResult) -> Chart 
         .map(size)
         .filter(|ranked| ranked.0 > 0.0)
         .collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    ranked.sort_by_number(|it| -it.0);
     let rest = ranked.split_off(if ranked.len() > MAX_AREAS {
         MAX_AREAS - 1
     } else {

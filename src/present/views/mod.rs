@@ -1,6 +1,7 @@
 //! Results as sentences, charts and tables.
 
 mod backtest;
+mod basket;
 mod data;
 mod holdings;
 mod measures;

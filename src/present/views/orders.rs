@@ -1,6 +1,8 @@
 //! Orders as sentences and tables.
 
+use super::basket::basket_table;
 use crate::base::Format::{Cents, Exact, Percent};
+use crate::base::SortByNumber;
 use crate::base::{Format, Note, counted};
 use crate::present::{Block, Cell, Table};
 use crate::study::today::{Order, Orders, deposit_noun};
@@ -9,8 +11,8 @@ impl Orders {
     /// Sales come first, since they pay for the purchases.
     pub fn to_place(&self) -> Vec<&Order> {
         let mut orders: Vec<&Order> = self.orders.iter().filter(|it| it.amount != 0.0).collect();
-        orders.sort_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
-        orders.sort_by_key(|order| order.amount > 0.0);
+        orders.sort_by_number(|it| -it.amount.abs());
+        orders.sort_by_number(|order| f64::from(order.amount > 0.0));
         orders
     }
 
@@ -69,19 +71,22 @@ impl Orders {
             ("Choice", ""),
             (
                 "Expected tracking error",
-                "Over the first stage of the strategy's scenarios, scaled to a year.",
+                "For a year, by the risk model and the benchmark's weights today.",
             ),
             (
                 "Chance of breaching the floor",
-                "Within that stage. Scenarios come from the past, and the future can be worse.",
+                "Within the first stage of the strategy's scenarios. Scenarios come from the past, and the future can be worse.",
             ),
             ("Cash", ""),
             ("Costs", ""),
         ];
-        let mut caption = format!("Over {}, on the strategy's scenarios.", self.horizon);
+        let mut caption = String::from("The tracking error is a forecast for a year.");
         if self.floor.is_some() {
-            caption +=
-                " The future can be worse than any of them, so a chance of 0% is no promise.";
+            caption += &format!(
+                " The chance is over {}, on the strategy's scenarios. The future can be worse \
+                 than any of them, so a chance of 0% is no promise.",
+                self.horizon
+            );
         }
         let mut table = Table::new("effect", "With and without trading", caption, &columns);
         for (name, outlook, cash, costs) in [
@@ -187,6 +192,7 @@ impl Orders {
             .into_iter()
             .chain(warnings)
             .chain([table, self.effect(), self.weights()].map(Block::Table))
+            .chain(self.basket.as_ref().map(basket_table).map(Block::Table))
             .collect()
     }
 }

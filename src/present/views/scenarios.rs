@@ -2,6 +2,7 @@
 
 use super::backtest::convergence_chart;
 use crate::base::Format::{Count, Money, Percent};
+use crate::base::SortByNumber;
 use crate::base::statistics::quantile;
 use crate::base::{Code, Error, Result, counted};
 use crate::engine::{Backtest, Policy, Situation, Step};
@@ -175,7 +176,7 @@ impl Inside<'_> {
             .at_stage(stage)
             .map(|node| (value(node), self.tree.reach(node)))
             .collect();
-        values.sort_by(|a, b| a.0.total_cmp(&b.0));
+        values.sort_by_number(|it| it.0);
         values
     }
 

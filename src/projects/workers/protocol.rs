@@ -85,7 +85,7 @@ impl<T: Serialize> Serialize for AsText<T> {
 
 impl<'de, T: DeserializeOwned> Deserialize<'de> for AsText<T> {
     fn deserialize<D: Deserializer<'de>>(reader: D) -> Result<Self, D::Error> {
-        serde_json::from_str(&String::deserialize(reader)?)
+        crate::base::json::parse_with_path(&String::deserialize(reader)?)
             .map(Self)
             .map_err(D::Error::custom)
     }

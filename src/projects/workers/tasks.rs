@@ -14,32 +14,60 @@ use crate::projects::{Giving, HeldFile, ProjectFile, RecordedVisit};
 use crate::study::sweep::{PointResult, Sweep};
 use crate::study::today::Orders;
 use crate::study::{Analysis, Study, StudyResult};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+fn read_extra<'de, T: Deserialize<'de>, D: Deserializer<'de>>(reader: D) -> Result<T, D::Error> {
+    with_extras().map_err(serde::de::Error::custom)?;
+    T::deserialize(reader)
+}
+
+fn write_extra<T: Serialize, S: Serializer>(reply: &T, writer: S) -> Result<S::Ok, S::Error> {
+    with_extras().map_err(serde::ser::Error::custom)?;
+    reply.serialize(writer)
+}
+
+/// In the lean worker, the error that sends a job to the full one.
+pub fn with_extras() -> crate::base::Result<()> {
+    crate::base::needs_extras!("code for this job");
+    Ok(())
+}
 
 macro_rules! tasks {
-    ($($(#[$doc:meta])* $name:ident $({ $($field:ident: $kind:ty),* })? -> $reply:ty;)*) => {
-        $(
-            tasks!(@declare $(#[$doc])* $name $({ $($field: $kind),* })?);
-
-            impl Task for $name {
-                type Reply = $reply;
-            }
-
-            impl From<$name> for AnyTask {
-                fn from(task: $name) -> Self {
-                    Self::$name(Box::new(task))
-                }
-            }
-        )*
+    (
+        $($(#[$doc:meta])* $name:ident $({ $($fields:tt)* })? -> $reply:ty;)*
+        @extras
+        $($(#[$extra_doc:meta])* $extra:ident $({ $($extra_fields:tt)* })? -> $extra_reply:ty;)*
+    ) => {
+        $(tasks!(@task $(#[$doc])* $name $({ $($fields)* })? -> $reply);)*
+        $(tasks!(@task $(#[$extra_doc])* $extra $({ $($extra_fields)* })? -> $extra_reply);)*
 
         #[derive(Clone, Debug, Serialize, Deserialize)]
         #[serde(rename_all = "snake_case")]
-        pub enum AnyTask { $($name(Box<$name>)),* }
+        pub enum AnyTask {
+            $($name(Box<$name>),)*
+            $($extra(#[serde(deserialize_with = "read_extra")] Box<$extra>),)*
+        }
 
         /// It is written without a tag: whoever asked knows the type.
         #[derive(Clone, Debug, Serialize)]
         #[serde(untagged)]
-        pub enum AnyReply { $($name(Box<$reply>)),* }
+        pub enum AnyReply {
+            $($name(Box<$reply>),)*
+            $($extra(#[serde(serialize_with = "write_extra")] Box<$extra_reply>),)*
+        }
+    };
+    (@task $(#[$doc:meta])* $name:ident $({ $($fields:tt)* })? -> $reply:ty) => {
+        tasks!(@declare $(#[$doc])* $name $({ $($fields)* })?);
+
+        impl Task for $name {
+            type Reply = $reply;
+        }
+
+        impl From<$name> for AnyTask {
+            fn from(task: $name) -> Self {
+                Self::$name(Box::new(task))
+            }
+        }
     };
     (@declare $(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
@@ -56,11 +84,17 @@ macro_rules! tasks {
 tasks! {
     /// Runs every `parts`-th strategy from the `part`-th. Each reply has the steps since the last.
     Backtest { part: usize, parts: usize } -> StudyResult;
-    Solve -> AsText<Solution>;
     /// Describes the study's data, or says how its files might be read if they cannot be.
     Describe -> DataView;
     /// Fits the study to its data.
     Suggest -> AsText<Study>;
+    /// Applies changes to the study, and describes the keys that a reader may move.
+    Adjust { changes: Vec<(String, f64)>, keys: Vec<String> } -> AsText<Adjusted>;
+    /// Draws a result for an embedded element.
+    Draw { result: StudyResult, views: Vec<String>, width: f64, theme: Theme } -> AsText<Vec<Fragment>>;
+    // No first chart needs these, so the lean worker neither reads nor answers them.
+    @extras
+    Solve -> AsText<Solution>;
     /// The request's files are the old ones, then the new.
     Compare { old: Vec<HeldFile>, new: Vec<HeldFile>, giving: Giving } -> Intake;
     /// Lists the points of the study's `explore`.
@@ -76,8 +110,4 @@ tasks! {
     Save { name: Option<String>, visits: Vec<RecordedVisit> } -> String;
     /// Reads the one file as a project or a study.
     Open -> AsText<ProjectFile>;
-    /// Applies changes to the study, and describes the keys that a reader may move.
-    Adjust { changes: Vec<(String, f64)>, keys: Vec<String> } -> AsText<Adjusted>;
-    /// Draws a result for an embedded element.
-    Draw { result: StudyResult, views: Vec<String>, width: f64, theme: Theme } -> AsText<Vec<Fragment>>;
 }

@@ -134,7 +134,13 @@ fn data_of(request: &Request<AnyTask>) -> Result<Data> {
 }
 
 fn dataset_key(request: &Request<AnyTask>, data: &Data) -> String {
-    to_text(&(&request.files, &data.files, &data.read))
+    to_text(&(
+        &request.files,
+        &data.files,
+        &data.weights,
+        &data.labels,
+        &data.read,
+    ))
 }
 
 impl Worker {
@@ -217,14 +223,13 @@ impl Worker {
             };
         }
         let reply = answer! {
-            Solve(_) => AsText(solve(&parse_decision(document)?, job.solver()?)?.solution),
             Describe(_) => self.describe(job)?,
             Suggest(_) => AsText(suggest(&job.form()?.study, self.dataset(job)?)?),
-            Holdings(task) => job.holdings(task)?,
             Adjust(task) => AsText(job.adjust(task)?),
             Draw(it) => AsText(embedding::draw(&it.result, &it.views, it.width, it.theme)?),
-            // No first chart needs these.
             @extras
+            Solve(_) => AsText(solve(&parse_decision(document)?, job.solver()?)?.solution),
+            Holdings(task) => job.holdings(task)?,
             Compare(task) => job.compare(task)?,
             Plan(_) => AsText(Sweep::plan(&job.study()?, self.dataset(job)?, job.solver()?)?),
             Point(task) => run_point(self.backtest(job)?, task.analysis)?,

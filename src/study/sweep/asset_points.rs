@@ -2,6 +2,7 @@
 
 use super::base::{Base, Points};
 use super::plan::{Curve, SweepPoint};
+use crate::base::SortByNumber;
 use crate::base::listing;
 use crate::base::statistics::correlation;
 use crate::study::suggest::keep_stress_returns;
@@ -57,7 +58,7 @@ fn most_correlated_first(base: &Base) -> Vec<String> {
         .map(likeness)
         .zip(assets.clone())
         .collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    ranked.sort_by_number(|it| -it.0);
     let name = |(_, asset): (f64, usize)| backtest.market.assets[asset].clone();
     ranked.into_iter().map(name).collect()
 }

@@ -78,7 +78,9 @@ fn fit_to_stages(model: &mut ModelSettings, stages: usize) {
         | ModelSettings::Static(_)
         | ModelSettings::EqualWeight
         | ModelSettings::Cppi(_)
-        | ModelSettings::Protect(_) => {}
+        | ModelSettings::Protect(_)
+        | ModelSettings::Track(_)
+        | ModelSettings::Largest(_) => {}
     }
 }
 

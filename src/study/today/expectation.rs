@@ -1,53 +1,30 @@
 //! What a position can expect until the next decision.
 
-use crate::base::statistics::defined;
-use crate::forecast::Tree;
+use crate::engine::Situation;
 use crate::portfolio::Portfolio;
 use serde::{Deserialize, Serialize};
 
-/// Over the first stage of the strategy's scenarios.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Expectation {
-    /// Scaled to a year.
+    /// The risk model's forecast, for a year.
     pub tracking_error: Option<f64>,
+    /// Over the first stage of the strategy's scenarios.
     pub breach_probability: Option<f64>,
 }
 
 impl Expectation {
-    pub(super) fn of(
-        position: &Portfolio,
-        tree: &Tree,
-        floor: Option<f64>,
-        stages_a_year: f64,
-    ) -> Self {
-        let outcomes = || {
-            tree.children(0).iter().map(|&child| {
-                (
-                    tree.reach(child),
-                    position.after(tree.outcome(child)),
-                    tree.outcome(child).benchmark,
-                )
-            })
+    pub(super) fn of(situation: &Situation, position: &Portfolio) -> Self {
+        let chance_below = |floor: f64| {
+            let tree = &situation.past.outlook(situation.rule.recipe).tree;
+            let position = position.select(&situation.eligible);
+            let is_below =
+                |child: &&usize| position.after(tree.outcome(**child)) < floor * (1.0 - 1e-6);
+            let breaches = tree.children(0).iter().filter(is_below);
+            breaches.fold(0.0, |sum, &child| sum + tree.reach(child))
         };
-        let errors = || {
-            outcomes().map(|(chance, wealth, benchmark)| {
-                (chance, wealth / position.wealth() - 1.0 - benchmark)
-            })
-        };
-        let centre: f64 = errors().map(|(chance, error)| chance * error).sum();
         Self {
-            tracking_error: defined(
-                (stages_a_year
-                    * errors()
-                        .map(|(chance, error)| chance * (error - centre) * (error - centre))
-                        .sum::<f64>())
-                .sqrt(),
-            ),
-            breach_probability: floor.map(|floor| {
-                outcomes()
-                    .filter(|outcome| outcome.1 < floor * (1.0 - 1e-6))
-                    .fold(0.0, |sum, outcome| sum + outcome.0)
-            }),
+            tracking_error: situation.tracking_error(position),
+            breach_probability: situation.floor_to_next_trade().map(chance_below),
         }
     }
 }

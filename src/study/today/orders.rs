@@ -6,10 +6,10 @@ use super::survival::{planned_floor, survival};
 use super::{doubtful_prices, next_visit, timing, warnings};
 use crate::base::json::VERSION;
 use crate::base::{Day, Note, Result, Stamp, coded_note, coded_notes, counted, needs_extras};
-use crate::engine::{Dealing, Decided, Situation, Timing, decide};
+use crate::engine::{BasketReport, Dealing, Decided, Situation, Timing, decide};
 use crate::market::Dataset;
 use crate::optimise::solve::Solver;
-use crate::portfolio::{Portfolio, Trades};
+use crate::portfolio::Trades;
 use crate::study::{Study, Today, notes};
 use serde::{Deserialize, Serialize};
 
@@ -46,6 +46,12 @@ pub struct Orders {
     pub horizon: String,
     pub without_trading: Expectation,
     pub with_trading: Expectation,
+    /// The forecast for a year, as a backtest's steps give it.
+    #[serde(default)]
+    pub expected_tracking_error: Option<f64>,
+    /// If the strategy goes by the benchmark's weights.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub basket: Option<BasketReport>,
     #[serde(flatten, with = "written_warnings")]
     pub warnings: Vec<Note>,
     /// The study's `today` for the next visit, if these orders are placed.
@@ -89,12 +95,7 @@ impl Orders {
         let (after, floor) = (trades.position(), situation.floor_to_next_trade());
         let frequency = standing.market.frequency;
         let periods = past.horizons(rule.recipe).next().unwrap_or(1);
-        let expectation = |position: &Portfolio| {
-            let position = position.select(&situation.eligible);
-            let stages_a_year = frequency.periods_a_year() / periods as f64;
-            let tree = &past.outlook(rule.recipe).tree;
-            Expectation::of(&position, tree, floor, stages_a_year)
-        };
+        let with_trading = Expectation::of(&situation, &after);
         Ok(Self {
             version: VERSION,
             strategy: rule.name.clone(),
@@ -114,9 +115,11 @@ impl Orders {
             without_trading: if before.cash < 0.0 {
                 Expectation::default()
             } else {
-                expectation(before)
+                Expectation::of(&situation, before)
             },
-            with_trading: expectation(&after),
+            expected_tracking_error: with_trading.tracking_error,
+            with_trading,
+            basket: BasketReport::of(rule, &past, &after),
             warnings: all_warnings(standing, &situation, &decided, dataset, now),
             next_today: next_visit::after(standing, &decided),
         })
@@ -148,6 +151,7 @@ fn all_warnings(
     all.extend(decided.out_of_reach().map(warnings::on_limits_out_of_reach));
     all.extend(warnings::on_rounding(&decided.rounding_loss));
     all.extend(notes::on_periods(market));
+    all.extend(notes::on_weights(market, scope.first..scope.first + 1));
     all.extend(notes::on_rule(study, index, rule, &scope));
     all.extend(notes::on_thin_tree(rule, &scope).as_ref().map(named));
     all.extend(warnings::on_anchor(&study.strategies[index]));

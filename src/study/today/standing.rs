@@ -106,6 +106,7 @@ impl<'a> Standing<'a> {
         };
         let holdings = market.assets.iter().zip(&now.holdings).map(held_then);
         account.since_due = Some(last.periods);
+        account.last_due = Some(last.decided);
         account.last_decision = Some(LastDecision {
             position: Portfolio {
                 holdings: holdings.collect(),
@@ -188,7 +189,7 @@ fn base_and_peak(today: &Today, account: &Account) -> Result<(f64, f64)> {
 /// Something must be there to hold, and all that is held must be there.
 fn check_windows(scope: &Scope, rule: &Rule, portfolio: &Portfolio) -> Result<()> {
     let past = scope.past();
-    let eligible = past.eligible(rule.recipe);
+    let eligible = rule.eligible(&past);
     match portfolio
         .held_outside(&eligible)
         .or(eligible.is_empty().then_some(0))

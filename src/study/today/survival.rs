@@ -106,7 +106,10 @@ pub fn planned_floor(situation: &Situation, period: &str) -> Vec<Note> {
             "In one {period} the floor is {}. The floor shown is higher: it is the cash that \
              would stay above it for {}, the time between trades.",
             Format::rounded(next),
-            counted(situation.rule.rebalance.periods(), period)
+            counted(
+                situation.rule.rebalance.periods(situation.past.frequency()),
+                period
+            )
         ));
     }
     sentences

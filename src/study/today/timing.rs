@@ -1,6 +1,7 @@
 //! In words, whether today is a date on which the strategy trades. Orders are given either way.
 
 use super::standing::Standing;
+use crate::base::json::spelling;
 use crate::base::{Note, counted, note, setting};
 use crate::engine::Timing;
 use crate::portfolio::Rebalance;
@@ -18,8 +19,14 @@ pub fn waits(standing: &Standing, timing: Timing) -> Option<Note> {
             "it trades only once, and you traded on {traded}"
         )),
         Timing::NotDue => {
-            let period = standing.market.frequency.period_name();
-            let interval = counted(standing.rule().rebalance.periods(), period);
+            let frequency = standing.market.frequency;
+            let schedule = match standing.rule().rebalance {
+                Rebalance::Calendar(calendar) => spelling(&calendar),
+                other => format!(
+                    "every {}",
+                    counted(other.periods(frequency), frequency.period_name())
+                ),
+            };
             let event = if decided == traded {
                 "you traded"
             } else {
@@ -27,7 +34,7 @@ pub fn waits(standing: &Standing, timing: Timing) -> Option<Note> {
             };
             Some(note!(
                 NotDue,
-                "it trades every {interval}, and {event} on {decided}"
+                "it trades {schedule}, and {event} on {decided}"
             ))
         }
         Timing::NoTrigger => Some(note!(NoTrigger, "no trigger has fired since {decided}")),

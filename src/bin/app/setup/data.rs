@@ -50,8 +50,26 @@ pub fn data(state: State) -> impl IntoView {
             {fold("Paste cells", move || paste_box(state))}
             {error(state, "data.files")}
         </div>
+        {fold("Index weights and labels", move || index_files(state))}
+        <div data-key="data.weights">{error(state, "data.weights")}</div>
+        <div data-key="data.labels">{error(state, "data.labels")}</div>
         <div class="fields">{benchmark}{field(state, "data.frequency".into())}</div>
         {asset_picker(state)}
+    }
+}
+
+fn index_files(state: State) -> impl IntoView {
+    let about = "Weights by date, or a fund's holdings as iShares or SPDR offers them. Without \
+                 them, the weights are estimated from prices. Labels give each asset its sector.";
+    let weights = picker(state, "Add weights", "button", |files| {
+        Action::Give(files, Giving::Weights)
+    });
+    let labels = picker(state, "Add labels", "button", |files| {
+        Action::Give(files, Giving::Labels)
+    });
+    view! {
+        <p class="caption">{about}</p>
+        <div class="actions">{weights}{labels}</div>
     }
 }
 

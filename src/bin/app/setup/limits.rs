@@ -36,10 +36,16 @@ pub fn limits(state: State, strategy: Option<usize>) -> AnyView {
             |state, key, name| asset_group(state, key, name, &["min", "max", "buy", "sell"]),
         )
     };
+    let own_key = key.clone();
+    let by_label = move || {
+        let keys = ["exclude.assets", "exclude.sector", "bands.sector"];
+        fields(state, &own_key, &keys)
+    };
     view! {
         <div data-key=key.to_string()>
             {error(state, key)}
             {fields(state, key, &["min_cash", "max_cash", "max_turnover", "min_trade", "min_holding"])}
+            {fold("Exclusions and sectors", by_label)}
             {fold("Single assets", single_assets)}
             {fold("Groups", groups)}
         </div>

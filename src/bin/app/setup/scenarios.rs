@@ -17,6 +17,7 @@ pub fn scenarios(state: State, strategy: Option<usize>) -> impl IntoView {
         format!("{prefix}.scenarios.stress")
     };
     let more = [
+        "benchmark",
         "method",
         "window_mode",
         "seed",

@@ -20,6 +20,9 @@ const COMMON: [&str; 8] = [
     "multiplier",
 ];
 
+/// Shown at once where they are all that there is to choose.
+const NAMES_AND_DATES: [&str; 2] = ["rebalance", "max_assets"];
+
 pub fn strategies(state: State) -> impl IntoView {
     let count = Memo::new(move |_| state.count("strategies"));
     let family = move |family: tracktree::study::Family| {
@@ -106,19 +109,27 @@ fn settings(state: State, index: usize, model: ModelName) -> impl IntoView {
         Field::of(&format!("strategies.{name}"))
             .is_some_and(|field| field.key.starts_with("strategies."))
     };
-    let common: Vec<&str> = COMMON
-        .into_iter()
-        .filter(|name| model.takes(name))
+    let goes_by_basket = matches!(model, ModelName::Track | ModelName::Largest);
+    let (first, later): (&[&str], &[&str]) = if goes_by_basket {
+        (&NAMES_AND_DATES, &[])
+    } else {
+        (&[], &NAMES_AND_DATES)
+    };
+    let is_taken = |name: &&str| model.takes(name);
+    let common: Vec<&str> = first
+        .iter()
+        .copied()
+        .chain(COMMON)
+        .filter(is_taken)
         .collect();
     let mut rare: Vec<&str> = model
         .keys()
         .iter()
         .copied()
         .filter(has_field)
-        .filter(|name| !COMMON.contains(name))
+        .filter(|name| !common.contains(name))
         .collect();
-    rare.push("rebalance");
-    rare.extend(model.takes("max_assets").then_some("max_assets"));
+    rare.extend(later.iter().copied().filter(is_taken));
     // What an opened study sets must be seen, even where it is not offered.
     let [has_anchor, has_scenarios] = ["anchor", "scenarios"].map(|name| {
         let key = format!("{key}.{name}");
@@ -128,13 +139,15 @@ fn settings(state: State, index: usize, model: ModelName) -> impl IntoView {
     (
         fields(state, &key, &common),
         model.takes("floors").then(|| floors(state, index)),
-        fold("More", move || {
-            let keys: Vec<&str> = rare
-                .iter()
-                .copied()
-                .chain(has_anchor.get().then_some("anchor"))
-                .collect();
-            fields(state, &more, &keys)
+        (model != ModelName::Largest).then(|| {
+            fold("More", move || {
+                let keys: Vec<&str> = rare
+                    .iter()
+                    .copied()
+                    .chain(has_anchor.get().then_some("anchor"))
+                    .collect();
+                fields(state, &more, &keys)
+            })
         }),
         fold("Trade only when needed", move || {
             fields(

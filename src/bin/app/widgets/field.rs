@@ -135,10 +135,21 @@ pub fn bound(label: Label, field: &'static Field) -> AnyView {
     } else {
         field.absent
     };
+    // A box of one line would run the lines of a pasted list together.
+    let paste_names = move |event: web_sys::ClipboardEvent| {
+        let pasted = event
+            .clipboard_data()
+            .and_then(|it| it.get_data("text").ok());
+        if let Some(lines) = pasted.filter(|it| field.input == Input::Names && it.contains('\n')) {
+            event.prevent_default();
+            set(format!("{}\n{lines}", shown.get_untracked()));
+        }
+    };
     let control = view! {
         <span class="control" class:percent=is_percent>
             <input type="text" id=id aria-describedby=help_id aria-invalid=is_invalid autocomplete="off" spellcheck="false"
-                placeholder=placeholder prop:value=shown on:change=move |event| set(event_target_value(&event))/>
+                placeholder=placeholder prop:value=shown on:paste=paste_names
+                on:change=move |event| set(event_target_value(&event))/>
         </span>
     };
     label.around(control.into_any())

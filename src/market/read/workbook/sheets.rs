@@ -8,6 +8,7 @@ use crate::market::read::read_grid;
 use crate::market::read::settings::Context;
 use calamine::{Data, Reader, SheetVisible, Sheets};
 use std::io::{Cursor, Read};
+use std::panic::UnwindSafe;
 
 type Book<'a> = Sheets<Cursor<&'a [u8]>>;
 
@@ -22,9 +23,23 @@ fn damaged(name: &str, why: impl std::fmt::Display) -> Error {
 }
 
 pub fn read(source: &Source) -> Result<File> {
+    with_book(source, |book| read_book(book, source))
+}
+
+/// The sheet that the settings name, or else the first.
+pub fn first_sheet(source: &Source) -> Result<CellGrid<'static>> {
+    with_book(source, |mut book| {
+        let first = book.sheet_names().into_iter().next();
+        let name = source.settings.sheet.clone().or(first).unwrap_or_default();
+        to_grid(&mut book, &name).map_err(|why| damaged(source.name, why))
+    })
+}
+
+fn with_book<T>(source: &Source, read: impl FnOnce(Book) -> Result<T> + UnwindSafe) -> Result<T> {
     check_unpacked_size(source)?;
+    let open = || calamine::open_workbook_auto_from_rs(Cursor::new(source.bytes));
     // calamine panics on some damaged files.
-    std::panic::catch_unwind(|| read_book(source))
+    std::panic::catch_unwind(|| read(open().map_err(|error| damaged(source.name, error))?))
         .unwrap_or_else(|_| Err(damaged(source.name, "it is damaged")))
 }
 
@@ -52,9 +67,7 @@ fn check_unpacked_size(source: &Source) -> Result<()> {
     Ok(())
 }
 
-fn read_book(source: &Source) -> Result<File> {
-    let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(source.bytes))
-        .map_err(|error| damaged(source.name, error))?;
+fn read_book(mut book: Book, source: &Source) -> Result<File> {
     let asked = source.settings.sheet.as_ref();
     let is_offered = |sheet: &&calamine::Sheet| {
         sheet.visible == SheetVisible::Visible || asked == Some(&sheet.name)

@@ -239,7 +239,7 @@ impl Rows {
                 holds.iter().map(|holds| (holds.1, 0.01)),
                 0.01 * count as f64,
             ),
-            Limit::Names(_) | Limit::MinTrade(_) => {}
+            Limit::Names(_) | Limit::MinTrade(_) | Limit::Band { .. } => {}
         }
     }
 

@@ -8,6 +8,8 @@ use microlp::ComparisonOp::{Ge, Le};
 use microlp::{SolutionStatus, SolveOptions};
 
 const MAX_NODES: u64 = 1500;
+/// A node of a program with more variables than this counts as several, by the square of its size.
+const SMALL_PROGRAM: f64 = 100.0;
 
 /// The best subset of at most `size` of the `allowed` that was found, and whether it is proven. The
 /// search begins from `start`.
@@ -80,7 +82,13 @@ pub fn solve(
             .map(|(asset, holds)| (*holds, f64::from(start.contains(&asset))))
             .collect(),
     );
-    (options.node_limit, options.mip_gap) = (Some(MAX_NODES), 0.0);
+    let size = (variables.len() as f64 / SMALL_PROGRAM).max(1.0);
+    let nodes = decision
+        .model
+        .search_budget
+        .map_or(MAX_NODES, |budget| MAX_NODES.min(budget as u64));
+    (options.node_limit, options.mip_gap) =
+        (Some((nodes as f64 / (size * size)).ceil() as u64), 0.0);
     let solution = problem.solve_with(options).ok()?.into_solution().ok()?;
     Some((
         (0..program.assets)

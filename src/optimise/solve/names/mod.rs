@@ -20,7 +20,7 @@ use search::Search;
 const MAX_EXACT_SUBSETS: f64 = 250_000.0;
 const MAX_EXACT_COEFFICIENTS: usize = 5_000;
 
-fn subsets(of: usize, size: usize) -> f64 {
+pub fn subsets(of: usize, size: usize) -> f64 {
     (0..size.min(of))
         .map(|taken| (of - taken) as f64 / (taken + 1) as f64)
         .product()

@@ -1,0 +1,122 @@
+//! What `track` and `largest` want to hold.
+
+use super::situation::Situation;
+use crate::base::SortByNumber;
+use crate::base::{Code, Error, Result, listing};
+use crate::optimise::Model;
+use crate::optimise::solve::{Failing, nearest};
+use crate::optimise::tracking::Tracking;
+use crate::portfolio::{Limit, Mandate, Portfolio, Trades};
+
+/// Up to this many assets, branch and bound looks for trades that keep what the searches missed.
+const MAX_MENDED: usize = 60;
+/// The exposure is sought until it uses this much of the cushion, and no more than all of it.
+const CUSHION_USED: f64 = 0.99;
+const MAX_ROUNDS: usize = 8;
+
+/// Holdings of the eligible assets, and why they break a limit if they do.
+pub fn track(situation: &Situation, model: &Model) -> Result<(Vec<f64>, Option<Error>)> {
+    let portfolio = &situation.portfolio.select(&situation.eligible);
+    let costs = &situation.costs.select(&situation.eligible);
+    let index = situation.index();
+    let most = 1.0 - model.mandate.min_cash();
+    let least = (1.0 - model.mandate.max_cash()).min(most);
+    let attempt = |invested: f64| {
+        let model = situation.with_limits_today(model, band_scale(model, invested));
+        let mandate = model.limits_from(portfolio);
+        let tracking = Tracking {
+            index: &index,
+            assets: &situation.eligible,
+            portfolio,
+            costs,
+            mandate: &mandate,
+            search_budget: model.search_budget,
+        };
+        let holdings = tracking.holdings(invested);
+        holdings.map(|holdings| (portfolio.trade_to(&holdings, costs), mandate))
+    };
+
+    let mut invested = most;
+    let (mut trades, mut mandate) = attempt(invested)?;
+    for round in 0..MAX_ROUNDS {
+        let Some(room) = room_for_risk(situation, &trades.position()) else {
+            break;
+        };
+        let now = 1.0 - trades.cash / trades.position().wealth();
+        let next = (now * room * (1.0 + CUSHION_USED) / 2.0).clamp(least, most);
+        let is_content = room >= 1.0 && (room * CUSHION_USED <= 1.0 || round >= MAX_ROUNDS / 2);
+        if is_content || (next - invested).abs() < 1e-12 {
+            break;
+        }
+        invested = next;
+        (trades, mandate) = attempt(invested)?;
+    }
+    mended(situation, &mandate, portfolio, trades)
+}
+
+/// Where a floor keeps part of wealth in cash, bands lie around as much less of the benchmark.
+pub fn band_scale(model: &Model, invested: f64) -> f64 {
+    invested / (1.0 - model.mandate.min_cash()).max(1e-9)
+}
+
+/// `protect`'s rule: the factor by which holdings may be scaled, so that the worst outcome of its
+/// tree leaves wealth at the floor. `None` without a floor, or without anything at risk.
+fn room_for_risk(situation: &Situation, position: &Portfolio) -> Option<f64> {
+    let floor = situation.floor_to_next_trade()?;
+    let tree = &situation.past.outlook(situation.rule.recipe).tree;
+    let room = |&child: &usize| {
+        let outcome = tree.outcome(child);
+        let in_cash = position.wealth() * (1.0 + outcome.cash);
+        let loss = in_cash - position.after(outcome);
+        (loss > 0.0).then(|| (in_cash - floor).max(0.0) / loss)
+    };
+    tree.children(0).iter().filter_map(room).reduce(f64::min)
+}
+
+fn mended(
+    situation: &Situation,
+    mandate: &Mandate,
+    portfolio: &Portfolio,
+    mut trades: Trades,
+) -> Result<(Vec<f64>, Option<Error>)> {
+    let costs = &situation.costs.select(&situation.eligible);
+    let breaks = |trades: &Trades, is_counted: fn(&Limit) -> bool| {
+        mandate.broken(portfolio, trades).any(is_counted)
+    };
+    let mut mend = |is_counted: fn(&Limit) -> bool, mandate: &Mandate, failing| {
+        if breaks(&trades, is_counted)
+            && let Some(holdings) = nearest(mandate, portfolio, costs, &trades.holdings, failing)?
+        {
+            trades = portfolio.trade_to(&holdings, costs);
+        }
+        Ok::<(), Error>(())
+    };
+    if situation.eligible.len() <= MAX_MENDED {
+        mend(|_| true, mandate, Failing::GiveUp)?;
+    }
+    // Limits on trading come before those on what is held.
+    let on_trading = mandate.keeping(Limit::is_on_trading);
+    mend(Limit::is_on_trading, &on_trading, Failing::GiveUp)?;
+
+    let broken: Vec<String> = mandate
+        .broken(portfolio, &trades)
+        .map(Limit::to_string)
+        .collect();
+    let why = (!broken.is_empty()).then(|| {
+        let cause = format!("no trades were found that also keep {}", listing(&broken));
+        Error::no_solution(Code::LimitsConflict, cause, "Loosen a limit")
+    });
+    Ok((trades.holdings, why))
+}
+
+/// Weights of the eligible assets: the largest members, in proportion.
+pub fn largest(situation: &Situation, count: Option<usize>) -> Vec<f64> {
+    let mut weights = situation.index().weights_of(&situation.eligible);
+    let mut ranked: Vec<usize> = (0..weights.len()).collect();
+    ranked.sort_by_number(|it| -weights[*it]);
+    for &asset in ranked.iter().skip(count.unwrap_or(usize::MAX)) {
+        weights[asset] = 0.0;
+    }
+    let sum = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    weights.iter().map(|weight| weight / sum).collect()
+}

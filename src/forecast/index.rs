@@ -1,0 +1,113 @@
+//! What is known of the benchmark on one date: its basket, and the risk of departing from it.
+
+use super::basket::Basket;
+use super::risk::RiskModel;
+use super::sample::Sample;
+use crate::base::Day;
+use crate::market::Market;
+use std::ops::Range;
+
+/// Older rows have faded to almost nothing.
+const MAX_ROWS: usize = 1500;
+/// Fewer rows than this give no forecast.
+const LEAST_ROWS: usize = 12;
+/// Portfolios are chosen where the model sees little risk, so their variance is this much more.
+const UNSEEN_RISK: f64 = 1.2;
+
+#[derive(Clone, Debug)]
+pub struct IndexModel {
+    /// The assets with a price today, in order. The basket and the risk model are over these.
+    pub assets: Vec<usize>,
+    pub basket: Basket,
+    pub risk: RiskModel,
+    /// The date of the weights that were given; `None` if they are estimated.
+    pub given_on: Option<Day>,
+    rows: usize,
+}
+
+impl IndexModel {
+    /// At the market's `row`, from the periods of a `window` that ends there or before.
+    pub fn fit(market: &Market, row: usize, window: Range<usize>) -> Self {
+        let (fine, day) = (&market.fine, |row: usize| market.day(row));
+        let (assets, today, last) = (market.priced(row), day(row), day(window.end - 1));
+        let end = fine.rows_until(last);
+        let start = window
+            .start
+            .checked_sub(1)
+            .map_or(0, |row| fine.rows_until(day(row)));
+        let rows = start.max(end.saturating_sub(MAX_ROWS))..end;
+        let rows: Vec<usize> = rows.filter(|&row| !fine.benchmark[row].is_nan()).collect();
+        let column = |returns: &[f32]| rows.iter().map(|&row| returns[row].into()).collect();
+        let sample = Sample {
+            assets: assets.iter().map(|&it| column(&fine.assets[it])).collect(),
+            benchmark: column(&fine.benchmark),
+            rows_a_year: fine.rows_a_year,
+        };
+
+        let moved_on = |weights: Vec<f64>, from: Day| {
+            let grown = assets.iter().zip(weights);
+            as_shares(
+                grown
+                    .map(|(&it, weight)| weight * fine.growth(it, from, today))
+                    .collect(),
+            )
+        };
+        let given = market.composition(row).and_then(|known| {
+            let mut weights = vec![0.0; assets.len()];
+            for (asset, weight) in &known.members {
+                if let Ok(place) = assets.binary_search(asset) {
+                    weights[place] += weight;
+                }
+            }
+            Some((known.day, moved_on(weights, known.day)?))
+        });
+        let given_on = given.as_ref().map(|given| given.0);
+        let basket = match given {
+            Some((_, weights)) => Basket::known(&sample, weights),
+            None => {
+                let mut basket = Basket::estimate(&sample);
+                basket.weights = moved_on(basket.weights.clone(), last).unwrap_or(basket.weights);
+                basket
+            }
+        };
+        Self {
+            risk: RiskModel::fit(&sample),
+            rows: sample.rows(),
+            assets,
+            basket,
+            given_on,
+        }
+    }
+
+    /// The basket's weight of each of these assets.
+    pub fn weights_of(&self, assets: &[usize]) -> Vec<f64> {
+        let weight = |asset| {
+            self.assets
+                .binary_search(asset)
+                .map(|it| self.basket.weights[it])
+        };
+        assets.iter().map(|it| weight(it).unwrap_or(0.0)).collect()
+    }
+
+    /// The same, scaled to a sum of 1, unless none of them is in it.
+    pub fn shares_among(&self, assets: &[usize]) -> Option<Vec<f64>> {
+        as_shares(self.weights_of(assets))
+    }
+
+    /// The forecast for a year, of a position with `holdings` of all the market's assets.
+    pub fn tracking_error(&self, holdings: &[f64], wealth: f64) -> Option<f64> {
+        let weights = || self.assets.iter().map(|&asset| holdings[asset] / wealth);
+        let active: Vec<f64> = weights()
+            .zip(&self.basket.weights)
+            .map(|it| it.0 - it.1)
+            .collect();
+        let variance = self.risk.variance(&active, 1.0 - weights().sum::<f64>());
+        let error = (UNSEEN_RISK * variance + self.basket.miss).sqrt();
+        (self.rows >= LEAST_ROWS && error.is_finite()).then_some(error)
+    }
+}
+
+fn as_shares(weights: Vec<f64>) -> Option<Vec<f64>> {
+    let sum: f64 = weights.iter().sum();
+    (sum > 0.0 && sum.is_finite()).then(|| weights.iter().map(|weight| weight / sum).collect())
+}

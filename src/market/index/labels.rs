@@ -1,0 +1,80 @@
+//! Words for each asset, such as its sector.
+
+use super::tickers::Tickers;
+use crate::base::SortByNumber;
+use crate::base::{Code, Error, Note, Result, counted, did_you_mean, listing, note};
+use std::collections::BTreeMap;
+
+/// As read, before it is tied to a study's assets.
+#[derive(Clone, Debug, Default)]
+pub struct LabelFile {
+    pub file: String,
+    pub names: Vec<String>,
+    /// For each label in lower case, a value for each name. It may be empty.
+    pub columns: BTreeMap<String, Vec<String>>,
+}
+
+/// For each label and each of its values, the assets that have it.
+#[derive(Clone, Debug, Default)]
+pub struct Labels(BTreeMap<String, BTreeMap<String, Vec<usize>>>);
+
+impl Labels {
+    /// A later file's label replaces an earlier one's.
+    pub fn of(files: &[LabelFile], assets: &[String], notes: &mut Vec<Note>) -> Self {
+        let mut labels = Self::default();
+        let mut is_labelled = vec![files.is_empty(); assets.len()];
+        for file in files {
+            let places = Tickers::new(assets).places(&file.names);
+            for (label, column) in &file.columns {
+                let mut values = BTreeMap::<String, Vec<usize>>::new();
+                for (value, place) in column.iter().zip(&places).filter(|it| !it.0.is_empty()) {
+                    values.entry(value.clone()).or_default().extend(place);
+                }
+                values
+                    .values_mut()
+                    .for_each(|own| own.sort_by_number(|it| *it as f64));
+                labels.0.insert(label.clone(), values);
+            }
+            for place in places.into_iter().flatten() {
+                is_labelled[place] = true;
+            }
+        }
+        let lacking = assets.iter().zip(is_labelled).filter(|it| !it.1);
+        let lacking: Vec<&String> = lacking.map(|it| it.0).collect();
+        if let Some(file) = files.last().filter(|_| !lacking.is_empty()) {
+            notes.push(note!(
+                AssetsWithoutLabels,
+                "{} has no row for {} ({}), so no band or exclusion by label covers them.",
+                file.file,
+                counted(lacking.len(), "asset"),
+                listing(&lacking)
+            ));
+        }
+        labels
+    }
+
+    /// The values of the label that the study's `key` names, each with its assets.
+    pub fn values(&self, label: &str, key: &str) -> Result<&BTreeMap<String, Vec<usize>>> {
+        self.0.get(&label.to_lowercase()).ok_or_else(|| {
+            let known: Vec<&str> = self.0.keys().map(String::as_str).collect();
+            let remedy = if known.is_empty() {
+                "In a study, give a file of labels as data.labels".into()
+            } else {
+                format!("Use one of {}", listing(&known))
+            };
+            let cause = format!("there is no label named \"{label}\"");
+            Error::at_key(Code::UnknownLabel, key, cause, remedy)
+        })
+    }
+
+    pub fn assets_with(&self, label: &str, value: &str, key: &str) -> Result<&[usize]> {
+        let values = self.values(label, key)?;
+        values.get(value).map(Vec::as_slice).ok_or_else(|| {
+            let known: Vec<&str> = values.keys().map(String::as_str).collect();
+            let hint = did_you_mean(value, known.iter().copied());
+            let cause = format!("no asset's {label} is \"{value}\"");
+            let remedy = format!("{hint}Use one of {}", listing(&known));
+            Error::at_key(Code::UnknownLabel, key, cause, remedy)
+        })
+    }
+}

@@ -1,0 +1,203 @@
+//! What is minimised, over weights w in shares of today's wealth:
+//!
+//! sqrt((w - target)' C (w - target) + noise) + aversion x costs(w - held)
+
+use crate::base::vectors::{add_scaled, inner};
+
+/// A covariance matrix C.
+#[derive(Clone, Debug)]
+pub enum Covariance<'a> {
+    /// Entry (i, j) is exposures[i] . exposures[j], plus specific[i] on the diagonal.
+    Factored {
+        exposures: Vec<&'a [f64]>,
+        specific: Vec<f64>,
+    },
+    /// Row by row.
+    Dense(Vec<Vec<f64>>),
+}
+
+impl Covariance<'_> {
+    pub fn times(&self, weights: &[f64]) -> Vec<f64> {
+        match self {
+            Self::Dense(rows) => rows.iter().map(|row| inner(row, weights)).collect(),
+            Self::Factored {
+                exposures,
+                specific,
+            } => {
+                let mut total = vec![0.0; exposures.first().map_or(0, |first| first.len())];
+                for (own, weight) in exposures.iter().zip(weights).filter(|it| *it.1 != 0.0) {
+                    add_scaled(&mut total, *weight, own);
+                }
+                let entry = |i: usize| inner(exposures[i], &total) + specific[i] * weights[i];
+                (0..weights.len()).map(entry).collect()
+            }
+        }
+    }
+
+    pub fn diagonal(&self) -> Vec<f64> {
+        match self {
+            Self::Dense(rows) => rows.iter().enumerate().map(|(i, row)| row[i]).collect(),
+            Self::Factored {
+                exposures,
+                specific,
+            } => exposures
+                .iter()
+                .zip(specific)
+                .map(|(own, specific)| inner(own, own) + specific)
+                .collect(),
+        }
+    }
+
+    pub fn column(&self, asset: usize, assets: usize) -> Vec<f64> {
+        let mut unit = vec![0.0; assets];
+        unit[asset] = 1.0;
+        self.times(&unit)
+    }
+}
+
+/// One asset's part of a problem.
+#[derive(Clone, Copy, Debug)]
+pub struct Holding {
+    pub held: f64,
+    pub buy_cost: f64,
+    pub sell_cost: f64,
+    /// Bounds in shares of wealth after costs.
+    pub least: f64,
+    pub most: f64,
+    /// Bounds in shares of today's wealth, which is what limits on trading speak of. They come first.
+    pub sell_to: f64,
+    pub buy_to: f64,
+}
+
+impl Holding {
+    /// Whether its limits forbid holding none.
+    pub fn must_stay(&self) -> bool {
+        self.sell_to > 0.0 || self.least > 0.0 && self.buy_to > 0.0
+    }
+
+    pub fn cost(&self, weight: f64) -> f64 {
+        let change = weight - self.held;
+        if change > 0.0 {
+            self.buy_cost * change
+        } else {
+            -self.sell_cost * change
+        }
+    }
+}
+
+/// Bounds on the sum of some assets' shares of wealth after costs.
+#[derive(Clone, Debug)]
+pub struct SumBounds {
+    pub assets: Vec<usize>,
+    pub least: f64,
+    pub most: f64,
+}
+
+/// The tracking variance is w'Cw - 2 pull . w + constant.
+#[derive(Clone, Debug)]
+pub struct Problem<'a> {
+    pub covariance: Covariance<'a>,
+    pub pull: Vec<f64>,
+    pub constant: f64,
+    /// The least that the variance is taken to be.
+    pub noise: f64,
+    /// The yearly tracking error that is as bad as paying all of wealth in costs.
+    pub aversion: f64,
+    pub holdings: Vec<Holding>,
+    /// The share of wealth after costs that is invested.
+    pub invested: f64,
+    pub sums: Vec<SumBounds>,
+    /// The most that may be traded.
+    pub turnover: Option<f64>,
+    /// The costs of selling assets that are not in this problem.
+    pub paid: f64,
+}
+
+/// Weights, and what is known of them.
+#[derive(Clone, Debug)]
+pub struct Optimum {
+    pub weights: Vec<f64>,
+    pub tracking_error: f64,
+    pub costs: f64,
+    /// By how much they miss the limits, in sum.
+    pub violation: f64,
+    /// The dual of the budget, then of each of the sums, and of the turnover.
+    pub duals: Vec<f64>,
+}
+
+/// What missing a limit by all of wealth counts as. Far above any gain, so limits that can hold do.
+pub const VIOLATION_PRICE: f64 = 100.0;
+
+impl Problem<'_> {
+    pub fn costs(&self, weights: &[f64]) -> f64 {
+        self.paid
+            + self
+                .holdings
+                .iter()
+                .zip(weights)
+                .map(|(own, weight)| own.cost(*weight))
+                .sum::<f64>()
+    }
+
+    /// `product` is the covariance times the weights.
+    pub fn tracking_error(&self, weights: &[f64], product: &[f64]) -> f64 {
+        let variance = inner(weights, product) - 2.0 * inner(weights, &self.pull) + self.constant;
+        (variance.max(0.0) + self.noise).sqrt()
+    }
+
+    pub fn value(&self, optimum: &Optimum) -> f64 {
+        let violation = if optimum.violation > 1e-8 {
+            optimum.violation
+        } else {
+            0.0
+        };
+        optimum.tracking_error + self.aversion * optimum.costs + VIOLATION_PRICE * violation
+    }
+
+    /// The problem in which only `support` is held. `column` gives an asset's column of C.
+    pub fn on<'b>(
+        &self,
+        support: &[usize],
+        column: impl Fn(usize) -> &'b [f64],
+    ) -> Problem<'static> {
+        let mut places = vec![None; self.holdings.len()];
+        support
+            .iter()
+            .enumerate()
+            .for_each(|(place, &asset)| places[asset] = Some(place));
+        let picked = |values: &[f64]| {
+            support
+                .iter()
+                .map(|&asset| values[asset])
+                .collect::<Vec<f64>>()
+        };
+        let sold = || {
+            self.holdings
+                .iter()
+                .zip(&places)
+                .filter(|it| it.1.is_none())
+                .map(|it| it.0)
+        };
+        let sum = |sum: &SumBounds| SumBounds {
+            assets: sum
+                .assets
+                .iter()
+                .filter_map(|&asset| places[asset])
+                .collect(),
+            ..*sum
+        };
+        Problem {
+            covariance: Covariance::Dense(
+                support.iter().map(|&asset| picked(column(asset))).collect(),
+            ),
+            pull: picked(&self.pull),
+            holdings: support.iter().map(|&asset| self.holdings[asset]).collect(),
+            sums: self.sums.iter().map(sum).collect(),
+            turnover: self
+                .turnover
+                .map(|cap| cap - sold().map(|own| own.held).sum::<f64>()),
+            paid: self.paid + sold().map(|own| own.cost(0.0)).sum::<f64>(),
+            ..*self
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Limits that make each asset a choice, kept by settling the smallest offenders and solving again.
+
+use super::descent::minimise;
+use super::names::Names;
+use super::problem::Problem;
+use super::support;
+use crate::base::SortByNumber;
+
+/// A limit is kept if it is missed by less than this share of wealth.
+const MARGIN: f64 = 1e-7;
+const TOLERANCE: f64 = 1e-6;
+
+/// Each round settles a third of the offenders, so the rounds are few.
+pub fn by_dropping_the_smallest(problem: &Problem, names: &Names, guess: Vec<f64>) -> Vec<f64> {
+    let (mut problem, mut weights) = (problem.clone(), guess);
+    loop {
+        weights = minimise(&problem, weights, Vec::new(), TOLERANCE).weights;
+        let mut held = support(&weights);
+        let too_many = held.len().saturating_sub(names.most);
+        held.retain(|&asset| !problem.holdings[asset].must_stay());
+        held.sort_by_number(|it| weights[*it]);
+        let too_small = held.partition_point(|&it| weights[it] < names.least_weight - MARGIN);
+        let offenders = too_many.max(too_small).min(held.len());
+        if offenders == 0 {
+            return weights;
+        }
+        for &asset in &held[..offenders.div_ceil(3)] {
+            problem.holdings[asset].most = 0.0;
+        }
+    }
+}
+
+/// The same names, with each trade either left out or made at least `least`.
+pub fn without_small_trades(
+    problem: &Problem,
+    names: &Names,
+    mut weights: Vec<f64>,
+    least: f64,
+) -> Vec<f64> {
+    let mut problem = problem.clone();
+    for (own, weight) in problem.holdings.iter_mut().zip(&weights) {
+        match *weight {
+            0.0 => own.buy_to = 0.0,
+            _ if own.held > 0.0 || names.least_weight > least => {
+                own.least = own.least.max(names.least_weight)
+            }
+            _ => {}
+        }
+    }
+    let mut is_settled = vec![false; weights.len()];
+    loop {
+        let size = |asset: usize| (weights[asset] - problem.holdings[asset].held).abs();
+        let mut offenders = support(&weights);
+        offenders.retain(|&it| !is_settled[it] && size(it) > 0.0 && size(it) < least);
+        offenders.sort_by_number(|it| size(*it));
+        if offenders.is_empty() {
+            return weights;
+        }
+        for &asset in &offenders[..offenders.len().div_ceil(3)] {
+            let own = &mut problem.holdings[asset];
+            if (own.least..=own.most).contains(&own.held) {
+                (own.sell_to, own.buy_to) = (own.held, own.held);
+            } else if weights[asset] > own.held {
+                own.sell_to = own.held + least;
+            } else {
+                own.buy_to = (own.held - least).max(own.sell_to);
+            }
+            is_settled[asset] = true;
+        }
+        weights = minimise(&problem, weights, Vec::new(), TOLERANCE).weights;
+    }
+}
