@@ -68,7 +68,7 @@ async function compare(page, site, cases) {
 
 /** @param {import("playwright-core").Page} page */
 async function largeTree(page) {
-  const study = example();
+  const study = example("crash-2008");
   study.data.assets = readFileSync("examples/us-industries.csv", "utf8").split("\n")[0].split(",").slice(3, 13);
   Object.assign(study, { scenarios: { method: "gbm", branching: [10_000, 10] }, backtest: { steps: 1 }, strategies: [{ model: "deviation", floors: [{ level: 950, below: 10 }] }] });
   await page.reload();

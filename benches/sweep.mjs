@@ -18,7 +18,7 @@ function countSolves() {
 }
 
 await inBrowser(async (page, site) => {
-  const study = example();
+  const study = example("crash-2008");
   study.scenarios.branching = ["all", 4];
   study.explore = { analysis: "turnover_penalty", values: Array.from({ length: POINTS }, (_, index) => index / 4) };
   await page.addInitScript(countSolves);

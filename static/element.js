@@ -104,7 +104,8 @@ export class TrackTree extends HTMLElement {
       const given = scripts.find((script) => script.dataset.file === name);
       return [name, given ? new Blob([given.textContent ?? ""]) : await (await fetched(new URL(name, address))).blob()];
     };
-    return { study: text, files: Object.fromEntries(await Promise.all(study.data.files.map(content))) };
+    const names = [...study.data.files, study.data.weights, study.data.labels].filter((name) => typeof name === "string");
+    return { study: text, files: Object.fromEntries(await Promise.all(names.map(content))) };
   }
 
   async #run() {

@@ -28,10 +28,10 @@ for (const [colorScheme, width] of [["light", 1440], ["dark", 390]]) {
 test("the keyboard reads a chart, hides a line and changes tabs", async (t) => {
   const page = await openApp(t, browser, site.url);
   const chart = page.locator("#chart-wealth");
-  await chart.getByRole("button", { name: "Equal weight" }).press("Enter");
+  await chart.getByRole("button", { name: "Largest" }).press("Enter");
   await chart.locator("canvas").press("End");
   const readout = await page.locator(".readout").textContent();
-  assert.ok(readout.includes("2010-12-31") && readout.includes("Track") && !readout.includes("Equal weight"), readout);
+  assert.ok(readout.includes("2010-12-31") && readout.includes("Track") && !readout.includes("Largest"), readout);
   await page.getByRole("tab", { name: "Backtest" }).press("ArrowRight");
   await page.locator("#chart-holdings").waitFor();
 });

@@ -204,7 +204,7 @@ test("a workbook, pasted cells and dropped files are read", async (t) => {
   await tab(page, "Data");
   await upload(page, { "prices.ods": readFileSync("tests/samples/prices.ods") });
   await sees(page, "How prices.ods was read");
-  await choose(page, "Examples", "crash of 2008");
+  await choose(page, "Examples", "through 2008");
   await sees(page, "How us-industries.csv was read");
   await page.getByText("Paste cells").click();
   await page.getByLabel("Cells from a spreadsheet").fill(pricesCsv().replaceAll(",", "\t"));

@@ -48,7 +48,7 @@ test("a reload restores the project, until all is forgotten", async (t) => {
   await told(page, "forgotten");
   assert.deepEqual(await storage(page), []);
   await page.reload();
-  await heading(page, "crash of 2008");
+  await heading(page, "through 2008");
 });
 
 test("a sweep's point opens beside the project, and the sweep is there on the way back", async (t) => {
@@ -85,7 +85,7 @@ test("a study file and an example open beside one's own project, which can be re
   await heading(page, "Bare");
   await settled(page);
   await press(page, "Remove prices.csv");
-  await choose(page, "Examples", "crash of 2008");
+  await choose(page, "Examples", "through 2008");
   await set(page, "backtest.steps", "5");
   await reload(page);
   assert.deepEqual(await projectNames(page), ["Mine", "Bare", example().title]);

@@ -142,7 +142,7 @@ export async function ownSite(test, folder, base) {
   return site;
 }
 
-export const example = () => JSON.parse(readFileSync("examples/track-2008.json", "utf8"));
+export const example = (name = "track-2008") => JSON.parse(readFileSync(`examples/${name}.json`, "utf8"));
 export const exampleFiles = () => ({ "us-industries.csv": readFileSync("examples/us-industries.csv", "utf8") });
 export const linkTo = (url, study) => `${url}#${new URLSearchParams({ study: JSON.stringify(study) })}`;
 export const savedStudy = async (page) => String(await downloaded(page, () => choose(page, "Project", "Save the study alone")));

@@ -109,7 +109,7 @@ test("what was really filled is recorded, can be seen after a reload, and can be
 test("orders that are recorded in a project opened after a look at an example are stored", async (t) => {
   const { page } = await withOrders(t, { model: "deviation", turnover_penalty: 1, anchor: "step" }, { cash: 50000 });
   const project = await downloaded(page, () => choose(page, "Project", "Save the project"));
-  await choose(page, "Examples", "crash of 2008");
+  await choose(page, "Examples", "through 2008");
   await upload(page, { "saved.tracktree": project });
   await placed(page).click();
   await page.getByRole("button", { name: "Recorded", disabled: true }).waitFor();
