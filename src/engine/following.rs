@@ -2,7 +2,7 @@
 
 use super::situation::Situation;
 use crate::base::SortByNumber;
-use crate::base::{Code, Error, Result, listing};
+use crate::base::{Code, Error, Result, listing, needs_extras};
 use crate::optimise::Model;
 use crate::optimise::solve::{Failing, nearest};
 use crate::optimise::tracking::Tracking;
@@ -79,6 +79,10 @@ fn mended(
     portfolio: &Portfolio,
     mut trades: Trades,
 ) -> Result<(Vec<f64>, Option<Error>)> {
+    if mandate.broken(portfolio, &trades).next().is_none() {
+        return Ok((trades.holdings, None));
+    }
+    needs_extras!("solver for limits");
     let costs = &situation.costs.select(&situation.eligible);
     let breaks = |trades: &Trades, is_counted: fn(&Limit) -> bool| {
         mandate.broken(portfolio, trades).any(is_counted)

@@ -74,13 +74,13 @@ fn row_weights(sample: &Sample, errors: &[Vec<f64>]) -> Vec<f64> {
 }
 
 /// Least squares on weighted rows. Single precision is ample, and halves the time.
-struct Fit {
+struct RidgeFit {
     columns: Vec<Vec<f32>>,
     squares: Vec<f64>,
     ridge: Vec<f64>,
 }
 
-impl Fit {
+impl RidgeFit {
     /// `stiffness` is each asset's ridge, as a share of its variance.
     fn new(sample: &Sample, errors: &[Vec<f64>], row_weights: &[f64], stiffness: &[f64]) -> Self {
         let total: f64 = row_weights.iter().sum();
@@ -197,12 +197,13 @@ impl Basket {
         let ridge = RIDGE * inner(&row_weights, &row_weights) / (total * total);
 
         let earlier = &row_weights[..sample.rows() - trial_rows(sample)];
-        let rough = Fit::new(sample, &errors, earlier, &vec![ridge; assets]).solve(equal, 1e-3);
+        let rough =
+            RidgeFit::new(sample, &errors, earlier, &vec![ridge; assets]).solve(equal, 1e-3);
         let miss = sample.rows_a_year * mean_square(&residuals(&errors, &rough)[earlier.len()..]);
 
         let stiffness = |weight: &f64| 2.0 * ridge / (1.0 + weight * assets as f64);
         let stiffness: Vec<f64> = rough.iter().map(stiffness).collect();
-        let weights = Fit::new(sample, &errors, &row_weights, &stiffness).solve(rough, 2e-4);
+        let weights = RidgeFit::new(sample, &errors, &row_weights, &stiffness).solve(rough, 2e-4);
         Self { weights, miss }
     }
 }

@@ -3,7 +3,7 @@
 use super::amount::MAX_MONEY;
 use super::mandate::{Limit, Mandate};
 use crate::base::json::file_format;
-use crate::base::{Code, Error, Result, in_percent, index_of, require};
+use crate::base::{Code, Error, Result, in_percent, index_of, needs_extras, require};
 use crate::market::Labels;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -55,6 +55,10 @@ file_format! {
 impl Limits {
     /// Errors name keys under `limits`.
     pub fn check(&self, assets: &[String], labels: &Labels) -> Result<Mandate> {
+        if *self == Self::default() {
+            return Ok(Mandate::default());
+        }
+        needs_extras!("solver for limits");
         let under = |error: Error| error.under("limits");
         let mut limits = self.to_limits(assets).map_err(under)?;
         limits.extend(self.exclusion(assets, labels).map_err(under)?);

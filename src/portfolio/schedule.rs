@@ -16,13 +16,13 @@ file_format! {
 file_format! {
     #[derive(Copy)]
     #[serde(untagged, expecting = "a count of dates between trades, \"monthly\", \"quarterly\", \"yearly\" or \"once\"")]
-    pub enum Rebalance { Every(usize), Once(Once), Calendar(Calendar) }
+    pub enum Rebalance { Every(usize), Once(Once), Calendar(CalendarTerm) }
 }
 
 file_format! {
     /// The first decision, and then the first date of each.
     #[derive(Copy)]
-    pub enum Calendar { Monthly, Quarterly, Yearly }
+    pub enum CalendarTerm { Monthly, Quarterly, Yearly }
 }
 
 file_format! {
@@ -68,7 +68,7 @@ impl Rebalance {
     }
 }
 
-impl Calendar {
+impl CalendarTerm {
     fn months(self) -> u32 {
         match self {
             Self::Monthly => 1,

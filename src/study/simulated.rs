@@ -16,8 +16,21 @@ const SECTORS: [&str; 10] = [
     "Utilities",
     "Property",
 ];
-/// Monday 4 January 2021.
-const FIRST_DAY: Day = Day(18_631);
+const STUDY: &str = r#"{
+  "version": 1,
+  "title": "A simulated index of 300 stocks",
+  "data": {"files": ["simulated-prices.csv"], "benchmark": "Index", "weights": "simulated-weights.csv", "labels": "simulated-sectors.csv"},
+  "portfolio": {"cash": 100000},
+  "costs": {"buy": 0.001, "sell": 0.001},
+  "scenarios": {"window": 104},
+  "strategies": [
+    {"name": "Track", "model": "track", "max_assets": 40, "rebalance": "quarterly"},
+    {"name": "Track without Energy", "model": "track", "max_assets": 40, "rebalance": "quarterly",
+     "limits": {"exclude": {"sector": ["Energy"]}, "bands": {"sector": 0.03}}},
+    {"name": "Largest", "model": "largest", "max_assets": 40, "rebalance": "quarterly"}
+  ]
+}
+"#;
 /// Daily volatilities of the market, of a sector and of a stock on its own.
 const VOLATILITIES: [f64; 3] = [0.009, 0.006, 0.014];
 
@@ -71,9 +84,10 @@ impl SimulatedMarket {
     }
 
     fn record(&mut self, day: i32, stocks: &[Stock]) {
+        let first_monday = Day::from_parts(2021, 1, 4).expect("it is a date");
         let value = |stock: &Stock| stock.shares * stock.price;
         let (date, total) = (
-            Day(FIRST_DAY.0 + day),
+            Day(first_monday.0 + day),
             stocks.iter().map(value).sum::<f64>(),
         );
         // Writing to a string cannot fail.
@@ -94,7 +108,7 @@ impl SimulatedMarket {
 pub fn simulated_example() -> [(&'static str, String); 4] {
     let market = SimulatedMarket::new(300, 208, 1);
     [
-        ("study.json", include_str!("simulated.json").into()),
+        ("study.json", STUDY.into()),
         ("simulated-prices.csv", market.prices),
         ("simulated-weights.csv", market.weights),
         ("simulated-sectors.csv", market.sectors),

@@ -106,7 +106,12 @@ fn follow_the_backtest(study: &Value, rows: &[Vec<f64>]) {
     let interval = study["strategies"][0]["rebalance"].as_u64().unwrap_or(1) as usize;
     let (mut today, mut is_overdue) = (json!({"cash": WEALTH, "lot": 0}), false);
     for (index, step) in backtest.steps.iter().enumerate() {
-        let is_scheduled = index % interval == 0;
+        let month = |week: usize| friday(week).parts().1;
+        let is_scheduled = if study["strategies"][0]["rebalance"] == "monthly" {
+            index == 0 || month(FIRST_WEEK + index) != month(FIRST_WEEK + index - 1)
+        } else {
+            index % interval == 0
+        };
         // Where no trigger fired on the schedule's date, orders count any later date as a late
         // visit for it, while the backtest waits for the next.
         if is_overdue && !is_scheduled {

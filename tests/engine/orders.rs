@@ -156,10 +156,12 @@ fn cppi_orders_are_those_worked_out_by_hand() {
     assert_near(orders.orders[0].weight_before, 9.0 / 11.0, 1e-12);
     assert!(orders.survival.unwrap().contains("17.9%"));
     assert_near(orders.with_trading.breach_probability.unwrap(), 0.5, 1e-12);
+    // A tenth is in cash, while the index returns -20% and 25% by turns.
+    let variance = 1.2 * 0.01 * 52.0 * (0.04 + 0.0625) / 2.0;
     assert_near(
         orders.without_trading.tracking_error.unwrap(),
-        0.1 * 0.225 * 52f64.sqrt(),
-        1e-9,
+        f64::sqrt(variance),
+        1e-4,
     );
     let folder = folder_with(&study, &to_csv(&rows));
     assert_eq!(

@@ -18,7 +18,7 @@ fn basic(strategies: Value) -> Value {
 }
 
 fn weighted(strategies: Value) -> Value {
-    with(basic(strategies), "data.weights", json!("w.csv"))
+    with(basic(strategies), "data/weights", json!("w.csv"))
 }
 
 fn files(market: &SimulatedMarket) -> [(&str, &[u8]); 3] {
@@ -261,7 +261,7 @@ fn spdr_workbook() -> Vec<u8> {
 
 fn with_weights(file: &[u8], limits: Value) -> Result<StudyResult, Error> {
     let study = weighted(json!([{"model": "largest"}, {"model": "track"}]));
-    let study = with(with(study, "data.labels", Value::Null), "limits", limits);
+    let study = with(with(study, "data/labels", Value::Null), "limits", limits);
     let prices = SimulatedMarket::new(3, 55, 1).prices;
     let files = [("p.csv", prices.as_bytes()), ("w.csv", file)];
     run_on(&study, &files)

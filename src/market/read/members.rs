@@ -3,7 +3,7 @@
 use super::dates::{DateParts, resolve};
 use super::grid::{CellGrid, visible};
 use super::numbers::{Decimal, Evidence, evidence, is_missing, read_number};
-use super::settings::Context;
+use super::settings::{Context, ReadSettings, Separator};
 use super::{Source, cells, check_bytes, text, workbook};
 use crate::base::{Code, Day, Error, Result};
 use crate::market::index::{LabelFile, WeightsFile};
@@ -27,7 +27,7 @@ const LONGEST_PREAMBLE: usize = 40;
 /// A fund's cash and futures are no members of its index.
 const NOT_MEMBERS: [&str; 5] = ["cash", "money market", "futures", "fx", "geldmarkt"];
 
-struct Table<'a> {
+struct HeadedTable<'a> {
     grid: &'a CellGrid<'a>,
     context: Context<'a>,
     heading_row: usize,
@@ -36,7 +36,7 @@ struct Table<'a> {
 }
 
 /// A member's weight as written, with its row and the cell of its date.
-struct Entry<'a> {
+struct WeightCell<'a> {
     row: usize,
     date: &'a str,
     name: &'a str,
@@ -61,7 +61,7 @@ pub fn read_weights(source: &Source) -> Result<(WeightsFile, Option<LabelFile>)>
                 && !NOT_MEMBERS.iter().any(|it| class.starts_with(it))
         };
         let rows: Vec<usize> = table.rows().filter(is_member).collect();
-        let entry = |&row: &usize| Entry {
+        let entry = |&row: &usize| WeightCell {
             row,
             date: dates.map_or(stated, |column| table.cell(row, column)),
             name: table.cell(row, name),
@@ -91,19 +91,44 @@ pub fn read_labels(source: &Source) -> Result<LabelFile> {
     })
 }
 
-fn with_table<T>(source: &Source, read: impl FnOnce(&Table) -> Result<T>) -> Result<T> {
+fn with_table<T>(source: &Source, read: impl FnOnce(&HeadedTable) -> Result<T>) -> Result<T> {
     crate::base::needs_extras!("reader of weights and labels");
     check_bytes(source.name, source.bytes.len() as u64)?;
     let mut context = Context::new(source.name, &source.settings);
     if workbook::is_workbook(source.bytes) {
-        return read(&Table::new(&workbook::first_sheet(source)?, context));
+        return read(&HeadedTable::new(&workbook::first_sheet(source)?, context));
     }
     let text = text::decode(source.bytes, &mut context)?;
+    let settings = ReadSettings {
+        separator: source
+            .settings
+            .separator
+            .or_else(|| Some(separator_of(&text))),
+        ..source.settings.clone()
+    };
+    let mut context = Context::new(source.name, &settings);
     let grid = cells::split(&text, &mut context)?;
-    read(&Table::new(&grid, context))
+    read(&HeadedTable::new(&grid, context))
 }
 
-impl<'a> Table<'a> {
+/// Labels have no numbers to go by, so it is the mark that most lines have. A comma loses a tie,
+/// since names and decimals have them too.
+fn separator_of(text: &str) -> Separator {
+    let lines = || text.split(['\n', '\r']).take(2 * LONGEST_PREAMBLE);
+    let marks = [
+        (',', Separator::Comma),
+        ('|', Separator::Bar),
+        (';', Separator::Semicolon),
+        ('\t', Separator::Tab),
+    ];
+    let count = |mark: &(char, Separator)| lines().filter(|line| line.contains(mark.0)).count();
+    marks
+        .into_iter()
+        .max_by_key(count)
+        .map_or(Separator::Comma, |it| it.1)
+}
+
+impl<'a> HeadedTable<'a> {
     /// The headings are the first row that is about as full as any.
     fn new(grid: &'a CellGrid<'a>, context: Context<'a>) -> Self {
         let filled = |row: usize| grid.row(row).filter(|cell| !cell.is_empty()).count();
@@ -165,14 +190,14 @@ impl<'a> Table<'a> {
     }
 
     /// Dates in the first column, and a column for each member.
-    fn wide(&self) -> Vec<Entry<'a>> {
+    fn wide(&self) -> Vec<WeightCell<'a>> {
         let mut entries = Vec::new();
         for row in self.rows() {
             let cells = self.grid.row(row).enumerate().skip(1);
             entries.extend(
                 cells
                     .filter(|it| !is_missing(it.1))
-                    .map(|(column, weight)| Entry {
+                    .map(|(column, weight)| WeightCell {
                         row,
                         date: self.cell(row, 0),
                         name: self.cell(self.heading_row, column),
@@ -203,11 +228,11 @@ impl<'a> Table<'a> {
     }
 
     /// The day of each different cell of a date.
-    fn days(&self, entries: &[Entry<'a>]) -> Result<BTreeMap<&'a str, Day>> {
-        let mut firsts: Vec<&Entry> = entries.iter().collect();
+    fn days(&self, entries: &[WeightCell<'a>]) -> Result<BTreeMap<&'a str, Day>> {
+        let mut firsts: Vec<&WeightCell> = entries.iter().collect();
         firsts.dedup_by_key(|entry| entry.date);
         let shape =
-            |entry: &&Entry| {
+            |entry: &&WeightCell| {
                 let numeric = || DateParts::numeric(entry.date).map(|it| it.0);
                 DateParts::written(entry.date).or_else(numeric).ok_or_else(|| {
                 let cause = format!("\"{:.40}\" is not a date", entry.date);
@@ -223,7 +248,7 @@ impl<'a> Table<'a> {
         Ok(firsts.iter().map(|entry| entry.date).zip(days).collect())
     }
 
-    fn weights(&self, file: &str, entries: Vec<Entry<'a>>) -> Result<WeightsFile> {
+    fn weights(&self, file: &str, entries: Vec<WeightCell<'a>>) -> Result<WeightsFile> {
         if entries.is_empty() {
             let remedy =
                 "Give the columns date, ticker and weight, or a fund's holdings as CSV or xlsx";

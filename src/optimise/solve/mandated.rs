@@ -6,7 +6,7 @@ use super::small_trades::{cautious, with_pattern, without_small};
 use super::solution::{Solved, solve_program};
 use super::solver::Solver;
 use super::{conflict, names};
-use crate::base::{Code, Error, ErrorKind, Result};
+use crate::base::{Code, Error, ErrorKind, Result, needs_extras};
 use crate::optimise::Decision;
 use crate::optimise::program::Program;
 use crate::portfolio::{DUST, Limit, Mandate, Trades};
@@ -40,7 +40,7 @@ fn optimum(decision: &Decision, solver: Solver) -> Result<Solved> {
         .is_some_and(|most| most < program.assets)
         || decision.model.mandate.min_holding().is_some()
     {
-        crate::base::needs_extras!("search for few names");
+        needs_extras!("search for few names");
         return names::solve(decision, program, solver);
     }
     solve_program(decision, &program, solver)
@@ -51,6 +51,7 @@ fn within_limits(decision: &Decision, solver: Solver) -> Result<Solved> {
     if !decision.model.has_limits() {
         return optimum(decision, solver);
     }
+    needs_extras!("solver for limits");
     let (mandate, portfolio) = (decision.mandate(), &decision.portfolio);
     // Limits on trading that are exactly tight leave an interior-point method no room, and a model
     // in weights knows no costs.
@@ -97,9 +98,15 @@ fn within_limits(decision: &Decision, solver: Solver) -> Result<Solved> {
     let has_small_trades = mandate
         .broken(portfolio, &solved.solution.trades)
         .any(|limit| matches!(limit, Limit::MinTrade(_)));
-    if has_small_trades && let Some(mut rounded) = by_rounding(decision, &solved, solver) {
-        rounded.solution.give_up_proof();
-        return Ok(rounded);
+    // Among many assets, branch and bound is slow, and which small trades are made matters little.
+    if has_small_trades && decision.assets.len() > MAX_EXACT_ASSETS && !decision.model.has_floors()
+    {
+        let large = without_small(decision, &solved.solution.trades);
+        if mandate.broken(portfolio, &large).next().is_none() {
+            solved.solution.trades = large;
+            solved.solution.give_up_proof();
+            return Ok(solved);
+        }
     }
     let mut trades = complying(&solved.solution.trades)?;
     if has_small_trades {
@@ -131,25 +138,10 @@ fn within_limits(decision: &Decision, solver: Solver) -> Result<Solved> {
     Ok(solved)
 }
 
-/// Among many assets, branch and bound is slow, and which small trades are made matters little. So
-/// they are left out, if that keeps every limit.
-fn by_rounding(decision: &Decision, wish: &Solved, solver: Solver) -> Option<Solved> {
-    if decision.assets.len() <= MAX_EXACT_ASSETS || decision.model.has_floors() {
-        return None;
-    }
-    let pattern = with_pattern(decision, &without_small(decision, &wish.solution.trades));
-    let solved = optimum(&decision.under(pattern), solver).ok()?;
-    let mandate = decision.mandate();
-    let is_kept = mandate
-        .broken(&decision.portfolio, &solved.solution.trades)
-        .next()
-        .is_none();
-    is_kept.then_some(solved)
-}
-
 /// For limits that are out of reach today: the holdings that come nearest to them, on the way to
 /// the model's wish.
 pub fn come_near(decision: &Decision, solver: Solver) -> Result<Option<(Vec<f64>, Error)>> {
+    needs_extras!("solver for limits");
     let (mandate, portfolio) = (decision.mandate(), &decision.portfolio);
     let Some(why) = conflict::explain(&mandate, portfolio, &decision.costs)? else {
         return Ok(None);

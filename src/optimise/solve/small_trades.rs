@@ -59,15 +59,41 @@ pub fn cautious(decision: &Decision, wish: &Trades) -> Vec<Trades> {
     both
 }
 
-/// The sides of `wish`, without the trades that are nearer to nothing than to the smallest allowed.
-/// They need not add up.
+/// `wish` without its small trades. The purchases that stay are scaled to leave the same cash, and
+/// where none stays, the sales are left out too.
 pub fn without_small(decision: &Decision, wish: &Trades) -> Trades {
+    let (portfolio, costs) = (&decision.portfolio, &decision.costs);
     let least = decision.model.mandate.min_trade().unwrap_or(0.0);
-    let mut trades = wish.clone();
-    for amount in trades.buys.iter_mut().chain(&mut trades.sells) {
-        if *amount < least / 2.0 {
-            *amount = 0.0;
+    let (mut holdings, mut money) = (portfolio.holdings.clone(), portfolio.cash - wish.cash);
+    for (asset, sale) in wish.sells.iter().enumerate() {
+        if *sale >= least || wish.holdings[asset] == 0.0 {
+            holdings[asset] -= sale;
+            money += sale * (1.0 - costs.sell[asset]);
         }
     }
-    trades
+    let mut bought: Vec<usize> = (0..holdings.len())
+        .filter(|&it| wish.buys[it] > 0.0)
+        .collect();
+    bought.sort_by_number(|&asset| -wish.buys[asset]);
+    while let Some(&smallest) = bought.last() {
+        let price = |&asset: &usize| wish.buys[asset] * (1.0 + costs.buy[asset]);
+        let scale = money / bought.iter().map(price).sum::<f64>();
+        if scale * wish.buys[smallest] >= least {
+            bought
+                .iter()
+                .for_each(|&it| holdings[it] += scale * wish.buys[it]);
+            return portfolio.trade_to(&holdings, costs);
+        }
+        bought.pop();
+    }
+    // Sales that were meant to raise cash still do.
+    let raises_cash = wish.cash - portfolio.cash >= least;
+    portfolio.trade_to(
+        if raises_cash {
+            &holdings
+        } else {
+            &portfolio.holdings
+        },
+        costs,
+    )
 }

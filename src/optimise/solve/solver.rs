@@ -118,7 +118,10 @@ impl Solver {
                 || super::tree::solve(program),
                 |cap| super::turnover::solve(program, cap),
             ),
-            Self::Hedging => super::hedging::solve(program),
+            Self::Hedging => {
+                crate::base::needs_extras!("hedging solver");
+                super::hedging::solve(program)
+            }
         }
     }
 }

@@ -4,7 +4,7 @@
 //! a quadratic, with s the tracking error of the step before.
 
 use super::problem::{Optimum, Problem};
-use super::proximal::Step;
+use super::proximal::ProximalStep;
 
 const MAX_ITERATIONS: usize = 3000;
 
@@ -63,7 +63,7 @@ pub fn minimise(
             |i: usize| ahead.weights[i] - reach[i] * (ahead.product[i] - problem.pull[i]) / error;
         let point: Vec<f64> = (0..assets).map(descend).collect();
         let wealth = 1.0 - problem.costs(&now.weights);
-        let (weights, missed) = Step {
+        let (weights, missed) = ProximalStep {
             problem,
             point: &point,
             reach: &reach,

@@ -14,7 +14,7 @@ use crate::base::vectors::inner;
 use crate::base::{Result, needs_extras};
 use crate::forecast::IndexModel;
 use crate::portfolio::{Costs, Mandate, Portfolio, pick};
-use names::{Names, Search};
+use names::{Names, Swapping};
 use problem::{Covariance, Problem};
 
 /// A cost must be repaid by this many times as much less yearly tracking error.
@@ -54,6 +54,7 @@ impl Tracking<'_> {
         let basket = self.index.weights_of(self.assets);
         let mut weights = few_names(&problem, &names, basket)?;
         if let Some(least) = self.mandate.min_trade() {
+            needs_extras!("solver for limits");
             weights = thinning::without_small_trades(&problem, &names, weights, least / wealth);
         }
         // A weight that stays must give the very same money, or it would be a trade.
@@ -112,7 +113,7 @@ fn few_names(problem: &Problem, names: &Names, guess: Vec<f64>) -> Result<Vec<f6
         thinned
     };
     needs_extras!("search for few names");
-    let best = Search::new(problem, names).run(support(&start));
+    let best = Swapping::new(problem, names).run(support(&start));
     let mut weights = vec![0.0; assets];
     for (asset, weight) in best.support.into_iter().zip(best.optimum.weights) {
         weights[asset] = weight;

@@ -37,7 +37,7 @@ struct Move {
     gain: f64,
 }
 
-pub struct Search<'a> {
+pub struct Swapping<'a> {
     problem: &'a Problem<'a>,
     names: &'a Names,
     /// Of the covariance, each made when it is first needed.
@@ -46,7 +46,7 @@ pub struct Search<'a> {
     solved: usize,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Swapping<'a> {
     pub fn new(problem: &'a Problem, names: &'a Names) -> Self {
         let diagonal = problem.covariance.diagonal();
         Self {

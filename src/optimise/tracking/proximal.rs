@@ -12,7 +12,7 @@ const TOLERANCE: f64 = 1e-12;
 const MAX_ROUNDS: usize = 200;
 const MAX_NEWTON_STEPS: usize = 80;
 
-pub struct Step<'a> {
+pub struct ProximalStep<'a> {
     pub problem: &'a Problem<'a>,
     pub point: &'a [f64],
     /// For each asset, how far a unit of slope moves it.
@@ -24,7 +24,7 @@ pub struct Step<'a> {
 /// What a limit bounds, as a function of its dual: its value, and the rate at which that falls.
 type Response = (f64, f64);
 
-impl Step<'_> {
+impl ProximalStep<'_> {
     /// An asset's weight under a slope and a price on trading, and whether it is free to move.
     fn weight(&self, asset: usize, slope: f64, trading_price: f64) -> (f64, bool) {
         let (own, reach) = (&self.problem.holdings[asset], self.reach[asset]);

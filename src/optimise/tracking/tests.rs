@@ -2,7 +2,7 @@
 //! every subset.
 
 use super::descent::minimise;
-use super::names::{Names, Search, combinations};
+use super::names::{Names, Swapping, combinations};
 use super::problem::{Covariance, Holding, Problem, SumBounds};
 use crate::base::vectors::inner;
 use crate::forecast::Random;
@@ -154,7 +154,7 @@ fn the_search_matches_every_subset_and_comes_near_on_a_small_budget() {
                 least_weight: 0.0,
                 budget,
             };
-            value(&Search::new(&problem, &names).run(Vec::new()).support)
+            value(&Swapping::new(&problem, &names).run(Vec::new()).support)
         };
         assert!(found(300) - best < 1e-7, "{seed}");
         excess += (found(40) / best - 1.0) / 20.0;

@@ -9,7 +9,7 @@ use microlp::{SolutionStatus, SolveOptions};
 
 const MAX_NODES: u64 = 1500;
 /// A node of a program with more variables than this counts as several, by the square of its size.
-const SMALL_PROGRAM: f64 = 100.0;
+const SMALL_PROGRAM: f64 = 200.0;
 
 /// The best subset of at most `size` of the `allowed` that was found, and whether it is proven. The
 /// search begins from `start`.
@@ -83,12 +83,8 @@ pub fn solve(
             .collect(),
     );
     let size = (variables.len() as f64 / SMALL_PROGRAM).max(1.0);
-    let nodes = decision
-        .model
-        .search_budget
-        .map_or(MAX_NODES, |budget| MAX_NODES.min(budget as u64));
-    (options.node_limit, options.mip_gap) =
-        (Some((nodes as f64 / (size * size)).ceil() as u64), 0.0);
+    let nodes = (MAX_NODES as f64 / (size * size)).ceil() as u64;
+    (options.node_limit, options.mip_gap) = (Some(nodes), 0.0);
     let solution = problem.solve_with(options).ok()?.into_solution().ok()?;
     Some((
         (0..program.assets)

@@ -16,9 +16,11 @@ use crate::optimise::{Decision, Objective};
 use crate::portfolio::{DUST, Limit};
 use search::Search;
 
-/// Branch and bound is tried up to this many subsets, and this many coefficients in the program.
+/// Branch and bound is tried up to this many subsets, and this many coefficients and holdings in the
+/// program.
 const MAX_EXACT_SUBSETS: f64 = 250_000.0;
 const MAX_EXACT_COEFFICIENTS: usize = 5_000;
+const MAX_EXACT_HOLDINGS: usize = 500;
 
 pub fn subsets(of: usize, size: usize) -> f64 {
     (0..size.min(of))
@@ -112,6 +114,7 @@ pub fn solve(decision: &Decision, mut program: Program, solver: Solver) -> Resul
             && !decision.keeps_names
             && count <= MAX_EXACT_SUBSETS
             && coefficients <= MAX_EXACT_COEFFICIENTS
+            && program.nodes.len() * program.assets <= MAX_EXACT_HOLDINGS
         {
             is_proven = search.branch_and_bound()?;
         }
