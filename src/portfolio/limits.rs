@@ -100,9 +100,12 @@ impl Limits {
                 .iter()
                 .flatten()
                 .filter(|it| it.0.eq_ignore_ascii_case(label));
-            let excluded: Vec<&String> = own.flat_map(|it| it.1).collect();
+            let excluded = own
+                .flat_map(|it| it.1)
+                .map(|it| labels.assets_with(label, it, key));
+            let excluded = excluded.collect::<Result<Vec<_>>>()?;
             let values = labels.values(label, key)?.iter();
-            let values = values.filter(|it| !it.1.is_empty() && !excluded.contains(&it.0));
+            let values = values.filter(|it| !it.1.is_empty() && !excluded.contains(&&it.1[..]));
             bands.extend(values.map(|(value, assets)| Limit::Band {
                 name: value.clone(),
                 assets: assets.clone(),

@@ -271,7 +271,7 @@ fn with_weights(file: &[u8], limits: Value) -> Result<StudyResult, Error> {
 fn every_layout_of_weights_gives_the_same_basket_and_only_members_are_bought() {
     let texts = [
         ISHARES,
-        "date,SIM001,SIM002,SIM003\n2022-01-07,0.75,0.25,\n",
+        "SIM001,date,SIM002,SIM003\n0.75,2022-01-07,0.25,\n",
         "Datum;Ticker;Gewichtung\n07.01.2022;SIM001;75,0\n07.01.2022;SIM002;25,0\n31.01.2022;SIM003;100\n",
         "date,ticker,weight\n20220107,sim001,75%\n20220107,SIM-002,25%\n",
     ];
@@ -286,7 +286,7 @@ fn every_layout_of_weights_gives_the_same_basket_and_only_members_are_bought() {
     }
     let result = with_weights(
         ISHARES.as_bytes(),
-        json!({"exclude": {"sector": ["Energy"]}}),
+        json!({"exclude": {"sector": ["ENERGY"]}}),
     )
     .unwrap();
     assert_eq!(weights(&result.strategies[1].steps[0]), [0.0, 1.0, 0.0]);

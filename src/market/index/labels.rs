@@ -1,6 +1,6 @@
 //! Words for each asset, such as its sector.
 
-use super::tickers::Tickers;
+use super::tickers::{Tickers, bare};
 use crate::base::SortByNumber;
 use crate::base::{Code, Error, Note, Result, counted, did_you_mean, listing, note};
 use std::collections::BTreeMap;
@@ -27,7 +27,10 @@ impl Labels {
             let places = Tickers::new(assets).places(&file.names);
             for (label, column) in &file.columns {
                 let mut values = BTreeMap::<String, Vec<usize>>::new();
+                // ENERGY and Energy are one value, under its first spelling.
+                let mut spellings = BTreeMap::new();
                 for (value, place) in column.iter().zip(&places).filter(|it| !it.0.is_empty()) {
+                    let value = *spellings.entry(bare(value)).or_insert(value);
                     values.entry(value.clone()).or_default().extend(place);
                 }
                 values
@@ -69,7 +72,8 @@ impl Labels {
 
     pub fn assets_with(&self, label: &str, value: &str, key: &str) -> Result<&[usize]> {
         let values = self.values(label, key)?;
-        values.get(value).map(Vec::as_slice).ok_or_else(|| {
+        let found = values.iter().find(|it| bare(it.0) == bare(value));
+        found.map(|it| &it.1[..]).ok_or_else(|| {
             let known: Vec<&str> = values.keys().map(String::as_str).collect();
             let hint = did_you_mean(value, known.iter().copied());
             let cause = format!("no asset's {label} is \"{value}\"");

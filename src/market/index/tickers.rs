@@ -9,7 +9,8 @@ pub struct Tickers<'a> {
     bare: BTreeMap<String, Option<usize>>,
 }
 
-fn bare(name: &str) -> String {
+/// Its letters and digits, in capitals.
+pub fn bare(name: &str) -> String {
     let letters = name.chars().filter(|letter| letter.is_alphanumeric());
     letters.map(|letter| letter.to_ascii_uppercase()).collect()
 }

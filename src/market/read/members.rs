@@ -50,7 +50,7 @@ pub fn read_weights(source: &Source) -> Result<(WeightsFile, Option<LabelFile>)>
         let Some((name, weight)) = table.name_column().zip(weight) else {
             return Ok((table.weights(source.name, table.wide())?, None));
         };
-        let dates = table.column(|heading| ["date", "as of", "datum", "day"].contains(&heading));
+        let dates = table.date_column();
         let stated = dates.map_or_else(|| table.stated_date(), |_| Ok(""))?;
         let class = table.column(|heading| ["asset class", "anlageklasse"].contains(&heading));
         let is_member = |row: &usize| {
@@ -159,6 +159,10 @@ impl<'a> HeadedTable<'a> {
         self.headings.iter().position(|heading| is_it(heading))
     }
 
+    fn date_column(&self) -> Option<usize> {
+        self.column(|heading| ["date", "as of", "datum", "day"].contains(&heading))
+    }
+
     fn name_column(&self) -> Option<usize> {
         NAMES.iter().find_map(|name| self.column(|it| it == *name))
     }
@@ -189,17 +193,17 @@ impl<'a> HeadedTable<'a> {
         })
     }
 
-    /// Dates in the first column, and a column for each member.
+    /// A column of dates, and one for each member.
     fn wide(&self) -> Vec<WeightCell<'a>> {
-        let mut entries = Vec::new();
+        let (mut entries, dates) = (Vec::new(), self.date_column().unwrap_or(0));
         for row in self.rows() {
-            let cells = self.grid.row(row).enumerate().skip(1);
+            let cells = self.grid.row(row).enumerate().filter(|it| it.0 != dates);
             entries.extend(
                 cells
                     .filter(|it| !is_missing(it.1))
                     .map(|(column, weight)| WeightCell {
                         row,
-                        date: self.cell(row, 0),
+                        date: self.cell(row, dates),
                         name: self.cell(self.heading_row, column),
                         weight,
                     }),

@@ -76,12 +76,12 @@ pub fn minimise(
         };
 
         let (mut curvature, mut length, mut moved, mut turn) = (0.0, 0.0, 0.0, 0.0);
-        for i in 0..assets {
+        for (i, metric) in metric.iter().enumerate() {
             let step = next.weights[i] - ahead.weights[i];
             curvature += step * (next.product[i] - ahead.product[i]);
-            length += step * step * metric[i];
+            length += step * step * metric;
             moved += step.abs();
-            turn -= step * metric[i] * (next.weights[i] - now.weights[i]);
+            turn -= step * metric * (next.weights[i] - now.weights[i]);
         }
         if curvature > lipschitz * length * (1.0 + 1e-6) && moved > tolerance {
             lipschitz = (1.2 * curvature / length).max(1.3 * lipschitz);

@@ -1,11 +1,12 @@
 //! Inside one date of a backtest: its tree, the wealth that the plan expects, and the shortfall.
 
 use super::backtest::convergence_chart;
+use super::basket::basket_table;
 use crate::base::Format::{Count, Money, Percent};
 use crate::base::SortByNumber;
 use crate::base::statistics::quantile;
 use crate::base::{Code, Error, Result, counted};
-use crate::engine::{Backtest, Policy, Situation, Step};
+use crate::engine::{Backtest, BasketReport, Policy, Situation, Step};
 use crate::forecast::Tree;
 use crate::optimise::Objective;
 use crate::portfolio::Portfolio;
@@ -61,6 +62,19 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
     );
     let wealth_so_far = &arrival.wealth[..=arrival.step];
     let account = backtest.recalled_account(wealth_so_far, arrival.before.as_ref());
+    if matches!(rule.policy, Policy::Track(_) | Policy::Largest(_)) {
+        let position = arrival
+            .taken
+            .as_ref()
+            .map_or(account.portfolio, |it| it.position());
+        let story = format!(
+            "{} goes by the benchmark's weights. For a tree of scenarios, choose another strategy.",
+            rule.name
+        );
+        let table =
+            BasketReport::of(rule, &past, &position).map(|it| Block::Table(basket_table(&it)));
+        return Ok([Block::Story(story)].into_iter().chain(table).collect());
+    }
     let situation = Situation::new(rule, &account, &past, &backtest.costs);
     let Some(decision) = situation
         .decision()

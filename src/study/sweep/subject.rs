@@ -23,9 +23,8 @@ fn fit(analysis: Analysis, model: &ModelSettings) -> Fit {
         Analysis::TurnoverPenalty | Analysis::Stages => {
             model.clone().turnover_penalty_mut().is_some()
         }
-        Analysis::Costs | Analysis::Trust | Analysis::Correlation | Analysis::Names => {
-            model.restrictions().is_some()
-        }
+        Analysis::Trust => model.restrictions().is_some() && name != ModelName::Track,
+        Analysis::Costs | Analysis::Correlation | Analysis::Names => model.restrictions().is_some(),
         Analysis::StartDates | Analysis::Custom => true,
     };
     if !suits {
