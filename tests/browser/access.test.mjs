@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import axe from "axe-core";
-import { linkTo, openApp, shared, tab, example } from "./support.mjs";
+import { linkTo, openApp, set, shared, tab, example } from "./support.mjs";
 
 const { site, browser } = await shared();
 const study = { ...example(), explore: { analysis: "floor_level" }, today: { strategy: "Protect", money: { Energy: 600 }, cash: 400 } };
@@ -15,6 +15,7 @@ for (const [colorScheme, width] of [["light", 1440], ["dark", 390]]) {
     await page.evaluate(axe.source);
     for (const [name, sign] of Object.entries(TABS)) {
       await tab(page, name);
+      if (name === "Scenarios") await set(page, "shown-strategy", "3");
       await page.locator(sign).waitFor();
       await page.evaluate((isOpen) => document.querySelectorAll("#setup details:not(.menu)").forEach((fold) => (fold.open = isOpen)), name === "Backtest");
       const { violations } = await page.evaluate(() => globalThis.axe.run());

@@ -24,7 +24,7 @@ test("an uploaded file gives the command line's numbers, with every generator's 
   for (const method of ["bootstrap", "gbm", "filtered", "block"]) {
     await set(page, "scenarios.method", method);
     await settled(page);
-    ends.add((await assertSameAsCommandLine(t, page, files)).strategies[0].wealth.at(-1));
+    ends.add((await assertSameAsCommandLine(t, page, files)).strategies.find(({ name }) => name === "Multistage").wealth.at(-1));
   }
   assert.equal(ends.size, 4);
 });
