@@ -169,7 +169,7 @@ test("a long run shows progress and can be cancelled", async (t) => {
   await page.getByRole("button", { name: "Cancel" }).click();
   await settled(page, "Cancelled");
   const result = await shownResult(page);
-  assert.ok(result.partial && result.strategies[0].wealth.length < 49);
+  assert.ok(result.partial && result.strategies.at(-1).wealth.length < 49);
   const csvOf = (id) => downloaded(page, () => page.locator(id).getByRole("button", { name: "CSV" }).click());
   const copies = [await page.locator("#table-measures").textContent(), await csvOf("#table-measures"), await csvOf("#chart-wealth"), await exported(page, "Report")];
   for (const copy of copies) assert.match(String(copy), /partial run/);

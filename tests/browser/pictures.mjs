@@ -2,7 +2,7 @@
 
 import { writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { downloaded, example, linkTo, openApp, shared, sweepDone, tab } from "./support.mjs";
+import { downloaded, example, linkTo, openApp, set, shared, sweepDone, tab } from "./support.mjs";
 
 const { site, browser } = await shared();
 const ANALYSES = ["floor_weight", "floor_level", "risk_aversion", "regret", "costs", "turnover_penalty", "trust", "stages", "correlation", "names", "start_dates", "custom"];
@@ -13,6 +13,7 @@ test("screens", async (t) => {
   await page.screenshot({ path: "docs/pictures/app.png" });
   for (const [name, sign, file] of [["Scenarios", "#chart-fan", "scenarios"], ["Trades today", "#table-orders", "trades"]]) {
     await tab(page, name);
+    if (name === "Scenarios") await set(page, "shown-strategy", "3");
     await page.locator(sign).waitFor();
     await page.locator("#panel").screenshot({ path: `docs/pictures/${file}.png` });
   }
