@@ -41,16 +41,19 @@ pub fn on_settings(study: &Study, backtest: &Backtest) -> Vec<Note> {
         &study.scenarios,
         &backtest.recipes,
     ));
-    let is_baseline = |rule: &Rule| {
-        matches!(
-            rule.policy,
-            Policy::EqualWeight | Policy::Cppi { .. } | Policy::Largest(_)
-        )
-    };
+    let is_baseline =
+        |rule: &Rule| matches!(rule.policy, Policy::EqualWeight | Policy::Cppi { .. });
     if study.limits.is_some() && backtest.rules.iter().any(is_baseline) {
         notes.push(note!(
             BaselinesIgnoreLimits,
-            "Largest, equal weight and CPPI are baselines, and do not keep the study's limits."
+            "Equal weight and CPPI are baselines, and do not keep the study's limits."
+        ));
+    }
+    let is_largest = |rule: &Rule| matches!(rule.policy, Policy::Largest(_));
+    if study.limits.is_some() && backtest.rules.iter().any(is_largest) {
+        notes.push(note!(
+            BaselinesIgnoreLimits,
+            "Largest is a baseline, and does not keep the study's limits."
         ));
     }
     notes

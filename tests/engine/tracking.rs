@@ -259,6 +259,37 @@ fn spdr_workbook() -> Vec<u8> {
     book.save_to_buffer().unwrap()
 }
 
+fn ishares_workbook() -> Vec<u8> {
+    let cell = |text: &str| {
+        let kind = text.parse::<f64>().map_or("String", |_| "Number");
+        format!("<ss:Cell><ss:Data ss:Type=\"{kind}\">{text}</ss:Data></ss:Cell>")
+    };
+    let row = |line: &str| {
+        format!(
+            "<ss:Row>{}</ss:Row>",
+            String::from_iter(line.split('|').map(cell))
+        )
+    };
+    let sheet = |name: &str, lines: &[&str]| {
+        let rows = String::from_iter(lines.iter().copied().map(row));
+        format!(
+            "<ss:Worksheet ss:Name=\"{name}\"><ss:Table>{rows}<ss:Row/></ss:Table></ss:Worksheet>"
+        )
+    };
+    let holdings = [
+        "Made-up S&P fund",
+        "Fund Holdings as of|Jan 07, 2022",
+        "Ticker|Name|Sector|Asset Class|Weight (%)",
+        "SIM001|A&B|Energy|Equity|75",
+        "SIM002|C &amp; D|Food|Equity|25",
+        "USD|CASH|Cash|Cash|0.1",
+    ];
+    let sheets = sheet("Disclaimers", &["No advice"]) + &sheet("Holdings", &holdings);
+    let start = "\u{feff}\u{feff}<?xml version=\"1.0\"?>";
+    let space = "urn:schemas-microsoft-com:office:spreadsheet";
+    format!("{start}<ss:Workbook xmlns:ss=\"{space}\">{sheets}</ss:Workbook>").into()
+}
+
 fn with_weights(file: &[u8], limits: Value) -> Result<StudyResult, Error> {
     let study = weighted(json!([{"model": "largest"}, {"model": "track"}]));
     let study = with(with(study, "data/labels", Value::Null), "limits", limits);
@@ -278,7 +309,7 @@ fn every_layout_of_weights_gives_the_same_basket_and_only_members_are_bought() {
     for file in texts
         .map(|text| text.as_bytes().to_vec())
         .into_iter()
-        .chain([spdr_workbook()])
+        .chain([spdr_workbook(), ishares_workbook()])
     {
         let result = with_weights(&file, json!({})).unwrap();
         assert!(distance(&weights(&result.strategies[0].steps[0]), &[0.75, 0.25, 0.0]) < 1e-9);

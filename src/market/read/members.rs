@@ -98,6 +98,12 @@ fn with_table<T>(source: &Source, read: impl FnOnce(&HeadedTable) -> Result<T>) 
     if workbook::is_workbook(source.bytes) {
         return read(&HeadedTable::new(&workbook::first_sheet(source)?, context));
     }
+    if workbook::is_xml_workbook(source.bytes) {
+        let sheet = source.settings.sheet.as_deref().unwrap_or("Holdings");
+        let grid = workbook::xml_sheet(&String::from_utf8_lossy(source.bytes), sheet);
+        let grid = grid.map_err(|why| workbook::damaged(source.name, why))?;
+        return read(&HeadedTable::new(&grid, context));
+    }
     let text = text::decode(source.bytes, &mut context)?;
     let settings = ReadSettings {
         separator: source

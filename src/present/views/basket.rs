@@ -22,7 +22,11 @@ pub fn basket_table(basket: &BasketReport) -> Table {
     let title = format!("The benchmark on {}", basket.date);
     let mut table = Table::new("benchmark", title, caption, &columns);
     for row in &basket.weights {
-        let held = Cell::measure((row.held > 0.0).then_some(row.held), Percent);
+        let held = if row.held > 0.0 {
+            Cell::Number(row.held, Percent)
+        } else {
+            Cell::Empty
+        };
         table.rows.push(vec![
             Cell::text(&row.asset),
             Cell::Number(row.benchmark, Percent),

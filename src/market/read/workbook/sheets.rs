@@ -12,7 +12,7 @@ use std::panic::UnwindSafe;
 
 type Book<'a> = Sheets<Cursor<&'a [u8]>>;
 
-fn damaged(name: &str, why: impl std::fmt::Display) -> Error {
+pub fn damaged(name: &str, why: impl std::fmt::Display) -> Error {
     Error::input(
         Code::BadWorkbook,
         name,
