@@ -13,8 +13,10 @@ async function timed([study, address]) {
   const prices = await (await fetch(address)).blob();
   const seconds = [];
   while (seconds.length < 2) {
+    // A new name, so that the file is read again.
+    const [name, parsed] = [`${seconds.length}${address.slice(1)}`, JSON.parse(study)];
     const started = performance.now();
-    await run(study, { [JSON.parse(study).data.files[0]]: prices });
+    await run({ ...parsed, data: { ...parsed.data, files: [name] } }, { [name]: prices });
     seconds.push((performance.now() - started) / 1000);
   }
   return Math.min(...seconds);
