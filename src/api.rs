@@ -6,11 +6,12 @@ use crate::engine::Simulator;
 use crate::market::{Dataset, Source};
 use crate::optimise::solve::Solver;
 use crate::present::sweep::view;
+use crate::study::outlook::{Outlook, OutlookPath, OutlookPlan, OutlookResult};
 use crate::study::sweep::{PointResult, Sweep};
 use crate::study::today::Orders;
 use crate::study::{Study, StudyResult, parse_decision};
 use std::panic::AssertUnwindSafe;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 type PointResults = Vec<Option<Result<PointResult>>>;
@@ -132,22 +133,52 @@ impl Options {
     #[doc(hidden)]
     pub fn sweep(&self, study: &Study, dataset: &Dataset) -> Result<(Sweep, PointResults)> {
         let sweep = Sweep::plan(study, dataset, self.solver)?;
-        // Points end on several threads, and the listener must hear each count once and in order.
-        let unreported = Mutex::new(0);
-        let keep_going = |done: usize, total: usize| {
-            let mut next = unreported.lock().unwrap_or_else(PoisonError::into_inner);
-            while *next <= done {
-                self.report(*next, total);
-                *next += 1;
-            }
-            !self.cancel.is_cancelled()
-        };
+        let keep_going = self.counter();
         let run = || Ok(sweep.run(study, dataset, self.solver, &keep_going));
         let results = threads::with_count(self.threads, run)?;
         if results.iter().any(Option::is_none) {
             return Err(Error::cancelled());
         }
         Ok((sweep, results))
+    }
+
+    /// Takes counts of what is done from any thread, and says whether to go on. The listener hears
+    /// each count once and in order.
+    fn counter(&self) -> impl Fn(usize, usize) -> bool + Sync {
+        let unreported = Mutex::new(0);
+        move |done: usize, total: usize| {
+            let mut next = unreported.lock().unwrap_or_else(PoisonError::into_inner);
+            while *next <= done {
+                self.report(*next, total);
+                *next += 1;
+            }
+            !self.cancel.is_cancelled()
+        }
+    }
+
+    /// What [`outlook`] does, before its paths are summed up.
+    #[doc(hidden)]
+    pub fn look_ahead(
+        &self,
+        study: &Study,
+        dataset: &Dataset,
+    ) -> Result<(OutlookPlan, Vec<OutlookPath>)> {
+        let outlook = Outlook::prepare(study, dataset, self.solver)?;
+        let (keep_going, done, total) = (self.counter(), AtomicUsize::new(0), outlook.plan.paths);
+        keep_going(0, total);
+        let run = |number: &mut usize| {
+            self.cancel.check()?;
+            let path = outlook.path(*number);
+            keep_going(done.fetch_add(1, Ordering::Relaxed) + 1, total);
+            path
+        };
+        let all = || {
+            threads::map_mut(&mut Vec::from_iter(0..total), run)
+                .into_iter()
+                .collect()
+        };
+        let paths = threads::with_count(self.threads, all)?;
+        Ok((outlook.plan, paths))
     }
 
     /// What [`trades`] does, before it is written as text.
@@ -228,6 +259,14 @@ pub fn explore(study: &str, files: &[(&str, &[u8])], options: &Options) -> Resul
 pub fn trades(study: &str, files: &[(&str, &[u8])], options: &Options) -> Result<String> {
     let (study, dataset) = open(study, files)?;
     Ok(to_text(&options.orders(&study, &dataset)?))
+}
+
+/// Runs each strategy forward from the data's last date, on the futures of a study's `outlook`, and
+/// returns the percentiles of wealth and the chances of a breach.
+pub fn outlook(study: &str, files: &[(&str, &[u8])], options: &Options) -> Result<String> {
+    let (study, dataset) = open(study, files)?;
+    let (plan, paths) = options.look_ahead(&study, &dataset)?;
+    Ok(to_text(&OutlookResult::of(&plan, &paths)))
 }
 
 /// Solves a decision and returns its solution.

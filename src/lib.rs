@@ -4,8 +4,9 @@
 //! items shown here are the stable interface; the hidden modules serve this package's own programs
 //! and may change in any release.
 //!
-//! [`run`] backtests a study, [`explore`] sweeps its settings, [`trades`] gives today's orders, and
-//! [`solve`] takes one decision. [`Options`] has the threads, progress and cancelling.
+//! [`run`] backtests a study, [`explore`] sweeps its settings, [`trades`] gives today's orders,
+//! [`outlook`] looks ahead, and [`solve`] takes one decision. [`Options`] has the threads, progress
+//! and cancelling.
 //!
 //! ```
 //! let prices = "date,Index,Fund
@@ -42,6 +43,6 @@ pub mod projects;
 #[doc(hidden)]
 pub mod study;
 
-pub use api::{CancelToken, Options, Progress, explore, inspect, run, solve, trades};
+pub use api::{CancelToken, Options, Progress, explore, inspect, outlook, run, solve, trades};
 pub use base::{Code, Error, ErrorKind};
 pub use optimise::solve::Solver;

@@ -4,6 +4,14 @@ const root = document.documentElement;
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 let notify = () => {};
 
+const THEME = "tracktree-theme";
+try {
+  const chosen = localStorage.getItem(THEME);
+  if (chosen === "light" || chosen === "dark") root.dataset.theme = chosen;
+} catch {
+  // The system's theme stands.
+}
+
 const isDark = () => (root.dataset.theme ? root.dataset.theme === "dark" : prefersDark.matches);
 
 /** @param {(isDark: boolean) => void} onChange */
@@ -29,6 +37,11 @@ export function watchDisplay(onChange) {
 
 export function toggleTheme() {
   root.dataset.theme = isDark() ? "light" : "dark";
+  try {
+    localStorage.setItem(THEME, root.dataset.theme);
+  } catch {
+    // Where storage is blocked, the page says so already, and the choice lasts until a reload.
+  }
   notify();
 }
 
@@ -57,6 +70,7 @@ function closeMenus(event) {
   for (const menu of /** @type {NodeListOf<HTMLDetailsElement>} */ (document.querySelectorAll(".menu[open]"))) {
     const isInside = menu.contains(target);
     if (isInside && event.type === "click" && !target.closest("button")) continue;
+    if (isInside && event.type === "change" && target.matches("[type=checkbox]")) continue;
     menu.open = false;
     if (isInside) menu.querySelector("summary")?.focus();
   }

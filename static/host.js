@@ -17,7 +17,7 @@ export { ready, reveal, roundJoins, toggleTheme, watchDisplay } from "./display.
 const channels = new Map();
 
 /** Their jobs are short, and must not wait for a backtest or a sweep to end. */
-const URGENT_CHANNELS = ["holdings", "trades", "project", "export"];
+const URGENT_CHANNELS = ["holdings", "held", "trades", "project", "export"];
 
 export const workerCount = () => pool.size;
 export const usesDecimalComma = () => (1.5).toLocaleString().includes(",");

@@ -41,6 +41,22 @@ impl Day {
         (date.year(), date.month(), date.day())
     }
 
+    /// From 0 for a Monday to 6 for a Sunday.
+    pub fn weekday(self) -> i32 {
+        (self.0 - 1).rem_euclid(7)
+    }
+
+    /// So many weekdays later, or earlier if below zero.
+    pub fn plus_weekdays(self, count: i32) -> Self {
+        let onward = (1..).map(|days| Self(self.0 + days * count.signum()));
+        let mut weekdays = onward.filter(|day| day.weekday() < 5);
+        count
+            .unsigned_abs()
+            .checked_sub(1)
+            .and_then(|skipped| weekdays.nth(skipped as usize))
+            .unwrap_or(self)
+    }
+
     /// Reads `2008-01-04`, or `2008-01` as the month's last day.
     pub fn from_iso(text: &str) -> Option<Self> {
         let parts: Vec<&str> = text.trim().split('-').collect();
@@ -114,6 +130,20 @@ impl Frequency {
         }
     }
 
+    /// The same for these days, which may be those of a market that never closes.
+    pub fn periods_a_year_on(self, days: &[Day]) -> f64 {
+        if self == Self::Daily && Self::is_every_day(days) {
+            365.0
+        } else {
+            self.periods_a_year()
+        }
+    }
+
+    /// Whether sorted days take in weekends too.
+    pub fn is_every_day(days: &[Day]) -> bool {
+        matches!(days, [first, .., last] if days.len() > 7 && 7.0 * days.len() as f64 > 6.5 * f64::from(last.0 - first.0 + 1))
+    }
+
     pub fn period_name(self) -> &'static str {
         match self {
             Self::Daily => "day",
@@ -153,7 +183,7 @@ impl Frequency {
 
     /// Whether the period has no weekday after this day.
     pub fn ends_with(self, day: Day) -> bool {
-        let is_weekday = |day: &Day| (day.0 - 1).rem_euclid(7) < 5;
+        let is_weekday = |day: &Day| day.weekday() < 5;
         (day.0 + 1..)
             .map(Day)
             .find(is_weekday)

@@ -74,10 +74,29 @@ pub(crate) fn index_of(assets: &[String], name: &str, key: &str) -> Result<usize
             Error::at_key(
                 Code::UnknownAsset,
                 key,
-                format!("\"{name}\" is not one of the assets"),
+                format!("\"{name:.200}\" is not one of the assets"),
                 format!("{hint}The assets are {}", listing(assets)),
             )
         })
+}
+
+/// Refuses a list that is too long.
+pub(crate) fn at_most(key: &str, count: usize, limit: usize) -> Result<()> {
+    if count <= limit {
+        return Ok(());
+    }
+    let cause = format!("there are {count}, and the limit is {limit}");
+    Err(Error::at_key(Code::TooMany, key, cause, "Keep fewer"))
+}
+
+/// Refuses a name that would swell every message and cell that has it.
+pub(crate) fn short_name(key: &str, name: &str) -> Result<()> {
+    const MAX_LETTERS: usize = 500;
+    if name.chars().nth(MAX_LETTERS).is_none() {
+        return Ok(());
+    }
+    let cause = format!("\"{name:.40}…\" has more than the limit of {MAX_LETTERS} letters");
+    Err(Error::at_key(Code::TooMany, key, cause, "Shorten it"))
 }
 
 #[cfg(test)]

@@ -58,6 +58,7 @@ codes! {
     UnknownEncoding,
     UnknownFile,
 
+    DatesMoved, DividendsLeftOut, FormulasWithoutValues, NotReturns, PercentCells, RowsLeftOut, UnreadLayout, YieldsRead,
     // Questions about a file, which one setting answers.
     WhichColumn,
     WhichDateOrder,
@@ -84,6 +85,13 @@ codes! {
     UnknownSeries,
     UnsteadyInterest,
 
+    DividendsDiffer, EndsOnOtherDays, HoleInData, OutOfStep,
+    // Currencies.
+    CurrenciesDiffer, NoExchangeRate, PricesInPence, RatesAssumed, RatesAsAssets, StaleRate, UnknownCurrency,
+    // Flows and tax.
+    AccountExhausted, BasisAssumed, CountsOnCredit, FlowOutsideDates, FutureDate, LotsDoNotAddUp, NeedsBasis, SafeAssetFalls,
+    // The outlook.
+    EstimatesFixed, HistoryFilledIn,
     // Documents and their settings.
     BaselinesIgnoreLimits,
     CapTooLow,
@@ -111,7 +119,7 @@ codes! {
     UnknownKey,
     UnknownStrategy,
     UnknownValue,
-    UnknownVersion,
+    TooMany, UnknownVersion,
     WrongLength,
     WrongType,
 

@@ -36,6 +36,9 @@ struct Details {
     #[serde(flatten, with = "remedy")]
     remedy: Message,
     key: Option<String>,
+    /// The settings under that key, or beside it, that are at fault together.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    fields: Vec<String>,
     question: Option<Question>,
     code: Code,
 }
@@ -62,6 +65,7 @@ impl Error {
             cause,
             remedy,
             key: None,
+            fields: Vec::new(),
             question: None,
             code,
         }))
@@ -134,6 +138,22 @@ impl Error {
     pub(crate) fn with_key(mut self, key: impl Into<String>) -> Self {
         self.0.key = Some(key.into());
         self
+    }
+
+    pub(crate) fn also_at(mut self, fields: impl IntoIterator<Item = String>) -> Self {
+        self.0.fields.extend(fields);
+        self
+    }
+
+    /// The full keys of the settings that are at fault together, where there are several.
+    #[doc(hidden)]
+    pub fn fields(&self) -> impl Iterator<Item = String> {
+        let key = self.key().unwrap_or_default();
+        let parent = key.strip_suffix(".assets").unwrap_or(key);
+        self.0
+            .fields
+            .iter()
+            .map(move |field| format!("{parent}.{field}"))
     }
 
     /// Puts a key under its parent: `below` under `strategies[1]` is `strategies[1].below`.

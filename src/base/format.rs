@@ -11,9 +11,14 @@ pub enum Format {
     Money,
     /// Money to the cent, however large.
     Cents,
+    /// Two decimals, or as many as a price has within seven digits.
+    Price,
     /// A fraction, shown as a percentage.
     Percent,
+    /// The same, with two decimals however small it is, so that a column lines up.
+    Points,
     Count,
+
     /// A count of days, as in [`Day`].
     Date,
     /// Every digit that was given.
@@ -39,12 +44,23 @@ impl Format {
             Self::Count => fixed(value, 0),
             Self::Money => fixed(value, if size >= 1e5 { 0 } else { 2 }),
             Self::Cents => fixed(value, 2),
+            Self::Price => {
+                let short = Self::quoted(size).to_string();
+                fixed(
+                    value,
+                    short
+                        .split_once('.')
+                        .map_or(0, |parts| parts.1.len())
+                        .max(2),
+                )
+            }
             Self::Percent => {
                 fixed(
                     100.0 * value,
                     if (1e-6..1e-3).contains(&size) { 4 } else { 2 },
                 ) + "%"
             }
+            Self::Points => fixed(100.0 * value, 2) + "%",
             Self::Exact => crate::base::json::plain_number(value),
             Self::Number if size < 1e-14 => "0".into(),
             Self::Number if !(1e-3..1e12).contains(&size) => {
@@ -58,6 +74,11 @@ impl Format {
                     .count(),
             ),
         }
+    }
+
+    /// Without the digits that a vendor's single precision adds: 56.94, not 56.939999.
+    pub fn quoted(price: f64) -> f64 {
+        format!("{price:.6e}").parse().unwrap_or(price)
     }
 
     /// Money in a sentence, where cents would be noise.

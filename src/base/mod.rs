@@ -17,7 +17,7 @@ pub mod vectors;
 
 pub use calendar::{Day, Frequency, Stamp};
 pub use checks::listing;
-pub(crate) use checks::{did_you_mean, index_of, nearest, require};
+pub(crate) use checks::{at_most, did_you_mean, index_of, nearest, require, short_name};
 pub use code::Code;
 pub use error::{Error, ErrorKind, Question, Result};
 pub(crate) use extras::{HAS_EXTRAS, needs_extras};

@@ -1,9 +1,9 @@
 //! All that a policy may know of its own portfolio and its history.
 
 use super::decide::Decided;
-use crate::base::Stamp;
+use crate::base::{Day, Stamp};
 use crate::market::Outcome;
-use crate::portfolio::{FloorRule, Portfolio};
+use crate::portfolio::{Costs, FloorRule, Portfolio, TaxBook, Trades};
 
 /// An account on arrival at a date, before that date's trades.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,6 +12,10 @@ pub struct Account {
     pub portfolio: Portfolio,
     /// The money paid in on this date; below zero, taken out.
     pub flow: f64,
+    /// What flows have multiplied the starting wealth by, since the rule's floors were set.
+    pub base_factor: f64,
+    /// Its lots, if its gains are taxed.
+    pub tax: Option<TaxBook>,
     /// The highest wealth so far.
     pub peak: f64,
     /// The benchmark's level, in the account's money.
@@ -34,6 +38,18 @@ pub struct LastDecision {
     pub benchmark: f64,
 }
 
+impl LastDecision {
+    /// A flow since then must not count as a gap to the benchmark.
+    fn scaled(mut self, factor: f64) -> Self {
+        self.position
+            .holdings
+            .iter_mut()
+            .for_each(|held| *held *= factor);
+        self.position.cash *= factor;
+        self
+    }
+}
+
 impl Account {
     /// An account without a history, level with the benchmark.
     pub fn opening(portfolio: Portfolio) -> Self {
@@ -41,6 +57,8 @@ impl Account {
         Self {
             portfolio,
             flow: 0.0,
+            base_factor: 1.0,
+            tax: None,
             peak: wealth,
             benchmark: wealth,
             age: 0.0,
@@ -66,6 +84,35 @@ impl Account {
         }
     }
 
+    /// Takes a deposit, or a withdrawal that leaves something. Neither is a gain or a loss, so the
+    /// peak and the floors follow, and the benchmark gets it too.
+    pub fn pay_in(&mut self, amount: f64) {
+        self.portfolio.cash += amount;
+        self.flow = amount;
+        let factor = self.flow_factor();
+        self.peak *= factor;
+        self.base_factor *= factor;
+        // A benchmark that a withdrawal has emptied still needs a level to be followed from.
+        let benchmark = (self.benchmark + amount).max(1e-9 * self.wealth());
+        if let Some(last) = &mut self.last_decision {
+            last.benchmark *= benchmark / self.benchmark;
+        }
+        self.benchmark = benchmark;
+    }
+
+    /// The sale of everything, with its tax taken from the cash, and that tax.
+    pub fn sold_out(&self, day: Day, costs: &Costs) -> (Trades, f64) {
+        let held = &self.portfolio.holdings;
+        let changes: Vec<f64> = held.iter().map(|held| -held).collect();
+        let mut trades = self.portfolio.changed_by(&changes, costs);
+        let tax = self
+            .tax
+            .as_ref()
+            .map_or(0.0, |book| book.on(day, held, costs).due(&changes).0);
+        trades.cash -= tax;
+        (trades, tax)
+    }
+
     /// Whether its holdings are the strategy's own choice, not only what it was started with.
     pub fn is_under_way(&self) -> bool {
         self.age > 0.0 || self.last_decision.is_some()
@@ -79,6 +126,7 @@ impl Account {
     pub fn aged(&self, floor: &FloorRule) -> FloorRule {
         let mut floor = floor.clone();
         floor.age = self.age;
+        floor.rebase(self.base_factor);
         floor
     }
 
@@ -96,10 +144,15 @@ impl Account {
                 position,
                 benchmark: self.benchmark,
             }),
-            None => self.last_decision.clone(),
+            None => self
+                .last_decision
+                .clone()
+                .map(|last| last.scaled(self.flow_factor())),
         };
         Self {
             flow: 0.0,
+            base_factor: self.base_factor,
+            tax: decided.tax_book.clone().or_else(|| self.tax.clone()),
             peak: self.peak.max(portfolio.wealth()),
             benchmark: self.benchmark * (1.0 + outcome.benchmark),
             age: self.age + 1.0,

@@ -28,7 +28,7 @@ impl BasketReport {
     pub fn of(rule: &Rule, past: &Past, position: &Portfolio) -> Option<Self> {
         let uses_it = match &rule.policy {
             Policy::Track(_) | Policy::Largest(_) => true,
-            Policy::EqualWeight => false,
+            Policy::EqualWeight | Policy::Steady(_) => false,
             _ => past.is_current(rule.recipe) || rule.model()?.mandate.has_bands(),
         };
         let (index, wealth) = (uses_it.then(|| past.index(rule.recipe))?, position.wealth());

@@ -2,14 +2,14 @@
 
 use super::account::Account;
 use super::past::Past;
-use super::policy::{Choice, Rule, choose};
-use super::protecting;
+use super::policy::{Choice, Rule};
 use super::rounding::{RoundingLoss, in_lots};
 use super::situation::Situation;
 use super::timing::Timing;
+use super::{flows, protecting, settlement};
 use crate::base::{Code, Error, Note, Result, Stamp};
 use crate::optimise::solve::Solver;
-use crate::portfolio::{Costs, Trades};
+use crate::portfolio::{Costs, TaxBook, Trades};
 
 /// How an account trades, whatever its strategy.
 #[derive(Clone, Copy)]
@@ -20,6 +20,8 @@ pub struct Dealing<'a> {
     pub lots: Option<&'a [f64]>,
     /// Whether to decide even where the schedule or the triggers would wait.
     pub never_waits: bool,
+    /// Whether to forecast the tracking error of each decision.
+    pub forecasts: bool,
 }
 
 /// What was decided on one date, and why.
@@ -30,7 +32,12 @@ pub struct Decided {
     pub stopped: Vec<usize>,
     /// What the policy wanted, if it was asked.
     pub choice: Option<Choice>,
+    /// Their cash is what is left after the tax.
     pub trades: Trades,
+    /// Below zero, a credit.
+    pub tax: f64,
+    /// The lots after the trades, if there were any.
+    pub tax_book: Option<TaxBook>,
     /// Of the position after the trades, for a year, if the policy was asked.
     pub expected_tracking_error: Option<f64>,
     pub rounding_loss: RoundingLoss,
@@ -58,16 +65,16 @@ pub fn decide(rule: &Rule, account: &Account, past: &Past, dealing: Dealing) -> 
     let floor = situation.floor(0);
     let timing = Timing::of(rule, account, past.date(), kept, floor);
     let is_asked = timing.decides() || dealing.never_waits && timing != Timing::AlreadyDecided;
+    let is_asked_by_flow = account.flow != 0.0 && !is_asked;
+    let routed = is_asked_by_flow.then(|| flows::route(&situation)).flatten();
     let can_choose = !situation.eligible.is_empty() && kept.wealth() > 0.0;
-    let choice = (is_asked && can_choose)
-        .then(|| choose(&situation, dealing.solver))
-        .transpose()?;
-
-    let target = choice.as_ref().map_or(&kept.holdings, |own| &own.target);
-    let exact = if *target == held.holdings && held.cash >= 0.0 {
-        held.hold()
-    } else {
-        held.trade_to(target, dealing.costs)
+    let (choice, exact) = match routed {
+        Some(trades) => (None, trades),
+        None if can_choose && (is_asked || is_asked_by_flow) => {
+            let (choice, trades) = settlement::choose_and_settle(&situation, dealing)?;
+            (Some(choice), trades)
+        }
+        None => (None, settlement::without_a_choice(&situation)),
     };
     let wrong_risk = choice
         .as_ref()
@@ -84,10 +91,18 @@ pub fn decide(rule: &Rule, account: &Account, past: &Past, dealing: Dealing) -> 
         ));
     }
     let forecast = |_| situation.tracking_error(&trades.position());
+    let changes = trades.changes();
+    let taxed = situation.tax.as_ref().filter(|_| trades.traded() > 0.0);
+    let at_risk = trades.position().with_as_cash(rule.safe);
     Ok(Decided {
         date: past.date(),
-        expected_tracking_error: choice.as_ref().and_then(forecast),
-        is_stuck: floor.is_some_and(|floor| trades.position().is_stuck_at(floor)),
+        expected_tracking_error: choice
+            .as_ref()
+            .filter(|_| dealing.forecasts)
+            .and_then(forecast),
+        is_stuck: floor.is_some_and(|floor| at_risk.is_stuck_at(floor)),
+        tax: situation.tax_on(&changes),
+        tax_book: taxed.map(|tax| tax.after(&changes)),
         timing,
         stopped,
         choice,

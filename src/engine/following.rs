@@ -1,24 +1,28 @@
 //! What `track` and `largest` want to hold.
 
+use super::protecting::room_for_risk;
 use super::situation::Situation;
 use crate::base::SortByNumber;
 use crate::base::{Code, Error, Result, listing, needs_extras};
 use crate::optimise::Model;
 use crate::optimise::solve::{Failing, nearest};
-use crate::optimise::tracking::Tracking;
-use crate::portfolio::{Limit, Mandate, Portfolio, Trades};
+use crate::optimise::tracking::{TaxStep, Tracking};
+use crate::portfolio::{Limit, Losses, Mandate, Portfolio, TaxDay, Trades};
 
 /// Up to this many assets, branch and bound looks for trades that keep what the searches missed.
 const MAX_MENDED: usize = 60;
 /// The exposure is sought until it uses this much of the cushion, and no more than all of it.
 const CUSHION_USED: f64 = 0.99;
 const MAX_ROUNDS: usize = 8;
+/// A loss that is carried pays only if gains follow, so it counts for this share of its tax value.
+const CARRIED_LOSS: f64 = 0.25;
 
 /// Holdings of the eligible assets, and why they break a limit if they do.
 pub fn track(situation: &Situation, model: &Model) -> Result<(Vec<f64>, Option<Error>)> {
     let portfolio = &situation.portfolio.select(&situation.eligible);
     let costs = &situation.costs.select(&situation.eligible);
     let index = situation.index();
+    let tax = tax_steps(situation);
     let most = 1.0 - model.mandate.min_cash();
     let least = (1.0 - model.mandate.max_cash()).min(most);
     let attempt = |invested: f64| {
@@ -31,6 +35,7 @@ pub fn track(situation: &Situation, model: &Model) -> Result<(Vec<f64>, Option<E
             costs,
             mandate: &mandate,
             search_budget: model.search_budget,
+            tax: &tax,
         };
         let holdings = tracking.holdings(invested);
         holdings.map(|holdings| (portfolio.trade_to(&holdings, costs), mandate))
@@ -39,7 +44,8 @@ pub fn track(situation: &Situation, model: &Model) -> Result<(Vec<f64>, Option<E
     let mut invested = most;
     let (mut trades, mut mandate) = attempt(invested)?;
     for round in 0..MAX_ROUNDS {
-        let Some(room) = room_for_risk(situation, &trades.position()) else {
+        let Some(room) = room_for_risk(situation, &trades.position(), 0.0, situation.safe_place())
+        else {
             break;
         };
         let now = 1.0 - trades.cash / trades.position().wealth();
@@ -59,18 +65,28 @@ pub fn band_scale(model: &Model, invested: f64) -> f64 {
     invested / (1.0 - model.mandate.min_cash()).max(1e-9)
 }
 
-/// `protect`'s rule: the factor by which holdings may be scaled, so that the worst outcome of its
-/// tree leaves wealth at the floor. `None` without a floor, or without anything at risk.
-fn room_for_risk(situation: &Situation, position: &Portfolio) -> Option<f64> {
-    let floor = situation.floor_to_next_trade()?;
-    let tree = &situation.past.outlook(situation.rule.recipe).tree;
-    let room = |&child: &usize| {
-        let outcome = tree.outcome(child);
-        let in_cash = position.wealth() * (1.0 + outcome.cash);
-        let loss = in_cash - position.after(outcome);
-        (loss > 0.0).then(|| (in_cash - floor).max(0.0) / loss)
+/// For each eligible asset, what the tax on selling it counts for. Empty if tax is not minded.
+fn tax_steps(situation: &Situation) -> Vec<Vec<TaxStep>> {
+    let (aversion, portfolio) = (situation.rule.tax_aversion, &situation.portfolio);
+    let is_minded = |tax: &&TaxDay| aversion > 0.0 && tax.book.rules.has_rates();
+    let Some(tax) = situation.tax.as_ref().filter(is_minded) else {
+        return Vec::new();
     };
-    tree.children(0).iter().filter_map(room).reduce(f64::min)
+    let loss_value = if tax.book.rules.losses == Losses::Carry {
+        CARRIED_LOSS
+    } else {
+        1.0
+    };
+    let wealth = portfolio.wealth();
+    let step = |(money, tax): (f64, f64)| TaxStep {
+        weight: money / wealth,
+        price: aversion * tax * if tax < 0.0 { loss_value } else { 1.0 },
+    };
+    let steps = |&asset: &usize| match portfolio.holdings[asset] {
+        0.0 => Vec::new(),
+        _ => tax.schedule(asset).into_iter().map(step).collect(),
+    };
+    situation.eligible.iter().map(steps).collect()
 }
 
 fn mended(

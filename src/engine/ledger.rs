@@ -25,6 +25,10 @@ pub struct Ledger {
     pub floors: Vec<Vec<Option<f64>>>,
     /// The date since which it has been stuck at the floor that it plans for.
     pub stuck_since: Option<Stamp>,
+    /// The step at which a withdrawal took all that there was.
+    pub exhausted_at: Option<usize>,
+    /// The same strategy ignoring tax, if this one minds it.
+    pub unminding: Option<Box<Ledger>>,
     pub notes: Vec<Note>,
     pub failure: Option<Failure>,
     /// Of the first decision, under the hedging solver.
@@ -46,6 +50,12 @@ pub struct Step {
     pub holdings: Vec<f64>,
     pub cash: f64,
     pub costs: f64,
+    /// The money paid in before the trades; below zero, taken out.
+    #[serde(default)]
+    pub flow: f64,
+    /// Settled from cash; below zero, a credit.
+    #[serde(default)]
+    pub tax: f64,
     /// The optimum of that date's decision, where there was one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub objective: Option<f64>,
@@ -83,6 +93,8 @@ impl Ledger {
             steps: Vec::new(),
             floors: vec![Vec::new(); rule.floors.len()],
             stuck_since: None,
+            exhausted_at: None,
+            unminding: None,
             notes: Vec::new(),
             failure: None,
             convergence: None,
@@ -100,37 +112,57 @@ impl Ledger {
         let account = &self.account;
         self.wealth.push(account.wealth());
         for (levels, floor) in self.floors.iter_mut().zip(&rule.floors) {
-            levels.push(account.aged(floor).at(0, account.peak));
+            let level = account.aged(floor).at(0, account.peak);
+            levels.push(level.filter(|_| self.exhausted_at.is_none()));
         }
     }
 }
 
 impl Step {
-    pub(super) fn of(decided: &Decided) -> Self {
+    /// Trades that no policy chose.
+    pub(super) fn plain(trades: Trades, flow: f64, tax: f64) -> Self {
         let Trades {
             buys,
             sells,
             holdings,
             cash,
             costs,
-        } = decided.trades.clone();
-        let choice = decided.choice.as_ref();
-        let solved = choice.and_then(|choice| choice.solved.as_ref());
-        let trigger = choice.and(decided.timing.trigger());
-        let out_of_reach = decided.out_of_reach();
+        } = trades;
         Self {
             buys,
             sells,
             holdings,
             cash,
             costs,
+            flow,
+            tax,
+            objective: None,
+            expected_tracking_error: None,
+            trigger: None,
+            trigger_code: None,
+            out_of_reach: None,
+            out_of_reach_code: None,
+        }
+    }
+
+    pub(super) fn of(decided: &Decided, flow: f64) -> Self {
+        let choice = decided.choice.as_ref();
+        let solved = choice.and_then(|choice| choice.solved.as_ref());
+        let trigger = choice.and(decided.timing.trigger());
+        let out_of_reach = decided.out_of_reach();
+        Self {
             objective: solved.map(|solved| solved.solution.objective),
             expected_tracking_error: decided.expected_tracking_error,
             trigger: trigger.map(|trigger| trigger.to_string()),
             trigger_code: trigger.map(Trigger::code),
             out_of_reach: out_of_reach.map(|why| why.without_remedy().to_string()),
             out_of_reach_code: out_of_reach.map(Error::code),
+            ..Self::plain(decided.trades.clone(), flow, decided.tax)
         }
+    }
+
+    pub(super) fn forget_holdings(&mut self) {
+        (self.buys, self.sells, self.holdings) = Default::default();
     }
 
     pub fn traded(&self) -> f64 {

@@ -5,18 +5,25 @@
 
 mod account;
 mod backtest;
+mod balancing;
 mod basket_report;
 mod decide;
+mod fees;
+mod flows;
 mod following;
 mod ledger;
+mod luck;
 mod metrics;
 mod past;
 mod policy;
 mod protecting;
 mod rounding;
 mod scores;
+mod settlement;
 mod simulator;
 mod situation;
+mod steady;
+mod tax_report;
 #[cfg(test)]
 mod testing;
 mod timing;
@@ -26,7 +33,9 @@ pub use backtest::Backtest;
 pub use basket_report::BasketReport;
 pub use decide::{Dealing, Decided, decide};
 pub use ledger::{Failure, Ledger, Step};
-pub use metrics::{ByDate, FloorMetrics, Metrics, ROUNDING, Yardstick};
+pub use metrics::{
+    ByDate, FloorMetrics, Metrics, ROUNDING, Yardstick, compounded, time_weighted, yearly_return,
+};
 pub use past::Past;
 pub use policy::{Choice, Policy, Rule};
 pub use rounding::RoundingLoss;
@@ -34,3 +43,7 @@ pub use scores::{Score, Scores};
 pub use simulator::Simulator;
 pub use situation::Situation;
 pub use timing::{Timing, Trigger};
+
+pub use tax_report::{AfterTax, index_fund};
+
+pub use luck::{Difference, differences};

@@ -1,8 +1,8 @@
 //! What can be known on one date. Policies get this and never the market.
 
-use crate::base::{Frequency, Stamp};
+use crate::base::{Day, Frequency, Stamp};
 use crate::forecast::{BenchmarkAs, History, IndexModel, Recipe, Tree, WindowMode, generate};
-use crate::market::{Market, Returns};
+use crate::market::{Market, Outcome, Returns};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -42,6 +42,14 @@ impl<'a> Past<'a> {
 
     pub fn frequency(&self) -> Frequency {
         self.market.frequency
+    }
+
+    pub fn periods_a_year(&self) -> f64 {
+        self.market.periods_a_year
+    }
+
+    pub fn day(&self) -> Day {
+        self.market.day(self.row)
     }
 
     pub fn names(&self) -> &[String] {
@@ -95,6 +103,13 @@ impl<'a> Past<'a> {
         (0..complete.len())
             .filter(|&asset| complete[asset])
             .collect()
+    }
+
+    /// The returns of so many periods up to today.
+    pub fn latest(&self, periods: usize) -> impl Iterator<Item = Outcome<'_>> {
+        self.market
+            .returns
+            .usable((self.row + 1).saturating_sub(periods)..self.row + 1)
     }
 
     /// The assets with a price today.

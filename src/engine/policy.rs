@@ -3,6 +3,7 @@
 use super::following;
 use super::past::Past;
 use super::situation::Situation;
+use super::steady::Steady;
 use crate::base::{Code, Error, ErrorKind, Result, listing};
 use crate::optimise::Model;
 use crate::optimise::solve::{Solved, Solver, come_near, solve};
@@ -19,6 +20,12 @@ pub struct Rule {
     pub anchor: Anchor,
     pub rebalance: Rebalance,
     pub triggers: Option<Triggers>,
+    /// The asset that holds what is not at risk, in place of cash.
+    pub safe: Option<usize>,
+    /// The yearly tracking error that is as bad as paying all of wealth in tax. Only `track` has any.
+    pub tax_aversion: f64,
+    /// Whether a floor makes no room for the tax on selling.
+    pub ignores_tax: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -38,6 +45,8 @@ pub enum Policy {
         multiplier: f64,
         risky: Model,
     },
+    /// Stands in for a policy that is too slow to fit again at every date of many futures.
+    Steady(Steady),
 }
 
 /// The holdings that a policy wants, and the optimisation behind them if there was one.
@@ -68,8 +77,21 @@ impl Rule {
             Policy::Optimise(model)
             | Policy::Protect(model)
             | Policy::Cppi { risky: model, .. } => Some(model),
-            Policy::Track(_) | Policy::Largest(_) | Policy::EqualWeight => None,
+            Policy::Track(_) | Policy::Largest(_) | Policy::EqualWeight | Policy::Steady(_) => None,
         }
+    }
+
+    /// The model whose limits it keeps. The baselines have none.
+    pub fn limited_model(&self) -> Option<&Model> {
+        match &self.policy {
+            Policy::Optimise(model) | Policy::Protect(model) | Policy::Track(model) => Some(model),
+            _ => None,
+        }
+    }
+
+    /// Whether it leaves out an order that is not worth its fee.
+    pub fn weighs_fees(&self) -> bool {
+        matches!(self.policy, Policy::Protect(_) | Policy::Track(_))
     }
 
     /// Whether it sizes its risk so as to survive a fall.
@@ -79,7 +101,11 @@ impl Rule {
 
     /// Whether it needs a full window of an asset to hold it, and not only a price.
     pub fn needs_window(&self) -> bool {
-        self.has_floor() || !matches!(self.policy, Policy::Track(_) | Policy::Largest(_))
+        match self.policy {
+            Policy::Steady(_) => false,
+            Policy::Track(_) | Policy::Largest(_) => self.has_floor(),
+            _ => true,
+        }
     }
 
     /// The assets that it can hold on a date, in order.
@@ -156,20 +182,24 @@ impl Choice {
         let eligible = &situation.eligible;
         let portfolio = situation.portfolio.select(eligible);
         let costs = situation.costs.select(eligible);
-        let equal = equal_weights(situation);
+        let equal = || equal_weights(situation);
         let wanted = match (&situation.rule.policy, &solved) {
             (Policy::Cppi { multiplier, .. }, _) => {
-                let weights = solved.as_ref().map_or(&equal[..], |own| own.plan.today());
+                let weights = solved
+                    .as_ref()
+                    .map_or_else(equal, |own| own.plan.today().to_vec());
+                let weights = &without_safe(weights, situation.safe_place());
                 // On the date on which a floor is due, it has been met or missed before the trade.
                 let floor = situation.floor(1).and(situation.floor(0));
                 let exposure = cppi_exposure(portfolio.wealth(), floor, *multiplier);
                 portfolio.exposed(weights, exposure, &costs)
             }
+            (Policy::Steady(steady), _) => steady.holdings(situation, &portfolio, &costs),
             (Policy::Largest(count), _) => {
                 portfolio.fully_invested(&following::largest(situation, *count), &costs)
             }
             (_, Some(solved)) => solved.solution.trades.holdings.clone(),
-            (_, None) => portfolio.fully_invested(&equal, &costs),
+            (_, None) => portfolio.fully_invested(&equal(), &costs),
         };
         Self {
             target: over_all_assets(situation, wanted),
@@ -188,7 +218,19 @@ fn equal_weights(situation: &Situation) -> Vec<f64> {
     situation.eligible.iter().map(weight).collect()
 }
 
-fn cppi_exposure(wealth: f64, floor: Option<f64>, multiplier: f64) -> f64 {
+/// The safe asset is no part of what is at risk.
+pub(super) fn without_safe(mut weights: Vec<f64>, safe: Option<usize>) -> Vec<f64> {
+    let Some(safe) = safe else { return weights };
+    weights[safe] = 0.0;
+    if weights.iter().sum::<f64>() < 1e-6 {
+        weights.fill(1.0);
+        weights[safe] = 0.0;
+    }
+    let sum = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    weights.iter().map(|weight| weight / sum).collect()
+}
+
+pub(super) fn cppi_exposure(wealth: f64, floor: Option<f64>, multiplier: f64) -> f64 {
     let cushion = floor.map(|floor| (wealth - floor).max(0.0));
     cushion.map_or(wealth, |cushion| wealth.min(multiplier * cushion))
 }

@@ -30,6 +30,31 @@ pub fn adjust(situation: &Situation, decision: &mut Decision) {
         decision.portfolio.cash.max(0.0) * usual_buying_cost(&decision.costs);
 }
 
+/// `protect`'s rule: the factor by which the risk of a position in the eligible assets may be
+/// scaled, so that the worst outcome of its tree leaves wealth at the floor, and `dues` above it.
+/// What is not at risk is in cash, or else in the asset at the place `safe`. `None` without a
+/// floor, or without anything at risk.
+pub fn room_for_risk(
+    situation: &Situation,
+    position: &Portfolio,
+    dues: f64,
+    safe: Option<usize>,
+) -> Option<f64> {
+    let floor = situation
+        .floor_to_next_trade()
+        .filter(|_| situation.rule.protects())?
+        + dues;
+    let tree = &situation.past.outlook(situation.rule.recipe).tree;
+    let room = |&child: &usize| {
+        let mut outcome = tree.outcome(child);
+        outcome.cash = safe.map_or(outcome.cash, |safe| outcome.assets[safe]);
+        let unexposed = position.wealth() * (1.0 + outcome.cash);
+        let loss = unexposed - position.after(outcome);
+        (loss > 0.0).then(|| (unexposed - floor).max(0.0) / loss)
+    };
+    tree.children(0).iter().filter_map(room).reduce(f64::min)
+}
+
 /// The wealth some periods ahead, if everything is sold today.
 fn in_cash(situation: &Situation, periods: usize) -> f64 {
     situation.portfolio.holding_only(&[], situation.costs).cash
@@ -82,6 +107,16 @@ pub fn wrong_risk(situation: &Situation, position: &Portfolio) -> Option<Note> {
     let falls_below = |level: f64| {
         outcomes().any(|outcome| position.after(outcome) < level - NOTICEABLE_BREACH * wealth)
     };
+    if let Some(safe) = situation.rule.safe
+        && falls_below(floor.min(in_cash(situation, 1)))
+    {
+        return Some(note!(
+            SafeAssetFalls,
+            "its safe asset {} can itself fall by more than the room above the floor. Only cash, \
+             or a safer asset, would keep the floor then.",
+            situation.past.names()[safe]
+        ));
+    }
     if !model.mandate.limits.is_empty() && falls_below(floor.min(in_cash(situation, 1))) {
         return Some(note!(
             TooMuchRisk,

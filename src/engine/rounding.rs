@@ -1,8 +1,7 @@
 //! Trades in whole lots. Rounding never overspends or sells what is not held, mends the limits
 //! that it breaks, and errs on the safe side of a floor.
 
-use super::following::band_scale;
-use super::policy::{Choice, Policy};
+use super::policy::Choice;
 use super::situation::Situation;
 use crate::base::SortByNumber;
 use crate::optimise::solve::{Failing, nearest_in_lots};
@@ -11,6 +10,7 @@ use crate::portfolio::{Costs, Limit, Mandate, Portfolio, SLACK, Trades};
 /// Pairs of changes are tried among this many assets.
 const MAX_PAIRED: usize = 25;
 const MAX_ROUNDS: usize = 400;
+const MAX_TAX_ROUNDS: usize = 8;
 /// Where small changes cannot mend a limit, branch and bound is tried up to this many assets.
 const MAX_EXACT: usize = 60;
 
@@ -37,40 +37,42 @@ pub fn in_lots(
     let portfolio = &situation.account.portfolio;
     let wanted = choice.target.iter().zip(&portfolio.holdings);
     let wish: Vec<f64> = wanted.map(|(wanted, held)| wanted - held).collect();
-    let mandate = limits_on_lots(situation, &exact.position());
+    let (mandate, safe) = (situation.limits_for(&exact.position()), situation.rule.safe);
     let floor = situation.floor_to_next_trade();
-    let margin = floor.map(|floor| Margin::of(&exact.position(), floor));
-    let rounding = Rounding {
-        portfolio,
-        costs: situation.costs,
-        mandate: &mandate,
-        margin,
-        lots,
-        wish: &wish,
-    };
-    let trades = rounding.round();
+    let margin = floor.map(|floor| Margin::of(&exact.position().with_as_cash(safe), floor));
+    // The tax depends on the rounded sales, so it is set aside until enough is.
+    let (mut after_tax, mut tax) = (portfolio.clone(), situation.tax_on(&wish));
+    let mut trades = portfolio.hold();
+    for _ in 0..MAX_TAX_ROUNDS {
+        after_tax.cash = portfolio.cash - tax;
+        let rounding = Rounding {
+            portfolio: &after_tax,
+            costs: situation.costs,
+            mandate: &mandate,
+            margin,
+            lots,
+            wish: &wish,
+            safe,
+            allows: &|asset, change| situation.allows(asset, change),
+        };
+        let changes = rounding.round().changes();
+        trades = situation.trades(&changes);
+        let due = situation.tax_on(&changes);
+        if trades.cash >= 0.0 || due <= tax {
+            break;
+        }
+        tax = due;
+    }
+    let exact = &exact.clone().with_as_cash(safe);
+    let limited = trades.clone().with_as_cash(safe);
     let was_kept =
         |limit: &&Limit| choice.out_of_reach.is_none() || limit.excess(portfolio, exact) <= SLACK;
-    let broken = mandate.broken(portfolio, &trades).filter(was_kept);
+    let broken = mandate.broken(portfolio, &limited).filter(was_kept);
     let loss = RoundingLoss {
         broken_limits: broken.cloned().collect(),
-        cuts_margin: margin.is_some_and(|margin| margin.lack(&trades.position()) > 0.0),
+        cuts_margin: margin.is_some_and(|margin| margin.lack(&limited.position()) > 0.0),
     };
     (trades, loss)
-}
-
-/// Lots leave some cash over, even for a model that holds none.
-fn limits_on_lots(situation: &Situation, wish: &Portfolio) -> Mandate {
-    let (model, scale) = match &situation.rule.policy {
-        Policy::Optimise(model) | Policy::Protect(model) => (model, 1.0),
-        Policy::Track(model) => (model, band_scale(model, 1.0 - wish.cash / wish.wealth())),
-        Policy::Largest(_) | Policy::EqualWeight | Policy::Cppi { .. } => {
-            return Mandate::default();
-        }
-    };
-    let limits = model.limits_from(&situation.account.portfolio);
-    let limits = situation.limits_today(&limits, scale);
-    limits.keeping(|limit| !matches!(limit, Limit::Invested(_)))
 }
 
 /// The safety above a floor that rounding must keep.
@@ -127,46 +129,21 @@ struct Rounding<'a> {
     lots: &'a [f64],
     /// The change of each holding that the strategy wants.
     wish: &'a [f64],
+    /// The asset that limits and the margin count as cash.
+    safe: Option<usize>,
+    /// Whether the wash-sale rule allows a change of a holding.
+    allows: &'a dyn Fn(usize, f64) -> bool,
 }
 
 impl Rounding<'_> {
     fn trades(&self, changes: &[f64]) -> Trades {
-        let side = |sign: f64| {
-            changes
-                .iter()
-                .map(|change| {
-                    if sign * change > 0.0 {
-                        sign * change
-                    } else {
-                        0.0
-                    }
-                })
-                .collect()
-        };
-        let costs = changes
-            .iter()
-            .enumerate()
-            .fold(0.0, |sum, (asset, change)| {
-                sum + self.costs.of(asset, *change)
-            });
-        let holdings = self
-            .portfolio
-            .holdings
-            .iter()
-            .zip(changes)
-            .map(|(held, change)| held + change)
-            .collect();
-        Trades {
-            buys: side(1.0),
-            sells: side(-1.0),
-            holdings,
-            cash: self.portfolio.cash - changes.iter().sum::<f64>() - costs,
-            costs,
-        }
+        self.portfolio.changed_by(changes, self.costs)
     }
 
     fn faults(&self, changes: &[f64]) -> Faults {
         let trades = self.trades(changes);
+        let overspent = (-trades.cash).max(0.0);
+        let trades = trades.with_as_cash(self.safe);
         let broken_limits = self
             .mandate
             .limits
@@ -183,7 +160,7 @@ impl Rounding<'_> {
             })
             .sum();
         Faults {
-            overspent: (-trades.cash).max(0.0),
+            overspent,
             broken_limits,
             lack_of_margin: self
                 .margin
@@ -215,7 +192,7 @@ impl Rounding<'_> {
             ]
         };
         others.dedup();
-        others.retain(|other| *other != now);
+        others.retain(|other| *other != now && (self.allows)(asset, *other));
         others
     }
 
@@ -223,7 +200,11 @@ impl Rounding<'_> {
         // Buying less and selling more than the wish cannot cost more than it does.
         let down = |(asset, wish): (usize, &f64)| {
             if self.lots[asset] > 0.0 {
-                self.whole(asset, (wish / self.lots[asset] + 1e-7).floor())
+                let lots = (wish / self.lots[asset] + 1e-7).floor();
+                let near = [lots, lots + 1.0].map(|lots| self.whole(asset, lots));
+                near.into_iter()
+                    .find(|change| (self.allows)(asset, *change))
+                    .unwrap_or(0.0)
             } else {
                 *wish
             }
@@ -233,6 +214,7 @@ impl Rounding<'_> {
         if faults.break_a_rule() && changes.len() <= MAX_EXACT {
             changes = self
                 .exact()
+                .filter(|exact| (0..exact.len()).all(|it| (self.allows)(it, exact[it])))
                 .map(|exact| self.improved(exact))
                 .filter(|exact| self.faults(exact) < faults)
                 .unwrap_or(changes);
@@ -334,6 +316,7 @@ mod tests {
     /// In lots of 100, without costs or limits.
     fn rounded(portfolio: Portfolio, wish: [f64; 2], margin: Option<Margin>) -> Vec<f64> {
         let free = Costs {
+            fee: 0.0,
             buy: vec![0.0; 2],
             sell: vec![0.0; 2],
         };
@@ -343,6 +326,8 @@ mod tests {
             mandate: &Mandate::default(),
             margin,
             lots: &[100.0; 2],
+            safe: None,
+            allows: &|_, _| true,
             wish: &wish,
         };
         rounding.round().holdings

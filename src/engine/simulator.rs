@@ -1,5 +1,6 @@
 //! Walks strategies through the dates together, and keeps their books.
 
+use super::account::Account;
 use super::backtest::Backtest;
 use super::basket_report::BasketReport;
 use super::decide::{Decided, decide};
@@ -9,7 +10,7 @@ use super::policy::{Policy, Rule};
 use super::scores::Scores;
 use super::situation::Situation;
 use crate::base::json::spelling;
-use crate::base::{Code, Error, ErrorKind, Note, Result, Stamp, threads};
+use crate::base::{Code, Error, ErrorKind, Format, Note, Result, Stamp, threads};
 use crate::forecast::Tree;
 use crate::optimise::solve::{Solution, Solved};
 use crate::portfolio::Portfolio;
@@ -29,7 +30,15 @@ impl Simulator {
     /// Runs the rules with these indices. A strategy's numbers do not depend on which others run
     /// beside it.
     pub fn new(backtest: Backtest, rules: impl IntoIterator<Item = usize>) -> Self {
-        let open = |rule| Ledger::open(&backtest, rule);
+        let is_taxed =
+            backtest.tax.is_some_and(|rules| rules.has_rates()) && backtest.under_way.is_none();
+        let open = |rule: usize| {
+            let minds_tax = is_taxed && backtest.rules[rule].tax_aversion > 0.0;
+            Ledger {
+                unminding: minds_tax.then(|| Box::new(Ledger::open(&backtest, rule))),
+                ..Ledger::open(&backtest, rule)
+            }
+        };
         Self {
             ledgers: rules.into_iter().map(open).collect(),
             step: 0,
@@ -49,9 +58,22 @@ impl Simulator {
         for (recipe, tree) in trees {
             past.supply(recipe, tree);
         }
-        let advance = |ledger: &mut Ledger| match ledger.failure {
-            None => ledger.advance(backtest, &past, step),
-            Some(_) => Ok(()),
+        let advance = |ledger: &mut Ledger| {
+            let rule = &backtest.rules[ledger.rule];
+            if let Some(twin) = &mut ledger.unminding {
+                let ignoring = Rule {
+                    tax_aversion: 0.0,
+                    ignores_tax: true,
+                    ..rule.clone()
+                };
+                twin.advance(&ignoring, backtest, &past, step)?;
+                // Only its money is reported.
+                twin.steps
+                    .last_mut()
+                    .into_iter()
+                    .for_each(Step::forget_holdings);
+            }
+            ledger.advance(rule, backtest, &past, step)
         };
         let outcomes = threads::map_mut(&mut self.ledgers, advance);
         outcomes.into_iter().collect::<Result<()>>()?;
@@ -68,8 +90,24 @@ impl Simulator {
 }
 
 impl Ledger {
-    fn advance(&mut self, backtest: &Backtest, past: &Past, step: usize) -> Result<()> {
-        let (rule, date) = (&backtest.rules[self.rule], past.date());
+    pub(super) fn advance(
+        &mut self,
+        rule: &Rule,
+        backtest: &Backtest,
+        past: &Past,
+        step: usize,
+    ) -> Result<()> {
+        if self.failure.is_some() {
+            return Ok(());
+        }
+        let (date, flow) = (past.date(), backtest.flows[step]);
+        if self.exhausted_at.is_some() || flow < 0.0 && self.is_exhausted_by(flow, backtest, step) {
+            self.enter_closed(rule, backtest, step);
+            return Ok(());
+        }
+        if flow != 0.0 {
+            self.account.pay_in(flow);
+        }
         let decided = match decide(rule, &self.account, past, backtest.dealing()) {
             Ok(decided) => decided,
             Err(error) if error.kind() == ErrorKind::NeedsExtras => return Err(error),
@@ -78,15 +116,15 @@ impl Ledger {
                 return Ok(());
             }
         };
-        let entry = Step::of(&decided);
+        let entry = Step::of(&decided, flow);
         self.note_forced_trades(&decided, past);
         if let Some(solved) = decided.choice.as_ref().and_then(|own| own.solved.as_ref()) {
-            if step == 0 {
+            if step == 0 && backtest.under_way.is_none() {
                 self.report_first(backtest, solved, &entry.position(), past)?;
             }
             self.note_solution(&solved.solution, date);
         }
-        if decided.choice.is_some() {
+        if decided.choice.is_some() && backtest.under_way.is_none() {
             self.basket = BasketReport::of(rule, past, &entry.position());
         }
         if let Some(warning) = &decided.wrong_risk {
@@ -99,12 +137,48 @@ impl Ledger {
         Ok(())
     }
 
+    fn is_exhausted_by(&self, flow: f64, backtest: &Backtest, step: usize) -> bool {
+        let proceeds = self
+            .account
+            .sold_out(backtest.day(step), &backtest.costs)
+            .0
+            .cash;
+        proceeds.min(self.account.wealth()) + flow <= 1e-9 * self.account.wealth()
+    }
+
+    /// Everything is sold and paid out. Nothing happens after that, and no later flow arrives.
+    fn enter_closed(&mut self, rule: &Rule, backtest: &Backtest, step: usize) {
+        let (mut trades, tax) = self.account.sold_out(backtest.day(step), &backtest.costs);
+        let paid_out = std::mem::take(&mut trades.cash);
+        if self.exhausted_at.is_none() {
+            let [asked, paid] =
+                [-backtest.flows[step], paid_out].map(|money| Format::Cents.show(money));
+            let text = format!(
+                "the withdrawal of {asked} exhausts the account. Everything is sold, {paid} is paid out, \
+                 and the measures end here."
+            );
+            self.notes.push(Note::at(
+                Code::AccountExhausted,
+                backtest.dates()[step],
+                text,
+            ));
+            (self.exhausted_at, self.stuck_since) = (Some(step), None);
+        }
+        self.account = Account::opening(trades.position());
+        self.steps.push(Step::plain(trades, 0.0 - paid_out, tax));
+        self.enter_arrival(rule);
+    }
+
     fn fail(&mut self, error: Error, backtest: &Backtest, past: &Past) {
         let (rule, date) = (&backtest.rules[self.rule], past.date());
+        // A decision that is too large to solve is too large to print.
+        let is_repeatable = error.code() != Code::ProblemTooLarge;
         self.failure = Some(Failure {
             date,
             error: error.within(&format!("{}, {date}", rule.name)),
-            decision: Situation::new(rule, &self.account, past, &backtest.costs).decision(),
+            decision: Situation::new(rule, &self.account, past, &backtest.costs)
+                .decision()
+                .filter(|_| is_repeatable),
         });
     }
 

@@ -1,18 +1,20 @@
 //! What a strategy faces on one date: its floors, and the optimisation that it would solve.
 
 use super::account::Account;
+use super::following::band_scale;
 use super::past::Past;
 use super::policy::{Policy, Rule};
 use super::protecting;
 use crate::base::{Error, listing};
 use crate::forecast::IndexModel;
 use crate::optimise::{Decision, Model, Objective};
-use crate::portfolio::{Anchor, Costs, FloorRule, Limit, Mandate, Portfolio, pick};
+use crate::portfolio::{Anchor, Costs, FloorRule, Limit, Mandate, Portfolio, TaxDay, Trades, pick};
 use std::sync::Arc;
 
 /// Further ahead than this many periods, a growing floor would overflow.
 const LONGEST_WAIT: usize = 10_000;
 
+#[derive(Clone)]
 pub struct Situation<'a> {
     pub rule: &'a Rule,
     pub account: &'a Account,
@@ -22,6 +24,7 @@ pub struct Situation<'a> {
     pub eligible: Vec<usize>,
     /// The account's, after selling at its last price whatever has stopped trading.
     pub portfolio: Portfolio,
+    pub tax: Option<TaxDay<'a>>,
     /// The rule's, with their periods counted from today.
     floors: Vec<FloorRule>,
 }
@@ -38,7 +41,92 @@ impl<'a> Situation<'a> {
             portfolio: account.portfolio.holding_only(&eligible, costs),
             eligible,
             floors: floors.collect(),
+            tax: account
+                .tax
+                .as_ref()
+                .map(|book| book.on(past.day(), &account.portfolio.holdings, costs)),
         }
+    }
+
+    /// As the policy sees it: the safe asset is cash, and `dues` are set aside for fees and tax.
+    pub fn for_choosing(&self, dues: f64) -> Self {
+        let mut portfolio = self.portfolio.with_as_cash(self.rule.safe);
+        portfolio.cash -= dues;
+        Self {
+            portfolio,
+            ..self.clone()
+        }
+    }
+
+    /// The place of the safe asset among the eligible ones.
+    pub fn safe_place(&self) -> Option<usize> {
+        self.eligible.binary_search(&self.rule.safe?).ok()
+    }
+
+    /// Whether the wash-sale rule allows this change of a holding.
+    pub fn allows(&self, asset: usize, change: f64) -> bool {
+        self.tax
+            .as_ref()
+            .is_none_or(|tax| tax.allows(asset, change))
+    }
+
+    pub fn tax_on(&self, changes: &[f64]) -> f64 {
+        self.tax.as_ref().map_or(0.0, |tax| tax.due(changes).0)
+    }
+
+    /// The trades that make these changes to the account, with their tax taken from its cash.
+    pub fn trades(&self, changes: &[f64]) -> Trades {
+        let mut trades = self.account.portfolio.changed_by(changes, self.costs);
+        trades.cash -= self.tax_on(changes);
+        trades
+    }
+
+    /// Today's limits on the way to a position, over all the assets, with the safe one as cash.
+    pub fn limits_for(&self, wish: &Portfolio) -> Mandate {
+        let Some(model) = self.rule.limited_model() else {
+            return Mandate::default();
+        };
+        let wish = wish.with_as_cash(self.rule.safe);
+        let scale = match self.rule.policy {
+            Policy::Track(_) => band_scale(model, 1.0 - wish.cash / wish.wealth()),
+            _ => 1.0,
+        };
+        let limits = model.limits_from(&self.account.portfolio);
+        // Lots and fees leave some cash over, even for a model that holds none.
+        self.limits_today(&limits, scale)
+            .keeping(|limit| !matches!(limit, Limit::Invested(_)))
+    }
+
+    /// The wash-sale rule as limits. With a floor, sales are left free: the floor comes first, and
+    /// settling them finds a lawful way.
+    fn wash_limits(&self) -> Vec<Limit> {
+        let applies =
+            |tax: &&TaxDay| tax.book.rules.wash_sale > 0 && self.rule.limited_model().is_some();
+        let Some(tax) = self.tax.as_ref().filter(applies) else {
+            return Vec::new();
+        };
+        let mut limits = Vec::new();
+        for &asset in &self.eligible {
+            if !tax.allows(asset, 1.0) {
+                let name = self.past.names()[asset].clone();
+                limits.push(Limit::Forbidden {
+                    name,
+                    asset,
+                    buying: true,
+                });
+            }
+            // A withdrawal comes first likewise.
+            let is_free = self.rule.has_floor() || self.account.portfolio.cash < 0.0;
+            if let Some(most) = tax.sale_limit(asset).filter(|_| !is_free) {
+                let money = self.portfolio.holdings[asset] - most;
+                limits.push(Limit::Holding {
+                    asset,
+                    is_least: true,
+                    money,
+                });
+            }
+        }
+        limits
     }
 
     /// The floors that are not ceilings, with their periods counted from today.
@@ -70,7 +158,7 @@ impl<'a> Situation<'a> {
         let periods = self
             .rule
             .rebalance
-            .periods(self.past.frequency())
+            .periods(self.past.periods_a_year())
             .min(LONGEST_WAIT);
         let interest = self.past.cash_growth((periods - 1) as f64);
         let (next, later) = (self.floor(1)?, self.floor(periods));
@@ -124,6 +212,7 @@ impl<'a> Situation<'a> {
             let weights = self.index().weights_of(&all);
             mandate = mandate.around(&Vec::from_iter(weights.iter().map(|it| scale * it)));
         }
+        mandate.limits.extend(self.wash_limits());
         let Some(is_member) = self.past.membership() else {
             return mandate;
         };
@@ -150,9 +239,7 @@ impl<'a> Situation<'a> {
 
     /// Why limits are out of reach, after the assets that a least weight counts on in vain.
     pub(super) fn with_absent_assets(&self, why: Error) -> Error {
-        let (Policy::Optimise(model) | Policy::Protect(model) | Policy::Track(model)) =
-            &self.rule.policy
-        else {
+        let Some(model) = self.rule.limited_model() else {
             return why;
         };
         let counts_on = |asset: &usize| {

@@ -19,6 +19,9 @@ pub fn equal_weight(rebalance: Rebalance) -> Rule {
         anchor: Anchor::Inception,
         rebalance,
         triggers: None,
+        safe: None,
+        tax_aversion: 0.0,
+        ignores_tax: false,
     }
 }
 
@@ -34,5 +37,7 @@ pub fn holding(account: &Account, timing: Timing) -> Decided {
         rounding_loss: Default::default(),
         wrong_risk: None,
         is_stuck: false,
+        tax: 0.0,
+        tax_book: None,
     }
 }

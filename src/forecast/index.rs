@@ -61,6 +61,11 @@ impl IndexModel {
             }
             Some((known.day, moved_on(weights, known.day)?))
         });
+        let blend = market
+            .blend
+            .as_ref()
+            .map(|shares| assets.iter().map(|&it| shares[it]).collect());
+        let given = given.or_else(|| Some((today, as_shares(blend?)?)));
         let given_on = given.as_ref().map(|given| given.0);
         let basket = match given {
             Some((_, weights)) => Basket::known(&sample, weights),
@@ -94,14 +99,26 @@ impl IndexModel {
         as_shares(self.weights_of(assets))
     }
 
+    /// For each of its assets, the share of a position's tracking variance that is due to holding more
+    /// or less of it than the benchmark. What they leave is due to cash.
+    pub fn risk_shares(&self, holdings: &[f64], wealth: f64) -> Vec<f64> {
+        let (active, cash) = self.active(holdings, wealth);
+        let variance = self.risk.variance(&active, cash);
+        let parts = self.risk.contributions(&active, cash);
+        parts.iter().map(|part| part / variance).collect()
+    }
+
+    /// A position's weights less the basket's, and its share in cash.
+    fn active(&self, holdings: &[f64], wealth: f64) -> (Vec<f64>, f64) {
+        let weights = || self.assets.iter().map(|&asset| holdings[asset] / wealth);
+        let active = weights().zip(&self.basket.weights).map(|it| it.0 - it.1);
+        (active.collect(), 1.0 - weights().sum::<f64>())
+    }
+
     /// The forecast for a year, of a position with `holdings` of all the market's assets.
     pub fn tracking_error(&self, holdings: &[f64], wealth: f64) -> Option<f64> {
-        let weights = || self.assets.iter().map(|&asset| holdings[asset] / wealth);
-        let active: Vec<f64> = weights()
-            .zip(&self.basket.weights)
-            .map(|it| it.0 - it.1)
-            .collect();
-        let variance = self.risk.variance(&active, 1.0 - weights().sum::<f64>());
+        let (active, cash) = self.active(holdings, wealth);
+        let variance = self.risk.variance(&active, cash);
         let error = (UNSEEN_RISK * variance + self.basket.miss).sqrt();
         (self.rows >= LEAST_ROWS && error.is_finite()).then_some(error)
     }

@@ -96,17 +96,32 @@ impl RiskModel {
     /// Of the benchmark's return against a portfolio whose weights differ from the benchmark's by
     /// `active`, and which has a share in `cash`.
     pub fn variance(&self, active: &[f64], cash: f64) -> f64 {
+        let total = self.exposure(active, cash);
+        let specific = active
+            .iter()
+            .zip(&self.specific)
+            .map(|it| it.0 * it.0 * it.1);
+        inner(&total, &total) + specific.sum::<f64>()
+    }
+
+    /// Each asset's part of that variance.
+    pub fn contributions(&self, active: &[f64], cash: f64) -> Vec<f64> {
+        let total = self.exposure(active, cash);
+        let part = |asset: usize| {
+            active[asset]
+                * (inner(&self.exposures[asset], &total) + self.specific[asset] * active[asset])
+        };
+        (0..active.len()).map(part).collect()
+    }
+
+    fn exposure(&self, active: &[f64], cash: f64) -> Vec<f64> {
         let mut total = vec![0.0; self.exposures.first().map_or(1, Vec::len)];
         for (own, weight) in self.exposures.iter().zip(active) {
             add_scaled(&mut total, *weight, own);
         }
         let last = total.len() - 1;
         total[last] -= cash * self.volatility;
-        let specific = active
-            .iter()
-            .zip(&self.specific)
-            .map(|it| it.0 * it.0 * it.1);
-        inner(&total, &total) + specific.sum::<f64>()
+        total
     }
 }
 

@@ -20,14 +20,28 @@ impl FineReturns {
     pub(super) fn on(
         days: Vec<Day>,
         frequency: Frequency,
+        is_dated: bool,
         assets: &[&Series],
         benchmark: &Series,
     ) -> Self {
         Self {
             assets: assets.iter().map(|own| returns_on(&days, own)).collect(),
             benchmark: returns_on(&days, benchmark),
-            rows_a_year: frequency.periods_a_year(),
+            rows_a_year: if is_dated {
+                frequency.periods_a_year_on(&days)
+            } else {
+                frequency.periods_a_year()
+            },
             days,
+        }
+    }
+
+    /// Adds the rows after one day and up to another once more, all on a `later` day.
+    pub fn repeat(&mut self, after: Day, until: Day, later: Day) {
+        let rows = self.rows_until(after)..self.rows_until(until);
+        self.days.extend(rows.clone().map(|_| later));
+        for column in self.assets.iter_mut().chain([&mut self.benchmark]) {
+            column.extend_from_within(rows.clone());
         }
     }
 
@@ -81,6 +95,8 @@ mod tests {
             values: vec![8.0, 10.0, 5.0],
             fault: None,
             has_zero_prices: false,
+            unit: None,
+            is_rate: false,
         };
         let returns = returns_on(&[0, 1, 2, 3, 4].map(Day), &series);
         assert!(returns[0].is_nan() && returns[1].is_nan());

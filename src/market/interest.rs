@@ -89,6 +89,8 @@ mod tests {
             values: vec![0.007, 0.007, 0.014, 0.002],
             fault: None,
             has_zero_prices: false,
+            unit: None,
+            is_rate: false,
         };
         let rates = known_rates(&series, Frequency::Weekly, &series.days, &series.values);
         assert_eq!(rates, [0.007, 0.007, 0.014, 0.014]);

@@ -1,22 +1,28 @@
 //! Bytes of files to aligned, dated returns, with a record of what was assumed.
 
 mod align;
+mod blend;
+mod currency;
 mod fine;
 mod index;
 mod interest;
+mod out_of_step;
 mod overlap;
+mod periods;
 mod read;
 mod returns;
 mod series;
 mod swings;
 
-pub use align::{Cash, Market, Selection, align};
-pub use index::Labels;
+pub use align::{Cash, Market, Selection, align, blend_of};
+pub use currency::{Currencies, Quote, Valued, is_subunit, on_rates_as_assets};
+pub use index::{LabelFile, Labels, match_name};
 pub use overlap::Overlap;
 pub use read::{
-    Assumption, Decimal, Evidence, MAX_BYTES, ReadSettings, Reading, Source, check_bytes,
-    check_bytes_within, decode_document, evidence, read, read_cells, read_labels, read_number,
-    read_weights, stem_and_extension, without_folders,
+    Assumption, Decimal, Evidence, MAX_BYTES, ReadSettings, Reading, Sheet, Source, TYPED,
+    check_bytes, check_bytes_within, decode_document, evidence, is_missing, plain, read,
+    read_cells, read_days, read_labels, read_number, read_sheets, read_weights, stem_and_extension,
+    visible, without_folders,
 };
 pub use returns::{FROZEN_PERIODS, Outcome, Returns};
 pub use series::{Dataset, Kind, Series, Summary};

@@ -25,6 +25,10 @@ pub struct Series {
     pub fault: Option<Error>,
     /// Whether its only fault is prices of zero, which many vendors write for a missing one.
     pub has_zero_prices: bool,
+    /// The currency that its file shows: a code such as GBX, or a sign that several have, such as $.
+    pub unit: Option<String>,
+    /// Whether it comes from a table of exchange rates, and is named after its currency.
+    pub is_rate: bool,
 }
 
 /// The series of all the files of a study.
@@ -48,6 +52,51 @@ pub struct Summary {
     pub first_value: f64,
     pub last_date: Option<Day>,
     pub last_value: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_rate: bool,
+    /// In a study: its ISIN among the labels, and what a unit of its price is worth, if not 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub isin: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rate: Option<f64>,
+}
+
+impl Series {
+    /// One that no file gave as it is.
+    pub fn made(name: String, kind: Kind, days: Vec<Day>, values: Vec<f64>) -> Self {
+        Self {
+            name,
+            file: String::new(),
+            kind,
+            days,
+            values,
+            fault: None,
+            has_zero_prices: false,
+            unit: None,
+            is_rate: false,
+        }
+    }
+
+    /// Its prices, or what its returns make of 1.
+    pub fn levels(&self) -> Vec<f64> {
+        let compound = |level: &mut f64, gain: &f64| {
+            *level *= 1.0 + gain;
+            Some(*level)
+        };
+        match self.kind {
+            Kind::Prices => self.values.clone(),
+            Kind::Returns => self.values.iter().scan(1.0, compound).collect(),
+        }
+    }
+
+    /// The place of its latest value on or before a day.
+    pub fn place_by(&self, day: Day) -> Option<usize> {
+        self.days
+            .partition_point(|seen| *seen <= day)
+            .checked_sub(1)
+    }
 }
 
 impl Dataset {
@@ -69,7 +118,7 @@ impl Dataset {
             return Err(Error::at_key(
                 Code::UnknownSeries,
                 key,
-                format!("there is no series named \"{name}\""),
+                format!("there is no series named \"{name:.200}\""),
                 remedy,
             ));
         };
@@ -98,6 +147,10 @@ impl Dataset {
                 first_value: *series.values.first()?,
                 last_date: series.days.last().copied().filter(|_| self.dated),
                 last_value: *series.values.last()?,
+                currency: series.unit.clone(),
+                is_rate: series.is_rate,
+                isin: None,
+                rate: None,
             })
         };
         self.series.iter().filter_map(summary).collect()

@@ -1,15 +1,18 @@
 //! Floors as people state them: fixed, growing, due at a horizon, or trailing the peak.
 
 use super::amount::{Amount, Floor, PerStage};
-use crate::base::{Code, Error, Result, in_percent, require};
+use crate::base::{Code, Error, Result, at_most, in_percent, require};
 
 /// A floor below this share of wealth is more likely a slip than a wish.
 pub const LEAST_LIKELY_FLOOR: f64 = 0.3;
+pub const MAX_FLOORS: usize = 100;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FloorRule {
     /// At the start, for each stage.
     levels: Vec<f64>,
+    /// For each stage, whether its level is a percentage.
+    are_shares: Vec<bool>,
     /// The factor by which it grows each period.
     growth: f64,
     due: Option<usize>,
@@ -30,6 +33,8 @@ pub struct SingleFloor {
     pub growth: Option<f64>,
     pub due: Option<usize>,
     pub trailing: Option<bool>,
+    /// The asset that holds what is not at risk.
+    pub safe: Option<String>,
 }
 
 impl SingleFloor {
@@ -53,6 +58,7 @@ impl From<&Floor> for SingleFloor {
             growth: floor.growth,
             due: floor.due,
             trailing: floor.trailing,
+            safe: None,
         }
     }
 }
@@ -68,6 +74,7 @@ pub struct FloorBasis {
 impl FloorRule {
     /// Errors name keys under `floors`.
     pub fn listed(floors: &[Floor], basis: FloorBasis) -> Result<Vec<Self>> {
+        at_most("floors", floors.len(), MAX_FLOORS)?;
         let rule = |(index, floor)| {
             Self::new(floor, ["level", "growth", "due"], basis)
                 .map_err(|error| error.under(&format!("floors[{index}]")))
@@ -110,8 +117,23 @@ impl FloorRule {
             trails_from: (floor.trailing == Some(true)).then_some(basis.wealth),
             is_share: amounts.iter().any(is_percentage),
             is_ceiling: floor.is_ceiling(),
+            are_shares: amounts.iter().map(is_percentage).collect(),
             age: 0.0,
         })
+    }
+
+    /// After deposits and withdrawals that have multiplied the starting wealth by `factor`. A
+    /// percentage keeps its share, and money stays.
+    pub fn rebase(&mut self, factor: f64) {
+        for (level, _) in self
+            .levels
+            .iter_mut()
+            .zip(&self.are_shares)
+            .filter(|it| *it.1)
+        {
+            *level *= factor;
+        }
+        self.trails_from = self.trails_from.map(|start| start * factor);
     }
 
     pub fn trails(&self) -> bool {
@@ -198,6 +220,7 @@ mod tests {
     #[test]
     fn a_trailing_floor_keeps_its_share_and_a_due_one_counts_once() {
         let floor = SingleFloor {
+            safe: None,
             level: Some(Amount::percent(90.0)),
             due: Some(3),
             trailing: Some(true),

@@ -1,7 +1,8 @@
 //! Holdings, costs, and the arithmetic of trading from one position to another.
 
+use super::amount::MAX_MONEY;
 use crate::base::json::file_format;
-use crate::base::{Result, in_percent, index_of, require};
+use crate::base::{Error, Result, in_percent, index_of, require};
 use crate::market::Outcome;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -16,6 +17,8 @@ file_format! {
         /// Selling an amount v brings (1 - sell) v.
         #[serde(default)]
         pub sell: f64,
+        /// Money for each order: each asset that is bought or sold on a date.
+        pub fixed: Option<f64>,
         /// Rates for single assets, by name, in place of those above.
         pub assets: Option<BTreeMap<String, AssetCosts>>,
     }
@@ -33,6 +36,8 @@ file_format! {
 pub struct Costs {
     pub buy: Vec<f64>,
     pub sell: Vec<f64>,
+    /// Money for each order. Optimisers see the rates alone.
+    pub fee: f64,
 }
 
 /// Money in each asset, and cash.
@@ -68,12 +73,26 @@ impl CostRates {
         let mut costs = Costs {
             buy: vec![rate("costs.buy", self.buy)?; names.len()],
             sell: vec![rate("costs.sell", self.sell)?; names.len()],
+            fee: require(
+                "costs.fixed",
+                self.fixed.unwrap_or(0.0),
+                0.0..=MAX_MONEY,
+                "an amount of zero or more",
+            )?,
         };
         for (name, own) in self.assets.iter().flatten() {
             let asset = index_of(names, name, "costs.assets")?;
+            let at = |side: &'static str| {
+                move |error: Error| {
+                    error.also_at([format!(
+                        "assets[{}].{side}",
+                        serde_json::Value::from(&name[..])
+                    )])
+                }
+            };
             (costs.buy[asset], costs.sell[asset]) = (
-                rate("costs.assets", own.buy.unwrap_or(self.buy))?,
-                rate("costs.assets", own.sell.unwrap_or(self.sell))?,
+                rate("costs.assets", own.buy.unwrap_or(self.buy)).map_err(at("buy"))?,
+                rate("costs.assets", own.sell.unwrap_or(self.sell)).map_err(at("sell"))?,
             );
         }
         Ok(costs)
@@ -97,6 +116,7 @@ impl CostRates {
         Self {
             buy: rates(0).0,
             sell: rates(0).1,
+            fixed: None,
             assets: Some(own).filter(|own| !own.is_empty()),
         }
     }
@@ -109,6 +129,15 @@ impl Costs {
             self.buy[asset] * change
         } else {
             -self.sell[asset] * change
+        }
+    }
+
+    /// The same, with the fee if that is an order.
+    pub fn with_fee(&self, asset: usize, change: f64) -> f64 {
+        if change == 0.0 {
+            0.0
+        } else {
+            self.of(asset, change) + self.fee
         }
     }
 
@@ -128,6 +157,7 @@ impl Costs {
         Self {
             buy: pick(&self.buy, assets),
             sell: pick(&self.sell, assets),
+            fee: self.fee,
         }
     }
 }
@@ -283,6 +313,43 @@ impl Portfolio {
         }
     }
 
+    /// The trades that change each holding by so much, with fees. Cash may end below zero.
+    pub fn changed_by(&self, changes: &[f64], costs: &Costs) -> Trades {
+        let side = |sign: f64| {
+            let part = |change: &f64| {
+                if sign * change > 0.0 {
+                    sign * change
+                } else {
+                    0.0
+                }
+            };
+            changes.iter().map(part).collect()
+        };
+        let paid = changes
+            .iter()
+            .enumerate()
+            .fold(0.0, |sum, (asset, change)| {
+                sum + costs.with_fee(asset, *change)
+            });
+        let after = self.holdings.iter().zip(changes);
+        Trades {
+            buys: side(1.0),
+            sells: side(-1.0),
+            holdings: after.map(|(held, change)| held + change).collect(),
+            cash: self.cash - changes.iter().sum::<f64>() - paid,
+            costs: paid,
+        }
+    }
+
+    /// With a safe asset counted as cash.
+    pub fn with_as_cash(&self, safe: Option<usize>) -> Self {
+        let mut portfolio = self.clone();
+        if let Some(safe) = safe {
+            portfolio.cash += std::mem::take(&mut portfolio.holdings[safe]);
+        }
+        portfolio
+    }
+
     pub fn hold(&self) -> Trades {
         let none = vec![0.0; self.holdings.len()];
         Trades {
@@ -296,6 +363,20 @@ impl Portfolio {
 }
 
 impl Trades {
+    pub fn changes(&self) -> Vec<f64> {
+        let sides = self.buys.iter().zip(&self.sells);
+        sides.map(|(buy, sell)| buy - sell).collect()
+    }
+
+    /// With a safe asset counted as cash.
+    pub fn with_as_cash(mut self, safe: Option<usize>) -> Self {
+        if let Some(safe) = safe {
+            self.cash += std::mem::take(&mut self.holdings[safe]);
+            (self.buys[safe], self.sells[safe]) = (0.0, 0.0);
+        }
+        self
+    }
+
     pub fn traded(&self) -> f64 {
         self.buys.iter().chain(&self.sells).sum()
     }
@@ -314,6 +395,7 @@ mod tests {
 
     fn costs() -> Costs {
         Costs {
+            fee: 0.0,
             buy: vec![0.25; 2],
             sell: vec![0.25; 2],
         }

@@ -3,9 +3,13 @@
 use super::amount::MAX_MONEY;
 use super::mandate::{Limit, Mandate};
 use crate::base::json::file_format;
-use crate::base::{Code, Error, Result, in_percent, index_of, needs_extras, require};
+use crate::base::{
+    Code, Error, Result, at_most, in_percent, index_of, needs_extras, require, short_name,
+};
 use crate::market::Labels;
 use std::collections::{BTreeMap, BTreeSet};
+
+const MAX_GROUPS: usize = 1000;
 
 file_format! {
     /// What a portfolio must keep to after each date's trades. Weights are shares of wealth.
@@ -133,6 +137,7 @@ impl Limits {
                 }
             }
         }
+        at_most("groups", self.groups.iter().flatten().count(), MAX_GROUPS)?;
         for (index, group) in self.groups.iter().flatten().enumerate() {
             let under = |error: Error| error.under(&format!("groups[{index}]"));
             limits.extend(group.to_limits(names).map_err(under)?);
@@ -214,6 +219,7 @@ impl Limits {
 
 impl Group {
     fn to_limits(&self, names: &[String]) -> Result<Vec<Limit>> {
+        short_name("name", &self.name)?;
         check_names(&self.assets, "assets")?;
         let index = |name: &String| index_of(names, name, "assets");
         let assets: Vec<usize> = self.assets.iter().map(index).collect::<Result<_>>()?;
@@ -269,6 +275,7 @@ pub fn check_names(names: &[String], key: &str) -> Result<()> {
             "Name at least one; it may be the benchmark itself",
         ));
     }
+    names.iter().try_for_each(|name| short_name(key, name))?;
     let mut seen = BTreeSet::new();
     match names.iter().find(|name| !seen.insert(*name)) {
         Some(name) => Err(Error::at_key(

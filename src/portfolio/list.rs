@@ -1,13 +1,14 @@
-//! Holdings as people type or export them: a name and an amount on each line.
+//! Holdings as people type them: a name and an amount on each line.
 
-use crate::base::{Code, Error, Result};
-use crate::market::{Decimal, Evidence, evidence, read_cells, read_number};
+use super::statement::read_statement;
+use crate::base::json::file_format;
+use crate::base::{Code, Error, Note, Result};
+use crate::market::{
+    Decimal, Evidence, Sheet, evidence, read_cells, read_number, read_sheets, visible,
+};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-const NAMES: &[&str] = &["ticker", "symbol"];
-const SHARES: &[&str] = &["shares", "quantity", "qty", "units"];
-const MONEY: &[&str] = &["value", "money", "amount"];
 /// After an amount, this says that it is money whatever the others are.
 pub const IN_MONEY: &str = " in money";
 
@@ -16,10 +17,70 @@ pub const IN_MONEY: &str = " in money";
 pub struct HoldingsList {
     pub shares: BTreeMap<String, f64>,
     pub money: BTreeMap<String, f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub cash: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tax_lots: Vec<TaxLot>,
+    /// What was left out of a broker's file.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<Note>,
 }
 
-/// A heading, or else `in_shares`, says which the amounts are, but one with a currency sign is
+file_format! {
+    /// Shares that were bought together.
+    pub struct TaxLot {
+        pub asset: String,
+        pub shares: f64,
+        /// What one share cost, with the cost of buying, in the account's currency.
+        pub price: f64,
+        /// The day of the purchase, such as "2023-03-01".
+        pub date: String,
+    }
+}
+
+/// A broker's export, as text or as a workbook, or else a plain list.
+pub fn read_holdings_file(
+    name: &str,
+    bytes: &[u8],
+    in_shares: bool,
+    usual_mark: Decimal,
+) -> Result<HoldingsList> {
+    let list = read_any(name, bytes, in_shares, usual_mark)?;
+    if list.shares.len() + list.money.len() == 0 && list.cash.is_none() {
+        let remedy = "Give a name and an amount on each line, or a broker's list of positions";
+        return Err(Error::input(
+            Code::NoValues,
+            name,
+            "it lists no holding",
+            remedy,
+        ));
+    }
+    Ok(list)
+}
+
+fn read_any(
+    name: &str,
+    bytes: &[u8],
+    in_shares: bool,
+    usual_mark: Decimal,
+) -> Result<HoldingsList> {
+    let (sheets, text) = read_sheets(name, bytes)?;
+    if let Some(list) = sheets
+        .iter()
+        .find_map(|rows| read_statement(name, rows, usual_mark))
+    {
+        return list;
+    }
+    let rows = match text {
+        Some(text) => read_cells(name, &text)?,
+        None => sheets.into_iter().next().unwrap_or_default(),
+    };
+    // Headings with spaces between them show only now.
+    read_statement(name, &rows, usual_mark)
+        .unwrap_or_else(|| read_lines(name, &rows, in_shares, usual_mark))
+}
+
+/// Headings, or else `in_shares`, say which the amounts are, but one with a currency sign is
 /// money. `usual_mark` is the decimal mark of the user's language. Errors name `place`.
 pub fn read_holdings(
     place: &str,
@@ -27,45 +88,34 @@ pub fn read_holdings(
     in_shares: bool,
     usual_mark: Decimal,
 ) -> Result<HoldingsList> {
-    let mut rows = read_cells(place, text)?;
-    // A first line with a slip in its amount must be refused, not taken for headings and dropped.
-    let says = |cell: &String| {
-        [NAMES, SHARES, MONEY]
-            .concat()
-            .iter()
-            .any(|word| cell.to_lowercase().contains(word))
+    read_any(place, text.as_bytes(), in_shares, usual_mark)
+}
+
+/// Whether a number has a currency beside it.
+pub(super) fn has_currency(cell: &str) -> bool {
+    let is_plain = |letter: char| {
+        letter.is_ascii_digit() || letter.is_whitespace() || ".,'’+\u{1}".contains(letter)
     };
-    let is_amount = |cell: &String| cell.starts_with(|letter: char| letter.is_numeric());
-    let has_headings =
-        rows[0].1.iter().skip(1).any(says) && !rows[0].1.iter().skip(1).any(is_amount);
-    let headings = if has_headings {
-        rows.remove(0).1
-    } else {
-        Vec::new()
-    };
-    let headed = |words: &[&str]| {
-        headings.iter().position(|heading| {
-            words
-                .iter()
-                .any(|word| heading.to_lowercase().contains(word))
-        })
-    };
-    let (column, in_shares) = match (headed(SHARES), headed(MONEY)) {
-        (Some(column), _) => (column, true),
-        (None, Some(column)) => (column, false),
-        _ => (1, in_shares),
-    };
-    let name_column = headed(NAMES).unwrap_or(0);
+    cell.parse::<f64>().is_err() && !cell.chars().all(is_plain)
+}
+
+pub(super) const AMBIGUOUS: &str = "Leave out a thousands mark, or add a 0 after the decimals";
+
+fn read_lines(
+    place: &str,
+    rows: &Sheet,
+    in_shares: bool,
+    usual_mark: Decimal,
+) -> Result<HoldingsList> {
     let shows = |mark: Decimal| {
-        let mut amounts = rows.iter().filter_map(|row| row.1.get(column));
+        let mut amounts = rows.iter().filter_map(|row| row.1.get(1));
         amounts.any(|cell| matches!(evidence(cell.trim_end_matches(IN_MONEY)), Evidence::Shows(shown) if shown == mark))
     };
-    // An export keeps to one mark. In a typed list, other lines may be the page's own.
     let shows_point = shows(Decimal::Point);
-    let expects_comma =
-        shows(Decimal::Comma) || usual_mark == Decimal::Comma && !(has_headings && shows_point);
+    // In a typed list, other lines may be the page's own.
+    let expects_comma = shows(Decimal::Comma) || usual_mark == Decimal::Comma;
     let mut list = HoldingsList::default();
-    for (line, cells) in &rows {
+    for (line, cells) in rows {
         let refuse = |code: Code, cause: String, remedy: &str| {
             Err(Error::input(
                 code,
@@ -74,12 +124,7 @@ pub fn read_holdings(
                 remedy,
             ))
         };
-        let (Some(name), Some(cell)) = (
-            cells.get(name_column),
-            cells
-                .get(column)
-                .filter(|_| cells.len() <= headings.len().max(2)),
-        ) else {
+        let [name, cell] = &cells[..] else {
             return refuse(
                 Code::BadRow,
                 "this line is not a name and one amount".into(),
@@ -89,12 +134,8 @@ pub fn read_holdings(
         let (cell, is_shares) = cell
             .strip_suffix(IN_MONEY)
             .map_or((&cell[..], in_shares), |amount| (amount, false));
-        let has_currency = cell.parse::<f64>().is_err()
-            && cell.contains(|letter: char| {
-                !letter.is_ascii_digit() && !letter.is_whitespace() && !".,'’+".contains(letter)
-            });
         let is_cash = name.eq_ignore_ascii_case("cash");
-        let is_money = is_cash || !is_shares || has_currency;
+        let is_money = is_cash || !is_shares || has_currency(cell);
         // Shares of a fund often have three decimals, and money hardly ever.
         let is_doubtful = cell.contains(',') || expects_comma || is_money && !shows_point;
         let amount = match (
@@ -105,7 +146,7 @@ pub fn read_holdings(
                 return refuse(
                     Code::AmbiguousAmount,
                     format!("\"{cell}\" may have decimals or thousands"),
-                    "Leave out a thousands mark, or add a 0 after the decimals",
+                    AMBIGUOUS,
                 );
             }
             (Some((amount, false)), _) | (None, Some((amount, false))) if amount >= 0.0 => amount,
@@ -120,8 +161,8 @@ pub fn read_holdings(
         // A broker lists each purchase on a line of its own.
         let total = match (is_cash, is_money) {
             (true, _) => list.cash.get_or_insert_default(),
-            (_, true) => list.money.entry(name.clone()).or_default(),
-            _ => list.shares.entry(name.clone()).or_default(),
+            (_, true) => list.money.entry(visible(name).into()).or_default(),
+            _ => list.shares.entry(visible(name).into()).or_default(),
         };
         *total += amount;
     }

@@ -111,6 +111,35 @@ impl Limit {
         )
     }
 
+    /// Its key under `limits`. A group's is given by its name, since its place is not known here.
+    pub fn field(&self) -> Option<String> {
+        let named = |list: &str, name: &str, key: &str| {
+            format!("{list}[{}].{key}", serde_json::Value::from(name))
+        };
+        Some(match self {
+            Self::Weight {
+                name,
+                assets,
+                is_least,
+                ..
+            } => named(
+                if assets.len() == 1 {
+                    "assets"
+                } else {
+                    "groups"
+                },
+                name,
+                if *is_least { "min" } else { "max" },
+            ),
+            Self::Forbidden { name, buying, .. } => {
+                named("assets", name, if *buying { "buy" } else { "sell" })
+            }
+            Self::Cash { is_least, .. } => if *is_least { "min_cash" } else { "max_cash" }.into(),
+            Self::MinHolding(_) => "min_holding".into(),
+            _ => return None,
+        })
+    }
+
     /// Whether several dates get past it, as they never do past a ban.
     pub fn is_on_pace(&self) -> bool {
         matches!(self, Self::Turnover(_) | Self::MinTrade(_))

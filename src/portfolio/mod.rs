@@ -7,11 +7,17 @@ mod limits;
 mod list;
 mod mandate;
 mod schedule;
+mod statement;
+mod tax;
+mod tax_book;
 
 pub use amount::{AN_AMOUNT, Amount, Floor, MAX_MONEY, PerStage};
-pub use floor::{FloorBasis, FloorRule, LEAST_LIKELY_FLOOR, SingleFloor};
+pub use floor::{FloorBasis, FloorRule, LEAST_LIKELY_FLOOR, MAX_FLOORS, SingleFloor};
 pub use holdings::{CostRates, Costs, DUST, Portfolio, Trades, pick};
 pub use limits::{Group, Limits, check_names};
-pub use list::{HoldingsList, IN_MONEY, read_holdings};
+pub use list::{HoldingsList, IN_MONEY, TaxLot, read_holdings, read_holdings_file};
 pub use mandate::{Limit, Mandate, SLACK};
-pub use schedule::{Anchor, Rebalance, Triggers};
+pub use schedule::{Anchor, CalendarTerm, Rebalance, Triggers};
+
+pub use tax::{Losses, Relief, Tax, TaxRules};
+pub use tax_book::{Lot, TaxBook, TaxDay};

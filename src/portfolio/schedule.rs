@@ -1,7 +1,7 @@
 //! When a strategy trades, and from which level it follows the benchmark.
 
+use crate::base::Day;
 use crate::base::json::file_format;
-use crate::base::{Day, Frequency};
 
 file_format! {
     #[derive(Copy)]
@@ -57,12 +57,12 @@ impl Rebalance {
     }
 
     /// The periods that a position is planned to last: one, if it is never traded again.
-    pub fn periods(self, frequency: Frequency) -> usize {
+    pub fn periods(self, periods_a_year: f64) -> usize {
         match self {
             Self::Every(dates) => dates.max(1),
             Self::Once(_) => 1,
             Self::Calendar(calendar) => {
-                (frequency.periods_a_year() * f64::from(calendar.months()) / 12.0).ceil() as usize
+                (periods_a_year * f64::from(calendar.months()) / 12.0).ceil() as usize
             }
         }
     }

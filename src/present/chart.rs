@@ -24,6 +24,8 @@ pub struct Chart {
     pub is_lead: bool,
     /// It is of a run that has not ended.
     pub is_partial: bool,
+    /// The numbers behind it, where it draws several of them as one.
+    pub in_full: Option<Table>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -34,6 +36,8 @@ pub struct Axis {
     pub includes_zero: bool,
     /// The axis spans at least this, so that it stays still while points arrive.
     pub span: Option<(f64, f64)>,
+    /// Marks in place of round numbers, where the values stand for words.
+    pub names: Vec<(f64, String)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,6 +45,9 @@ pub enum Colour {
     /// The benchmark's.
     Ink,
     Muted,
+    /// Many small things together.
+    Faint,
+
     /// A place in the palette: a strategy's index, or an asset's rank.
     Nth(usize),
 }
@@ -216,7 +223,7 @@ impl Chart {
 
     /// The numbers behind the chart.
     pub fn table(&self) -> Table {
-        let mut table = self.numbers();
+        let mut table = self.in_full.clone().unwrap_or_else(|| self.numbers());
         if self.is_partial {
             table.mark_first_heading();
         }

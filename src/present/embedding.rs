@@ -1,7 +1,7 @@
 //! What `<track-tree>` asks for: its sliders, and its result as HTML.
 
 use super::chart::Chart;
-use super::table::first_notes;
+use super::table::{first_notes, grouped};
 use crate::base::{Code, Error, Result};
 use crate::present::draw::{Heading, Readout, Theme, to_svg};
 use crate::present::export::{CAUTION, escape, notes_html, table_html};
@@ -168,7 +168,7 @@ fn paragraph(attributes: &str, text: &str) -> Fragment {
 }
 
 fn notes(result: &StudyResult) -> Option<String> {
-    let notes = first_notes(result.remarks(), NOTES_SHOWN, "the app");
+    let notes = first_notes(grouped(result.remarks()), NOTES_SHOWN, "the app");
     (!notes.is_empty()).then(|| notes_html(&notes))
 }
 

@@ -51,7 +51,7 @@ pub(super) fn mark_as_partial(blocks: &mut [Block]) {
         match block {
             Block::Chart(chart) => chart.mark_as_partial(),
             Block::Table(table) => table.mark_as_partial(),
-            Block::Story(_) | Block::Warning(_) | Block::Notes(_) => {}
+            _ => {}
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Tables and the other blocks that views are made of. The page, the report and the workbook each render these.
 
 use super::chart::{Chart, Colour};
-use crate::base::{Code, Format, Note, Stamp, note};
+use crate::base::{Code, Format, Note, Stamp, listing, note};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -9,6 +9,10 @@ pub enum Block {
     /// What happened, in a sentence or two.
     Story(String),
     Warning(Note),
+    /// A note that changes what the figures beside it mean.
+    Caveat(Note),
+    /// Begins a part of a report.
+    Heading(String),
     Notes(Vec<Note>),
     Chart(Box<Chart>),
     Table(Table),
@@ -124,7 +128,7 @@ impl Block {
     /// Its warning or its notes.
     pub fn notes(&self) -> &[Note] {
         match self {
-            Self::Warning(note) => std::slice::from_ref(note),
+            Self::Warning(note) | Self::Caveat(note) => std::slice::from_ref(note),
             Self::Notes(notes) => notes,
             _ => &[],
         }
@@ -155,4 +159,37 @@ pub fn first_notes(mut notes: Vec<Note>, shown: usize, elsewhere: &str) -> Vec<N
         notes.push(note!(MoreNotes, "{} more are in {elsewhere}.", rest.len()));
     }
     notes
+}
+
+/// Notes of one kind as one, where there are many: the first, and who else it concerns.
+pub fn grouped(notes: Vec<Note>) -> Vec<Note> {
+    const FEW: usize = 3;
+    let mut kinds: Vec<Vec<Note>> = Vec::new();
+    for note in notes {
+        match kinds.iter_mut().find(|kind| kind[0].code == note.code) {
+            Some(kind) => kind.push(note),
+            None => kinds.push(vec![note]),
+        }
+    }
+    let as_one = |mut kind: Vec<Note>| {
+        if kind.len() <= FEW {
+            return kind;
+        }
+        let others = kind.split_off(1);
+        let mut names: Vec<&String> = others
+            .iter()
+            .filter_map(|note| note.series.as_ref())
+            .collect();
+        names.dedup();
+        let whose = if names.is_empty() {
+            String::new()
+        } else {
+            format!(", of {}", listing(&names))
+        };
+        vec![kind.remove(0).and(format!(
+            " There are {} more like this{whose}.",
+            others.len()
+        ))]
+    };
+    kinds.into_iter().flat_map(as_one).collect()
 }

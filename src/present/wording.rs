@@ -37,7 +37,8 @@ pub fn note_on_page(note: &Note) -> String {
 /// Whether the error is about `key` or an item of it.
 pub fn is_about(error: &Error, key: &str) -> bool {
     let rest = error.key().and_then(|full| full.strip_prefix(key));
-    rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('[') && !rest.contains('.'))
+    error.fields().any(|field| field == key)
+        || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('[') && !rest.contains('.'))
 }
 
 /// For showing beside the error's field, which holds `typed`.
@@ -72,6 +73,20 @@ pub fn error_on_page(error: &Error, typed: &Value) -> String {
     {
         Some(field) => format!("{}: {message}", field.label),
         None => message,
+    }
+}
+
+/// The setting that a note advises, and its value.
+pub fn offer(note: &Note) -> Option<(String, f64)> {
+    match note.text.terms() {
+        [
+            ..,
+            Term::Setting { key, .. },
+            Term::Words(_),
+            Term::Value(value),
+            _,
+        ] => Some((key.clone(), *value)),
+        _ => None,
     }
 }
 

@@ -32,6 +32,8 @@ pub enum Action {
     Edit(Edit),
     SetSolver(String),
     Undo,
+    /// Runs what was proposed.
+    Begin,
     /// Brings back the earlier state with this serial.
     Restore(u64),
 

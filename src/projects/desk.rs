@@ -6,9 +6,10 @@ use super::project::{HeldFile, Project, Snapshot};
 use super::receiving::Incoming;
 use super::storage::Storage;
 use super::timeline::Change;
-use crate::base::{Note, Result};
+use crate::base::{Code, Note, Result};
 use crate::market::Summary;
-use crate::study::{Edit, Study};
+use crate::study::{Data, Edit, Study, first_strategy};
+use std::collections::BTreeSet;
 
 #[derive(Clone, Debug)]
 pub struct Desk {
@@ -17,6 +18,8 @@ pub struct Desk {
     pub(super) open: String,
     /// The project that was open before this one.
     pub(super) previous: Option<String>,
+    /// The project whose goal has been proposed, and which the user has not yet asked to run.
+    proposed: Option<String>,
     pub(super) storage: Storage,
     pub(super) example_data: Option<Result<HeldFile>>,
     /// Of the open project's files, once they are read.
@@ -40,6 +43,7 @@ impl Desk {
             projects: Vec::new(),
             open: String::new(),
             previous: None,
+            proposed: None,
             storage: Storage::default(),
             example_data: None,
             series: Vec::new(),
@@ -75,6 +79,11 @@ impl Desk {
             Action::Edit(edit) => self.edit(edit),
             Action::SetSolver(solver) => self.change(Change::Settings, |now| now.solver = solver),
             Action::Undo => self.undo(),
+            Action::Begin => {
+                self.proposed = None;
+                self.notice
+                    .retain(|note| note.code != Code::BenchmarkSuggested);
+            }
             Action::Restore(serial) => self.restore(serial),
             Action::OpenExample(index) => self.open_example(index),
             Action::OpenPoint(study, label) => self.open_point(*study, &label),
@@ -118,6 +127,10 @@ impl Desk {
     /// `None` only before the start.
     pub fn open_project(&self) -> Option<&Project> {
         self.find(&self.open)
+    }
+
+    pub fn awaits_goal(&self) -> bool {
+        self.proposed.as_ref() == Some(&self.open)
     }
 
     pub fn notice(&self) -> &[Note] {
@@ -240,17 +253,38 @@ impl Desk {
     fn take_suggestion(&mut self, suggested: Study) {
         let mut state = self.now().clone();
         let study = &mut state.form.study;
-        if !study.data.benchmark.is_empty() || study.data.files != suggested.data.files {
+        let files =
+            |study: &Study| BTreeSet::from_iter(study.data.all_files().into_iter().cloned());
+        if !self.now().needs_a_benchmark() || files(study) != files(&suggested) {
             return;
         }
-        let note = crate::base::note!(
+        let data = suggested.data;
+        let roles = [(&data.weights, "its weights"), (&data.labels, "the labels")];
+        let roles: String = roles
+            .iter()
+            .filter_map(|(file, role)| Some(format!(", {} as {role}", file.as_ref()?)))
+            .collect();
+        let mut note = crate::base::note!(
             BenchmarkSuggested,
-            "\"{}\" is taken as the benchmark. You can choose another, and other dates, in the \
-             set-up.",
-            suggested.data.benchmark
+            "\"{}\" is taken as the benchmark{roles}.",
+            data.benchmark
         );
-        study.data.benchmark = suggested.data.benchmark;
-        study.data.assets = suggested.data.assets;
+        if let Some(currency) = data
+            .currency
+            .as_ref()
+            .filter(|_| study.data.currency.is_none())
+        {
+            note = note.and(format!(" With these exchange rates, the account is taken to be in {currency}: say what the prices are in."));
+        }
+        study.data = Data {
+            frequency: study.data.frequency,
+            read: std::mem::take(&mut study.data.read),
+            ..data
+        };
+        if study.strategies == [first_strategy()] {
+            study.strategies = suggested.strategies;
+        }
+        self.proposed = Some(self.open.clone());
         study.backtest = suggested.backtest;
         study.scenarios.benchmark = suggested.scenarios.benchmark;
         self.notice.insert(0, note);

@@ -5,8 +5,8 @@ use super::desk::Desk;
 use super::project::HeldFile;
 use super::timeline::Change;
 use super::workers::{Request, tasks};
-use crate::base::{Code, Error, Result};
-use crate::market::{Decimal, Kind};
+use crate::base::{Error, Result};
+use crate::market::{Decimal, Kind, match_name};
 use crate::portfolio::{HoldingsList, IN_MONEY};
 use crate::study::{Edit, may_have_thousands};
 use serde_json::Value;
@@ -133,11 +133,6 @@ impl Desk {
             return;
         };
         let list = match (list, &asked.file) {
-            (Ok(list), Some(file)) if list == HoldingsList::default() => {
-                let remedy = "Give a file with a name and an amount on each line";
-                let error = Error::input(Code::NoValues, file, "it lists no holding", remedy);
-                return self.notice = vec![error.to_note()];
-            }
             (Ok(list), _) => list,
             // The list in the box is not at fault.
             (Err(error), Some(_)) => return self.notice = vec![error.to_note()],
@@ -158,10 +153,44 @@ impl Desk {
 
     fn hold(&mut self, list: HoldingsList) {
         let HoldingsList {
-            mut shares,
-            mut money,
+            shares,
+            money,
             cash,
+            mut tax_lots,
+            notes,
         } = list;
+        let assets = self
+            .series
+            .iter()
+            .map(|it| (it.name.as_str(), it.isin.as_deref()));
+        let matched = |name: String| {
+            match_name(&name, assets.clone()).map_or(name, |it| self.series[it].name.clone())
+        };
+        let [mut shares, mut money] = [shares, money].map(|amounts| {
+            let mut named = BTreeMap::<String, f64>::new();
+            for (name, amount) in amounts {
+                *named.entry(matched(name)).or_default() += amount;
+            }
+            named
+        });
+        tax_lots
+            .iter_mut()
+            .for_each(|lot| lot.asset = matched(std::mem::take(&mut lot.asset)));
+        // A list without lots keeps those that are known of what it still holds.
+        if tax_lots.is_empty() {
+            let known = self
+                .now()
+                .today()
+                .into_iter()
+                .flat_map(|today| &today.tax_lots);
+            tax_lots = known
+                .filter(|lot| shares.contains_key(&lot.asset) || money.contains_key(&lot.asset))
+                .cloned()
+                .collect();
+        }
+        if !notes.is_empty() {
+            self.notice = notes;
+        }
         // A series of returns has no shares.
         for series in self
             .series
@@ -200,6 +229,9 @@ impl Desk {
                 key: key.into(),
                 value,
             });
+        }
+        if let Some(today) = &mut state.form.study.today {
+            today.tax_lots = tax_lots;
         }
         self.correct_the_record(&mut state);
         self.change(Change::Holdings, |now| *now = state);

@@ -7,6 +7,7 @@ mod action;
 mod assembly;
 mod desk;
 mod file;
+mod filled_lots;
 mod holdings;
 pub mod intake;
 mod opening;

@@ -113,7 +113,8 @@ impl Snapshot {
 
     /// New data has none until one is suggested.
     pub fn needs_a_benchmark(&self) -> bool {
-        self.form.study.data.benchmark.is_empty()
+        // A blend with a mistyped share is still the user's choice.
+        self.form.study.data.benchmark.is_empty() && !self.form.value("data.benchmark").is_object()
     }
 
     pub fn today(&self) -> Option<&Today> {
@@ -123,7 +124,7 @@ impl Snapshot {
     /// Whether there is anything to make orders from, even if it is mistyped.
     pub fn has_holdings(&self) -> bool {
         let today = self.form.value("today");
-        ["shares", "money", "cash", "deposit"]
+        ["shares", "money", "cash", "deposit", "tax_lots"]
             .iter()
             .any(|key| !today[key].is_null())
     }
@@ -154,15 +155,19 @@ impl Snapshot {
 
     /// What a backtest depends on, so that a change of anything else does not run it again.
     pub fn for_backtest(&self) -> Self {
-        self.without(&["explore", "today"])
+        self.without(&["explore", "today", "outlook"])
     }
 
     pub fn for_sweep(&self) -> Self {
-        self.without(&["today"])
+        self.without(&["today", "outlook"])
+    }
+
+    pub fn for_outlook(&self) -> Self {
+        self.without(&["explore"])
     }
 
     pub fn for_orders(&self) -> Self {
-        self.without(&["explore"])
+        self.without(&["explore", "outlook"])
     }
 
     /// The settings for a link: no holdings, and the same starting wealth in cash. Also whether

@@ -10,8 +10,12 @@ use super::workers::{Request, tasks};
 use crate::base::{Error, Note, Result, note};
 use crate::market::stem_and_extension;
 use crate::study::today::deposit_noun;
-use crate::study::{Edit, Today, detach};
+use crate::study::{EXAMPLES, Edit, Example, Study, Today, detach, first_strategy};
 use serde::{Deserialize, Serialize};
+
+const EXAMPLE_CASH: f64 = 1000.0;
+/// Enough for whole shares of fifty stocks.
+const PROPOSED_CASH: f64 = 100_000.0;
 
 /// What the user meant by giving files.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -219,8 +223,29 @@ impl Desk {
                 amounts.retain(|name, _| is_own(name));
             }
             today.start = None;
+            today.tax_lots.retain(|lot| is_own(&lot.asset));
         }
         study.data.frequency = None;
+        // Nobody asked for an example's strategies, unless they have changed them.
+        let is_its = |example: &Example| {
+            Study::parse(example.text).is_ok_and(|it| {
+                it.strategies == study.strategies && it.scenarios == study.scenarios
+            })
+        };
+        if EXAMPLES.iter().any(is_its) {
+            (study.strategies, study.scenarios) = (vec![first_strategy()], Default::default());
+            study
+                .today
+                .iter_mut()
+                .for_each(|today| today.strategy = None);
+            let cash = study
+                .portfolio
+                .as_mut()
+                .and_then(|start| start.cash.as_mut());
+            cash.into_iter()
+                .filter(|cash| **cash == EXAMPLE_CASH)
+                .for_each(|cash| *cash = PROPOSED_CASH);
+        }
         start_again(&mut state, files);
         let holdings = self.holdings.clone();
         self.open_beside(state).standing.touch();

@@ -1,6 +1,7 @@
 //! The record of a visit: what was really filled, and the account as it was before.
 
 use super::desk::Desk;
+use super::filled_lots;
 use super::project::Snapshot;
 use super::timeline::Change;
 use crate::base::{Code, Day, Error, Format, Result, Stamp};
@@ -30,7 +31,10 @@ pub struct Fill {
     /// In shares, or in money without a price.
     pub ordered: f64,
     pub filled: f64,
+    /// As quoted, and what one unit of that is in the account's currency, if not 1.
     pub price: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rate: Option<f64>,
     pub cost: f64,
 }
 
@@ -55,12 +59,16 @@ impl Fill {
             ordered,
             filled: ordered,
             price: order.price,
+            rate: order.rate,
             cost: order.cost,
         }
     }
 
-    fn amount(&self) -> f64 {
-        self.filled * self.price.unwrap_or(1.0)
+    pub(super) fn amount(&self) -> f64 {
+        self.filled
+            * self
+                .price
+                .map_or(1.0, |price| price * self.rate.unwrap_or(1.0))
     }
 
     pub fn side(&self) -> &'static str {
@@ -105,7 +113,7 @@ fn set_amount(amounts: &mut BTreeMap<String, f64>, name: &str, amount: f64) {
 }
 
 impl Corrections {
-    fn fill(&self, order: &Order) -> Result<Fill> {
+    fn fill(&self, order: &Order, fee: f64) -> Result<Fill> {
         let planned = Fill::as_ordered(order);
         let Some(typed) = self.fills.get(&order.asset) else {
             return Ok(planned);
@@ -126,7 +134,9 @@ impl Corrections {
             price: planned.price.map(|planned| price.unwrap_or(planned)),
             ..planned.clone()
         };
-        fill.cost *= fill.amount() / planned.amount();
+        // The fee is the same for any part of an order.
+        let share = fill.amount() / planned.amount();
+        fill.cost = (fill.cost - fee) * share + if share > 0.0 { fee } else { 0.0 };
         Ok(fill)
     }
 
@@ -138,15 +148,19 @@ impl Corrections {
             ..orders.next_today.clone()
         };
         let mut cash = after.cash.unwrap_or(0.0);
-        let mut fills = Vec::new();
+        let (mut fills, mut more_tax) = (Vec::new(), 0.0);
         for order in orders.orders.iter().filter(|order| order.amount != 0.0) {
-            let (planned, fill) = (Fill::as_ordered(order), self.fill(order)?);
+            let (planned, fill) = (Fill::as_ordered(order), self.fill(order, orders.fee)?);
             cash += (planned.amount() + planned.cost) - (fill.amount() + fill.cost);
             if fill.filled != fill.ordered {
                 hold_what_filled(&mut after, &fill, order)?;
             }
+            if fill != planned {
+                more_tax += filled_lots::correct(&mut after, before, orders, order, &fill);
+            }
             fills.push(fill);
         }
+        cash -= filled_lots::settle(&mut after, orders, more_tax);
         let cash = match typed_amount(&self.cash, "Cash after the orders")? {
             Some(typed) => typed,
             None if cash == after.cash.unwrap_or(0.0) => cash,
@@ -209,7 +223,7 @@ fn hold_what_filled(after: &mut Today, fill: &Fill, order: &Order) -> Result<()>
         let unit_value = visit.money.get(&fill.asset).map(|value| value / planned);
         let unit_value = unit_value
             .filter(|value| value.is_finite())
-            .or(order.price)
+            .or(order.price.map(|price| price * order.rate.unwrap_or(1.0)))
             .unwrap_or(1.0);
         set_amount(&mut visit.money, &fill.asset, rounded(held * unit_value));
         visit.unfilled = Some(true);
@@ -253,7 +267,7 @@ impl RecordedVisit {
                 Cell::Number(fill.ordered.abs(), size),
                 Cell::Number(fill.filled.abs(), size),
                 fill.price
-                    .map_or(Cell::Empty, |price| Cell::Number(price, Format::Exact)),
+                    .map_or(Cell::Empty, |price| Cell::Number(price, Format::Price)),
                 Cell::Number(fill.amount().abs(), Format::Cents),
                 Cell::Number(fill.cost, Format::Cents),
             ]);
@@ -332,8 +346,10 @@ impl Desk {
         let (Some(before), Some(today)) = (self.now().today(), study.today.as_mut()) else {
             return;
         };
-        let (Some(benchmark), Some(visit)) = (find(&study.data.benchmark), &mut today.last_visit)
-        else {
+        let (Some(benchmark), Some(visit)) = (
+            study.data.benchmark.names().into_iter().find_map(find),
+            &mut today.last_visit,
+        ) else {
             return;
         };
         let has_later_prices = match &visit.date {
@@ -351,7 +367,7 @@ impl Desk {
             for (name, shares) in &today.shares {
                 let priced = find(name).filter(|series| series.kind == Kind::Prices);
                 let price = priced
-                    .map(|series| series.last_value)
+                    .map(|series| series.last_value * series.rate.unwrap_or(1.0))
                     .or(today.prices.get(name).copied());
                 if let Some(price) = price {
                     *visit.money.entry(name.clone()).or_default() += rounded(shares * price);

@@ -14,7 +14,7 @@ const USUAL_RATES: [f64; 2] = [-0.02, 0.2];
 const WIDEST_SWING: f64 = 0.05;
 
 fn yearly(rate: f64, market: &Market) -> f64 {
-    libm::pow(1.0 + rate, market.frequency.periods_a_year()) - 1.0
+    libm::pow(1.0 + rate, market.periods_a_year) - 1.0
 }
 
 /// A floor that is due beyond the next date compounds the latest rate until then.
@@ -47,7 +47,7 @@ pub fn on_unsteady_series(rule: &Rule, study: &Study, scope: &Scope) -> Option<N
         return None;
     }
     let (quarter, minds_swings) = (
-        market.frequency.periods_a_year() as usize / 4,
+        market.periods_a_year as usize / 4,
         counts_on_the_rate(rule, scope),
     );
     (scope.first..=scope.last).find_map(|row| {

@@ -4,7 +4,7 @@ use super::models::{Floors, ModelSettings};
 use super::strategy::Strategy;
 use super::strategy_file::StrategyFile;
 use crate::base::json::{self, file_format, spelling};
-use crate::base::{Code, Error, Result, require};
+use crate::base::{Code, Error, Result, at_most, require};
 use crate::forecast::{Branch, MAX_STAGES, Tree, check_size};
 use crate::market::Labels;
 use crate::market::Returns;
@@ -12,7 +12,7 @@ use crate::optimise::{
     Cvar, Decision, Deviation, Model, Objective, Quadratic, Restrictions, Static, Weights,
 };
 use crate::portfolio::{
-    AN_AMOUNT, CostRates, Floor, Limits, MAX_MONEY, PerStage, Portfolio, check_names,
+    AN_AMOUNT, CostRates, Floor, Limits, MAX_FLOORS, MAX_MONEY, PerStage, Portfolio, check_names,
 };
 use std::sync::Arc;
 
@@ -90,6 +90,15 @@ pub fn parse_decision(text: &str) -> Result<Decision> {
     let model = read_model(file.strategy, &file.assets, tree.stages(), wealth)
         .map_err(|error| error.under("strategy"))?;
     let costs = file.costs.for_assets(&file.assets)?;
+    if costs.fee > 0.0 {
+        let cause = "a single decision has no fee for each order";
+        return Err(Error::at_key(
+            Code::KeyNotTaken,
+            "costs.fixed",
+            cause,
+            "Remove it, or use a study",
+        ));
+    }
     Ok(Decision {
         assets: file.assets,
         portfolio,
@@ -128,6 +137,9 @@ pub fn decision_to_json(decision: &Decision) -> String {
 
 fn read_model(file: StrategyFile, assets: &[String], stages: usize, wealth: f64) -> Result<Model> {
     let strategy = Strategy::try_from(file)?;
+    if let Floors::Listed(floors) = strategy.model.floors() {
+        at_most("floors", floors.len(), MAX_FLOORS)?;
+    }
     let moves = |floor: &Floor| floor.growth.is_some() || floor.trailing.is_some();
     if let Floors::Listed(floors) = strategy.model.floors()
         && let Some(index) = floors.iter().position(moves)

@@ -77,6 +77,10 @@ impl Drafts {
         self.0.is_empty()
     }
 
+    pub fn has(&self, place: &[KeyStep]) -> bool {
+        self.0.get(place).is_some_and(|draft| draft.given.is_some())
+    }
+
     /// Drops the drafts at a place and inside it. Returns whether there were any.
     pub fn remove(&mut self, outer: &[KeyStep]) -> bool {
         let count = self.0.len();

@@ -1,10 +1,11 @@
 //! What a user can do to a study, and what each change brings with it.
 
+use super::benchmark::Benchmark;
 use super::drafts::Place;
 use super::form::Form;
 use super::models::{Floors, ModelSettings};
 use super::path::{self, KeyStep};
-use super::renaming::{rename_in_place, rename_series};
+use super::renaming::{rename_holding, rename_in_place, rename_series};
 use super::strategy::Strategy;
 use super::tasks::{Analysis, Explore};
 use crate::base::{Note, note};
@@ -39,6 +40,11 @@ pub enum Edit {
     SetAssets(Option<Vec<String>>),
     SetBenchmark(String),
     Analyse(Option<Analysis>),
+    /// Says which asset a name in today's holdings means, or takes it off the list.
+    MatchHolding {
+        name: String,
+        asset: Option<String>,
+    },
     /// Every mention of the name follows.
     RenameSeries {
         from: String,
@@ -83,7 +89,22 @@ impl Form {
             }
             Edit::SetBenchmark(name) => {
                 self.drafts.remove(&place(None, &["data", "benchmark"]));
-                self.study.data.benchmark = name;
+                // An asset that followed itself would look perfect.
+                if let Some(assets) = self
+                    .study
+                    .data
+                    .assets
+                    .as_mut()
+                    .filter(|assets| assets.len() > 1)
+                {
+                    assets.retain(|asset| *asset != name);
+                }
+                self.study.data.benchmark = Benchmark::Series(name);
+            }
+            Edit::MatchHolding { name, asset } => {
+                if let Some(today) = &mut self.study.today {
+                    rename_holding(today, &name, asset.as_deref());
+                }
             }
             Edit::Analyse(analysis) => {
                 self.drafts.remove(&place(None, &["explore"]));
@@ -106,6 +127,15 @@ impl Form {
     pub(super) fn set(&mut self, key: &str, value: Value) -> bool {
         let steps = path::steps(key).unwrap_or_default();
         let mut document = self.document();
+        // Each of these says when a backtest ends.
+        for [one, other] in [
+            ["backtest.end", "backtest.steps"],
+            ["backtest.steps", "backtest.end"],
+        ] {
+            if key == one {
+                path::set(&mut document, other, Value::Null);
+            }
+        }
         let is_reached = path::set(&mut document, key, value);
         let before = std::mem::replace(self, Self::open(document));
         if let Some((index, [KeyStep::Name(setting), inner @ ..])) = in_strategy(&steps)

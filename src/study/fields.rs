@@ -2,6 +2,7 @@
 
 use super::field_list::FIELDS;
 use crate::base::Format;
+use crate::market::{Decimal, Evidence, evidence, read_number};
 use Input::{Choice, List, Money, Names, Number, Percent, Text};
 use serde_json::Value;
 
@@ -60,6 +61,23 @@ impl Field {
                     .is_some_and(|start| start.ends_with('.'))
             })
             .max_by_key(|field| field.key.len())
+    }
+
+    /// The keys of the settings that belong to the study, or to its first strategy, with their labels.
+    pub fn to_vary() -> impl Iterator<Item = (String, &'static str)> {
+        let is_plain = |field: &&Field| {
+            !matches!(field.input, Text | Names) && field.key.matches('.').count() == 1
+        };
+        FIELDS
+            .iter()
+            .filter(is_plain)
+            .filter_map(|field| match field.key.split_once('.')? {
+                ("strategies", key) => Some((format!("strategies[0].{key}"), field.label)),
+                ("costs" | "scenarios" | "limits" | "tax", _) => {
+                    Some((field.key.into(), field.label))
+                }
+                _ => None,
+            })
     }
 
     pub fn show(&self, value: &Value) -> String {
@@ -130,12 +148,27 @@ impl Field {
                 .filter(|number| number.is_finite())
                 .map(Value::from)
         };
-        digits
-            .parse::<u64>()
-            .ok()
-            .map(Value::from)
-            .or_else(number)
-            .unwrap_or_else(|| typed.into())
+        // As on a statement: $5000 or 5,000.50. But 5,000 may have decimals.
+        let dressed = || {
+            let is_sure = self.input == Money && !matches!(evidence(typed), Evidence::Doubtful(_));
+            read_number(typed, Decimal::Point)
+                .filter(|read| is_sure && !read.1)
+                .map(|read| Value::from(read.0))
+        };
+        match digits.parse::<u64>() {
+            // Beside fields in percent, a floor of 90 means that too.
+            Ok(2..=100) if matches!(self.key, "strategies.floor" | "floors.level") => {
+                format!("{digits}%").into()
+            }
+            Ok(whole) => whole.into(),
+            Err(_) => {
+                let negative = digits.parse::<i64>().ok().map(Value::from);
+                negative
+                    .or_else(number)
+                    .or_else(dressed)
+                    .unwrap_or_else(|| typed.into())
+            }
+        }
     }
 }
 

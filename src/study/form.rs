@@ -34,6 +34,11 @@ impl Form {
         path::get(&self.document(), key).clone()
     }
 
+    /// Whether what stands at a key is of a kind that no study can have there.
+    pub fn is_misfit(&self, key: &str) -> bool {
+        !self.drafts.is_empty() && path::steps(key).is_some_and(|place| self.drafts.has(&place))
+    }
+
     /// The study, unless there is a draft: then the error that its file would give.
     pub fn checked(&self) -> Result<&Study> {
         if !self.drafts.is_empty() {

@@ -1,13 +1,15 @@
 //! A study as its file spells it.
 
+use super::benchmark::Benchmark;
+use super::flows::Flow;
 use super::strategy::Strategy;
 use super::strategy_file::StrategyFile;
-use super::tasks::{Explore, Today};
+use super::tasks::{Explore, OutlookSettings, Today};
 use crate::base::json::{self, file_format};
 use crate::base::{Code, Day, Error, Frequency, Result, Stamp};
 use crate::forecast::Scenarios;
 use crate::market::{Dataset, Market, ReadSettings, Source, read, read_labels, read_weights};
-use crate::portfolio::{CostRates, Limits};
+use crate::portfolio::{CostRates, Limits, Tax};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
@@ -31,6 +33,9 @@ pub struct Study<S = Strategy> {
     pub cash_rate: Option<CashRate>,
     #[serde(default)]
     pub costs: CostRates,
+    /// Money that is paid in or out during a backtest and an outlook.
+    pub flows: Option<Vec<Flow>>,
+    pub tax: Option<Tax>,
     #[serde(default)]
     pub scenarios: Scenarios,
     #[serde(default)]
@@ -42,14 +47,22 @@ pub struct Study<S = Strategy> {
     pub explore: Option<Explore>,
     /// What is held now, for `tracktree trades`.
     pub today: Option<Today>,
+    /// How far `tracktree outlook` looks ahead.
+    pub outlook: Option<OutlookSettings>,
 }
 
 file_format! {
     pub struct Data {
         /// Files of prices or returns, relative to the study.
         pub files: Vec<String>,
-        /// The series to follow.
-        pub benchmark: String,
+        /// The series to follow, or a blend of several: shares that sum to 1, restored at every period.
+        pub benchmark: Benchmark,
+        /// The currency of all money in the study, such as "EUR".
+        pub currency: Option<String>,
+        /// Each series' currency, where its file does not show it; "*" stands for the rest.
+        pub quoted_in: Option<BTreeMap<String, String>>,
+        /// For a pair such as "EUR/USD", the series that has the price of one euro in dollars.
+        pub rates: Option<BTreeMap<String, String>>,
         /// A file of the benchmark's weights by date, wide or long, or a fund's holdings.
         pub weights: Option<String>,
         /// A file with a column of assets' names, and others such as "sector".
@@ -90,6 +103,8 @@ file_format! {
         pub start: Option<Start>,
         /// The count of decisions; to the end of the data when absent.
         pub steps: Option<usize>,
+/// In place of `steps`: the last date, or a year.
+pub end: Option<Start>,
     }
 }
 
@@ -128,7 +143,15 @@ impl Start {
 
     /// This as a stamp, and the last of `dates` on or before it; or the cause of there being none.
     pub(super) fn find_in(&self, dates: &[Stamp]) -> std::result::Result<(Stamp, usize), String> {
-        let wanted = match (self, dates[0]) {
+        let wanted = self.stamp_like(dates[0])?;
+        let row = dates.partition_point(|date| *date <= wanted).checked_sub(1);
+        let too_early = || format!("{wanted} is before the data, which begins at {}", dates[0]);
+        Ok((wanted, row.ok_or_else(too_early)?))
+    }
+
+    /// This as a day or a row, whichever `other` is; or the cause of its being neither.
+    pub(super) fn stamp_like(&self, other: Stamp) -> std::result::Result<Stamp, String> {
+        Ok(match (self, other) {
             (Self::Row(row), Stamp::Row(_)) => Stamp::Row(i32::try_from(*row).unwrap_or(i32::MAX)),
             (Self::Row(row), Stamp::Day(_)) => {
                 return Err(format!("the data has dates, and {row} is not one"));
@@ -142,14 +165,7 @@ impl Start {
                 Day::from_iso(text)
                     .ok_or_else(|| format!("\"{text}\" is not a date of the form 2008-01-04"))?,
             ),
-        };
-        let row = dates.partition_point(|date| *date <= wanted).checked_sub(1);
-        Ok((
-            wanted,
-            row.ok_or_else(|| {
-                format!("{wanted} is before the data, which begins at {}", dates[0])
-            })?,
-        ))
+        })
     }
 }
 
@@ -221,6 +237,9 @@ impl Study<StrategyFile> {
             strategies,
             explore: self.explore,
             today: self.today,
+            flows: self.flows,
+            tax: self.tax,
+            outlook: self.outlook,
         }
     }
 }

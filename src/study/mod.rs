@@ -1,5 +1,7 @@
 //! The file formats, turned once into typed settings; their checks; sweeps.
 
+mod about;
+mod benchmark;
 mod cash_notes;
 mod cppi;
 mod decision_file;
@@ -8,13 +10,17 @@ mod editing;
 mod examples;
 mod field_list;
 mod fields;
+mod flows;
 mod form;
 mod format;
+mod markets;
 mod models;
 pub mod notes;
+pub mod outlook;
 pub mod path;
 mod prepare;
 mod presets;
+mod proposal;
 pub mod protect;
 mod renaming;
 mod result;
@@ -29,18 +35,21 @@ mod tasks;
 pub mod today;
 mod track;
 
+pub use benchmark::Benchmark;
 pub use cppi::{Cppi, MULTIPLIERS};
 pub use decision_file::{DecisionFile, decision_to_json, parse_decision};
 pub use editing::Edit;
 pub use examples::{EXAMPLE_DATA, EXAMPLES, Example};
 pub use fields::{Field, Input, may_have_thousands};
+pub use flows::Flow;
 pub use form::Form;
 pub use format::{CashRate, Data, Span, Start, StartingPortfolio, Study};
 pub use models::{Floors, ModelSettings};
 pub use presets::{Family, families};
+pub use proposal::{first_strategy, has_labels, sort_files};
 pub use protect::Protect;
 pub use result::{FailureReport, StrategyResult, StudyResult};
 pub use simulated::{SimulatedMarket, simulated_example};
 pub use strategy::Strategy;
 pub use suggest::{detach, start_in_cash, suggest};
-pub use tasks::{Analysis, Explore, Today, Visit};
+pub use tasks::{Analysis, Explore, OutlookSettings, Today, Visit};

@@ -102,6 +102,16 @@ impl ModelSettings {
         }
     }
 
+    /// The place for its safe asset, if it may have one.
+    pub fn safe_mut(&mut self) -> Option<&mut Option<String>> {
+        match self {
+            Self::Cppi(Cppi { floor, .. })
+            | Self::Protect(Protect { floor, .. })
+            | Self::Track(Track { floor, .. }) => Some(&mut floor.safe),
+            _ => None,
+        }
+    }
+
     /// Its floors without its ceilings, as entries of `floors`, whichever way it spells them.
     pub fn true_floors(&self) -> Vec<Floor> {
         match self.floors() {
@@ -134,7 +144,10 @@ impl ModelSettings {
             Self::Cppi(Cppi { floor, .. })
             | Self::Protect(Protect { floor, .. })
             | Self::Track(Track { floor, .. }) => {
-                *floor = SingleFloor::from(first);
+                *floor = SingleFloor {
+                    safe: floor.safe.take(),
+                    ..SingleFloor::from(first)
+                };
             }
             Self::Quadratic(_)
             | Self::Cvar(_)
@@ -147,7 +160,8 @@ impl ModelSettings {
 }
 
 /// The keys of every strategy.
-const COMMON_KEYS: [&str; 6] = [
+const COMMON_KEYS: [&str; 7] = [
+    "ignore_tax",
     "name",
     "model",
     "anchor",
@@ -171,11 +185,17 @@ impl ModelName {
             Self::Weights => &["turnover_penalty", "stage_weights", "max_weight"],
             Self::Static => &["measure", "min_return", "returns", "max_weight"],
             Self::EqualWeight => &[],
-            Self::Cppi => &["floor", "multiplier", "floor_growth", "floor_due", "floor_trailing"],
-            Self::Largest => &["max_assets"],
-            Self::Protect | Self::Track => {
-                &["floor", "floor_growth", "floor_due", "floor_trailing", "max_weight"]
+            Self::Cppi => {
+                &["floor", "multiplier", "floor_growth", "floor_due", "floor_trailing", "safe"]
             }
+            Self::Largest => &["max_assets"],
+            Self::Protect => {
+                &["floor", "floor_growth", "floor_due", "floor_trailing", "safe", "max_weight"]
+            }
+            Self::Track => &[
+                "floor", "floor_growth", "floor_due", "floor_trailing", "safe", "max_weight",
+                "tax_aversion",
+            ],
         }
     }
 

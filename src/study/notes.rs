@@ -6,7 +6,7 @@ use super::scope::Scope;
 use super::strategy::Strategy;
 use crate::base::json::plain_number;
 use crate::base::{Code, Format, Note, counted, note};
-use crate::engine::{Backtest, Policy, Rule};
+use crate::engine::{Backtest, Metrics, Policy, Rule};
 use crate::forecast::{Method, Recipe, Scenarios, WindowMode};
 use crate::market::Market;
 use crate::optimise::ModelName;
@@ -41,6 +41,13 @@ pub fn on_settings(study: &Study, backtest: &Backtest) -> Vec<Note> {
         &study.scenarios,
         &backtest.recipes,
     ));
+    if backtest.tax.is_some() && backtest.portfolio.holdings.iter().any(|held| *held > 0.0) {
+        notes.push(note!(
+            BasisAssumed,
+            "The starting holdings count as bought at their value on the first date. For older \
+             lots, give them as today's."
+        ));
+    }
     let is_baseline =
         |rule: &Rule| matches!(rule.policy, Policy::EqualWeight | Policy::Cppi { .. });
     if study.limits.is_some() && backtest.rules.iter().any(is_baseline) {
@@ -249,11 +256,33 @@ pub(super) fn on_thin_tree(rule: &Rule, scope: &Scope) -> Option<Note> {
     })
 }
 
+/// No tracker beats its index steadily, unless the two count dividends differently.
+pub(super) fn on_steady_lead(
+    rule: &Rule,
+    backtest: &Backtest,
+    metrics: &Metrics,
+    steps: usize,
+) -> Option<Note> {
+    const LEAST_LEAD: f64 = 0.015;
+    let years = steps as f64 / backtest.market.periods_a_year;
+    let name = backtest.market.benchmark.to_lowercase();
+    let has_dividends = name.ends_with("tr") || name.contains("total");
+    let is_steady = metrics.information_ratio? * years.sqrt() > 2.0
+        && years >= 0.75
+        && metrics.tracking_error? < 0.05;
+    let follows = rule.limited_model().is_some() && !rule.has_floor() && !has_dividends;
+    (follows && is_steady && metrics.tracking_difference? > LEAST_LEAD).then(|| {
+  note!(DividendsDiffer, "it is ahead of the benchmark too steadily for luck. Most often the assets' prices include \
+             dividends and the index does not, or the data has only today's members. Follow the \
+             index's total return, or a fund of it.")
+ })
+}
+
 fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, scope: &Scope) -> Option<Note> {
     if !rule.protects() {
         return None;
     }
-    let frequency = scope.market.frequency;
+    let a_year = scope.market.periods_a_year;
     let count = |scenarios: &Scenarios| scenarios.stress.as_ref().map(Vec::len);
     let name = &rule.name;
     match (
@@ -265,10 +294,8 @@ fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, scope: &Scope) -> 
             "{name} has an empty list of stress rows, so it plans for no fall beyond its \
              window's. For its built-in fall, remove \"stress\" from its own scenarios."
         )),
-        (Some(_), _)
-            if !protect::keeps_its_fall(strategy, &scope.recipes[rule.recipe], frequency) =>
-        {
-            let fall = protect::fall(strategy.rebalance, frequency);
+        (Some(_), _) if !protect::keeps_its_fall(strategy, &scope.recipes[rule.recipe], a_year) => {
+            let fall = protect::fall(strategy.rebalance, a_year);
             Some(note!(
                 StressReplaced,
                 "{name} plans for its own stress rows in place of its built-in fall of {fall:.1} \

@@ -1,14 +1,14 @@
 //! Checks a study against its data, and turns it into a backtest.
 
-use super::format::{CashRate, Study};
-use super::rules;
+use super::format::{Start, Study};
 use super::scope::Scope;
-use crate::base::{Code, Error, Result, in_percent, index_of, message, require, setting};
-use crate::engine::{Backtest, Rule};
+use super::{flows, rules};
+use crate::base::{Code, Error, Result, Stamp, index_of, message, needs_extras, require, setting};
+use crate::engine::{Backtest, Past, Rule};
 use crate::forecast::{Recipe, WindowMode};
-use crate::market::{Cash, Dataset, Market, Selection, align};
+use crate::market::{Dataset, Market};
 use crate::optimise::solve::Solver;
-use crate::portfolio::{AN_AMOUNT, MAX_MONEY, Portfolio, check_names};
+use crate::portfolio::{AN_AMOUNT, MAX_MONEY, Portfolio, TaxRules};
 use crate::study::notes;
 use std::sync::Arc;
 
@@ -16,81 +16,6 @@ use std::sync::Arc;
 const MAX_RESULT_CELLS: usize = 30_000_000;
 
 impl Study {
-    /// The names of the series that may be held.
-    pub fn asset_names(&self, dataset: &Dataset) -> Vec<String> {
-        self.assets_among(dataset.series.iter().map(|series| &series.name))
-    }
-
-    pub fn assets_among<'a>(&self, series: impl Iterator<Item = &'a String>) -> Vec<String> {
-        let is_cash =
-            |name: &String| matches!(&self.cash_rate, Some(CashRate::Series(cash)) if cash == name);
-        let others = series.filter(|&name| *name != self.data.benchmark && !is_cash(name));
-        self.data
-            .assets
-            .clone()
-            .unwrap_or_else(|| others.cloned().collect())
-    }
-
-    pub fn market(&self, dataset: &Dataset) -> Result<Market> {
-        let benchmark = dataset.find(&self.data.benchmark, "data.benchmark")?;
-        let names = self.asset_names(dataset);
-        check_names(&names, "data.assets")?;
-        let assets = names
-            .iter()
-            .map(|name| dataset.find(name, "data.assets"))
-            .collect::<Result<_>>()?;
-        let cash = match &self.cash_rate {
-            None => Cash::YearlyRate(0.0),
-            Some(CashRate::Yearly(rate)) => Cash::YearlyRate(require(
-                "cash_rate",
-                *rate,
-                -0.5..1.0,
-                in_percent("a yearly rate from -50% to below 100%", 0.02),
-            )?),
-            Some(CashRate::Series(name)) => Cash::Series(dataset.find(name, "cash_rate")?),
-        };
-        let market = align(
-            dataset,
-            &Selection {
-                benchmark,
-                assets,
-                cash,
-                frequency: self.data.frequency,
-                max_gap: self.data.max_gap,
-            },
-        )?;
-        if let Some(CashRate::Series(name)) = &self.cash_rate
-            && market.history() < 2
-            && market.history() + market.lost_to_cash >= 2
-        {
-            let cause = format!(
-                "\"{name}\" covers fewer than two of the benchmark's {}s",
-                market.frequency.period_name()
-            );
-            return Err(Error::at_key(
-                Code::ShortInterest,
-                "cash_rate",
-                cause,
-                "Use one that goes back as far as the prices, or give a yearly rate",
-            ));
-        }
-        if market.history() < 2 {
-            let cause = format!(
-                "\"{}\" has {} returns a {} apart, too few to test on",
-                market.benchmark,
-                market.history(),
-                market.frequency.period_name()
-            );
-            return Err(Error::at_key(
-                Code::ShortHistory,
-                "data.benchmark",
-                cause,
-                "Use a longer file, or a finer frequency",
-            ));
-        }
-        Ok(market)
-    }
-
     pub fn prepare(&self, dataset: &Dataset, solver: Solver) -> Result<Backtest> {
         self.prepare_on(Arc::new(self.market(dataset)?), solver)
     }
@@ -99,7 +24,14 @@ impl Study {
         let portfolio = self.starting_portfolio(&market)?;
         let (recipes, rules, costs) = rules::prepare(self, &market, portfolio.wealth(), solver)?;
         let (start, steps) = self.span(&market, &recipes)?;
+        let (flows, on_flows) = flows::schedule(
+            self.flows.as_deref().unwrap_or_default(),
+            &market.dates[start..=start + steps],
+        )?;
         let mut backtest = Backtest {
+            under_way: None,
+            flows,
+            tax: self.tax_rules(&market)?,
             notes: Vec::new(),
             market,
             start,
@@ -116,10 +48,28 @@ impl Study {
         check_gaps(&scope)?;
         check_first_date(&backtest)?;
         backtest.notes = notes::of(self, &backtest);
+        backtest.notes.extend(on_flows);
         Ok(backtest)
     }
 
-    fn starting_portfolio(&self, market: &Market) -> Result<Portfolio> {
+    pub(super) fn tax_rules(&self, market: &Market) -> Result<Option<TaxRules>> {
+        let Some(tax) = &self.tax else {
+            return Ok(None);
+        };
+        needs_extras!("fees, flows and tax");
+        if matches!(market.dates[0], Stamp::Row(_)) {
+            let cause = "the data has no dates, and tax depends on how long a lot was held";
+            return Err(Error::at_key(
+                Code::NeedsDates,
+                "tax",
+                cause,
+                "Give prices with dates, or remove the tax",
+            ));
+        }
+        tax.check().map(Some)
+    }
+
+    pub(super) fn starting_portfolio(&self, market: &Market) -> Result<Portfolio> {
         let given = self.portfolio.clone().unwrap_or_default();
         let mut holdings = vec![0.0; market.assets.len()];
         for (name, held) in &given.holdings {
@@ -146,6 +96,35 @@ impl Study {
             ));
         }
         Ok(portfolio)
+    }
+
+    fn steps_until_end(&self, dates: &[Stamp], start: usize) -> Result<Option<usize>> {
+        let refuse =
+            |code, cause: String, remedy: &str| Error::at_key(code, "backtest.end", cause, remedy);
+        let end = match (&self.backtest.end, dates[0]) {
+            (None, _) => return Ok(None),
+            _ if self.backtest.steps.is_some() => {
+                return Err(refuse(
+                    Code::KeyNotTaken,
+                    "the backtest has both an end and a count of steps".into(),
+                    "Keep one",
+                ));
+            }
+            (Some(Start::Row(year)), Stamp::Day(_)) => Start::Date(format!("{year}-12-31")),
+            (Some(end), _) => end.clone(),
+        };
+        let later = "Give a date after the first decision";
+        match end
+            .find_in(dates)
+            .map_err(|cause| refuse(Code::StepsDoNotFit, cause, later))?
+        {
+            (_, row) if row > start => Ok(Some(row - start)),
+            (wanted, _) => Err(refuse(
+                Code::StepsDoNotFit,
+                format!("{wanted} leaves no period after {}", dates[start]),
+                later,
+            )),
+        }
     }
 
     /// The row of the first decision, and the count of steps.
@@ -192,7 +171,11 @@ impl Study {
             }
             Ok((_, row)) => row,
         };
-        match self.backtest.steps.unwrap_or(last - start) {
+        match self
+            .steps_until_end(dates, start)?
+            .or(self.backtest.steps)
+            .unwrap_or(last - start)
+        {
             steps if (1..=last - start).contains(&steps) => Ok((start, steps)),
             steps => {
                 let cause = format!(
@@ -305,6 +288,24 @@ pub(super) fn check_gaps(scope: &Scope) -> Result<()> {
     Ok(())
 }
 
+pub(super) fn check_safe_asset(rule: &Rule, eligible: &[usize], past: &Past) -> Result<()> {
+    let Some(safe) = rule.safe.filter(|safe| !eligible.contains(safe)) else {
+        return Ok(());
+    };
+    let cause = format!(
+        "{}'s safe asset \"{}\" has no full window of returns at {}",
+        rule.name,
+        past.names()[safe],
+        past.date()
+    );
+    Err(Error::at_key(
+        Code::NoFullWindow,
+        "strategies",
+        cause,
+        "Give more of its prices, start later, or choose another",
+    ))
+}
+
 /// Something must be there to hold, and all that is held must be there.
 fn check_first_date(backtest: &Backtest) -> Result<()> {
     let (market, past) = (&backtest.market, backtest.past(0));
@@ -323,6 +324,7 @@ fn check_first_date(backtest: &Backtest) -> Result<()> {
                 "Start where an asset has prices for a whole window, or shorten the window",
             ));
         }
+        check_safe_asset(rule, &eligible, &past)?;
         if let Some(asset) = backtest.portfolio.held_outside(&eligible) {
             let cause = format!(
                 "\"{}\" is held, but has no full window of returns at {}",

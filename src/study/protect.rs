@@ -38,8 +38,8 @@ impl Protect {
 }
 
 /// A position must last until the next chance to trade.
-pub fn fall(rebalance: Option<Rebalance>, frequency: Frequency) -> f64 {
-    FALL * (rebalance.map_or(1, |it| it.periods(frequency)) as f64).sqrt()
+pub fn fall(rebalance: Option<Rebalance>, periods_a_year: f64) -> f64 {
+    FALL * (rebalance.map_or(1, |it| it.periods(periods_a_year)) as f64).sqrt()
 }
 
 /// The built-in fall as a study would write it, so that a form can add rows beside it. A calendar
@@ -50,13 +50,13 @@ pub fn built_in_row(rebalance: Option<Rebalance>) -> StressRow {
         benchmark: None,
         returns: None,
         worst_times: None,
-        volatilities: Some(fall(rebalance, Frequency::Weekly)),
+        volatilities: Some(fall(rebalance, Frequency::Weekly.periods_a_year())),
     }
 }
 
 /// Whether one of the recipe's stress rows is at least the built-in fall.
-pub fn keeps_its_fall(strategy: &Strategy, recipe: &Recipe, frequency: Frequency) -> bool {
-    let least = fall(strategy.rebalance, frequency);
+pub fn keeps_its_fall(strategy: &Strategy, recipe: &Recipe, periods_a_year: f64) -> bool {
+    let least = fall(strategy.rebalance, periods_a_year);
     let covers =
         |stress: &Stress| matches!(stress.shock, Shock::Volatilities(times) if times >= least);
     recipe
@@ -80,7 +80,7 @@ pub fn recipe(
         decay: DECAY,
         stress: vec![Stress {
             probability: PROBABILITY,
-            shock: Shock::Volatilities(fall(strategy.rebalance, market.frequency)),
+            shock: Shock::Volatilities(fall(strategy.rebalance, market.periods_a_year)),
             sale_costs: Vec::new(),
         }],
         ..shared.clone()

@@ -1,8 +1,10 @@
 //! Gives a series another name wherever a study mentions it.
 
+use super::benchmark::Benchmark;
 use super::drafts::Place;
 use super::format::{CashRate, Study};
 use super::path::{KeyStep, entry};
+use super::tasks::Today;
 use std::collections::BTreeMap;
 
 /// The keys whose objects go by the names of series.
@@ -49,7 +51,29 @@ pub fn rename_series(study: &mut Study, from: &str, to: &str) {
         return;
     }
     let rename = Renaming { from, to };
-    rename.name(&mut study.data.benchmark);
+    match &mut study.data.benchmark {
+        Benchmark::Series(name) => rename.name(name),
+        Benchmark::Blend(shares) => rename.holdings(shares),
+    }
+    study
+        .data
+        .quoted_in
+        .iter_mut()
+        .for_each(|units| rename.settings(units));
+    study
+        .data
+        .rates
+        .iter_mut()
+        .flatten()
+        .for_each(|pair| rename.name(pair.1));
+    for strategy in &mut study.strategies {
+        strategy
+            .model
+            .safe_mut()
+            .into_iter()
+            .flatten()
+            .for_each(|name| rename.name(name));
+    }
     if let Some(assets) = &mut study.data.assets {
         rename.list(assets);
     }
@@ -85,14 +109,30 @@ pub fn rename_series(study: &mut Study, from: &str, to: &str) {
         *key = key.replace(&entry("", from), &entry("", to));
     }
     if let Some(today) = &mut study.today {
-        rename.holdings(&mut today.shares);
-        rename.holdings(&mut today.money);
+        rename_holding(today, from, Some(to));
         rename.settings(&mut today.lots);
         rename.settings(&mut today.prices);
         if let Some(visit) = &mut today.last_visit {
             rename.holdings(&mut visit.money);
         }
     }
+}
+
+/// Gives what is held under one name to another, or else takes it off the list.
+pub fn rename_holding(today: &mut Today, from: &str, to: Option<&str>) {
+    let Some(to) = to else {
+        today.shares.remove(from);
+        today.money.remove(from);
+        return today.tax_lots.retain(|lot| lot.asset != from);
+    };
+    let rename = Renaming { from, to };
+    rename.holdings(&mut today.shares);
+    rename.holdings(&mut today.money);
+    rename.settings(&mut today.loss_sales);
+    today
+        .tax_lots
+        .iter_mut()
+        .for_each(|lot| rename.name(&mut lot.asset));
 }
 
 /// Where a draft goes.

@@ -1,12 +1,13 @@
 //! The result of a study, as `tracktree run` prints it.
 
 use crate::base::json::VERSION;
-use crate::base::{Code, Error, Frequency, Note, Stamp, listing};
+use crate::base::{Code, Error, Frequency, HAS_EXTRAS, Note, Stamp, listing};
 use crate::engine::{
-    Backtest, BasketReport, ByDate, Failure, FloorMetrics, Ledger, Metrics, Scores, Simulator,
-    Step, Yardstick,
+    AfterTax, Backtest, BasketReport, ByDate, Failure, FloorMetrics, Ledger, Metrics, Scores,
+    Simulator, Step, Yardstick, index_fund, time_weighted,
 };
 use crate::optimise::solve::Convergence;
+use crate::study::about::in_words;
 use crate::study::notes;
 use crate::study::scope::Scope;
 use serde::{Deserialize, Serialize};
@@ -21,6 +22,20 @@ pub struct StudyResult {
     pub benchmark: Vec<f64>,
     pub benchmark_name: String,
     pub frequency: Frequency,
+    #[serde(default)]
+    pub periods_a_year: f64,
+    /// Over each period, whatever the flows.
+    #[serde(default)]
+    pub benchmark_returns: Vec<f64>,
+    /// The currency of all money, if it is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
+    /// Each asset's, if the labels give any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sectors: Vec<String>,
+    /// With tax: a fund that is the benchmark and costs nothing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub index_fund: Option<AfterTax>,
     /// What cash earned over each period.
     pub cash_returns: Vec<f64>,
     pub notes: Vec<Note>,
@@ -33,6 +48,9 @@ pub struct StudyResult {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StrategyResult {
     pub name: String,
+    /// What it minimises or follows, in words.
+    #[serde(default)]
+    pub about: String,
     pub wealth: Vec<f64>,
     pub steps: Vec<Step>,
     pub metrics: Metrics,
@@ -45,6 +63,14 @@ pub struct StrategyResult {
     /// The date from which it was stuck at its floor to the end.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stuck_since: Option<Stamp>,
+    /// The date on which a withdrawal took all that there was.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub exhausted_on: Option<Stamp>,
+    /// With tax: how it ends, and how it would if it ignored tax.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub after_tax: Option<AfterTax>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ignoring_tax: Option<AfterTax>,
     pub notes: Vec<Note>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scores: Option<Scores>,
@@ -84,12 +110,34 @@ impl StrategyResult {
         notes.extend(ledger.notes.iter().cloned());
         let stuck = |date| Note::at(Code::StuckAtFloor, date, STUCK);
         notes.extend(ledger.stuck_since.map(stuck));
+        let after_tax = ledger.after_tax(backtest);
+        let metrics = Metrics::of(
+            against,
+            &ledger.wealth,
+            &ledger.steps,
+            &ledger.floors,
+            after_tax.after_sale,
+        );
+        notes.extend(notes::on_steady_lead(
+            rule,
+            backtest,
+            &metrics,
+            ledger.steps.len(),
+        ));
+        let twin = ledger
+            .unminding
+            .as_ref()
+            .filter(|twin| twin.failure.is_none());
         Self {
             name: rule.name.clone(),
+            about: in_words(rule),
             wealth: ledger.wealth.clone(),
             steps: ledger.steps.iter().skip(first_step).cloned().collect(),
-            metrics: Metrics::of(against, &ledger.wealth, &ledger.steps, &ledger.floors),
-            by_date: ByDate::of(against.benchmark, &ledger.wealth),
+            metrics,
+            by_date: ByDate::of(against.benchmark_returns, &ledger.wealth, &ledger.steps),
+            exhausted_on: ledger.exhausted_at.map(|step| backtest.dates()[step]),
+            after_tax: backtest.tax.and(Some(after_tax)),
+            ignoring_tax: twin.map(|twin| twin.after_tax(backtest)),
             floors: ledger.floors.clone(),
             ceilings: (0..rule.floors.len())
                 .filter(|&floor| rule.floors[floor].is_ceiling)
@@ -101,6 +149,11 @@ impl StrategyResult {
             convergence: ledger.convergence.clone(),
             failure: ledger.failure.as_ref().map(FailureReport::of),
         }
+    }
+
+    /// Time-weighted, for each period in which it had money.
+    pub fn returns(&self) -> Vec<f64> {
+        time_weighted(&self.wealth, &self.steps)
     }
 
     /// Each floor's levels and measures.
@@ -132,11 +185,25 @@ impl StudyResult {
     /// already has.
     pub fn of(simulator: &Simulator, first_step: usize) -> Self {
         let (backtest, market) = (&simulator.backtest, &simulator.backtest.market);
+        let benchmark = backtest.benchmark();
+        let sectors = market.labels.of_each("sector", market.assets.len());
         let mut result = Self {
             version: VERSION,
             assets: market.assets.clone(),
             dates: backtest.dates().to_vec(),
-            benchmark: backtest.benchmark(),
+            benchmark_returns: backtest.benchmark_returns(&benchmark),
+            benchmark,
+            periods_a_year: market.periods_a_year,
+            currency: market.currency.clone(),
+            sectors: if sectors.iter().any(Option::is_some) {
+                sectors
+                    .iter()
+                    .map(|it| it.unwrap_or_default().into())
+                    .collect()
+            } else {
+                Vec::new()
+            },
+            index_fund: HAS_EXTRAS.then(|| index_fund(backtest)).flatten(),
             benchmark_name: market.benchmark.clone(),
             frequency: market.frequency,
             cash_returns: (0..backtest.steps)
@@ -148,8 +215,9 @@ impl StudyResult {
         };
         let against = Yardstick {
             benchmark: &result.benchmark,
+            benchmark_returns: &result.benchmark_returns,
             cash_returns: &result.cash_returns,
-            periods_a_year: market.frequency.periods_a_year(),
+            periods_a_year: market.periods_a_year,
         };
         let strategy = |ledger| StrategyResult::of(backtest, ledger, against, first_step);
         result.strategies = simulator.ledgers.iter().map(strategy).collect();

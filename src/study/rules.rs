@@ -5,18 +5,20 @@ use super::models::{Floors, ModelSettings};
 use super::protect;
 use super::strategy::Strategy;
 use crate::base::json::spelling;
-use crate::base::{Code, Error, Result, Stamp, in_percent, require};
+use crate::base::{Code, Error, Result, Stamp, in_percent, index_of, require, short_name};
 use crate::engine::{Policy, Rule};
 use crate::forecast::{Recipe, StressRow};
 use crate::market::Market;
 use crate::optimise::Model;
 use crate::optimise::solve::{Solver, explain_conflict};
 use crate::portfolio::{
-    Anchor, CostRates, Costs, FloorBasis, FloorRule, Limit, Portfolio, Rebalance, Triggers,
-    check_names,
+    Anchor, CostRates, Costs, FloorBasis, FloorRule, Group, Limit, Portfolio, Rebalance,
+    SingleFloor, Triggers, check_names,
 };
 
 const MAX_STRATEGIES: usize = 200;
+/// What a `tax_aversion` of 1 means: the yearly tracking error that is as bad as a unit of tax.
+pub const USUAL_TAX_AVERSION: f64 = 0.8;
 
 pub fn prepare(
     study: &Study,
@@ -33,6 +35,7 @@ pub fn prepare(
             format!("Give 1 to {MAX_STRATEGIES}"),
         ));
     }
+    short_name("title", study.title.as_deref().unwrap_or_default())?;
     let shared = Recipe::standard(market).with(&study.scenarios, market)?;
     let mandate = study
         .limits
@@ -46,10 +49,11 @@ pub fn prepare(
         let defaults = strategy.defaults();
         let recipe = (defaults.recipe)(&shared, strategy, market, &costs).map_err(under)?;
         let name = study.strategy_name(index);
+        short_name("name", &name).map_err(under)?;
         let basis = FloorBasis {
             stages: recipe.branching.len(),
             wealth,
-            periods_a_year: market.frequency.periods_a_year(),
+            periods_a_year: market.periods_a_year,
         };
         let floors = floor_rules(&strategy.model, basis).map_err(under)?;
         let mut policy = policy(&strategy.model, basis.stages, wealth).map_err(under)?;
@@ -66,6 +70,13 @@ pub fn prepare(
                 .check_cap(market.assets.len(), is_invested)
                 .map_err(under)?;
             check_limits(model, market.assets.len(), is_invested).map_err(|error| {
+                let limits = strategy.limits().or(study.limits.as_ref());
+                let error = at_groups(
+                    error,
+                    limits
+                        .and_then(|limits| limits.groups.as_deref())
+                        .unwrap_or_default(),
+                );
                 if strategy.limits().is_some() {
                     under(error)
                 } else {
@@ -91,6 +102,9 @@ pub fn prepare(
                 .map(|triggers| check_triggers(triggers, &floors))
                 .transpose()
                 .map_err(under)?,
+            safe: safe_asset(&strategy.model, market).map_err(under)?,
+            tax_aversion: tax_aversion(strategy).map_err(under)?,
+            ignores_tax: strategy.ignore_tax == Some(true),
             name,
             floors,
             policy,
@@ -131,6 +145,19 @@ impl Study {
     }
 }
 
+/// A conflict knows a group by its name, and a form by its place.
+fn at_groups(error: Error, groups: &[Group]) -> Error {
+    let mut fields = Vec::new();
+    for (index, group) in groups.iter().enumerate() {
+        let named = format!("[{}].", serde_json::Value::from(&group.name[..]));
+        let sides = error
+            .fields()
+            .filter_map(|key| Some(key.split_once(&named)?.1.to_string()));
+        fields.extend(sides.map(|side| format!("groups[{index}].{side}")));
+    }
+    error.also_at(fields)
+}
+
 /// Refuses limits that no portfolio at all can keep.
 fn check_limits(model: &Model, assets: usize, is_invested: bool) -> Result<()> {
     if model.mandate.limits.is_empty() {
@@ -150,6 +177,37 @@ fn check_limits(model: &Model, assets: usize, is_invested: bool) -> Result<()> {
         &CostRates::default().for_assets(&vec![String::new(); assets])?,
     )?
     .map_or(Ok(()), Err)
+}
+
+fn safe_asset(model: &ModelSettings, market: &Market) -> Result<Option<usize>> {
+    let Floors::Single(SingleFloor {
+        safe: Some(name), ..
+    }) = model.floors()
+    else {
+        return Ok(None);
+    };
+    let place = index_of(&market.assets, name, "safe");
+    place
+        .map(Some)
+        .map_err(|error| error.or_first("Make it one of the study's assets"))
+}
+
+fn tax_aversion(strategy: &Strategy) -> Result<f64> {
+    let ModelSettings::Track(model) = &strategy.model else {
+        return Ok(0.0);
+    };
+    let aversion = model.tax_aversion.unwrap_or(1.0);
+    require(
+        "tax_aversion",
+        aversion,
+        0.0..=100.0,
+        "a number from 0 to 100; 1 is usual",
+    )?;
+    Ok(if strategy.ignore_tax == Some(true) {
+        0.0
+    } else {
+        aversion * USUAL_TAX_AVERSION
+    })
 }
 
 fn check_triggers(triggers: &Triggers, floors: &[FloorRule]) -> Result<Triggers> {

@@ -17,6 +17,7 @@ pub struct Strategy {
     pub triggers: Option<Triggers>,
     /// Keys that replace the study's.
     pub scenarios: Option<Scenarios>,
+    pub ignore_tax: Option<bool>,
     pub model: ModelSettings,
 }
 
@@ -28,6 +29,7 @@ impl From<ModelSettings> for Strategy {
             rebalance: None,
             triggers: None,
             scenarios: None,
+            ignore_tax: None,
             model,
         }
     }

@@ -53,6 +53,12 @@ file_format! {
         pub floor_due: Option<usize>,
         /// protect, track and cppi: the floor keeps its share of the highest wealth so far.
         pub floor_trailing: Option<bool>,
+        /// protect, track and cppi: the asset that holds what is not at risk, in place of cash.
+        pub safe: Option<String>,
+        /// track: how much tax counts against tracking; 1 when absent, and 0 for not at all.
+        pub tax_aversion: Option<f64>,
+        /// In a study: it decides as if there were no tax, and still pays it.
+        pub ignore_tax: Option<bool>,
         /// The most assets that may be held.
         pub max_assets: Option<usize>,
         /// How many subsets of assets the search for few names may score.
@@ -82,6 +88,7 @@ impl StrategyFile {
             rebalance: self.rebalance.take(),
             triggers: self.triggers.take(),
             scenarios: self.scenarios.take(),
+            ignore_tax: self.ignore_tax.take(),
             model: self.take_model(),
         };
         let left = without_nulls(&self);
@@ -125,6 +132,7 @@ impl StrategyFile {
             }),
             ModelName::Track => ModelSettings::Track(Track {
                 floor: self.take_floor(),
+                tax_aversion: self.tax_aversion.take(),
                 restrictions: self.take_restrictions(),
             }),
             ModelName::Largest => ModelSettings::Largest(Largest {
@@ -175,6 +183,7 @@ impl StrategyFile {
                 self.put_restrictions(model.restrictions);
             }
             ModelSettings::Track(model) => {
+                self.tax_aversion = model.tax_aversion;
                 self.put_floor(model.floor);
                 self.put_restrictions(model.restrictions);
             }
@@ -213,6 +222,7 @@ impl StrategyFile {
             growth: self.floor_growth.take(),
             due: self.floor_due.take(),
             trailing: self.floor_trailing.take(),
+            safe: self.safe.take(),
         }
     }
 
@@ -221,6 +231,7 @@ impl StrategyFile {
         self.floor_growth = floor.growth;
         self.floor_due = floor.due;
         self.floor_trailing = floor.trailing;
+        self.safe = floor.safe;
     }
 }
 
@@ -251,6 +262,7 @@ impl From<Strategy> for StrategyFile {
             rebalance: strategy.rebalance,
             triggers: strategy.triggers,
             scenarios: strategy.scenarios,
+            ignore_tax: strategy.ignore_tax,
             ..Self::default()
         };
         file.put_model(strategy.model);

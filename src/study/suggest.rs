@@ -1,7 +1,9 @@
 //! Fits a study to new data: a first choice of benchmark and dates, which the user then sees and
 //! may change.
 
+use super::benchmark::Benchmark;
 use super::format::{CashRate, Span, Start, Study};
+use super::proposal::{first_strategy, likeliest_benchmark, proposed_strategy};
 use crate::base::{Code, Error, Result};
 use crate::forecast::{BenchmarkAs, Recipe, Scenarios};
 use crate::market::{Dataset, Series};
@@ -11,30 +13,6 @@ use crate::portfolio::Limits;
 const STEPS: usize = 104;
 const LEAST_FOR_A_BASKET: usize = 8;
 
-fn sounds_like_an_index(series: &Series) -> bool {
-    let name = series.name.to_lowercase();
-    let words = [
-        "index",
-        "benchmark",
-        "market",
-        "mkt",
-        "spy",
-        "spx",
-        "sp500",
-        "s&p",
-        "msci",
-        "dax",
-        "ftse",
-        "ftsemib",
-        "nikkei",
-        "stoxx",
-    ];
-    name.starts_with('^')
-        || name
-            .split(|letter: char| !letter.is_alphanumeric() && letter != '&')
-            .any(|word| words.contains(&word))
-}
-
 /// `study` with a benchmark, assets and a start that suit `dataset`.
 pub fn suggest(study: &Study, dataset: &Dataset) -> Result<Study> {
     let usable: Vec<&Series> = dataset
@@ -42,11 +20,7 @@ pub fn suggest(study: &Study, dataset: &Dataset) -> Result<Study> {
         .iter()
         .filter(|series| series.fault.is_none())
         .collect();
-    let Some(benchmark) = usable
-        .iter()
-        .find(|series| sounds_like_an_index(series))
-        .or(usable.first())
-    else {
+    let Some(benchmark) = likeliest_benchmark(&usable) else {
         let fault = dataset
             .series
             .iter()
@@ -63,7 +37,11 @@ pub fn suggest(study: &Study, dataset: &Dataset) -> Result<Study> {
             .with_key("data.files"));
     };
     let mut study = study.clone();
-    study.data.benchmark = benchmark.name.clone();
+    study.data.benchmark = Benchmark::Series(benchmark.name.clone());
+    // A table of rates is there to convert prices, and the European Central Bank's is of the euro.
+    if !benchmark.is_rate && dataset.series.iter().any(|series| series.is_rate) {
+        study.data.currency.get_or_insert("EUR".into());
+    }
     // With few assets, the benchmark is no basket of them.
     if usable.len() > LEAST_FOR_A_BASKET {
         study
@@ -74,6 +52,9 @@ pub fn suggest(study: &Study, dataset: &Dataset) -> Result<Study> {
     // A lone series is followed with itself and cash. A faulty one stays in, so that its error is
     // seen.
     study.data.assets = (dataset.series.len() == 1).then(|| vec![benchmark.name.clone()]);
+    if study.strategies == [first_strategy()] {
+        study.strategies[0] = proposed_strategy(study.asset_names(dataset).len(), dataset.dated);
+    }
     if let Ok(market) = study.market(dataset) {
         let earliest = market.first_full(Recipe::standard(&market).window);
         let has_an_asset = |&row: &usize| {
@@ -87,7 +68,7 @@ pub fn suggest(study: &Study, dataset: &Dataset) -> Result<Study> {
         let last = (0..market.dates.len()).rfind(has_an_asset).unwrap_or(0);
         let start = last.checked_sub(STEPS).filter(|row| *row > earliest);
         if start.is_some() && last + 1 < market.dates.len() {
-            study.backtest.steps = Some(STEPS);
+            study.backtest.end = Some(Start::at(market.dates[last]));
         }
         study.backtest.start = start.map(|row| Start::at(market.dates[row]));
     }
@@ -153,13 +134,21 @@ pub fn detach(study: &mut Study) -> Vec<&'static str> {
     let has_due_date = floors.any(|floor| floor.due.is_some());
     let period = study.data.frequency.take_if(|_| !has_due_date);
     study.data.read.clear();
-    study.data.benchmark.clear();
+    study.data.benchmark = Benchmark::default();
+    let had_units = study.data.quoted_in.take().is_some() | study.data.rates.take().is_some();
+    let safe_assets = study
+        .strategies
+        .iter_mut()
+        .filter_map(|it| it.model.safe_mut()?.take());
+    let had_safe = safe_assets.count() > 0;
     let parts = [
         (had_holdings, "the starting holdings"),
         (of_assets, "settings of single assets"),
         (had_groups, "the groups"),
         (had_index, "the weights and labels"),
         (had_window, "the window"),
+        (had_units, "the series' currencies"),
+        (had_safe, "the safe asset"),
         (study.title.take().is_some(), "the title"),
         (had_dates, "the dates"),
         (study.data.assets.take().is_some(), "the choice of assets"),

@@ -1,14 +1,16 @@
-//! The parts of a study that a backtest does not read: a sweep to run, and today's holdings.
+//! The parts of a study that a backtest does not read: a sweep to run, today's holdings, and an
+//! outlook.
 
 use super::format::Start;
 use crate::base::json::file_format;
+use crate::portfolio::TaxLot;
 use std::collections::BTreeMap;
 
 file_format! {
     #[derive(Copy)]
     pub enum Analysis {
         FloorWeight, FloorLevel, RiskAversion, Regret, Costs, TurnoverPenalty, Trust, Stages,
-        Correlation, Names, StartDates, Custom,
+        Correlation, Names, StartDates, TaxAversion, Custom,
     }
 }
 
@@ -54,7 +56,7 @@ file_format! {
         /// Lots of single assets.
         #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         pub lots: BTreeMap<String, f64>,
-        /// Prices in place of the data's latest.
+        /// Prices in place of the data's latest, in the currency in which those are quoted.
         #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         pub prices: BTreeMap<String, f64>,
         /// The starting wealth, of which a floor such as "90%" is a share; today's when absent.
@@ -75,6 +77,15 @@ file_format! {
         /// this portfolio's.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub last_visit: Option<Visit>,
+        /// With tax: the lots of every holding. Without `shares` and `money`, they are the holdings.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub tax_lots: Vec<TaxLot>,
+        /// With a wash-sale rule: the date of each asset's latest sale at a loss.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        pub loss_sales: BTreeMap<String, String>,
+        /// Where losses are carried: the later tax that earlier losses will cancel.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub tax_carried: Option<f64>,
     }
 }
 
@@ -98,5 +109,25 @@ file_format! {
         /// When a schedule or a trigger last had the strategy decide, if it then gave no orders.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub decided: Option<Start>,
+    }
+}
+
+file_format! {
+    #[derive(Default)]
+    pub struct OutlookSettings {
+        /// 5 when absent.
+        pub years: Option<f64>,
+        /// How many futures are drawn; 200 when absent.
+        pub paths: Option<usize>,
+        /// The benchmark's yearly return, compounded, in place of history's.
+        pub mean_return: Option<f64>,
+    }
+}
+
+impl Today {
+    /// Whether it gives anything to start from, and not only settings.
+    pub fn has_money(&self) -> bool {
+        self.cash.or(self.deposit).is_some()
+            || self.shares.len() + self.money.len() + self.tax_lots.len() > 0
     }
 }

@@ -9,6 +9,7 @@ use crate::portfolio::SingleFloor;
 pub struct Track {
     /// All its keys are absent if it has none.
     pub floor: SingleFloor,
+    pub tax_aversion: Option<f64>,
     pub restrictions: Restrictions,
 }
 

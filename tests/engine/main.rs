@@ -1,11 +1,15 @@
 //! The native tests, in one program so that it links once.
 #![cfg(not(target_arch = "wasm32"))]
 
+mod account;
 mod bad_input;
 mod books;
+mod brokers;
+mod calendars;
 mod ceilings;
 mod coded;
 mod command_line;
+mod currencies;
 mod editing;
 mod exploring;
 mod exports;
@@ -22,6 +26,7 @@ mod names;
 mod one_decision;
 mod optima;
 mod orders;
+mod outlook;
 mod projects;
 mod random_files;
 mod reading;
@@ -33,5 +38,9 @@ mod stored;
 mod stresses;
 mod structure;
 mod support;
+mod tax;
+mod tax_today;
 mod tracking;
+mod values;
+mod views;
 mod visits;

@@ -27,8 +27,11 @@ pub fn page(start: Action) -> impl IntoView {
     view! {
         {masthead(state)}
         <div class="desk">
-            <main>{results::results(state)}</main>
-            <aside id="setup" aria-label="Set-up">{setup::setup(state)}</aside>
+            <main id="results">{results::results(state)}</main>
+            <aside id="setup" aria-label="Set-up">
+                <a class="button phone-only back" href="#results">"Results"</a>
+                {setup::setup(state)}
+            </aside>
         </div>
         <footer>
             "Your files stay in this browser: nothing is sent anywhere. " {CAUTION}
@@ -73,9 +76,11 @@ fn accept_drops(state: State) -> RwSignal<bool> {
     });
     window_event_listener(ev::drop, move |event| {
         if has_files(&event) {
+            // The box of holdings takes what is dropped on it.
+            let is_taken = event.default_prevented();
             event.prevent_default();
             is_dragging.set(false);
-            let Some(data) = event.data_transfer() else {
+            let Some(data) = event.data_transfer().filter(|_| !is_taken) else {
                 return;
             };
             if let Some(folder) = host::dropped_folder(&data) {

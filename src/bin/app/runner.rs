@@ -19,6 +19,7 @@ pub fn run_on_change(state: State) {
     Effect::new(move || {
         // A memo that is tracked and never read does not follow its sources.
         state.to_run.with(|_| ());
+        state.awaits_goal.with(|_| ());
         run(state);
     });
     let data = Memo::new(move |_| {
@@ -30,6 +31,10 @@ pub fn run_on_change(state: State) {
     });
     Effect::new(move || {
         data.with(|_| ());
+        // Another project's series must not pass for these.
+        if state.now.read_untracked().needs_a_benchmark() {
+            state.data.set(Default::default());
+        }
         host::cancel("data");
         spawn_local(describe_data(state));
     });
@@ -51,6 +56,14 @@ pub fn run(state: State) {
     host::cancel(CHANNEL);
     let project = state.to_run.get_untracked();
     state.status.set(Status::Running(0.0));
+    if state.awaits_goal.get_untracked() {
+        state.result.set(None);
+        state.ran.set(None);
+        state.error.set(None);
+        if !project.needs_a_benchmark() {
+            return state.status.set(Status::Waiting);
+        }
+    }
     if project.needs_a_benchmark() {
         return spawn_local(async move {
             match host::ask(CHANNEL, project.request(tasks::Suggest)).await {

@@ -28,8 +28,8 @@ pub enum Command {
         #[command(flatten)]
         study: StudyArguments,
         /// In place of the study's explore.analysis: floor_weight, floor_level, risk_aversion,
-        /// regret, costs, turnover_penalty, trust, stages, correlation, names, start_dates or
-        /// custom
+        /// regret, costs, turnover_penalty, trust, stages, correlation, names, start_dates,
+        /// tax_aversion or custom
         #[arg(long)]
         analysis: Option<String>,
     },
@@ -41,6 +41,8 @@ pub enum Command {
         #[arg(long)]
         csv: bool,
     },
+    /// Run each strategy forward from today, on resampled runs of the whole history
+    Outlook(StudyArguments),
     /// Solve one decision and print the solution
     Solve {
         /// A decision file (JSON)
@@ -58,6 +60,11 @@ pub enum Command {
         files: Vec<PathBuf>,
         #[command(flatten)]
         settings: Box<ReadArguments>,
+    },
+    /// Show how a list of holdings or a broker's export is read: shares, money, cash and tax lots
+    Holdings {
+        /// CSV, text or a workbook
+        file: PathBuf,
     },
     /// Write an example study and its data
     Init {
@@ -124,12 +131,15 @@ pub struct ReadArguments {
     /// The heading of the column to take, where each series has several
     #[arg(long)]
     column: Option<String>,
-    /// prices, returns, percent or growth
+    /// prices, returns, percent, growth, yield or yield_percent
     #[arg(long)]
     values: Option<String>,
     /// The name of a file's only series
     #[arg(long)]
     name: Option<String>,
+    /// Moves every date this many weekdays later
+    #[arg(long, allow_hyphen_values = true)]
+    shift: Option<i32>,
     /// Which of a date's different values to keep: first or last
     #[arg(long)]
     duplicates: Option<String>,

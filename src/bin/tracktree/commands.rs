@@ -6,10 +6,12 @@ use crate::{exports, progress};
 use std::path::{Path, PathBuf};
 use tracktree::base::json::{self, to_pretty_text, to_text};
 use tracktree::base::{Code, Day};
-use tracktree::market::{ReadSettings, Source};
+use tracktree::market::{Decimal, ReadSettings, Source};
+use tracktree::portfolio::read_holdings_file;
 use tracktree::present::Block;
 use tracktree::present::export::{all_tables, report_blocks, to_csv};
-use tracktree::present::sweep;
+use tracktree::present::{grouped, sweep, views};
+use tracktree::study::outlook::OutlookResult;
 use tracktree::study::{DecisionFile, parse_decision};
 use tracktree::study::{EXAMPLE_DATA, EXAMPLES, Study, StudyResult, simulated_example};
 use tracktree::{Error, Options};
@@ -31,6 +33,8 @@ pub fn execute(arguments: Arguments) -> Result<(), Error> {
             mps,
         } => solve(&decision, solver.name.as_deref(), mps),
         Command::Inspect { files, settings } => inspect(&files, &json::parse(&to_text(&settings))?),
+        Command::Outlook(study) => with_study(&study, None, threads, outlook),
+        Command::Holdings { file } => holdings(&file),
         Command::Init { folder, simulated } => init(&folder, simulated),
         Command::Schema {
             format: Schema::Study,
@@ -62,13 +66,13 @@ fn with_study(
 
 fn run(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(), Error> {
     let result = progress::shown(options, "dates").backtest(&opened.study, &opened.dataset)?;
-    result.remarks().iter().for_each(say_note);
+    grouped(result.remarks()).iter().for_each(say_note);
     print(&to_text(&result))?;
     if let Some(folder) = export {
         exports::write_all(
             folder,
             &opened.study.heading(),
-            &report_blocks(&result),
+            &report_blocks(&result, |_| true),
             &all_tables(&result),
             &opened.text,
         )?;
@@ -162,6 +166,19 @@ fn trades(
         to_text(&orders)
     })?;
     present(opened, "Trades today", &orders.view(), export)
+}
+
+fn outlook(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(), Error> {
+    let (plan, paths) =
+        progress::shown(options, "paths").look_ahead(&opened.study, &opened.dataset)?;
+    print(&to_text(&OutlookResult::of(&plan, &paths)))?;
+    present(opened, "Outlook", &views::outlook(&plan, &paths), export)
+}
+
+fn holdings(path: &Path) -> Result<(), Error> {
+    let mut list = read_holdings_file(&name_of(path), &files::read(path)?, true, Decimal::Point)?;
+    std::mem::take(&mut list.notes).iter().for_each(say_note);
+    print(&to_text(&list))
 }
 
 fn solve(path: &Path, solver: Option<&str>, mps: bool) -> Result<(), Error> {

@@ -70,6 +70,16 @@ impl Labels {
         })
     }
 
+    /// Each asset's value of a label, where it has one.
+    pub fn of_each(&self, label: &str, assets: usize) -> Vec<Option<&str>> {
+        let mut all = vec![None; assets];
+        for (value, own) in self.0.get(label).into_iter().flatten() {
+            own.iter()
+                .for_each(|&asset| all[asset] = Some(value.as_str()));
+        }
+        all
+    }
+
     pub fn assets_with(&self, label: &str, value: &str, key: &str) -> Result<&[usize]> {
         let values = self.values(label, key)?;
         let found = values.iter().find(|it| bare(it.0) == bare(value));

@@ -5,4 +5,5 @@ mod tickers;
 mod weights;
 
 pub use labels::{LabelFile, Labels};
+pub use tickers::match_name;
 pub use weights::{Composition, IndexWeights, WeightsFile};

@@ -42,6 +42,33 @@ impl<'a> Tickers<'a> {
     }
 }
 
+/// The one of these assets that a user's or a broker's name means: by its ticker, in any case and
+/// with any punctuation, or by its ISIN.
+pub fn match_name<'a>(
+    name: &str,
+    assets: impl Iterator<Item = (&'a str, Option<&'a str>)> + Clone,
+) -> Option<usize> {
+    let letters = |text: &'a str| {
+        text.chars()
+            .filter(|it| it.is_alphanumeric())
+            .map(|it| it.to_ascii_uppercase())
+    };
+    assets
+        .clone()
+        .position(|asset| asset.0 == name)
+        .or_else(|| {
+            let wanted = bare(name);
+            let is_it = |text: &'a str| !wanted.is_empty() && letters(text).eq(wanted.chars());
+            let mut found = assets
+                .enumerate()
+                .filter(|(_, (ticker, isin))| is_it(ticker) || isin.is_some_and(is_it));
+            found
+                .next()
+                .filter(|_| found.next().is_none())
+                .map(|it| it.0)
+        })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

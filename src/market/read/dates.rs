@@ -241,12 +241,22 @@ impl DateParts {
             4 if fraction.len() == 2 => {
                 Self::compact(number as u32 * 100 + fraction.parse::<u32>().ok()?, 6)?
             }
+            // As a number, October loses its last digit.
+            4 if fraction == "1" => Self::compact(number as u32 * 100 + 10, 6)?,
             6 | 8 if is_whole => Self::compact(number as u32, whole.len())?,
             9 | 10 if number < 4_200_000_000 => of_unix(number),
             12 | 13 if number < 4_200_000_000_000 => of_unix(number / 1000),
             _ => return None,
         };
         Some((shape, DateOrder::YearFirst))
+    }
+
+    /// Unix time of any size or sign, in so many parts of a second.
+    pub fn unix(cell: &str, parts: i64) -> Option<Self> {
+        let seconds = Some(visible(cell).parse::<i64>().ok()? / parts)
+            .filter(|it| (-10_000_000_000..4_200_000_000).contains(it))?;
+        let day = Day(Day::from_unix(0).0 + seconds.div_euclid(86_400) as i32);
+        Some(Self::of_day(day, seconds.rem_euclid(86_400) as u32))
     }
 
     /// The day of a date that was written as a number.
@@ -407,6 +417,16 @@ pub fn resolve<'a>(
         _ => context.assume(order),
     };
     Ok(days)
+}
+
+/// The number of the month that a cell names.
+pub fn month_named(cell: &str) -> Option<u32> {
+    match word(cell.trim_end_matches('.'))
+        .filter(|_| cell.chars().all(|it| it.is_alphabetic() || it == '.'))??
+    {
+        DatePart::Month(month) => Some(month),
+        DatePart::Digits(..) => None,
+    }
 }
 
 #[cfg(test)]

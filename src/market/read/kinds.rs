@@ -1,10 +1,11 @@
 //! Tells prices from returns, and fractions from percentages.
 
 use super::columns::RawSeries;
+use super::grid::TYPED;
 use super::settings::{Context, Values};
-use super::vocabulary;
+use super::table::DataTable;
+use super::vocabulary::{self, Role};
 use crate::base::{Code, Result};
-use crate::market::Kind;
 
 /// A column is judged on this many of its values.
 const SAMPLE: usize = 600;
@@ -46,6 +47,15 @@ fn look(column: &RawSeries) -> Look {
             .collect(),
     );
     let is_stray_minus = change < 0.3 * size && size > 1.0 || size > 25.0;
+    let is_smooth = change < 0.3 * size && column.percent_signs == 0;
+    let role = vocabulary::role(&column.pick.field);
+    // A close is a price even below zero, and so is a ticker that is spelt RET.
+    let is_close = matches!(role, Some(Role::Adjusted | Role::Close));
+    if is_smooth
+        && (is_close && negatives > 0 || column.pick.field == "RET" && negatives == 0 && size > 1.0)
+    {
+        return Look::Prices;
+    }
     if column.percent_signs > 0
         || vocabulary::says_returns(&column.pick.field)
         || 10 * negatives >= values.len() && !is_stray_minus && (negatives > 0 || values.is_empty())
@@ -70,16 +80,24 @@ fn look(column: &RawSeries) -> Look {
     }
 }
 
-/// Each column's kind. Returns are made fractions.
-pub fn decide(columns: &mut [RawSeries], context: &mut Context) -> Result<Vec<Kind>> {
+/// What each column's values are. Returns and yields are made fractions.
+pub fn decide(
+    columns: &mut [RawSeries],
+    table: &DataTable,
+    context: &mut Context,
+) -> Result<Vec<Values>> {
     let values = match context.settings.values {
-        Some(given) => vec![given; columns.len()],
-        None => detect(columns, context)?,
+        Some(given) => {
+            check_given(given, columns, context)?;
+            vec![given; columns.len()]
+        }
+        None => detect_with_yields(columns, table, context)?,
     };
     context.assume(values[0]);
     if let Some(other) = values
         .iter()
         .position(|other| (*other == Values::Prices) != (values[0] == Values::Prices))
+        .filter(|&other| !is_yield(values[0]) && !is_yield(values[other]))
     {
         let names = [0, other].map(|at| &columns[at].pick.name);
         let [prices, returns] = if values[0] == Values::Prices {
@@ -96,7 +114,7 @@ pub fn decide(columns: &mut [RawSeries], context: &mut Context) -> Result<Vec<Ki
         match values {
             // A percent sign says what it means whatever the setting. Going through text keeps
             // 4.46% at 0.0446 exactly.
-            _ if *values == Values::Percent
+            _ if matches!(values, Values::Percent | Values::YieldPercent)
                 || column.percent_signs > 0 && *values != Values::Prices =>
             {
                 column.values.iter_mut().for_each(|value| {
@@ -107,26 +125,103 @@ pub fn decide(columns: &mut [RawSeries], context: &mut Context) -> Result<Vec<Ki
             _ => {}
         }
     }
-    Ok(values
-        .into_iter()
-        .map(|values| {
-            if values == Values::Prices {
-                Kind::Prices
-            } else {
-                Kind::Returns
-            }
-        })
-        .collect())
+    Ok(values)
 }
 
-fn detect(columns: &[RawSeries], context: &Context) -> Result<Vec<Values>> {
-    let looks: Vec<Look> = columns.iter().map(look).collect();
+fn is_yield(values: Values) -> bool {
+    matches!(values, Values::Yield | Values::YieldPercent)
+}
+
+/// Prices that are taken for returns would grow past any number.
+fn check_given(given: Values, columns: &[RawSeries], context: &Context) -> Result<()> {
+    let least = match given {
+        Values::Returns | Values::Yield => 1.0,
+        Values::Growth => 2.0,
+        Values::Percent => 10.0,
+        Values::YieldPercent => 100.0,
+        Values::Prices => return Ok(()),
+    };
+    let is_price = |column: &&RawSeries| {
+        sample(column).len() > 5
+            && column.percent_signs == 0
+            && sample(column).iter().all(|value| *value > least)
+    };
+    columns.iter().find(is_price).map_or(Ok(()), |column| {
+        let cause = format!(
+            "{} stays above {least}, which no such returns do",
+            column.pick.name
+        );
+        Err(context.error(
+            Code::NotReturns,
+            None,
+            cause,
+            "Read its values as prices, or leave that to be found from the file",
+        ))
+    })
+}
+
+/// Yields look like prices or like returns, so only their names tell them.
+fn detect_with_yields(
+    columns: &[RawSeries],
+    table: &DataTable,
+    context: &mut Context,
+) -> Result<Vec<Values>> {
+    let has_yields = |column: &RawSeries| {
+        let is_named =
+            vocabulary::says_yield(&column.pick.name) || vocabulary::says_yield(&column.pick.field);
+        is_named
+            && table.is_dated()
+            && column
+                .values
+                .iter()
+                .all(|value| (-5.0..25.0).contains(value))
+    };
+    let others: Vec<&RawSeries> = columns
+        .iter()
+        .filter(|column| !has_yields(column))
+        .collect();
+    let found = if others.is_empty() {
+        Vec::new()
+    } else {
+        detect(&others, table, context)?
+    };
+    let mut rest = found.iter().copied();
+    let values = |column: &RawSeries| match column.values.iter().any(|value| value.abs() > 0.25) {
+        _ if !has_yields(column) => Ok(rest.next().unwrap_or(Values::Prices)),
+        true => Ok(Values::YieldPercent),
+        _ if column.percent_signs > 0 || found.contains(&Values::Percent) => {
+            Ok(Values::YieldPercent)
+        }
+        // Beside other columns, an answer would be taken for theirs too.
+        _ if !found.is_empty() => Ok(if vocabulary::says_percent(&column.pick.field) {
+            Values::YieldPercent
+        } else {
+            Values::Yield
+        }),
+        _ => {
+            let cause = format!(
+                "{} has yields so low that they may be fractions or percentages",
+                column.pick.name
+            );
+            Err(context.ask_among(
+                None,
+                cause,
+                "What are its values?",
+                &[Values::Yield, Values::YieldPercent],
+            ))
+        }
+    };
+    columns.iter().map(values).collect()
+}
+
+fn detect(columns: &[&RawSeries], table: &DataTable, context: &mut Context) -> Result<Vec<Values>> {
+    let looks: Vec<Look> = columns.iter().map(|column| look(column)).collect();
     let count = |wanted: Look| looks.iter().filter(|look| **look == wanted).count();
     let ask = |cause: &str, among: &[Values]| {
         Err(context.ask_among(None, cause.into(), "What are its values?", among))
     };
     let is_headed_as_price = |column: &RawSeries| {
-        vocabulary::role(&column.pick.field).is_some_and(|role| role < vocabulary::Role::Return)
+        vocabulary::role(&column.pick.field).is_some_and(|role| role < Role::Return)
     };
     if let Some(mixed) = columns.iter().find(|column| {
         column.percent_signs > 0
@@ -144,7 +239,9 @@ fn detect(columns: &[RawSeries], context: &Context) -> Result<Vec<Values>> {
     }
     if count(Look::Returns) == 0 {
         return match (count(Look::Prices), count(Look::Growth)) {
-            _ if columns.iter().all(is_headed_as_price) => Ok(vec![Values::Prices; columns.len()]),
+            _ if columns.iter().copied().all(is_headed_as_price) => {
+                Ok(vec![Values::Prices; columns.len()])
+            }
             (0, 0) => ask(
                 "its values are small and steady, as both interest and very low prices are",
                 &[Values::Prices, Values::Returns, Values::Percent],
@@ -161,7 +258,7 @@ fn detect(columns: &[RawSeries], context: &Context) -> Result<Vec<Values>> {
             .iter()
             .zip(&looks)
             .filter(|(column, look)| **look == Look::Returns && column.percent_signs == 0)
-            .map(|found| found.0)
+            .map(|found| *found.0)
     };
     let typical = median(
         unsigned()
@@ -171,10 +268,28 @@ fn detect(columns: &[RawSeries], context: &Context) -> Result<Vec<Values>> {
             .collect(),
     );
     let is_beyond_ruin = unsigned().any(|column| column.values.iter().any(|value| *value < -1.0));
+    let says_percent = unsigned().any(|column| vocabulary::says_percent(&column.pick.field));
+    let is_typed = |column: &RawSeries| {
+        table
+            .filled(column.pick.column)
+            .next()
+            .is_some_and(|cell| cell.starts_with(TYPED))
+    };
+    // A spreadsheet shows 0.02 as 2%, and its heading then says percent too.
+    let may_be_fractions = says_percent
+        && typical < LARGEST_TYPICAL_FRACTION
+        && !is_beyond_ruin
+        && unsigned().any(is_typed);
+    let shows_percent = context.shows_percent.filter(|_| may_be_fractions);
     let unit = match typical {
-        _ if unsigned().any(|column| vocabulary::says_percent(&column.pick.field)) => {
-            Values::Percent
+        _ if shows_percent == Some(true) => Values::Returns,
+        _ if may_be_fractions && shows_percent.is_none() => {
+            return ask(
+                "its headings say percent, and its cells may hold fractions that are shown so",
+                &[Values::Returns, Values::Percent],
+            );
         }
+        _ if says_percent => Values::Percent,
         _ if is_beyond_ruin && typical > LARGEST_TYPICAL_FRACTION || typical > 0.6 => {
             Values::Percent
         }
@@ -191,6 +306,12 @@ fn detect(columns: &[RawSeries], context: &Context) -> Result<Vec<Values>> {
             );
         }
     };
+    if shows_percent == Some(true) {
+        context.note(
+            Code::PercentCells,
+            "its headings say percent, and its cells hold fractions that are shown so: 0.02 is 2%.",
+        );
+    }
     // Among returns, a steady column no larger than interest is interest.
     let most_interest = if unit == Values::Percent { 2.5 } else { 0.025 };
     let is_interest = |column: &RawSeries| {

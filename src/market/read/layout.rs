@@ -241,6 +241,18 @@ impl<'a> Columns<'a> {
                 .map(|&column| (distinct(Some(column)), column))
                 .max_by_key(|found| found.0)?;
             (is_asked || 5 * apart > 6 * distinct(None)).then_some(best)
+        });
+        // Codes of digits, under a heading in any language, tell apart the rows of one date.
+        let is_code =
+            |&column: &usize| self.repeats(column) && distinct(Some(column)) == moments.len();
+        let has_repeats = || self.numeric.len() > 1 && 2 * distinct(None) <= moments.len() + 1;
+        let name = name.or_else(|| {
+            self.numeric
+                .iter()
+                .copied()
+                .take(3)
+                .filter(|it| self.repeats(*it) && has_repeats())
+                .find(is_code)
         })?;
         Some((id.unwrap_or(name), name))
     }
@@ -264,11 +276,32 @@ impl<'a> Columns<'a> {
             None,
             context,
         )?;
+        self.note_dividends(&picks, std::slice::from_ref(&pick), context);
         Ok(SeriesLayout {
             picks: vec![pick],
             keys: Some(keys),
             is_named_by_field: false,
         })
+    }
+
+    /// A price that is not adjusted falls by each dividend.
+    fn note_dividends(&self, fields: &[Pick], picks: &[Pick], context: &mut Context) {
+        let is_paid = |pick: &&Pick| {
+            let mut cells = self.table.filled(pick.column);
+            vocabulary::is_dividend(&pick.field)
+                && cells.any(|cell| cell.contains(|digit| ('1'..='9').contains(&digit)))
+        };
+        // The one source that has this column gives adjusted closes.
+        let is_adjusted = fields.iter().any(|pick| pick.field == "Stock Splits");
+        let is_plain = |pick: &&Pick| {
+            !is_adjusted && matches!(role(&pick.field), Some(Role::Close | Role::Price))
+        };
+        if let Some((dividends, price)) =
+            fields.iter().find(is_paid).zip(picks.iter().find(is_plain))
+        {
+            context.note(Code::DividendsLeftOut, format!("the column {} is left out, so unless {} is adjusted for it, each payment counts as \
+                 a loss. Give adjusted prices or total returns.", dividends.field, price.field));
+        }
     }
 
     fn field_name(&self, column: usize) -> String {
@@ -286,7 +319,18 @@ impl<'a> Columns<'a> {
                 roles.iter().any(|role| *role < Role::Return),
                 roles.iter().filter(|role| **role == Role::Other).count(),
             );
+            // LOW, OPEN and NAV are tickers too. Among other tickers, only a close or a high shows quotes.
+            let is_quote = |field: &&str| ["CLOSE", "HIGH", "PRICE", "LAST"].contains(field);
+            let are_tickers = roles.len() < fields.len()
+                && !fields.iter().any(is_quote)
+                && fields
+                    .iter()
+                    .all(|field| role(field).is_none() || vocabulary::is_like_a_ticker(field))
+                && fields
+                    .iter()
+                    .any(|field| role(field).is_none() && vocabulary::is_like_a_ticker(field));
             has_value
+                && !are_tickers
                 && (roles.len() == fields.len()
                     || others > 0 && 4 * roles.len() >= fields.len()
                     || others > 3 && fields.len() < 100)
@@ -421,6 +465,7 @@ impl<'a> Columns<'a> {
                 context,
             )?);
         }
+        self.note_dividends(&fields, &picks, context);
         // Among many measures of a company, the price is known by its field's name; a table of
         // quotes, by the file's.
         let is_named_by_field = picks[0].name.is_empty()

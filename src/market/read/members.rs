@@ -100,8 +100,9 @@ fn with_table<T>(source: &Source, read: impl FnOnce(&HeadedTable) -> Result<T>) 
     }
     if workbook::is_xml_workbook(source.bytes) {
         let sheet = source.settings.sheet.as_deref().unwrap_or("Holdings");
-        let grid = workbook::xml_sheet(&String::from_utf8_lossy(source.bytes), sheet);
-        let grid = grid.map_err(|why| workbook::damaged(source.name, why))?;
+        let mut sheets = workbook::xml_sheets(source)?;
+        let place = sheets.iter().position(|it| it.0 == sheet).unwrap_or(0);
+        let grid = sheets.swap_remove(place).1;
         return read(&HeadedTable::new(&grid, context));
     }
     let text = text::decode(source.bytes, &mut context)?;
@@ -119,7 +120,7 @@ fn with_table<T>(source: &Source, read: impl FnOnce(&HeadedTable) -> Result<T>) 
 
 /// Labels have no numbers to go by, so it is the mark that most lines have. A comma loses a tie,
 /// since names and decimals have them too.
-fn separator_of(text: &str) -> Separator {
+pub(super) fn separator_of(text: &str) -> Separator {
     let lines = || text.split(['\n', '\r']).take(2 * LONGEST_PREAMBLE);
     let marks = [
         (',', Separator::Comma),

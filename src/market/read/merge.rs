@@ -37,6 +37,7 @@ pub fn merge(mut files: Vec<File>) -> Result<Dataset> {
             .filter(|file| file.is_named_by_field)
             .for_each(File::name_after_itself);
     }
+    set_rates_apart(&mut files);
     let mut dataset = Dataset {
         dated,
         ..Dataset::default()
@@ -82,6 +83,24 @@ pub fn merge(mut files: Vec<File>) -> Result<Dataset> {
     Ok(dataset)
 }
 
+/// A ticker may be spelt like a currency: NOK is Nokia too.
+fn set_rates_apart(files: &mut [File]) {
+    let is_clash = |name: &String, files: &[File]| {
+        files
+            .iter()
+            .flat_map(|file| &file.series)
+            .any(|it| !it.is_rate && it.name == *name)
+    };
+    for file in 0..files.len() {
+        for place in 0..files[file].series.len() {
+            let series = &files[file].series[place];
+            if series.is_rate && is_clash(&series.name, files) {
+                files[file].series[place].name += " (rate)";
+            }
+        }
+    }
+}
+
 impl File {
     fn name_after_itself(&mut self) {
         let name = super::stem_and_extension(&self.reading.file).0.to_string();
@@ -115,6 +134,9 @@ fn join(known: &mut Series, other: Series, notes: &mut Vec<Note>) {
     });
     let cause = match clash {
         _ if known.kind != other.kind => Some("one has prices and the other returns".into()),
+        _ if known.unit.is_some() && other.unit.is_some() && known.unit != other.unit => {
+            Some("they are in different currencies".into())
+        }
         Some(pair) => Some(format!(
             "on {} one has {} and the other {}",
             pair[0].0, pair[0].1, pair[1].1
@@ -130,6 +152,7 @@ fn join(known: &mut Series, other: Series, notes: &mut Vec<Note>) {
             "Rename it in one of them, or remove one",
         )
     });
+    known.unit = known.unit.take().or(other.unit);
     known.has_zero_prices &= fault.is_none() && other.fault.is_none();
     known.fault = fault.or(known.fault.take()).or(other.fault);
     notes.push(

@@ -9,6 +9,7 @@ mod file_name;
 mod grid;
 mod kinds;
 mod layout;
+mod lists;
 mod members;
 mod merge;
 mod numbers;
@@ -16,19 +17,23 @@ mod settings;
 mod table;
 mod text;
 mod tidy;
+mod units;
 mod vocabulary;
 mod workbook;
+mod yields;
 
 pub use file_name::{stem_and_extension, without_folders};
-pub use grid::{MAX_BYTES, check_bytes, check_bytes_within};
+pub use grid::{MAX_BYTES, TYPED, check_bytes, check_bytes_within, visible};
+pub use lists::{Sheet, read_cells, read_days, read_sheets};
 pub use members::{read_labels, read_weights};
-pub use numbers::{Decimal, Evidence, evidence, read_number};
+pub use numbers::{Decimal, Evidence, evidence, is_missing, read_number};
 pub use settings::{Assumption, ReadSettings, Reading};
 pub use text::decode_document;
+pub use vocabulary::plain;
 
-use crate::base::Result;
-use crate::market::Dataset;
-use settings::Context;
+use crate::base::{Code, Result};
+use crate::market::{Dataset, Kind, Series};
+use settings::{Context, Values};
 
 pub struct Source<'a> {
     pub name: &'a str,
@@ -46,8 +51,15 @@ pub fn read(sources: &[Source]) -> Result<Dataset> {
 
 fn read_one(source: &Source) -> Result<merge::File> {
     check_bytes(source.name, source.bytes.len() as u64)?;
-    if workbook::is_workbook(source.bytes) {
+    if workbook::is_workbook(source.bytes) || workbook::is_xml_workbook(source.bytes) {
         crate::base::needs_extras!("workbook support");
+        if let Some(bytes) = workbook::only_table(source)? {
+            return read_one(&Source {
+                name: source.name,
+                bytes: &bytes,
+                settings: source.settings.clone(),
+            });
+        }
         return workbook::read(source);
     }
     let mut context = Context::new(source.name, &source.settings);
@@ -61,12 +73,39 @@ fn read_grid(grid: grid::CellGrid, mut context: Context) -> Result<merge::File> 
     let table = table::DataTable::find(&grid, &mut context)?;
     let layout = layout::SeriesLayout::find(&table, &mut context)?;
     let mut columns = columns::extract(&table, &layout, &mut context)?;
-    let kinds = kinds::decide(&mut columns, &mut context)?;
-    let series = columns
-        .into_iter()
-        .zip(kinds)
-        .map(|(column, kind)| tidy::tidy(column, kind, &table, &mut context))
-        .collect();
+    let kinds = kinds::decide(&mut columns, &table, &mut context)?;
+    let mut series = Vec::new();
+    for (column, values) in columns.into_iter().zip(kinds) {
+        crate::base::short_name("data.files", &column.pick.name)
+            .map_err(|it| it.within(&context.place))?;
+        let unit = units::of(&column, &table);
+        let kind = if values == Values::Prices {
+            Kind::Prices
+        } else {
+            Kind::Returns
+        };
+        let mut own = tidy::tidy(column, kind, &table, &mut context);
+        match unit {
+            Ok(unit) => own.unit = unit,
+            Err((row, cause)) => {
+                let error = context.error(
+                    Code::CurrenciesDiffer,
+                    Some(grid.line(row)),
+                    cause,
+                    "Give all its prices in one unit",
+                );
+                own.fault.get_or_insert(error);
+            }
+        }
+        if matches!(values, Values::Yield | Values::YieldPercent) {
+            yields::to_interest(&mut own, &table, &mut context)?;
+        }
+        series.push(own);
+    }
+    if table.is_dated() {
+        shift(&mut series, &mut context)?;
+    }
+    units::mark_rates(&mut series);
     Ok(merge::File {
         series,
         restates: context.settings.overlap == Some(super::Overlap::Restate),
@@ -77,11 +116,41 @@ fn read_grid(grid: grid::CellGrid, mut context: Context) -> Result<merge::File> 
     })
 }
 
-/// The cells of a small text table, such as a list of holdings, with the line of each row.
-pub fn read_cells(name: &str, text: &str) -> Result<Vec<(usize, Vec<String>)>> {
-    let settings = ReadSettings::default();
-    let grid = cells::split(text, &mut Context::new(name, &settings))?;
-    Ok((0..grid.rows())
-        .map(|row| (grid.line(row), grid.row(row).map(String::from).collect()))
-        .collect())
+fn shift(all: &mut [Series], context: &mut Context) -> Result<()> {
+    let days = context.settings.shift.unwrap_or(0);
+    context.assume_text(
+        "shift",
+        "Move its dates by weekdays",
+        &days.to_string(),
+        Vec::new(),
+    );
+    if days.unsigned_abs() > 30 {
+        return Err(context.error(
+            Code::OutOfRange,
+            None,
+            format!("a shift of {days} days is too far"),
+            "Use -30 to 30",
+        ));
+    }
+    for series in all.iter_mut().filter(|_| days != 0) {
+        let moved: Vec<_> = series
+            .days
+            .iter()
+            .map(|&day| series.shifted(day, days))
+            .collect();
+        if !moved.is_sorted_by(|a, b| a < b) {
+            let cause = format!(
+                "{} has values at some weekends, which a shift would put on one day",
+                series.name
+            );
+            return Err(context.error(
+                Code::DuplicateDate,
+                None,
+                cause,
+                "Correct the dates in the file",
+            ));
+        }
+        series.days = moved;
+    }
+    Ok(())
 }

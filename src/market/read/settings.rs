@@ -24,6 +24,8 @@ file_format! {
         pub values: Option<Values>,
         /// The name of a file's only series.
         pub name: Option<String>,
+        /// Moves every date this many weekdays later, or earlier if below zero.
+        pub shift: Option<i32>,
         /// Which value to keep of several on one date; they are refused when absent.
         pub duplicates: Option<Duplicates>,
         /// What to do with text that is no number and with prices of zero or less; they are refused
@@ -58,7 +60,7 @@ file_format! {
 
 file_format! {
     #[derive(Copy)]
-    pub enum Values { Prices, Returns, Percent, Growth }
+    pub enum Values { Prices, Returns, Percent, Growth, Yield, YieldPercent }
 }
 
 file_format! {
@@ -128,6 +130,8 @@ choice! {
     Returns => "returns (0.01 is 1%)",
     Percent => "returns in percent (1 is 1%)",
     Growth => "growth factors (1.01 is 1%)",
+    Yield => "yearly yields (0.04 is 4%)",
+    YieldPercent => "yearly yields in percent (4 is 4%)",
 }
 choice! {
     Duplicates, "duplicates", "Different values on one date",
@@ -168,6 +172,7 @@ impl Reading {
         let parts: Vec<String> = self
             .assumptions
             .iter()
+            .filter(|assumed| assumed.setting != "shift" || assumed.taken != "0")
             .map(|assumed| format!("{}: {}", assumed.setting, assumed.taken))
             .collect();
         format!("{} is read with {}.", self.file, parts.join("; "))
@@ -182,6 +187,8 @@ pub struct Context<'a> {
     /// The file's name, and its sheet's.
     pub place: String,
     pub separator: Option<Separator>,
+    /// Whether a workbook shows any of its numbers as percentages, where that can be told.
+    pub shows_percent: Option<bool>,
 }
 
 impl<'a> Context<'a> {
@@ -195,6 +202,7 @@ impl<'a> Context<'a> {
             notes: Vec::new(),
             place: file.into(),
             separator: None,
+            shows_percent: Some(false),
         }
     }
 

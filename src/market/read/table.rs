@@ -31,6 +31,7 @@ pub struct DateColumn {
 
 /// Turns a table whose dates run across.
 pub fn upright<'a>(grid: CellGrid<'a>, context: &mut Context) -> Result<CellGrid<'a>> {
+    refuse_months_across(&grid, context)?;
     let dates_down = |column: usize| {
         (0..grid.rows().min(SAMPLE))
             .filter(|&row| is_date_shaped(grid.cell(row, column)))
@@ -72,12 +73,55 @@ pub fn upright<'a>(grid: CellGrid<'a>, context: &mut Context) -> Result<CellGrid
     Ok(turned)
 }
 
+/// One series as a calendar: a row for each day or year, and a column for each month.
+fn refuse_months_across(grid: &CellGrid, context: &Context) -> Result<()> {
+    let has_months = |&row: &usize| {
+        let months: Vec<u32> = grid
+            .row(row)
+            .skip(1)
+            .take(3)
+            .map_while(dates::month_named)
+            .collect();
+        months == [1, 2, 3]
+    };
+    let is_counted =
+        |row: usize| row < grid.rows() && visible(grid.cell(row, 0)).parse::<u16>().is_ok();
+    (0..grid.rows().min(20)).find(has_months).filter(|row| is_counted(row + 1)).map_or(Ok(()), |row| {
+  let cause = "this table has a column for each month and a row for each day or year, a layout that is not read";
+  Err(context.error(Code::UnreadLayout, Some(grid.line(row)), cause, "Give one column of dates, and one of values"))
+ })
+}
+
+/// Midnight in Europe, written in UTC, is late on the day before. Then a week runs from Sunday to
+/// Thursday.
+fn undo_utc(days: &mut [Day], shapes: &[DateParts], context: &mut Context) {
+    let is_late = |shape: &DateParts| [21, 22, 23].map(|hour| 3600 * hour).contains(&shape.time);
+    let late_on = |weekday: i32| {
+        days.iter()
+            .zip(shapes)
+            .any(|(day, shape)| is_late(shape) && day.weekday() == weekday)
+    };
+    let is_daily = shapes.iter().all(|shape| shape.time == 0 || is_late(shape));
+    if context.settings.shift.is_none() && is_daily && late_on(6) && !late_on(4) && !late_on(5) {
+        days.iter_mut()
+            .zip(shapes)
+            .for_each(|(day, shape)| day.0 += i32::from(is_late(shape)));
+        context.note(
+            Code::DatesMoved,
+            "its dates run from Sunday to Thursday, late in the evening, as midnight in Europe \
+             does in UTC. Each is taken for the next day. A shift of 0 keeps them as written.",
+        );
+    }
+}
+
 /// Finds and reads the cells of date columns.
 #[derive(Clone, Copy)]
 struct Dating {
     column: usize,
     /// For dates that are written as numbers: the count of digits before any mark.
     digits: Option<usize>,
+    /// For Unix times of any length: the parts of a second.
+    unix: Option<i64>,
 }
 
 fn whole_digits(cell: &str) -> usize {
@@ -89,9 +133,25 @@ fn whole_digits(cell: &str) -> usize {
     }
 }
 
+/// Before 1973, Unix times are short or below zero. They are whole minutes, and hours apart.
+fn early_unix<'a>(cells: impl Iterator<Item = &'a str>) -> Option<i64> {
+    let times: Vec<i64> = cells.map_while(|cell| visible(cell).parse().ok()).collect();
+    let gap = times
+        .windows(2)
+        .map(|two| two[0].abs_diff(two[1]))
+        .filter(|gap| *gap > 0)
+        .min()?;
+    let parts = if gap > 40_000_000 { 1000 } else { 1 };
+    let is_early = times.iter().any(|time| *time < 100_000_000 * parts);
+    (is_early && gap >= 3600 && times.iter().all(|time| time % 60 == 0)).then_some(parts)
+}
+
 impl Dating {
     fn shape(self, grid: &CellGrid, row: usize) -> Option<DateParts> {
         let cell = grid.cell(row, self.column);
+        if let Some(parts) = self.unix {
+            return DateParts::unix(cell, parts);
+        }
         let numeric = || {
             DateParts::numeric(cell).filter(|_| {
                 self.digits.map_or(whole_digits(cell) == 8, |digits| {
@@ -126,6 +186,7 @@ impl Dating {
             .map(|column| Self {
                 column,
                 digits: None,
+                unix: None,
             })
             .collect();
         if !written.is_empty() {
@@ -136,12 +197,22 @@ impl Dating {
             let Some((first, cell)) = cells().enumerate().find(|(_, cell)| is_number(cell)) else {
                 continue;
             };
+            if let Some(parts) = early_unix(cells().skip(first))
+                .filter(|_| cells().take(first).any(vocabulary::is_date))
+            {
+                return Ok(vec![Self {
+                    column,
+                    digits: None,
+                    unix: Some(parts),
+                }]);
+            }
             let Some((_, order)) = DateParts::numeric(cell) else {
                 continue;
             };
             let dating = Self {
                 column,
                 digits: Some(whole_digits(cell)),
+                unix: None,
             };
             let run: Vec<DateParts> = (first..sample.end)
                 .map_while(|row| dating.shape(grid, row))
@@ -359,7 +430,8 @@ impl<'a> DataTable<'a> {
             .iter()
             .find(|assumed| assumed.setting == "dates")
             .cloned();
-        let days = dates::resolve(&shapes, source, context)?;
+        let mut days = dates::resolve(&shapes, source, context)?;
+        undo_utc(&mut days, &shapes, context);
         as_numbers.into_iter().for_each(|assumed| {
             context.assume_text(
                 &assumed.setting,

@@ -35,6 +35,8 @@ pub fn tidy(column: RawSeries, kind: Kind, table: &DataTable, context: &mut Cont
         values: Vec::new(),
         fault: None,
         has_zero_prices: false,
+        unit: None,
+        is_rate: false,
     };
     let mut tidier = Tidier {
         series,
@@ -72,6 +74,9 @@ pub fn tidy(column: RawSeries, kind: Kind, table: &DataTable, context: &mut Cont
         (tidier.series.days, tidier.series.values) =
             (column.rows.into_iter().map(day).collect(), column.values);
     } else {
+        if kind == Kind::Prices {
+            tidier.refuse_if_crossing_zero(&column.values);
+        }
         let mut entries = Vec::with_capacity(column.values.len());
         for (&index, &value) in column.rows.iter().zip(&column.values) {
             match (moment(index), kind) {
@@ -169,6 +174,27 @@ impl Tidier<'_, '_> {
                     )
                     .or_first("Correct the file, or leave the series out"),
             );
+        }
+    }
+
+    /// Subtracting dividends can take old prices below zero. Those that are left above it give
+    /// returns that are far too large, so leaving some out mends nothing.
+    fn refuse_if_crossing_zero(&mut self, values: &[f64]) {
+        let below = |values: &[f64]| values.iter().filter(|value| **value < 0.0).count();
+        if values.windows(5).any(|run| below(run) == run.len()) {
+            let cause = format!(
+                "{} of {}'s values cannot be a price, which must be above zero",
+                below(values),
+                self.series.name
+            );
+            let remedy =
+                "Download prices that are adjusted by ratios, not by subtracting dividends";
+            self.series.fault.get_or_insert(self.context.error(
+                Code::BadValue,
+                None,
+                cause,
+                remedy,
+            ));
         }
     }
 

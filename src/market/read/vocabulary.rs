@@ -28,6 +28,7 @@ const ROLES: [(Role, &str); 5] = [
     (
         Role::Price,
         "price prices last lastprice latest prc value level indexlevel indexvalue nav settle \
+         navpershare netassetvalue unitprice shareprice 单位净值 基準価額 \
          settlement settleprice kurs letzter zuletzt dernier cours ultimo precio prezzo preco \
          ostatnio laatste senaste simdi цена 現在値 现价",
     ),
@@ -39,6 +40,7 @@ const ROLES: [(Role, &str); 5] = [
     (
         Role::Other,
         "open high low volume vol change chg changepercent pctchange turnover vwap bid ask mid \
+         exdividends distribution distributions sharesoutstanding 涨跌 涨跌幅 成交额 \
          spread tickvol openint openinterest dividends dividend dividendamount stocksplits \
          splitcoefficient splitratio capitalgains adjopen adjhigh adjlow adjvolume openprice \
          highprice lowprice prevclose previousclose marketcap trades pxopen pxhigh pxlow pxmid \
@@ -54,11 +56,12 @@ const DATES: &str = "date dates day month week period time datetime timestamp tr
                      データ日付 日期 날짜";
 const COUNTERS: &str = "week row day month period t n no nr obs observation id unnamed0";
 const TICKERS: &str = "ticker tickers symbol symbols tic ric secid security asset stock fund \
-                       instrument series variable name code isin company 銘柄 代码";
+                       instrument series variable name code isin company 銘柄 代码 \
+                       股票代码 证券代码 基金代码 コード 銘柄コード 종목코드";
 const IDS: &str = "permno gvkey id cusip sedol";
 
 /// Lower case, without accents, spaces or punctuation.
-fn plain(heading: &str) -> String {
+pub fn plain(heading: &str) -> String {
     let unaccented = |letter: char| match letter {
         'à'..='å' | 'ą' => 'a',
         'ç' => 'c',
@@ -86,19 +89,30 @@ fn is_among(words: &str, heading: &str) -> bool {
             .split_once(['(', '['])
             .map_or(heading, |parts| parts.0),
     );
-    words.split(' ').any(|word| word == heading)
+    has_word(words, &heading)
+}
+
+/// A heading in two scripts, such as 收盘Close, means what either part does.
+fn has_word(words: &str, heading: &str) -> bool {
+    let is_latin = |letter: char| letter.is_ascii();
+    let (other, latin) = (
+        heading.trim_end_matches(is_latin),
+        heading.trim_start_matches(|it| !is_latin(it)),
+    );
+    let is_bilingual = other.len() + latin.len() == heading.len() && other.chars().nth(1).is_some();
+    words
+        .split(' ')
+        .any(|word| word == heading || is_bilingual && (word == latin || word == other))
 }
 
 pub fn role(heading: &str) -> Option<Role> {
-    let heading = plain(
-        heading
-            .split_once(['(', '['])
-            .map_or(heading, |parts| parts.0)
-            .trim_start_matches(|letter: char| letter.is_ascii_digit()),
-    );
+    let start = heading
+        .split_once(['(', '['])
+        .map_or(heading, |parts| parts.0);
+    let heading = plain(start.trim_start_matches(|letter: char| letter.is_ascii_digit()));
     ROLES
         .iter()
-        .find(|(_, words)| words.split(' ').any(|word| word == heading))
+        .find(|(_, words)| has_word(words, &heading))
         .map(|found| found.0)
 }
 
@@ -141,7 +155,7 @@ pub fn is_year(heading: &str) -> bool {
 /// Lower for a heading that more surely names a series.
 pub fn ticker_rank(heading: &str) -> Option<usize> {
     let heading = plain(heading);
-    TICKERS.split(' ').position(|word| word == heading)
+    TICKERS.split(' ').position(|word| has_word(word, &heading))
 }
 
 pub fn is_id(heading: &str) -> bool {
@@ -154,4 +168,39 @@ pub fn says_percent(heading: &str) -> bool {
 
 pub fn says_returns(heading: &str) -> bool {
     role(heading) == Some(Role::Return)
+}
+
+pub fn is_currency(heading: &str) -> bool {
+    is_among(
+        "currency ccy curcd crncy wahrung devise divisa valuta moneda",
+        heading,
+    )
+}
+
+pub fn is_dividend(heading: &str) -> bool {
+    is_among(
+        "dividend dividends dividendamount exdividends distribution distributions",
+        heading,
+    )
+}
+
+/// Whether it names yearly yields. A fund of high yields has prices.
+pub fn says_yield(heading: &str) -> bool {
+    let name = plain(
+        heading
+            .split_once(['(', '['])
+            .map_or(heading, |parts| parts.0),
+    );
+    let is_published = has_word(
+        "dtb3 dtb4wk dtb6 dtb1yr tb3ms tb4wk dgs1mo dgs3mo dgs6mo dgs1 dff fedfunds sofr estr eonia sonia",
+        &name,
+    );
+    let is_yield =
+        name.ends_with("yield") && !["high", "div"].iter().any(|word| name.contains(word));
+    is_published || is_yield || heading == "^IRX" || name.contains("euribor")
+}
+
+/// Up to five capitals.
+pub fn is_like_a_ticker(heading: &str) -> bool {
+    (1..=5).contains(&heading.len()) && heading.bytes().all(|letter| letter.is_ascii_uppercase())
 }

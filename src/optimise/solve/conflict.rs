@@ -46,7 +46,8 @@ pub fn explain(mandate: &Mandate, portfolio: &Portfolio, costs: &Costs) -> Resul
                 "Loosen one of these"
             },
         )
-        .with_key("limits"),
+        .with_key("limits")
+        .also_at(needed.iter().filter_map(Limit::field)),
     ))
 }
 

@@ -3,7 +3,7 @@
 use super::problem::{Holding, Problem, SumBounds};
 use crate::portfolio::{Costs, Limit, Mandate, Portfolio};
 
-pub fn free_holdings(portfolio: &Portfolio, costs: &Costs) -> Vec<Holding> {
+pub fn free_holdings(portfolio: &Portfolio, costs: &Costs) -> Vec<Holding<'static>> {
     let wealth = portfolio.wealth();
     let holding = |asset: usize| Holding {
         held: portfolio.holdings[asset] / wealth,
@@ -13,11 +13,13 @@ pub fn free_holdings(portfolio: &Portfolio, costs: &Costs) -> Vec<Holding> {
         most: 1.0,
         sell_to: 0.0,
         buy_to: f64::INFINITY,
+        tax: &[],
+        harvests: false,
     };
     (0..portfolio.holdings.len()).map(holding).collect()
 }
 
-pub fn impose(problem: &mut Problem, mandate: &Mandate) {
+pub fn impose(problem: &mut Problem, mandate: &Mandate, wealth: f64) {
     for limit in &mandate.limits {
         match *limit {
             Limit::Weight {
@@ -41,6 +43,14 @@ pub fn impose(problem: &mut Problem, mandate: &Mandate) {
                 } else {
                     &mut own.sell_to
                 }) = own.held;
+            }
+            Limit::Holding {
+                asset,
+                is_least: true,
+                money,
+            } => {
+                let own = &mut problem.holdings[asset];
+                own.sell_to = own.sell_to.max((money / wealth).min(own.held));
             }
             Limit::Turnover(cap) => problem.turnover = Some(cap),
             // The share that is invested keeps those on cash, and the searches keep the others.

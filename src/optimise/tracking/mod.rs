@@ -1,6 +1,7 @@
 //! The portfolio nearest to a basket under a risk model, after costs and within limits.
 
 mod descent;
+mod harvesting;
 mod limits;
 mod names;
 mod problem;
@@ -15,12 +16,16 @@ use crate::base::{Result, needs_extras};
 use crate::forecast::IndexModel;
 use crate::portfolio::{Costs, Mandate, Portfolio, pick};
 use names::{Names, Swapping};
+pub use problem::TaxStep;
 use problem::{Covariance, Problem};
 
 /// A cost must be repaid by this many times as much less yearly tracking error.
-const AVERSION: f64 = 5.0;
+pub const AVERSION: f64 = 5.0;
 /// No basket is known to follow its index more closely than this, in a year.
 const LEAST_ERROR: f64 = 0.0005;
+/// Where tax is minded, tracking errors below this count less and less, so that there is room to
+/// take losses.
+const ERROR_FOR_TAX: f64 = 0.006;
 /// Subsets that a search solves, where the strategy does not say.
 const USUAL_BUDGET: usize = 300;
 /// With more names than this, which are held matters little, and the smallest are simply dropped.
@@ -35,13 +40,15 @@ pub struct Tracking<'a> {
     pub costs: &'a Costs,
     pub mandate: &'a Mandate,
     pub search_budget: Option<usize>,
+    /// For each asset, or empty if tax is not minded.
+    pub tax: &'a [Vec<TaxStep>],
 }
 
 impl Tracking<'_> {
     /// The holdings, with this share of wealth `invested`. Limits that cannot hold are missed by
     /// little.
     pub fn holdings(&self, invested: f64) -> Result<Vec<f64>> {
-        let (problem, wealth) = (self.problem(invested), self.portfolio.wealth());
+        let (mut problem, wealth) = (self.problem(invested), self.portfolio.wealth());
         let names = Names {
             most: self
                 .mandate
@@ -53,6 +60,19 @@ impl Tracking<'_> {
         };
         let basket = self.index.weights_of(self.assets);
         let mut weights = few_names(&problem, &names, basket)?;
+        if !self.tax.is_empty() || self.costs.fee > 0.0 {
+            needs_extras!("fees, flows and tax");
+            names.pin(&mut problem, &weights);
+            weights = harvesting::with_better_sides(&mut problem, weights);
+            if self.costs.fee > 0.0 {
+                weights = thinning::without_idle_orders(
+                    &mut problem,
+                    &names,
+                    weights,
+                    self.costs.fee / wealth,
+                );
+            }
+        }
         if let Some(least) = self.mandate.min_trade() {
             needs_extras!("solver for limits");
             weights = thinning::without_small_trades(&problem, &names, weights, least / wealth);
@@ -91,8 +111,16 @@ impl Tracking<'_> {
             sums: Vec::new(),
             turnover: None,
             paid: 0.0,
+            tax_paid: 0.0,
         };
-        limits::impose(&mut problem, self.mandate);
+        for (own, tax) in problem.holdings.iter_mut().zip(self.tax) {
+            own.tax = tax;
+            own.harvests = own.has_loss_to_take(AVERSION);
+        }
+        if !self.tax.is_empty() {
+            problem.noise += ERROR_FOR_TAX * ERROR_FOR_TAX;
+        }
+        limits::impose(&mut problem, self.mandate, self.portfolio.wealth());
         problem
     }
 }
@@ -101,7 +129,7 @@ impl Tracking<'_> {
 fn few_names(problem: &Problem, names: &Names, guess: Vec<f64>) -> Result<Vec<f64>> {
     let assets = problem.holdings.len();
     let held: Vec<f64> = problem.holdings.iter().map(|own| own.held).collect();
-    let is_limited = names.most < assets || names.least_weight > 0.0;
+    let is_limited = names.is_limited(assets);
     let is_small = |weights: &[f64]| support(weights).len() <= MAX_SEARCHED;
     let start = if is_limited && names.most <= MAX_SEARCHED && support(&held).len() <= names.most {
         held

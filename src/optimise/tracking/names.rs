@@ -21,6 +21,23 @@ pub struct Names {
     pub budget: usize,
 }
 
+impl Names {
+    pub fn is_limited(&self, assets: usize) -> bool {
+        self.most < assets || self.least_weight > 0.0
+    }
+
+    /// Keeps later solves to the names that these weights hold, if names are limited.
+    pub fn pin(&self, problem: &mut Problem, weights: &[f64]) {
+        for (own, weight) in problem.holdings.iter_mut().zip(weights) {
+            match *weight {
+                _ if !self.is_limited(weights.len()) => {}
+                0.0 => own.most = 0.0,
+                _ => own.least = own.least.max(self.least_weight),
+            }
+        }
+    }
+}
+
 /// A subset and its optimum, whose weights are in the subset's order.
 #[derive(Clone)]
 pub struct Subset {
@@ -72,7 +89,7 @@ impl<'a> Swapping<'a> {
         self.must_hold(asset) || own.most.min(own.buy_to) >= self.names.least_weight.max(1e-12)
     }
 
-    fn restricted(&self, support: &[usize]) -> Problem<'static> {
+    fn restricted(&self, support: &[usize]) -> Problem<'a> {
         let mut problem = self.problem.on(support, |asset| self.column(asset));
         for own in &mut problem.holdings {
             own.least = own.least.max(self.names.least_weight);
@@ -94,13 +111,9 @@ impl<'a> Swapping<'a> {
             .filter(is_sound)
             .map(|near| near.optimum.duals.clone())
             .unwrap_or_default();
-        let optimum = minimise(
-            &self.restricted(&support),
-            start.collect(),
-            duals,
-            TOLERANCE,
-        );
-        let value = self.problem.value(&optimum);
+        let problem = self.restricted(&support);
+        let optimum = minimise(&problem, start.collect(), duals, TOLERANCE);
+        let value = problem.value(&optimum);
         Subset {
             value,
             support,
@@ -245,7 +258,8 @@ impl<'a> Swapping<'a> {
             let (variance, hedges) = (tableau.own_variance(place), &tableau.hedges[place]);
             let costs =
                 price(own.sell_cost) * own.held - error * problem.aversion * own.cost(weight);
-            let loss = weight * (0.5 * variance * weight - slopes[asset]) + costs;
+            let tax = error * (own.tax(0.0) - own.tax(weight));
+            let loss = weight * (0.5 * variance * weight - slopes[asset]) + costs + tax;
             if now.support.len() > self.names.most
                 || self.names.least_weight > 0.0 && now.support.len() > 1
             {

@@ -1,6 +1,6 @@
 //! What is minimised, over weights w in shares of today's wealth:
 //!
-//! sqrt((w - target)' C (w - target) + noise) + aversion x costs(w - held)
+//! sqrt((w - target)' C (w - target) + noise) + aversion x costs(w - held) + tax(w)
 
 use crate::base::vectors::{add_scaled, inner};
 
@@ -55,9 +55,17 @@ impl Covariance<'_> {
     }
 }
 
+/// A stretch of a sale on which tax is paid at one rate.
+#[derive(Clone, Copy, Debug)]
+pub struct TaxStep {
+    pub weight: f64,
+    /// What a unit of it adds to the objective. Below zero, it is a loss that is worth something.
+    pub price: f64,
+}
+
 /// One asset's part of a problem.
 #[derive(Clone, Copy, Debug)]
-pub struct Holding {
+pub struct Holding<'a> {
     pub held: f64,
     pub buy_cost: f64,
     pub sell_cost: f64,
@@ -67,9 +75,61 @@ pub struct Holding {
     /// Bounds in shares of today's wealth, which is what limits on trading speak of. They come first.
     pub sell_to: f64,
     pub buy_to: f64,
+    /// From the first that is sold, at rising prices.
+    pub tax: &'a [TaxStep],
+    /// A loss can make both selling and buying pay, which no convex problem can say. So a holding
+    /// either harvests, and buying it is priced to match, or its loss counts for nothing.
+    pub harvests: bool,
 }
 
-impl Holding {
+impl Holding<'_> {
+    pub fn tax(&self, weight: f64) -> f64 {
+        let mut left = (self.held - weight).max(0.0);
+        self.tax.iter().fold(0.0, |sum, step| {
+            let sold = left.min(step.weight);
+            left -= sold;
+            sum + sold * step.price
+        })
+    }
+
+    /// Whether selling its first lots earns more than selling them and buying them back costs.
+    pub fn has_loss_to_take(&self, aversion: f64) -> bool {
+        self.tax
+            .first()
+            .is_some_and(|first| first.price + aversion * (self.sell_cost + self.buy_cost) < 0.0)
+    }
+
+    /// The weight nearest to `aim` after costs and tax, and whether it is free to move. `reach` is
+    /// how far a unit of price moves it.
+    pub fn nearest_after_tax(
+        &self,
+        aim: f64,
+        reach: f64,
+        aversion: f64,
+        trading_price: f64,
+    ) -> (f64, bool) {
+        let (mut buying, selling) = (aversion * self.buy_cost, aversion * self.sell_cost);
+        if self.harvests {
+            buying = buying.max(-selling - self.tax[0].price);
+        }
+        let bought = aim - reach * (buying + trading_price);
+        if bought > self.held {
+            return (bought, true);
+        }
+        let mut edge = self.held;
+        for step in self.tax {
+            let sold = aim + reach * ((selling + step.price).max(-buying) + trading_price);
+            if sold >= edge {
+                return (edge, false);
+            }
+            edge -= step.weight;
+            if sold > edge {
+                return (sold, true);
+            }
+        }
+        (0.0, false)
+    }
+
     /// Whether its limits forbid holding none.
     pub fn must_stay(&self) -> bool {
         self.sell_to > 0.0 || self.least > 0.0 && self.buy_to > 0.0
@@ -103,7 +163,7 @@ pub struct Problem<'a> {
     pub noise: f64,
     /// The yearly tracking error that is as bad as paying all of wealth in costs.
     pub aversion: f64,
-    pub holdings: Vec<Holding>,
+    pub holdings: Vec<Holding<'a>>,
     /// The share of wealth after costs that is invested.
     pub invested: f64,
     pub sums: Vec<SumBounds>,
@@ -111,6 +171,8 @@ pub struct Problem<'a> {
     pub turnover: Option<f64>,
     /// The costs of selling assets that are not in this problem.
     pub paid: f64,
+    /// What the tax on selling them counts for.
+    pub tax_paid: f64,
 }
 
 /// Weights, and what is known of them.
@@ -128,7 +190,7 @@ pub struct Optimum {
 /// What missing a limit by all of wealth counts as. Far above any gain, so limits that can hold do.
 pub const VIOLATION_PRICE: f64 = 100.0;
 
-impl Problem<'_> {
+impl<'a> Problem<'a> {
     pub fn costs(&self, weights: &[f64]) -> f64 {
         self.paid
             + self
@@ -151,15 +213,13 @@ impl Problem<'_> {
         } else {
             0.0
         };
-        optimum.tracking_error + self.aversion * optimum.costs + VIOLATION_PRICE * violation
+        let taxes = self.holdings.iter().zip(&optimum.weights);
+        let tax = taxes.fold(self.tax_paid, |sum, (own, weight)| sum + own.tax(*weight));
+        optimum.tracking_error + self.aversion * optimum.costs + VIOLATION_PRICE * violation + tax
     }
 
     /// The problem in which only `support` is held. `column` gives an asset's column of C.
-    pub fn on<'b>(
-        &self,
-        support: &[usize],
-        column: impl Fn(usize) -> &'b [f64],
-    ) -> Problem<'static> {
+    pub fn on<'b>(&self, support: &[usize], column: impl Fn(usize) -> &'b [f64]) -> Problem<'a> {
         let mut places = vec![None; self.holdings.len()];
         support
             .iter()
@@ -197,6 +257,7 @@ impl Problem<'_> {
                 .turnover
                 .map(|cap| cap - sold().map(|own| own.held).sum::<f64>()),
             paid: self.paid + sold().map(|own| own.cost(0.0)).sum::<f64>(),
+            tax_paid: self.tax_paid + sold().map(|own| own.tax(0.0)).sum::<f64>(),
             ..*self
         }
     }

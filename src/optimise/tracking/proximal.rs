@@ -31,15 +31,17 @@ impl ProximalStep<'_> {
         let aim = self.point[asset] - reach * slope;
         let bought = aim - reach * (self.problem.aversion * own.buy_cost + trading_price);
         let sold = aim + reach * (self.problem.aversion * own.sell_cost + trading_price);
-        let free = own.held.max(bought).min(sold);
+        let (free, is_free) = if own.tax.is_empty() {
+            let free = own.held.max(bought).min(sold);
+            (free, free != own.held || bought == sold)
+        } else {
+            own.nearest_after_tax(aim, reach, self.problem.aversion, trading_price)
+        };
         let bounded = free
             .max(own.least * self.wealth)
             .min(own.most * self.wealth);
         let weight = bounded.max(own.sell_to).min(own.buy_to);
-        (
-            weight,
-            weight == free && (weight != own.held || bought == sold),
-        )
+        (weight, weight == free && is_free)
     }
 
     /// Improves `duals`, and returns the weights and by how much they miss the limits.

@@ -27,6 +27,8 @@ fn random_problem(seed: u64) -> (Problem<'static>, Vec<Vec<f64>>, Vec<f64>) {
     let covariance = Covariance::Dense((0..ASSETS).map(row).collect());
     let pull = covariance.times(&target);
     let holding = |&held: &f64| Holding {
+        tax: &[],
+        harvests: false,
         held,
         buy_cost: 2e-9,
         sell_cost: 1e-9,
@@ -46,6 +48,7 @@ fn random_problem(seed: u64) -> (Problem<'static>, Vec<Vec<f64>>, Vec<f64>) {
         sums: Vec::new(),
         turnover: None,
         paid: 0.0,
+        tax_paid: 0.0,
     };
     (problem, roots, target)
 }

@@ -70,3 +70,49 @@ pub fn without_small_trades(
         weights = minimise(&problem, weights, Vec::new(), TOLERANCE).weights;
     }
 }
+
+/// The best of ever fewer orders, where each costs a `fee`. The orders that move least risk go first.
+pub fn without_idle_orders(
+    problem: &mut Problem,
+    names: &Names,
+    weights: Vec<f64>,
+    fee: f64,
+) -> Vec<f64> {
+    let (diagonal, is_limited) = (
+        problem.covariance.diagonal(),
+        names.is_limited(weights.len()),
+    );
+    let mut trial = problem.clone();
+    let mut now = minimise(&trial, weights, Vec::new(), TOLERANCE);
+    let mut best = (f64::INFINITY, Vec::new());
+    loop {
+        let change = |asset: usize| now.weights[asset] - trial.holdings[asset].held;
+        let mut orders: Vec<usize> = (0..diagonal.len())
+            .filter(|&it| change(it) != 0.0)
+            .collect();
+        let value = trial.value(&now) + trial.aversion * fee * orders.len() as f64;
+        if value < best.0 || best.1.is_empty() {
+            best = (value, now.weights.clone());
+            problem.holdings.clone_from(&trial.holdings);
+        }
+        let untraded: Vec<usize> = (0..diagonal.len())
+            .filter(|&it| change(it) == 0.0)
+            .collect();
+        // An order that a limit asks for stays, and so does a sale that makes room for another name.
+        orders.retain(|&asset| {
+            let own = &trial.holdings[asset];
+            let may_stay =
+                own.least <= own.held && own.held <= own.most && own.sell_to < own.buy_to;
+            may_stay && !(is_limited && now.weights[asset] == 0.0)
+        });
+        orders.sort_by_number(|&it| change(it).powi(2) * (diagonal[it] + 1e-4));
+        if orders.is_empty() {
+            return best.1;
+        }
+        for &asset in orders[..orders.len().div_ceil(4)].iter().chain(&untraded) {
+            let own = &mut trial.holdings[asset];
+            (own.sell_to, own.buy_to) = (own.held, own.held);
+        }
+        now = minimise(&trial, now.weights, Vec::new(), TOLERANCE);
+    }
+}

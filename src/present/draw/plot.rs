@@ -142,7 +142,8 @@ fn draw_axes<Backend: DrawingBackend>(
         pen.text(label, (left - 7.0, y), HPos::Right, theme.label());
     }
     pen.line(&[(left, base), (right, base)], strong, 1.0);
-    for (value, label) in frame.x.ticks(chart.x.format, 78.0) {
+    let named = Some(chart.x.names.clone()).filter(|names| !names.is_empty());
+    for (value, label) in named.unwrap_or_else(|| frame.x.ticks(chart.x.format, 78.0)) {
         let (x, half) = (frame.x.pixel(value), text_width(&label) / 2.0);
         pen.line(&[(x, base), (x, base + 4.0)], strong, 1.0);
         pen.text(

@@ -78,7 +78,7 @@ impl Chart {
             title,
             lines: self.shown(hidden).filter_map(line).collect(),
             x,
-            link: None,
+            link: self.traces.iter().find_map(|trace| trace.find(x)?.link),
         }
     }
 

@@ -168,7 +168,7 @@ fn label(format: Format, value: f64, step: f64) -> String {
         ) + suffix
     };
     match format {
-        Format::Percent => in_units(0.01, "%"),
+        Format::Percent | Format::Points => in_units(0.01, "%"),
         _ if value == 0.0 => "0".into(),
         _ if !(1e-5..1e13).contains(&step) => Format::Number.show(value),
         _ if step >= 1e8 => in_units(1e9, "bn"),

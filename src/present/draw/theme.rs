@@ -31,6 +31,7 @@ impl Theme {
         match colour {
             Colour::Ink => self.pick(0x1d2127, 0xe9e7e2),
             Colour::Muted => self.pick(0x9aa0a8, 0x747c87),
+            Colour::Faint => self.pick(0xd9dde3, 0x3a414b),
             Colour::Nth(index) => self.pick(LIGHT[index % LIGHT.len()], DARK[index % DARK.len()]),
         }
     }

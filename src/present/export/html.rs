@@ -75,6 +75,8 @@ fn block_html(block: &Block) -> String {
     match block {
         Block::Story(text) => format!("<p class=\"story\">{}</p>", escape(text)),
         Block::Warning(text) => format!("<p class=\"warning\">{}</p>", escape(&text.to_string())),
+        Block::Caveat(note) => format!("<p class=\"caveat\">{}</p>", escape(&note.to_string())),
+        Block::Heading(title) => format!("<h2 class=\"part\">{}</h2>", escape(title)),
         Block::Notes(notes) => section("Notes", "", notes_html(notes)),
         Block::Chart(chart) => section(
             &chart.title,
@@ -113,7 +115,7 @@ pub fn to_report(title: &str, blocks: &[Block], settings: &str) -> String {
 <title>{title}</title><style>{STYLE}</style></head>
 <body><h1>{title}</h1>
 {}
-<h2>Settings</h2><p class="caption">Save this as a study beside the same data, and the command line repeats it: <code>tracktree run</code> a backtest, <code>explore</code> an analysis and <code>trades</code> the orders.</p><pre>{settings}</pre>
+<h2 class="part">Settings</h2><p class="caption">Save this as a study beside the same data, and the command line repeats it: <code>tracktree run</code> a backtest, <code>explore</code> an analysis and <code>trades</code> the orders.</p><pre>{settings}</pre>
 <footer>Made with tracktree {version}. {CAUTION}</footer>
 </body></html>
 "#,

@@ -15,14 +15,36 @@ use crate::study::StudyResult;
 /// Ends the page, and every file that a reader may get without it.
 pub const CAUTION: &str = "A backtest is evidence about the past, and no floor is guaranteed.";
 
-/// The blocks of a report: the backtest, and each strategy's holdings.
-pub fn report_blocks(result: &StudyResult) -> Vec<Block> {
-    let holdings = result
+/// The parts of a report after its summary, which a reader may leave out.
+pub const REPORT_PARTS: [&str; 3] = ["Returns and falls", "Holdings", "More measures"];
+
+/// A summary for two pages, and then each part that `is_wanted`.
+pub fn report_blocks(result: &StudyResult, is_wanted: impl Fn(&str) -> bool) -> Vec<Block> {
+    let held = result
         .strategies
         .iter()
-        .filter(|strategy| !strategy.steps.is_empty())
-        .map(|strategy| views::holdings_chart(result, strategy).into());
-    [views::backtest(result), marked(result, holdings.collect())].concat()
+        .filter(|strategy| !strategy.steps.is_empty());
+    let holdings = held.flat_map(|own| {
+        [
+            Block::Table(views::last_holdings(result, own)),
+            views::holdings_chart(result, own).into(),
+        ]
+    });
+    let parts = [
+        views::record(result),
+        marked(result, holdings.collect()),
+        views::details(result),
+    ];
+    let mut blocks = views::summary(result);
+    for (title, part) in REPORT_PARTS
+        .into_iter()
+        .zip(parts)
+        .filter(|it| is_wanted(it.0))
+    {
+        blocks.push(Block::Heading(title.into()));
+        blocks.extend(part);
+    }
+    blocks
 }
 
 /// Every number of a result.

@@ -57,13 +57,28 @@ fn write(
         .chain([CAUTION, ""])
         .chain(captions.iter().map(String::as_str));
     for (row, line) in (0..).zip(lines.chain(["", made]).chain(settings.lines())) {
-        about.write_string(row, 0, line)?;
+        about.write_string(row, 0, storable(line))?;
     }
     workbook.save_to_buffer()
 }
 
+/// XML has no place for two code points, and a cell has room for so many letters.
+fn storable(text: &str) -> String {
+    let letters = text.chars().take(30_000);
+    letters
+        .map(|letter| {
+            if matches!(letter, '\u{fffe}' | '\u{ffff}') {
+                '\u{fffd}'
+            } else {
+                letter
+            }
+        })
+        .collect()
+}
+
 /// A name that Excel accepts and that no other sheet has.
 fn sheet_name(title: &str, taken: &mut Vec<String>) -> String {
+    let title = storable(title);
     let allowed = title.chars().map(|letter| {
         if "[]:*?/\\'".contains(letter) || letter.is_control() || letter.len_utf16() > 1 {
             ' '
@@ -93,7 +108,12 @@ fn write_table(sheet: &mut Worksheet, table: &Table) -> std::result::Result<(), 
     let [date, percent, money] =
         ["yyyy-mm-dd", "0.00%", "#,##0.00"].map(|pattern| Style::new().set_num_format(pattern));
     for (column, heading) in (0..).zip(&table.columns) {
-        sheet.write_string_with_format(0, column, &heading.name, &Style::new().set_bold())?;
+        sheet.write_string_with_format(
+            0,
+            column,
+            storable(&heading.name),
+            &Style::new().set_bold(),
+        )?;
         sheet.set_column_width(
             column,
             heading
@@ -118,16 +138,19 @@ fn write_table(sheet: &mut Worksheet, table: &Table) -> std::result::Result<(), 
                         day - f64::from(Day::SPREADSHEET_ZERO.0),
                         &date,
                     ),
-                Cell::Number(value, Format::Percent) => {
+                Cell::Number(value, Format::Percent | Format::Points) => {
                     sheet.write_number_with_format(row, column, value, &percent)
                 }
                 Cell::Number(value, Format::Money | Format::Cents) => {
                     sheet.write_number_with_format(row, column, value, &money)
                 }
+                Cell::Number(value, Format::Price) => {
+                    sheet.write_number(row, column, Format::quoted(value))
+                }
                 Cell::Number(value, Format::Number | Format::Count | Format::Exact) => {
                     sheet.write_number(row, column, value)
                 }
-                _ => sheet.write_string(row, column, cell.show()),
+                _ => sheet.write_string(row, column, storable(&cell.show())),
             }?;
         }
     }

@@ -53,6 +53,15 @@ impl Items<'_> {
         let parameter: Reader = (
             &self.sweep.parameter,
             match self.sweep.analysis {
+                Analysis::Custom
+                    if self
+                        .sweep
+                        .points
+                        .iter()
+                        .all(|point| point.label.ends_with('%')) =>
+                {
+                    Percent
+                }
                 Analysis::Custom => Number,
                 Analysis::FloorLevel => Percent,
                 _ => Count,
@@ -62,7 +71,28 @@ impl Items<'_> {
         let error: Reader = ("Tracking error", Percent, &|item| item.tracking_error());
         let wealth: Reader = ("Final wealth", Money, &|item| item.summary.final_wealth);
         let against = |id: &str, title: &str, y: Reader| {
-            Block::from(self.scatter((id, title, ""), Mark::Path, parameter, y))
+            let mut chart = self.scatter((id, title, ""), Mark::Path, parameter, y);
+            chart
+                .traces
+                .iter_mut()
+                .for_each(|trace| trace.points.sort_by_number(|point| point.x));
+            let is_word = |label: &str| label.trim_end_matches('%').parse::<f64>().is_err();
+            // Nothing lies between two words, so no line joins them.
+            if self.sweep.analysis == Analysis::Custom
+                && self.sweep.points.iter().any(|point| is_word(&point.label))
+            {
+                chart.x.names = self
+                    .sweep
+                    .points
+                    .iter()
+                    .map(|point| (point.value, point.label.clone()))
+                    .collect();
+                chart
+                    .traces
+                    .iter_mut()
+                    .for_each(|trace| trace.mark = Mark::Dots);
+            }
+            Block::from(chart)
         };
         match self.sweep.analysis {
             // These keep their floors by rule, so there is no shortfall to trade against.
@@ -156,6 +186,38 @@ impl Items<'_> {
                     }),
                     error,
                 )]
+            }
+            Analysis::TaxAversion => {
+                let tax: Reader = ("Tax paid; below zero, saved", Money, &|item| {
+                    item.summary.metrics.tax
+                });
+                let sold: Reader = ("Wealth after selling everything", Money, &|item| {
+                    item.summary.metrics.after_sale
+                });
+                let caption =
+                    "Harvesting mostly defers tax: what is saved now is largely due on selling.";
+                vec![
+                    self.labelled(
+                        (
+                            "frontier-backtest",
+                            "Tracking error against tax",
+                            "Over all the dates of the backtest.",
+                        ),
+                        Mark::Path,
+                        tax,
+                        error,
+                    ),
+                    self.labelled(
+                        (
+                            "frontier-after-sale",
+                            "Tracking error against wealth after tax",
+                            caption,
+                        ),
+                        Mark::Path,
+                        sold,
+                        error,
+                    ),
+                ]
             }
             Analysis::Correlation => [
                 vec![against(

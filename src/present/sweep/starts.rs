@@ -225,19 +225,21 @@ fn ends(starts: &[Item], own: &[StartsRow]) -> Chart {
     let mut ends = Chart::new(
         "starts-wealth",
         "Final wealth by start",
-        "Where each window ended, at the date on which it began.",
+        "Where each window ended, at the date on which it began. Each date opens its backtest.",
         x,
         Axis::new("Final wealth", Money),
     );
     let line = |name: &str, colour: Colour, end: &dyn Fn(&PointResult) -> f64| {
-        Trace::new(
-            name,
+        let point = |start: &Item| Point {
+            link: Some(start.index),
+            ..Point::at(start.point.value, end(start.result))
+        };
+        Trace {
+            name: name.into(),
             colour,
-            Mark::Line,
-            starts
-                .iter()
-                .map(|start| (start.point.value, end(start.result))),
-        )
+            mark: Mark::Line,
+            points: starts.iter().map(point).collect(),
+        }
     };
     ends.traces.push(line("Benchmark", Colour::Ink, &|result| {
         result.final_benchmark

@@ -1,33 +1,92 @@
 //! The main view: wealth, deviations and measures.
 
 use super::basket::forecasts_table;
-use super::measures::{floors_table, headline_table, returns_table, scores_table};
-use super::story::story;
-use crate::base::Format;
+use super::comparison::{headline, luck_table};
+use super::measures::{
+    about_table, breaches_table, floors_table, headline_table, returns_table, scores_table,
+    summary_table,
+};
+use super::record::{drawdowns_table, rolling_chart, years_table};
+use super::tax;
+use crate::base::{Code, Format, Note};
 use crate::optimise::solve::Convergence;
 use crate::present::partial::marked;
-use crate::present::{Axis, Block, Chart, Colour, Mark, Point, Trace};
+use crate::present::{Axis, Block, Chart, Colour, Mark, Point, Trace, grouped};
 use crate::study::{StrategyResult, StudyResult};
 
+/// Notes of these kinds change a conclusion, so they stand beside the figures.
+const CAVEATS: [Code; 9] = [
+    Code::AccountExhausted,
+    Code::DividendsDiffer,
+    Code::DividendsLeftOut,
+    Code::HoleInData,
+    Code::OutOfStep,
+    Code::RatesAsAssets,
+    Code::SafeAssetFalls,
+    Code::StaleRate,
+    Code::TooMuchRisk,
+];
+
 pub fn backtest(result: &StudyResult) -> Vec<Block> {
-    let mut blocks = vec![Block::Story(story(result))];
-    blocks.extend(
-        result.strategies.iter().filter_map(|strategy| {
-            Some(Block::Warning(strategy.failure.as_ref()?.error.to_note()))
-        }),
-    );
+    [summary(result), record(result), details(result)].concat()
+}
+
+fn is_caveat(note: &Note) -> bool {
+    CAVEATS.contains(&note.code)
+}
+
+/// What a decision rests on.
+pub fn summary(result: &StudyResult) -> Vec<Block> {
+    let mut blocks = vec![Block::Story(headline(result))];
+    let failures = result
+        .strategies
+        .iter()
+        .filter_map(|strategy| strategy.failure.as_ref());
+    blocks.extend(failures.map(|failure| Block::Warning(failure.error.to_note())));
     blocks.extend([
         wealth_chart(result).into(),
-        Block::Table(headline_table(result)),
+        Block::Table(summary_table(result)),
     ]);
     blocks.extend(
-        Some(result.remarks())
-            .filter(|notes| !notes.is_empty())
-            .map(Block::Notes),
+        grouped(result.remarks())
+            .into_iter()
+            .filter(is_caveat)
+            .map(Block::Caveat),
     );
-    blocks.extend(floors_table(result).map(Block::Table));
-    blocks.push(deviation_chart(result).into());
+    blocks.extend(
+        breaches_table(result)
+            .into_iter()
+            .chain(tax::after_tax_table(result))
+            .map(Block::Table),
+    );
+    blocks.extend(luck_table(result).map(Block::Table));
+    marked(result, blocks)
+}
+
+/// How it went, year by year and fall by fall.
+pub fn record(result: &StudyResult) -> Vec<Block> {
+    let mut notes = grouped(result.remarks());
+    notes.retain(|note| !is_caveat(note));
+    let mut blocks = Vec::from_iter((!notes.is_empty()).then_some(Block::Notes(notes)));
+    blocks.extend(rolling_chart(result).map(Block::from));
+    let tables = [
+        years_table(result),
+        tax::by_year_table(result),
+        Some(drawdowns_table(result)),
+    ];
+    blocks.extend(tables.into_iter().flatten().map(Block::Table));
+    marked(result, blocks)
+}
+
+/// The papers' measures.
+pub fn details(result: &StudyResult) -> Vec<Block> {
+    let mut blocks = vec![
+        Block::Table(about_table(result)),
+        Block::Table(headline_table(result)),
+        deviation_chart(result).into(),
+    ];
     blocks.push(Block::Table(returns_table(result)));
+    blocks.extend(floors_table(result).map(Block::Table));
     blocks.push(Block::Table(forecasts_table(result)));
     blocks.extend(scores_table(result).map(Block::Table));
     blocks.extend(by_date_charts(result).map(Block::from));
@@ -47,7 +106,7 @@ pub fn backtest(result: &StudyResult) -> Vec<Block> {
 }
 
 /// A line for each strategy, whose values begin at the date with index `first`.
-fn lines(
+pub(super) fn lines(
     result: &StudyResult,
     first: usize,
     values: impl Fn(&StrategyResult) -> Vec<f64>,
@@ -101,6 +160,13 @@ pub fn wealth_chart(result: &StudyResult) -> Chart {
     chart
         .traces
         .extend(lines(result, 0, |strategy| strategy.wealth.clone()));
+    chart.y.label.extend(
+        result
+            .currency
+            .as_ref()
+            .map(|currency| format!(" ({currency})")),
+    );
+    show_hidden_lines(result, &mut chart);
     let first_floor = chart.traces.len();
     let mut drawn: Vec<&[Option<f64>]> = Vec::new();
     for (index, strategy) in result.strategies.iter().enumerate() {
@@ -154,6 +220,28 @@ pub fn wealth_chart(result: &StudyResult) -> Chart {
             .filter_map(|(index, strategy)| event_marks(result, index, strategy)),
     );
     chart
+}
+
+/// A line that lies on an earlier one would hide it, so it is dashed, and the caption says so.
+fn show_hidden_lines(result: &StudyResult, chart: &mut Chart) {
+    let near = 2e-4 * result.benchmark[0];
+    for (index, own) in result
+        .strategies
+        .iter()
+        .enumerate()
+        .filter(|_| !result.is_partial())
+    {
+        let is_same = |other: &&StrategyResult| {
+            own.wealth
+                .iter()
+                .zip(&other.wealth)
+                .all(|it| (it.0 - it.1).abs() < near)
+        };
+        if let Some(other) = result.strategies[..index].iter().find(is_same) {
+            chart.traces[index + 1].mark = Mark::Dashed;
+            chart.caption += &format!(" {} lies on {}.", own.name, other.name);
+        }
+    }
 }
 
 /// The dates on which an event set off a trade, each with its reason.

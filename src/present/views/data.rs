@@ -4,7 +4,7 @@ use crate::base::Format::{Number, Percent};
 use crate::base::statistics::{correlation, deviation, mean, returns_of};
 use crate::base::{Day, Frequency, Stamp, counted};
 use crate::market::{Dataset, Kind, Market, Reading, Series, Summary};
-use crate::present::{Axis, Block, Cell, Chart, Grid, Table};
+use crate::present::{Axis, Block, Cell, Chart, Grid, Table, grouped};
 use serde::{Deserialize, Serialize};
 
 const STRIPS_IN_A_CHART: usize = 120;
@@ -19,6 +19,8 @@ pub struct DataView {
     pub readings: Vec<Reading>,
     /// The study's, if its series can be lined up.
     pub frequency: Option<Frequency>,
+    /// Those that the labels give the study's assets.
+    pub sectors: Vec<String>,
     pub blocks: Vec<Block>,
 }
 
@@ -80,7 +82,7 @@ pub fn describe(dataset: &Dataset, market: Option<&Market>) -> DataView {
             .cloned(),
     );
     let mut blocks = vec![Block::Story(story)];
-    blocks.extend((!notes.is_empty()).then_some(Block::Notes(notes)));
+    blocks.extend((!notes.is_empty()).then(|| Block::Notes(grouped(notes))));
     blocks.push(Block::Table(statistics(dataset)));
     blocks.extend(market.map(|market| correlations(market).into()));
     let strips = strips(&dataset.series);
@@ -93,10 +95,28 @@ pub fn describe(dataset: &Dataset, market: Option<&Market>) -> DataView {
                 coverage(dataset, series, part, strips.len(), (first, last)).into()
             }),
     );
+    let mut series = dataset.summaries();
+    let sectors = market.and_then(|market| market.labels.values("sector", "").ok());
+    if let Some(market) = market {
+        let isins = market.labels.of_each("isin", market.assets.len());
+        for summary in &mut series {
+            let Some(asset) = market.assets.iter().position(|name| *name == summary.name) else {
+                continue;
+            };
+            summary.isin = isins[asset].map(String::from);
+            summary.rate = Some(market.quotes[asset].rate).filter(|rate| *rate != 1.0);
+        }
+    }
     DataView {
-        series: dataset.summaries(),
+        series,
         readings: dataset.readings.clone(),
         frequency: market.map(|market| market.frequency),
+        sectors: sectors
+            .into_iter()
+            .flatten()
+            .filter(|it| !it.1.is_empty())
+            .map(|it| it.0.clone())
+            .collect(),
         blocks,
     }
 }
@@ -136,7 +156,7 @@ fn statistics(dataset: &Dataset) -> Table {
         };
         let a_year = Frequency::of_days(&series.days)
             .filter(|_| dataset.dated)
-            .map_or(1.0, Frequency::periods_a_year);
+            .map_or(1.0, |own| own.periods_a_year_on(&series.days));
         let date = |day: Option<&Day>| {
             day.map_or(Cell::Empty, |day| {
                 Cell::date(Stamp::new(*day, dataset.dated))

@@ -70,7 +70,7 @@ pub fn holdings_chart(result: &StudyResult, strategy: &StrategyResult) -> Chart 
             .steps
             .iter()
             .zip(&totals)
-            .map(|(step, total)| of(step) / total)
+            .map(|(step, total)| of(step) / total.max(f64::MIN_POSITIVE))
             .collect::<Vec<f64>>()
     };
     let size = |asset: usize| {
@@ -84,6 +84,28 @@ pub fn holdings_chart(result: &StudyResult, strategy: &StrategyResult) -> Chart 
         .filter(|ranked| ranked.0 > 0.0)
         .collect();
     ranked.sort_by_number(|it| -it.0);
+    // What is held at the end is never among the others, if there is room for it.
+    ranked.sort_by_number(|it| {
+        f64::from(strategy.steps[strategy.steps.len() - 1].holdings[it.1] == 0.0)
+    });
+    if ranked.len() > MAX_AREAS {
+        let mut table = Table::new(&chart.id, &chart.title, &chart.caption, &[("Date", "")]);
+        ranked
+            .iter()
+            .for_each(|it| table.add_column(&result.assets[it.1]));
+        table.add_column("Cash");
+        for ((date, step), total) in result.dates.iter().zip(&strategy.steps).zip(&totals) {
+            let money = ranked
+                .iter()
+                .map(|it| step.holdings[it.1])
+                .chain([step.cash]);
+            let shares = money.map(|money| Cell::Number(money / total, Format::Percent));
+            table
+                .rows
+                .push([Cell::date(*date)].into_iter().chain(shares).collect());
+        }
+        chart.in_full = Some(table);
+    }
     let rest = ranked.split_off(if ranked.len() > MAX_AREAS {
         MAX_AREAS - 1
     } else {
@@ -111,7 +133,7 @@ pub fn holdings_chart(result: &StudyResult, strategy: &StrategyResult) -> Chart 
     if !rest.is_empty() {
         add(
             counted(rest.len(), "other asset"),
-            Colour::Nth(MAX_AREAS - 1),
+            Colour::Faint,
             shares(&|step| rest.iter().map(|ranked| step.holdings[ranked.1]).sum()),
         );
     }

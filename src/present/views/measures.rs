@@ -1,7 +1,8 @@
 //! Tables of measures, each with a sentence that explains it.
 
-use crate::base::Format::{self, Money, Number, Percent};
-use crate::engine::{Metrics, Score};
+use super::record::drawdowns;
+use crate::base::Format::{self, Cents, Money, Number, Percent, Points};
+use crate::engine::{Metrics, Score, compounded, yearly_return};
 use crate::present::{Cell, Colour, Table};
 use crate::study::sweep::StrategySummary;
 use crate::study::{StrategyResult, StudyResult};
@@ -57,12 +58,25 @@ const fn measure(
 }
 
 const HEADLINE: usize = 9;
+/// The papers' measures come first.
+const PAPERS: usize = 20;
+/// What an investor asks first.
+const SUMMARY: [&str; 8] = [
+    "cagr",
+    "tracking_difference",
+    "tracking_error",
+    "information_ratio",
+    "max_drawdown",
+    "turnover",
+    "costs",
+    "final_wealth",
+];
 
 #[rustfmt::skip]
-pub const MEASURES: [MeasureInfo; 19] = [
-    measure("final_wealth", "Final wealth", Money, |of| of.final_wealth,
+pub const MEASURES: [MeasureInfo; 24] = [
+    measure("final_wealth", "Final wealth", Cents, |of| of.final_wealth,
         "The value at the last date, after costs."),
-    measure("tracking_error", "Tracking error", Percent, |of| of.metrics.tracking_error,
+    measure("tracking_error", "Tracking error", Points, |of| of.metrics.tracking_error,
         "The standard deviation of the return less the benchmark's, scaled to a year."),
     measure("mae", "MAE", Money, |of| of.metrics.mae,
         "The mean distance of wealth from the benchmark, in money."),
@@ -72,7 +86,7 @@ pub const MEASURES: [MeasureInfo; 19] = [
         "The mean distance as a share of the benchmark."),
     measure("theil", "Theil", Number, |of| of.metrics.theil,
         "RMSE over the sizes of both paths: 0 is a perfect match, 1 is none."),
-    measure("turnover", "Turnover", Percent, |of| of.metrics.turnover,
+    measure("turnover", "Turnover", Points, |of| of.metrics.turnover,
         "Purchases plus sales in a year as a share of wealth, without the first date's."),
     measure("costs", "Costs", Money, |of| Some(of.metrics.costs),
         "All trading costs paid."),
@@ -99,13 +113,24 @@ pub const MEASURES: [MeasureInfo; 19] = [
         "The mean amount by which a period's return falls short of the benchmark's."),
     measure("lpm2", "LPM 2", Number, |of| of.metrics.lpm2,
         "The mean square of that shortfall."),
+    measure("cvar", "CVaR", Money, |of| of.metrics.cvar,
+        "The mean of the worst tenth of wealth's shortfalls from the benchmark."),
+    measure("cagr", "Yearly return", Points, |of| of.metrics.cagr,
+        "Compounded, after costs. Deposits, withdrawals and tax are no part of it."),
+    measure("tracking_difference", "Tracking difference", Points,
+        |of| of.metrics.tracking_difference, "The yearly return less the benchmark's."),
+    measure("information_ratio", "Information ratio", Number, |of| of.metrics.information_ratio,
+        "The mean yearly return over the benchmark's, for each unit of tracking error."),
+    measure("money_weighted_return", "Return on your money", Percent,
+        |of| of.metrics.money_weighted_return,
+        "The yearly rate at which what you paid in grew to the final wealth."),
 ];
 
-fn keyed(index: usize, strategy: &StrategyResult) -> Cell {
+pub(super) fn keyed(index: usize, strategy: &StrategyResult) -> Cell {
     Cell::Keyed(strategy.name.clone(), Colour::Nth(index))
 }
 
-fn table_of(result: &StudyResult, id: &str, title: &str, measures: &[MeasureInfo]) -> Table {
+fn table_of(result: &StudyResult, id: &str, title: &str, measures: &[&MeasureInfo]) -> Table {
     let columns: Vec<_> = [("Strategy", "")]
         .into_iter()
         .chain(measures.iter().map(|measure| (measure.name, measure.help)))
@@ -122,17 +147,87 @@ fn table_of(result: &StudyResult, id: &str, title: &str, measures: &[MeasureInfo
     table
 }
 
+pub fn summary_table(result: &StudyResult) -> Table {
+    let mut steps = result
+        .strategies
+        .iter()
+        .flat_map(|strategy| &strategy.steps);
+    let mut keys = SUMMARY.to_vec();
+    keys.extend(
+        steps
+            .any(|step| step.flow != 0.0)
+            .then_some("money_weighted_return"),
+    );
+    keys.extend(
+        result
+            .strategies
+            .iter()
+            .any(|strategy| strategy.about.contains("CVaR"))
+            .then_some("cvar"),
+    );
+    let measures: Vec<&MeasureInfo> = keys
+        .iter()
+        .filter_map(|key| MEASURES.iter().find(|it| it.key == *key))
+        .collect();
+    let mut table = table_of(result, "summary", "Return, tracking and costs", &measures);
+    let (first, last) = (result.dates[0], result.dates[result.dates.len() - 1]);
+    table.caption = format!("From {first} to {last}, out of sample and after costs.");
+    table.caption.extend(
+        result
+            .currency
+            .as_ref()
+            .map(|currency| format!(" Money is in {currency}.")),
+    );
+    let (levels, a_year) = (compounded(&result.benchmark_returns), result.periods_a_year);
+    let of_benchmark = |measure: &&MeasureInfo| match measure.key {
+        "cagr" => Cell::measure(yearly_return(&result.benchmark_returns, a_year), Points),
+        "max_drawdown" => Cell::Number(
+            drawdowns(&levels).first().map_or(0.0, |fall| fall.depth),
+            Percent,
+        ),
+        "final_wealth" => Cell::measure(result.benchmark.last().copied(), Cents),
+        _ => Cell::Empty,
+    };
+    let name = Cell::Keyed(result.benchmark_name.clone(), Colour::Ink);
+    table.rows.push(
+        [name]
+            .into_iter()
+            .chain(measures.iter().map(of_benchmark))
+            .collect(),
+    );
+    table
+}
+
+pub fn about_table(result: &StudyResult) -> Table {
+    let mut table = Table::new(
+        "strategies",
+        "What each strategy does",
+        "",
+        &[("Strategy", ""), ("Rule", "")],
+    );
+    let row = |(index, strategy): (usize, &StrategyResult)| {
+        vec![keyed(index, strategy), Cell::text(&strategy.about)]
+    };
+    table.rows = result.strategies.iter().enumerate().map(row).collect();
+    table
+}
+
 pub fn headline_table(result: &StudyResult) -> Table {
     table_of(
         result,
         "measures",
         "Tracking and costs",
-        &MEASURES[..HEADLINE],
+        &Vec::from_iter(&MEASURES[..HEADLINE]),
     )
 }
 
 pub fn returns_table(result: &StudyResult) -> Table {
-    table_of(result, "returns", "Return and risk", &MEASURES[HEADLINE..])
+    table_of(
+        result,
+        "returns",
+        "Return and risk",
+        &Vec::from_iter(&MEASURES[HEADLINE..PAPERS]),
+    )
 }
 
 pub fn floors_table(result: &StudyResult) -> Option<Table> {
@@ -169,6 +264,16 @@ pub fn floors_table(result: &StudyResult) -> Option<Table> {
         }
     }
     Some(table).filter(|table| !table.rows.is_empty())
+}
+
+/// Without the papers' distances from the floor.
+pub fn breaches_table(result: &StudyResult) -> Option<Table> {
+    const SHOWN: usize = 4;
+    let mut table = floors_table(result)?;
+    table.id = "breaches".into();
+    table.columns.truncate(SHOWN);
+    table.rows.iter_mut().for_each(|row| row.truncate(SHOWN));
+    Some(table)
 }
 
 pub fn scores_table(result: &StudyResult) -> Option<Table> {

@@ -1,7 +1,8 @@
 //! Orders as sentences and tables.
 
 use super::basket::basket_table;
-use crate::base::Format::{Cents, Exact, Percent};
+use super::tax::{lots_table, transition_table};
+use crate::base::Format::{Cents, Exact, Percent, Price};
 use crate::base::SortByNumber;
 use crate::base::{Format, Note, counted};
 use crate::present::{Block, Cell, Table};
@@ -39,10 +40,24 @@ impl Orders {
             format!("At the prices of {}.", self.date),
             &columns,
         );
+        table.caption.extend(
+            self.currency
+                .as_ref()
+                .map(|currency| format!(" Amounts and costs are in {currency}.")),
+        );
+        let is_converted = self.orders.iter().any(|order| order.rate.is_some());
+        if is_converted {
+            table.add_column("Price is in");
+        }
         for order in self.to_place() {
-            let optional = |value: Option<f64>| {
-                value.map_or(Cell::Empty, |value| Cell::Number(value.abs(), Exact))
+            let optional = |value: Option<f64>, format| {
+                value.map_or(Cell::Empty, |value| Cell::Number(value.abs(), format))
             };
+            let unit = order
+                .currency
+                .as_ref()
+                .or(self.currency.as_ref())
+                .map_or(Cell::Empty, Cell::text);
             let side = Cell::text(if order.amount > 0.0 { "Buy" } else { "Sell" });
             let numbers = [
                 (order.amount.abs(), Cents),
@@ -53,13 +68,14 @@ impl Orders {
             let start = [
                 Cell::text(&order.asset),
                 side,
-                optional(order.shares),
-                optional(order.price),
+                optional(order.shares, Exact),
+                optional(order.price, Price),
             ];
             table.rows.push(
                 start
                     .into_iter()
                     .chain(numbers.map(|(value, format)| Cell::Number(value, format)))
+                    .chain(is_converted.then_some(unit))
                     .collect(),
             );
         }
@@ -132,7 +148,7 @@ impl Orders {
                 .iter()
                 .map(|order| order.weight_before)
                 .sum::<f64>(),
-            self.cash_after / (self.wealth - self.costs),
+            self.cash_after / (self.wealth - self.costs - self.tax.unwrap_or(0.0)),
         );
         let rows = self
             .orders
@@ -158,7 +174,12 @@ impl Orders {
     }
 
     pub fn view(&self) -> Vec<Block> {
-        let (table, wealth) = (self.table(), Format::rounded(self.wealth));
+        let (table, mut wealth) = (self.table(), Format::rounded(self.wealth));
+        wealth.extend(
+            self.currency
+                .as_ref()
+                .map(|currency| format!(" {currency}")),
+        );
         let waiting = |why: &Note| {
             format!(
                 "{} would wait today: {why}. If you trade anyway, it",
@@ -186,12 +207,25 @@ impl Orders {
                 Format::rounded(self.deposit.abs())
             );
         }
+        if let Some(tax) = self.tax.filter(|tax| *tax != 0.0) {
+            story += &format!(
+                " They {} {} in tax, which is settled from your cash.",
+                if tax > 0.0 { "cost" } else { "save" },
+                Cents.show(tax.abs())
+            );
+        }
         story.extend(self.survival.iter().map(|sentence| format!(" {sentence}")));
         let warnings = self.warnings.iter().cloned().map(Block::Warning);
         [Block::Story(story)]
             .into_iter()
             .chain(warnings)
-            .chain([table, self.effect(), self.weights()].map(Block::Table))
+            .chain(
+                [Some(table), lots_table(self), transition_table(self)]
+                    .into_iter()
+                    .flatten()
+                    .map(Block::Table),
+            )
+            .chain([self.effect(), self.weights()].map(Block::Table))
             .chain(self.basket.as_ref().map(basket_table).map(Block::Table))
             .collect()
     }

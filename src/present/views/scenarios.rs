@@ -5,11 +5,11 @@ use super::basket::basket_table;
 use crate::base::Format::{Count, Money, Percent};
 use crate::base::SortByNumber;
 use crate::base::statistics::quantile;
-use crate::base::{Code, Error, Result, counted};
+use crate::base::{Code, Error, Result, Stamp, counted};
 use crate::engine::{Backtest, BasketReport, Policy, Situation, Step};
 use crate::forecast::Tree;
 use crate::optimise::Objective;
-use crate::portfolio::Portfolio;
+use crate::portfolio::{Anchor, Portfolio};
 use crate::present::{Axis, Block, Chart, Colour, Mark, Point, Trace};
 use crate::study::today::{planned_floor, survival};
 use serde::{Deserialize, Serialize};
@@ -40,6 +40,10 @@ struct Inside<'a> {
     floors: Vec<Vec<Option<f64>>>,
     arrival: &'a Arrival,
     x: Axis,
+    /// The strategy's name, and the date.
+    whose: (&'a str, Stamp),
+    /// Whether the benchmark starts from that date's wealth, and not from its own level.
+    is_rebased: bool,
 }
 
 pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>> {
@@ -129,6 +133,8 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
         ),
         tree: &decision.tree,
         arrival,
+        whose: (name, date),
+        is_rebased: rule.anchor == Anchor::Step && arrival.step > 0,
     };
     let scenarios = format!(
         "{} over {}",
@@ -201,7 +207,7 @@ impl Inside<'_> {
             is_lead: true,
             ..Chart::new(
                 "fan",
-                "Planned wealth",
+                format!("Wealth that {} planned on {}", self.whose.0, self.whose.1),
                 caption,
                 self.x.clone(),
                 Axis::new("Wealth", Money),
@@ -230,7 +236,11 @@ impl Inside<'_> {
         chart.traces.extend([
             spread("Median plan", colour, Mark::Dashed, &self.wealth, 0.5),
             spread(
-                "Benchmark's median",
+                if self.is_rebased {
+                    "Benchmark's median, rebased"
+                } else {
+                    "Benchmark's median"
+                },
                 Colour::Ink,
                 Mark::Dashed,
                 &self.benchmark,
@@ -299,7 +309,12 @@ impl Inside<'_> {
             },
         ];
         let caption = format!(
-            "The benchmark's level in each scenario{}.",
+            "The benchmark's level in each scenario{}{}.",
+            if self.is_rebased {
+                ", rebased to that date's wealth"
+            } else {
+                ""
+            },
             if every > 1 {
                 format!("; one in {every} is drawn")
             } else {

@@ -26,22 +26,7 @@ pub fn story(result: &StudyResult) -> String {
     else {
         return String::new();
     };
-    let steps = lead.wealth.len() - 1;
-    let verb = if steps + 1 == result.dates.len() {
-        "ended at"
-    } else {
-        "has reached"
-    };
-    let (own, benchmark) = (
-        Format::rounded(lead.wealth[steps]),
-        Format::rounded(result.benchmark[steps]),
-    );
-    let mut story = format!(
-        "{} {verb} {own} against the benchmark's {benchmark}{}",
-        lead.name,
-        floor_record(result, lead)
-    );
-    story.extend(stuck(lead).map(|sentence| format!(". {sentence}")));
+    let mut story = ending(result, lead);
     match closest {
         Some((strategy, error)) if strategy.name == lead.name => {
             story += &format!(
@@ -59,6 +44,32 @@ pub fn story(result: &StudyResult) -> String {
         None => {}
     }
     story + "."
+}
+
+/// Of the first strategy with a floor, without a full stop.
+pub fn floor_story(result: &StudyResult) -> Option<String> {
+    let floored = result
+        .strategies
+        .iter()
+        .find(|strategy| strategy.wealth.len() > 1 && strategy.has_floor());
+    floored.map(|strategy| ending(result, strategy))
+}
+
+fn ending(result: &StudyResult, lead: &StrategyResult) -> String {
+    let steps = lead.wealth.len() - 1;
+    let verb = if steps + 1 == result.dates.len() {
+        "ended at"
+    } else {
+        "has reached"
+    };
+    let [own, benchmark] = [lead.wealth[steps], result.benchmark[steps]].map(Format::rounded);
+    let mut story = format!(
+        "{} {verb} {own} against the benchmark's {benchmark}{}",
+        lead.name,
+        floor_record(result, lead)
+    );
+    story.extend(stuck(lead).map(|sentence| format!(". {sentence}")));
+    story
 }
 
 /// Without a full stop.

@@ -11,7 +11,7 @@ use super::project::HeldFile;
 use super::receiving::Giving;
 use crate::base::{Note, Result};
 use crate::market::{Dataset, Overlap, ReadSettings, stem_and_extension};
-use crate::study::Study;
+use crate::study::{Study, has_labels};
 use parcel::{Clash, Parcel, read_together};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -73,7 +73,7 @@ struct Comparison<'a> {
 }
 
 /// Files that cannot be read are an error only beside data that can.
-pub fn compare(study: &Study, old: &[Given], new: &[Given], giving: Giving) -> Result<Intake> {
+pub fn compare(study: &Study, old: &[Given], given: &[Given], giving: Giving) -> Result<Intake> {
     let settings = |file: &HeldFile| study.data.read.get(&file.name).cloned().unwrap_or_default();
     let mut old: Vec<Parcel> = old
         .iter()
@@ -82,11 +82,19 @@ pub fn compare(study: &Study, old: &[Given], new: &[Given], giving: Giving) -> R
     let before = read_together(&old).unwrap_or_default();
     old.iter_mut()
         .for_each(|parcel| parcel.take_name_from(&before));
-    let new: Vec<Parcel> = new
+    let new: Vec<Parcel> = given
         .iter()
         .map(|&given| Parcel::following(given, &old))
         .collect();
-    match new.iter().find_map(|parcel| parcel.error.clone()) {
+    // Labels that come with other data are sorted from its prices later.
+    let is_labels = |(file, bytes): &Given| {
+        giving == Giving::OwnData && given.len() > 1 && has_labels(&file.name, bytes)
+    };
+    let mut unread = new
+        .iter()
+        .zip(given)
+        .filter(|(parcel, given)| parcel.error.is_some() && !is_labels(given));
+    match unread.find_map(|(parcel, _)| parcel.error.clone()) {
         Some(error) if !before.series.is_empty() => Err(error),
         _ => Comparison {
             study,
@@ -134,8 +142,9 @@ impl Comparison<'_> {
     /// The benchmark and the assets.
     fn priced(&self) -> Vec<String> {
         let mut names = self.study.asset_names(&self.before);
-        names.retain(|name| *name != self.study.data.benchmark);
-        names.push(self.study.data.benchmark.clone());
+        let benchmark = self.study.data.benchmark.names();
+        names.retain(|name| !benchmark.contains(&name));
+        names.extend(benchmark.into_iter().cloned());
         names
     }
 

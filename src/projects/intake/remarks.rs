@@ -113,7 +113,12 @@ pub fn may_be_later(study: &Study, before: &Dataset, after: &Dataset) -> bool {
             Some(new.days.len() > old.days.len() || new.values.last() != old.values.last())
         }
         // Its file was removed first, and with it the day that it ended on.
-        None => (study.data.benchmark == new.name).then_some(true),
+        None => study
+            .data
+            .benchmark
+            .names()
+            .contains(&&new.name)
+            .then_some(true),
     };
     let priced = after
         .series
@@ -137,7 +142,7 @@ fn on_period(study: &Study, before: &Dataset, after: &Dataset) -> Option<Note> {
 fn on_earlier_end(study: &Study, before: &Dataset, after: &Dataset) -> Option<Note> {
     let end = |dataset: &Dataset| {
         dataset
-            .named(&study.data.benchmark)
+            .named(study.data.benchmark.names().first()?)
             .filter(|_| dataset.dated)?
             .days
             .last()

@@ -2,6 +2,7 @@
 
 use super::protocol::{AsText, Task};
 use crate::base::Day;
+use crate::engine::Step;
 use crate::market::Decimal;
 use crate::optimise::solve::Solution;
 use crate::portfolio::HoldingsList;
@@ -11,6 +12,7 @@ use crate::present::views::{Arrival, DataView};
 use crate::present::{Block, Table};
 use crate::projects::intake::Intake;
 use crate::projects::{Giving, HeldFile, ProjectFile, RecordedVisit};
+use crate::study::outlook::{OutlookPath, OutlookPlan};
 use crate::study::sweep::{PointResult, Sweep};
 use crate::study::today::Orders;
 use crate::study::{Analysis, Study, StudyResult};
@@ -86,8 +88,7 @@ tasks! {
     Backtest { part: usize, parts: usize } -> StudyResult;
     /// Describes the study's data, or says how its files might be read if they cannot be.
     Describe -> DataView;
-    /// Fits the study to its data.
-    Suggest -> AsText<Study>;
+
     /// Applies changes to the study, and describes the keys that a reader may move.
     Adjust { changes: Vec<(String, f64)>, keys: Vec<String> } -> AsText<Adjusted>;
     /// Draws a result for an embedded element.
@@ -97,6 +98,13 @@ tasks! {
     Solve -> AsText<Solution>;
     /// The request's files are the old ones, then the new.
     Compare { old: Vec<HeldFile>, new: Vec<HeldFile>, giving: Giving } -> Intake;
+    /// Fits the study to its data.
+    Suggest -> AsText<Study>;
+    /// What a strategy held after one step's trades.
+    Held { strategy: usize, step: usize, taken: Step } -> Vec<Block>;
+    PlanOutlook -> OutlookPlan;
+    /// One path of the outlook.
+    Future { path: usize } -> OutlookPath;
     /// Lists the points of the study's `explore`.
     Plan -> AsText<Sweep>;
     Point { analysis: Analysis } -> PointResult;

@@ -8,23 +8,27 @@ use crate::base::{Code, Error, ErrorKind, Result, needs_extras};
 use crate::engine::Backtest;
 use crate::market::{Dataset, Market, ReadSettings, Reading, Source, decode_document, read};
 use crate::optimise::solve::{Solver, solve};
-use crate::portfolio::{HoldingsList, read_holdings};
+use crate::portfolio::{HoldingsList, read_holdings, read_holdings_file};
 use crate::present::embedding;
 use crate::present::export::to_workbook;
-use crate::present::views::{DataView, describe, look_inside};
+use crate::present::views::{DataView, describe, look_inside, portfolio};
 use crate::projects::ProjectFile;
 use crate::projects::intake::{self, Given, Intake};
+use crate::study::outlook::Outlook;
 use crate::study::sweep::{Sweep, run_point};
 use crate::study::today::Orders;
-use crate::study::{Data, Form, Study, parse_decision, suggest};
+use crate::study::{Data, Form, Study, parse_decision, sort_files, suggest};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
 use std::sync::Arc;
+
+const LEAN_BYTES: usize = 300_000;
 
 /// What it keeps is kept under the key of what it was made from.
 #[derive(Default)]
 pub struct Worker {
     dataset: Option<(String, Dataset)>,
     market: Option<(String, Arc<Market>)>,
+    outlook: Option<(String, Outlook)>,
     running: Option<Part>,
 }
 
@@ -67,9 +71,21 @@ impl Job<'_> {
     }
 
     fn holdings(&self, task: &tasks::Holdings) -> Result<HoldingsList> {
-        let typed = || ("holdings", self.request.document.clone());
-        let (place, text) = self.file_text()?.unwrap_or_else(typed);
-        read_holdings(place, &text, task.in_shares, task.usual_mark)
+        match self.files().first() {
+            Some((name, bytes)) => read_holdings_file(name, bytes, task.in_shares, task.usual_mark),
+            None => read_holdings(
+                "holdings",
+                &self.request.document,
+                task.in_shares,
+                task.usual_mark,
+            ),
+        }
+    }
+
+    fn suggest(&self) -> Result<Study> {
+        let (mut study, files) = (self.form()?.study, self.files());
+        sort_files(&mut study.data, &files);
+        suggest(&study, &study.data.read_from(&files)?)
     }
 
     fn adjust(&self, task: &tasks::Adjust) -> Result<embedding::Adjusted> {
@@ -149,11 +165,18 @@ impl Worker {
         let known = self.dataset.as_ref().map(|known| &known.0);
         let is_read =
             data_of(request).is_ok_and(|data| known == Some(&dataset_key(request, &data)));
-        let wants_bytes = matches!(request.task, AnyTask::Save(_) | AnyTask::Compare(_));
+        let wants_bytes = matches!(
+            request.task,
+            AnyTask::Save(_) | AnyTask::Compare(_) | AnyTask::Suggest(_)
+        );
         !request.files.is_empty() && (wants_bytes || !is_read)
     }
 
     fn dataset(&mut self, job: &Job) -> Result<&Dataset> {
+        // The lean worker is built to be small, and the full one to be fast.
+        if job.contents.iter().map(Vec::len).sum::<usize>() > LEAN_BYTES {
+            needs_extras!("speed for large files");
+        }
         let data = data_of(job.request)?;
         let key = dataset_key(job.request, &data);
         let dataset = match self.dataset.take().filter(|known| known.0 == key) {
@@ -175,6 +198,19 @@ impl Worker {
     fn backtest(&mut self, job: &Job) -> Result<Backtest> {
         let study = job.study()?;
         study.prepare_on(self.market(&study, job)?, job.solver()?)
+    }
+
+    fn outlook(&mut self, job: &Job) -> Result<&Outlook> {
+        let key = to_text(&(
+            &job.request.files,
+            &job.request.document,
+            &job.request.solver,
+        ));
+        let outlook = match self.outlook.take().filter(|known| known.0 == key) {
+            Some(known) => known.1,
+            None => Outlook::prepare(&job.study()?, self.dataset(job)?, job.solver()?)?,
+        };
+        Ok(&self.outlook.insert((key, outlook)).1)
     }
 
     fn describe(&mut self, job: &Job) -> Result<DataView> {
@@ -224,12 +260,16 @@ impl Worker {
         }
         let reply = answer! {
             Describe(_) => self.describe(job)?,
-            Suggest(_) => AsText(suggest(&job.form()?.study, self.dataset(job)?)?),
+
             Adjust(task) => AsText(job.adjust(task)?),
             Draw(it) => AsText(embedding::draw(&it.result, &it.views, it.width, it.theme)?),
             @extras
             Solve(_) => AsText(solve(&parse_decision(document)?, job.solver()?)?.solution),
             Holdings(task) => job.holdings(task)?,
+            Suggest(_) => AsText(job.suggest()?),
+            Held(task) => portfolio(&self.backtest(job)?, task.strategy, task.step, &task.taken)?,
+            PlanOutlook(_) => self.outlook(job)?.plan.clone(),
+            Future(task) => self.outlook(job)?.path(task.path)?,
             Compare(task) => job.compare(task)?,
             Plan(_) => AsText(Sweep::plan(&job.study()?, self.dataset(job)?, job.solver()?)?),
             Point(task) => run_point(self.backtest(job)?, task.analysis)?,

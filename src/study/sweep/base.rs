@@ -64,7 +64,7 @@ impl Base<'_> {
 }
 
 /// A number, or a percentage such as "0.2%".
-fn number(value: &Value) -> Result<f64> {
+pub fn number(value: &Value) -> Result<f64> {
     let percentage = || {
         let percent = value.as_str()?.strip_suffix('%')?.trim();
         format!("{percent}e-2").parse().ok()

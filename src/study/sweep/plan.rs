@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 const MAX_POINTS: usize = 2000;
 
 /// Each analysis, its name and what it shows.
-pub const ANALYSES: [(Analysis, &str, &str); 12] = [
+pub const ANALYSES: [(Analysis, &str, &str); 13] = [
     (
         Analysis::FloorWeight,
         "Frontier: the floor's weight",
@@ -43,6 +43,11 @@ pub const ANALYSES: [(Analysis, &str, &str); 12] = [
         Analysis::TurnoverPenalty,
         "Frontier: reluctance to trade",
         "Tracking error against turnover, as the penalty on trading grows.",
+    ),
+    (
+        Analysis::TaxAversion,
+        "Frontier: tax",
+        "Tracking error against tax paid or saved, as tax counts for more.",
     ),
     (
         Analysis::Trust,
@@ -170,6 +175,7 @@ impl Sweep {
         let dates = Span {
             start: Some(Start::at(backtest.dates()[0])),
             steps: Some(backtest.steps),
+            end: None,
         };
         let whole = Study {
             explore: None,

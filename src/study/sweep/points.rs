@@ -1,13 +1,13 @@
 //! The variants that each analysis runs, and those here that vary a single setting.
 
-use super::base::{Base, Points};
+use super::base::{Base, Points, number};
 use super::plan::SweepPoint;
 use super::{asset_points, start_points, tree_points};
 use crate::base::json::plain_number;
 use crate::base::{Code, Error};
 use crate::optimise::{Deviation, ModelName};
 use crate::portfolio::{Amount, CostRates, PerStage};
-use crate::study::{Analysis, Field, Form, ModelSettings, Study};
+use crate::study::{Analysis, Field, Form, Input, ModelSettings, Study};
 
 pub fn of(base: &Base) -> Points {
     match base.explore.analysis {
@@ -17,6 +17,7 @@ pub fn of(base: &Base) -> Points {
         Analysis::Regret => regret(base),
         Analysis::Costs => costs(base),
         Analysis::TurnoverPenalty => turnover_penalty(base),
+        Analysis::TaxAversion => tax_aversion(base),
         Analysis::Names => asset_points::by_count(base),
         Analysis::Correlation => asset_points::by_correlation(base),
         Analysis::Trust => tree_points::by_size_and_seed(base),
@@ -62,6 +63,11 @@ fn floor_weight(base: &Base) -> Points {
 
 fn floor_level(base: &Base) -> Points {
     let shares = base.values(&[0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99, 1.0])?;
+    // No floor is twice the starting wealth, so 90 is a percentage.
+    let shares = shares
+        .into_iter()
+        .map(|it| if it > 2.0 { it / 100.0 } else { it })
+        .collect();
     each("Floor", shares, percentage, |share| {
         let level = PerStage::Same(Amount::percent(100.0 * share));
         base.with_subject(|subject| {
@@ -102,6 +108,7 @@ fn costs(base: &Base) -> Points {
             buy: rate,
             sell: rate,
             assets: None,
+            fixed: base.whole.costs.fixed,
         },
         ..base.alone()
     })
@@ -129,6 +136,26 @@ fn turnover_penalty(base: &Base) -> Points {
     )
 }
 
+fn tax_aversion(base: &Base) -> Points {
+    if base.whole.tax.is_none() {
+        return Err(Error::at_key(
+            Code::MissingKey,
+            "analysis",
+            "the study has no tax",
+            "Give the rates of tax first",
+        ));
+    }
+    let aversions = base.values(&[0.0, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0])?;
+    each("Weight of tax", aversions, plain_number, |aversion| {
+        base.with_subject(|subject| {
+            subject.ignore_tax = None;
+            if let ModelSettings::Track(model) = &mut subject.model {
+                model.tax_aversion = Some(aversion);
+            }
+        })
+    })
+}
+
 fn custom(base: &Base) -> Points {
     let missing = |key: &str, example: &str| {
         let cause = format!("this analysis needs its {key}");
@@ -142,9 +169,14 @@ fn custom(base: &Base) -> Points {
         return Err(missing("values", "a list of values for the key"));
     };
     let mut points = Vec::new();
+    let is_fraction = Field::of(key).is_some_and(|field| field.input == Input::Percent);
     for (index, value) in values.iter().enumerate() {
+        let number = number(value).ok();
+        let typed = number
+            .filter(|_| is_fraction)
+            .map_or(value.clone(), Into::into);
         let mut form = Form::from(base.whole.clone());
-        if !form.set(key, value.clone()) {
+        if !form.set(key, typed) {
             return Err(Error::at_key(
                 Code::UnknownKey,
                 "key",
@@ -156,7 +188,7 @@ fn custom(base: &Base) -> Points {
         let label = value
             .as_str()
             .map_or_else(|| value.to_string(), String::from);
-        let position = value.as_f64().unwrap_or(index as f64 + 1.0);
+        let position = number.unwrap_or(index as f64 + 1.0);
         points.push(SweepPoint::new(label, position, form.study));
     }
     let parameter = Field::of(key).map_or(key.as_str(), |field| field.label);

@@ -153,6 +153,7 @@ fn summarise(
                 .steps
                 .iter()
                 .zip(&totals)
+                .filter(|(_, total)| **total > 0.0)
                 .map(|(step, total)| step.holdings[asset] / total),
         );
         (overall > 0.0).then(|| {
@@ -179,7 +180,7 @@ fn summarise(
         metrics: strategy.metrics.clone(),
         first: ledger.first_value,
         fitted_tracking_error: deviation(&errors)
-            .map(|spread| spread * backtest.market.frequency.periods_a_year().sqrt()),
+            .map(|spread| spread * backtest.market.periods_a_year.sqrt()),
         weights: if analysis == Analysis::StartDates {
             Vec::new()
         } else {

@@ -10,7 +10,7 @@ use crate::study::{Cppi, MULTIPLIERS, ModelSettings, Span, Start, Strategy};
 
 pub fn of(base: &Base) -> Points {
     let (backtest, market) = (base.backtest, &base.backtest.market);
-    let a_year = market.frequency.periods_a_year() as usize;
+    let a_year = market.periods_a_year as usize;
     let earliest = earliest_start(backtest);
     let steps = base.explore.steps.unwrap_or(a_year.min(backtest.steps));
     let every = require(
@@ -42,6 +42,7 @@ pub fn of(base: &Base) -> Points {
         study.backtest = Span {
             start: Some(Start::at(date)),
             steps: Some(steps),
+            end: None,
         };
         SweepPoint::new(date.to_string(), date.number().into(), study.clone())
     };

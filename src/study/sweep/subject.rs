@@ -20,6 +20,7 @@ fn fit(analysis: Analysis, model: &ModelSettings) -> Fit {
         Analysis::FloorWeight | Analysis::Regret => name == ModelName::Deviation,
         Analysis::FloorLevel => !matches!(model.floors(), Floors::None),
         Analysis::RiskAversion => name == ModelName::Cvar,
+        Analysis::TaxAversion => name == ModelName::Track,
         Analysis::TurnoverPenalty | Analysis::Stages => {
             model.clone().turnover_penalty_mut().is_some()
         }
@@ -42,7 +43,16 @@ fn varies_floor(analysis: Analysis) -> bool {
 
 /// The place of the first of those that suit the analysis best.
 pub fn choose(analysis: Analysis, strategies: &[Strategy]) -> usize {
-    let rank = |&place: &usize| std::cmp::Reverse(fit(analysis, &strategies[place].model));
+    let rank = |&place: &usize| {
+        let model = &strategies[place].model;
+        // A strategy that does not mind the benchmark holds cash, and has no frontier.
+        let only_has_floors =
+            matches!(model, ModelSettings::Deviation(it) if it.below == Some(0.0));
+        (
+            std::cmp::Reverse(fit(analysis, model)),
+            varies_floor(analysis) && only_has_floors,
+        )
+    };
     (0..strategies.len()).min_by_key(rank).unwrap_or(0)
 }
 
@@ -52,6 +62,7 @@ pub fn adapt(analysis: Analysis, subject: &mut Strategy) -> Option<Note> {
     let text = match fit(analysis, &subject.model) {
         Fit::NeedsAnotherModel => {
             let (label, model) = match analysis {
+                Analysis::TaxAversion => ("Track", ModelSettings::Track(Default::default())),
                 Analysis::RiskAversion => ("CVaR", ModelSettings::Cvar(Cvar::default())),
                 _ => ("Deviation", ModelSettings::Deviation(Deviation::default())),
             };

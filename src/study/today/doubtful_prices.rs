@@ -2,8 +2,8 @@
 
 use super::position::last_price;
 use super::standing::Standing;
-use crate::base::{Day, Format, Frequency, Note, Stamp, counted, listing, note};
-use crate::market::{Dataset, FROZEN_PERIODS, Market};
+use crate::base::{Code, Day, Format, Frequency, Note, Stamp, counted, listing, note, setting};
+use crate::market::{Dataset, FROZEN_PERIODS, Market, is_subunit};
 use crate::portfolio::Trades;
 use crate::study::Today;
 
@@ -167,4 +167,30 @@ pub fn on_typed_prices(today: &Today, dataset: &Dataset) -> Option<Note> {
             listing(&moves)
         )
     })
+}
+
+/// What is doubtful in the data as a whole, and so in every order.
+pub fn on_reading(market: &Market) -> Vec<Note> {
+    let weighty = [
+        Code::OutOfStep,
+        Code::StaleRate,
+        Code::RatesAssumed,
+        Code::RatesAsAssets,
+        Code::EndsOnOtherDays,
+    ];
+    let mut notes: Vec<Note> = market
+        .notes
+        .iter()
+        .filter(|note| weighty.contains(&note.code))
+        .cloned()
+        .collect();
+    if let Some(unit) = market.currency.as_deref().filter(|unit| is_subunit(unit)) {
+        let note = note!(
+            PricesInPence,
+            "The prices are in {unit}, a hundredth of a currency, so the cash and every amount are \
+             taken to be too. For whole units, give "
+        );
+        notes.push(note.and(setting("data.currency", "data.currency")).and("."));
+    }
+    notes
 }

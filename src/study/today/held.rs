@@ -1,7 +1,7 @@
 //! What a portfolio that nobody trades was worth on each date.
 
 use crate::base::Stamp;
-use crate::market::{Dataset, Kind, Series};
+use crate::market::{Dataset, Series};
 use crate::study::Visit;
 use std::collections::BTreeMap;
 
@@ -64,14 +64,7 @@ pub fn levels(dataset: &Dataset, name: &str, dates: &[Stamp]) -> Vec<f64> {
 }
 
 fn levels_of(series: &Series, dates: &[Stamp]) -> Vec<f64> {
-    let compound = |level: &mut f64, gain: &f64| {
-        *level *= 1.0 + gain;
-        Some(*level)
-    };
-    let levels: Vec<f64> = match series.kind {
-        Kind::Prices => series.values.clone(),
-        Kind::Returns => series.values.iter().scan(1.0, compound).collect(),
-    };
+    let levels = series.levels();
     let place = |date: &Stamp| {
         series
             .days

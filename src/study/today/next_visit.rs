@@ -1,7 +1,7 @@
 //! The `today` to come back with, once the orders are placed.
 
-use super::record;
 use super::standing::Standing;
+use super::{record, tax_lots};
 use crate::base::Stamp;
 use crate::engine::{Decided, Timing};
 use crate::portfolio::FloorRule;
@@ -14,7 +14,7 @@ const LEAST_IN_CENTS: f64 = 100.0;
 /// The deposit is in the cash, and typed prices are gone. What has a price is in shares, so that
 /// it follows later ones.
 pub fn after(standing: &Standing, decided: &Decided) -> Today {
-    let (today, account, date) = (standing.today, &standing.account, standing.date());
+    let (today, account, date) = (&standing.today, &standing.account, standing.date());
     let tidy = |amount: f64| {
         if account.wealth() >= LEAST_IN_CENTS {
             (100.0 * amount).round() / 100.0
@@ -51,7 +51,12 @@ pub fn after(standing: &Standing, decided: &Decided) -> Today {
         start: today.start.clone().or(has_age.then(|| Start::at(date))),
         last_traded: Some(Start::at(last_traded)),
         last_visit: None,
+        // Without tax nothing follows the lots, and old ones would be wrong.
+        ..Today::default()
     };
+    if let Some(book) = decided.tax_book.as_ref().or(account.tax.as_ref()) {
+        tax_lots::write(&mut next, book, standing, &decided.trades.holdings);
+    }
     let (prices, quiet_decision) = match &today.last_visit {
         Some(visit) if decided.timing == Timing::AlreadyDecided => {
             (visit.prices.clone(), visit.decided.clone())

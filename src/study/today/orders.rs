@@ -1,15 +1,17 @@
 //! Decides on the latest data, and lists the trades as orders.
 
 use super::expectation::Expectation;
+use super::position::last_price;
 use super::standing::Standing;
 use super::survival::{planned_floor, survival};
+use super::tax_orders::{self, TaxOfSale, Transition};
 use super::{doubtful_prices, next_visit, timing, warnings};
 use crate::base::json::VERSION;
 use crate::base::{Day, Note, Result, Stamp, coded_note, coded_notes, counted, needs_extras};
 use crate::engine::{BasketReport, Dealing, Decided, Situation, Timing, decide};
 use crate::market::Dataset;
 use crate::optimise::solve::Solver;
-use crate::portfolio::Trades;
+
 use crate::study::{Study, Today, notes};
 use serde::{Deserialize, Serialize};
 
@@ -30,6 +32,18 @@ pub struct Orders {
     pub cash_before: f64,
     pub cash_after: f64,
     pub costs: f64,
+    /// For each order. It is part of the costs.
+    #[serde(default)]
+    pub fee: f64,
+    /// The currency of all money here but the prices, if it is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
+    /// With tax: what is settled from cash; below zero, a credit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tax: Option<f64>,
+    /// For a portfolio with gains: how close to the benchmark each amount of tax gets.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub transition: Vec<Transition>,
     pub floor: Option<f64>,
     /// How large a fall the position survives, in a sentence.
     pub survival: Option<String>,
@@ -63,7 +77,15 @@ pub struct Order {
     pub asset: String,
     /// Above zero to buy, below to sell; null without a price.
     pub shares: Option<f64>,
+    /// As quoted.
     pub price: Option<f64>,
+    /// The price's, if it is known; and what one unit of that is in the account's, if not 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rate: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sale: Option<TaxOfSale>,
     pub amount: f64,
     pub cost: f64,
     pub weight_before: f64,
@@ -87,6 +109,7 @@ impl Orders {
             solver,
             lots: Some(&standing.lots),
             never_waits: true,
+            forecasts: true,
         };
         let decided = decide(rule, account, &past, dealing)?;
 
@@ -105,11 +128,15 @@ impl Orders {
             cash_before: before.cash,
             cash_after: trades.cash.max(0.0),
             costs: trades.costs,
+            fee: standing.costs.fee,
+            currency: standing.market.currency.clone(),
+            tax: account.tax.as_ref().and(Some(decided.tax)),
+            transition: tax_orders::transition(standing, &past, dealing),
             floor,
             survival: survival(&situation, &after),
             waits: timing::waits(standing, decided.timing).filter(|_| trades.traded() > 0.0),
             recorded: decided.timing == Timing::AlreadyDecided,
-            orders: listed(standing, trades),
+            orders: listed(standing, &situation, &decided, dataset),
             horizon: counted(periods, frequency.period_name()),
             // A withdrawal beyond the cash cannot be paid without trading.
             without_trading: if before.cash < 0.0 {
@@ -141,12 +168,14 @@ fn all_warnings(
     if trades.traded() > 0.0 {
         all.extend(timing::remark(standing, decided.timing));
     }
+    all.extend(doubtful_prices::on_reading(market));
+    all.extend(tax_orders::on_credit(decided));
     all.extend(warnings::on_history(standing));
     if let Some(floor) = situation.floor_to_next_trade() {
         let wealth = standing.account.wealth();
         all.extend(warnings::on_floor_level(floor, wealth, trades.costs));
     }
-    all.extend(doubtful_prices::on_typed_prices(standing.today, dataset));
+    all.extend(doubtful_prices::on_typed_prices(&standing.today, dataset));
     all.extend(doubtful_prices::on_money_held(standing, dataset));
     all.extend(decided.out_of_reach().map(warnings::on_limits_out_of_reach));
     all.extend(warnings::on_rounding(&decided.rounding_loss));
@@ -161,20 +190,37 @@ fn all_warnings(
     all
 }
 
-fn listed(standing: &Standing, trades: &Trades) -> Vec<Order> {
-    let account = &standing.account;
+fn listed(
+    standing: &Standing,
+    situation: &Situation,
+    decided: &Decided,
+    dataset: &Dataset,
+) -> Vec<Order> {
+    let (account, trades) = (&standing.account, &decided.trades);
     let (held, wealth) = (&account.portfolio.holdings, account.wealth());
     let before_deposit = (wealth - account.flow).max(f64::MIN_POSITIVE);
     let order = |asset: usize| {
         let amount = trades.buys[asset] - trades.sells[asset];
+        let (name, quote) = (
+            &standing.market.assets[asset],
+            &standing.market.quotes[asset],
+        );
         Order {
-            asset: standing.market.assets[asset].clone(),
+            asset: name.clone(),
             shares: standing.in_shares(asset, amount),
-            price: standing.prices[asset],
+            price: standing
+                .today
+                .prices
+                .get(name)
+                .copied()
+                .or(last_price(dataset, name)),
+            currency: quote.currency.clone(),
+            rate: Some(quote.rate).filter(|rate| *rate != 1.0),
+            sale: tax_orders::of_sale(standing, situation, decided, asset),
             amount,
-            cost: standing.costs.of(asset, amount).abs(),
+            cost: standing.costs.with_fee(asset, amount).abs(),
             weight_before: held[asset] / before_deposit,
-            weight_after: trades.holdings[asset] / (wealth - trades.costs),
+            weight_after: trades.holdings[asset] / (wealth - trades.costs - decided.tax),
         }
     };
     (0..held.len())

@@ -1,9 +1,11 @@
 //! What is held today, in money.
 
-use crate::base::{Code, Error, Result, index_of, require};
-use crate::market::{Dataset, Kind};
+use crate::base::{Code, Error, Result, did_you_mean, index_of, listing, require};
+use crate::market::{Dataset, Kind, Market, match_name};
 use crate::portfolio::{AN_AMOUNT, MAX_MONEY, Portfolio};
 use crate::study::Today;
+use crate::study::renaming::rename_holding;
+use std::collections::BTreeSet;
 
 pub fn deposit_noun(amount: f64) -> &'static str {
     if amount > 0.0 {
@@ -22,12 +24,79 @@ pub fn last_price(dataset: &Dataset, name: &str) -> Option<f64> {
         .copied()
 }
 
-/// Each asset's latest price, if it has one, and the money in one lot of it.
+/// Today's holdings under the assets' own names. Brokers write tickers otherwise, or give ISINs.
+pub fn matched(given: &Today, market: &Market) -> Result<Today> {
+    let mut today = given.clone();
+    if today.shares.is_empty() && today.money.is_empty() {
+        for lot in &given.tax_lots {
+            *today.shares.entry(lot.asset.clone()).or_default() += lot.shares;
+        }
+    }
+    let isins = market.labels.of_each("isin", market.assets.len());
+    let assets = market
+        .assets
+        .iter()
+        .map(String::as_str)
+        .zip(isins.iter().copied());
+    let mut held: Vec<(String, f64, &str)> = Vec::new();
+    for (key, amounts) in [
+        ("today.money", &today.money),
+        ("today.shares", &today.shares),
+    ] {
+        held.extend(
+            amounts
+                .iter()
+                .map(|(name, amount)| (name.clone(), *amount, key)),
+        );
+    }
+    let lots: BTreeSet<&String> = given.tax_lots.iter().map(|lot| &lot.asset).collect();
+    held.extend(lots.into_iter().map(|name| (name.clone(), 0.0, "")));
+    let mut unknown = Vec::new();
+    for (name, amount, key) in held {
+        match match_name(&name, assets.clone()) {
+            Some(asset) => rename_holding(&mut today, &name, Some(&market.assets[asset])),
+            None if amount != 0.0 => unknown.push((name, key)),
+            None if key.is_empty() => {}
+            None => rename_holding(&mut today, &name, None),
+        }
+    }
+    let Some((first, key)) = unknown.first() else {
+        return Ok(today);
+    };
+    let quoted: Vec<String> = unknown
+        .iter()
+        .take(200)
+        .map(|it| format!("\"{:.60}\"", it.0))
+        .collect();
+    let (cause, hint) = match &quoted[..] {
+        [only] => (
+            format!("{only} is not one of the assets"),
+            did_you_mean(first, market.assets.iter().map(String::as_str)),
+        ),
+        all => (
+            format!(
+                "{} names are not among the assets: {}",
+                unknown.len(),
+                all.join(", ")
+            ),
+            String::new(),
+        ),
+    };
+    let remedy = format!(
+        "{hint}Match each to an asset, after adding its prices if the data lacks them, or take it off \
+         the list. The assets are {}",
+        listing(&market.assets)
+    );
+    Err(Error::at_key(Code::UnknownAsset, *key, cause, remedy))
+}
+
+/// Each asset's latest price in the account's currency, if it has one, and the money in one lot of it.
 pub fn prices_and_lots(
     today: &Today,
-    names: &[String],
+    market: &Market,
     dataset: &Dataset,
 ) -> Result<(Vec<Option<f64>>, Vec<f64>)> {
+    let names = &market.assets;
     let mut prices: Vec<Option<f64>> = names.iter().map(|name| last_price(dataset, name)).collect();
     for (name, price) in &today.prices {
         prices[index_of(names, name, "today.prices")?] = Some(require(
@@ -36,6 +105,9 @@ pub fn prices_and_lots(
             1e-12..=1e15,
             "a price above zero",
         )?);
+    }
+    for (price, quote) in prices.iter_mut().zip(&market.quotes) {
+        *price = price.map(|price| price * quote.rate);
     }
     let a_lot = |key: &str, shares: f64| {
         require(
@@ -64,12 +136,7 @@ pub fn portfolio(today: &Today, names: &[String], prices: &[Option<f64>]) -> Res
         ("today.shares", &today.shares),
     ] {
         for (name, amount) in entries {
-            let asset = index_of(names, name, key).map_err(|error| {
-                error.or_first(
-                    "Choose it as an asset, after adding its prices if the data lacks them, or \
-                     take it off the list",
-                )
-            })?;
+            let asset = index_of(names, name, key)?;
             let no_price = || {
                 Error::at_key(
                     Code::SharesWithoutPrice,

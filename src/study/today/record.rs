@@ -19,12 +19,12 @@ pub fn still_stands(standing: &Standing, dataset: &Dataset) -> bool {
         return false;
     };
     // A record that does not name its settings is taken to have had today's.
-    let has_same_settings = |known: &String| *known == settings(standing, standing.today);
+    let has_same_settings = |known: &String| *known == settings(standing, &standing.today);
     visit.date == Start::at(standing.date())
         && visit.unfilled != Some(true)
         && standing.account.flow == 0.0
         && holds_the_same(standing, visit)
-        && has_no_new_price(standing.today, visit, dataset)
+        && has_no_new_price(&standing.today, visit, dataset)
         && visit.settings.as_ref().is_none_or(has_same_settings)
 }
 
@@ -74,6 +74,12 @@ pub fn settings(standing: &Standing, today: &Today) -> String {
         "history": [json!(today.floor_base), json!(today.peak), json!(today.start)],
     });
     let mut parts = without_nulls(&parts);
+    // Only where they are set, so that a record from before them still stands.
+    let data = &study.data;
+    let later = json!({"fee": study.costs.fixed, "tax": study.tax, "currency": data.currency, "quoted_in": data.quoted_in, "rates": data.rates});
+    for (key, value) in without_nulls(&later).as_object().into_iter().flatten() {
+        parts[key] = value.clone();
+    }
     parts.sort_all_objects();
     format!("{:016x}", fnv1a(parts.to_string().as_bytes()))
 }

@@ -2,22 +2,23 @@
 
 use super::held::{Held, levels};
 use super::last_trade::LastTrade;
-use super::position::{last_price, portfolio, prices_and_lots};
-use super::record;
+use super::position::{last_price, matched, portfolio, prices_and_lots};
+use super::{record, tax_lots};
 use crate::base::{Code, Error, Result, Stamp, require};
 use crate::engine::{Account, LastDecision, Rule};
 use crate::forecast::Recipe;
 use crate::market::{Dataset, Market};
 use crate::optimise::solve::Solver;
 use crate::portfolio::{Costs, MAX_MONEY, Portfolio};
-use crate::study::prepare::{check_gaps, check_tree_sizes};
+use crate::study::prepare::{check_gaps, check_safe_asset, check_tree_sizes};
 use crate::study::scope::Scope;
-use crate::study::{Study, Today, rules};
+use crate::study::{Benchmark, Study, Today, rules};
 
 /// Where the user stands on the latest date.
 pub struct Standing<'a> {
     pub study: &'a Study,
-    pub today: &'a Today,
+    /// The study's, with the assets' own names.
+    pub today: Today,
     pub market: Market,
     pub recipes: Vec<Recipe>,
     pub rules: Vec<Rule>,
@@ -42,11 +43,21 @@ impl<'a> Standing<'a> {
     pub fn of(study: &'a Study, dataset: &Dataset, solver: Solver) -> Result<Self> {
         let today = study.today.as_ref().ok_or_else(no_today)?;
         let market = study.market(dataset)?;
-        let (prices, lots) = prices_and_lots(today, &market.assets, dataset)?;
+        let today = &matched(today, &market)?;
+        let (prices, lots) = prices_and_lots(today, &market, dataset)?;
         let mut account = Account::opening(portfolio(today, &market.assets, &prices)?);
         account.flow = today.deposit.unwrap_or(0.0);
         let (base, peak) = base_and_peak(today, &account)?;
         account.raise_peak(peak);
+        if let Some(rules) = study.tax_rules(&market)? {
+            account.tax = Some(tax_lots::book(
+                today,
+                rules,
+                &market,
+                &account.portfolio,
+                &prices,
+            )?);
+        }
         let (recipes, rules, costs) = rules::prepare(study, &market, base, solver)?;
         if let Some(start) = &today.start {
             let what = "the date on which the portfolio began";
@@ -60,14 +71,14 @@ impl<'a> Standing<'a> {
             None => 0,
         };
         check_windows(&scope, &rules[strategy], &account.portfolio)?;
-        let ratio = |(name, used): (&String, &Option<f64>)| {
-            let both = last_price(dataset, name).zip(*used);
+        let ratio = |name: &String| {
+            let both = last_price(dataset, name).zip(today.prices.get(name));
             both.map_or(1.0, |(last, used)| last / used)
         };
         let mut standing = Self {
-            to_data_price: market.assets.iter().zip(&prices).map(ratio).collect(),
+            to_data_price: market.assets.iter().map(ratio).collect(),
             study,
-            today,
+            today: today.clone(),
             market,
             recipes,
             rules,
@@ -80,7 +91,7 @@ impl<'a> Standing<'a> {
             high: None,
             last_trade: None,
         };
-        standing.recall_last_trade(dataset)?;
+        standing.recall_last_trade(&study.valued(dataset)?.dataset)?;
         standing.account.has_decided = record::still_stands(&standing, dataset);
         Ok(standing)
     }
@@ -95,7 +106,7 @@ impl<'a> Standing<'a> {
             latest: amounts.filter(|held| held.1 > 0.0).collect(),
             cash: now.cash,
         };
-        let Some(last) = LastTrade::of(self.today, market, &held)? else {
+        let Some(last) = LastTrade::of(&self.today, market, &held)? else {
             return Ok(());
         };
         let account = &mut self.account;
@@ -105,6 +116,17 @@ impl<'a> Standing<'a> {
             latest => latest * level_then(name),
         };
         let holdings = market.assets.iter().zip(&now.holdings).map(held_then);
+        let benchmark_then = match &self.study.data.benchmark {
+            Benchmark::Series(name) => level_then(name),
+            Benchmark::Blend(_) => {
+                let since = market.dates.partition_point(|date| *date <= last.decided);
+                1.0 / market
+                    .returns
+                    .usable(since..market.dates.len())
+                    .map(|it| 1.0 + it.benchmark)
+                    .product::<f64>()
+            }
+        };
         account.since_due = Some(last.periods);
         account.last_due = Some(last.decided);
         account.last_decision = Some(LastDecision {
@@ -112,7 +134,7 @@ impl<'a> Standing<'a> {
                 holdings: holdings.collect(),
                 cash: now.cash,
             },
-            benchmark: account.benchmark * level_then(&market.benchmark),
+            benchmark: account.benchmark * benchmark_then,
         });
         // The same wealth, summed in another order, is no higher.
         let (scale, known_peak) = (account.flow_factor(), account.peak * (1.0 + 1e-12));
@@ -190,6 +212,7 @@ fn base_and_peak(today: &Today, account: &Account) -> Result<(f64, f64)> {
 fn check_windows(scope: &Scope, rule: &Rule, portfolio: &Portfolio) -> Result<()> {
     let past = scope.past();
     let eligible = rule.eligible(&past);
+    check_safe_asset(rule, &eligible, &past)?;
     match portfolio
         .held_outside(&eligible)
         .or(eligible.is_empty().then_some(0))

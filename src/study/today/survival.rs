@@ -12,14 +12,23 @@ const NOTABLE_BETA: f64 = 1.25;
 pub fn survival(situation: &Situation, position: &Portfolio) -> Option<String> {
     let floor = situation.floor_to_next_trade()?;
     let outlook = situation.past.outlook(situation.rule.recipe);
+    let position = position.with_as_cash(situation.rule.safe);
     // The floor is that of the next date, and by then cash has earned this.
     let interest = position.cash * situation.past.cash_return();
-    Some(in_words(
+    let mut words = in_words(
         &position.select(&outlook.assets),
         floor,
         interest,
         &outlook.tree,
-    ))
+    );
+    let name = situation
+        .rule
+        .safe
+        .map(|safe| &situation.past.names()[safe]);
+    words.extend(
+        name.map(|name| format!(" That counts {name} as cash: a fall in it comes on top.")),
+    );
+    Some(words)
 }
 
 fn in_words(position: &Portfolio, floor: f64, interest: f64, tree: &Tree) -> String {
@@ -107,7 +116,10 @@ pub fn planned_floor(situation: &Situation, period: &str) -> Vec<Note> {
              would stay above it for {}, the time between trades.",
             Format::rounded(next),
             counted(
-                situation.rule.rebalance.periods(situation.past.frequency()),
+                situation
+                    .rule
+                    .rebalance
+                    .periods(situation.past.periods_a_year()),
                 period
             )
         ));

@@ -24,7 +24,10 @@ pub fn waits(standing: &Standing, timing: Timing) -> Option<Note> {
                 Rebalance::Calendar(calendar) => spelling(&calendar),
                 other => format!(
                     "every {}",
-                    counted(other.periods(frequency), frequency.period_name())
+                    counted(
+                        other.periods(standing.market.periods_a_year),
+                        frequency.period_name()
+                    )
                 ),
             };
             let event = if decided == traded {

@@ -9,7 +9,7 @@ use crate::study::{Strategy, Today};
 
 /// What the floor needs to know of the portfolio's past, and what to keep of today.
 pub fn on_history(standing: &Standing) -> impl Iterator<Item = Note> {
-    let (today, rule) = (standing.today, standing.rule());
+    let (today, rule) = (&standing.today, standing.rule());
     [
         on_default_strategy(today, &standing.rules),
         on_missing_history(today, rule),

@@ -182,7 +182,7 @@ fn other_data_opens_beside_the_old_and_the_account_comes_along() {
         )],
         Giving::OwnData,
     );
-    assert_eq!(tab.now().form.study.data.benchmark, "Market");
+    assert_eq!(tab.now().form.study.data.benchmark.to_string(), "Market");
     assert_eq!(
         (tab.now().today(), tab.project().visits().count()),
         (old.now().today(), 1)

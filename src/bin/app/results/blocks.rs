@@ -2,9 +2,9 @@
 
 use super::{chart, table};
 use crate::state::State;
-use crate::widgets::sentences;
+use crate::widgets::{action, sentences};
 use leptos::prelude::*;
-use tracktree::present::Block;
+use tracktree::present::{Block, offer};
 
 const NOTES_SHOWN: usize = 200;
 
@@ -31,7 +31,8 @@ fn key_of((index, block): (usize, &Block)) -> String {
         Block::Chart(chart) => format!("chart {}", chart.id),
         Block::Table(table) => format!("table {}", table.id),
         Block::Notes(_) => "notes".into(),
-        Block::Story(_) => format!("story {index}"),
+        Block::Story(_) | Block::Heading(_) => format!("story {index}"),
+        Block::Caveat(_) => format!("caveat {index}"),
         Block::Warning(_) => format!("warning {index}"),
     }
 }
@@ -69,8 +70,10 @@ fn of_memo(state: State, is_waiting: RwSignal<bool>, all: Memo<Vec<Block>>) -> A
         };
         let sentence = move || {
             slot.with(|block| match block {
-                Block::Story(text) => Some(text.clone().into_any()),
-                Block::Warning(note) => Some(sentences(std::slice::from_ref(note))),
+                Block::Story(text) | Block::Heading(text) => Some(text.clone().into_any()),
+                Block::Warning(note) | Block::Caveat(note) => {
+                    Some(sentences(std::slice::from_ref(note)))
+                }
                 _ => None,
             })
         };
@@ -80,6 +83,13 @@ fn of_memo(state: State, is_waiting: RwSignal<bool>, all: Memo<Vec<Block>>) -> A
             Some("story") => view! { <p class="story">{sentence}</p> }.into_any(),
             Some("warning") => {
                 view! { <div class="message wrong"><p>{sentence}</p></div> }.into_any()
+            }
+            Some("caveat") => {
+                let take = move |(key, value): (String, f64)| {
+                    action("Do so", move || state.set(&key, (value as i64).into()))
+                };
+                let advice = move || slot.with(|block| offer(block.notes().first()?)).map(take);
+                view! { <div class="message"><p>{sentence}</p>{advice}</div> }.into_any()
             }
             _ => notes(slot).into_any(),
         }
@@ -110,7 +120,7 @@ fn notes(slot: Slot) -> impl IntoView {
             .collect_view()
     };
     view! {
-        <details class="notes" open=notes.read_untracked().len() <= 4>
+        <details class="notes" open=notes.read_untracked().len() <= 2>
             <summary>{move || tracktree::base::counted(notes.read().len(), "note")}</summary>
             <ul>{items}</ul>
         </details>

@@ -4,7 +4,7 @@ use super::blocks::Slot;
 use super::table;
 use crate::host;
 use crate::state::{State, Tab};
-use crate::widgets::action;
+use crate::widgets::{action, menu};
 use leptos::task::spawn_local;
 use leptos::{ev, html, prelude::*};
 use plotters_canvas::CanvasBackend;
@@ -209,8 +209,11 @@ pub fn figure(state: State, slot: Slot) -> impl IntoView {
     };
     let (canvas, shows_table) = (NodeRef::<html::Canvas>::new(), RwSignal::new(false));
     Effect::new(move || canvas.get().iter().for_each(|canvas| figure.draw(canvas)));
-    // A finger's first tap only reads the values.
-    let was_touched = StoredValue::new(false);
+    let downloads = vec![
+        action("PNG", move || figure.download(true)),
+        action("SVG", move || figure.download(false)),
+        table::csv_button(slot),
+    ];
     let heading = Memo::new(move |_| {
         figure
             .with(|chart| (chart.id.clone(), chart.title.clone(), chart.caption.clone()))
@@ -223,18 +226,16 @@ pub fn figure(state: State, slot: Slot) -> impl IntoView {
                 <div><h2>{move || heading.read().1.clone()}</h2><p class="caption">{move || heading.read().2.clone()}</p></div>
                 <div class="tools">
                     <button type="button" aria-pressed=move || shows_table.get().to_string() on:click=move |_| shows_table.update(|shows| *shows = !*shows)>"Table"</button>
-                    {table::csv_button(slot)}
-                    {action("PNG", move || figure.download(true))}
-                    {action("SVG", move || figure.download(false))}
+                    {menu("Download", downloads)}
                 </div>
             </header>
             {figure.legend()}
             <div class="plot">
                 <canvas node_ref=canvas tabindex="0" role="img" aria-label=description
                     on:pointermove=move |event| figure.point_at(&event)
-                    on:pointerdown=move |event| { was_touched.set_value(event.pointer_type() == "touch"); figure.point_at(&event) }
+                    on:pointerdown=move |event| figure.point_at(&event)
                     on:pointerleave=move |event| if event.pointer_type() == "mouse" { figure.readout.set(None) }
-                    on:click={move |event| if event.detail() > 1 || !was_touched.get_value() { figure.open() }}
+                    on:click=move |_| figure.open()
                     on:blur=move |_| figure.readout.set(None) on:keydown=move |event| figure.on_key(&event)></canvas>
                 <div aria-live="polite">{move || figure.crosshair()}</div>
             </div>

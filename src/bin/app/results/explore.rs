@@ -5,7 +5,7 @@ use super::chart::OpenPoint;
 use super::strategies::strategy_name_field;
 use crate::host;
 use crate::state::{State, Tab};
-use crate::widgets::field::field;
+use crate::widgets::field::{Label, field, select};
 use crate::widgets::{action, run_button};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -14,7 +14,7 @@ use tracktree::present::{self, Block};
 use tracktree::projects::workers::{Request, tasks};
 use tracktree::projects::{Action, Snapshot};
 use tracktree::study::sweep::{ANALYSES, PointResult, Sweep};
-use tracktree::study::{Analysis, Edit};
+use tracktree::study::{Analysis, Edit, Field};
 
 const CHANNEL: &str = "explore";
 /// So that a look at a point, or at another project, loses no sweep.
@@ -198,6 +198,20 @@ impl Sweeps {
     }
 }
 
+fn settings_to_vary(state: State) -> AnyView {
+    let about = "Any other key of the study can be typed beside it.";
+    select(
+        Label::new(state, "explore.key", "Setting", about).known_as("explore-choice"),
+        || {
+            Field::to_vary()
+                .map(|(key, label)| (key, label.into()))
+                .collect()
+        },
+        move || state.get("explore.key").as_str().unwrap_or_default().into(),
+        move |key| state.set("explore.key", key.into()),
+    )
+}
+
 pub fn panel(sweeps: Sweeps) -> impl IntoView {
     let state = sweeps.state;
     provide_context(OpenPoint(Callback::new(move |index| sweeps.open(index))));
@@ -211,7 +225,11 @@ pub fn panel(sweeps: Sweeps) -> impl IntoView {
             .into_iter()
             .find(|known| Some(known.0) == chosen.get());
         let Some((analysis, title, about)) = found else {
-            return view! { <div class="choices">{ANALYSES.map(choice).collect_view()}</div> }
+            let is_taxed = !state.get("tax").is_null();
+            let offered = ANALYSES
+                .into_iter()
+                .filter(|it| is_taxed || it.0 != Analysis::TaxAversion);
+            return view! { <div class="choices">{offered.map(choice).collect_view()}</div> }
                 .into_any();
         };
         let keys: &[&str] = match analysis {
@@ -222,10 +240,13 @@ pub fn panel(sweeps: Sweeps) -> impl IntoView {
         };
         let strategy = (analysis != Analysis::Custom)
             .then(|| strategy_name_field(state, "explore.strategy", "The first that fits"));
-        let fields = keys
+        let mut fields: Vec<AnyView> = keys
             .iter()
             .map(|key| field(state, key.to_string()))
-            .collect_view();
+            .collect();
+        if analysis == Analysis::Custom {
+            fields.insert(0, settings_to_vary(state));
+        }
         view! {
             <div class="headline">
                 <p><b>{title}</b>" "<span class="caption">{about}</span></p>

@@ -2,25 +2,39 @@
 
 use crate::host;
 use crate::state::{State, Tab};
+use crate::widgets::field::checkbox;
 use crate::widgets::{action, menu};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use tracktree::base::{Code, Note, json};
-use tracktree::present::export::{all_tables, report_blocks, to_report};
+use tracktree::present::export::{REPORT_PARTS, all_tables, report_blocks, to_report};
 use tracktree::present::{Block, views};
 use tracktree::projects::Snapshot;
 use tracktree::projects::workers::{Request, tasks};
 use tracktree::study::StudyResult;
 
+/// The last argument has the parts that are left out of a report.
+type Write = fn(State, &Snapshot, &StudyResult, &[&str]);
+
+/// The parts of a report that other tabs have, each with its key in the study.
+const FROM_TABS: [(&str, &str); 3] = [
+    ("Today's orders", "today"),
+    ("Outlook", "outlook"),
+    ("Analysis", "explore"),
+];
+
 pub fn export_menu(state: State) -> impl IntoView {
+    let left_out = RwSignal::new(Vec::<&str>::new());
     // A stale result goes out with the settings that made it.
-    let export = move |label: &'static str, write: fn(State, &Snapshot, &StudyResult)| {
+    let export = move |label: &'static str, write: Write| {
         action(label, move || {
             match (
                 &*state.ran.read_untracked(),
                 &*state.result.read_untracked(),
             ) {
-                (Some(ran), Some(result)) => untrack(|| write(state, ran, result)),
+                (Some(ran), Some(result)) => {
+                    untrack(|| write(state, ran, result, &left_out.read()))
+                }
                 _ => state.tell(Note::general(
                     Code::NothingToExport,
                     "There is no result to export yet.",
@@ -28,19 +42,41 @@ pub fn export_menu(state: State) -> impl IntoView {
             }
         })
     };
+    let choice = move |part: &'static str| {
+        checkbox(
+            part.into(),
+            move || !left_out.read().contains(&part),
+            move |is_on| {
+                left_out.update(|parts| {
+                    parts.retain(|known| *known != part);
+                    parts.extend((!is_on).then_some(part));
+                })
+            },
+        )
+    };
+    let parts: Vec<AnyView> = REPORT_PARTS
+        .into_iter()
+        .chain(FROM_TABS.map(|part| part.0))
+        .map(choice)
+        .collect();
     let items = (
         export("Report (HTML)", report),
+        view! { <fieldset><legend>"After its summary, the report has"</legend>{parts}</fieldset><hr/> },
         export("Workbook (xlsx)", workbook),
-        export("Result (JSON)", |_, _, result| {
+        export("Result (JSON)", |_, _, result, _| {
             host::download_text("result.json", &json::to_text(result))
         }),
     );
     menu("Export", items)
 }
 
-/// The orders on the page, a backtest's blocks and the analysis that was run, and the study that
-/// repeats them all.
-fn with_extras(state: State, ran: &Snapshot, backtest: Vec<Block>) -> (Vec<Block>, String) {
+/// A backtest's blocks, then what other tabs have on the page, and the study that repeats them all.
+fn with_extras(
+    state: State,
+    ran: &Snapshot,
+    mut all: Vec<Block>,
+    left_out: &[&str],
+) -> (Vec<Block>, String) {
     let mut whole = ran.clone();
     let orders = state
         .orders
@@ -48,33 +84,39 @@ fn with_extras(state: State, ran: &Snapshot, backtest: Vec<Block>) -> (Vec<Block
         .as_ref()
         .map(|orders| orders.0.view())
         .unwrap_or_default();
-    let [orders, analysis] =
-        [("today", orders), ("explore", state.analysis.get())].map(|(part, blocks)| {
-            // Both are of the present settings, which a stale backtest is not.
-            let blocks = if state.is_stale() { Vec::new() } else { blocks };
-            if !blocks.is_empty() {
-                whole.form.attach(part, state.get(part));
+    // They are of the present settings, which a stale backtest is not.
+    let orders = if state.is_stale() { Vec::new() } else { orders };
+    let shown = [orders.clone(), state.outlook.get(), state.analysis.get()];
+    for ((title, key), blocks) in FROM_TABS.into_iter().zip(shown) {
+        if !blocks.is_empty() && !state.is_stale() && !left_out.contains(&title) {
+            whole.form.attach(key, state.get(key));
+            // An outlook starts from today's holdings.
+            if key == "outlook" {
+                whole.form.attach("today", state.get("today"));
             }
-            blocks
-        });
+            all.push(Block::Heading(title.into()));
+            all.extend(blocks);
+        }
+    }
     if orders.is_empty() && state.tab.get() == Tab::Trades && state.now.get().has_holdings() {
         let text = "This export has no orders, since they or the backtest are not up to date. \
                     Export again when both are.";
         state.tell(Note::general(Code::NothingToExport, text));
     }
-    ([orders, backtest, analysis].concat(), whole.study_text())
+    (all, whole.study_text())
 }
 
-fn report(state: State, ran: &Snapshot, result: &StudyResult) {
-    let (blocks, settings) = with_extras(state, ran, report_blocks(result));
+fn report(state: State, ran: &Snapshot, result: &StudyResult, left_out: &[&str]) {
+    let backtest = report_blocks(result, |part| !left_out.contains(&part));
+    let (blocks, settings) = with_extras(state, ran, backtest, left_out);
     host::download_text("report.html", &to_report(&ran.title(), &blocks, &settings));
 }
 
-fn workbook(state: State, ran: &Snapshot, result: &StudyResult) {
+fn workbook(state: State, ran: &Snapshot, result: &StudyResult, _: &[&str]) {
     let has_sentences = |block: &Block| !block.sentences().is_empty();
     let sentences = views::backtest(result).into_iter().filter(has_sentences);
     let tables = all_tables(result).into_iter().map(Block::Table);
-    let (mut blocks, document) = with_extras(state, ran, sentences.chain(tables).collect());
+    let (mut blocks, document) = with_extras(state, ran, sentences.chain(tables).collect(), &[]);
     let tables = blocks.iter().filter_map(Block::table).collect();
     blocks.retain(has_sentences);
     let request = Request {

@@ -2,7 +2,7 @@
 
 use crate::state::State;
 use crate::widgets::field::{Label, select};
-use crate::widgets::picker;
+use crate::widgets::{held, picker};
 use leptos::prelude::*;
 use tracktree::projects::{Action, Unit};
 
@@ -54,9 +54,17 @@ pub fn holdings_box(state: State) -> impl IntoView {
     let upload = picker(state, "Upload holdings", "button", |files| {
         Action::SubmitHoldings(files.into_iter().next())
     });
+    // Anywhere else on the page, a file would be taken for prices.
+    let dropped = move |event: web_sys::DragEvent| {
+        let files = held(state, event.data_transfer().and_then(|data| data.files()));
+        if let Some(file) = files.and_then(|files| files.into_iter().next()) {
+            event.prevent_default();
+            state.dispatch(Action::SubmitHoldings(Some(file)));
+        }
+    };
     view! {
-        <div class="field">
-            <label for="holdings">"What you hold: a name and an amount on each line"</label>
+        <div class="field" on:drop=dropped>
+            <label for="holdings">"What you hold: a name and an amount on each line, or drop your broker's file here"</label>
             <span class="control" class:draft=is_draft>
                 <textarea
                     id="holdings" rows="6" spellcheck="false" placeholder=example prop:value=text

@@ -7,7 +7,10 @@ mod chart;
 mod data;
 mod explore;
 mod exports;
+mod held_table;
+mod holdings;
 mod holdings_box;
+mod outlook;
 mod scenarios;
 mod strategies;
 mod table;
@@ -17,19 +20,22 @@ pub use exports::export_menu;
 
 use crate::state::{State, Status, Tab};
 use crate::widgets::{action, run_button};
-use crate::{host, projects, runner};
+use crate::{host, projects, runner, setup};
 use blocks::blocks;
 use leptos::{ev, prelude::*};
-use strategies::{chosen_strategy, strategy_picker};
-use tracktree::present::views;
 
-const TABS: [(Tab, &str); 6] = [
+use tracktree::present::{Block, views};
+use tracktree::projects::Action;
+use tracktree::study::StudyResult;
+
+const TABS: [(Tab, &str); 7] = [
     (Tab::Backtest, "Backtest"),
     (Tab::Holdings, "Holdings"),
-    (Tab::Scenarios, "Scenarios"),
-    (Tab::Explore, "Explore"),
-    (Tab::Data, "Data"),
     (Tab::Trades, "Trades today"),
+    (Tab::Outlook, "Outlook"),
+    (Tab::Explore, "Explore"),
+    (Tab::Scenarios, "Scenarios"),
+    (Tab::Data, "Data"),
 ];
 
 pub fn results(state: State) -> impl IntoView {
@@ -37,18 +43,19 @@ pub fn results(state: State) -> impl IntoView {
         Memo::new(move |_| state.tab.get()),
         explore::Sweeps::following(state),
     );
+    let futures = outlook::Futures::following(state);
     let name = state.watch(|_, project| project.name());
+    let is_reading = Memo::new(move |_| {
+        state.now.read().needs_a_benchmark() && matches!(state.status.get(), Status::Running(_))
+    });
     let panel = move || match tab.get() {
-        Tab::Backtest => (
-            failed_decisions(state),
-            blocks(state, move || {
-                state
-                    .result
-                    .with(|result| result.as_ref().map(views::backtest).unwrap_or_default())
-            }),
-        )
-            .into_any(),
-        Tab::Holdings => holdings(state).into_any(),
+        Tab::Backtest if is_reading.get() => {
+            view! { <p class="story">"Reading your files…"</p> }.into_any()
+        }
+        Tab::Backtest if state.awaits_goal.get() => untrack(|| setup::proposal(state)),
+        Tab::Backtest => backtest(state),
+        Tab::Holdings => holdings::panel(state),
+        Tab::Outlook => outlook::panel(futures),
         Tab::Scenarios => scenarios::panel(state).into_any(),
         Tab::Explore => explore::panel(analysis).into_any(),
         Tab::Data => data::panel(state).into_any(),
@@ -64,9 +71,9 @@ pub fn results(state: State) -> impl IntoView {
     }
 }
 
-/// The data and the orders do not come from the backtest.
+/// The data, the orders and the outlook do not come from the backtest.
 fn shows_stale_result(state: State) -> bool {
-    state.is_stale() && !matches!(state.tab.get(), Tab::Data | Tab::Trades)
+    state.is_stale() && !matches!(state.tab.get(), Tab::Data | Tab::Trades | Tab::Outlook)
 }
 
 fn tabs(state: State) -> impl IntoView {
@@ -104,11 +111,14 @@ fn status(state: State) -> impl IntoView {
     let word = move || match state.status.get() {
         Status::Running(_) => "Running",
         Status::Done => "Up to date",
+        Status::Waiting => "Ready",
         Status::Cancelled => "Cancelled",
         Status::Failed => "Not run",
     };
     let set_running = Callback::new(move |runs| {
-        if runs {
+        if state.awaits_goal.get_untracked() {
+            state.dispatch(Action::Begin)
+        } else if runs {
             runner::run(state)
         } else {
             runner::cancel(state)
@@ -132,10 +142,8 @@ fn messages(state: State) -> impl IntoView {
             .error
             .get()
             .filter(|_| state.status.get() == Status::Failed)?;
-        let reveal = error
-            .key()
-            .map(String::from)
-            .map(|key| action("Show the setting", move || host::reveal(&key)));
+        let key = error.fields().next().or(error.key().map(String::from));
+        let reveal = key.map(|key| action("Show the setting", move || host::reveal(&key)));
         let Some(question) = error.question().cloned() else {
             return Some(
                 view! { <div class="message wrong" role="alert"><p data-code=error.code().to_string()>{state.worded(&error)}</p>{reveal}</div> }
@@ -197,16 +205,24 @@ fn failed_decisions(state: State) -> impl IntoView {
     view! { <div class="actions">{move || failed.get().into_iter().map(button).collect_view()}</div> }
 }
 
-fn holdings(state: State) -> impl IntoView {
-    let content = move || {
-        let result = state.result.read();
-        let result = result.as_ref()?;
-        Some(views::holdings(
-            result,
-            result
-                .strategies
-                .get(chosen_strategy(state, result.strategies.len()))?,
-        ))
+fn backtest(state: State) -> AnyView {
+    let part = move |view: fn(&StudyResult) -> Vec<Block>| {
+        blocks(state, move || {
+            state.result.read().as_ref().map(view).unwrap_or_default()
+        })
     };
-    view! { <div class="toolbar">{strategy_picker(state)}</div> {blocks(state, move || content().unwrap_or_default())} }
+    let is_open = RwSignal::new(false);
+    let toggled = move |event: web_sys::Event| {
+        is_open.set(event_target::<web_sys::HtmlDetailsElement>(&event).open())
+    };
+    view! {
+           {failed_decisions(state)}
+           {part(views::summary)}
+           {part(views::record)}
+           <details class="more" on:toggle=toggled>
+               <summary><h2>"More measures"</h2></summary>
+               {move || is_open.get().then(|| part(views::details))}
+           </details>
+    }
+    .into_any()
 }

@@ -1,7 +1,7 @@
-//! Choosing the strategy that a tab is about.
+//! Choosing the strategy and the date that a tab is about.
 
 use crate::state::State;
-use crate::widgets::field::{Label, select};
+use crate::widgets::field::{Label, named, select};
 use leptos::prelude::*;
 
 /// The index of the chosen strategy, among `count`.
@@ -39,16 +39,37 @@ pub fn strategy_picker(state: State) -> AnyView {
     )
 }
 
+/// A `step` past the end shows as the last.
+pub fn date_picker(state: State, step: RwSignal<usize>, help: &'static str) -> AnyView {
+    let dates = Memo::new(move |_| {
+        let result = state.result.read();
+        let decisions = result
+            .iter()
+            .flat_map(|result| &result.dates[..result.dates.len() - 1]);
+        Vec::from_iter(
+            decisions
+                .enumerate()
+                .map(|(index, date)| (index.to_string(), date.to_string())),
+        )
+    });
+    select(
+        Label::new(state, "shown-date", "Date", help),
+        move || dates.get(),
+        move || {
+            step.get()
+                .min(dates.read().len().saturating_sub(1))
+                .to_string()
+        },
+        move |index| step.set(index.parse().unwrap_or(0)),
+    )
+}
+
 /// A list of the study's strategies, for a key that names one.
 pub fn strategy_name_field(state: State, key: &'static str, when_absent: &'static str) -> AnyView {
     let names = move || {
-        state.result.with(|result| {
-            result
-                .iter()
-                .flat_map(|result| &result.strategies)
-                .map(|strategy| (strategy.name.clone(), strategy.name.clone()))
-                .collect::<Vec<_>>()
-        })
+        let now = state.now.read();
+        let study = &now.form.study;
+        named((0..study.strategies.len()).map(|index| study.strategy_name(index)))
     };
     select(
         Label::new(

@@ -2,13 +2,16 @@
 
 use super::after_trading::{after_trading, visits};
 use super::asked::{Wanted, asked_blocks};
+use super::held_table::held_table;
 use super::holdings_box::holdings_box;
 use super::strategies::strategy_name_field;
 use crate::state::State;
+use crate::widgets::action;
 use crate::widgets::by_asset::amounts;
-use crate::widgets::field::{field, fold};
+use crate::widgets::field::{field, fields, fold};
 use leptos::prelude::*;
 use serde_json::Value;
+use tracktree::base::Format;
 use tracktree::projects::workers::tasks;
 use tracktree::study::today::Orders;
 
@@ -48,26 +51,34 @@ pub fn panel(state: State) -> impl IntoView {
         state.orders.set(Some((orders, asked_for.get_value())));
         blocks
     };
-    let settings = [
-        "cash",
-        "deposit",
-        "lot",
-        "floor_base",
-        "peak",
-        "start",
-        "last_traded",
-    ]
-    .map(|key| field(state, format!("today.{key}")));
+    let [usual, history] = [
+        &["cash", "deposit", "lot"][..],
+        &["floor_base", "peak", "start", "last_traded"],
+    ];
+    let usual: Vec<AnyView> = usual
+        .iter()
+        .map(|key| field(state, format!("today.{key}")))
+        .collect();
+    let amount = Memo::new(move |_| state.get("portfolio.cash").as_f64().unwrap_or(1000.0));
+    let buy_list = move || {
+        let label = format!("Make a buy list for {}", Format::rounded(amount.get()));
+        action(label, move || {
+            state.set("today.cash", amount.get_untracked().into())
+        })
+    };
     view! {
         <div class="today">
             {holdings_box(state)}
             <div>
-                <div class="fields">{strategy_name_field(state, "today.strategy", "The first")}{settings.into_iter().collect_view()}</div>
+                <div class="fields">{strategy_name_field(state, "today.strategy", "The first")}{usual}</div>
+                {fold("The floor's history and the last orders", move || fields(state, "today", history))}
                 {fold("Today's prices", move || amounts(state, "today.prices", latest_price))}
                 {fold("Lots of single assets", move || amounts(state, "today.lots", |_, _| 1.into()))}
             </div>
         </div>
+        {held_table(state)}
         <p class="story" hidden=is_given>"Give what you hold, or only your cash. The strategy then decides on the latest data, and lists its orders here."</p>
+        <div class="actions" hidden=is_given>{buy_list}</div>
         {asked_blocks(state, "trades", wanted, to_blocks)}
         {after_trading(state)}
         {visits(state)}

@@ -1,12 +1,12 @@
-//! The files, the benchmark and the assets.
+//! The files and the assets.
 
 use crate::host;
 use crate::state::State;
-use crate::widgets::field::{Label, error, field, fold, select};
-use crate::widgets::{action, picker};
+use crate::widgets::field::{checkbox, error, field, fold};
+use crate::widgets::{action, actions, caption, picker};
 use leptos::prelude::*;
 use tracktree::projects::{Action, Giving};
-use tracktree::study::{Edit, Field};
+use tracktree::study::Edit;
 
 fn series_names(state: State) -> Vec<String> {
     state.data.with(|data| {
@@ -31,31 +31,39 @@ pub fn data(state: State) -> impl IntoView {
         let (label, shown) = (format!("Remove {name}"), name.clone());
         view! { <li><span>{shown}</span><button type="button" class="quiet" aria-label=label on:click=move |_| state.dispatch(Action::RemoveFile(name.clone()))>"×"</button></li> }
     };
-    let about = Field::of("data.benchmark").expect("it is in the list");
-    let benchmark = select(
-        Label::new(state, about.key, about.label, about.help),
-        move || {
-            series_names(state)
-                .into_iter()
-                .map(|name| (name.clone(), name))
-                .collect()
-        },
-        move || about.show(&state.get(about.key)),
-        move |name| state.edit(Edit::SetBenchmark(name)),
-    );
     view! {
         <div data-key="data.files">
             <ul class="files">{move || names.get().into_iter().map(file).collect_view()}</ul>
             <div class="actions">{picker(state, "Add files", "button", |files| Action::Give(files, Giving::More))}</div>
+            {fold("No file yet?", where_to_get_one)}
             {fold("Paste cells", move || paste_box(state))}
             {error(state, "data.files")}
         </div>
         {fold("Index weights and labels", move || index_files(state))}
         <div data-key="data.weights">{error(state, "data.weights")}</div>
         <div data-key="data.labels">{error(state, "data.labels")}</div>
-        <div class="fields">{benchmark}{field(state, "data.frequency".into())}</div>
         {asset_picker(state)}
+        {super::account::blend(state)}
+        {fold("Period", move || field(state, "data.frequency".into()))}
     }
+}
+
+const TEMPLATE: &str =
+    "date,Index,Fund A,Fund B\n2024-01-05,4697.24,101.20,48.75\n2024-01-12,4783.83,102.95,49.10\n";
+
+fn where_to_get_one() -> Vec<AnyView> {
+    vec![
+        caption(
+            "You need a few years of prices, adjusted for dividends: the index, or a fund of it, and \
+             what you may buy. People get them from a broker's export, from Stooq or Nasdaq's \
+             historical data, or with GOOGLEFINANCE or STOCKHISTORY in a spreadsheet. One file for \
+             each ticker will do. iShares and SPDR publish their funds' holdings, which give an \
+             index's weights.",
+        ),
+        actions(vec![action("Download a template", || {
+            host::download_text("template.csv", TEMPLATE)
+        })]),
+    ]
 }
 
 fn index_files(state: State) -> impl IntoView {
@@ -109,12 +117,13 @@ fn asset_picker(state: State) -> impl IntoView {
         let kept = untrack(|| series_names(state)).into_iter().filter(is_kept);
         state.edit(Edit::SetAssets(Some(kept.collect())));
     };
-    let checkbox = move |name: String| {
-        let (held, text) = (name.clone(), name.clone());
-        let changed = move |event: web_sys::Event| {
-            mark(std::slice::from_ref(&name), event_target_checked(&event))
-        };
-        view! { <label><input type="checkbox" prop:checked=move || chosen.read().contains(&held) on:change=changed/><span>{text}</span></label> }
+    let choice = move |name: String| {
+        let (held, turned) = (name.clone(), name.clone());
+        checkbox(
+            name,
+            move || chosen.read().contains(&held),
+            move |is_on| mark(std::slice::from_ref(&turned), is_on),
+        )
     };
     let all = move || {
         if filter.read_untracked().is_empty() {
@@ -131,7 +140,7 @@ fn asset_picker(state: State) -> impl IntoView {
                 {action("All", all)}
                 {action("None", move || mark(&shown.get_untracked(), false))}
             </div>
-            <div class="checks" role="group" aria-label="Assets"><For each=move || shown.get() key=Clone::clone children=checkbox/></div>
+            <div class="checks" role="group" aria-label="Assets"><For each=move || shown.get() key=Clone::clone children=choice/></div>
         </details>
         {error(state, "data.assets")}
     }

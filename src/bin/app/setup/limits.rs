@@ -32,6 +32,7 @@ pub fn limits(state: State, strategy: Option<usize>) -> AnyView {
         by_asset(
             state,
             &of_assets,
+            "",
             |_, _| json!({"min": 0}),
             |state, key, name| asset_group(state, key, name, &["min", "max", "buy", "sell"]),
         )
@@ -79,6 +80,7 @@ pub fn costs(state: State) -> impl IntoView {
     by_asset(
         state,
         "costs.assets",
+        "",
         |_, _| json!({"buy": 0.002}),
         |state, key, name| asset_group(state, key, name, &["buy", "sell"]),
     )

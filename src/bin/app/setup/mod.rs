@@ -1,13 +1,17 @@
-//! The set-up: data, strategies, scenarios and dates.
+//! The set-up: the goal first, and what only researchers need last.
 
+mod account;
 mod data;
+mod goal;
 mod limits;
 mod scenarios;
 mod strategies;
 
+pub use goal::proposal;
+
 use crate::state::State;
-use crate::widgets::by_asset::amounts;
-use crate::widgets::field::{self, fields, fold, select};
+
+use crate::widgets::field::{self, fields, select};
 use leptos::prelude::*;
 use tracktree::projects::Action;
 
@@ -19,8 +23,8 @@ const SOLVERS: [(&str, &str); 5] = [
     ("hedging", "Progressive Hedging"),
 ];
 
-fn section(title: &'static str, is_open: bool, body: impl IntoView + 'static) -> impl IntoView {
-    view! { <details class="section" open=is_open><summary><h2>{title}</h2></summary>{body}</details> }
+fn section(title: &'static str, is_open: bool, body: AnyView) -> AnyView {
+    view! { <details class="section" open=is_open><summary><h2>{title}</h2></summary>{body}</details> }.into_any()
 }
 
 pub fn setup(state: State) -> impl IntoView {
@@ -41,32 +45,24 @@ pub fn setup(state: State) -> impl IntoView {
             move |solver| state.dispatch(Action::SetSolver(solver)),
         )
     };
-    let backtest = (
-        fields(
-            state,
-            "",
-            &[
-                "backtest.start",
-                "backtest.steps",
-                "portfolio.cash",
-                "cash_rate",
-                "costs.buy",
-                "costs.sell",
-            ],
-        ),
-        fold("Starting holdings", move || {
-            amounts(state, "portfolio.holdings", |_, _| 0.into())
-        }),
-        fold("Costs of single assets", move || limits::costs(state)),
-        fold("More", move || {
-            (fields(state, "", &["title", "data.max_gap"]), solver())
-        }),
+    let research = (
+        scenarios::scenarios(state, None),
+        fields(state, "", &["backtest.steps", "data.max_gap"]),
+        solver(),
     );
+    let strategies = (strategies::strategies(state), fields(state, "", &["title"]));
+    // While a goal is proposed, its questions stand in place of the results.
+    let goal = move || {
+        (!state.awaits_goal.get()).then(|| untrack(|| section("Goal", true, goal::goal(state))))
+    };
     (
-        section("Data", true, data::data(state)),
-        section("Strategies", true, strategies::strategies(state)),
-        section("Scenarios", true, scenarios::scenarios(state, None)),
-        section("Backtest", true, backtest),
-        section("Limits", false, limits::limits(state, None)),
+        goal,
+        vec![
+            section("Data", true, data::data(state).into_any()),
+            section("Dates, costs and account", false, account::account(state)),
+            section("Limits", false, limits::limits(state, None)),
+            section("Strategies", true, strategies.into_any()),
+            section("For researchers", false, research.into_any()),
+        ],
     )
 }

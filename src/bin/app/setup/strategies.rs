@@ -127,8 +127,23 @@ fn settings(state: State, index: usize, model: ModelName) -> impl IntoView {
         .iter()
         .copied()
         .filter(has_field)
-        .filter(|name| !common.contains(name))
+        .filter(|name| !common.contains(name) && *name != "tax_aversion")
         .collect();
+    let is_taxed = Memo::new(move |_| !state.get("tax").is_null());
+    let (of_tax, tax_key) = (
+        if model == ModelName::Track {
+            "tax_aversion"
+        } else {
+            "ignore_tax"
+        },
+        key.clone(),
+    );
+    let is_ignored = !untrack(|| state.get(&format!("{key}.ignore_tax"))).is_null();
+    let tax_keys = Vec::from_iter(
+        [of_tax]
+            .into_iter()
+            .chain((is_ignored && of_tax != "ignore_tax").then_some("ignore_tax")),
+    );
     rare.extend(later.iter().copied().filter(is_taken));
     // What an opened study sets must be seen, even where it is not offered.
     let [has_anchor, has_scenarios] = ["anchor", "scenarios"].map(|name| {
@@ -138,6 +153,7 @@ fn settings(state: State, index: usize, model: ModelName) -> impl IntoView {
     let (more, events) = (key.clone(), key.clone());
     (
         fields(state, &key, &common),
+        move || is_taxed.get().then(|| fields(state, &tax_key, &tax_keys)),
         model.takes("floors").then(|| floors(state, index)),
         (model != ModelName::Largest).then(|| {
             fold("More", move || {

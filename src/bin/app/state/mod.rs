@@ -16,6 +16,8 @@ use tracktree::study::{Edit, StudyResult, path};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Status {
+    /// A goal has been proposed, and nothing runs until the user asks.
+    Waiting,
     Running(f64),
     Done,
     Cancelled,
@@ -30,6 +32,7 @@ pub enum Tab {
     Explore,
     Data,
     Trades,
+    Outlook,
 }
 
 #[derive(Clone, Copy)]
@@ -44,6 +47,9 @@ pub struct State {
     pub data: RwSignal<DataView>,
     /// The analysis that has been run, for exports.
     pub analysis: RwSignal<Vec<Block>>,
+    /// The outlook that has been run, likewise.
+    pub outlook: RwSignal<Vec<Block>>,
+    pub awaits_goal: Memo<bool>,
     /// The orders that are on the page, and the state that they are for.
     pub orders: RwSignal<Option<(Orders, Snapshot)>>,
     /// The calendar's date, as of the user's last return to the page.
@@ -68,6 +74,8 @@ pub struct State {
     pub theme: RwSignal<Theme>,
 }
 
+const MISFIT: &str = "This does not fit here. Numbers have a decimal point, and no commas.";
+
 fn open_project(desk: &Desk) -> &Project {
     desk.open_project()
         .expect("the page is made after the start")
@@ -86,6 +94,8 @@ impl State {
             document: Memo::new(move |_| now.read().form.document()),
             data: RwSignal::default(),
             analysis: RwSignal::default(),
+            outlook: RwSignal::default(),
+            awaits_goal: Memo::new(move |_| desk.read().awaits_goal()),
             orders: RwSignal::default(),
             day: RwSignal::new(host::day()),
             result: RwSignal::default(),
@@ -159,7 +169,7 @@ impl State {
             .read()
             .form
             .study
-            .assets_among(data.series.iter().map(|series| &series.name))
+            .assets_among(data.series.iter().map(|it| (&it.name, it.is_rate)))
     }
 
     pub fn is_stale(self) -> bool {
@@ -177,11 +187,13 @@ impl State {
 
     /// The message of the error that is about `key`, if there is one.
     pub fn error_at(self, key: &str) -> Option<String> {
-        [self.error, self.tab_error].into_iter().find_map(|source| {
+        let known = [self.error, self.tab_error].into_iter().find_map(|source| {
             let error = source.read();
             let error = error.as_ref().filter(|error| is_about(error, key))?;
             Some(error_at_field(error, &self.typed_at(error)))
-        })
+        });
+        // A run stops at its first fault, and every field that is mistyped must be marked.
+        known.or_else(|| self.now.read().form.is_misfit(key).then(|| MISFIT.into()))
     }
 
     pub fn worded(self, error: &Error) -> String {

@@ -11,9 +11,11 @@ use tracktree::study::{Field, path};
 pub type FirstValue = fn(State, &str) -> Value;
 
 /// A field for each asset that has an entry under `parent`, and a list from which to add another.
+/// That list needs an `alias` if `parent` has a control of its own.
 pub fn by_asset(
     state: State,
     parent: &str,
+    alias: &'static str,
     first_value: FirstValue,
     row: fn(State, String, String) -> AnyView,
 ) -> AnyView {
@@ -23,13 +25,24 @@ pub fn by_asset(
         "Another asset",
         "Empty its fields to take it off the list again.",
     );
+    let label = if alias.is_empty() {
+        label
+    } else {
+        label.known_as(alias)
+    };
     let parent = StoredValue::new(parent.to_string());
     let key_of = move |name: &str| path::entry(&parent.read_value(), name);
     let named = Memo::new(move |_| {
         let entries = state.get(&parent.read_value());
         entries
             .as_object()
-            .map(|entries| entries.keys().cloned().collect::<Vec<_>>())
+            .map(|entries| {
+                entries
+                    .keys()
+                    .filter(|name| *name != "*")
+                    .cloned()
+                    .collect::<Vec<_>>()
+            })
             .unwrap_or_default()
     });
     let others = move || {
@@ -72,7 +85,7 @@ pub fn by_asset(
 
 /// A number for each of some assets.
 pub fn amounts(state: State, parent: &str, first_value: FirstValue) -> AnyView {
-    by_asset(state, parent, first_value, |state, key, name| {
+    by_asset(state, parent, "", first_value, |state, key, name| {
         let field = Field::of(&key).expect("it is in the list");
         bound(Label::new(state, key, name, field.help), field)
     })

@@ -12,6 +12,8 @@ pub struct Label {
     key: String,
     text: String,
     help: &'static str,
+    /// Where a key has two controls, this tells the second from the first.
+    alias: Option<&'static str>,
 }
 
 impl Label {
@@ -26,13 +28,24 @@ impl Label {
             key: key.into(),
             text: text.into(),
             help,
+            alias: None,
+        }
+    }
+
+    pub fn known_as(self, alias: &'static str) -> Self {
+        Self {
+            alias: Some(alias),
+            ..self
         }
     }
 
     /// A control's `id`, `aria-describedby` and `aria-invalid`.
     fn attributes(&self) -> (String, String, impl Fn() -> &'static str + Send + use<>) {
         let (state, key) = (self.state, self.key.clone());
-        let id = format!("field-{}", key.replace(char::is_whitespace, "_"));
+        let id = format!(
+            "field-{}",
+            self.alias.unwrap_or(&key).replace(char::is_whitespace, "_")
+        );
         (id.clone(), format!("{id}-help"), move || {
             if state.error_at(&key).is_some() {
                 "true"
@@ -46,7 +59,7 @@ impl Label {
         let (id, help_id, _) = self.attributes();
         let error = error(self.state, &self.key);
         view! {
-            <div class="field" data-key=self.key>
+            <div class="field" data-key=self.alias.map_or(self.key, String::from)>
                 <label for=id>{self.text}</label>
                 {control}
                 <p class="help" id=help_id>{self.help}</p>
@@ -163,6 +176,24 @@ pub fn text(label: Label, shown: String, set: impl Fn(String) + 'static) -> AnyV
     label.around(control.into_any())
 }
 
+pub fn checkbox(
+    name: String,
+    is_on: impl Fn() -> bool + Send + Sync + 'static,
+    turn: impl Fn(bool) + 'static,
+) -> AnyView {
+    checkbox_of(name, Signal::derive(is_on), Box::new(turn))
+}
+
+fn checkbox_of(name: String, is_on: Signal<bool>, turn: Box<dyn Fn(bool)>) -> AnyView {
+    let changed = move |event: web_sys::Event| turn(event_target_checked(&event));
+    view! { <label class="check"><input type="checkbox" prop:checked=is_on on:change=changed/><span>{name}</span></label> }.into_any()
+}
+
+/// Names, as the choices of a list.
+pub fn named(names: impl IntoIterator<Item = String>) -> Vec<(String, String)> {
+    names.into_iter().map(|name| (name.clone(), name)).collect()
+}
+
 pub fn field(state: State, key: String) -> AnyView {
     let field = Field::of(&key).expect("every key in a form has a field");
     bound(Label::new(state, key, field.label, field.help), field)
@@ -185,6 +216,11 @@ pub fn fold<View: IntoView + 'static>(
     title: &'static str,
     body: impl Fn() -> View + Send + 'static,
 ) -> AnyView {
+    fold_of(title, Box::new(move || body().into_any()))
+}
+
+// Not generic, so that the page has one copy of it.
+fn fold_of(title: &'static str, body: Box<dyn Fn() -> AnyView + Send>) -> AnyView {
     view! { <details class="fold"><summary>{title}</summary>{move || body()}</details> }.into_any()
 }
 

@@ -12,17 +12,31 @@ use tracktree::present::note_on_page;
 use tracktree::projects::{Action, HeldFile, is_document};
 
 /// A button with a list of actions under it. The host closes it after a choice.
-pub fn menu(label: &'static str, items: impl IntoView + 'static) -> impl IntoView {
+pub fn menu(label: &'static str, items: impl IntoView + 'static) -> AnyView {
+    menu_of(label, items.into_any())
+}
+
+fn menu_of(label: &'static str, items: AnyView) -> AnyView {
     view! {
         <details class="menu">
             <summary>{label}</summary>
             <div class="menu-items">{items}</div>
         </details>
     }
+    .into_any()
 }
 
 pub fn action(label: impl Into<String>, act: impl Fn() + 'static) -> AnyView {
     view! { <button type="button" on:click=move |_| act()>{label.into()}</button> }.into_any()
+}
+
+pub fn caption(text: &'static str) -> AnyView {
+    view! { <p class="caption">{text}</p> }.into_any()
+}
+
+/// Buttons in a row.
+pub fn actions(buttons: Vec<AnyView>) -> AnyView {
+    view! { <div class="actions">{buttons}</div> }.into_any()
 }
 
 /// A button that forwards an action to the desk.

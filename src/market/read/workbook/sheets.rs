@@ -1,13 +1,14 @@
 //! Finds the sheet with the data, and turns it into a grid.
 
-use crate::base::{Code, Day, Error, Result};
+use super::{is_workbook, package, xml_sheets};
+use crate::base::{Code, Day, Error, Result, listing};
 use crate::market::Source;
-use crate::market::read::grid::{CellGrid, MAX_BYTES, TYPED, check_bytes};
+use crate::market::read::grid::{CellGrid, TYPED};
 use crate::market::read::merge::File;
 use crate::market::read::read_grid;
 use crate::market::read::settings::Context;
-use calamine::{Data, Reader, SheetVisible, Sheets};
-use std::io::{Cursor, Read};
+use calamine::{Data, Reader, SheetVisible, Sheets, XlsxError};
+use std::io::Cursor;
 use std::panic::UnwindSafe;
 
 type Book<'a> = Sheets<Cursor<&'a [u8]>>;
@@ -23,7 +24,84 @@ pub fn damaged(name: &str, why: impl std::fmt::Display) -> Error {
 }
 
 pub fn read(source: &Source) -> Result<File> {
-    with_book(source, |book| read_book(book, source))
+    if !is_workbook(source.bytes) {
+        let mut sheets = xml_sheets(source)?;
+        let names = sheets.iter().map(|sheet| sheet.0.clone()).collect();
+        return choose_sheet(source, names, &mut |name, _| {
+            let sheet = sheets.iter_mut().find(|sheet| sheet.0 == name);
+            Ok(sheet
+                .map(|sheet| std::mem::take(&mut sheet.1))
+                .unwrap_or_default())
+        });
+    }
+    with_book(source, |mut book| {
+        let names = offered(&book, source);
+        let shows_percent = package::shows_percent(source.bytes);
+        choose_sheet(source, names, &mut |name, context| {
+            let grid = to_grid(&mut book, name).map_err(|why| damaged(source.name, why))?;
+            context.shows_percent = shows_percent;
+            note_idle_formulas(&mut book, name, &grid, context);
+            Ok(grid)
+        })
+    })
+}
+
+pub fn all_sheets(source: &Source) -> Result<Vec<CellGrid<'static>>> {
+    if !is_workbook(source.bytes) {
+        return Ok(xml_sheets(source)?
+            .into_iter()
+            .map(|sheet| sheet.1)
+            .collect());
+    }
+    with_book(source, |mut book| {
+        let names = offered(&book, source);
+        names
+            .iter()
+            .map(|name| to_grid(&mut book, name).map_err(|why| damaged(source.name, why)))
+            .collect()
+    })
+}
+
+/// A program that writes a workbook may leave its formulas for a spreadsheet to work out.
+fn note_idle_formulas(book: &mut Book, name: &str, grid: &CellGrid, context: &mut Context) {
+    let is_bare = |&column: &usize| {
+        (0..grid.rows())
+            .filter(|&row| !grid.cell(row, column).is_empty())
+            .nth(2)
+            .is_none()
+    };
+    let mut bare: Vec<usize> = (0..grid.width().min(1000)).filter(is_bare).collect();
+    let Sheets::Xlsx(xlsx) = book else { return };
+    let Some(mut cells) = xlsx
+        .worksheet_cells_reader(name)
+        .ok()
+        .filter(|_| !bare.is_empty() && grid.rows() > 3)
+    else {
+        return;
+    };
+    let mut counts = vec![0; grid.width()];
+    while let Ok(Some(cell)) = cells.next_formula() {
+        if let Some(count) = counts.get_mut(cell.get_position().1 as usize) {
+            *count += usize::from(!cell.get_value().is_empty());
+        }
+    }
+    bare.retain(|&column| counts[column] > 2);
+    let heading = |&column: &usize| {
+        (0..grid.rows())
+            .map(|row| grid.cell(row, column))
+            .find(|cell| !cell.is_empty())
+    };
+    let headings: Vec<&str> = bare.iter().filter_map(heading).collect();
+    if !headings.is_empty() {
+        context.note(
+            Code::FormulasWithoutValues,
+            format!(
+                "these have formulas without values, and are left out: {}. Open the workbook in a \
+                 spreadsheet and save it.",
+                listing(&headings)
+            ),
+        );
+    }
 }
 
 /// The sheet that the settings name, or else the first.
@@ -36,48 +114,26 @@ pub fn first_sheet(source: &Source) -> Result<CellGrid<'static>> {
 }
 
 fn with_book<T>(source: &Source, read: impl FnOnce(Book) -> Result<T> + UnwindSafe) -> Result<T> {
-    check_unpacked_size(source)?;
+    package::check(source)?;
     let open = || calamine::open_workbook_auto_from_rs(Cursor::new(source.bytes));
     // calamine panics on some damaged files.
     std::panic::catch_unwind(|| read(open().map_err(|error| damaged(source.name, error))?))
         .unwrap_or_else(|_| Err(damaged(source.name, "it is damaged")))
 }
 
-/// An archive's own list of sizes refuses quickly; unpacking catches a list that lies.
-fn check_unpacked_size(source: &Source) -> Result<()> {
-    if !source.bytes.starts_with(b"PK") {
-        return Ok(());
-    }
-    let mut archive = zip::ZipArchive::new(Cursor::new(source.bytes))
-        .map_err(|error| damaged(source.name, error))?;
-    let unpacked = format!("{}, unpacked", source.name);
-    let listed = (0..archive.len())
-        .filter_map(|index| Some(archive.by_index_raw(index).ok()?.size()))
-        .fold(0, u64::saturating_add);
-    check_bytes(&unpacked, listed)?;
-    let mut total = 0;
-    for index in 0..archive.len() {
-        let part = archive
-            .by_index(index)
-            .map_err(|error| damaged(source.name, error))?;
-        total += std::io::copy(&mut part.take(MAX_BYTES + 1 - total), &mut std::io::sink())
-            .map_err(|error| damaged(source.name, error))?;
-        check_bytes(&unpacked, total)?;
-    }
-    Ok(())
-}
-
-fn read_book(mut book: Book, source: &Source) -> Result<File> {
+fn offered(book: &Book, source: &Source) -> Vec<String> {
     let asked = source.settings.sheet.as_ref();
     let is_offered = |sheet: &&calamine::Sheet| {
         sheet.visible == SheetVisible::Visible || asked == Some(&sheet.name)
     };
-    let names: Vec<String> = book
-        .sheets_metadata()
-        .iter()
-        .filter(is_offered)
-        .map(|sheet| sheet.name.clone())
-        .collect();
+    let sheets = book.sheets_metadata().iter().filter(is_offered);
+    sheets.map(|sheet| sheet.name.clone()).collect()
+}
+
+type OpenSheet<'a> = &'a mut dyn FnMut(&str, &mut Context) -> Result<CellGrid<'static>>;
+
+fn choose_sheet(source: &Source, names: Vec<String>, open: OpenSheet) -> Result<File> {
+    let asked = source.settings.sheet.as_ref();
     let choices = |names: &[&String]| {
         names
             .iter()
@@ -93,7 +149,7 @@ fn read_book(mut book: Book, source: &Source) -> Result<File> {
         let mut context = Context::new(source.name, &source.settings);
         context.place = format!("{}, sheet \"{name}\"", source.name);
         context.assume_text("sheet", "Sheet", name, all.clone());
-        let grid = to_grid(&mut book, name).map_err(|why| damaged(source.name, why))?;
+        let grid = open(name, &mut context)?;
         let rows = grid.rows();
         match read_grid(grid, context) {
             // A sheet of notes may hold a stray number or two.
@@ -170,7 +226,14 @@ fn to_grid(book: &mut Book, name: &str) -> std::result::Result<CellGrid<'static>
             return Ok(CellGrid::default());
         };
         let (mut current, mut texts) = (0, Vec::new());
-        while let Some(cell) = cells.next_cell().map_err(|error| error.to_string())? {
+        loop {
+            let cell = match cells.next_cell() {
+                Ok(Some(cell)) => cell,
+                Ok(None) => break,
+                // Newer errors, such as #SPILL!, are missing values like the older ones.
+                Err(XlsxError::CellError(_)) => continue,
+                Err(error) => return Err(error.to_string()),
+            };
             let ((row, column), text) = (
                 cell.get_position(),
                 to_text(&cell.get_value().clone().into()),

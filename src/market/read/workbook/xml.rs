@@ -1,5 +1,7 @@
 //! Excel 2003's XML workbooks, which iShares offers under the name xls.
 
+use super::sheets::damaged;
+use crate::market::Source;
 use crate::market::read::grid::{CellGrid, TYPED};
 use quick_xml::Reader;
 use quick_xml::escape::unescape;
@@ -13,15 +15,19 @@ pub fn is_xml_workbook(bytes: &[u8]) -> bool {
     memchr::memmem::find(start, b"urn:schemas-microsoft-com:office:spreadsheet").is_some()
 }
 
-fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
+pub(super) fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
     let mut all = tag.attributes().flatten();
     let found = all.find(|it| it.key.local_name().as_ref() == name.as_bytes())?;
     Some(String::from_utf8_lossy(&found.value).into())
 }
 
-/// The sheet with this name, or else the first. An error says why the file cannot be read.
-pub fn xml_sheet(text: &str, wanted: &str) -> Result<CellGrid<'static>, String> {
-    let (mut reader, mut sheets) = (Reader::from_str(text), Vec::<(bool, CellGrid)>::new());
+/// Each sheet with its name. There is at least one.
+pub fn xml_sheets(source: &Source) -> crate::base::Result<Vec<(String, CellGrid<'static>)>> {
+    parse(&String::from_utf8_lossy(source.bytes)).map_err(|why| damaged(source.name, why))
+}
+
+fn parse(text: &str) -> Result<Vec<(String, CellGrid<'static>)>, String> {
+    let (mut reader, mut sheets) = (Reader::from_str(text), Vec::<(String, CellGrid)>::new());
     reader.config_mut().expand_empty_elements = true;
     // Funds write a bare & in names.
     reader.config_mut().allow_dangling_amp = true;
@@ -30,8 +36,10 @@ pub fn xml_sheet(text: &str, wanted: &str) -> Result<CellGrid<'static>, String> 
         match reader.read_event().map_err(|error| error.to_string())? {
             Event::Start(tag) => match tag.local_name().as_ref() {
                 b"Worksheet" => {
-                    let is_wanted = attribute(&tag, "Name").is_some_and(|name| name == wanted);
-                    sheets.push((is_wanted, CellGrid::default()));
+                    sheets.push((
+                        attribute(&tag, "Name").unwrap_or_default(),
+                        CellGrid::default(),
+                    ));
                     line = 0;
                 }
                 b"Cell" => {
@@ -67,7 +75,8 @@ pub fn xml_sheet(text: &str, wanted: &str) -> Result<CellGrid<'static>, String> 
             _ => {}
         }
     }
-    let place = sheets.iter().position(|sheet| sheet.0).unwrap_or(0);
-    let sheet = sheets.into_iter().nth(place).ok_or("it has no sheet")?;
-    Ok(sheet.1)
+    if sheets.is_empty() {
+        return Err("it has no sheet".into());
+    }
+    Ok(sheets)
 }

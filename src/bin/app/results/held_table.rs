@@ -1,0 +1,154 @@
+//! What was read of today's holdings, to check and correct: each with its asset, and the tax lots.
+
+use crate::state::State;
+use crate::widgets::by_asset::amounts;
+use crate::widgets::field::{Label, bound, error, fields, fold, list, named, select};
+use crate::widgets::{action, actions, caption};
+use leptos::prelude::*;
+use serde_json::{Value, json};
+use tracktree::base::counted;
+use tracktree::market::match_name;
+use tracktree::study::{Edit, Field, path};
+
+/// More than these are corrected in their file.
+const MAX_ROWS: usize = 100;
+const MAX_LOTS: usize = 40;
+
+/// The names under `today.shares` and `today.money`, each with that key and whether it is an asset's.
+fn held(state: State) -> Vec<(&'static str, String, bool)> {
+    let (assets, data) = (state.assets(), state.data.read());
+    let isin = |name: &String| data.find(name)?.isin.as_deref();
+    let known: Vec<_> = assets
+        .iter()
+        .map(|name| (name.as_str(), isin(name)))
+        .collect();
+    let mut rows = Vec::new();
+    for key in ["today.shares", "today.money"] {
+        for name in state
+            .get(key)
+            .as_object()
+            .into_iter()
+            .flat_map(|amounts| amounts.keys())
+        {
+            rows.push((
+                key,
+                name.clone(),
+                known.is_empty() || match_name(name, known.iter().copied()).is_some(),
+            ));
+        }
+    }
+    rows
+}
+
+fn matching(state: State, name: String) -> AnyView {
+    let label = Label::new(
+        state,
+        path::entry("match", &name),
+        format!("{name} is"),
+        "What is left alone is no part of these orders.",
+    );
+    let own = [("", "Choose…"), (" ", "Not here: leave it alone")]
+        .map(|(value, text)| (value.to_string(), text.to_string()));
+    select(
+        label,
+        move || [&own[..], &named(state.assets())].concat(),
+        String::new,
+        move |asset| {
+            let asset = Some(asset).filter(|asset| !asset.trim().is_empty());
+            state.edit(Edit::MatchHolding {
+                name: name.clone(),
+                asset,
+            });
+        },
+    )
+}
+
+pub fn held_table(state: State) -> AnyView {
+    let rows = Memo::new(move |_| held(state));
+    let unknown = Memo::new(move |_| {
+        Vec::from_iter(rows.get().into_iter().filter(|row| !row.2).map(|row| row.1))
+    });
+    let leave_all = move || {
+        for name in unknown.get_untracked() {
+            state.edit(Edit::MatchHolding { name, asset: None });
+        }
+    };
+    let unmatched =
+        move || {
+            let choices: Vec<AnyView> = unknown
+                .get()
+                .into_iter()
+                .take(MAX_ROWS)
+                .map(|name| matching(state, name))
+                .collect();
+            (!choices.is_empty()).then(|| view! {
+            <section class="figure" id="unmatched">
+                <h2>"These match no asset"</h2>
+                <div class="toolbar">{choices}{action("Leave them all alone", leave_all)}</div>
+            </section>
+        })
+        };
+    let row = move |(parent, name, _): (&str, String, bool)| {
+        let field = Field::of(parent).expect("it is in the list");
+        let text = format!("{name}, in {}", field.label.to_lowercase());
+        bound(
+            Label::new(
+                state,
+                path::entry(parent, &name),
+                text,
+                "Empty it to take it off the list.",
+            ),
+            field,
+        )
+    };
+    let table = move || {
+        let shown: Vec<AnyView> = rows.get().into_iter().take(MAX_ROWS).map(row).collect();
+        let more =
+            (rows.read().len() > MAX_ROWS).then(|| caption("The rest are in the list above."));
+        view! { <div class="held">{shown}</div>{more} }
+    };
+    let is_taxed = Memo::new(move |_| !state.get("tax").is_null());
+    view! {
+        {unmatched}
+        <div id="held" hidden=move || rows.read().is_empty()>{fold("Check and correct what was read", table)}</div>
+        {move || is_taxed.get().then(|| fold("Tax lots", move || tax_lots(state)))}
+    }
+    .into_any()
+}
+
+fn tax_lots(state: State) -> AnyView {
+    const KEY: &str = "today.tax_lots";
+    let are_many = Memo::new(move |_| state.count(KEY) > MAX_LOTS);
+    let add = move || {
+        let lots = state.get(KEY).as_array().cloned().unwrap_or_default();
+        let has_lot = |name: &String| lots.iter().any(|lot| lot["asset"] == **name);
+        let lacking = held(state).into_iter().find(|row| !has_lot(&row.1));
+        let (shares, asset) = lacking.map_or((Value::Null, String::new()), |row| {
+            (state.get(&path::entry(row.0, &row.1)), row.1)
+        });
+        // The price and the date are left for the user: a basis is never guessed.
+        Edit::Set {
+            key: format!("{KEY}[{}]", lots.len()),
+            value: json!({"asset": asset, "shares": shares.as_f64().unwrap_or(1.0), "date": ""}),
+        }
+    };
+    let lots = move || match are_many.get() {
+        true => {
+            let label = format!("Forget all {}", counted(state.count(KEY), "lot"));
+            actions(vec![action(label, move || state.set(KEY, Value::Null))])
+        }
+        false => list(state, KEY.into(), "lot", add, |state, key| {
+            fields(state, key, &["asset", "shares", "price", "date"])
+        }),
+    };
+    view! {
+        <div class="lots" data-key=KEY>
+            {caption("Upload a broker's file that has the cost and the date of each lot, or a list with the headings asset, shares, price and date.")}
+            {error(state, KEY)}
+            {lots}
+            {fields(state, "today", &["tax_carried"])}
+            {fold("Recent sales at a loss", move || amounts(state, "today.loss_sales", |state, _| state.day.get_untracked().to_string().into()))}
+        </div>
+    }
+    .into_any()
+}

@@ -1,0 +1,149 @@
+//! The few questions that matter: what to follow, with how much, in how many holdings, how often,
+//! and above which floor.
+
+use crate::state::State;
+use crate::widgets::field::{Label, bound, checkbox, field, named, select};
+use leptos::prelude::*;
+use serde_json::Value;
+use tracktree::optimise::ModelName;
+use tracktree::projects::Action;
+use tracktree::study::{Edit, Field};
+
+const SCHEDULES: [(&str, &str); 5] = [
+    ("", "Every period"),
+    ("monthly", "Monthly"),
+    ("quarterly", "Quarterly"),
+    ("yearly", "Yearly"),
+    ("once", "Only once"),
+];
+const EXCLUDED: &str = "limits.exclude.sector";
+
+/// They are about the first strategy that tracks, or else the first.
+pub fn goal(state: State) -> AnyView {
+    let subject = Memo::new(move |_| {
+        let now = state.now.read();
+        let models = || {
+            now.form
+                .study
+                .strategies
+                .iter()
+                .map(|it| it.model.name())
+                .enumerate()
+        };
+        models()
+            .find(|it| it.1 == ModelName::Track)
+            .or(models().next())
+    });
+    let of_strategy = move || {
+        subject
+            .get()
+            .map(|(index, model)| of_strategy(state, index, model))
+    };
+    let whose = move || {
+        let (now, index) = (state.now.read(), subject.get()?.0);
+        let study = &now.form.study;
+        let name = (study.strategies.len() > index.max(1)).then(|| study.strategy_name(index))?;
+        Some(format!(
+            "The holdings, the schedule and the floor are those of {name}."
+        ))
+    };
+    view! {
+        <div class="fields goal">{benchmark(state)}{field(state, "portfolio.cash".into())}{of_strategy}</div>
+        <p class="hint">{whose}</p>
+        {move || sectors(state)}
+    }
+    .into_any()
+}
+
+/// The same, as the one screen that follows new data.
+pub fn proposal(state: State) -> AnyView {
+    view! {
+        <section class="proposal">
+            <h2>"What do you want?"</h2>
+            <p class="caption">"These are proposed from your data. Costs, deposits and tax are in the set-up."</p>
+            {goal(state)}
+            <button type="button" class="primary" id="begin" on:click=move |_| state.dispatch(Action::Begin)>"Run the backtest"</button>
+        </section>
+    }
+    .into_any()
+}
+
+fn benchmark(state: State) -> AnyView {
+    let about = Field::of("data.benchmark").expect("it is in the list");
+    let prices = move || {
+        let data = state.data.read();
+        let has_prices = data.series.iter().any(|it| !it.is_rate);
+        named(
+            data.series
+                .iter()
+                .filter(|it| !(it.is_rate && has_prices))
+                .map(|it| it.name.clone()),
+        )
+    };
+    select(
+        Label::new(state, about.key, about.label, about.help),
+        prices,
+        move || state.now.read().form.study.data.benchmark.to_string(),
+        move |name| state.edit(Edit::SetBenchmark(name)),
+    )
+}
+
+fn of_strategy(state: State, index: usize, model: ModelName) -> Vec<AnyView> {
+    let about = |key: &str, text: &'static str, alias: &'static str| {
+        let key = format!("strategies[{index}].{key}");
+        let field = Field::of(&key).expect("it is in the list");
+        (
+            Label::new(state, key, text, field.help).known_as(alias),
+            field,
+        )
+    };
+    let typed = |key: &str, text, alias| {
+        model
+            .takes(key)
+            .then(|| about(key, text, alias))
+            .map(|it| bound(it.0, it.1))
+    };
+    let (label, field) = about("rebalance", "How often to trade", "goal-schedule");
+    let key = StoredValue::new(format!("strategies[{index}].rebalance"));
+    let choices = move || {
+        let mut choices =
+            Vec::from(SCHEDULES.map(|(value, text)| (value.to_string(), text.to_string())));
+        let periods = state.get(&key.read_value()).as_u64();
+        choices.extend(periods.map(|count| (count.to_string(), format!("Every {count} periods"))));
+        choices
+    };
+    let schedule = select(
+        label,
+        choices,
+        move || field.show(&state.get(&key.read_value())),
+        move |typed| state.set(&key.get_value(), field.read(&typed)),
+    );
+    let floor = typed("floor", "Floor, if you want one", "goal-floor");
+    [
+        typed("max_assets", "Most holdings", "goal-holdings"),
+        Some(schedule),
+        floor,
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+fn sectors(state: State) -> Option<AnyView> {
+    let excluded = move || state.get(EXCLUDED).as_array().cloned().unwrap_or_default();
+    let choice = |sector: &String| {
+        let (own, turned) = (Value::from(&sector[..]), Value::from(&sector[..]));
+        checkbox(
+            sector.clone(),
+            move || excluded().contains(&own),
+            move |is_on| {
+                let mut all = untrack(excluded);
+                all.retain(|known| *known != turned);
+                all.extend(is_on.then(|| turned.clone()));
+                state.set(EXCLUDED, Some(all).filter(|all| !all.is_empty()).into());
+            },
+        )
+    };
+    let choices: Vec<AnyView> = state.data.read().sectors.iter().map(choice).collect();
+    (!choices.is_empty()).then(|| view! { <fieldset><legend>"Leave out"</legend><div class="checks sectors">{choices}</div></fieldset> }.into_any())
+}

@@ -1,0 +1,63 @@
+//! Leaves out the orders that are not worth their fee.
+
+use super::balancing::Urgency;
+use super::policy::Policy;
+use super::settlement::{Settling, excess};
+use crate::base::SortByNumber;
+use crate::optimise::tracking::AVERSION;
+
+pub fn count_orders(changes: &[f64]) -> usize {
+    changes.iter().filter(|change| **change != 0.0).count()
+}
+
+/// The best of these orders, of ever fewer of the largest, and of none. An order that the floor or
+/// a limit needs is never left out.
+pub(super) fn worth_placing(settling: &Settling, all: Vec<f64>) -> Vec<f64> {
+    let (balancing, situation) = (&settling.balancing, settling.balancing.situation);
+    let is_forced = |asset: &usize| situation.eligible.binary_search(asset).is_err();
+    let mut orders: Vec<usize> = (0..all.len())
+        .filter(|it| all[*it] != 0.0 && !is_forced(it))
+        .collect();
+    orders.retain(|asset| Some(*asset) != situation.rule.safe);
+    orders.sort_by_number(|it| -all[*it].abs());
+    let badness = |changes: &[f64]| {
+        let trades = situation.trades(changes);
+        let error = situation.tracking_error(&trades.position())?;
+        let dues =
+            AVERSION * trades.costs + situation.rule.tax_aversion * situation.tax_on(changes);
+        Some(error + dues / situation.account.wealth())
+    };
+    // Without a forecast, nothing shows that an order is idle.
+    let Some(mut least) = badness(&all) else {
+        return all;
+    };
+    let (whole, mut best) = (situation.trades(&all), all.clone());
+    let missed = excess(situation, &whole);
+    let mut count = orders.len();
+    loop {
+        // `track` has weighed its orders one against another already.
+        count = if matches!(situation.rule.policy, Policy::Track(_)) {
+            0
+        } else {
+            2 * count / 3
+        };
+        let mut fewer = all.clone();
+        orders[count..].iter().for_each(|&asset| fewer[asset] = 0.0);
+        if count > 0 {
+            let spare = balancing.cash(&fewer) - whole.cash;
+            balancing.scale_purchases(&mut fewer, spare.max(0.0));
+            balancing.raise_cash_to(&mut fewer, whole.cash, Urgency::Wish);
+        }
+        settling.complete(&mut fewer);
+        let trades = situation.trades(&fewer);
+        let is_sound = trades.cash >= -1e-11 * situation.account.wealth()
+            && excess(situation, &trades) <= missed
+            && settling.share_to_keep(&fewer).is_none();
+        if let Some(value) = badness(&fewer).filter(|value| is_sound && *value <= least) {
+            (least, best) = (value, fewer);
+        }
+        if count == 0 {
+            return best;
+        }
+    }
+}

@@ -1,0 +1,403 @@
+//! Prices in several currencies, to one.
+
+use super::series::{Dataset, Kind, Series};
+use crate::base::{
+    Code, Day, Error, Frequency, Note, Result, Stamp, listing, message, note, setting,
+};
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+/// Hundredths, in which some exchanges quote.
+const SUBUNITS: [(&str, &str); 3] = [("GBX", "GBP"), ("ZAC", "ZAR"), ("ILA", "ILS")];
+/// Signs that several currencies have.
+const SHARED_SIGNS: [(&str, &str); 4] = [
+    ("$", "USD CAD AUD NZD HKD SGD MXN TWD"),
+    ("¥", "JPY CNY"),
+    ("kr", "SEK NOK DKK ISK"),
+    ("Rs", "INR PKR LKR"),
+];
+
+/// What a study says about currencies.
+#[derive(Clone, Copy)]
+pub struct Currencies<'a> {
+    pub account: Option<&'a str>,
+    pub quoted_in: &'a BTreeMap<String, String>,
+    pub rates: &'a BTreeMap<String, String>,
+}
+
+/// The currency of an asset's price, and what a unit of it is worth in the account's at the end.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Quote {
+    pub currency: Option<String>,
+    pub rate: f64,
+}
+
+impl Default for Quote {
+    fn default() -> Self {
+        Self {
+            currency: None,
+            rate: 1.0,
+        }
+    }
+}
+
+/// The data, with the returns of some series in the account's currency.
+pub struct Valued<'a> {
+    pub dataset: Cow<'a, Dataset>,
+    pub currency: Option<String>,
+    /// For each of those series.
+    pub quotes: Vec<Quote>,
+    pub notes: Vec<Note>,
+}
+
+/// The price of one `base` in `quote`.
+struct Pair<'a> {
+    base: &'a str,
+    quote: &'a str,
+    series: &'a Series,
+}
+
+/// The rates that lead from one currency to another, each with whether it divides.
+type Route<'a> = Vec<(&'a Series, bool)>;
+
+/// The whole currency, and how much of it one unit is.
+fn whole(currency: &str) -> (&str, f64) {
+    let found = SUBUNITS.iter().find(|subunit| subunit.0 == currency);
+    found.map_or((currency, 1.0), |subunit| (subunit.1, 0.01))
+}
+
+pub fn is_subunit(currency: &str) -> bool {
+    whole(currency).1 < 1.0
+}
+
+fn sharing(sign: &str) -> Option<&'static str> {
+    SHARED_SIGNS
+        .iter()
+        .find(|shared| shared.0 == sign)
+        .map(|shared| shared.1)
+}
+
+fn code<'a>(key: &str, text: &'a str) -> Result<&'a str> {
+    match text {
+        "GBp" => Ok("GBX"),
+        _ if text.len() == 3 && text.bytes().all(|letter| letter.is_ascii_uppercase()) => Ok(text),
+        _ => {
+            let cause = format!("\"{text:.40}\" is not a currency");
+            Err(Error::at_key(
+                Code::UnknownCurrency,
+                key,
+                cause,
+                "Give three capitals, such as EUR, or GBX for pence",
+            ))
+        }
+    }
+}
+
+impl<'a> Currencies<'a> {
+    /// `names` are those of the series whose prices count.
+    pub fn value<'b>(self, dataset: &'b Dataset, names: &[String]) -> Result<Valued<'b>> {
+        let mut valued = Valued {
+            dataset: Cow::Borrowed(dataset),
+            currency: None,
+            quotes: vec![Quote::default(); names.len()],
+            notes: Vec::new(),
+        };
+        let is_stated =
+            self.account.is_some() || !self.quoted_in.is_empty() || !self.rates.is_empty();
+        if !is_stated && dataset.series.iter().all(|series| series.unit.is_none()) {
+            return Ok(valued);
+        }
+        crate::base::needs_extras!("currencies");
+        for name in self.quoted_in.keys().filter(|name| *name != "*") {
+            dataset.find(name, "data.quoted_in")?;
+        }
+        let places: BTreeMap<&String, usize> =
+            dataset.series.iter().map(|it| &it.name).zip(0..).collect();
+        let all: Vec<(usize, &Series)> = names
+            .iter()
+            .map(|name| (places[name], &dataset.series[places[name]]))
+            .collect();
+        let units = all
+            .iter()
+            .map(|it| self.unit_of(it.1))
+            .collect::<Result<Vec<_>>>()?;
+        let stated = self
+            .account
+            .map(|text| code("data.currency", text))
+            .transpose()?;
+        let Some(account) =
+            stated.map_or_else(|| common_currency(names, &units), |it| Ok(Some(it)))?
+        else {
+            return Ok(valued);
+        };
+        let (pairs, assumed) = self.pairs(dataset)?;
+        let mut is_stale = false;
+        for (((place, series), unit), quote) in all.into_iter().zip(units).zip(&mut valued.quotes) {
+            let Some(unit) = unit else { continue };
+            let ((from, size), (to, account_size)) = (whole(unit), whole(account));
+            let route = route(&pairs, from, to).ok_or_else(|| no_rate(&series.name, from, to))?;
+            *quote = Quote {
+                currency: Some(unit.into()),
+                rate: size / account_size,
+            };
+            if route.is_empty() {
+                continue;
+            }
+            let converted = converted(series, &route)?;
+            quote.rate *= converted
+                .days
+                .last()
+                .and_then(|day| rate_on(&route, *day))
+                .unwrap_or(1.0);
+            valued.notes.extend(
+                on_stale_rates(&converted, &route, dataset.dated)
+                    .filter(|_| !std::mem::replace(&mut is_stale, true)),
+            );
+            valued.dataset.to_mut().series[place] = converted;
+        }
+        valued
+            .notes
+            .extend(assumed.filter(|_| matches!(valued.dataset, Cow::Owned(_))));
+        valued.currency = Some(account.into());
+        Ok(valued)
+    }
+
+    /// The study's word for this series, else its file's, else the study's word for the rest.
+    fn unit_of<'b>(self, series: &'b Series) -> Result<Option<&'b str>>
+    where
+        'a: 'b,
+    {
+        let stated = |name: &str| {
+            self.quoted_in
+                .get(name)
+                .map(|text| code("data.quoted_in", text))
+                .transpose()
+        };
+        let (own, rest) = (stated(&series.name)?, stated("*")?);
+        let shown = series.unit.as_deref();
+        let Some(candidates) = shown.and_then(sharing).filter(|_| own.is_none()) else {
+            return Ok(own.or(shown).or(rest));
+        };
+        match rest
+            .into_iter()
+            .chain(self.account)
+            .find(|it| candidates.contains(it))
+        {
+            None if rest.or(self.account).is_some() => {
+                let cause = format!(
+                    "\"{}\" is priced in {}, which several currencies write",
+                    series.name,
+                    shown.unwrap_or_default()
+                );
+                let remedy = format!("Say which it is, such as {}", &candidates[..3]);
+                Err(Error::at_key(
+                    Code::UnknownCurrency,
+                    "data.quoted_in",
+                    cause,
+                    remedy,
+                ))
+            }
+            found => Ok(found.or(shown)),
+        }
+    }
+
+    /// Those that the study names. Then, with a note, the rest of the European Central Bank's table.
+    fn pairs<'b>(self, dataset: &'b Dataset) -> Result<(Vec<Pair<'b>>, Option<Note>)>
+    where
+        'a: 'b,
+    {
+        const KEY: &str = "data.rates";
+        let mut pairs = Vec::new();
+        for (pair, name) in self.rates {
+            let Some((base, quote)) = pair.split_once('/') else {
+                let remedy = "Write it as EUR/USD, for the price of one euro in dollars";
+                return Err(Error::at_key(
+                    Code::UnknownCurrency,
+                    KEY,
+                    format!("\"{pair:.40}\" is not a pair"),
+                    remedy,
+                ));
+            };
+            let series = dataset.find(name, KEY)?;
+            if series.kind != Kind::Prices {
+                let cause = format!("\"{name}\" is read as returns");
+                return Err(Error::at_key(
+                    Code::NoExchangeRate,
+                    KEY,
+                    cause,
+                    "Give exchange rates, and read their values as prices",
+                ));
+            }
+            pairs.push(Pair {
+                base: code(KEY, base)?,
+                quote: code(KEY, quote)?,
+                series,
+            });
+        }
+        let table: Vec<&Series> = dataset
+            .series
+            .iter()
+            .filter(|it| it.is_rate && it.fault.is_none())
+            .collect();
+        let has = |code: &str| table.iter().any(|series| series.name.starts_with(code));
+        // It has the euro's neighbours, and no euro.
+        if !pairs.is_empty()
+            || has("EUR")
+            || !["USD", "JPY", "GBP", "CHF", "DKK"].into_iter().all(has)
+        {
+            return Ok((pairs, None));
+        }
+        pairs.extend(table.iter().map(|series| Pair {
+            base: "EUR",
+            quote: &series.name[..3],
+            series,
+        }));
+        let note = note!(
+            RatesAssumed,
+            "{} is taken for the European Central Bank's table: each column is the price of one euro.",
+            table[0].file
+        );
+        Ok((pairs, Some(note)))
+    }
+}
+
+/// Where the study names no currency, the series must agree on one. Pence beside pounds are pounds.
+fn common_currency<'a>(names: &[String], units: &[Option<&'a str>]) -> Result<Option<&'a str>> {
+    let shown = || {
+        names
+            .iter()
+            .zip(units)
+            .filter_map(|(name, unit)| Some((name, (*unit)?)))
+    };
+    let Some((name, first)) = shown().next() else {
+        return Ok(None);
+    };
+    if let Some((other, unit)) = shown().find(|it| whole(it.1).0 != whole(first).0) {
+        let cause = format!(
+            "\"{name}\" is priced in {first} and \"{other}\" in {unit}, which cannot be added"
+        );
+        let remedy = "Give the account's currency, and a file of exchange rates such as the European Central Bank's";
+        return Err(Error::at_key(
+            Code::CurrenciesDiffer,
+            "data.currency",
+            cause,
+            remedy,
+        ));
+    }
+    Ok(Some(if shown().all(|it| it.1 == first) {
+        first
+    } else {
+        whole(first).0
+    }))
+}
+
+fn no_rate(name: &str, from: &str, to: &str) -> Error {
+    let cause = format!("\"{name}\" is priced in {from}, and no rate leads from that to {to}");
+    let remedy = message![
+        "Add the European Central Bank's file of rates, or name a series under ",
+        setting("data.rates", "data.rates"),
+        format!(" as \"{to}/{from}\"")
+    ];
+    Error::at_key(Code::NoExchangeRate, "data.rates", cause, remedy)
+}
+
+/// The one with the fewest rates.
+fn route<'a>(pairs: &[Pair<'a>], from: &str, to: &str) -> Option<Route<'a>> {
+    let mut reached: Vec<(&str, Route)> = vec![(from, Vec::new())];
+    let mut next = 0;
+    loop {
+        let (here, way) = reached.get(next)?.clone();
+        if here == to {
+            return Some(way);
+        }
+        for pair in pairs
+            .iter()
+            .filter(|pair| pair.base == here || pair.quote == here)
+        {
+            let divides = pair.quote == here;
+            let there = if divides { pair.base } else { pair.quote };
+            if reached.iter().all(|known| known.0 != there) {
+                reached.push((there, [&way[..], &[(pair.series, divides)]].concat()));
+            }
+        }
+        next += 1;
+    }
+}
+
+fn rate_on(route: &Route, day: Day) -> Option<f64> {
+    route.iter().try_fold(1.0, |rate, (series, divides)| {
+        let value = series.values[series.place_by(day)?];
+        Some(if *divides { rate / value } else { rate * value })
+    })
+}
+
+/// From the first day that has a rate.
+fn converted(series: &Series, route: &Route) -> Result<Series> {
+    let value = |place: usize| {
+        let (day, value) = (series.days[place], series.values[place]);
+        let rate = rate_on(route, day)?;
+        Some(match series.kind {
+            Kind::Prices => (day, value * rate),
+            Kind::Returns => (
+                day,
+                (1.0 + value) * rate / rate_on(route, series.days[place.checked_sub(1)?])? - 1.0,
+            ),
+        })
+    };
+    let (days, values): (Vec<Day>, Vec<f64>) = (0..series.days.len()).filter_map(value).unzip();
+    let rates_begin = route.iter().filter_map(|leg| leg.0.days.first()).max();
+    if rates_begin.is_none() {
+        let cause = format!("the rates for \"{}\" have no values", series.name);
+        return Err(Error::at_key(
+            Code::NoExchangeRate,
+            "data.rates",
+            cause,
+            "Name another series",
+        ));
+    }
+    Ok(Series {
+        file: series.file.clone(),
+        fault: series.fault.clone(),
+        ..Series::made(series.name.clone(), series.kind, days, values)
+    })
+}
+
+fn on_stale_rates(series: &Series, route: &Route, dated: bool) -> Option<Note> {
+    let stale = |&(rates, _): &(&Series, bool)| {
+        let patience = if Frequency::of_days(&rates.days) == Some(Frequency::Monthly) {
+            45
+        } else {
+            14
+        };
+        let age = |day: Day| {
+            rates
+                .place_by(day)
+                .map_or(0, |place| day.0 - rates.days[place].0)
+        };
+        let day = *series.days.iter().find(|day| age(**day) > patience)?;
+        let (known, date) = (
+            Stamp::new(Day(day.0 - age(day)), dated),
+            Stamp::new(day, dated),
+        );
+        let text = format!(
+            "the rate {} has no value after {known}, and prices are converted at that one. Bring the rates up to date.",
+            rates.name
+        );
+        Some(Note::at(Code::StaleRate, date, text))
+    };
+    route.iter().find_map(stale)
+}
+
+/// A table of exchange rates among the assets is more often a slip than a wish.
+pub fn on_rates_as_assets(assets: &[&Series]) -> Option<Note> {
+    let rates: Vec<&String> = assets
+        .iter()
+        .filter(|it| it.is_rate)
+        .map(|it| &it.name)
+        .collect();
+    (!rates.is_empty() && rates.len() < assets.len()).then(|| {
+        note!(RatesAsAssets, "These look like exchange rates, and count as assets: {}. To convert prices with them, give ", listing(&rates))
+            .and(setting("data.currency", "data.currency"))
+            .and(".")
+    })
+}

@@ -1,0 +1,289 @@
+//! The outlook: each strategy run forward from today, on many futures.
+
+mod futures;
+mod summary;
+
+pub use summary::{Fan, OutlookResult, PERCENTILES, StrategyOutlook};
+
+use super::format::Study;
+use super::prepare::{check_gaps, check_tree_sizes};
+use super::scope::Scope;
+use super::today::Standing;
+use super::{flows, rules};
+use crate::base::{Code, Error, Note, Result, Stamp, in_percent, listing, note, require};
+use crate::engine::{Account, Backtest, Ledger, Policy, ROUNDING, Rule, Simulator};
+use crate::market::Dataset;
+use crate::optimise::solve::Solver;
+use crate::portfolio::{Rebalance, TaxBook};
+use futures::Futures;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// Work is counted, not timed, so that results repeat. A strategy gets about this many operations.
+const WORK: f64 = 2e10;
+/// One that cannot be held steady may take this many times as long.
+const PATIENCE: f64 = 30.0;
+/// Paths times periods times strategies.
+const MAX_VALUES: f64 = 2e7;
+
+/// What is the same for all paths.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OutlookPlan {
+    pub paths: usize,
+    /// Now, and after each period.
+    pub dates: Vec<Stamp>,
+    /// The first and the last date of the history that is drawn on.
+    pub history: [Stamp; 2],
+    /// The benchmark's yearly return in the futures, and in the history.
+    pub mean_return: f64,
+    pub history_return: f64,
+    pub benchmark_name: String,
+    pub currency: Option<String>,
+    /// Each strategy's name, and whether it has a floor.
+    pub strategies: Vec<(String, bool)>,
+    pub notes: Vec<Note>,
+}
+
+/// One future.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OutlookPath {
+    pub benchmark: Vec<f64>,
+    pub strategies: Vec<StrategyPath>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StrategyPath {
+    pub wealth: Vec<f64>,
+    /// The furthest below a floor, in money.
+    pub breach: f64,
+    pub ends_stuck: bool,
+    pub is_exhausted: bool,
+}
+
+pub struct Outlook {
+    pub plan: OutlookPlan,
+    futures: Futures,
+    /// Every path's run, but for its market.
+    template: Backtest,
+}
+
+impl Outlook {
+    pub fn prepare(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Self> {
+        let mut template = from_today(study, dataset, solver)?;
+        let (market, settings) = (
+            template.market.clone(),
+            study.outlook.clone().unwrap_or_default(),
+        );
+        let years = require(
+            "outlook.years",
+            settings.years.unwrap_or(5.0),
+            1e-3..=60.0,
+            "more than 0 years, and up to 60",
+        )?;
+        let paths = settings.paths.unwrap_or(200);
+        template.steps = ((years * market.periods_a_year).round() as usize).max(1);
+        let most = (MAX_VALUES / (template.steps * (template.rules.len() + 1)) as f64)
+            .floor()
+            .min(10_000.0);
+        require(
+            "outlook.paths",
+            paths as f64,
+            1.0..=most,
+            format!("1 to {most} paths"),
+        )?;
+        let wanted = in_percent("a yearly return from -50% to 100%", 0.05);
+        require(
+            "outlook.mean_return",
+            settings.mean_return.unwrap_or(0.0),
+            -0.5..=1.0,
+            wanted,
+        )?;
+        let futures = Futures::new(
+            (*market).clone(),
+            template.steps,
+            settings.mean_return,
+            template.recipes[0].seed,
+        );
+        // A flow on a date that has passed belongs to the backtest, and needs no note here.
+        template.flows =
+            flows::schedule(study.flows.as_deref().unwrap_or_default(), &futures.dates)?.0;
+        let mut notes = Vec::from_iter(hold_the_slow_steady(&mut template, paths)?);
+        let filled = futures.filled_in();
+        notes.extend((!filled.is_empty()).then(|| {
+            note!(
+                HistoryFilledIn,
+                "Where these had no price yet, they move with the benchmark, which flatters their \
+                 tracking: {}.",
+                listing(&filled)
+            )
+        }));
+        let plan = OutlookPlan {
+            paths,
+            dates: futures.dates.clone(),
+            history: futures.history(),
+            mean_return: settings.mean_return.unwrap_or(futures.yearly_return()),
+            history_return: futures.yearly_return(),
+            benchmark_name: market.benchmark.clone(),
+            currency: market.currency.clone(),
+            strategies: template
+                .rules
+                .iter()
+                .map(|rule| (rule.name.clone(), rule.has_floor()))
+                .collect(),
+            notes,
+        };
+        Ok(Self {
+            plan,
+            futures,
+            template,
+        })
+    }
+
+    /// It depends on its number alone, so any worker may run it.
+    pub fn path(&self, number: usize) -> Result<OutlookPath> {
+        let backtest = Backtest {
+            market: Arc::new(self.futures.market(number)),
+            ..self.template.clone()
+        };
+        let simulator = Simulator::new(backtest, 0..self.template.rules.len()).finish()?;
+        let of = |ledger: &Ledger| {
+            if let Some(failure) = &ledger.failure {
+                return Err(failure
+                    .error
+                    .clone()
+                    .within(&format!("path {}", number + 1)));
+            }
+            let floors = ledger
+                .floors
+                .iter()
+                .zip(&self.template.rules[ledger.rule].floors);
+            let levels = floors
+                .filter(|it| !it.1.is_ceiling)
+                .flat_map(|it| it.0.iter().zip(&ledger.wealth).skip(1));
+            let below = levels.filter_map(|(level, wealth)| {
+                Some(level.filter(|it| *wealth < it * (1.0 - ROUNDING))? - wealth)
+            });
+            Ok(StrategyPath {
+                wealth: ledger.wealth.clone(),
+                breach: below.fold(0.0, f64::max),
+                ends_stuck: ledger.stuck_since.is_some(),
+                is_exhausted: ledger.exhausted_at.is_some(),
+            })
+        };
+        Ok(OutlookPath {
+            benchmark: simulator.backtest.benchmark(),
+            strategies: simulator.ledgers.iter().map(of).collect::<Result<_>>()?,
+        })
+    }
+}
+
+/// A run that begins on the data's last date, with today's account or else the study's portfolio.
+fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backtest> {
+    let (market, mut account, base) = if study.today.as_ref().is_some_and(super::Today::has_money) {
+        let Standing {
+            market,
+            account,
+            base,
+            ..
+        } = Standing::of(study, dataset, solver)?;
+        (market, account, base)
+    } else {
+        let market = study.market(dataset)?;
+        let mut account = Account::opening(study.starting_portfolio(&market)?);
+        let today = market.day(market.dates.len() - 1);
+        account.tax = study
+            .tax_rules(&market)?
+            .map(|rules| TaxBook::opening(rules, &account.portfolio.holdings, today));
+        let wealth = account.wealth();
+        (market, account, wealth)
+    };
+    // A floor falls due at the end of a period, and every strategy starts afresh from these holdings.
+    account = Account {
+        age: account.age.round(),
+        has_decided: false,
+        since_due: None,
+        last_due: None,
+        last_decision: None,
+        ..account
+    };
+    let (recipes, rules, costs) = rules::prepare(study, &market, base, solver)?;
+    let scope = Scope::latest(&market, &recipes, account.age);
+    check_tree_sizes(study, &rules, &scope)?;
+    check_gaps(&scope)?;
+    Ok(Backtest {
+        start: market.dates.len() - 1,
+        steps: 0,
+        portfolio: account.portfolio.clone(),
+        flows: Vec::new(),
+        tax: account.tax.as_ref().map(|book| book.rules),
+        under_way: Some(account),
+        market: Arc::new(market),
+        costs,
+        recipes,
+        rules,
+        solver,
+        notes: Vec::new(),
+    })
+}
+
+/// Roughly, the operations of one decision.
+fn work_of(rule: &Rule, run: &Backtest) -> f64 {
+    let (past, assets) = (run.past(0), run.market.assets.len() as f64);
+    let window = run.recipes[rule.recipe].window as f64;
+    let goes_by_basket = matches!(rule.policy, Policy::Track(_) | Policy::Largest(_))
+        || past.is_current(rule.recipe);
+    let on_tree = if rule.needs_tree(run.market.assets.len()) {
+        400.0 * past.nodes(rule.recipe)
+    } else {
+        0.0
+    };
+    let on_basket = if goes_by_basket {
+        600.0 * window * run.market.fine.rows_a_year / run.market.periods_a_year
+    } else {
+        0.0
+    };
+    let has_names = rule.model().is_some_and(|model| model.max_assets.is_some());
+    assets * (on_tree * if has_names { 20.0 } else { 1.0 } + on_basket + window)
+}
+
+fn hold_the_slow_steady(run: &mut Backtest, paths: usize) -> Result<Option<Note>> {
+    let (mut rules, mut held) = (run.rules.clone(), Vec::new());
+    let (account, past) = (run.opening_account(), run.past(0));
+    for rule in &mut rules {
+        let decisions = match rule.rebalance {
+            Rebalance::Once(_) => 1,
+            schedule => run
+                .steps
+                .div_ceil(schedule.periods(run.market.periods_a_year)),
+        };
+        let work = (paths * decisions) as f64 * work_of(rule, run);
+        if work <= WORK {
+            continue;
+        }
+        match rule.held_steady(&run.recipes[rule.recipe], &account, &past, run.dealing())? {
+            Some(steady) => {
+                held.push(rule.name.clone());
+                *rule = steady;
+            }
+            None if work <= PATIENCE * WORK => {}
+            None => {
+                let cause = format!(
+                    "{} must solve its tree at every date, which would take too long on {paths} paths",
+                    rule.name
+                );
+                let remedy = format!(
+                    "Use at most {} paths, fewer years or a smaller tree",
+                    (paths as f64 * PATIENCE * WORK / work).floor().max(1.0)
+                );
+                return Err(Error::at_key(Code::TooMany, "outlook.paths", cause, remedy));
+            }
+        }
+    }
+    drop(past);
+    run.rules = rules;
+    Ok((!held.is_empty()).then(|| {
+        note!(EstimatesFixed, "Too slow to fit again on every path, so their estimates are held fixed: {}. Each keeps the \
+             mix of assets that it chooses today, and a floor still sets how much it holds. With fewer \
+             paths or years, they are fitted again.", listing(&held))
+    }))
+}

@@ -1,0 +1,153 @@
+//! The outlook, on markets whose answer is known.
+
+use crate::bad_input::with;
+use crate::coded::assert_bad_input;
+use crate::support::*;
+use serde_json::{Value, json};
+use tracktree::forecast::Random;
+use tracktree::{Code, Error, Options};
+
+fn look(study: &Value, csv: &str, threads: usize) -> Result<Value, Error> {
+    let mut options = Options::default();
+    options.threads = threads;
+    let text = tracktree::outlook(
+        &study.to_string(),
+        &[("prices.csv", csv.as_bytes())],
+        &options,
+    )?;
+    Ok(serde_json::from_str(&text).unwrap())
+}
+
+/// The index and one asset that is the same, with these logarithmic returns.
+fn market(logs: impl IntoIterator<Item = f64>) -> String {
+    let mut rows = vec![vec![100.0; 2]];
+    logs.into_iter()
+        .for_each(|log| rows.push(vec![rows[rows.len() - 1][0] * log.exp(); 2]));
+    to_csv(&rows)
+}
+
+fn free(strategies: Value, outlook: Value) -> Value {
+    json!({"version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index"}, "scenarios": {"window": 20}, "strategies": strategies, "outlook": outlook})
+}
+
+fn end(fan: &Value, percent: &str) -> f64 {
+    *numbers(&fan["percentiles"][percent]).last().unwrap()
+}
+
+#[test]
+fn a_lognormal_market_has_its_percentiles_and_its_chance_of_touching_a_level() {
+    let mut random = Random::new(11, 0);
+    let csv = market((0..4000).map(|_| 0.02 * random.normal_pair()[0]));
+    // A multiplier so large that all is invested until wealth is below the floor.
+    let strategies =
+        json!([{"model": "equal_weight"}, {"model": "cppi", "floor": "85%", "multiplier": 1e6}]);
+    let result = look(
+        &free(
+            strategies,
+            json!({"years": 1, "paths": 2000, "mean_return": 0}),
+        ),
+        &csv,
+        0,
+    )
+    .unwrap();
+    let spread = 0.02 * 52f64.sqrt();
+    for (percent, normal) in [
+        ("5", -1.645),
+        ("25", -0.674),
+        ("50", 0.0),
+        ("75", 0.674),
+        ("95", 1.645),
+    ] {
+        assert_near(
+            (end(&result["benchmark"], percent) / 1000.0).ln(),
+            normal * spread,
+            0.02,
+        );
+        assert_near(
+            end(&result["strategies"][0], percent),
+            end(&result["benchmark"], percent),
+            1e-6,
+        );
+    }
+    // By reflection, with Broadie, Glasserman and Kou's shift for weekly looks: 2 N(-1.208).
+    let cppi = &result["strategies"][1];
+    assert_near(cppi["breach_chance"].as_f64().unwrap(), 0.227, 0.035);
+    assert_near(cppi["stuck_chance"].as_f64().unwrap(), 0.227, 0.035);
+    assert_eq!(result["strategies"][0]["breach_chance"], 0.0);
+}
+
+#[test]
+fn it_starts_from_today_with_the_accounts_flows_and_fees() {
+    let mut study = free(
+        json!([{"model": "equal_weight"}]),
+        json!({"years": 1, "paths": 3}),
+    );
+    (study["flows"], study["costs"]) =
+        (json!([{"amount": 1000, "every": 13}]), json!({"fixed": 2}));
+    study["today"] = json!({"cash": 5000});
+    let result = look(&study, &market([0.001; 60]), 0).unwrap();
+    let grown = |first: f64, flow: f64| {
+        first * 0.052f64.exp()
+            + [0.039f64, 0.026, 0.013]
+                .iter()
+                .map(|log| flow * log.exp())
+                .sum::<f64>()
+    };
+    assert_near(end(&result["benchmark"], "5"), grown(5000.0, 1000.0), 1e-6);
+    assert_near(
+        end(&result["strategies"][0], "95"),
+        grown(4998.0, 998.0),
+        1e-6,
+    );
+    assert_eq!(numbers(&result["benchmark"]["percentiles"]["50"]).len(), 53);
+}
+
+#[test]
+fn a_crash_before_the_window_is_among_the_futures_on_any_number_of_threads() {
+    let csv = market((0..200).map(|week| {
+        if week == 5 {
+            -0.4
+        } else {
+            [0.004, -0.002][week % 2]
+        }
+    }));
+    let study = free(
+        json!([{"model": "protect", "floor": "90%"}, {"model": "track"}]),
+        json!({"years": 1, "paths": 40}),
+    );
+    let result = look(&study, &csv, 1).unwrap();
+    assert!((0.05..0.5).contains(&result["strategies"][0]["breach_chance"].as_f64().unwrap()));
+    assert_eq!(
+        (&result["notes"], &result),
+        (&json!([]), &look(&study, &csv, 2).unwrap())
+    );
+    assert_bad_input(
+        &look(&with(study, "outlook/paths", json!(0)), &csv, 0).unwrap_err(),
+        Code::OutOfRange,
+        "outlook.paths",
+    );
+}
+
+#[test]
+fn a_slow_strategy_is_held_steady_and_says_so() {
+    let mut study = study(json!([{"model": "protect", "floor": "85%"}, {"model": "track"}]));
+    (study["scenarios"]["window"], study["outlook"]) =
+        (json!(250), json!({"years": 5, "paths": 150}));
+    // The index holds one share of each, so a tracker can keep up with it.
+    let mut rows = prices(3, 8, 300);
+    rows.iter_mut()
+        .for_each(|row| row[0] = row[1..].iter().sum());
+    let result = look(&study, &to_csv(&rows), 0).unwrap();
+    assert_eq!(result["notes"][0]["code"], "estimates_fixed");
+    let (protect, track) = (&result["strategies"][0], &result["strategies"][1]);
+    assert!(
+        protect["breach_chance"].as_f64().unwrap() < 0.05
+            && end(protect, "5") > 849.0
+            && end(protect, "95") > 1100.0
+    );
+    assert_near(
+        end(track, "50") / end(&result["benchmark"], "50"),
+        1.0,
+        0.05,
+    );
+}
