@@ -1,5 +1,5 @@
 //! The manual's examples run. A JSON block is a whole study or decision, or keys to lay over the
-//! opening example.
+//! opening example. A block after "Save this as `NAME`" is there for the commands that follow.
 
 use crate::command_line::tracktree;
 use serde_json::Value;
@@ -15,6 +15,8 @@ fn blocks<'a>(text: &'a str, language: &'a str) -> impl Iterator<Item = &'a str>
 #[test]
 fn every_example_in_the_manual_runs() {
     let folder = tempfile::tempdir().unwrap();
+    tracktree(folder.path(), &["init", "--simulated"]);
+    std::fs::remove_file(folder.path().join("study.json")).unwrap();
     tracktree(folder.path(), &["init"]);
     let pages = std::fs::read_dir("docs")
         .unwrap()
@@ -23,6 +25,11 @@ fn every_example_in_the_manual_runs() {
     let mut count = 0;
     for page in pages.chain(["README.md".into()]) {
         let text = std::fs::read_to_string(&page).unwrap();
+        for rest in text.split("Save this as `").skip(1) {
+            let name = rest.split('`').next().unwrap();
+            let block = rest.split("```").nth(1).unwrap();
+            std::fs::write(folder.path().join(name), block.split_once('\n').unwrap().1).unwrap();
+        }
         for block in blocks(&text, "json") {
             let example: Value =
                 serde_json::from_str(block).unwrap_or_else(|error| panic!("{page:?}: {error}"));
@@ -41,6 +48,7 @@ fn every_example_in_the_manual_runs() {
                 ("tree", "solve"),
                 ("today", "trades"),
                 ("explore", "explore"),
+                ("outlook", "outlook"),
             ]
             .into_iter()
             .find(|pair| !example[pair.0].is_null())
