@@ -4,6 +4,7 @@ import globals from "globals";
 export default [
   { ignores: ["dist/", "target/"] },
   js.configs.recommended,
+  { rules: { indent: ["error", 2] } },
   { files: ["static/**", "docs/**"], languageOptions: { globals: globals.browser } },
   { files: ["static/worker-loop.js"], languageOptions: { sourceType: "script", globals: { ...globals.worker, wasm_bindgen: "readonly" } } },
   { files: ["static/root/sw.js"], languageOptions: { sourceType: "script", globals: { RELEASE: "readonly" } } },

@@ -8,7 +8,16 @@ import { join } from "node:path";
 const [compiled, site] = process.argv.slice(2);
 const staged = join(site, "assets/staged");
 const read = (/** @type {string} */ path) => readFileSync(path, "utf8");
-const filesIn = (/** @type {string} */ folder) => readdirSync(join(site, folder)).sort().map((name) => `${folder}/${name}`);
+
+/**
+ * Without hidden files, which some hosts do not serve.
+ * @param {string} folder
+ * @returns {string[]}
+ */
+function filesIn(folder) {
+  const entries = readdirSync(join(site, folder), { withFileTypes: true }).filter(({ name }) => !name.startsWith("."));
+  return entries.flatMap((entry) => (entry.isDirectory() ? filesIn(`${folder}/${entry.name}`) : `${folder}/${entry.name}`)).sort();
+}
 
 /** @param {string[]} files */
 function hashOf(files) {
@@ -21,6 +30,7 @@ rmSync(site, { recursive: true, force: true });
 cpSync("static", staged, { recursive: true, filter: (path) => !path.endsWith(".d.ts") && !path.endsWith("root") });
 for (const name of readdirSync(compiled).filter((name) => /\.(js|wasm)$/.test(name))) cpSync(join(compiled, name), join(staged, name));
 cpSync("examples", join(site, "examples"), { recursive: true });
+cpSync(join(compiled, "manual"), join(site, "manual"), { recursive: true });
 const assets = `assets/${hashOf(filesIn("assets/staged"))}`;
 renameSync(staged, join(site, assets));
 
@@ -28,6 +38,9 @@ const version = read("Cargo.toml").match(/^version = "(.*)"/m)?.[1];
 const atRoot = {
   "index.html": read(join(compiled, "index.html")).replaceAll('"static/', `"${assets}/`),
   "embed.html": read("static/root/embed.html").replaceAll('"static/', `"${assets}/`),
+  "manifest.json": read("static/root/manifest.json").replaceAll('"static/', `"${assets}/`),
+  "404.html": read("static/root/404.html"),
+  "manual/404.html": read("static/root/404.html"),
   "embed.js": `export * from "./${assets}/embed-main.js";\n`,
   "embed.d.ts": read("static/embed.d.ts"),
   "LICENSE-MIT": read("LICENSE-MIT"),
@@ -44,6 +57,7 @@ const atRoot = {
 };
 for (const [name, text] of Object.entries(atRoot)) writeFileSync(join(site, name), text);
 
-const offline = ["embed.html", "embed.js", ...filesIn(assets), ...filesIn("examples")];
-const release = { id: hashOf(["index.html", ...offline]), assets, files: ["./", ...offline] };
+const manual = filesIn("manual").filter((name) => name !== "manual/404.html");
+const offline = ["embed.html", "embed.js", "manifest.json", ...filesIn(assets), ...filesIn("examples"), ...manual];
+const release = { id: hashOf(["index.html", ...offline]), assets, files: ["./", ...offline.map((name) => name.replace(/\/index\.html$/, "/"))] };
 writeFileSync(join(site, "sw.js"), `const RELEASE = ${JSON.stringify(release)};\n${read("static/root/sw.js")}`);

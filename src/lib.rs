@@ -43,6 +43,9 @@ pub mod projects;
 #[doc(hidden)]
 pub mod study;
 
-pub use api::{CancelToken, Options, Progress, explore, inspect, outlook, run, solve, trades};
+pub use api::{
+    CancelToken, Exploration, Options, Progress, chart, explore, inspect, outlook, run,
+    run_on_scenarios, solve, trades,
+};
 pub use base::{Code, Error, ErrorKind};
 pub use optimise::solve::Solver;

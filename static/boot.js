@@ -5,7 +5,7 @@ import * as host from "./host.js";
 import { load } from "./pool.js";
 
 async function start() {
-  checkBrowser();
+  checkBrowser(true);
   Object.assign(globalThis, { tracktreeHost: host });
   // The first job reports this download's failure.
   load().catch(() => {});

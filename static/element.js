@@ -1,28 +1,19 @@
 // <track-tree>: a study's chart and measures, in any page.
 
 import { download } from "./download.js";
+import { figure, make } from "./element-parts.js";
 import { STYLE } from "./element-style.js";
-import { ask, run } from "./library.js";
+import { ask, futures, run } from "./library.js";
+import { pack } from "./link-files.js";
 import { READY, linkTo } from "./link.js";
 import { release } from "./pool.js";
 
 /** @typedef {{key: string, label: string, value: number, percent: number}} Slider */
-/** @typedef {{study: string, files: Record<string, Blob>}} Source */
+/** @typedef {{study: string, files: Record<string, Blob>, packed: string}} Source */
 
-const APP = new URL("../../", import.meta.url);
+/** A bundler leaves the app behind, and then there is no link to it. */
+const APP = import.meta.url.match(/^(?!.*\/node_modules\/\.vite\/)(.*\/)assets\/\w+\/element\.js/)?.[1];
 let connected = 0;
-
-/**
- * @template {keyof HTMLElementTagNameMap} Tag
- * @param {Tag} tag
- * @param {object} properties
- * @param {(Node | string)[]} children
- */
-function make(tag, properties = {}, ...children) {
-  const element = document.createElement(tag);
-  Object.assign(element, properties).append(...children);
-  return element;
-}
 
 export class TrackTree extends HTMLElement {
   static observedAttributes = ["study", "view", "theme", "sliders", "solver"];
@@ -41,6 +32,8 @@ export class TrackTree extends HTMLElement {
   #source;
   /** @type {import("./embed.d.ts").Result | undefined} */
   #result;
+  /** @type {(() => ReturnType<typeof futures>) | undefined} */
+  #lookAhead;
   /** @type {Map<string, number>} */
   #changes = new Map();
 
@@ -51,7 +44,9 @@ export class TrackTree extends HTMLElement {
     const shadow = this.attachShadow({ mode: "open" });
     shadow.adoptedStyleSheets = [sheet];
     shadow.append(this.#frame);
-    this.#link.onclick = (event) => this.#openApp(event);
+    this.#link.onclick = this.#link.onauxclick = (event) => this.#handOver(event);
+    // A host such as mdBook turns its pages with the keys that move a slider or scroll a table.
+    this.#frame.onkeydown = (event) => event.key.startsWith("Arrow") ? event.stopPropagation() : undefined;
   }
 
   connectedCallback() {
@@ -73,7 +68,7 @@ export class TrackTree extends HTMLElement {
 
   disconnectedCallback() {
     [this.#alive, this.#job, this.#drawing].forEach((controller) => controller.abort());
-    this.#source = this.#result = undefined;
+    this.#source = this.#result = this.#lookAhead = undefined;
     this.#isVisible = false;
     this.#views.replaceChildren();
     connected--;
@@ -105,11 +100,13 @@ export class TrackTree extends HTMLElement {
       return [name, given ? new Blob([given.textContent ?? ""]) : await (await fetched(new URL(name, address))).blob()];
     };
     const names = [...study.data.files, study.data.weights, study.data.labels].filter((name) => typeof name === "string");
-    return { study: text, files: Object.fromEntries(await Promise.all(names.map(content))) };
+    const files = Object.fromEntries(await Promise.all(names.map(content)));
+    return { study: text, files, packed: await pack(files) };
   }
 
   async #run() {
-    this.#job.abort();
+    [this.#job, this.#drawing].forEach((controller) => controller.abort());
+    this.#lookAhead = undefined;
     const { signal } = (this.#job = new AbortController());
     const ranges = (this.getAttribute("sliders") ?? "").split(";").map((entry) => entry.trim().split(/\s+/)).filter(([key]) => key);
     this.#show("Running…", "status");
@@ -118,11 +115,17 @@ export class TrackTree extends HTMLElement {
       const { study, sliders } = await ask(source.study, { adjust: { changes: [...this.#changes], keys: ranges.map(([key]) => key) } }, { signal });
       this.#source = source;
       if (!this.#sliders.hasChildNodes()) this.#sliders.append(...ranges.map((range, index) => this.#slider(sliders[index], range.slice(1))));
-      Object.assign(this.#link, { href: linkTo(APP, JSON.stringify(study)), hidden: false });
+      if (APP) Object.assign(this.#link, { href: linkTo(APP, JSON.stringify(study)) + source.packed, hidden: false });
       const solver = /** @type {import("./embed.d.ts").Solver} */ (this.getAttribute("solver") ?? "auto");
-      this.#result = await run(study, source.files, { solver, signal, onProgress: (share) => this.#show(`Running… ${Math.round(100 * share)}%`, "status") });
+      const options = { solver, signal, onProgress: (/** @type {number} */ share) => this.#show(share < 1 ? `Running… ${Math.round(100 * share)}%` : "", "status") };
+      this.#result = await run(study, source.files, options);
+      /** @type {ReturnType<typeof futures> | undefined} */
+      let outlook;
+      this.#lookAhead = () => (outlook ??= futures(study, source.files, options));
       this.#show("", "status");
       await this.#draw();
+      if (signal.aborted) return;
+
       this.dispatchEvent(new CustomEvent("result", { detail: this.#result }));
     } catch (error) {
       if (!signal.aborted) this.#fail(error);
@@ -172,41 +175,27 @@ export class TrackTree extends HTMLElement {
     const { signal } = (this.#drawing = new AbortController());
     const views = (this.getAttribute("view") ?? "story wealth measures notes").split(/[\s,]+/).filter(Boolean);
     try {
-      const parts = await ask("", { draw: { result: this.#result, views, width: this.#views.clientWidth, theme } }, { signal });
+      const [width, lookAhead] = [this.#views.clientWidth, this.#lookAhead];
+      const parts = await ask("", { draw: { result: this.#result, views, width, theme } }, { signal });
       this.#views.replaceChildren(...parts.map(figure));
+      if (!views.includes("outlook") || !lookAhead) return;
+      const outlook = await ask("", { draw_outlook: { ...(await lookAhead()), width, theme } }, { signal });
+      this.#views.querySelector(".figure:empty")?.replaceWith(...outlook.map(figure));
     } catch (error) {
       if (!signal.aborted) this.#fail(error);
     }
   }
 
-  /** @param {MouseEvent} event */
-  #openApp(event) {
+  /**
+   * Files that are too large for the link go by message.
+   * @param {MouseEvent} event
+   */
+  #handOver(event) {
+    if (!APP || this.#source?.packed || event.button > 1) return;
     const app = open(this.#link.href, "_blank");
     if (!app) return;
     event.preventDefault();
     const files = Object.entries(this.#source?.files ?? {}).map(([name, blob]) => new File([blob], name));
-    addEventListener("message", ({ source, data }) => source === app && data === READY && app.postMessage({ files }, APP.origin), { signal: this.#alive.signal });
+    addEventListener("message", ({ source, data }) => source === app && data === READY && app.postMessage({ files }, new URL(APP).origin), { signal: this.#alive.signal });
   }
-}
-
-/**
- * The engine escapes all text in its HTML.
- * @param {{html: string, stops?: [left: number, title: string, lines: string[]][]}} part
- */
-function figure({ html, stops }) {
-  const element = make("div", { className: "figure", innerHTML: html });
-  if (html.startsWith("<table")) Object.assign(element, { tabIndex: 0, role: "group", ariaLabel: "Table" });
-  if (!stops?.length) return element;
-  const readout = make("pre");
-  const crosshair = element.appendChild(make("div", { className: "crosshair", hidden: true }, readout));
-  element.onpointerleave = () => (crosshair.hidden = true);
-  element.onpointermove = ({ clientX }) => {
-    const x = clientX - element.getBoundingClientRect().left;
-    const [left, title, lines] = stops.reduce((best, stop) => (Math.abs(stop[0] - x) < Math.abs(best[0] - x) ? stop : best));
-    readout.textContent = [title, ...lines].join("\n");
-    crosshair.style.left = `${left}px`;
-    crosshair.classList.toggle("flipped", 2 * left > element.clientWidth);
-    crosshair.hidden = false;
-  };
-  return element;
 }

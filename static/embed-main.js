@@ -1,6 +1,6 @@
 // What the site's embed.js exports.
 
-export { run, solve } from "./library.js";
+export { run, solve, trades } from "./library.js";
 
 // A bundler may also load this where there is no document.
 if (globalThis.customElements) {

@@ -1,7 +1,9 @@
 /** The manual describes every key of studies, decisions, results and solutions. */
 export type Solver = "auto" | "simplex" | "conic" | "tree" | "hedging";
-export type Model = "deviation" | "quadratic" | "cvar" | "weights" | "static" | "equal_weight" | "cppi" | "protect";
+export type Model = "deviation" | "quadratic" | "cvar" | "weights" | "static" | "equal_weight" | "cppi" | "protect" | "track" | "largest";
 export type FileContent = string | Blob | Uint8Array;
+
+export type Files = Record<string, FileContent> | Map<string, FileContent>;
 
 export interface Options {
   solver?: Solver;
@@ -16,9 +18,12 @@ export interface Strategy {
   [key: string]: unknown;
 }
 
-export interface Study {
+/** Shares of series, which sum to 1. */
+export type Blend = Record<string, number>;
+
+export interface Study<Benchmark = string> {
   version: 1;
-  data: { files: string[]; benchmark: string; assets?: string[]; frequency?: "daily" | "weekly" | "monthly"; [key: string]: unknown };
+  data: { files: string[]; benchmark: Benchmark; assets?: string[]; frequency?: "daily" | "weekly" | "monthly"; [key: string]: unknown };
   strategies: Strategy[];
   [key: string]: unknown;
 }
@@ -91,6 +96,24 @@ export interface Result {
   }[];
 }
 
+export interface Orders {
+  version: 1;
+  strategy: string;
+  date: string | number;
+  wealth: number;
+  cash_after: number;
+  costs: number;
+  /** A sale's shares and amount are below zero. A series of returns has neither shares nor a price. */
+  orders: { asset: string; shares: number | null; price: number | null; amount: number; cost: number; [key: string]: unknown }[];
+  warnings: string[];
+  warning_codes: string[];
+  /** The study's `today` to come back with, once they are placed. */
+  next_today: Record<string, unknown>;
+  [key: string]: unknown;
+}
+
 /** Rejects with an Error that has the command line's message, and its `code`. */
-export function run(study: Study | string, files?: Record<string, FileContent> | Map<string, FileContent>, options?: Options): Promise<Result>;
+export function run(study: Study<string | Blend> | string, files?: Files, options?: Options): Promise<Result>;
+/** The orders for the holdings in a study's `today`. */
+export function trades(study: Study<string | Blend> | string, files?: Files, options?: Options): Promise<Orders>;
 export function solve(decision: Decision | string, options?: Options): Promise<Solution>;

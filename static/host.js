@@ -44,7 +44,7 @@ export function cancel(channel) {
 }
 
 /**
- * An element that opened this page hands over its files, so that the page need not fetch from its origin.
+ * An element that opened this page hands over files that are too large for its link, so that the page need not fetch from its origin.
  * @returns {Promise<HeldFile[]>}
  */
 function filesFromOpener() {
@@ -62,7 +62,10 @@ function filesFromOpener() {
 export async function followLink() {
   addEventListener("hashchange", () => fragment().has("study") && location.reload());
   const study = fragment().get("study");
-  return study === null ? null : { study, files: await filesFromOpener() };
+  if (study === null) return null;
+  const packed = fragment().getAll("file");
+  const carried = () => import("./link-files.js").then(({ unpack }) => unpack(packed));
+  return { study, files: packed.length > 0 ? (await carried()).map(hold) : await filesFromOpener() };
 }
 
 /** @param {string} id */

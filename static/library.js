@@ -1,4 +1,4 @@
-// The engine for scripts: `run` and `solve`, on the shared pool.
+// The engine for scripts: `run`, `trades` and `solve`, on the shared pool.
 
 import * as pool from "./pool.js";
 
@@ -40,24 +40,60 @@ function strategyCount(study) {
   }
 }
 
-/** @type {import("./embed.d.ts").run} */
-export async function run(study, files = {}, { solver = "auto", signal, onProgress } = {}) {
-  const document = toText(study);
+/**
+ * Makes jobs on these files. A worker that has read a Blob once does not read it again.
+ * @param {unknown} study
+ * @param {import("./embed.d.ts").Files} files
+ * @param {string} solver
+ */
+function jobsOn(study, files, solver) {
   const given = files instanceof Map ? [...files] : Object.entries(files);
   const blobs = given.map(([, content]) => (content instanceof Blob ? content : new Blob([/** @type {BlobPart} */ (content)])));
   blobs.forEach((blob) => ids.has(blob) || ids.set(blob, String(++lastId)));
   /** @type {[string, string][]} */
   const named = given.map(([name], index) => [name, ids.get(blobs[index]) ?? ""]);
-  const parts = Math.min(pool.size, strategyCount(document));
+  const document = toText(study);
+  return (/** @type {object} */ task, /** @type {Parameters<typeof pool.submit>[2]} */ options) => pool.submit({ document, files: named, solver, task }, blobs, options);
+}
+
+/** @type {import("./embed.d.ts").trades} */
+export async function trades(study, files = {}, { solver = "auto", signal, onProgress } = {}) {
+  const { reply } = await jobsOn(study, files, solver)({ trades: { now: new Date().toISOString().slice(0, 10) } }, { signal });
+  onProgress?.(1);
+  return reply?.reply;
+}
+
+/**
+ * The plan of a study's outlook, and its paths.
+ * @param {unknown} study
+ * @param {import("./embed.d.ts").Files} files
+ * @param {Options} options
+ */
+export async function futures(study, files, { solver = "auto", signal, onProgress }) {
+  const submit = jobsOn(study, files, solver);
+  const answer = async (/** @type {object} */ task) => (await submit(task, { signal })).reply?.reply;
+  const plan = await answer({ plan_outlook: null });
+  let done = 0;
+  const runPath = (/** @type {number} */ path) => answer({ future: { path } }).finally(() => signal?.aborted || onProgress?.(++done / plan.paths));
+  return { plan, paths: await Promise.all([...Array(plan.paths).keys()].map(runPath)) };
+}
+
+/** @type {import("./embed.d.ts").run} */
+export async function run(study, files = {}, { solver = "auto", signal, onProgress } = {}) {
+  const submit = jobsOn(study, files, solver);
+  const parts = Math.min(pool.size, strategyCount(toText(study)));
   const progress = Array(parts).fill(0);
-  const failed = new AbortController();
+  // One part's failure ends the others, as the caller's signal does.
+  const ended = new AbortController();
+  signal?.throwIfAborted();
+  signal?.addEventListener("abort", () => ended.abort(signal.reason), { signal: ended.signal });
   /** @type {Result["strategies"]} */
   const strategies = [];
 
   /** @param {number} part */
   const runPart = (part) =>
-    pool.submit({ document, files: named, solver, task: { backtest: { part, parts } } }, blobs, {
-      signal: signal ? AbortSignal.any([signal, failed.signal]) : failed.signal,
+    submit({ backtest: { part, parts } }, {
+      signal: ended.signal,
       onUpdate(update) {
         const { reply, progress: share } = /** @type {{reply: Result, progress: number}} */ (update.reply);
         reply.strategies.forEach((strategy, index) => {
@@ -70,6 +106,6 @@ export async function run(study, files = {}, { solver = "auto", signal, onProgre
         onProgress?.(progress.reduce((sum, share) => sum + share) / parts);
       },
     });
-  const [{ reply }] = await Promise.all(progress.map((_, part) => runPart(part))).finally(() => failed.abort());
+  const [{ reply }] = await Promise.all(progress.map((_, part) => runPart(part))).finally(() => ended.abort());
   return { ...reply?.reply, strategies };
 }

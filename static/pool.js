@@ -19,6 +19,12 @@ import { watchLife } from "./watchdog.js";
  */
 /** @typedef {{worker?: Worker, variant?: Variant, job?: Job, expect?: () => void, deadline?: ReturnType<typeof setTimeout>}} Slot */
 
+/** Each is spelled out, so that a bundler finds it. */
+const FILES = {
+  worker: { glue: new URL("./worker.js", import.meta.url), wasm: new URL("./worker_bg.wasm", import.meta.url) },
+  worker_full: { glue: new URL("./worker_full.js", import.meta.url), wasm: new URL("./worker_full_bg.wasm", import.meta.url) },
+  loop: new URL("./worker-loop.js", import.meta.url),
+};
 const MAX_WORKERS = 8;
 /** A worker that is deep in one solve cannot answer a cancel, and is replaced after this long. */
 const CANCEL_PATIENCE_MS = 250;
@@ -38,8 +44,8 @@ let lastId = 0;
 /** @param {Variant} variant */
 async function fetchBuild(variant) {
   checkBrowser();
-  const text = async (/** @type {string} */ name) => (await download(new URL(name, import.meta.url))).text();
-  const [glue, loop, module] = await Promise.all([text(`${variant}.js`), text("worker-loop.js"), compile(new URL(`${variant}_bg.wasm`, import.meta.url))]);
+  const text = async (/** @type {URL} */ address) => (await download(address)).text();
+  const [glue, loop, module] = await Promise.all([text(FILES[variant].glue), text(FILES.loop), compile(FILES[variant].wasm)]);
   // A worker cannot start from another origin's address, and from a blob it obeys the page's security policy.
   return { script: URL.createObjectURL(new Blob([glue, "\n", loop], { type: "text/javascript" })), module };
 }

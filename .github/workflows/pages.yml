@@ -11,16 +11,21 @@ concurrency: pages
 jobs:
   publish:
     runs-on: ubuntu-latest
+    # Debian has all three browsers as plain packages.
+    container: debian:trixie
+    timeout-minutes: 120
     environment:
       name: github-pages
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
+      - run: apt-get update -qq && apt-get install -y -qq --no-install-recommends ca-certificates git zstd
       - uses: actions/checkout@v4
       - uses: actions/cache@v4
         with:
           path: ~/.cache/tracktree
           key: site-${{ hashFiles('Cargo.lock', 'scripts/setup') }}
-      - run: scripts/build
+      # The tests leave the site in dist.
+      - run: scripts/test
       - uses: actions/upload-pages-artifact@v3
         with:
           path: dist

@@ -146,6 +146,13 @@ impl<'a> Past<'a> {
             .window(self.rows(&self.recipes[recipe]), &self.recipes[recipe])
     }
 
+    /// The date on which each row of that window ends.
+    pub fn window_dates(&self, recipe: usize) -> Vec<Stamp> {
+        let is_usable = |row: &usize| self.market.returns.usable(*row..row + 1).next().is_some();
+        let rows = self.rows(&self.recipes[recipe]).filter(is_usable);
+        rows.map(|row| self.market.dates[row]).collect()
+    }
+
     fn history<'b>(&'b self, assets: &'b [usize]) -> History<'b> {
         History::new(self.market, self.row + 1, assets)
     }

@@ -31,6 +31,10 @@ pub fn swings(
         if whole.is_nan() {
             return f64::NAN;
         }
+        // A blend of returns has a return for the period in which its levels begin.
+        if places.start < first {
+            return whole.abs();
+        }
         let count = places.len();
         let squares: f64 = places.clone().map(|at| finer(at) * finer(at)).sum();
         // A stretch as long as the period ends at each of its observations.

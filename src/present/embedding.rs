@@ -2,10 +2,10 @@
 
 use super::chart::Chart;
 use super::table::{first_notes, grouped};
-use crate::base::{Code, Error, Result};
+use crate::base::{Code, Error, Result, needs_extras};
 use crate::present::draw::{Heading, Readout, Theme, to_svg};
 use crate::present::export::{CAUTION, escape, notes_html, table_html};
-use crate::present::views;
+use crate::present::{Block, views};
 use crate::study::{Edit, Field, Form, Input, StrategyResult, StudyResult, path};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -108,27 +108,7 @@ pub fn draw(
     width: f64,
     theme: Theme,
 ) -> Result<Vec<Fragment>> {
-    let figure = |chart: Chart| {
-        let (svg, frame) = to_svg(
-            &chart,
-            width.clamp(260.0, 2000.0),
-            theme,
-            Heading::Legend,
-            &[],
-        );
-        let stop = |stop: Readout| {
-            let lines = stop
-                .lines
-                .iter()
-                .map(|line| format!("{}: {}", line.0, line.2));
-            (stop.left, stop.title, lines.collect())
-        };
-        let stops = chart.readouts(&frame, &[]).into_iter().map(stop).collect();
-        Fragment {
-            html: svg,
-            stops: Some(stops),
-        }
-    };
+    let figure = |chart: Chart| figure(&chart, width, theme);
     let failures = result
         .strategies
         .iter()
@@ -148,19 +128,92 @@ pub fn draw(
                 .extend(views::floors_table(result).map(|table| table_html(&table, theme).into())),
             "notes" => parts.extend(notes(result).map(Fragment::from)),
             "measures" => parts.push(table_html(&views::headline_table(result), theme).into()),
-            _ => {
-                return Err(Error::input(
-                    Code::UnknownView,
-                    "view",
-                    format!("there is no view \"{name}\""),
-                    "Use some of story, wealth, deviation, holdings, measures, floors and notes",
-                ));
-            }
+            // Its paths come later, and go here.
+            "outlook" => parts.push(String::new().into()),
+            _ => parts.extend(further_view(result, name, width, theme)?),
         }
     }
     let has_floor = result.strategies.iter().any(StrategyResult::has_floor);
     parts.extend(has_floor.then(|| paragraph("class=\"caution\"", CAUTION)));
     Ok(parts)
+}
+
+/// The views that no first chart needs.
+fn further_view(
+    result: &StudyResult,
+    name: &str,
+    width: f64,
+    theme: Theme,
+) -> Result<Vec<Fragment>> {
+    needs_extras!("code for this view");
+    let ids: &[&str] = match name {
+        "summary" | "luck" | "rolling" | "years" | "drawdowns" => &[name],
+        "tax" => &["after-tax", "tax-by-year"],
+        "portfolio" => {
+            let first = result.strategies.first().filter(|it| !it.steps.is_empty());
+            let held = first.map(|strategy| Block::Table(views::last_holdings(result, strategy)));
+            return Ok(fragments(held.as_slice(), width, theme));
+        }
+        _ => {
+            return Err(Error::input(
+                Code::UnknownView,
+                "view",
+                format!("there is no view \"{name}\""),
+                "Use some of story, wealth, summary, portfolio, holdings, outlook, rolling, years, \
+                 drawdowns, luck, tax, deviation, measures, floors and notes",
+            ));
+        }
+    };
+    let mut blocks = [views::summary(result), views::record(result)].concat();
+    blocks.retain(|block| {
+        block
+            .table()
+            .is_some_and(|table| ids.contains(&table.id.as_str()))
+    });
+    Ok(fragments(&blocks, width, theme))
+}
+
+pub fn fragments(blocks: &[Block], width: f64, theme: Theme) -> Vec<Fragment> {
+    let titled = |title: &str, caption: &str, body: Fragment| {
+        let caption = (!caption.is_empty()).then(|| paragraph("class=\"caution\"", caption));
+        [paragraph("class=\"title\"", title), body]
+            .into_iter()
+            .chain(caption)
+            .collect()
+    };
+    let of_block = |block: &Block| match block {
+        Block::Story(text) | Block::Heading(text) => vec![paragraph("class=\"story\"", text)],
+        Block::Chart(chart) => titled(&chart.title, &chart.caption, figure(chart, width, theme)),
+        Block::Table(table) => titled(
+            &table.title,
+            &table.caption,
+            table_html(table, theme).into(),
+        ),
+        _ => vec![notes_html(&block.sentences()).into()],
+    };
+    blocks.iter().flat_map(of_block).collect()
+}
+
+fn figure(chart: &Chart, width: f64, theme: Theme) -> Fragment {
+    let (svg, frame) = to_svg(
+        chart,
+        width.clamp(260.0, 2000.0),
+        theme,
+        Heading::Legend,
+        &[],
+    );
+    let stop = |stop: Readout| {
+        let lines = stop
+            .lines
+            .iter()
+            .map(|line| format!("{}: {}", line.0, line.2));
+        (stop.left, stop.title, lines.collect())
+    };
+    let stops = chart.readouts(&frame, &[]).into_iter().map(stop).collect();
+    Fragment {
+        html: svg,
+        stops: Some(stops),
+    }
 }
 
 fn paragraph(attributes: &str, text: &str) -> Fragment {

@@ -245,7 +245,7 @@ fn one_for_each_asset(key: &str, count: usize, assets: usize) -> Result<()> {
     ))
 }
 
-fn read_tree(entries: &[TreeEntry], assets: usize) -> Result<Tree> {
+pub(super) fn read_tree(entries: &[TreeEntry], assets: usize) -> Result<Tree> {
     if entries.is_empty() {
         return Err(Error::at_key(
             Code::EmptyTree,

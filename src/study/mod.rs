@@ -17,6 +17,7 @@ mod markets;
 mod models;
 pub mod notes;
 pub mod outlook;
+pub mod own_scenarios;
 pub mod path;
 mod prepare;
 mod presets;

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { assertSameAsCommandLine, choose, commandLine, downloaded, enterHoldings, example, exampleFiles, exported, field, linkTo, openApp, pricesCsv, savedStudy, sees, set, settled, shared, shownResult, tab, told, upload } from "./support.mjs";
+import { assertSameAsCommandLine, choose, commandLine, downloaded, enterHoldings, example, exampleFiles, exported, field, linkTo, openApp, pricesCsv, runProposal, saveChart, savedStudy, sees, set, settled, shared, shownResult, tab, told, upload } from "./support.mjs";
 
 const { site, browser } = await shared();
 
@@ -18,13 +18,14 @@ test("the opening example is computed, and is the command line's", async (t) => 
 test("an uploaded file gives the command line's numbers, with every generator's random trees", async (t) => {
   const [page, files] = [await openApp(t, browser, site.url), { "prices.csv": pricesCsv() }];
   await upload(page, files);
-  await told(page, "benchmark_suggested", "Index");
+  await runProposal(page, "Index");
+  await set(page, "strategies[0].model", "deviation");
   await set(page, "scenarios.branching", "12, 3");
   const ends = new Set();
   for (const method of ["bootstrap", "gbm", "filtered", "block"]) {
     await set(page, "scenarios.method", method);
     await settled(page);
-    ends.add((await assertSameAsCommandLine(t, page, files)).strategies.find(({ name }) => name === "Multistage").wealth.at(-1));
+    ends.add((await assertSameAsCommandLine(t, page, files)).strategies[0].wealth.at(-1));
   }
   assert.equal(ends.size, 4);
 });
@@ -33,7 +34,7 @@ for (const name of ["spy_sector_etfs_daily.csv", "ftsemib_stocks_daily.csv"]) {
   test(`${name} gives the command line's numbers`, { skip: !process.env.TRACKTREE_REFERENCE && "TRACKTREE_REFERENCE is not set" }, async (t) => {
     const [page, files] = [await openApp(t, browser, site.url), { [name]: readFileSync(`${process.env.TRACKTREE_REFERENCE}/data/${name}`) }];
     await upload(page, files);
-    await told(page, "benchmark_suggested");
+    await runProposal(page);
     await settled(page);
     assert.ok((await assertSameAsCommandLine(t, page, files)).dates.length > 50);
   });
@@ -64,6 +65,7 @@ test("the general solvers load when chosen, and hedging plots its convergence", 
     await settled(page);
     assert.ok(Math.abs((await objective()) / optimum - 1) < 1e-3, solver);
   }
+  await page.getByRole("heading", { name: "More measures" }).click();
   await page.locator("#chart-convergence").waitFor();
   await set(page, "solver", "simplex");
   await told(page, "solver_does_not_fit", "simplex");
@@ -85,15 +87,15 @@ test("an error sits beside its field, and the last result stays, marked stale", 
 test("a new group has the current data's assets, and a renamed strategy stays chosen", async (t) => {
   const page = await openApp(t, browser, site.url);
   await upload(page, { "prices.csv": pricesCsv() });
-  await told(page, "benchmark_suggested");
+  await runProposal(page);
   await set(page, "limits.min_cash", "150");
   await told(page, "out_of_range", "150%");
   await set(page, "limits.min_cash", "");
   await page.getByText("Groups", { exact: true }).click();
   await page.getByRole("button", { name: "Add a group" }).click();
   await tab(page, "Trades today");
-  await set(page, "today.strategy", "Protect");
-  await set(page, "strategies[1].name", "Mine");
+  await set(page, "today.strategy", "My portfolio");
+  await set(page, "strategies[0].name", "Mine");
   await settled(page);
   const study = JSON.parse(await savedStudy(page));
   assert.deepEqual([study.limits.groups[0].assets, study.today.strategy], [["Alpha", "Beta"], "Mine"]);
@@ -153,7 +155,7 @@ test("a change of model or of data leaves no setting that the form hides", async
   assert.equal(await field(page, "strategies[1].anchor").inputValue(), "inception");
   await set(page, "strategies[0].model", "protect");
   await upload(page, { "prices.csv": pricesCsv() });
-  await told(page, "benchmark_suggested");
+  await runProposal(page);
   await settled(page);
   const saved = await savedStudy(page);
   assert.ok(!saved.includes("Energy") && !("anchor" in JSON.parse(saved).strategies[0]), saved);
@@ -171,7 +173,7 @@ test("a long run shows progress and can be cancelled", async (t) => {
   const result = await shownResult(page);
   assert.ok(result.partial && result.strategies.at(-1).wealth.length < 49);
   const csvOf = (id) => downloaded(page, () => page.locator(id).getByRole("button", { name: "CSV" }).click());
-  const copies = [await page.locator("#table-measures").textContent(), await csvOf("#table-measures"), await csvOf("#chart-wealth"), await exported(page, "Report")];
+  const copies = [await page.locator("#table-summary").textContent(), await csvOf("#table-summary"), await saveChart(page, page.locator("#chart-wealth"), "CSV"), await exported(page, "Report")];
   for (const copy of copies) assert.match(String(copy), /partial run/);
   await page.getByRole("button", { name: "Undo" }).click();
   await settled(page);
@@ -209,7 +211,7 @@ test("a workbook, pasted cells and dropped files are read", async (t) => {
   await page.getByText("Paste cells").click();
   await page.getByLabel("Cells from a spreadsheet").fill(pricesCsv().replaceAll(",", "\t"));
   await page.getByRole("button", { name: "Use these cells" }).click();
-  await told(page, "benchmark_suggested");
+  await runProposal(page);
   await page.evaluate((text) => {
     const dataTransfer = new DataTransfer();
     dataTransfer.items.add(new File([text], "more.csv"));
@@ -223,7 +225,7 @@ test("a workbook, pasted cells and dropped files are read", async (t) => {
 test("a price file and holdings give an order file", async (t) => {
   const [page, files] = [await openApp(t, browser, site.url), { "prices.csv": pricesCsv() }];
   await upload(page, files);
-  await told(page, "benchmark_suggested");
+  await runProposal(page);
   await tab(page, "Trades today");
   await set(page, "limits.min_cash", "5");
   await upload(page, { "held.csv": "Symbol,Shares\nAlpha,300\nBeta,10\nCash,2000" }, "Upload holdings");
@@ -254,7 +256,7 @@ test("the report has the orders on the page, and a study that repeats them", asy
   const page = await openApp(t, browser, linkTo(site.url, { ...example(), today }));
   await tab(page, "Trades today");
   await page.locator("#table-orders").waitFor();
-  assert.match(String(await exported(page, "Report")), /survives a fall of.*<h2>Orders.*<h2>Wealth.*cash&quot;: 31337/s);
+  assert.match(String(await exported(page, "Report")), /<h2>Wealth.*survives a fall of.*<h2>Orders.*cash&quot;: 31337/s);
   await set(page, "costs.buy", "150");
   await settled(page, "Not run");
   assert.doesNotMatch(String(await exported(page, "Report")), /31,?337|out of range/);

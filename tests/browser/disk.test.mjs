@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { choose, downloaded, enterHoldings, example, exampleFiles, folderWith, openApp, pricesCsv, sees, set, settled, shared, shownResult, tab, told, withOwnProject } from "./support.mjs";
+import { choose, downloaded, enterHoldings, example, exampleFiles, folderWith, openApp, pricesCsv, runProposal, sees, set, settled, shared, shownResult, tab, told, withOwnProject } from "./support.mjs";
 
 const { site, browser } = await shared();
 const pick = (page, path, label = "Use my own data") => page.getByLabel(label, { exact: true }).setInputFiles(path);
@@ -13,7 +13,7 @@ for (const [fate, befall] of Object.entries({ deleted: rmSync, overwritten: (pat
   test(`a project keeps its prices when their file is ${fate}`, async (t) => {
     const [page, path] = [await openApp(t, browser, site.url), join(folderWith(t, { "prices.csv": pricesCsv() }), "prices.csv")];
     await pick(page, path);
-    await told(page, "benchmark_suggested");
+    await runProposal(page);
     await settled(page);
     const before = await shownResult(page);
     befall(path);

@@ -5,7 +5,8 @@ import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { test } from "node:test";
-import { SITE, commandLine, example, exampleFiles, folderWith, newPage, ownSite, sees, settled, shared, shownResult } from "./support.mjs";
+import * as vite from "vite";
+import { SITE, commandLine, example, exampleFiles, folderWith, newPage, openApp, ownSite, sees, settled, shared, shownResult, told } from "./support.mjs";
 
 const { site, browser } = await shared("/tracktree/");
 const script = `<script type="module" src="${site.url}embed.js"></script>`;
@@ -55,7 +56,37 @@ test("a slider runs the study again, and the link opens the app on it", async (t
   assert.deepEqual(await shownResult(app), await result);
 });
 
-test("run and solve give the command line's answers and messages", async (t) => {
+test("the link carries its data: in a browser that never saw the host, and after a reload", async (t) => {
+  const prices = exampleFiles()["us-industries.csv"].replace("Energy", "Énergie");
+  const study = { ...example(), data: { files: ["my prices.csv"], benchmark: "Market" }, backtest: { steps: 3 } };
+  const { page } = await openHost(t, `${script}<track-tree><script type="application/json">${JSON.stringify(study)}</script><script type="text/csv" data-file="my prices.csv">${prices}</script></track-tree>`);
+  await charted(page);
+  const link = await page.getByRole("link", { name: "Open in tracktree" }).getAttribute("href");
+  const app = await openApp(t, browser, link);
+  await app.reload();
+  await settled(app);
+  assert.ok((await shownResult(app)).assets.includes("Énergie"));
+  await told(await newPage(t, browser).then(async (other) => (await other.goto(link.replace("file=H4", "file=XX")), other)), "file_not_given");
+});
+
+test("an element shows the newer views, and the outlook in its place among them", async (t) => {
+  const study = { ...example(), strategies: example().strategies.slice(0, 2), outlook: { years: 1, paths: 6 } };
+  const { page } = await openHost(t, `${script}<track-tree view="summary outlook portfolio rolling years drawdowns luck"><script type="application/json">${JSON.stringify(study)}</script></track-tree>`);
+  await sees(page, "6 paths");
+  assert.match(await page.locator(".frame").textContent(), /Return, tracking and costs.*What can go wrong.*Track on 2010-11-30.*Rolling.*calendar year.*Falls.*luck/s);
+  await page.locator("track-tree").evaluate((element) => element.setAttribute("view", "nothing"));
+  await sees(page, 'there is no view "nothing"');
+});
+
+test("a study on a server without CORS is said to be so", async (t) => {
+  const [closed, page] = [await ownSite(t), await newPage(t, browser)];
+  Object.assign(closed, { hasCors: false, pages: { "/study.json": "{}" } });
+  await page.goto(`${site.url}embed.html#study=${closed.url}study.json`);
+  await page.getByRole("button", { name: "Load this study's files" }).click();
+  await sees(page, "Access-Control-Allow-Origin");
+});
+
+test("run, trades and solve give the command line's answers and messages", async (t) => {
   const { page } = await openHost(t, "");
   const call = (name, ...args) => page.evaluate(async ([url, name, args]) => (await import(url))[name](...args).catch((error) => error instanceof Error && error.message), [`${site.url}embed.js`, name, args]);
   const native = (command, document) => {
@@ -66,6 +97,8 @@ test("run and solve give the command line's answers and messages", async (t) => 
     }
   };
   assert.deepEqual(await call("run", example(), exampleFiles()), native("run", example()));
+  const held = { ...example(), today: { money: { Energy: 600 }, cash: 400 } };
+  assert.deepEqual(await call("trades", held, exampleFiles()), native("trades", held));
   const decision = JSON.parse(readFileSync("tests/samples/decision-1.json", "utf8"));
   assert.deepEqual({ ...(await call("solve", decision)), seconds: 0 }, { ...native("solve", decision), seconds: 0 });
   assert.equal((await call("solve", decision, { solver: "conic" })).solver, "conic");
@@ -110,10 +143,35 @@ test("the frame asks before it fetches from another origin", async (t) => {
   await charted(page.frameLocator("iframe"));
 });
 
-test("the npm package works from a host's own node_modules, and its types check", async (t) => {
-  const folder = folderWith(t, { ...hostFiles(), "package.json": '{"type": "module"}', "use.ts": 'import { run } from "tracktree";\nexport const end: number = (await run("{}", {})).strategies[0].wealth[0];' });
+function withPackage(t, files) {
+  const folder = folderWith(t, { "package.json": '{"type": "module"}', ...files });
   const packed = execFileSync("npm", ["pack", "--silent", resolve(SITE)], { cwd: folder, encoding: "utf8" }).trim();
   execFileSync("npm", ["install", "--silent", "--offline", "--no-audit", `./${packed}`], { cwd: folder });
+  return folder;
+}
+
+test("the npm package works under Vite, as it serves and as it builds", async (t) => {
+  const main = `import { trades } from "tracktree";
+    const [study, prices] = await Promise.all(["study.json", "us-industries.csv"].map(async (name) => (await fetch(name)).text()));
+    const { orders } = await trades({ ...JSON.parse(study), today: { cash: 1000 } }, { "us-industries.csv": prices });
+    document.querySelector("output").value = orders.length + " orders";`;
+  const data = Object.fromEntries(Object.entries(hostFiles()).map(([name, text]) => [`public/${name}`, text]));
+  const root = withPackage(t, { ...data, "main.js": main, "index.html": '<script type="module" src="main.js"></script><output></output><track-tree study="study.json"></track-tree>' });
+  await vite.build({ root, logLevel: "error" });
+  const serving = await (await vite.createServer({ root, logLevel: "error", server: { host: "127.0.0.1", port: 0 } })).listen();
+  t.after(() => serving.close());
+  for (const url of [serving.resolvedUrls.local[0], (await ownSite(t, `${root}/dist`)).url]) {
+    const page = await newPage(t, browser);
+    await page.goto(url);
+    await charted(page);
+    await page.locator("output", { hasText: "12 orders" }).waitFor();
+    assert.equal(await page.getByRole("link").count(), 0);
+  }
+});
+
+test("the npm package works from a host's own node_modules, and its types check", async (t) => {
+  const use = 'import { run, trades } from "tracktree";\nexport const amounts: number[] = [(await run("{}", {})).strategies[0].wealth[0], (await trades("{}")).orders[0].amount];';
+  const folder = withPackage(t, { ...hostFiles(), "use.ts": use });
   execFileSync(resolve("node_modules/.bin/tsc"), ["--noEmit", "--strict", "--module", "nodenext", "use.ts"], { cwd: folder });
   writeFileSync(`${folder}/index.html`, '<script type="module" src="node_modules/tracktree/embed.js"></script><track-tree study="study.json"></track-tree>');
   const page = await newPage(t, browser);
@@ -130,20 +188,24 @@ test("the manual's HTML snippets work", async (t) => {
   }
 });
 
-for (const [tool, sources, output, files] of [
-  ["mdbook", "src", "book", () => ({ "book.toml": snippets("toml")[0], "tracktree.js": snippets("js")[0], "src/SUMMARY.md": "[Page](index.md)" })],
-  [process.env.MKDOCS, "docs", "site", () => ({ "mkdocs.yml": snippets("yaml")[0] })],
+const pages = (sources) => Object.fromEntries(Object.entries({ ...hostFiles(), "index.md": snippets("markdown")[0] }).map(([name, text]) => [`${sources}/${name}`, text]));
+
+for (const [[tool, ...args], output, files] of [
+  [["mdbook", "build"], "book", () => ({ ...pages("src"), "book.toml": snippets("toml")[0], "tracktree.js": snippets("js")[0], "src/SUMMARY.md": "- [Page](index.md)\n- [Next](next.md)" })],
+  [[process.env.MKDOCS, "build"], "site", () => ({ ...pages("docs"), "mkdocs.yml": snippets("yaml")[0] })],
+  [[process.env.SPHINX, ".", "html"], "html", () => ({ ...hostFiles(), "conf.py": snippets("python")[0], "index.rst": snippets("rst")[0] })],
 ]) {
-  test(`the manual's snippet for ${basename(tool)} works`, async (t) => {
-    const pages = Object.entries({ ...hostFiles(), "index.md": snippets("markdown")[0] }).map(([name, text]) => [`${sources}/${name}`, text]);
-    const folder = folderWith(t, { ...files(), ...Object.fromEntries(pages) });
-    execFileSync(tool, ["build"], { cwd: folder, stdio: "pipe" });
+  test(`the manual's snippet for ${basename(tool)} works, and the arrow keys move its slider`, async (t) => {
+    const folder = folderWith(t, files());
+    execFileSync(tool, args, { cwd: folder, stdio: "pipe" });
     // The themes' own scripts are not under test, so this page may throw.
     const [host, page] = [await ownSite(t, `${folder}/${output}`), await browser.newPage()];
     t.after(() => page.close());
     await page.route((url) => url.hostname !== "127.0.0.1", (route) => route.abort());
     await page.goto(host.url);
-    await charted(page);
+    await charted(page);    await page.getByRole("slider").press("ArrowRight");
+    await page.locator("track-tree output", { hasText: "85%" }).waitFor();
+
   });
 }
 

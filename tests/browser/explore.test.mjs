@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { commandLine, downloaded, example, exported, field, folderWith, linkTo, openApp, pricesCsv, savedStudy, set, settled, shared, sweepDone, tab, told, upload } from "./support.mjs";
+import { commandLine, example, exported, field, folderWith, linkTo, openApp, pricesCsv, runProposal, saveChart, savedStudy, set, settled, shared, sweepDone, tab, told, upload } from "./support.mjs";
 
 const { site, browser } = await shared();
 const short = { ...example(), scenarios: { branching: ["all"], window: 40 }, backtest: { start: "2008-06-30", steps: 6 } };
@@ -100,10 +100,10 @@ test("a date picked on the chart opens its scenarios", async (t) => {
 test("each export is a file of its kind, in which names stay text", async (t) => {
   const [page, files] = [await openApp(t, browser, site.url), { "prices.csv": pricesCsv(["Index", "=A1", "<b>bold</b>"]) }];
   await upload(page, files);
-  await told(page, "benchmark_suggested");
+  await runProposal(page);
   await settled(page);
   await tab(page, "Holdings");
-  const save = (kind) => downloaded(page, () => page.locator("#chart-holdings").getByRole("button", { name: kind }).click());
+  const save = (kind) => saveChart(page, page.locator("#chart-holdings"), kind);
   assert.equal(String((await save("PNG")).subarray(1, 4)), "PNG");
   assert.match(String(await save("CSV")), /,'=A1/);
   const [svg, report] = [String(await save("SVG")), String(await exported(page, "Report"))];

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { appendFileSync, cpSync, existsSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { SITE, example, exported, folderWith, gzippedBytes, linkTo, newPage, openApp, ownSite, pricesCsv, sees, settled, shared, told, upload } from "./support.mjs";
+import { example, exported, folderWith, gzippedBytes, linkTo, newPage, openApp, ownSite, pricesCsv, runProposal, sees, settled, shared, SITE, told, upload } from "./support.mjs";
 
 const { site, browser } = await shared("/some/sub/path/");
 const withServiceWorker = { serviceWorkers: "allow" };
@@ -18,7 +18,7 @@ test("an upload, a run and an export make only GETs of the site's own files", as
   await page.goto(site.url);
   await settled(page);
   await upload(page, { "secret.csv": pricesCsv() });
-  await told(page, "benchmark_suggested");
+  await runProposal(page);
   await settled(page);
   for (const item of ["Workbook", "Report"]) await exported(page, item);
   await controlled(page);
@@ -50,11 +50,53 @@ test("after one visit it works offline, workbooks too", async (t) => {
   assert.equal(String((await exported(page, "Workbook")).subarray(0, 2)), "PK");
 });
 
+test("the app can be installed, and its manual is there offline", async (t) => {
+  const own = await ownSite(t, SITE, "/tools/");
+  const page = await openApp(t, browser, own.url, withServiceWorker);
+  await controlled(page);
+  const devtools = await page.context().newCDPSession(page);
+  const { errors, url } = await devtools.send("Page.getAppManifest");
+  const { installabilityErrors } = await devtools.send("Page.getInstallabilityErrors");
+  assert.deepEqual([url, errors, installabilityErrors.filter(({ errorId }) => errorId !== "in-incognito")], [`${own.url}manifest.json`, [], []]);
+  own.isDown = true;
+  await page.getByRole("link", { name: "Manual" }).click();
+  await page.locator("main h1").waitFor();
+  await page.goto(`${own.url}manual/trades.html`);
+  assert.ok(await page.locator("main img").first().evaluate((picture) => picture.naturalWidth > 0));
+});
+
+test("on a host that redirects embed.html, the frame opens after the app has cached it", async (t) => {
+  const own = await ownSite(t);
+  [own.moved["/embed.html"], own.pages["/embed"]] = ["/embed", readFileSync(`${SITE}/embed.html`)];
+  const page = await openApp(t, browser, own.url, withServiceWorker);
+  await controlled(page);
+  own.isDown = true;
+  for (const name of ["embed.html", "embed"]) {
+    await page.goto(`${own.url}${name}#study=examples/crash-2008.json`);
+    await page.locator("track-tree svg").first().waitFor();
+  }
+});
+
+test("on a phone the manual has legible pictures and no overflow, and a missing page has styles", async (t) => {
+  const page = await newPage(t, browser, { viewport: { width: 390, height: 800 } });
+  for (const name of ["explore", "trades", "embedding"]) {
+    await page.goto(`${site.url}manual/${name}.html`);
+    const widths = await page.locator("main img").evaluateAll((all) => all.map((picture) => picture.width));
+    assert.ok(widths.every((width) => width >= 760), name);
+    assert.ok(await page.locator("#content").evaluate((content) => content.scrollWidth <= content.clientWidth), name);
+  }
+  site.pages["/some/sub/path/manual/old/page.html"] = readFileSync(`${SITE}/404.html`);
+  await page.goto(`${site.url}manual/old/page.html`);
+  assert.match(await page.locator("body").evaluate((body) => getComputedStyle(body).fontFamily), /system-ui/);
+  assert.equal(await page.getByRole("link").evaluate((link) => link.href), `${site.url}manual/`);
+});
+
 test("a new release replaces the cached one whole", async (t) => {
   const [compiled, next] = [folderWith(t), folderWith(t)];
   const assets = `assets/${readdirSync(`${SITE}/assets`)[0]}`;
   for (const name of readdirSync(`${SITE}/${assets}`).filter((name) => /^(app|worker(?!-))/.test(name))) cpSync(`${SITE}/${assets}/${name}`, `${compiled}/${name}`);
   writeFileSync(`${compiled}/index.html`, readFileSync(`${SITE}/index.html`, "utf8").replaceAll(assets, "static"));
+  cpSync(`${SITE}/manual`, `${compiled}/manual`, { recursive: true });
   appendFileSync(`${compiled}/worker.js`, "\nglobalThis.isNext = true;\n");
   execFileSync("node", ["scripts/assemble.mjs", compiled, next]);
 
@@ -91,11 +133,13 @@ test("a failed download gives a message and a way on", async (t) => {
   await settled(page);
 });
 
-test("a browser without WebAssembly is told so", async (t) => {
-  const page = await newPage(t, browser);
-  await page.addInitScript(() => delete globalThis.WebAssembly);
-  await page.goto(site.url);
-  await sees(page, "This browser lacks WebAssembly");
+test("a browser that lacks what the page needs is told what", async (t) => {
+  for (const [what, remove] of [["WebAssembly", () => delete globalThis.WebAssembly], ["the CSS function light-dark()", () => (CSS.supports = () => false)]]) {
+    const page = await newPage(t, browser);
+    await page.addInitScript(remove);
+    await page.goto(site.url);
+    await sees(page, `This browser lacks ${what}`);
+  }
 });
 
 test("a crashed worker gives a message, and the next run works", async (t) => {

@@ -219,7 +219,7 @@ for (const [why, breakStorage] of Object.entries({
     assert.equal((await shownResult(page)).dates.length, 6);
     await upload(page, files);
     await heading(page, "Following Index");
-    await settled(page);
+    await settled(page, "Ready");
     for (const code of ["benchmark_suggested", `storage_${why}`]) assert.equal(await page.locator(`[data-code=${code}]`).count(), 1, code);
 
     await tab(page, "Trades today");
@@ -239,7 +239,7 @@ for (const isGranted of [true, false]) {
     await page.goto(site.url);
     await upload(page, files);
     await page.waitForFunction(() => globalThis.wasAsked);
-    await settled(page);
+    await settled(page, "Ready");
     assert.equal(await page.locator(".keeping").getByRole("button", { name: "Save a file" }).count(), isGranted ? 0 : 1);
   });
 }

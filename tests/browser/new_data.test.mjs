@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { openApp, press, pricesCsv, reload, saved, sees, set, settled, shared, shownResult, tab, told, upload, withOwnProject } from "./support.mjs";
+import { openApp, press, pricesCsv, reload, runProposal, saved, sees, set, settled, shared, shownResult, tab, told, upload, withOwnProject } from "./support.mjs";
 
 const { site, browser } = await shared();
 const FAILED = "<html><body>Too many requests</body></html>";
@@ -42,7 +42,7 @@ test("newer prices keep every setting, and other data keeps what is held today",
 
   await set(page, "today.deposit", "500");
   await upload(page, { "later.csv": pricesCsv(["Index", "Delta"]) });
-  await told(page, "benchmark_suggested");
+  await runProposal(page);
   await told(page, "settings_left_out");
   await told(page, "deposit_removed", "500");
   const { title, today } = await saved(page);
@@ -186,7 +186,7 @@ test("the file of interest stays beside prices that are not the old ones", async
   await settled(page);
   assert.deepEqual((await saved(page)).data.files, ["bills.csv", "later.csv"]);
   await upload(page, { "undated.csv": undated(80, ["Market", "Omega"]) });
-  await told(page, "benchmark_suggested");
+  await runProposal(page);
   await told(page, "settings_left_out", "interest");
 });
 

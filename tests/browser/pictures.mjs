@@ -1,8 +1,10 @@
 // Drives the built app, and saves the manual's pictures.
 
-import { writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { readdirSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
-import { downloaded, example, linkTo, openApp, set, shared, sweepDone, tab } from "./support.mjs";
+import { example, folderWith, linkTo, openApp, saveChart, set, shared, sweepDone, tab } from "./support.mjs";
+import { openSimulated, setTaxAndLots } from "./tutorial_steps.mjs";
 
 const { site, browser } = await shared();
 const ANALYSES = ["floor_weight", "floor_level", "risk_aversion", "regret", "costs", "turnover_penalty", "trust", "stages", "correlation", "names", "start_dates", "custom"];
@@ -19,12 +21,35 @@ test("screens", async (t) => {
   }
 });
 
+test("screens of the tutorials", async (t) => {
+  const shoot = (page, file, height) => page.locator("#panel").boundingBox().then((box) => page.screenshot({ path: `docs/pictures/${file}.png`, fullPage: true, clip: { ...box, height: Math.min(box.height, height) } }));
+  const ahead = await openApp(t, browser, linkTo(site.url, { ...example(), strategies: example().strategies.slice(1, 2) }));
+  await tab(ahead, "Outlook");
+  await ahead.locator("#outlook-status", { hasText: "200 of 200" }).waitFor();
+  await shoot(ahead, "outlook", 1100);
+
+  const page = await openSimulated(t, browser, site.url);
+  await tab(page, "Holdings");
+  await page.locator("#table-portfolio").waitFor();
+  const box = await page.locator("#table-portfolio").boundingBox();
+  await page.screenshot({ path: "docs/pictures/portfolio.png", fullPage: true, clip: { ...box, height: 440 } });
+  await setTaxAndLots(page);
+  await page.locator("#table-lots").screenshot({ path: "docs/pictures/tax.png" });
+
+  const folder = folderWith(t);
+  execFileSync(process.env.TRACKTREE, ["init", "--simulated", folder], { stdio: "pipe" });
+  const fresh = await openApp(t, browser, site.url);
+  await fresh.getByLabel("Use my own data").setInputFiles(readdirSync(folder).filter((name) => name.endsWith(".csv")).map((name) => `${folder}/${name}`));
+  await fresh.locator(".proposal .checks").waitFor();
+  await shoot(fresh, "goal", 900);
+});
+
 for (const analysis of ANALYSES) {
   test(analysis, async (t) => {
     const explore = analysis === "custom" ? { analysis, key: "scenarios.window", values: [36, 60, 120] } : { analysis };
     const page = await openApp(t, browser, linkTo(site.url, { ...example(), explore }));
     await tab(page, "Explore");
     await sweepDone(page);
-    writeFileSync(`docs/pictures/${analysis}.svg`, await downloaded(page, () => page.getByRole("button", { name: "SVG" }).first().click()));
+    writeFileSync(`docs/pictures/${analysis}.svg`, await saveChart(page, page.locator("#panel .figure:has(canvas)").first(), "SVG"));
   });
 }

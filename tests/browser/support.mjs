@@ -13,20 +13,25 @@ import { sendFile, typeOf } from "../../scripts/server.mjs";
 
 export const SITE = process.env.TRACKTREE_SITE ?? "dist";
 
+export const PATIENCE_MS = Number(process.env.TRACKTREE_PATIENCE_MS ?? 60_000);
+
+/** The first of these programs that is installed. */
+export const onPath = (...names) => names.flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name))).find(existsSync);
+
 export function launch(flags = []) {
-  const onPath = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)));
   const args = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", ...flags];
-  return chromium.launch({ executablePath: process.env.CHROMIUM ?? onPath.find(existsSync), args });
+  return chromium.launch({ executablePath: process.env.CHROMIUM ?? onPath("chromium", "chromium-browser", "google-chrome"), args });
 }
 
-/** Serves `folder` under `base`. Tests may change `folder`, add `pages`, and read `requests`. */
+/** Serves `folder` under `base`. Tests may change `folder`, add `pages` and `moved` paths, withhold CORS, and read `requests`. */
 export async function serve(folder = SITE, base = "/") {
-  const site = { folder, pages: {}, requests: [], isDown: false, refuses: () => false };
+  const site = { folder, pages: {}, moved: {}, hasCors: true, requests: [], isDown: false, refuses: () => false };
   const server = createServer((request, response) => {
     const path = request.url.split("?")[0];
     site.requests.push(`${request.method} ${request.url}`);
     if (site.isDown) request.socket.destroy();
-    else if (path in site.pages) response.writeHead(200, { "content-type": typeOf(path), "access-control-allow-origin": "*" }).end(site.pages[path]);
+    else if (path in site.moved) response.writeHead(308, { location: site.moved[path] }).end();
+    else if (path in site.pages) response.writeHead(200, { "content-type": typeOf(path.includes(".") ? path : "a.html"), ...(site.hasCors && { "access-control-allow-origin": "*" }) }).end(site.pages[path]);
     else if (site.refuses(path) || !path.startsWith(base)) response.writeHead(404).end();
     else sendFile(site.folder, path.slice(base.length - 1), response);
   });
@@ -38,7 +43,7 @@ export async function serve(folder = SITE, base = "/") {
 /** A page in a new profile, closed after the test, which fails if the page throws. */
 export async function newPage(test, browser, options = {}) {
   const context = await browser.newContext({ viewport: { width: 1440, height: 900 }, serviceWorkers: "block", ...options });
-  context.setDefaultTimeout(Number(process.env.TRACKTREE_PATIENCE_MS ?? 60_000));
+  context.setDefaultTimeout(PATIENCE_MS);
   const page = await context.newPage();
   const thrown = [];
   page.on("pageerror", (error) => thrown.push(error.message));
@@ -165,11 +170,26 @@ export async function assertSameAsCommandLine(test, page, files) {
   return shown;
 }
 
+/** Waits for the goal that is proposed for new data, and runs it. */
+export async function runProposal(page, benchmark) {
+  await told(page, "benchmark_suggested", benchmark);
+  await page.locator("#run").click();
+  await settled(page, /Running|Up to date|Not run/);
+}
+
+/** A chart's downloads are in a menu. */
+export function saveChart(page, chart, kind) {
+  return downloaded(page, async () => {
+    await chart.locator(".menu > summary").click();
+    await chart.getByRole("button", { name: kind }).click();
+  });
+}
+
 /** The app on a user's own prices, under the title "Mine". */
 export async function withOwnProject(test, browser, url) {
   const page = await openApp(test, browser, url);
   await upload(page, { "prices.csv": pricesCsv() });
-  await told(page, "benchmark_suggested");
+  await runProposal(page);
   await set(page, "title", "Mine");
   await settled(page);
   return page;

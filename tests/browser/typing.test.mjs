@@ -124,6 +124,7 @@ test("keys in the list of assets add none, and a price begins as the data's", as
 
 test("Run, pressed from a field, does not cancel the run that leaving the field starts", async (t) => {
   const page = await withOrders(t);
+  await page.getByText("For researchers").click();
   await field(page, "scenarios.branching").fill("all, 30, 5");
   await page.locator("#run").click({ delay: 30 });
   await settled(page);

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { choose, commandLine, downloaded, enterHoldings, field, isRecorded, openApp, press, pricesCsv, reload, saved, set, settled, shared, tab, told, upload, withStudyFile } from "./support.mjs";
+import { choose, commandLine, downloaded, enterHoldings, field, isRecorded, openApp, press, pricesCsv, reload, runProposal, saved, set, settled, shared, tab, told, upload, withStudyFile } from "./support.mjs";
 
 const { site, browser } = await shared();
 const placed = (page) => page.getByRole("button", { name: /I have placed these/ });
@@ -78,7 +78,7 @@ test("orders recorded on an example do not follow the user to their own data", a
   await placed(page).click();
   await page.getByRole("button", { name: "Recorded", disabled: true }).waitFor();
   await upload(page, { "prices.csv": pricesCsv() });
-  await told(page, "benchmark_suggested");
+  await runProposal(page);
   assert.equal((await saved(page)).today, undefined);
 });
 

@@ -389,3 +389,22 @@ fn bad_flows_and_lists_past_their_limits_are_refused() {
         assert!(error.to_string().len() < 400);
     }
 }
+
+#[test]
+fn a_blend_of_returns_keeps_their_first_period() {
+    let study = json!({"version": 1, "data": {"files": ["a.csv"], "benchmark": {"Energy": 0.6, "Utilities": 0.4}},
+        "scenarios": {"window": 24}, "backtest": {"steps": 2}, "strategies": [{"model": "track"}, {"model": "protect", "floor": "90%"}]});
+    let files = [(
+        "a.csv",
+        &include_bytes!("../../examples/us-industries.csv")[..],
+    )];
+    let text = tracktree::run(&study.to_string(), &files, &Default::default()).unwrap();
+    let result: StudyResult = serde_json::from_str(&text).unwrap();
+    let energy = result
+        .assets
+        .iter()
+        .position(|name| name == "Energy")
+        .unwrap();
+    assert_near(result.strategies[0].steps[0].holdings[energy], 600.0, 5.0);
+    assert!(result.strategies[1].failure.is_none());
+}

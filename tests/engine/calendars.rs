@@ -26,7 +26,7 @@ fn plain(days: impl Iterator<Item = Day>) -> impl Iterator<Item = String> {
 
 fn holding(frequency: &str) -> Value {
     json!({"version": 1, "data": {"files": ["index.csv", "fund.csv"], "benchmark": "Index", "frequency": frequency},
-           "scenarios": {"window": 2}, "backtest": {"start": "2020-05-01"}, "strategies": [{"model": "equal_weight"}]})
+           "scenarios": {"window": 2}, "strategies": [{"model": "equal_weight"}]})
 }
 
 fn on_files(study: &Value, index: &str, fund: &str) -> (StudyResult, f64) {
@@ -60,7 +60,8 @@ fn a_lead_or_a_lag_is_named_and_the_shift_that_it_offers_mends_it() {
         ("weekly", file("Index", days(0)), file("Fund", days(1)), -1),
         ("daily", file("Index", days(0)), file("Fund", days(-1)), 1),
     ] {
-        let (result, error) = on_files(&holding(frequency), &index, &fund);
+        let study = with(holding(frequency), "backtest/start", json!("2020-05-01"));
+        let (result, error) = on_files(&study, &index, &fund);
         assert!(
             error > 0.01
                 && is_noted(
@@ -71,11 +72,7 @@ fn a_lead_or_a_lag_is_named_and_the_shift_that_it_offers_mends_it() {
             "{shift}: {:?}",
             result.notes
         );
-        let shifted = with(
-            holding(frequency),
-            "data/read",
-            json!({"fund.csv": {"shift": shift}}),
-        );
+        let shifted = with(study, "data/read", json!({"fund.csv": {"shift": shift}}));
         let (result, error) = on_files(&shifted, &index, &fund);
         assert!(
             error < 1e-12 && result.notes.is_empty(),

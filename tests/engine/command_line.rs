@@ -224,3 +224,53 @@ fn init_writes_an_example_that_runs_and_the_schemas_describe_the_formats() {
         false
     );
 }
+
+#[test]
+fn a_dash_is_standard_input_for_a_study_or_for_its_data() {
+    let (study, csv) = (
+        study(json!([{"model": "equal_weight"}])),
+        to_csv(&prices(1, 3, 30)),
+    );
+    let folder = folder_with(&study, &csv);
+    let piped = |arguments: &[&str], name: &str| {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_tracktree"));
+        let input = std::fs::File::open(folder.path().join(name)).unwrap();
+        command
+            .current_dir(folder.path())
+            .args(arguments)
+            .stdin(input)
+            .output()
+            .unwrap()
+    };
+    let wanted = tracktree(folder.path(), &["run", "study.json"])
+        .out
+        .into_bytes();
+    assert_eq!(piped(&["run", "-"], "study.json").stdout, wanted);
+    let on_input = crate::bad_input::with(study, "data/files", json!(["-"]));
+    std::fs::write(folder.path().join("piped.json"), on_input.to_string()).unwrap();
+    assert_eq!(piped(&["run", "./piped.json"], "prices.csv").stdout, wanted);
+    let twice = piped(&["run", "-"], "piped.json");
+    assert!(
+        String::from_utf8(twice.stderr)
+            .unwrap()
+            .contains("[cannot_read]")
+    );
+}
+
+#[test]
+fn names_beyond_ascii_get_a_mark_for_excel_and_a_typeface_or_a_note() {
+    for (name, is_drawable) in [("Nestlé", true), ("A\u{10fffd}", false)] {
+        let csv = to_csv(&prices(1, 2, 24)).replace("A1", name);
+        let mut study = study(json!([{"model": "equal_weight"}]));
+        study["today"] = json!({"cash": 1000});
+        let folder = folder_with(&study, &csv);
+        let exported = tracktree(folder.path(), &["run", "study.json", "--export", "out"]);
+        assert_eq!(exported.err.contains("[font_lacking]"), !is_drawable);
+        let text = |file: &str| std::fs::read_to_string(folder.path().join(file)).unwrap();
+        assert!(
+            text("out/trades.csv").starts_with('\u{feff}') && text("out/summary.csv").is_ascii()
+        );
+        let orders = tracktree(folder.path(), &["trades", "study.json", "--csv"]);
+        assert!(orders.out.starts_with('\u{feff}'));
+    }
+}

@@ -133,10 +133,12 @@ fn a_slow_strategy_is_held_steady_and_says_so() {
     let mut study = study(json!([{"model": "protect", "floor": "85%"}, {"model": "track"}]));
     (study["scenarios"]["window"], study["outlook"]) =
         (json!(250), json!({"years": 5, "paths": 150}));
-    // The index holds one share of each, so a tracker can keep up with it.
+    // The index restores equal weights every week, so a tracker can keep up with it.
     let mut rows = prices(3, 8, 300);
-    rows.iter_mut()
-        .for_each(|row| row[0] = row[1..].iter().sum());
+    for week in 1..rows.len() {
+        let growth: f64 = (1..=8).map(|it| rows[week][it] / rows[week - 1][it]).sum();
+        rows[week][0] = rows[week - 1][0] * growth / 8.0;
+    }
     let result = look(&study, &to_csv(&rows), 0).unwrap();
     assert_eq!(result["notes"][0]["code"], "estimates_fixed");
     let (protect, track) = (&result["strategies"][0], &result["strategies"][1]);
@@ -150,4 +152,32 @@ fn a_slow_strategy_is_held_steady_and_says_so() {
         1.0,
         0.05,
     );
+}
+
+#[test]
+fn a_tracker_does_not_beat_the_index_by_holding_its_past_winners() {
+    let mut random = Random::new(5, 0);
+    let mut rows = vec![vec![100.0; 25]];
+    for week in 1..260 {
+        let market = 0.001 + 0.02 * random.normal_pair()[0];
+        // The first four gain 50% a year more than the rest, and come to be most of the index.
+        let mut grown = |it: usize| {
+            rows[week - 1][it]
+                * (1.0 + market + 0.02 * random.normal_pair()[0] + if it < 5 { 0.008 } else { 0.0 })
+        };
+        let members = Vec::from_iter((1..25).map(&mut grown));
+        rows.push([vec![members.iter().sum::<f64>() / 24.0], members].concat());
+    }
+    let mut study = free(
+        json!([{"model": "track", "rebalance": "once"}]),
+        json!({"years": 3, "paths": 200}),
+    );
+    study["scenarios"]["window"] = json!(104);
+    let result = look(&study, &to_csv(&rows), 0).unwrap();
+    assert_near(
+        end(&result["strategies"][0], "50") / end(&result["benchmark"], "50"),
+        1.0,
+        0.06,
+    );
+    assert!(result["notes"].to_string().contains("own_returns_left_out"));
 }

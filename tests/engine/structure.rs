@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-const LIBRARY: &str = "base market portfolio forecast optimise engine study present projects";
+const LIBRARY: &str = "base market portfolio forecast optimise engine study present projects api";
 const PAGE: &str = "host state runner widgets projects setup results page";
 
 /// Each Rust file at or below a path, without its comments and its unit tests.

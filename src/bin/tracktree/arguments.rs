@@ -6,6 +6,7 @@ use std::path::PathBuf;
 /// Index tracking with floors and trading costs, on scenario trees.
 ///
 /// Results go to standard output as JSON; notes and progress go to standard error.
+/// A file named - is standard input.
 /// Exit status: 0 done, 1 no solution, 2 bad input.
 #[derive(Parser)]
 #[command(name = "tracktree", version)]

@@ -1,10 +1,10 @@
 //! Writes the files that the page offers for download.
 
-use crate::files::{say, write};
+use crate::files::{say, say_note, write};
 use resvg::{tiny_skia, usvg};
 use std::path::Path;
 use tracktree::Error;
-use tracktree::base::Code;
+use tracktree::base::{Code, Note};
 use tracktree::present::draw::{Heading, Theme, to_svg};
 use tracktree::present::export::{to_csv, to_report, to_workbook};
 use tracktree::present::{Block, Table};
@@ -35,7 +35,7 @@ pub fn write_all(
             let (svg, _) = to_svg(chart, WIDTH, Theme::Light, Heading::Full, &[]);
             write(
                 &path(&chart.id, "png"),
-                to_png(&svg).map_err(|cause| {
+                to_png(&chart.id, &svg).map_err(|cause| {
                     Error::input(Code::ExportFailed, &chart.title, cause, "Draw fewer series")
                 })?,
             )?;
@@ -44,7 +44,7 @@ pub fn write_all(
     }
     tables
         .iter()
-        .try_for_each(|table| write(&path(&table.id, "csv"), to_csv(table)))?;
+        .try_for_each(|table| write(&path(&table.id, "csv"), csv_for_excel(table)))?;
     write(&path("report", "html"), to_report(title, blocks, settings))?;
     write(
         &path("result", "xlsx"),
@@ -58,13 +58,51 @@ pub fn write_all(
     Ok(())
 }
 
+/// Without a byte-order mark, Excel reads what is not ASCII in a legacy code page.
+pub fn csv_for_excel(table: &Table) -> String {
+    let text = to_csv(table);
+    if text.is_ascii() {
+        text
+    } else {
+        format!("\u{feff}{text}")
+    }
+}
+
+fn lacks_glyphs(group: &usvg::Group) -> bool {
+    group.children().iter().any(|node| match node {
+        usvg::Node::Group(inner) => lacks_glyphs(inner),
+        usvg::Node::Text(text) => {
+            let mut glyphs = text
+                .layouted()
+                .iter()
+                .flat_map(|span| &span.positioned_glyphs);
+            glyphs.any(|glyph| glyph.id.0 == 0)
+        }
+        _ => false,
+    })
+}
+
 /// At twice the size, in a typeface of our own, so that the picture is the same on every machine.
-fn to_png(svg: &str) -> Result<Vec<u8>, String> {
+/// Only names that it cannot write, such as Japanese ones, need the machine's typefaces.
+fn to_png(id: &str, svg: &str) -> Result<Vec<u8>, String> {
     let mut options = usvg::Options::default();
     options
         .fontdb_mut()
         .load_font_data(dejavu::sans::regular().to_vec());
-    let tree = usvg::Tree::from_str(svg, &options).map_err(|error| error.to_string())?;
+    let lay_out = |options: &usvg::Options| {
+        usvg::Tree::from_str(svg, options).map_err(|error| error.to_string())
+    };
+    let mut tree = lay_out(&options)?;
+    if lacks_glyphs(tree.root()) {
+        options.fontdb_mut().load_system_fonts();
+        tree = lay_out(&options)?;
+    }
+    if lacks_glyphs(tree.root()) {
+        let text = format!(
+            "no typeface on this machine has every letter of {id}.png. Install one, such as Noto Sans, or use {id}.svg."
+        );
+        say_note(&Note::general(Code::FontLacking, text));
+    }
     let size = tree.size().to_int_size();
     let mut pixels = tiny_skia::Pixmap::new(2 * size.width(), 2 * size.height())
         .ok_or("the picture is too large")?;

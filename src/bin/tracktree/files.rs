@@ -2,6 +2,7 @@
 
 use std::io::{Read, Write};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 use tracktree::base::{Code, Note};
 use tracktree::market::{Dataset, MAX_BYTES, check_bytes_within, decode_document};
 use tracktree::projects::{ProjectFile, StoredFile};
@@ -9,11 +10,20 @@ use tracktree::study::Study;
 use tracktree::{Error, Solver};
 
 pub fn name_of(path: &Path) -> String {
-    path.display().to_string()
+    match is_standard_input(path) {
+        true => "standard input".into(),
+        false => path.display().to_string(),
+    }
+}
+
+fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
 }
 
 /// A project holds its data files as text, so it may be larger than any of them.
 const MAX_DOCUMENT_BYTES: u64 = 1_100_000_000;
+
+static HAS_READ_INPUT: AtomicBool = AtomicBool::new(false);
 
 /// A data file.
 pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
@@ -30,12 +40,27 @@ fn read_up_to(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
         )
     };
     let mut bytes = Vec::new();
-    let file = std::fs::File::open(path).map_err(unreadable)?;
-    let size = file.metadata().map_err(unreadable)?.len();
-    check_bytes_within(limit, &name_of(path), size)?;
-    bytes.reserve_exact(size as usize);
+    let source: Box<dyn Read> = if is_standard_input(path) {
+        if HAS_READ_INPUT.swap(true, Ordering::Relaxed) {
+            let remedy = "Give - for one file, and names for the others";
+            return Err(Error::input(
+                Code::CannotRead,
+                name_of(path),
+                "it is asked for twice",
+                remedy,
+            ));
+        }
+        Box::new(std::io::stdin())
+    } else {
+        let file = std::fs::File::open(path).map_err(unreadable)?;
+        let size = file.metadata().map_err(unreadable)?.len();
+        check_bytes_within(limit, &name_of(path), size)?;
+        bytes.reserve_exact(size as usize);
+        Box::new(file)
+    };
     // A pipe or a device has no size to check beforehand.
-    file.take(limit + 1)
+    source
+        .take(limit + 1)
         .read_to_end(&mut bytes)
         .map_err(unreadable)?;
     check_bytes_within(limit, &name_of(path), bytes.len() as u64)?;
@@ -68,7 +93,10 @@ impl Opened {
         }
         let text = tracktree::base::json::to_pretty_text(&project.study);
         let study = Study::parse(&text).map_err(in_file)?;
-        let beside = |name: &String| read(&path.parent().unwrap_or(Path::new("")).join(name));
+        let beside = |name: &String| match is_standard_input(name.as_ref()) {
+            true => read(name.as_ref()),
+            false => read(&path.parent().unwrap_or(Path::new("")).join(name)),
+        };
         let names = study.data.all_files();
         let contents = names.iter().map(|&name| {
             project

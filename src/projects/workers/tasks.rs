@@ -105,6 +105,8 @@ tasks! {
     PlanOutlook -> OutlookPlan;
     /// One path of the outlook.
     Future { path: usize } -> OutlookPath;
+    /// Draws these paths for an embedded element.
+    DrawOutlook { plan: OutlookPlan, paths: Vec<OutlookPath>, width: f64, theme: Theme } -> AsText<Vec<Fragment>>;
     /// Lists the points of the study's `explore`.
     Plan -> AsText<Sweep>;
     Point { analysis: Analysis } -> PointResult;

@@ -11,7 +11,7 @@ use crate::optimise::solve::{Solver, solve};
 use crate::portfolio::{HoldingsList, read_holdings, read_holdings_file};
 use crate::present::embedding;
 use crate::present::export::to_workbook;
-use crate::present::views::{DataView, describe, look_inside, portfolio};
+use crate::present::views::{DataView, describe, look_inside, outlook, portfolio};
 use crate::projects::ProjectFile;
 use crate::projects::intake::{self, Given, Intake};
 use crate::study::outlook::Outlook;
@@ -260,7 +260,6 @@ impl Worker {
         }
         let reply = answer! {
             Describe(_) => self.describe(job)?,
-
             Adjust(task) => AsText(job.adjust(task)?),
             Draw(it) => AsText(embedding::draw(&it.result, &it.views, it.width, it.theme)?),
             @extras
@@ -270,6 +269,9 @@ impl Worker {
             Held(task) => portfolio(&self.backtest(job)?, task.strategy, task.step, &task.taken)?,
             PlanOutlook(_) => self.outlook(job)?.plan.clone(),
             Future(task) => self.outlook(job)?.path(task.path)?,
+            DrawOutlook(it) => {
+                AsText(embedding::fragments(&outlook(&it.plan, &it.paths), it.width, it.theme))
+            },
             Compare(task) => job.compare(task)?,
             Plan(_) => AsText(Sweep::plan(&job.study()?, self.dataset(job)?, job.solver()?)?),
             Point(task) => run_point(self.backtest(job)?, task.analysis)?,

@@ -5,6 +5,8 @@ use crate::base::{Day, Frequency, Stamp};
 use crate::forecast::{Random, log_return};
 use crate::market::Market;
 
+const MANY_ASSETS: usize = 20;
+
 /// Politis and Romano's stationary bootstrap, with runs of a quarter on average. That keeps a
 /// crash together with its wild weeks.
 pub struct Futures {
@@ -13,7 +15,7 @@ pub struct Futures {
     pub dates: Vec<Stamp>,
     /// The history's whole periods.
     rows: Vec<usize>,
-    /// For each asset and then the benchmark, the factor that gives it the user's mean return.
+    /// For each asset and then the benchmark, the factor that gives it its mean return.
     factors: Vec<f64>,
     /// Whether each asset has a price today.
     is_priced: Vec<bool>,
@@ -46,9 +48,8 @@ impl Futures {
             rows,
             seed,
         };
-        if let Some(wanted) = mean_return {
-            futures.factors = futures.factors_for(wanted);
-        }
+        futures.factors = futures.factors(mean_return);
+
         futures
     }
 
@@ -75,16 +76,36 @@ impl Futures {
         libm::expm1(mean(logs).unwrap_or(0.0) * self.market.periods_a_year)
     }
 
+    /// Among many assets, the index's largest members are large because they won, and losers have
+    /// left. Replaying that would have every tracker beat the index.
+    pub fn leaves_out_own_returns(&self) -> bool {
+        self.is_priced
+            .iter()
+            .filter(|is_priced| **is_priced)
+            .count()
+            >= MANY_ASSETS
+    }
+
     /// Each asset moves by its beta, so that a deposit keeps its interest.
-    fn factors_for(&self, wanted: f64) -> Vec<f64> {
-        let shift =
-            (libm::log1p(wanted) - libm::log1p(self.yearly_return())) / self.market.periods_a_year;
+    fn factors(&self, wanted: Option<f64>) -> Vec<f64> {
+        let history = libm::log1p(self.yearly_return());
+        let shift = wanted.map_or(0.0, |wanted| {
+            (libm::log1p(wanted) - history) / self.market.periods_a_year
+        });
+        let average = |gains: &[f64]| mean(gains.iter().copied()).unwrap_or(0.0);
         let benchmark = self.column(self.market.assets.len());
+        let rate = self.market.rates[self.market.rates.len() - 1];
         let variance = covariance(&benchmark, &benchmark).filter(|variance| *variance > 1e-20);
-        let beta = |column: usize| Some(covariance(&self.column(column), &benchmark)? / variance?);
-        (0..self.factors.len())
-            .map(|column| libm::exp(shift * beta(column).unwrap_or(1.0)))
-            .collect()
+        let (premium, by_beta_alone) = (average(&benchmark) - rate, self.leaves_out_own_returns());
+        let factor = |column: usize| {
+            let gains = self.column(column);
+            let beta = covariance(&gains, &benchmark)
+                .zip(variance)
+                .map_or(1.0, |it| it.0 / it.1);
+            let without_own = (1.0 + rate + beta * premium) / (1.0 + average(&gains));
+            libm::exp(shift * beta) * if by_beta_alone { without_own } else { 1.0 }
+        };
+        (0..self.factors.len()).map(factor).collect()
     }
 
     pub fn history(&self) -> [Stamp; 2] {

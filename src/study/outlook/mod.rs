@@ -108,6 +108,13 @@ impl Outlook {
         template.flows =
             flows::schedule(study.flows.as_deref().unwrap_or_default(), &futures.dates)?.0;
         let mut notes = Vec::from_iter(hold_the_slow_steady(&mut template, paths)?);
+        notes.extend(futures.leaves_out_own_returns().then(|| {
+            note!(
+                OwnReturnsLeftOut,
+                "Each asset earns what its beta to the benchmark implies, with its own ups and downs: past \
+                 winners are not taken to win again."
+            )
+        }));
         let filled = futures.filled_in();
         notes.extend((!filled.is_empty()).then(|| {
             note!(

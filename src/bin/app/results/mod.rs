@@ -216,13 +216,13 @@ fn backtest(state: State) -> AnyView {
         is_open.set(event_target::<web_sys::HtmlDetailsElement>(&event).open())
     };
     view! {
-           {failed_decisions(state)}
-           {part(views::summary)}
-           {part(views::record)}
-           <details class="more" on:toggle=toggled>
-               <summary><h2>"More measures"</h2></summary>
-               {move || is_open.get().then(|| part(views::details))}
-           </details>
+        {failed_decisions(state)}
+        {part(views::summary)}
+        {part(views::record)}
+        <details class="more" on:toggle=toggled>
+            <summary><h2>"More measures"</h2></summary>
+            {move || is_open.get().then(|| part(views::details))}
+        </details>
     }
     .into_any()
 }

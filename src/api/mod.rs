@@ -1,18 +1,28 @@
 //! The stable interface: the command line's calls, on text and bytes.
 
-use crate::base::json::to_text;
+use crate::base::json::{parse, to_text};
 use crate::base::{Code, Day, Error, Result, threads};
-use crate::engine::Simulator;
+use crate::engine::{Backtest, Simulator};
+use crate::forecast::Tree;
 use crate::market::{Dataset, Source};
 use crate::optimise::solve::Solver;
+use crate::present::draw::{Heading, Theme, to_svg};
 use crate::present::sweep::view;
+use crate::present::views::wealth_chart;
 use crate::study::outlook::{Outlook, OutlookPath, OutlookPlan, OutlookResult};
+use crate::study::own_scenarios::{own_tree, replaced_recipes};
 use crate::study::sweep::{PointResult, Sweep};
 use crate::study::today::Orders;
 use crate::study::{Study, StudyResult, parse_decision};
 use std::panic::AssertUnwindSafe;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
+
+mod exploration;
+
+pub use exploration::Exploration;
+
+const CHART_WIDTH: f64 = 800.0;
 
 type PointResults = Vec<Option<Result<PointResult>>>;
 
@@ -49,7 +59,7 @@ pub struct Progress {
 ///
 /// ```
 /// use tracktree::{ErrorKind, Options};
-/// # let files = [("us-industries.csv", &include_bytes!("../examples/us-industries.csv")[..])];
+/// # let files = [("us-industries.csv", &include_bytes!("../../examples/us-industries.csv")[..])];
 /// # let study = r#"{"version": 1, "strategies": [{"model": "equal_weight"}],
 /// #     "data": {"files": ["us-industries.csv"], "benchmark": "Market"}}"#;
 /// let options = Options::default();
@@ -115,14 +125,23 @@ impl Options {
     /// What [`run`] does, before it is written as text.
     #[doc(hidden)]
     pub fn backtest(&self, study: &Study, dataset: &Dataset) -> Result<StudyResult> {
-        let backtest = study.prepare(dataset, self.solver)?;
+        self.simulate(study.prepare(dataset, self.solver)?, |_, _| Ok(Vec::new()))
+    }
+
+    /// `trees` gives those that are made elsewhere for a step, each with its recipe.
+    fn simulate(
+        &self,
+        backtest: Backtest,
+        mut trees: impl FnMut(&Backtest, usize) -> Result<Vec<(usize, Arc<Tree>)>> + Send,
+    ) -> Result<StudyResult> {
         let (steps, rules) = (backtest.steps, 0..backtest.rules.len());
         let mut simulator = Simulator::new(backtest, rules);
         threads::with_count(self.threads, || {
             self.report(0, steps);
             while !simulator.is_done() {
                 self.cancel.check()?;
-                simulator.advance(Vec::new())?;
+                let made = trees(&simulator.backtest, simulator.step)?;
+                simulator.advance(made)?;
                 self.report(simulator.step, steps);
             }
             Ok(StudyResult::of(&simulator, 0))
@@ -217,12 +236,41 @@ pub fn run(study: &str, files: &[(&str, &[u8])], options: &Options) -> Result<St
     Ok(to_text(&options.backtest(&study, &dataset)?))
 }
 
+/// Like [`run`], but the strategies that plan on a tree take the one that `scenarios` makes.
+///
+/// It is called on each date with JSON of what is known then: `date`, `assets`, `stage_lengths`,
+/// and the window's `dates`, `returns`, `cash_returns` and `benchmark_returns`. It answers with a
+/// list like a decision's `tree`, or with `None` to cancel. `protect` and `track` keep their own
+/// scenarios.
+pub fn run_on_scenarios(
+    study: &str,
+    files: &[(&str, &[u8])],
+    options: &Options,
+    mut scenarios: impl FnMut(&str) -> Option<String> + Send,
+) -> Result<String> {
+    let (study, dataset) = open(study, files)?;
+    let backtest = study.prepare(&dataset, options.solver)?;
+    let recipes = replaced_recipes(&backtest)?;
+    let trees = |backtest: &Backtest, step: usize| {
+        let past = backtest.past(step);
+        let make = |&recipe: &usize| Ok((recipe, own_tree(&past, recipe, &mut scenarios)?));
+        recipes.iter().map(make).collect()
+    };
+    Ok(to_text(&options.simulate(backtest, trees)?))
+}
+
+/// Draws the wealth in an answer of [`run`] as SVG.
+pub fn chart(result: &str) -> Result<String> {
+    let chart = wealth_chart(&parse(result)?);
+    Ok(to_svg(&chart, CHART_WIDTH, Theme::Light, Heading::Full, &[]).0)
+}
+
 /// Runs the sweep that a study's `explore` names, and returns its points and tables.
 ///
 /// A point that fails has its `error` in the answer, even if all do.
 ///
 /// ```
-/// # let files = [("us-industries.csv", &include_bytes!("../examples/us-industries.csv")[..])];
+/// # let files = [("us-industries.csv", &include_bytes!("../../examples/us-industries.csv")[..])];
 /// let study = r#"{
 ///     "version": 1,
 ///     "data": {"files": ["us-industries.csv"], "benchmark": "Market"},
@@ -245,7 +293,7 @@ pub fn explore(study: &str, files: &[(&str, &[u8])], options: &Options) -> Resul
 /// Once they are placed, the answer's `next_today` is the `today` to come back with.
 ///
 /// ```
-/// # let files = [("us-industries.csv", &include_bytes!("../examples/us-industries.csv")[..])];
+/// # let files = [("us-industries.csv", &include_bytes!("../../examples/us-industries.csv")[..])];
 /// let study = r#"{
 ///     "version": 1,
 ///     "data": {"files": ["us-industries.csv"], "benchmark": "Market"},

@@ -1,0 +1,117 @@
+"""The command line's commands as functions. Each releases the GIL, and stops on Ctrl-C."""
+
+import datetime
+import json
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, as_completed
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from tqdm import tqdm
+
+from . import _engine
+from ._job import Document, Files, Job, make_job
+from ._results import Orders, Outlook, Result, Sweep
+from ._scenarios import Scenarios, on_text
+
+Listener = Callable[[int, int], object]
+"""Gets what is done, and the total."""
+
+# Each part carries the data, and reads it again.
+MOST_PARTS = 200
+SECONDS_BEFORE_A_BAR = 2
+
+
+@contextmanager
+def listening(progress: Listener | bool, unit: str) -> Iterator[Listener]:
+    if callable(progress):
+        yield progress
+        return
+    with tqdm(unit=unit, delay=SECONDS_BEFORE_A_BAR, leave=False, disable=not progress) as bar:
+
+        def show(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield show
+
+
+def run(
+    study: Document,
+    files: Files = None,
+    *,
+    scenarios: Scenarios | None = None,
+    solver: str = "auto",
+    threads: int = 0,
+    progress: Listener | bool = True,
+) -> Result:
+    """Backtests a study. `scenarios` makes each date's tree from its `Past`, in place of the study's generator."""
+    job = make_job(study, files, solver, threads)
+    with listening(progress, "date") as listener:
+        result = Result(_engine.run(job, listener, on_text(scenarios) if scenarios else None))
+    for failure in result.failures.values():
+        warnings.warn(failure, RuntimeWarning, stacklevel=2)
+    return result
+
+
+def solve(decision: Document, *, solver: str = "auto") -> dict[str, Any]:
+    """Solves one decision on the tree that it spells out."""
+    solution: dict[str, Any] = json.loads(_engine.solve(make_job(decision, None, solver)))
+    return solution
+
+
+def trades(study: Document, files: Files = None, *, solver: str = "auto") -> Orders:
+    """Gives the orders for the holdings in a study's `today`."""
+    date = datetime.datetime.now(datetime.timezone.utc).date()
+    return Orders(_engine.trades(make_job(study, files, solver), date.isoformat()))
+
+
+def outlook(
+    study: Document, files: Files = None, *, solver: str = "auto", threads: int = 0, progress: Listener | bool = True
+) -> Outlook:
+    """Runs each strategy forward, on resampled runs of the whole history."""
+    with listening(progress, "path") as listener:
+        return Outlook(_engine.outlook(make_job(study, files, solver, threads), listener))
+
+
+def explore(
+    study: Document,
+    files: Files = None,
+    *,
+    executor: Executor | None = None,
+    solver: str = "auto",
+    threads: int = 0,
+    progress: Listener | bool = True,
+) -> Sweep:
+    """Runs the sweep in a study's `explore`: on this machine's cores, or on any `executor`."""
+    job = make_job(study, files, solver, threads)
+    with listening(progress, "point") as listener:
+        return Sweep(_engine.explore(job, listener) if executor is None else share_out(job, executor, listener))
+
+
+def run_part(job: Job, start: int, end: int) -> str:
+    """Other processes find this by its name."""
+    return _engine.run_points(job, start, end)
+
+
+def share_out(job: Job, executor: Executor, listener: Listener) -> str:
+    points = _engine.count_points(job)
+    parts = min(points, MOST_PARTS)
+    ranges = pairwise(part * points // parts for part in range(parts + 1))
+    # The executor's workers are the threads.
+    alone = replace(job, threads=job.threads or 1)
+    sizes = {executor.submit(run_part, alone, start, end): end - start for start, end in ranges}
+    answers, done = [], 0
+    try:
+        listener(done, points)
+        for future in as_completed(sizes):
+            answers.append(future.result())
+            done += sizes[future]
+            listener(done, points)
+    finally:
+        for future in sizes:
+            future.cancel()
+    return _engine.join_points(job, answers)

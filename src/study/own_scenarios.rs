@@ -1,0 +1,84 @@
+//! Scenario trees that the caller makes from each date's past.
+
+use super::decision_file::{TreeEntry, read_tree};
+use crate::base::{Code, Error, Result, counted, json};
+use crate::engine::{Backtest, Past};
+use crate::forecast::{BenchmarkAs, Tree};
+use std::sync::Arc;
+
+/// Gets a date's past and answers with its tree, both as JSON. `None` cancels the backtest.
+pub type MakeTree<'a> = dyn FnMut(&str) -> Option<String> + Send + 'a;
+
+/// The recipes whose trees are replaced. A floor that is sized to survive a fall keeps its own.
+pub fn replaced_recipes(backtest: &Backtest) -> Result<Vec<usize>> {
+    let planners = backtest
+        .rules
+        .iter()
+        .filter(|rule| rule.model().is_some() && !rule.protects());
+    let mut recipes: Vec<usize> = planners.map(|rule| rule.recipe).collect();
+    recipes.sort_unstable();
+    recipes.dedup();
+    let refuse = |key: &str, cause: &str, remedy: &str| {
+        Err(Error::at_key(
+            Code::OwnScenariosDoNotFit,
+            key,
+            cause,
+            remedy,
+        ))
+    };
+    if recipes.is_empty() {
+        return refuse(
+            "strategies",
+            "none of them would use your scenarios",
+            "Add deviation, quadratic, cvar, weights, static or cppi",
+        );
+    }
+    for recipe in recipes.iter().map(|&index| &backtest.recipes[index]) {
+        if !recipe.stress.is_empty() {
+            return refuse(
+                "scenarios.stress",
+                "your scenarios would replace these rows",
+                "Remove them, and put them among yours",
+            );
+        }
+        if recipe.benchmark == BenchmarkAs::Current {
+            return refuse(
+                "scenarios.benchmark",
+                "your scenarios have the benchmark's returns",
+                "Remove this key",
+            );
+        }
+    }
+    Ok(recipes)
+}
+
+pub fn own_tree(past: &Past, recipe: usize, make: &mut MakeTree) -> Result<Arc<Tree>> {
+    let assets = past.eligible(recipe);
+    let (window, stage_lengths) = (past.window(recipe, &assets), past.stage_lengths(recipe));
+    let outcomes = || (0..window.count()).map(|row| window.outcome(row));
+    let asked = serde_json::json!({
+        "date": past.date(),
+        "assets": Vec::from_iter(assets.iter().map(|&asset| &past.names()[asset])),
+        "stage_lengths": stage_lengths,
+        "dates": past.window_dates(recipe),
+        "returns": Vec::from_iter(outcomes().map(|it| it.assets)),
+        "cash_returns": Vec::from_iter(outcomes().map(|it| it.cash)),
+        "benchmark_returns": Vec::from_iter(outcomes().map(|it| it.benchmark)),
+    });
+    let answer = make(&asked.to_string()).ok_or_else(Error::cancelled)?;
+    let on_date = |error: Error| error.within(&format!("your scenarios for {}", past.date()));
+    let entries: Vec<TreeEntry> = json::parse(&answer).map_err(on_date)?;
+    let tree = read_tree(&entries, assets.len()).map_err(on_date)?;
+    // Floors and interest are planned stage by stage.
+    if tree.stages() != stage_lengths.len() {
+        let [own, planned] =
+            [tree.stages(), stage_lengths.len()].map(|count| counted(count, "stage"));
+        return Err(on_date(Error::at_key(
+            Code::OwnScenariosDoNotFit,
+            "scenarios.branching",
+            format!("they have {own}, and the study plans for {planned}"),
+            "Give it one entry for each stage of yours",
+        )));
+    }
+    Ok(Arc::new(tree))
+}
