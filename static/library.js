@@ -60,7 +60,7 @@ function jobsOn(study, files, solver) {
 export async function trades(study, files = {}, { solver = "auto", signal, onProgress } = {}) {
   const { reply } = await jobsOn(study, files, solver)({ trades: { now: new Date().toISOString().slice(0, 10) } }, { signal });
   onProgress?.(1);
-  return reply?.reply;
+  return reply?.reply.orders;
 }
 
 /**

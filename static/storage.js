@@ -91,7 +91,7 @@ async function readAll(store) {
     const [, id, file] = /** @type {string[]} */ (key);
     const value = values[index];
     if (file === undefined) records.push({ id, version: version(value), revision: text(value?.revision), text: text(value?.text) });
-    else holdAs(file, value);
+    else holdAs(file, value instanceof ArrayBuffer ? new Blob([value]) : value);
   }
   return { records, first: first === undefined ? null : firstVersion(first) };
 }
@@ -107,15 +107,20 @@ export function load() {
 export function write({ record: { id, ...record }, replaces, files, retires }) {
   return inTurn(async () => {
     const blobs = await contents(files);
-    return inStore("readwrite", async (store) => {
+    const put = (/** @type {(Blob | ArrayBuffer)[]} */ values) => inStore("readwrite", async (store) => {
       const [found, first, keys] = await Promise.all([done(store.get([SITE, id])), done(store.get(SITE)), done(store.getAllKeys(under(id)))]);
       if (found !== undefined && found.revision !== replaces) return false;
       const present = keys.flatMap((key) => /** @type {string[]} */ (key).slice(2));
       for (const file of present.filter((file) => !files.includes(file))) store.delete([SITE, id, file]);
-      files.forEach((file, index) => present.includes(file) || store.put(blobs[index], [SITE, id, file]));
+      files.forEach((file, index) => present.includes(file) || store.put(values[index], [SITE, id, file]));
       store.put(record, [SITE, id]);
       if (retires !== null && first?.study === retires) store.delete(SITE);
       return true;
+    });
+    return put(blobs).catch(async (error) => {
+      // Safari's private windows store no Blob.
+      if (error?.name !== "UnknownError") throw error;
+      return put(await Promise.all(blobs.map((blob) => blob.arrayBuffer())));
     });
   });
 }

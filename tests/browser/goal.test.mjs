@@ -34,6 +34,7 @@ test("three files of the S&P 500 give 50 stocks without energy, and their buy li
   assert.ok((await page.locator("#panel [data-code]").count()) < 12);
   await tab(page, "Trades today");
   await press(page, /Make a buy list/);
+  await told(page, "schedule_unknown", /unless you give “/);
   const list = String(await downloaded(page, () => page.locator("#table-orders").getByRole("button", { name: "CSV" }).click()));
   const bought = [...list.matchAll(/^([^,]+),Buy,/gm)].map((match) => match[1]);
   const energy = String(files["sp500_sectors.csv"]).split("\n").filter((line) => line.includes(",Energy")).map((line) => line.split(",")[0]);

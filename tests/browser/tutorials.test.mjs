@@ -32,7 +32,7 @@ test("keeping a floor", async (t) => {
   const page = await openApp(t, browser, site.url);
   await choose(page, "Add a strategy", "CPPI");
   await set(page, "strategies[4].floor", "80%");
-  await type(page, "Multiplier", "4");
+  await type(page, "Multiplier (m)", "4");
   await settled(page);
   const { benchmark, strategies } = await shownResult(page);
   assertQuotes("keep-a-floor", ...[Math.min(...benchmark), strategies[1].wealth.at(-1), strategies[4].wealth.at(-1)].map(money));
@@ -53,7 +53,7 @@ test("repeating a paper", async (t) => {
   await page.getByRole("heading", { level: 1, name: "Shortfall control" }).waitFor();
   await settled(page);
   const { benchmark, strategies } = await shownResult(page);
-  const ends = ["1a", "2c"].map((name) => strategies.find((strategy) => strategy.name.startsWith(name)).wealth.at(-1));
+  const ends = ["1a", "2c"].map((name) => strategies.find((strategy) => strategy.name.includes(name)).wealth.at(-1));
   assertQuotes("repeat-a-paper", ...[benchmark.at(-1), ...ends].map(money));
   await analyse(page, "Can I trust this tree?");
 });

@@ -183,3 +183,12 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_line_without_a_quantity_is_named_and_a_name_in_bold_is_no_cash() {
+    let list = read(
+        "Symbol,Quantity,Cost per share,Date acquired\n**VTI**,5,80,2021-01-14\nBND,n/a,70,2021-01-14",
+    );
+    assert_eq!(json!([list.shares, list.cash]), json!([{"VTI": 5.0}, null]));
+    assert!(list.notes[0].code == Code::RowsLeftOut && list.notes[0].to_string().contains("BND"));
+}

@@ -51,7 +51,7 @@ pub fn read(
         usual_mark,
     });
     let (mut list, mut left_out, mut lots) = (HoldingsList::default(), Vec::new(), Vec::new());
-    let mut last_name = "";
+    let (mut last_name, mut without_amount) = ("", Vec::new());
     for row in rows {
         let name = row.name();
         if row
@@ -68,6 +68,7 @@ pub fn read(
             ));
         }
         if row.is_total() || !row.has_amount() {
+            without_amount.extend(row.is_ticker_with_a_price().then_some(name));
             continue;
         }
         if row.is_derivative() {
@@ -95,6 +96,13 @@ pub fn read(
                 lots.push((name, row));
             }
         }
+    }
+    if !without_amount.is_empty() {
+        let names = listing(&without_amount);
+        list.notes.push(note!(
+            RowsLeftOut,
+            "Lines without a quantity are left out: {names}. Fill it in if you hold them."
+        ));
     }
     list.shares.retain(|_, shares| *shares > 0.0);
     list.money.retain(|_, money| *money > 0.0);
@@ -215,6 +223,12 @@ impl<'a> Position<'a> {
         counts(self.columns.quantity) || counts(self.columns.value) || self.is_pending()
     }
 
+    fn is_ticker_with_a_price(&self) -> bool {
+        let prices = [self.columns.price, self.columns.basis.map(|basis| basis.0)];
+        let is_ticker = !self.symbol().is_empty() && !self.symbol().contains(' ');
+        is_ticker && !self.is_total() && prices.iter().any(|it| number(self.cell(*it)).is_some())
+    }
+
     fn is_pending(&self) -> bool {
         plain(self.name()) == "pendingactivity" && self.cells.iter().any(|cell| cell.contains('$'))
     }
@@ -262,8 +276,9 @@ impl<'a> Position<'a> {
         let is_sweep = ["money market", "sweep", "bank deposit", "settlement fund"]
             .iter()
             .any(|it| description.contains(it));
-        let is_money_fund = symbol.len() == 5 && symbol.ends_with("XX")
-            || self.cell(Some(self.columns.symbol)).ends_with("**");
+        // Fidelity puts two stars after the fund that holds the account's cash.
+        let is_starred = self.cell(Some(self.columns.symbol)).strip_suffix("**") == Some(symbol);
+        let is_money_fund = symbol.len() == 5 && symbol.ends_with("XX") || is_starred;
         let is_named_cash = CASH.iter().any(|word| plain(self.name()).starts_with(word));
         // A fund may be named Cash Cows, but it has shares.
         let has_shares = self.is_filled(self.columns.quantity)

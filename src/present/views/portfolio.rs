@@ -93,29 +93,30 @@ pub fn portfolio(
             .as_ref()
             .map(|currency| format!(" Money is in {currency}.")),
     );
-    let table = |id: &str, title: String, caption: &str, first: &[(&str, &str)]| {
-        let rest = [
+    let table = |id: &str, title: String, caption: &str, first: &str| {
+        let columns = [
+            (first, ""),
             ("Value", ""),
             ("Weight", ""),
             ("In the benchmark", ""),
             ("Difference", ""),
             ("Share of tracking risk", RISK),
         ];
-        Table::new(id, title, caption, &[first, &rest].concat())
+        Table::new(id, title, caption, &columns)
     };
-    let names = &[("Asset", ""), ("Sector", "")][..1 + usize::from(has_sectors)];
     let mut held = table(
         "portfolio",
         format!("{} on {}", rule.name, past.date()),
         &caption,
-        names,
+        "Asset",
     );
+    if has_sectors {
+        held.add_column("Sector");
+    }
     let mut add = |name: &str, sector: Option<&str>, share: Stake| {
-        let texts = [name, sector.unwrap_or_default()]
-            .map(Cell::text)
-            .into_iter()
-            .take(names.len());
-        held.rows.push(texts.chain(share.cells(wealth)).collect());
+        let sector = has_sectors.then(|| Cell::text(sector.unwrap_or_default()));
+        let cells = [Cell::text(name)].into_iter().chain(share.cells(wealth));
+        held.rows.push(cells.chain(sector).collect());
     };
     let mut assets: Vec<usize> = (0..shares.len()).collect();
     assets.sort_by_number(|&it| -shares[it].money);
@@ -141,11 +142,9 @@ pub fn portfolio(
         );
     }
     add("Cash", None, cash);
-    // They lead, so that a long list's first page has them.
-    held.rows.rotate_right(1 + usize::from(count > 0));
     by_sector.retain(|it| it.1.money + it.1.in_benchmark > 0.0);
     by_sector.sort_by_number(|it| -it.1.in_benchmark);
-    let mut sums = table("sectors", "By sector".into(), "", &[("Sector", "")]);
+    let mut sums = table("sectors", "By sector".into(), "", "Sector");
     sums.rows = by_sector
         .iter()
         .map(|(name, share)| [&[Cell::text(*name)], &share.cells(wealth)[..]].concat())

@@ -1,7 +1,7 @@
 //! Every job that a worker does, with the type of its reply.
 
 use super::protocol::{AsText, Task};
-use crate::base::Day;
+use crate::base::{Day, Note};
 use crate::engine::Step;
 use crate::market::Decimal;
 use crate::optimise::solve::Solution;
@@ -32,6 +32,28 @@ fn write_extra<T: Serialize, S: Serializer>(reply: &T, writer: S) -> Result<S::O
 pub fn with_extras() -> crate::base::Result<()> {
     crate::base::needs_extras!("code for this job");
     Ok(())
+}
+
+/// The format of orders has warnings as plain text, and the page needs their terms to word them.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct OrdersReply {
+    orders: Orders,
+    warnings: Vec<Note>,
+}
+
+impl From<Orders> for OrdersReply {
+    fn from(orders: Orders) -> Self {
+        Self {
+            warnings: orders.warnings.clone(),
+            orders,
+        }
+    }
+}
+
+impl From<OrdersReply> for Orders {
+    fn from(OrdersReply { orders, warnings }: OrdersReply) -> Self {
+        Self { warnings, ..orders }
+    }
 }
 
 macro_rules! tasks {
@@ -111,7 +133,7 @@ tasks! {
     Plan -> AsText<Sweep>;
     Point { analysis: Analysis } -> PointResult;
     Scenarios { arrival: Arrival } -> Vec<Block>;
-    Trades { now: Option<Day> } -> Orders;
+    Trades { now: Option<Day> } -> OrdersReply;
     /// Reads holdings from the document, or from the one file if there is one.
     Holdings { in_shares: bool, usual_mark: Decimal } -> HoldingsList;
     /// The reply is in base 64.

@@ -276,7 +276,9 @@ impl Worker {
             Plan(_) => AsText(Sweep::plan(&job.study()?, self.dataset(job)?, job.solver()?)?),
             Point(task) => run_point(self.backtest(job)?, task.analysis)?,
             Scenarios(task) => look_inside(&self.backtest(job)?, &task.arrival)?,
-            Trades(it) => Orders::decide(&job.study()?, self.dataset(job)?, job.solver()?, it.now)?,
+            Trades(it) => {
+                Orders::decide(&job.study()?, self.dataset(job)?, job.solver()?, it.now)?.into()
+            },
             Workbook(task) => job.workbook(task)?,
             Save(task) => job.save(task)?,
             Open(_) => AsText(job.open()?),

@@ -346,7 +346,7 @@ impl Tab {
 
     pub fn orders(&mut self) -> Result<Orders, Error> {
         let request = self.now().for_orders().request(tasks::Trades { now: None });
-        ask!(self, Trades, request)
+        ask!(self, Trades, request).map(Orders::from)
     }
 
     pub fn recording(&mut self, typed: Corrections) -> Result<Action, Error> {

@@ -64,7 +64,7 @@ pub fn holdings_box(state: State) -> impl IntoView {
     };
     view! {
         <div class="field" on:drop=dropped>
-            <label for="holdings">"What you hold: a name and an amount on each line, or drop your broker's file here"</label>
+            <label for="holdings">"What you hold: a name and an amount a line, or drop a broker's file"</label>
             <span class="control" class:draft=is_draft>
                 <textarea
                     id="holdings" rows="6" spellcheck="false" placeholder=example prop:value=text

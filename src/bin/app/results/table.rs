@@ -8,7 +8,8 @@ use leptos::prelude::*;
 use tracktree::present::export::{table_html, to_csv};
 use tracktree::present::{Block, Table};
 
-const PAGE: usize = 50;
+/// Fifty holdings fit, with their cash.
+const PAGE: usize = 60;
 
 fn with_table<T>(slot: Slot, read: impl FnOnce(&Table) -> T) -> Option<T> {
     slot.with(|block| match block {

@@ -46,7 +46,8 @@ pub fn panel(state: State) -> impl IntoView {
             _ => Wanted::Nothing,
         }
     };
-    let to_blocks = move |orders: Orders| {
+    let to_blocks = move |reply: tasks::OrdersReply| {
+        let orders = Orders::from(reply);
         let blocks = orders.view();
         state.orders.set(Some((orders, asked_for.get_value())));
         blocks
@@ -73,7 +74,7 @@ pub fn panel(state: State) -> impl IntoView {
                 <div class="fields">{strategy_name_field(state, "today.strategy", "The first")}{usual}</div>
                 {fold("The floor's history and the last orders", move || fields(state, "today", history))}
                 {fold("Today's prices", move || amounts(state, "today.prices", latest_price))}
-                {fold("Lots of single assets", move || amounts(state, "today.lots", |_, _| 1.into()))}
+                {fold("Lot sizes of single assets", move || amounts(state, "today.lots", |_, _| 1.into()))}
             </div>
         </div>
         {held_table(state)}
