@@ -11,14 +11,13 @@ concurrency: pages
 jobs:
   publish:
     runs-on: ubuntu-latest
-    # Debian has all three browsers as plain packages.
-    container: debian:trixie
+    # Debian has Rust for wasm, and all three browsers, as plain packages.
+    container: node:22-bookworm
     timeout-minutes: 120
     environment:
       name: github-pages
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
-      - run: apt-get update -qq && apt-get install -y -qq --no-install-recommends ca-certificates git zstd
       - uses: actions/checkout@v4
       - uses: actions/cache@v4
         with:
