@@ -23,7 +23,14 @@ pub struct Futures {
 }
 
 impl Futures {
-    pub fn new(market: Market, steps: usize, mean_return: Option<f64>, seed: u64) -> Self {
+    /// `basket` has today's members of the benchmark, each with its weight.
+    pub fn new(
+        market: Market,
+        basket: &[(usize, f64)],
+        steps: usize,
+        mean_return: Option<f64>,
+        seed: u64,
+    ) -> Self {
         let last = market.dates.len() - 1;
         let is_whole = |row: &usize| market.odd_interest.iter().all(|odd| odd.0 != *row);
         let has_returns = |row: &usize| !market.returns.outcome(*row).benchmark.is_nan();
@@ -48,7 +55,7 @@ impl Futures {
             rows,
             seed,
         };
-        futures.factors = futures.factors(mean_return);
+        futures.factors = futures.factors(basket, mean_return);
 
         futures
     }
@@ -87,7 +94,7 @@ impl Futures {
     }
 
     /// Each asset moves by its beta, so that a deposit keeps its interest.
-    fn factors(&self, wanted: Option<f64>) -> Vec<f64> {
+    fn factors(&self, basket: &[(usize, f64)], wanted: Option<f64>) -> Vec<f64> {
         let history = libm::log1p(self.yearly_return());
         let shift = wanted.map_or(0.0, |wanted| {
             (libm::log1p(wanted) - history) / self.market.periods_a_year
@@ -97,11 +104,28 @@ impl Futures {
         let rate = self.market.rates[self.market.rates.len() - 1];
         let variance = covariance(&benchmark, &benchmark).filter(|variance| *variance > 1e-20);
         let (premium, by_beta_alone) = (average(&benchmark) - rate, self.leaves_out_own_returns());
+        let beta = |gains: &[f64]| {
+            covariance(gains, &benchmark)
+                .zip(variance)
+                .map_or(1.0, |it| it.0 / it.1)
+        };
+        // Today's members may have been wilder than the index was. Together they earn no more than it.
+        let betas = basket
+            .iter()
+            .map(|&(asset, weight)| weight * beta(&self.column(asset)));
+        let of_basket = if by_beta_alone {
+            betas.sum::<f64>().max(1.0)
+        } else {
+            1.0
+        };
         let factor = |column: usize| {
             let gains = self.column(column);
-            let beta = covariance(&gains, &benchmark)
-                .zip(variance)
-                .map_or(1.0, |it| it.0 / it.1);
+            let is_benchmark = column == self.market.assets.len();
+            let beta = if is_benchmark {
+                1.0
+            } else {
+                beta(&gains) / of_basket
+            };
             let without_own = (1.0 + rate + beta * premium) / (1.0 + average(&gains));
             libm::exp(shift * beta) * if by_beta_alone { without_own } else { 1.0 }
         };

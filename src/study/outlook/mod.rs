@@ -98,8 +98,12 @@ impl Outlook {
             -0.5..=1.0,
             wanted,
         )?;
+        let index = template.past(0).index(0);
+        let members = index.assets.iter().copied();
+        let basket = Vec::from_iter(members.zip(index.basket.weights.iter().copied()));
         let futures = Futures::new(
             (*market).clone(),
+            &basket,
             template.steps,
             settings.mean_return,
             template.recipes[0].seed,
