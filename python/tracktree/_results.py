@@ -129,14 +129,15 @@ class Outlook(Answer):
     def percentiles(self) -> pd.DataFrame:
         """Of wealth: a row a date, a column a strategy and percentile."""
         dates = stamps(self.json["dates"])
-        fans = {it["name"]: pd.DataFrame(it["percentiles"], dates).rename(columns=int) for it in self.json["strategies"]}
+        fans: dict[str, pd.DataFrame] = {
+            it["name"]: pd.DataFrame(it["percentiles"], dates).rename(columns=int) for it in self.json["strategies"]
+        }
         return pd.concat(fans, axis=1, names=["strategy", "percentile"])
 
     @cached_property
     def risks(self) -> pd.DataFrame:
         """A row a strategy: the chance and depth of a breach, and what the floor costs."""
-        strategies: pd.DataFrame = pd.DataFrame(self.json["strategies"])
-        return strategies.drop(columns="percentiles").set_index("name")
+        return pd.DataFrame(self.json["strategies"]).drop(columns="percentiles").set_index("name")
 
     def __repr__(self) -> str:
         return "\n".join([repr(self.risks), *(note["text"] for note in self.json["notes"])])
