@@ -289,6 +289,7 @@ mod tests {
                 "floor_growth": 0.2, "floor_due": 6, "floor_trailing": true, "max_assets": 7,
                 "search_budget": 8, "limits": {}, "triggers": {}, "multiplier": 9, "anchor": "step",
                 "rebalance": 10, "scenarios": {},
+                "safe": "A", "tax_aversion": 11, "ignore_tax": true,
             })
         };
         let parsed = |model: &(&str, &str)| serde_json::from_value(file(model.0)).unwrap();
