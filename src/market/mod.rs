@@ -3,6 +3,7 @@
 mod align;
 mod blend;
 mod currency;
+mod exchange;
 mod fine;
 mod index;
 mod interest;

@@ -1,6 +1,7 @@
 //! Holdings, costs, limits, floors and schedules.
 
 mod amount;
+mod costs;
 mod floor;
 mod holdings;
 mod limits;
@@ -12,8 +13,9 @@ mod tax;
 mod tax_book;
 
 pub use amount::{AN_AMOUNT, Amount, Floor, MAX_MONEY, PerStage};
+pub use costs::{CostRates, Costs};
 pub use floor::{FloorBasis, FloorRule, LEAST_LIKELY_FLOOR, MAX_FLOORS, SingleFloor};
-pub use holdings::{CostRates, Costs, DUST, Portfolio, Trades, pick};
+pub use holdings::{DUST, Portfolio, Trades, pick};
 pub use limits::{Group, Limits, check_names};
 pub use list::{HoldingsList, IN_MONEY, TaxLot, read_holdings, read_holdings_file};
 pub use mandate::{Limit, Mandate, SLACK};

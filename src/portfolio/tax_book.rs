@@ -1,6 +1,6 @@
 //! An account's tax lots, and what trades on one day do to them.
 
-use super::holdings::Costs;
+use super::costs::Costs;
 use super::tax::{Losses, Relief, TaxRules};
 use crate::base::{Day, SortByNumber};
 use std::cell::OnceCell;

@@ -1,0 +1,101 @@
+//! Exchange rates: the way from one currency to another, and a series converted along it.
+
+use super::series::{Kind, Series};
+use crate::base::{Code, Day, Error, Frequency, Note, Result, Stamp};
+
+/// The price of one `base` in `quote`.
+pub struct Pair<'a> {
+    pub base: &'a str,
+    pub quote: &'a str,
+    pub series: &'a Series,
+}
+
+/// The rates that lead from one currency to another, each with whether it divides.
+pub type Route<'a> = Vec<(&'a Series, bool)>;
+
+/// The one with the fewest rates.
+pub fn route<'a>(pairs: &[Pair<'a>], from: &str, to: &str) -> Option<Route<'a>> {
+    let mut reached: Vec<(&str, Route)> = vec![(from, Vec::new())];
+    let mut next = 0;
+    loop {
+        let (here, way) = reached.get(next)?.clone();
+        if here == to {
+            return Some(way);
+        }
+        for pair in pairs
+            .iter()
+            .filter(|pair| pair.base == here || pair.quote == here)
+        {
+            let divides = pair.quote == here;
+            let there = if divides { pair.base } else { pair.quote };
+            if reached.iter().all(|known| known.0 != there) {
+                reached.push((there, [&way[..], &[(pair.series, divides)]].concat()));
+            }
+        }
+        next += 1;
+    }
+}
+
+pub fn rate_on(route: &Route, day: Day) -> Option<f64> {
+    route.iter().try_fold(1.0, |rate, (series, divides)| {
+        let value = series.values[series.place_by(day)?];
+        Some(if *divides { rate / value } else { rate * value })
+    })
+}
+
+/// From the first day that has a rate.
+pub fn converted(series: &Series, route: &Route) -> Result<Series> {
+    let value = |place: usize| {
+        let (day, value) = (series.days[place], series.values[place]);
+        let rate = rate_on(route, day)?;
+        Some(match series.kind {
+            Kind::Prices => (day, value * rate),
+            Kind::Returns => (
+                day,
+                (1.0 + value) * rate / rate_on(route, series.days[place.checked_sub(1)?])? - 1.0,
+            ),
+        })
+    };
+    let (days, values): (Vec<Day>, Vec<f64>) = (0..series.days.len()).filter_map(value).unzip();
+    let rates_begin = route.iter().filter_map(|leg| leg.0.days.first()).max();
+    if rates_begin.is_none() {
+        let cause = format!("the rates for \"{}\" have no values", series.name);
+        return Err(Error::at_key(
+            Code::NoExchangeRate,
+            "data.rates",
+            cause,
+            "Name another series",
+        ));
+    }
+    Ok(Series {
+        file: series.file.clone(),
+        fault: series.fault.clone(),
+        ..Series::made(series.name.clone(), series.kind, days, values)
+    })
+}
+
+pub fn on_stale_rates(series: &Series, route: &Route, dated: bool) -> Option<Note> {
+    let stale = |&(rates, _): &(&Series, bool)| {
+        let patience = if Frequency::of_days(&rates.days) == Some(Frequency::Monthly) {
+            45
+        } else {
+            14
+        };
+        let age = |day: Day| {
+            rates
+                .place_by(day)
+                .map_or(0, |place| day.0 - rates.days[place].0)
+        };
+        let day = *series.days.iter().find(|day| age(**day) > patience)?;
+        let (known, date) = (
+            Stamp::new(Day(day.0 - age(day)), dated),
+            Stamp::new(day, dated),
+        );
+        let text = format!(
+            "the rate {} has no value after {known}, and prices are converted at that one. Bring the rates up to date.",
+            rates.name
+        );
+        Some(Note::at(Code::StaleRate, date, text))
+    };
+    route.iter().find_map(stale)
+}
