@@ -154,8 +154,8 @@ impl Ledger {
             let [asked, paid] =
                 [-backtest.flows[step], paid_out].map(|money| Format::Cents.show(money));
             let text = format!(
-                "the withdrawal of {asked} exhausts the account. Everything is sold, {paid} is paid out, \
-                 and the measures end here."
+                "the withdrawal of {asked} exhausts the account. Everything is sold, {paid} is \
+                 paid out, and the measures end here."
             );
             self.notes.push(Note::at(
                 Code::AccountExhausted,

@@ -237,7 +237,8 @@ fn check_cash(series: &Series, returns: &[f64], calendar: &Calendar) -> Result<(
         calendar.stamp(row)
     );
     let remedy = "If these are yearly yields, head their column Yield, or read their file with \
-                  values \"yield_percent\". Otherwise name a deposit's value, or give a yearly rate";
+                  values \"yield_percent\". Otherwise name a deposit's value, or give a yearly \
+                  rate";
     Err(Error::at_key(Code::NotInterest, "cash_rate", cause, remedy))
 }
 

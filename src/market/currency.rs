@@ -243,7 +243,8 @@ impl<'a> Currencies<'a> {
         }));
         let note = note!(
             RatesAssumed,
-            "{} is taken for the European Central Bank's table: each column is the price of one euro.",
+            "{} is taken for the European Central Bank's table: each column is the price of one \
+             euro.",
             table[0].file
         );
         Ok((pairs, Some(note)))
@@ -265,7 +266,8 @@ fn common_currency<'a>(names: &[String], units: &[Option<&'a str>]) -> Result<Op
         let cause = format!(
             "\"{name}\" is priced in {first} and \"{other}\" in {unit}, which cannot be added"
         );
-        let remedy = "Give the account's currency, and a file of exchange rates such as the European Central Bank's";
+        let remedy = "Give the account's currency, and a file of exchange rates such as the \
+                      European Central Bank's";
         return Err(Error::at_key(
             Code::CurrenciesDiffer,
             "data.currency",
@@ -298,8 +300,13 @@ pub fn on_rates_as_assets(assets: &[&Series]) -> Option<Note> {
         .map(|it| &it.name)
         .collect();
     (!rates.is_empty() && rates.len() < assets.len()).then(|| {
-        note!(RatesAsAssets, "These look like exchange rates, and count as assets: {}. To convert prices with them, give ", listing(&rates))
-            .and(setting("data.currency", "data.currency"))
-            .and(".")
+        note!(
+            RatesAsAssets,
+            "These look like exchange rates, and count as assets: {}. To convert prices with \
+             them, give ",
+            listing(&rates)
+        )
+        .and(setting("data.currency", "data.currency"))
+        .and(".")
     })
 }

@@ -92,7 +92,8 @@ pub fn on_stale_rates(series: &Series, route: &Route, dated: bool) -> Option<Not
             Stamp::new(day, dated),
         );
         let text = format!(
-            "the rate {} has no value after {known}, and prices are converted at that one. Bring the rates up to date.",
+            "the rate {} has no value after {known}, and prices are converted at that one. Bring \
+             the rates up to date.",
             rates.name
         );
         Some(Note::at(Code::StaleRate, date, text))

@@ -49,8 +49,13 @@ fn on_holes(calendar: &Calendar) -> Option<Note> {
     let spans: Vec<String> = holes.map(span).collect();
     let period = calendar.frequency.period_name();
     (!spans.is_empty()).then(|| {
-        note!(HoleInData, "The data has no value {}. The whole move counts as one {period}'s, which overstates \
-             risk and yearly returns. Give the missing prices, or dates and a window that avoid the hole.", listing(&spans))
+        note!(
+            HoleInData,
+            "The data has no value {}. The whole move counts as one {period}'s, which overstates \
+             risk and yearly returns. Give the missing prices, or dates and a window that avoid \
+             the hole.",
+            listing(&spans)
+        )
     })
 }
 
@@ -81,8 +86,8 @@ fn on_last_period(calendar: &Calendar, selection: &Selection) -> Option<Note> {
     let odd: Vec<String> = selection.assets.iter().filter_map(differs).collect();
     let own = latest(selection.benchmark, before, end).filter(|_| !odd.is_empty())?;
     let text = format!(
-        "the benchmark's last value is of {own}, but some end on other days: {}. Their last returns \
-         do not compare. Bring the files up to one date.",
+        "the benchmark's last value is of {own}, but some end on other days: {}. Their last \
+         returns do not compare. Bring the files up to one date.",
         listing(&odd)
     );
     Some(Note::at(
@@ -107,13 +112,27 @@ fn on_lead_or_lag(frequency: Frequency, file: &[&Series], benchmark: &Series) ->
     let changes_period =
         |&day: &Day| frequency.period_of(moved.shifted(day, shift)) != frequency.period_of(day);
     moved.days.iter().any(changes_period).then(|| {
-        let (days, side) = (counted(shift.unsigned_abs() as usize, "day"), if shift > 0 { "early" } else { "late" });
-        let key = format!("data.read[{}].shift", serde_json::Value::from(&moved.file[..]));
-        note!(OutOfStep, "{} seems to be dated {days} {side}: so moved, {} has a correlation of {best:.2} with {}, \
-             and {usual:.2} as it is. Time zones do that, and bars that bear the date on which they begin. \
-             To move it, set ", moved.file, moved.name, other.name)
+        let (days, side) = (
+            counted(shift.unsigned_abs() as usize, "day"),
+            if shift > 0 { "early" } else { "late" },
+        );
+        let key = format!(
+            "data.read[{}].shift",
+            serde_json::Value::from(&moved.file[..])
+        );
+        note!(
+            OutOfStep,
+            "{} seems to be dated {days} {side}: so moved, {} has a correlation of {best:.2} with \
+             {}, and {usual:.2} as it is. Time zones do that, and bars that bear the date on \
+             which they begin. To move it, set ",
+            moved.file,
+            moved.name,
+            other.name
+        )
         .and(setting(&key, &key))
-        .and(" to ").and(Term::Value(shift.into())).and(".")
+        .and(" to ")
+        .and(Term::Value(shift.into()))
+        .and(".")
     })
 }
 

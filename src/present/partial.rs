@@ -18,7 +18,8 @@ pub(super) fn partial_story(result: &StudyResult) -> Option<String> {
     };
     result.is_partial().then(|| {
         format!(
-            "This run is partial, so its figures are not final and do not compare. It goes to {}; {}.",
+            "This run is partial, so its figures are not final and do not compare. It goes to {}; \
+             {}.",
             result.dates[result.dates.len() - 1],
             listing(&result.strategies.iter().map(reached).collect::<Vec<_>>())
         )

@@ -274,7 +274,10 @@ impl Desk {
             .as_ref()
             .filter(|_| study.data.currency.is_none())
         {
-            note = note.and(format!(" With these exchange rates, the account is taken to be in {currency}: say what the prices are in."));
+            note = note.and(format!(
+                " With these exchange rates, the account is taken to be in {currency}: say what \
+                 the prices are in."
+            ));
         }
         study.data = Data {
             frequency: study.data.frequency,

@@ -355,7 +355,8 @@ fn drop_the_old_day(today: &mut Today) -> Vec<Note> {
     {
         notes.push(note!(
             LastRecord,
-            "Your last record is of {date}: if you have traded since, bring your holdings up to date."
+            "Your last record is of {date}: if you have traded since, bring your holdings up to \
+             date."
         ));
     }
     notes

@@ -272,10 +272,13 @@ pub(super) fn on_steady_lead(
         && metrics.tracking_error? < 0.05;
     let follows = rule.limited_model().is_some() && !rule.has_floor() && !has_dividends;
     (follows && is_steady && metrics.tracking_difference? > LEAST_LEAD).then(|| {
-  note!(DividendsDiffer, "it is ahead of the benchmark too steadily for luck. Most often the assets' prices include \
-             dividends and the index does not, or the data has only today's members. Follow the \
-             index's total return, or a fund of it.")
- })
+        note!(
+            DividendsDiffer,
+            "it is ahead of the benchmark too steadily for luck. Most often the assets' prices \
+             include dividends and the index does not, or the data has only today's members. \
+             Follow the index's total return, or a fund of it."
+        )
+    })
 }
 
 fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, scope: &Scope) -> Option<Note> {

@@ -99,7 +99,8 @@ fn to_png(id: &str, svg: &str) -> Result<Vec<u8>, String> {
     }
     if lacks_glyphs(tree.root()) {
         let text = format!(
-            "no typeface on this machine has every letter of {id}.png. Install one, such as Noto Sans, or use {id}.svg."
+            "no typeface on this machine has every letter of {id}.png. Install one, such as Noto \
+             Sans, or use {id}.svg."
         );
         say_note(&Note::general(Code::FontLacking, text));
     }

@@ -299,8 +299,14 @@ impl<'a> Columns<'a> {
         if let Some((dividends, price)) =
             fields.iter().find(is_paid).zip(picks.iter().find(is_plain))
         {
-            context.note(Code::DividendsLeftOut, format!("the column {} is left out, so unless {} is adjusted for it, each payment counts as \
-                 a loss. Give adjusted prices or total returns.", dividends.field, price.field));
+            context.note(
+                Code::DividendsLeftOut,
+                format!(
+                    "the column {} is left out, so unless {} is adjusted for it, each payment \
+                     counts as a loss. Give adjusted prices or total returns.",
+                    dividends.field, price.field
+                ),
+            );
         }
     }
 

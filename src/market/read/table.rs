@@ -86,10 +86,19 @@ fn refuse_months_across(grid: &CellGrid, context: &Context) -> Result<()> {
     };
     let is_counted =
         |row: usize| row < grid.rows() && visible(grid.cell(row, 0)).parse::<u16>().is_ok();
-    (0..grid.rows().min(20)).find(has_months).filter(|row| is_counted(row + 1)).map_or(Ok(()), |row| {
-  let cause = "this table has a column for each month and a row for each day or year, a layout that is not read";
-  Err(context.error(Code::UnreadLayout, Some(grid.line(row)), cause, "Give one column of dates, and one of values"))
- })
+    (0..grid.rows().min(20))
+        .find(has_months)
+        .filter(|row| is_counted(row + 1))
+        .map_or(Ok(()), |row| {
+            let cause = "this table has a column for each month and a row for each day or year, a \
+                         layout that is not read";
+            Err(context.error(
+                Code::UnreadLayout,
+                Some(grid.line(row)),
+                cause,
+                "Give one column of dates, and one of values",
+            ))
+        })
 }
 
 /// Midnight in Europe, written in UTC, is late on the day before. Then a week runs from Sunday to

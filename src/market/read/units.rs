@@ -6,9 +6,9 @@ use super::vocabulary::{self, role};
 use crate::market::Series;
 
 /// The European Central Bank's, past ones included, and a few more.
-const CODES: &str = "USD EUR GBP GBX JPY CHF CAD AUD NZD SEK NOK DKK ISK PLN CZK HUF RON BGN HRK RUB TRY \
-                     CNY HKD SGD INR KRW IDR MYR PHP THB TWD BRL MXN ZAR ZAC ILS ILA CYP EEK LTL LVL MTL \
-                     ROL SIT SKK TRL";
+const CODES: &str = "USD EUR GBP GBX JPY CHF CAD AUD NZD SEK NOK DKK ISK PLN CZK HUF RON BGN HRK \
+                     RUB TRY CNY HKD SGD INR KRW IDR MYR PHP THB TWD BRL MXN ZAR ZAC ILS ILA CYP \
+                     EEK LTL LVL MTL ROL SIT SKK TRL";
 /// A sign that several currencies have stays a sign.
 #[rustfmt::skip]
 const SIGNS: [(&str, &str); 27] = [

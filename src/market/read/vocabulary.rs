@@ -28,9 +28,9 @@ const ROLES: [(Role, &str); 5] = [
     (
         Role::Price,
         "price prices last lastprice latest prc value level indexlevel indexvalue nav settle \
-         navpershare netassetvalue unitprice shareprice 单位净值 基準価額 \
-         settlement settleprice kurs letzter zuletzt dernier cours ultimo precio prezzo preco \
-         ostatnio laatste senaste simdi цена 現在値 现价",
+         navpershare netassetvalue unitprice shareprice 单位净值 基準価額 settlement settleprice \
+         kurs letzter zuletzt dernier cours ultimo precio prezzo preco ostatnio laatste senaste \
+         simdi цена 現在値 现价",
     ),
     (
         Role::Return,
@@ -40,8 +40,8 @@ const ROLES: [(Role, &str); 5] = [
     (
         Role::Other,
         "open high low volume vol change chg changepercent pctchange turnover vwap bid ask mid \
-         exdividends distribution distributions sharesoutstanding 涨跌 涨跌幅 成交额 \
-         spread tickvol openint openinterest dividends dividend dividendamount stocksplits \
+         exdividends distribution distributions sharesoutstanding 涨跌 涨跌幅 成交额 spread \
+         tickvol openint openinterest dividends dividend dividendamount stocksplits \
          splitcoefficient splitratio capitalgains adjopen adjhigh adjlow adjvolume openprice \
          highprice lowprice prevclose previousclose marketcap trades pxopen pxhigh pxlow pxmid \
          pxvolume eroffnung erster eroffn hoch tief hochst tiefst volumen umsatz stucke ouverture \
@@ -56,8 +56,8 @@ const DATES: &str = "date dates day month week period time datetime timestamp tr
                      データ日付 日期 날짜";
 const COUNTERS: &str = "week row day month period t n no nr obs observation id unnamed0";
 const TICKERS: &str = "ticker tickers symbol symbols tic ric secid security asset stock fund \
-                       instrument series variable name code isin company 銘柄 代码 \
-                       股票代码 证券代码 基金代码 コード 銘柄コード 종목코드";
+                       instrument series variable name code isin company 銘柄 代码 股票代码 \
+                       证券代码 基金代码 コード 銘柄コード 종목코드";
 const IDS: &str = "permno gvkey id cusip sedol";
 
 /// Lower case, without accents, spaces or punctuation.
@@ -192,7 +192,8 @@ pub fn says_yield(heading: &str) -> bool {
             .map_or(heading, |parts| parts.0),
     );
     let is_published = has_word(
-        "dtb3 dtb4wk dtb6 dtb1yr tb3ms tb4wk dgs1mo dgs3mo dgs6mo dgs1 dff fedfunds sofr estr eonia sonia",
+        "dtb3 dtb4wk dtb6 dtb1yr tb3ms tb4wk dgs1mo dgs3mo dgs6mo dgs1 dff fedfunds sofr estr \
+         eonia sonia",
         &name,
     );
     let is_yield =

@@ -3,32 +3,33 @@
 use crate::market::{Decimal, plain, read_number, visible};
 
 /// In each list, the earlier heading is preferred.
-const SYMBOLS: &str = "symbol ticker symbolisin symboolisin simboloisin tickerisin codeisin symbool \
-                       simbolo symbole tickersymbol stocksymbol epic tidm isin codice code asset \
-                       instrument cusip wkn sedol";
-const DESCRIPTIONS: &str = "description securitydescription investmentname name security product produkt \
-                            producto prodotto produit produto bezeichnung wertpapier investment holding \
-                            fund stock";
-const QUANTITIES: &str = "quantity qty shares units unitsheld sharesheld numberofshares noofshares \
-                          position aantal anzahl stuck stucke stuckzahl cantidad quantita quantite \
-                          quantidade antal antall ilosc suma mnozstvi";
-const PRICES: &str = "lastprice closeprice shareprice currentprice marketprice markprice price closing \
-                      last slotkoers koers schlusskurs kurs precio preciode ultimo prezzo cloture cours \
-                      preco senaste";
-const VALUES: &str = "marketvalue mktval currentvalue totalvalue positionvalue value money waarde wert \
-                      kurswert marktwert valor valore valeur montant controvalore varde wartosc";
+const SYMBOLS: &str = "symbol ticker symbolisin symboolisin simboloisin tickerisin codeisin \
+                       symbool simbolo symbole tickersymbol stocksymbol epic tidm isin codice \
+                       code asset instrument cusip wkn sedol";
+const DESCRIPTIONS: &str = "description securitydescription investmentname name security product \
+                            produkt producto prodotto produit produto bezeichnung wertpapier \
+                            investment holding fund stock";
+const QUANTITIES: &str = "quantity qty shares units unitsheld sharesheld numberofshares \
+                          noofshares position aantal anzahl stuck stucke stuckzahl cantidad \
+                          quantita quantite quantidade antal antall ilosc suma mnozstvi";
+const PRICES: &str = "lastprice closeprice shareprice currentprice marketprice markprice price \
+                      closing last slotkoers koers schlusskurs kurs precio preciode ultimo prezzo \
+                      cloture cours preco senaste";
+const VALUES: &str = "marketvalue mktval currentvalue totalvalue positionvalue value money waarde \
+                      wert kurswert marktwert valor valore valeur montant controvalore varde \
+                      wartosc";
 /// These are followed by the account's currency, as in "Value in EUR".
 const VALUES_IN: &str =
     "valuein waardein wertin valoren valorem valorein valeuren montanten vardei wartoscw";
-const TOTAL_BASES: &str = "costbasistotal costbasis totalcost totalcostbasis adjustedcostbasis bookcost \
-                           bookvalue cost basis";
-const UNIT_BASES: &str = "costshare costpershare costbasispershare unitcost costprice purchaseprice \
-                          pricepaid buyprice kaufkurs einstandskurs";
-const BOUGHT: &str = "dateacquired acquired acquisitiondate acquireddate opendate opendatetime open \
-                      purchasedate datepurchased lotdate kaufdatum date";
+const TOTAL_BASES: &str = "costbasistotal costbasis totalcost totalcostbasis adjustedcostbasis \
+                           bookcost bookvalue cost basis";
+const UNIT_BASES: &str = "costshare costpershare costbasispershare unitcost costprice \
+                          purchaseprice pricepaid buyprice kaufkurs einstandskurs";
+const BOUGHT: &str = "dateacquired acquired acquisitiondate acquireddate opendate opendatetime \
+                      open purchasedate datepurchased lotdate kaufdatum date";
 /// A table with one of these lists trades or transfers, and not what is held.
-const MOVEMENTS: &str = "tradedate settlementdate transactiontype action netamount proceeds datetime \
-                         rundate datesold saledate buysell side";
+const MOVEMENTS: &str = "tradedate settlementdate transactiontype action netamount proceeds \
+                         datetime rundate datesold saledate buysell side";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PositionColumns {

@@ -32,7 +32,8 @@ pub fn headline(result: &StudyResult) -> String {
     let mut words = match others().min_by(|a, b| a.2.total_cmp(&b.2)) {
         None => format!("{name} followed {benchmark} with a tracking error of {error} a year."),
         Some((_, next, own)) => format!(
-            "{name} followed {benchmark} most closely, with a tracking error of {error} a year against {}'s {}.",
+            "{name} followed {benchmark} most closely, with a tracking error of {error} a year \
+             against {}'s {}.",
             next.name,
             Points.show(own)
         ),

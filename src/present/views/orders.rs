@@ -91,7 +91,8 @@ impl Orders {
             ),
             (
                 "Chance of breaching the floor",
-                "Within the first stage of the strategy's scenarios. Scenarios come from the past, and the future can be worse.",
+                "Within the first stage of the strategy's scenarios. Scenarios come from the \
+                 past, and the future can be worse.",
             ),
             ("Cash", ""),
             ("Costs", ""),

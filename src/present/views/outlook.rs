@@ -45,8 +45,9 @@ fn story(plan: &OutlookPlan, result: &OutlookResult) -> String {
         format!("your {wanted} a year, where it earned {history}")
     };
     format!(
-        "By {}, {} ends between {low} and {high} in nine futures of ten, with a median of {middle}. That is over {}, \
-         drawn from {} to {}, in which the benchmark earns {earns}. The future can be worse than any of them.",
+        "By {}, {} ends between {low} and {high} in nine futures of ten, with a median of \
+         {middle}. That is over {}, drawn from {} to {}, in which the benchmark earns {earns}. \
+         The future can be worse than any of them.",
         plan.dates[plan.dates.len() - 1],
         lead.name,
         counted(result.paths, "path"),

@@ -6,8 +6,8 @@ use crate::engine::{Backtest, Step};
 use crate::present::{Block, Cell, Table};
 use crate::study::{StrategyResult, StudyResult};
 
-const RISK: &str = "Its part of the forecast tracking variance, from holding more or less of it than \
-                    the benchmark. Below zero, it offsets the others.";
+const RISK: &str = "Its part of the forecast tracking variance, from holding more or less of it \
+                    than the benchmark. Below zero, it offsets the others.";
 
 /// An asset, or several together.
 #[derive(Clone, Copy, Default)]

@@ -94,7 +94,8 @@ pub(super) fn years(dates: &[Stamp]) -> Vec<(i32, Range<usize>)> {
 pub fn years_table(result: &StudyResult) -> Option<Table> {
     let (first, last) = (result.dates[0], result.dates[result.dates.len() - 1]);
     let caption = format!(
-        "A period counts in the year in which it ends. The first begins on {first}, and the last ends on {last}."
+        "A period counts in the year in which it ends. The first begins on {first}, and the last \
+         ends on {last}."
     );
     let mut table = Table::new(
         "years",
@@ -162,7 +163,8 @@ pub fn rolling_chart(result: &StudyResult) -> Option<Chart> {
         ));
     }
     let caption = format!(
-        "Over the last {}, scaled to a year. Dashed is what was forecast on each date for the time ahead.",
+        "Over the last {}, scaled to a year. Dashed is what was forecast on each date for the \
+         time ahead.",
         counted(window, result.frequency.period_name())
     );
     let errors = result

@@ -9,8 +9,8 @@ use crate::present::{Cell, Colour, Table};
 use crate::study::today::Orders;
 use crate::study::{StrategyResult, StudyResult};
 
-const NOT_MODELLED: &str = "Tax on dividends, allowances, other accounts, similar securities and any \
-                            country's full rules are not modelled. This is no tax advice.";
+const NOT_MODELLED: &str = "Tax on dividends, allowances, other accounts, similar securities and \
+                            any country's full rules are not modelled. This is no tax advice.";
 
 pub fn after_tax_table(result: &StudyResult) -> Option<Table> {
     let fund = result.index_fund?;
@@ -128,7 +128,8 @@ pub fn transition_table(orders: &Orders) -> Option<Table> {
         "Traded",
     ]
     .map(|name| (name, ""));
-    let caption = "Before rounding to whole shares. Give the strategy one of these weights to get its orders.";
+    let caption = "Before rounding to whole shares. Give the strategy one of these weights to get \
+                   its orders.";
     let mut table = Table::new(
         "transition",
         "How close each amount of tax gets you",

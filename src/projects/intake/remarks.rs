@@ -188,7 +188,8 @@ fn on_splits(study: &Study, before: &Dataset, after: &Dataset) -> Option<Note> {
     (!changes.is_empty()).then(|| {
         note!(
             PossibleSplit,
-            "The last price has changed greatly: {}. After a split, correct the shares that you hold.",
+            "The last price has changed greatly: {}. After a split, correct the shares that you \
+             hold.",
             listing(&changes)
         )
     })

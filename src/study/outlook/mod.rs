@@ -115,8 +115,8 @@ impl Outlook {
         notes.extend(futures.leaves_out_own_returns().then(|| {
             note!(
                 OwnReturnsLeftOut,
-                "Each asset earns what its beta to the benchmark implies, with its own ups and downs: past \
-                 winners are not taken to win again."
+                "Each asset earns what its beta to the benchmark implies, with its own ups and \
+                 downs: past winners are not taken to win again."
             )
         }));
         let filled = futures.filled_in();
@@ -279,7 +279,8 @@ fn hold_the_slow_steady(run: &mut Backtest, paths: usize) -> Result<Option<Note>
             None if work <= PATIENCE * WORK => {}
             None => {
                 let cause = format!(
-                    "{} must solve its tree at every date, which would take too long on {paths} paths",
+                    "{} must solve its tree at every date, which would take too long on {paths} \
+                     paths",
                     rule.name
                 );
                 let remedy = format!(
@@ -293,8 +294,12 @@ fn hold_the_slow_steady(run: &mut Backtest, paths: usize) -> Result<Option<Note>
     drop(past);
     run.rules = rules;
     Ok((!held.is_empty()).then(|| {
-        note!(EstimatesFixed, "Too slow to fit again on every path, so their estimates are held fixed: {}. Each keeps the \
-             mix of assets that it chooses today, and a floor still sets how much it holds. With fewer \
-             paths or years, they are fitted again.", listing(&held))
+        note!(
+            EstimatesFixed,
+            "Too slow to fit again on every path, so their estimates are held fixed: {}. Each \
+             keeps the mix of assets that it chooses today, and a floor still sets how much it \
+             holds. With fewer paths or years, they are fitted again.",
+            listing(&held)
+        )
     }))
 }

@@ -83,8 +83,8 @@ pub fn matched(given: &Today, market: &Market) -> Result<Today> {
         ),
     };
     let remedy = format!(
-        "{hint}Match each to an asset, after adding its prices if the data lacks them, or take it off \
-         the list. The assets are {}",
+        "{hint}Match each to an asset, after adding its prices if the data lacks them, or take it \
+         off the list. The assets are {}",
         listing(&market.assets)
     );
     Err(Error::at_key(Code::UnknownAsset, *key, cause, remedy))
