@@ -2,7 +2,7 @@
 
 use super::{Options, PointResults, open};
 use crate::base::json::{parse, to_text};
-use crate::base::{Code, Error, Result, threads};
+use crate::base::{Code, Error, Result};
 use crate::market::Dataset;
 use crate::present::sweep::view;
 use crate::study::Study;
@@ -53,14 +53,9 @@ impl Exploration {
             points: chosen.to_vec(),
             ..self.sweep.clone()
         };
-        let (options, keep_going) = (&self.options, self.options.counter());
-        let run = || Ok(part.run(&self.study, &self.dataset, options.solver, &keep_going));
-        let results: Option<Vec<_>> = threads::with_count(options.threads, run)?
-            .into_iter()
-            .collect();
-        Ok(to_text(&Vec::from_iter(
-            points.zip(results.ok_or_else(Error::cancelled)?),
-        )))
+        let results = self.options.run_points(&part, &self.study, &self.dataset)?;
+        let numbered: Vec<_> = points.zip(results.into_iter().flatten()).collect();
+        Ok(to_text(&numbered))
     }
 
     /// What `explore` answers, from parts in any order that have every point between them.

@@ -152,13 +152,18 @@ impl Options {
     #[doc(hidden)]
     pub fn sweep(&self, study: &Study, dataset: &Dataset) -> Result<(Sweep, PointResults)> {
         let sweep = Sweep::plan(study, dataset, self.solver)?;
+        let results = self.run_points(&sweep, study, dataset)?;
+        Ok((sweep, results))
+    }
+
+    fn run_points(&self, sweep: &Sweep, study: &Study, dataset: &Dataset) -> Result<PointResults> {
         let keep_going = self.counter();
         let run = || Ok(sweep.run(study, dataset, self.solver, &keep_going));
         let results = threads::with_count(self.threads, run)?;
         if results.iter().any(Option::is_none) {
             return Err(Error::cancelled());
         }
-        Ok((sweep, results))
+        Ok(results)
     }
 
     /// Takes counts of what is done from any thread, and says whether to go on. The listener hears

@@ -3,6 +3,7 @@
 
 mod account;
 mod bad_input;
+mod blends;
 mod books;
 mod brokers;
 mod calendars;
@@ -13,8 +14,10 @@ mod currencies;
 mod editing;
 mod exploring;
 mod exports;
+mod fees;
 mod floors;
 mod floors_today;
+mod flows;
 mod generators;
 mod inside;
 mod interest;

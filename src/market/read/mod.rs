@@ -4,6 +4,7 @@
 mod cells;
 mod columns;
 mod dates;
+mod dating;
 mod digits;
 mod file_name;
 mod grid;
@@ -17,6 +18,7 @@ mod settings;
 mod table;
 mod text;
 mod tidy;
+mod turning;
 mod units;
 mod vocabulary;
 mod workbook;
@@ -69,7 +71,7 @@ fn read_one(source: &Source) -> Result<merge::File> {
 
 fn read_grid(grid: grid::CellGrid, mut context: Context) -> Result<merge::File> {
     context.reading.preview = grid.preview();
-    let grid = table::upright(grid, &mut context)?;
+    let grid = turning::upright(grid, &mut context)?;
     let table = table::DataTable::find(&grid, &mut context)?;
     let layout = layout::SeriesLayout::find(&table, &mut context)?;
     let mut columns = columns::extract(&table, &layout, &mut context)?;
