@@ -4,6 +4,7 @@ import _thread
 import json
 import os
 import re
+import signal
 import subprocess
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -137,6 +138,15 @@ def test_an_exception_in_the_users_function_comes_through():
         tracktree.run(STUDY, FILES, scenarios=lambda _: 1 / 0)
 
 
+@pytest.fixture
+def interruptible():
+    """A process that a shell starts in the background ignores Ctrl-C."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("interruptible")
 def test_another_thread_runs_meanwhile_and_its_interrupt_stops_the_call():
     heard = []
 
