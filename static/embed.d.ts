@@ -59,8 +59,8 @@ type Measure = "tracking_error" | "mae" | "rmse" | "mape" | "theil" | "turnover"
 /** Something that was assumed or noticed. */
 export interface Note {
   text: string;
-  /** It stays the same when the wording changes. */
-  code: string;
+  /** It stays the same when the wording changes. Every note of a result has one. */
+  code?: string;
   series?: string;
   date?: string | number;
 }

@@ -101,6 +101,7 @@ codes! {
     NoExchangeRate,
     PricesInPence,
     RatesAssumed,
+    RatesUnused,
     RatesAsAssets,
     StaleRate,
     UnknownCurrency,
@@ -156,6 +157,8 @@ codes! {
     UnknownLabel,
     WeightsDoNotSum,
     WeightsTooLate,
+    WeightsTooOld,
+    LabelsDiffer,
 
     // Scenarios.
     CannotStratify,
@@ -205,6 +208,8 @@ codes! {
     LimitsConflict,
     LimitsOutOfReach,
     NeedsExtras,
+    // An error that was stored without its code.
+    Uncoded,
     NoSubsetFound,
     NotConverged,
     NotExportable,
@@ -247,6 +252,7 @@ codes! {
     StalePrices,
     TypedPricesDiffer,
     WithdrawalOutOfReach,
+    FeesOutOfReach,
     WithdrawalTooLarge,
 
     // Sweeps.

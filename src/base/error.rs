@@ -40,7 +40,12 @@ struct Details {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     fields: Vec<String>,
     question: Option<Question>,
+    #[serde(default = "uncoded")]
     code: Code,
+}
+
+fn uncoded() -> Code {
+    Code::Uncoded
 }
 
 worded!(cause, cause_terms);

@@ -1,7 +1,8 @@
-//! The one gate between the two workers. What stands behind it is large and seldom needed: the general solvers,
-//! workbooks and legacy code pages. In the lean worker that code cannot be reached, so the linker drops it.
+//! The one gate between the two workers. What stands behind it is large and seldom needed, as the
+//! general solvers and workbooks are. The lean worker cannot reach it, so the linker drops it.
 
-pub const HAS_EXTRAS: bool = cfg!(feature = "extras");
+/// Only a download needs to be small.
+pub const HAS_EXTRAS: bool = cfg!(any(feature = "extras", not(target_arch = "wasm32")));
 
 /// In a lean build, returns the error that sends a job to the full worker.
 macro_rules! needs_extras {

@@ -51,6 +51,12 @@ pub fn orthonormalise(vectors: &mut [Vec<f64>]) {
     }
 }
 
+/// Scaled to a sum of 1, unless there is nothing to scale.
+pub fn as_shares(weights: Vec<f64>) -> Option<Vec<f64>> {
+    let sum: f64 = weights.iter().sum();
+    (sum > 0.0 && sum.is_finite()).then(|| weights.iter().map(|weight| weight / sum).collect())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -110,7 +110,7 @@ impl Account {
             .as_ref()
             .map_or(0.0, |book| book.on(day, held, costs).due(&changes).0);
         trades.cash -= tax;
-        (trades, tax)
+        (trades.with_costs_capped(), tax)
     }
 
     /// Whether its holdings are the strategy's own choice, not only what it was started with.

@@ -10,6 +10,8 @@ const MAX_ROUNDS: usize = 300;
 const TOLERANCE: f64 = 1e-13;
 /// Money is moved into the safe asset once that costs less than this share of it in fees.
 const FEE_SHARE: f64 = 0.01;
+/// A wish for cash may sell this share of wealth more than it needs, to keep the wash-sale rule.
+const OVERSOLD: f64 = 0.01;
 
 /// The wash-sale rule may allow the sale of a whole holding where it forbids that of a part.
 #[derive(Clone, Copy, PartialEq)]
@@ -86,7 +88,7 @@ impl<'a> Balancing<'a> {
             let lack = wanted - self.cash(changes);
             let has_helped = lack > self.tolerance
                 && (self.scale_purchases(changes, -lack)
-                    || self.sell_more(changes, lack)
+                    || self.sell_more(changes, lack, urgency)
                     || self.sell_one_whole(changes, lack, urgency));
             if !has_helped {
                 break;
@@ -103,6 +105,27 @@ impl<'a> Balancing<'a> {
         }
     }
 
+    /// Where the wash-sale rule has forced the sale of a whole holding, what that raised beyond the
+    /// need goes to the other names of the `target`, in proportion.
+    pub fn reinvest(&self, changes: &mut [f64], target: &[f64]) {
+        let (situation, spare) = (self.situation, self.cash(changes) - self.least_cash);
+        let limits = situation.limits_for(&situation.trades(changes).position());
+        let may_buy = |&asset: &usize| {
+            let is_open = changes[asset] >= 0.0 && target[asset] > 0.0;
+            is_open && situation.allows(asset, 1.0) && limits.allows_buying(asset)
+        };
+        let mut names: Vec<usize> = (0..changes.len()).filter(may_buy).collect();
+        names.sort_by_number(|&it| -target[it]);
+        names.truncate((FEE_SHARE * spare / situation.costs.fee) as usize);
+        let total: f64 = names.iter().map(|&it| target[it]).sum();
+        if spare > OVERSOLD * situation.account.wealth() {
+            names
+                .iter()
+                .for_each(|&it| changes[it] += spare * target[it] / total);
+            self.raise_cash_to(changes, self.least_cash, Urgency::Wish);
+        }
+    }
+
     /// Spends so much more on the purchases, in proportion. Returns whether there are any.
     pub fn scale_purchases(&self, changes: &mut [f64], more: f64) -> bool {
         let is_bought =
@@ -115,7 +138,7 @@ impl<'a> Balancing<'a> {
     }
 
     /// In proportion to what is left. With fees, as few further orders as will do.
-    fn sell_more(&self, changes: &mut [f64], lack: f64) -> bool {
+    fn sell_more(&self, changes: &mut [f64], lack: f64, urgency: Urgency) -> bool {
         let costs = self.situation.costs;
         let room = |asset: usize| {
             let limit = self
@@ -143,13 +166,17 @@ impl<'a> Balancing<'a> {
             });
         }
         let share = (lack / sellers.iter().map(brings).sum::<f64>()).min(1.0);
+        let most = match urgency {
+            Urgency::Wish => 2.0 * lack + OVERSOLD * self.situation.account.wealth(),
+            Urgency::Must => f64::INFINITY,
+        };
         let mut has_sold = false;
         for (asset, room) in sellers {
             // A fee can turn a small sale into one at a loss, where a larger one is none.
-            let sales =
-                [share, 1.0].map(|share| (changes[asset] - share * room).max(-self.held(asset)));
-            let sale = sales
-                .into_iter()
+            let doubled = |share: &f64| (*share < 1.0).then(|| f64::min(2.0 * share, 1.0));
+            let sale = std::iter::successors(Some(share), doubled)
+                .take_while(|share| share * room <= most)
+                .map(|share| (changes[asset] - share * room).max(-self.held(asset)))
                 .find(|sale| self.situation.allows(asset, *sale));
             has_sold |= sale.is_some_and(|sale| sale < changes[asset]);
             changes[asset] = sale.unwrap_or(changes[asset]);
@@ -161,8 +188,9 @@ impl<'a> Balancing<'a> {
     fn sell_one_whole(&self, changes: &mut [f64], lack: f64, urgency: Urgency) -> bool {
         let left = |asset: usize| self.held(asset) + changes[asset];
         let is_near = |asset: usize| urgency == Urgency::Must || left(asset) < 2.0 * lack;
+        let fee = |asset: usize| self.situation.costs.fee * f64::from(changes[asset] == 0.0);
         let assets =
-            (0..changes.len()).filter(|&it| self.may_sell[it] && left(it) > 0.0 && is_near(it));
+            (0..changes.len()).filter(|&it| self.may_sell[it] && left(it) > fee(it) && is_near(it));
         let miss = |asset: &usize| (left(*asset) - lack).abs();
         let nearest = assets.min_by(|a, b| miss(a).total_cmp(&miss(b)));
         nearest

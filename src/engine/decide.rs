@@ -83,7 +83,7 @@ pub fn decide(rule: &Rule, account: &Account, past: &Past, dealing: Dealing) -> 
         Some((lots, choice)) => in_lots(&situation, choice, &exact, lots),
         None => (exact, RoundingLoss::default()),
     };
-    if trades.cash < -1e-9 * account.wealth() {
+    if settlement::is_in_debt(&situation, &trades) {
         return Err(Error::no_solution(
             Code::WithdrawalOutOfReach,
             "these trades cannot raise the withdrawal",

@@ -70,6 +70,9 @@ pub fn route(situation: &Situation) -> Option<Trades> {
         balancing.raise_cash_to(&mut changes, growth * last.cash, Urgency::Wish);
     }
     balancing.raise_cash_to(&mut changes, 0.0, Urgency::Must);
+    if side < 0.0 && situation.has_wash_rule() && last.cash <= 1e-6 * last.wealth() {
+        balancing.reinvest(&mut changes, &now.holdings);
+    }
     let trades = finished(situation, &changes);
     let keeps_limits = excess(situation, &trades) <= excess(situation, &account.portfolio.hold());
     (keeps_limits && trades.cash >= 0.0).then_some(trades)

@@ -1,16 +1,17 @@
 //! What `track` and `largest` want to hold.
 
+use super::mending::{MAX_MENDED, why_broken};
 use super::protecting::room_for_risk;
 use super::situation::Situation;
 use crate::base::SortByNumber;
-use crate::base::{Code, Error, Result, listing, needs_extras};
+use crate::base::{Error, Result, needs_extras};
 use crate::optimise::Model;
 use crate::optimise::solve::{Failing, nearest};
 use crate::optimise::tracking::{TaxStep, Tracking};
 use crate::portfolio::{Limit, Losses, Mandate, Portfolio, TaxDay, Trades};
 
-/// Up to this many assets, branch and bound looks for trades that keep what the searches missed.
-const MAX_MENDED: usize = 60;
+/// Mending a limit may leave this share of wealth in cash, and one smallest trade.
+const IDLE_CASH: f64 = 0.005;
 /// The exposure is sought until it uses this much of the cushion, and no more than all of it.
 const CUSHION_USED: f64 = 0.99;
 const MAX_ROUNDS: usize = 8;
@@ -103,6 +104,9 @@ fn mended(
     let breaks = |trades: &Trades, is_counted: fn(&Limit) -> bool| {
         mandate.broken(portfolio, trades).any(is_counted)
     };
+    let idle = (trades.cash + mandate.min_trade().unwrap_or(0.0)) / portfolio.wealth();
+    let mut invested = mandate.clone();
+    invested.limits.push(Limit::Invested(idle + IDLE_CASH));
     let mut mend = |is_counted: fn(&Limit) -> bool, mandate: &Mandate, failing| {
         if breaks(&trades, is_counted)
             && let Some(holdings) = nearest(mandate, portfolio, costs, &trades.holdings, failing)?
@@ -112,20 +116,13 @@ fn mended(
         Ok::<(), Error>(())
     };
     if situation.eligible.len() <= MAX_MENDED {
-        mend(|_| true, mandate, Failing::GiveUp)?;
+        mend(|_| true, &invested, Failing::GiveUp)?;
     }
     // Limits on trading come before those on what is held.
     let on_trading = mandate.keeping(Limit::is_on_trading);
     mend(Limit::is_on_trading, &on_trading, Failing::GiveUp)?;
 
-    let broken: Vec<String> = mandate
-        .broken(portfolio, &trades)
-        .map(Limit::to_string)
-        .collect();
-    let why = (!broken.is_empty()).then(|| {
-        let cause = format!("no trades were found that also keep {}", listing(&broken));
-        Error::no_solution(Code::LimitsConflict, cause, "Loosen a limit")
-    });
+    let why = why_broken(mandate.broken(portfolio, &trades));
     Ok((trades.holdings, why))
 }
 

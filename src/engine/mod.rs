@@ -13,6 +13,7 @@ mod flows;
 mod following;
 mod ledger;
 mod luck;
+mod mending;
 mod metrics;
 mod past;
 mod policy;

@@ -4,6 +4,7 @@ use super::following;
 use super::past::Past;
 use super::situation::Situation;
 use super::steady::Steady;
+use crate::base::vectors::as_shares;
 use crate::base::{Code, Error, ErrorKind, Result, listing};
 use crate::optimise::Model;
 use crate::optimise::solve::{Solved, Solver, come_near, solve};
@@ -187,7 +188,7 @@ impl Choice {
             (Policy::Cppi { multiplier, .. }, _) => {
                 let weights = solved
                     .as_ref()
-                    .map_or_else(equal, |own| own.plan.today().to_vec());
+                    .map_or_else(equal, |own| among_members(situation, own.plan.today()));
                 let weights = &without_safe(weights, situation.safe_place());
                 // On the date on which a floor is due, it has been met or missed before the trade.
                 let floor = situation.floor(1).and(situation.floor(0));
@@ -216,6 +217,16 @@ fn equal_weights(situation: &Situation) -> Vec<f64> {
     let count = situation.eligible.iter().filter(|it| is_member(it)).count();
     let weight = |asset| f64::from(is_member(asset)) / count.max(1) as f64;
     situation.eligible.iter().map(weight).collect()
+}
+
+/// A mix that is scaled up would buy more of what has left the index.
+fn among_members(situation: &Situation, weights: &[f64]) -> Vec<f64> {
+    let Some(members) = situation.past.membership() else {
+        return weights.to_vec();
+    };
+    let kept = |(&asset, weight): (&usize, &f64)| f64::from(members[asset]) * weight;
+    let kept = situation.eligible.iter().zip(weights).map(kept).collect();
+    as_shares(kept).unwrap_or_else(|| equal_weights(situation))
 }
 
 /// The safe asset is no part of what is at risk.

@@ -104,11 +104,13 @@ pub fn wrong_risk(situation: &Situation, position: &Portfolio) -> Option<Note> {
     let tree = &situation.past.outlook(situation.rule.recipe).tree;
     let (position, wealth) = (position.select(&situation.eligible), position.wealth());
     let outcomes = || tree.children(0).iter().map(|&child| tree.outcome(child));
-    let falls_below = |level: f64| {
-        outcomes().any(|outcome| position.after(outcome) < level - NOTICEABLE_BREACH * wealth)
-    };
+    let least = floor.min(in_cash(situation, 1)) - NOTICEABLE_BREACH * wealth;
+    let falls = |position: &Portfolio| outcomes().any(|outcome| position.after(outcome) < least);
+    let is_bound =
+        !model.mandate.limits.is_empty() && falls(&position.with_as_cash(situation.safe_place()));
     if let Some(safe) = situation.rule.safe
-        && falls_below(floor.min(in_cash(situation, 1)))
+        && falls(&position)
+        && !is_bound
     {
         return Some(note!(
             SafeAssetFalls,
@@ -117,7 +119,7 @@ pub fn wrong_risk(situation: &Situation, position: &Portfolio) -> Option<Note> {
             situation.past.names()[safe]
         ));
     }
-    if !model.mandate.limits.is_empty() && falls_below(floor.min(in_cash(situation, 1))) {
+    if is_bound {
         return Some(note!(
             TooMuchRisk,
             "its limits keep more invested than its floor can bear, so it does not survive the \

@@ -196,20 +196,23 @@ impl Rounding<'_> {
         others
     }
 
+    /// Buying less and selling more than the wish cannot cost more than it does.
+    fn rounded_down(&self, asset: usize) -> f64 {
+        let (wish, lot) = (self.wish[asset], self.lots[asset]);
+        if lot == 0.0 {
+            return wish;
+        }
+        let lots = (wish / lot + 1e-7).floor();
+        let mut near = [lots, lots + 1.0]
+            .map(|lots| self.whole(asset, lots))
+            .into_iter();
+        near.find(|change| (self.allows)(asset, *change))
+            .unwrap_or(0.0)
+    }
+
     fn round(&self) -> Trades {
-        // Buying less and selling more than the wish cannot cost more than it does.
-        let down = |(asset, wish): (usize, &f64)| {
-            if self.lots[asset] > 0.0 {
-                let lots = (wish / self.lots[asset] + 1e-7).floor();
-                let near = [lots, lots + 1.0].map(|lots| self.whole(asset, lots));
-                near.into_iter()
-                    .find(|change| (self.allows)(asset, *change))
-                    .unwrap_or(0.0)
-            } else {
-                *wish
-            }
-        };
-        let mut changes = self.improved(self.wish.iter().enumerate().map(down).collect());
+        let down = (0..self.wish.len()).map(|asset| self.rounded_down(asset));
+        let mut changes = self.improved(down.collect());
         let faults = self.faults(&changes);
         if faults.break_a_rule() && changes.len() <= MAX_EXACT {
             changes = self
@@ -232,22 +235,22 @@ impl Rounding<'_> {
 
     /// If this finds nothing, the orders say which limits they break.
     fn exact(&self) -> Option<Vec<f64>> {
-        let before = &self.portfolio.holdings;
-        let wanted: Vec<f64> = before
-            .iter()
-            .zip(self.wish)
-            .map(|(held, wish)| held + wish)
-            .collect();
-        let after = nearest_in_lots(
-            self.mandate,
-            self.portfolio,
-            self.costs,
-            &wanted,
-            Failing::GiveUp,
-            self.lots,
-        )
-        .ok()??;
+        let portfolio = &self.portfolio.with_as_cash(self.safe);
+        let before = &portfolio.holdings;
+        let wished = self.trades(self.wish).position();
+        let wanted = wished.with_as_cash(self.safe).holdings;
+        let mut mandate = self.mandate.clone();
+        mandate.limits.extend(self.safe.map(|asset| Limit::Holding {
+            asset,
+            is_least: false,
+            money: 0.0,
+        }));
+        let (costs, failing) = (self.costs, Failing::GiveUp);
+        let after =
+            nearest_in_lots(&mandate, portfolio, costs, &wanted, failing, self.lots).ok()??;
         let change = |asset: usize| match (after[asset] - before[asset], self.lots[asset]) {
+            _ if self.safe == Some(asset) => self.rounded_down(asset),
+            (change, 0.0) if change.abs() < 1e-9 * portfolio.wealth() => 0.0,
             (change, 0.0) => change,
             (_, lot) if after[asset] < 1e-6 * lot => -before[asset],
             (change, lot) => self.whole(asset, (change / lot).round()),

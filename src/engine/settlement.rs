@@ -3,16 +3,20 @@
 
 use super::balancing::{Balancing, Urgency};
 use super::decide::Dealing;
-use super::fees;
 use super::policy::{Choice, choose};
 use super::protecting::room_for_risk;
 use super::situation::Situation;
-use crate::base::{Result, needs_extras};
-use crate::portfolio::{DUST, SLACK, Trades};
+use super::{fees, mending};
+use crate::base::{Code, Error, Result, needs_extras};
+use crate::portfolio::{DUST, Limit, SLACK, Trades};
 
 /// A policy is asked at most this often, each time with the dues of its last answer set aside.
 const MAX_CHOICES: usize = 5;
 const MAX_CUTS: usize = 12;
+/// An order below this share of its own fee is noise, whoever wants it.
+const NOISE: f64 = 0.01;
+/// Less than this share of wealth is what arithmetic leaves.
+const CRUMB: f64 = 1e-11;
 
 /// Whether proportional costs are all that there is to pay, so that a policy's trades stand.
 fn is_plain(situation: &Situation) -> bool {
@@ -40,13 +44,19 @@ pub fn without_a_choice(situation: &Situation) -> Trades {
     }
     let mut changes = trades.changes();
     if trades.traded() > 0.0 || situation.account.flow != 0.0 {
-        Balancing::new(situation, &trades.position()).raise_cash_to(
-            &mut changes,
-            0.0,
-            Urgency::Must,
-        );
+        let balancing = Balancing::new(situation, &trades.position());
+        // With a safe asset, that is where the money is.
+        if situation.rule.safe.is_some() && balancing.cash(&changes) < 0.0 {
+            balancing.close(&mut changes);
+        }
+        balancing.raise_cash_to(&mut changes, 0.0, Urgency::Must);
     }
-    finished(situation, &changes)
+    let trades = finished(situation, &changes);
+    if situation.account.flow < 0.0 {
+        trades
+    } else {
+        trades.with_costs_capped()
+    }
 }
 
 pub fn choose_and_settle(situation: &Situation, dealing: Dealing) -> Result<(Choice, Trades)> {
@@ -57,49 +67,97 @@ pub fn choose_and_settle(situation: &Situation, dealing: Dealing) -> Result<(Cho
         return Ok((choice, trades));
     }
     needs_extras!("fees, flows and tax");
-    let (held, wealth) = (&situation.account.portfolio, situation.account.wealth());
+    let (mut choice, mut trades) = choose_with_dues(situation, dealing)?;
+    if is_in_debt(situation, &trades) {
+        let waiting = without_a_choice(situation);
+        if !is_in_debt(situation, &waiting) {
+            let cause = "the fees and the tax of its orders are more than the account can pay";
+            let why = Error::no_solution(Code::FeesOutOfReach, cause, "Trade less often");
+            (choice.out_of_reach, trades) = (Some(why), waiting);
+        }
+    }
+    if choice.out_of_reach.is_none() && excess(situation, &trades) > 0.0 {
+        trades = mending::within_limits(situation, &trades).unwrap_or(trades);
+        let broken = broken_limits(situation, &trades);
+        choice.out_of_reach = mending::why_broken(broken.iter().map(|it| &it.0));
+    }
+    // Whole lots start from what was settled.
+    choice.target.clone_from(&trades.holdings);
+    Ok((choice, trades))
+}
+
+fn choose_with_dues(situation: &Situation, dealing: Dealing) -> Result<(Choice, Trades)> {
+    let wealth = situation.account.wealth();
     let (mut set_aside, mut round) = (0.0, 1);
     loop {
-        let mut choice = choose(&situation.for_choosing(set_aside), dealing.solver)?;
+        let choice = choose_or_keep(&situation.for_choosing(set_aside), dealing)?;
         let trades = settle(situation, &choice.target, set_aside);
-        let changes = trades.changes();
-        let fees = situation.costs.fee * fees::count_orders(&changes) as f64;
-        let dues = fees + situation.tax_on(&changes);
+        let dues = dues(situation, &trades.changes());
         // A rule is quick to ask again. A model is asked only if paying has broken a limit.
         let is_good = situation.rule.limited_model().is_some() && excess(situation, &trades) == 0.0;
         let is_steady = (dues - set_aside).abs() <= 1e-12 * wealth;
         if is_good || is_steady || round == MAX_CHOICES || dues > 0.5 * wealth {
-            // Whole lots start from what was settled.
-            choice.target = held
-                .holdings
-                .iter()
-                .zip(&changes)
-                .map(|it| it.0 + it.1)
-                .collect();
             return Ok((choice, trades));
         }
         (set_aside, round) = (dues, round + 1);
     }
 }
 
-/// By how much trades miss today's limits, as a share of wealth.
-pub(super) fn excess(situation: &Situation, trades: &Trades) -> f64 {
-    let safe = situation.rule.safe;
-    let (before, after) = (
-        situation.account.portfolio.with_as_cash(safe),
-        trades.clone().with_as_cash(safe),
-    );
-    let limits = situation.limits_for(&trades.position()).limits;
-    let misses = limits.iter().map(|limit| limit.excess(&before, &after));
-    misses
-        .filter(|miss| *miss > SLACK)
-        .fold(0.0, |sum, miss| sum + miss)
+/// A debt is paid even if the limits on trading leave no way to: settling then sells for it.
+fn choose_or_keep(situation: &Situation, dealing: Dealing) -> Result<Choice> {
+    match choose(situation, dealing.solver) {
+        Err(why) if why.code() == Code::LimitsConflict && situation.portfolio.cash < 0.0 => {
+            Ok(Choice {
+                target: situation.portfolio.holdings.clone(),
+                solved: None,
+                out_of_reach: Some(why.within("with money to pay out")),
+            })
+        }
+        choice => choice,
+    }
 }
 
-/// Without the crumb of debt that arithmetic may leave.
+/// What optimisers do not see: the fees and the tax.
+pub(super) fn dues(situation: &Situation, changes: &[f64]) -> f64 {
+    situation.costs.fee * fees::count_orders(changes) as f64 + situation.tax_on(changes)
+}
+
+pub(super) fn is_in_debt(situation: &Situation, trades: &Trades) -> bool {
+    trades.cash < -1e-9 * situation.account.wealth()
+}
+
+/// Today's limits that these trades miss, each with the share of wealth by which they do.
+fn broken_limits(situation: &Situation, trades: &Trades) -> Vec<(Limit, f64)> {
+    let safe = situation.rule.safe;
+    let before = situation.account.portfolio.with_as_cash(safe);
+    let after = trades.clone().with_as_cash(safe);
+    let limits = situation.limits_for(&trades.position()).limits.into_iter();
+    // The wash-sale rule allows the sale of a whole holding, which its limit cannot say.
+    let users = limits.filter(|limit| !matches!(limit, Limit::Holding { .. }));
+    let with_miss = |limit: Limit| {
+        let miss = limit.excess(&before, &after);
+        (miss > SLACK).then_some((limit, miss))
+    };
+    users.filter_map(with_miss).collect()
+}
+
+/// By how much trades miss today's limits, as a share of wealth.
+pub(super) fn excess(situation: &Situation, trades: &Trades) -> f64 {
+    let broken = broken_limits(situation, trades);
+    broken.iter().fold(0.0, |sum, limit| sum + limit.1)
+}
+
+/// Without the crumbs that arithmetic may leave: of debt, of a holding, or as an order with a fee.
 pub(super) fn finished(situation: &Situation, changes: &[f64]) -> Trades {
-    let mut trades = situation.trades(changes);
-    if trades.cash.abs() < 1e-11 * situation.account.wealth() {
+    let crumb = CRUMB * situation.account.wealth();
+    let whole = |(held, change): (&f64, &f64)| match change {
+        _ if *change < 0.0 && held + change < crumb => -held,
+        _ if change.abs() < crumb => 0.0,
+        _ => *change,
+    };
+    let held = &situation.account.portfolio.holdings;
+    let mut trades = situation.trades(&Vec::from_iter(held.iter().zip(changes).map(whole)));
+    if trades.cash.abs() < crumb {
         trades.cash = 0.0;
     }
     trades
@@ -110,7 +168,7 @@ fn settle(situation: &Situation, target: &[f64], set_aside: f64) -> Trades {
     let (held, wealth) = (&situation.account.portfolio, situation.account.wealth());
     let change = |(held, wanted): (&f64, &f64)| match wanted - held {
         _ if *wanted < DUST * wealth => -held,
-        change if change.abs() < DUST * wealth => 0.0,
+        change if change.abs() < (DUST * wealth).max(NOISE * situation.costs.fee) => 0.0,
         change => change,
     };
     let mut changes: Vec<f64> = held.holdings.iter().zip(target).map(change).collect();
@@ -132,6 +190,10 @@ fn settle(situation: &Situation, target: &[f64], set_aside: f64) -> Trades {
     }
     if is_invested {
         balancing.spend_credit(&mut changes);
+    }
+    if is_invested && situation.has_wash_rule() {
+        balancing.raise_cash_to(&mut changes, 0.0, Urgency::Must);
+        balancing.reinvest(&mut changes, target);
     }
     // Where limits keep the policy from its floor, settling does not overrule them.
     let own_room = room_for_risk(situation, &wish.select(&situation.eligible), 0.0, None);

@@ -118,9 +118,14 @@ impl Ledger {
         };
         let entry = Step::of(&decided, flow);
         self.note_forced_trades(&decided, past);
-        if let Some(solved) = decided.choice.as_ref().and_then(|own| own.solved.as_ref()) {
-            if step == 0 && backtest.under_way.is_none() {
-                self.report_first(backtest, solved, &entry.position(), past)?;
+        let solved = decided.choice.as_ref().and_then(|own| own.solved.as_ref());
+        let is_first = step == 0 && backtest.under_way.is_none();
+        if is_first && decided.out_of_reach().is_none() {
+            self.notes.extend(idle_cash(rule, &entry.position(), date));
+        }
+        if let Some(solved) = solved {
+            if is_first {
+                self.report_first(backtest, solved, past)?;
             }
             self.note_solution(&solved.solution, date);
         }
@@ -201,17 +206,10 @@ impl Ledger {
     }
 
     /// What is reported of the first decision only.
-    fn report_first(
-        &mut self,
-        backtest: &Backtest,
-        solved: &Solved,
-        position: &Portfolio,
-        past: &Past,
-    ) -> Result<()> {
+    fn report_first(&mut self, backtest: &Backtest, solved: &Solved, past: &Past) -> Result<()> {
         let rule = &backtest.rules[self.rule];
         let assets = past.eligible(rule.recipe);
         self.first_value = Some(solved.value);
-        self.notes.extend(idle_cash(rule, position, past.date()));
         self.scores = Scores::of(backtest, rule, &assets, solved.plan.today())?;
         Ok(())
     }
@@ -248,18 +246,21 @@ impl Ledger {
 }
 
 /// A short tree weighs all the cost of investing against only a few periods of tracking, which
-/// surprises people.
+/// surprises people. So do fees that are large for the account.
 fn idle_cash(rule: &Rule, position: &Portfolio, date: Stamp) -> Option<Note> {
-    let Policy::Optimise(model) = &rule.policy else {
-        return None;
+    let (model, why) = match &rule.policy {
+        Policy::Optimise(model) => (
+            model,
+            "a floor or a cap holds it back, or investing would not repay its cost within the tree",
+        ),
+        Policy::Track(model) if !rule.has_floor() => {
+            (model, "its orders would not repay their fees")
+        }
+        _ => return None,
     };
     let share = position.cash / position.wealth();
     (share > IDLE_CASH + model.mandate.min_cash()).then(|| {
-        let text = format!(
-            "it keeps {:.0}% in cash: a floor or a cap holds it back, or investing would not \
-             repay its cost within the tree.",
-            100.0 * share
-        );
+        let text = format!("it keeps {:.0}% in cash: {why}.", 100.0 * share);
         Note::at(Code::IdleCash, date, text)
     })
 }

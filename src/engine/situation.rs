@@ -70,6 +70,12 @@ impl<'a> Situation<'a> {
             .is_none_or(|tax| tax.allows(asset, change))
     }
 
+    pub fn has_wash_rule(&self) -> bool {
+        self.tax
+            .as_ref()
+            .is_some_and(|tax| tax.book.rules.wash_sale > 0)
+    }
+
     pub fn tax_on(&self, changes: &[f64]) -> f64 {
         self.tax.as_ref().map_or(0.0, |tax| tax.due(changes).0)
     }
@@ -88,7 +94,9 @@ impl<'a> Situation<'a> {
         };
         let wish = wish.with_as_cash(self.rule.safe);
         let scale = match self.rule.policy {
-            Policy::Track(_) => band_scale(model, 1.0 - wish.cash / wish.wealth()),
+            Policy::Track(_) if self.rule.has_floor() => {
+                band_scale(model, 1.0 - wish.cash / wish.wealth())
+            }
             _ => 1.0,
         };
         let limits = model.limits_from(&self.account.portfolio);
@@ -100,9 +108,8 @@ impl<'a> Situation<'a> {
     /// The wash-sale rule as limits. With a floor, sales are left free: the floor comes first, and
     /// settling them finds a lawful way.
     fn wash_limits(&self) -> Vec<Limit> {
-        let applies =
-            |tax: &&TaxDay| tax.book.rules.wash_sale > 0 && self.rule.limited_model().is_some();
-        let Some(tax) = self.tax.as_ref().filter(applies) else {
+        let applies = self.has_wash_rule() && self.rule.limited_model().is_some();
+        let Some(tax) = self.tax.as_ref().filter(|_| applies) else {
             return Vec::new();
         };
         let mut limits = Vec::new();
@@ -243,7 +250,12 @@ impl<'a> Situation<'a> {
             return why;
         };
         let counts_on = |asset: &usize| {
-            let needs = |limit: &Limit| matches!(limit, Limit::Weight { assets, is_least: true, .. } if assets.contains(asset));
+            let needs = |limit: &Limit| match limit {
+                Limit::Weight {
+                    assets, is_least, ..
+                } => *is_least && assets.contains(asset),
+                _ => false,
+            };
             model.mandate.limits.iter().any(needs)
         };
         let absent =

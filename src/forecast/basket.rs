@@ -175,8 +175,24 @@ fn trial_rows(sample: &Sample) -> usize {
 }
 
 impl Basket {
+    /// Of constant shares, as an index has.
     pub fn known(sample: &Sample, weights: Vec<f64>) -> Self {
-        let residuals = residuals(&errors(sample), &weights);
+        Self::tried_on(sample, &errors(sample), weights)
+    }
+
+    /// Of constant weights, as a blend has.
+    pub fn restored(sample: &Sample, weights: Vec<f64>) -> Self {
+        let gap = |(own, index): (&f64, &f64)| if own.is_nan() { 0.0 } else { own - index };
+        let gaps = |returns: &Vec<f64>| returns.iter().zip(&sample.benchmark).map(gap).collect();
+        Self::tried_on(
+            sample,
+            &Vec::from_iter(sample.assets.iter().map(gaps)),
+            weights,
+        )
+    }
+
+    fn tried_on(sample: &Sample, errors: &[Vec<f64>], weights: Vec<f64>) -> Self {
+        let residuals = residuals(errors, &weights);
         let latest = &residuals[residuals.len().saturating_sub(trial_rows(sample))..];
         Self {
             weights,

@@ -4,6 +4,7 @@ use super::basket::Basket;
 use super::risk::RiskModel;
 use super::sample::Sample;
 use crate::base::Day;
+use crate::base::vectors::as_shares;
 use crate::market::Market;
 use std::ops::Range;
 
@@ -65,14 +66,13 @@ impl IndexModel {
             .blend
             .as_ref()
             .map(|shares| assets.iter().map(|&it| shares[it]).collect());
-        let given = given.or_else(|| Some((today, as_shares(blend?)?)));
-        let given_on = given.as_ref().map(|given| given.0);
-        let basket = match given {
-            Some((_, weights)) => Basket::known(&sample, weights),
-            None => {
+        let (given_on, basket) = match (given, blend.and_then(as_shares)) {
+            (Some((day, weights)), _) => (Some(day), Basket::known(&sample, weights)),
+            (None, Some(shares)) => (Some(today), Basket::restored(&sample, shares)),
+            (None, None) => {
                 let mut basket = Basket::estimate(&sample);
                 basket.weights = moved_on(basket.weights.clone(), last).unwrap_or(basket.weights);
-                basket
+                (None, basket)
             }
         };
         Self {
@@ -122,9 +122,4 @@ impl IndexModel {
         let error = (UNSEEN_RISK * variance + self.basket.miss).sqrt();
         (self.rows >= LEAST_ROWS && error.is_finite()).then_some(error)
     }
-}
-
-fn as_shares(weights: Vec<f64>) -> Option<Vec<f64>> {
-    let sum: f64 = weights.iter().sum();
-    (sum > 0.0 && sum.is_finite()).then(|| weights.iter().map(|weight| weight / sum).collect())
 }

@@ -113,7 +113,7 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    /// The contract's defaults.
+    /// The manual's defaults.
     pub fn standard(market: &Market) -> Self {
         Self {
             method: Method::Bootstrap,

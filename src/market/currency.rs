@@ -1,6 +1,7 @@
 //! Which currency each series is in, and its value in the account's.
 
-use super::exchange::{Pair, converted, on_stale_rates, rate_on, route};
+use super::exchange::{Pair, converted, is_dated_by_month, on_stale_rates, rate_on, route};
+use super::read::keyed_pair;
 use super::series::{Dataset, Kind, Series};
 use crate::base::{Code, Error, Note, Result, listing, message, note, setting};
 use std::borrow::Cow;
@@ -66,6 +67,10 @@ fn sharing(sign: &str) -> Option<&'static str> {
         .map(|shared| shared.1)
 }
 
+fn stands_for(sign: &str, currency: &str) -> bool {
+    sharing(sign).is_some_and(|codes| codes.contains(currency))
+}
+
 fn code<'a>(key: &str, text: &'a str) -> Result<&'a str> {
     match text {
         "GBp" => Ok("GBX"),
@@ -120,9 +125,18 @@ impl<'a> Currencies<'a> {
             return Ok(valued);
         };
         let (pairs, assumed) = self.pairs(dataset)?;
-        let mut is_stale = false;
+        let is_unquoted = units.iter().all(Option::is_none);
+        valued
+            .notes
+            .extend((is_unquoted && !pairs.is_empty()).then(|| on_unused_rates(account)));
+        let (mut is_stale, mut by_month) = (false, None);
         for (((place, series), unit), quote) in all.into_iter().zip(units).zip(&mut valued.quotes) {
             let Some(unit) = unit else { continue };
+            let unit = if stands_for(unit, account) {
+                account
+            } else {
+                unit
+            };
             let ((from, size), (to, account_size)) = (whole(unit), whole(account));
             let route = route(&pairs, from, to).ok_or_else(|| no_rate(&series.name, from, to))?;
             *quote = Quote {
@@ -132,6 +146,7 @@ impl<'a> Currencies<'a> {
             if route.is_empty() {
                 continue;
             }
+            by_month = by_month.or(is_dated_by_month(series).then_some(&series.file));
             let converted = converted(series, &route)?;
             quote.rate *= converted
                 .days
@@ -147,6 +162,13 @@ impl<'a> Currencies<'a> {
         valued
             .notes
             .extend(assumed.filter(|_| matches!(valued.dataset, Cow::Owned(_))));
+        valued.notes.extend(by_month.map(|file| {
+            note!(
+                RatesAssumed,
+                "{file} dates each return on the first of a month. It is taken for that month's, \
+                 and converted at the rates of the months' ends."
+            )
+        }));
         valued.currency = Some(account.into());
         Ok(valued)
     }
@@ -190,7 +212,7 @@ impl<'a> Currencies<'a> {
         }
     }
 
-    /// Those that the study names. Then, with a note, the rest of the European Central Bank's table.
+    /// Those that the study names, or else the European Central Bank's: by their keys, or its table.
     fn pairs<'b>(self, dataset: &'b Dataset) -> Result<(Vec<Pair<'b>>, Option<Note>)>
     where
         'a: 'b,
@@ -228,12 +250,21 @@ impl<'a> Currencies<'a> {
             .iter()
             .filter(|it| it.is_rate && it.fault.is_none())
             .collect();
+        if !pairs.is_empty() {
+            return Ok((pairs, None));
+        }
+        pairs.extend(table.iter().filter_map(|series| {
+            let (base, quote) = keyed_pair(&series.name)?;
+            Some(Pair {
+                base,
+                quote,
+                series,
+            })
+        }));
         let has = |code: &str| table.iter().any(|series| series.name.starts_with(code));
         // It has the euro's neighbours, and no euro.
-        if !pairs.is_empty()
-            || has("EUR")
-            || !["USD", "JPY", "GBP", "CHF", "DKK"].into_iter().all(has)
-        {
+        let is_the_banks = !has("EUR") && ["USD", "JPY", "GBP", "CHF", "DKK"].into_iter().all(has);
+        if !pairs.is_empty() || !is_the_banks {
             return Ok((pairs, None));
         }
         pairs.extend(table.iter().map(|series| Pair {
@@ -259,10 +290,13 @@ fn common_currency<'a>(names: &[String], units: &[Option<&'a str>]) -> Result<Op
             .zip(units)
             .filter_map(|(name, unit)| Some((name, (*unit)?)))
     };
-    let Some((name, first)) = shown().next() else {
+    // A sign gives way to a code that it may stand for.
+    let coded = shown().find(|it| sharing(it.1).is_none());
+    let Some((name, first)) = coded.or(shown().next()) else {
         return Ok(None);
     };
-    if let Some((other, unit)) = shown().find(|it| whole(it.1).0 != whole(first).0) {
+    let agrees = |unit: &str| whole(unit).0 == whole(first).0 || stands_for(unit, first);
+    if let Some((other, unit)) = shown().find(|it| !agrees(it.1)) {
         let cause = format!(
             "\"{name}\" is priced in {first} and \"{other}\" in {unit}, which cannot be added"
         );
@@ -280,6 +314,16 @@ fn common_currency<'a>(names: &[String], units: &[Option<&'a str>]) -> Result<Op
     } else {
         whole(first).0
     }))
+}
+
+fn on_unused_rates(account: &str) -> Note {
+    let note = note!(
+        RatesUnused,
+        "The exchange rates are not used: no series shows a currency, so all are taken to be in \
+         {account}. If they are not, give "
+    );
+    note.and(setting("data.quoted_in", "data.quoted_in"))
+        .and(".")
 }
 
 fn no_rate(name: &str, from: &str, to: &str) -> Error {

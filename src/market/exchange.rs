@@ -43,16 +43,30 @@ pub fn rate_on(route: &Route, day: Day) -> Option<f64> {
     })
 }
 
+/// Whether it has monthly returns that bear the first day of their month, and so end with it.
+pub fn is_dated_by_month(series: &Series) -> bool {
+    series.kind == Kind::Returns
+        && Frequency::of_days(&series.days) == Some(Frequency::Monthly)
+        && series.days.iter().all(|day| day.parts().2 == 1)
+}
+
 /// From the first day that has a rate.
 pub fn converted(series: &Series, route: &Route) -> Result<Series> {
+    let is_by_month = is_dated_by_month(series);
+    let rate_at = |place: usize| {
+        let day = series.days[place];
+        let (year, month, _) = day.parts();
+        let month_end = Day::month_end(year, month).filter(|_| is_by_month);
+        rate_on(route, month_end.unwrap_or(day))
+    };
     let value = |place: usize| {
         let (day, value) = (series.days[place], series.values[place]);
-        let rate = rate_on(route, day)?;
+        let rate = rate_at(place)?;
         Some(match series.kind {
             Kind::Prices => (day, value * rate),
             Kind::Returns => (
                 day,
-                (1.0 + value) * rate / rate_on(route, series.days[place.checked_sub(1)?])? - 1.0,
+                (1.0 + value) * rate / rate_at(place.checked_sub(1)?)? - 1.0,
             ),
         })
     };

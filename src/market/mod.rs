@@ -21,9 +21,9 @@ pub use index::{LabelFile, Labels, match_name};
 pub use overlap::Overlap;
 pub use read::{
     Assumption, Decimal, Evidence, MAX_BYTES, ReadSettings, Reading, Sheet, Source, TYPED,
-    check_bytes, check_bytes_within, decode_document, evidence, is_missing, plain, read,
-    read_cells, read_days, read_labels, read_number, read_sheets, read_weights, stem_and_extension,
-    visible, without_folders,
+    check_bytes, check_bytes_within, decode_document, evidence, is_currency_code, is_date_shaped,
+    is_missing, plain, read, read_cells, read_days, read_labels, read_number, read_sheets,
+    read_weights, stem_and_extension, visible, without_folders,
 };
 pub use returns::{FROZEN_PERIODS, Outcome, Returns};
 pub use series::{Dataset, Kind, Series, Summary};

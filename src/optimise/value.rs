@@ -1,4 +1,4 @@
-//! The value of a plan, computed plainly from the contract's formulas and from nothing that a
+//! The value of a plan, computed plainly from the manual's formulas and from nothing that a
 //! solver sees.
 
 use super::decision::Decision;

@@ -239,6 +239,13 @@ impl Trades {
         self
     }
 
+    /// The fees of a forced sale take no more than there is.
+    pub fn with_costs_capped(mut self) -> Self {
+        let unpaid = (-self.cash).min(self.costs).max(0.0);
+        (self.cash, self.costs) = (self.cash + unpaid, self.costs - unpaid);
+        self
+    }
+
     pub fn traded(&self) -> f64 {
         self.buys.iter().chain(&self.sells).sum()
     }

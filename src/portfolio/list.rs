@@ -1,6 +1,6 @@
 //! Holdings as people type them: a name and an amount on each line.
 
-use super::statement::read_statement;
+use super::statement::{other_table, read_statement};
 use crate::base::json::file_format;
 use crate::base::{Code, Error, Note, Result};
 use crate::market::{
@@ -71,13 +71,15 @@ fn read_any(
     {
         return list;
     }
+    let other = sheets.iter().find_map(|rows| other_table(name, rows));
     let rows = match text {
         Some(text) => read_cells(name, &text)?,
         None => sheets.into_iter().next().unwrap_or_default(),
     };
     // Headings with spaces between them show only now.
-    read_statement(name, &rows, usual_mark)
-        .unwrap_or_else(|| read_lines(name, &rows, in_shares, usual_mark))
+    read_statement(name, &rows, usual_mark).unwrap_or_else(|| {
+        read_lines(name, &rows, in_shares, usual_mark).map_err(|error| other.unwrap_or(error))
+    })
 }
 
 /// Headings, or else `in_shares`, say which the amounts are, but one with a currency sign is
@@ -109,7 +111,10 @@ fn read_lines(
 ) -> Result<HoldingsList> {
     let shows = |mark: Decimal| {
         let mut amounts = rows.iter().filter_map(|row| row.1.get(1));
-        amounts.any(|cell| matches!(evidence(cell.trim_end_matches(IN_MONEY)), Evidence::Shows(shown) if shown == mark))
+        amounts.any(|cell| match evidence(cell.trim_end_matches(IN_MONEY)) {
+            Evidence::Shows(shown) => shown == mark,
+            _ => false,
+        })
     };
     let shows_point = shows(Decimal::Point);
     // In a typed list, other lines may be the page's own.

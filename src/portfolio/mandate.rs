@@ -45,7 +45,8 @@ pub enum Limit {
     Names(usize),
     /// A model without cash holds no more than this share in it.
     Invested(f64),
-    /// On today's money in an asset: how a solve holds on to a choice about smallest trades.
+    /// On today's money in an asset: what the wash-sale rule keeps from being sold, or how a solve
+    /// holds on to a choice about smallest trades.
     Holding {
         asset: usize,
         is_least: bool,
@@ -59,7 +60,7 @@ fn side(is_least: bool) -> &'static str {
 
 impl std::fmt::Display for Limit {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let percent = |share: &f64| plain_number(100.0 * share) + "%";
+        let percent = |share: &f64| plain_number((1e5 * share).round() / 1e3) + "%";
         match self {
             Self::Weight {
                 name,
@@ -88,16 +89,8 @@ impl std::fmt::Display for Limit {
                 if *count == 1 { "" } else { "s" }
             ),
             Self::Invested(_) => write!(f, "a fully invested model"),
-            Self::Holding {
-                is_least, money, ..
-            } => {
-                write!(
-                    f,
-                    "a holding of {} {}",
-                    side(*is_least),
-                    plain_number(*money)
-                )
-            }
+            // A solve's own choices never reach a message.
+            Self::Holding { .. } => write!(f, "the wash-sale rule"),
         }
     }
 }
@@ -260,6 +253,17 @@ impl Mandate {
         self.find(|limit| match limit {
             Limit::Names(count) => Some(*count),
             _ => None,
+        })
+    }
+
+    pub fn allows_buying(&self, wanted: usize) -> bool {
+        self.limits.iter().all(|limit| match limit {
+            Limit::Forbidden {
+                asset,
+                buying: true,
+                ..
+            } => *asset != wanted,
+            _ => true,
         })
     }
 

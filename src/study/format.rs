@@ -346,6 +346,12 @@ impl Data {
         if let Some(name) = &self.labels {
             let key = "data.labels";
             let labels = read_labels(&find(name, key)?).map_err(|it| it.with_key(key))?;
+            // A fund may list its members by ISIN alone.
+            let weighed = dataset.weights.iter_mut().map(|file| &mut file.names);
+            let labelled = dataset.labels.iter_mut().map(|file| &mut file.names);
+            weighed
+                .chain(labelled)
+                .for_each(|names| labels.name_isins(names));
             dataset.labels.push(labels);
         }
         Ok(dataset)

@@ -43,6 +43,17 @@ test("a point opens its backtest, and a sweep can be cancelled", async (t) => {
   assert.equal(await page.locator("#run-sweep").textContent(), "Run again");
 });
 
+test("one tap opens a point", async (t) => {
+  const study = { ...short, explore: { analysis: "costs", values: [0.001, 0.01] } };
+  const page = await openApp(t, browser, linkTo(site.url, study), { hasTouch: true });
+  await tab(page, "Explore");
+  await sweepDone(page);
+  await page.locator("#panel canvas").first().press("Home");
+  const point = await page.locator(".crosshair").boundingBox();
+  await page.touchscreen.tap(point.x, point.y);
+  await told(page, "point_opened");
+});
+
 test("an analysis outlasts a look at another tab, but not a change of settings", async (t) => {
   const page = await openApp(t, browser, linkTo(site.url, { ...short, explore: { analysis: "costs", values: [0.001, 0.01] } }));
   const isInReport = async () => String(await exported(page, "Report")).includes("&quot;explore&quot;");

@@ -47,3 +47,13 @@ fn a_blend_of_returns_keeps_their_first_period() {
     assert_near(result.strategies[0].steps[0].holdings[energy], 600.0, 5.0);
     assert!(result.strategies[1].failure.is_none());
 }
+
+#[test]
+fn a_blend_that_is_held_exactly_is_forecast_to_track_exactly() {
+    let mut study = without_costs(json!([{"model": "track"}]));
+    study["data"] = json!({"files": ["prices.csv"], "benchmark": {"A1": 0.6, "A3": 0.4}});
+    let result = run(&study, &to_csv(&prices(7, 3, 40))).unwrap();
+    for step in &result.strategies[0].steps {
+        assert_near(step.expected_tracking_error.unwrap(), 0.0, 1e-4);
+    }
+}

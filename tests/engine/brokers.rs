@@ -1,5 +1,6 @@
 //! Brokers' exports of positions, in their layouts and with made-up figures.
 
+use crate::statements::STATEMENTS;
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
@@ -177,7 +178,8 @@ proptest! {
 
     #[test]
     fn a_damaged_export_gives_sound_amounts_or_an_error(seed in 0u64..u64::MAX) {
-        let text = pick(&mut Random::new(seed, 1), &exports());
+        let all = [exports(), STATEMENTS.map(String::from).into()].concat();
+        let text = pick(&mut Random::new(seed, 1), &all);
         if let Ok(list) = read_holdings_file("file.csv", &damaged(text.as_bytes(), seed), true, Decimal::Point) {
             prop_assert!(list.shares.values().chain(list.money.values()).all(|amount| *amount >= 0.0));
         }

@@ -171,6 +171,9 @@ fn yields_are_earned_from_the_day_on_which_they_are_published() {
     };
     for (heading, unit, read) in [
         ("DTB3", 100.0, json!({})),
+        ("DGS2", 100.0, json!({})),
+        ("IR3TIB01EZM156N", 100.0, json!({})),
+        ("3M Yield", 100.0, json!({})),
         ("Bills", 1.0, json!({"values": "yield"})),
     ] {
         let mut study = with(holding("weekly"), "data/read", json!({"fund.csv": read}));
@@ -180,6 +183,17 @@ fn yields_are_earned_from_the_day_on_which_they_are_published() {
         assert_near(result.cash_returns[17], weekly(0.02), 1e-14);
         assert_near(result.cash_returns[18], weekly(0.05), 1e-14);
     }
+}
+
+#[test]
+fn a_fund_that_is_named_for_its_yield_has_prices() {
+    let fund = |heading: &str| {
+        let line = |week: usize| format!("{},{}\n", friday(week), 20.0 - 0.1 * week as f64);
+        let csv = format!("date,{heading}\n") + &String::from_iter((0..30).map(line));
+        let (result, _) = on_files(&holding("weekly"), &to_csv(&prices(1, 1, 30)), &csv);
+        result.strategies[0].wealth.clone()
+    };
+    assert_eq!(fund("Enhanced Yield"), fund("Bonds"));
 }
 
 #[test]

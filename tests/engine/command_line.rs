@@ -271,6 +271,6 @@ fn names_beyond_ascii_get_a_mark_for_excel_and_a_typeface_or_a_note() {
             text("out/trades.csv").starts_with('\u{feff}') && text("out/summary.csv").is_ascii()
         );
         let orders = tracktree(folder.path(), &["trades", "study.json", "--csv"]);
-        assert!(orders.out.starts_with('\u{feff}'));
+        assert!(orders.out.starts_with("Asset,"), "programs read this");
     }
 }

@@ -184,3 +184,42 @@ fn units_that_a_file_shows_are_converted_or_refused_and_never_added() {
         "data.rates",
     );
 }
+
+#[test]
+fn a_months_return_takes_that_months_move_of_the_rate_whichever_day_it_bears() {
+    // The portal's heading says which rate it is.
+    let rates = "DATE,US dollar/Euro (EXR.D.USD.EUR.SP00.A)\n2020-01-01,1\n2020-01-31,1\n\
+                 2020-02-28,1\n2020-03-31,1\n2020-04-30,1.25\n2020-05-29,1\n";
+    let mut study = in_currency(study(json!([{"model": "equal_weight"}])), "EUR");
+    study["scenarios"] = json!({"window": 2});
+    for days in [[1; 5], [31, 29, 31, 30, 31]] {
+        let line = |(month, day)| format!("2020-0{month}-{day:02},0.1,-0.01\n");
+        let csv = "date,Index,A1\n".to_string() + &String::from_iter((1..).zip(days).map(line));
+        study["data"]["read"] = json!({"prices.csv": {"values": "returns"}});
+        let result: StudyResult =
+            with_rates(tracktree::run, &study, &csv, rates.as_bytes()).unwrap();
+        assert_near(result.benchmark_returns[0], 1.1 / 1.25 - 1.0, 1e-12);
+        assert_near(result.benchmark_returns[1], 1.1 * 1.25 - 1.0, 1e-12);
+    }
+}
+
+#[test]
+fn rates_that_convert_nothing_are_pointed_out_and_a_sign_agrees_with_its_code() {
+    let (plain, rates) = (
+        study(json!([{"model": "equal_weight"}])),
+        bank_rates(30, |_| 1.1),
+    );
+    let (study, csv) = (
+        with(plain.clone(), "data/currency", json!("EUR")),
+        to_csv(&prices(3, 1, 30)),
+    );
+    let result: StudyResult = with_rates(tracktree::run, &study, &csv, rates.as_bytes()).unwrap();
+    assert!(is_noted(&result.notes, Code::RatesUnused, &["EUR"]));
+
+    let line = |week: usize| format!("{},${}.5,US${}.5\n", friday(week), 90 + week, 50 + week);
+    let signed = "date,Index,A1\n".to_string() + &String::from_iter((0..30).map(line));
+    assert_eq!(
+        run(&plain, &signed).unwrap().currency.as_deref(),
+        Some("USD")
+    );
+}

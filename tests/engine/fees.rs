@@ -2,9 +2,11 @@
 
 use crate::account::{on_paper, without_costs};
 use crate::bad_input::with;
+use crate::coded::is_noted;
 use crate::orders::decide;
 use crate::support::*;
 use serde_json::json;
+use tracktree::Code;
 use tracktree::study::StrategyResult;
 
 fn traded(own: &StrategyResult) -> usize {
@@ -90,4 +92,18 @@ fn todays_orders_pay_their_fees_from_the_cash() {
         error.contains("Nope") && error.contains("Neither"),
         "{error}"
     );
+}
+
+#[test]
+fn track_says_so_if_fees_keep_it_in_cash() {
+    let is_idle = |fee: f64| {
+        let study = with(
+            study(json!([{"model": "track"}])),
+            "costs/fixed",
+            json!(fee),
+        );
+        let result = run(&study, &to_csv(&prices(1, 3, 30))).unwrap();
+        is_noted(&result.strategies[0].notes, Code::IdleCash, &["100%"])
+    };
+    assert_eq!([is_idle(100.0), is_idle(1.0)], [true, false]);
 }

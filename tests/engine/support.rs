@@ -245,7 +245,7 @@ pub fn random_decision(seed: u64) -> Value {
     })
 }
 
-/// The accuracy that the contract's references ask for.
+/// The accuracy that the reference cases ask for.
 pub fn tolerance(decision: &Value, objective: f64) -> f64 {
     let is_money =
         !["weights", "static"].contains(&decision["strategy"]["model"].as_str().unwrap());

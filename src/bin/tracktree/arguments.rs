@@ -147,4 +147,7 @@ pub struct ReadArguments {
     /// skip takes text and impossible prices as missing
     #[arg(long)]
     bad_values: Option<String>,
+    /// restate: where files differ on a series, the later one counts
+    #[arg(long)]
+    overlap: Option<String>,
 }

@@ -9,6 +9,7 @@ use tracktree::base::{Code, Day};
 use tracktree::market::{Decimal, ReadSettings, Source};
 use tracktree::portfolio::read_holdings_file;
 use tracktree::present::Block;
+use tracktree::present::export::to_csv;
 use tracktree::present::export::{all_tables, report_blocks};
 use tracktree::present::{grouped, sweep, views};
 use tracktree::study::outlook::OutlookResult;
@@ -161,7 +162,7 @@ fn trades(
     options.date = now.map(|since| Day::from_unix(since.as_secs()).to_string());
     let orders = options.orders(&opened.study, &opened.dataset)?;
     print(&if as_csv {
-        exports::csv_for_excel(&orders.table())
+        to_csv(&orders.table())
     } else {
         to_text(&orders)
     })?;

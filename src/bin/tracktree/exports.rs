@@ -59,7 +59,7 @@ pub fn write_all(
 }
 
 /// Without a byte-order mark, Excel reads what is not ASCII in a legacy code page.
-pub fn csv_for_excel(table: &Table) -> String {
+fn csv_for_excel(table: &Table) -> String {
     let text = to_csv(table);
     if text.is_ascii() {
         text

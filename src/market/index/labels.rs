@@ -14,6 +14,40 @@ pub struct LabelFile {
     pub columns: BTreeMap<String, Vec<String>>,
 }
 
+impl LabelFile {
+    fn on_contradictions(&self) -> Option<Note> {
+        let mut firsts = BTreeMap::new();
+        let differs = |&(row, name): &(usize, &String)| {
+            let first = *firsts.entry(name.clone()).or_insert(row);
+            self.columns
+                .values()
+                .any(|values| values[first] != values[row])
+        };
+        let twice = self.names.iter().enumerate().filter(differs);
+        let names: Vec<&String> = twice.map(|it| it.1).collect();
+        (!names.is_empty()).then(|| {
+            note!(
+                LabelsDiffer,
+                "{} has rows that differ for {}, so each counts under all its labels. Keep one \
+                 row a name.",
+                self.file,
+                listing(&names)
+            )
+        })
+    }
+
+    /// Puts this file's name for an asset in the place of its ISIN.
+    pub fn name_isins(&self, names: &mut [String]) {
+        let isins = self.columns.get("isin").into_iter().flatten();
+        let by_isin: BTreeMap<&String, &String> = isins.zip(&self.names).collect();
+        for name in names {
+            if let Some(own) = by_isin.get(name) {
+                name.clone_from(own);
+            }
+        }
+    }
+}
+
 /// For each label and each of its values, the assets that have it.
 #[derive(Clone, Debug, Default)]
 pub struct Labels(BTreeMap<String, BTreeMap<String, Vec<usize>>>);
@@ -25,6 +59,7 @@ impl Labels {
         let mut is_labelled = vec![files.is_empty(); assets.len()];
         for file in files {
             let places = Tickers::new(assets).places(&file.names);
+            notes.extend(file.on_contradictions());
             for (label, column) in &file.columns {
                 let mut values = BTreeMap::<String, Vec<usize>>::new();
                 // ENERGY and Energy are one value, under its first spelling.

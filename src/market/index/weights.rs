@@ -7,6 +7,8 @@ use crate::base::{Code, Day, Error, Note, Result, Stamp, listing};
 /// A sum of weights that is further from 1 is remarked, and one that is far from it refused.
 const ABOUT_ONE: f64 = 0.02;
 const FAR_FROM_ONE: f64 = 0.5;
+/// In days. By then an index has changed some members, which prices do not show.
+const OLD_AGE: i32 = 400;
 
 /// As read, before it is tied to a study's assets.
 #[derive(Clone, Debug)]
@@ -44,7 +46,8 @@ impl IndexWeights {
         let places = Tickers::new(assets).places(&file.names);
         if places.iter().all(Option::is_none) {
             let cause = format!("none of its names ({}) is an asset", listing(&file.names));
-            let remedy = "Name the members as the file of prices does";
+            let remedy =
+                "Name the members as the file of prices does, or give labels with their ISINs";
             return refuse(Code::MembersWithoutPrices, cause, remedy);
         }
         let mut dates = Vec::new();
@@ -100,6 +103,14 @@ impl IndexWeights {
             notes.push(Note::general(Code::WeightsTooLate, text));
         }
         let used = || (0..days.len()).filter_map(|place| Some((place, used(place)?)));
+        if let Some((place, known)) = used().find(|it| days[it.0].0 - it.1.day.0 > OLD_AGE) {
+            let text = format!(
+                "the latest weights in {file} are of {}. They are moved on by prices, but the \
+                 index may have other members by now. Add newer weights.",
+                known.day
+            );
+            notes.push(Note::at(Code::WeightsTooOld, Stamp::Day(days[place]), text));
+        }
         let miss = |known: &&Composition| (known.sum - 1.0).abs();
         let worst = used()
             .map(|it| it.1)

@@ -243,8 +243,14 @@ fn detect(columns: &[&RawSeries], table: &DataTable, context: &mut Context) -> R
                 Ok(vec![Values::Prices; columns.len()])
             }
             (0, 0) => ask(
-                "its values are small and steady, as both interest and very low prices are",
-                &[Values::Prices, Values::Returns, Values::Percent],
+                "its values are small and steady, as interest, yields and very low prices are",
+                &[
+                    Values::Prices,
+                    Values::Returns,
+                    Values::Percent,
+                    Values::Yield,
+                    Values::YieldPercent,
+                ],
             ),
             (prices, growth) if growth > prices => ask(
                 "its values stay near 1 without a trend, as growth factors do",
@@ -302,7 +308,7 @@ fn detect(columns: &[&RawSeries], table: &DataTable, context: &mut Context) -> R
                     "a typical return in it is {typical:.2}, which may be a fraction or a \
                      percentage"
                 ),
-                &[Values::Returns, Values::Percent],
+                &[Values::Returns, Values::Percent, Values::YieldPercent],
             );
         }
     };

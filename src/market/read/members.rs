@@ -7,10 +7,11 @@ use super::settings::{Context, ReadSettings, Separator};
 use super::{Source, cells, check_bytes, text, workbook};
 use crate::base::{Code, Day, Error, Result};
 use crate::market::index::{LabelFile, WeightsFile};
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 /// Headings of the column of names, the likeliest first.
-const NAMES: [&str; 9] = [
+const NAMES: [&str; 10] = [
     "ticker",
     "issuer ticker",
     "emittententicker",
@@ -19,13 +20,17 @@ const NAMES: [&str; 9] = [
     "member",
     "code",
     "id",
+    "isin",
     "name",
 ];
-const WEIGHTS: [&str; 3] = ["weight", "gewichtung", "% weight"];
+const WEIGHTS: [&str; 4] = ["weight", "gewichtung", "% weight", "percent of fund"];
 /// The headings are among this many rows.
 const LONGEST_PREAMBLE: usize = 40;
 /// A fund's cash and futures are no members of its index.
 const NOT_MEMBERS: [&str; 5] = ["cash", "money market", "futures", "fx", "geldmarkt"];
+
+/// In percent. A fund's futures and overdrafts may weigh a little less than nothing.
+const MOST_OWED: f64 = 0.5;
 
 struct HeadedTable<'a> {
     grid: &'a CellGrid<'a>,
@@ -39,7 +44,7 @@ struct HeadedTable<'a> {
 struct WeightCell<'a> {
     row: usize,
     date: &'a str,
-    name: &'a str,
+    name: Cow<'a, str>,
     weight: &'a str,
 }
 
@@ -60,20 +65,30 @@ pub fn read_weights(source: &Source) -> Result<(WeightsFile, Option<LabelFile>)>
                 && is_filled(weight)
                 && !NOT_MEMBERS.iter().any(|it| class.starts_with(it))
         };
-        let rows: Vec<usize> = table.rows().filter(is_member).collect();
-        let entry = |&row: &usize| WeightCell {
-            row,
-            date: dates.map_or(stated, |column| table.cell(row, column)),
-            name: table.cell(row, name),
-            weight: table.grid.cell(row, weight),
+        let is_owed = |row: &usize| {
+            let number = read_number(table.cell(*row, weight), Decimal::Point);
+            dates.is_none() && number.is_some_and(|it| (-MOST_OWED..0.0).contains(&it.0))
+        };
+        let rows = table.rows().filter(|row| is_member(row) && !is_owed(row));
+        let rows: Vec<usize> = rows.collect();
+        let names = match dates {
+            Some(_) => rows
+                .iter()
+                .map(|&row| table.cell(row, name).into())
+                .collect(),
+            None => table.names_apart(name, &rows),
         };
         let labels = dates
             .is_none()
             .then(|| table.labels(source.name, name, &rows));
-        Ok((
-            table.weights(source.name, rows.iter().map(entry).collect())?,
-            labels,
-        ))
+        let entry = |(&row, name)| WeightCell {
+            row,
+            date: dates.map_or(stated, |column| table.cell(row, column)),
+            name,
+            weight: table.grid.cell(row, weight),
+        };
+        let entries = rows.iter().zip(names).map(entry).collect();
+        Ok((table.weights(source.name, entries)?, labels))
     })
 }
 
@@ -142,10 +157,17 @@ impl<'a> HeadedTable<'a> {
         let rows = || 0..grid.rows().min(LONGEST_PREAMBLE);
         let most = rows().map(filled).max().unwrap_or(0);
         let is_full = |row: &usize| filled(*row) >= (most * 2 / 3).max(2).min(most);
-        let heading_row = rows().find(is_full).unwrap_or(0);
-        let cells = rows()
-            .filter(|row| *row == heading_row)
-            .flat_map(|row| grid.row(row));
+        let states_a_date =
+            |row: usize| filled(row) == 2 && DateParts::written(grid.cell(row, 1)).is_some();
+        let first = rows().find(|row| is_full(row) && !states_a_date(*row));
+        // A fund of funds lists its funds, and then under the same headings what those hold.
+        let looks_through = |&row: &usize| {
+            let repeats =
+                first.is_some_and(|first| row > first && grid.row(row).eq(grid.row(first)));
+            repeats && filled(row - 1) < filled(row)
+        };
+        let heading_row = (0..grid.rows()).find(looks_through).or(first).unwrap_or(0);
+        let cells = first.into_iter().flat_map(|row| grid.row(row));
         Self {
             headings: cells.map(|cell| visible(cell).to_lowercase()).collect(),
             grid,
@@ -211,12 +233,27 @@ impl<'a> HeadedTable<'a> {
                     .map(|(column, weight)| WeightCell {
                         row,
                         date: self.cell(row, dates),
-                        name: self.cell(self.heading_row, column),
+                        name: self.cell(self.heading_row, column).into(),
                         weight,
                     }),
             );
         }
         entries
+    }
+
+    /// In a world fund, two companies may have one ticker: MRK is Merck & Co and Merck KGaA. The
+    /// first keeps it, which is the largest, and a later one is known by its company's name too.
+    fn names_apart(&self, tickers: usize, rows: &[usize]) -> Vec<Cow<'a, str>> {
+        let companies = self.column(|heading| heading == "name").unwrap_or(tickers);
+        let mut owners = BTreeMap::new();
+        let name = |&row: &usize| {
+            let (ticker, company) = (self.cell(row, tickers), self.cell(row, companies));
+            match *owners.entry(ticker).or_insert(company) {
+                owner if owner == company => ticker.into(),
+                _ => format!("{ticker} ({company})").into(),
+            }
+        };
+        rows.iter().map(name).collect()
     }
 
     fn labels(&self, file: &str, name: usize, rows: &[usize]) -> LabelFile {
@@ -230,9 +267,10 @@ impl<'a> HeadedTable<'a> {
         let others = others.filter(|(column, heading)| *column != name && !heading.is_empty());
         LabelFile {
             file: file.into(),
-            names: rows
-                .iter()
-                .map(|row| self.cell(*row, name).into())
+            names: self
+                .names_apart(name, rows)
+                .into_iter()
+                .map(String::from)
                 .collect(),
             columns: others.map(|it| (it.1.clone(), values(it.0))).collect(),
         }
@@ -242,16 +280,18 @@ impl<'a> HeadedTable<'a> {
     fn days(&self, entries: &[WeightCell<'a>]) -> Result<BTreeMap<&'a str, Day>> {
         let mut firsts: Vec<&WeightCell> = entries.iter().collect();
         firsts.dedup_by_key(|entry| entry.date);
-        let shape =
-            |entry: &&WeightCell| {
-                let numeric = || DateParts::numeric(entry.date).map(|it| it.0);
-                DateParts::written(entry.date).or_else(numeric).ok_or_else(|| {
+        let shape = |entry: &&WeightCell| {
+            let numeric = || DateParts::numeric(entry.date).map(|it| it.0);
+            let no_date = || {
                 let cause = format!("\"{:.40}\" is not a date", entry.date);
                 let remedy = "Give the columns date, ticker and weight, or dates in the first \
                               column and a column for each member";
                 self.error(Code::BadDate, Some(entry.row), &cause, remedy)
-            })
             };
+            DateParts::written(entry.date)
+                .or_else(numeric)
+                .ok_or_else(no_date)
+        };
         let shapes: Vec<DateParts> = firsts.iter().map(shape).collect::<Result<_>>()?;
         let source = |place: usize| (self.grid.line(firsts[place].row), firsts[place].date);
         let mut context = Context::new(&self.context.place, self.context.settings);
@@ -286,7 +326,7 @@ impl<'a> HeadedTable<'a> {
                 let remedy = "Give a number of zero or more";
                 return Err(self.error(Code::BadValue, Some(entry.row), &cause, remedy));
             };
-            let place = *places.entry(entry.name).or_insert_with(|| {
+            let place = *places.entry(&entry.name).or_insert_with(|| {
                 names.push(entry.name.to_string());
                 names.len() - 1
             });

@@ -24,6 +24,7 @@ mod vocabulary;
 mod workbook;
 mod yields;
 
+pub use dates::is_date_shaped;
 pub use file_name::{stem_and_extension, without_folders};
 pub use grid::{MAX_BYTES, TYPED, check_bytes, check_bytes_within, visible};
 pub use lists::{Sheet, read_cells, read_days, read_sheets};
@@ -31,6 +32,7 @@ pub use members::{read_labels, read_weights};
 pub use numbers::{Decimal, Evidence, evidence, is_missing, read_number};
 pub use settings::{Assumption, ReadSettings, Reading};
 pub use text::decode_document;
+pub use units::{is_currency_code, keyed_pair};
 pub use vocabulary::plain;
 
 use crate::base::{Code, Result};

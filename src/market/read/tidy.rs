@@ -187,8 +187,9 @@ impl Tidier<'_, '_> {
                 below(values),
                 self.series.name
             );
-            let remedy =
-                "Download prices that are adjusted by ratios, not by subtracting dividends";
+            let remedy = "Download prices that are adjusted by ratios, not by subtracting \
+                          dividends. If these are yearly yields, read the values as yields in \
+                          percent";
             self.series.fault.get_or_insert(self.context.error(
                 Code::BadValue,
                 None,

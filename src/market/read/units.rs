@@ -19,7 +19,7 @@ const SIGNS: [(&str, &str); 27] = [
     ("₹", "INR"), ("Rs", "Rs"), ("₩", "KRW"),
 ];
 
-fn is_code(text: &str) -> bool {
+pub fn is_currency_code(text: &str) -> bool {
     text.len() == 3 && CODES.split(' ').any(|code| code == text)
 }
 
@@ -28,7 +28,7 @@ fn currency(text: &str) -> Option<String> {
         .iter()
         .find(|sign| sign.0 == text)
         .map(|sign| sign.1.into());
-    sign.or_else(|| Some(text.to_ascii_uppercase()).filter(|code| is_code(code)))
+    sign.or_else(|| Some(text.to_ascii_uppercase()).filter(|code| is_currency_code(code)))
 }
 
 /// What stands before or after a number's digits.
@@ -98,11 +98,24 @@ fn in_headings(column: &RawSeries, table: &DataTable) -> Option<String> {
 }
 
 pub fn mark_rates(all: &mut [Series]) {
-    let known = all.iter().filter(|series| is_code(&series.name)).count();
+    let known = all
+        .iter()
+        .filter(|series| is_currency_code(&series.name))
+        .count();
     let is_table = known >= 2
         && 4 * known >= 3 * all.len()
         && all
             .iter()
             .all(|it| it.name.len() == 3 && it.name.is_ascii());
-    all.iter_mut().for_each(|series| series.is_rate = is_table);
+    for series in all {
+        series.is_rate = is_table || keyed_pair(&series.name).is_some();
+    }
+}
+
+/// The base and the quote in a key of the European Central Bank's portal: EXR.D.USD.EUR.SP00.A is
+/// the price of one euro in dollars.
+pub fn keyed_pair(name: &str) -> Option<(&str, &str)> {
+    let mut parts = name.split_once("EXR.")?.1.split('.').skip(1);
+    let (quote, base) = (parts.next()?, parts.next()?);
+    (is_currency_code(base) && is_currency_code(quote)).then_some((base, quote))
 }

@@ -27,10 +27,10 @@ const ROLES: [(Role, &str); 5] = [
     ),
     (
         Role::Price,
-        "price prices last lastprice latest prc value level indexlevel indexvalue nav settle \
-         navpershare netassetvalue unitprice shareprice 单位净值 基準価額 settlement settleprice \
-         kurs letzter zuletzt dernier cours ultimo precio prezzo preco ostatnio laatste senaste \
-         simdi цена 現在値 现价",
+        "price prices last lastprice latest prc value obsvalue level indexlevel indexvalue nav \
+         settle navpershare netassetvalue unitprice shareprice 单位净值 基準価額 settlement \
+         settleprice kurs letzter zuletzt dernier cours ultimo precio prezzo preco ostatnio \
+         laatste senaste simdi цена 現在値 现价",
     ),
     (
         Role::Return,
@@ -184,21 +184,40 @@ pub fn is_dividend(heading: &str) -> bool {
     )
 }
 
-/// Whether it names yearly yields. A fund of high yields has prices.
+/// Whether it names yearly yields. A fund may be named Enhanced Yield, and has prices.
 pub fn says_yield(heading: &str) -> bool {
-    let name = plain(
-        heading
-            .split_once(['(', '['])
-            .map_or(heading, |parts| parts.0),
-    );
-    let is_published = has_word(
-        "dtb3 dtb4wk dtb6 dtb1yr tb3ms tb4wk dgs1mo dgs3mo dgs6mo dgs1 dff fedfunds sofr estr \
-         eonia sonia",
-        &name,
-    );
-    let is_yield =
-        name.ends_with("yield") && !["high", "div"].iter().any(|word| name.contains(word));
-    is_published || is_yield || heading == "^IRX" || name.contains("euribor")
+    const PUBLISHED: &str = "dff effr fedfunds sofr estr eonia sonia iudsoia ecbdfr ecbmrrfr";
+    const OF_RATES: [&str; 7] = [
+        "bill", "treasury", "cash", "month", "year", "annual", "rate",
+    ];
+    let start = heading.split(['(', '[']).next();
+    let name = plain(start.unwrap_or_default());
+    let is_yield = name.strip_suffix("yield").is_some_and(|kind| {
+        let has_term = kind.starts_with(|it: char| it.is_ascii_digit());
+        kind.is_empty() || has_term || OF_RATES.iter().any(|word| kind.contains(word))
+    });
+    let is_of_the_euro = ["euribor", "euroshorttermrate", "ecbestr"]
+        .iter()
+        .any(|it| name.contains(it));
+    has_word(PUBLISHED, &name)
+        || is_freds_yield(&name)
+        || is_yield
+        || is_of_the_euro
+        || heading == "^IRX"
+}
+
+/// FRED's codes for bills and bonds have a term in them: DGS10, DTB4WK, TB3MS, IR3TIB01EZM156N.
+fn is_freds_yield(name: &str) -> bool {
+    let is_digit = |letter: char| letter.is_ascii_digit();
+    let Some((start, rest)) = name.split_once(is_digit) else {
+        return false;
+    };
+    let unit = rest.trim_start_matches(is_digit);
+    match start {
+        "dgs" | "dtb" | "gs" => ["", "m", "mo", "wk", "yr"].contains(&unit),
+        "tb" => ["ms", "wk", "yr"].contains(&unit),
+        _ => start.starts_with("ir") && name.ends_with("156n"),
+    }
 }
 
 /// Up to five capitals.

@@ -53,7 +53,8 @@ pub fn explain(mandate: &Mandate, portfolio: &Portfolio, costs: &Costs) -> Resul
 
 fn sentence(limits: &[Limit]) -> String {
     let joined = |limits: &[&Limit]| {
-        let words: Vec<String> = limits.iter().map(ToString::to_string).collect();
+        let mut words: Vec<String> = limits.iter().map(ToString::to_string).collect();
+        words.dedup();
         words.split_last().map_or(String::new(), |(last, others)| {
             if others.is_empty() {
                 last.clone()

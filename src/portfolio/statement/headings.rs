@@ -4,46 +4,61 @@ use crate::market::{Decimal, plain, read_number, visible};
 
 /// In each list, the earlier heading is preferred.
 const SYMBOLS: &str = "symbol ticker symbolisin symboolisin simboloisin tickerisin codeisin \
-                       symbool simbolo symbole tickersymbol stocksymbol epic tidm isin codice \
-                       code asset instrument cusip wkn sedol";
-const DESCRIPTIONS: &str = "description securitydescription investmentname name security product \
-                            produkt producto prodotto produit produto bezeichnung wertpapier \
-                            investment holding fund stock";
+                       symbolcusip symbool simbolo symbole tickersymbol stocksymbol epic tidm \
+                       kortnamn slice isin codice code asset instrument financialinstrument cusip \
+                       wkn sedol";
+const DESCRIPTIONS: &str = "description securitydescription investmentname name fundname \
+                            securityname security product produkt producto prodotto produit \
+                            produto bezeichnung wertpapier wertpapiername namn navn investment \
+                            yourinvestments holding fund stock";
 const QUANTITIES: &str = "quantity qty shares units unitsheld sharesheld numberofshares \
-                          noofshares position aantal anzahl stuck stucke stuckzahl cantidad \
-                          quantita quantite quantidade antal antall ilosc suma mnozstvi";
-const PRICES: &str = "lastprice closeprice shareprice currentprice marketprice markprice price \
-                      closing last slotkoers koers schlusskurs kurs precio preciode ultimo prezzo \
-                      cloture cours preco senaste";
-const VALUES: &str = "marketvalue mktval currentvalue totalvalue positionvalue value money waarde \
-                      wert kurswert marktwert valor valore valeur montant controvalore varde \
-                      wartosc";
+                          noofshares ownedquantity quantityavailable availunits position aantal \
+                          anzahl menge stuck stucke stuckzahl stucknom stucknominale cantidad \
+                          quantita quantite quantidade antal antall volym ilosc suma mnozstvi";
+const PRICES: &str = "lastprice closeprice shareprice currentprice marketprice mktprice markprice \
+                      price closing last mark slotkoers koers schlusskurs kurs aktkurs \
+                      bewertungskurs precio preciode ultimo prezzo cloture cours preco senaste \
+                      senastekurs";
+/// What a holding is worth now. No list of trades has these.
+const PRESENT_VALUES: &str = "marketvalue mktval mktvalue markvalue currentvalue positionvalue";
+const VALUES: &str = "totalvalue value money waarde wert kurswert marktwert valor valore valeur \
+                      montant controvalore varde marknadsvarde wartosc";
 /// These are followed by the account's currency, as in "Value in EUR".
 const VALUES_IN: &str =
-    "valuein waardein wertin valoren valorem valorein valeuren montanten vardei wartoscw";
-const TOTAL_BASES: &str = "costbasistotal costbasis totalcost totalcostbasis adjustedcostbasis \
-                           bookcost bookvalue cost basis";
-const UNIT_BASES: &str = "costshare costpershare costbasispershare unitcost costprice \
-                          purchaseprice pricepaid buyprice kaufkurs einstandskurs";
+    "valuein waardein wertin valoren valorem valorein valeuren montanten vardei varde wartoscw";
+const TOTAL_BASES: &str = "costbasistotal costbasis costbasismoney totalcost totalcostbasis \
+                           adjustedcostbasis bookcost bookvalue einstandswert cost basis";
+const UNIT_BASES: &str = "costshare costpershare costbasispershare costbasisprice unitcost \
+                          costprice purchaseprice pricepaid buyprice kaufkurs einstandskurs";
 const BOUGHT: &str = "dateacquired acquired acquisitiondate acquireddate opendate opendatetime \
-                      open purchasedate datepurchased lotdate kaufdatum date";
-/// A table with one of these lists trades or transfers, and not what is held.
+                      purchasedate datepurchased lotdate kaufdatum tradedate open";
+const CURRENCIES: &str = "marketvaluecurrency currency currencyprimary wahrung valuta devise";
+/// A table with one of these lists trades or transfers, unless it has present prices or values.
 const MOVEMENTS: &str = "tradedate settlementdate transactiontype action netamount proceeds \
-                         datetime rundate datesold saledate buysell side";
+                         datetime datumzeit rundate datesold saledate buysell side";
+/// No list of positions has more columns that matter.
+const MAX_HEADINGS: usize = 100;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PositionColumns {
-    pub symbol: usize,
+    /// `None` in a table of one security's lots.
+    pub symbol: Option<usize>,
     pub description: Option<usize>,
     pub quantity: Option<usize>,
     pub price: Option<usize>,
     pub value: Option<usize>,
+    /// The value's currency, unless that is the account's, and what a unit of it is in the account's.
+    pub currency: Option<usize>,
+    pub rate: Option<usize>,
     /// What was paid, and whether for one share.
     pub basis: Option<(usize, bool)>,
     pub bought: Option<usize>,
+    /// A date that may be of the purchase, or of the prices.
+    pub date: Option<usize>,
     /// The kind of security, and whether a row is a position or one of its lots.
     pub class: Option<usize>,
     pub level: Option<usize>,
+    pub account: Option<usize>,
 }
 
 pub fn number(cell: &str) -> Option<f64> {
@@ -51,18 +66,16 @@ pub fn number(cell: &str) -> Option<f64> {
     read.map(|it| it.0)
 }
 
-/// Without a unit or a longer form in brackets, as in "Qty (Quantity)".
-fn key(heading: &str) -> String {
-    let start = visible(heading)
-        .split(['(', '['])
-        .next()
-        .unwrap_or_default();
-    // A change in percent must not pass for the thing itself.
-    if heading.contains('%') {
-        String::new()
-    } else {
-        plain(start)
-    }
+/// Each without a unit or a longer form in brackets, as in "Qty (Quantity)", and without a date.
+fn keys(headings: &[String]) -> Vec<String> {
+    let key = |heading: &String| {
+        let start = visible(heading).split(['(', '[']).next();
+        let undated = start.and_then(|start| start.split(" as of ").next());
+        // A change in percent must not pass for the thing itself.
+        let named = undated.filter(|_| !heading.contains('%'));
+        plain(named.unwrap_or_default())
+    };
+    headings.iter().take(MAX_HEADINGS).map(key).collect()
 }
 
 fn find(keys: &[String], words: &str) -> Option<usize> {
@@ -73,12 +86,13 @@ fn find(keys: &[String], words: &str) -> Option<usize> {
 
 /// Whether a row heads any table, even one of other things.
 pub fn is_heading(cells: &[String]) -> bool {
-    let keys: Vec<String> = cells.iter().take(100).map(|cell| key(cell)).collect();
+    let keys = keys(cells);
     let lists = [
         SYMBOLS,
         DESCRIPTIONS,
         QUANTITIES,
         PRICES,
+        PRESENT_VALUES,
         VALUES,
         MOVEMENTS,
         "amount",
@@ -93,20 +107,20 @@ pub fn is_heading(cells: &[String]) -> bool {
 impl PositionColumns {
     /// From a row of headings, if it heads positions.
     pub fn headed(cells: &[String]) -> Option<Self> {
-        let keys: Vec<String> = cells.iter().take(100).map(|cell| key(cell)).collect();
+        let keys = keys(cells);
         let find = |words: &str| find(&keys, words);
-        if cells.iter().any(|cell| number(cell).is_some()) || find(MOVEMENTS).is_some() {
+        let is_present = find(PRESENT_VALUES).or(find("currentprice")).is_some();
+        let is_movements = find(MOVEMENTS).is_some() && !is_present;
+        if is_movements || cells.iter().any(|cell| number(cell).is_some()) {
             return None;
         }
         let is_in_currency = |key: &String| {
-            VALUES_IN
-                .split(' ')
-                .any(|start| key.strip_prefix(start).is_some_and(|code| code.len() == 3))
+            let mut ends = VALUES_IN.split(' ').filter_map(|it| key.strip_prefix(it));
+            ends.any(|code| code.len() == 3)
         };
-        let (mut quantity, mut value) = (
-            find(QUANTITIES),
-            keys.iter().position(is_in_currency).or(find(VALUES)),
-        );
+        let converted = keys.iter().position(is_in_currency);
+        let mut quantity = find(QUANTITIES);
+        let mut value = converted.or(find(PRESENT_VALUES)).or(find(VALUES));
         // An amount is money, unless another column is.
         match value {
             Some(_) => quantity = quantity.or(find("amount")),
@@ -114,94 +128,43 @@ impl PositionColumns {
         }
         let (description, bought) = (find(DESCRIPTIONS), find(BOUGHT));
         let is_first_free = quantity.or(value) > Some(0) && keys.len() == 2;
-        let symbol = find(SYMBOLS)
-            .or(description)
-            .or(is_first_free.then_some(0))?;
+        let symbol = find(SYMBOLS).or(description).or(is_first_free.then_some(0));
+        let is_of_lots = quantity.is_some() && bought.is_some();
+        if quantity.or(value).is_none() || symbol.is_none() && !is_of_lots {
+            return None;
+        }
+        // Beside a time of day, it is the date of the quote.
+        let date = find("date").filter(|_| find("time").is_none());
         let total = find(TOTAL_BASES).map(|column| (column, false));
         let mut basis = total.or(find(UNIT_BASES).map(|column| (column, true)));
         let mut price = find(PRICES);
         // A plain list of lots, as a study has them, gives what a share cost as its price.
-        if basis.is_none() && value.is_none() && bought.is_some() {
+        if basis.is_none() && value.is_none() && bought.or(date).is_some() {
             basis = price.take().map(|column| (column, true));
         }
-        let class = find("assetcategory securitytype assettype assetclass");
-        let level = find("datadiscriminator levelofdetail");
-        quantity.or(value).map(|_| Self {
+        let class = find(
+            "assetcategory anlagekategorie securitytype assettype assetclass financialinstrument",
+        );
+        Some(Self {
             symbol,
             description,
             quantity,
             price,
             value,
+            currency: find(CURRENCIES).filter(|_| converted.is_none()),
+            rate: find("fxratetobase"),
             basis,
             bought,
-            class,
-            level,
-        })
-    }
-
-    /// Under headings in any language: a name, and a quantity and a price whose product is a value.
-    pub fn by_shape(rows: &[&[String]]) -> Option<Self> {
-        let width = rows.iter().map(|cells| cells.len()).max()?.min(16);
-        let readings = |cells: &[String], column: usize| {
-            let cell = cells.get(column).map_or("", String::as_str);
-            [Decimal::Point, Decimal::Comma]
-                .map(|mark| read_number(cell, mark).map_or(f64::NAN, |it| it.0))
-        };
-        let multiplies = |[a, b, product]: [usize; 3]| {
-            let fits = |cells: &&&[String]| {
-                let [a, b, product] = [a, b, product].map(|column| readings(cells, column));
-                (0..2).any(|mark| a[mark] != 1.0 && is_product(a[mark], b[mark], product[mark]))
-            };
-            2 * rows.iter().filter(fits).count() > rows.len()
-        };
-        let triples = (0..width).flat_map(|product| {
-            (0..product).flat_map(move |b| (0..b).map(move |a| [a, b, product]))
-        });
-        let [first, second, value] = triples.into_iter().find(|triple| multiplies(*triple))?;
-        // Shares are whole far more often than prices are. Where both or neither are, nothing tells.
-        let is_whole = |column: usize| {
-            rows.iter().all(|cells| {
-                cells
-                    .get(column)
-                    .is_none_or(|cell| !cell.contains(['.', ',']))
-            })
-        };
-        let (quantity, price) = match (is_whole(first), is_whole(second)) {
-            (true, false) => (Some(first), Some(second)),
-            (false, true) => (Some(second), Some(first)),
-            _ => (None, None),
-        };
-        let is_name = |cell: &String| {
-            number(cell).is_none()
-                && cell.len() <= 12
-                && *cell == cell.to_uppercase()
-                && cell.contains(char::is_alphabetic)
-        };
-        let are_names = |&column: &usize| {
-            2 * rows
-                .iter()
-                .filter(|cells| cells.get(column).is_some_and(is_name))
-                .count()
-                > rows.len()
-        };
-        let symbol = (0..first).find(are_names)?;
-        Some(Self {
-            symbol,
-            description: (symbol > 0).then_some(0),
-            quantity,
-            price,
-            value: Some(value),
-            ..Self::default()
+            date,
+            class: class.filter(|_| class != symbol),
+            level: find("datadiscriminator levelofdetail"),
+            account: find("account konto"),
         })
     }
 
     /// Of several tables, the one that says most about positions is theirs.
     pub fn merit(&self) -> usize {
-        2 * usize::from(self.quantity.is_some()) + usize::from(self.value.is_some())
+        let has = |column: Option<usize>| usize::from(column.is_some());
+        4 * has(self.symbol) + 2 * has(self.quantity) + has(self.value)
     }
-}
-
-/// To within rounding, and a price that has moved a little.
-pub fn is_product(quantity: f64, price: f64, value: f64) -> bool {
-    value != 0.0 && (quantity * price / value - 1.0).abs() < 0.01
 }

@@ -10,7 +10,7 @@ pub use workbook::to_workbook;
 
 use super::partial::marked;
 use crate::present::{Block, Table, views};
-use crate::study::StudyResult;
+use crate::study::{StrategyResult, StudyResult};
 
 /// Ends the page, and every file that a reader may get without it.
 pub const CAUTION: &str = "A backtest is evidence about the past, and no floor is guaranteed.";
@@ -18,13 +18,13 @@ pub const CAUTION: &str = "A backtest is evidence about the past, and no floor i
 /// The parts of a report after its summary, which a reader may leave out.
 pub const REPORT_PARTS: [&str; 3] = ["Returns and falls", "Holdings", "More measures"];
 
+fn with_steps(result: &StudyResult) -> impl Iterator<Item = &StrategyResult> {
+    result.strategies.iter().filter(|own| !own.steps.is_empty())
+}
+
 /// A summary for two pages, and then each part that `is_wanted`.
 pub fn report_blocks(result: &StudyResult, is_wanted: impl Fn(&str) -> bool) -> Vec<Block> {
-    let held = result
-        .strategies
-        .iter()
-        .filter(|strategy| !strategy.steps.is_empty());
-    let holdings = held.flat_map(|own| {
+    let holdings = with_steps(result).flat_map(|own| {
         [
             Block::Table(views::last_holdings(result, own)),
             views::holdings_chart(result, own).into(),
@@ -55,9 +55,13 @@ pub fn all_tables(result: &StudyResult) -> Vec<Table> {
             views::trades_table(result, strategy),
         ]
     });
+    let portfolios = with_steps(result).map(|own| views::last_holdings(result, own));
     let blocks = [
         views::backtest(result),
-        marked(result, details.map(Block::Table).collect()),
+        marked(
+            result,
+            details.chain(portfolios).map(Block::Table).collect(),
+        ),
     ];
     blocks.iter().flatten().filter_map(Block::table).collect()
 }

@@ -3,7 +3,7 @@
 use super::{Columns, Pick, SeriesLayout, check_count, choose, is_name, one_line};
 use crate::base::Result;
 use crate::base::statistics::count_distinct;
-use crate::market::read::settings::Context;
+use crate::market::read::settings::{Context, LayoutKind};
 use crate::market::read::vocabulary::{self, Role, role};
 
 impl<'a> Columns<'a> {

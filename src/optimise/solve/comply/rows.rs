@@ -189,7 +189,14 @@ impl Rows {
                 is_least,
                 share,
                 ..
-            } => self.add_weight(assets, is_least, share),
+            } => {
+                self.add_weight(assets, is_least, share);
+                // What may not be held at all is not bought to come nearer to another limit.
+                if self.failing == Failing::ComeNear && !is_least && share == 0.0 {
+                    let purchases: Vec<_> = assets.iter().map(|&it| (self.buys[it], 1.0)).collect();
+                    self.problem.add_constraint(purchases, Le, 0.0);
+                }
+            }
             Limit::Cash { is_least, share } => self.add_weight(&all, !is_least, 1.0 - share),
             Limit::Invested(share) => self.add_weight(&all, true, 1.0 - share),
             Limit::Cap(share) => all

@@ -1,0 +1,92 @@
+//! Brings trades back within their limits, after a policy's search or their settling has left them.
+
+use super::balancing::Balancing;
+use super::settlement::{dues, excess, finished, is_in_debt};
+use super::situation::Situation;
+use crate::base::{Code, Error, listing};
+use crate::optimise::solve::{Failing, nearest};
+use crate::portfolio::{Limit, Mandate, Trades};
+
+/// Up to this many assets, branch and bound looks for trades that keep what was missed.
+pub const MAX_MENDED: usize = 60;
+/// The dues change with the trades, so those are sought again.
+const MAX_ROUNDS: usize = 6;
+
+pub fn why_broken<'a>(broken: impl Iterator<Item = &'a Limit>) -> Option<Error> {
+    let mut names: Vec<String> = broken.map(Limit::to_string).collect();
+    names.dedup();
+    (!names.is_empty()).then(|| {
+        let cause = format!("no trades were found that also keep {}", listing(&names));
+        Error::no_solution(Code::LimitsConflict, cause, "Loosen a limit")
+    })
+}
+
+/// The trades nearest to the `settled` ones that keep every limit and pay their dues. Under a floor
+/// they risk no more, if the limits allow that.
+pub fn within_limits(situation: &Situation, settled: &Trades) -> Option<Trades> {
+    if situation.eligible.len() > MAX_MENDED {
+        return None;
+    }
+    let mandate = lawful_limits(situation, settled);
+    let position = settled.position().with_as_cash(situation.rule.safe);
+    if situation.rule.protects() {
+        let mut cautious = mandate.clone();
+        cautious.limits.push(Limit::Cash {
+            is_least: true,
+            share: position.cash / position.wealth(),
+        });
+        if let Some(trades) = nearest_paid(situation, &cautious, settled) {
+            return Some(trades);
+        }
+    }
+    nearest_paid(situation, &mandate, settled)
+}
+
+/// Today's limits. Each holding that the wash-sale rule binds stays on the side that settling chose.
+fn lawful_limits(situation: &Situation, settled: &Trades) -> Mandate {
+    let held = &situation.account.portfolio.holdings;
+    let limits = situation.limits_for(&settled.position());
+    let mut mandate = limits.keeping(|limit| !matches!(limit, Limit::Holding { .. }));
+    for (asset, &now) in held.iter().enumerate() {
+        let is_barred =
+            situation.eligible.binary_search(&asset).is_err() || situation.rule.safe == Some(asset);
+        let may_sell = situation.tax.as_ref().and_then(|tax| tax.sale_limit(asset));
+        let bound = |is_least, money| Limit::Holding {
+            asset,
+            is_least,
+            money,
+        };
+        mandate.limits.extend(match may_sell {
+            _ if is_barred => Some(bound(false, 0.0)),
+            Some(_) if settled.holdings[asset] == 0.0 => Some(bound(false, 0.0)),
+            Some(most) => Some(bound(true, (now - most).min(settled.holdings[asset]))),
+            None => None,
+        });
+    }
+    mandate
+}
+
+fn nearest_paid(situation: &Situation, mandate: &Mandate, settled: &Trades) -> Option<Trades> {
+    let (costs, safe) = (situation.costs, situation.rule.safe);
+    let wish = settled.position().with_as_cash(safe);
+    let balancing = Balancing::new(situation, &wish);
+    let mut changes = settled.changes();
+    for _ in 0..MAX_ROUNDS {
+        let mut portfolio = situation.account.portfolio.with_as_cash(safe);
+        portfolio.cash -= dues(situation, &changes);
+        portfolio.cash -= safe.map_or(0.0, |safe| costs.of(safe, changes[safe]));
+        if portfolio.wealth() <= 0.0 {
+            break;
+        }
+        let found = nearest(mandate, &portfolio, costs, &wish.holdings, Failing::GiveUp);
+        let Ok(Some(holdings)) = found else { break };
+        changes = portfolio.trade_to(&holdings, costs).changes();
+        balancing.make_lawful(&mut changes);
+        balancing.close(&mut changes);
+        let trades = finished(situation, &changes);
+        if excess(situation, &trades) == 0.0 && !is_in_debt(situation, &trades) {
+            return Some(trades);
+        }
+    }
+    None
+}
