@@ -74,14 +74,7 @@ pub fn remark(standing: &Standing, timing: Timing) -> Option<Note> {
 fn on_unknown_schedule(standing: &Standing) -> Option<Note> {
     let given = standing.study.strategies[standing.strategy].rebalance;
     let has_schedule = given.is_some_and(|given| given != Rebalance::Every(1));
-    // Whoever holds nothing yet starts today.
-    let holds_any = standing
-        .account
-        .portfolio
-        .holdings
-        .iter()
-        .any(|it| *it > 0.0);
-    (holds_any && (has_schedule || standing.rule().triggers.is_some())).then(|| {
+    (has_schedule || standing.rule().triggers.is_some()).then(|| {
         let note = note!(
             ScheduleUnknown,
             "These orders are for a date on which the strategy trades. Whether its schedule or \
