@@ -174,6 +174,9 @@ fn yields_are_earned_from_the_day_on_which_they_are_published() {
         ("DGS2", 100.0, json!({})),
         ("IR3TIB01EZM156N", 100.0, json!({})),
         ("3M Yield", 100.0, json!({})),
+        ("3 Mo", 100.0, json!({})),
+        ("1.5 Month", 100.0, json!({})),
+        ("13 WEEKS COUPON EQUIVALENT", 100.0, json!({})),
         ("Bills", 1.0, json!({"values": "yield"})),
     ] {
         let mut study = with(holding("weekly"), "data/read", json!({"fund.csv": read}));
@@ -194,6 +197,18 @@ fn a_fund_that_is_named_for_its_yield_has_prices() {
         result.strategies[0].wealth.clone()
     };
     assert_eq!(fund("Enhanced Yield"), fund("Bonds"));
+    assert_eq!(fund("3M"), fund("Bonds"));
+}
+
+#[test]
+fn bonds_that_are_headed_by_their_terms_may_have_returns() {
+    let bonds = |heading: &str| {
+        let line = |week: usize| format!("{},{}\n", friday(week), [0.02, -0.01, 0.004][week % 3]);
+        let csv = format!("date,{heading}\n") + &String::from_iter((0..30).map(line));
+        let (result, _) = on_files(&holding("weekly"), &to_csv(&prices(1, 1, 30)), &csv);
+        result.strategies[0].wealth.clone()
+    };
+    assert_eq!(bonds("10 Yr"), bonds("Bonds"));
 }
 
 #[test]

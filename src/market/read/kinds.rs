@@ -169,7 +169,10 @@ fn detect_with_yields(
     let has_yields = |column: &RawSeries| {
         let is_named =
             vocabulary::says_yield(&column.pick.name) || vocabulary::says_yield(&column.pick.field);
-        is_named
+        // Bonds' returns are headed by their terms too, and are often below zero.
+        let is_of_treasury = vocabulary::is_treasury_term(&column.pick.field)
+            && column.values.iter().all(|value| *value >= 0.0);
+        (is_named || is_of_treasury)
             && table.is_dated()
             && column
                 .values

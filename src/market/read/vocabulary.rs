@@ -206,6 +206,14 @@ pub fn says_yield(heading: &str) -> bool {
         || heading == "^IRX"
 }
 
+/// The US Treasury heads its yields by their terms alone: 3 Mo, 10 Yr, 13 WEEKS BANK DISCOUNT.
+pub fn is_treasury_term(heading: &str) -> bool {
+    let name = plain(heading);
+    let unit = name.trim_start_matches(|letter: char| letter.is_ascii_digit());
+    let units = "mo month yr weeksbankdiscount weekscouponequivalent";
+    unit.len() < name.len() && heading.contains(' ') && has_word(units, unit)
+}
+
 /// FRED's codes for bills and bonds have a term in them: DGS10, DTB4WK, TB3MS, IR3TIB01EZM156N.
 fn is_freds_yield(name: &str) -> bool {
     let is_digit = |letter: char| letter.is_ascii_digit();
