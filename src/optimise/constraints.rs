@@ -5,8 +5,6 @@ use super::decision::Decision;
 use crate::optimise::program::{Node, Program, Share, TermKind, Turnover};
 use crate::portfolio::Limit;
 
-const ASSETS_FOR_EACH_FORM: usize = 4;
-
 impl Program {
     pub(super) fn add_limits(&mut self, decision: &Decision) {
         let (assets, in_weights) = (self.assets, decision.model.is_fully_invested());
@@ -27,13 +25,7 @@ impl Program {
             let form = node.add_form(form.iter().copied());
             node.add_term(TermKind::AtMostZero, form, sign, offset, node.probability);
         };
-        let limits = decision.mandate().limits;
-        let is_bound =
-            |limit: &&Limit| matches!(limit, Limit::Weight { assets, .. } if assets.len() == 1);
-        // Bounds on shares make a last stage's matrix dense. A few forms keep its rank low.
-        let has_few_bounds =
-            ASSETS_FOR_EACH_FORM * (limits.iter().filter(is_bound).count() + 8) <= assets;
-        for limit in limits {
+        for limit in decision.mandate().limits {
             let (form, sign) = match limit {
                 Limit::Cap(share) if scale * share < 1.0 => {
                     self.shares.extend((0..assets).map(|asset| Share {
@@ -49,7 +41,7 @@ impl Program {
                     share,
                     ..
                 } => {
-                    if let ([asset], false) = (&members[..], has_few_bounds) {
+                    if let [asset] = &members[..] {
                         self.shares.push(Share {
                             asset: *asset,
                             sign: sign_of(is_least),

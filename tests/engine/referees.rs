@@ -3,6 +3,7 @@
 use crate::optima::is_quadratic;
 use crate::support::*;
 use proptest::prelude::*;
+use serde_json::{Value, json};
 use tracktree::{Code, Solver};
 
 proptest! {
@@ -55,10 +56,29 @@ proptest! {
 /// `TRACKTREE_CASES=2000` runs the full count.
 #[test]
 fn the_tree_solver_agrees_with_a_referee_and_rarely_falls_back() {
-    let cases = u64::from(cases(600));
+    assert_refereed(cases(600), random_decision);
+}
+
+/// Among this many assets, a last stage with bounds on shares is low-rank.
+#[test]
+fn so_it_does_with_bounds_on_many_assets() {
+    assert_refereed(cases(30), |seed| {
+        let mut decision = random_decision_among(seed, &[32, 35, 48]);
+        let cap = [0.04, 0.1, 0.5][seed as usize % 3];
+        decision["strategy"]["max_weight"] = json!(cap);
+        if seed.is_multiple_of(2) {
+            let least = (0..12).map(|asset| (format!("A{asset}"), json!({"min": 0.01})));
+            decision["strategy"]["limits"] = json!({"assets": Value::from_iter(least)});
+        }
+        decision
+    });
+}
+
+fn assert_refereed(cases: u32, decision_of: impl Fn(u64) -> Value) {
+    let cases = u64::from(cases);
     let (mut fallbacks, mut iterations) = (0, 0);
     for seed in 0..cases {
-        let decision = random_decision(seed);
+        let decision = decision_of(seed);
         let referee = solve(&decision, Solver::Simplex)
             .or_else(|_| solve(&decision, Solver::Conic))
             .unwrap();

@@ -162,8 +162,13 @@ fn random_strategy(random: &mut Random, assets: usize, stages: usize) -> Value {
 
 /// A small decision on any model. Most have something hard about them.
 pub fn random_decision(seed: u64) -> Value {
+    random_decision_among(seed, &[1, 2, 3, 5, 8, 14])
+}
+
+/// The same, with one of these counts of assets.
+pub fn random_decision_among(seed: u64, counts: &[usize]) -> Value {
     let random = &mut Random::new(seed, 1);
-    let assets = pick(random, &[1, 2, 3, 5, 8, 14]);
+    let assets = pick(random, counts);
     let shapes: [&[usize]; 9] = [
         &[1],
         &[12],

@@ -4,8 +4,10 @@ use super::complementarity::{ComplementaryPair, twos};
 use super::kernels::Cholesky;
 use super::lanes::Lanes;
 use super::pack::{
-    Argument, Dimensions, Hinge, KktBlock, Pack, PackedTerm, even, factor_size, is_low_rank,
+    Argument, Dimensions, Hinge, KktBlock, Pack, PackedTerm, even, factor_size, form_count,
+    is_low_rank,
 };
+use super::shares::Drag;
 use super::start::{ROUND_TRIP, SMOOTHING, StartingPoint, hinge_scale};
 use crate::optimise::program::{Node, Program, TermKind};
 use bumpalo::Bump;
@@ -37,7 +39,7 @@ fn stages_below(program: &Program, node: &Node) -> u32 {
 /// A little more than a node's share of its pack, so that the arena is one block.
 pub fn most_bytes(program: &Program, node: &Node) -> f64 {
     let (size, rows) = (even(program.width()), factor_size(program, node) as f64);
-    let vectors = even(node.forms.len() / program.width()) * (size + 2) + 22 * size;
+    let vectors = even(form_count(program, node)) * (size + 2) + 23 * size;
     let others = 12 * node.terms.len() + 5 * program.shares.len();
     8.0 * ((vectors + others) as f64 + rows * (0.5 * rows + 3.0)) + size_of::<Pack<f64>>() as f64
 }
@@ -63,7 +65,9 @@ impl<'a, T: Lanes> Pack<'a, T> {
         let node = |lane: usize| &program.nodes[indices[lane]];
         let zeros = |length: usize| arena.alloc_slice_fill_copy(length, T::default());
         let (form_count, is_low_rank) =
-            (node(0).forms.len() / width, is_low_rank(program, node(0)));
+            (form_count(program, node(0)), is_low_rank(program, node(0)));
+        let stated_forms = node(0).forms.len() / width;
+        let has_drag = form_count > stated_forms;
         let (hinges, limits) = (
             count(node(0), TermKind::Hinge),
             count(node(0), TermKind::AtMostZero),
@@ -108,6 +112,10 @@ impl<'a, T: Lanes> Pack<'a, T> {
                 arrival: zeros(size),
                 curvature: zeros(even(form_count)),
                 inverse_diagonal: zeros(if is_low_rank { size } else { 0 }),
+                drag: Drag {
+                    holdings: zeros(if has_drag { size } else { 0 }),
+                    wealth: T::default(),
+                },
                 factor: Cholesky::new(arena, rows),
                 round_trip_cost: T::default(),
                 rhs: zeros(size),
@@ -120,10 +128,13 @@ impl<'a, T: Lanes> Pack<'a, T> {
         for (form, row) in pack
             .forms
             .chunks_exact_mut(size)
-            .take(form_count)
+            .take(stated_forms)
             .enumerate()
         {
             interleave(row, |lane| node(lane).form(form));
+        }
+        if has_drag {
+            pack.forms[stated_forms * size + assets] = T::all(1.0);
         }
         // Until the first walk, these two serve to hold the start.
         let KktBlock {

@@ -1,6 +1,6 @@
 //! A node with fewer forms than assets: H + D = E + F'ΘF with E diagonal, by Woodbury's identity.
 //! Only the capacitance matrix inverse(Θ) + F inverse(E) F' is factored, and the Schur complement
-//! stays diagonal plus low rank.
+//! stays diagonal plus low rank. Bounds on [shares](super::shares) need a change of coordinates.
 
 use super::kernels::{RowMajor, add_multiple};
 use super::kkt::products;
@@ -13,11 +13,17 @@ impl<T: Lanes> Pack<'_, T> {
     #[cfg_attr(target_arch = "wasm32", inline(never))]
     #[cfg_attr(not(target_arch = "wasm32"), inline(always))]
     pub fn factor_low_rank(&mut self, dims: &Dimensions, scratch: &mut Scratch<T>) {
-        let (kkt, size, [plain, scaled]) = (&mut self.kkt, dims.size, &mut scratch.rows);
-        kkt.inverse_diagonal[dims.assets] = kkt.d[dims.assets].inverse();
+        self.kkt.inverse_diagonal[dims.assets] = self.kkt.d[dims.assets];
         for (bound, pair) in self.pairs[..dims.bounds].iter().enumerate() {
-            kkt.inverse_diagonal[dims.place(bound)] =
-                (pair.scaling() + kkt.d[dims.place(bound)]).inverse();
+            let place = dims.place(bound);
+            self.kkt.inverse_diagonal[place] = pair.scaling() + self.kkt.d[place];
+        }
+        if !dims.shares.is_empty() {
+            self.eliminate_shares(dims);
+        }
+        let (kkt, size, [plain, scaled]) = (&mut self.kkt, dims.size, &mut scratch.rows);
+        for entry in &mut kkt.inverse_diagonal[..=dims.bounds] {
+            *entry = entry.inverse();
         }
         for ((form, plain), scaled) in self
             .forms
@@ -25,17 +31,19 @@ impl<T: Lanes> Pack<'_, T> {
             .zip(plain.chunks_exact_mut(size))
             .zip(scaled.chunks_exact_mut(size))
         {
-            let of_wealth = form[dims.assets];
+            let of_wealth = kkt.drag.along(form, dims.assets);
             for ((((value, q), inverse_diagonal), plain), scaled) in form
                 .iter()
                 .zip(&*kkt.q)
                 .zip(&*kkt.inverse_diagonal)
-                .zip(plain)
-                .zip(scaled)
+                .zip(&mut *plain)
+                .zip(&mut *scaled)
             {
                 *plain = *value - of_wealth * *q;
                 *scaled = *plain * *inverse_diagonal;
             }
+            plain[dims.assets] = of_wealth;
+            scaled[dims.assets] = of_wealth * kkt.inverse_diagonal[dims.assets];
         }
         kkt.factor.lower.values.fill(T::default());
         kkt.factor.lower.add_products(plain, scaled, size, size);
@@ -55,15 +63,19 @@ impl<T: Lanes> Pack<'_, T> {
         scratch: &mut Scratch<T>,
     ) {
         let (kkt, assets, size, rows) = (&self.kkt, dims.assets, dims.size, &mut scratch.rows[1]);
-        let carried = &mut scratch.vectors[0];
+        let [carried, a, b] = &mut scratch.vectors;
         carried.fill(T::default());
         for (asset, pair) in self.pairs[..assets].iter().enumerate() {
             carried[asset] = kkt.d[asset] * self.growth[asset];
             *parent.hessian.at(asset, asset) +=
                 carried[asset] * self.growth[asset] * pair.scaling() * kkt.inverse_diagonal[asset];
         }
+        if !dims.shares.is_empty() {
+            self.add_schur_of_shares(dims, parent, carried, [a, b]);
+        }
         for index in 0..self.form_count {
             let (done, row) = rows[..(index + 1) * size].split_at_mut(index * size);
+            kkt.drag.to_w(row, kkt.q, assets);
             let of_wealth = row[assets] * kkt.d[assets];
             for ((value, carried), arrival) in row.iter_mut().zip(&*carried).zip(&*kkt.arrival) {
                 *value = *value * *carried + of_wealth * *arrival;
@@ -92,11 +104,13 @@ impl<T: Lanes> Pack<'_, T> {
     ) {
         let (kkt, assets) = (&self.kkt, dims.assets);
         let duals = &mut by_form[..kkt.curvature.len()];
+        kkt.drag.gradient_to_v(rhs, kkt.q, assets);
         for ((scaled, rhs), inverse_diagonal) in
             spare.iter_mut().zip(&*rhs).zip(&*kkt.inverse_diagonal)
         {
             *scaled = *rhs * *inverse_diagonal;
         }
+        kkt.drag.to_w(spare, kkt.q, assets);
         let costs = T::dot(kkt.q, spare);
         spare[assets] -= costs;
         products(self.forms, spare, duals);
@@ -117,7 +131,8 @@ impl<T: Lanes> Pack<'_, T> {
         {
             add_multiple(spare, *dual, form);
         }
-        let of_wealth = spare[assets];
+        let of_wealth = kkt.drag.along(spare, assets);
+        spare[assets] = of_wealth;
         for (((rhs, correction), q), inverse_diagonal) in rhs
             .iter_mut()
             .zip(&*spare)
@@ -126,5 +141,6 @@ impl<T: Lanes> Pack<'_, T> {
         {
             *rhs = (*rhs - *correction + *q * of_wealth) * *inverse_diagonal;
         }
+        kkt.drag.to_w(rhs, kkt.q, assets);
     }
 }

@@ -75,6 +75,7 @@ mod lanes;
 mod low_rank;
 mod pack;
 mod prefetch;
+mod shares;
 mod start;
 mod step;
 mod traversal;

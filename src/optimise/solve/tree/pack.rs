@@ -6,7 +6,10 @@
 
 use super::complementarity::ComplementaryPair;
 use super::kernels::Cholesky;
+use super::shares::Drag;
 use crate::optimise::program::{Node, Program, Share};
+
+const FEWEST_WITH_SHARES: usize = 32;
 
 /// What all packs of a program have in common.
 pub struct Dimensions<'a> {
@@ -105,6 +108,7 @@ pub struct KktBlock<'a, T> {
     pub curvature: &'a mut [T],
     /// Low-rank packs: one over the diagonal part of H + D.
     pub inverse_diagonal: &'a mut [T],
+    pub drag: Drag<'a, T>,
     pub factor: Cholesky<'a, T>,
     /// The step in the cost of round trips, if the dual of the wealth's equation were zero.
     pub round_trip_cost: T,
@@ -118,15 +122,22 @@ pub fn even(count: usize) -> usize {
 }
 
 /// A last stage with few children has a matrix that is diagonal plus low rank, and is kept so.
+/// With bounds on shares that is more work, and it pays only among many assets.
 pub fn is_low_rank(program: &Program, node: &Node) -> bool {
-    node.children.is_empty()
-        && program.shares.is_empty()
-        && 4 * node.forms.len() <= 3 * program.width() * program.width()
+    let (forms, width) = (node.forms.len() / program.width(), program.width());
+    let has_enough_assets = program.shares.is_empty() || program.assets >= FEWEST_WITH_SHARES;
+    node.children.is_empty() && has_enough_assets && 4 * forms <= 3 * width
+}
+
+/// With bounds on shares, a low-rank pack has the wealth as one more form.
+pub fn form_count(program: &Program, node: &Node) -> usize {
+    let has_wealth = is_low_rank(program, node) && !program.shares.is_empty();
+    node.forms.len() / program.width() + usize::from(has_wealth)
 }
 
 pub fn factor_size(program: &Program, node: &Node) -> usize {
     even(if is_low_rank(program, node) {
-        node.forms.len() / program.width()
+        form_count(program, node)
     } else {
         program.width()
     })
