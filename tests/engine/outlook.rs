@@ -154,16 +154,20 @@ fn a_slow_strategy_is_held_steady_and_says_so() {
     );
 }
 
-#[test]
-fn a_tracker_does_not_beat_the_index_by_holding_its_past_winners() {
+/// `track` on 24 stocks. The first four have this beta, gain 50% a year more than the rest, and
+/// come to be most of the index.
+fn tracking_past_winners(beta: f64) -> Value {
     let mut random = Random::new(5, 0);
     let mut rows = vec![vec![100.0; 25]];
     for week in 1..260 {
         let market = 0.001 + 0.02 * random.normal_pair()[0];
-        // The first four gain 50% a year more than the rest, and come to be most of the index.
         let mut grown = |it: usize| {
-            rows[week - 1][it]
-                * (1.0 + market + 0.02 * random.normal_pair()[0] + if it < 5 { 0.008 } else { 0.0 })
+            let common = if it < 5 {
+                beta * market + 0.008
+            } else {
+                market
+            };
+            rows[week - 1][it] * (1.0 + common + 0.02 * random.normal_pair()[0])
         };
         let members = Vec::from_iter((1..25).map(&mut grown));
         rows.push([vec![members.iter().sum::<f64>() / 24.0], members].concat());
@@ -173,11 +177,27 @@ fn a_tracker_does_not_beat_the_index_by_holding_its_past_winners() {
         json!({"years": 3, "paths": 200}),
     );
     study["scenarios"]["window"] = json!(104);
-    let result = look(&study, &to_csv(&rows), 0).unwrap();
+    look(&study, &to_csv(&rows), 0).unwrap()
+}
+
+#[test]
+fn a_tracker_does_not_beat_the_index_by_holding_its_past_winners() {
+    let result = tracking_past_winners(1.0);
     assert_near(
         end(&result["strategies"][0], "50") / end(&result["benchmark"], "50"),
         1.0,
         0.06,
     );
     assert!(result["notes"].to_string().contains("own_returns_left_out"));
+}
+
+#[test]
+fn nor_is_its_fan_wider_because_they_were_wild() {
+    let result = tracking_past_winners(2.0);
+    let width = |fan: &Value| (end(fan, "95") / end(fan, "5")).ln();
+    assert_near(
+        width(&result["strategies"][0]) / width(&result["benchmark"]),
+        1.0,
+        0.06,
+    );
 }

@@ -1,6 +1,7 @@
 //! The outlook: each strategy run forward from today, on many futures.
 
 mod futures;
+mod replay;
 mod summary;
 
 pub use summary::{Fan, OutlookResult, PERCENTILES, StrategyOutlook};
@@ -99,11 +100,9 @@ impl Outlook {
             wanted,
         )?;
         let index = template.past(0).index(0);
-        let members = index.assets.iter().copied();
-        let basket = Vec::from_iter(members.zip(index.basket.weights.iter().copied()));
         let futures = Futures::new(
             (*market).clone(),
-            &basket,
+            &index,
             template.steps,
             settings.mean_return,
             template.recipes[0].seed,
@@ -112,11 +111,12 @@ impl Outlook {
         template.flows =
             flows::schedule(study.flows.as_deref().unwrap_or_default(), &futures.dates)?.0;
         let mut notes = Vec::from_iter(hold_the_slow_steady(&mut template, paths)?);
-        notes.extend(futures.leaves_out_own_returns().then(|| {
+        notes.extend(futures.replay.leaves_out_own_returns.then(|| {
             note!(
                 OwnReturnsLeftOut,
                 "Each asset earns what its beta to the benchmark implies, with its own ups and \
-                 downs: past winners are not taken to win again."
+                 downs: past winners are not taken to win again. Together, today's members move \
+                 with the benchmark as closely as they do now."
             )
         }));
         let filled = futures.filled_in();
@@ -132,8 +132,10 @@ impl Outlook {
             paths,
             dates: futures.dates.clone(),
             history: futures.history(),
-            mean_return: settings.mean_return.unwrap_or(futures.yearly_return()),
-            history_return: futures.yearly_return(),
+            mean_return: settings
+                .mean_return
+                .unwrap_or(futures.replay.history_return),
+            history_return: futures.replay.history_return,
             benchmark_name: market.benchmark.clone(),
             currency: market.currency.clone(),
             strategies: template
