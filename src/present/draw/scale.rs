@@ -172,6 +172,7 @@ fn label(format: Format, value: f64, step: f64) -> String {
         _ if value == 0.0 => "0".into(),
         _ if !(1e-5..1e13).contains(&step) => Format::Number.show(value),
         _ if step >= 1e8 => in_units(1e9, "bn"),
+        _ if step >= 1e5 && value.abs() < 1e6 => in_units(1e3, "k"),
         _ if step >= 1e5 => in_units(1e6, "m"),
         _ => in_units(1.0, ""),
     }

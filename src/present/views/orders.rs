@@ -4,9 +4,17 @@ use super::basket::basket_table;
 use super::tax::{lots_table, transition_table};
 use crate::base::Format::{Cents, Exact, Percent, Price};
 use crate::base::SortByNumber;
-use crate::base::{Format, Note, counted};
+use crate::base::{Code, Format, Note, counted};
 use crate::present::{Block, Cell, Table};
 use crate::study::today::{Order, Orders, deposit_noun};
+
+/// Red is for what is wrong. The others only say how to read the orders.
+fn warning(note: Note) -> Block {
+    match note.code {
+        Code::ScheduleUnknown | Code::OrdersInMoney | Code::FollowsFromToday => Block::Caveat(note),
+        _ => Block::Warning(note),
+    }
+}
 
 impl Orders {
     /// Sales come first, since they pay for the purchases.
@@ -200,6 +208,13 @@ impl Orders {
                 Cents.show(self.costs)
             ),
         };
+        let forecast = self.with_trading.tracking_error;
+        if let Some(error) = forecast.filter(|_| self.floor.is_none() && !table.rows.is_empty()) {
+            story += &format!(
+                " With them, expect a tracking error of {} a year.",
+                Percent.show(error)
+            );
+        }
         // A deposit that is left in a study from an earlier day counts again.
         if self.deposit != 0.0 {
             let noun = deposit_noun(self.deposit);
@@ -216,7 +231,7 @@ impl Orders {
             );
         }
         story.extend(self.survival.iter().map(|sentence| format!(" {sentence}")));
-        let warnings = self.warnings.iter().cloned().map(Block::Warning);
+        let warnings = self.warnings.iter().cloned().map(warning);
         [Block::Story(story)]
             .into_iter()
             .chain(warnings)

@@ -72,7 +72,8 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
             .as_ref()
             .map_or(account.portfolio, |it| it.position());
         let story = format!(
-            "{} goes by the benchmark's weights. For a tree of scenarios, choose another strategy.",
+            "{} goes by the benchmark's weights. For a tree of scenarios, choose or add one of the \
+             papers' strategies.",
             rule.name
         );
         let table =

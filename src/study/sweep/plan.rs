@@ -11,17 +11,42 @@ use serde::{Deserialize, Serialize};
 
 const MAX_POINTS: usize = 2000;
 
-/// Each analysis, its name and what it shows.
+/// Each analysis, its name and what it shows. An investor's come before the papers'.
 pub const ANALYSES: [(Analysis, &str, &str); 13] = [
     (
-        Analysis::FloorWeight,
-        "Frontier: the floor's weight",
-        "What a firmer floor costs in tracking.",
+        Analysis::Names,
+        "How few assets will do?",
+        "Tracking error against the number of names, in and out of sample.",
+    ),
+    (
+        Analysis::Costs,
+        "Frontier: costs",
+        "Tracking error against turnover, as trading gets dearer.",
     ),
     (
         Analysis::FloorLevel,
         "Frontier: the floor's level",
         "What a higher floor costs in tracking.",
+    ),
+    (
+        Analysis::TaxAversion,
+        "Frontier: tax",
+        "Tracking error against tax paid or saved, as tax counts for more.",
+    ),
+    (
+        Analysis::StartDates,
+        "Every start date",
+        "The study repeated from many starts, against CPPI with each multiplier.",
+    ),
+    (
+        Analysis::Custom,
+        "Vary any setting",
+        "The measures as one key of the study takes each of your values.",
+    ),
+    (
+        Analysis::FloorWeight,
+        "Frontier: the floor's weight",
+        "What a firmer floor costs in tracking.",
     ),
     (
         Analysis::RiskAversion,
@@ -35,19 +60,9 @@ pub const ANALYSES: [(Analysis, &str, &str); 13] = [
          against expected shortfall.",
     ),
     (
-        Analysis::Costs,
-        "Frontier: costs",
-        "Tracking error against turnover, as trading gets dearer.",
-    ),
-    (
         Analysis::TurnoverPenalty,
         "Frontier: reluctance to trade",
         "Tracking error against turnover, as the penalty on trading grows.",
-    ),
-    (
-        Analysis::TaxAversion,
-        "Frontier: tax",
-        "Tracking error against tax paid or saved, as tax counts for more.",
     ),
     (
         Analysis::Trust,
@@ -64,21 +79,6 @@ pub const ANALYSES: [(Analysis, &str, &str); 13] = [
         Analysis::Correlation,
         "Which assets?",
         "Tracking with the most and the least correlated assets, as their number grows.",
-    ),
-    (
-        Analysis::Names,
-        "How few assets will do?",
-        "Tracking error against the number of names, in and out of sample.",
-    ),
-    (
-        Analysis::StartDates,
-        "Every start date",
-        "The study repeated from many starts, against CPPI with each multiplier.",
-    ),
-    (
-        Analysis::Custom,
-        "Vary any setting",
-        "The measures as one key of the study takes each of your values.",
     ),
 ];
 
