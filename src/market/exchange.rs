@@ -55,9 +55,11 @@ pub fn converted(series: &Series, route: &Route) -> Result<Series> {
     let is_by_month = is_dated_by_month(series);
     let rate_at = |place: usize| {
         let day = series.days[place];
+        if !is_by_month {
+            return rate_on(route, day);
+        }
         let (year, month, _) = day.parts();
-        let month_end = Day::month_end(year, month).filter(|_| is_by_month);
-        rate_on(route, month_end.unwrap_or(day))
+        rate_on(route, Day::month_end(year, month).unwrap_or(day))
     };
     let value = |place: usize| {
         let (day, value) = (series.days[place], series.values[place]);

@@ -82,14 +82,13 @@ pub fn plain(heading: &str) -> String {
         .collect()
 }
 
-/// A unit in brackets is left out, as in "Close (USD)".
+/// Without a unit in brackets, as in "Close (USD)".
+fn without_unit(heading: &str) -> String {
+    plain(heading.split(['(', '[']).next().unwrap_or_default())
+}
+
 fn is_among(words: &str, heading: &str) -> bool {
-    let heading = plain(
-        heading
-            .split_once(['(', '['])
-            .map_or(heading, |parts| parts.0),
-    );
-    has_word(words, &heading)
+    has_word(words, &without_unit(heading))
 }
 
 /// A heading in two scripts, such as 收盘Close, means what either part does.
@@ -190,8 +189,7 @@ pub fn says_yield(heading: &str) -> bool {
     const OF_RATES: [&str; 7] = [
         "bill", "treasury", "cash", "month", "year", "annual", "rate",
     ];
-    let start = heading.split(['(', '[']).next();
-    let name = plain(start.unwrap_or_default());
+    let name = without_unit(heading);
     let is_yield = name.strip_suffix("yield").is_some_and(|kind| {
         let has_term = kind.starts_with(|it: char| it.is_ascii_digit());
         kind.is_empty() || has_term || OF_RATES.iter().any(|word| kind.contains(word))
