@@ -5,6 +5,7 @@
 //! counted, not timed, so results repeat.
 
 mod exact;
+mod local;
 mod proxy;
 mod search;
 
