@@ -23,7 +23,7 @@ pub use read::{
     Assumption, Decimal, Evidence, MAX_BYTES, ReadSettings, Reading, Sheet, Source, TYPED,
     check_bytes, check_bytes_within, decode_document, evidence, is_currency_code, is_date_shaped,
     is_missing, plain, read, read_cells, read_days, read_labels, read_number, read_sheets,
-    read_weights, stem_and_extension, visible, without_folders,
+    read_weights, stem_and_extension, visible, without_folders, without_unit,
 };
 pub use returns::{FROZEN_PERIODS, Outcome, Returns};
 pub use series::{Dataset, Kind, Series, Summary};

@@ -33,7 +33,7 @@ pub use numbers::{Decimal, Evidence, evidence, is_missing, read_number};
 pub use settings::{Assumption, ReadSettings, Reading};
 pub use text::decode_document;
 pub use units::{is_currency_code, keyed_pair};
-pub use vocabulary::plain;
+pub use vocabulary::{plain, without_unit};
 
 use crate::base::{Code, Result};
 use crate::market::{Dataset, Kind, Series};

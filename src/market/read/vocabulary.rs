@@ -83,12 +83,12 @@ pub fn plain(heading: &str) -> String {
 }
 
 /// Without a unit in brackets, as in "Close (USD)".
-fn without_unit(heading: &str) -> String {
-    plain(heading.split(['(', '[']).next().unwrap_or_default())
+pub fn without_unit(heading: &str) -> &str {
+    heading.split(['(', '[']).next().unwrap_or_default()
 }
 
 fn is_among(words: &str, heading: &str) -> bool {
-    has_word(words, &without_unit(heading))
+    has_word(words, &plain(without_unit(heading)))
 }
 
 /// A heading in two scripts, such as 收盘Close, means what either part does.
@@ -105,9 +105,7 @@ fn has_word(words: &str, heading: &str) -> bool {
 }
 
 pub fn role(heading: &str) -> Option<Role> {
-    let start = heading
-        .split_once(['(', '['])
-        .map_or(heading, |parts| parts.0);
+    let start = without_unit(heading);
     let heading = plain(start.trim_start_matches(|letter: char| letter.is_ascii_digit()));
     ROLES
         .iter()
@@ -189,7 +187,7 @@ pub fn says_yield(heading: &str) -> bool {
     const OF_RATES: [&str; 7] = [
         "bill", "treasury", "cash", "month", "year", "annual", "rate",
     ];
-    let name = without_unit(heading);
+    let name = plain(without_unit(heading));
     let is_yield = name.strip_suffix("yield").is_some_and(|kind| {
         let has_term = kind.starts_with(|it: char| it.is_ascii_digit());
         kind.is_empty() || has_term || OF_RATES.iter().any(|word| kind.contains(word))

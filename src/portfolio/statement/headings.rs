@@ -1,6 +1,6 @@
 //! What the columns of a broker's list of positions mean.
 
-use crate::market::{Decimal, plain, read_number, visible};
+use crate::market::{Decimal, plain, read_number, visible, without_unit};
 
 /// In each list, the earlier heading is preferred.
 const SYMBOLS: &str = "symbol ticker symbolisin symboolisin simboloisin tickerisin codeisin \
@@ -69,8 +69,8 @@ pub fn number(cell: &str) -> Option<f64> {
 /// Each without a unit or a longer form in brackets, as in "Qty (Quantity)", and without a date.
 fn keys(headings: &[String]) -> Vec<String> {
     let key = |heading: &String| {
-        let start = visible(heading).split(['(', '[']).next();
-        let undated = start.and_then(|start| start.split(" as of ").next());
+        let start = without_unit(visible(heading));
+        let undated = start.split(" as of ").next();
         // A change in percent must not pass for the thing itself.
         let named = undated.filter(|_| !heading.contains('%'));
         plain(named.unwrap_or_default())
