@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { assertSameAsCommandLine, choose, commandLine, downloaded, enterHoldings, example, exampleFiles, exported, field, linkTo, openApp, pricesCsv, runProposal, saveChart, savedStudy, sees, set, settled, shared, shownResult, tab, told, upload } from "./support.mjs";
+import { keepUnfinished } from "./unfinished.mjs";
 
 const { site, browser } = await shared();
 
@@ -164,12 +165,14 @@ test("a change of model or of data leaves no setting that the form hides", async
 
 test("a long run shows progress and can be cancelled", async (t) => {
   const page = await openApp(t, browser, site.url);
+  const letFinish = await keepUnfinished(page, "backtest");
   await set(page, "scenarios.branching", "all, 30, 10");
   await settled(page, "Running");
   await page.locator("#panel:not(.stale)").waitFor();
   assert.ok(await page.getByRole("progressbar").isVisible());
   await page.getByRole("button", { name: "Cancel" }).click();
   await settled(page, "Cancelled");
+  await letFinish();
   const result = await shownResult(page);
   assert.ok(result.partial && result.strategies.at(-1).wealth.length < 49);
   const csvOf = (id) => downloaded(page, () => page.locator(id).getByRole("button", { name: "CSV" }).click());

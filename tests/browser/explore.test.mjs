@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { commandLine, example, exported, field, folderWith, linkTo, openApp, pricesCsv, runProposal, saveChart, savedStudy, set, settled, shared, sweepDone, tab, told, upload } from "./support.mjs";
+import { keepUnfinished } from "./unfinished.mjs";
 
 const { site, browser } = await shared();
 const short = { ...example(), scenarios: { branching: ["all"], window: 40 }, backtest: { start: "2008-06-30", steps: 6 } };
@@ -35,12 +36,17 @@ test("a point opens its backtest, and a sweep can be cancelled", async (t) => {
 
   await page.getByRole("button", { name: "Undo" }).click();
   await tab(page, "Explore");
+  await set(page, "explore.strategy", "Multistage");
+  await sweepDone(page);
+  await keepUnfinished(page, "point");
   await set(page, "scenarios.branching", "all, 40, 20");
+  await page.locator("#sweep-status", { hasText: "0 of 2 points" }).waitFor();
   await page.locator("#run-sweep", { hasText: "Cancel" }).click();
   await page.locator("#run-sweep", { hasText: "Run again" }).waitFor();
   await tab(page, "Data");
   await tab(page, "Explore");
   assert.equal(await page.locator("#run-sweep").textContent(), "Run again");
+  assert.match(await page.locator("#sweep-status").textContent(), /^0 of 2 points/);
 });
 
 test("one tap opens a point", async (t) => {
@@ -82,16 +88,20 @@ test("an analysis outlasts a look at another tab, but not a change of settings",
 
 test("an analysis that is left unfinished goes on to the same result", async (t) => {
   const page = await openApp(t, browser, linkTo(site.url, { ...example(), explore: { analysis: "start_dates", every: 6 } }));
+  const letFinish = await keepUnfinished(page, "point", 2);
   await tab(page, "Explore");
-  // Leaves from within the page, so that a fast machine cannot finish first.
-  await page.waitForFunction(() => /Only \d+ of/.test(document.getElementById("panel").textContent) && !document.getElementById("tab-Backtest").click());
-  assert.match(String(await exported(page, "Report")), /Only \d+ of \d+ points have run/);
+  await page.locator("#panel", { hasText: "Only 2 of" }).waitFor();
+  await tab(page, "Backtest");
+  await letFinish();
+  assert.match(String(await exported(page, "Report")), /Only 2 of \d+ points have run/);
   await tab(page, "Explore");
   await sweepDone(page);
   const tables = () => page.locator("#panel table").allTextContents();
   const resumed = await tables();
+  const letFinishAgain = await keepUnfinished(page, "point");
   await page.locator("#run-sweep").click();
   await page.locator("#run-sweep", { hasText: "Cancel" }).waitFor();
+  await letFinishAgain();
   await sweepDone(page);
   assert.ok(resumed.length > 0);
   assert.deepEqual(await tables(), resumed);

@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { downloaded, example, exported, linkTo, openApp, press, pricesCsv, saved, set, settled, shared, shownResult, tab, told, upload } from "./support.mjs";
+import { keepUnfinished } from "./unfinished.mjs";
 
 const { site, browser } = await shared();
 const REFERENCE = process.env.TRACKTREE_REFERENCE;
@@ -46,6 +47,7 @@ test("three files of the S&P 500 give 50 stocks without energy, and their buy li
 test("the outlook fills as futures arrive, can be cancelled, and goes into the report", async (t) => {
   const study = { ...example(), strategies: example().strategies.slice(0, 2), outlook: { years: 2, paths: 5000 } };
   const page = await openApp(t, browser, linkTo(site.url, study));
+  await keepUnfinished(page, "future", study.outlook.paths - 1);
   await tab(page, "Outlook");
   await page.locator("#panel canvas").first().waitFor();
   await page.locator("#run-outlook", { hasText: "Cancel" }).click();

@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { commandLine, downloaded, enterHoldings, exported, field, newPage, pricesCsv, saved, savedStudy, set, settled, shared, tab, told, upload } from "./support.mjs";
+import { keepUnfinished } from "./unfinished.mjs";
 
 const { site, browser } = await shared();
 const files = { "prices.csv": pricesCsv() };
@@ -51,6 +52,7 @@ test("new orders do not move a button from under a slow click", async (t) => {
 
 test("holdings and orders do not wait for a backtest that has every worker", async (t) => {
   const page = await withOrders(t, {}, (page) => page.addInitScript(() => Object.defineProperty(navigator, "hardwareConcurrency", { value: 1 })));
+  await keepUnfinished(page, "backtest");
   await set(page, "strategies[1].scenarios.branching", "all, 30, 30, 8");
   await settled(page, "Running");
   await enterHoldings(page, "Beta, 60");

@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import * as trees from "../../static/trees.js";
 import { assertSameAsCommandLine, example, exampleFiles, linkTo, newPage, set, settled, shared, told } from "./support.mjs";
+import { keepUnfinished } from "./unfinished.mjs";
 
 const { site, browser } = await shared();
 
@@ -74,12 +75,14 @@ test("a worker that dies without an error event ends the run with a message, and
   });
   await page.goto(site.url);
   await settled(page);
+  const letFinish = await keepUnfinished(page, "backtest");
   await set(page, "scenarios.branching", "all, 30, 10");
   await settled(page, "Running");
   await page.locator("#panel:not(.stale)").waitFor();
   await page.evaluate(() => globalThis.workers.forEach((worker) => worker.terminate()));
   await settled(page, "Not run");
   await told(page, "worker_stopped");
+  await letFinish();
   await set(page, "scenarios.branching", "all");
   await settled(page);
 });
