@@ -47,11 +47,12 @@ test("three files of the S&P 500 give 50 stocks without energy, and their buy li
 test("the outlook fills as futures arrive, can be cancelled, and goes into the report", async (t) => {
   const study = { ...example(), strategies: example().strategies.slice(0, 2), outlook: { years: 2, paths: 5000 } };
   const page = await openApp(t, browser, linkTo(site.url, study));
-  await keepUnfinished(page, "future", study.outlook.paths - 1);
+  const letFinish = await keepUnfinished(page, "future", study.outlook.paths - 1);
   await tab(page, "Outlook");
   await page.locator("#panel canvas").first().waitFor();
   await page.locator("#run-outlook", { hasText: "Cancel" }).click();
   assert.doesNotMatch(await page.locator("#outlook-status").textContent(), /^5000 of/);
+  await letFinish();
   await set(page, "outlook.paths", "20");
   await page.locator("#outlook-status", { hasText: "20 of 20" }).waitFor();
   assert.match(String(await exported(page, "Report")), /Outlook.*paths&quot;: 20/s);
