@@ -81,6 +81,8 @@ export async function set(page, key, value) {
 export async function enterHoldings(page, text) {
   await page.locator("#holdings").fill(text);
   await page.locator("#holdings").blur();
+  // A worker reads or refuses the list. Until then the old orders stay, and nothing new is stored.
+  await page.locator(".control:not(.draft) > #holdings, .control:has(#holdings) + .error").first().waitFor();
 }
 
 export function upload(page, files, label = "Use my own data") {
