@@ -175,6 +175,13 @@ impl Tree {
         &self.children[self.first_child[node]..self.first_child[node + 1]]
     }
 
+    /// The probability of each of a node's children, given that node.
+    pub fn chances(&self, node: usize) -> impl Iterator<Item = f64> + '_ {
+        self.children(node)
+            .iter()
+            .map(|&child| self.branch(child).probability)
+    }
+
     /// The benchmark's level at every node, from `start` at the root.
     pub fn benchmark_levels(&self, start: f64) -> Vec<f64> {
         let mut levels = vec![start; self.nodes()];

@@ -287,10 +287,7 @@ pub(super) fn read_tree(entries: &[TreeEntry], assets: usize) -> Result<Tree> {
     }
     for node in 0..tree.nodes() {
         let children = tree.children(node);
-        let total: f64 = children
-            .iter()
-            .map(|&child| tree.branch(child).probability)
-            .sum();
+        let total: f64 = tree.chances(node).sum();
         if children.is_empty() && tree.stage(node) != depth {
             let cause = format!(
                 "node {node} is a leaf at depth {}, and other leaves are at depth {depth}",

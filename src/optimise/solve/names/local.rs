@@ -32,12 +32,7 @@ impl Search<'_> {
     /// `relaxed` is the optimum without a limit on names.
     pub fn run(&mut self, relaxed: &[f64]) -> Result<()> {
         let (decision, mut proxy) = (self.decision, Proxy::new(&self.decision.tree));
-        let chances: Vec<f64> = decision
-            .tree
-            .children(0)
-            .iter()
-            .map(|&child| decision.tree.branch(child).probability)
-            .collect();
+        let chances: Vec<f64> = decision.tree.chances(0).collect();
         let least =
             0.5 * decision.model.mandate.min_holding().unwrap_or(0.0) * decision.portfolio.wealth();
         let mut random = Random::new(0, 0);

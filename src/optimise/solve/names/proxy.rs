@@ -37,12 +37,7 @@ impl Proxy {
             products: Vec::new(),
             diagonal: Vec::new(),
         };
-        proxy.emphasise(
-            children
-                .iter()
-                .map(|&child| tree.branch(child).probability)
-                .collect(),
-        );
+        proxy.emphasise(tree.chances(0).collect());
         proxy
     }
 
