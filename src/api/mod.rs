@@ -10,7 +10,7 @@ use crate::present::draw::{Heading, Theme, to_svg};
 use crate::present::sweep::view;
 use crate::present::views::wealth_chart;
 use crate::study::outlook::{Outlook, OutlookPath, OutlookPlan, OutlookResult};
-use crate::study::own_scenarios::{own_tree, replaced_recipes};
+use crate::study::own_scenarios::{own_tree, replaced_configs};
 use crate::study::sweep::{PointResult, Sweep};
 use crate::study::today::Orders;
 use crate::study::{Study, StudyResult, parse_decision};
@@ -128,7 +128,7 @@ impl Options {
         self.simulate(study.prepare(dataset, self.solver)?, |_, _| Ok(Vec::new()))
     }
 
-    /// `trees` gives those that are made elsewhere for a step, each with its recipe.
+    /// `trees` gives those that are made elsewhere for a step, each with its scenario config.
     fn simulate(
         &self,
         backtest: Backtest,
@@ -255,11 +255,16 @@ pub fn run_on_scenarios(
 ) -> Result<String> {
     let (study, dataset) = open(study, files)?;
     let backtest = study.prepare(&dataset, options.solver)?;
-    let recipes = replaced_recipes(&backtest)?;
+    let scenario_configs = replaced_configs(&backtest)?;
     let trees = |backtest: &Backtest, step: usize| {
         let past = backtest.past(step);
-        let make = |&recipe: &usize| Ok((recipe, own_tree(&past, recipe, &mut scenarios)?));
-        recipes.iter().map(make).collect()
+        let make = |&scenario_config: &usize| {
+            Ok((
+                scenario_config,
+                own_tree(&past, scenario_config, &mut scenarios)?,
+            ))
+        };
+        scenario_configs.iter().map(make).collect()
     };
     Ok(to_text(&options.simulate(backtest, trees)?))
 }

@@ -1,12 +1,12 @@
 //! Strategies, a starting portfolio, and the dates to test them on.
 
 use super::account::Account;
-use super::decide::Dealing;
-use super::ledger::Step;
+use super::decide::ExecutionOptions;
 use super::past::Past;
 use super::policy::Rule;
+use super::record::Step;
 use crate::base::{Day, Note, Result, Stamp};
-use crate::forecast::Recipe;
+use crate::forecast::ScenarioConfig;
 use crate::market::{Market, Outcome};
 use crate::optimise::solve::Solver;
 use crate::portfolio::{Costs, Portfolio, TaxBook, TaxRules};
@@ -27,8 +27,8 @@ pub struct Backtest {
     /// An account that is under way, in place of a new one with the portfolio. Such a run looks
     /// ahead, and so forecasts and reports nothing.
     pub under_way: Option<Account>,
-    /// Each is different; strategies with the same recipe share its trees.
-    pub recipes: Vec<Recipe>,
+    /// Each is different; strategies with the same scenario config share its trees.
+    pub scenario_configs: Vec<ScenarioConfig>,
     pub rules: Vec<Rule>,
     pub solver: Solver,
     pub notes: Vec<Note>,
@@ -73,11 +73,16 @@ impl Backtest {
     }
 
     pub fn past(&self, step: usize) -> Past<'_> {
-        Past::new(&self.market, self.start, self.start + step, &self.recipes)
+        Past::new(
+            &self.market,
+            self.start,
+            self.start + step,
+            &self.scenario_configs,
+        )
     }
 
-    pub fn dealing(&self) -> Dealing<'_> {
-        Dealing {
+    pub fn execution(&self) -> ExecutionOptions<'_> {
+        ExecutionOptions {
             costs: &self.costs,
             solver: self.solver,
             lots: None,

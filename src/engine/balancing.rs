@@ -1,6 +1,6 @@
 //! Adjusts a date's changes of holdings until the cash comes out right.
 
-use super::situation::Situation;
+use super::decision_context::DecisionContext;
 use crate::base::SortByNumber;
 use crate::portfolio::{Limit, Portfolio};
 
@@ -22,7 +22,7 @@ pub enum Urgency {
 }
 
 pub struct Balancing<'a> {
-    pub situation: &'a Situation<'a>,
+    pub context: &'a DecisionContext<'a>,
     pub least_cash: f64,
     /// For each asset. The safe one is traded only to close.
     may_sell: Vec<bool>,
@@ -31,8 +31,8 @@ pub struct Balancing<'a> {
 
 impl<'a> Balancing<'a> {
     /// `wish` is the position that the changes are meant to reach.
-    pub fn new(situation: &'a Situation<'a>, wish: &Portfolio) -> Self {
-        let mandate = situation.rule.limited_model().map(|model| &model.mandate);
+    pub fn new(context: &'a DecisionContext<'a>, wish: &Portfolio) -> Self {
+        let mandate = context.rule.limited_model().map(|model| &model.mandate);
         let mut may_sell = vec![true; wish.holdings.len()];
         for limit in mandate.iter().flat_map(|mandate| &mandate.limits) {
             if let Limit::Forbidden {
@@ -44,35 +44,35 @@ impl<'a> Balancing<'a> {
                 may_sell[*asset] = false;
             }
         }
-        situation
+        context
             .rule
             .safe
             .into_iter()
             .for_each(|safe| may_sell[safe] = false);
         Self {
-            situation,
+            context,
             least_cash: mandate.map_or(0.0, |mandate| mandate.min_cash()) * wish.wealth().max(0.0),
             may_sell,
-            tolerance: TOLERANCE * situation.account.wealth(),
+            tolerance: TOLERANCE * context.account.wealth(),
         }
     }
 
     fn held(&self, asset: usize) -> f64 {
-        self.situation.account.portfolio.holdings[asset]
+        self.context.account.portfolio.holdings[asset]
     }
 
     pub fn cash(&self, changes: &[f64]) -> f64 {
-        self.situation.trades(changes).cash
+        self.context.trades(changes).cash
     }
 
     /// The largest part of a change that the wash-sale rule allows.
     fn lawful(&self, asset: usize, change: f64) -> f64 {
-        let limit = || Some(-self.situation.tax.as_ref()?.sale_limit(asset)?);
+        let limit = || Some(-self.context.tax.as_ref()?.sale_limit(asset)?);
         let parts = std::iter::once(change).chain(std::iter::from_fn(limit).take(1));
         let is_part = |part: &f64| part * change > 0.0 && part.abs() <= change.abs();
         parts
             .filter(is_part)
-            .find(|part| self.situation.allows(asset, *part))
+            .find(|part| self.context.allows(asset, *part))
             .unwrap_or(0.0)
     }
 
@@ -98,7 +98,7 @@ impl<'a> Balancing<'a> {
 
     /// A policy that wants no cash invests what tax gives back.
     pub fn spend_credit(&self, changes: &mut [f64]) {
-        let credit = -self.situation.tax_on(changes);
+        let credit = -self.context.tax_on(changes);
         let spare = credit.min(self.cash(changes) - self.least_cash);
         if spare > self.tolerance {
             self.scale_purchases(changes, spare);
@@ -108,17 +108,17 @@ impl<'a> Balancing<'a> {
     /// Where the wash-sale rule has forced the sale of a whole holding, what that raised beyond the
     /// need goes to the other names of the `target`, in proportion.
     pub fn reinvest(&self, changes: &mut [f64], target: &[f64]) {
-        let (situation, spare) = (self.situation, self.cash(changes) - self.least_cash);
-        let limits = situation.limits_for(&situation.trades(changes).position());
+        let (context, spare) = (self.context, self.cash(changes) - self.least_cash);
+        let limits = context.limits_for(&context.trades(changes).position());
         let may_buy = |&asset: &usize| {
             let is_open = changes[asset] >= 0.0 && target[asset] > 0.0;
-            is_open && situation.allows(asset, 1.0) && limits.allows_buying(asset)
+            is_open && context.allows(asset, 1.0) && limits.allows_buying(asset)
         };
         let mut names: Vec<usize> = (0..changes.len()).filter(may_buy).collect();
         names.sort_by_number(|&it| -target[it]);
-        names.truncate((FEE_SHARE * spare / situation.costs.fee) as usize);
+        names.truncate((FEE_SHARE * spare / context.costs.fee) as usize);
         let total: f64 = names.iter().map(|&it| target[it]).sum();
-        if spare > OVERSOLD * situation.account.wealth() {
+        if spare > OVERSOLD * context.account.wealth() {
             names
                 .iter()
                 .for_each(|&it| changes[it] += spare * target[it] / total);
@@ -129,9 +129,9 @@ impl<'a> Balancing<'a> {
     /// Spends so much more on the purchases, in proportion. Returns whether there are any.
     pub fn scale_purchases(&self, changes: &mut [f64], more: f64) -> bool {
         let is_bought =
-            |&asset: &usize| changes[asset] > 0.0 && Some(asset) != self.situation.rule.safe;
+            |&asset: &usize| changes[asset] > 0.0 && Some(asset) != self.context.rule.safe;
         let bought: Vec<usize> = (0..changes.len()).filter(is_bought).collect();
-        let cost = |&asset: &usize| changes[asset] * (1.0 + self.situation.costs.buy[asset]);
+        let cost = |&asset: &usize| changes[asset] * (1.0 + self.context.costs.buy[asset]);
         let factor = (1.0 + more / bought.iter().map(cost).sum::<f64>()).max(0.0);
         bought.iter().for_each(|&asset| changes[asset] *= factor);
         !bought.is_empty()
@@ -139,10 +139,10 @@ impl<'a> Balancing<'a> {
 
     /// In proportion to what is left. With fees, as few further orders as will do.
     fn sell_more(&self, changes: &mut [f64], lack: f64, urgency: Urgency) -> bool {
-        let costs = self.situation.costs;
+        let costs = self.context.costs;
         let room = |asset: usize| {
             let limit = self
-                .situation
+                .context
                 .tax
                 .as_ref()
                 .and_then(|tax| tax.sale_limit(asset));
@@ -152,7 +152,7 @@ impl<'a> Balancing<'a> {
             .filter(|&asset| self.may_sell[asset] && self.held(asset) > costs.fee);
         let mut sellers: Vec<(usize, f64)> = assets.map(|asset| (asset, room(asset))).collect();
         sellers.retain(|&(asset, room)| {
-            room > 0.0 && self.situation.allows(asset, changes[asset] - room)
+            room > 0.0 && self.context.allows(asset, changes[asset] - room)
         });
         let brings = |&(asset, room): &(usize, f64)| room * (1.0 - costs.sell[asset]);
         if costs.fee > 0.0 {
@@ -167,7 +167,7 @@ impl<'a> Balancing<'a> {
         }
         let share = (lack / sellers.iter().map(brings).sum::<f64>()).min(1.0);
         let most = match urgency {
-            Urgency::Wish => 2.0 * lack + OVERSOLD * self.situation.account.wealth(),
+            Urgency::Wish => 2.0 * lack + OVERSOLD * self.context.account.wealth(),
             Urgency::Must => f64::INFINITY,
         };
         let mut has_sold = false;
@@ -177,7 +177,7 @@ impl<'a> Balancing<'a> {
             let sale = std::iter::successors(Some(share), doubled)
                 .take_while(|share| share * room <= most)
                 .map(|share| (changes[asset] - share * room).max(-self.held(asset)))
-                .find(|sale| self.situation.allows(asset, *sale));
+                .find(|sale| self.context.allows(asset, *sale));
             has_sold |= sale.is_some_and(|sale| sale < changes[asset]);
             changes[asset] = sale.unwrap_or(changes[asset]);
         }
@@ -188,11 +188,11 @@ impl<'a> Balancing<'a> {
     fn sell_one_whole(&self, changes: &mut [f64], lack: f64, urgency: Urgency) -> bool {
         let left = |asset: usize| self.held(asset) + changes[asset];
         let is_near = |asset: usize| urgency == Urgency::Must || left(asset) < 2.0 * lack;
-        let fee = |asset: usize| self.situation.costs.fee * f64::from(changes[asset] == 0.0);
+        let fee = |asset: usize| self.context.costs.fee * f64::from(changes[asset] == 0.0);
         let assets =
             (0..changes.len()).filter(|&it| self.may_sell[it] && left(it) > fee(it) && is_near(it));
-        let miss = |asset: &usize| (left(*asset) - lack).abs();
-        let nearest = assets.min_by(|a, b| miss(a).total_cmp(&miss(b)));
+        let distance = |asset: &usize| (left(*asset) - lack).abs();
+        let nearest = assets.min_by(|a, b| distance(a).total_cmp(&distance(b)));
         nearest
             .inspect(|&asset| changes[asset] = -self.held(asset))
             .is_some()
@@ -200,7 +200,7 @@ impl<'a> Balancing<'a> {
 
     /// Leaves no debt, and with a safe asset no idle cash.
     pub fn close(&self, changes: &mut [f64]) {
-        let safe = self.situation.safe_place().and(self.situation.rule.safe);
+        let safe = self.context.safe_place().and(self.context.rule.safe);
         if let Some(safe) = safe {
             self.sweep(changes, safe);
         }
@@ -212,7 +212,7 @@ impl<'a> Balancing<'a> {
     }
 
     fn sweep(&self, changes: &mut [f64], safe: usize) {
-        let costs = self.situation.costs;
+        let costs = self.context.costs;
         changes[safe] = 0.0;
         let spare = self.cash(changes) - self.least_cash;
         if spare > self.tolerance && FEE_SHARE * spare >= costs.fee {

@@ -28,10 +28,13 @@ impl BasketReport {
     pub fn of(rule: &Rule, past: &Past, position: &Portfolio) -> Option<Self> {
         let uses_it = match &rule.policy {
             Policy::Track(_) | Policy::Largest(_) => true,
-            Policy::EqualWeight | Policy::Steady(_) => false,
-            _ => past.is_current(rule.recipe) || rule.model()?.mandate.has_bands(),
+            Policy::EqualWeight | Policy::ConstantMix(_) => false,
+            _ => past.is_current(rule.scenario_config) || rule.model()?.mandate.has_bands(),
         };
-        let (index, wealth) = (uses_it.then(|| past.index(rule.recipe))?, position.wealth());
+        let (index, wealth) = (
+            uses_it.then(|| past.index(rule.scenario_config))?,
+            position.wealth(),
+        );
         let row = |(&asset, &benchmark): (&usize, &f64)| AssetWeights {
             asset: past.names()[asset].clone(),
             held: position.holdings[asset] / wealth.max(f64::MIN_POSITIVE),

@@ -1,10 +1,10 @@
 //! One date of an account: the only way from a rule to trades.
 
 use super::account::Account;
+use super::decision_context::DecisionContext;
 use super::past::Past;
 use super::policy::{Choice, Rule};
 use super::rounding::{RoundingLoss, in_lots};
-use super::situation::Situation;
 use super::timing::Timing;
 use super::{flows, protecting, settlement};
 use crate::base::{Code, Error, Note, Result, Stamp};
@@ -13,7 +13,7 @@ use crate::portfolio::{Costs, TaxBook, Trades};
 
 /// How an account trades, whatever its strategy.
 #[derive(Clone, Copy)]
-pub struct Dealing<'a> {
+pub struct ExecutionOptions<'a> {
     pub costs: &'a Costs,
     pub solver: Solver,
     /// The money in one lot of each asset, or zero for any amount. `None` rounds nothing.
@@ -55,53 +55,58 @@ impl Decided {
 }
 
 /// Sells what has stopped trading, applies the schedule and the triggers, chooses, and settles.
-pub fn decide(rule: &Rule, account: &Account, past: &Past, dealing: Dealing) -> Result<Decided> {
-    let situation = Situation::new(rule, account, past, dealing.costs);
-    let (held, kept) = (&account.portfolio, &situation.portfolio);
+pub fn decide(
+    rule: &Rule,
+    account: &Account,
+    past: &Past,
+    execution: ExecutionOptions,
+) -> Result<Decided> {
+    let context = DecisionContext::new(rule, account, past, execution.costs);
+    let (held, kept) = (&account.portfolio, &context.portfolio);
     let stopped = (0..held.holdings.len())
         .filter(|&asset| held.holdings[asset] > kept.holdings[asset])
         .collect();
 
-    let floor = situation.floor(0);
+    let floor = context.floor(0);
     let timing = Timing::of(rule, account, past.date(), kept, floor);
-    let is_asked = timing.decides() || dealing.never_waits && timing != Timing::AlreadyDecided;
+    let is_asked = timing.decides() || execution.never_waits && timing != Timing::AlreadyDecided;
     let is_asked_by_flow = account.flow != 0.0 && !is_asked;
-    let routed = is_asked_by_flow.then(|| flows::route(&situation)).flatten();
-    let can_choose = !situation.eligible.is_empty() && kept.wealth() > 0.0;
+    let routed = is_asked_by_flow.then(|| flows::route(&context)).flatten();
+    let can_choose = !context.eligible.is_empty() && kept.wealth() > 0.0;
     let (choice, exact) = match routed {
         Some(trades) => (None, trades),
         None if can_choose && (is_asked || is_asked_by_flow) => {
-            let (choice, trades) = settlement::choose_and_settle(&situation, dealing)?;
+            let (choice, trades) = settlement::choose_and_settle(&context, execution)?;
             (Some(choice), trades)
         }
-        None => (None, settlement::without_a_choice(&situation)),
+        None => (None, settlement::without_a_choice(&context)),
     };
     let wrong_risk = choice
         .as_ref()
-        .and_then(|_| protecting::wrong_risk(&situation, &exact.position()));
-    let (trades, rounding_loss) = match dealing.lots.zip(choice.as_ref()) {
-        Some((lots, choice)) => in_lots(&situation, choice, &exact, lots),
+        .and_then(|_| protecting::wrong_risk(&context, &exact.position()));
+    let (trades, rounding_loss) = match execution.lots.zip(choice.as_ref()) {
+        Some((lots, choice)) => in_lots(&context, choice, &exact, lots),
         None => (exact, RoundingLoss::default()),
     };
-    if settlement::is_in_debt(&situation, &trades) {
+    if settlement::is_in_debt(&context, &trades) {
         return Err(Error::no_solution(
             Code::WithdrawalOutOfReach,
             "these trades cannot raise the withdrawal",
             "Withdraw less, loosen the limits on selling, or choose another strategy",
         ));
     }
-    let forecast = |_| situation.tracking_error(&trades.position());
+    let forecast = |_| context.tracking_error(&trades.position());
     let changes = trades.changes();
-    let taxed = situation.tax.as_ref().filter(|_| trades.traded() > 0.0);
+    let taxed = context.tax.as_ref().filter(|_| trades.traded() > 0.0);
     let at_risk = trades.position().with_as_cash(rule.safe);
     Ok(Decided {
         date: past.date(),
         expected_tracking_error: choice
             .as_ref()
-            .filter(|_| dealing.forecasts)
+            .filter(|_| execution.forecasts)
             .and_then(forecast),
         is_stuck: floor.is_some_and(|floor| at_risk.is_stuck_at(floor)),
-        tax: situation.tax_on(&changes),
+        tax: context.tax_on(&changes),
         tax_book: taxed.map(|tax| tax.after(&changes)),
         timing,
         stopped,

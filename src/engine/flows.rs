@@ -2,8 +2,8 @@
 //! the last, and trades nothing else.
 
 use super::balancing::{Balancing, Urgency};
+use super::decision_context::DecisionContext;
 use super::settlement::{excess, finished};
-use super::situation::Situation;
 use crate::base::SortByNumber;
 use crate::portfolio::Trades;
 
@@ -13,34 +13,34 @@ const FEE_SHARE: f64 = 0.01;
 const DEAREST_FEE: f64 = 0.02;
 
 /// `None` if it takes a decision: for a floor, or since these trades would break a limit.
-pub fn route(situation: &Situation) -> Option<Trades> {
-    let (account, now) = (situation.account, &situation.portfolio);
+pub fn route(context: &DecisionContext) -> Option<Trades> {
+    let (account, now) = (context.account, &context.portfolio);
     let last = &account
         .last_decision
         .as_ref()
-        .filter(|_| !situation.rule.has_floor())?
+        .filter(|_| !context.rule.has_floor())?
         .position;
     let growth = now.wealth() / last.wealth();
     let spare = now.cash - growth * last.cash;
     // A deposit only buys, and a withdrawal only sells.
-    let (side, fee) = (account.flow.signum(), situation.costs.fee);
+    let (side, fee) = (account.flow.signum(), context.costs.fee);
     let is_cheap = side < 0.0
         || fee
             < spare
-                * if situation.rule.weighs_fees() {
+                * if context.rule.weighs_fees() {
                     DEAREST_FEE
                 } else {
                     0.5
                 };
     let sales = now.holdings.iter().zip(&account.portfolio.holdings);
     let mut changes: Vec<f64> = sales.map(|(kept, held)| kept - held).collect();
-    let balancing = Balancing::new(situation, now);
+    let balancing = Balancing::new(context, now);
     if side * spare > 0.0 && is_cheap {
-        let members = situation.past.membership();
+        let members = context.past.membership();
         let may_buy = |asset: usize| {
             last.holdings[asset] > 0.0
                 && members.as_ref().is_none_or(|all| all[asset])
-                && situation.allows(asset, 1.0)
+                && context.allows(asset, 1.0)
         };
         let may_trade = |asset: &&usize| {
             if side > 0.0 {
@@ -55,12 +55,8 @@ pub fn route(situation: &Situation) -> Option<Trades> {
                 side * (growth * last.holdings[asset] - now.holdings[asset]),
             )
         };
-        let mut gaps: Vec<(usize, f64)> = situation
-            .eligible
-            .iter()
-            .filter(may_trade)
-            .map(gap)
-            .collect();
+        let mut gaps: Vec<(usize, f64)> =
+            context.eligible.iter().filter(may_trade).map(gap).collect();
         gaps.sort_by_number(|it| -it.1);
         gaps.truncate(((FEE_SHARE * spare.abs() / fee) as usize).max(1));
         for (asset, amount) in levelled(&gaps, spare.abs()) {
@@ -70,11 +66,11 @@ pub fn route(situation: &Situation) -> Option<Trades> {
         balancing.raise_cash_to(&mut changes, growth * last.cash, Urgency::Wish);
     }
     balancing.raise_cash_to(&mut changes, 0.0, Urgency::Must);
-    if side < 0.0 && situation.has_wash_rule() && last.cash <= 1e-6 * last.wealth() {
+    if side < 0.0 && context.has_wash_rule() && last.cash <= 1e-6 * last.wealth() {
         balancing.reinvest(&mut changes, &now.holdings);
     }
-    let trades = finished(situation, &changes);
-    let keeps_limits = excess(situation, &trades) <= excess(situation, &account.portfolio.hold());
+    let trades = finished(context, &changes);
+    let keeps_limits = excess(context, &trades) <= excess(context, &account.portfolio.hold());
     (keeps_limits && trades.cash >= 0.0).then_some(trades)
 }
 

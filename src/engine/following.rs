@@ -1,8 +1,8 @@
 //! What `track` and `largest` want to hold.
 
-use super::mending::{MAX_MENDED, why_broken};
+use super::decision_context::DecisionContext;
 use super::protecting::room_for_risk;
-use super::situation::Situation;
+use super::repair::{MAX_REPAIRED, why_broken};
 use crate::base::SortByNumber;
 use crate::base::{Error, Result, needs_extras};
 use crate::optimise::Model;
@@ -19,19 +19,19 @@ const MAX_ROUNDS: usize = 8;
 const CARRIED_LOSS: f64 = 0.25;
 
 /// Holdings of the eligible assets, and why they break a limit if they do.
-pub fn track(situation: &Situation, model: &Model) -> Result<(Vec<f64>, Option<Error>)> {
-    let portfolio = &situation.portfolio.select(&situation.eligible);
-    let costs = &situation.costs.select(&situation.eligible);
-    let index = situation.index();
-    let tax = tax_steps(situation);
+pub fn track(context: &DecisionContext, model: &Model) -> Result<(Vec<f64>, Option<Error>)> {
+    let portfolio = &context.portfolio.select(&context.eligible);
+    let costs = &context.costs.select(&context.eligible);
+    let index = context.index();
+    let tax = tax_steps(context);
     let most = 1.0 - model.mandate.min_cash();
     let least = (1.0 - model.mandate.max_cash()).min(most);
     let attempt = |invested: f64| {
-        let model = situation.with_limits_today(model, band_scale(model, invested));
+        let model = context.with_limits_today(model, band_scale(model, invested));
         let mandate = model.limits_from(portfolio);
         let tracking = Tracking {
             index: &index,
-            assets: &situation.eligible,
+            assets: &context.eligible,
             portfolio,
             costs,
             mandate: &mandate,
@@ -45,7 +45,7 @@ pub fn track(situation: &Situation, model: &Model) -> Result<(Vec<f64>, Option<E
     let mut invested = most;
     let (mut trades, mut mandate) = attempt(invested)?;
     for round in 0..MAX_ROUNDS {
-        let Some(room) = room_for_risk(situation, &trades.position(), 0.0, situation.safe_place())
+        let Some(room) = room_for_risk(context, &trades.position(), 0.0, context.safe_place())
         else {
             break;
         };
@@ -58,7 +58,7 @@ pub fn track(situation: &Situation, model: &Model) -> Result<(Vec<f64>, Option<E
         invested = next;
         (trades, mandate) = attempt(invested)?;
     }
-    mended(situation, &mandate, portfolio, trades)
+    repaired(context, &mandate, portfolio, trades)
 }
 
 /// Where a floor keeps part of wealth in cash, bands lie around as much less of the benchmark.
@@ -67,10 +67,10 @@ pub fn band_scale(model: &Model, invested: f64) -> f64 {
 }
 
 /// For each eligible asset, what the tax on selling it counts for. Empty if tax is not minded.
-fn tax_steps(situation: &Situation) -> Vec<Vec<TaxStep>> {
-    let (aversion, portfolio) = (situation.rule.tax_aversion, &situation.portfolio);
+fn tax_steps(context: &DecisionContext) -> Vec<Vec<TaxStep>> {
+    let (aversion, portfolio) = (context.rule.tax_aversion, &context.portfolio);
     let is_minded = |tax: &&TaxDay| aversion > 0.0 && tax.book.rules.has_rates();
-    let Some(tax) = situation.tax.as_ref().filter(is_minded) else {
+    let Some(tax) = context.tax.as_ref().filter(is_minded) else {
         return Vec::new();
     };
     let loss_value = if tax.book.rules.losses == Losses::Carry {
@@ -87,11 +87,11 @@ fn tax_steps(situation: &Situation) -> Vec<Vec<TaxStep>> {
         0.0 => Vec::new(),
         _ => tax.schedule(asset).into_iter().map(step).collect(),
     };
-    situation.eligible.iter().map(steps).collect()
+    context.eligible.iter().map(steps).collect()
 }
 
-fn mended(
-    situation: &Situation,
+fn repaired(
+    context: &DecisionContext,
     mandate: &Mandate,
     portfolio: &Portfolio,
     mut trades: Trades,
@@ -100,14 +100,14 @@ fn mended(
         return Ok((trades.holdings, None));
     }
     needs_extras!("solver for limits");
-    let costs = &situation.costs.select(&situation.eligible);
+    let costs = &context.costs.select(&context.eligible);
     let breaks = |trades: &Trades, is_counted: fn(&Limit) -> bool| {
         mandate.broken(portfolio, trades).any(is_counted)
     };
     let idle = (trades.cash + mandate.min_trade().unwrap_or(0.0)) / portfolio.wealth();
     let mut invested = mandate.clone();
     invested.limits.push(Limit::Invested(idle + IDLE_CASH));
-    let mut mend = |is_counted: fn(&Limit) -> bool, mandate: &Mandate, failing| {
+    let mut repair = |is_counted: fn(&Limit) -> bool, mandate: &Mandate, failing| {
         if breaks(&trades, is_counted)
             && let Some(holdings) = nearest(mandate, portfolio, costs, &trades.holdings, failing)?
         {
@@ -115,20 +115,20 @@ fn mended(
         }
         Ok::<(), Error>(())
     };
-    if situation.eligible.len() <= MAX_MENDED {
-        mend(|_| true, &invested, Failing::GiveUp)?;
+    if context.eligible.len() <= MAX_REPAIRED {
+        repair(|_| true, &invested, Failing::GiveUp)?;
     }
     // Limits on trading come before those on what is held.
     let on_trading = mandate.keeping(Limit::is_on_trading);
-    mend(Limit::is_on_trading, &on_trading, Failing::GiveUp)?;
+    repair(Limit::is_on_trading, &on_trading, Failing::GiveUp)?;
 
     let why = why_broken(mandate.broken(portfolio, &trades));
     Ok((trades.holdings, why))
 }
 
 /// Weights of the eligible assets: the largest members, in proportion.
-pub fn largest(situation: &Situation, count: Option<usize>) -> Vec<f64> {
-    let mut weights = situation.index().weights_of(&situation.eligible);
+pub fn largest(context: &DecisionContext, count: Option<usize>) -> Vec<f64> {
+    let mut weights = context.index().weights_of(&context.eligible);
     let mut ranked: Vec<usize> = (0..weights.len()).collect();
     ranked.sort_by_number(|it| -weights[*it]);
     for &asset in ranked.iter().skip(count.unwrap_or(usize::MAX)) {

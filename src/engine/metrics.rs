@@ -1,6 +1,6 @@
 //! The measures of one strategy's backtest. The manual defines each.
 
-use super::ledger::Step;
+use super::record::Step;
 use crate::base::statistics::{
     covariance, defined, deviation, mean, real_deviation, root_mean_square, standardised_moment,
 };
@@ -67,7 +67,7 @@ pub const ROUNDING: f64 = 1e-9;
 
 /// What every strategy of a backtest is measured against.
 #[derive(Clone, Copy)]
-pub struct Yardstick<'a> {
+pub struct BenchmarkSeries<'a> {
     /// Its level at each date.
     pub benchmark: &'a [f64],
     pub benchmark_returns: &'a [f64],
@@ -134,7 +134,7 @@ fn return_gaps(returns: &[f64], benchmark_returns: &[f64]) -> Vec<f64> {
 impl Metrics {
     /// `wealth` and each of the `floors` have one entry more than `steps`.
     pub fn of(
-        against: Yardstick,
+        against: BenchmarkSeries,
         wealth: &[f64],
         steps: &[Step],
         floors: &[Vec<Option<f64>>],
@@ -287,7 +287,7 @@ mod tests {
 
     #[test]
     fn a_run_that_stopped_early_is_measured_on_its_own_dates() {
-        let against = Yardstick {
+        let against = BenchmarkSeries {
             benchmark: &[100.0, 100.0, 100.0, 500.0],
             cash_returns: &[0.0; 3],
             benchmark_returns: &[0.0, 0.0, 4.0],

@@ -7,23 +7,23 @@ mod account;
 mod backtest;
 mod balancing;
 mod basket_report;
+mod constant_mix;
 mod decide;
+mod decision_context;
 mod fees;
 mod flows;
 mod following;
-mod ledger;
-mod luck;
-mod mending;
 mod metrics;
 mod past;
 mod policy;
 mod protecting;
+mod record;
+mod repair;
 mod rounding;
 mod scores;
 mod settlement;
+mod significance;
 mod simulator;
-mod situation;
-mod steady;
 mod tax_report;
 #[cfg(test)]
 mod testing;
@@ -32,19 +32,20 @@ mod timing;
 pub use account::{Account, LastDecision};
 pub use backtest::Backtest;
 pub use basket_report::BasketReport;
-pub use decide::{Dealing, Decided, decide};
-pub use ledger::{Failure, Ledger, Step};
+pub use decide::{Decided, ExecutionOptions, decide};
+pub use decision_context::DecisionContext;
 pub use metrics::{
-    ByDate, FloorMetrics, Metrics, ROUNDING, Yardstick, compounded, time_weighted, yearly_return,
+    BenchmarkSeries, ByDate, FloorMetrics, Metrics, ROUNDING, compounded, time_weighted,
+    yearly_return,
 };
 pub use past::Past;
 pub use policy::{Choice, Policy, Rule};
+pub use record::{BacktestRecord, Failure, Step};
 pub use rounding::RoundingLoss;
 pub use scores::{Score, Scores};
 pub use simulator::Simulator;
-pub use situation::Situation;
 pub use timing::{Timing, Trigger};
 
 pub use tax_report::{AfterTax, index_fund};
 
-pub use luck::{Difference, differences};
+pub use significance::{Difference, differences};

@@ -1,7 +1,9 @@
 //! What can be known on one date. Policies get this and never the market.
 
 use crate::base::{Day, Frequency, Stamp};
-use crate::forecast::{BenchmarkAs, History, IndexModel, Recipe, Tree, WindowMode, generate};
+use crate::forecast::{
+    BenchmarkAs, History, IndexModel, ScenarioConfig, Tree, WindowMode, generate,
+};
 use crate::market::{Market, Outcome, Returns};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -10,29 +12,34 @@ pub struct Past<'a> {
     market: &'a Market,
     start: usize,
     row: usize,
-    recipes: &'a [Recipe],
-    /// One tree for each recipe, built when the first strategy asks for it.
-    prospects: Vec<OnceLock<Prospects>>,
-    /// Likewise. Recipes with the same window share the first one's.
+    scenario_configs: &'a [ScenarioConfig],
+    /// One tree for each scenario config, built when the first strategy asks for it.
+    scenario_sets: Vec<OnceLock<ScenarioSet>>,
+    /// Likewise. Scenario configs with the same window share the first one's.
     indices: Vec<OnceLock<Arc<IndexModel>>>,
 }
 
 /// The assets that can be held on a date, and a tree of their futures.
-pub struct Prospects {
+pub struct ScenarioSet {
     pub assets: Vec<usize>,
     pub tree: Arc<Tree>,
 }
 
 impl<'a> Past<'a> {
     /// The past at `row`. A fixed window ends at the row `start`.
-    pub fn new(market: &'a Market, start: usize, row: usize, recipes: &'a [Recipe]) -> Self {
+    pub fn new(
+        market: &'a Market,
+        start: usize,
+        row: usize,
+        scenario_configs: &'a [ScenarioConfig],
+    ) -> Self {
         Self {
             market,
             start,
             row,
-            recipes,
-            indices: recipes.iter().map(|_| OnceLock::new()).collect(),
-            prospects: recipes.iter().map(|_| OnceLock::new()).collect(),
+            scenario_configs,
+            indices: scenario_configs.iter().map(|_| OnceLock::new()).collect(),
+            scenario_sets: scenario_configs.iter().map(|_| OnceLock::new()).collect(),
         }
     }
 
@@ -66,35 +73,35 @@ impl<'a> Past<'a> {
         libm::pow(1.0 + self.cash_return(), periods)
     }
 
-    /// Whether a recipe's benchmark is today's basket.
-    pub fn is_current(&self, recipe: usize) -> bool {
-        self.recipes[recipe].benchmark == BenchmarkAs::Current
+    /// Whether a scenario config's benchmark is today's basket.
+    pub fn is_current(&self, scenario_config: usize) -> bool {
+        self.scenario_configs[scenario_config].benchmark == BenchmarkAs::Current
     }
 
-    pub fn stage_lengths(&self, recipe: usize) -> &[usize] {
-        &self.recipes[recipe].stage_lengths
+    pub fn stage_lengths(&self, scenario_config: usize) -> &[usize] {
+        &self.scenario_configs[scenario_config].stage_lengths
     }
 
-    /// How many periods ahead each stage of a recipe ends.
-    pub fn horizons(&self, recipe: usize) -> impl Iterator<Item = usize> + '_ {
-        let lengths = self.stage_lengths(recipe);
+    /// How many periods ahead each stage of a scenario config ends.
+    pub fn horizons(&self, scenario_config: usize) -> impl Iterator<Item = usize> + '_ {
+        let lengths = self.stage_lengths(scenario_config);
         (1..=lengths.len()).map(move |stages| lengths[..stages].iter().sum())
     }
 
-    fn rows(&self, recipe: &Recipe) -> Range<usize> {
-        match recipe.window_mode {
-            WindowMode::Rolling => self.row + 1 - recipe.window..self.row + 1,
+    fn rows(&self, scenario_config: &ScenarioConfig) -> Range<usize> {
+        match scenario_config.window_mode {
+            WindowMode::Rolling => self.row + 1 - scenario_config.window..self.row + 1,
             WindowMode::Expanding => self.market.first_return..self.row + 1,
-            WindowMode::Fixed => self.start + 1 - recipe.window..self.start + 1,
+            WindowMode::Fixed => self.start + 1 - scenario_config.window..self.start + 1,
         }
     }
 
     /// The assets with a full window and a price today.
-    pub fn eligible(&self, recipe: usize) -> Vec<usize> {
-        let recipe = &self.recipes[recipe];
-        let end = self.rows(recipe).end;
+    pub fn eligible(&self, scenario_config: usize) -> Vec<usize> {
+        let scenario_config = &self.scenario_configs[scenario_config];
+        let end = self.rows(scenario_config).end;
         let mut complete = vec![true; self.market.assets.len()];
-        for row in (end - recipe.window..end).chain([self.row]) {
+        for row in (end - scenario_config.window..end).chain([self.row]) {
             complete
                 .iter_mut()
                 .zip(self.market.returns.row(row))
@@ -125,31 +132,35 @@ impl<'a> Past<'a> {
         Some(is_member)
     }
 
-    /// The benchmark's basket and the risk model, from a recipe's window.
-    pub fn index(&self, recipe: usize) -> Arc<IndexModel> {
-        self.index_for(&self.recipes[recipe])
+    /// The benchmark's basket and the risk model, from a scenario config's window.
+    pub fn index(&self, scenario_config: usize) -> Arc<IndexModel> {
+        self.index_for(&self.scenario_configs[scenario_config])
     }
 
-    fn index_for(&self, recipe: &Recipe) -> Arc<IndexModel> {
-        let rows = self.rows(recipe);
+    fn index_for(&self, scenario_config: &ScenarioConfig) -> Arc<IndexModel> {
+        let rows = self.rows(scenario_config);
         let fit = || Arc::new(IndexModel::fit(self.market, self.row, rows.clone()));
         let shared = self
-            .recipes
+            .scenario_configs
             .iter()
             .position(|known| self.rows(known) == rows);
         shared.map_or_else(fit, |place| self.indices[place].get_or_init(fit).clone())
     }
 
     /// For assets that are eligible.
-    pub fn window(&self, recipe: usize, assets: &[usize]) -> Returns {
-        self.history(assets)
-            .window(self.rows(&self.recipes[recipe]), &self.recipes[recipe])
+    pub fn window(&self, scenario_config: usize, assets: &[usize]) -> Returns {
+        self.history(assets).window(
+            self.rows(&self.scenario_configs[scenario_config]),
+            &self.scenario_configs[scenario_config],
+        )
     }
 
     /// The date on which each row of that window ends.
-    pub fn window_dates(&self, recipe: usize) -> Vec<Stamp> {
+    pub fn window_dates(&self, scenario_config: usize) -> Vec<Stamp> {
         let is_usable = |row: &usize| self.market.returns.usable(*row..row + 1).next().is_some();
-        let rows = self.rows(&self.recipes[recipe]).filter(is_usable);
+        let rows = self
+            .rows(&self.scenario_configs[scenario_config])
+            .filter(is_usable);
         rows.map(|row| self.market.dates[row]).collect()
     }
 
@@ -157,41 +168,42 @@ impl<'a> Past<'a> {
         History::new(self.market, self.row + 1, assets)
     }
 
-    pub fn outlook(&self, recipe: usize) -> &Prospects {
-        self.prospects[recipe].get_or_init(|| {
-            let assets = self.eligible(recipe);
-            Prospects {
-                tree: Arc::new(self.grow(&self.recipes[recipe], &assets)),
+    pub fn outlook(&self, scenario_config: usize) -> &ScenarioSet {
+        self.scenario_sets[scenario_config].get_or_init(|| {
+            let assets = self.eligible(scenario_config);
+            ScenarioSet {
+                tree: Arc::new(self.grow(&self.scenario_configs[scenario_config], &assets)),
                 assets,
             }
         })
     }
 
-    /// Takes a recipe's tree that was built elsewhere.
-    pub fn supply(&mut self, recipe: usize, tree: Arc<Tree>) {
-        self.prospects[recipe] = OnceLock::from(Prospects {
-            assets: self.eligible(recipe),
+    /// Takes a scenario config's tree that was built elsewhere.
+    pub fn supply(&mut self, scenario_config: usize, tree: Arc<Tree>) {
+        self.scenario_sets[scenario_config] = OnceLock::from(ScenarioSet {
+            assets: self.eligible(scenario_config),
             tree,
         });
     }
 
-    /// The count of nodes in a recipe's tree.
-    pub fn nodes(&self, recipe: usize) -> f64 {
-        self.recipes[recipe].nodes(self.rows(&self.recipes[recipe]).len())
+    /// The count of nodes in a scenario config's tree.
+    pub fn nodes(&self, scenario_config: usize) -> f64 {
+        self.scenario_configs[scenario_config]
+            .nodes(self.rows(&self.scenario_configs[scenario_config]).len())
     }
 
     /// A tree for assets that have a full window. Stress rows draw on all the history so far.
-    pub fn grow(&self, recipe: &Recipe, assets: &[usize]) -> Tree {
+    pub fn grow(&self, scenario_config: &ScenarioConfig, assets: &[usize]) -> Tree {
         let history = self.history(assets);
-        let stresses: Vec<Vec<f64>> = recipe
+        let stresses: Vec<Vec<f64>> = scenario_config
             .stress
             .iter()
-            .map(|stress| stress.row(&history, recipe.decay))
+            .map(|stress| stress.row(&history, scenario_config.decay))
             .collect();
-        let window = history.window(self.rows(recipe), recipe);
-        let tree = generate(recipe, &window, &stresses, self.date());
-        let is_current = recipe.benchmark == BenchmarkAs::Current;
-        match is_current.then(|| self.index_for(recipe).shares_among(assets)) {
+        let window = history.window(self.rows(scenario_config), scenario_config);
+        let tree = generate(scenario_config, &window, &stresses, self.date());
+        let is_current = scenario_config.benchmark == BenchmarkAs::Current;
+        match is_current.then(|| self.index_for(scenario_config).shares_among(assets)) {
             Some(Some(weights)) => tree.with_basket(&weights),
             _ => tree,
         }

@@ -1,9 +1,9 @@
 //! Strategies that are ready to run, and the holdings that each wants on a date.
 
+use super::constant_mix::ConstantMix;
+use super::decision_context::DecisionContext;
 use super::following;
 use super::past::Past;
-use super::situation::Situation;
-use super::steady::Steady;
 use crate::base::vectors::as_shares;
 use crate::base::{Code, Error, ErrorKind, Result, listing};
 use crate::optimise::Model;
@@ -15,8 +15,8 @@ use crate::portfolio::{Anchor, FloorRule, Rebalance, Triggers};
 pub struct Rule {
     pub name: String,
     pub policy: Policy,
-    /// An index into the study's recipes.
-    pub recipe: usize,
+    /// An index into the study's scenario configs.
+    pub scenario_config: usize,
     pub floors: Vec<FloorRule>,
     pub anchor: Anchor,
     pub rebalance: Rebalance,
@@ -47,7 +47,7 @@ pub enum Policy {
         risky: Model,
     },
     /// Stands in for a policy that is too slow to fit again at every date of many futures.
-    Steady(Steady),
+    ConstantMix(ConstantMix),
 }
 
 /// The holdings that a policy wants, and the optimisation behind them if there was one.
@@ -78,7 +78,10 @@ impl Rule {
             Policy::Optimise(model)
             | Policy::Protect(model)
             | Policy::Cppi { risky: model, .. } => Some(model),
-            Policy::Track(_) | Policy::Largest(_) | Policy::EqualWeight | Policy::Steady(_) => None,
+            Policy::Track(_)
+            | Policy::Largest(_)
+            | Policy::EqualWeight
+            | Policy::ConstantMix(_) => None,
         }
     }
 
@@ -103,7 +106,7 @@ impl Rule {
     /// Whether it needs a full window of an asset to hold it, and not only a price.
     pub fn needs_window(&self) -> bool {
         match self.policy {
-            Policy::Steady(_) => false,
+            Policy::ConstantMix(_) => false,
             Policy::Track(_) | Policy::Largest(_) => self.has_floor(),
             _ => true,
         }
@@ -112,7 +115,7 @@ impl Rule {
     /// The assets that it can hold on a date, in order.
     pub fn eligible(&self, past: &Past) -> Vec<usize> {
         if self.needs_window() {
-            past.eligible(self.recipe)
+            past.eligible(self.scenario_config)
         } else {
             past.priced()
         }
@@ -151,59 +154,61 @@ impl Rule {
     }
 }
 
-pub(super) fn choose(situation: &Situation, solver: Solver) -> Result<Choice> {
-    if let Policy::Track(model) = &situation.rule.policy {
-        let (holdings, out_of_reach) = following::track(situation, model)?;
+pub(super) fn choose(context: &DecisionContext, solver: Solver) -> Result<Choice> {
+    if let Policy::Track(model) = &context.rule.policy {
+        let (holdings, out_of_reach) = following::track(context, model)?;
         return Ok(Choice {
-            target: over_all_assets(situation, holdings),
+            target: over_all_assets(context, holdings),
             solved: None,
-            out_of_reach: out_of_reach.map(|why| situation.with_absent_assets(why)),
+            out_of_reach: out_of_reach.map(|why| context.with_absent_assets(why)),
         });
     }
-    let needs_tree = situation.rule.needs_tree(situation.eligible.len());
-    let decision = needs_tree.then(|| situation.decision()).flatten();
+    let needs_tree = context.rule.needs_tree(context.eligible.len());
+    let decision = needs_tree.then(|| context.decision()).flatten();
     let Some(decision) = decision else {
-        return Ok(Choice::of(situation, None));
+        return Ok(Choice::of(context, None));
     };
     match solve(&decision, solver) {
         Err(error) if error.kind() == ErrorKind::NoSolution => {
             let (holdings, why) = come_near(&decision, solver)?.ok_or(error)?;
             Ok(Choice {
-                target: over_all_assets(situation, holdings),
+                target: over_all_assets(context, holdings),
                 solved: None,
-                out_of_reach: Some(situation.with_absent_assets(why)),
+                out_of_reach: Some(context.with_absent_assets(why)),
             })
         }
-        solved => Ok(Choice::of(situation, Some(solved?))),
+        solved => Ok(Choice::of(context, Some(solved?))),
     }
 }
 
 impl Choice {
-    fn of(situation: &Situation, solved: Option<Solved>) -> Self {
-        let eligible = &situation.eligible;
-        let portfolio = situation.portfolio.select(eligible);
-        let costs = situation.costs.select(eligible);
-        let equal = || equal_weights(situation);
-        let wanted = match (&situation.rule.policy, &solved) {
+    fn of(context: &DecisionContext, solved: Option<Solved>) -> Self {
+        let eligible = &context.eligible;
+        let portfolio = context.portfolio.select(eligible);
+        let costs = context.costs.select(eligible);
+        let equal = || equal_weights(context);
+        let wanted = match (&context.rule.policy, &solved) {
             (Policy::Cppi { multiplier, .. }, _) => {
                 let weights = solved
                     .as_ref()
-                    .map_or_else(equal, |own| among_members(situation, own.plan.today()));
-                let weights = &without_safe(weights, situation.safe_place());
+                    .map_or_else(equal, |own| among_members(context, own.plan.today()));
+                let weights = &without_safe(weights, context.safe_place());
                 // On the date on which a floor is due, it has been met or missed before the trade.
-                let floor = situation.floor(1).and(situation.floor(0));
+                let floor = context.floor(1).and(context.floor(0));
                 let exposure = cppi_exposure(portfolio.wealth(), floor, *multiplier);
                 portfolio.exposed(weights, exposure, &costs)
             }
-            (Policy::Steady(steady), _) => steady.holdings(situation, &portfolio, &costs),
+            (Policy::ConstantMix(constant_mix), _) => {
+                constant_mix.holdings(context, &portfolio, &costs)
+            }
             (Policy::Largest(count), _) => {
-                portfolio.fully_invested(&following::largest(situation, *count), &costs)
+                portfolio.fully_invested(&following::largest(context, *count), &costs)
             }
             (_, Some(solved)) => solved.solution.trades.holdings.clone(),
             (_, None) => portfolio.fully_invested(&equal(), &costs),
         };
         Self {
-            target: over_all_assets(situation, wanted),
+            target: over_all_assets(context, wanted),
             solved,
             out_of_reach: None,
         }
@@ -211,22 +216,22 @@ impl Choice {
 }
 
 /// Of the eligible assets, among those that are members.
-fn equal_weights(situation: &Situation) -> Vec<f64> {
-    let members = situation.past.membership();
+fn equal_weights(context: &DecisionContext) -> Vec<f64> {
+    let members = context.past.membership();
     let is_member = |asset: &usize| members.as_ref().is_none_or(|all| all[*asset]);
-    let count = situation.eligible.iter().filter(|it| is_member(it)).count();
+    let count = context.eligible.iter().filter(|it| is_member(it)).count();
     let weight = |asset| f64::from(is_member(asset)) / count.max(1) as f64;
-    situation.eligible.iter().map(weight).collect()
+    context.eligible.iter().map(weight).collect()
 }
 
 /// A mix that is scaled up would buy more of what has left the index.
-fn among_members(situation: &Situation, weights: &[f64]) -> Vec<f64> {
-    let Some(members) = situation.past.membership() else {
+fn among_members(context: &DecisionContext, weights: &[f64]) -> Vec<f64> {
+    let Some(members) = context.past.membership() else {
         return weights.to_vec();
     };
     let kept = |(&asset, weight): (&usize, &f64)| f64::from(members[asset]) * weight;
-    let kept = situation.eligible.iter().zip(weights).map(kept).collect();
-    as_shares(kept).unwrap_or_else(|| equal_weights(situation))
+    let kept = context.eligible.iter().zip(weights).map(kept).collect();
+    as_shares(kept).unwrap_or_else(|| equal_weights(context))
 }
 
 /// The safe asset is no part of what is at risk.
@@ -247,9 +252,9 @@ pub(super) fn cppi_exposure(wealth: f64, floor: Option<f64>, multiplier: f64) ->
 }
 
 /// Holdings of the eligible assets, with none of the others.
-fn over_all_assets(situation: &Situation, holdings: Vec<f64>) -> Vec<f64> {
-    let mut all = vec![0.0; situation.portfolio.holdings.len()];
-    for (&asset, held) in situation.eligible.iter().zip(holdings) {
+fn over_all_assets(context: &DecisionContext, holdings: Vec<f64>) -> Vec<f64> {
+    let mut all = vec![0.0; context.portfolio.holdings.len()];
+    for (&asset, held) in context.eligible.iter().zip(holdings) {
         all[asset] = held;
     }
     all

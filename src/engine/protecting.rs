@@ -1,7 +1,7 @@
 //! What `protect` changes in a date's decision, and what keeps it from doing its job.
 
+use super::decision_context::DecisionContext;
 use super::policy::{Policy, Rule};
-use super::situation::Situation;
 use crate::base::SortByNumber;
 use crate::base::{Note, note};
 use crate::optimise::{Decision, Objective};
@@ -11,17 +11,20 @@ use crate::portfolio::{Costs, Limit, Portfolio, Rebalance};
 const NOTICEABLE_BREACH: f64 = 1e-4;
 const NOTICEABLE_RISK: f64 = 0.01;
 
-pub fn adjust(situation: &Situation, decision: &mut Decision) {
-    let rule = situation.rule;
+pub fn adjust(context: &DecisionContext, decision: &mut Decision) {
+    let rule = context.rule;
     if let Objective::Deviation { floors, .. } = &mut decision.model.objective {
         let levels = &mut floors[0].levels;
         // The fall may come in a long stage's first period, before the interest of the others.
-        let later_periods = situation.past.stage_lengths(rule.recipe)[0] - 1;
-        let interest = situation.past.cash_growth(later_periods as f64).max(1.0);
-        levels[0] = levels[0].max(interest * situation.floor_to_next_trade().unwrap_or(0.0));
+        let later_periods = context.past.stage_lengths(rule.scenario_config)[0] - 1;
+        let interest = context.past.cash_growth(later_periods as f64).max(1.0);
+        levels[0] = levels[0].max(interest * context.floor_to_next_trade().unwrap_or(0.0));
         // Below a floor that cash cannot reach, every loss would count the same as every gain.
-        for (level, ahead) in levels.iter_mut().zip(situation.past.horizons(rule.recipe)) {
-            *level = level.min(in_cash(situation, ahead));
+        for (level, ahead) in levels
+            .iter_mut()
+            .zip(context.past.horizons(rule.scenario_config))
+        {
+            *level = level.min(in_cash(context, ahead));
         }
     }
     // Investing is paid for once and gains for many periods, so one period's tree is not
@@ -31,20 +34,20 @@ pub fn adjust(situation: &Situation, decision: &mut Decision) {
 }
 
 /// `protect`'s rule: the factor by which the risk of a position in the eligible assets may be
-/// scaled, so that the worst outcome of its tree leaves wealth at the floor, and `dues` above it.
+/// scaled, so that the worst outcome of its tree leaves wealth at the floor, and `charges` above it.
 /// What is not at risk is in cash, or else in the asset at the place `safe`. `None` without a
 /// floor, or without anything at risk.
 pub fn room_for_risk(
-    situation: &Situation,
+    context: &DecisionContext,
     position: &Portfolio,
-    dues: f64,
+    charges: f64,
     safe: Option<usize>,
 ) -> Option<f64> {
-    let floor = situation
+    let floor = context
         .floor_to_next_trade()
-        .filter(|_| situation.rule.protects())?
-        + dues;
-    let tree = &situation.past.outlook(situation.rule.recipe).tree;
+        .filter(|_| context.rule.protects())?
+        + charges;
+    let tree = &context.past.outlook(context.rule.scenario_config).tree;
     let room = |&child: &usize| {
         let mut outcome = tree.outcome(child);
         outcome.cash = safe.map_or(outcome.cash, |safe| outcome.assets[safe]);
@@ -56,9 +59,9 @@ pub fn room_for_risk(
 }
 
 /// The wealth some periods ahead, if everything is sold today.
-fn in_cash(situation: &Situation, periods: usize) -> f64 {
-    situation.portfolio.holding_only(&[], situation.costs).cash
-        * situation.past.cash_growth(periods as f64)
+fn in_cash(context: &DecisionContext, periods: usize) -> f64 {
+    context.portfolio.holding_only(&[], context.costs).cash
+        * context.past.cash_growth(periods as f64)
 }
 
 /// The median, so that neither one free asset nor one dear one keeps the rest from being bought.
@@ -96,19 +99,19 @@ impl Rule {
 }
 
 /// A warning if the position of `protect` takes more risk than its floor allows, or far less.
-pub fn wrong_risk(situation: &Situation, position: &Portfolio) -> Option<Note> {
-    let (Policy::Protect(model) | Policy::Track(model)) = &situation.rule.policy else {
+pub fn wrong_risk(context: &DecisionContext, position: &Portfolio) -> Option<Note> {
+    let (Policy::Protect(model) | Policy::Track(model)) = &context.rule.policy else {
         return None;
     };
-    let floor = situation.floor_to_next_trade()?;
-    let tree = &situation.past.outlook(situation.rule.recipe).tree;
-    let (position, wealth) = (position.select(&situation.eligible), position.wealth());
+    let floor = context.floor_to_next_trade()?;
+    let tree = &context.past.outlook(context.rule.scenario_config).tree;
+    let (position, wealth) = (position.select(&context.eligible), position.wealth());
     let outcomes = || tree.children(0).iter().map(|&child| tree.outcome(child));
-    let least = floor.min(in_cash(situation, 1)) - NOTICEABLE_BREACH * wealth;
+    let least = floor.min(in_cash(context, 1)) - NOTICEABLE_BREACH * wealth;
     let falls = |position: &Portfolio| outcomes().any(|outcome| position.after(outcome) < least);
     let is_bound =
-        !model.mandate.limits.is_empty() && falls(&position.with_as_cash(situation.safe_place()));
-    if let Some(safe) = situation.rule.safe
+        !model.mandate.limits.is_empty() && falls(&position.with_as_cash(context.safe_place()));
+    if let Some(safe) = context.rule.safe
         && falls(&position)
         && !is_bound
     {
@@ -116,7 +119,7 @@ pub fn wrong_risk(situation: &Situation, position: &Portfolio) -> Option<Note> {
             SafeAssetFalls,
             "its safe asset {} can itself fall by more than the room above the floor. Only cash, \
              or a safer asset, would keep the floor then.",
-            situation.past.names()[safe]
+            context.past.names()[safe]
         ));
     }
     if is_bound {

@@ -1,8 +1,8 @@
 //! Trades in whole lots. Rounding never overspends or sells what is not held, mends the limits
 //! that it breaks, and errs on the safe side of a floor.
 
+use super::decision_context::DecisionContext;
 use super::policy::Choice;
-use super::situation::Situation;
 use crate::base::SortByNumber;
 use crate::optimise::solve::{Failing, nearest_in_lots};
 use crate::portfolio::{Costs, Limit, Mandate, Portfolio, SLACK, Trades};
@@ -29,35 +29,35 @@ pub struct RoundingLoss {
 
 /// The trades in whole `lots` that come nearest to a choice, whose `exact` trades are known.
 pub fn in_lots(
-    situation: &Situation,
+    context: &DecisionContext,
     choice: &Choice,
     exact: &Trades,
     lots: &[f64],
 ) -> (Trades, RoundingLoss) {
-    let portfolio = &situation.account.portfolio;
+    let portfolio = &context.account.portfolio;
     let wanted = choice.target.iter().zip(&portfolio.holdings);
     let wish: Vec<f64> = wanted.map(|(wanted, held)| wanted - held).collect();
-    let (mandate, safe) = (situation.limits_for(&exact.position()), situation.rule.safe);
-    let floor = situation.floor_to_next_trade();
+    let (mandate, safe) = (context.limits_for(&exact.position()), context.rule.safe);
+    let floor = context.floor_to_next_trade();
     let margin = floor.map(|floor| Margin::of(&exact.position().with_as_cash(safe), floor));
     // The tax depends on the rounded sales, so it is set aside until enough is.
-    let (mut after_tax, mut tax) = (portfolio.clone(), situation.tax_on(&wish));
+    let (mut after_tax, mut tax) = (portfolio.clone(), context.tax_on(&wish));
     let mut trades = portfolio.hold();
     for _ in 0..MAX_TAX_ROUNDS {
         after_tax.cash = portfolio.cash - tax;
         let rounding = Rounding {
             portfolio: &after_tax,
-            costs: situation.costs,
+            costs: context.costs,
             mandate: &mandate,
             margin,
             lots,
             wish: &wish,
             safe,
-            allows: &|asset, change| situation.allows(asset, change),
+            allows: &|asset, change| context.allows(asset, change),
         };
         let changes = rounding.round().changes();
-        trades = situation.trades(&changes);
-        let due = situation.tax_on(&changes);
+        trades = context.trades(&changes);
+        let due = context.tax_on(&changes);
         if trades.cash >= 0.0 || due <= tax {
             break;
         }

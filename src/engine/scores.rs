@@ -102,7 +102,7 @@ impl Scores {
                 .ok()
                 .map(|solved| Score::new(&later, solved.plan.today(), kind)),
         };
-        let window = Tree::of_rows(backtest.past(0).window(rule.recipe, assets));
+        let window = Tree::of_rows(backtest.past(0).window(rule.scenario_config, assets));
         Ok(Some(Self {
             in_sample: Score::new(&window, weights, kind),
             out_of_sample: Score::new(&later, weights, kind),

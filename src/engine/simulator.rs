@@ -4,11 +4,11 @@ use super::account::Account;
 use super::backtest::Backtest;
 use super::basket_report::BasketReport;
 use super::decide::{Decided, decide};
-use super::ledger::{Failure, Ledger, Step};
+use super::decision_context::DecisionContext;
 use super::past::Past;
 use super::policy::{Policy, Rule};
+use super::record::{BacktestRecord, Failure, Step};
 use super::scores::Scores;
-use super::situation::Situation;
 use crate::base::json::spelling;
 use crate::base::{Code, Error, ErrorKind, Format, Note, Result, Stamp, threads};
 use crate::forecast::Tree;
@@ -21,7 +21,7 @@ const IDLE_CASH: f64 = 0.15;
 
 pub struct Simulator {
     pub backtest: Backtest,
-    pub ledgers: Vec<Ledger>,
+    pub records: Vec<BacktestRecord>,
     /// The count of steps taken.
     pub step: usize,
 }
@@ -34,13 +34,13 @@ impl Simulator {
             backtest.tax.is_some_and(|rules| rules.has_rates()) && backtest.under_way.is_none();
         let open = |rule: usize| {
             let minds_tax = is_taxed && backtest.rules[rule].tax_aversion > 0.0;
-            Ledger {
-                unminding: minds_tax.then(|| Box::new(Ledger::open(&backtest, rule))),
-                ..Ledger::open(&backtest, rule)
+            BacktestRecord {
+                tax_blind: minds_tax.then(|| Box::new(BacktestRecord::open(&backtest, rule))),
+                ..BacktestRecord::open(&backtest, rule)
             }
         };
         Self {
-            ledgers: rules.into_iter().map(open).collect(),
+            records: rules.into_iter().map(open).collect(),
             step: 0,
             backtest,
         }
@@ -50,17 +50,17 @@ impl Simulator {
         self.step == self.backtest.steps
     }
 
-    /// Takes one step, with the trees that are at hand for some recipes. A failed solve ends only
+    /// Takes one step, with the trees that are at hand for some scenario configs. A failed solve ends only
     /// its own strategy.
     pub fn advance(&mut self, trees: Vec<(usize, Arc<Tree>)>) -> Result<()> {
         let (backtest, step) = (&self.backtest, self.step);
         let mut past = backtest.past(step);
-        for (recipe, tree) in trees {
-            past.supply(recipe, tree);
+        for (scenario_config, tree) in trees {
+            past.supply(scenario_config, tree);
         }
-        let advance = |ledger: &mut Ledger| {
-            let rule = &backtest.rules[ledger.rule];
-            if let Some(twin) = &mut ledger.unminding {
+        let advance = |record: &mut BacktestRecord| {
+            let rule = &backtest.rules[record.rule];
+            if let Some(twin) = &mut record.tax_blind {
                 let ignoring = Rule {
                     tax_aversion: 0.0,
                     ignores_tax: true,
@@ -73,9 +73,9 @@ impl Simulator {
                     .into_iter()
                     .for_each(Step::forget_holdings);
             }
-            ledger.advance(rule, backtest, &past, step)
+            record.advance(rule, backtest, &past, step)
         };
-        let outcomes = threads::map_mut(&mut self.ledgers, advance);
+        let outcomes = threads::map_mut(&mut self.records, advance);
         outcomes.into_iter().collect::<Result<()>>()?;
         self.step += 1;
         Ok(())
@@ -89,7 +89,7 @@ impl Simulator {
     }
 }
 
-impl Ledger {
+impl BacktestRecord {
     pub(super) fn advance(
         &mut self,
         rule: &Rule,
@@ -108,7 +108,7 @@ impl Ledger {
         if flow != 0.0 {
             self.account.pay_in(flow);
         }
-        let decided = match decide(rule, &self.account, past, backtest.dealing()) {
+        let decided = match decide(rule, &self.account, past, backtest.execution()) {
             Ok(decided) => decided,
             Err(error) if error.kind() == ErrorKind::NeedsExtras => return Err(error),
             Err(error) => {
@@ -181,7 +181,7 @@ impl Ledger {
         self.failure = Some(Failure {
             date,
             error: error.within(&format!("{}, {date}", rule.name)),
-            decision: Situation::new(rule, &self.account, past, &backtest.costs)
+            decision: DecisionContext::new(rule, &self.account, past, &backtest.costs)
                 .decision()
                 .filter(|_| is_repeatable),
         });
@@ -208,7 +208,7 @@ impl Ledger {
     /// What is reported of the first decision only.
     fn report_first(&mut self, backtest: &Backtest, solved: &Solved, past: &Past) -> Result<()> {
         let rule = &backtest.rules[self.rule];
-        let assets = past.eligible(rule.recipe);
+        let assets = past.eligible(rule.scenario_config);
         self.first_value = Some(solved.value);
         self.scores = Scores::of(backtest, rule, &assets, solved.plan.today())?;
         Ok(())

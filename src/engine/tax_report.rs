@@ -2,7 +2,7 @@
 
 use super::account::Account;
 use super::backtest::Backtest;
-use super::ledger::Ledger;
+use super::record::BacktestRecord;
 use crate::portfolio::{Costs, Portfolio, TaxBook};
 use serde::{Deserialize, Serialize};
 
@@ -29,7 +29,7 @@ impl AfterTax {
     }
 }
 
-impl Ledger {
+impl BacktestRecord {
     pub fn after_tax(&self, backtest: &Backtest) -> AfterTax {
         let tax = self.steps.iter().fold(0.0, |sum, step| sum + step.tax);
         AfterTax::of(

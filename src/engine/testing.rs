@@ -14,7 +14,7 @@ pub fn equal_weight(rebalance: Rebalance) -> Rule {
     Rule {
         name: "Equal".into(),
         policy: Policy::EqualWeight,
-        recipe: 0,
+        scenario_config: 0,
         floors: Vec::new(),
         anchor: Anchor::Inception,
         rebalance,

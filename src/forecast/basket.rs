@@ -23,7 +23,7 @@ pub struct Basket {
     pub weights: Vec<f64>,
     /// The yearly variance of the basket's return less the benchmark's, on rows that it was not
     /// fitted to.
-    pub miss: f64,
+    pub residual_variance: f64,
 }
 
 /// The rows x, by asset.
@@ -196,7 +196,7 @@ impl Basket {
         let latest = &residuals[residuals.len().saturating_sub(trial_rows(sample))..];
         Self {
             weights,
-            miss: sample.rows_a_year * mean_square(latest),
+            residual_variance: sample.rows_a_year * mean_square(latest),
         }
     }
 
@@ -215,11 +215,15 @@ impl Basket {
         let earlier = &row_weights[..sample.rows() - trial_rows(sample)];
         let rough =
             RidgeFit::new(sample, &errors, earlier, &vec![ridge; assets]).solve(equal, 1e-3);
-        let miss = sample.rows_a_year * mean_square(&residuals(&errors, &rough)[earlier.len()..]);
+        let residual_variance =
+            sample.rows_a_year * mean_square(&residuals(&errors, &rough)[earlier.len()..]);
 
         let stiffness = |weight: &f64| 2.0 * ridge / (1.0 + weight * assets as f64);
         let stiffness: Vec<f64> = rough.iter().map(stiffness).collect();
         let weights = RidgeFit::new(sample, &errors, &row_weights, &stiffness).solve(rough, 2e-4);
-        Self { weights, miss }
+        Self {
+            weights,
+            residual_variance,
+        }
     }
 }

@@ -1,18 +1,23 @@
-//! Grows a tree from a window, stage by stage, so that a shorter recipe gives the same first
+//! Grows a tree from a window, stage by stage, so that a shorter scenario config gives the same first
 //! stages.
 
 use super::method::{self, PathState, Sampler};
 use super::random::Random;
-use super::recipe::{Children, Recipe, Sampling};
+use super::scenario_config::{Children, Sampling, ScenarioConfig};
 use super::tree::{Branch, Tree};
 use crate::base::SortByNumber;
 use crate::base::Stamp;
 use crate::market::Returns;
 
-/// `stresses` holds a row for each of the recipe's.
-pub fn generate(recipe: &Recipe, window: &Returns, stresses: &[Vec<f64>], date: Stamp) -> Tree {
-    let mut random = Random::new(recipe.seed, date.number() as u64);
-    let sampler = &*method::fit(recipe, window);
+/// `stresses` holds a row for each of the scenario config's.
+pub fn generate(
+    scenario_config: &ScenarioConfig,
+    window: &Returns,
+    stresses: &[Vec<f64>],
+    date: Stamp,
+) -> Tree {
+    let mut random = Random::new(scenario_config.seed, date.number() as u64);
+    let sampler = &*method::fit(scenario_config, window);
     let ranked = ranked_by_benchmark(sampler.rows());
     let mut outcomes = if sampler.gives_rows() {
         window.clone()
@@ -20,17 +25,17 @@ pub fn generate(recipe: &Recipe, window: &Returns, stresses: &[Vec<f64>], date: 
         Returns::new(window.assets())
     };
     let calm = 1.0
-        - recipe
+        - scenario_config
             .stress
             .iter()
             .map(|stress| stress.probability)
             .sum::<f64>();
     let mut branches = Vec::new();
     let mut parents = vec![(0, PathState::default())];
-    for (stage, (&children, &length)) in recipe
+    for (stage, (&children, &length)) in scenario_config
         .branching
         .iter()
-        .zip(&recipe.stage_lengths)
+        .zip(&scenario_config.stage_lengths)
         .enumerate()
     {
         let (mut next, first_stress) = (Vec::new(), outcomes.count());
@@ -44,11 +49,13 @@ pub fn generate(recipe: &Recipe, window: &Returns, stresses: &[Vec<f64>], date: 
                     probability,
                     outcome,
                 });
-                next.extend((stage + 1 < recipe.branching.len()).then_some((branches.len(), path)));
+                next.extend(
+                    (stage + 1 < scenario_config.branching.len()).then_some((branches.len(), path)),
+                );
             };
             for (row, chance) in first_rows(
                 children,
-                recipe.sampling,
+                scenario_config.sampling,
                 sampler,
                 &ranked,
                 &path,
@@ -63,7 +70,7 @@ pub fn generate(recipe: &Recipe, window: &Returns, stresses: &[Vec<f64>], date: 
                     add(calm * chance, outcomes.count() - 1, path);
                 }
             }
-            for (index, (stress, row)) in recipe.stress.iter().zip(stresses).enumerate() {
+            for (index, (stress, row)) in scenario_config.stress.iter().zip(stresses).enumerate() {
                 let mut path = path.clone();
                 sampler.observe(&mut path, row);
                 add(stress.probability, first_stress + index, path);

@@ -1,13 +1,13 @@
 //! All that is known of some assets so far, from which windows are cut and stress rows are sized.
 
-use super::recipe::{Method, Recipe};
+use super::scenario_config::{Method, ScenarioConfig};
 use super::volatility::log_return;
 use crate::market::{Market, Returns};
 use std::ops::Range;
 
 pub struct History<'a> {
     returns: &'a Returns,
-    swings: &'a Returns,
+    realised_volatilities: &'a Returns,
     pub latest_cash: f64,
     /// The count of rows that are known.
     known: usize,
@@ -26,13 +26,13 @@ impl<'a> History<'a> {
     pub fn new(market: &'a Market, known: usize, assets: &'a [usize]) -> Self {
         let Market {
             returns,
-            swings,
+            realised_volatilities,
             rates,
             ..
         } = market;
         Self {
             returns,
-            swings: swings.as_ref().unwrap_or(returns),
+            realised_volatilities: realised_volatilities.as_ref().unwrap_or(returns),
             latest_cash: rates[known - 1],
             known,
             assets,
@@ -64,7 +64,7 @@ impl<'a> History<'a> {
     /// Only an expanding window reaches periods in which an asset had no price. There it moves with
     /// the benchmark by its beta, plus what that leaves unexplained in one of the latest periods:
     /// without this it would seem to track perfectly.
-    pub fn window(&self, rows: Range<usize>, recipe: &Recipe) -> Returns {
+    pub fn window(&self, rows: Range<usize>, scenario_config: &ScenarioConfig) -> Returns {
         let (mut window, mut betas) = (
             Returns::new(self.assets.len()),
             vec![None; self.assets.len()],
@@ -72,13 +72,15 @@ impl<'a> History<'a> {
         for (index, period) in self.returns.usable(rows.clone()).enumerate() {
             let own = |(&asset, known): (&usize, &mut Option<f64>)| match period.assets[asset] {
                 gain if gain.is_nan() => {
-                    let lender = self.returns.outcome(rows.end - 1 - index % recipe.window);
+                    let lender = self
+                        .returns
+                        .outcome(rows.end - 1 - index % scenario_config.window);
                     let beta: f64 = *known.get_or_insert_with(|| self.beta(asset));
                     (lender.assets[asset] + beta * (period.benchmark - lender.benchmark)).max(-1.0)
                 }
                 gain => gain,
             };
-            let cash = if recipe.method == Method::Filtered {
+            let cash = if scenario_config.method == Method::Filtered {
                 self.latest_cash
             } else {
                 period.cash
@@ -115,22 +117,22 @@ impl<'a> History<'a> {
 
     /// Where an asset had no price, it has the benchmark's swing, times the ratio of their
     /// volatilities.
-    pub fn swings(&self) -> Returns {
+    pub fn realised_volatilities(&self) -> Returns {
         let (mut table, mut ratios) = (
             Returns::new(self.assets.len()),
             vec![None; self.assets.len()],
         );
         let ratio = |asset: usize| {
-            self.multiple(self.swings, asset, |sums| {
+            self.multiple(self.realised_volatilities, asset, |sums| {
                 (sums.own / sums.benchmark).sqrt()
             })
         };
-        for period in self.swings.usable(0..self.known) {
+        for period in self.realised_volatilities.usable(0..self.known) {
             let own = |(&asset, known): (&usize, &mut Option<f64>)| match period.assets[asset] {
-                swing if swing.is_nan() => {
+                realised_volatility if realised_volatility.is_nan() => {
                     period.benchmark * *known.get_or_insert_with(|| ratio(asset))
                 }
-                swing => swing,
+                realised_volatility => realised_volatility,
             };
             table.push(
                 self.assets

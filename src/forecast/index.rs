@@ -119,7 +119,7 @@ impl IndexModel {
     pub fn tracking_error(&self, holdings: &[f64], wealth: f64) -> Option<f64> {
         let (active, cash) = self.active(holdings, wealth);
         let variance = self.risk.variance(&active, cash);
-        let error = (UNSEEN_RISK * variance + self.basket.miss).sqrt();
+        let error = (UNSEEN_RISK * variance + self.basket.residual_variance).sqrt();
         (self.rows >= LEAST_ROWS && error.is_finite()).then_some(error)
     }
 }

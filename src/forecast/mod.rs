@@ -7,9 +7,9 @@ mod history;
 mod index;
 mod method;
 mod random;
-mod recipe;
 mod risk;
 mod sample;
+mod scenario_config;
 mod stress;
 mod tree;
 mod volatility;
@@ -18,7 +18,9 @@ pub use generate::generate;
 pub use history::History;
 pub use index::IndexModel;
 pub use random::Random;
-pub use recipe::{BenchmarkAs, Children, Method, Recipe, Sampling, Scenarios, WindowMode};
+pub use scenario_config::{
+    BenchmarkAs, Children, Method, Sampling, ScenarioConfig, Scenarios, WindowMode,
+};
 pub use stress::{Shock, Stress, StressRow};
 pub use tree::{Branch, MAX_STAGES, Tree, check_size};
 pub use volatility::log_return;

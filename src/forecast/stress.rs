@@ -116,13 +116,15 @@ impl Stress {
                 .map(|value| libm::expm1(times * value).min(10.0))
                 .collect(),
             Shock::Volatilities(times) => {
-                let swings = &history.swings();
+                let realised_volatilities = &history.realised_volatilities();
                 let fall = |(column, volatility): (usize, f64)| {
                     libm::expm1(
-                        -times * volatility * (periods_in_next_move(swings, column) as f64).sqrt(),
+                        -times
+                            * volatility
+                            * (periods_in_next_move(realised_volatilities, column) as f64).sqrt(),
                     )
                 };
-                Volatility::after(swings, decay)
+                Volatility::after(realised_volatilities, decay)
                     .forecast()
                     .enumerate()
                     .map(fall)
@@ -138,8 +140,8 @@ impl Stress {
 }
 
 /// When a frozen price moves again, it catches up on all the periods that it missed.
-fn periods_in_next_move(swings: &Returns, column: usize) -> usize {
-    let still = swings
+fn periods_in_next_move(realised_volatilities: &Returns, column: usize) -> usize {
+    let still = realised_volatilities
         .rows()
         .rev()
         .take_while(|row| row[column] == 0.0)

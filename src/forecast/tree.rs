@@ -26,7 +26,7 @@ pub struct Tree {
     outcomes: Returns,
     branches: Vec<Branch>,
     stage: Vec<u8>,
-    reach: Vec<f64>,
+    path_probability: Vec<f64>,
     /// The children of node k are `children[first_child[k]..first_child[k + 1]]`.
     first_child: Vec<usize>,
     children: Vec<usize>,
@@ -57,11 +57,11 @@ impl Tree {
     /// Parents must come before their children.
     pub fn new(outcomes: Returns, branches: Vec<Branch>) -> Self {
         let nodes = branches.len() + 1;
-        let (mut stage, mut reach) = (vec![0u8; nodes], vec![1.0; nodes]);
+        let (mut stage, mut path_probability) = (vec![0u8; nodes], vec![1.0; nodes]);
         let mut first_child = vec![0; nodes + 1];
         for (index, branch) in branches.iter().enumerate() {
             stage[index + 1] = stage[branch.parent].saturating_add(1);
-            reach[index + 1] = reach[branch.parent] * branch.probability;
+            path_probability[index + 1] = path_probability[branch.parent] * branch.probability;
             first_child[branch.parent + 1] += 1;
         }
         for node in 0..nodes {
@@ -73,7 +73,7 @@ impl Tree {
             outcomes,
             branches,
             stage,
-            reach,
+            path_probability,
             first_child,
             children,
         }
@@ -158,8 +158,8 @@ impl Tree {
     }
 
     /// The unconditional probability.
-    pub fn reach(&self, node: usize) -> f64 {
-        self.reach[node]
+    pub fn path_probability(&self, node: usize) -> f64 {
+        self.path_probability[node]
     }
 
     /// The branch that leads to a node other than the root.
@@ -231,7 +231,7 @@ mod tests {
         let tree = Tree::new(outcomes, branches.into());
         assert_eq!(tree.children(1), [4]);
         assert_eq!(tree.children(2), [3, 5]);
-        assert_eq!((tree.stage(5), tree.reach(5)), (2, 0.375));
+        assert_eq!((tree.stage(5), tree.path_probability(5)), (2, 0.375));
     }
 
     #[test]

@@ -7,9 +7,9 @@ use super::index::{Composition, IndexWeights, Labels};
 use super::interest::known_rates;
 use super::out_of_step;
 use super::periods::{Calendar, choose_frequency};
+use super::realised_volatility::realised_volatilities;
 use super::returns::{Outcome, Returns};
 use super::series::{Dataset, Series};
-use super::swings::swings;
 use crate::base::{Code, Day, Error, Frequency, Note, Result, Stamp};
 
 /// The aligned history. Row t holds the returns over the period that ends at `dates[t]`, NaN where
@@ -33,7 +33,7 @@ pub struct Market {
     pub rates: Vec<f64>,
     /// Where the data is finer than a period: each period's volatility, measured on the finer
     /// returns.
-    pub swings: Option<Returns>,
+    pub realised_volatilities: Option<Returns>,
     pub fine: FineReturns,
     pub weights: Option<IndexWeights>,
     pub labels: Labels,
@@ -165,18 +165,19 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         });
         table
     };
-    let swings = (calendar.dated && calendar.frequency != Frequency::Daily).then(|| {
-        let is_finished = calendar.frequency.ends_with(calendar.ends[rows - 1]);
-        let of = |(series, returns): (&&Series, &Vec<f64>)| {
-            swings(
-                series,
-                calendar.places(series).zip(returns.iter().copied()),
-                is_finished,
-            )
-        };
-        let of_assets: Vec<_> = selection.assets.iter().zip(&assets).map(of).collect();
-        table(&of_assets, &of((&selection.benchmark, &benchmark)))
-    });
+    let realised_volatilities =
+        (calendar.dated && calendar.frequency != Frequency::Daily).then(|| {
+            let is_finished = calendar.frequency.ends_with(calendar.ends[rows - 1]);
+            let of = |(series, returns): (&&Series, &Vec<f64>)| {
+                realised_volatilities(
+                    series,
+                    calendar.places(series).zip(returns.iter().copied()),
+                    is_finished,
+                )
+            };
+            let of_assets: Vec<_> = selection.assets.iter().zip(&assets).map(of).collect();
+            table(&of_assets, &of((&selection.benchmark, &benchmark)))
+        });
     let names: Vec<String> = selection.assets.iter().map(|it| it.name.clone()).collect();
     if dataset.weights.is_some() && !dataset.dated {
         let (cause, remedy) = ("the prices have no dates", "Give dates, or no weights");
@@ -211,7 +212,7 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         dates: (0..rows).map(|row| calendar.stamp(row)).collect(),
         returns: table(&assets, &benchmark),
         rates,
-        swings,
+        realised_volatilities,
         first_return,
         lost_to_cash: benchmark[..first_return]
             .iter()

@@ -11,9 +11,9 @@ mod out_of_step;
 mod overlap;
 mod periods;
 mod read;
+mod realised_volatility;
 mod returns;
 mod series;
-mod swings;
 
 pub use align::{Cash, Market, Selection, align, blend_of};
 pub use currency::{Currencies, Quote, Valued, is_subunit, on_rates_as_assets};

@@ -43,7 +43,9 @@ impl Decision {
         (0..self.assets.len()).map(move |asset| {
             tree.children(0)
                 .iter()
-                .map(|&child| tree.reach(child) * kind.of(tree.outcome(child).assets[asset]))
+                .map(|&child| {
+                    tree.path_probability(child) * kind.of(tree.outcome(child).assets[asset])
+                })
                 .sum()
         })
     }

@@ -163,7 +163,7 @@ impl Statement<'_> {
         let (tree, model) = (&*self.decision.tree, &self.decision.model);
         let assets = self.program.assets;
         let mut node = std::mem::take(&mut self.program.nodes[index]);
-        node.probability = tree.reach(node.tree_node).max(LEAST_PROBABILITY);
+        node.probability = tree.path_probability(node.tree_node).max(LEAST_PROBABILITY);
         node.linear = vec![0.0; self.program.width()];
         let children = tree.children(node.tree_node);
         node.forms.reserve((children.len() + 1) * node.width());
@@ -196,7 +196,7 @@ impl Statement<'_> {
                 add_linear(
                     &mut node,
                     wealth_after(outcome),
-                    tree.reach(child) * self.price_of_costs(),
+                    tree.path_probability(child) * self.price_of_costs(),
                 );
             }
             self.program.nodes.push(Node {
@@ -218,9 +218,10 @@ impl Statement<'_> {
     /// What a node adds whatever its children are.
     fn state_own_terms(&mut self, node: &mut Node, index: usize) {
         let (tree, model) = (&*self.decision.tree, &self.decision.model);
-        let (assets, reach) = (self.program.assets, tree.reach(node.tree_node));
+        let (assets, path_probability) =
+            (self.program.assets, tree.path_probability(node.tree_node));
         if !model.is_fully_invested() {
-            node.linear[assets] -= reach * self.price_of_costs();
+            node.linear[assets] -= path_probability * self.price_of_costs();
             if index == 0 {
                 self.program.constant += self.price_of_costs();
             }
@@ -275,7 +276,7 @@ impl Statement<'_> {
         let tree = &*self.decision.tree;
         let (outcome, stage) = (tree.outcome(child), tree.stage(child) - 1);
         let (chance, benchmark) = (
-            tree.reach(child).max(LEAST_PROBABILITY),
+            tree.path_probability(child).max(LEAST_PROBABILITY),
             self.benchmark[child],
         );
         // Weights sum to 1, so each asset's return over the benchmark's makes the tracking error.

@@ -81,7 +81,7 @@ impl Plan {
         };
         let expected = |of: &dyn Fn(usize) -> f64| {
             reached()
-                .map(|node| tree.reach(node) * of(node))
+                .map(|node| tree.path_probability(node) * of(node))
                 .sum::<f64>()
         };
         let mut value = Valuation {
@@ -92,7 +92,9 @@ impl Plan {
         if !model.is_fully_invested() {
             value.costs = self
                 .decided()
-                .map(|(node, position)| tree.reach(node) * (wealth[node] - position.wealth()))
+                .map(|(node, position)| {
+                    tree.path_probability(node) * (wealth[node] - position.wealth())
+                })
                 .sum();
         }
         value.objective = model.turnover_penalty * value.costs;
@@ -124,7 +126,8 @@ impl Plan {
             } => {
                 for (node, _) in self.decided() {
                     let stage = tree.stage(node);
-                    let weight = tree.reach(node) * stage_weights[stage] / tree.stages() as f64;
+                    let weight =
+                        tree.path_probability(node) * stage_weights[stage] / tree.stages() as f64;
                     let children = tree
                         .children(node)
                         .iter()
@@ -172,7 +175,7 @@ impl Plan {
                 .map(|(from, to)| (to - from).powi(2))
                 .sum();
             let tracking = stage_weights[tree.stage(node)] * Measure::Quadratic.of(&errors);
-            tree.reach(node) * (tracking + decision.model.turnover_penalty * moved)
+            tree.path_probability(node) * (tracking + decision.model.turnover_penalty * moved)
         };
         self.decided().map(at_node).sum()
     }

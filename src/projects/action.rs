@@ -1,10 +1,10 @@
-//! What can happen to a desk, and what a desk asks of its shell.
+//! What can happen to a workspace, and what a workspace asks of its shell.
 
 use super::holdings::Unit;
 use super::intake::{Intake, Proposal};
 use super::opening::{Link, Opened};
 use super::project::{HeldFile, Snapshot};
-use super::receiving::Giving;
+use super::receiving::ImportIntent;
 use super::storage::{Found, StorageFault, Write, Written};
 use super::visits::Corrections;
 use super::workers::{Request, tasks};
@@ -45,7 +45,7 @@ pub enum Action {
     Delete(String),
     ForgetAll,
 
-    Give(Vec<HeldFile>, Giving),
+    Give(Vec<HeldFile>, ImportIntent),
     RemoveFile(String),
     /// Forgets the choices of how to read a file.
     ReadAfresh(String),

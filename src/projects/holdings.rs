@@ -1,10 +1,10 @@
 //! The list of what is held today. A worker reads it, so until then it is a draft beside the study.
 
 use super::action::{Effect, Ticket};
-use super::desk::Desk;
 use super::project::HeldFile;
 use super::timeline::Change;
 use super::workers::{Request, tasks};
+use super::workspace::Workspace;
 use crate::base::{Error, Result};
 use crate::market::{Decimal, Kind, match_name};
 use crate::portfolio::{HoldingsList, IN_MONEY};
@@ -47,7 +47,7 @@ impl HoldingsBox {
     }
 }
 
-impl Desk {
+impl Workspace {
     pub fn holdings_draft(&self) -> Option<&ListDraft> {
         self.holdings.draft.as_ref()
     }

@@ -1,11 +1,10 @@
 //! What a user can do to their projects, and what a page asks of its workers.
 //!
-//! [`Desk::apply`] takes an [`Action`], changes the state and returns the [`Effect`]s that a shell
+//! [`Workspace::apply`] takes an [`Action`], changes the state and returns the [`Effect`]s that a shell
 //! must carry out. Their results come back as further actions. Nothing here knows a browser.
 
 mod action;
 mod assembly;
-mod desk;
 mod file;
 mod filled_lots;
 mod holdings;
@@ -17,15 +16,16 @@ mod storage;
 mod timeline;
 mod visits;
 pub mod workers;
+mod workspace;
 
 pub use action::{Action, Answer, Effect, Prompt, Ticket};
 pub use assembly::Assembly;
-pub use desk::Desk;
 pub use file::{ProjectFile, StoredFile};
 pub use holdings::{ListDraft, Unit};
 pub use opening::{Link, Opened};
 pub use project::{HeldFile, Project, Snapshot};
-pub use receiving::{Giving, is_document};
-pub use storage::{FirstRecord, Found, Keeping, ProjectRecord, StorageFault, Write, Written};
+pub use receiving::{ImportIntent, is_document};
+pub use storage::{FirstRecord, Found, ProjectRecord, SaveStatus, StorageFault, Write, Written};
 pub use timeline::{Change, Moment, Timeline};
 pub use visits::{Corrections, Fill, RecordedVisit, TypedFill};
+pub use workspace::Workspace;

@@ -1,12 +1,12 @@
 //! Opening, leaving and deleting projects. Whatever is opened comes beside the user's work.
 
 use super::action::{Answer, Effect, Prompt};
-use super::desk::Desk;
 use super::holdings::HoldingsBox;
 use super::project::{HeldFile, Project, Snapshot};
 use super::storage::{Found, StorageFault, WriteState};
 use super::timeline::Timeline;
 use super::visits::RecordedVisit;
+use super::workspace::Workspace;
 use crate::base::{counted, note};
 use crate::study::{EXAMPLE_DATA, EXAMPLES, Form, Study};
 use serde_json::Value;
@@ -30,7 +30,7 @@ pub struct Opened {
     pub files: Vec<HeldFile>,
 }
 
-impl Desk {
+impl Workspace {
     pub(super) fn start(
         &mut self,
         found: Result<Found, StorageFault>,
@@ -74,7 +74,7 @@ impl Desk {
             name: None,
             history: Timeline::new(state, self.clock),
             log: Vec::new(),
-            standing: WriteState::default(),
+            write_state: WriteState::default(),
         }
     }
 
@@ -133,7 +133,7 @@ impl Desk {
         state.supply(&self.now().files);
         let project = self.open_beside(state);
         (project.name, project.log) = (opened.name, opened.visits);
-        project.standing.touch();
+        project.write_state.touch();
     }
 
     pub(super) fn switch(&mut self, id: &str) {
@@ -142,8 +142,9 @@ impl Desk {
         }
         let left = std::mem::replace(&mut self.open, id.into());
         // What was only looked at lasts as long as it is the way back.
-        self.projects
-            .retain(|project| project.standing.is_kept() || project.id == left || project.id == id);
+        self.projects.retain(|project| {
+            project.write_state.is_kept() || project.id == left || project.id == id
+        });
         self.previous = Some(left);
         self.holdings = HoldingsBox::default();
         self.incoming = None;
@@ -155,14 +156,15 @@ impl Desk {
         let name: String = name.trim().chars().take(MAX_NAME_LETTERS).collect();
         if let Some(project) = self.projects.iter_mut().find(|project| project.id == id) {
             project.name = Some(name).filter(|name| !name.is_empty());
-            project.standing.touch();
+            project.write_state.touch();
         }
     }
 
     /// The projects to choose among, each under a name that no other has.
     pub fn listed(&self) -> Vec<(&Project, String)> {
         let mut listed: Vec<(&Project, String)> = Vec::new();
-        let is_listed = |project: &&Project| project.standing.is_kept() || project.id == self.open;
+        let is_listed =
+            |project: &&Project| project.write_state.is_kept() || project.id == self.open;
         for project in self.projects.iter().filter(is_listed) {
             let name = project.name();
             let numbered = (2..).map(|number| format!("{name} ({number})"));
@@ -193,7 +195,7 @@ impl Desk {
         let kept = self
             .projects
             .iter()
-            .filter(|project| project.standing.is_kept());
+            .filter(|project| project.write_state.is_kept());
         let note = note!(
             ConfirmDeletion,
             "Forget {}, with all prices, holdings and earlier states? This cannot be undone.",

@@ -40,7 +40,7 @@ pub struct Project {
     /// Every visit that was ever recorded.
     pub(super) log: Vec<RecordedVisit>,
     #[serde(skip)]
-    pub(super) standing: WriteState,
+    pub(super) write_state: WriteState,
 }
 
 impl Project {

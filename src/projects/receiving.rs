@@ -1,12 +1,12 @@
 //! Files that the user gives or removes. [`super::intake`] works out what new ones mean.
 
 use super::action::{Action, Answer, Effect, Prompt, Ticket};
-use super::desk::Desk;
 use super::intake::{Intake, Proposal, Way};
 use super::opening::Opened;
 use super::project::{HeldFile, Snapshot};
 use super::timeline::Change;
 use super::workers::{Request, tasks};
+use super::workspace::Workspace;
 use crate::base::{Error, Note, Result, note};
 use crate::market::stem_and_extension;
 use crate::study::today::deposit_noun;
@@ -19,7 +19,7 @@ const PROPOSED_CASH: f64 = 100_000.0;
 
 /// What the user meant by giving files.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Giving {
+pub enum ImportIntent {
     /// Newer prices, or other data altogether.
     OwnData,
     /// More for the open project.
@@ -34,7 +34,7 @@ pub enum Giving {
 pub(super) struct Incoming {
     ticket: Ticket,
     data: Vec<HeldFile>,
-    giving: Giving,
+    intent: ImportIntent,
     /// The project's files when it was asked.
     known: Vec<HeldFile>,
 }
@@ -57,7 +57,7 @@ fn unchanged(error: &Error) -> Note {
     error.to_note().and(" Your current project is unchanged.")
 }
 
-impl Desk {
+impl Workspace {
     /// A name for pasted cells that no file of the project has.
     pub fn name_for_pasting(&self) -> String {
         let files = self
@@ -69,17 +69,17 @@ impl Desk {
             .unwrap_or_default()
     }
 
-    pub(super) fn give(&mut self, files: Vec<HeldFile>, giving: Giving) {
+    pub(super) fn give(&mut self, files: Vec<HeldFile>, intent: ImportIntent) {
         let (documents, data): (Vec<_>, Vec<_>) =
             files.into_iter().partition(|file| is_document(&file.name));
         match documents.len() {
             0 if data.is_empty() => {}
-            0 if matches!(giving, Giving::Weights | Giving::Labels) => {
-                self.give_index_file(data, giving)
+            0 if matches!(intent, ImportIntent::Weights | ImportIntent::Labels) => {
+                self.give_index_file(data, intent)
             }
-            0 => self.give_data(data, giving),
+            0 => self.give_data(data, intent),
             1 => {
-                let ticket = self.expect(data, giving);
+                let ticket = self.expect(data, intent);
                 let request = Request::on_files(&documents, tasks::Open);
                 self.effects.push(Effect::ReadDocument(ticket, request));
             }
@@ -90,7 +90,7 @@ impl Desk {
         }
     }
 
-    fn give_index_file(&mut self, files: Vec<HeldFile>, giving: Giving) {
+    fn give_index_file(&mut self, files: Vec<HeldFile>, intent: ImportIntent) {
         let prices = self.now().price_files();
         let is_new = |file: &HeldFile| prices.iter().all(|known| known.name != file.name);
         let Some([file]) = <[HeldFile; 1]>::try_from(files)
@@ -103,8 +103,8 @@ impl Desk {
         self.notice.clear();
         self.change(Change::Data, |now| {
             let data = &mut now.form.study.data;
-            let named = match giving {
-                Giving::Weights => &mut data.weights,
+            let named = match intent {
+                ImportIntent::Weights => &mut data.weights,
                 _ => &mut data.labels,
             };
             *named = Some(file.name.clone());
@@ -114,12 +114,12 @@ impl Desk {
         });
     }
 
-    fn expect(&mut self, data: Vec<HeldFile>, giving: Giving) -> Ticket {
+    fn expect(&mut self, data: Vec<HeldFile>, intent: ImportIntent) -> Ticket {
         let (ticket, known) = (self.ticket(), self.now().files.clone());
         self.incoming = Some(Incoming {
             ticket,
             data,
-            giving,
+            intent,
             known,
         });
         self.notice.clear();
@@ -127,7 +127,7 @@ impl Desk {
         ticket
     }
 
-    fn give_data(&mut self, data: Vec<HeldFile>, giving: Giving) {
+    fn give_data(&mut self, data: Vec<HeldFile>, intent: ImportIntent) {
         let mut supplied = self.now().clone();
         if supplied.supply(&data) {
             self.notice.clear();
@@ -136,13 +136,13 @@ impl Desk {
         if self.now().is_on_example_data() {
             return self.leave_the_example(data);
         }
-        let ticket = self.expect(data.clone(), giving);
+        let ticket = self.expect(data.clone(), intent);
         let now = self.now();
         let all = [&now.files[..], &data].concat();
         let task = tasks::Compare {
             old: now.price_files(),
             new: data,
-            giving,
+            intent,
         };
         let document = now.form.study.to_value().to_string();
         let request = Request {
@@ -167,7 +167,7 @@ impl Desk {
             return;
         };
         if incoming.known != self.now().files {
-            return self.give_data(incoming.data, incoming.giving);
+            return self.give_data(incoming.data, incoming.intent);
         }
         match intake {
             Ok(Intake::Take(proposal)) => self.take_files(proposal),
@@ -202,7 +202,7 @@ impl Desk {
             let log = self.project().log.clone();
             let project = self.open_beside(state);
             project.log = log;
-            project.standing.touch();
+            project.write_state.touch();
         } else {
             self.change(Change::Data, |now| *now = state);
         }
@@ -248,7 +248,7 @@ impl Desk {
         }
         start_again(&mut state, files);
         let holdings = self.holdings.clone();
-        self.open_beside(state).standing.touch();
+        self.open_beside(state).write_state.touch();
         self.holdings = holdings;
     }
 

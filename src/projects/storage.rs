@@ -1,9 +1,9 @@
-//! What the browser stores, and when. A write never replaces a record that this desk has not seen,
+//! What the browser stores, and when. A write never replaces a record that this workspace has not seen,
 //! and a project counts as stored only once its write has ended.
 
 use super::action::Effect;
-use super::desk::Desk;
 use super::project::{HeldFile, Project, Snapshot};
+use super::workspace::Workspace;
 use crate::base::json::to_text;
 use crate::base::{Note, note};
 use crate::study::Form;
@@ -69,7 +69,7 @@ pub enum StorageFault {
 
 /// What a reload would find of a project.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Keeping {
+pub enum SaveStatus {
     /// An example, a link or a sweep's point that has not been changed.
     OnlyLookedAt,
     Storing,
@@ -136,12 +136,12 @@ impl WriteState {
 }
 
 impl Project {
-    pub fn keeping(&self) -> Keeping {
-        match self.standing.fault {
-            Some(fault) => Keeping::Failed(fault),
-            None if self.standing.is_behind() => Keeping::Storing,
-            None if self.standing.is_kept() => Keeping::Stored,
-            None => Keeping::OnlyLookedAt,
+    pub fn save_status(&self) -> SaveStatus {
+        match self.write_state.fault {
+            Some(fault) => SaveStatus::Failed(fault),
+            None if self.write_state.is_behind() => SaveStatus::Storing,
+            None if self.write_state.is_kept() => SaveStatus::Stored,
+            None => SaveStatus::OnlyLookedAt,
         }
     }
 
@@ -152,14 +152,14 @@ impl Project {
         let project = read
             .and_then(Result::ok)
             .filter(|project| project.history.is_whole());
-        let standing = WriteState {
+        let write_state = WriteState {
             revision: Some(record.revision),
             ..WriteState::default()
         };
         let project = project.ok_or_else(|| unreadable(record.version > VERSION))?;
         Ok(Self {
             id: record.id,
-            standing,
+            write_state,
             ..project
         })
     }
@@ -180,18 +180,18 @@ fn unreadable(is_newer: bool) -> Note {
     }
 }
 
-impl Desk {
+impl Workspace {
     /// Why the open project, or else any, is not stored.
     pub fn storage_fault(&self) -> Option<StorageFault> {
         let mut projects = self.open_project().into_iter().chain(&self.projects);
         projects
-            .find_map(|project| project.standing.fault)
+            .find_map(|project| project.write_state.fault)
             .or(self.storage.fault)
     }
 
     /// Whether leaving the page now would lose anything.
     pub fn has_unstored_work(&self) -> bool {
-        let is_behind = |project: &Project| project.standing.is_behind();
+        let is_behind = |project: &Project| project.write_state.is_behind();
         self.holdings.draft.is_some() || self.projects.iter().any(is_behind)
     }
 
@@ -236,8 +236,8 @@ impl Desk {
             ..Snapshot::of(form)
         };
         let mut project = self.new_project(state);
-        project.standing.retires = Some(first.study);
-        project.standing.touch();
+        project.write_state.retires = Some(first.study);
+        project.write_state.touch();
         Ok(project)
     }
 
@@ -249,10 +249,10 @@ impl Desk {
         let before = self.now().clone();
         for project in &mut self.projects {
             // There may be room by now.
-            project.standing.fault = None;
+            project.write_state.fault = None;
             let is_deleted = found.records.iter().all(|record| record.id != project.id);
-            if is_deleted && !project.standing.is_behind() {
-                project.standing = WriteState::default();
+            if is_deleted && !project.write_state.is_behind() {
+                project.write_state = WriteState::default();
             }
         }
         for record in found.records {
@@ -261,8 +261,8 @@ impl Desk {
                 .iter()
                 .position(|project| project.id == record.id);
             let is_settled = |place: usize| {
-                let standing = &self.projects[place].standing;
-                standing.is_behind() || standing.revision.as_ref() == Some(&record.revision)
+                let write_state = &self.projects[place].write_state;
+                write_state.is_behind() || write_state.revision.as_ref() == Some(&record.revision)
             };
             if known.is_some_and(is_settled) {
                 continue;
@@ -286,7 +286,7 @@ impl Desk {
 
     /// Starts the next write. There is one at a time, so that each knows what it replaces.
     pub(super) fn store_what_is_new(&mut self) {
-        let is_stored = self.project().standing.revision.is_some();
+        let is_stored = self.project().write_state.revision.is_some();
         if is_stored && self.storage.returns_to.as_ref() != Some(&self.open) {
             self.storage.returns_to = Some(self.open.clone());
             self.effects.push(Effect::ReturnTo(self.open.clone()));
@@ -299,13 +299,13 @@ impl Desk {
         let waiting = self
             .projects
             .iter()
-            .position(|project| project.keeping() == Keeping::Storing);
+            .position(|project| project.save_status() == SaveStatus::Storing);
         let Some(place) = waiting.filter(|_| self.storage.writing.is_none()) else {
             return;
         };
         let revision = self.unique_id();
         let project = &self.projects[place];
-        let (id, standing) = (project.id.clone(), &project.standing);
+        let (id, write_state) = (project.id.clone(), &project.write_state);
         let record = ProjectRecord {
             id: id.clone(),
             version: VERSION,
@@ -314,13 +314,13 @@ impl Desk {
         };
         self.effects.push(Effect::Write(Write {
             record,
-            replaces: standing.revision.clone(),
+            replaces: write_state.revision.clone(),
             files: project.file_ids(),
-            retires: standing.retires.clone(),
+            retires: write_state.retires.clone(),
         }));
         self.storage.writing = Some(Writing {
             id,
-            changes: standing.changes,
+            changes: write_state.changes,
             revision,
         });
     }
@@ -337,16 +337,16 @@ impl Desk {
         let Some(place) = self.projects.iter().position(|project| project.id == id) else {
             return;
         };
-        let standing = &mut self.projects[place].standing;
+        let write_state = &mut self.projects[place].write_state;
         match outcome {
             Written::Stored => {
-                (standing.stored, standing.revision) = (changes, Some(revision));
-                standing.retires = None;
+                (write_state.stored, write_state.revision) = (changes, Some(revision));
+                write_state.retires = None;
                 self.storage.fault = None;
             }
             // A change since then gets a try of its own.
             Written::Failed(fault) => {
-                standing.fault = (standing.changes == changes).then_some(fault)
+                write_state.fault = (write_state.changes == changes).then_some(fault)
             }
             Written::Overtaken => {
                 self.keep_as_a_copy(place);
@@ -369,8 +369,8 @@ impl Desk {
              kept beside it, as \"{name}\".",
             project.name()
         )];
-        (project.id, project.name, project.standing) = (id, Some(name), WriteState::default());
-        project.standing.touch();
+        (project.id, project.name, project.write_state) = (id, Some(name), WriteState::default());
+        project.write_state.touch();
     }
 
     pub(super) fn erased(&mut self, outcome: Result<(), StorageFault>) {
@@ -384,7 +384,7 @@ impl Desk {
         }];
         for project in &mut self.projects {
             // There may be room now.
-            project.standing.fault = None;
+            project.write_state.fault = None;
         }
     }
 }

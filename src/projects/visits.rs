@@ -1,9 +1,9 @@
 //! The record of a visit: what was really filled, and the account as it was before.
 
-use super::desk::Desk;
 use super::filled_lots;
 use super::project::Snapshot;
 use super::timeline::Change;
+use super::workspace::Workspace;
 use crate::base::{Code, Day, Error, Format, Result, Stamp};
 use crate::market::Kind;
 use crate::present::{Cell, Table};
@@ -284,7 +284,7 @@ impl Snapshot {
     }
 }
 
-impl Desk {
+impl Workspace {
     pub(super) fn record(
         &mut self,
         orders: &Orders,

@@ -5,7 +5,7 @@ use super::scope::Scope;
 use crate::base::statistics::mean;
 use crate::base::{Format, Note, counted, note};
 use crate::engine::{Policy, Rule};
-use crate::forecast::Recipe;
+use crate::forecast::ScenarioConfig;
 use crate::market::Market;
 
 /// Yearly rates beyond these are more often misread than true.
@@ -26,7 +26,7 @@ fn counts_on_the_rate(rule: &Rule, scope: &Scope) -> bool {
 /// No row before the first interest is used, so a short series shortens the window and hides past
 /// volatility.
 pub fn on_short_series(market: &Market) -> Option<Note> {
-    let is_short = market.history() < 2 * Recipe::usual_window(market.frequency);
+    let is_short = market.history() < 2 * ScenarioConfig::usual_window(market.frequency);
     (is_short && market.lost_to_cash > 1 + market.history() / 10).then(|| {
         note!(
             ShortInterest,
@@ -109,7 +109,7 @@ pub fn on_old_rates(rule: &Rule, scope: &Scope) -> Option<Note> {
         return None;
     }
     let past = scope.past();
-    let window = past.window(rule.recipe, &[]);
+    let window = past.window(rule.scenario_config, &[]);
     let drawn = yearly(mean(window.rows().map(|row| row[0]))?, scope.market);
     let latest = yearly(past.cash_return(), scope.market);
     (drawn > latest + NOTABLE_EXCESS).then(|| {

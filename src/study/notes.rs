@@ -7,7 +7,7 @@ use super::strategy::Strategy;
 use crate::base::json::plain_number;
 use crate::base::{Code, Format, Note, counted, note};
 use crate::engine::{Backtest, Metrics, Policy, Rule};
-use crate::forecast::{Method, Recipe, Scenarios, WindowMode};
+use crate::forecast::{Method, ScenarioConfig, Scenarios, WindowMode};
 use crate::market::Market;
 use crate::optimise::ModelName;
 use crate::portfolio::LEAST_LIKELY_FLOOR;
@@ -39,7 +39,7 @@ pub fn on_settings(study: &Study, backtest: &Backtest) -> Vec<Note> {
     notes.extend(on_idle_settings(
         "The study",
         &study.scenarios,
-        &backtest.recipes,
+        &backtest.scenario_configs,
     ));
     if backtest.tax.is_some() && backtest.portfolio.holdings.iter().any(|held| *held > 0.0) {
         notes.push(note!(
@@ -95,10 +95,13 @@ pub(super) fn on_rule(study: &Study, index: usize, rule: &Rule, scope: &Scope) -
         cash_notes::on_old_rates(rule, scope),
         on_stress(rule, strategy, study, scope),
     ];
-    let idle = strategy
-        .scenarios
-        .iter()
-        .flat_map(|own| on_idle_settings(&rule.name, own, &scope.recipes[rule.recipe..][..1]));
+    let idle = strategy.scenarios.iter().flat_map(|own| {
+        on_idle_settings(
+            &rule.name,
+            own,
+            &scope.scenario_configs[rule.scenario_config..][..1],
+        )
+    });
     texts.into_iter().flatten().chain(idle).collect()
 }
 
@@ -115,7 +118,7 @@ pub fn on_data(backtest: &Backtest) -> Vec<Note> {
     if !backtest.rules.iter().any(Rule::needs_window) {
         return notes;
     }
-    let (recipe, eligible) = (&backtest.recipes[0], backtest.past(0).eligible(0));
+    let (scenario_config, eligible) = (&backtest.scenario_configs[0], backtest.past(0).eligible(0));
     for (asset, name) in market
         .assets
         .iter()
@@ -130,8 +133,8 @@ pub fn on_data(backtest: &Backtest) -> Vec<Note> {
                 streak + 1
             };
             row > backtest.start
-                && streak >= recipe.window
-                && recipe.window_mode != WindowMode::Fixed
+                && streak >= scenario_config.window
+                && scenario_config.window_mode != WindowMode::Fixed
         });
         notes.push(match joins {
             Some(row) => Note::on(
@@ -148,9 +151,9 @@ pub fn on_data(backtest: &Backtest) -> Vec<Note> {
     }
     let lists_late = |asset: &usize| market.returns.row(market.first_return)[*asset].is_nan();
     if backtest
-        .recipes
+        .scenario_configs
         .iter()
-        .any(|recipe| recipe.window_mode == WindowMode::Expanding)
+        .any(|scenario_config| scenario_config.window_mode == WindowMode::Expanding)
         && (0..market.assets.len()).any(|asset| lists_late(&asset))
     {
         notes.push(Note::general(
@@ -234,9 +237,9 @@ fn on_short_history(rule: &Rule, scope: &Scope) -> Option<Note> {
 }
 
 pub(super) fn on_thin_tree(rule: &Rule, scope: &Scope) -> Option<Note> {
-    let recipe = &scope.recipes[rule.recipe];
+    let scenario_config = &scope.scenario_configs[rule.scenario_config];
     let (children, assets) = (
-        recipe.branching[0].count(recipe.window),
+        scenario_config.branching[0].count(scenario_config.window),
         scope.market.assets.len(),
     );
     let remedy =
@@ -297,7 +300,13 @@ fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, scope: &Scope) -> 
             "{name} has an empty list of stress rows, so it plans for no fall beyond its \
              window's. For its built-in fall, remove \"stress\" from its own scenarios."
         )),
-        (Some(_), _) if !protect::keeps_its_fall(strategy, &scope.recipes[rule.recipe], a_year) => {
+        (Some(_), _)
+            if !protect::keeps_its_fall(
+                strategy,
+                &scope.scenario_configs[rule.scenario_config],
+                a_year,
+            ) =>
+        {
             let fall = protect::fall(strategy.rebalance, a_year);
             Some(note!(
                 StressReplaced,
@@ -314,18 +323,26 @@ fn on_stress(rule: &Rule, strategy: &Strategy, study: &Study, scope: &Scope) -> 
     }
 }
 
-/// Settings that none of these recipes reads.
-fn on_idle_settings(owner: &str, given: &Scenarios, recipes: &[Recipe]) -> Vec<Note> {
-    let none = |reads: &dyn Fn(&Recipe) -> bool| !recipes.iter().any(reads);
+/// Settings that none of these scenario configs reads.
+fn on_idle_settings(
+    owner: &str,
+    given: &Scenarios,
+    scenario_configs: &[ScenarioConfig],
+) -> Vec<Note> {
+    let none = |reads: &dyn Fn(&ScenarioConfig) -> bool| !scenario_configs.iter().any(reads);
     let note = |setting: &str, why: &str| {
         note!(IdleSetting, "{owner}'s {setting} changes nothing. {why}.")
     };
-    let block = given
-        .block
-        .filter(|block| none(&|recipe| recipe.block == *block && recipe.method == Method::Block));
-    let decay = given
-        .decay
-        .filter(|decay| none(&|recipe| recipe.decay == *decay && recipe.follows_volatility()));
+    let block = given.block.filter(|block| {
+        none(&|scenario_config| {
+            scenario_config.block == *block && scenario_config.method == Method::Block
+        })
+    });
+    let decay = given.decay.filter(|decay| {
+        none(&|scenario_config| {
+            scenario_config.decay == *decay && scenario_config.follows_volatility()
+        })
+    });
     let mut notes = Vec::from_iter(
         block.map(|_| note("length of a run (block)", "It is for the block method")),
     );

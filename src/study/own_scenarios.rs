@@ -9,15 +9,15 @@ use std::sync::Arc;
 /// Gets a date's past and answers with its tree, both as JSON. `None` cancels the backtest.
 pub type MakeTree<'a> = dyn FnMut(&str) -> Option<String> + Send + 'a;
 
-/// The recipes whose trees are replaced. A floor that is sized to survive a fall keeps its own.
-pub fn replaced_recipes(backtest: &Backtest) -> Result<Vec<usize>> {
+/// The scenario configs whose trees are replaced. A floor that is sized to survive a fall keeps its own.
+pub fn replaced_configs(backtest: &Backtest) -> Result<Vec<usize>> {
     let planners = backtest
         .rules
         .iter()
         .filter(|rule| rule.model().is_some() && !rule.protects());
-    let mut recipes: Vec<usize> = planners.map(|rule| rule.recipe).collect();
-    recipes.sort_unstable();
-    recipes.dedup();
+    let mut scenario_configs: Vec<usize> = planners.map(|rule| rule.scenario_config).collect();
+    scenario_configs.sort_unstable();
+    scenario_configs.dedup();
     let refuse = |key: &str, cause: &str, remedy: &str| {
         Err(Error::at_key(
             Code::OwnScenariosDoNotFit,
@@ -26,22 +26,25 @@ pub fn replaced_recipes(backtest: &Backtest) -> Result<Vec<usize>> {
             remedy,
         ))
     };
-    if recipes.is_empty() {
+    if scenario_configs.is_empty() {
         return refuse(
             "strategies",
             "none of them would use your scenarios",
             "Add deviation, quadratic, cvar, weights, static or cppi",
         );
     }
-    for recipe in recipes.iter().map(|&index| &backtest.recipes[index]) {
-        if !recipe.stress.is_empty() {
+    for scenario_config in scenario_configs
+        .iter()
+        .map(|&index| &backtest.scenario_configs[index])
+    {
+        if !scenario_config.stress.is_empty() {
             return refuse(
                 "scenarios.stress",
                 "your scenarios would replace these rows",
                 "Remove them, and put them among yours",
             );
         }
-        if recipe.benchmark == BenchmarkAs::Current {
+        if scenario_config.benchmark == BenchmarkAs::Current {
             return refuse(
                 "scenarios.benchmark",
                 "your scenarios have the benchmark's returns",
@@ -49,18 +52,21 @@ pub fn replaced_recipes(backtest: &Backtest) -> Result<Vec<usize>> {
             );
         }
     }
-    Ok(recipes)
+    Ok(scenario_configs)
 }
 
-pub fn own_tree(past: &Past, recipe: usize, make: &mut MakeTree) -> Result<Arc<Tree>> {
-    let assets = past.eligible(recipe);
-    let (window, stage_lengths) = (past.window(recipe, &assets), past.stage_lengths(recipe));
+pub fn own_tree(past: &Past, scenario_config: usize, make: &mut MakeTree) -> Result<Arc<Tree>> {
+    let assets = past.eligible(scenario_config);
+    let (window, stage_lengths) = (
+        past.window(scenario_config, &assets),
+        past.stage_lengths(scenario_config),
+    );
     let outcomes = || (0..window.count()).map(|row| window.outcome(row));
     let asked = serde_json::json!({
         "date": past.date(),
         "assets": Vec::from_iter(assets.iter().map(|&asset| &past.names()[asset])),
         "stage_lengths": stage_lengths,
-        "dates": past.window_dates(recipe),
+        "dates": past.window_dates(scenario_config),
         "returns": Vec::from_iter(outcomes().map(|it| it.assets)),
         "cash_returns": Vec::from_iter(outcomes().map(|it| it.cash)),
         "benchmark_returns": Vec::from_iter(outcomes().map(|it| it.benchmark)),

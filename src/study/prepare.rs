@@ -5,7 +5,7 @@ use super::scope::Scope;
 use super::{flows, rules};
 use crate::base::{Code, Error, Result, Stamp, index_of, message, needs_extras, require, setting};
 use crate::engine::{Backtest, Past, Rule};
-use crate::forecast::{Recipe, WindowMode};
+use crate::forecast::{ScenarioConfig, WindowMode};
 use crate::market::{Dataset, Market};
 use crate::optimise::solve::Solver;
 use crate::portfolio::{AN_AMOUNT, MAX_MONEY, Portfolio, TaxRules};
@@ -22,8 +22,9 @@ impl Study {
 
     pub fn prepare_on(&self, market: Arc<Market>, solver: Solver) -> Result<Backtest> {
         let portfolio = self.starting_portfolio(&market)?;
-        let (recipes, rules, costs) = rules::prepare(self, &market, portfolio.wealth(), solver)?;
-        let (start, steps) = self.span(&market, &recipes)?;
+        let (scenario_configs, rules, costs) =
+            rules::prepare(self, &market, portfolio.wealth(), solver)?;
+        let (start, steps) = self.span(&market, &scenario_configs)?;
         let (flows, on_flows) = flows::schedule(
             self.flows.as_deref().unwrap_or_default(),
             &market.dates[start..=start + steps],
@@ -38,7 +39,7 @@ impl Study {
             steps,
             portfolio,
             costs,
-            recipes,
+            scenario_configs,
             rules,
             solver,
         };
@@ -128,10 +129,10 @@ impl Study {
     }
 
     /// The row of the first decision, and the count of steps.
-    fn span(&self, market: &Market, recipes: &[Recipe]) -> Result<(usize, usize)> {
-        let window = recipes
+    fn span(&self, market: &Market, scenario_configs: &[ScenarioConfig]) -> Result<(usize, usize)> {
+        let window = scenario_configs
             .iter()
-            .map(|recipe| recipe.window)
+            .map(|scenario_config| scenario_config.window)
             .max()
             .unwrap_or(1);
         let (dates, earliest) = (&market.dates, market.first_full(window));
@@ -204,16 +205,16 @@ pub(super) fn check_tree_sizes(study: &Study, rules: &[Rule], scope: &Scope) -> 
         .enumerate()
         .filter(|(_, rule)| rule.model().is_some() || rule.protects())
     {
-        let recipe = &scope.recipes[rule.recipe];
-        let rows = match recipe.window_mode {
+        let scenario_config = &scope.scenario_configs[rule.scenario_config];
+        let rows = match scenario_config.window_mode {
             WindowMode::Expanding => scope.last - scope.market.first_return,
-            _ => recipe.window,
+            _ => scenario_config.window,
         };
         let is_own = study.strategies[index]
             .scenarios
             .as_ref()
             .is_some_and(|own| own.branching.is_some());
-        recipe.check_size(rows, assets).map_err(|error| {
+        scenario_config.check_size(rows, assets).map_err(|error| {
             if is_own {
                 error.under(&format!("strategies[{index}]"))
             } else {
@@ -248,15 +249,15 @@ fn check_result_size(backtest: &Backtest) -> Result<()> {
 /// The benchmark and cash need a return in every period that is used.
 pub(super) fn check_gaps(scope: &Scope) -> Result<()> {
     let market = scope.market;
-    let first_used = |recipe: &Recipe| {
-        if recipe.window_mode == WindowMode::Expanding {
+    let first_used = |scenario_config: &ScenarioConfig| {
+        if scenario_config.window_mode == WindowMode::Expanding {
             market.first_return
         } else {
-            scope.first + 1 - recipe.window
+            scope.first + 1 - scenario_config.window
         }
     };
     for row in scope
-        .recipes
+        .scenario_configs
         .iter()
         .map(first_used)
         .min()
@@ -314,7 +315,7 @@ fn check_first_date(backtest: &Backtest) -> Result<()> {
         if eligible.is_empty() {
             let cause = format!(
                 "no asset has a full window of {} returns at {}",
-                backtest.recipes[rule.recipe].window,
+                backtest.scenario_configs[rule.scenario_config].window,
                 past.date()
             );
             return Err(Error::at_key(

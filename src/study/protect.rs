@@ -3,7 +3,7 @@
 use super::strategy::Strategy;
 use crate::base::{Frequency, Result};
 use crate::engine::Policy;
-use crate::forecast::{Children, Method, Recipe, Sampling, Shock, Stress, StressRow};
+use crate::forecast::{Children, Method, Sampling, ScenarioConfig, Shock, Stress, StressRow};
 use crate::market::Market;
 use crate::optimise::{Deviation, Restrictions};
 use crate::portfolio::{Amount, Costs, Floor, Rebalance, SingleFloor};
@@ -54,25 +54,29 @@ pub fn built_in_row(rebalance: Option<Rebalance>) -> StressRow {
     }
 }
 
-/// Whether one of the recipe's stress rows is at least the built-in fall.
-pub fn keeps_its_fall(strategy: &Strategy, recipe: &Recipe, periods_a_year: f64) -> bool {
+/// Whether one of the scenario config's stress rows is at least the built-in fall.
+pub fn keeps_its_fall(
+    strategy: &Strategy,
+    scenario_config: &ScenarioConfig,
+    periods_a_year: f64,
+) -> bool {
     let least = fall(strategy.rebalance, periods_a_year);
     let covers =
         |stress: &Stress| matches!(stress.shock, Shock::Volatilities(times) if times >= least);
-    recipe
+    scenario_config
         .stress
         .iter()
         .any(|stress| covers(stress) && stress.probability >= PROBABILITY)
 }
 
 /// Its scenarios, on the study's window and seed, with the keys that the strategy overrides.
-pub fn recipe(
-    shared: &Recipe,
+pub fn scenario_config(
+    shared: &ScenarioConfig,
     strategy: &Strategy,
     market: &Market,
     costs: &Costs,
-) -> Result<Recipe> {
-    let built_in = Recipe {
+) -> Result<ScenarioConfig> {
+    let built_in = ScenarioConfig {
         method: Method::Filtered,
         branching: vec![Children::ALL],
         stage_lengths: vec![1],
@@ -85,13 +89,14 @@ pub fn recipe(
         }],
         ..shared.clone()
     };
-    let mut recipe = built_in.with(&strategy.scenarios.clone().unwrap_or_default(), market)?;
+    let mut scenario_config =
+        built_in.with(&strategy.scenarios.clone().unwrap_or_default(), market)?;
     // After a fall it must sell, and that must not break the floor either.
-    recipe
+    scenario_config
         .stress
         .iter_mut()
         .for_each(|stress| stress.sale_costs.clone_from(&costs.sell));
-    Ok(recipe)
+    Ok(scenario_config)
 }
 
 /// What the form says of the fields that are left empty.

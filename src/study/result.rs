@@ -3,8 +3,8 @@
 use crate::base::json::VERSION;
 use crate::base::{Code, Error, Frequency, HAS_EXTRAS, Note, Stamp, listing};
 use crate::engine::{
-    AfterTax, Backtest, BasketReport, ByDate, Failure, FloorMetrics, Ledger, Metrics, Scores,
-    Simulator, Step, Yardstick, index_fund, time_weighted,
+    AfterTax, Backtest, BacktestRecord, BasketReport, BenchmarkSeries, ByDate, Failure,
+    FloorMetrics, Metrics, Scores, Simulator, Step, index_fund, time_weighted,
 };
 use crate::optimise::solve::Convergence;
 use crate::study::about::in_words;
@@ -104,50 +104,55 @@ impl FailureReport {
 }
 
 impl StrategyResult {
-    fn of(backtest: &Backtest, ledger: &Ledger, against: Yardstick, first_step: usize) -> Self {
-        let rule = &backtest.rules[ledger.rule];
+    fn of(
+        backtest: &Backtest,
+        record: &BacktestRecord,
+        against: BenchmarkSeries,
+        first_step: usize,
+    ) -> Self {
+        let rule = &backtest.rules[record.rule];
         let mut notes = Vec::from_iter(notes::on_thin_tree(rule, &Scope::of(backtest)));
-        notes.extend(ledger.notes.iter().cloned());
+        notes.extend(record.notes.iter().cloned());
         let stuck = |date| Note::at(Code::StuckAtFloor, date, STUCK);
-        notes.extend(ledger.stuck_since.map(stuck));
-        let after_tax = ledger.after_tax(backtest);
+        notes.extend(record.stuck_since.map(stuck));
+        let after_tax = record.after_tax(backtest);
         let metrics = Metrics::of(
             against,
-            &ledger.wealth,
-            &ledger.steps,
-            &ledger.floors,
+            &record.wealth,
+            &record.steps,
+            &record.floors,
             after_tax.after_sale,
         );
         notes.extend(notes::on_steady_lead(
             rule,
             backtest,
             &metrics,
-            ledger.steps.len(),
+            record.steps.len(),
         ));
-        let twin = ledger
-            .unminding
+        let twin = record
+            .tax_blind
             .as_ref()
             .filter(|twin| twin.failure.is_none());
         Self {
             name: rule.name.clone(),
             about: in_words(rule),
-            wealth: ledger.wealth.clone(),
-            steps: ledger.steps.iter().skip(first_step).cloned().collect(),
+            wealth: record.wealth.clone(),
+            steps: record.steps.iter().skip(first_step).cloned().collect(),
             metrics,
-            by_date: ByDate::of(against.benchmark_returns, &ledger.wealth, &ledger.steps),
-            exhausted_on: ledger.exhausted_at.map(|step| backtest.dates()[step]),
+            by_date: ByDate::of(against.benchmark_returns, &record.wealth, &record.steps),
+            exhausted_on: record.exhausted_at.map(|step| backtest.dates()[step]),
             after_tax: backtest.tax.and(Some(after_tax)),
             ignoring_tax: twin.map(|twin| twin.after_tax(backtest)),
-            floors: ledger.floors.clone(),
+            floors: record.floors.clone(),
             ceilings: (0..rule.floors.len())
                 .filter(|&floor| rule.floors[floor].is_ceiling)
                 .collect(),
-            stuck_since: ledger.stuck_since,
+            stuck_since: record.stuck_since,
             notes,
-            scores: ledger.scores.clone(),
-            basket: ledger.basket.clone(),
-            convergence: ledger.convergence.clone(),
-            failure: ledger.failure.as_ref().map(FailureReport::of),
+            scores: record.scores.clone(),
+            basket: record.basket.clone(),
+            convergence: record.convergence.clone(),
+            failure: record.failure.as_ref().map(FailureReport::of),
         }
     }
 
@@ -213,14 +218,14 @@ impl StudyResult {
             strategies: Vec::new(),
             partial: false,
         };
-        let against = Yardstick {
+        let against = BenchmarkSeries {
             benchmark: &result.benchmark,
             benchmark_returns: &result.benchmark_returns,
             cash_returns: &result.cash_returns,
             periods_a_year: market.periods_a_year,
         };
-        let strategy = |ledger| StrategyResult::of(backtest, ledger, against, first_step);
-        result.strategies = simulator.ledgers.iter().map(strategy).collect();
+        let strategy = |record| StrategyResult::of(backtest, record, against, first_step);
+        result.strategies = simulator.records.iter().map(strategy).collect();
         result.partial = result.is_partial();
         result
     }

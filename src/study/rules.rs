@@ -7,7 +7,7 @@ use super::strategy::Strategy;
 use crate::base::json::spelling;
 use crate::base::{Code, Error, Result, Stamp, in_percent, index_of, require, short_name};
 use crate::engine::{Policy, Rule};
-use crate::forecast::{Recipe, StressRow};
+use crate::forecast::{ScenarioConfig, StressRow};
 use crate::market::Market;
 use crate::optimise::Model;
 use crate::optimise::solve::{Solver, explain_conflict};
@@ -25,7 +25,7 @@ pub fn prepare(
     market: &Market,
     wealth: f64,
     solver: Solver,
-) -> Result<(Vec<Recipe>, Vec<Rule>, Costs)> {
+) -> Result<(Vec<ScenarioConfig>, Vec<Rule>, Costs)> {
     if !(1..=MAX_STRATEGIES).contains(&study.strategies.len()) {
         let cause = format!("the study has {} strategies", study.strategies.len());
         return Err(Error::at_key(
@@ -36,22 +36,23 @@ pub fn prepare(
         ));
     }
     short_name("title", study.title.as_deref().unwrap_or_default())?;
-    let shared = Recipe::standard(market).with(&study.scenarios, market)?;
+    let shared = ScenarioConfig::standard(market).with(&study.scenarios, market)?;
     let mandate = study
         .limits
         .clone()
         .unwrap_or_default()
         .check(&market.assets, &market.labels)?;
     let costs = study.costs.for_assets(&market.assets)?;
-    let (mut recipes, mut rules) = (Vec::new(), Vec::new());
+    let (mut scenario_configs, mut rules) = (Vec::new(), Vec::new());
     for (index, strategy) in study.strategies.iter().enumerate() {
         let under = |error: Error| error.under(&format!("strategies[{index}]"));
         let defaults = strategy.defaults();
-        let recipe = (defaults.recipe)(&shared, strategy, market, &costs).map_err(under)?;
+        let scenario_config =
+            (defaults.scenario_config)(&shared, strategy, market, &costs).map_err(under)?;
         let name = study.strategy_name(index);
         short_name("name", &name).map_err(under)?;
         let basis = FloorBasis {
-            stages: recipe.branching.len(),
+            stages: scenario_config.branching.len(),
             wealth,
             periods_a_year: market.periods_a_year,
         };
@@ -85,13 +86,13 @@ pub fn prepare(
                 .within(&name)
             })?;
         }
-        if !recipes.contains(&recipe) {
-            recipes.push(recipe.clone());
+        if !scenario_configs.contains(&scenario_config) {
+            scenario_configs.push(scenario_config.clone());
         }
         let rule = Rule {
-            recipe: recipes
+            scenario_config: scenario_configs
                 .iter()
-                .position(|known| *known == recipe)
+                .position(|known| *known == scenario_config)
                 .unwrap_or_default(),
             anchor: strategy.anchor.unwrap_or(defaults.anchor),
             rebalance: check_rebalance(strategy.rebalance.unwrap_or(defaults.rebalance), market)
@@ -121,7 +122,7 @@ pub fn prepare(
             .collect::<Vec<_>>(),
         "strategies",
     )?;
-    Ok((recipes, rules, costs))
+    Ok((scenario_configs, rules, costs))
 }
 
 impl Study {
@@ -258,7 +259,7 @@ pub(super) struct Defaults {
     anchor: Anchor,
     rebalance: Rebalance,
     /// Its scenarios, from the study's.
-    recipe: fn(&Recipe, &Strategy, &Market, &Costs) -> Result<Recipe>,
+    scenario_config: fn(&ScenarioConfig, &Strategy, &Market, &Costs) -> Result<ScenarioConfig>,
     /// The stress row that it plans for in place of the study's.
     pub stress: Option<StressRow>,
 }
@@ -268,14 +269,14 @@ impl Strategy {
         let usual = Defaults {
             anchor: Anchor::Inception,
             rebalance: Rebalance::Every(1),
-            recipe: |shared, strategy, market, _| {
+            scenario_config: |shared, strategy, market, _| {
                 shared.with(&strategy.scenarios.clone().unwrap_or_default(), market)
             },
             stress: None,
         };
         let protecting = Defaults {
             anchor: Anchor::Step,
-            recipe: protect::recipe,
+            scenario_config: protect::scenario_config,
             stress: Some(protect::built_in_row(self.rebalance)),
             ..usual
         };

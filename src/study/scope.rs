@@ -2,13 +2,13 @@
 
 use crate::base::Stamp;
 use crate::engine::{Backtest, Past};
-use crate::forecast::Recipe;
+use crate::forecast::ScenarioConfig;
 use crate::market::Market;
 
 #[derive(Clone, Copy)]
 pub struct Scope<'a> {
     pub market: &'a Market,
-    pub recipes: &'a [Recipe],
+    pub scenario_configs: &'a [ScenarioConfig],
     /// The market's rows of the first decision, and of the last date that counts.
     pub first: usize,
     pub last: usize,
@@ -20,18 +20,18 @@ impl<'a> Scope<'a> {
     pub fn of(backtest: &'a Backtest) -> Self {
         Self {
             market: &backtest.market,
-            recipes: &backtest.recipes,
+            scenario_configs: &backtest.scenario_configs,
             first: backtest.start,
             last: backtest.start + backtest.steps,
             age: 0.0,
         }
     }
 
-    pub fn latest(market: &'a Market, recipes: &'a [Recipe], age: f64) -> Self {
+    pub fn latest(market: &'a Market, scenario_configs: &'a [ScenarioConfig], age: f64) -> Self {
         let row = market.dates.len() - 1;
         Self {
             market,
-            recipes,
+            scenario_configs,
             first: row,
             last: row,
             age,
@@ -45,6 +45,6 @@ impl<'a> Scope<'a> {
 
     /// At the first decision.
     pub fn past(&self) -> Past<'a> {
-        Past::new(self.market, self.first, self.first, self.recipes)
+        Past::new(self.market, self.first, self.first, self.scenario_configs)
     }
 }

@@ -5,7 +5,7 @@ use super::benchmark::Benchmark;
 use super::format::{CashRate, Span, Start, Study};
 use super::proposal::{first_strategy, likeliest_benchmark, proposed_strategy};
 use crate::base::{Code, Error, Result};
-use crate::forecast::{BenchmarkAs, Recipe, Scenarios};
+use crate::forecast::{BenchmarkAs, ScenarioConfig, Scenarios};
 use crate::market::{Dataset, Series};
 use crate::portfolio::Limits;
 
@@ -56,7 +56,7 @@ pub fn suggest(study: &Study, dataset: &Dataset) -> Result<Study> {
         study.strategies[0] = proposed_strategy(study.asset_names(dataset).len(), dataset.dated);
     }
     if let Ok(market) = study.market(dataset) {
-        let earliest = market.first_full(Recipe::standard(&market).window);
+        let earliest = market.first_full(ScenarioConfig::standard(&market).window);
         let has_an_asset = |&row: &usize| {
             market
                 .returns

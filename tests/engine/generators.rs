@@ -4,7 +4,7 @@ use crate::support::*;
 use tracktree::base::Stamp;
 use tracktree::base::statistics::{correlation, deviation, mean};
 use tracktree::forecast::{
-    Children, Method, Recipe, Sampling, Shock, Stress, Tree, WindowMode, generate,
+    Children, Method, Sampling, ScenarioConfig, Shock, Stress, Tree, WindowMode, generate,
 };
 use tracktree::market::Returns;
 
@@ -17,8 +17,8 @@ pub fn window(assets: usize, rows: usize) -> Returns {
     window
 }
 
-pub fn recipe(method: Method, branching: &[Children]) -> Recipe {
-    Recipe {
+pub fn scenario_config(method: Method, branching: &[Children]) -> ScenarioConfig {
+    ScenarioConfig {
         method,
         branching: branching.to_vec(),
         window: 0,
@@ -53,7 +53,7 @@ fn draws_have_the_windows_means_volatilities_and_correlations() {
     ] {
         let window = window(assets, rows);
         let tree = generate(
-            &recipe(method, &[Children::Count(40_000)]),
+            &scenario_config(method, &[Children::Count(40_000)]),
             &window,
             &[],
             Stamp::Row(0),
@@ -92,7 +92,7 @@ fn draws_have_the_windows_means_volatilities_and_correlations() {
 fn a_bootstrap_draws_whole_rows_and_all_draws_each_once() {
     let window = window(3, 10);
     let tree = generate(
-        &recipe(
+        &scenario_config(
             Method::Bootstrap,
             &[Children::ALL, Children::Count(3), Children::Count(2)],
         ),
@@ -104,7 +104,9 @@ fn a_bootstrap_draws_whole_rows_and_all_draws_each_once() {
     assert!((1..=10).all(|node| drawn(&tree, node) == window.row(node - 1)));
     assert!((11..tree.nodes()).all(|node| window.rows().any(|row| row == drawn(&tree, node))));
     assert_near(
-        (41..tree.nodes()).map(|leaf| tree.reach(leaf)).sum(),
+        (41..tree.nodes())
+            .map(|leaf| tree.path_probability(leaf))
+            .sum(),
         1.0,
         1e-12,
     );
@@ -112,16 +114,30 @@ fn a_bootstrap_draws_whole_rows_and_all_draws_each_once() {
 
 #[test]
 fn a_tree_depends_on_its_seed_and_its_date() {
-    let (window, recipe) = (
+    let (window, scenario_config) = (
         window(2, 30),
-        recipe(Method::Bootstrap, &[Children::Count(20)]),
+        scenario_config(Method::Bootstrap, &[Children::Count(20)]),
     );
-    let tree = generate(&recipe, &window, &[], Stamp::Row(1));
-    assert_eq!(tree, generate(&recipe, &window, &[], Stamp::Row(1)));
-    assert_ne!(tree, generate(&recipe, &window, &[], Stamp::Row(2)));
+    let tree = generate(&scenario_config, &window, &[], Stamp::Row(1));
+    assert_eq!(
+        tree,
+        generate(&scenario_config, &window, &[], Stamp::Row(1))
+    );
     assert_ne!(
         tree,
-        generate(&Recipe { seed: 2, ..recipe }, &window, &[], Stamp::Row(1))
+        generate(&scenario_config, &window, &[], Stamp::Row(2))
+    );
+    assert_ne!(
+        tree,
+        generate(
+            &ScenarioConfig {
+                seed: 2,
+                ..scenario_config
+            },
+            &window,
+            &[],
+            Stamp::Row(1)
+        )
     );
 }
 
@@ -147,7 +163,7 @@ fn filtered_scenarios_follow_the_volatility_of_today_and_of_each_path() {
     let spread_after = |window: Returns| {
         deviation(&benchmarks(
             &generate(
-                &recipe(Method::Filtered, &[Children::ALL]),
+                &scenario_config(Method::Filtered, &[Children::ALL]),
                 &window,
                 &[],
                 Stamp::Row(0),
@@ -163,7 +179,7 @@ fn filtered_scenarios_follow_the_volatility_of_today_and_of_each_path() {
     );
 
     let tree = generate(
-        &recipe(Method::Filtered, &[Children::ALL, Children::ALL]),
+        &scenario_config(Method::Filtered, &[Children::ALL, Children::ALL]),
         &window(1, 50),
         &[],
         Stamp::Row(0),
@@ -184,7 +200,7 @@ fn filtered_scenarios_follow_the_volatility_of_today_and_of_each_path() {
 fn blocks_go_on_to_the_next_row_and_long_stages_compound() {
     let window = window_of((0..100).map(|row| 1e-4 * f64::from(row)));
     let tree = generate(
-        &recipe(Method::Block, &[Children::Count(1), Children::Count(4000)]),
+        &scenario_config(Method::Block, &[Children::Count(1), Children::Count(4000)]),
         &window,
         &[],
         Stamp::Row(0),
@@ -195,9 +211,9 @@ fn blocks_go_on_to_the_next_row_and_long_stages_compound() {
         .count();
     assert_near(next as f64 / 4000.0, 0.75 + 0.25 / 100.0, 0.02);
 
-    let long = Recipe {
+    let long = ScenarioConfig {
         stage_lengths: vec![1, 13],
-        ..recipe(
+        ..scenario_config(
             Method::Bootstrap,
             &[Children::Count(1), Children::Count(4000)],
         )
@@ -216,10 +232,10 @@ fn in_a_long_stage_a_shock_is_the_same_and_cash_earns_all_its_interest() {
         shock: Shock::Given(vec![-0.2; 2]),
         sale_costs: Vec::new(),
     };
-    let long = Recipe {
+    let long = ScenarioConfig {
         stage_lengths: vec![1, 13],
         stress: vec![stress],
-        ..recipe(Method::Bootstrap, &[Children::Count(1), Children::Count(1)])
+        ..scenario_config(Method::Bootstrap, &[Children::Count(1), Children::Count(1)])
     };
     let tree = generate(
         &long,
@@ -241,9 +257,9 @@ fn strata_keep_the_worst_row_and_the_mean_with_few_children() {
     let error = |sampling: Sampling| {
         let miss = |date: i32| {
             let tree = generate(
-                &Recipe {
+                &ScenarioConfig {
                     sampling,
-                    ..recipe(Method::Bootstrap, &[Children::Count(20)])
+                    ..scenario_config(Method::Bootstrap, &[Children::Count(20)])
                 },
                 &window,
                 &[],
@@ -255,9 +271,13 @@ fn strata_keep_the_worst_row_and_the_mean_with_few_children() {
                         .iter()
                         .all(|value| *value >= tree.outcome(1).benchmark)
             );
-            assert_near((1..=20).map(|node| tree.reach(node)).sum(), 1.0, 1e-12);
+            assert_near(
+                (1..=20).map(|node| tree.path_probability(node)).sum(),
+                1.0,
+                1e-12,
+            );
             ((1..=20)
-                .map(|node| tree.reach(node) * tree.outcome(node).benchmark)
+                .map(|node| tree.path_probability(node) * tree.outcome(node).benchmark)
                 .sum::<f64>()
                 - mean(known.clone()).unwrap())
             .abs()

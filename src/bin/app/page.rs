@@ -7,7 +7,7 @@ use leptos::{ev, prelude::*};
 use tracktree::base::{Code, Note};
 use tracktree::present::draw::Theme;
 use tracktree::present::export::CAUTION;
-use tracktree::projects::{Action, Giving};
+use tracktree::projects::{Action, ImportIntent};
 use tracktree::study::EXAMPLES;
 use tracktree::study::simulated_example;
 use wasm_bindgen::prelude::Closure;
@@ -52,7 +52,7 @@ fn watch_comings_and_goings(state: State) {
     // A computer may wake on this tab without either event.
     window_event_listener_untyped("click", move |_| state.day.set(host::day()));
     window_event_listener_untyped("beforeunload", move |event| {
-        if state.peek(|desk, _| desk.has_unstored_work()) {
+        if state.peek(|workspace, _| workspace.has_unstored_work()) {
             event.prevent_default();
         }
     });
@@ -90,7 +90,7 @@ fn accept_drops(state: State) -> RwSignal<bool> {
                 );
                 state.tell(Note::general(Code::CannotRead, text));
             } else if let Some(dropped) = held(state, data.files()) {
-                state.dispatch(Action::Give(dropped, Giving::More));
+                state.dispatch(Action::Give(dropped, ImportIntent::More));
             }
         }
     });
@@ -103,14 +103,14 @@ fn masthead(state: State) -> impl IntoView {
         examples.map(|(index, it)| forward(state, it.title(), Action::OpenExample(index)));
     let simulated = action("A simulated index of 300 stocks", move || {
         let files = simulated_example().map(|(name, text)| host::hold_text(name, &text));
-        state.dispatch(Action::Give(files.into(), Giving::OwnData));
+        state.dispatch(Action::Give(files.into(), ImportIntent::OwnData));
     });
-    let can_undo = state.watch(|desk, _| desk.can_undo());
+    let can_undo = state.watch(|workspace, _| workspace.can_undo());
     view! {
         <header class="masthead">
             <p class="brand"><b>"tracktree"</b><span>"Follow an index with few holdings, real costs and a floor"</span></p>
             <nav aria-label="Project">
-                {picker(state, "Use my own data", "button primary", |files| Action::Give(files, Giving::OwnData))}
+                {picker(state, "Use my own data", "button primary", |files| Action::Give(files, ImportIntent::OwnData))}
                 {menu("Examples", (examples.collect_view(), simulated))}
                 {projects::project_menu(state)}
                 {results::export_menu(state)}

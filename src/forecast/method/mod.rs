@@ -6,7 +6,7 @@ mod filtered;
 mod gbm;
 
 use super::random::Random;
-use super::recipe::{Method, Recipe};
+use super::scenario_config::{Method, ScenarioConfig};
 use super::volatility::Volatility;
 use crate::market::Returns;
 
@@ -41,14 +41,14 @@ pub struct PathState {
     volatility: Option<Volatility>,
 }
 
-pub fn fit<'a>(recipe: &Recipe, window: &'a Returns) -> Box<dyn Sampler + 'a> {
-    match recipe.method {
+pub fn fit<'a>(scenario_config: &ScenarioConfig, window: &'a Returns) -> Box<dyn Sampler + 'a> {
+    match scenario_config.method {
         Method::Bootstrap => Box::new(bootstrap::Bootstrap { window }),
         Method::Block => Box::new(block::BlockBootstrap {
             window,
-            mean_length: recipe.block,
+            mean_length: scenario_config.block,
         }),
-        Method::Filtered => Box::new(filtered::Filtered::fit(window, recipe.decay)),
+        Method::Filtered => Box::new(filtered::Filtered::fit(window, scenario_config.decay)),
         Method::Gbm => Box::new(gbm::BrownianMotion::fit(window)),
     }
 }

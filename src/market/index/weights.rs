@@ -111,11 +111,11 @@ impl IndexWeights {
             );
             notes.push(Note::at(Code::WeightsTooOld, Stamp::Day(days[place]), text));
         }
-        let miss = |known: &&Composition| (known.sum - 1.0).abs();
+        let deviation = |known: &&Composition| (known.sum - 1.0).abs();
         let worst = used()
             .map(|it| it.1)
-            .max_by(|a, b| miss(a).total_cmp(&miss(b)));
-        if let Some(worst) = worst.filter(|worst| miss(worst) > ABOUT_ONE) {
+            .max_by(|a, b| deviation(a).total_cmp(&deviation(b)));
+        if let Some(worst) = worst.filter(|worst| deviation(worst) > ABOUT_ONE) {
             let percent = 100.0 * worst.sum;
             let text =
                 format!("the weights in {file} sum to {percent:.1}%, and are scaled to 100%.");

@@ -61,13 +61,13 @@ pub fn lower_bound(program: &Program, positions: &[f64], multipliers: &[f64]) ->
             }
         }
         if program.has_threshold && slope[assets + 1] < 0.0 {
-            let reach = |term: &ConvexTerm| {
+            let term_bound = |term: &ConvexTerm| {
                 node.form(term.form)
                     .iter()
                     .fold(term.offset.abs(), |most, value| most.max(value.abs()))
             };
             // The best threshold is no larger than the largest loss.
-            bound += slope[assets + 1] * node.terms.iter().map(reach).fold(0.0, f64::max);
+            bound += slope[assets + 1] * node.terms.iter().map(term_bound).fold(0.0, f64::max);
         }
     }
     bound + least_linear_cost(program, &mut slopes)

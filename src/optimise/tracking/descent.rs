@@ -55,18 +55,20 @@ pub fn minimise(
     let (mut lipschitz, mut speed, mut violation) = (1.0, 1.0f64, 0.0);
     for _ in 0..MAX_ITERATIONS {
         let error = problem.tracking_error(&now.weights, &now.product);
-        let reach: Vec<f64> = metric
+        let step_size: Vec<f64> = metric
             .iter()
             .map(|metric| error / (lipschitz * metric))
             .collect();
-        let descend =
-            |i: usize| ahead.weights[i] - reach[i] * (ahead.product[i] - problem.pull[i]) / error;
+        let descend = |i: usize| {
+            ahead.weights[i]
+                - step_size[i] * (ahead.product[i] - problem.target_covariance[i]) / error
+        };
         let point: Vec<f64> = (0..assets).map(descend).collect();
         let wealth = 1.0 - problem.costs(&now.weights);
         let (weights, missed) = ProximalStep {
             problem,
             point: &point,
-            reach: &reach,
+            step_size: &step_size,
             wealth,
         }
         .take(&mut duals);

@@ -39,8 +39,14 @@ pub fn with_better_sides(problem: &mut Problem, weights: Vec<f64>) -> Vec<f64> {
 fn gainers(problem: &Problem, now: &Optimum) -> Vec<usize> {
     let (error, aversion) = (now.tracking_error, problem.aversion);
     let product = problem.covariance.times(&now.weights);
-    let slope = |(product, pull): (&f64, &f64)| (product - pull) / error + now.duals[0];
-    let mut slopes: Vec<f64> = product.iter().zip(&problem.pull).map(slope).collect();
+    let slope = |(product, target_covariance): (&f64, &f64)| {
+        (product - target_covariance) / error + now.duals[0]
+    };
+    let mut slopes: Vec<f64> = product
+        .iter()
+        .zip(&problem.target_covariance)
+        .map(slope)
+        .collect();
     for (sum, dual) in problem.sums.iter().zip(&now.duals[1..]) {
         sum.assets.iter().for_each(|&asset| slopes[asset] += dual);
     }
@@ -50,22 +56,27 @@ fn gainers(problem: &Problem, now: &Optimum) -> Vec<usize> {
     );
     let gains = |&asset: &usize| {
         let (own, weight) = (problem.holdings[asset], now.weights[asset]);
-        let (slope, reach) = (slopes[asset], error / diagonal[asset].max(1e-12));
+        let (slope, step_size) = (slopes[asset], error / diagonal[asset].max(1e-12));
         let turned = Holding {
             harvests: !own.harvests,
             ..own
         };
         let free = turned
-            .nearest_after_tax(weight - reach * slope, reach, aversion, trading_price)
+            .nearest_after_tax(
+                weight - step_size * slope,
+                step_size,
+                aversion,
+                trading_price,
+            )
             .0;
         let other = free
             .max(own.least)
             .min(own.most)
             .max(own.sell_to)
             .min(own.buy_to);
-        let dues = |weight: f64| aversion * own.cost(weight) + own.tax(weight);
+        let charges = |weight: f64| aversion * own.cost(weight) + own.tax(weight);
         let step = other - weight;
-        slope * step + 0.5 * step * step / reach + dues(other) - dues(weight) < -1e-9
+        slope * step + 0.5 * step * step / step_size + charges(other) - charges(weight) < -1e-9
     };
     let two_sided = (0..slopes.len()).filter(|&it| problem.holdings[it].has_loss_to_take(aversion));
     two_sided.filter(gains).collect()

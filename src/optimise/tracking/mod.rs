@@ -97,14 +97,14 @@ impl Tracking<'_> {
             .iter()
             .map(|weight| invested * weight)
             .collect();
-        let pull = covariance(&all).times(&target);
+        let target_covariance = covariance(&all).times(&target);
         let place = |asset| self.index.assets.binary_search(asset).ok();
         let places: Vec<usize> = self.assets.iter().filter_map(place).collect();
         let mut problem = Problem {
             covariance: covariance(&places),
-            constant: inner(&pull, &target),
-            pull: pick(&pull, &places),
-            noise: invested * invested * basket.miss + LEAST_ERROR * LEAST_ERROR,
+            constant: inner(&target_covariance, &target),
+            target_covariance: pick(&target_covariance, &places),
+            noise: invested * invested * basket.residual_variance + LEAST_ERROR * LEAST_ERROR,
             aversion: AVERSION,
             holdings: limits::free_holdings(self.portfolio, self.costs),
             invested,

@@ -144,7 +144,9 @@ impl<'a> Swapping<'a> {
         start.retain(|asset| free.contains(asset));
         held.extend(start);
         if held.is_empty() {
-            let alone = |asset: &usize| self.diagonal[*asset] - 2.0 * self.problem.pull[*asset];
+            let alone = |asset: &usize| {
+                self.diagonal[*asset] - 2.0 * self.problem.target_covariance[*asset]
+            };
             held.extend(free.iter().min_by(|a, b| alone(a).total_cmp(&alone(b))));
         }
         let mut tableau = Tableau::new(&self.diagonal);
@@ -192,9 +194,9 @@ impl<'a> Swapping<'a> {
         let duals = &now.optimum.duals;
         // The slope of the Lagrangian without costs, times the tracking error.
         let mut slopes: Vec<f64> = problem
-            .pull
+            .target_covariance
             .iter()
-            .map(|pull| error * duals[0] - pull)
+            .map(|target_covariance| error * duals[0] - target_covariance)
             .collect();
         for (&asset, weight) in now.support.iter().zip(&now.optimum.weights) {
             add_scaled(&mut slopes, *weight, self.column(asset));

@@ -99,12 +99,12 @@ impl Holding<'_> {
             .is_some_and(|first| first.price + aversion * (self.sell_cost + self.buy_cost) < 0.0)
     }
 
-    /// The weight nearest to `aim` after costs and tax, and whether it is free to move. `reach` is
+    /// The weight nearest to `aim` after costs and tax, and whether it is free to move. `step_size` is
     /// how far a unit of price moves it.
     pub fn nearest_after_tax(
         &self,
         aim: f64,
-        reach: f64,
+        step_size: f64,
         aversion: f64,
         trading_price: f64,
     ) -> (f64, bool) {
@@ -112,13 +112,13 @@ impl Holding<'_> {
         if self.harvests {
             buying = buying.max(-selling - self.tax[0].price);
         }
-        let bought = aim - reach * (buying + trading_price);
+        let bought = aim - step_size * (buying + trading_price);
         if bought > self.held {
             return (bought, true);
         }
         let mut edge = self.held;
         for step in self.tax {
-            let sold = aim + reach * ((selling + step.price).max(-buying) + trading_price);
+            let sold = aim + step_size * ((selling + step.price).max(-buying) + trading_price);
             if sold >= edge {
                 return (edge, false);
             }
@@ -157,7 +157,7 @@ pub struct SumBounds {
 #[derive(Clone, Debug)]
 pub struct Problem<'a> {
     pub covariance: Covariance<'a>,
-    pub pull: Vec<f64>,
+    pub target_covariance: Vec<f64>,
     pub constant: f64,
     /// The least that the variance is taken to be.
     pub noise: f64,
@@ -203,7 +203,8 @@ impl<'a> Problem<'a> {
 
     /// `product` is the covariance times the weights.
     pub fn tracking_error(&self, weights: &[f64], product: &[f64]) -> f64 {
-        let variance = inner(weights, product) - 2.0 * inner(weights, &self.pull) + self.constant;
+        let variance =
+            inner(weights, product) - 2.0 * inner(weights, &self.target_covariance) + self.constant;
         (variance.max(0.0) + self.noise).sqrt()
     }
 
@@ -250,7 +251,7 @@ impl<'a> Problem<'a> {
             covariance: Covariance::Dense(
                 support.iter().map(|&asset| picked(column(asset))).collect(),
             ),
-            pull: picked(&self.pull),
+            target_covariance: picked(&self.target_covariance),
             holdings: support.iter().map(|&asset| self.holdings[asset]).collect(),
             sums: self.sums.iter().map(sum).collect(),
             turnover: self

@@ -16,7 +16,7 @@ pub struct ProximalStep<'a> {
     pub problem: &'a Problem<'a>,
     pub point: &'a [f64],
     /// For each asset, how far a unit of slope moves it.
-    pub reach: &'a [f64],
+    pub step_size: &'a [f64],
     /// Wealth after costs.
     pub wealth: f64,
 }
@@ -27,15 +27,15 @@ type Response = (f64, f64);
 impl ProximalStep<'_> {
     /// An asset's weight under a slope and a price on trading, and whether it is free to move.
     fn weight(&self, asset: usize, slope: f64, trading_price: f64) -> (f64, bool) {
-        let (own, reach) = (&self.problem.holdings[asset], self.reach[asset]);
-        let aim = self.point[asset] - reach * slope;
-        let bought = aim - reach * (self.problem.aversion * own.buy_cost + trading_price);
-        let sold = aim + reach * (self.problem.aversion * own.sell_cost + trading_price);
+        let (own, step_size) = (&self.problem.holdings[asset], self.step_size[asset]);
+        let aim = self.point[asset] - step_size * slope;
+        let bought = aim - step_size * (self.problem.aversion * own.buy_cost + trading_price);
+        let sold = aim + step_size * (self.problem.aversion * own.sell_cost + trading_price);
         let (free, is_free) = if own.tax.is_empty() {
             let free = own.held.max(bought).min(sold);
             (free, free != own.held || bought == sold)
         } else {
-            own.nearest_after_tax(aim, reach, self.problem.aversion, trading_price)
+            own.nearest_after_tax(aim, step_size, self.problem.aversion, trading_price)
         };
         let bounded = free
             .max(own.least * self.wealth)
@@ -107,7 +107,7 @@ impl ProximalStep<'_> {
             let (weight, is_free) = self.weight(asset, slopes[asset] + shift, trading_price);
             (
                 sum + weight,
-                rate + if is_free { self.reach[asset] } else { 0.0 },
+                rate + if is_free { self.step_size[asset] } else { 0.0 },
             )
         })
     }
@@ -118,7 +118,7 @@ impl ProximalStep<'_> {
             let change = (weight - self.problem.holdings[asset].held).abs();
             (
                 sum + change,
-                rate + if is_free { self.reach[asset] } else { 0.0 },
+                rate + if is_free { self.step_size[asset] } else { 0.0 },
             )
         })
     }

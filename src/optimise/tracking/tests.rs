@@ -25,7 +25,7 @@ fn random_problem(seed: u64) -> (Problem<'static>, Vec<Vec<f64>>, Vec<f64>) {
     let entry = |i: usize, j: usize| roots.iter().map(|row| row[i] * row[j]).sum::<f64>();
     let row = |i| (0..ASSETS).map(|j| entry(i, j)).collect();
     let covariance = Covariance::Dense((0..ASSETS).map(row).collect());
-    let pull = covariance.times(&target);
+    let target_covariance = covariance.times(&target);
     let holding = |&held: &f64| Holding {
         tax: &[],
         harvests: false,
@@ -38,9 +38,9 @@ fn random_problem(seed: u64) -> (Problem<'static>, Vec<Vec<f64>>, Vec<f64>) {
         buy_to: f64::INFINITY,
     };
     let problem = Problem {
-        constant: inner(&pull, &target),
+        constant: inner(&target_covariance, &target),
         covariance,
-        pull,
+        target_covariance,
         noise: 1e-4,
         aversion: 1e7,
         holdings: held.iter().map(holding).collect(),

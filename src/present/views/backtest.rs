@@ -1,7 +1,7 @@
 //! The main view: wealth, deviations and measures.
 
 use super::basket::forecasts_table;
-use super::comparison::{headline, luck_table};
+use super::comparison::{headline, significance_table};
 use super::measures::{
     about_table, breaches_table, floors_table, headline_table, returns_table, scores_table,
     summary_table,
@@ -59,7 +59,7 @@ pub fn summary(result: &StudyResult) -> Vec<Block> {
             .chain(tax::after_tax_table(result))
             .map(Block::Table),
     );
-    blocks.extend(luck_table(result).map(Block::Table));
+    blocks.extend(significance_table(result).map(Block::Table));
     marked(result, blocks)
 }
 

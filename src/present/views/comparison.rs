@@ -50,7 +50,7 @@ pub fn headline(result: &StudyResult) -> String {
     words
 }
 
-pub fn luck_table(result: &StudyResult) -> Option<Table> {
+pub fn significance_table(result: &StudyResult) -> Option<Table> {
     let (index, best, _) = closest(result)?;
     let gaps = |strategy: &StrategyResult| {
         Vec::from_iter(strategy.by_date.tracking_error.iter().map_while(|gap| *gap))

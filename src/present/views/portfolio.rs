@@ -61,7 +61,7 @@ pub fn portfolio(
             past.date()
         ))]);
     }
-    let index = past.index(rule.recipe);
+    let index = past.index(rule.scenario_config);
     let mut shares: Vec<Stake> = taken
         .holdings
         .iter()

@@ -6,7 +6,7 @@ use crate::base::Format::{Count, Money, Percent};
 use crate::base::SortByNumber;
 use crate::base::statistics::quantile;
 use crate::base::{Code, Error, Result, Stamp, counted};
-use crate::engine::{Backtest, BasketReport, Policy, Situation, Step};
+use crate::engine::{Backtest, BasketReport, DecisionContext, Policy, Step};
 use crate::forecast::Tree;
 use crate::optimise::Objective;
 use crate::portfolio::{Anchor, Portfolio};
@@ -80,8 +80,8 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
             BasketReport::of(rule, &past, &position).map(|it| Block::Table(basket_table(&it)));
         return Ok([Block::Story(story)].into_iter().chain(table).collect());
     }
-    let situation = Situation::new(rule, &account, &past, &backtest.costs);
-    let Some(decision) = situation
+    let context = DecisionContext::new(rule, &account, &past, &backtest.costs);
+    let Some(decision) = context
         .decision()
         .filter(|_| !matches!(rule.policy, Policy::Cppi { .. }))
     else {
@@ -97,10 +97,7 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
         .filter(|taken| taken.objective.is_none());
     let (wealth, convergence) = match unplanned {
         Some(taken) => (
-            held(
-                &decision.tree,
-                &taken.position().select(&situation.eligible),
-            ),
+            held(&decision.tree, &taken.position().select(&context.eligible)),
             None,
         ),
         None => {
@@ -116,17 +113,17 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
     } else {
         decision.tree.stages()
     };
-    let floors = situation
+    let floors = context
         .true_floors()
-        .map(|floor| situation.staged_levels(floor));
+        .map(|floor| context.staged_levels(floor));
     let inside = Inside {
         ahead: [0]
             .into_iter()
-            .chain(past.horizons(rule.recipe))
+            .chain(past.horizons(rule.scenario_config))
             .take(stages + 1)
             .collect(),
         wealth,
-        benchmark: decision.tree.benchmark_levels(situation.benchmark_value()),
+        benchmark: decision.tree.benchmark_levels(context.benchmark_value()),
         floors: floors.filter(|levels| levels[0].is_some()).collect(),
         x: Axis::new(
             format!("{}{}s ahead", period[..1].to_uppercase(), &period[1..]),
@@ -157,9 +154,9 @@ pub fn look_inside(backtest: &Backtest, arrival: &Arrival) -> Result<Vec<Block>>
     let survived = arrival
         .taken
         .as_ref()
-        .and_then(|taken| survival(&situation, &taken.position()));
+        .and_then(|taken| survival(&context, &taken.position()));
     story.extend(survived.map(|sentence| format!(" {sentence}")));
-    let notes = Some(planned_floor(&situation, period))
+    let notes = Some(planned_floor(&context, period))
         .filter(|notes| !notes.is_empty())
         .map(Block::Notes);
     let convergence = convergence_chart(
@@ -195,7 +192,7 @@ impl Inside<'_> {
     fn distribution(&self, stage: usize, value: impl Fn(usize) -> f64) -> Vec<(f64, f64)> {
         let mut values: Vec<(f64, f64)> = self
             .at_stage(stage)
-            .map(|node| (value(node), self.tree.reach(node)))
+            .map(|node| (value(node), self.tree.path_probability(node)))
             .collect();
         values.sort_by_number(|it| it.0);
         values
@@ -297,7 +294,7 @@ impl Inside<'_> {
             ]
         });
         let points = nodes.iter().map(|&node| Point {
-            label: format!("probability {}", Percent.show(tree.reach(node))),
+            label: format!("probability {}", Percent.show(tree.path_probability(node))),
             ..Point::at(spot(node).0, spot(node).1)
         });
         let traces = vec![

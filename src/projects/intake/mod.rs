@@ -4,15 +4,15 @@
 //! the same prices, or on the user's word.
 
 mod downloads;
-mod parcel;
+mod parsed_file;
 mod remarks;
 
 use super::project::HeldFile;
-use super::receiving::Giving;
+use super::receiving::ImportIntent;
 use crate::base::{Note, Result};
 use crate::market::{Dataset, Overlap, ReadSettings, stem_and_extension};
 use crate::study::{Study, has_labels};
-use parcel::{Clash, Parcel, read_together};
+use parsed_file::{Clash, ParsedFile, read_together};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -65,40 +65,45 @@ pub type Given<'a> = (&'a HeldFile, &'a [u8]);
 
 struct Comparison<'a> {
     study: &'a Study,
-    giving: Giving,
+    intent: ImportIntent,
     /// What the old files give together; nothing if they cannot be read.
     before: Dataset,
-    old: Vec<Parcel<'a>>,
-    new: Vec<Parcel<'a>>,
+    old: Vec<ParsedFile<'a>>,
+    new: Vec<ParsedFile<'a>>,
 }
 
 /// Files that cannot be read are an error only beside data that can.
-pub fn compare(study: &Study, old: &[Given], given: &[Given], giving: Giving) -> Result<Intake> {
+pub fn compare(
+    study: &Study,
+    old: &[Given],
+    given: &[Given],
+    intent: ImportIntent,
+) -> Result<Intake> {
     let settings = |file: &HeldFile| study.data.read.get(&file.name).cloned().unwrap_or_default();
-    let mut old: Vec<Parcel> = old
+    let mut old: Vec<ParsedFile> = old
         .iter()
-        .map(|&it| Parcel::open(it, settings(it.0)))
+        .map(|&it| ParsedFile::open(it, settings(it.0)))
         .collect();
     let before = read_together(&old).unwrap_or_default();
     old.iter_mut()
-        .for_each(|parcel| parcel.take_name_from(&before));
-    let new: Vec<Parcel> = given
+        .for_each(|parsed_file| parsed_file.take_name_from(&before));
+    let new: Vec<ParsedFile> = given
         .iter()
-        .map(|&given| Parcel::following(given, &old))
+        .map(|&given| ParsedFile::following(given, &old))
         .collect();
     // Labels that come with other data are sorted from its prices later.
     let is_labels = |(file, bytes): &Given| {
-        giving == Giving::OwnData && given.len() > 1 && has_labels(&file.name, bytes)
+        intent == ImportIntent::OwnData && given.len() > 1 && has_labels(&file.name, bytes)
     };
     let mut unread = new
         .iter()
         .zip(given)
-        .filter(|(parcel, given)| parcel.error.is_some() && !is_labels(given));
-    match unread.find_map(|(parcel, _)| parcel.error.clone()) {
+        .filter(|(parsed_file, given)| parsed_file.error.is_some() && !is_labels(given));
+    match unread.find_map(|(parsed_file, _)| parsed_file.error.clone()) {
         Some(error) if !before.series.is_empty() => Err(error),
         _ => Comparison {
             study,
-            giving,
+            intent,
             before,
             old,
             new,
@@ -116,11 +121,11 @@ impl Comparison<'_> {
             .new
             .iter()
             .filter_map(|new| Some((new, new.clash_with(&self.before)?)));
-        let clashes: Vec<(&Parcel, Clash)> = clashes.collect();
+        let clashes: Vec<(&ParsedFile, Clash)> = clashes.collect();
         let Some((first, clash)) = clashes.first() else {
             return self.propose(Way::Extend).map(Intake::Take);
         };
-        let all = |holds: fn(&(&Parcel, Clash)) -> bool| clashes.iter().all(holds);
+        let all = |holds: fn(&(&ParsedFile, Clash)) -> bool| clashes.iter().all(holds);
         let ways = [
             (Way::Extend, all(|it| matches!(it.1, Clash::Apart { .. }))),
             (
@@ -154,7 +159,7 @@ impl Comparison<'_> {
 
     /// New files are other data if they have unknown series, and at most half of the study's.
     fn is_other_data(&self) -> bool {
-        if self.giving == Giving::More && !self.old.is_empty() {
+        if self.intent == ImportIntent::More && !self.old.is_empty() {
             return false;
         }
         let priced = self.priced();
@@ -189,39 +194,43 @@ impl Comparison<'_> {
     }
 
     fn propose(&self, way: Way) -> Result<Proposal> {
-        let mut parcels = self.arrange(way);
-        let after = match parcel::read_under_their_names(&mut parcels) {
+        let mut parsed_files = self.arrange(way);
+        let after = match parsed_file::read_under_their_names(&mut parsed_files) {
             Err(error) if !self.before.series.is_empty() => return Err(error),
             after => after.unwrap_or_default(),
         };
-        let has_settings = |parcel: &&Parcel| parcel.settings != ReadSettings::default();
-        let read = parcels.iter().filter(has_settings);
+        let has_settings =
+            |parsed_file: &&ParsedFile| parsed_file.settings != ReadSettings::default();
+        let read = parsed_files.iter().filter(has_settings);
         let was_lone = self.before.series.len() == 1 && self.priced().len() == 1;
         Ok(Proposal {
             way,
-            files: parcels.iter().map(|parcel| parcel.file.clone()).collect(),
+            files: parsed_files
+                .iter()
+                .map(|parsed_file| parsed_file.file.clone())
+                .collect(),
             read: read
-                .map(|parcel| (parcel.file.name.clone(), parcel.settings.clone()))
+                .map(|parsed_file| (parsed_file.file.name.clone(), parsed_file.settings.clone()))
                 .collect(),
             ends_lone_series: was_lone && after.series.len() > 1,
             is_later: remarks::may_be_later(self.study, &self.before, &after),
-            notes: remarks::on_new_data(self, &parcels, &after),
+            notes: remarks::on_new_data(self, &parsed_files, &after),
         })
     }
 
     /// The old files that stay, and the new ones, each with a name of its own.
-    fn arrange(&self, way: Way) -> Vec<Parcel<'_>> {
+    fn arrange(&self, way: Way) -> Vec<ParsedFile<'_>> {
         let mut new = self.new.clone();
         let mut stays = vec![true; self.old.len()];
-        for parcel in new
+        for parsed_file in new
             .iter_mut()
             .filter(|new| new.clash_with(&self.before).is_some())
         {
             match way {
-                Way::Beside => parcel.set_apart(),
+                Way::Beside => parsed_file.set_apart(),
                 Way::Replace => {
                     for (old, stays) in self.old.iter().zip(&mut stays) {
-                        *stays &= !old.shares_a_series_with(parcel);
+                        *stays &= !old.shares_a_series_with(parsed_file);
                     }
                 }
                 _ => {}
@@ -243,30 +252,31 @@ impl Comparison<'_> {
         }
 
         // A file takes the place of the one that it displaces, so that the assets keep their order.
-        let mut places: Vec<Option<Parcel>> = self
+        let mut places: Vec<Option<ParsedFile>> = self
             .old
             .iter()
             .zip(&stays)
             .map(|(old, stays)| stays.then(|| old.clone()))
             .collect();
-        for mut parcel in new {
+        for mut parsed_file in new {
             let others = || places.iter().flatten();
             let taken: Vec<&str> = others().map(|other| other.file.name.as_str()).collect();
-            parcel.file.name = downloads::free_name(&parcel.file.name, &taken);
-            if parcel.is_set_apart {
-                let names: Vec<&str> = others().flat_map(Parcel::names).collect();
-                let stem = stem_and_extension(&parcel.file.name).0;
-                parcel.series[0].name = downloads::free_series_name(stem, &names);
+            parsed_file.file.name = downloads::free_name(&parsed_file.file.name, &taken);
+            if parsed_file.is_set_apart {
+                let names: Vec<&str> = others().flat_map(ParsedFile::names).collect();
+                let stem = stem_and_extension(&parsed_file.file.name).0;
+                parsed_file.series[0].name = downloads::free_series_name(stem, &names);
             }
-            if others().any(|other| !other.is_new && parcel.contradicts(other)) {
-                parcel.settings.overlap = Some(Overlap::Restate);
+            if others().any(|other| !other.is_new && parsed_file.contradicts(other)) {
+                parsed_file.settings.overlap = Some(Overlap::Restate);
             }
-            let is_joined = others().any(|other| other.shares_a_series_with(&parcel));
-            let is_its =
-                |at: &usize| places[*at].is_none() && self.old[*at].shares_a_series_with(&parcel);
+            let is_joined = others().any(|other| other.shares_a_series_with(&parsed_file));
+            let is_its = |at: &usize| {
+                places[*at].is_none() && self.old[*at].shares_a_series_with(&parsed_file)
+            };
             match (0..self.old.len()).find(is_its).filter(|_| !is_joined) {
-                Some(place) => places[place] = Some(parcel),
-                None => places.push(Some(parcel)),
+                Some(place) => places[place] = Some(parsed_file),
+                None => places.push(Some(parsed_file)),
             }
         }
         places.into_iter().flatten().collect()

@@ -1,10 +1,10 @@
 //! What to tell the user about new prices.
 
 use super::Comparison;
-use super::parcel::{Clash, Parcel};
+use super::parsed_file::{Clash, ParsedFile};
 use crate::base::{Format, Note, listing, note};
 use crate::market::{Dataset, Kind, Series};
-use crate::projects::Giving;
+use crate::projects::ImportIntent;
 use crate::study::{CashRate, Study};
 
 /// The smallest usual split is four for three.
@@ -42,18 +42,20 @@ pub fn on_clash(file: &str, clash: &Clash) -> Note {
     }
 }
 
-pub fn on_new_data(comparison: &Comparison, files: &[Parcel], after: &Dataset) -> Vec<Note> {
+pub fn on_new_data(comparison: &Comparison, files: &[ParsedFile], after: &Dataset) -> Vec<Note> {
     let Comparison {
         study,
         before,
-        giving,
+        intent,
         ..
     } = comparison;
-    let (new, old): (Vec<&Parcel>, Vec<&Parcel>) = files.iter().partition(|file| file.is_new);
-    let is_joined = |old: &&Parcel| new.iter().any(|new| new.shares_a_series_with(old));
-    let (joined, untouched): (Vec<&Parcel>, Vec<&Parcel>) = old.into_iter().partition(is_joined);
+    let (new, old): (Vec<&ParsedFile>, Vec<&ParsedFile>) =
+        files.iter().partition(|file| file.is_new);
+    let is_joined = |old: &&ParsedFile| new.iter().any(|new| new.shares_a_series_with(old));
+    let (joined, untouched): (Vec<&ParsedFile>, Vec<&ParsedFile>) =
+        old.into_iter().partition(is_joined);
     let names =
-        |files: &[&Parcel]| listing(&files.iter().map(|it| &it.file.name).collect::<Vec<_>>());
+        |files: &[&ParsedFile]| listing(&files.iter().map(|it| &it.file.name).collect::<Vec<_>>());
 
     let mut notes = Vec::new();
     const KEPT: &str = "Your settings and holdings are kept.";
@@ -63,10 +65,10 @@ pub fn on_new_data(comparison: &Comparison, files: &[Parcel], after: &Dataset) -
             "The new prices are joined to {}. {KEPT}",
             names(&joined)
         ));
-    } else if untouched.len() < comparison.old.len().max(1) || *giving == Giving::OwnData {
+    } else if untouched.len() < comparison.old.len().max(1) || *intent == ImportIntent::OwnData {
         notes.push(note!(DataReplaced, "The data is replaced. {KEPT}"));
     }
-    if *giving == Giving::OwnData && !untouched.is_empty() {
+    if *intent == ImportIntent::OwnData && !untouched.is_empty() {
         notes.push(note!(
             FilesNotReplaced,
             "Not replaced: {}.",

@@ -65,7 +65,7 @@ pub enum Update<R> {
 /// Some dates' trees that several parts of a backtest need.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Batch {
-    /// The recipe, the first step and the count of parts.
+    /// The scenario config, the first step and the count of parts.
     pub name: [usize; 3],
     /// The part that asks, and all that will.
     pub part: usize,

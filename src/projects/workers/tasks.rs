@@ -11,7 +11,7 @@ use crate::present::embedding::{Adjusted, Fragment};
 use crate::present::views::{Arrival, DataView};
 use crate::present::{Block, Table};
 use crate::projects::intake::Intake;
-use crate::projects::{Giving, HeldFile, ProjectFile, RecordedVisit};
+use crate::projects::{HeldFile, ImportIntent, ProjectFile, RecordedVisit};
 use crate::study::outlook::{OutlookPath, OutlookPlan};
 use crate::study::sweep::{PointResult, Sweep};
 use crate::study::today::Orders;
@@ -119,7 +119,7 @@ tasks! {
     @extras
     Solve -> AsText<Solution>;
     /// The request's files are the old ones, then the new.
-    Compare { old: Vec<HeldFile>, new: Vec<HeldFile>, giving: Giving } -> Intake;
+    Compare { old: Vec<HeldFile>, new: Vec<HeldFile>, intent: ImportIntent } -> Intake;
     /// Fits the study to its data.
     Suggest -> AsText<Study>;
     /// What a strategy held after one step's trades.

@@ -67,7 +67,7 @@ impl Job<'_> {
         let all = task.old.iter().chain(&task.new);
         let given: Vec<Given> = all.zip(self.contents.iter().map(Vec::as_slice)).collect();
         let (old, new) = given.split_at(task.old.len().min(given.len()));
-        intake::compare(&self.form()?.study, old, new, task.giving)
+        intake::compare(&self.form()?.study, old, new, task.intent)
     }
 
     fn holdings(&self, task: &tasks::Holdings) -> Result<HoldingsList> {

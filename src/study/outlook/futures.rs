@@ -93,8 +93,12 @@ impl Futures {
             market
                 .returns
                 .push(gains.chain([rate, self.replay.benchmark[place]]));
-            if let Some((swings, known)) = market.swings.as_mut().zip(history.swings.as_ref()) {
-                swings.push(known.row(row).iter().copied());
+            if let Some((realised_volatilities, known)) = market
+                .realised_volatilities
+                .as_mut()
+                .zip(history.realised_volatilities.as_ref())
+            {
+                realised_volatilities.push(known.row(row).iter().copied());
             }
             let since = row
                 .checked_sub(1)

@@ -9,10 +9,10 @@ pub use summary::{Fan, OutlookResult, PERCENTILES, StrategyOutlook};
 use super::format::Study;
 use super::prepare::{check_gaps, check_tree_sizes};
 use super::scope::Scope;
-use super::today::Standing;
+use super::today::LiveAccount;
 use super::{flows, rules};
 use crate::base::{Code, Error, Note, Result, Stamp, in_percent, listing, note, require};
-use crate::engine::{Account, Backtest, Ledger, Policy, ROUNDING, Rule, Simulator};
+use crate::engine::{Account, Backtest, BacktestRecord, Policy, ROUNDING, Rule, Simulator};
 use crate::market::Dataset;
 use crate::optimise::solve::Solver;
 use crate::portfolio::{Rebalance, TaxBook};
@@ -105,12 +105,12 @@ impl Outlook {
             &index,
             template.steps,
             settings.mean_return,
-            template.recipes[0].seed,
+            template.scenario_configs[0].seed,
         );
         // A flow on a date that has passed belongs to the backtest, and needs no note here.
         template.flows =
             flows::schedule(study.flows.as_deref().unwrap_or_default(), &futures.dates)?.0;
-        let mut notes = Vec::from_iter(hold_the_slow_steady(&mut template, paths)?);
+        let mut notes = Vec::from_iter(replace_slow_rules(&mut template, paths)?);
         notes.extend(futures.replay.leaves_out_own_returns.then(|| {
             note!(
                 OwnReturnsLeftOut,
@@ -159,33 +159,33 @@ impl Outlook {
             ..self.template.clone()
         };
         let simulator = Simulator::new(backtest, 0..self.template.rules.len()).finish()?;
-        let of = |ledger: &Ledger| {
-            if let Some(failure) = &ledger.failure {
+        let of = |record: &BacktestRecord| {
+            if let Some(failure) = &record.failure {
                 return Err(failure
                     .error
                     .clone()
                     .within(&format!("path {}", number + 1)));
             }
-            let floors = ledger
+            let floors = record
                 .floors
                 .iter()
-                .zip(&self.template.rules[ledger.rule].floors);
+                .zip(&self.template.rules[record.rule].floors);
             let levels = floors
                 .filter(|it| !it.1.is_ceiling)
-                .flat_map(|it| it.0.iter().zip(&ledger.wealth).skip(1));
+                .flat_map(|it| it.0.iter().zip(&record.wealth).skip(1));
             let below = levels.filter_map(|(level, wealth)| {
                 Some(level.filter(|it| *wealth < it * (1.0 - ROUNDING))? - wealth)
             });
             Ok(StrategyPath {
-                wealth: ledger.wealth.clone(),
+                wealth: record.wealth.clone(),
                 breach: below.fold(0.0, f64::max),
-                ends_stuck: ledger.stuck_since.is_some(),
-                is_exhausted: ledger.exhausted_at.is_some(),
+                ends_stuck: record.stuck_since.is_some(),
+                is_exhausted: record.exhausted_at.is_some(),
             })
         };
         Ok(OutlookPath {
             benchmark: simulator.backtest.benchmark(),
-            strategies: simulator.ledgers.iter().map(of).collect::<Result<_>>()?,
+            strategies: simulator.records.iter().map(of).collect::<Result<_>>()?,
         })
     }
 }
@@ -193,12 +193,12 @@ impl Outlook {
 /// A run that begins on the data's last date, with today's account or else the study's portfolio.
 fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backtest> {
     let (market, mut account, base) = if study.today.as_ref().is_some_and(super::Today::has_money) {
-        let Standing {
+        let LiveAccount {
             market,
             account,
             base,
             ..
-        } = Standing::of(study, dataset, solver)?;
+        } = LiveAccount::of(study, dataset, solver)?;
         (market, account, base)
     } else {
         let market = study.market(dataset)?;
@@ -219,8 +219,8 @@ fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backte
         last_decision: None,
         ..account
     };
-    let (recipes, rules, costs) = rules::prepare(study, &market, base, solver)?;
-    let scope = Scope::latest(&market, &recipes, account.age);
+    let (scenario_configs, rules, costs) = rules::prepare(study, &market, base, solver)?;
+    let scope = Scope::latest(&market, &scenario_configs, account.age);
     check_tree_sizes(study, &rules, &scope)?;
     check_gaps(&scope)?;
     Ok(Backtest {
@@ -232,7 +232,7 @@ fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backte
         under_way: Some(account),
         market: Arc::new(market),
         costs,
-        recipes,
+        scenario_configs,
         rules,
         solver,
         notes: Vec::new(),
@@ -242,11 +242,11 @@ fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backte
 /// Roughly, the operations of one decision.
 fn work_of(rule: &Rule, run: &Backtest) -> f64 {
     let (past, assets) = (run.past(0), run.market.assets.len() as f64);
-    let window = run.recipes[rule.recipe].window as f64;
+    let window = run.scenario_configs[rule.scenario_config].window as f64;
     let goes_by_basket = matches!(rule.policy, Policy::Track(_) | Policy::Largest(_))
-        || past.is_current(rule.recipe);
+        || past.is_current(rule.scenario_config);
     let on_tree = if rule.needs_tree(run.market.assets.len()) {
-        400.0 * past.nodes(rule.recipe)
+        400.0 * past.nodes(rule.scenario_config)
     } else {
         0.0
     };
@@ -259,7 +259,7 @@ fn work_of(rule: &Rule, run: &Backtest) -> f64 {
     assets * (on_tree * if has_names { 20.0 } else { 1.0 } + on_basket + window)
 }
 
-fn hold_the_slow_steady(run: &mut Backtest, paths: usize) -> Result<Option<Note>> {
+fn replace_slow_rules(run: &mut Backtest, paths: usize) -> Result<Option<Note>> {
     let (mut rules, mut held) = (run.rules.clone(), Vec::new());
     let (account, past) = (run.opening_account(), run.past(0));
     for rule in &mut rules {
@@ -273,10 +273,15 @@ fn hold_the_slow_steady(run: &mut Backtest, paths: usize) -> Result<Option<Note>
         if work <= WORK {
             continue;
         }
-        match rule.held_steady(&run.recipes[rule.recipe], &account, &past, run.dealing())? {
-            Some(steady) => {
+        match rule.as_constant_mix(
+            &run.scenario_configs[rule.scenario_config],
+            &account,
+            &past,
+            run.execution(),
+        )? {
+            Some(constant_mix) => {
                 held.push(rule.name.clone());
-                *rule = steady;
+                *rule = constant_mix;
             }
             None if work <= PATIENCE * WORK => {}
             None => {

@@ -81,10 +81,10 @@ impl Replay {
         let gap = |(own, index): (&f64, &f64)| log_return(*own) - log_return(*index);
         let gaps: Vec<f64> = basket.iter().zip(&self.benchmark).map(gap).collect();
         let strayed = covariance(&gaps, &gaps).unwrap_or(0.0) * periods_a_year;
-        if strayed <= index.basket.miss {
+        if strayed <= index.basket.residual_variance {
             return;
         }
-        let removed = 1.0 - (index.basket.miss / strayed).sqrt();
+        let removed = 1.0 - (index.basket.residual_variance / strayed).sqrt();
         for gains in &mut self.assets {
             let share = removed * beta(gains, &basket);
             grow(gains, |period| libm::exp(-share * gaps[period]));

@@ -48,9 +48,12 @@ pub fn by_correlation(base: &Base) -> Points {
 
 /// Assets are ranked on the first decision's window, so the choice knows nothing of the test.
 fn most_correlated_first(base: &Base) -> Vec<String> {
-    let (backtest, recipe) = (base.backtest, base.backtest.rules[base.place].recipe);
-    let assets = backtest.past(0).eligible(recipe);
-    let window = backtest.past(0).window(recipe, &assets);
+    let (backtest, scenario_config) = (
+        base.backtest,
+        base.backtest.rules[base.place].scenario_config,
+    );
+    let assets = backtest.past(0).eligible(scenario_config);
+    let window = backtest.past(0).window(scenario_config, &assets);
     let column = |at: usize| window.rows().map(|row| row[at]).collect::<Vec<f64>>();
     let benchmark = column(assets.len() + 1);
     let likeness = |at: usize| correlation(&column(at), &benchmark).unwrap_or(0.0);

@@ -3,7 +3,7 @@
 use super::plan::SweepPoint;
 use crate::base::{Code, Error, Result, require};
 use crate::engine::Backtest;
-use crate::forecast::Recipe;
+use crate::forecast::ScenarioConfig;
 use crate::study::{Explore, Strategy, Study};
 use serde_json::Value;
 
@@ -36,8 +36,8 @@ impl Base<'_> {
         self.with_subject(|_| {})
     }
 
-    pub fn recipe(&self) -> &Recipe {
-        &self.backtest.recipes[self.backtest.rules[self.place].recipe]
+    pub fn scenario_config(&self) -> &ScenarioConfig {
+        &self.backtest.scenario_configs[self.backtest.rules[self.place].scenario_config]
     }
 
     /// The user's values, or else the usual ones.

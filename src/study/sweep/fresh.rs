@@ -2,8 +2,8 @@
 //! has not seen.
 
 use crate::base::statistics::{deviation, mean};
-use crate::engine::{Backtest, Ledger, Situation};
-use crate::forecast::{Children, Recipe, Sampling, Tree};
+use crate::engine::{Backtest, BacktestRecord, DecisionContext};
+use crate::forecast::{Children, Sampling, ScenarioConfig, Tree};
 use crate::optimise::{Decision, Objective, Plan};
 use crate::portfolio::Portfolio;
 use serde::{Deserialize, Serialize};
@@ -22,16 +22,16 @@ pub struct Fresh {
     pub margin: f64,
 }
 
-pub fn on_fresh_scenarios(backtest: &Backtest, ledger: &Ledger) -> Option<Fresh> {
+pub fn on_fresh_scenarios(backtest: &Backtest, record: &BacktestRecord) -> Option<Fresh> {
     let (rule, past, wealth) = (
-        &backtest.rules[ledger.rule],
+        &backtest.rules[record.rule],
         backtest.past(0),
-        ledger.wealth[0],
+        record.wealth[0],
     );
     let account = backtest.opening_account();
-    let decision = Situation::new(rule, &account, &past, &backtest.costs).decision()?;
-    let assets = &past.outlook(rule.recipe).assets;
-    let mut position = ledger.steps[0].position().select(assets);
+    let decision = DecisionContext::new(rule, &account, &past, &backtest.costs).decision()?;
+    let assets = &past.outlook(rule.scenario_config).assets;
+    let mut position = record.steps[0].position().select(assets);
     if decision.model.is_fully_invested() {
         position = Portfolio {
             holdings: position.weights_without_cash()?,
@@ -62,8 +62,8 @@ pub fn on_fresh_scenarios(backtest: &Backtest, ledger: &Ledger) -> Option<Fresh>
         .objective
             + base
     };
-    let own = &backtest.recipes[rule.recipe];
-    let batch = |batch: u64| Recipe {
+    let own = &backtest.scenario_configs[rule.scenario_config];
+    let batch = |batch: u64| ScenarioConfig {
         branching: vec![Children::Count(BATCH)],
         sampling: Sampling::Random,
         seed: !own.seed.wrapping_mul(BATCHES).wrapping_add(batch),

@@ -4,7 +4,7 @@ use super::fresh::{Fresh, on_fresh_scenarios};
 use super::plan::{Sweep, SweepPoint};
 use crate::base::statistics::{deviation, mean};
 use crate::base::{Result, counted, threads};
-use crate::engine::{Backtest, FloorMetrics, Ledger, Metrics, Simulator};
+use crate::engine::{Backtest, BacktestRecord, FloorMetrics, Metrics, Simulator};
 use crate::market::Dataset;
 use crate::optimise::solve::Solver;
 use crate::optimise::{Valuation, conditional_value_at_risk};
@@ -90,28 +90,28 @@ pub fn run_point(backtest: Backtest, analysis: Analysis) -> Result<PointResult> 
     let rules = 0..backtest.rules.len();
     let simulator = Simulator::new(backtest, rules).finish()?;
     if let Some(failure) = simulator
-        .ledgers
+        .records
         .iter()
-        .find_map(|ledger| ledger.failure.as_ref())
+        .find_map(|record| record.failure.as_ref())
     {
         return Err(failure.error.clone());
     }
     let (result, backtest) = (StudyResult::of(&simulator, usize::MAX), &simulator.backtest);
     let strategies = simulator
-        .ledgers
+        .records
         .iter()
         .zip(&result.strategies)
-        .map(|(ledger, strategy)| {
-            summarise(backtest, ledger, strategy, &result.benchmark, analysis)
+        .map(|(record, strategy)| {
+            summarise(backtest, record, strategy, &result.benchmark, analysis)
         });
     Ok(PointResult {
         starting_wealth: result.benchmark[0],
         length: counted(backtest.steps, result.frequency.period_name()),
         final_benchmark: result.benchmark[backtest.steps],
         solving_seconds: simulator
-            .ledgers
+            .records
             .iter()
-            .map(|ledger| ledger.solving_seconds)
+            .map(|record| record.solving_seconds)
             .sum(),
         strategies: strategies.collect(),
     })
@@ -119,12 +119,12 @@ pub fn run_point(backtest: Backtest, analysis: Analysis) -> Result<PointResult> 
 
 fn summarise(
     backtest: &Backtest,
-    ledger: &Ledger,
+    record: &BacktestRecord,
     strategy: &StrategyResult,
     benchmark: &[f64],
     analysis: Analysis,
 ) -> StrategySummary {
-    let gaps: Vec<f64> = ledger
+    let gaps: Vec<f64> = record
         .wealth
         .iter()
         .zip(benchmark)
@@ -134,7 +134,7 @@ fn summarise(
     let average = |values: &mut dyn Iterator<Item = f64>| mean(values).unwrap_or(0.0);
     let below = |levels: &[Option<f64>]| {
         average(
-            &mut ledger
+            &mut record
                 .wealth
                 .iter()
                 .zip(levels)
@@ -142,14 +142,14 @@ fn summarise(
                 .filter_map(|(wealth, level)| Some(((*level)? - wealth).max(0.0))),
         )
     };
-    let totals: Vec<f64> = ledger
+    let totals: Vec<f64> = record
         .steps
         .iter()
         .map(|step| step.position().wealth())
         .collect();
     let weight = |(asset, name): (usize, &String)| {
         let overall = average(
-            &mut ledger
+            &mut record
                 .steps
                 .iter()
                 .zip(&totals)
@@ -159,16 +159,19 @@ fn summarise(
         (overall > 0.0).then(|| {
             (
                 name.clone(),
-                ledger.steps[0].holdings[asset] / totals[0],
+                record.steps[0].holdings[asset] / totals[0],
                 overall,
             )
         })
     };
-    let (past, recipe) = (backtest.past(0), backtest.rules[ledger.rule].recipe);
-    let assets = past.eligible(recipe);
+    let (past, scenario_config) = (
+        backtest.past(0),
+        backtest.rules[record.rule].scenario_config,
+    );
+    let assets = past.eligible(scenario_config);
     let (first, window) = (
-        ledger.steps[0].position().select(&assets),
-        past.window(recipe, &assets),
+        record.steps[0].position().select(&assets),
+        past.window(scenario_config, &assets),
     );
     let errors: Vec<f64> = (0..window.count())
         .map(|row| window.outcome(row))
@@ -176,9 +179,9 @@ fn summarise(
         .collect();
     StrategySummary {
         name: strategy.name.clone(),
-        final_wealth: ledger.wealth[backtest.steps],
+        final_wealth: record.wealth[backtest.steps],
         metrics: strategy.metrics.clone(),
-        first: ledger.first_value,
+        first: record.first_value,
         fitted_tracking_error: deviation(&errors)
             .map(|spread| spread * backtest.market.periods_a_year.sqrt()),
         weights: if analysis == Analysis::StartDates {
@@ -206,7 +209,7 @@ fn summarise(
         deepest_breach: deepest_breach(strategy, analysis),
         ended_stuck: strategy.stuck_since.is_some(),
         fresh: (analysis == Analysis::Trust)
-            .then(|| on_fresh_scenarios(backtest, ledger))
+            .then(|| on_fresh_scenarios(backtest, record))
             .flatten(),
     }
 }

@@ -102,19 +102,20 @@ fn cppi_beside(rival: &Strategy, multiplier: f64) -> Strategy {
 fn earliest_start(backtest: &Backtest) -> usize {
     let Backtest {
         market,
-        recipes,
+        scenario_configs,
         portfolio,
         start,
         ..
     } = backtest;
-    let window = recipes
+    let window = scenario_configs
         .iter()
-        .map(|recipe| recipe.window)
+        .map(|scenario_config| scenario_config.window)
         .max()
         .unwrap_or(1);
     let can_start = |row: &usize| {
-        (0..recipes.len()).all(|recipe| {
-            let eligible = Past::new(market, *row, *row, recipes).eligible(recipe);
+        (0..scenario_configs.len()).all(|scenario_config| {
+            let eligible =
+                Past::new(market, *row, *row, scenario_configs).eligible(scenario_config);
             !eligible.is_empty() && portfolio.held_outside(&eligible).is_none()
         })
     };

@@ -11,21 +11,21 @@ use crate::study::ModelSettings;
 const MOST_STAGES: usize = 60;
 
 pub fn by_size_and_seed(base: &Base) -> Points {
-    let recipe = base.recipe();
+    let scenario_config = base.scenario_config();
     let seeds = base.explore.seeds.unwrap_or(5) as f64;
     let seeds = require("seeds", seeds, 2.0..=100.0, "2 to 100 seeds")? as u64;
-    let count = |children: &Children| children.count(recipe.window);
-    let later: usize = recipe.branching[1..].iter().map(count).product();
-    let mut first_stages = vec![(Curve::AsSet, recipe.branching[0])];
+    let count = |children: &Children| children.count(scenario_config.window);
+    let later: usize = scenario_config.branching[1..].iter().map(count).product();
+    let mut first_stages = vec![(Curve::AsSet, scenario_config.branching[0])];
     for size in base.counts(&[50, 200, 400, 600])? {
         first_stages.push((Curve::Random, Children::Count(size.div_ceil(later))));
     }
     let mut points = Vec::new();
     for (curve, first) in first_stages {
-        for seed in (0..seeds).map(|offset| recipe.seed.wrapping_add(offset)) {
+        for seed in (0..seeds).map(|offset| scenario_config.seed.wrapping_add(offset)) {
             let study = base.with_subject(|subject| {
                 let scenarios = subject.scenarios.get_or_insert_default();
-                scenarios.branching = Some([&[first], &recipe.branching[1..]].concat());
+                scenarios.branching = Some([&[first], &scenario_config.branching[1..]].concat());
                 scenarios.seed = Some(seed);
             });
             let size = (count(&first) * later) as f64;
@@ -36,12 +36,22 @@ pub fn by_size_and_seed(base: &Base) -> Points {
 }
 
 pub fn by_stages(base: &Base) -> Points {
-    let recipe = base.recipe();
+    let scenario_config = base.scenario_config();
     let children = |stage: usize| {
         let usual = Children::Count(if stage == 1 { 4 } else { 2 });
-        recipe.branching.get(stage).copied().unwrap_or(usual)
+        scenario_config
+            .branching
+            .get(stage)
+            .copied()
+            .unwrap_or(usual)
     };
-    let length = |stage: usize| recipe.stage_lengths.get(stage).copied().unwrap_or(1);
+    let length = |stage: usize| {
+        scenario_config
+            .stage_lengths
+            .get(stage)
+            .copied()
+            .unwrap_or(1)
+    };
     let mut points = Vec::new();
     for (curve, schedule) in [
         (Curve::EveryDate, Rebalance::Every(1)),

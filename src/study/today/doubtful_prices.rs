@@ -1,7 +1,7 @@
 //! Prices that may falsify today's orders: old, frozen, typed or wild.
 
+use super::live_account::LiveAccount;
 use super::position::last_price;
-use super::standing::Standing;
 use crate::base::{Code, Day, Format, Frequency, Note, Stamp, counted, listing, note, setting};
 use crate::market::{Dataset, FROZEN_PERIODS, Market, is_subunit};
 use crate::portfolio::Trades;
@@ -18,12 +18,12 @@ fn involves(trades: &Trades, asset: usize) -> bool {
 }
 
 pub fn on_data(
-    standing: &Standing,
+    live: &LiveAccount,
     dataset: &Dataset,
     trades: &Trades,
     now: Option<Day>,
 ) -> Vec<Note> {
-    let (market, prices, date) = (&standing.market, &standing.prices, standing.date());
+    let (market, prices, date) = (&live.market, &live.prices, live.date());
     let involved = || {
         market
             .assets
@@ -129,13 +129,13 @@ pub fn on_latest_prices(market: &Market, dataset: &Dataset, trades: &Trades) -> 
 
 /// An amount that is left from an earlier day hides the moves since, and with them a floor that
 /// has come near.
-pub fn on_money_held(standing: &Standing, dataset: &Dataset) -> Option<Note> {
-    let may_be_old = standing
+pub fn on_money_held(live: &LiveAccount, dataset: &Dataset) -> Option<Note> {
+    let may_be_old = live
         .last_trade
         .as_ref()
-        .is_some_and(|last| last.date < standing.date());
+        .is_some_and(|last| last.date < live.date());
     let is_doubtful = |name: &&String| may_be_old || last_price(dataset, name).is_some();
-    let held = standing.today.money.iter().filter(|(_, held)| **held > 0.0);
+    let held = live.today.money.iter().filter(|(_, held)| **held > 0.0);
     let names: Vec<&String> = held.map(|holding| holding.0).filter(is_doubtful).collect();
     (!names.is_empty()).then(|| {
         note!(

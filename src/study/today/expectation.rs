@@ -1,6 +1,6 @@
 //! What a position can expect until the next decision.
 
-use crate::engine::Situation;
+use crate::engine::DecisionContext;
 use crate::portfolio::Portfolio;
 use serde::{Deserialize, Serialize};
 
@@ -13,18 +13,18 @@ pub struct Expectation {
 }
 
 impl Expectation {
-    pub(super) fn of(situation: &Situation, position: &Portfolio) -> Self {
+    pub(super) fn of(context: &DecisionContext, position: &Portfolio) -> Self {
         let chance_below = |floor: f64| {
-            let tree = &situation.past.outlook(situation.rule.recipe).tree;
-            let position = position.select(&situation.eligible);
+            let tree = &context.past.outlook(context.rule.scenario_config).tree;
+            let position = position.select(&context.eligible);
             let is_below =
                 |child: &&usize| position.after(tree.outcome(**child)) < floor * (1.0 - 1e-6);
             let breaches = tree.children(0).iter().filter(is_below);
-            breaches.fold(0.0, |sum, &child| sum + tree.reach(child))
+            breaches.fold(0.0, |sum, &child| sum + tree.path_probability(child))
         };
         Self {
-            tracking_error: situation.tracking_error(position),
-            breach_probability: situation.floor_to_next_trade().map(chance_below),
+            tracking_error: context.tracking_error(position),
+            breach_probability: context.floor_to_next_trade().map(chance_below),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The `today` to come back with, once the orders are placed.
 
-use super::standing::Standing;
+use super::live_account::LiveAccount;
 use super::{record, tax_lots};
 use crate::base::Stamp;
 use crate::engine::{Decided, Timing};
@@ -13,8 +13,8 @@ const LEAST_IN_CENTS: f64 = 100.0;
 
 /// The deposit is in the cash, and typed prices are gone. What has a price is in shares, so that
 /// it follows later ones.
-pub fn after(standing: &Standing, decided: &Decided) -> Today {
-    let (today, account, date) = (&standing.today, &standing.account, standing.date());
+pub fn after(live: &LiveAccount, decided: &Decided) -> Today {
+    let (today, account, date) = (&live.today, &live.account, live.date());
     let tidy = |amount: f64| {
         if account.wealth() >= LEAST_IN_CENTS {
             (100.0 * amount).round() / 100.0
@@ -23,18 +23,18 @@ pub fn after(standing: &Standing, decided: &Decided) -> Today {
         }
     };
     let (mut shares, mut money, mut values) = (BTreeMap::new(), BTreeMap::new(), BTreeMap::new());
-    for (asset, name) in standing.market.assets.iter().enumerate() {
+    for (asset, name) in live.market.assets.iter().enumerate() {
         let held = decided.trades.holdings[asset];
         let entry = |amount: f64| (amount > 0.0).then(|| (name.clone(), amount));
-        match standing.in_shares(asset, held) {
+        match live.in_shares(asset, held) {
             Some(count) => shares.extend(entry(count)),
             None => money.extend(entry(tidy(held))),
         }
-        values.extend(entry(tidy(held * standing.to_data_price[asset])));
+        values.extend(entry(tidy(held * live.to_data_price[asset])));
     }
     let cash = tidy(decided.trades.cash.max(0.0));
-    let last_traded = last_traded(standing, decided);
-    let floors = &standing.rule().floors;
+    let last_traded = last_traded(live, decided);
+    let floors = &live.rule().floors;
     let has_age = floors.iter().any(FloorRule::depends_on_its_age);
     let mut next = Today {
         strategy: today.strategy.clone(),
@@ -45,8 +45,8 @@ pub fn after(standing: &Standing, decided: &Decided) -> Today {
         lot: today.lot,
         lots: today.lots.clone(),
         prices: BTreeMap::new(),
-        floor_base: Some(tidy(standing.base)),
-        peak: Some(tidy(account.peak.max(standing.base))),
+        floor_base: Some(tidy(live.base)),
+        peak: Some(tidy(account.peak.max(live.base))),
         // The data would have to reach back to it ever after.
         start: today.start.clone().or(has_age.then(|| Start::at(date))),
         last_traded: Some(Start::at(last_traded)),
@@ -55,14 +55,14 @@ pub fn after(standing: &Standing, decided: &Decided) -> Today {
         ..Today::default()
     };
     if let Some(book) = decided.tax_book.as_ref().or(account.tax.as_ref()) {
-        tax_lots::write(&mut next, book, standing, &decided.trades.holdings);
+        tax_lots::write(&mut next, book, live, &decided.trades.holdings);
     }
     let (prices, quiet_decision) = match &today.last_visit {
         Some(visit) if decided.timing == Timing::AlreadyDecided => {
             (visit.prices.clone(), visit.decided.clone())
         }
         _ => {
-            let later = last_decided(standing, decided).filter(|date| *date > last_traded);
+            let later = last_decided(live, decided).filter(|date| *date > last_traded);
             (today.prices.clone(), later.map(Start::at))
         }
     };
@@ -72,28 +72,28 @@ pub fn after(standing: &Standing, decided: &Decided) -> Today {
         cash,
         unfilled: None,
         prices,
-        settings: Some(record::settings(standing, &next)),
+        settings: Some(record::settings(live, &next)),
         decided: quiet_decision,
     });
     next
 }
 
 /// A visit without orders, or on older prices, keeps the date of the last.
-fn last_traded(standing: &Standing, decided: &Decided) -> Stamp {
-    let (date, has_orders) = (standing.date(), decided.trades.traded() > 0.0);
-    let earlier = standing.last_trade.as_ref().map(|last| last.date);
+fn last_traded(live: &LiveAccount, decided: &Decided) -> Stamp {
+    let (date, has_orders) = (live.date(), decided.trades.traded() > 0.0);
+    let earlier = live.last_trade.as_ref().map(|last| last.date);
     let kept = earlier.filter(|last| !has_orders || *last > date);
     kept.unwrap_or(date)
 }
 
 /// The date that a schedule or triggers count from. As in a backtest, a decision to keep what is
 /// held restarts the count, and a date on which the strategy waits does not.
-fn last_decided(standing: &Standing, decided: &Decided) -> Option<Stamp> {
-    if !standing.rule().may_wait() {
+fn last_decided(live: &LiveAccount, decided: &Decided) -> Option<Stamp> {
+    if !live.rule().may_wait() {
         None
     } else if decided.timing.decides() {
-        Some(standing.date())
+        Some(live.date())
     } else {
-        standing.last_trade.as_ref().map(|last| last.decided)
+        live.last_trade.as_ref().map(|last| last.decided)
     }
 }

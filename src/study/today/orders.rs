@@ -1,14 +1,14 @@
 //! Decides on the latest data, and lists the trades as orders.
 
 use super::expectation::Expectation;
+use super::live_account::LiveAccount;
 use super::position::last_price;
-use super::standing::Standing;
 use super::survival::{planned_floor, survival};
 use super::tax_orders::{self, TaxOfSale, Transition};
 use super::{doubtful_prices, next_visit, timing, warnings};
 use crate::base::json::VERSION;
 use crate::base::{Day, Note, Result, Stamp, coded_note, coded_notes, counted, needs_extras};
-use crate::engine::{BasketReport, Dealing, Decided, Situation, Timing, decide};
+use crate::engine::{BasketReport, Decided, DecisionContext, ExecutionOptions, Timing, decide};
 use crate::market::Dataset;
 use crate::optimise::solve::Solver;
 
@@ -102,81 +102,81 @@ impl Orders {
     ) -> Result<Self> {
         // Rounding takes any error of its solver for "nothing found".
         needs_extras!("orders");
-        let standing = &Standing::of(study, dataset, solver)?;
-        let (rule, account, past) = (standing.rule(), &standing.account, standing.scope().past());
-        let dealing = Dealing {
-            costs: &standing.costs,
+        let live = &LiveAccount::of(study, dataset, solver)?;
+        let (rule, account, past) = (live.rule(), &live.account, live.scope().past());
+        let execution = ExecutionOptions {
+            costs: &live.costs,
             solver,
-            lots: Some(&standing.lots),
+            lots: Some(&live.lots),
             never_waits: true,
             forecasts: true,
         };
-        let decided = decide(rule, account, &past, dealing)?;
+        let decided = decide(rule, account, &past, execution)?;
 
-        let situation = Situation::new(rule, account, &past, &standing.costs);
+        let context = DecisionContext::new(rule, account, &past, &live.costs);
         let (before, trades) = (&account.portfolio, &decided.trades);
-        let (after, floor) = (trades.position(), situation.floor_to_next_trade());
-        let frequency = standing.market.frequency;
-        let periods = past.horizons(rule.recipe).next().unwrap_or(1);
-        let with_trading = Expectation::of(&situation, &after);
+        let (after, floor) = (trades.position(), context.floor_to_next_trade());
+        let frequency = live.market.frequency;
+        let periods = past.horizons(rule.scenario_config).next().unwrap_or(1);
+        let with_trading = Expectation::of(&context, &after);
         Ok(Self {
             version: VERSION,
             strategy: rule.name.clone(),
-            date: standing.date(),
+            date: live.date(),
             wealth: account.wealth(),
             deposit: account.flow,
             cash_before: before.cash,
             cash_after: trades.cash.max(0.0),
             costs: trades.costs,
-            fee: standing.costs.fee,
-            currency: standing.market.currency.clone(),
+            fee: live.costs.fee,
+            currency: live.market.currency.clone(),
             tax: account.tax.as_ref().and(Some(decided.tax)),
-            transition: tax_orders::transition(standing, &past, dealing),
+            transition: tax_orders::transition(live, &past, execution),
             floor,
-            survival: survival(&situation, &after),
-            waits: timing::waits(standing, decided.timing).filter(|_| trades.traded() > 0.0),
+            survival: survival(&context, &after),
+            waits: timing::waits(live, decided.timing).filter(|_| trades.traded() > 0.0),
             recorded: decided.timing == Timing::AlreadyDecided,
-            orders: listed(standing, &situation, &decided, dataset),
+            orders: listed(live, &context, &decided, dataset),
             horizon: counted(periods, frequency.period_name()),
             // A withdrawal beyond the cash cannot be paid without trading.
             without_trading: if before.cash < 0.0 {
                 Expectation::default()
             } else {
-                Expectation::of(&situation, before)
+                Expectation::of(&context, before)
             },
             expected_tracking_error: with_trading.tracking_error,
             with_trading,
             basket: BasketReport::of(rule, &past, &after),
-            warnings: all_warnings(standing, &situation, &decided, dataset, now),
-            next_today: next_visit::after(standing, &decided),
+            warnings: all_warnings(live, &context, &decided, dataset, now),
+            next_today: next_visit::after(live, &decided),
         })
     }
 }
 
 fn all_warnings(
-    standing: &Standing,
-    situation: &Situation,
+    live: &LiveAccount,
+    context: &DecisionContext,
     decided: &Decided,
     dataset: &Dataset,
     now: Option<Day>,
 ) -> Vec<Note> {
-    let (study, index, rule) = (standing.study, standing.strategy, standing.rule());
-    let (market, scope, trades) = (&standing.market, standing.scope(), &decided.trades);
+    let (study, index, rule) = (live.study, live.strategy, live.rule());
+    let (market, scope, trades) = (&live.market, live.scope(), &decided.trades);
     let named = |note: &Note| note.under(&rule.name);
 
     let mut all = doubtful_prices::on_latest_prices(market, dataset, trades);
     if trades.traded() > 0.0 {
-        all.extend(timing::remark(standing, decided.timing));
+        all.extend(timing::remark(live, decided.timing));
     }
     all.extend(doubtful_prices::on_reading(market));
     all.extend(tax_orders::on_credit(decided));
-    all.extend(warnings::on_history(standing));
-    if let Some(floor) = situation.floor_to_next_trade() {
-        let wealth = standing.account.wealth();
+    all.extend(warnings::on_history(live));
+    if let Some(floor) = context.floor_to_next_trade() {
+        let wealth = live.account.wealth();
         all.extend(warnings::on_floor_level(floor, wealth, trades.costs));
     }
-    all.extend(doubtful_prices::on_typed_prices(&standing.today, dataset));
-    all.extend(doubtful_prices::on_money_held(standing, dataset));
+    all.extend(doubtful_prices::on_typed_prices(&live.today, dataset));
+    all.extend(doubtful_prices::on_money_held(live, dataset));
     all.extend(decided.out_of_reach().map(warnings::on_limits_out_of_reach));
     all.extend(warnings::on_rounding(&decided.rounding_loss));
     all.extend(notes::on_periods(market));
@@ -185,30 +185,27 @@ fn all_warnings(
     all.extend(notes::on_thin_tree(rule, &scope).as_ref().map(named));
     all.extend(warnings::on_anchor(&study.strategies[index]));
     all.extend(decided.wrong_risk.as_ref().map(named));
-    all.extend(planned_floor(situation, market.frequency.period_name()));
-    all.extend(doubtful_prices::on_data(standing, dataset, trades, now));
+    all.extend(planned_floor(context, market.frequency.period_name()));
+    all.extend(doubtful_prices::on_data(live, dataset, trades, now));
     all
 }
 
 fn listed(
-    standing: &Standing,
-    situation: &Situation,
+    live: &LiveAccount,
+    context: &DecisionContext,
     decided: &Decided,
     dataset: &Dataset,
 ) -> Vec<Order> {
-    let (account, trades) = (&standing.account, &decided.trades);
+    let (account, trades) = (&live.account, &decided.trades);
     let (held, wealth) = (&account.portfolio.holdings, account.wealth());
     let before_deposit = (wealth - account.flow).max(f64::MIN_POSITIVE);
     let order = |asset: usize| {
         let amount = trades.buys[asset] - trades.sells[asset];
-        let (name, quote) = (
-            &standing.market.assets[asset],
-            &standing.market.quotes[asset],
-        );
+        let (name, quote) = (&live.market.assets[asset], &live.market.quotes[asset]);
         Order {
             asset: name.clone(),
-            shares: standing.in_shares(asset, amount),
-            price: standing
+            shares: live.in_shares(asset, amount),
+            price: live
                 .today
                 .prices
                 .get(name)
@@ -216,9 +213,9 @@ fn listed(
                 .or(last_price(dataset, name)),
             currency: quote.currency.clone(),
             rate: Some(quote.rate).filter(|rate| *rate != 1.0),
-            sale: tax_orders::of_sale(standing, situation, decided, asset),
+            sale: tax_orders::of_sale(live, context, decided, asset),
             amount,
-            cost: standing.costs.with_fee(asset, amount).abs(),
+            cost: live.costs.with_fee(asset, amount).abs(),
             weight_before: held[asset] / before_deposit,
             weight_after: trades.holdings[asset] / (wealth - trades.costs - decided.tax),
         }

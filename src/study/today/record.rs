@@ -1,8 +1,8 @@
 //! Whether the latest date has had its decision: its orders are recorded, and nothing that they
 //! depend on has changed since.
 
+use super::live_account::LiveAccount;
 use super::position::last_price;
-use super::standing::Standing;
 use crate::base::json::without_nulls;
 use crate::market::Dataset;
 use crate::study::{Start, Today, Visit};
@@ -14,27 +14,27 @@ const SHARE_OF_WEALTH: f64 = 1e-4;
 /// Shares are rounded to this.
 const LEAST_SHARE: f64 = 1e-8;
 
-pub fn still_stands(standing: &Standing, dataset: &Dataset) -> bool {
-    let Some(visit) = &standing.today.last_visit else {
+pub fn still_stands(live: &LiveAccount, dataset: &Dataset) -> bool {
+    let Some(visit) = &live.today.last_visit else {
         return false;
     };
     // A record that does not name its settings is taken to have had today's.
-    let has_same_settings = |known: &String| *known == settings(standing, &standing.today);
-    visit.date == Start::at(standing.date())
+    let has_same_settings = |known: &String| *known == settings(live, &live.today);
+    visit.date == Start::at(live.date())
         && visit.unfilled != Some(true)
-        && standing.account.flow == 0.0
-        && holds_the_same(standing, visit)
-        && has_no_new_price(&standing.today, visit, dataset)
+        && live.account.flow == 0.0
+        && holds_the_same(live, visit)
+        && has_no_new_price(&live.today, visit, dataset)
         && visit.settings.as_ref().is_none_or(has_same_settings)
 }
 
-fn holds_the_same(standing: &Standing, visit: &Visit) -> bool {
-    let (names, now) = (&standing.market.assets, standing.at_data_prices());
+fn holds_the_same(live: &LiveAccount, visit: &Visit) -> bool {
+    let (names, now) = (&live.market.assets, live.at_data_prices());
     let wealth = now.wealth();
     let rounding = HALF_A_CENT.min(SHARE_OF_WEALTH * wealth) + 1e-12 * wealth;
     let is_as_recorded = |asset: usize| {
         let recorded = visit.money.get(&names[asset]).copied().unwrap_or(0.0);
-        let price = standing.prices[asset].unwrap_or(0.0) * standing.to_data_price[asset];
+        let price = live.prices[asset].unwrap_or(0.0) * live.to_data_price[asset];
         (now.holdings[asset] - recorded).abs() <= rounding + LEAST_SHARE * price
     };
     let is_gone = |(name, amount): (&String, &f64)| *amount > rounding && !names.contains(name);
@@ -53,9 +53,9 @@ fn has_no_new_price(today: &Today, visit: &Visit, dataset: &Dataset) -> bool {
 
 /// A digest of the settings that orders depend on, with the lots and the history of `today`.
 /// Names, other strategies and the backtest's own settings are not among them.
-pub fn settings(standing: &Standing, today: &Today) -> String {
-    let (study, market) = (standing.study, &standing.market);
-    let mut strategy = without_nulls(&study.strategies[standing.strategy]);
+pub fn settings(live: &LiveAccount, today: &Today) -> String {
+    let (study, market) = (live.study, &live.market);
+    let mut strategy = without_nulls(&study.strategies[live.strategy]);
     if let Some(keys) = strategy.as_object_mut() {
         keys.shift_remove("name");
     }
@@ -66,7 +66,7 @@ pub fn settings(standing: &Standing, today: &Today) -> String {
     let parts = json!({
         "strategy": strategy,
         "limits": shared_limits,
-        "costs": [&standing.costs.buy, &standing.costs.sell],
+        "costs": [&live.costs.buy, &live.costs.sell],
         "scenarios": study.scenarios,
         "cash_rate": study.cash_rate,
         "market": [json!(market.benchmark), json!(market.assets), json!(market.frequency)],

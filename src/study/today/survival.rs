@@ -1,7 +1,7 @@
 //! How large a fall a position survives, in words.
 
 use crate::base::{Format, Note, counted, note};
-use crate::engine::{ROUNDING, Situation};
+use crate::engine::{DecisionContext, ROUNDING};
 use crate::forecast::Tree;
 use crate::portfolio::Portfolio;
 
@@ -9,22 +9,19 @@ use crate::portfolio::Portfolio;
 const NOTABLE_BETA: f64 = 1.25;
 
 /// For a strategy with a floor, and its position after today's trades.
-pub fn survival(situation: &Situation, position: &Portfolio) -> Option<String> {
-    let floor = situation.floor_to_next_trade()?;
-    let outlook = situation.past.outlook(situation.rule.recipe);
-    let position = position.with_as_cash(situation.rule.safe);
+pub fn survival(context: &DecisionContext, position: &Portfolio) -> Option<String> {
+    let floor = context.floor_to_next_trade()?;
+    let outlook = context.past.outlook(context.rule.scenario_config);
+    let position = position.with_as_cash(context.rule.safe);
     // The floor is that of the next date, and by then cash has earned this.
-    let interest = position.cash * situation.past.cash_return();
+    let interest = position.cash * context.past.cash_return();
     let mut words = in_words(
         &position.select(&outlook.assets),
         floor,
         interest,
         &outlook.tree,
     );
-    let name = situation
-        .rule
-        .safe
-        .map(|safe| &situation.past.names()[safe]);
+    let name = context.rule.safe.map(|safe| &context.past.names()[safe]);
     words.extend(
         name.map(|name| format!(" That counts {name} as cash: a fall in it comes on top.")),
     );
@@ -63,7 +60,7 @@ fn in_benchmark_terms(position: &Portfolio, tree: &Tree, fall: f64) -> Option<St
     let (invested, children) = (position.wealth() - position.cash, tree.children(0));
     let mean: f64 = children
         .iter()
-        .map(|&child| tree.reach(child) * tree.outcome(child).benchmark)
+        .map(|&child| tree.path_probability(child) * tree.outcome(child).benchmark)
         .sum();
     let (mut covariance, mut variance) = (0.0, 0.0);
     for &child in children {
@@ -74,7 +71,7 @@ fn in_benchmark_terms(position: &Portfolio, tree: &Tree, fall: f64) -> Option<St
             .zip(outcome.assets)
             .map(|(held, gain)| held * gain)
             .sum();
-        let weight = tree.reach(child) * (outcome.benchmark - mean);
+        let weight = tree.path_probability(child) * (outcome.benchmark - mean);
         covariance += weight * gain / invested;
         variance += weight * (outcome.benchmark - mean);
     }
@@ -88,7 +85,7 @@ fn in_benchmark_terms(position: &Portfolio, tree: &Tree, fall: f64) -> Option<St
 }
 
 /// Why the floor that a strategy plans for today is not the one that was stated.
-pub fn planned_floor(situation: &Situation, period: &str) -> Vec<Note> {
+pub fn planned_floor(context: &DecisionContext, period: &str) -> Vec<Note> {
     let on_due = |(periods, level): (f64, f64)| match periods {
         ..=0.0 => note!(
             FloorHasFallenDue,
@@ -102,12 +99,12 @@ pub fn planned_floor(situation: &Situation, period: &str) -> Vec<Note> {
             counted(left.ceil() as usize, period)
         ),
     };
-    let mut sentences: Vec<Note> = situation
+    let mut sentences: Vec<Note> = context
         .true_floors()
-        .filter_map(|floor| floor.due(situation.account.peak))
+        .filter_map(|floor| floor.due(context.account.peak))
         .map(on_due)
         .collect();
-    if let Some((next, shown)) = situation.floor(1).zip(situation.floor_to_next_trade())
+    if let Some((next, shown)) = context.floor(1).zip(context.floor_to_next_trade())
         && shown > next * (1.0 + ROUNDING)
     {
         sentences.push(note!(
@@ -116,10 +113,10 @@ pub fn planned_floor(situation: &Situation, period: &str) -> Vec<Note> {
              would stay above it for {}, the time between trades.",
             Format::rounded(next),
             counted(
-                situation
+                context
                     .rule
                     .rebalance
-                    .periods(situation.past.periods_a_year()),
+                    .periods(context.past.periods_a_year()),
                 period
             )
         ));

@@ -1,6 +1,6 @@
 //! Today's tax lots, to an account's book and back.
 
-use super::standing::Standing;
+use super::live_account::LiveAccount;
 use crate::base::json::plain_number;
 use crate::base::{Code, Day, Error, Result, SortByNumber, at_most, index_of, listing, require};
 use crate::market::Market;
@@ -140,11 +140,11 @@ fn check_sums(
 }
 
 /// Gives the next visit the book, whose lots are parts of these holdings.
-pub fn write(next: &mut Today, book: &TaxBook, standing: &Standing, holdings: &[f64]) {
-    let today = Day(standing.date().number());
-    for (asset, name) in standing.market.assets.iter().enumerate() {
+pub fn write(next: &mut Today, book: &TaxBook, live: &LiveAccount, holdings: &[f64]) {
+    let today = Day(live.date().number());
+    for (asset, name) in live.market.assets.iter().enumerate() {
         let units = book.units(asset);
-        let shares = standing.prices[asset].map_or(units, |price| holdings[asset] / price);
+        let shares = live.prices[asset].map_or(units, |price| holdings[asset] / price);
         let written = |lot: &Lot| {
             let shares = (1e10 * shares * lot.units / units).round() / 1e10;
             (shares > 0.0).then(|| TaxLot {

@@ -1,8 +1,8 @@
 //! What tax adds to today's orders: each sale by lot, and what more or less tax would buy.
 
-use super::standing::Standing;
+use super::live_account::LiveAccount;
 use crate::base::{Day, Format, Note, note};
-use crate::engine::{Dealing, Decided, Past, Rule, Situation, decide};
+use crate::engine::{Decided, DecisionContext, ExecutionOptions, Past, Rule, decide};
 use crate::study::rules::USUAL_TAX_AVERSION;
 use serde::{Deserialize, Serialize};
 
@@ -40,15 +40,15 @@ pub struct Transition {
 }
 
 pub fn of_sale(
-    standing: &Standing,
-    situation: &Situation,
+    live: &LiveAccount,
+    context: &DecisionContext,
     decided: &Decided,
     asset: usize,
 ) -> Option<TaxOfSale> {
     let amount = decided.trades.sells[asset];
-    let tax = situation.tax.as_ref().filter(|_| amount > 0.0)?;
-    let held = standing.account.portfolio.holdings[asset];
-    let share_price = standing.prices[asset].unwrap_or(held / tax.book.units(asset));
+    let tax = context.tax.as_ref().filter(|_| amount > 0.0)?;
+    let held = live.account.portfolio.holdings[asset];
+    let share_price = live.prices[asset].unwrap_or(held / tax.book.units(asset));
     let mut lots = Vec::new();
     for (part, gain) in tax.sale(asset, amount) {
         let shares = part.value / share_price;
@@ -67,14 +67,14 @@ pub fn of_sale(
         no_purchase_until: decided
             .tax_book
             .as_ref()?
-            .banned_until(asset, situation.past.day()),
+            .banned_until(asset, context.past.day()),
         lots,
     })
 }
 
 /// For a strategy that minds tax, and a portfolio with gains.
-pub fn transition(standing: &Standing, past: &Past, dealing: Dealing) -> Vec<Transition> {
-    let (rule, account) = (standing.rule(), &standing.account);
+pub fn transition(live: &LiveAccount, past: &Past, execution: ExecutionOptions) -> Vec<Transition> {
+    let (rule, account) = (live.rule(), &live.account);
     let has_gains = account
         .tax
         .as_ref()
@@ -88,9 +88,9 @@ pub fn transition(standing: &Standing, past: &Past, dealing: Dealing) -> Vec<Tra
             &rule,
             account,
             past,
-            Dealing {
+            ExecutionOptions {
                 lots: None,
-                ..dealing
+                ..execution
             },
         )
         .ok()?;

@@ -1,15 +1,15 @@
 //! In words, whether today is a date on which the strategy trades. Orders are given either way.
 
-use super::standing::Standing;
+use super::live_account::LiveAccount;
 use crate::base::json::spelling;
 use crate::base::{Note, counted, note, setting};
 use crate::engine::Timing;
 use crate::portfolio::Rebalance;
 
 /// Why the strategy would not trade today.
-pub fn waits(standing: &Standing, timing: Timing) -> Option<Note> {
-    let last = standing.last_trade.as_ref()?;
-    if last.date >= standing.date() {
+pub fn waits(live: &LiveAccount, timing: Timing) -> Option<Note> {
+    let last = live.last_trade.as_ref()?;
+    if last.date >= live.date() {
         return None;
     }
     let (traded, decided) = (last.date, last.decided);
@@ -19,13 +19,13 @@ pub fn waits(standing: &Standing, timing: Timing) -> Option<Note> {
             "it trades only once, and you traded on {traded}"
         )),
         Timing::NotDue => {
-            let frequency = standing.market.frequency;
-            let schedule = match standing.rule().rebalance {
+            let frequency = live.market.frequency;
+            let schedule = match live.rule().rebalance {
                 Rebalance::Calendar(calendar) => spelling(&calendar),
                 other => format!(
                     "every {}",
                     counted(
-                        other.periods(standing.market.periods_a_year),
+                        other.periods(live.market.periods_a_year),
                         frequency.period_name()
                     )
                 ),
@@ -46,14 +46,14 @@ pub fn waits(standing: &Standing, timing: Timing) -> Option<Note> {
 }
 
 /// What else to know about trading today.
-pub fn remark(standing: &Standing, timing: Timing) -> Option<Note> {
-    let Some(last) = &standing.last_trade else {
-        return on_unknown_schedule(standing);
+pub fn remark(live: &LiveAccount, timing: Timing) -> Option<Note> {
+    let Some(last) = &live.last_trade else {
+        return on_unknown_schedule(live);
     };
-    if last.date >= standing.date() {
+    if last.date >= live.date() {
         // The rest of orders that were only partly filled is meant to come on top of them.
-        let visit = standing.today.last_visit.as_ref();
-        if last.date == standing.date() && visit.is_some_and(|visit| visit.unfilled == Some(true)) {
+        let visit = live.today.last_visit.as_ref();
+        if last.date == live.date() && visit.is_some_and(|visit| visit.unfilled == Some(true)) {
             return None;
         }
         return Some(note!(
@@ -71,10 +71,10 @@ pub fn remark(standing: &Standing, timing: Timing) -> Option<Note> {
 }
 
 /// Equal weight trades once unless it is told otherwise, which is no news to whoever starts it.
-fn on_unknown_schedule(standing: &Standing) -> Option<Note> {
-    let given = standing.study.strategies[standing.strategy].rebalance;
+fn on_unknown_schedule(live: &LiveAccount) -> Option<Note> {
+    let given = live.study.strategies[live.strategy].rebalance;
     let has_schedule = given.is_some_and(|given| given != Rebalance::Every(1));
-    (has_schedule || standing.rule().triggers.is_some()).then(|| {
+    (has_schedule || live.rule().triggers.is_some()).then(|| {
         let note = note!(
             ScheduleUnknown,
             "These orders are for a date on which the strategy trades. Whether its schedule or \

@@ -1,22 +1,22 @@
 //! What to check about the floor, the limits and the settings before placing the orders.
 
+use super::live_account::LiveAccount;
 use super::position::deposit_noun;
-use super::standing::Standing;
 use crate::base::{Error, Format, Message, Note, fixed, note, setting};
 use crate::engine::{RoundingLoss, Rule};
 use crate::portfolio::{Anchor, FloorRule, LEAST_LIKELY_FLOOR};
 use crate::study::{Strategy, Today};
 
 /// What the floor needs to know of the portfolio's past, and what to keep of today.
-pub fn on_history(standing: &Standing) -> impl Iterator<Item = Note> {
-    let (today, rule) = (&standing.today, standing.rule());
+pub fn on_history(live: &LiveAccount) -> impl Iterator<Item = Note> {
+    let (today, rule) = (&live.today, live.rule());
     [
-        on_default_strategy(today, &standing.rules),
+        on_default_strategy(today, &live.rules),
         on_missing_history(today, rule),
-        on_changed_holdings(standing),
-        on_high_since_trading(standing),
-        on_scaled_history(standing).or_else(|| on_new_peak(standing)),
-        on_floor_in_money(standing),
+        on_changed_holdings(live),
+        on_high_since_trading(live),
+        on_scaled_history(live).or_else(|| on_new_peak(live)),
+        on_floor_in_money(live),
     ]
     .into_iter()
     .flatten()
@@ -93,8 +93,8 @@ fn on_missing_history(today: &Today, rule: &Rule) -> Option<Note> {
 }
 
 /// A list without its cash, new money outside the deposit and a split all show here.
-fn on_changed_holdings(standing: &Standing) -> Option<Note> {
-    let (date, recorded) = standing.last_trade.as_ref()?.unexplained?;
+fn on_changed_holdings(live: &LiveAccount) -> Option<Note> {
+    let (date, recorded) = live.last_trade.as_ref()?.unexplained?;
     Some(
         note!(
             HoldingsChanged,
@@ -102,7 +102,7 @@ fn on_changed_holdings(standing: &Standing) -> Option<Note> {
              and this is worth {}. Check the shares and the cash, and give money paid in or out \
              as a deposit. If you have traded since, give that date for ",
             Format::rounded(recorded),
-            Format::rounded(standing.account.wealth() - standing.account.flow)
+            Format::rounded(live.account.wealth() - live.account.flow)
         )
         .and(setting(
             "today.last_traded",
@@ -113,10 +113,10 @@ fn on_changed_holdings(standing: &Standing) -> Option<Note> {
 }
 
 /// A trade that was never recorded would falsify the high.
-fn on_high_since_trading(standing: &Standing) -> Option<Note> {
-    let (date, wealth) = standing
+fn on_high_since_trading(live: &LiveAccount) -> Option<Note> {
+    let (date, wealth) = live
         .high
-        .filter(|_| standing.rule().floors.iter().any(FloorRule::trails))?;
+        .filter(|_| live.rule().floors.iter().any(FloorRule::trails))?;
     Some(
         note!(
             HighSinceTrading,
@@ -133,14 +133,11 @@ fn on_high_since_trading(standing: &Standing) -> Option<Note> {
 }
 
 /// Unless today's wealth is kept, at the next visit a trailing floor would slide back.
-fn on_new_peak(standing: &Standing) -> Option<Note> {
-    let wealth = standing.account.wealth();
-    let is_higher = standing
-        .today
-        .peak
-        .is_some_and(|peak| wealth >= peak + 0.01)
-        && standing.high.is_none();
-    (is_higher && standing.rule().floors.iter().any(FloorRule::trails)).then(|| {
+fn on_new_peak(live: &LiveAccount) -> Option<Note> {
+    let wealth = live.account.wealth();
+    let is_higher =
+        live.today.peak.is_some_and(|peak| wealth >= peak + 0.01) && live.high.is_none();
+    (is_higher && live.rule().floors.iter().any(FloorRule::trails)).then(|| {
         note!(
             NewPeak,
             "Wealth is at a new high, and the floor has risen with it. To keep that floor next \
@@ -152,33 +149,31 @@ fn on_new_peak(standing: &Standing) -> Option<Note> {
     })
 }
 
-fn on_scaled_history(standing: &Standing) -> Option<Note> {
-    let has_history =
-        standing.today.floor_base.or(standing.today.peak).is_some() || standing.high.is_some();
-    (standing.account.flow_factor() != 1.0 && has_history && standing.rule().has_floor()).then(|| {
+fn on_scaled_history(live: &LiveAccount) -> Option<Note> {
+    let has_history = live.today.floor_base.or(live.today.peak).is_some() || live.high.is_some();
+    (live.account.flow_factor() != 1.0 && has_history && live.rule().has_floor()).then(|| {
         note!(
             HistoryScaled,
             "With this {}, the starting wealth counts as {} and the highest wealth as {}, so that \
              a floor in percent keeps its share. Recording your orders keeps both.",
-            deposit_noun(standing.account.flow),
-            Format::rounded(standing.base),
-            Format::rounded(standing.account.peak)
+            deposit_noun(live.account.flow),
+            Format::rounded(live.base),
+            Format::rounded(live.account.peak)
         )
     })
 }
 
-fn on_floor_in_money(standing: &Standing) -> Option<Note> {
-    (standing.account.flow_factor() != 1.0
-        && standing.rule().true_floors().any(|floor| !floor.is_share))
-    .then(|| {
-        note!(
-            FloorInMoneyStays,
-            "A floor in money does not move with a {}. To keep it in proportion to wealth, \
+fn on_floor_in_money(live: &LiveAccount) -> Option<Note> {
+    (live.account.flow_factor() != 1.0 && live.rule().true_floors().any(|floor| !floor.is_share))
+        .then(|| {
+            note!(
+                FloorInMoneyStays,
+                "A floor in money does not move with a {}. To keep it in proportion to wealth, \
              multiply it by {}, if you have not yet.",
-            deposit_noun(standing.account.flow),
-            fixed(standing.account.flow_factor(), 4)
-        )
-    })
+                deposit_noun(live.account.flow),
+                fixed(live.account.flow_factor(), 4)
+            )
+        })
 }
 
 pub fn on_anchor(strategy: &Strategy) -> Option<Note> {

@@ -1,4 +1,4 @@
-//! A tab that carries out a desk's effects as the page does, and the storage that tabs share.
+//! A tab that carries out a workspace's effects as the page does, and the storage that tabs share.
 
 use crate::support::{friday, prices};
 use serde_json::{Value, json};
@@ -30,7 +30,7 @@ impl Disk {
 }
 
 pub struct Tab {
-    pub desk: Desk,
+    pub workspace: Workspace,
     pub disk: Rc<RefCell<Disk>>,
     pub held: Files,
     pub waiting: VecDeque<Effect>,
@@ -55,9 +55,9 @@ impl Tab {
     }
 
     pub fn on(disk: Rc<RefCell<Disk>>, last_open: Option<String>, link: Option<&Value>) -> Self {
-        let desk = Desk::new(disk.borrow_mut().unique(), false);
+        let workspace = Workspace::new(disk.borrow_mut().unique(), false);
         let mut tab = Self {
-            desk,
+            workspace,
             disk,
             held: Files::new(),
             waiting: VecDeque::new(),
@@ -163,7 +163,7 @@ impl Tab {
             disk.unique();
             disk.names_given
         };
-        self.waiting.extend(self.desk.apply(action, clock));
+        self.waiting.extend(self.workspace.apply(action, clock));
     }
 
     /// Carries out the next effect, or else reads the data if it has changed. Returns whether there
@@ -261,7 +261,7 @@ impl Tab {
     }
 
     pub fn project(&self) -> &Project {
-        self.desk.open_project().unwrap()
+        self.workspace.open_project().unwrap()
     }
 
     pub fn now(&self) -> &Snapshot {
@@ -281,7 +281,11 @@ impl Tab {
     }
 
     pub fn said(&self) -> Vec<Code> {
-        self.desk.notice().iter().map(|note| note.code).collect()
+        self.workspace
+            .notice()
+            .iter()
+            .map(|note| note.code)
+            .collect()
     }
 
     /// The count of values that the project has of a series.
@@ -291,18 +295,18 @@ impl Tab {
             .map_or(0, |series| series.count)
     }
 
-    pub fn giving(&mut self, files: &[(&str, &str)], giving: Giving) -> Action {
+    pub fn intent(&mut self, files: &[(&str, &str)], intent: ImportIntent) -> Action {
         Action::Give(
             files
                 .iter()
                 .map(|(name, text)| self.hold(name, text))
                 .collect(),
-            giving,
+            intent,
         )
     }
 
-    pub fn give(&mut self, files: &[(&str, &str)], giving: Giving) {
-        let action = self.giving(files, giving);
+    pub fn give(&mut self, files: &[(&str, &str)], intent: ImportIntent) {
+        let action = self.intent(files, intent);
         self.act(action);
     }
 
@@ -320,7 +324,7 @@ impl Tab {
 
     pub fn offered(&self) -> Vec<intake::Way> {
         let answers = self
-            .desk
+            .workspace
             .prompt()
             .into_iter()
             .flat_map(|prompt| &prompt.answers);
@@ -376,7 +380,7 @@ impl Tab {
                 ("study.json", &study),
                 ("prices.csv", &download(0..60, 1.0)),
             ],
-            Giving::OwnData,
+            ImportIntent::OwnData,
         );
         tab
     }

@@ -24,14 +24,14 @@ fn an_example_a_point_a_study_and_a_link_open_beside_ones_own_project() {
         match way {
             0 => tab.act(Action::OpenExample(1)),
             1 => tab.act(Action::OpenPoint(point.clone().into(), "0.1%".into())),
-            2 => tab.give(&[("other.json", &bare.to_string())], Giving::OwnData),
+            2 => tab.give(&[("other.json", &bare.to_string())], ImportIntent::OwnData),
             _ => tab = Tab::on(tab.disk.clone(), None, Some(&bare)),
         }
         assert_ne!(tab.project().id, own.id);
         tab.set("scenarios.seed", json!(5));
         tab.reload();
         assert_eq!(tab.now().form.study.scenarios.seed, Some(5));
-        assert_eq!(tab.desk.find(&own.id).unwrap().history, own.history);
+        assert_eq!(tab.workspace.find(&own.id).unwrap().history, own.history);
     }
 }
 
@@ -40,12 +40,15 @@ fn what_was_only_looked_at_is_left_by_undo_or_a_reload() {
     let mut tab = with_holdings();
     let own = tab.project().id.clone();
     tab.act(Action::OpenExample(0));
-    assert_eq!(tab.project().keeping(), Keeping::OnlyLookedAt);
+    assert_eq!(tab.project().save_status(), SaveStatus::OnlyLookedAt);
     tab.act(Action::Undo);
     assert_eq!(tab.project().id, own);
     tab.act(Action::OpenExample(0));
     tab.reload();
-    assert_eq!((&tab.project().id, tab.desk.projects().len()), (&own, 1));
+    assert_eq!(
+        (&tab.project().id, tab.workspace.projects().len()),
+        (&own, 1)
+    );
 }
 
 #[test]
@@ -66,17 +69,20 @@ fn a_project_is_stored_only_once_its_write_has_ended() {
     tab.disk.borrow_mut().fault = Some(StorageFault::Full);
     let recording = tab.recording(Corrections::default()).unwrap();
     tab.begin(recording);
-    assert_eq!(tab.project().keeping(), Keeping::Storing);
+    assert_eq!(tab.project().save_status(), SaveStatus::Storing);
     while tab.step() {}
-    assert_eq!(tab.project().keeping(), Keeping::Failed(StorageFault::Full));
-    assert!(tab.desk.has_unstored_work());
+    assert_eq!(
+        tab.project().save_status(),
+        SaveStatus::Failed(StorageFault::Full)
+    );
+    assert!(tab.workspace.has_unstored_work());
 
     tab.disk.borrow_mut().fault = None;
     let found = tab.load();
     tab.act(Action::Return(found));
     assert_eq!(
-        (tab.project().keeping(), tab.desk.storage_fault()),
-        (Keeping::Stored, None)
+        (tab.project().save_status(), tab.workspace.storage_fault()),
+        (SaveStatus::Stored, None)
     );
     tab.reload();
     assert_eq!(tab.project().visits().count(), 1);
@@ -86,9 +92,9 @@ fn a_project_is_stored_only_once_its_write_has_ended() {
 fn persistence_is_asked_for_once_there_is_work_to_lose() {
     let mut tab = Tab::new();
     tab.set("scenarios.seed", json!(2));
-    assert!(!tab.has_asked_to_persist && !tab.desk.may_be_evicted());
+    assert!(!tab.has_asked_to_persist && !tab.workspace.may_be_evicted());
     tab.type_holdings("XLE, 3");
-    assert!(tab.has_asked_to_persist && tab.desk.may_be_evicted());
+    assert!(tab.has_asked_to_persist && tab.workspace.may_be_evicted());
 }
 
 #[test]
@@ -100,7 +106,7 @@ fn two_tabs_that_change_one_project_keep_both_versions() {
     assert_eq!(second.said(), [Code::ChangedElsewhere]);
     first.reload();
     let held = |project: &Project| json!(project.now().today().unwrap().shares);
-    let all: Vec<Value> = first.desk.projects().iter().map(held).collect();
+    let all: Vec<Value> = first.workspace.projects().iter().map(held).collect();
     assert_eq!(all, [json!({"A1": 1.0}), json!({"A2": 2.0})]);
 }
 
@@ -113,7 +119,10 @@ fn a_tab_without_changes_follows_the_other() {
     second.act(Action::Return(found));
     second.set("today.cash", json!(7));
     assert_eq!(
-        (second.today().shares["A1"], second.desk.projects().len()),
+        (
+            second.today().shares["A1"],
+            second.workspace.projects().len()
+        ),
         (1.0, 1)
     );
 }
@@ -142,7 +151,10 @@ fn holdings_that_are_typed_before_the_prices_are_shares_of_them() {
     let mut tab = Tab::new();
     tab.type_holdings("A1, 120\nEnergy, 500\ncash, 900");
     assert_eq!(json!(tab.today().money), json!({"Energy": 500.0}));
-    tab.give(&[("prices.csv", &download(0..60, 1.0))], Giving::OwnData);
+    tab.give(
+        &[("prices.csv", &download(0..60, 1.0))],
+        ImportIntent::OwnData,
+    );
     assert_eq!(
         json!(tab.today()),
         json!({"shares": {"A1": 120.0}, "cash": 900.0})
@@ -162,10 +174,10 @@ fn a_file_of_holdings_that_is_empty_or_bad_leaves_the_list() {
         let file = tab.hold("broker.csv", text);
         tab.act(Action::SubmitHoldings(Some(file)));
         assert_eq!(
-            (tab.said(), tab.desk.holdings_text()),
+            (tab.said(), tab.workspace.holdings_text()),
             (vec![code], "A1, 30\n".into())
         );
-        assert!(tab.desk.notice()[0].to_string().contains("broker.csv"));
+        assert!(tab.workspace.notice()[0].to_string().contains("broker.csv"));
     }
 }
 
@@ -174,8 +186,8 @@ fn deleting_waits_for_an_answer_and_spares_other_projects() {
     let mut tab = with_holdings();
     let first = tab.project().id.clone();
     let saved = tab.saved();
-    tab.give(&[("copy.tracktree", &saved)], Giving::OwnData);
-    let names: Vec<String> = tab.desk.listed().into_iter().map(|it| it.1).collect();
+    tab.give(&[("copy.tracktree", &saved)], ImportIntent::OwnData);
+    let names: Vec<String> = tab.workspace.listed().into_iter().map(|it| it.1).collect();
     assert_ne!(names[0], names[1]);
     tab.act(Action::Delete(first.clone()));
     tab.act(Action::Answer(None));
@@ -183,7 +195,7 @@ fn deleting_waits_for_an_answer_and_spares_other_projects() {
     tab.act(Action::Delete(first.clone()));
     tab.act(Action::Answer(Some(0)));
     tab.reload();
-    assert_eq!((tab.count_of("A1"), tab.desk.find(&first)), (60, None));
+    assert_eq!((tab.count_of("A1"), tab.workspace.find(&first)), (60, None));
 }
 
 fn files_of(sample: &Value) -> Files {
@@ -238,7 +250,10 @@ fn version_1_migrates_whole_even_with_mistyped_settings() {
             tab.now().form.document(),
             serde_json::from_str::<Value>(&first.study).unwrap()
         );
-        assert_eq!((tab.desk.projects().len(), tab.count_of("Fund")), (1, 4));
+        assert_eq!(
+            (tab.workspace.projects().len(), tab.count_of("Fund")),
+            (1, 4)
+        );
         assert_eq!(tab.now().solver, "conic");
     }
 }
@@ -293,10 +308,10 @@ fn version_2_of_the_stored_record_opens_whole() {
 fn a_project_file_carries_its_name_and_its_visits() {
     let mut tab = Tab::new();
     let sample = std::fs::read_to_string("tests/samples/project-1-visits.tracktree").unwrap();
-    tab.give(&[("saved.tracktree", &sample)], Giving::OwnData);
+    tab.give(&[("saved.tracktree", &sample)], ImportIntent::OwnData);
     assert_eq!(
-        (tab.project().name(), tab.project().keeping()),
-        ("Pension".into(), Keeping::Stored)
+        (tab.project().name(), tab.project().save_status()),
+        ("Pension".into(), SaveStatus::Stored)
     );
     let again: Value = serde_json::from_str(&tab.saved()).unwrap();
     assert_eq!(again, serde_json::from_str::<Value>(&sample).unwrap());

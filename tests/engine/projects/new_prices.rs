@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use std::ops::Range;
 use tracktree::Code;
 use tracktree::projects::intake::Way;
-use tracktree::projects::{Action, Giving};
+use tracktree::projects::{Action, ImportIntent};
 
 fn with_prices() -> Tab {
     Tab::with_own_project(equal_weight(), json!({"shares": {"A1": 30}, "cash": 500}))
@@ -31,9 +31,12 @@ fn bars(column: usize, weeks: Range<usize>) -> String {
 #[test]
 fn the_last_month_extends_the_history_under_any_name_and_by_either_button() {
     for name in ["prices.csv", "prices (1).csv", "export.csv"] {
-        for (weeks, giving) in [(58..64, Giving::OwnData), (60..64, Giving::More)] {
+        for (weeks, intent) in [
+            (58..64, ImportIntent::OwnData),
+            (60..64, ImportIntent::More),
+        ] {
             let mut tab = with_prices();
-            tab.give(&[(name, &download(weeks, 1.0))], giving);
+            tab.give(&[(name, &download(weeks, 1.0))], intent);
             assert_eq!(tab.said()[0], Code::HistoryExtended);
             tab.reload();
             assert_eq!(
@@ -50,22 +53,25 @@ fn a_file_goes_once_others_have_all_of_it() {
     for end in 61..70 {
         tab.give(
             &[("prices.csv", &download(end - 50..end, 1.0))],
-            Giving::OwnData,
+            ImportIntent::OwnData,
         );
     }
     assert_eq!((tab.count_of("A2"), tab.now().files.len()), (69, 2));
-    tab.give(&[("all.csv", &download(0..70, 1.0))], Giving::OwnData);
+    tab.give(&[("all.csv", &download(0..70, 1.0))], ImportIntent::OwnData);
     assert_eq!(tab.file_names(), ["all.csv"]);
 }
 
 #[test]
 fn an_older_download_or_one_without_a_series_shortens_nothing() {
     let mut tab = with_prices();
-    tab.give(&[("prices.csv", &download(0..40, 1.0))], Giving::OwnData);
+    tab.give(
+        &[("prices.csv", &download(0..40, 1.0))],
+        ImportIntent::OwnData,
+    );
     assert_eq!(tab.count_of("A2"), 60);
     tab.give(
         &[("prices.csv", &download_of(&["Index", "A1"], 0..62, 1.0))],
-        Giving::OwnData,
+        ImportIntent::OwnData,
     );
     assert!(tab.said().contains(&Code::SeriesLacking));
     assert_eq!((tab.count_of("A1"), tab.count_of("A2")), (62, 60));
@@ -76,8 +82,14 @@ fn a_file_that_contradicts_the_history_asks_first() {
     for (way, count) in [(Way::Restate, 64), (Way::Replace, 6), (Way::OtherData, 6)] {
         let mut tab = with_prices();
         let before = tab.project().clone();
-        tab.give(&[("prices.csv", &download(58..64, 0.5))], Giving::OwnData);
-        assert_eq!(tab.desk.prompt().unwrap().note.code, Code::FilesDisagree);
+        tab.give(
+            &[("prices.csv", &download(58..64, 0.5))],
+            ImportIntent::OwnData,
+        );
+        assert_eq!(
+            tab.workspace.prompt().unwrap().note.code,
+            Code::FilesDisagree
+        );
         assert_eq!(*tab.project(), before);
         tab.choose(way);
         assert_eq!(tab.count_of("A1"), count);
@@ -92,14 +104,17 @@ fn a_file_that_contradicts_the_history_asks_first() {
 #[test]
 fn restated_prices_are_extended_again_without_a_question() {
     let mut tab = with_prices();
-    tab.give(&[("prices.csv", &download(55..64, 0.5))], Giving::OwnData);
+    tab.give(
+        &[("prices.csv", &download(55..64, 0.5))],
+        ImportIntent::OwnData,
+    );
     tab.choose(Way::Restate);
     for weeks in [62..66, 50..70] {
         tab.give(
             &[("prices.csv", &download(weeks.clone(), 0.5))],
-            Giving::OwnData,
+            ImportIntent::OwnData,
         );
-        if tab.desk.prompt().is_some() {
+        if tab.workspace.prompt().is_some() {
             // The scaled prices differ from the vendor's by its rounding.
             tab.choose(Way::Restate);
         }
@@ -114,8 +129,14 @@ fn restated_prices_are_extended_again_without_a_question() {
 #[test]
 fn a_file_with_no_date_in_common_asks_first() {
     let mut tab = with_prices();
-    tab.give(&[("prices.csv", &download(70..80, 1.0))], Giving::OwnData);
-    assert_eq!(tab.desk.prompt().unwrap().note.code, Code::NoCommonDate);
+    tab.give(
+        &[("prices.csv", &download(70..80, 1.0))],
+        ImportIntent::OwnData,
+    );
+    assert_eq!(
+        tab.workspace.prompt().unwrap().note.code,
+        Code::NoCommonDate
+    );
     tab.choose(Way::Extend);
     assert_eq!(tab.count_of("Index"), 70);
 }
@@ -124,9 +145,9 @@ fn a_file_with_no_date_in_common_asks_first() {
 fn a_second_ticker_under_the_first_ones_name_is_asked_about_and_then_known() {
     const NAME: &str = "HistoricalPrices.csv";
     let mut tab = Tab::new();
-    tab.give(&[(NAME, &bars(0, 0..60))], Giving::OwnData);
+    tab.give(&[(NAME, &bars(0, 0..60))], ImportIntent::OwnData);
     let benchmark = tab.describe().series.remove(0);
-    tab.give(&[(NAME, &bars(1, 0..60))], Giving::More);
+    tab.give(&[(NAME, &bars(1, 0..60))], ImportIntent::More);
     tab.choose(Way::Beside);
     let series = tab.describe().series;
     assert_eq!((series.len(), &series[0]), (2, &benchmark));
@@ -136,8 +157,8 @@ fn a_second_ticker_under_the_first_ones_name_is_asked_about_and_then_known() {
         "the new series is the asset"
     );
 
-    tab.give(&[(NAME, &bars(1, 55..62))], Giving::More);
-    assert_eq!(tab.desk.prompt(), None);
+    tab.give(&[(NAME, &bars(1, 55..62))], ImportIntent::More);
+    assert_eq!(tab.workspace.prompt(), None);
     assert_eq!(
         (tab.count_of(&benchmark.name), tab.count_of(&series[1].name)),
         (60, 62)
@@ -149,7 +170,7 @@ fn a_renamed_series_is_followed_by_the_study_the_holdings_and_later_files() {
     let mut tab = Tab::new();
     tab.give(
         &[("Index.csv", &bars(0, 0..60)), ("x.csv", &bars(1, 0..60))],
-        Giving::OwnData,
+        ImportIntent::OwnData,
     );
     tab.type_holdings("x, 3");
     for (file, from, to) in [("Index.csv", "Index", "SPY"), ("x.csv", "x", "XLE")] {
@@ -164,7 +185,7 @@ fn a_renamed_series_is_followed_by_the_study_the_holdings_and_later_files() {
             ("Index (1).csv", &bars(0, 0..61)),
             ("x (1).csv", &bars(1, 0..61)),
         ],
-        Giving::OwnData,
+        ImportIntent::OwnData,
     );
     assert_eq!((tab.count_of("SPY"), tab.count_of("XLE")), (61, 61));
     assert_eq!(tab.orders().unwrap().orders[0].asset, "XLE");
@@ -180,24 +201,24 @@ fn other_data_opens_beside_the_old_and_the_account_comes_along() {
             "prices.csv",
             &download_of(&["Market", "X", "Y"], 0..60, 1.0),
         )],
-        Giving::OwnData,
+        ImportIntent::OwnData,
     );
     assert_eq!(tab.now().form.study.data.benchmark.to_string(), "Market");
     assert_eq!(
         (tab.now().today(), tab.project().visits().count()),
         (old.now().today(), 1)
     );
-    assert_eq!(tab.desk.find(&old.id), Some(&old));
+    assert_eq!(tab.workspace.find(&old.id), Some(&old));
 }
 
 #[test]
 fn a_failed_download_changes_nothing() {
     let mut tab = with_prices();
     let before = tab.project().clone();
-    for giving in [Giving::OwnData, Giving::More] {
+    for intent in [ImportIntent::OwnData, ImportIntent::More] {
         tab.give(
             &[("prices.csv", "<html><body>Too many requests</body></html>")],
-            giving,
+            intent,
         );
         assert_eq!(
             (tab.project(), tab.said()),
@@ -213,10 +234,13 @@ fn a_deposit_and_typed_prices_go_only_with_later_prices() {
     tab.set("today.prices[\"A1\"]", json!(99));
     tab.give(
         &[("more.csv", &download_of(&["B1", "B2"], 0..62, 1.0))],
-        Giving::More,
+        ImportIntent::More,
     );
     assert_eq!(tab.today().deposit, Some(70.0));
-    tab.give(&[("prices.csv", &download(0..62, 1.0))], Giving::OwnData);
+    tab.give(
+        &[("prices.csv", &download(0..62, 1.0))],
+        ImportIntent::OwnData,
+    );
     assert!(tab.said().contains(&Code::DepositRemoved));
     assert_eq!(tab.now().form.value("today.prices"), Value::Null);
     assert_eq!((tab.today().deposit, tab.today().cash), (None, Some(500.0)));
@@ -225,11 +249,11 @@ fn a_deposit_and_typed_prices_go_only_with_later_prices() {
 #[test]
 fn files_that_were_compared_with_others_than_the_projects_are_compared_again() {
     let mut tab = with_prices();
-    let giving = tab.giving(
+    let intent = tab.intent(
         &[("more.csv", &download_of(&["B1", "B2"], 0..60, 1.0))],
-        Giving::More,
+        ImportIntent::More,
     );
-    tab.begin(giving);
+    tab.begin(intent);
     tab.act(Action::RemoveFile("prices.csv".into()));
     assert_eq!(tab.file_names(), ["more.csv"]);
 }

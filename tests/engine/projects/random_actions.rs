@@ -102,7 +102,7 @@ fn random_action(tab: &mut Tab, random: &mut Random) -> Option<(Action, Licence)
             value,
         })
     };
-    let project = pick(random, &tab.desk.projects().iter().collect::<Vec<_>>())
+    let project = pick(random, &tab.workspace.projects().iter().collect::<Vec<_>>())
         .id
         .clone();
     let study = own_study(
@@ -110,7 +110,7 @@ fn random_action(tab: &mut Tab, random: &mut Random) -> Option<(Action, Licence)
         pick(random, &[Value::Null, json!({"cash": 900})]),
     );
     let free = |action: Action| Some((action, Licence::default()));
-    if let Some(prompt) = tab.desk.prompt().filter(|_| random.index(4) > 0) {
+    if let Some(prompt) = tab.workspace.prompt().filter(|_| random.index(4) > 0) {
         let place = random.index(prompt.answers.len() + 1);
         let licence = match prompt.answers.get(place) {
             Some(Answer::Take(proposal)) if proposal.way == Way::Replace => PRICES,
@@ -125,21 +125,21 @@ fn random_action(tab: &mut Tab, random: &mut Random) -> Option<(Action, Licence)
     match random.index(24) {
         0..=3 => {
             let (name, text) = random_files(random);
-            free(tab.giving(
+            free(tab.intent(
                 &[(name, &text)],
-                pick(random, &[Giving::OwnData, Giving::More]),
+                pick(random, &[ImportIntent::OwnData, ImportIntent::More]),
             ))
         }
-        4 => free(tab.giving(
+        4 => free(tab.intent(
             &[
                 ("s.json", &study.to_string()),
                 ("prices.csv", &download(0..30, 1.0)),
             ],
-            Giving::More,
+            ImportIntent::More,
         )),
         5 => {
             let saved = tab.saved();
-            free(tab.giving(&[("p.tracktree", &saved)], Giving::OwnData))
+            free(tab.intent(&[("p.tracktree", &saved)], ImportIntent::OwnData))
         }
         6 => free(Action::OpenExample(random.index(6))),
         7 => free(Action::OpenPoint(
@@ -194,10 +194,10 @@ fn random_action(tab: &mut Tab, random: &mut Random) -> Option<(Action, Licence)
 /// Makes a change in a tab, and checks what became of each project that was worth keeping.
 fn checked(tab: &mut Tab, licence: Licence, change: impl FnOnce(&mut Tab)) {
     let kept = tab
-        .desk
+        .workspace
         .projects()
         .iter()
-        .filter(|it| it.keeping() != Keeping::OnlyLookedAt);
+        .filter(|it| it.save_status() != SaveStatus::OnlyLookedAt);
     let before: Vec<Project> = kept.cloned().collect();
     let open = tab.project().id.clone();
     change(tab);
@@ -205,9 +205,9 @@ fn checked(tab: &mut Tab, licence: Licence, change: impl FnOnce(&mut Tab)) {
         // One that another tab has overtaken goes on under a new id.
         let is_copy = |new: &&Project| new.history == old.history;
         let new = tab
-            .desk
+            .workspace
             .find(&old.id)
-            .or(tab.desk.projects().iter().find(is_copy))
+            .or(tab.workspace.projects().iter().find(is_copy))
             .unwrap();
         if new.now() == old.now() {
             continue;
@@ -248,9 +248,9 @@ fn step(tab: &mut Tab, promised: &mut BTreeMap<String, Snapshot>) {
         }
         Some(Effect::Write(Write { record, .. })) => {
             let stored = tab
-                .desk
+                .workspace
                 .find(&record.id)
-                .filter(|it| it.keeping() == Keeping::Stored);
+                .filter(|it| it.save_status() == SaveStatus::Stored);
             if let Some(project) = stored
                 && let Some(earlier) = promised.insert(record.id, project.now().clone())
             {
@@ -267,7 +267,7 @@ fn step(tab: &mut Tab, promised: &mut BTreeMap<String, Snapshot>) {
 fn reload(tab: &mut Tab, promised: &BTreeMap<String, Snapshot>) {
     tab.reload();
     for (id, state) in promised {
-        let project = tab.desk.find(id).unwrap();
+        let project = tab.workspace.find(id).unwrap();
         assert!(has_among_its_states(project, state));
         let disk = tab.disk.borrow();
         assert!(
@@ -309,7 +309,7 @@ fn no_sequence_of_actions_loses_holdings_or_prices() {
                 step(tab, &mut promised);
                 seen.extend(tab.said().iter().map(ToString::to_string));
                 seen.extend(
-                    tab.desk
+                    tab.workspace
                         .storage_fault()
                         .map(|fault| fault.note().code.to_string()),
                 );

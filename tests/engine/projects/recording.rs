@@ -4,7 +4,7 @@ use super::browser::*;
 use crate::support::{assert_near, friday};
 use serde_json::json;
 use tracktree::Code;
-use tracktree::projects::{Action, Corrections, Giving, TypedFill};
+use tracktree::projects::{Action, Corrections, ImportIntent, TypedFill};
 
 /// Thirty weeks in which `A1` costs 100 and `A2` 50, then a week for each price of `A2`.
 fn flat_then(later: &[f64]) -> String {
@@ -27,7 +27,7 @@ fn with_orders() -> Tab {
     let study = own_study(equal_weight(), json!({"cash": 10050})).to_string();
     tab.give(
         &[("study.json", &study), ("prices.csv", &flat_then(&[]))],
-        Giving::OwnData,
+        ImportIntent::OwnData,
     );
     tab
 }
@@ -109,7 +109,7 @@ fn an_order_that_did_not_fill_leaves_no_peak_that_was_never_reached() {
         }
         tab.give(
             &[("prices.csv", &flat_then(&[65.0, 60.0, 50.0]))],
-            Giving::OwnData,
+            ImportIntent::OwnData,
         );
         let orders = tab.orders().unwrap();
         assert_near(orders.next_today.peak.unwrap(), 10050.0, 1e-9);
@@ -139,7 +139,10 @@ fn a_visit_is_undone_after_a_reload_and_newer_prices_and_can_be_restored() {
     let mut tab = with_orders();
     let before = tab.today();
     tab.record(Corrections::default());
-    tab.give(&[("prices.csv", &flat_then(&[51.0]))], Giving::OwnData);
+    tab.give(
+        &[("prices.csv", &flat_then(&[51.0]))],
+        ImportIntent::OwnData,
+    );
     let recorded = tab.project().history.current().clone();
     tab.reload();
     tab.act(Action::UndoVisit);

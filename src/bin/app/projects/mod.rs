@@ -10,7 +10,7 @@ use crate::widgets::{action, forward, menu, picker, sentences};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use tracktree::base::{Code, Note};
-use tracktree::projects::{Action, Giving, Keeping, Prompt};
+use tracktree::projects::{Action, ImportIntent, Prompt, SaveStatus};
 
 fn save(state: State) {
     let request = state.peek(|_, project| project.saving());
@@ -41,8 +41,8 @@ fn share(state: State) {
 }
 
 pub fn project_menu(state: State) -> impl IntoView {
-    let listed = state.watch(|desk, _| {
-        let listed = desk.listed().into_iter();
+    let listed = state.watch(|workspace, _| {
+        let listed = workspace.listed().into_iter();
         listed
             .map(|(project, name)| (project.id.clone(), name))
             .collect::<Vec<_>>()
@@ -62,7 +62,7 @@ pub fn project_menu(state: State) -> impl IntoView {
         action("Save the project, with its data", move || save(state)),
         action("Save the study alone, for the command line", study),
         picker(state, "Open a project or a study", "button", |files| {
-            Action::Give(files, Giving::OwnData)
+            Action::Give(files, ImportIntent::OwnData)
         }),
         action("Copy a link to these settings", move || share(state)),
         view! { <hr/> },
@@ -72,30 +72,31 @@ pub fn project_menu(state: State) -> impl IntoView {
 }
 
 /// What a reload would find of the open project.
-pub fn keeping(state: State) -> impl IntoView {
-    let keeping = state.watch(|_, project| project.keeping());
-    let may_be_evicted = state.watch(|desk, _| desk.may_be_evicted());
-    let words = move || match keeping.get() {
-        Keeping::OnlyLookedAt => "Not stored until you change it",
-        Keeping::Storing => "Storing…",
-        Keeping::Stored if may_be_evicted.get() => "Stored, but this browser may clear it",
-        Keeping::Stored => "Stored in this browser",
-        Keeping::Failed(_) => "Not stored",
+pub fn save_status(state: State) -> impl IntoView {
+    let save_status = state.watch(|_, project| project.save_status());
+    let may_be_evicted = state.watch(|workspace, _| workspace.may_be_evicted());
+    let words = move || match save_status.get() {
+        SaveStatus::OnlyLookedAt => "Not stored until you change it",
+        SaveStatus::Storing => "Storing…",
+        SaveStatus::Stored if may_be_evicted.get() => "Stored, but this browser may clear it",
+        SaveStatus::Stored => "Stored in this browser",
+        SaveStatus::Failed(_) => "Not stored",
     };
-    let way_back = state.watch(|desk, _| desk.way_back().map(|it| (it.id.clone(), it.name())));
+    let way_back =
+        state.watch(|workspace, _| workspace.way_back().map(|it| (it.id.clone(), it.name())));
     let back = move |(id, name)| forward(state, format!("Back to {name}"), Action::Switch(id));
     view! {
         <p class="keeping">
-            <span id="keeping" data-stored=move || keeping.get() == Keeping::Stored>{words}</span>
+            <span id="keeping" data-stored=move || save_status.get() == SaveStatus::Stored>{words}</span>
             {move || may_be_evicted.get().then(|| save_button(state))}
             {move || way_back.get().map(back)}
         </p>
     }
 }
 
-/// The desk's question, its notice, and why changes are not being stored.
+/// The workspace's question, its notice, and why changes are not being stored.
 pub fn messages(state: State) -> impl IntoView {
-    let prompt = state.watch(|desk, _| desk.prompt().cloned());
+    let prompt = state.watch(|workspace, _| workspace.prompt().cloned());
     let question = move |prompt: Prompt| {
         let answers = prompt.answers.iter().enumerate();
         let answers =
@@ -114,12 +115,12 @@ pub fn messages(state: State) -> impl IntoView {
     let message = |notes: &[Note], button: AnyView| {
         view! { <div class="message" role="status"><p>{sentences(notes)}</p>{button}</div> }
     };
-    let notice = state.watch(|desk, _| desk.notice().to_vec());
+    let notice = state.watch(|workspace, _| workspace.notice().to_vec());
     let notice = move || {
         let notes = Some(notice.get()).filter(|notes| !notes.is_empty())?;
         Some(message(&notes, forward(state, "Dismiss", Action::Dismiss)))
     };
-    let fault = state.watch(|desk, _| desk.storage_fault());
+    let fault = state.watch(|workspace, _| workspace.storage_fault());
     let fault = move || Some(message(&[fault.get()?.note()], save_button(state)));
     (move || prompt.get().map(question), notice, fault)
 }

@@ -66,7 +66,7 @@ fn state_row(state: State, row: StateRow) -> impl IntoView {
 }
 
 fn lists(state: State) -> impl IntoView {
-    let projects = state.watch(|desk, open| {
+    let projects = state.watch(|workspace, open| {
         let row = |(project, name): (&Project, String)| ProjectRow {
             id: project.id.clone(),
             name,
@@ -74,7 +74,7 @@ fn lists(state: State) -> impl IntoView {
             changed: project.history.last_changed(),
             is_open: project.id == open.id,
         };
-        desk.listed().into_iter().map(row).collect::<Vec<_>>()
+        workspace.listed().into_iter().map(row).collect::<Vec<_>>()
     });
     let states = state.watch(|_, project| {
         let row = |entry: &Moment| StateRow {

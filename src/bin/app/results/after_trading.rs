@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use tracktree::base::Format;
 use tracktree::present::export::table_html;
 use tracktree::present::note_on_page;
-use tracktree::projects::{Action, Corrections, Fill, Keeping, RecordedVisit, TypedFill};
+use tracktree::projects::{Action, Corrections, Fill, RecordedVisit, SaveStatus, TypedFill};
 use tracktree::study::today::Orders;
 
 const TO_RECORD: &str = "This brings your holdings, your cash and your floor's history up to date \
@@ -133,22 +133,22 @@ pub fn after_trading(state: State) -> impl IntoView {
             .is_some_and(|today| today.deposit.is_some());
         is_recorded() && fills.read().is_empty() && !has_deposit
     };
-    let keeping = state.watch(|_, project| project.keeping());
-    let is_stored = move || is_recorded() && keeping.get() == Keeping::Stored;
-    let is_lost = move || is_recorded() && matches!(keeping.get(), Keeping::Failed(_));
+    let save_status = state.watch(|_, project| project.save_status());
+    let is_stored = move || is_recorded() && save_status.get() == SaveStatus::Stored;
+    let is_lost = move || is_recorded() && matches!(save_status.get(), SaveStatus::Failed(_));
     let label = move || match (fills.read().is_empty(), is_recorded()) {
         (false, false) => "I have placed these orders",
         (false, true) => "I have placed these further orders",
         _ if !is_needless() => "Record today without orders",
-        _ if keeping.get() == Keeping::Stored => "Recorded",
+        _ if save_status.get() == SaveStatus::Stored => "Recorded",
         _ => "Not stored",
     };
-    let caption = move || match keeping.get() {
+    let caption = move || match save_status.get() {
         _ if !is_recorded() => TO_RECORD.into(),
-        Keeping::Stored => RECORDED.into(),
-        Keeping::Storing => "Storing today's record…".into(),
-        Keeping::OnlyLookedAt => "These holdings come with a record of today.".into(),
-        Keeping::Failed(fault) => format!(
+        SaveStatus::Stored => RECORDED.into(),
+        SaveStatus::Storing => "Storing today's record…".into(),
+        SaveStatus::OnlyLookedAt => "These holdings come with a record of today.".into(),
+        SaveStatus::Failed(fault) => format!(
             "Today's record is not stored. {}",
             note_on_page(&fault.note())
         ),

@@ -9,7 +9,7 @@ use tracktree::projects::{Action, Unit};
 fn unit(state: State) -> AnyView {
     let help = "What the numbers in the list mean. A heading such as Shares or Value overrules \
                 this, and a series of returns is always held in money.";
-    let chosen = state.watch(|desk, _| desk.holdings_unit());
+    let chosen = state.watch(|workspace, _| workspace.holdings_unit());
     select(
         Label::new(state, "holdings-unit", "Amounts are", help),
         || {
@@ -37,9 +37,9 @@ fn unit(state: State) -> AnyView {
 }
 
 pub fn holdings_box(state: State) -> impl IntoView {
-    let text = state.watch(|desk, _| desk.holdings_text());
-    let is_draft = state.watch(|desk, _| desk.holdings_draft().is_some());
-    let refusal = state.watch(|desk, _| desk.holdings_draft()?.refusal.clone());
+    let text = state.watch(|workspace, _| workspace.holdings_text());
+    let is_draft = state.watch(|workspace, _| workspace.holdings_draft().is_some());
+    let refusal = state.watch(|workspace, _| workspace.holdings_draft()?.refusal.clone());
     let refusal = move || {
         refusal
             .get()

@@ -63,7 +63,7 @@ pub fn results(state: State) -> impl IntoView {
     };
     view! {
         <div class="headline"><h1>{move || name.get()}</h1>{status(state)}</div>
-        {projects::keeping(state)}
+        {projects::save_status(state)}
         {projects::sheet(state)}
         {tabs(state)}
         {messages(state)}

@@ -29,7 +29,8 @@ pub fn panel(state: State) -> impl IntoView {
     let project = Memo::new(move |_| state.now.read().for_orders());
     let is_given = Memo::new(move |_| project.read().has_holdings());
     let day = Memo::new(move |_| state.day.get());
-    let is_draft_refused = state.watch(|desk, _| Some(desk.holdings_draft()?.refusal.is_some()));
+    let is_draft_refused =
+        state.watch(|workspace, _| Some(workspace.holdings_draft()?.refusal.is_some()));
     on_cleanup(move || state.orders.set(None));
     let asked_for = StoredValue::new(project.get_untracked());
     // Orders for the last list that was read must not pass for those of the one in the box.

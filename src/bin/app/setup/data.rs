@@ -5,7 +5,7 @@ use crate::state::State;
 use crate::widgets::field::{checkbox, error, field, fold};
 use crate::widgets::{action, actions, caption, picker};
 use leptos::prelude::*;
-use tracktree::projects::{Action, Giving};
+use tracktree::projects::{Action, ImportIntent};
 use tracktree::study::Edit;
 
 fn series_names(state: State) -> Vec<String> {
@@ -34,7 +34,7 @@ pub fn data(state: State) -> impl IntoView {
     view! {
         <div data-key="data.files">
             <ul class="files">{move || names.get().into_iter().map(file).collect_view()}</ul>
-            <div class="actions">{picker(state, "Add files", "button", |files| Action::Give(files, Giving::More))}</div>
+            <div class="actions">{picker(state, "Add files", "button", |files| Action::Give(files, ImportIntent::More))}</div>
             {fold("No file yet?", where_to_get_one)}
             {fold("Paste cells", move || paste_box(state))}
             {error(state, "data.files")}
@@ -70,10 +70,10 @@ fn index_files(state: State) -> impl IntoView {
     let about = "Weights by date, or a fund's holdings as iShares or SPDR offers them. Without \
                  them, the weights are estimated from prices. Labels give each asset its sector.";
     let weights = picker(state, "Add weights", "button", |files| {
-        Action::Give(files, Giving::Weights)
+        Action::Give(files, ImportIntent::Weights)
     });
     let labels = picker(state, "Add labels", "button", |files| {
-        Action::Give(files, Giving::Labels)
+        Action::Give(files, ImportIntent::Labels)
     });
     view! {
         <p class="caption">{about}</p>
@@ -84,9 +84,9 @@ fn index_files(state: State) -> impl IntoView {
 fn paste_box(state: State) -> impl IntoView {
     let cells = RwSignal::new(String::new());
     let paste = move || {
-        let name = state.peek(|desk, _| desk.name_for_pasting());
+        let name = state.peek(|workspace, _| workspace.name_for_pasting());
         let file = host::hold_text(&name, &std::mem::take(&mut *cells.write()));
-        state.dispatch(Action::Give(vec![file], Giving::More));
+        state.dispatch(Action::Give(vec![file], ImportIntent::More));
     };
     view! {
         <textarea rows="4" aria-label="Cells from a spreadsheet" placeholder="Copy dates and prices, with their headings" bind:value=cells></textarea>

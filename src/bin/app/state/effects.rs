@@ -1,4 +1,4 @@
-//! Carries out what the desk asks for, and reports back to it.
+//! Carries out what the workspace asks for, and reports back to it.
 
 use super::State;
 use crate::host;

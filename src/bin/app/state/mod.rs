@@ -1,4 +1,4 @@
-//! Everything that the page knows: the user's desk, and what workers have made of it.
+//! Everything that the page knows: the user's workspace, and what workers have made of it.
 
 mod effects;
 
@@ -10,7 +10,7 @@ use tracktree::base::{Day, Error, Note};
 use tracktree::present::draw::Theme;
 use tracktree::present::views::DataView;
 use tracktree::present::{Block, error_at_field, error_on_page, is_about};
-use tracktree::projects::{Action, Desk, Project, Snapshot};
+use tracktree::projects::{Action, Project, Snapshot, Workspace};
 use tracktree::study::today::Orders;
 use tracktree::study::{Edit, StudyResult, path};
 
@@ -38,7 +38,7 @@ pub enum Tab {
 #[derive(Clone, Copy)]
 pub struct State {
     /// Only `dispatch` writes it.
-    desk: RwSignal<Desk>,
+    workspace: RwSignal<Workspace>,
     /// The open project's id and its state.
     pub project_id: Memo<String>,
     pub now: Memo<Arc<Snapshot>>,
@@ -76,26 +76,33 @@ pub struct State {
 
 const MISFIT: &str = "This does not fit here. Numbers have a decimal point, and no commas.";
 
-fn open_project(desk: &Desk) -> &Project {
-    desk.open_project()
+fn open_project(workspace: &Workspace) -> &Project {
+    workspace
+        .open_project()
         .expect("the page is made after the start")
 }
 
 impl State {
     pub fn new(start: Action) -> Self {
-        let mut desk = Desk::new(host::unique_id(), host::uses_decimal_comma());
-        let first_effects = desk.apply(start, host::now());
-        let desk = RwSignal::new(desk);
-        let now = Memo::new(move |_| open_project(&desk.read()).history.current().state.clone());
+        let mut workspace = Workspace::new(host::unique_id(), host::uses_decimal_comma());
+        let first_effects = workspace.apply(start, host::now());
+        let workspace = RwSignal::new(workspace);
+        let now = Memo::new(move |_| {
+            open_project(&workspace.read())
+                .history
+                .current()
+                .state
+                .clone()
+        });
         let state = Self {
-            desk,
-            project_id: Memo::new(move |_| open_project(&desk.read()).id.clone()),
+            workspace,
+            project_id: Memo::new(move |_| open_project(&workspace.read()).id.clone()),
             now,
             document: Memo::new(move |_| now.read().form.document()),
             data: RwSignal::default(),
             analysis: RwSignal::default(),
             outlook: RwSignal::default(),
-            awaits_goal: Memo::new(move |_| desk.read().awaits_goal()),
+            awaits_goal: Memo::new(move |_| workspace.read().awaits_goal()),
             orders: RwSignal::default(),
             day: RwSignal::new(host::day()),
             result: RwSignal::default(),
@@ -117,22 +124,25 @@ impl State {
     }
 
     pub fn dispatch(self, action: Action) {
-        let effects = self.desk.write().apply(action, host::now());
+        let effects = self.workspace.write().apply(action, host::now());
         effects.into_iter().for_each(|effect| self.perform(effect));
     }
 
-    /// Something that is read from the desk, and changes only when its value does.
+    /// Something that is read from the workspace, and changes only when its value does.
     pub fn watch<T: PartialEq + Send + Sync + 'static>(
         self,
-        read: impl Fn(&Desk, &Project) -> T + Send + Sync + 'static,
+        read: impl Fn(&Workspace, &Project) -> T + Send + Sync + 'static,
     ) -> Memo<T> {
-        Memo::new(move |_| self.desk.with(|desk| read(desk, open_project(desk))))
+        Memo::new(move |_| {
+            self.workspace
+                .with(|workspace| read(workspace, open_project(workspace)))
+        })
     }
 
     /// The same, once.
-    pub fn peek<T>(self, read: impl FnOnce(&Desk, &Project) -> T) -> T {
-        self.desk
-            .with_untracked(|desk| read(desk, open_project(desk)))
+    pub fn peek<T>(self, read: impl FnOnce(&Workspace, &Project) -> T) -> T {
+        self.workspace
+            .with_untracked(|workspace| read(workspace, open_project(workspace)))
     }
 
     /// What the field of a key shows.

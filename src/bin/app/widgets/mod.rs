@@ -39,7 +39,7 @@ pub fn actions(buttons: Vec<AnyView>) -> AnyView {
     view! { <div class="actions">{buttons}</div> }.into_any()
 }
 
-/// A button that forwards an action to the desk.
+/// A button that forwards an action to the workspace.
 pub fn forward(state: State, label: impl Into<String>, forwarded: Action) -> AnyView {
     action(label, move || state.dispatch(forwarded.clone()))
 }

@@ -182,8 +182,9 @@ impl<'a> Iteration<'a> {
     /// A short step means that the iterate is off centre, and then it keeps further from the
     /// boundary.
     fn standard_lengths(&self, sums: &StepSums<f64>) -> StepLengths {
-        let reach = sums.lengths(1.0, true).primal;
-        let fraction = MIN_STEP_FRACTION + (MAX_STEP_FRACTION - MIN_STEP_FRACTION) * reach * reach;
+        let longest_step = sums.lengths(1.0, true).primal;
+        let fraction = MIN_STEP_FRACTION
+            + (MAX_STEP_FRACTION - MIN_STEP_FRACTION) * longest_step * longest_step;
         sums.lengths(fraction, self.is_quadratic)
     }
 

@@ -6,7 +6,7 @@ use super::position::{last_price, matched, portfolio, prices_and_lots};
 use super::{record, tax_lots};
 use crate::base::{Code, Error, Result, Stamp, require};
 use crate::engine::{Account, LastDecision, Rule};
-use crate::forecast::Recipe;
+use crate::forecast::ScenarioConfig;
 use crate::market::{Dataset, Market};
 use crate::optimise::solve::Solver;
 use crate::portfolio::{Costs, MAX_MONEY, Portfolio};
@@ -15,12 +15,12 @@ use crate::study::scope::Scope;
 use crate::study::{Benchmark, Study, Today, rules};
 
 /// Where the user stands on the latest date.
-pub struct Standing<'a> {
+pub struct LiveAccount<'a> {
     pub study: &'a Study,
     /// The study's, with the assets' own names.
     pub today: Today,
     pub market: Market,
-    pub recipes: Vec<Recipe>,
+    pub scenario_configs: Vec<ScenarioConfig>,
     pub rules: Vec<Rule>,
     /// The index of the strategy that decides.
     pub strategy: usize,
@@ -39,7 +39,7 @@ pub struct Standing<'a> {
     pub last_trade: Option<LastTrade>,
 }
 
-impl<'a> Standing<'a> {
+impl<'a> LiveAccount<'a> {
     pub fn of(study: &'a Study, dataset: &Dataset, solver: Solver) -> Result<Self> {
         let today = study.today.as_ref().ok_or_else(no_today)?;
         let market = study.market(dataset)?;
@@ -58,12 +58,12 @@ impl<'a> Standing<'a> {
                 &prices,
             )?);
         }
-        let (recipes, rules, costs) = rules::prepare(study, &market, base, solver)?;
+        let (scenario_configs, rules, costs) = rules::prepare(study, &market, base, solver)?;
         if let Some(start) = &today.start {
             let what = "the date on which the portfolio began";
             (_, account.age) = start.age_in(&market, "today.start", what)?;
         }
-        let scope = Scope::latest(&market, &recipes, account.age);
+        let scope = Scope::latest(&market, &scenario_configs, account.age);
         check_tree_sizes(study, &rules, &scope)?;
         check_gaps(&scope)?;
         let strategy = match &today.strategy {
@@ -75,12 +75,12 @@ impl<'a> Standing<'a> {
             let both = last_price(dataset, name).zip(today.prices.get(name));
             both.map_or(1.0, |(last, used)| last / used)
         };
-        let mut standing = Self {
+        let mut live = Self {
             to_data_price: market.assets.iter().map(ratio).collect(),
             study,
             today: today.clone(),
             market,
-            recipes,
+            scenario_configs,
             rules,
             strategy,
             costs,
@@ -91,9 +91,9 @@ impl<'a> Standing<'a> {
             high: None,
             last_trade: None,
         };
-        standing.recall_last_trade(&study.valued(dataset)?.dataset)?;
-        standing.account.has_decided = record::still_stands(&standing, dataset);
-        Ok(standing)
+        live.recall_last_trade(&study.valued(dataset)?.dataset)?;
+        live.account.has_decided = record::still_stands(&live, dataset);
+        Ok(live)
     }
 
     /// Gives the account its last decision, and the highs that it has reached since.
@@ -161,7 +161,7 @@ impl<'a> Standing<'a> {
     }
 
     pub fn scope(&self) -> Scope<'_> {
-        Scope::latest(&self.market, &self.recipes, self.account.age)
+        Scope::latest(&self.market, &self.scenario_configs, self.account.age)
     }
 
     pub fn date(&self) -> Stamp {

@@ -15,7 +15,7 @@ use std::sync::Arc;
 const LONGEST_WAIT: usize = 10_000;
 
 #[derive(Clone)]
-pub struct Situation<'a> {
+pub struct DecisionContext<'a> {
     pub rule: &'a Rule,
     pub account: &'a Account,
     pub past: &'a Past<'a>,
@@ -29,7 +29,7 @@ pub struct Situation<'a> {
     floors: Vec<FloorRule>,
 }
 
-impl<'a> Situation<'a> {
+impl<'a> DecisionContext<'a> {
     pub fn new(rule: &'a Rule, account: &'a Account, past: &'a Past, costs: &'a Costs) -> Self {
         let eligible = rule.eligible(past);
         let floors = rule.floors.iter().map(|floor| account.aged(floor));
@@ -48,10 +48,10 @@ impl<'a> Situation<'a> {
         }
     }
 
-    /// As the policy sees it: the safe asset is cash, and `dues` are set aside for fees and tax.
-    pub fn for_choosing(&self, dues: f64) -> Self {
+    /// As the policy sees it: the safe asset is cash, and `charges` are set aside for fees and tax.
+    pub fn for_choosing(&self, charges: f64) -> Self {
         let mut portfolio = self.portfolio.with_as_cash(self.rule.safe);
-        portfolio.cash -= dues;
+        portfolio.cash -= charges;
         Self {
             portfolio,
             ..self.clone()
@@ -143,8 +143,10 @@ impl<'a> Situation<'a> {
 
     /// A floor's level at the end of each stage of today's tree, where it has one.
     pub fn staged_levels(&self, floor: &FloorRule) -> Vec<Option<f64>> {
-        let (past, recipe) = (self.past, self.rule.recipe);
-        let stages = past.horizons(recipe).zip(past.stage_lengths(recipe));
+        let (past, scenario_config) = (self.past, self.rule.scenario_config);
+        let stages = past
+            .horizons(scenario_config)
+            .zip(past.stage_lengths(scenario_config));
         let level = |(stage, (ahead, &periods))| {
             floor.planned(stage, ahead, periods, self.account.peak, past.cash_return())
         };
@@ -192,7 +194,7 @@ impl<'a> Situation<'a> {
             portfolio,
             costs: self.costs.select(&self.eligible),
             model,
-            tree: self.past.outlook(self.rule.recipe).tree.clone(),
+            tree: self.past.outlook(self.rule.scenario_config).tree.clone(),
         };
         if matches!(self.rule.policy, Policy::Protect(_)) {
             protecting::adjust(self, &mut decision);
@@ -201,7 +203,7 @@ impl<'a> Situation<'a> {
     }
 
     pub fn index(&self) -> Arc<IndexModel> {
-        self.past.index(self.rule.recipe)
+        self.past.index(self.rule.scenario_config)
     }
 
     /// The forecast for a year, of a position in all the assets.

@@ -1,14 +1,14 @@
 //! Brings trades back within their limits, after a policy's search or their settling has left them.
 
 use super::balancing::Balancing;
-use super::settlement::{dues, excess, finished, is_in_debt};
-use super::situation::Situation;
+use super::decision_context::DecisionContext;
+use super::settlement::{charges, excess, finished, is_in_debt};
 use crate::base::{Code, Error, listing};
 use crate::optimise::solve::{Failing, nearest};
 use crate::portfolio::{Limit, Mandate, Trades};
 
 /// Up to this many assets, branch and bound looks for trades that keep what was missed.
-pub const MAX_MENDED: usize = 60;
+pub const MAX_REPAIRED: usize = 60;
 /// The dues change with the trades, so those are sought again.
 const MAX_ROUNDS: usize = 6;
 
@@ -23,34 +23,34 @@ pub fn why_broken<'a>(broken: impl Iterator<Item = &'a Limit>) -> Option<Error> 
 
 /// The trades nearest to the `settled` ones that keep every limit and pay their dues. Under a floor
 /// they risk no more, if the limits allow that.
-pub fn within_limits(situation: &Situation, settled: &Trades) -> Option<Trades> {
-    if situation.eligible.len() > MAX_MENDED {
+pub fn within_limits(context: &DecisionContext, settled: &Trades) -> Option<Trades> {
+    if context.eligible.len() > MAX_REPAIRED {
         return None;
     }
-    let mandate = lawful_limits(situation, settled);
-    let position = settled.position().with_as_cash(situation.rule.safe);
-    if situation.rule.protects() {
+    let mandate = lawful_limits(context, settled);
+    let position = settled.position().with_as_cash(context.rule.safe);
+    if context.rule.protects() {
         let mut cautious = mandate.clone();
         cautious.limits.push(Limit::Cash {
             is_least: true,
             share: position.cash / position.wealth(),
         });
-        if let Some(trades) = nearest_paid(situation, &cautious, settled) {
+        if let Some(trades) = nearest_paid(context, &cautious, settled) {
             return Some(trades);
         }
     }
-    nearest_paid(situation, &mandate, settled)
+    nearest_paid(context, &mandate, settled)
 }
 
 /// Today's limits. Each holding that the wash-sale rule binds stays on the side that settling chose.
-fn lawful_limits(situation: &Situation, settled: &Trades) -> Mandate {
-    let held = &situation.account.portfolio.holdings;
-    let limits = situation.limits_for(&settled.position());
+fn lawful_limits(context: &DecisionContext, settled: &Trades) -> Mandate {
+    let held = &context.account.portfolio.holdings;
+    let limits = context.limits_for(&settled.position());
     let mut mandate = limits.keeping(|limit| !matches!(limit, Limit::Holding { .. }));
     for (asset, &now) in held.iter().enumerate() {
         let is_barred =
-            situation.eligible.binary_search(&asset).is_err() || situation.rule.safe == Some(asset);
-        let may_sell = situation.tax.as_ref().and_then(|tax| tax.sale_limit(asset));
+            context.eligible.binary_search(&asset).is_err() || context.rule.safe == Some(asset);
+        let may_sell = context.tax.as_ref().and_then(|tax| tax.sale_limit(asset));
         let bound = |is_least, money| Limit::Holding {
             asset,
             is_least,
@@ -66,14 +66,14 @@ fn lawful_limits(situation: &Situation, settled: &Trades) -> Mandate {
     mandate
 }
 
-fn nearest_paid(situation: &Situation, mandate: &Mandate, settled: &Trades) -> Option<Trades> {
-    let (costs, safe) = (situation.costs, situation.rule.safe);
+fn nearest_paid(context: &DecisionContext, mandate: &Mandate, settled: &Trades) -> Option<Trades> {
+    let (costs, safe) = (context.costs, context.rule.safe);
     let wish = settled.position().with_as_cash(safe);
-    let balancing = Balancing::new(situation, &wish);
+    let balancing = Balancing::new(context, &wish);
     let mut changes = settled.changes();
     for _ in 0..MAX_ROUNDS {
-        let mut portfolio = situation.account.portfolio.with_as_cash(safe);
-        portfolio.cash -= dues(situation, &changes);
+        let mut portfolio = context.account.portfolio.with_as_cash(safe);
+        portfolio.cash -= charges(context, &changes);
         portfolio.cash -= safe.map_or(0.0, |safe| costs.of(safe, changes[safe]));
         if portfolio.wealth() <= 0.0 {
             break;
@@ -83,8 +83,8 @@ fn nearest_paid(situation: &Situation, mandate: &Mandate, settled: &Trades) -> O
         changes = portfolio.trade_to(&holdings, costs).changes();
         balancing.make_lawful(&mut changes);
         balancing.close(&mut changes);
-        let trades = finished(situation, &changes);
-        if excess(situation, &trades) == 0.0 && !is_in_debt(situation, &trades) {
+        let trades = finished(context, &changes);
+        if excess(context, &trades) == 0.0 && !is_in_debt(context, &trades) {
             return Some(trades);
         }
     }

@@ -6,7 +6,7 @@ use crate::market::{Dataset, ReadSettings, Series, Source, read, stem_and_extens
 use crate::projects::HeldFile;
 
 #[derive(Clone)]
-pub struct Parcel<'a> {
+pub struct ParsedFile<'a> {
     pub file: HeldFile,
     bytes: &'a [u8],
     pub settings: ReadSettings,
@@ -43,8 +43,8 @@ pub enum Clash {
 
 /// What files give together. A question is no fault: any answer shows the series, and it is asked
 /// once the files are taken.
-pub fn read_together(parcels: &[Parcel]) -> Result<Dataset> {
-    let mut sources: Vec<Source> = parcels.iter().map(Parcel::source).collect();
+pub fn read_together(parsed_files: &[ParsedFile]) -> Result<Dataset> {
+    let mut sources: Vec<Source> = parsed_files.iter().map(ParsedFile::source).collect();
     loop {
         match read(&sources) {
             Err(error) if answer(&error, &mut sources).is_some() => {}
@@ -69,31 +69,31 @@ fn answer(error: &Error, sources: &mut [Source]) -> Option<()> {
 }
 
 /// The same, after naming in its settings each series that would otherwise lose its name.
-pub fn read_under_their_names(parcels: &mut [Parcel]) -> Result<Dataset> {
-    let dataset = read_together(parcels);
+pub fn read_under_their_names(parsed_files: &mut [ParsedFile]) -> Result<Dataset> {
+    let dataset = read_together(parsed_files);
     let readings = dataset
         .as_ref()
         .map_or(&[][..], |dataset| &dataset.readings);
     let mut has_changed = false;
-    for (parcel, reading) in parcels.iter_mut().zip(readings) {
-        if let ([wanted], [found]) = (&parcel.series[..], &reading.series[..])
-            && parcel.keeps_its_name
+    for (parsed_file, reading) in parsed_files.iter_mut().zip(readings) {
+        if let ([wanted], [found]) = (&parsed_file.series[..], &reading.series[..])
+            && parsed_file.keeps_its_name
             && wanted.name != *found
         {
-            parcel.settings.name = Some(wanted.name.clone());
+            parsed_file.settings.name = Some(wanted.name.clone());
             has_changed = true;
         }
     }
     if has_changed {
-        read_together(parcels)
+        read_together(parsed_files)
     } else {
         dataset
     }
 }
 
-impl<'a> Parcel<'a> {
+impl<'a> ParsedFile<'a> {
     pub fn open((file, bytes): Given<'a>, settings: ReadSettings) -> Self {
-        let mut parcel = Self {
+        let mut parsed_file = Self {
             file: file.clone(),
             bytes,
             settings,
@@ -105,15 +105,17 @@ impl<'a> Parcel<'a> {
             keeps_its_name: true,
             is_set_apart: false,
         };
-        match read_together(std::slice::from_ref(&parcel)) {
-            Ok(dataset) => (parcel.series, parcel.dated) = (dataset.series, dataset.dated),
-            Err(error) => parcel.error = Some(error),
+        match read_together(std::slice::from_ref(&parsed_file)) {
+            Ok(dataset) => {
+                (parsed_file.series, parsed_file.dated) = (dataset.series, dataset.dated)
+            }
+            Err(error) => parsed_file.error = Some(error),
         }
-        parcel
+        parsed_file
     }
 
     /// A new file, read as its predecessor was if it has one.
-    pub fn following(given: Given<'a>, old: &[Parcel]) -> Self {
+    pub fn following(given: Given<'a>, old: &[ParsedFile]) -> Self {
         let alike = |place: &usize| downloads::are_alike(&old[*place].file.name, &given.0.name);
         let mut places: Vec<usize> = (0..old.len()).filter(alike).collect();
         places.sort_by_key(|&place| old[place].file.name != given.0.name);
@@ -126,16 +128,16 @@ impl<'a> Parcel<'a> {
             .filter(|new| new.error.is_none())
             .peekable();
         let first = candidates.peek().cloned();
-        let mut parcel = candidates.find(agrees).or(first).unwrap_or_else(|| Self {
+        let mut parsed_file = candidates.find(agrees).or(first).unwrap_or_else(|| Self {
             follows: places.first().copied(),
             ..Self::open(given, ReadSettings::default())
         });
-        parcel.is_new = true;
-        parcel.keeps_its_name = old.iter().any(|old| old.shares_a_series_with(&parcel));
-        parcel
+        parsed_file.is_new = true;
+        parsed_file.keeps_its_name = old.iter().any(|old| old.shares_a_series_with(&parsed_file));
+        parsed_file
     }
 
-    fn after(given: Given<'a>, old: &Parcel, place: usize) -> Self {
+    fn after(given: Given<'a>, old: &ParsedFile, place: usize) -> Self {
         let settings = ReadSettings {
             overlap: None,
             ..old.settings.clone()
@@ -189,28 +191,31 @@ impl<'a> Parcel<'a> {
         self.series.iter().find(|series| series.name == name)
     }
 
-    fn pairs<'b>(&'b self, other: &'b Parcel) -> impl Iterator<Item = (&'b Series, &'b Series)> {
+    fn pairs<'b>(
+        &'b self,
+        other: &'b ParsedFile,
+    ) -> impl Iterator<Item = (&'b Series, &'b Series)> {
         self.series
             .iter()
             .filter_map(|own| Some((own, other.find(&own.name)?)))
     }
 
-    pub fn shares_a_series_with(&self, other: &Parcel) -> bool {
+    pub fn shares_a_series_with(&self, other: &ParsedFile) -> bool {
         self.pairs(other).next().is_some()
     }
 
-    pub fn contradicts(&self, other: &Parcel) -> bool {
+    pub fn contradicts(&self, other: &ParsedFile) -> bool {
         self.pairs(other)
             .any(|(own, other)| own.first_difference(other).is_some())
     }
 
-    fn confirms(&self, other: &Parcel) -> bool {
+    fn confirms(&self, other: &ParsedFile) -> bool {
         let overlaps = |(own, other): (&Series, &Series)| own.shared_with(other).next().is_some();
         self.pairs(other).any(overlaps) && !self.contradicts(other)
     }
 
     /// Whether these have a value for every date of each of its series.
-    pub fn is_covered_by(&self, others: &[&Parcel]) -> bool {
+    pub fn is_covered_by(&self, others: &[&ParsedFile]) -> bool {
         self.series.iter().all(|own| {
             let same: Vec<&Series> = others.iter().filter_map(|it| it.find(&own.name)).collect();
             let has = |day: &Day| {

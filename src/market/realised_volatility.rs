@@ -14,7 +14,7 @@ const LEAST_RATIO: f64 = 0.64;
 /// Squares add up to a period's variance only if the finer returns are unrelated. Those of an index
 /// across time zones follow one another, and those of a fund bounce back. The ratio is Lo and
 /// MacKinlay's, on overlapping stretches.
-pub fn swings(
+pub fn realised_volatilities(
     series: &Series,
     periods: impl Iterator<Item = (Range<usize>, f64)>,
     is_last_finished: bool,
@@ -26,7 +26,7 @@ pub fn swings(
     };
     let (mut of_stretches, mut of_parts) = (0.0, 0.0);
     let mut last_counts = [0, 0];
-    let swing = |(places, whole): (Range<usize>, f64)| {
+    let realised_volatility = |(places, whole): (Range<usize>, f64)| {
         last_counts = [last_counts[1], places.len()];
         if whole.is_nan() {
             return f64::NAN;
@@ -54,17 +54,17 @@ pub fn swings(
         };
         (squares * ratio.max(LEAST_RATIO)).sqrt()
     };
-    let mut swings: Vec<f64> = periods.map(swing).collect();
+    let mut realised_volatilities: Vec<f64> = periods.map(realised_volatility).collect();
     if !is_last_finished {
-        complete_the_last(&mut swings, last_counts);
+        complete_the_last(&mut realised_volatilities, last_counts);
     }
-    swings
+    realised_volatilities
 }
 
 /// A file that ends on a Monday has a fifth of its last week, which would pass for a calm one. The
 /// period before stands in for the missing days. Only today's trades read the last period.
-fn complete_the_last(swings: &mut [f64], [count_before, count]: [usize; 2]) {
-    if let [.., before, last] = swings
+fn complete_the_last(realised_volatilities: &mut [f64], [count_before, count]: [usize; 2]) {
+    if let [.., before, last] = realised_volatilities
         && (1..count_before).contains(&count)
         && before.is_finite()
     {
@@ -79,10 +79,10 @@ mod tests {
 
     #[test]
     fn the_period_before_stands_in_for_the_missing_days() {
-        let mut swings = [4.0, 2.0];
-        complete_the_last(&mut swings, [4, 4]);
-        assert_eq!(swings, [4.0, 2.0]);
-        complete_the_last(&mut swings, [4, 1]);
-        assert_eq!(swings, [4.0, 4.0]);
+        let mut realised_volatilities = [4.0, 2.0];
+        complete_the_last(&mut realised_volatilities, [4, 4]);
+        assert_eq!(realised_volatilities, [4.0, 2.0]);
+        complete_the_last(&mut realised_volatilities, [4, 1]);
+        assert_eq!(realised_volatilities, [4.0, 4.0]);
     }
 }

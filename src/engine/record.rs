@@ -14,7 +14,7 @@ use crate::portfolio::{Portfolio, Trades};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug)]
-pub struct Ledger {
+pub struct BacktestRecord {
     /// An index into the backtest's rules.
     pub rule: usize,
     /// On arrival at the latest date.
@@ -28,7 +28,7 @@ pub struct Ledger {
     /// The step at which a withdrawal took all that there was.
     pub exhausted_at: Option<usize>,
     /// The same strategy ignoring tax, if this one minds it.
-    pub unminding: Option<Box<Ledger>>,
+    pub tax_blind: Option<Box<BacktestRecord>>,
     pub notes: Vec<Note>,
     pub failure: Option<Failure>,
     /// Of the first decision, under the hedging solver.
@@ -83,10 +83,10 @@ pub struct Failure {
     pub decision: Option<Decision>,
 }
 
-impl Ledger {
+impl BacktestRecord {
     pub(super) fn open(backtest: &Backtest, index: usize) -> Self {
         let rule = &backtest.rules[index];
-        let mut ledger = Self {
+        let mut record = Self {
             rule: index,
             account: backtest.opening_account(),
             wealth: Vec::new(),
@@ -94,7 +94,7 @@ impl Ledger {
             floors: vec![Vec::new(); rule.floors.len()],
             stuck_since: None,
             exhausted_at: None,
-            unminding: None,
+            tax_blind: None,
             notes: Vec::new(),
             failure: None,
             convergence: None,
@@ -103,8 +103,8 @@ impl Ledger {
             first_value: None,
             solving_seconds: 0.0,
         };
-        ledger.enter_arrival(rule);
-        ledger
+        record.enter_arrival(rule);
+        record
     }
 
     /// Enters the account's wealth and floors on the date that it has reached.

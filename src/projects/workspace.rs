@@ -12,7 +12,7 @@ use crate::study::{Data, Edit, Study, first_strategy};
 use std::collections::BTreeSet;
 
 #[derive(Clone, Debug)]
-pub struct Desk {
+pub struct Workspace {
     /// Empty only before the start.
     pub(super) projects: Vec<Project>,
     pub(super) open: String,
@@ -31,13 +31,13 @@ pub struct Desk {
     pub(super) effects: Vec<Effect>,
     /// The time of the latest action, in Unix seconds.
     pub(super) clock: u64,
-    /// No other desk has this name, so ids made from it differ from theirs.
+    /// No other workspace has this name, so ids made from it differ from theirs.
     name: String,
     counter: u64,
     pub(super) uses_decimal_comma: bool,
 }
 
-impl Desk {
+impl Workspace {
     pub fn new(unique_name: String, uses_decimal_comma: bool) -> Self {
         Self {
             projects: Vec::new(),
@@ -91,7 +91,7 @@ impl Desk {
             Action::Rename(id, name) => self.rename(&id, &name),
             Action::Delete(id) => self.ask_to_delete(id),
             Action::ForgetAll => self.ask_to_forget(),
-            Action::Give(files, giving) => self.give(files, giving),
+            Action::Give(files, intent) => self.give(files, intent),
             Action::RemoveFile(name) => self.remove_file(&name),
             Action::ReadAfresh(name) => self.read_afresh(&name),
             Action::NameSeries { file, from, to } => self.name_series(&file, from, &to),
@@ -188,7 +188,7 @@ impl Desk {
         let files_differ = state.files != self.now().files;
         let project = self.project_mut();
         if project.history.push(state, what, clock) {
-            project.standing.touch();
+            project.write_state.touch();
         }
         if files_differ {
             self.forget_the_files();
@@ -221,7 +221,7 @@ impl Desk {
             let files = self.now().files.clone();
             let project = self.project_mut();
             project.history.undo();
-            project.standing.touch();
+            project.write_state.touch();
             self.notice.clear();
             if self.now().files != files {
                 self.forget_the_files();
@@ -293,6 +293,6 @@ impl Desk {
         self.notice.insert(0, note);
         let project = self.project_mut();
         project.history.amend(state);
-        project.standing.touch();
+        project.write_state.touch();
     }
 }

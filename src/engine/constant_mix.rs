@@ -1,12 +1,12 @@
 //! A strategy with its estimates held fixed: today's mix of assets, and its own rule for how much.
 
 use super::account::Account;
-use super::decide::{Dealing, decide};
+use super::decide::{ExecutionOptions, decide};
+use super::decision_context::DecisionContext;
 use super::past::Past;
 use super::policy::{Policy, Rule, cppi_exposure, without_safe};
-use super::situation::Situation;
 use crate::base::Result;
-use crate::forecast::{Recipe, Shock, log_return};
+use crate::forecast::{ScenarioConfig, Shock, log_return};
 use crate::portfolio::{Costs, Portfolio, Rebalance, pick};
 
 /// Volatility has all but forgotten what lies further back.
@@ -15,7 +15,7 @@ const PERIODS_REMEMBERED: usize = 30;
 const LEAST_USED: f64 = 0.95;
 
 #[derive(Clone, Debug)]
-pub struct Steady {
+pub struct ConstantMix {
     /// Of all the assets. They sum to 1.
     mix: Vec<f64>,
     exposure: Exposure,
@@ -34,12 +34,12 @@ enum Exposure {
 impl Rule {
     /// This rule with the mix that it chooses today. `None` for a model that weighs floors on a
     /// tree, which has no simpler rule.
-    pub fn held_steady(
+    pub fn as_constant_mix(
         &self,
-        recipe: &Recipe,
+        scenario_config: &ScenarioConfig,
         account: &Account,
         past: &Past,
-        dealing: Dealing,
+        execution: ExecutionOptions,
     ) -> Result<Option<Self>> {
         if matches!(self.policy, Policy::Optimise(_)) && !self.floors.is_empty() {
             return Ok(None);
@@ -48,26 +48,29 @@ impl Rule {
             self,
             account,
             past,
-            Dealing {
+            ExecutionOptions {
                 never_waits: true,
-                ..dealing
+                ..execution
             },
         )?;
         let position = decided.trades.position().with_as_cash(self.safe);
         let (mut mix, invested) = (position.holdings.clone(), position.wealth() - position.cash);
         if invested <= 0.0 {
             mix = past
-                .index(self.recipe)
+                .index(self.scenario_config)
                 .weights_of(&Vec::from_iter(0..mix.len()));
         }
         let sum = mix.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        let fall = recipe.stress.iter().find_map(|stress| match stress.shock {
-            Shock::Volatilities(volatilities) => Some(Exposure::Fall {
-                volatilities,
-                decay: recipe.decay,
-            }),
-            _ => None,
-        });
+        let fall = scenario_config
+            .stress
+            .iter()
+            .find_map(|stress| match stress.shock {
+                Shock::Volatilities(volatilities) => Some(Exposure::Fall {
+                    volatilities,
+                    decay: scenario_config.decay,
+                }),
+                _ => None,
+            });
         let exposure = match (&self.policy, fall) {
             (Policy::Cppi { multiplier, .. }, _) => Exposure::Multiplier(*multiplier),
             (_, Some(fall)) if self.protects() => fall,
@@ -80,7 +83,7 @@ impl Rule {
             && self.rebalance.periods(past.periods_a_year()) < a_year;
         let is_slowed = is_eager && self.limited_model().is_some() && !self.has_floor();
         Ok(Some(Self {
-            policy: Policy::Steady(Steady {
+            policy: Policy::ConstantMix(ConstantMix {
                 mix: mix.iter().map(|held| held / sum).collect(),
                 exposure,
             }),
@@ -95,33 +98,28 @@ impl Rule {
     }
 }
 
-impl Steady {
+impl ConstantMix {
     /// The portfolio, the costs and the answer are over the eligible assets.
     pub(super) fn holdings(
         &self,
-        situation: &Situation,
+        context: &DecisionContext,
         portfolio: &Portfolio,
         costs: &Costs,
     ) -> Vec<f64> {
-        let mix = without_safe(pick(&self.mix, &situation.eligible), situation.safe_place());
+        let mix = without_safe(pick(&self.mix, &context.eligible), context.safe_place());
         let (wealth, invested) = (portfolio.wealth(), portfolio.wealth() - portfolio.cash);
         let exposure = match self.exposure {
             Exposure::Share(share) => share * wealth,
-            Exposure::Multiplier(multiplier) => cppi_exposure(
-                wealth,
-                situation.floor(1).and(situation.floor(0)),
-                multiplier,
-            ),
+            Exposure::Multiplier(multiplier) => {
+                cppi_exposure(wealth, context.floor(1).and(context.floor(0)), multiplier)
+            }
             Exposure::Fall {
                 volatilities,
                 decay,
             } => {
-                let fall = -libm::expm1(-volatilities * self.volatility(situation.past, decay));
-                let allowed = cppi_exposure(
-                    wealth,
-                    situation.floor_to_next_trade(),
-                    1.0 / fall.max(1e-9),
-                );
+                let fall = -libm::expm1(-volatilities * self.volatility(context.past, decay));
+                let allowed =
+                    cppi_exposure(wealth, context.floor_to_next_trade(), 1.0 / fall.max(1e-9));
                 if (LEAST_USED * allowed..=allowed).contains(&invested) {
                     return portfolio.holdings.clone();
                 }

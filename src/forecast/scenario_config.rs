@@ -1,4 +1,4 @@
-//! The `scenarios` part of a study, and the complete recipe that it comes to.
+//! The `scenarios` part of a study, and the complete scenario config that it comes to.
 
 use super::stress::{Shock, Stress, StressRow};
 use super::tree::{MAX_STAGES, check_size};
@@ -98,7 +98,7 @@ impl Children {
 
 /// Everything that a tree depends on but the date.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Recipe {
+pub struct ScenarioConfig {
     pub method: Method,
     pub branching: Vec<Children>,
     pub window: usize,
@@ -112,7 +112,7 @@ pub struct Recipe {
     pub benchmark: BenchmarkAs,
 }
 
-impl Recipe {
+impl ScenarioConfig {
     /// The manual's defaults.
     pub fn standard(market: &Market) -> Self {
         Self {
@@ -141,7 +141,7 @@ impl Recipe {
         }
     }
 
-    /// This recipe with the keys that `scenarios` sets. Errors name keys under `scenarios`.
+    /// This scenario config with the keys that `scenarios` sets. Errors name keys under `scenarios`.
     pub fn with(&self, scenarios: &Scenarios, market: &Market) -> Result<Self> {
         let check = |(index, row): (usize, &StressRow)| {
             row.check(&market.assets)
@@ -166,7 +166,7 @@ impl Recipe {
                 .take(stages)
                 .collect()
         };
-        let recipe = Self {
+        let scenario_config = Self {
             stage_lengths: scenarios.stage_lengths.clone().unwrap_or_else(inherited),
             sampling: scenarios.sampling.unwrap_or(self.sampling),
             decay: scenarios.decay.unwrap_or(self.decay),
@@ -182,10 +182,10 @@ impl Recipe {
             window_mode: scenarios.window_mode.unwrap_or(self.window_mode),
             seed: scenarios.seed.unwrap_or(self.seed),
         };
-        recipe
+        scenario_config
             .check(market)
             .map_err(|error| error.under("scenarios"))?;
-        Ok(recipe)
+        Ok(scenario_config)
     }
 
     fn check(&self, market: &Market) -> Result<()> {
