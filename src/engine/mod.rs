@@ -2,50 +2,37 @@
 //!
 //! [`decide`] takes an [`Account`] through one date. A backtest calls it on each of its dates and
 //! keeps the books; today's orders call it once, on the latest.
+//!
+//! The folders depend on each other one way: `context`, `policy`, `execution`, `report`, `backtest`.
 
-mod account;
 mod backtest;
-mod balancing;
-mod basket_report;
-mod constant_mix;
-mod decide;
-mod decision_context;
-mod fees;
-mod flows;
-mod following;
-mod metrics;
-mod past;
+mod context;
+mod execution;
 mod policy;
-mod protecting;
-mod record;
-mod repair;
-mod rounding;
-mod scores;
-mod settlement;
-mod significance;
-mod simulator;
-mod tax_report;
+mod report;
 #[cfg(test)]
 mod testing;
-mod timing;
 
-pub use account::{Account, LastDecision};
-pub use backtest::Backtest;
-pub use basket_report::BasketReport;
-pub use decide::{Decided, ExecutionOptions, decide};
-pub use decision_context::DecisionContext;
-pub use metrics::{
+pub use backtest::plan::Backtest;
+pub use backtest::record::{BacktestRecord, Failure};
+pub use backtest::scores::{Score, Scores};
+pub use backtest::simulator::Simulator;
+pub use context::account::{Account, LastDecision};
+pub use context::decision_context::DecisionContext;
+pub use context::past::Past;
+pub use context::rule::{Policy, Rule};
+pub use context::timing::{Timing, Trigger};
+pub use execution::decide::{Decided, decide};
+pub use execution::options::ExecutionOptions;
+pub use execution::rounding::RoundingLoss;
+pub use policy::choice::Choice;
+pub use report::basket::BasketReport;
+pub use report::metrics::{
     BenchmarkSeries, ByDate, FloorMetrics, Metrics, ROUNDING, compounded, time_weighted,
     yearly_return,
 };
-pub use past::Past;
-pub use policy::{Choice, Policy, Rule};
-pub use record::{BacktestRecord, Failure, Step};
-pub use rounding::RoundingLoss;
-pub use scores::{Score, Scores};
-pub use simulator::Simulator;
-pub use timing::{Timing, Trigger};
+pub use report::step::Step;
 
-pub use tax_report::{AfterTax, index_fund};
+pub use backtest::tax_report::{AfterTax, index_fund};
 
-pub use significance::{Difference, differences};
+pub use report::significance::{Difference, differences};

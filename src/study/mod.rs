@@ -1,56 +1,37 @@
-//! The file formats, turned once into typed settings; their checks; sweeps.
+//! A study, from its file to its answers.
+//!
+//! `format` reads the file, `prepare` checks it against the data, and `form` edits it. Then
+//! `results` backtests it, `sweep` varies it, `today` gives its orders and `outlook` looks ahead.
 
-mod about;
-mod benchmark;
-mod cash_notes;
-mod cppi;
-mod decision_file;
-mod drafts;
-mod editing;
 mod examples;
-mod field_list;
-mod fields;
-mod flows;
 mod form;
 mod format;
-mod markets;
-mod models;
-pub mod notes;
 pub mod outlook;
-pub mod own_scenarios;
-pub mod path;
 mod prepare;
-mod presets;
-mod proposal;
-pub mod protect;
-mod renaming;
-mod result;
-mod rules;
-mod scope;
-mod simulated;
-mod strategy;
-mod strategy_file;
-mod suggest;
+mod results;
 pub mod sweep;
-mod tasks;
 pub mod today;
-mod track;
 
-pub use benchmark::Benchmark;
-pub use cppi::{Cppi, MULTIPLIERS};
-pub use decision_file::{DecisionFile, decision_to_json, parse_decision};
-pub use editing::Edit;
-pub use examples::{EXAMPLE_DATA, EXAMPLES, Example};
-pub use fields::{Field, Input, may_have_thousands};
-pub use flows::Flow;
-pub use form::Form;
-pub use format::{CashRate, Data, Span, Start, StartingPortfolio, Study};
-pub use models::{Floors, ModelSettings};
-pub use presets::{Family, families};
-pub use proposal::{first_strategy, has_labels, sort_files};
-pub use protect::Protect;
-pub use result::{FailureReport, StrategyResult, StudyResult};
-pub use simulated::{SimulatedMarket, simulated_example};
-pub use strategy::Strategy;
-pub use suggest::{detach, start_in_cash, suggest};
-pub use tasks::{Analysis, Explore, OutlookSettings, Today, Visit};
+pub use examples::files::{EXAMPLE_DATA, EXAMPLES, Example};
+pub use examples::simulated::{SimulatedMarket, simulated_example};
+pub use form::editing::Edit;
+pub use form::fields::{Field, Input, may_have_thousands};
+pub use form::path;
+pub use form::presets::{Family, families};
+pub use form::proposal::{first_strategy, has_labels, sort_files};
+pub use form::state::Form;
+pub use form::suggest::{detach, start_in_cash, suggest};
+pub use format::benchmark::Benchmark;
+pub use format::cppi::{Cppi, MULTIPLIERS};
+pub use format::decision_file::{DecisionFile, decision_to_json, parse_decision};
+pub use format::document::{CashRate, Data, Span, StartingPortfolio, Study};
+pub use format::flows::Flow;
+pub use format::models::{Floors, ModelSettings};
+pub use format::protect;
+pub use format::protect::Protect;
+pub use format::start::Start;
+pub use format::strategy::Strategy;
+pub use format::tasks::{Analysis, Explore, OutlookSettings, Today, Visit};
+pub use prepare::notes;
+pub use results::own_scenarios;
+pub use results::result::{FailureReport, StrategyResult, StudyResult};

@@ -1,23 +1,25 @@
 //! The outlook: each strategy run forward from today, on many futures.
 
 mod futures;
+mod plan;
 mod replay;
 mod summary;
 
+pub use plan::{OutlookPath, OutlookPlan, StrategyPath};
 pub use summary::{Fan, OutlookResult, PERCENTILES, StrategyOutlook};
 
-use super::format::Study;
-use super::prepare::{check_gaps, check_tree_sizes};
-use super::scope::Scope;
+use super::format::document::Study;
+use super::format::flows;
+use super::prepare::backtest::{check_gaps, check_tree_sizes};
+use super::prepare::rules;
+use super::prepare::scope::Scope;
 use super::today::LiveAccount;
-use super::{flows, rules};
-use crate::base::{Code, Error, Note, Result, Stamp, in_percent, listing, note, require};
+use crate::base::{Code, Error, Note, Result, in_percent, listing, note, require};
 use crate::engine::{Account, Backtest, BacktestRecord, Policy, ROUNDING, Rule, Simulator};
 use crate::market::Dataset;
 use crate::optimise::solve::Solver;
 use crate::portfolio::{Rebalance, TaxBook};
 use futures::Futures;
-use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 /// Work is counted, not timed, so that results repeat. A strategy gets about this many operations.
@@ -26,40 +28,6 @@ const WORK: f64 = 2e10;
 const PATIENCE: f64 = 30.0;
 /// Paths times periods times strategies.
 const MAX_VALUES: f64 = 2e7;
-
-/// What is the same for all paths.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct OutlookPlan {
-    pub paths: usize,
-    /// Now, and after each period.
-    pub dates: Vec<Stamp>,
-    /// The first and the last date of the history that is drawn on.
-    pub history: [Stamp; 2],
-    /// The benchmark's yearly return in the futures, and in the history.
-    pub mean_return: f64,
-    pub history_return: f64,
-    pub benchmark_name: String,
-    pub currency: Option<String>,
-    /// Each strategy's name, and whether it has a floor.
-    pub strategies: Vec<(String, bool)>,
-    pub notes: Vec<Note>,
-}
-
-/// One future.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct OutlookPath {
-    pub benchmark: Vec<f64>,
-    pub strategies: Vec<StrategyPath>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct StrategyPath {
-    pub wealth: Vec<f64>,
-    /// The furthest below a floor, in money.
-    pub breach: f64,
-    pub ends_stuck: bool,
-    pub is_exhausted: bool,
-}
 
 pub struct Outlook {
     pub plan: OutlookPlan,

@@ -1,6 +1,6 @@
 //! What the paths of an outlook come to, as `tracktree outlook` prints it.
 
-use super::{OutlookPath, OutlookPlan, StrategyPath};
+use super::plan::{OutlookPath, OutlookPlan, StrategyPath};
 use crate::base::json::VERSION;
 use crate::base::statistics::mean;
 use crate::base::{Note, SortByNumber, Stamp};

@@ -1,11 +1,11 @@
 //! The variants of the analyses that change which assets, or how many, may be held.
 
 use super::base::{Base, Points};
-use super::plan::{Curve, SweepPoint};
+use super::point::{Curve, SweepPoint};
 use crate::base::SortByNumber;
 use crate::base::listing;
 use crate::base::statistics::correlation;
-use crate::study::suggest::keep_stress_returns;
+use crate::study::form::suggest::keep_stress_returns;
 use crate::study::{StartingPortfolio, Study};
 
 fn counts_below(most: usize) -> Vec<usize> {

@@ -1,6 +1,6 @@
 //! What the points of an analysis are made from.
 
-use super::plan::SweepPoint;
+use super::point::SweepPoint;
 use crate::base::{Code, Error, Result, require};
 use crate::engine::Backtest;
 use crate::forecast::ScenarioConfig;

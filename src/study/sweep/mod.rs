@@ -4,6 +4,7 @@ mod asset_points;
 mod base;
 mod fresh;
 mod plan;
+mod point;
 mod points;
 mod run;
 mod start_points;
@@ -11,5 +12,6 @@ mod subject;
 mod tree_points;
 
 pub use fresh::Fresh;
-pub use plan::{ANALYSES, Curve, Sweep, SweepPoint};
+pub use plan::{ANALYSES, Sweep};
+pub use point::{Curve, SweepPoint};
 pub use run::{PointResult, StrategySummary, run_point};

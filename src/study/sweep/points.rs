@@ -1,7 +1,7 @@
 //! The variants that each analysis runs, and those here that vary a single setting.
 
 use super::base::{Base, Points, number};
-use super::plan::SweepPoint;
+use super::point::SweepPoint;
 use super::{asset_points, start_points, tree_points};
 use crate::base::json::plain_number;
 use crate::base::{Code, Error};

@@ -1,7 +1,8 @@
 //! Runs the points of a sweep, and keeps only what charts need.
 
 use super::fresh::{Fresh, on_fresh_scenarios};
-use super::plan::{Sweep, SweepPoint};
+use super::plan::Sweep;
+use super::point::SweepPoint;
 use crate::base::statistics::{deviation, mean};
 use crate::base::{Result, counted, threads};
 use crate::engine::{Backtest, BacktestRecord, FloorMetrics, Metrics, Simulator};

@@ -2,7 +2,7 @@
 //! strategies.
 
 use super::base::{Base, Points};
-use super::plan::SweepPoint;
+use super::point::SweepPoint;
 use crate::base::json::plain_number;
 use crate::base::{Code, Error, Result, require};
 use crate::engine::{Backtest, Past};

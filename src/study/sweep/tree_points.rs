@@ -1,7 +1,7 @@
 //! The variants of the analyses that change the scenario tree.
 
 use super::base::{Base, Points};
-use super::plan::{Curve, SweepPoint};
+use super::point::{Curve, SweepPoint};
 use crate::base::{counted, require};
 use crate::forecast::Children;
 use crate::portfolio::{PerStage, Rebalance};

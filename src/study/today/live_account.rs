@@ -10,9 +10,10 @@ use crate::forecast::ScenarioConfig;
 use crate::market::{Dataset, Market};
 use crate::optimise::solve::Solver;
 use crate::portfolio::{Costs, MAX_MONEY, Portfolio};
-use crate::study::prepare::{check_gaps, check_safe_asset, check_tree_sizes};
-use crate::study::scope::Scope;
-use crate::study::{Benchmark, Study, Today, rules};
+use crate::study::prepare::backtest::{check_gaps, check_safe_asset, check_tree_sizes};
+use crate::study::prepare::rules;
+use crate::study::prepare::scope::Scope;
+use crate::study::{Benchmark, Study, Today};
 
 /// Where the user stands on the latest date.
 pub struct LiveAccount<'a> {

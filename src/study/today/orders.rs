@@ -12,7 +12,8 @@ use crate::engine::{BasketReport, Decided, DecisionContext, ExecutionOptions, Ti
 use crate::market::Dataset;
 use crate::optimise::solve::Solver;
 
-use crate::study::{Study, Today, notes};
+use crate::study::prepare::notes;
+use crate::study::{Study, Today};
 use serde::{Deserialize, Serialize};
 
 coded_note!(written_waits: waits, waits_code);

@@ -4,7 +4,7 @@ use crate::base::{Code, Error, Result, did_you_mean, index_of, listing, require}
 use crate::market::{Dataset, Kind, Market, match_name};
 use crate::portfolio::{AN_AMOUNT, MAX_MONEY, Portfolio};
 use crate::study::Today;
-use crate::study::renaming::rename_holding;
+use crate::study::form::renaming::rename_holding;
 use std::collections::BTreeSet;
 
 pub fn deposit_noun(amount: f64) -> &'static str {

@@ -3,7 +3,7 @@
 use super::live_account::LiveAccount;
 use crate::base::{Day, Format, Note, note};
 use crate::engine::{Decided, DecisionContext, ExecutionOptions, Past, Rule, decide};
-use crate::study::rules::USUAL_TAX_AVERSION;
+use crate::study::prepare::rules::USUAL_TAX_AVERSION;
 use serde::{Deserialize, Serialize};
 
 const AVERSIONS: [f64; 7] = [30.0, 10.0, 3.0, 1.0, 0.3, 0.1, 0.0];

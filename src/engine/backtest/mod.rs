@@ -1,0 +1,8 @@
+//! Walks strategies through the dates of a market, and keeps a record of each.
+
+pub mod plan;
+pub mod record;
+pub mod scores;
+pub mod simulator;
+pub mod stand_in;
+pub mod tax_report;

@@ -1,0 +1,129 @@
+//! Strategies, a starting portfolio, and the dates to test them on.
+
+use crate::base::{Day, Note, Result, Stamp};
+use crate::engine::context::account::Account;
+use crate::engine::context::past::Past;
+use crate::engine::context::rule::Rule;
+use crate::engine::execution::options::ExecutionOptions;
+use crate::engine::report::step::Step;
+use crate::forecast::ScenarioConfig;
+use crate::market::{Market, Outcome};
+use crate::optimise::solve::Solver;
+use crate::portfolio::{Costs, Portfolio, TaxBook, TaxRules};
+use std::sync::Arc;
+
+/// A study, checked against its data.
+#[derive(Clone, Debug)]
+pub struct Backtest {
+    pub market: Arc<Market>,
+    /// The market's row of the first decision.
+    pub start: usize,
+    pub steps: usize,
+    pub portfolio: Portfolio,
+    pub costs: Costs,
+    /// The money paid in at each step.
+    pub flows: Vec<f64>,
+    pub tax: Option<TaxRules>,
+    /// An account that is under way, in place of a new one with the portfolio. Such a run looks
+    /// ahead, and so forecasts and reports nothing.
+    pub under_way: Option<Account>,
+    /// Each is different; strategies with the same scenario config share its trees.
+    pub scenario_configs: Vec<ScenarioConfig>,
+    pub rules: Vec<Rule>,
+    pub solver: Solver,
+    pub notes: Vec<Note>,
+}
+
+impl Backtest {
+    pub fn dates(&self) -> &[Stamp] {
+        &self.market.dates[self.start..=self.start + self.steps]
+    }
+
+    /// The returns over the period that follows the decision at `step`.
+    pub fn outcome(&self, step: usize) -> Outcome<'_> {
+        self.market.earned(self.start + step + 1)
+    }
+
+    pub fn day(&self, step: usize) -> Day {
+        self.market.day(self.start + step)
+    }
+
+    /// The benchmark at each date, scaled to the starting wealth, and with the same flows.
+    pub fn benchmark(&self) -> Vec<f64> {
+        let mut levels = vec![self.portfolio.wealth()];
+        for step in 0..self.steps {
+            let invested = (levels[step] + self.flows[step]).max(0.0);
+            levels.push(invested * (1.0 + self.outcome(step).benchmark));
+        }
+        levels
+    }
+
+    /// Its return over each period, as its `levels` give it for as long as it has any money.
+    pub fn benchmark_returns(&self, levels: &[f64]) -> Vec<f64> {
+        let of_step = |step: usize| match levels[step] + self.flows[step] {
+            invested if invested > 0.0 => levels[step + 1] / invested - 1.0,
+            _ => self.outcome(step).benchmark,
+        };
+        (0..self.steps).map(of_step).collect()
+    }
+
+    /// The index of the strategy that the study's `key` names.
+    pub fn rule_named(&self, name: &str, key: &str) -> Result<usize> {
+        Rule::find(&self.rules, name, key)
+    }
+
+    pub fn past(&self, step: usize) -> Past<'_> {
+        Past::new(
+            &self.market,
+            self.start,
+            self.start + step,
+            &self.scenario_configs,
+        )
+    }
+
+    pub fn execution(&self) -> ExecutionOptions<'_> {
+        ExecutionOptions {
+            costs: &self.costs,
+            solver: self.solver,
+            lots: None,
+            never_waits: false,
+            forecasts: self.under_way.is_none(),
+        }
+    }
+
+    /// Every strategy's account at the first date.
+    pub fn opening_account(&self) -> Account {
+        if let Some(account) = &self.under_way {
+            return account.clone();
+        }
+        let book = |rules| TaxBook::opening(rules, &self.portfolio.holdings, self.day(0));
+        Account {
+            tax: self.tax.map(book),
+            ..Account::opening(self.portfolio.clone())
+        }
+    }
+
+    /// A strategy's account on a date of its result, from its `wealth` up to that date and the
+    /// step before. It plans as it did then. When it last decided is not recalled, since the
+    /// result says whether it did on this date, and nor are its tax lots.
+    pub fn recalled_account(&self, wealth: &[f64], before: Option<&Step>) -> Account {
+        let step = wealth.len().saturating_sub(1);
+        let Some(before) = before.filter(|_| step > 0) else {
+            return self.opening_account();
+        };
+        let (mut peak, mut base_factor) = (0.0f64, 1.0);
+        for (wealth, flow) in wealth[..step].iter().zip(&self.flows) {
+            let factor = 1.0 + flow / wealth;
+            (peak, base_factor) = (peak.max(*wealth) * factor, base_factor * factor);
+        }
+        let mut account = Account {
+            peak: peak.max(wealth[step]),
+            base_factor,
+            benchmark: self.benchmark()[step],
+            age: step as f64,
+            ..Account::opening(before.position().grown(self.outcome(step - 1)))
+        };
+        account.pay_in(self.flows[step]);
+        account
+    }
+}

@@ -1,0 +1,4 @@
+//! The studies and the data that come with the product.
+
+pub mod files;
+pub mod simulated;

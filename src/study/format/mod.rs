@@ -1,0 +1,14 @@
+//! The files that users write, a study and a decision, as typed settings.
+
+pub mod benchmark;
+pub mod cppi;
+pub mod decision_file;
+pub mod document;
+pub mod flows;
+pub mod models;
+pub mod protect;
+pub mod start;
+pub mod strategy;
+pub mod strategy_file;
+pub mod tasks;
+pub mod track;
