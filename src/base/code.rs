@@ -59,7 +59,7 @@ codes! {
     UnknownFile,
 
     DatesMoved,
-    DividendsLeftOut,
+    EventsIncomplete,
     FormulasWithoutValues,
     NotReturns,
     PercentCells,
@@ -67,6 +67,7 @@ codes! {
     UnreadLayout,
     YieldsRead,
     // Questions about a file, which one setting answers.
+    WhichClose,
     WhichColumn,
     WhichDateOrder,
     WhichDecimalMark,
@@ -108,7 +109,12 @@ codes! {
     // Flows and tax.
     AccountExhausted,
     BasisAssumed,
-    CountsOnCredit,
+    DividendsAsGains,
+    LotCostsDoubtful,
+    RecordCorrected,
+    CashLeft,
+    DepositInCash,
+    SafeAssetLimited,
     FlowOutsideDates,
     FutureDate,
     LotsDoNotAddUp,
@@ -252,7 +258,7 @@ codes! {
     StalePrices,
     TypedPricesDiffer,
     WithdrawalOutOfReach,
-    FeesOutOfReach,
+
     WithdrawalTooLarge,
 
     // Sweeps.

@@ -13,18 +13,18 @@ mod report;
 #[cfg(test)]
 mod testing;
 
+pub use backtest::bookkeeping::Dividends;
 pub use backtest::plan::Backtest;
 pub use backtest::record::{BacktestRecord, Failure};
 pub use backtest::scores::{Score, Scores};
 pub use backtest::simulator::Simulator;
-pub use context::account::{Account, LastDecision};
+pub use context::account::{Account, LastDecision, TaxPayment};
 pub use context::decision_context::DecisionContext;
 pub use context::past::Past;
 pub use context::rule::{Policy, Rule};
 pub use context::timing::{Timing, Trigger};
-pub use execution::decide::{Decided, decide};
+pub use execution::decide::{Decided, Shortfall, decide};
 pub use execution::options::ExecutionOptions;
-pub use execution::rounding::RoundingLoss;
 pub use policy::choice::Choice;
 pub use report::basket::BasketReport;
 pub use report::metrics::{

@@ -1,6 +1,6 @@
 //! Small accounts and rules for this folder's tests.
 
-use super::{Account, Decided, Policy, Rule, Timing};
+use super::{Account, Policy, Rule};
 use crate::portfolio::{Anchor, Portfolio, Rebalance};
 
 pub fn position(holdings: [f64; 2], cash: f64) -> Portfolio {
@@ -25,19 +25,7 @@ pub fn equal_weight(rebalance: Rebalance) -> Rule {
     }
 }
 
-/// A date without a decision.
-pub fn holding(account: &Account, timing: Timing) -> Decided {
-    Decided {
-        date: crate::base::Stamp::Row(0),
-        expected_tracking_error: None,
-        timing,
-        stopped: Vec::new(),
-        choice: None,
-        trades: account.portfolio.hold(),
-        rounding_loss: Default::default(),
-        wrong_risk: None,
-        is_stuck: false,
-        tax: 0.0,
-        tax_book: None,
-    }
+/// Every price is 1.
+pub fn account(portfolio: Portfolio) -> Account {
+    Account::opening(&portfolio, crate::base::Day(0), &[1.0; 2], None)
 }

@@ -175,24 +175,26 @@ fn trial_rows(sample: &Sample) -> usize {
 }
 
 impl Basket {
-    /// Of constant shares, as an index has.
-    pub fn known(sample: &Sample, weights: Vec<f64>) -> Self {
-        Self::tried_on(sample, &errors(sample), weights)
+    /// Of constant shares, as an index has. It is not tried on the last `stale` rows.
+    pub fn known(sample: &Sample, weights: Vec<f64>, stale: usize) -> Self {
+        Self::tried_on(sample, &errors(sample), weights, stale)
     }
 
     /// Of constant weights, as a blend has.
-    pub fn restored(sample: &Sample, weights: Vec<f64>) -> Self {
+    pub fn restored(sample: &Sample, weights: Vec<f64>, stale: usize) -> Self {
         let gap = |(own, index): (&f64, &f64)| if own.is_nan() { 0.0 } else { own - index };
         let gaps = |returns: &Vec<f64>| returns.iter().zip(&sample.benchmark).map(gap).collect();
         Self::tried_on(
             sample,
             &Vec::from_iter(sample.assets.iter().map(gaps)),
             weights,
+            stale,
         )
     }
 
-    fn tried_on(sample: &Sample, errors: &[Vec<f64>], weights: Vec<f64>) -> Self {
-        let residuals = residuals(errors, &weights);
+    fn tried_on(sample: &Sample, errors: &[Vec<f64>], weights: Vec<f64>, stale: usize) -> Self {
+        let mut residuals = residuals(errors, &weights);
+        residuals.truncate(residuals.len().saturating_sub(stale));
         let latest = &residuals[residuals.len().saturating_sub(trial_rows(sample))..];
         Self {
             weights,
@@ -206,7 +208,7 @@ impl Basket {
         let (errors, assets) = (errors(sample), sample.assets.len());
         let equal = vec![1.0 / assets as f64; assets];
         if assets == 0 || sample.rows() == 0 {
-            return Self::known(sample, equal);
+            return Self::known(sample, equal, 0);
         }
         let row_weights = row_weights(sample, &errors);
         let total: f64 = row_weights.iter().sum();

@@ -66,9 +66,14 @@ impl IndexModel {
             .blend
             .as_ref()
             .map(|shares| assets.iter().map(|&it| shares[it]).collect());
+        // A stale price at the end of the data is no error of a basket that is known.
+        let stale = rows
+            .iter()
+            .filter(|&&it| it >= fine.fresh_rows && row + 1 == market.dates.len())
+            .count();
         let (given_on, basket) = match (given, blend.and_then(as_shares)) {
-            (Some((day, weights)), _) => (Some(day), Basket::known(&sample, weights)),
-            (None, Some(shares)) => (Some(today), Basket::restored(&sample, shares)),
+            (Some((day, weights)), _) => (Some(day), Basket::known(&sample, weights, stale)),
+            (None, Some(shares)) => (Some(today), Basket::restored(&sample, shares, stale)),
             (None, None) => {
                 let mut basket = Basket::estimate(&sample);
                 basket.weights = moved_on(basket.weights.clone(), last).unwrap_or(basket.weights);

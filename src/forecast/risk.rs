@@ -33,7 +33,7 @@ pub struct RiskModel {
 
 /// One asset's regression on the benchmark.
 struct Regression {
-    /// Less 1.
+    /// Its beta less 1, since its return is taken less the benchmark's.
     beta: f64,
     /// Weighted, and zero where it has no return.
     rests: Vec<f64>,

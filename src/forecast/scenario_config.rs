@@ -198,10 +198,9 @@ impl ScenarioConfig {
                 "Use a window of 1 or more",
             ));
         }
-        if self.window >= history {
+        if self.window > history {
             let cause = format!(
-                "a window of {} {period}s leaves nothing to test: the history has {history} \
-                 returns",
+                "a window of {} {period}s is longer than the history of {history} returns",
                 self.window
             );
             return Err(Error::at_key(

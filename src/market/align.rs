@@ -7,6 +7,7 @@ use super::index::{Composition, IndexWeights, Labels};
 use super::interest::known_rates;
 use super::out_of_step;
 use super::periods::{Calendar, choose_frequency};
+use super::prices::PriceTable;
 use super::realised_volatility::realised_volatilities;
 use super::returns::{Outcome, Returns};
 use super::series::{Dataset, Series};
@@ -29,6 +30,7 @@ pub struct Market {
     pub odd_interest: Vec<(usize, f64)>,
     pub dates: Vec<Stamp>,
     pub returns: Returns,
+    pub prices: PriceTable,
     /// For each row, the interest of one period that plans made on its date count on.
     pub rates: Vec<f64>,
     /// Where the data is finer than a period: each period's volatility, measured on the finer
@@ -211,6 +213,7 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         frequency: calendar.frequency,
         dates: (0..rows).map(|row| calendar.stamp(row)).collect(),
         returns: table(&assets, &benchmark),
+        prices: PriceTable::of(&calendar, &selection.assets, &assets),
         rates,
         realised_volatilities,
         first_return,
@@ -274,6 +277,11 @@ impl Market {
     /// The latest weights that were given on or before a row's date.
     pub fn composition(&self, row: usize) -> Option<&Composition> {
         self.weights.as_ref()?.known_on(self.day(row))
+    }
+
+    /// Each asset's dividends over the year up to a row, as a share of its price.
+    pub fn dividend_yields(&self, row: usize) -> Vec<f64> {
+        self.prices.yields(row, self.periods_a_year as usize)
     }
 
     /// The count of the benchmark's returns.

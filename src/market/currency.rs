@@ -30,6 +30,8 @@ pub struct Currencies<'a> {
 pub struct Quote {
     pub currency: Option<String>,
     pub rate: f64,
+    /// The part of that which is no exchange rate: 0.01 from pence to pounds.
+    pub scale: f64,
 }
 
 impl Default for Quote {
@@ -37,6 +39,7 @@ impl Default for Quote {
         Self {
             currency: None,
             rate: 1.0,
+            scale: 1.0,
         }
     }
 }
@@ -142,6 +145,7 @@ impl<'a> Currencies<'a> {
             *quote = Quote {
                 currency: Some(unit.into()),
                 rate: size / account_size,
+                scale: size / account_size,
             };
             if route.is_empty() {
                 continue;

@@ -1,6 +1,7 @@
 //! Exchange rates: the way from one currency to another, and a series converted along it.
 
 use super::series::{Kind, Series};
+use super::traded::{CorporateAction, Traded};
 use crate::base::{Code, Day, Error, Frequency, Note, Result, Stamp};
 
 /// The price of one `base` in `quote`.
@@ -83,7 +84,21 @@ pub fn converted(series: &Series, route: &Route) -> Result<Series> {
             "Name another series",
         ));
     }
+    let traded = series.traded.as_ref().map(|traded| {
+        let close = |place: usize| Some(traded.closes[place] * rate_at(place)?);
+        let action = |own: &CorporateAction| {
+            Some(CorporateAction {
+                dividend: own.dividend * rate_on(route, own.day)?,
+                ..*own
+            })
+        };
+        Traded {
+            closes: (0..series.days.len()).filter_map(close).collect(),
+            actions: traded.actions.iter().filter_map(action).collect(),
+        }
+    });
     Ok(Series {
+        traded,
         file: series.file.clone(),
         fault: series.fault.clone(),
         ..Series::made(series.name.clone(), series.kind, days, values)

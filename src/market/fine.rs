@@ -13,6 +13,8 @@ pub struct FineReturns {
     /// One column for each asset.
     pub assets: Vec<Vec<f32>>,
     pub benchmark: Vec<f32>,
+    /// The count of rows before the last ones, in which a stale price is carried.
+    pub fresh_rows: usize,
     pub rows_a_year: f64,
 }
 
@@ -24,7 +26,14 @@ impl FineReturns {
         assets: &[&Series],
         benchmark: &Series,
     ) -> Self {
+        let rows_of =
+            |series: &&Series| days.partition_point(|day| Some(day) <= series.days.last());
+        let still_carried = assets
+            .iter()
+            .map(rows_of)
+            .filter(|rows| rows + MAX_GAP >= days.len());
         Self {
+            fresh_rows: still_carried.min().unwrap_or(days.len()),
             assets: assets.iter().map(|own| returns_on(&days, own)).collect(),
             benchmark: returns_on(&days, benchmark),
             rows_a_year: if is_dated {
@@ -93,6 +102,7 @@ mod tests {
             kind: Kind::Prices,
             days: [1, 2, 4].map(Day).into(),
             values: vec![8.0, 10.0, 5.0],
+            traded: None,
             fault: None,
             has_zero_prices: false,
             unit: None,

@@ -87,6 +87,7 @@ mod tests {
             kind: Kind::Returns,
             days: [0, 7, 14, 15].map(Day).into(),
             values: vec![0.007, 0.007, 0.014, 0.002],
+            traded: None,
             fault: None,
             has_zero_prices: false,
             unit: None,

@@ -10,10 +10,12 @@ mod interest;
 mod out_of_step;
 mod overlap;
 mod periods;
+mod prices;
 mod read;
 mod realised_volatility;
 mod returns;
 mod series;
+mod traded;
 
 pub use align::{Cash, Market, Selection, align, blend_of};
 pub use currency::{Currencies, Quote, Valued, is_subunit, on_rates_as_assets};
@@ -27,3 +29,6 @@ pub use read::{
 };
 pub use returns::{FROZEN_PERIODS, Outcome, Returns};
 pub use series::{Dataset, Kind, Series, Summary};
+
+pub use prices::{AssetEvent, PriceTable};
+pub use traded::{CorporateAction, Traded, restating_split, usual_split};

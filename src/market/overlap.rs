@@ -6,6 +6,8 @@ use crate::base::json::file_format;
 
 /// Downloads of one price differ by no more than this share, which is rounding.
 const ROUNDING: f64 = 1e-6;
+/// Closes that are worked back from adjusted ones keep the rounding of every dividend since.
+const ROUNDING_OF_EVENTS: f64 = 5e-4;
 
 file_format! {
     #[derive(Copy)]
@@ -22,23 +24,37 @@ impl Series {
         &'a self,
         other: &'a Self,
     ) -> impl Iterator<Item = (Day, f64, f64)> + 'a {
-        self.days.iter().zip(&self.values).filter_map(|(day, own)| {
-            Some((
-                *day,
-                *own,
-                other.values[other.days.binary_search(day).ok()?],
-            ))
-        })
+        self.days
+            .iter()
+            .zip(self.quoted())
+            .filter_map(|(day, own)| {
+                Some((
+                    *day,
+                    *own,
+                    other.quoted()[other.days.binary_search(day).ok()?],
+                ))
+            })
     }
 
     pub fn first_difference(&self, other: &Self) -> Option<(Day, f64, f64)> {
+        let has_events = self.traded.is_some() || other.traded.is_some();
+        let rounding = if has_events {
+            ROUNDING_OF_EVENTS
+        } else {
+            ROUNDING
+        };
         self.shared_with(other)
-            .find(|(_, own, other)| (own - other).abs() > ROUNDING * own.abs())
+            .find(|(_, own, other)| (own - other).abs() > rounding * own.abs())
     }
 
     /// Takes the newer values. Each other price keeps its return to the next day that both have, or
     /// from the last.
     pub(super) fn restate_by(&mut self, newer: &Self) {
+        if self.traded.is_some() && self.first_difference(newer).is_none() {
+            return;
+        }
+        // Scaled closes are not as they were traded, so only the total returns are kept.
+        self.traded = None;
         let shared: Vec<(Day, f64, f64)> = self.shared_with(newer).collect();
         for (day, value) in self.days.iter().zip(&mut self.values) {
             let next = shared.partition_point(|shared| shared.0 < *day);

@@ -2,6 +2,7 @@
 
 use super::index::{LabelFile, WeightsFile};
 use super::read::Reading;
+use super::traded::Traded;
 use crate::base::json::file_format;
 use crate::base::{Code, Day, Error, Note, Result, did_you_mean, listing};
 use serde::{Deserialize, Serialize};
@@ -20,6 +21,8 @@ pub struct Series {
     pub kind: Kind,
     pub days: Vec<Day>,
     pub values: Vec<f64>,
+    /// Where its file lists dividends or splits. The values are then total-return levels.
+    pub traded: Option<Traded>,
     /// What stops this series from being used, such as a negative price. Other series of its file
     /// are not affected.
     pub fault: Option<Error>,
@@ -72,6 +75,7 @@ impl Series {
             kind,
             days,
             values,
+            traded: None,
             fault: None,
             has_zero_prices: false,
             unit: None,

@@ -120,6 +120,10 @@ impl Costs {
         }
     }
 
+    pub fn fees(&self, changes: &[f64]) -> f64 {
+        self.fee * count_orders(changes) as f64
+    }
+
     pub fn between(&self, from: &[f64], to: &[f64]) -> f64 {
         from.iter()
             .zip(to)
@@ -139,4 +143,8 @@ impl Costs {
             fee: self.fee,
         }
     }
+}
+
+pub fn count_orders(changes: &[f64]) -> usize {
+    changes.iter().filter(|change| **change != 0.0).count()
 }

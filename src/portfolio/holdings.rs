@@ -230,15 +230,6 @@ impl Trades {
         sides.map(|(buy, sell)| buy - sell).collect()
     }
 
-    /// With a safe asset counted as cash.
-    pub fn with_as_cash(mut self, safe: Option<usize>) -> Self {
-        if let Some(safe) = safe {
-            self.cash += std::mem::take(&mut self.holdings[safe]);
-            (self.buys[safe], self.sells[safe]) = (0.0, 0.0);
-        }
-        self
-    }
-
     /// The fees of a forced sale take no more than there is.
     pub fn with_costs_capped(mut self) -> Self {
         let unpaid = (-self.cash).min(self.costs).max(0.0);

@@ -256,17 +256,6 @@ impl Mandate {
         })
     }
 
-    pub fn allows_buying(&self, wanted: usize) -> bool {
-        self.limits.iter().all(|limit| match limit {
-            Limit::Forbidden {
-                asset,
-                buying: true,
-                ..
-            } => *asset != wanted,
-            _ => true,
-        })
-    }
-
     pub fn has_bands(&self) -> bool {
         self.limits
             .iter()

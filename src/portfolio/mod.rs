@@ -1,6 +1,7 @@
-//! Holdings, costs, limits, floors and schedules.
+//! The book of account, holdings, costs, limits, floors and schedules.
 
 mod amount;
+mod book;
 mod costs;
 mod floor;
 mod holdings;
@@ -10,10 +11,9 @@ mod mandate;
 mod schedule;
 mod statement;
 mod tax;
-mod tax_book;
 
 pub use amount::{AN_AMOUNT, Amount, Floor, MAX_MONEY, PerStage};
-pub use costs::{CostRates, Costs};
+pub use costs::{CostRates, Costs, count_orders};
 pub use floor::{FloorBasis, FloorRule, LEAST_LIKELY_FLOOR, MAX_FLOORS, SingleFloor};
 pub use holdings::{DUST, Portfolio, Trades, pick};
 pub use limits::{Group, Limits, check_names};
@@ -21,5 +21,7 @@ pub use list::{HoldingsList, IN_MONEY, TaxLot, read_holdings, read_holdings_file
 pub use mandate::{Limit, Mandate, SLACK};
 pub use schedule::{Anchor, CalendarTerm, Rebalance, Triggers};
 
-pub use tax::{Losses, Relief, Tax, TaxRules};
-pub use tax_book::{Lot, TaxBook, TaxDay};
+pub use book::{
+    Book, Execution, Lot, NamedLot, Origin, Sale, TaxDay, TaxReturn, TaxYear, Transaction,
+};
+pub use tax::{ByTerm, Losses, Relief, Tax, TaxRules, USUAL_WASH_SALE};

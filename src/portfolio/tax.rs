@@ -1,21 +1,30 @@
-//! The tax on gains, as a study states it.
+//! The tax on gains and income, as a study states it.
 
 use crate::base::json::file_format;
 use crate::base::{Day, Result, in_percent, require};
 
 file_format! {
-    /// The tax on gains. The rates are yours.
+    /// The tax on gains and income. The rates are yours.
     pub struct Tax {
-        /// The rate on a gain.
+        /// The rate on a short-term gain, and on interest.
         pub short: f64,
-        /// The rate on a gain from a lot held for more than `long_after` days; `short` when absent.
+        /// The rate on a long-term gain; `short` when absent.
         pub long: Option<f64>,
-        /// In days; 365 when absent.
+        /// A lot that is held for more days than this is long-term; a calendar year when absent.
         pub long_after: Option<u32>,
-        /// The days that must part a sale at a loss from a purchase; none when absent.
+        /// The days that must part a sale at a loss from a purchase; 30 when absent.
         pub wash_sale: Option<u32>,
         pub relief: Option<Relief>,
         pub losses: Option<Losses>,
+        /// So much of a year's net loss lowers other income; 0 when absent.
+        pub deduction: Option<f64>,
+        /// The rate on dividends; `long` when absent.
+        pub dividends: Option<f64>,
+        /// For a backtest or an outlook on adjusted prices: the part of a year's return that is
+        /// dividends.
+        pub dividend_yield: Option<f64>,
+        /// Whether the broker takes tax from the cash; false when absent.
+        pub withheld: Option<bool>,
     }
 }
 
@@ -35,24 +44,57 @@ file_format! {
 file_format! {
     #[derive(Copy)]
     pub enum Losses {
-        /// A loss lowers later tax. This is the default.
+        /// A loss is netted against the year's gains, and the rest is carried. This is the default.
         Carry,
         /// A loss offsets gains elsewhere, so its tax value comes back at once.
         Credit,
     }
 }
 
+file_format! {
+    /// An amount for each term.
+    #[derive(Copy, Default)]
+    pub struct ByTerm {
+        #[serde(default)]
+        pub short: f64,
+        #[serde(default)]
+        pub long: f64,
+    }
+}
+
+impl ByTerm {
+    pub fn add(&mut self, is_long: bool, amount: f64) {
+        *(if is_long {
+            &mut self.long
+        } else {
+            &mut self.short
+        }) += amount;
+    }
+
+    /// This, and `factor` times the other.
+    pub fn plus(self, factor: f64, other: Self) -> Self {
+        Self {
+            short: self.short + factor * other.short,
+            long: self.long + factor * other.long,
+        }
+    }
+}
+
 const MAX_DAYS: f64 = 36_500.0;
+pub const USUAL_WASH_SALE: i32 = 30;
 
 /// The same, checked.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TaxRules {
-    short: f64,
-    long: f64,
-    long_after: i32,
+    pub rates: ByTerm,
+    pub dividends: f64,
+    long_after: Option<i32>,
     pub wash_sale: i32,
     pub relief: Relief,
     pub losses: Losses,
+    pub deduction: f64,
+    pub dividend_yield: Option<f64>,
+    pub is_withheld: bool,
 }
 
 impl Tax {
@@ -65,37 +107,90 @@ impl Tax {
                 in_percent("a rate from 0 to 100%", 0.25),
             )
         };
-        let days = |key: &str, days: u32| {
-            require(
-                key,
-                days.into(),
-                0.0..=MAX_DAYS,
-                "a count of days up to 36500",
-            )
-            .map(|days| days as i32)
+        let days = |key: &str, days: Option<u32>| {
+            let checked = |days: u32| {
+                require(
+                    key,
+                    days.into(),
+                    0.0..=MAX_DAYS,
+                    "a count of days up to 36500",
+                )
+            };
+            days.map(|days| Ok(checked(days)? as i32)).transpose()
         };
+        let a_yield = |given: f64| {
+            require(
+                "tax.dividend_yield",
+                given,
+                0.0..=0.3,
+                in_percent("a yearly yield from 0 to 30%", 0.02),
+            )
+        };
+        let short = rate("tax.short", self.short)?;
+        let long = rate("tax.long", self.long.unwrap_or(short))?;
         Ok(TaxRules {
-            short: rate("tax.short", self.short)?,
-            long: rate("tax.long", self.long.unwrap_or(self.short))?,
-            long_after: days("tax.long_after", self.long_after.unwrap_or(365))?,
-            wash_sale: days("tax.wash_sale", self.wash_sale.unwrap_or(0))?,
+            rates: ByTerm { short, long },
+            dividends: rate("tax.dividends", self.dividends.unwrap_or(long))?,
+            long_after: days("tax.long_after", self.long_after)?,
+            wash_sale: days("tax.wash_sale", self.wash_sale)?.unwrap_or(USUAL_WASH_SALE),
             relief: self.relief.unwrap_or(Relief::Fifo),
             losses: self.losses.unwrap_or(Losses::Carry),
+            deduction: require(
+                "tax.deduction",
+                self.deduction.unwrap_or(0.0),
+                0.0..,
+                "an amount of zero or more",
+            )?,
+            dividend_yield: self.dividend_yield.map(a_yield).transpose()?,
+            is_withheld: self.withheld == Some(true),
         })
     }
 }
 
 impl TaxRules {
-    pub fn rate(&self, bought: Day, sold: Day) -> f64 {
-        if sold.0 - bought.0 > self.long_after {
-            self.long
-        } else {
-            self.short
+    /// Those of an account that is not taxed.
+    pub const NONE: Self = Self {
+        rates: ByTerm {
+            short: 0.0,
+            long: 0.0,
+        },
+        dividends: 0.0,
+        long_after: None,
+        wash_sale: 0,
+        relief: Relief::Fifo,
+        losses: Losses::Carry,
+        deduction: 0.0,
+        dividend_yield: None,
+        is_withheld: false,
+    };
+
+    /// By default a lot is long-term from the day after the anniversary of its purchase.
+    pub fn is_long(&self, held_since: Day, sold: Day) -> bool {
+        match (self.long_after, sold.0 - held_since.0) {
+            (Some(most), days) => days > most,
+            (None, 366) => {
+                let (year, month, day) = held_since.parts();
+                sold.parts() > (year + 1, month, day)
+            }
+            (None, days) => days > 366,
         }
     }
 
+    pub fn rate(&self, is_long: bool) -> f64 {
+        if is_long {
+            self.rates.long
+        } else {
+            self.rates.short
+        }
+    }
+
+    /// Each amount at its own term's rate.
+    pub fn at_rates(&self, amounts: ByTerm) -> f64 {
+        self.rates.short * amounts.short + self.rates.long * amounts.long
+    }
+
     pub fn has_rates(&self) -> bool {
-        self.short + self.long > 0.0
+        self.rates.short + self.rates.long > 0.0
     }
 
     /// Whether the wash-sale rule ties what is done `today` to an `earlier` day.

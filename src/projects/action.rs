@@ -1,18 +1,18 @@
 //! What can happen to a workspace, and what a workspace asks of its shell.
 
+use super::corrections::Corrections;
 use super::holdings::Unit;
 use super::intake::{Intake, Proposal};
 use super::opening::{Link, Opened};
 use super::project::{HeldFile, Snapshot};
 use super::receiving::ImportIntent;
 use super::storage::{Found, StorageFault, Write, Written};
-use super::visits::Corrections;
 use super::workers::{Request, tasks};
 use crate::base::{Note, Result};
 use crate::market::Summary;
 use crate::portfolio::HoldingsList;
 use crate::study::today::Orders;
-use crate::study::{Edit, Study};
+use crate::study::{Edit, Study, Today};
 
 /// Ties a worker's reply to what asked for it, so that a late one changes nothing.
 pub type Ticket = u64;
@@ -72,6 +72,9 @@ pub enum Action {
     DocumentRead(Ticket, Result<Box<Opened>>),
     FilesCompared(Ticket, Result<Intake>),
     HoldingsRead(Ticket, Result<HoldingsList>),
+    /// The account after a visit's fills.
+    Recorded(Ticket, Result<Box<Today>>),
+    AccountUpdated(Ticket, Result<Option<Box<Today>>>),
     /// The series of the open project's files.
     DataRead(Vec<Summary>),
     /// The open project's study, fitted to its data.
@@ -88,6 +91,8 @@ pub enum Effect {
     ReadDocument(Ticket, Request<tasks::Open>),
     CompareFiles(Ticket, Request<tasks::Compare>),
     ReadHoldings(Ticket, Request<tasks::Holdings>),
+    Record(Ticket, Request<tasks::Record>),
+    UpdateAccount(Ticket, Request<tasks::Refresh>),
     /// Storage is used in the order of these effects.
     Write(Write),
     /// One project, or everything.

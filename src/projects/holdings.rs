@@ -5,12 +5,16 @@ use super::project::HeldFile;
 use super::timeline::Change;
 use super::workers::{Request, tasks};
 use super::workspace::Workspace;
-use crate::base::{Error, Result};
+use crate::base::{Error, Format, Note, Result, note};
 use crate::market::{Decimal, Kind, match_name};
-use crate::portfolio::{HoldingsList, IN_MONEY};
-use crate::study::{Edit, may_have_thousands};
+use crate::portfolio::{HoldingsList, IN_MONEY, TaxLot};
+use crate::study::today::deposit_noun;
+use crate::study::{Edit, Today, may_have_thousands};
 use serde_json::Value;
 use std::collections::BTreeMap;
+
+/// Lots are compared each with each, so no more than this many.
+const MAX_COMPARED: usize = 2000;
 
 /// What a bare number in the list means.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -176,18 +180,16 @@ impl Workspace {
         tax_lots
             .iter_mut()
             .for_each(|lot| lot.asset = matched(std::mem::take(&mut lot.asset)));
-        // A list without lots keeps those that are known of what it still holds.
+        // A list without lots keeps those that are known of what it holds.
         if tax_lots.is_empty() {
-            let known = self
-                .now()
-                .today()
-                .into_iter()
-                .flat_map(|today| &today.tax_lots);
-            tax_lots = known
-                .filter(|lot| shares.contains_key(&lot.asset) || money.contains_key(&lot.asset))
-                .cloned()
+            tax_lots = shares
+                .keys()
+                .chain(money.keys().filter(|name| !shares.contains_key(*name)))
+                .flat_map(|name| self.known_lots(name))
                 .collect();
         }
+        let (cash, on_deposit) = self.before_the_deposit(cash);
+        let notes = Vec::from_iter(notes.into_iter().chain(on_deposit));
         if !notes.is_empty() {
             self.notice = notes;
         }
@@ -234,7 +236,81 @@ impl Workspace {
             today.tax_lots = tax_lots;
         }
         self.correct_the_record(&mut state);
+        // A slip that is put right leaves the account as it was.
+        let is_same = |old: &&Today| {
+            state.today().is_some_and(|new| {
+                (&old.shares, &old.money, old.cash, old.tax_lots.len())
+                    == (&new.shares, &new.money, new.cash, new.tax_lots.len())
+                    && old.tax_lots.iter().all(|lot| new.tax_lots.contains(lot))
+            })
+        };
+        let is_small = state
+            .today()
+            .is_some_and(|new| new.tax_lots.len() <= MAX_COMPARED);
+        if let Some(old) = self
+            .accounts_while_typing()
+            .filter(|_| is_small)
+            .find(is_same)
+        {
+            state.form.study.today = Some(old.clone());
+        }
         self.change(Change::Holdings, |now| *now = state);
+    }
+
+    /// The account now, and before each of the latest changes that were to its holdings alone.
+    fn accounts_while_typing(&self) -> impl Iterator<Item = &Today> {
+        let mut goes_on = true;
+        let run = self.project().history.lineage().take_while(move |moment| {
+            std::mem::replace(&mut goes_on, moment.change == Change::Holdings)
+        });
+        run.filter_map(|moment| moment.state.today())
+    }
+
+    /// An asset's latest lots, even if its name was mistyped in between.
+    fn known_lots(&self, name: &str) -> Vec<TaxLot> {
+        let own = |today: &Today| {
+            Vec::from_iter(
+                today
+                    .tax_lots
+                    .iter()
+                    .filter(|lot| lot.asset == name)
+                    .cloned(),
+            )
+        };
+        self.accounts_while_typing()
+            .map(own)
+            .find(|lots| !lots.is_empty())
+            .unwrap_or_default()
+    }
+
+    /// The cash of a new list, less today's deposit if it has that already. In doubt it is the lower
+    /// reading, which cannot overspend.
+    fn before_the_deposit(&self, cash: Option<f64>) -> (Option<f64>, Option<Note>) {
+        let today = self.now().today();
+        let Some((stated, deposit)) = cash.zip(today.and_then(|today| today.deposit)) else {
+            return (cash, None);
+        };
+        let known = today.and_then(|today| today.cash);
+        let is_near = |amount: f64| {
+            known.is_some_and(|known| (stated - known - amount).abs() < 0.25 * deposit.abs())
+        };
+        if !(is_near(deposit) || deposit > 0.0 && stated >= deposit && !is_near(0.0))
+            || stated < deposit
+        {
+            return (cash, None);
+        }
+        let note = note!(
+            DepositInCash,
+            "The cash of {} is taken to be after today's {} of {}, which counts once. If it is not, \
+             correct the cash.",
+            Format::Cents.show(stated),
+            deposit_noun(deposit),
+            Format::Cents.show(deposit.abs())
+        );
+        (
+            Some((100.0 * (stated - deposit)).round() / 100.0),
+            Some(note),
+        )
     }
 }
 

@@ -5,21 +5,25 @@
 
 mod action;
 mod assembly;
+mod corrections;
 mod file;
-mod filled_lots;
 mod holdings;
 pub mod intake;
 mod opening;
 mod project;
 mod receiving;
+mod record_text;
 mod storage;
 mod timeline;
+mod updating;
+mod upgrade;
 mod visits;
 pub mod workers;
 mod workspace;
 
 pub use action::{Action, Answer, Effect, Prompt, Ticket};
 pub use assembly::Assembly;
+pub use corrections::{Corrections, TypedFill};
 pub use file::{ProjectFile, StoredFile};
 pub use holdings::{ListDraft, Unit};
 pub use opening::{Link, Opened};
@@ -27,5 +31,6 @@ pub use project::{HeldFile, Project, Snapshot};
 pub use receiving::{ImportIntent, is_document};
 pub use storage::{FirstRecord, Found, ProjectRecord, SaveStatus, StorageFault, Write, Written};
 pub use timeline::{Change, Moment, Timeline};
-pub use visits::{Corrections, Fill, RecordedVisit, TypedFill};
+pub use upgrade::with_history;
+pub use visits::RecordedVisit;
 pub use workspace::Workspace;

@@ -74,6 +74,7 @@ impl Workspace {
             name: None,
             history: Timeline::new(state, self.clock),
             log: Vec::new(),
+            transactions: Vec::new(),
             write_state: WriteState::default(),
         }
     }
@@ -147,7 +148,7 @@ impl Workspace {
         });
         self.previous = Some(left);
         self.holdings = HoldingsBox::default();
-        self.incoming = None;
+        (self.incoming, self.recording, self.updating) = (None, None, None);
         self.notice.clear();
         self.forget_the_files();
     }

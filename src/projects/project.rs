@@ -1,5 +1,6 @@
 //! A project: a study with its files, its account's visits and its earlier states.
 
+use super::record_text::Continuation;
 use super::storage::WriteState;
 use super::timeline::Timeline;
 use super::visits::RecordedVisit;
@@ -39,6 +40,9 @@ pub struct Project {
     pub history: Timeline,
     /// Every visit that was ever recorded.
     pub(super) log: Vec<RecordedVisit>,
+    /// Only in a record: each state's transactions.
+    #[serde(default)]
+    pub(super) transactions: Vec<Continuation>,
     #[serde(skip)]
     pub(super) write_state: WriteState,
 }
@@ -124,9 +128,16 @@ impl Snapshot {
     /// Whether there is anything to make orders from, even if it is mistyped.
     pub fn has_holdings(&self) -> bool {
         let today = self.form.value("today");
-        ["shares", "money", "cash", "deposit", "tax_lots"]
-            .iter()
-            .any(|key| !today[key].is_null())
+        [
+            "shares",
+            "money",
+            "cash",
+            "deposit",
+            "tax_lots",
+            "transactions",
+        ]
+        .iter()
+        .any(|key| !today[key].is_null())
     }
 
     pub(super) fn has_same_account(&self, other: &Self) -> bool {

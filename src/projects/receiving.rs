@@ -194,6 +194,16 @@ impl Workspace {
                 state.form.study.data.assets = None;
             }
         }
+        let today = state
+            .form
+            .study
+            .today
+            .as_mut()
+            .filter(|_| proposal.way != Way::OtherData);
+        let has_events = today.zip(proposal.ends).map(|(today, ends)| {
+            self.date_the_holdings(today, ends);
+            today.splits.extend(proposal.splits);
+        });
         if proposal.is_later {
             notes.extend(state.form.study.today.iter_mut().flat_map(drop_the_old_day));
         }
@@ -207,6 +217,9 @@ impl Workspace {
             self.change(Change::Data, |now| *now = state);
         }
         self.notice = notes;
+        if has_events.is_some() {
+            self.update_account();
+        }
     }
 
     /// What was typed for one's own assets comes along. What was tried on the example's stays there.
@@ -217,7 +230,9 @@ impl Workspace {
         };
         let study = &mut state.form.study;
         let is_own = |name: &String| self.series.iter().all(|series| series.name != *name);
-        study.today.take_if(|today| today.last_visit.is_some());
+        study
+            .today
+            .take_if(|today| today.last_visit.is_some() || today.has_record());
         if let Some(today) = &mut study.today {
             for amounts in [&mut today.shares, &mut today.money, &mut today.lots] {
                 amounts.retain(|name, _| is_own(name));

@@ -3,15 +3,15 @@
 
 use super::action::Effect;
 use super::project::{HeldFile, Project, Snapshot};
+use super::record_text;
 use super::workspace::Workspace;
-use crate::base::json::to_text;
 use crate::base::{Note, note};
 use crate::study::Form;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-/// Version 1 was a single record, without earlier states.
-const VERSION: u32 = 2;
+/// Version 1 was a single record, without earlier states, and version 2 had no transactions.
+const VERSION: u32 = 3;
 
 /// All that storage holds.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -72,6 +72,8 @@ pub enum StorageFault {
 pub enum SaveStatus {
     /// An example, a link or a sweep's point that has not been changed.
     OnlyLookedAt,
+    /// Holdings were typed that are refused, or not yet read.
+    Unread,
     Storing,
     Stored,
     Failed(StorageFault),
@@ -147,11 +149,10 @@ impl Project {
 
     /// A record that cannot be read is reported, and left as it is.
     fn from_record(record: ProjectRecord) -> Result<Self, Note> {
-        let read = (record.version == VERSION)
-            .then(|| crate::base::json::parse_with_path::<Self>(&record.text));
-        let project = read
-            .and_then(Result::ok)
-            .filter(|project| project.history.is_whole());
+        let project = (2..=VERSION)
+            .contains(&record.version)
+            .then(|| record_text::read(&record.text))
+            .flatten();
         let write_state = WriteState {
             revision: Some(record.revision),
             ..WriteState::default()
@@ -181,6 +182,19 @@ fn unreadable(is_newer: bool) -> Note {
 }
 
 impl Workspace {
+    /// What a reload would find of all that the page shows of the open project.
+    pub fn save_status(&self) -> SaveStatus {
+        match self
+            .open_project()
+            .map_or(SaveStatus::OnlyLookedAt, Project::save_status)
+        {
+            failed @ SaveStatus::Failed(_) => failed,
+            _ if self.holdings.draft.is_some() => SaveStatus::Unread,
+            _ if self.recording.is_some() => SaveStatus::Storing,
+            status => status,
+        }
+    }
+
     /// Why the open project, or else any, is not stored.
     pub fn storage_fault(&self) -> Option<StorageFault> {
         let mut projects = self.open_project().into_iter().chain(&self.projects);
@@ -192,7 +206,9 @@ impl Workspace {
     /// Whether leaving the page now would lose anything.
     pub fn has_unstored_work(&self) -> bool {
         let is_behind = |project: &Project| project.write_state.is_behind();
-        self.holdings.draft.is_some() || self.projects.iter().any(is_behind)
+        self.holdings.draft.is_some()
+            || self.recording.is_some()
+            || self.projects.iter().any(is_behind)
     }
 
     /// Whether the browser may delete the open project's prices or holdings of its own accord.
@@ -200,7 +216,10 @@ impl Workspace {
         let has_own_work = self
             .open_project()
             .is_some_and(|project| project.now().has_own_work());
-        has_own_work && self.storage.is_persistent == Some(false)
+        // A question about it that the user leaves unanswered is no promise.
+        has_own_work
+            && self.storage.has_asked_to_persist
+            && self.storage.is_persistent != Some(true)
     }
 
     /// Returns what there is to say of records that cannot be read.
@@ -310,7 +329,7 @@ impl Workspace {
             id: id.clone(),
             version: VERSION,
             revision: revision.clone(),
-            text: to_text(project),
+            text: record_text::write(project),
         };
         self.effects.push(Effect::Write(Write {
             record,

@@ -1,7 +1,7 @@
 //! A project's states. Undo and restoring only move among them, so neither loses one.
 
 use super::project::Snapshot;
-use crate::study::Field;
+use crate::study::{Field, Today};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -38,6 +38,8 @@ pub enum Change {
     Settings,
     Data,
     Holdings,
+    /// Dividends and splits were written into the account.
+    Events,
     Visit,
     VisitUndone,
     Restored,
@@ -54,6 +56,7 @@ impl Change {
             Self::Settings => "Changed the set-up",
             Self::Data => "Changed the files",
             Self::Holdings => "Changed the holdings",
+            Self::Events => "Took in dividends and splits",
             Self::Visit => "Recorded a visit",
             Self::VisitUndone => "Undid a visit",
             Self::Restored => "Restored an earlier state",
@@ -102,6 +105,19 @@ impl Timeline {
         &self.entries[self.current_place()]
     }
 
+    /// The current state, and those that Undo leads back through.
+    pub(super) fn lineage(&self) -> impl Iterator<Item = &Moment> {
+        let parent = |moment: &&Moment| Some(&self.entries[self.place_of(moment.parent?)?]);
+        std::iter::successors(Some(self.current()), parent).take(self.entries.len())
+    }
+
+    /// Those of all its states, from the oldest.
+    pub(super) fn accounts_mut(&mut self) -> impl Iterator<Item = &mut Today> {
+        self.entries
+            .iter_mut()
+            .filter_map(|moment| Arc::make_mut(&mut moment.state).form.study.today.as_mut())
+    }
+
     pub fn last_changed(&self) -> u64 {
         self.entries.last().map_or(0, |entry| entry.at)
     }
@@ -111,9 +127,20 @@ impl Timeline {
     }
 
     /// Returns whether the state is another one.
-    pub(super) fn push(&mut self, state: Snapshot, change: Change, at: u64) -> bool {
+    pub(super) fn push(&mut self, mut state: Snapshot, change: Change, at: u64) -> bool {
         if state == *self.current().state {
             return false;
+        }
+        // States with the same transactions hold them once.
+        if let Some((new, old)) = state
+            .form
+            .study
+            .today
+            .as_mut()
+            .zip(self.current().state.today())
+            && new.transactions == old.transactions
+        {
+            new.transactions = old.transactions.clone();
         }
         let serial = self.entries.last().map_or(0, |entry| entry.serial + 1);
         let (parent, state) = (Some(self.current), Arc::new(state));

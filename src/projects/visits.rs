@@ -1,16 +1,17 @@
 //! The record of a visit: what was really filled, and the account as it was before.
 
-use super::filled_lots;
+use super::action::{Effect, Ticket};
+use super::corrections::Corrections;
 use super::project::Snapshot;
 use super::timeline::Change;
+use super::workers::tasks;
 use super::workspace::Workspace;
-use crate::base::{Code, Day, Error, Format, Result, Stamp};
+use crate::base::{Day, Format, Result, Stamp};
 use crate::market::Kind;
 use crate::present::{Cell, Table};
-use crate::study::today::{Order, Orders};
-use crate::study::{Field, Start, Today};
+use crate::study::today::{Fill, Orders};
+use crate::study::{Start, Today};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RecordedVisit {
@@ -21,214 +22,27 @@ pub struct RecordedVisit {
     pub deposit: f64,
     /// After the fills.
     pub cash: f64,
+    /// Without the first `shared` transactions, which the account still begins with.
     pub before: Today,
+    #[serde(default, skip_serializing_if = "is_none_shared")]
+    pub shared: usize,
 }
 
-/// Above zero for a purchase. An asset without a price has only amounts.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Fill {
-    pub asset: String,
-    /// In shares, or in money without a price.
-    pub ordered: f64,
-    pub filled: f64,
-    /// As quoted, and what one unit of that is in the account's currency, if not 1.
-    pub price: Option<f64>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub rate: Option<f64>,
-    pub cost: f64,
+fn is_none_shared(shared: &usize) -> bool {
+    *shared == 0
 }
 
-/// What the user has typed over the orders. An empty text stands for the order's own figure.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Corrections {
-    pub fills: BTreeMap<String, TypedFill>,
-    pub cash: String,
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct TypedFill {
-    pub filled: String,
-    pub price: String,
-}
-
-impl Fill {
-    pub fn as_ordered(order: &Order) -> Self {
-        let ordered = order.shares.unwrap_or(order.amount);
-        Self {
-            asset: order.asset.clone(),
-            ordered,
-            filled: ordered,
-            price: order.price,
-            rate: order.rate,
-            cost: order.cost,
-        }
-    }
-
-    pub(super) fn amount(&self) -> f64 {
-        self.filled
-            * self
-                .price
-                .map_or(1.0, |price| price * self.rate.unwrap_or(1.0))
-    }
-
-    pub fn side(&self) -> &'static str {
-        if self.ordered > 0.0 { "Buy" } else { "Sell" }
-    }
-}
-
-/// `None` for an empty text.
-fn typed_amount(text: &str, place: &str) -> Result<Option<f64>> {
-    let value = Field::of("today.cash")
-        .expect("it is in the list")
-        .read(text);
-    match value.as_f64() {
-        Some(amount) if (0.0..=crate::portfolio::MAX_MONEY).contains(&amount) => Ok(Some(amount)),
-        _ if value.is_null() => Ok(None),
-        _ if crate::study::may_have_thousands(text.trim()) => Err(Error::input(
-            Code::AmbiguousAmount,
-            place,
-            format!("\"{text}\" may have decimals or thousands"),
-            "Leave out a thousands mark, or add a 0 after the decimals",
-        )),
-        _ => Err(Error::input(
-            Code::NotAnAmount,
-            place,
-            format!("\"{text}\" is not an amount of zero or more"),
-            "Write it like 1500.25",
-        )),
-    }
+/// A visit that a worker is writing into the book.
+#[derive(Clone, Debug)]
+pub(super) struct Recording {
+    ticket: Ticket,
+    made_for: Snapshot,
+    visit: RecordedVisit,
 }
 
 /// Without the last digits that arithmetic adds.
 fn rounded(amount: f64) -> f64 {
     (1e8 * amount).round() / 1e8 + 0.0
-}
-
-fn set_amount(amounts: &mut BTreeMap<String, f64>, name: &str, amount: f64) {
-    if amount > 0.0 {
-        amounts.insert(name.into(), amount);
-    } else {
-        amounts.remove(name);
-    }
-}
-
-impl Corrections {
-    fn fill(&self, order: &Order, fee: f64) -> Result<Fill> {
-        let planned = Fill::as_ordered(order);
-        let Some(typed) = self.fills.get(&order.asset) else {
-            return Ok(planned);
-        };
-        let filled = typed_amount(&typed.filled, &order.asset)?;
-        let price = typed_amount(&typed.price, &order.asset)?;
-        if price == Some(0.0) {
-            let remedy = "Give the price that you traded at; if it did not fill, give 0 shares";
-            return Err(Error::input(
-                Code::OutOfRange,
-                &order.asset,
-                "its price is 0",
-                remedy,
-            ));
-        }
-        let mut fill = Fill {
-            filled: filled.map_or(planned.filled, |size| size * planned.ordered.signum() + 0.0),
-            price: planned.price.map(|planned| price.unwrap_or(planned)),
-            ..planned.clone()
-        };
-        // The fee is the same for any part of an order.
-        let share = fill.amount() / planned.amount();
-        fill.cost = (fill.cost - fee) * share + if share > 0.0 { fee } else { 0.0 };
-        Ok(fill)
-    }
-
-    /// The record of a visit with these orders, and the account after it.
-    pub fn settle(&self, orders: &Orders, before: &Today) -> Result<(RecordedVisit, Today)> {
-        // Without the typed prices, the new holdings would be valued at others than were paid.
-        let mut after = Today {
-            prices: before.prices.clone(),
-            ..orders.next_today.clone()
-        };
-        let mut cash = after.cash.unwrap_or(0.0);
-        let (mut fills, mut more_tax) = (Vec::new(), 0.0);
-        for order in orders.orders.iter().filter(|order| order.amount != 0.0) {
-            let (planned, fill) = (Fill::as_ordered(order), self.fill(order, orders.fee)?);
-            cash += (planned.amount() + planned.cost) - (fill.amount() + fill.cost);
-            if fill.filled != fill.ordered {
-                hold_what_filled(&mut after, &fill, order)?;
-            }
-            if fill != planned {
-                more_tax += filled_lots::correct(&mut after, before, orders, order, &fill);
-            }
-            fills.push(fill);
-        }
-        cash -= filled_lots::settle(&mut after, orders, more_tax);
-        let cash = match typed_amount(&self.cash, "Cash after the orders")? {
-            Some(typed) => typed,
-            None if cash == after.cash.unwrap_or(0.0) => cash,
-            None => (100.0 * cash).round() / 100.0 + 0.0,
-        };
-        if cash < 0.0 {
-            let cause = format!(
-                "these fills need {} more than the cash",
-                Format::Cents.show(-cash)
-            );
-            let remedy = "Check them, or give the cash from your statement";
-            return Err(Error::input(Code::FillsOverspend, "", cause, remedy));
-        }
-        after.cash = Some(cash);
-        if let Some(visit) = &mut after.last_visit {
-            visit.cash = cash;
-        }
-        // Orders of which nothing was filled must not restart a schedule.
-        if before.last_traded.is_some()
-            && !fills.is_empty()
-            && fills.iter().all(|fill| fill.filled == 0.0)
-        {
-            after.last_traded.clone_from(&before.last_traded);
-        }
-        let (date, strategy, deposit) = (orders.date, orders.strategy.clone(), orders.deposit);
-        Ok((
-            RecordedVisit {
-                date,
-                strategy,
-                fills,
-                deposit,
-                cash,
-                before: before.clone(),
-            },
-            after,
-        ))
-    }
-}
-
-fn hold_what_filled(after: &mut Today, fill: &Fill, order: &Order) -> Result<()> {
-    let amounts = if fill.price.is_some() {
-        &mut after.shares
-    } else {
-        &mut after.money
-    };
-    let planned = amounts.get(&fill.asset).copied().unwrap_or(0.0);
-    let held = rounded(planned + fill.filled - fill.ordered);
-    if held < 0.0 {
-        let cause = format!("only {} were held", rounded(planned - fill.ordered));
-        return Err(Error::input(
-            Code::SoldMoreThanHeld,
-            &fill.asset,
-            cause,
-            "Give no more than that",
-        ));
-    }
-    set_amount(amounts, &fill.asset, held);
-    if let Some(visit) = &mut after.last_visit {
-        // The record is at the data's prices, which a typed one may not be.
-        let unit_value = visit.money.get(&fill.asset).map(|value| value / planned);
-        let unit_value = unit_value
-            .filter(|value| value.is_finite())
-            .or(order.price.map(|price| price * order.rate.unwrap_or(1.0)))
-            .unwrap_or(1.0);
-        set_amount(&mut visit.money, &fill.asset, rounded(held * unit_value));
-        visit.unfilled = Some(true);
-    }
-    Ok(())
 }
 
 impl RecordedVisit {
@@ -288,18 +102,71 @@ impl Workspace {
     pub(super) fn record(
         &mut self,
         orders: &Orders,
-        made_for: &Snapshot,
+        made_for: Snapshot,
         corrections: &Corrections,
     ) {
         // A second click must not book the same orders again.
-        if *made_for != self.now().for_orders() {
+        if made_for != self.now().for_orders() || self.recording.is_some() {
             return;
         }
-        let before = self.now().today().cloned().unwrap_or_default();
-        let (visit, after) = match corrections.settle(orders, &before) {
-            Ok(settled) => settled,
+        let (fills, cash) = match corrections.read(orders) {
+            Ok(read) => read,
             Err(error) => return self.notice = vec![error.to_note()],
         };
+        let (ticket, task) = (
+            self.ticket(),
+            tasks::Record {
+                day: orders.trade_date,
+                fills: fills.clone(),
+                cash,
+            },
+        );
+        self.effects
+            .push(Effect::Record(ticket, made_for.request(task)));
+        let visit = RecordedVisit {
+            date: orders.date,
+            strategy: orders.strategy.clone(),
+            fills,
+            deposit: orders.deposit,
+            cash: 0.0,
+            before: made_for.today().cloned().unwrap_or_default(),
+            shared: 0,
+        };
+        self.recording = Some(Recording {
+            ticket,
+            made_for,
+            visit,
+        });
+    }
+
+    pub(super) fn recorded(&mut self, ticket: Ticket, after: Result<Box<Today>>) {
+        let Some(Recording {
+            made_for,
+            mut visit,
+            ..
+        }) = self.recording.take_if(|it| it.ticket == ticket)
+        else {
+            return;
+        };
+        let after = match after {
+            Ok(after) if made_for == self.now().for_orders() => *after,
+            Ok(_) => {
+                let note = crate::base::note!(
+                    ChangedElsewhere,
+                    "The project changed while the orders were being recorded, so they are not. Record them again."
+                );
+                return self.notice = vec![note];
+            }
+            Err(error) => return self.notice = vec![error.to_note()],
+        };
+        let earlier = &visit.before.transactions;
+        visit.shared = earlier
+            .iter()
+            .zip(after.transactions.iter())
+            .take_while(|it| it.0 == it.1)
+            .count();
+        visit.before.transactions = earlier[visit.shared..].to_vec().into();
+        visit.cash = after.cash.unwrap_or(0.0);
         let log = &mut self.project_mut().log;
         log.push(visit);
         let place = log.len() - 1;
@@ -309,6 +176,11 @@ impl Workspace {
             now.form.study.today = Some(after);
             now.visits.push(place);
         });
+    }
+
+    /// Whether a visit is on its way into the book.
+    pub fn is_recording(&self) -> bool {
+        self.recording.is_some()
     }
 
     /// Takes back the latest visit, and no setting or file that came after it.
@@ -322,9 +194,13 @@ impl Workspace {
             lot,
             lots,
             prices,
+            transactions,
             ..
         } = now;
+        let shared = transactions.iter().take(visit.shared);
         let before = Today {
+            transactions: Vec::from_iter(shared.chain(visit.before.transactions.iter()).cloned())
+                .into(),
             strategy,
             lot,
             lots,
@@ -336,6 +212,7 @@ impl Workspace {
             now.form.study.today = Some(before);
             now.visits.pop();
         });
+        self.update_account();
     }
 
     /// Holdings or cash that are changed before any later price has come are a correction of the

@@ -6,6 +6,8 @@ use super::project::{HeldFile, Project, Snapshot};
 use super::receiving::Incoming;
 use super::storage::Storage;
 use super::timeline::Change;
+use super::updating::Updating;
+use super::visits::Recording;
 use crate::base::{Code, Note, Result};
 use crate::market::Summary;
 use crate::study::{Data, Edit, Study, first_strategy};
@@ -25,6 +27,8 @@ pub struct Workspace {
     /// Of the open project's files, once they are read.
     pub(super) series: Vec<Summary>,
     pub(super) incoming: Option<Incoming>,
+    pub(super) recording: Option<Recording>,
+    pub(super) updating: Option<Updating>,
     pub(super) holdings: HoldingsBox,
     pub(super) notice: Vec<Note>,
     pub(super) prompt: Option<Prompt>,
@@ -48,6 +52,8 @@ impl Workspace {
             example_data: None,
             series: Vec::new(),
             incoming: None,
+            recording: None,
+            updating: None,
             holdings: HoldingsBox::default(),
             notice: Vec::new(),
             prompt: None,
@@ -99,14 +105,19 @@ impl Workspace {
             Action::TypeHoldings(text) => self.type_holdings(text),
             Action::ChooseUnit(unit) => self.choose_unit(unit),
             Action::SubmitHoldings(file) => self.submit_holdings(file),
-            Action::Record(orders, made_for, typed) => self.record(&orders, &made_for, &typed),
+            Action::Record(orders, made_for, typed) => self.record(&orders, *made_for, &typed),
+            Action::Recorded(ticket, after) => self.recorded(ticket, after),
+            Action::AccountUpdated(ticket, updated) => self.account_updated(ticket, updated),
             Action::UndoVisit => self.undo_visit(),
             Action::Tell(note) => self.notice = vec![note],
             Action::Dismiss => self.notice.clear(),
             Action::DocumentRead(ticket, opened) => self.document_read(ticket, opened),
             Action::FilesCompared(ticket, intake) => self.files_compared(ticket, intake),
             Action::HoldingsRead(ticket, list) => self.holdings_read(ticket, list),
-            Action::DataRead(series) => self.series = series,
+            Action::DataRead(series) => {
+                self.series = series;
+                self.upgrade_account();
+            }
             Action::Suggested(study) => self.take_suggestion(*study),
             Action::Written(written) => self.written(written),
             Action::Erased(outcome) => self.erased(outcome),
@@ -289,6 +300,10 @@ impl Workspace {
         }
         self.proposed = Some(self.open.clone());
         study.backtest = suggested.backtest;
+        // The backtest trades as today's orders will.
+        if let Some(portfolio) = study.portfolio.as_mut().filter(|it| it.lot.is_none()) {
+            portfolio.lot = suggested.portfolio.and_then(|it| it.lot);
+        }
         study.scenarios.benchmark = suggested.scenarios.benchmark;
         self.notice.insert(0, note);
         let project = self.project_mut();

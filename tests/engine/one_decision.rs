@@ -203,7 +203,7 @@ fn a_real_change_since_the_record_brings_new_orders() {
     let more = |path: &str| json!(study.pointer(path).unwrap().as_f64().unwrap() + 1.0);
     for (path, value) in [
         ("today/deposit", json!(5000)),
-        ("today/cash", more("/today/cash")),
+        ("today/cash", json!(500)),
         ("today/shares/A1", more("/today/shares/A1")),
         ("today/prices/A1", json!(typed + 1.0)),
         ("today/prices/A2", json!(typed)),

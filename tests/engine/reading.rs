@@ -229,7 +229,6 @@ fn encodings() {
     for bytes in [
         utf16(u16::to_le_bytes, &format!("\u{feff}{text}")),
         utf16(u16::to_be_bytes, &format!("\u{feff}{text}")),
-        utf16(u16::to_le_bytes, text),
         latin,
     ] {
         assert_eq!(

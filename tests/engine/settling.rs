@@ -102,20 +102,18 @@ fn what_a_forced_sale_raises_beyond_a_withdrawal_is_invested_again() {
 }
 
 #[test]
-fn an_account_that_fees_have_eaten_stops_trading_and_owes_nothing() {
+fn no_order_is_smaller_than_its_fee_and_fees_leave_no_debt() {
     let mut study = study(json!([{"model": "equal_weight", "rebalance": 1}]));
     study["costs"]["fixed"] = json!(30);
     let rows = prices(2, 4, 45);
     let own = &run(&study, &to_csv(&rows)).unwrap().strategies[0];
     assert_books(own, &rows, 30.0);
-    let is_stopped = |code| code == Some(Code::FeesOutOfReach);
-    assert!(
-        own.steps
-            .iter()
-            .any(|step| is_stopped(step.out_of_reach_code))
-    );
-
-    study["flows"] = json!([{"amount": -500, "every": 20}]);
+    let sizes = own
+        .steps
+        .iter()
+        .flat_map(|step| step.buys.iter().chain(&step.sells));
+    assert!({ sizes }.all(|size| *size == 0.0 || *size >= 30.0));
+    study["flows"] = json!([{"amount": -1500, "every": 20}]);
     let own = &run(&study, &to_csv(&rows)).unwrap().strategies[0];
     assert!(own.exhausted_on.is_some() && own.steps.iter().all(|step| step.flow <= 0.0));
 }

@@ -117,3 +117,67 @@ fn one_module_has_the_gate_between_the_workers() {
     gated.retain(|(_, code)| code.contains("feature = \"extras\""));
     assert_eq!(gated.len(), 1);
 }
+
+/// The sibling modules that a file of `folder` names.
+fn siblings<'a>(code: &str, folder: &str, depth: usize, modules: &'a [String]) -> Vec<&'a String> {
+    let ways = [
+        format!("crate::{}::", folder[4..].replace('/', "::")),
+        format!(" {}", "super::".repeat(depth)),
+    ];
+    let rests = ways.iter().flat_map(|way| code.split(way).skip(1));
+    let items: Vec<&str> = rests
+        .flat_map(|rest| match rest.strip_prefix('{') {
+            Some(list) => list[..list.find('}').unwrap()].split(',').collect(),
+            None => vec![rest],
+        })
+        .filter_map(|item| words(item.trim_start()).next())
+        .collect();
+    modules
+        .iter()
+        .filter(|module| items.contains(&&module[..]))
+        .collect()
+}
+
+fn assert_no_circle(folder: &str) {
+    let paths: Vec<PathBuf> = Path::new(folder)
+        .read_dir()
+        .unwrap()
+        .map(|it| it.unwrap().path())
+        .filter(|it| !it.ends_with("mod.rs"))
+        .collect();
+    let modules: Vec<String> = paths
+        .iter()
+        .map(|it| it.file_stem().unwrap().to_str().unwrap().into())
+        .collect();
+    let mut uses: BTreeMap<&String, Vec<&String>> = BTreeMap::new();
+    for (path, module) in paths.iter().zip(&modules) {
+        for (file, code) in sources(path) {
+            let depth = file.strip_prefix(folder).unwrap().components().count()
+                - usize::from(file.ends_with("mod.rs"));
+            uses.entry(module).or_default().extend(
+                siblings(&code, folder, depth, &modules)
+                    .into_iter()
+                    .filter(|it| *it != module),
+            );
+        }
+        if path.is_dir() {
+            assert_no_circle(path.to_str().unwrap());
+        }
+    }
+    // Whatever uses nothing that is left is no part of a circle.
+    while let Some(free) = uses
+        .iter()
+        .find(|it| it.1.iter().all(|used| !uses.contains_key(used)))
+        .map(|it| *it.0)
+    {
+        uses.remove(free);
+    }
+    assert_eq!(uses, BTreeMap::new(), "in {folder}");
+}
+
+#[test]
+fn the_engine_the_study_and_the_book_have_no_circles() {
+    ["src/engine", "src/study", "src/portfolio/book"]
+        .into_iter()
+        .for_each(assert_no_circle);
+}

@@ -3,6 +3,7 @@
 use crate::account::{assert_books, every_kind_of_strategy, on_paper};
 use crate::bad_input::with;
 use crate::coded::*;
+use crate::recomputed::Broker;
 use crate::support::*;
 use proptest::prelude::*;
 use serde_json::{Value, json};
@@ -43,14 +44,14 @@ fn each_relief_takes_its_lots_as_worked_out_on_paper() {
         ("average", 795.0, 800.0, 5.0),
         ("best", 880.0, 880.0, -88.0),
     ] {
-        let rules = json!({"short": 0.4, "long": 0.1, "long_after": 20, "relief": relief, "losses": "credit"});
+        let rules = json!({"short": 0.4, "long": 0.1, "long_after": 20, "relief": relief, "losses": "credit", "wash_sale": 0});
         let own = withdrawing(rules, &[(160.0, withdrawal)]);
         assert_near(own.steps[3].sells[0], sold, 1e-7);
         assert_near(own.steps[3].tax, tax, 1e-7);
     }
     // A week later the second lot is long-term too: 5 x 60 and 10 x -40 at 10%, and 10 x 10 at 40%.
     let own = withdrawing(
-        json!({"short": 0.4, "long": 0.1, "long_after": 20}),
+        json!({"short": 0.4, "long": 0.1, "long_after": 20, "wash_sale": 0, "losses": "credit"}),
         &[(160.0, 770.0)],
     );
     assert_near(own.metrics.after_sale, 4000.0 - 30.0, 1e-7);
@@ -60,75 +61,41 @@ fn each_relief_takes_its_lots_as_worked_out_on_paper() {
 #[test]
 fn a_loss_that_is_carried_lowers_later_tax() {
     // 5 shares at 80 lose 100, which cancels 25 of the 75 on 5 more at 160.
-    let own = withdrawing(json!({"short": 0.25}), &[(80.0, 400.0), (160.0, 750.0)]);
+    let own = withdrawing(
+        json!({"short": 0.25, "wash_sale": 0}),
+        &[(80.0, 400.0), (160.0, 750.0)],
+    );
     assert_eq!(own.steps[3].tax, 0.0);
     assert_near(own.steps[4].tax, 50.0, 1e-7);
     assert_near(own.metrics.tax, 50.0, 1e-7);
 }
 
-/// Keeps a book of lots from the trades alone, in shares, and checks the tax and the wash-sale rule.
+/// Keeps the books from the trades alone, which checks the wash-sale rule, and compares the tax.
 fn assert_taxed(own: &StrategyResult, rows: &[Vec<f64>], tax: &Value, fee: f64) {
-    let (rows, wash) = (
-        &rows[rows.len() - own.wealth.len()..],
-        tax["wash_sale"].as_u64().unwrap() as usize,
-    );
-    let is_within = |from: usize, to: usize| wash > 0 && 7 * (to - from) <= wash;
-    let (mut books, mut loss_sales, mut carried) =
-        (vec![Vec::<(f64, f64, usize)>::new(); 4], [None; 4], 0.0f64);
+    let (first, mut broker) = (rows.len() - own.wealth.len(), Broker::new(tax, 1000.0));
+    let mut paid = 0.0;
     for (step, entry) in own.steps.iter().enumerate() {
-        let mut due = 0.0;
-        for (asset, lots) in books.iter_mut().enumerate() {
-            let (price, bought, sold) =
-                (rows[step][asset + 1], entry.buys[asset], entry.sells[asset]);
-            let rate = |day: usize| if 7 * (step - day) > 50 { 0.15 } else { 0.35 };
-            if bought > 0.0 {
-                assert!(
-                    loss_sales[asset].is_none_or(|day| !is_within(day, step)),
-                    "{} buys back at {step}",
-                    own.name
+        let day = friday(first + step);
+        for asset in 0..4 {
+            let (name, price) = (asset.to_string(), rows[first + step][asset + 1]);
+            let (bought, sold) = (entry.buys[asset], entry.sells[asset]);
+            if bought + sold > 0.0 {
+                broker.trade(
+                    day,
+                    &name,
+                    (bought - sold) / price,
+                    price,
+                    0.002 * bought + 0.003 * sold + fee,
                 );
-                lots.push((
-                    bought / price,
-                    (1.002 * bought + fee) / bought * price,
-                    step,
-                ));
-            } else if sold > 0.0 {
-                let (net, mut left, mut is_loss) =
-                    ((0.997 * sold - fee) / sold * price, sold / price, false);
-                let average = lots.iter().map(|it| it.0 * it.1).sum::<f64>()
-                    / lots.iter().map(|it| it.0).sum::<f64>();
-                let on_sale = |lot: &(f64, f64, usize)| rate(lot.2) * (0.997 * price - lot.1);
-                match tax["relief"].as_str().unwrap() {
-                    "average" => lots.iter_mut().for_each(|lot| lot.1 = average),
-                    "best" => lots.sort_by(|a, b| on_sale(a).total_cmp(&on_sale(b))),
-                    _ => {}
-                }
-                for lot in lots.iter_mut() {
-                    let shares = left.min(lot.0);
-                    due += rate(lot.2) * shares * (net - lot.1);
-                    is_loss |= shares * (net - lot.1) < -1e-7;
-                    (lot.0, left) = (lot.0 - shares, left - shares);
-                }
-                lots.retain(|lot| lot.0 > 1e-10);
-                if is_loss {
-                    assert!(
-                        lots.iter().all(|lot| !is_within(lot.2, step)),
-                        "{} washes at {step}",
-                        own.name
-                    );
-                    loss_sales[asset] = Some(step);
-                }
             }
-            assert_near(
-                price * lots.iter().map(|lot| lot.0).sum::<f64>(),
-                entry.holdings[asset],
-                1e-6,
-            );
+            assert_near(price * broker.shares(&name), entry.holdings[asset], 1e-6);
         }
-        if tax["losses"] == "carry" {
-            (due, carried) = ((due - carried).max(0.0), (carried - due).max(0.0));
-        }
-        assert_near(entry.tax, due, 1e-6);
+        paid += entry.tax;
+        assert_near(paid, broker.tax(), 1e-6);
+        broker.earn_interest(
+            friday(first + step + 1),
+            entry.cash * (1.02f64.powf(1.0 / 52.0) - 1.0),
+        );
     }
 }
 
@@ -160,7 +127,7 @@ proptest! {
     #[test]
     fn rates_of_zero_change_nothing(seed in 0u64..100_000) {
         let (study, csv) = (study(every_kind_of_strategy()), to_csv(&prices(seed, 4, 40)));
-        let taxed = with(study.clone(), "tax", json!({"short": 0, "relief": "best"}));
+        let taxed = with(study.clone(), "tax", json!({"short": 0, "relief": "best", "wash_sale": 0}));
         let [plain, taxed] = [study, taxed].map(|study| run(&study, &csv).unwrap());
         for (a, b) in plain.strategies.iter().zip(&taxed.strategies) {
             prop_assert_eq!(&a.steps, &b.steps);

@@ -128,11 +128,14 @@ fn values_of_the_wrong_kind_are_refused_or_noted() {
     let paying = table("Date,NAV,Dividend", |row| {
         format!("{},50,{}", friday(row), row / 11)
     });
-    assert!(is_noted(
-        &open(paying.as_bytes()).unwrap().notes,
-        Code::DividendsLeftOut,
-        &["Dividend"]
-    ));
+    let paid = open(paying.as_bytes()).unwrap().series.remove(0);
+    assert_eq!(
+        (
+            paid.actions()[0].dividend,
+            paid.values[11] / paid.values[10] > 1.019
+        ),
+        (1.0, true)
+    );
     let mut study = study(json!([{"model": "track"}]));
     study["data"]["read"] = json!({"prices.csv": {"values": "returns"}});
     assert_eq!(

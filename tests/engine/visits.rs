@@ -154,8 +154,12 @@ fn trailing_cppi() -> Value {
     json!({"model": "cppi", "floor": "90%", "floor_trailing": true, "multiplier": 5})
 }
 
-fn without_digest(mut today: Today) -> Value {
+fn without_the_book(mut today: Today) -> Value {
     assert!(today.last_visit.as_mut().unwrap().settings.take().is_some());
+    // The book's own tests hold these.
+    let visit = today.last_visit.as_mut().unwrap();
+    (visit.placed, visit.closes) = Default::default();
+    (today.held_on, today.tax_lots, today.transactions) = Default::default();
     json!(today)
 }
 
@@ -174,7 +178,7 @@ fn the_next_visit_has_the_deposit_in_its_cash_and_no_typed_price() {
     // A cushion of 100, times 5.
     let next = visit(&trailing_cppi(), today, &[]).unwrap().next_today;
     let wanted = with(five_shares(), "last_visit/prices", json!({"Index": 100.0}));
-    assert_eq!(without_digest(next), wanted);
+    assert_eq!(without_the_book(next), wanted);
 }
 
 #[test]
@@ -322,7 +326,7 @@ fn a_visit_without_orders_or_on_older_prices_keeps_the_date_of_the_last() {
     .unwrap()
     .next_today;
     assert_eq!(
-        without_digest(quiet),
+        without_the_book(quiet),
         with(five_shares(), "last_visit/date", json!(friday(31)))
     );
     let ahead = with(

@@ -92,7 +92,11 @@ impl Opened {
             tracktree::study::path::set(&mut project.study, "explore.analysis", analysis.into());
         }
         let text = tracktree::base::json::to_pretty_text(&project.study);
-        let study = Study::parse(&text).map_err(in_file)?;
+        let mut study = Study::parse(&text).map_err(in_file)?;
+        // Visits that cannot be replayed leave the holdings, which are all that orders need.
+        if let Ok(Some(today)) = tracktree::projects::with_history(&study, &project.visits) {
+            study.today = Some(today);
+        }
         let beside = |name: &String| match is_standard_input(name.as_ref()) {
             true => read(name.as_ref()),
             false => read(&path.parent().unwrap_or(Path::new("")).join(name)),

@@ -1,5 +1,6 @@
 //! Walks strategies through the dates of a market, and keeps a record of each.
 
+pub mod bookkeeping;
 pub mod plan;
 pub mod record;
 pub mod scores;

@@ -1,5 +1,6 @@
 //! Strategies, a starting portfolio, and the dates to test them on.
 
+use super::bookkeeping::Dividends;
 use crate::base::{Day, Note, Result, Stamp};
 use crate::engine::context::account::Account;
 use crate::engine::context::past::Past;
@@ -9,7 +10,7 @@ use crate::engine::report::step::Step;
 use crate::forecast::ScenarioConfig;
 use crate::market::{Market, Outcome};
 use crate::optimise::solve::Solver;
-use crate::portfolio::{Costs, Portfolio, TaxBook, TaxRules};
+use crate::portfolio::{Costs, Portfolio, Rebalance, TaxRules};
 use std::sync::Arc;
 
 /// A study, checked against its data.
@@ -24,6 +25,9 @@ pub struct Backtest {
     /// The money paid in at each step.
     pub flows: Vec<f64>,
     pub tax: Option<TaxRules>,
+    /// For each asset, the shares that an order is a multiple of: zero for any amount.
+    pub lots: Vec<f64>,
+    pub dividends: Dividends,
     /// An account that is under way, in place of a new one with the portfolio. Such a run looks
     /// ahead, and so forecasts and reports nothing.
     pub under_way: Option<Account>,
@@ -85,7 +89,8 @@ impl Backtest {
         ExecutionOptions {
             costs: &self.costs,
             solver: self.solver,
-            lots: None,
+            lots: &self.lots,
+            least_order: 0.0,
             never_waits: false,
             forecasts: self.under_way.is_none(),
         }
@@ -96,11 +101,36 @@ impl Backtest {
         if let Some(account) = &self.under_way {
             return account.clone();
         }
-        let book = |rules| TaxBook::opening(rules, &self.portfolio.holdings, self.day(0));
-        Account {
-            tax: self.tax.map(book),
-            ..Account::opening(self.portfolio.clone())
-        }
+        Account::opening(
+            &self.portfolio,
+            self.day(0),
+            self.market.prices.closes(self.start),
+            self.tax,
+        )
+    }
+
+    /// The cash that a rule keeps for the tax on dividends that are reinvested, so that they can
+    /// be reinvested whole.
+    pub fn tax_reserve(&self, rule: &Rule, step: usize, wealth: f64) -> f64 {
+        let Some(tax) = self.tax.filter(|_| self.dividends == Dividends::Reinvest) else {
+            return 0.0;
+        };
+        let a_year = self.market.periods_a_year;
+        let years = match rule.rebalance {
+            Rebalance::Once(_) => 1.0,
+            // Most companies pay once a quarter, and many in the same weeks.
+            schedule => (schedule.periods(a_year) as f64 / a_year).clamp(0.25, 1.0),
+        };
+        wealth.max(0.0) * tax.dividends * self.mean_yield(step) * years
+    }
+
+    /// The dividends of the year up to a step as a share of the price, for the mean asset.
+    pub fn mean_yield(&self, step: usize) -> f64 {
+        let (row, market) = (self.start + step, &self.market);
+        let (yields, priced) = (market.dividend_yields(row), market.priced(row));
+        // A spin-off shows as a dividend, which does not come again.
+        let usual = priced.iter().map(|&asset| yields[asset].min(0.1));
+        usual.sum::<f64>() / priced.len().max(1) as f64
     }
 
     /// A strategy's account on a date of its result, from its `wealth` up to that date and the
@@ -116,12 +146,14 @@ impl Backtest {
             let factor = 1.0 + flow / wealth;
             (peak, base_factor) = (peak.max(*wealth) * factor, base_factor * factor);
         }
+        let portfolio = before.position().grown(self.outcome(step - 1));
+        let prices = self.market.prices.closes(self.start + step);
         let mut account = Account {
             peak: peak.max(wealth[step]),
             base_factor,
             benchmark: self.benchmark()[step],
             age: step as f64,
-            ..Account::opening(before.position().grown(self.outcome(step - 1)))
+            ..Account::opening(&portfolio, self.day(step), prices, None)
         };
         account.pay_in(self.flows[step]);
         account

@@ -16,6 +16,8 @@ pub struct BacktestRecord {
     pub rule: usize,
     /// On arrival at the latest date.
     pub account: Account,
+    /// What dividends paid in the period up to that date.
+    pub dividends: f64,
     pub wealth: Vec<f64>,
     pub steps: Vec<Step>,
     /// For each floor, its level at each date on which it applies.
@@ -54,6 +56,7 @@ impl BacktestRecord {
         let mut record = Self {
             rule: index,
             account: backtest.opening_account(),
+            dividends: 0.0,
             wealth: Vec::new(),
             steps: Vec::new(),
             floors: vec![Vec::new(); rule.floors.len()],

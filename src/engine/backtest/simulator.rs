@@ -5,7 +5,7 @@ use super::record::{BacktestRecord, Failure};
 use super::scores::Scores;
 use crate::base::json::spelling;
 use crate::base::{Code, Error, ErrorKind, Format, Note, Result, Stamp, threads};
-use crate::engine::context::account::Account;
+
 use crate::engine::context::decision_context::DecisionContext;
 use crate::engine::context::past::Past;
 use crate::engine::context::rule::{Policy, Rule};
@@ -14,7 +14,7 @@ use crate::engine::report::basket::BasketReport;
 use crate::engine::report::step::Step;
 use crate::forecast::Tree;
 use crate::optimise::solve::{Solution, Solved};
-use crate::portfolio::Portfolio;
+use crate::portfolio::{Portfolio, Transaction};
 use std::sync::Arc;
 
 /// A first position with more than this share of wealth in cash, beyond its limits, is remarked.
@@ -102,13 +102,19 @@ impl BacktestRecord {
             return Ok(());
         }
         let (date, flow) = (past.date(), backtest.flows[step]);
-        if self.exhausted_at.is_some() || flow < 0.0 && self.is_exhausted_by(flow, backtest, step) {
-            self.enter_closed(rule, backtest, step);
+        let on_income = if self.exhausted_at.is_none() {
+            self.account.settle_tax()
+        } else {
+            0.0
+        };
+        if self.exhausted_at.is_some() || flow < 0.0 && self.is_emptied_by(flow, backtest) {
+            self.enter_sold_out(rule, backtest, step, on_income);
             return Ok(());
         }
         if flow != 0.0 {
             self.account.pay_in(flow);
         }
+        self.account.reserved = backtest.tax_reserve(rule, step, self.account.wealth());
         let decided = match decide(rule, &self.account, past, backtest.execution()) {
             Ok(decided) => decided,
             Err(error) if error.kind() == ErrorKind::NeedsExtras => return Err(error),
@@ -121,7 +127,7 @@ impl BacktestRecord {
         self.note_forced_trades(&decided, past);
         let solved = decided.choice.as_ref().and_then(|own| own.solved.as_ref());
         let is_first = step == 0 && backtest.under_way.is_none();
-        if is_first && decided.out_of_reach().is_none() {
+        if is_first && decided.shortfall.out_of_reach.is_none() {
             self.notes.extend(idle_cash(rule, &entry.position(), date));
         }
         if let Some(solved) = solved {
@@ -137,28 +143,63 @@ impl BacktestRecord {
             self.note_once(warning, date);
         }
         self.stuck_since = decided.is_stuck.then(|| self.stuck_since.unwrap_or(date));
-        self.steps.push(entry);
-        self.account = self.account.next(&decided, backtest.outcome(step));
-        self.enter_arrival(rule);
+        self.account.remember(&decided);
+        self.account.trade(&decided.trades, backtest.execution());
+        let tax = on_income + self.account.settle_tax();
+        self.enter_step(Step { tax, ..entry }, rule, backtest, step);
         Ok(())
     }
 
-    fn is_exhausted_by(&self, flow: f64, backtest: &Backtest, step: usize) -> bool {
-        let proceeds = self
-            .account
-            .sold_out(backtest.day(step), &backtest.costs)
-            .0
-            .cash;
+    /// Enters a date whose trades are booked, and goes on to the next.
+    fn enter_step(&mut self, entry: Step, rule: &Rule, backtest: &Backtest, step: usize) {
+        let (account, market) = (&mut self.account, &backtest.market);
+        let has_shares = &market.prices.has_shares;
+        let count =
+            |(asset, has_shares): (usize, &bool)| has_shares.then(|| account.book.shares(asset));
+        let shares = has_shares
+            .iter()
+            .enumerate()
+            .map(count)
+            .filter(|_| has_shares.contains(&true));
+        self.steps.push(Step {
+            shares: shares.collect(),
+            dividends: self.dividends,
+            ..entry
+        });
+        self.dividends =
+            account.live_through(market, backtest.start + step + 1, backtest.dividends);
+        self.enter_arrival(rule);
+    }
+
+    fn is_emptied_by(&self, flow: f64, backtest: &Backtest) -> bool {
+        let proceeds = self.account.sold_out(&backtest.costs).0.cash;
         proceeds.min(self.account.wealth()) + flow <= 1e-9 * self.account.wealth()
     }
 
-    /// Everything is sold and paid out. Nothing happens after that, and no later flow arrives.
-    fn enter_closed(&mut self, rule: &Rule, backtest: &Backtest, step: usize) {
-        let (mut trades, tax) = self.account.sold_out(backtest.day(step), &backtest.costs);
-        let paid_out = std::mem::take(&mut trades.cash);
-        if self.exhausted_at.is_none() {
-            let [asked, paid] =
-                [-backtest.flows[step], paid_out].map(|money| Format::Cents.show(money));
+    /// Everything is sold for a withdrawal. Unless the tax that this saves leaves something, the
+    /// account ends, and no later flow arrives.
+    fn enter_sold_out(&mut self, rule: &Rule, backtest: &Backtest, step: usize, on_income: f64) {
+        let (mut trades, _) = self.account.sold_out(&backtest.costs);
+        self.account.trade(&trades, backtest.execution());
+        let tax = if self.exhausted_at.is_none() {
+            on_income + self.account.settle_tax()
+        } else {
+            0.0
+        };
+        let (asked, cash) = (-backtest.flows[step], self.account.portfolio.cash);
+        let is_exhausted = self.exhausted_at.is_some() || cash - asked <= 1e-9 * cash;
+        let paid_out = if is_exhausted { cash } else { asked };
+        if is_exhausted {
+            self.account.post(
+                self.account.day,
+                Transaction::Cash(-self.account.book.cash()),
+            );
+            self.account.revalue();
+        } else {
+            self.account.pay_in(-asked);
+        }
+        if is_exhausted && self.exhausted_at.is_none() {
+            let [asked, paid] = [asked, paid_out].map(|money| Format::Cents.show(money));
             let text = format!(
                 "the withdrawal of {asked} exhausts the account. Everything is sold, {paid} is \
                  paid out, and the measures end here."
@@ -170,9 +211,13 @@ impl BacktestRecord {
             ));
             (self.exhausted_at, self.stuck_since) = (Some(step), None);
         }
-        self.account = Account::opening(trades.position());
-        self.steps.push(Step::plain(trades, 0.0 - paid_out, tax));
-        self.enter_arrival(rule);
+        trades.cash = cash - paid_out;
+        self.enter_step(
+            Step::plain(trades, 0.0 - paid_out, tax),
+            rule,
+            backtest,
+            step,
+        );
     }
 
     fn fail(&mut self, error: Error, backtest: &Backtest, past: &Past) {
@@ -199,7 +244,12 @@ impl BacktestRecord {
             let note = Note::on(Code::SoldAtLastPrice, name, date, text);
             self.notes.push(note);
         }
-        if let Some(why) = decided.out_of_reach().map(Error::without_remedy) {
+        if let Some(why) = decided
+            .shortfall
+            .out_of_reach
+            .as_ref()
+            .map(Error::without_remedy)
+        {
             let text = format!("{why}, so the trades only come as near as they can.");
             let note = Note::at(Code::LimitsOutOfReach, date, text);
             self.notes.push(note);

@@ -1,19 +1,40 @@
 //! All that a policy may know of its own portfolio and its history.
 
-use crate::base::{Day, Stamp};
-use crate::portfolio::{Costs, FloorRule, Portfolio, TaxBook, Trades};
+use crate::base::{Day, Result, Stamp};
+use crate::portfolio::{
+    Book, Costs, FloorRule, Lot, Origin, Portfolio, TaxDay, TaxRules, Trades, Transaction,
+};
+
+/// How tax leaves an account.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TaxPayment {
+    /// As in a backtest: at once, and what is saved comes back at once.
+    FromWealth,
+    /// The broker takes it from the cash.
+    Withheld,
+    /// The owner pays it from other money.
+    Apart,
+}
 
 /// An account on arrival at a date, before that date's trades.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Account {
-    /// Its cash includes `flow`, and is below zero where a withdrawal needs sales.
+    pub book: Book,
+    /// The day of the trades, and each asset's price on it.
+    pub day: Day,
+    pub prices: Vec<f64>,
+    /// The book at those prices. Its cash includes `flow`, and is below zero where a withdrawal
+    /// or tax needs sales.
     pub portfolio: Portfolio,
+    /// The cash that orders must leave: for tax on dividends to come, or for a dividend that may
+    /// not have been paid yet.
+    pub reserved: f64,
+    pub tax_payment: TaxPayment,
     /// The money paid in on this date; below zero, taken out.
     pub flow: f64,
     /// What flows have multiplied the starting wealth by, since the rule's floors were set.
     pub base_factor: f64,
-    /// Its lots, if its gains are taxed.
-    pub tax: Option<TaxBook>,
+
     /// The highest wealth so far.
     pub peak: f64,
     /// The benchmark's level, in the account's money.
@@ -50,13 +71,19 @@ impl LastDecision {
 
 impl Account {
     /// An account without a history, level with the benchmark.
-    pub fn opening(portfolio: Portfolio) -> Self {
+    pub fn of(book: Book, day: Day, prices: Vec<f64>) -> Self {
+        let portfolio = book.valued(&prices);
         let wealth = portfolio.wealth();
         Self {
+            book,
+            day,
+            prices,
             portfolio,
+            reserved: 0.0,
+            tax_payment: TaxPayment::FromWealth,
             flow: 0.0,
             base_factor: 1.0,
-            tax: None,
+
             peak: wealth,
             benchmark: wealth,
             age: 0.0,
@@ -65,6 +92,43 @@ impl Account {
             last_decision: None,
             has_decided: false,
         }
+    }
+
+    /// The same from holdings in money, each of which counts as bought on that day.
+    pub fn opening(portfolio: &Portfolio, day: Day, prices: &[f64], tax: Option<TaxRules>) -> Self {
+        let book = if tax.is_some() {
+            Book::new(tax)
+        } else {
+            Book::without_lots()
+        };
+        let mut account = Self::of(book, day, prices.to_vec());
+        account.post(day, Transaction::Cash(portfolio.cash));
+        for (asset, (held, &price)) in portfolio.holdings.iter().zip(prices).enumerate() {
+            if *held > 0.0 {
+                let lot = Lot::new(held / price, price, day, Origin::Opening);
+                account.post(day, Transaction::TransferIn { asset, lot });
+            }
+        }
+        // The very amounts that were given, and not what dividing by a price leaves of them.
+        (account.peak, account.benchmark) = (portfolio.wealth(), portfolio.wealth());
+        Self {
+            portfolio: portfolio.clone(),
+            ..account
+        }
+    }
+
+    /// For a transaction that the engine has made from this very book.
+    pub(crate) fn post(&mut self, day: Day, transaction: Transaction) {
+        let outcome: Result<()> = self.book.apply(day, transaction);
+        outcome.expect("the engine sells no more than its book holds");
+    }
+
+    pub(crate) fn revalue(&mut self) {
+        self.portfolio = self.book.valued(&self.prices);
+    }
+
+    pub fn tax_day<'a>(&'a self, costs: &'a Costs) -> Option<TaxDay<'a>> {
+        TaxDay::of(&self.book, self.day, &self.prices, costs)
     }
 
     pub fn wealth(&self) -> f64 {
@@ -85,6 +149,7 @@ impl Account {
     /// Takes a deposit, or a withdrawal that leaves something. Neither is a gain or a loss, so the
     /// peak and the floors follow, and the benchmark gets it too.
     pub fn pay_in(&mut self, amount: f64) {
+        self.post(self.day, Transaction::Cash(amount));
         self.portfolio.cash += amount;
         self.flow = amount;
         let factor = self.flow_factor();
@@ -98,15 +163,14 @@ impl Account {
         self.benchmark = benchmark;
     }
 
-    /// The sale of everything, with its tax taken from the cash, and that tax.
-    pub fn sold_out(&self, day: Day, costs: &Costs) -> (Trades, f64) {
-        let held = &self.portfolio.holdings;
-        let changes: Vec<f64> = held.iter().map(|held| -held).collect();
+    /// The sale of everything, with all the tax that is then owed taken from the cash, and that tax.
+    pub fn sold_out(&self, costs: &Costs) -> (Trades, f64) {
+        let changes: Vec<f64> = self.portfolio.holdings.iter().map(|held| -held).collect();
         let mut trades = self.portfolio.changed_by(&changes, costs);
-        let tax = self
-            .tax
-            .as_ref()
-            .map_or(0.0, |book| book.on(day, held, costs).due(&changes).0);
+        let on_sale = self
+            .tax_day(costs)
+            .map_or(0.0, |tax| tax.due(tax.gains(&changes)));
+        let tax = self.book.tax_owed(self.day) + on_sale;
         trades.cash -= tax;
         (trades.with_costs_capped(), tax)
     }
@@ -131,42 +195,11 @@ impl Account {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::engine::Timing;
-    use crate::engine::testing::{holding, position};
-    use crate::market::Outcome;
-
-    fn after_holding(account: &Account, timing: Timing, gain: f64) -> Account {
-        let outcome = Outcome {
-            assets: &[gain, f64::NAN],
-            cash: 0.0,
-            benchmark: 0.25,
-        };
-        account.next(&holding(account, timing), outcome)
-    }
-
-    #[test]
-    fn the_peak_stays_through_a_fall_and_an_asset_without_a_price_keeps_its_last() {
-        let opened = Account::opening(position([400.0, 100.0], 500.0));
-        let risen = after_holding(&opened, Timing::Due, 0.5);
-        let fallen = after_holding(&risen, Timing::NotDue, -0.5);
-        assert_eq!(fallen.portfolio, position([300.0, 100.0], 500.0));
-        assert_eq!((fallen.peak, fallen.benchmark), (1200.0, 1562.5));
-        assert_eq!((fallen.age, fallen.since_due), (2.0, Some(2.0)));
-        assert!(fallen.is_under_way() && !opened.is_under_way());
-    }
-
-    #[test]
-    fn the_schedule_comes_round_even_if_no_trigger_fires() {
-        let mut account = Account::opening(position([400.0, 100.0], 500.0));
-        account.since_due = Some(3.0);
-        let later = after_holding(&account, Timing::NoTrigger, 0.0);
-        assert_eq!((later.since_due, later.last_decision), (Some(1.0), None));
-    }
+    use crate::engine::testing::{account, position};
 
     #[test]
     fn a_first_deposit_scales_nothing() {
-        let mut account = Account::opening(position([0.0, 0.0], 1500.0));
+        let mut account = account(position([0.0, 0.0], 1500.0));
         account.flow = 500.0;
         assert_eq!(account.flow_factor(), 1.5);
         account.flow = 1500.0;

@@ -1,12 +1,13 @@
 //! What a strategy faces on one date: its floors, and the optimisation that it would solve.
 
-use super::account::Account;
+use super::account::{Account, TaxPayment};
 use super::past::Past;
-use super::rule::{Policy, Rule};
+use super::rule::Rule;
+use super::timing::Timing;
 use crate::base::{Error, listing};
 use crate::forecast::IndexModel;
 use crate::optimise::Model;
-use crate::portfolio::{Anchor, Costs, FloorRule, Limit, Mandate, Portfolio, TaxDay, Trades, pick};
+use crate::portfolio::{Anchor, ByTerm, Costs, FloorRule, Limit, Mandate, Portfolio, TaxDay, pick};
 use std::sync::Arc;
 
 /// Further ahead than this many periods, a growing floor would overflow.
@@ -39,11 +40,19 @@ impl<'a> DecisionContext<'a> {
             portfolio: account.portfolio.holding_only(&eligible, costs),
             eligible,
             floors: floors.collect(),
-            tax: account
-                .tax
-                .as_ref()
-                .map(|book| book.on(past.day(), &account.portfolio.holdings, costs)),
+            tax: account.tax_day(costs),
         }
+    }
+
+    /// Whether this is a date to trade on.
+    pub fn timing(&self) -> Timing {
+        Timing::of(
+            self.rule,
+            self.account,
+            self.past.date(),
+            &self.portfolio,
+            self.floor(0),
+        )
     }
 
     /// As the policy sees it: the safe asset is cash, and `charges` are set aside for fees and tax.
@@ -61,6 +70,11 @@ impl<'a> DecisionContext<'a> {
         self.eligible.binary_search(&self.rule.safe?).ok()
     }
 
+    /// The safe asset, if it can be held today.
+    pub fn safe_asset(&self) -> Option<usize> {
+        self.safe_place().and(self.rule.safe)
+    }
+
     /// Whether the wash-sale rule allows this change of a holding.
     pub fn allows(&self, asset: usize, change: f64) -> bool {
         self.tax
@@ -69,43 +83,81 @@ impl<'a> DecisionContext<'a> {
     }
 
     pub fn has_wash_rule(&self) -> bool {
+        self.tax.as_ref().is_some_and(|tax| tax.rules.wash_sale > 0)
+    }
+
+    /// How much tax counts against tracking: nothing where there is none.
+    pub fn tax_aversion(&self) -> f64 {
+        let is_taxed = self.tax.as_ref().is_some_and(|tax| tax.rules.has_rates());
+        if is_taxed {
+            self.rule.tax_aversion
+        } else {
+            0.0
+        }
+    }
+
+    fn gains(&self, changes: &[f64]) -> ByTerm {
         self.tax
             .as_ref()
-            .is_some_and(|tax| tax.book.rules.wash_sale > 0)
+            .map_or(ByTerm::default(), |tax| tax.gains(changes))
     }
 
+    /// How much more the year owes after these changes of holdings.
     pub fn tax_on(&self, changes: &[f64]) -> f64 {
-        self.tax.as_ref().map_or(0.0, |tax| tax.due(changes).0)
+        self.tax
+            .as_ref()
+            .map_or(0.0, |tax| tax.due(tax.gains(changes)))
     }
 
-    /// The trades that make these changes to the account, with their tax taken from its cash.
-    pub fn trades(&self, changes: &[f64]) -> Trades {
-        let mut trades = self.account.portfolio.changed_by(changes, self.costs);
-        trades.cash -= self.tax_on(changes);
-        trades
+    /// The part of the tax on these gains that comes from the cash. Only a backtest can count on
+    /// tax that is saved.
+    pub fn tax_from_cash(&self, gains: ByTerm, counts_on_savings: bool) -> f64 {
+        match (&self.tax, self.account.tax_payment) {
+            (None, _) | (_, TaxPayment::Apart) => 0.0,
+            (Some(tax), TaxPayment::FromWealth) if counts_on_savings => tax.due(gains),
+            (Some(tax), _) => tax.due(gains).max(0.0),
+        }
     }
 
-    /// Today's limits on the way to a position, over all the assets, with the safe one as cash.
+    /// What optimisers do not see: the fees, and the tax that comes from the cash.
+    pub fn charges(&self, changes: &[f64]) -> f64 {
+        self.costs.fees(changes) + self.tax_from_cash(self.gains(changes), true)
+    }
+
+    /// The cash after these changes, their costs and their tax.
+    pub fn spendable(&self, changes: &[f64], counts_on_savings: bool) -> f64 {
+        let cash = self.account.portfolio.changed_by(changes, self.costs).cash;
+        cash - self.tax_from_cash(self.gains(changes), counts_on_savings)
+    }
+
+    /// The cash that orders must leave of this wealth, with the limits or without.
+    pub fn least_cash(&self, is_limited: bool, wealth: f64) -> f64 {
+        let model = self.rule.limited_model().filter(|_| is_limited);
+        let share = model.map_or(0.0, |model| model.mandate.min_cash());
+        self.account.reserved.max(share * wealth)
+    }
+
+    /// Today's limits on the way to a position, over all the assets. They count the safe asset,
+    /// which needs to be no member of the index and lies in no band.
     pub fn limits_for(&self, wish: &Portfolio) -> Mandate {
         let Some(model) = self.rule.limited_model() else {
             return Mandate::default();
         };
         let wish = wish.with_as_cash(self.rule.safe);
-        let scale = match self.rule.policy {
-            Policy::Track(_) if self.rule.has_floor() => {
-                band_scale(model, 1.0 - wish.cash / wish.wealth())
-            }
-            _ => 1.0,
+        let scale = if self.rule.protects() {
+            band_scale(model, 1.0 - wish.cash / wish.wealth())
+        } else {
+            1.0
         };
         let limits = model.limits_from(&self.account.portfolio);
         // Lots and fees leave some cash over, even for a model that holds none.
-        self.limits_today(&limits, scale)
+        self.limits_today(&limits, scale, self.rule.safe)
             .keeping(|limit| !matches!(limit, Limit::Invested(_)))
     }
 
-    /// The wash-sale rule as limits. With a floor, sales are left free: the floor comes first, and
-    /// settling them finds a lawful way.
-    fn wash_limits(&self) -> Vec<Limit> {
+    /// The wash-sale rule as limits on a policy. A sale that something else needs is left free, and
+    /// the search for orders finds a lawful way to make it.
+    fn wash_limits(&self, mandate: &Mandate) -> Vec<Limit> {
         let applies = self.has_wash_rule() && self.rule.limited_model().is_some();
         let Some(tax) = self.tax.as_ref().filter(|_| applies) else {
             return Vec::new();
@@ -120,9 +172,13 @@ impl<'a> DecisionContext<'a> {
                     buying: true,
                 });
             }
-            // A withdrawal comes first likewise.
-            let is_free = self.rule.has_floor() || self.account.portfolio.cash < 0.0;
-            if let Some(most) = tax.sale_limit(asset).filter(|_| !is_free) {
+            let is_excluded = |limit: &Limit| matches!(limit, Limit::Weight { assets, is_least: false, share: 0.0, .. } if assets.contains(&asset));
+            let is_free = || {
+                self.rule.has_floor()
+                    || self.account.portfolio.cash < 0.0
+                    || mandate.limits.iter().any(is_excluded)
+            };
+            if let Some([most, _]) = tax.forbidden_sales(asset).filter(|_| !is_free()) {
                 let money = self.portfolio.holdings[asset] - most;
                 limits.push(Limit::Holding {
                     asset,
@@ -191,19 +247,27 @@ impl<'a> DecisionContext<'a> {
     }
 
     /// Today's limits over all the assets: bands lie around `scale` times the benchmark's weights,
-    /// and only members may be bought.
-    pub fn limits_today(&self, mandate: &Mandate, scale: f64) -> Mandate {
+    /// and only members may be bought. Neither holds for the `exempt` asset.
+    fn limits_today(&self, mandate: &Mandate, scale: f64, exempt: Option<usize>) -> Mandate {
         let mut mandate = mandate.clone();
         if mandate.has_bands() {
+            for limit in &mut mandate.limits {
+                if let Limit::Band { assets, .. } = limit {
+                    assets.retain(|asset| Some(*asset) != exempt);
+                }
+            }
             let all: Vec<usize> = (0..self.past.names().len()).collect();
             let weights = self.index().weights_of(&all);
             mandate = mandate.around(&Vec::from_iter(weights.iter().map(|it| scale * it)));
         }
-        mandate.limits.extend(self.wash_limits());
+        mandate.limits.extend(self.wash_limits(&mandate));
         let Some(is_member) = self.past.membership() else {
             return mandate;
         };
-        let outside = self.eligible.iter().filter(|&&asset| !is_member[asset]);
+        let outside = self
+            .eligible
+            .iter()
+            .filter(|&&asset| !is_member[asset] && Some(asset) != exempt);
         let (held, others): (Vec<usize>, Vec<usize>) =
             outside.partition(|&&it| self.portfolio.holdings[it] > 0.0);
         mandate
@@ -253,12 +317,28 @@ impl<'a> DecisionContext<'a> {
         ))
     }
 
-    /// A model with those limits, over the eligible assets.
+    /// A model with those limits, over the eligible assets. To a policy the safe asset is cash, so
+    /// it leaves a name free for that, and the cap on true cash to the search for orders.
     pub fn with_limits_today(&self, model: &Model, scale: f64) -> Model {
+        let mut mandate = self
+            .limits_today(&model.mandate, scale, None)
+            .select(&self.eligible);
+        let mut max_assets = model.max_assets;
+        if self.rule.safe.is_some() {
+            mandate.limits.retain(|limit| {
+                !matches!(
+                    limit,
+                    Limit::Cash {
+                        is_least: false,
+                        ..
+                    }
+                )
+            });
+            max_assets = max_assets.map(|most| (most - 1).max(1));
+        }
         Model {
-            mandate: self
-                .limits_today(&model.mandate, scale)
-                .select(&self.eligible),
+            mandate,
+            max_assets,
             ..model.clone()
         }
     }

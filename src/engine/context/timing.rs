@@ -129,7 +129,7 @@ impl std::fmt::Display for Trigger {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::testing::{equal_weight, position};
+    use crate::engine::testing::{account, equal_weight, position};
 
     /// At its last decision it held 500 of one asset and 500 in cash.
     fn timing(now: Portfolio, flow: f64, floor: Option<f64>) -> Timing {
@@ -139,7 +139,7 @@ mod tests {
             drift: Some(0.1),
             floor: Some(0.1),
         });
-        let mut account = Account::opening(now.clone());
+        let mut account = account(now.clone());
         account.flow = flow;
         account.last_decision = Some(LastDecision {
             position: position([500.0, 0.0], 500.0),
@@ -166,7 +166,7 @@ mod tests {
 
     #[test]
     fn a_date_that_has_had_its_decision_has_no_other() {
-        let mut account = Account::opening(position([0.0, 0.0], 1000.0));
+        let mut account = account(position([0.0, 0.0], 1000.0));
         let rule = equal_weight(Rebalance::Every(1));
         let timing =
             |account: &Account| Timing::of(&rule, account, Stamp::Row(0), &account.portfolio, None);

@@ -1,10 +1,13 @@
 //! A deposit or a withdrawal between two decisions. It moves the holdings towards the weights of
 //! the last, and trades nothing else.
 
-use super::balancing::{Balancing, Urgency};
-use super::checks::{excess, finished};
+use super::check::excess;
+use super::options::ExecutionOptions;
+use super::placement::place;
+use super::wish::{Occasion, Wish};
 use crate::base::SortByNumber;
 use crate::engine::context::decision_context::DecisionContext;
+use crate::engine::context::rule::Policy;
 use crate::portfolio::Trades;
 
 /// The money is split into no more orders than this share of it pays the fees for.
@@ -13,7 +16,7 @@ const FEE_SHARE: f64 = 0.01;
 const DEAREST_FEE: f64 = 0.02;
 
 /// `None` if it takes a decision: for a floor, or since these trades would break a limit.
-pub fn route(context: &DecisionContext) -> Option<Trades> {
+pub fn route(context: &DecisionContext, execution: ExecutionOptions) -> Option<Trades> {
     let (account, now) = (context.account, &context.portfolio);
     let last = &account
         .last_decision
@@ -21,7 +24,7 @@ pub fn route(context: &DecisionContext) -> Option<Trades> {
         .filter(|_| !context.rule.has_floor())?
         .position;
     let growth = now.wealth() / last.wealth();
-    let spare = now.cash - growth * last.cash;
+    let spare = now.cash - account.reserved.max(growth * last.cash);
     // A deposit only buys, and a withdrawal only sells.
     let (side, fee) = (account.flow.signum(), context.costs.fee);
     let is_cheap = side < 0.0
@@ -32,9 +35,7 @@ pub fn route(context: &DecisionContext) -> Option<Trades> {
                 } else {
                     0.5
                 };
-    let sales = now.holdings.iter().zip(&account.portfolio.holdings);
-    let mut changes: Vec<f64> = sales.map(|(kept, held)| kept - held).collect();
-    let balancing = Balancing::new(context, now);
+    let mut target = now.holdings.clone();
     if side * spare > 0.0 && is_cheap {
         let members = context.past.membership();
         let may_buy = |asset: usize| {
@@ -60,16 +61,17 @@ pub fn route(context: &DecisionContext) -> Option<Trades> {
         gaps.sort_by_number(|it| -it.1);
         gaps.truncate(((FEE_SHARE * spare.abs() / fee) as usize).max(1));
         for (asset, amount) in levelled(&gaps, spare.abs()) {
-            changes[asset] = (side * amount).max(-now.holdings[asset]);
+            target[asset] = (target[asset] + side * amount).max(0.0);
         }
-        balancing.make_lawful(&mut changes);
-        balancing.raise_cash_to(&mut changes, growth * last.cash, Urgency::Wish);
     }
-    balancing.raise_cash_to(&mut changes, 0.0, Urgency::Must);
-    if side < 0.0 && context.has_wash_rule() && last.cash <= 1e-6 * last.wealth() {
-        balancing.reinvest(&mut changes, &now.holdings);
+    let mut wish = Wish::new(context, Occasion::Flow, &target, account.reserved);
+    // A gap is seldom as large as a share, so in whole shares `track` goes by its own objective.
+    if let Policy::Track(model) = &context.rule.policy
+        && execution.has_lots()
+    {
+        wish.tracked = Some(1.0 - model.mandate.min_cash());
     }
-    let trades = finished(context, &changes);
+    let trades = place(context, execution, &wish).trades;
     let keeps_limits = excess(context, &trades) <= excess(context, &account.portfolio.hold());
     (keeps_limits && trades.cash >= 0.0).then_some(trades)
 }

@@ -3,10 +3,12 @@
 use super::following;
 use super::weights::{cppi_exposure, without_safe};
 use crate::base::vectors::as_shares;
-use crate::base::{Error, ErrorKind, Result};
-use crate::engine::context::decision_context::DecisionContext;
+use crate::base::{Error, ErrorKind, Result, needs_extras};
+use crate::engine::context::decision_context::{DecisionContext, band_scale};
 use crate::engine::context::rule::Policy;
+use crate::optimise::Decision;
 use crate::optimise::solve::{Solved, Solver, come_near, solve};
+use crate::portfolio::{Limit, Mandate};
 
 /// The holdings that a policy wants, and the optimisation behind them if there was one.
 pub struct Choice {
@@ -14,33 +16,74 @@ pub struct Choice {
     pub solved: Option<Solved>,
     /// Why the limits cannot all be kept today.
     pub out_of_reach: Option<Error>,
+    /// For `track`: the share of wealth that is to follow the benchmark.
+    pub tracked: Option<f64>,
 }
+
+/// Up to this many assets a model settles its smallest trades itself, by branch and bound. Among
+/// more, the search for orders does.
+const MAX_EXACT_TRADES: usize = 12;
 
 pub(crate) fn choose(context: &DecisionContext, solver: Solver) -> Result<Choice> {
     if let Policy::Track(model) = &context.rule.policy {
-        let (holdings, out_of_reach) = following::track(context, model)?;
+        let (holdings, invested) = following::track(context, model)?;
         return Ok(Choice {
             target: over_all_assets(context, holdings),
             solved: None,
-            out_of_reach: out_of_reach.map(|why| context.with_absent_assets(why)),
+            out_of_reach: None,
+            tracked: Some(invested),
         });
     }
-    let needs_tree = context.rule.needs_tree(context.eligible.len());
-    let decision = needs_tree.then(|| context.decision()).flatten();
-    let Some(decision) = decision else {
+    let Some(decision) = todays_decision(context, solver)? else {
         return Ok(Choice::of(context, None));
     };
-    match solve(&decision, solver) {
-        Err(error) if error.kind() == ErrorKind::NoSolution => {
-            let (holdings, why) = come_near(&decision, solver)?.ok_or(error)?;
-            Ok(Choice {
-                target: over_all_assets(context, holdings),
-                solved: None,
-                out_of_reach: Some(context.with_absent_assets(why)),
-            })
+    let error = match solve(&decision, solver) {
+        Err(error) if error.kind() == ErrorKind::NoSolution => error,
+        solved => return Ok(Choice::of(context, Some(solved?))),
+    };
+    needs_extras!("solver for limits");
+    let (holdings, why) = match come_near(&decision, solver) {
+        Ok(Some((holdings, why))) => (holdings, Some(context.with_absent_assets(why))),
+        // The search for orders then comes as near to the limits as it can.
+        _ if !decision.model.mandate.limits.is_empty() => {
+            let free = solve(&decision.under(Mandate::default()), solver).map_err(|_| error)?;
+            (free.solution.trades.holdings, None)
         }
-        solved => Ok(Choice::of(context, Some(solved?))),
+        _ => return Err(error),
+    };
+    Ok(Choice {
+        target: over_all_assets(context, holdings),
+        solved: None,
+        out_of_reach: why,
+        tracked: None,
+    })
+}
+
+/// The optimisation to solve, if the policy needs one.
+fn todays_decision(context: &DecisionContext, solver: Solver) -> Result<Option<Decision>> {
+    let needs_tree = context.rule.needs_tree(context.eligible.len());
+    let Some(mut decision) = needs_tree.then(|| context.decision()).flatten() else {
+        return Ok(None);
+    };
+    // Bands around the whole benchmark would keep it invested whatever its floor.
+    if let Policy::Protect(model) = &context.rule.policy
+        && model.mandate.has_bands()
+    {
+        let free = solve(&decision.under(Mandate::default()), solver)?
+            .solution
+            .trades
+            .position();
+        let scale = band_scale(model, 1.0 - free.cash / free.wealth());
+        decision = context.decision_around(scale).unwrap_or(decision);
     }
+    if decision.assets.len() > MAX_EXACT_TRADES {
+        decision
+            .model
+            .mandate
+            .limits
+            .retain(|limit| !matches!(limit, Limit::MinTrade(_)));
+    }
+    Ok(Some(decision))
 }
 
 impl Choice {
@@ -73,6 +116,7 @@ impl Choice {
             target: over_all_assets(context, wanted),
             solved,
             out_of_reach: None,
+            tracked: None,
         }
     }
 }

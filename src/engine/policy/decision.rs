@@ -9,7 +9,12 @@ use crate::portfolio::pick;
 impl DecisionContext<'_> {
     /// The optimisation over the eligible assets, if the policy has a model.
     pub fn decision(&self) -> Option<Decision> {
-        let model = self.model_today()?;
+        self.decision_around(1.0)
+    }
+
+    /// The same, with its bands around `scale` times the benchmark's weights.
+    pub(crate) fn decision_around(&self, scale: f64) -> Option<Decision> {
+        let model = self.model_today(scale)?;
         let portfolio = self.portfolio.select(&self.eligible);
         let holds_any = portfolio.holdings.iter().any(|held| *held > 0.0);
         let mut decision = Decision {
@@ -28,8 +33,8 @@ impl DecisionContext<'_> {
     }
 
     /// The model with today's floors, and with its limits on the assets that can be held.
-    fn model_today(&self) -> Option<Model> {
-        let mut model = self.with_limits_today(self.rule.model()?, 1.0);
+    fn model_today(&self, scale: f64) -> Option<Model> {
+        let mut model = self.with_limits_today(self.rule.model()?, scale);
         if let Objective::Deviation { floors, .. } = &mut model.objective {
             for (floor, rule) in floors.iter_mut().zip(&self.floors) {
                 let planned = self.staged_levels(rule);

@@ -34,19 +34,18 @@ pub fn adjust(context: &DecisionContext, decision: &mut Decision) {
 }
 
 /// `protect`'s rule: the factor by which the risk of a position in the eligible assets may be
-/// scaled, so that the worst outcome of its tree leaves wealth at the floor, and `charges` above it.
+/// scaled, so that the worst outcome of its tree leaves wealth at the floor.
 /// What is not at risk is in cash, or else in the asset at the place `safe`. `None` without a
 /// floor, or without anything at risk.
 pub fn room_for_risk(
     context: &DecisionContext,
     position: &Portfolio,
-    charges: f64,
+
     safe: Option<usize>,
 ) -> Option<f64> {
     let floor = context
         .floor_to_next_trade()
-        .filter(|_| context.rule.protects())?
-        + charges;
+        .filter(|_| context.rule.protects())?;
     let tree = &context.past.outlook(context.rule.scenario_config).tree;
     let room = |&child: &usize| {
         let mut outcome = tree.outcome(child);
@@ -141,4 +140,19 @@ pub fn wrong_risk(context: &DecisionContext, position: &Portfolio) -> Option<Not
         "it invests far less than its floor allows. High costs, its limits or its assets keep it \
          from following the benchmark."
     ))
+}
+
+/// A warning if money that belongs in the safe asset stays in cash. `step` is the most that whole
+/// shares and fees account for.
+pub fn idle_beside_safe(
+    context: &DecisionContext,
+    position: &Portfolio,
+    step: f64,
+) -> Option<Note> {
+    let (safe, wealth) = (context.safe_asset()?, position.wealth());
+    let model = context.rule.limited_model()?;
+    let idle = position.cash - context.least_cash(true, wealth) - step;
+    (idle > NOTICEABLE_RISK * wealth && (model.has_limits() || model.max_weight.is_some())).then(|| {
+note!(SafeAssetLimited, "the limits count its safe asset {} too, so money that would go there stays in cash.", context.past.names()[safe])
+})
 }

@@ -12,12 +12,18 @@ pub struct Step {
     pub buys: Vec<f64>,
     pub sells: Vec<f64>,
     pub holdings: Vec<f64>,
+    /// The shares held after the trades, as they counted on that date. A series of returns has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub shares: Vec<Option<f64>>,
     pub cash: f64,
     pub costs: f64,
     /// The money paid in before the trades; below zero, taken out.
     #[serde(default)]
     pub flow: f64,
-    /// Settled from cash; below zero, a credit.
+    /// What dividends paid since the previous date.
+    #[serde(default)]
+    pub dividends: f64,
+    /// The change in what is owed, which is settled from the cash; below zero, saved.
     #[serde(default)]
     pub tax: f64,
     /// The optimum of that date's decision, where there was one.
@@ -54,6 +60,8 @@ impl Step {
             holdings,
             cash,
             costs,
+            shares: Vec::new(),
+            dividends: 0.0,
             flow,
             tax,
             objective: None,
@@ -69,7 +77,7 @@ impl Step {
         let choice = decided.choice.as_ref();
         let solved = choice.and_then(|choice| choice.solved.as_ref());
         let trigger = choice.and(decided.timing.trigger());
-        let out_of_reach = decided.out_of_reach();
+        let out_of_reach = decided.shortfall.out_of_reach.as_ref();
         Self {
             objective: solved.map(|solved| solved.solution.objective),
             expected_tracking_error: decided.expected_tracking_error,
@@ -82,7 +90,7 @@ impl Step {
     }
 
     pub(crate) fn forget_holdings(&mut self) {
-        (self.buys, self.sells, self.holdings) = Default::default();
+        (self.buys, self.sells, self.holdings, self.shares) = Default::default();
     }
 
     pub fn traded(&self) -> f64 {

@@ -19,6 +19,8 @@ pub struct RawSeries {
     pub missing_codes: usize,
     /// The rows whose cell is neither a number nor a word for a missing one.
     pub unreadable: Vec<u32>,
+    /// In a long table with events: all of this series' rows, with a value or without.
+    pub key_rows: Vec<usize>,
 }
 
 impl RawSeries {
@@ -30,6 +32,7 @@ impl RawSeries {
             percent_signs: 0,
             missing_codes: 0,
             unreadable: Vec::new(),
+            key_rows: Vec::new(),
         }
     }
 
@@ -63,7 +66,7 @@ pub fn extract(
         .settings
         .decimal
         .map_or_else(|| decimal_mark(table, layout, context), Ok)?;
-    context.assume(decimal);
+    context.decimal = context.assume(decimal);
     let mut columns = match layout.keys {
         Some(keys) => by_key(table, &layout.picks[0], keys, decimal, context)?,
         None => {
@@ -177,6 +180,7 @@ fn by_key(
         }
         named_on[place] = named_on[place].max(moment.filter(|_| !name.is_empty()));
         columns[place].take(index, cell, decimal, true);
+        columns[place].key_rows.extend(pick.events.map(|_| index));
     }
     let names: Vec<String> = columns
         .iter()

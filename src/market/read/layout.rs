@@ -5,9 +5,10 @@ mod fields;
 mod long;
 mod wide;
 
+use super::events::EventColumns;
 use super::grid::{MAX_SERIES, visible};
 use super::numbers::is_number;
-use super::settings::{Context, LayoutKind, quoted};
+use super::settings::{CloseKind, Context, LayoutKind, quoted};
 use super::table::DataTable;
 use super::vocabulary::{self, Role, role};
 use crate::base::{Code, Result};
@@ -27,6 +28,7 @@ pub struct Pick {
     pub name: String,
     /// Its own heading, where the name comes from elsewhere.
     pub field: String,
+    pub events: Option<EventColumns>,
 }
 
 struct Columns<'a> {
@@ -199,29 +201,56 @@ impl<'a> Columns<'a> {
             .unwrap_or("")
     }
 
-    /// A price that is not adjusted falls by each dividend.
-    fn note_dividends(&self, fields: &[Pick], picks: &[Pick], context: &mut Context) {
-        let is_paid = |pick: &&Pick| {
-            let mut cells = self.table.filled(pick.column);
-            vocabulary::is_dividend(&pick.field)
-                && cells.any(|cell| cell.contains(|digit| ('1'..='9').contains(&digit)))
+    /// The column to read where a series' `fields` list its dividends or splits: its plain close if
+    /// it has one. Returns are whole as they are, and so is an adjusted close that the study asks for.
+    fn with_events(&self, chosen: Pick, fields: &[Pick], context: &mut Context) -> Pick {
+        let headed = |is_it: fn(&str) -> bool| {
+            let own = fields
+                .iter()
+                .find(|pick| is_it(&pick.field))
+                .map(|pick| pick.column);
+            // A column of splits such as "4:1" is one of text.
+            let mut textual = self
+                .textual
+                .iter()
+                .copied()
+                .filter(|_| fields.len() + 2 >= self.numeric.len());
+            own.or_else(|| textual.find(|&column| is_it(self.heading(column))))
         };
-        // The one source that has this column gives adjusted closes.
-        let is_adjusted = fields.iter().any(|pick| pick.field == "Stock Splits");
-        let is_plain = |pick: &&Pick| {
-            !is_adjusted && matches!(role(&pick.field), Some(Role::Close | Role::Price))
+        let (dividend, split) = (
+            headed(vocabulary::is_dividend),
+            headed(vocabulary::is_split),
+        );
+        let with_role = |wanted: Role| fields.iter().find(|pick| role(&pick.field) == Some(wanted));
+        let close = match role(&chosen.field) {
+            _ if dividend.or(split).is_none() => return chosen,
+            Some(Role::Adjusted) if context.settings.column.is_none() => with_role(Role::Close)
+                .or(with_role(Role::Price))
+                .unwrap_or(&chosen),
+            Some(Role::Close | Role::Price) | None => &chosen,
+            Some(_) => return chosen,
         };
-        if let Some((dividends, price)) =
-            fields.iter().find(is_paid).zip(picks.iter().find(is_plain))
-        {
-            context.note(
-                Code::DividendsLeftOut,
-                format!(
-                    "the column {} is left out, so unless {} is adjusted for it, each payment \
-                     counts as a loss. Give adjusted prices or total returns.",
-                    dividends.field, price.field
-                ),
-            );
+        let likely = match role(&close.field) {
+            _ if split
+                .is_some_and(|it| vocabulary::plain(self.heading(it)).ends_with("stocksplits")) =>
+            {
+                CloseKind::SplitAdjusted
+            }
+            Some(Role::Adjusted) => CloseKind::Adjusted,
+            _ => CloseKind::AsTraded,
+        };
+        let adjusted = with_role(Role::Adjusted)
+            .map(|pick| pick.column)
+            .filter(|it| *it != close.column);
+        assume_column(close, fields, context);
+        Pick {
+            events: Some(EventColumns {
+                dividend,
+                split,
+                adjusted,
+                likely,
+            }),
+            ..close.clone()
         }
     }
 
@@ -253,13 +282,9 @@ fn choose(
             })
             .or(fields.iter().find(|pick| Some(pick.column) == by_shape)),
     };
-    let choices = fields
-        .iter()
-        .map(|pick| (pick.field.clone(), pick.field.clone()))
-        .collect();
     match (found, &context.settings.column) {
         (Some(pick), _) => {
-            context.assume_text("column", "Column of values", &pick.field, choices);
+            assume_column(pick, fields, context);
             Ok(pick.clone())
         }
         (None, _) if fields.is_empty() => Err(context.error(
@@ -279,8 +304,24 @@ fn choose(
                 cause,
                 "Which column holds the prices or returns?",
                 "column",
-                choices,
+                column_choices(fields),
             ))
         }
     }
+}
+
+fn column_choices(fields: &[Pick]) -> Vec<(String, String)> {
+    fields
+        .iter()
+        .map(|pick| (pick.field.clone(), pick.field.clone()))
+        .collect()
+}
+
+fn assume_column(pick: &Pick, fields: &[Pick], context: &mut Context) {
+    context.assume_text(
+        "column",
+        "Column of values",
+        &pick.field,
+        column_choices(fields),
+    );
 }

@@ -4,7 +4,7 @@ use super::grid::MAX_SERIES;
 use super::settings::Reading;
 use crate::base::SortByNumber;
 use crate::base::{Code, Error, Note, Result};
-use crate::market::{Dataset, Series};
+use crate::market::{Dataset, Series, Traded};
 use std::collections::BTreeMap;
 
 pub struct File {
@@ -124,23 +124,18 @@ fn join(known: &mut Series, other: Series, notes: &mut Vec<Note>) {
     let mut all: Vec<_> = known
         .days
         .iter()
-        .zip(&known.values)
-        .chain(other.days.iter().zip(&other.values))
+        .zip(known.quoted())
+        .chain(other.days.iter().zip(other.quoted()))
         .map(|(day, value)| (*day, *value))
         .collect();
     all.sort_by_number(|entry| entry.0.0.into());
-    let clash = all.windows(2).find(|pair| {
-        pair[0].0 == pair[1].0 && (pair[0].1 - pair[1].1).abs() > 1e-6 * pair[0].1.abs()
-    });
+    let clash = known.first_difference(&other);
     let cause = match clash {
         _ if known.kind != other.kind => Some("one has prices and the other returns".into()),
         _ if known.unit.is_some() && other.unit.is_some() && known.unit != other.unit => {
             Some("they are in different currencies".into())
         }
-        Some(pair) => Some(format!(
-            "on {} one has {} and the other {}",
-            pair[0].0, pair[0].1, pair[1].1
-        )),
+        Some((day, own, other)) => Some(format!("on {day} one has {own} and the other {other}")),
         None => None,
     };
     let place = format!("{} and {}", known.file, other.file);
@@ -152,6 +147,10 @@ fn join(known: &mut Series, other: Series, notes: &mut Vec<Note>) {
             "Rename it in one of them, or remove one",
         )
     });
+    let has_events = known.traded.is_some() || other.traded.is_some();
+    let mut actions = [known.actions(), other.actions()].concat();
+    actions.sort_by_number(|action| action.day.0.into());
+    actions.dedup_by_key(|action| action.day);
     known.unit = known.unit.take().or(other.unit);
     known.has_zero_prices &= fault.is_none() && other.fault.is_none();
     known.fault = fault.or(known.fault.take()).or(other.fault);
@@ -160,4 +159,8 @@ fn join(known: &mut Series, other: Series, notes: &mut Vec<Note>) {
     );
     all.dedup_by_key(|entry| entry.0);
     (known.days, known.values) = all.into_iter().unzip();
+    if has_events {
+        let closes = known.values.clone();
+        known.set_traded(Traded { closes, actions });
+    }
 }

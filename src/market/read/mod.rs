@@ -1,13 +1,16 @@
 //! Reads the files that people have. Layouts are found by their structure, and a real doubt becomes
 //! a question.
 
+mod adjustment;
 mod cells;
 mod columns;
 mod dates;
 mod dating;
 mod digits;
+mod events;
 mod file_name;
 mod grid;
+mod jumps;
 mod kinds;
 mod layout;
 mod lists;
@@ -78,7 +81,7 @@ fn read_grid(grid: grid::CellGrid, mut context: Context) -> Result<merge::File> 
     let layout = layout::SeriesLayout::find(&table, &mut context)?;
     let mut columns = columns::extract(&table, &layout, &mut context)?;
     let kinds = kinds::decide(&mut columns, &table, &mut context)?;
-    let mut series = Vec::new();
+    let (mut series, mut all_events) = (Vec::new(), Vec::new());
     for (column, values) in columns.into_iter().zip(kinds) {
         crate::base::short_name("data.files", &column.pick.name)
             .map_err(|it| it.within(&context.place))?;
@@ -88,6 +91,8 @@ fn read_grid(grid: grid::CellGrid, mut context: Context) -> Result<merge::File> 
         } else {
             Kind::Returns
         };
+        let events = events::Events::read(&column, &table, &context)?;
+        all_events.push(events.filter(|_| values == Values::Prices));
         let mut own = tidy::tidy(column, kind, &table, &mut context);
         match unit {
             Ok(unit) => own.unit = unit,
@@ -105,6 +110,13 @@ fn read_grid(grid: grid::CellGrid, mut context: Context) -> Result<merge::File> 
             yields::to_interest(&mut own, &table, &mut context)?;
         }
         series.push(own);
+    }
+    if crate::base::HAS_EXTRAS {
+        events::apply(&mut series, &all_events, &mut context)?;
+    }
+    // A split that the file lists is no jump, so this comes after the events.
+    for own in &series {
+        jumps::note(own, table.is_dated(), &mut context);
     }
     if table.is_dated() {
         shift(&mut series, &mut context)?;
@@ -153,6 +165,13 @@ fn shift(all: &mut [Series], context: &mut Context) -> Result<()> {
                 cause,
                 "Correct the dates in the file",
             ));
+        }
+        for action in series
+            .traded
+            .iter_mut()
+            .flat_map(|traded| &mut traded.actions)
+        {
+            action.day = moved[series.days.partition_point(|day| *day < action.day)];
         }
         series.days = moved;
     }

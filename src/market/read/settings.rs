@@ -22,6 +22,8 @@ file_format! {
         /// The heading of the column to take, where each series has several.
         pub column: Option<String>,
         pub values: Option<Values>,
+/// Beside a column of dividends or splits: what the close is already adjusted for.
+pub close: Option<CloseKind>,
         /// The name of a file's only series.
         pub name: Option<String>,
         /// Moves every date this many weekdays later, or earlier if below zero.
@@ -61,6 +63,17 @@ file_format! {
 file_format! {
     #[derive(Copy)]
     pub enum Values { Prices, Returns, Percent, Growth, Yield, YieldPercent }
+}
+
+file_format! {
+    #[derive(Copy)]
+    pub enum CloseKind {
+        AsTraded,
+        /// For splits alone. So are the dividends.
+        SplitAdjusted,
+        /// For splits and dividends.
+        Adjusted,
+    }
 }
 
 file_format! {
@@ -134,6 +147,13 @@ choice! {
     YieldPercent => "yearly yields in percent (4 is 4%)",
 }
 choice! {
+    CloseKind, "close", "Closes",
+    AsTraded => "as they were traded",
+    SplitAdjusted => "adjusted for splits",
+    Adjusted => "adjusted for splits and dividends",
+}
+
+choice! {
     Duplicates, "duplicates", "Different values on one date",
     Refuse => "refuse them",
     First => "keep the first",
@@ -187,6 +207,7 @@ pub struct Context<'a> {
     /// The file's name, and its sheet's.
     pub place: String,
     pub separator: Option<Separator>,
+    pub decimal: Decimal,
     /// Whether a workbook shows any of its numbers as percentages, where that can be told.
     pub shows_percent: Option<bool>,
 }
@@ -202,6 +223,7 @@ impl<'a> Context<'a> {
             notes: Vec::new(),
             place: file.into(),
             separator: None,
+            decimal: Decimal::Point,
             shows_percent: Some(false),
         }
     }
@@ -289,6 +311,7 @@ impl<'a> Context<'a> {
             "dates" => Code::WhichDateOrder,
             "column" => Code::WhichColumn,
             "values" => Code::WhichValues,
+            "close" => Code::WhichClose,
             "duplicates" => Code::DuplicateDate,
             _ => Code::BadValue,
         };

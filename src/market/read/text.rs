@@ -1,7 +1,8 @@
 //! Bytes to text.
 
 use super::settings::Context;
-use crate::base::{Code, Error, Result};
+use crate::base::{Code, Error, HAS_EXTRAS, Result};
+use encoding_rs::Encoding;
 use std::borrow::Cow;
 
 const ENCODINGS: [&str; 12] = [
@@ -19,35 +20,38 @@ const ENCODINGS: [&str; 12] = [
     "euc-kr",
 ];
 
-/// UTF-8 and UTF-16, with or without a byte-order mark.
-fn unicode(bytes: &[u8]) -> Option<(Cow<'_, str>, &'static str)> {
-    let head = &bytes[..bytes.len().min(400)];
-    let is_mostly_zero = |first: usize| {
-        4 * head
-            .iter()
-            .skip(first)
-            .step_by(2)
-            .filter(|byte| **byte == 0)
-            .count()
-            > head.len()
-    };
-    let (unit, name): (fn([u8; 2]) -> u16, _) = match bytes {
-        [0xff, 0xfe, ..] => (u16::from_le_bytes, "utf-16le"),
-        [0xfe, 0xff, ..] => (u16::from_be_bytes, "utf-16be"),
-        _ if is_mostly_zero(1) => (u16::from_le_bytes, "utf-16le"),
-        _ if is_mostly_zero(0) => (u16::from_be_bytes, "utf-16be"),
-        _ => {
-            return std::str::from_utf8(bytes)
-                .ok()
-                .map(|text| (text.trim_start_matches('\u{feff}').into(), "utf-8"));
-        }
-    };
-    let letters = char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit));
-    let text: String = letters
-        .skip_while(|letter| *letter == Ok('\u{feff}'))
-        .collect::<std::result::Result<_, _>>()
-        .ok()?;
-    Some((text.into(), name))
+/// The text, its encoding's name, and whether every byte fits that encoding. A byte-order mark
+/// overrules the `label`. `None` for a label that names no encoding.
+fn to_text<'a>(
+    bytes: &'a [u8],
+    label: Option<&str>,
+) -> Result<Option<(Cow<'a, str>, &'static str, bool)>> {
+    // The tables of the code pages are too large for the lean worker.
+    if !HAS_EXTRAS {
+        let text = std::str::from_utf8(bytes).ok().filter(|_| label.is_none());
+        let text = text.ok_or_else(|| Error::needs_extras("code pages"))?;
+        return Ok(Some((
+            text.trim_start_matches('\u{feff}').into(),
+            "UTF-8",
+            true,
+        )));
+    }
+    let encoding = label.map_or_else(
+        || Some(guess(bytes)),
+        |it| Encoding::for_label(it.as_bytes()),
+    );
+    let decoded = encoding.map(|encoding| encoding.decode(bytes));
+    Ok(decoded.map(|(text, encoding, is_malformed)| (text, encoding.name(), !is_malformed)))
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    // The detector is slow past the first letter that is not ASCII.
+    let end = bytes
+        .len()
+        .min(Encoding::ascii_valid_up_to(bytes) + 100_000);
+    let mut detector = chardetng::EncodingDetector::new();
+    detector.feed(&bytes[..end], end == bytes.len());
+    detector.guess(None, true)
 }
 
 /// The text of a study, a decision or a project.
@@ -60,7 +64,8 @@ pub fn decode_document(name: &str, bytes: &[u8]) -> Result<String> {
             "Save it as UTF-8",
         )
     };
-    unicode(bytes)
+    to_text(bytes, Some("utf-8"))?
+        .filter(|decoded| decoded.2)
         .map(|decoded| decoded.0.into_owned())
         .ok_or_else(not_unicode)
 }
@@ -78,15 +83,15 @@ pub fn decode<'a>(bytes: &'a [u8], context: &mut Context) -> Result<Cow<'a, str>
         return Err(not_a_table(context, "a PDF or compressed file"));
     }
     let asked = context.settings.encoding.as_deref();
-    let (text, name) = match unicode(bytes)
-        .filter(|found| asked.is_none_or(|asked| asked.eq_ignore_ascii_case(found.1)))
-    {
-        Some(found) => found,
-        None if asked.is_none() && bytes[..bytes.len().min(2000)].contains(&0) => {
-            return Err(not_a_table(context, "a binary file"));
-        }
-        None => legacy(bytes, context)?,
-    };
+    let (text, name, is_whole) = to_text(bytes, asked)?.ok_or_else(|| {
+        let cause = format!("\"{}\" is not an encoding", asked.unwrap_or_default());
+        context.error(
+            Code::UnknownEncoding,
+            None,
+            cause,
+            format!("Use one such as {}", ENCODINGS.join(", ")),
+        )
+    })?;
     let start: String = text
         .trim_start()
         .chars()
@@ -94,7 +99,10 @@ pub fn decode<'a>(bytes: &'a [u8], context: &mut Context) -> Result<Cow<'a, str>
         .collect::<String>()
         .to_lowercase();
     if start.contains('\0') {
-        return Err(not_a_table(context, "a binary file"));
+        return Err(not_a_table(
+            context,
+            "a binary file, or UTF-16 without its byte-order mark",
+        ));
     }
     if ["<!doctype", "<html", "<?xml", "<table", "{", "[{", "[["]
         .iter()
@@ -102,61 +110,23 @@ pub fn decode<'a>(bytes: &'a [u8], context: &mut Context) -> Result<Cow<'a, str>
     {
         return Err(not_a_table(context, "a web page, XML or JSON"));
     }
-    context.assume_text(
-        "encoding",
-        "Encoding",
-        &name.to_lowercase(),
-        ENCODINGS.map(|name| (name.into(), name.into())).into(),
-    );
-    Ok(text)
-}
-
-fn legacy<'a>(bytes: &'a [u8], context: &mut Context) -> Result<(Cow<'a, str>, &'static str)> {
-    crate::base::needs_extras!("legacy code pages");
-    let encoding = match &context.settings.encoding {
-        Some(label) => encoding_rs::Encoding::for_label(label.as_bytes()).ok_or_else(|| {
-            context.error(
-                Code::UnknownEncoding,
-                None,
-                format!("\"{label}\" is not an encoding"),
-                format!("Use one such as {}", ENCODINGS.join(", ")),
-            )
-        })?,
-        None => {
-            let mut detector = chardetng::EncodingDetector::new();
-            for line in bytes
-                .split(|byte| *byte == b'\n')
-                .filter(|line| !line.is_ascii())
-                .take(200)
-            {
-                detector.feed(&line[..line.len().min(10_000)], false);
-                detector.feed(b"\n", false);
-            }
-            let guess = detector.guess(None, false);
-            context.note(
-                Code::EncodingGuessed,
-                format!(
-                    "it is not Unicode, and is read as {}. If names look wrong, set its encoding.",
-                    guess.name()
-                ),
-            );
-            guess
-        }
-    };
-    match encoding.decode_with_bom_removal(bytes) {
-        (text, false) => Ok((text, encoding.name())),
-        _ => {
-            let (cause, choices) = (
-                format!("it is not text in {}", encoding.name()),
-                ENCODINGS.map(|name| (name.into(), name.into())).into(),
-            );
-            Err(context.ask(
-                context.at(None),
-                cause,
-                "Which encoding is it in?",
-                "encoding",
-                choices,
-            ))
-        }
+    let choices = ENCODINGS.map(|name| (name.into(), name.into())).into();
+    if !is_whole {
+        let (place, cause) = (context.at(None), format!("it is not text in {name}"));
+        return Err(context.ask(
+            place,
+            cause,
+            "Which encoding is it in?",
+            "encoding",
+            choices,
+        ));
     }
+    if asked.is_none() && !name.starts_with("UTF") {
+        let text = format!(
+            "it is not Unicode, and is read as {name}. If names look wrong, set its encoding."
+        );
+        context.note(Code::EncodingGuessed, text);
+    }
+    context.assume_text("encoding", "Encoding", &name.to_lowercase(), choices);
+    Ok(text)
 }

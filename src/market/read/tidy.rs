@@ -8,7 +8,7 @@ use crate::base::{Code, Day, Note, Stamp};
 use crate::market::{Kind, Series};
 
 /// More notes than this about one series are counted, not listed.
-const MAX_NOTES: usize = 5;
+pub const MAX_NOTES: usize = 5;
 
 #[derive(Clone)]
 struct Entry {
@@ -28,15 +28,8 @@ struct Tidier<'a, 'b> {
 
 pub fn tidy(column: RawSeries, kind: Kind, table: &DataTable, context: &mut Context) -> Series {
     let series = Series {
-        name: column.pick.name,
         file: context.reading.file.clone(),
-        kind,
-        days: Vec::new(),
-        values: Vec::new(),
-        fault: None,
-        has_zero_prices: false,
-        unit: None,
-        is_rate: false,
+        ..Series::made(column.pick.name, kind, Vec::new(), Vec::new())
     };
     let mut tidier = Tidier {
         series,
@@ -108,7 +101,7 @@ pub fn tidy(column: RawSeries, kind: Kind, table: &DataTable, context: &mut Cont
         entries.sort_by_number(|entry| f64::from(entry.day.0) * 1e9 + f64::from(entry.time));
         tidier.keep_one_a_day(&entries);
     }
-    tidier.find_jumps();
+
     if column.missing_codes > 0 {
         tidier.note(
             Code::MissingValueCodes,
@@ -291,59 +284,6 @@ impl Tidier<'_, '_> {
                 None,
                 "it has several prices a day, and the latest of each is taken.".into(),
             );
-        }
-    }
-
-    fn find_jumps(&mut self) {
-        let growth = |series: &Series, at: usize| match series.kind {
-            Kind::Prices => Some(series.values.get(at)? / series.values[at.checked_sub(1)?]),
-            Kind::Returns => Some(1.0 + series.values.get(at)?),
-        };
-        let is_calm = |two: &[f64]| (0.7 * two[0] < two[1]) & (two[1] < 1.4 * two[0]);
-        if self.series.kind == Kind::Prices
-            && self
-                .series
-                .values
-                .windows(2)
-                .fold(true, |all, two| all & is_calm(two))
-        {
-            return;
-        }
-        let mut at = 0;
-        while at < self.series.values.len() {
-            if let Some(factor) =
-                growth(&self.series, at).filter(|factor| !(0.7..1.4).contains(factor))
-            {
-                let comes_back = growth(&self.series, at + 1)
-                    .is_some_and(|next| (0.9..1.1).contains(&(factor * next)));
-                let is_next_day = self.table.is_dated()
-                    && at > 0
-                    && self.series.days[at].0 - self.series.days[at - 1].0 < 5;
-                let verdict = match factor {
-                    _ if comes_back => "and then back, which looks like a bad tick",
-                    _ if !(0.55..1.8).contains(&factor) || is_next_day => {
-                        "which looks like a split or a bad tick"
-                    }
-                    _ => "",
-                };
-                if !verdict.is_empty() {
-                    let code = if comes_back {
-                        Code::PriceSpike
-                    } else {
-                        Code::PriceJump
-                    };
-                    self.note(
-                        code,
-                        Some(self.series.days[at]),
-                        format!(
-                            "it jumps by {:+.0}%, {verdict}. It is used as it stands.",
-                            100.0 * (factor - 1.0)
-                        ),
-                    );
-                }
-                at += usize::from(comes_back);
-            }
-            at += 1;
         }
     }
 }

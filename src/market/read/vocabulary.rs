@@ -42,7 +42,8 @@ const ROLES: [(Role, &str); 5] = [
         "open high low volume vol change chg changepercent pctchange turnover vwap bid ask mid \
          exdividends distribution distributions sharesoutstanding 涨跌 涨跌幅 成交额 spread \
          tickvol openint openinterest dividends dividend dividendamount stocksplits \
-         splitcoefficient splitratio capitalgains adjopen adjhigh adjlow adjvolume openprice \
+         splitcoefficient splitratio splitfactor split splits divcash exdividend \
+         dividende dividendo capitalgains adjopen adjhigh adjlow adjvolume openprice \
          highprice lowprice prevclose previousclose marketcap trades pxopen pxhigh pxlow pxmid \
          pxvolume eroffnung erster eroffn hoch tief hochst tiefst volumen umsatz stucke ouverture \
          ouv haut bas plushaut plusbas apertura maximo minimo var massimo minimo abertura maxima \
@@ -174,10 +175,21 @@ pub fn is_currency(heading: &str) -> bool {
     )
 }
 
+/// Without the number that Alpha Vantage puts first, as in "7. dividend amount".
+fn unnumbered(heading: &str) -> &str {
+    heading.trim_start_matches(|letter: char| letter.is_ascii_digit())
+}
+
 pub fn is_dividend(heading: &str) -> bool {
+    const WORDS: &str = "dividend dividends dividendamount exdividend exdividends divcash \
+                         distribution distributions dividende dividendo";
+    is_among(WORDS, unnumbered(heading))
+}
+
+pub fn is_split(heading: &str) -> bool {
     is_among(
-        "dividend dividends dividendamount exdividends distribution distributions",
-        heading,
+        "split splits stocksplits splitcoefficient splitratio splitfactor",
+        unnumbered(heading),
     )
 }
 

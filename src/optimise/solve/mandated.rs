@@ -114,7 +114,7 @@ fn within_limits(decision: &Decision, solver: Solver) -> Result<Solved> {
         let again =
             |trades: &Trades| optimum(&decision.under(with_pattern(decision, trades)), solver).ok();
         let mut best = again(&trades);
-        // Nearness knows no floor: the sale that keeps one may be a small one.
+        // The nearest trades ignore the floor, and the sale that keeps it may be one that they drop.
         let risk = solved.value.floor_penalty + DUST * portfolio.wealth();
         if decision.model.has_floors()
             && best

@@ -18,7 +18,7 @@ mod ties;
 mod tree;
 mod turnover;
 
-pub(crate) use comply::{Failing, nearest, nearest_in_lots};
+pub(crate) use comply::{Failing, nearest_in_lots};
 pub use conflict::explain as explain_conflict;
 pub use hedging::Convergence;
 pub use mandated::{come_near, solve};

@@ -52,9 +52,21 @@ pub fn impose(problem: &mut Problem, mandate: &Mandate, wealth: f64) {
                 let own = &mut problem.holdings[asset];
                 own.sell_to = own.sell_to.max((money / wealth).min(own.held));
             }
+            Limit::Holding {
+                asset,
+                is_least: false,
+                money,
+            } => {
+                let own = &mut problem.holdings[asset];
+                own.buy_to = own.buy_to.min(money / wealth);
+            }
             Limit::Turnover(cap) => problem.turnover = Some(cap),
-            // The share that is invested keeps those on cash, and the searches keep the others.
-            _ => {}
+            // The share that is invested keeps these.
+            Limit::Cash { .. } | Limit::Invested(_) => {}
+            // The searches over names and over trades keep these.
+            Limit::Names(_) | Limit::MinHolding(_) | Limit::MinTrade(_) => {}
+            // It has become limits on weight.
+            Limit::Band { .. } => {}
         }
     }
 }

@@ -7,6 +7,16 @@ mod names;
 mod problem;
 mod proximal;
 mod tableau;
+/// The yearly tracking variance that no choice of weights takes away.
+pub fn noise(index: &IndexModel, invested: f64, minds_tax: bool) -> f64 {
+    let for_tax = if minds_tax {
+        ERROR_FOR_TAX * ERROR_FOR_TAX
+    } else {
+        0.0
+    };
+    invested * invested * index.basket.residual_variance + LEAST_ERROR * LEAST_ERROR + for_tax
+}
+
 #[cfg(test)]
 mod tests;
 mod thinning;
@@ -22,7 +32,7 @@ use problem::{Covariance, Problem};
 /// A cost must be repaid by this many times as much less yearly tracking error.
 pub const AVERSION: f64 = 5.0;
 /// No basket is known to follow its index more closely than this, in a year.
-const LEAST_ERROR: f64 = 0.0005;
+pub const LEAST_ERROR: f64 = 0.0005;
 /// Where tax is minded, tracking errors below this count less and less, so that there is room to
 /// take losses.
 const ERROR_FOR_TAX: f64 = 0.006;
@@ -104,7 +114,7 @@ impl Tracking<'_> {
             covariance: covariance(&places),
             constant: inner(&target_covariance, &target),
             target_covariance: pick(&target_covariance, &places),
-            noise: invested * invested * basket.residual_variance + LEAST_ERROR * LEAST_ERROR,
+            noise: noise(self.index, invested, !self.tax.is_empty()),
             aversion: AVERSION,
             holdings: limits::free_holdings(self.portfolio, self.costs),
             invested,
@@ -117,9 +127,7 @@ impl Tracking<'_> {
             own.tax = tax;
             own.harvests = own.has_loss_to_take(AVERSION);
         }
-        if !self.tax.is_empty() {
-            problem.noise += ERROR_FOR_TAX * ERROR_FOR_TAX;
-        }
+
         limits::impose(&mut problem, self.mandate, self.portfolio.wealth());
         problem
     }

@@ -153,7 +153,7 @@ pub struct SumBounds {
     pub most: f64,
 }
 
-/// The tracking variance is w'Cw - 2 pull . w + constant.
+/// The tracking variance is w'Cw - 2 target_covariance . w + constant.
 #[derive(Clone, Debug)]
 pub struct Problem<'a> {
     pub covariance: Covariance<'a>,

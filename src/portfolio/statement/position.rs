@@ -214,8 +214,33 @@ impl<'a> Position<'a> {
             cell if has_currency(cell) && number(cell) >= Some(0.0) => {
                 self.amount(self.columns.quantity, true).map(Size::Money)
             }
+            _ if self.is_bond() => self.amount(self.columns.value, true).map(Size::Money),
             _ => self.shares().map(Size::Shares),
         }
+    }
+
+    /// A bond's quantity is its face value, and its price a percentage of that. Shares in pence
+    /// have the same arithmetic, but no coupon in their name.
+    pub fn is_bond(&self) -> bool {
+        let class = self.cell(self.columns.class).to_lowercase();
+        let has_coupon =
+            self.cell(self.columns.description).contains('%') || self.name().contains('%');
+        let is_cusip =
+            self.symbol().len() == 9 && self.symbol().ends_with(|it: char| it.is_ascii_digit());
+        let [face, price, value] = [
+            self.columns.quantity,
+            self.columns.price,
+            self.columns.value,
+        ]
+        .map(|column| number(self.cell(column).trim_end_matches('%')));
+        let is_in_percent = face
+            .zip(price)
+            .zip(value)
+            .is_some_and(|((face, price), value)| {
+                (face * price / 100.0 - value).abs() < 0.05 * value
+            });
+        is_in_percent
+            && (has_coupon || is_cusip || class.contains("bond") || class.contains("fixed income"))
     }
 
     /// Where its mark is in doubt, the price and the value settle it.

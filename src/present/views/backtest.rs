@@ -18,7 +18,7 @@ use crate::study::{StrategyResult, StudyResult};
 const CAVEATS: [Code; 9] = [
     Code::AccountExhausted,
     Code::DividendsDiffer,
-    Code::DividendsLeftOut,
+    Code::DividendsAsGains,
     Code::HoleInData,
     Code::OutOfStep,
     Code::RatesAsAssets,

@@ -1,12 +1,14 @@
 //! Orders as sentences and tables.
 
 use super::basket::basket_table;
-use super::tax::{lots_table, transition_table};
+use super::tax::{lots_table, transition_table, year_table};
 use crate::base::Format::{Cents, Exact, Percent, Price};
 use crate::base::SortByNumber;
 use crate::base::{Code, Format, Note, counted};
+use crate::base::{Day, Stamp};
 use crate::present::{Block, Cell, Table};
 use crate::study::today::{Order, Orders, deposit_noun};
+use crate::study::{TransactionFile, TransactionKind};
 
 /// Red is for what is wrong. The others only say how to read the orders.
 fn warning(note: Note) -> Block {
@@ -45,7 +47,10 @@ impl Orders {
         let mut table = Table::new(
             "orders",
             "Orders",
-            format!("At the prices of {}.", self.date),
+            match self.trade_date.filter(|day| Stamp::Day(*day) != self.date) {
+                Some(day) => format!("To place on {day}, at the prices of {}.", self.date),
+                None => format!("At the prices of {}.", self.date),
+            },
             &columns,
         );
         table.caption.extend(
@@ -88,6 +93,37 @@ impl Orders {
             );
         }
         table
+    }
+
+    fn events_table(&self) -> Option<Table> {
+        let columns = ["Date", "Asset", "What happened", "Amount"].map(|name| (name, ""));
+        let caption = "Your holdings, lots and cash have these already.";
+        let mut table = Table::new("events", "Since your last visit", caption, &columns);
+        let row = |event: &TransactionFile| {
+            let what = match event.kind {
+                TransactionKind::Split => format!(
+                    "Each share became {}",
+                    Exact.show(event.ratio.unwrap_or(1.0))
+                ),
+                TransactionKind::Dividend => "Dividend".into(),
+                TransactionKind::Tax => "Tax withheld".into(),
+                TransactionKind::Buy => format!(
+                    "Reinvested in {} shares",
+                    Format::Number.show(event.shares.unwrap_or(0.0))
+                ),
+                _ => "Cash corrected to your statement".into(),
+            };
+            vec![
+                Day::from_iso(&event.date).map_or(Cell::Empty, |day| Cell::date(Stamp::Day(day))),
+                event.asset.as_ref().map_or(Cell::Empty, Cell::text),
+                Cell::text(what),
+                event
+                    .amount
+                    .map_or(Cell::Empty, |amount| Cell::Number(amount, Cents)),
+            ]
+        };
+        table.rows = self.events.iter().map(row).collect();
+        Some(table).filter(|table| !table.rows.is_empty())
     }
 
     fn effect(&self) -> Table {
@@ -157,7 +193,12 @@ impl Orders {
                 .iter()
                 .map(|order| order.weight_before)
                 .sum::<f64>(),
-            self.cash_after / (self.wealth - self.costs - self.tax.unwrap_or(0.0)),
+            (1.0 - self
+                .orders
+                .iter()
+                .map(|order| order.weight_after)
+                .sum::<f64>())
+            .max(0.0),
         );
         let rows = self
             .orders
@@ -224,22 +265,31 @@ impl Orders {
             );
         }
         if let Some(tax) = self.tax.filter(|tax| *tax != 0.0) {
-            story += &format!(
-                " They {} {} in tax, which is settled from your cash.",
-                if tax > 0.0 { "cost" } else { "save" },
-                Cents.show(tax.abs())
-            );
+            let how = match (self.withheld, tax > 0.0) {
+                (true, true) => "which your broker takes from the cash",
+                (false, true) => "which you owe apart from the cash",
+                (_, false) => "which they do not spend",
+            };
+            let verb = if tax > 0.0 { "cost" } else { "save" };
+            story += &format!(" They {verb} {} in tax, {how}.", Cents.show(tax.abs()));
         }
+        story.extend(self.cash_left.iter().map(|why| format!(" {why}")));
         story.extend(self.survival.iter().map(|sentence| format!(" {sentence}")));
         let warnings = self.warnings.iter().cloned().map(warning);
         [Block::Story(story)]
             .into_iter()
             .chain(warnings)
             .chain(
-                [Some(table), lots_table(self), transition_table(self)]
-                    .into_iter()
-                    .flatten()
-                    .map(Block::Table),
+                [
+                    Some(table),
+                    lots_table(self),
+                    self.events_table(),
+                    year_table(self),
+                    transition_table(self),
+                ]
+                .into_iter()
+                .flatten()
+                .map(Block::Table),
             )
             .chain([self.effect(), self.weights()].map(Block::Table))
             .chain(self.basket.as_ref().map(basket_table).map(Block::Table))

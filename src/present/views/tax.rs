@@ -9,8 +9,8 @@ use crate::present::{Cell, Colour, Table};
 use crate::study::today::Orders;
 use crate::study::{StrategyResult, StudyResult};
 
-const NOT_MODELLED: &str = "Tax on dividends, allowances, other accounts, similar securities and \
-                            any country's full rules are not modelled. This is no tax advice.";
+const NOT_MODELLED: &str = "Allowances, other accounts, similar securities and any \
+                            country's full rules are not modelled. This is no tax advice.";
 
 pub fn after_tax_table(result: &StudyResult) -> Option<Table> {
     let fund = result.index_fund?;
@@ -144,5 +144,35 @@ pub fn transition_table(orders: &Orders) -> Option<Table> {
             Cell::Number(choice.traded, Cents),
         ]);
     }
+    Some(table).filter(|table| !table.rows.is_empty())
+}
+
+pub fn year_table(orders: &Orders) -> Option<Table> {
+    let year = orders.tax_year?;
+    let (record, title) = (
+        year.record,
+        format!("Tax of {}, with these orders", year.record.year),
+    );
+    let mut table = Table::new(
+        "tax-year",
+        title,
+        "Below zero, a loss or tax that is saved.",
+        &[("So far", ""), ("Amount", "")],
+    );
+    let rows = [
+        ("Short-term gains", record.gains.short),
+        ("Long-term gains", record.gains.long),
+        ("Losses disallowed as wash sales", record.disallowed),
+        ("Dividends", record.dividends),
+        ("Interest", record.interest),
+        ("Short-term loss to carry on", year.carried.short),
+        ("Long-term loss to carry on", year.carried.long),
+        ("Taken from the cash", record.paid),
+        ("Tax still owed", year.tax - record.paid),
+    ];
+    let shown = rows.into_iter().filter(|row| row.1.abs() >= 0.005);
+    table.rows = shown
+        .map(|(name, amount)| vec![Cell::text(name), Cell::Number(amount, Cents)])
+        .collect();
     Some(table).filter(|table| !table.rows.is_empty())
 }

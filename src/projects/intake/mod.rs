@@ -9,8 +9,8 @@ mod remarks;
 
 use super::project::HeldFile;
 use super::receiving::ImportIntent;
-use crate::base::{Note, Result};
-use crate::market::{Dataset, Overlap, ReadSettings, stem_and_extension};
+use crate::base::{Day, Note, Result};
+use crate::market::{Dataset, Overlap, ReadSettings, restating_split, stem_and_extension};
 use crate::study::{Study, has_labels};
 use parsed_file::{Clash, ParsedFile, read_together};
 use serde::{Deserialize, Serialize};
@@ -33,6 +33,10 @@ pub struct Proposal {
     pub ends_lone_series: bool,
     /// Whether the prices may be of a later day than the old ones.
     pub is_later: bool,
+    /// If the new prices bring dividends or splits: the last days of the old ones and of the new.
+    pub ends: Option<[Day; 2]>,
+    /// The splits that the holdings are to follow, where only a restated history shows them.
+    pub splits: BTreeMap<String, f64>,
     pub notes: Vec<Note>,
 }
 
@@ -42,6 +46,8 @@ pub enum Way {
     Extend,
     /// The new prices count where both have some, and the old are scaled to meet them.
     Restate,
+    /// The same, and the holdings follow the split that has restated them.
+    Split,
     Replace,
     /// The new file's series is another one, under a name of its own.
     Beside,
@@ -53,6 +59,7 @@ impl Way {
         match self {
             Self::Extend => "Join them",
             Self::Restate => "Join them, scaling the old prices to the new",
+            Self::Split => "It has split: join them, and split my shares",
             Self::Replace => "Replace the old file",
             Self::Beside => "Add it as another series",
             Self::OtherData => "Open it as a new project",
@@ -126,7 +133,9 @@ impl Comparison<'_> {
             return self.propose(Way::Extend).map(Intake::Take);
         };
         let all = |holds: fn(&(&ParsedFile, Clash)) -> bool| clashes.iter().all(holds);
+        let splits = self.splits();
         let ways = [
+            (Way::Split, !splits.is_empty()),
             (Way::Extend, all(|it| matches!(it.1, Clash::Apart { .. }))),
             (
                 Way::Restate,
@@ -139,9 +148,33 @@ impl Comparison<'_> {
         let mut proposals: Vec<Proposal> = offered.flat_map(|way| self.propose(way.0)).collect();
         proposals.push(self.other_data());
         Ok(Intake::Ask(
-            remarks::on_clash(&first.file.name, clash),
+            if splits.is_empty() {
+                remarks::on_clash(&first.file.name, clash)
+            } else {
+                remarks::on_restated(&first.file.name, &splits)
+            },
             proposals,
         ))
+    }
+
+    /// For each holding whose last known price the new files divide as a split would, that split.
+    fn splits(&self) -> BTreeMap<String, f64> {
+        let held = self.study.today.iter().flat_map(|today| {
+            today
+                .shares
+                .keys()
+                .chain(today.tax_lots.iter().map(|lot| &lot.asset))
+        });
+        let split = |name: &String| {
+            let new = self
+                .new
+                .iter()
+                .find_map(|new| new.find(name))
+                .filter(|_| self.before.dated)?;
+            let (_, old, new) = self.before.named(name)?.shared_with(new).last()?;
+            Some((name.clone(), restating_split(old, new)?))
+        };
+        held.filter_map(split).collect()
     }
 
     /// The benchmark and the assets.
@@ -189,6 +222,8 @@ impl Comparison<'_> {
             read: BTreeMap::new(),
             ends_lone_series: false,
             is_later: true,
+            ends: None,
+            splits: BTreeMap::new(),
             notes: Vec::new(),
         }
     }
@@ -203,8 +238,21 @@ impl Comparison<'_> {
             |parsed_file: &&ParsedFile| parsed_file.settings != ReadSettings::default();
         let read = parsed_files.iter().filter(has_settings);
         let was_lone = self.before.series.len() == 1 && self.priced().len() == 1;
+        let mut splits = if way == Way::Beside {
+            BTreeMap::new()
+        } else {
+            self.splits()
+        };
+        splits
+            .values_mut()
+            .filter(|_| way != Way::Split)
+            .for_each(|split| *split = 1.0);
+        let has_events =
+            !splits.is_empty() || after.series.iter().any(|series| series.traded.is_some());
+        let ends = [&self.before, &after].map(|dataset| remarks::last_day(self.study, dataset));
         Ok(Proposal {
             way,
+            ends: ends[0].zip(ends[1]).filter(|_| has_events).map(Into::into),
             files: parsed_files
                 .iter()
                 .map(|parsed_file| parsed_file.file.clone())
@@ -214,7 +262,8 @@ impl Comparison<'_> {
                 .collect(),
             ends_lone_series: was_lone && after.series.len() > 1,
             is_later: remarks::may_be_later(self.study, &self.before, &after),
-            notes: remarks::on_new_data(self, &parsed_files, &after),
+            notes: remarks::on_new_data(self, &parsed_files, &after, &splits),
+            splits,
         })
     }
 

@@ -2,10 +2,11 @@
 
 use super::Comparison;
 use super::parsed_file::{Clash, ParsedFile};
-use crate::base::{Format, Note, listing, note};
+use crate::base::{Day, Format, Note, listing, note};
 use crate::market::{Dataset, Kind, Series};
 use crate::projects::ImportIntent;
 use crate::study::{CashRate, Study};
+use std::collections::BTreeMap;
 
 /// The smallest usual split is four for three.
 const SPLIT: f64 = 1.3;
@@ -42,7 +43,25 @@ pub fn on_clash(file: &str, clash: &Clash) -> Note {
     }
 }
 
-pub fn on_new_data(comparison: &Comparison, files: &[ParsedFile], after: &Dataset) -> Vec<Note> {
+pub fn on_restated(file: &str, splits: &BTreeMap<String, f64>) -> Note {
+    let each = splits
+        .iter()
+        .map(|(name, split)| format!("{name}'s by {}", Format::Exact.show(*split)));
+    note!(
+        PossibleSplit,
+        "{file} divides earlier prices, as after a split: {}. If your holdings are from before \
+         that, their shares and costs must follow. Nothing is taken yet.",
+        listing(&each.collect::<Vec<_>>())
+    )
+}
+
+/// `splits` are those that the user has been asked about.
+pub fn on_new_data(
+    comparison: &Comparison,
+    files: &[ParsedFile],
+    after: &Dataset,
+    splits: &BTreeMap<String, f64>,
+) -> Vec<Note> {
     let Comparison {
         study,
         before,
@@ -90,12 +109,13 @@ pub fn on_new_data(comparison: &Comparison, files: &[ParsedFile], after: &Datase
             listing(&lacking)
         ));
     }
-    let checks = [on_period, on_earlier_end, on_splits];
+    let checks = [on_period, on_earlier_end];
     notes.extend(
         checks
             .iter()
             .filter_map(|check| check(study, before, after)),
     );
+    notes.extend(on_splits(study, before, after, splits));
     notes
 }
 
@@ -141,16 +161,14 @@ fn on_period(study: &Study, before: &Dataset, after: &Dataset) -> Option<Note> {
     })
 }
 
+/// The benchmark's.
+pub fn last_day(study: &Study, dataset: &Dataset) -> Option<Day> {
+    let benchmark = dataset.named(study.data.benchmark.names().first()?);
+    benchmark.filter(|_| dataset.dated)?.days.last().copied()
+}
+
 fn on_earlier_end(study: &Study, before: &Dataset, after: &Dataset) -> Option<Note> {
-    let end = |dataset: &Dataset| {
-        dataset
-            .named(study.data.benchmark.names().first()?)
-            .filter(|_| dataset.dated)?
-            .days
-            .last()
-            .copied()
-    };
-    let (old, new) = (end(before)?, end(after)?);
+    let (old, new) = (last_day(study, before)?, last_day(study, after)?);
     (new < old).then(|| {
         note!(
             EndsEarlier,
@@ -161,11 +179,16 @@ fn on_earlier_end(study: &Study, before: &Dataset, after: &Dataset) -> Option<No
 
 /// After a split a download restates the whole history, so no jump in it shows that the count of
 /// shares is out of date.
-fn on_splits(study: &Study, before: &Dataset, after: &Dataset) -> Option<Note> {
+fn on_splits(
+    study: &Study,
+    before: &Dataset,
+    after: &Dataset,
+    asked: &BTreeMap<String, f64>,
+) -> Option<Note> {
     let last_price = |dataset: &Dataset, name: &str| {
         dataset
             .named(name)
-            .filter(|series| series.kind == Kind::Prices)?
+            .filter(|series| series.kind == Kind::Prices && series.traded.is_none())?
             .values
             .last()
             .copied()
@@ -185,6 +208,7 @@ fn on_splits(study: &Study, before: &Dataset, after: &Dataset) -> Option<Note> {
         .as_ref()?
         .shares
         .keys()
+        .filter(|name| asked.get(*name).is_none_or(|split| *split == 1.0))
         .filter_map(change)
         .collect();
     (!changes.is_empty()).then(|| {

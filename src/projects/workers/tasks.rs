@@ -14,8 +14,8 @@ use crate::projects::intake::Intake;
 use crate::projects::{HeldFile, ImportIntent, ProjectFile, RecordedVisit};
 use crate::study::outlook::{OutlookPath, OutlookPlan};
 use crate::study::sweep::{PointResult, Sweep};
-use crate::study::today::Orders;
-use crate::study::{Analysis, Study, StudyResult};
+use crate::study::today::{Fill, Orders};
+use crate::study::{Analysis, Study, StudyResult, Today};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 fn read_extra<'de, T: Deserialize<'de>, D: Deserializer<'de>>(reader: D) -> Result<T, D::Error> {
@@ -134,6 +134,10 @@ tasks! {
     Point { analysis: Analysis } -> PointResult;
     Scenarios { arrival: Arrival } -> Vec<Block>;
     Trades { now: Option<Day> } -> OrdersReply;
+    /// The account after these fills on that day, with the cash of a statement.
+    Record { day: Option<Day>, fills: Vec<Fill>, cash: Option<f64> } -> AsText<Today>;
+    /// The account with the data's dividends and splits, and with these visits as transactions.
+    Refresh { visits: Vec<RecordedVisit> } -> AsText<Option<Today>>;
     /// Reads holdings from the document, or from the one file if there is one.
     Holdings { in_shares: bool, usual_mark: Decimal } -> HoldingsList;
     /// The reply is in base 64.

@@ -12,12 +12,12 @@ use crate::portfolio::{HoldingsList, read_holdings, read_holdings_file};
 use crate::present::embedding;
 use crate::present::export::to_workbook;
 use crate::present::views::{DataView, describe, look_inside, outlook, portfolio};
-use crate::projects::ProjectFile;
 use crate::projects::intake::{self, Given, Intake};
+use crate::projects::{ProjectFile, with_history};
 use crate::study::outlook::Outlook;
 use crate::study::sweep::{Sweep, run_point};
-use crate::study::today::Orders;
-use crate::study::{Data, Form, Study, parse_decision, sort_files, suggest};
+use crate::study::today::{Orders, after_fills, brought_forward};
+use crate::study::{Data, Form, Study, Today, parse_decision, sort_files, suggest};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
 use std::sync::Arc;
 
@@ -213,6 +213,22 @@ impl Worker {
         Ok(&self.outlook.insert((key, outlook)).1)
     }
 
+    fn refreshed(&mut self, job: &Job, task: &tasks::Refresh) -> Result<Option<Today>> {
+        let mut study = job.study()?;
+        let upgraded = with_history(&study, &task.visits)?;
+        if upgraded.is_some() {
+            study.today.clone_from(&upgraded);
+        }
+        let has_news = |today: &Today| today.held_on.is_some();
+        if !study.today.as_ref().is_some_and(has_news) {
+            return Ok(upgraded);
+        }
+        Ok(brought_forward(&study, self.dataset(job)?)
+            .ok()
+            .flatten()
+            .or(upgraded))
+    }
+
     fn describe(&mut self, job: &Job) -> Result<DataView> {
         match self.dataset(job).map(drop) {
             Err(error) if error.kind() == ErrorKind::NeedsExtras => Err(error),
@@ -279,6 +295,11 @@ impl Worker {
             Trades(it) => {
                 Orders::decide(&job.study()?, self.dataset(job)?, job.solver()?, it.now)?.into()
             },
+            Record(it) => {
+                let (study, solver) = (job.study()?, job.solver()?);
+                AsText(after_fills(&study, self.dataset(job)?, solver, it.day, &it.fills, it.cash)?)
+            },
+            Refresh(task) => AsText(self.refreshed(job, task)?),
             Workbook(task) => job.workbook(task)?,
             Save(task) => job.save(task)?,
             Open(_) => AsText(job.open()?),

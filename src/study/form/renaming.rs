@@ -5,7 +5,9 @@ use super::path::{KeyStep, entry};
 use crate::study::format::benchmark::Benchmark;
 use crate::study::format::document::{CashRate, Study};
 use crate::study::format::tasks::Today;
+use crate::study::format::transactions::TransactionFile;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// The keys whose objects go by the names of series.
 const BY_NAME: [&str; 7] = [
@@ -114,6 +116,7 @@ pub fn rename_series(study: &mut Study, from: &str, to: &str) {
         rename.settings(&mut today.prices);
         if let Some(visit) = &mut today.last_visit {
             rename.holdings(&mut visit.money);
+            rename.settings(&mut visit.closes);
         }
     }
 }
@@ -129,6 +132,21 @@ pub fn rename_holding(today: &mut Today, from: &str, to: Option<&str>) {
     rename.holdings(&mut today.shares);
     rename.holdings(&mut today.money);
     rename.settings(&mut today.loss_sales);
+    rename.settings(&mut today.splits);
+    let mentions = |entry: &TransactionFile| {
+        [&entry.asset, &entry.into]
+            .iter()
+            .any(|it| it.as_deref() == Some(from))
+    };
+    if from != to && today.transactions.iter().any(mentions) {
+        for entry in Arc::make_mut(&mut today.transactions) {
+            entry
+                .asset
+                .iter_mut()
+                .chain(&mut entry.into)
+                .for_each(|name| rename.name(name));
+        }
+    }
     today
         .tax_lots
         .iter_mut()

@@ -7,11 +7,13 @@ use crate::forecast::{BenchmarkAs, ScenarioConfig, Scenarios};
 use crate::market::{Dataset, Series};
 use crate::portfolio::Limits;
 use crate::study::format::benchmark::Benchmark;
-use crate::study::format::document::{CashRate, Span, Study};
+use crate::study::format::document::{CashRate, Span, StartingPortfolio, Study};
 use crate::study::format::start::Start;
 
 /// A first run of this many steps is over in moments.
 const STEPS: usize = 104;
+/// An amount up to this is taken for a unit to compare by, and no real account's.
+const LEAST_FOR_SHARES: f64 = 1000.0;
 const LEAST_FOR_A_BASKET: usize = 8;
 
 /// `study` with a benchmark, assets and a start that suit `dataset`.
@@ -57,6 +59,14 @@ pub fn suggest(study: &Study, dataset: &Dataset) -> Result<Study> {
         study.strategies[0] = proposed_strategy(study.asset_names(dataset).len(), dataset.dated);
     }
     if let Ok(market) = study.market(dataset) {
+        let has_shares = market.prices.has_shares.contains(&true);
+        if let Some(portfolio) = study
+            .portfolio
+            .as_mut()
+            .filter(|it| has_shares && it.cash > Some(LEAST_FOR_SHARES))
+        {
+            portfolio.lot.get_or_insert(1.0);
+        }
         let earliest = market.first_full(ScenarioConfig::standard(&market).window);
         let has_an_asset = |&row: &usize| {
             market
@@ -91,7 +101,7 @@ pub fn start_in_cash(study: &mut Study) -> bool {
     }
     study
         .portfolio
-        .take_if(|portfolio| portfolio.cash.is_none());
+        .take_if(|portfolio| *portfolio == StartingPortfolio::default());
     held > 0.0
 }
 

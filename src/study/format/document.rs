@@ -8,6 +8,7 @@ use super::strategy_file::StrategyFile;
 use super::tasks::{Explore, OutlookSettings, Today};
 use crate::base::json::{self, file_format};
 use crate::base::{Code, Error, Frequency, Result};
+use crate::engine::Dividends;
 use crate::forecast::Scenarios;
 use crate::market::{Dataset, ReadSettings, Source, read, read_labels, read_weights};
 use crate::portfolio::{CostRates, Limits, Tax};
@@ -88,6 +89,11 @@ file_format! {
         /// Money in each asset.
         #[serde(default)]
         pub holdings: BTreeMap<String, f64>,
+        /// In a backtest and an outlook, orders are multiples of this many shares. 0, the default,
+        /// allows any fraction.
+        pub lot: Option<f64>,
+        /// When absent: `reinvest` in a backtest, and `cash` for today's orders.
+        pub dividends: Option<Dividends>,
     }
 }
 

@@ -12,3 +12,4 @@ pub mod strategy;
 pub mod strategy_file;
 pub mod tasks;
 pub mod track;
+pub mod transactions;

@@ -2,9 +2,11 @@
 //! outlook.
 
 use super::start::Start;
+use super::transactions::TransactionFile;
 use crate::base::json::file_format;
-use crate::portfolio::TaxLot;
+use crate::portfolio::{ByTerm, TaxLot};
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 file_format! {
     #[derive(Copy)]
@@ -38,6 +40,14 @@ file_format! {
         /// The name of the strategy that decides; the first when absent.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub strategy: Option<String>,
+        /// The day of the trades. When absent it is the calendar's, or the data's last if that is
+        /// over 45 days old.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub date: Option<String>,
+        /// The day on which the holdings and the cash were true; the data's last when absent. The
+        /// data's later splits and dividends are applied to them.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub held_on: Option<String>,
         /// Holdings, in shares.
         #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
         pub shares: BTreeMap<String, f64>,
@@ -50,7 +60,8 @@ file_format! {
         /// does wealth.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub deposit: Option<f64>,
-        /// Orders are multiples of this many shares: 1 when absent, and 0 for any fraction.
+        /// Orders are multiples of this many shares: 0 for any fraction. When absent it is
+        /// `portfolio.lot`, or else 1.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub lot: Option<f64>,
         /// Lots of single assets.
@@ -86,6 +97,29 @@ file_format! {
         /// Where losses are carried: the later tax that earlier losses will cancel.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub tax_carried: Option<f64>,
+        /// The losses that are carried into this year, as on last year's return.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub losses_carried: Option<ByTerm>,
+        /// For adjusted prices: the new shares for one old share, of each asset that has split since
+        /// the holdings were true. 1 says that it has not.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        pub splits: BTreeMap<String, f64>,
+        /// Answers the question whether some lots' costs are from before a split.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub lot_costs: Option<LotCosts>,
+        /// All that has happened to the account. Holdings, cash, lots, bans and carried losses follow
+        /// from it, and any that are given above correct it.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub transactions: Arc<Vec<TransactionFile>>,
+    }
+}
+
+file_format! {
+    #[derive(Copy)]
+    pub enum LotCosts {
+        AsGiven,
+        /// They are divided by the split.
+        BeforeSplits,
     }
 }
 
@@ -109,6 +143,15 @@ file_format! {
         /// When a schedule or a trigger last had the strategy decide, if it then gave no orders.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub decided: Option<Start>,
+        /// The day on which the orders were placed.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub placed: Option<String>,
+        /// The data's price of each holding, by which a restated history shows.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        pub closes: BTreeMap<String, f64>,
+        /// The part of `tax_carried` that follows from the transactions.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub tax_carried: Option<f64>,
     }
 }
 
@@ -128,6 +171,12 @@ impl Today {
     /// Whether it gives anything to start from, and not only settings.
     pub fn has_money(&self) -> bool {
         self.cash.or(self.deposit).is_some()
-            || self.shares.len() + self.money.len() + self.tax_lots.len() > 0
+            || self.shares.len() + self.money.len() + self.tax_lots.len() + self.transactions.len()
+                > 0
+    }
+
+    /// Whether tracktree has written its transactions, and with them all that is held.
+    pub fn has_record(&self) -> bool {
+        self.transactions.iter().any(|entry| entry.source.is_some())
     }
 }

@@ -84,15 +84,33 @@ impl Futures {
             (history.periods_a_year / 4.0) as usize,
             random.index(self.rows.len()),
         );
-        for &date in &self.dates[1..] {
+        // Each asset goes on paying what it did in its last year, but for any spin-off.
+        let yields = Vec::from_iter(
+            history
+                .dividend_yields(history.dates.len() - 1)
+                .into_iter()
+                .map(|it| it.min(0.1)),
+        );
+        for (&before, &date) in self.dates.iter().zip(&self.dates[1..]) {
             let row = self.rows[place];
             let gain = |(gains, is_priced): (&Vec<f64>, &bool)| {
                 if *is_priced { gains[place] } else { f64::NAN }
             };
-            let gains = self.replay.assets.iter().zip(&self.is_priced).map(gain);
+            let gains: Vec<f64> = self
+                .replay
+                .assets
+                .iter()
+                .zip(&self.is_priced)
+                .map(gain)
+                .collect();
             market
-                .returns
-                .push(gains.chain([rate, self.replay.benchmark[place]]));
+                .prices
+                .push([before, date].map(|it| Day(it.number())), &gains, &yields);
+            market.returns.push(
+                gains
+                    .into_iter()
+                    .chain([rate, self.replay.benchmark[place]]),
+            );
             if let Some((realised_volatilities, known)) = market
                 .realised_volatilities
                 .as_mut()

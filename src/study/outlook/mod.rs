@@ -10,15 +10,17 @@ pub use summary::{Fan, OutlookResult, PERCENTILES, StrategyOutlook};
 
 use super::format::document::Study;
 use super::format::flows;
-use super::prepare::backtest::{check_gaps, check_tree_sizes};
+use super::prepare::backtest::{check_gaps, check_tree_sizes, with_assumed_yield};
 use super::prepare::rules;
 use super::prepare::scope::Scope;
 use super::today::LiveAccount;
 use crate::base::{Code, Error, Note, Result, in_percent, listing, note, require};
-use crate::engine::{Account, Backtest, BacktestRecord, Policy, ROUNDING, Rule, Simulator};
+use crate::engine::{
+    Account, Backtest, BacktestRecord, Dividends, Policy, ROUNDING, Rule, Simulator, TaxPayment,
+};
 use crate::market::Dataset;
 use crate::optimise::solve::Solver;
-use crate::portfolio::{Rebalance, TaxBook};
+use crate::portfolio::Rebalance;
 use futures::Futures;
 use std::sync::Arc;
 
@@ -166,15 +168,18 @@ fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backte
             account,
             base,
             ..
-        } = LiveAccount::of(study, dataset, solver)?;
+        } = LiveAccount::of(study, dataset, solver, None)?;
         (market, account, base)
     } else {
         let market = study.market(dataset)?;
-        let mut account = Account::opening(study.starting_portfolio(&market)?);
-        let today = market.day(market.dates.len() - 1);
-        account.tax = study
-            .tax_rules(&market)?
-            .map(|rules| TaxBook::opening(rules, &account.portfolio.holdings, today));
+        let (last, tax) = (market.dates.len() - 1, study.tax_rules(&market)?);
+        let portfolio = study.starting_portfolio(&market)?;
+        let account = Account::opening(
+            &portfolio,
+            market.day(last),
+            market.prices.closes(last),
+            tax,
+        );
         let wealth = account.wealth();
         (market, account, wealth)
     };
@@ -185,8 +190,13 @@ fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backte
         since_due: None,
         last_due: None,
         last_decision: None,
+        tax_payment: TaxPayment::FromWealth,
         ..account
     };
+    let tax = study.tax_rules(&market)?;
+    let mut market = Arc::unwrap_or_clone(with_assumed_yield(Arc::new(market), tax));
+    market.prices.end_at(&account.prices);
+    account.set_tax_apart();
     let (scenario_configs, rules, costs) = rules::prepare(study, &market, base, solver)?;
     let scope = Scope::latest(&market, &scenario_configs, account.age);
     check_tree_sizes(study, &rules, &scope)?;
@@ -196,7 +206,9 @@ fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backte
         steps: 0,
         portfolio: account.portfolio.clone(),
         flows: Vec::new(),
-        tax: account.tax.as_ref().map(|book| book.rules),
+        tax,
+        lots: study.lots(&market)?,
+        dividends: study.dividends(Dividends::Reinvest),
         under_way: Some(account),
         market: Arc::new(market),
         costs,

@@ -4,7 +4,7 @@ use super::notes;
 use super::rules;
 use super::scope::Scope;
 use crate::base::{Code, Error, Result, Stamp, index_of, message, needs_extras, require, setting};
-use crate::engine::{Backtest, Past, Rule};
+use crate::engine::{Backtest, Dividends, Past, Rule};
 use crate::forecast::{ScenarioConfig, WindowMode};
 use crate::market::{Dataset, Market};
 use crate::optimise::solve::Solver;
@@ -31,10 +31,14 @@ impl Study {
             self.flows.as_deref().unwrap_or_default(),
             &market.dates[start..=start + steps],
         )?;
+        let tax = self.tax_rules(&market)?;
+        let market = with_assumed_yield(market, tax);
         let mut backtest = Backtest {
             under_way: None,
             flows,
-            tax: self.tax_rules(&market)?,
+            tax,
+            lots: self.lots(&market)?,
+            dividends: self.dividends(Dividends::Reinvest),
             notes: Vec::new(),
             market,
             start,
@@ -53,6 +57,25 @@ impl Study {
         backtest.notes = notes::of(self, &backtest);
         backtest.notes.extend(on_flows);
         Ok(backtest)
+    }
+
+    /// For each asset, the shares that an order of a backtest is a multiple of.
+    pub(crate) fn lots(&self, market: &Market) -> Result<Vec<f64>> {
+        let given = self.portfolio.as_ref().and_then(|portfolio| portfolio.lot);
+        let lot = check_lot("portfolio.lot", given.unwrap_or(0.0))?;
+        Ok(market
+            .prices
+            .has_shares
+            .iter()
+            .map(|has_shares| if *has_shares { lot } else { 0.0 })
+            .collect())
+    }
+
+    pub(crate) fn dividends(&self, usual: Dividends) -> Dividends {
+        self.portfolio
+            .as_ref()
+            .and_then(|portfolio| portfolio.dividends)
+            .unwrap_or(usual)
     }
 
     pub(crate) fn tax_rules(&self, market: &Market) -> Result<Option<TaxRules>> {
@@ -139,6 +162,19 @@ impl Study {
             .unwrap_or(1);
         let (dates, earliest) = (&market.dates, market.first_full(window));
         let last = dates.len() - 1;
+        if earliest >= last {
+            let cause = format!(
+                "a window of {window} {}s is the whole history, and leaves nothing to test",
+                market.frequency.period_name()
+            );
+            let remedy = format!("Use a window of at most {}, or a longer file", window - 1);
+            return Err(Error::at_key(
+                Code::WindowTooLong,
+                "scenarios.window",
+                cause,
+                remedy,
+            ));
+        }
         let refuse = |cause: String| {
             let remedy = format!(
                 "Start between {} and {}, or change the window",
@@ -198,6 +234,29 @@ impl Study {
             }
         }
     }
+}
+
+pub(crate) fn check_lot(key: &str, shares: f64) -> Result<f64> {
+    require(
+        key,
+        shares,
+        0.0..=1e12,
+        "a count of shares, or 0 for any fraction",
+    )
+}
+
+/// Adjusted prices would have dividends pass for gains, whose tax is deferred.
+pub(crate) fn with_assumed_yield(mut market: Arc<Market>, tax: Option<TaxRules>) -> Arc<Market> {
+    if let Some(yearly) = tax
+        .and_then(|tax| tax.dividend_yield)
+        .filter(|yearly| crate::base::HAS_EXTRAS && *yearly > 0.0)
+    {
+        let days: Vec<_> = (0..market.dates.len()).map(|row| market.day(row)).collect();
+        Arc::make_mut(&mut market)
+            .prices
+            .assume_yield(yearly, &days);
+    }
+    market
 }
 
 pub(crate) fn check_tree_sizes(study: &Study, rules: &[Rule], scope: &Scope) -> Result<()> {

@@ -112,6 +112,9 @@ impl Study {
         };
         let mut market = align(&dataset, &selection)?;
         quotes.truncate(names.len());
+        market
+            .prices
+            .scale(&Vec::from_iter(quotes.iter().map(|quote| quote.scale)));
         (market.currency, market.quotes) = (currency, quotes);
         market.notes.extend(notes.into_iter().chain(slip));
         if let Some(CashRate::Series(name)) = &self.cash_rate

@@ -48,6 +48,23 @@ pub fn on_settings(study: &Study, backtest: &Backtest) -> Vec<Note> {
              lots, give them as today's."
         ));
     }
+    let taxes_dividends = backtest
+        .tax
+        .is_some_and(|tax| tax.dividends > 0.0 && tax.dividend_yield.is_none());
+    if taxes_dividends && backtest.market.prices.has_events.contains(&false) {
+        let note = note!(
+            DividendsAsGains,
+            "The prices list no dividends, so those pass for gains, whose tax is deferred. Give \
+             prices with their dividends, or "
+        );
+        notes.push(
+            note.and(crate::base::setting(
+                "tax.dividend_yield",
+                "tax.dividend_yield",
+            ))
+            .and("."),
+        );
+    }
     let is_baseline =
         |rule: &Rule| matches!(rule.policy, Policy::EqualWeight | Policy::Cppi { .. });
     if study.limits.is_some() && backtest.rules.iter().any(is_baseline) {

@@ -76,7 +76,8 @@ fn with_assets(base: &Base, names: &[String]) -> Study {
     study.data.assets = Some(names.to_vec());
     study.portfolio = Some(StartingPortfolio {
         cash: Some(base.backtest.portfolio.wealth()),
-        ..StartingPortfolio::default()
+        holdings: Default::default(),
+        ..study.portfolio.clone().unwrap_or_default()
     });
     study.limits = None;
     study.costs.assets = None;

@@ -40,17 +40,21 @@ impl<'a> Held<'a> {
         wealth
     }
 
-    /// The largest difference in one holding, in cash or in all.
-    pub fn distance_from(&self, other: &Self) -> f64 {
+    /// The largest difference in one holding, in cash or in all. The other has taken its
+    /// `dividends` in cash, where this one has them in its levels.
+    pub fn distance_from(&self, other: &Self, dividends: f64) -> f64 {
         let amount = |held: &Self, name: &str| held.latest.get(name).copied().unwrap_or(0.0);
         let gaps = self
             .latest
             .keys()
             .chain(other.latest.keys())
             .map(|name| amount(self, name) - amount(other, name));
-        gaps.chain([self.cash - other.cash, self.wealth() - other.wealth()])
-            .map(f64::abs)
-            .fold(0.0, f64::max)
+        gaps.chain([
+            self.cash + dividends - other.cash,
+            self.wealth() - other.wealth(),
+        ])
+        .map(f64::abs)
+        .fold(0.0, f64::max)
     }
 }
 

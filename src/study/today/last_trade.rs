@@ -23,8 +23,9 @@ pub struct LastTrade {
 }
 
 impl LastTrade {
-    /// `held` is today's portfolio at the data's prices, before any deposit.
-    pub fn of(today: &Today, market: &Market, held: &Held) -> Result<Option<Self>> {
+    /// `held` is today's portfolio at the data's prices, before any deposit. Its cash has these
+    /// `dividends` since the last visit.
+    pub fn of(today: &Today, market: &Market, held: &Held, dividends: f64) -> Result<Option<Self>> {
         let Some(given) = &today.last_traded else {
             return Ok(None);
         };
@@ -46,7 +47,7 @@ impl LastTrade {
             .collect();
         let (mut wealth, mut unexplained) = (held.wealth_on(&ends), None);
         if let Some((_, old)) =
-            visit.filter(|(_, old)| old.distance_from(held) > CORRECTION * held.wealth())
+            visit.filter(|(_, old)| old.distance_from(held, dividends) > CORRECTION * held.wealth())
         {
             // Without the date of the trade, it is taken to be the latest.
             let earlier = &ends[..ends.len().saturating_sub(1)];

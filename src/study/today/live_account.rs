@@ -1,11 +1,14 @@
 //! A study's `today`, checked against its data and turned into an account.
 
+use super::dates::AccountDates;
 use super::held::{Held, levels};
+use super::history::{self, OpenBook};
 use super::last_trade::LastTrade;
-use super::position::{last_price, matched, portfolio, prices_and_lots};
-use super::{record, tax_lots};
-use crate::base::{Code, Error, Result, Stamp, require};
-use crate::engine::{Account, LastDecision, Rule};
+use super::listings::Listings;
+use super::position::{check_wealth, last_price, lots, matched};
+use super::statement::check_basis;
+use crate::base::{Code, Day, Error, Result, Stamp, require};
+use crate::engine::{Account, Dividends, LastDecision, Rule, TaxPayment};
 use crate::forecast::ScenarioConfig;
 use crate::market::{Dataset, Market};
 use crate::optimise::solve::Solver;
@@ -13,7 +16,10 @@ use crate::portfolio::{Costs, MAX_MONEY, Portfolio};
 use crate::study::prepare::backtest::{check_gaps, check_safe_asset, check_tree_sizes};
 use crate::study::prepare::rules;
 use crate::study::prepare::scope::Scope;
-use crate::study::{Benchmark, Study, Today};
+use crate::study::{Benchmark, EntrySource, Study, Today, TransactionKind};
+
+/// A dividend is seldom paid sooner after its ex-date than this many days.
+const DAYS_UNPAID: i32 = 30;
 
 /// Where the user stands on the latest date.
 pub struct LiveAccount<'a> {
@@ -28,7 +34,9 @@ pub struct LiveAccount<'a> {
     pub costs: Costs,
     /// It is level with the benchmark, so that the orders follow that from today.
     pub account: Account,
-    /// For each asset: its price, if it has one, and the money in one lot.
+    /// Its book, with today's deposit.
+    pub opened: OpenBook,
+    /// For each asset: its price, if it has one, and the shares in one lot.
     pub prices: Vec<Option<f64>>,
     pub lots: Vec<f64>,
     /// For each asset, the data's latest price as a multiple of that one.
@@ -41,24 +49,34 @@ pub struct LiveAccount<'a> {
 }
 
 impl<'a> LiveAccount<'a> {
-    pub fn of(study: &'a Study, dataset: &Dataset, solver: Solver) -> Result<Self> {
+    /// `now` is the calendar's date.
+    pub fn of(
+        study: &'a Study,
+        dataset: &Dataset,
+        solver: Solver,
+        now: Option<Day>,
+    ) -> Result<Self> {
         let today = study.today.as_ref().ok_or_else(no_today)?;
-        let market = study.market(dataset)?;
+        let (market, valued) = (study.market(dataset)?, study.valued(dataset)?.dataset);
         let today = &matched(today, &market)?;
-        let (prices, lots) = prices_and_lots(today, &market, dataset)?;
-        let mut account = Account::opening(portfolio(today, &market.assets, &prices)?);
-        account.flow = today.deposit.unwrap_or(0.0);
+        let listings = Listings::of(today, &market, dataset, &valued)?;
+        let (dates, tax) = (
+            AccountDates::of(today, &market, now)?,
+            study.tax_rules(&market)?,
+        );
+        let mut opened = history::open(
+            today,
+            &listings,
+            dates,
+            tax,
+            study.dividends(Dividends::Cash),
+        )?;
+        check_basis(opened.journal.book(), &market.assets)?;
+        let mut account = with_deposit(today, &listings, &mut opened)?;
+        let prices = listings.prices;
+        let lots = lots(study, today, &market.assets, &prices)?;
         let (base, peak) = base_and_peak(today, &account)?;
         account.raise_peak(peak);
-        if let Some(rules) = study.tax_rules(&market)? {
-            account.tax = Some(tax_lots::book(
-                today,
-                rules,
-                &market,
-                &account.portfolio,
-                &prices,
-            )?);
-        }
         let (scenario_configs, rules, costs) = rules::prepare(study, &market, base, solver)?;
         if let Some(start) = &today.start {
             let what = "the date on which the portfolio began";
@@ -86,14 +104,14 @@ impl<'a> LiveAccount<'a> {
             strategy,
             costs,
             account,
+            opened,
             prices,
             lots,
             base,
             high: None,
             last_trade: None,
         };
-        live.recall_last_trade(&study.valued(dataset)?.dataset)?;
-        live.account.has_decided = record::still_stands(&live, dataset);
+        live.recall_last_trade(&valued)?;
         Ok(live)
     }
 
@@ -107,7 +125,13 @@ impl<'a> LiveAccount<'a> {
             latest: amounts.filter(|held| held.1 > 0.0).collect(),
             cash: now.cash,
         };
-        let Some(last) = LastTrade::of(&self.today, market, &held)? else {
+        let events = self.opened.events_since(&self.today);
+        let paid = events
+            .iter()
+            .filter(|it| it.kind == TransactionKind::Dividend)
+            .filter_map(|it| it.amount)
+            .sum();
+        let Some(last) = LastTrade::of(&self.today, market, &held, paid)? else {
             return Ok(());
         };
         let account = &mut self.account;
@@ -169,10 +193,64 @@ impl<'a> LiveAccount<'a> {
         self.scope().date()
     }
 
-    /// The shares that an amount of an asset is, without the last digits that arithmetic adds.
-    pub fn in_shares(&self, asset: usize, amount: f64) -> Option<f64> {
-        self.prices[asset].map(|price| (1e8 * amount / price).round() / 1e8 + 0.0)
+    /// The shares that a change of a holding is, without the last digits that arithmetic adds.
+    pub fn in_shares(&self, asset: usize, change: f64) -> Option<f64> {
+        self.prices[asset]
+            .map(|_| written_shares(self.account.in_shares(asset, change, self.lots[asset])))
     }
+}
+
+pub fn written_shares(shares: f64) -> f64 {
+    (1e8 * shares).round() / 1e8 + 0.0
+}
+
+/// Books today's deposit, and values the book.
+fn with_deposit(today: &Today, listings: &Listings, opened: &mut OpenBook) -> Result<Account> {
+    let (journal, day) = (&mut opened.journal, opened.dates.trade);
+    let unconfirmed = journal
+        .unconfirmed_since(Day(day.0 - DAYS_UNPAID))
+        .min(journal.book().cash().max(0.0));
+    // A record in cents may leave its book a part of a cent short.
+    let rounding = (-journal.book().cash()).max(0.0);
+    let flow = require(
+        "today.deposit",
+        today.deposit.unwrap_or(0.0),
+        -MAX_MONEY..=MAX_MONEY,
+        "an amount of money",
+    )?;
+    journal.pay_in(day, flow, EntrySource::Orders)?;
+    let book = journal.book().clone();
+    // A series of returns is held in units, whose price is what makes them its money.
+    let price = |(asset, name): (usize, &String)| {
+        let notional = today
+            .money
+            .get(name)
+            .map(|money| money / book.shares(asset));
+        listings.prices[asset]
+            .or(notional.filter(|price| price.is_normal()))
+            .unwrap_or(1.0)
+    };
+    let prices = listings
+        .market
+        .assets
+        .iter()
+        .enumerate()
+        .map(price)
+        .collect();
+    let tax_payment = if book.rules().is_withheld {
+        TaxPayment::Withheld
+    } else {
+        TaxPayment::Apart
+    };
+    let mut account = Account {
+        flow,
+        reserved: unconfirmed,
+        tax_payment,
+        ..Account::of(book, day, prices)
+    };
+    account.portfolio.cash += rounding;
+    check_wealth(&account.portfolio)?;
+    Ok(account)
 }
 
 fn no_today() -> Error {

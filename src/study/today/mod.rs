@@ -1,22 +1,37 @@
-//! From a study's `today` to a list of orders.
+//! From a study's `today` to a list of orders, and from their fills to the next `today`.
+//!
+//! `history` opens the account's book: it writes the listed transactions, the data's dividends and
+//! splits, and what a `statement` corrects into one `journal`. `live_account` adds the floor's past.
+//! `orders` decides, and `next_visit` books the fills and writes the `today` to come back with.
 
+mod cash_left;
+mod dates;
 mod doubtful_prices;
 mod expectation;
+mod fills;
 mod held;
+mod history;
+mod journal;
 mod last_trade;
+mod listings;
 mod live_account;
 mod next_visit;
 mod orders;
 mod position;
 mod record;
+mod splits;
+mod statement;
 mod survival;
-mod tax_lots;
 mod tax_orders;
 mod timing;
 mod warnings;
 
+pub use dates::FRESH_DAYS;
 pub use expectation::Expectation;
+pub use fills::Fill;
+pub use journal::Journal;
 pub(super) use live_account::LiveAccount;
+pub use next_visit::{after_fills, brought_forward};
 pub use orders::{Order, Orders};
 pub use position::deposit_noun;
 pub use survival::{planned_floor, survival};

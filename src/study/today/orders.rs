@@ -1,23 +1,28 @@
 //! Decides on the latest data, and lists the trades as orders.
 
 use super::expectation::Expectation;
+use super::fills::Fill;
 use super::live_account::LiveAccount;
 use super::position::last_price;
 use super::survival::{planned_floor, survival};
 use super::tax_orders::{self, TaxOfSale, Transition};
-use super::{doubtful_prices, next_visit, timing, warnings};
+use super::{cash_left, doubtful_prices, next_visit, record, timing, warnings};
 use crate::base::json::VERSION;
 use crate::base::{Day, Note, Result, Stamp, coded_note, coded_notes, counted, needs_extras};
 use crate::engine::{BasketReport, Decided, DecisionContext, ExecutionOptions, Timing, decide};
 use crate::market::Dataset;
 use crate::optimise::solve::Solver;
+use crate::portfolio::TaxReturn;
 
 use crate::study::prepare::notes;
-use crate::study::{Study, Today};
+use crate::study::{Study, Today, TransactionFile};
 use serde::{Deserialize, Serialize};
 
 coded_note!(written_waits: waits, waits_code);
 coded_notes!(written_warnings: warnings, warning_codes);
+
+/// No broker takes an order for less than about 1 in money. In a tiny account it is this share of it.
+const LEAST_ORDER: f64 = 1e-4;
 
 /// What `tracktree trades` prints.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -26,12 +31,20 @@ pub struct Orders {
     pub strategy: String,
     /// Of the latest data.
     pub date: Stamp,
+    /// The day on which the orders are placed, if the data has dates.
+    pub trade_date: Option<Day>,
+    /// The dividends, splits and corrections since the last visit, which the holdings have.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub events: Vec<TransactionFile>,
     /// With the deposit, before trading.
     pub wealth: f64,
     /// Below zero, a withdrawal.
     pub deposit: f64,
     pub cash_before: f64,
     pub cash_after: f64,
+    /// Why that is not invested.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cash_left: Option<Note>,
     pub costs: f64,
     /// For each order. It is part of the costs.
     #[serde(default)]
@@ -39,9 +52,15 @@ pub struct Orders {
     /// The currency of all money here but the prices, if it is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub currency: Option<String>,
-    /// With tax: what is settled from cash; below zero, a credit.
+    /// With tax: how much more the year owes for these orders; below zero, less.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tax: Option<f64>,
+    /// Whether the broker takes that from the cash.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub withheld: bool,
+    /// With tax: the year so far, with these orders.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tax_year: Option<TaxReturn>,
     /// For a portfolio with gains: how close to the benchmark each amount of tax gets.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub transition: Vec<Transition>,
@@ -93,6 +112,21 @@ pub struct Order {
     pub weight_after: f64,
 }
 
+impl Order {
+    /// Its fill, if it goes as planned.
+    pub fn to_fill(&self) -> Fill {
+        let ordered = self.shares.unwrap_or(self.amount);
+        Fill {
+            asset: self.asset.clone(),
+            ordered,
+            filled: ordered,
+            price: self.price,
+            rate: self.rate,
+            cost: self.cost,
+        }
+    }
+}
+
 impl Orders {
     /// `now` is the calendar's date, against which the data's age is judged.
     pub fn decide(
@@ -101,14 +135,14 @@ impl Orders {
         solver: Solver,
         now: Option<Day>,
     ) -> Result<Self> {
-        // Rounding takes any error of its solver for "nothing found".
         needs_extras!("orders");
-        let live = &LiveAccount::of(study, dataset, solver)?;
+        let live = &record::live_account(study, dataset, solver, now)?;
         let (rule, account, past) = (live.rule(), &live.account, live.scope().past());
         let execution = ExecutionOptions {
             costs: &live.costs,
             solver,
-            lots: Some(&live.lots),
+            lots: &live.lots,
+            least_order: (LEAST_ORDER * account.wealth()).min(1.0),
             never_waits: true,
             forecasts: true,
         };
@@ -120,24 +154,49 @@ impl Orders {
         let frequency = live.market.frequency;
         let periods = past.horizons(rule.scenario_config).next().unwrap_or(1);
         let with_trading = Expectation::of(&context, &after);
+        let mut orders = listed(live, &decided, dataset);
+        let fills: Vec<Fill> = orders
+            .iter()
+            .filter(|order| order.amount != 0.0)
+            .map(Order::to_fill)
+            .collect();
+        let journal = next_visit::booked(live, &fills, None)?;
+        let (book, is_taxed) = (journal.book(), account.book.is_taxed());
+        for order in &mut orders {
+            let asset = live
+                .market
+                .assets
+                .iter()
+                .position(|name| *name == order.asset);
+            order.sale = asset
+                .filter(|_| order.amount < 0.0)
+                .and_then(|asset| tax_orders::of_sale(live, book, asset));
+        }
+        let refund = account.book.tax_return(account.day).record.paid
+            - book.tax_return(account.day).record.paid;
         Ok(Self {
             version: VERSION,
+            trade_date: live.opened.dates.is_dated.then_some(account.day),
+            events: live.opened.events_since(&live.today),
+            cash_left: cash_left::reason(live, &decided),
+            withheld: book.rules().is_withheld,
+            tax_year: is_taxed.then(|| book.tax_return(account.day)),
             strategy: rule.name.clone(),
             date: live.date(),
             wealth: account.wealth(),
             deposit: account.flow,
             cash_before: before.cash,
-            cash_after: trades.cash.max(0.0),
+            cash_after: trades.cash.max(0.0) + refund.max(0.0),
             costs: trades.costs,
             fee: live.costs.fee,
             currency: live.market.currency.clone(),
-            tax: account.tax.as_ref().and(Some(decided.tax)),
+            tax: is_taxed.then_some(decided.tax),
             transition: tax_orders::transition(live, &past, execution),
             floor,
             survival: survival(&context, &after),
             waits: timing::waits(live, decided.timing).filter(|_| trades.traded() > 0.0),
             recorded: decided.timing == Timing::AlreadyDecided,
-            orders: listed(live, &context, &decided, dataset),
+            orders,
             horizon: counted(periods, frequency.period_name()),
             // A withdrawal beyond the cash cannot be paid without trading.
             without_trading: if before.cash < 0.0 {
@@ -149,7 +208,7 @@ impl Orders {
             with_trading,
             basket: BasketReport::of(rule, &past, &after),
             warnings: all_warnings(live, &context, &decided, dataset, now),
-            next_today: next_visit::after(live, &decided),
+            next_today: next_visit::after(live, dataset, &journal, decided.timing, &fills),
         })
     }
 }
@@ -170,7 +229,7 @@ fn all_warnings(
         all.extend(timing::remark(live, decided.timing));
     }
     all.extend(doubtful_prices::on_reading(market));
-    all.extend(tax_orders::on_credit(decided));
+    all.extend(live.opened.notes.iter().cloned());
     all.extend(warnings::on_history(live));
     if let Some(floor) = context.floor_to_next_trade() {
         let wealth = live.account.wealth();
@@ -178,8 +237,7 @@ fn all_warnings(
     }
     all.extend(doubtful_prices::on_typed_prices(&live.today, dataset));
     all.extend(doubtful_prices::on_money_held(live, dataset));
-    all.extend(decided.out_of_reach().map(warnings::on_limits_out_of_reach));
-    all.extend(warnings::on_rounding(&decided.rounding_loss));
+    all.extend(warnings::on_shortfall(&decided.shortfall));
     all.extend(notes::on_periods(market));
     all.extend(notes::on_weights(market, scope.first..scope.first + 1));
     all.extend(notes::on_rule(study, index, rule, &scope));
@@ -191,15 +249,11 @@ fn all_warnings(
     all
 }
 
-fn listed(
-    live: &LiveAccount,
-    context: &DecisionContext,
-    decided: &Decided,
-    dataset: &Dataset,
-) -> Vec<Order> {
+fn listed(live: &LiveAccount, decided: &Decided, dataset: &Dataset) -> Vec<Order> {
     let (account, trades) = (&live.account, &decided.trades);
     let (held, wealth) = (&account.portfolio.holdings, account.wealth());
     let before_deposit = (wealth - account.flow).max(f64::MIN_POSITIVE);
+    let wealth_after = trades.position().wealth();
     let order = |asset: usize| {
         let amount = trades.buys[asset] - trades.sells[asset];
         let (name, quote) = (&live.market.assets[asset], &live.market.quotes[asset]);
@@ -214,11 +268,11 @@ fn listed(
                 .or(last_price(dataset, name)),
             currency: quote.currency.clone(),
             rate: Some(quote.rate).filter(|rate| *rate != 1.0),
-            sale: tax_orders::of_sale(live, context, decided, asset),
+            sale: None,
             amount,
             cost: live.costs.with_fee(asset, amount).abs(),
             weight_before: held[asset] / before_deposit,
-            weight_after: trades.holdings[asset] / (wealth - trades.costs - decided.tax),
+            weight_after: trades.holdings[asset] / wealth_after,
         }
     };
     (0..held.len())

@@ -1,10 +1,11 @@
-//! What is held today, in money.
+//! The names and the sizes of what is held today.
 
-use crate::base::{Code, Error, Result, did_you_mean, index_of, listing, require};
+use crate::base::{Code, Error, Result, did_you_mean, index_of, listing};
 use crate::market::{Dataset, Kind, Market, match_name};
-use crate::portfolio::{AN_AMOUNT, MAX_MONEY, Portfolio};
-use crate::study::Today;
+use crate::portfolio::{MAX_MONEY, Portfolio};
 use crate::study::form::renaming::rename_holding;
+use crate::study::prepare::backtest::check_lot;
+use crate::study::{Study, Today};
 use std::collections::BTreeSet;
 
 pub fn deposit_noun(amount: f64) -> &'static str {
@@ -49,7 +50,13 @@ pub fn matched(given: &Today, market: &Market) -> Result<Today> {
                 .map(|(name, amount)| (name.clone(), *amount, key)),
         );
     }
-    let lots: BTreeSet<&String> = given.tax_lots.iter().map(|lot| &lot.asset).collect();
+    let lots: BTreeSet<&String> = given
+        .tax_lots
+        .iter()
+        .map(|lot| &lot.asset)
+        .chain(given.loss_sales.keys())
+        .chain(given.splits.keys())
+        .collect();
     held.extend(lots.into_iter().map(|name| (name.clone(), 0.0, "")));
     let mut unknown = Vec::new();
     for (name, amount, key) in held {
@@ -90,87 +97,35 @@ pub fn matched(given: &Today, market: &Market) -> Result<Today> {
     Err(Error::at_key(Code::UnknownAsset, *key, cause, remedy))
 }
 
-/// Each asset's latest price in the account's currency, if it has one, and the money in one lot of it.
-pub fn prices_and_lots(
+/// For each asset, the shares that an order is a multiple of: zero for any amount.
+pub fn lots(
+    study: &Study,
     today: &Today,
-    market: &Market,
-    dataset: &Dataset,
-) -> Result<(Vec<Option<f64>>, Vec<f64>)> {
-    let names = &market.assets;
-    let mut prices: Vec<Option<f64>> = names.iter().map(|name| last_price(dataset, name)).collect();
-    for (name, price) in &today.prices {
-        prices[index_of(names, name, "today.prices")?] = Some(require(
-            "today.prices",
-            *price,
-            1e-12..=1e15,
-            "a price above zero",
-        )?);
-    }
-    for (price, quote) in prices.iter_mut().zip(&market.quotes) {
-        *price = price.map(|price| price * quote.rate);
-    }
-    let a_lot = |key: &str, shares: f64| {
-        require(
-            key,
-            shares,
-            0.0..=1e12,
-            "a count of shares, or 0 for any fraction",
-        )
-    };
-    let mut lots = vec![a_lot("today.lot", today.lot.unwrap_or(1.0))?; names.len()];
+    names: &[String],
+    prices: &[Option<f64>],
+) -> Result<Vec<f64>> {
+    let mut lots = vec![check_lot("today.lot", usual_lot(study, today))?; names.len()];
     for (name, shares) in &today.lots {
-        lots[index_of(names, name, "today.lots")?] = a_lot("today.lots", *shares)?;
+        lots[index_of(names, name, "today.lots")?] = check_lot("today.lots", *shares)?;
     }
-    let lots = lots
+    Ok(lots
         .iter()
-        .zip(&prices)
-        .map(|(shares, price)| shares * price.unwrap_or(0.0))
-        .collect();
-    Ok((prices, lots))
+        .zip(prices)
+        .map(|(lot, price)| price.map_or(0.0, |_| *lot))
+        .collect())
 }
 
-pub fn portfolio(today: &Today, names: &[String], prices: &[Option<f64>]) -> Result<Portfolio> {
-    let mut holdings = vec![0.0; names.len()];
-    for (key, entries) in [
-        ("today.money", &today.money),
-        ("today.shares", &today.shares),
-    ] {
-        for (name, amount) in entries {
-            let asset = index_of(names, name, key)?;
-            let no_price = || {
-                Error::at_key(
-                    Code::SharesWithoutPrice,
-                    key,
-                    format!("\"{name}\" has returns and no prices, so its shares have no value"),
-                    "Give the holding in money, or give today's price",
-                )
-            };
-            holdings[asset] += require(key, *amount, 0.0..=MAX_MONEY, AN_AMOUNT)?
-                * if key == "today.shares" {
-                    prices[asset].ok_or_else(no_price)?
-                } else {
-                    1.0
-                };
-        }
-    }
-    let cash = require(
-        "today.cash",
-        today.cash.unwrap_or(0.0),
-        0.0..=MAX_MONEY,
-        AN_AMOUNT,
-    )?;
-    let portfolio = Portfolio {
-        holdings,
-        cash: cash
-            + require(
-                "today.deposit",
-                today.deposit.unwrap_or(0.0),
-                -MAX_MONEY..=MAX_MONEY,
-                "an amount of money",
-            )?,
-    };
+pub fn usual_lot(study: &Study, today: &Today) -> f64 {
+    today
+        .lot
+        .or(study.portfolio.as_ref().and_then(|it| it.lot))
+        .unwrap_or(1.0)
+}
+
+/// Refuses an account with nothing in it.
+pub fn check_wealth(portfolio: &Portfolio) -> Result<()> {
     match portfolio.wealth() {
-        wealth if wealth > 0.0 && wealth <= MAX_MONEY => Ok(portfolio),
+        wealth if wealth > 0.0 && wealth <= MAX_MONEY => Ok(()),
         _ if portfolio.cash < 0.0 => Err(Error::at_key(
             Code::WithdrawalTooLarge,
             "today.deposit",

@@ -1,20 +1,39 @@
 //! Whether the latest date has had its decision: its orders are recorded, and nothing that they
 //! depend on has changed since.
 
+use super::journal::HALF_A_CENT;
 use super::live_account::LiveAccount;
-use super::position::last_price;
+use super::position::{last_price, usual_lot};
 use crate::base::json::without_nulls;
+use crate::base::{Day, Result};
 use crate::market::Dataset;
-use crate::study::{Start, Today, Visit};
+use crate::optimise::solve::Solver;
+use crate::study::{Start, Study, Today, Visit};
 use serde_json::json;
+use std::hash::Hasher;
 
 /// A record is rounded to cents, unless wealth is so small that this share of it is less.
-const HALF_A_CENT: f64 = 0.0051;
+
 const SHARE_OF_WEALTH: f64 = 1e-4;
 /// Shares are rounded to this.
 const LEAST_SHARE: f64 = 1e-8;
 
-pub fn still_stands(live: &LiveAccount, dataset: &Dataset) -> bool {
+/// Interest, or a correction, of less than this share of wealth is no reason for new orders.
+const SMALL_CHANGE: f64 = 1e-3;
+
+/// The account, which knows whether its date has had its decision.
+pub fn live_account<'a>(
+    study: &'a Study,
+    dataset: &Dataset,
+    solver: Solver,
+    now: Option<Day>,
+) -> Result<LiveAccount<'a>> {
+    let mut live = LiveAccount::of(study, dataset, solver, now)?;
+    live.account.has_decided = still_stands(&live, dataset);
+    Ok(live)
+}
+
+fn still_stands(live: &LiveAccount, dataset: &Dataset) -> bool {
     let Some(visit) = &live.today.last_visit else {
         return false;
     };
@@ -38,7 +57,7 @@ fn holds_the_same(live: &LiveAccount, visit: &Visit) -> bool {
         (now.holdings[asset] - recorded).abs() <= rounding + LEAST_SHARE * price
     };
     let is_gone = |(name, amount): (&String, &f64)| *amount > rounding && !names.contains(name);
-    (now.cash - visit.cash).abs() <= rounding
+    (now.cash - visit.cash).abs() <= SMALL_CHANGE * wealth
         && (0..names.len()).all(is_as_recorded)
         && !visit.money.iter().any(is_gone)
 }
@@ -70,30 +89,18 @@ pub fn settings(live: &LiveAccount, today: &Today) -> String {
         "scenarios": study.scenarios,
         "cash_rate": study.cash_rate,
         "market": [json!(market.benchmark), json!(market.assets), json!(market.frequency)],
-        "lots": [json!(today.lot.unwrap_or(1.0)), json!(today.lots)],
+        "lots": [json!(usual_lot(study, today)), json!(today.lots)],
         "history": [json!(today.floor_base), json!(today.peak), json!(today.start)],
+        "fee": study.costs.fixed,
+        "tax": study.tax,
+        "currency": study.data.currency,
+        "quoted_in": study.data.quoted_in,
+        "rates": study.data.rates,
     });
     let mut parts = without_nulls(&parts);
-    // Only where they are set, so that a record from before them still stands.
-    let data = &study.data;
-    let later = json!({"fee": study.costs.fixed, "tax": study.tax, "currency": data.currency, "quoted_in": data.quoted_in, "rates": data.rates});
-    for (key, value) in without_nulls(&later).as_object().into_iter().flatten() {
-        parts[key] = value.clone();
-    }
     parts.sort_all_objects();
-    format!("{:016x}", fnv1a(parts.to_string().as_bytes()))
-}
-
-/// The standard library's hash may change between releases, and this one is stored.
-fn fnv1a(bytes: &[u8]) -> u64 {
-    let step = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
-    bytes.iter().fold(0xcbf2_9ce4_8422_2325, step)
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_digest_is_fnv_1a() {
-        assert_eq!(super::fnv1a(b"foobar"), 0x8594_4171_f739_67e8);
-    }
+    // The standard library's hash may change between releases, and this one is stored.
+    let mut hasher = fnv::FnvHasher::default();
+    hasher.write(parts.to_string().as_bytes());
+    format!("{:016x}", hasher.finish())
 }

@@ -1,8 +1,9 @@
 //! What tax adds to today's orders: each sale by lot, and what more or less tax would buy.
 
-use super::live_account::LiveAccount;
-use crate::base::{Day, Format, Note, note};
-use crate::engine::{Decided, DecisionContext, ExecutionOptions, Past, Rule, decide};
+use super::live_account::{LiveAccount, written_shares};
+use crate::base::Day;
+use crate::engine::{ExecutionOptions, Past, Rule, decide};
+use crate::portfolio::{Book, Sale};
 use crate::study::prepare::rules::USUAL_TAX_AVERSION;
 use serde::{Deserialize, Serialize};
 
@@ -39,35 +40,25 @@ pub struct Transition {
     pub traded: f64,
 }
 
-pub fn of_sale(
-    live: &LiveAccount,
-    context: &DecisionContext,
-    decided: &Decided,
-    asset: usize,
-) -> Option<TaxOfSale> {
-    let amount = decided.trades.sells[asset];
-    let tax = context.tax.as_ref().filter(|_| amount > 0.0)?;
-    let held = live.account.portfolio.holdings[asset];
-    let share_price = live.prices[asset].unwrap_or(held / tax.book.units(asset));
-    let mut lots = Vec::new();
-    for (part, gain) in tax.sale(asset, amount) {
-        let shares = part.value / share_price;
-        let price = part.basis / shares;
-        lots.push(SoldLot {
-            date: part.bought,
-            shares: (1e8 * shares).round() / 1e8,
-            price,
-            gain,
-            tax: part.rate * gain,
-        });
-    }
-    Some(TaxOfSale {
+/// An asset's sale today, as the book has it `after` the orders.
+pub fn of_sale(live: &LiveAccount, after: &Book, asset: usize) -> Option<TaxOfSale> {
+    let todays = &after.sales()[live.account.book.sales().len()..];
+    let lot = |sale: &Sale| SoldLot {
+        date: sale.held_since,
+        shares: written_shares(sale.shares),
+        price: sale.basis / sale.shares,
+        gain: sale.gain(),
+        tax: after.rules().rate(sale.is_long) * sale.gain(),
+    };
+    let lots: Vec<SoldLot> = todays
+        .iter()
+        .filter(|sale| sale.asset == asset)
+        .map(lot)
+        .collect();
+    (after.is_taxed() && !lots.is_empty()).then(|| TaxOfSale {
         gain: lots.iter().map(|lot| lot.gain).sum(),
         tax: lots.iter().map(|lot| lot.tax).sum(),
-        no_purchase_until: decided
-            .tax_book
-            .as_ref()?
-            .banned_until(asset, context.past.day()),
+        no_purchase_until: after.banned_until(asset, live.account.day),
         lots,
     })
 }
@@ -75,10 +66,8 @@ pub fn of_sale(
 /// For a strategy that minds tax, and a portfolio with gains.
 pub fn transition(live: &LiveAccount, past: &Past, execution: ExecutionOptions) -> Vec<Transition> {
     let (rule, account) = (live.rule(), &live.account);
-    let has_gains = account
-        .tax
-        .as_ref()
-        .is_some_and(|book| book.unrealised(&account.portfolio.holdings) > 0.01 * account.wealth());
+    let unrealised = account.wealth() - account.portfolio.cash - account.book.basis();
+    let has_gains = account.book.is_taxed() && unrealised > 0.01 * account.wealth();
     let at = |tax_aversion: f64| {
         let rule = Rule {
             tax_aversion: tax_aversion * USUAL_TAX_AVERSION,
@@ -89,7 +78,7 @@ pub fn transition(live: &LiveAccount, past: &Past, execution: ExecutionOptions) 
             account,
             past,
             ExecutionOptions {
-                lots: None,
+                lots: &[],
                 ..execution
             },
         )
@@ -107,17 +96,4 @@ pub fn transition(live: &LiveAccount, past: &Past, execution: ExecutionOptions) 
         .filter(|_| is_wanted)
         .filter_map(at)
         .collect()
-}
-
-/// A broker's cash does not hold a credit until the user pays it in.
-pub fn on_credit(decided: &Decided) -> Option<Note> {
-    let lacking = -decided.tax - decided.trades.cash;
-    (lacking > 0.005).then(|| {
-        note!(
-            CountsOnCredit,
-            "These orders spend {} of the tax that their losses save elsewhere. Pay that in before \
-             you place them, or buy that much less.",
-            Format::Cents.show(lacking)
-        )
-    })
 }

@@ -2,10 +2,10 @@
 
 use super::live_account::LiveAccount;
 use super::position::deposit_noun;
-use crate::base::{Error, Format, Message, Note, fixed, note, setting};
-use crate::engine::{RoundingLoss, Rule};
+use crate::base::{Error, Format, Message, Note, Stamp, fixed, note, setting};
+use crate::engine::{Rule, Shortfall};
 use crate::portfolio::{Anchor, FloorRule, LEAST_LIKELY_FLOOR};
-use crate::study::{Strategy, Today};
+use crate::study::{Strategy, Today, TransactionFile};
 
 /// What the floor needs to know of the portfolio's past, and what to keep of today.
 pub fn on_history(live: &LiveAccount) -> impl Iterator<Item = Note> {
@@ -36,8 +36,8 @@ fn on_default_strategy(today: &Today, rules: &[Rule]) -> Option<Note> {
     })
 }
 
-pub fn on_rounding(loss: &RoundingLoss) -> Vec<Note> {
-    let broken: Vec<String> = loss.broken_limits.iter().map(ToString::to_string).collect();
+pub fn on_shortfall(loss: &Shortfall) -> Vec<Note> {
+    let broken: Vec<String> = loss.lost_to_lots.iter().map(ToString::to_string).collect();
     let mut warnings = Vec::from_iter((!broken.is_empty()).then(|| {
         note!(
             LotsBreakLimits,
@@ -45,6 +45,12 @@ pub fn on_rounding(loss: &RoundingLoss) -> Vec<Note> {
             broken.join("; ")
         )
     }));
+    warnings.extend(
+        loss.out_of_reach
+            .as_ref()
+            .filter(|_| broken.is_empty())
+            .map(on_limits_out_of_reach),
+    );
     if loss.cuts_margin {
         warnings.push(note!(
             LotsCutMargin,
@@ -55,7 +61,7 @@ pub fn on_rounding(loss: &RoundingLoss) -> Vec<Note> {
     warnings
 }
 
-pub fn on_limits_out_of_reach(why: &Error) -> Note {
+fn on_limits_out_of_reach(why: &Error) -> Note {
     note!(
         LimitsOutOfReach,
         "The limits are out of reach today ({}), so the orders only come near them.",
@@ -95,6 +101,12 @@ fn on_missing_history(today: &Today, rule: &Rule) -> Option<Note> {
 /// A list without its cash, new money outside the deposit and a split all show here.
 fn on_changed_holdings(live: &LiveAccount) -> Option<Note> {
     let (date, recorded) = live.last_trade.as_ref()?.unexplained?;
+    let is_later = |entry: &TransactionFile| {
+        entry.source.is_none() && entry.day().is_ok_and(|day| Stamp::Day(day) > date)
+    };
+    if live.today.transactions.iter().any(is_later) {
+        return None;
+    }
     Some(
         note!(
             HoldingsChanged,

@@ -183,6 +183,13 @@ impl Tab {
             Effect::ReadHoldings(ticket, request) => {
                 Action::HoldingsRead(ticket, ask!(self, Holdings, request))
             }
+            Effect::Record(ticket, request) => {
+                Action::Recorded(ticket, ask!(self, Record, request).map(|it| it.0.into()))
+            }
+            Effect::UpdateAccount(ticket, request) => Action::AccountUpdated(
+                ticket,
+                ask!(self, Refresh, request).map(|it| it.0.map(Box::new)),
+            ),
             Effect::Write(write) => Action::Written(self.write(write)),
             Effect::Erase(id) => {
                 let mut disk = self.disk.borrow_mut();

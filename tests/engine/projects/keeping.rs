@@ -69,7 +69,7 @@ fn a_project_is_stored_only_once_its_write_has_ended() {
     tab.disk.borrow_mut().fault = Some(StorageFault::Full);
     let recording = tab.recording(Corrections::default()).unwrap();
     tab.begin(recording);
-    assert_eq!(tab.project().save_status(), SaveStatus::Storing);
+    assert_eq!(tab.workspace.save_status(), SaveStatus::Storing);
     while tab.step() {}
     assert_eq!(
         tab.project().save_status(),
@@ -260,7 +260,7 @@ fn version_1_migrates_whole_even_with_mistyped_settings() {
 
 #[test]
 fn a_record_that_is_damaged_or_newer_is_reported_and_left() {
-    for (version, code) in [(1, Code::DamagedProject), (3, Code::UnknownVersion)] {
+    for (version, code) in [(1, Code::DamagedProject), (4, Code::UnknownVersion)] {
         let (mut tab, first) =
             with_first_record(|it| (it.version, it.study) = (version, "{".into()));
         let record = ProjectRecord {
@@ -305,6 +305,28 @@ fn version_2_of_the_stored_record_opens_whole() {
 }
 
 #[test]
+fn version_3_of_the_stored_record_opens_whole() {
+    let sample = read_json("tests/samples/storage-3.json");
+    let record: ProjectRecord = serde_json::from_value(sample["record"].clone()).unwrap();
+    let mut tab = Tab::new();
+    tab.disk
+        .borrow_mut()
+        .projects
+        .insert(record.id.clone(), (record, files_of(&sample)));
+    tab.reload();
+    assert_eq!(
+        (tab.today().shares["A1"], tab.today().transactions.len()),
+        (40.0, 5)
+    );
+    tab.act(Action::Undo);
+    assert_eq!(
+        (tab.today().shares["A1"], tab.today().transactions.len()),
+        (10.0, 3)
+    );
+    assert_eq!(tab.orders().unwrap().wealth, 2010.0);
+}
+
+#[test]
 fn a_project_file_carries_its_name_and_its_visits() {
     let mut tab = Tab::new();
     let sample = std::fs::read_to_string("tests/samples/project-1-visits.tracktree").unwrap();
@@ -313,7 +335,20 @@ fn a_project_file_carries_its_name_and_its_visits() {
         (tab.project().name(), tab.project().save_status()),
         ("Pension".into(), SaveStatus::Stored)
     );
-    let again: Value = serde_json::from_str(&tab.saved()).unwrap();
+    let mut again: Value = serde_json::from_str(&tab.saved()).unwrap();
+    // Its visit has become transactions, and all else is as it was.
+    let transactions = again["study"]["today"]
+        .as_object_mut()
+        .unwrap()
+        .remove("transactions");
+    assert!(
+        transactions
+            .unwrap()
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|it| it["type"] == "buy")
+    );
     assert_eq!(again, serde_json::from_str::<Value>(&sample).unwrap());
     tab.act(Action::UndoVisit);
     assert_eq!(

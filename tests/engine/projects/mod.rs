@@ -5,3 +5,4 @@ mod keeping;
 mod new_prices;
 mod random_actions;
 mod recording;
+mod the_account;

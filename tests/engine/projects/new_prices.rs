@@ -88,7 +88,7 @@ fn a_file_that_contradicts_the_history_asks_first() {
         );
         assert_eq!(
             tab.workspace.prompt().unwrap().note.code,
-            Code::FilesDisagree
+            Code::PossibleSplit
         );
         assert_eq!(*tab.project(), before);
         tab.choose(way);

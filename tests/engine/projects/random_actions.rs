@@ -239,7 +239,9 @@ fn step(tab: &mut Tab, promised: &mut BTreeMap<String, Snapshot>) {
     match &next {
         // This takes over another tab's changes, which that tab's own checks have seen.
         Some(Effect::LookAgain) => _ = tab.step(),
-        Some(Effect::ReadHoldings(..)) => checked(tab, HOLDINGS, |tab| _ = tab.step()),
+        Some(Effect::ReadHoldings(..) | Effect::Record(..) | Effect::UpdateAccount(..)) => {
+            checked(tab, HOLDINGS, |tab| _ = tab.step())
+        }
         _ => checked(tab, Licence::default(), |tab| _ = tab.step()),
     }
     match next {

@@ -73,14 +73,14 @@ pub fn project_menu(state: State) -> impl IntoView {
 
 /// What a reload would find of the open project.
 pub fn save_status(state: State) -> impl IntoView {
-    let save_status = state.watch(|_, project| project.save_status());
+    let save_status = state.watch(|workspace, _| workspace.save_status());
     let may_be_evicted = state.watch(|workspace, _| workspace.may_be_evicted());
     let words = move || match save_status.get() {
         SaveStatus::OnlyLookedAt => "Not stored until you change it",
         SaveStatus::Storing => "Storing…",
         SaveStatus::Stored if may_be_evicted.get() => "Stored, but this browser may clear it",
         SaveStatus::Stored => "Stored in this browser",
-        SaveStatus::Failed(_) => "Not stored",
+        SaveStatus::Unread | SaveStatus::Failed(_) => "Not stored",
     };
     let way_back =
         state.watch(|workspace, _| workspace.way_back().map(|it| (it.id.clone(), it.name())));

@@ -7,8 +7,8 @@ use leptos::prelude::*;
 use tracktree::base::Format;
 use tracktree::present::export::table_html;
 use tracktree::present::note_on_page;
-use tracktree::projects::{Action, Corrections, Fill, RecordedVisit, SaveStatus, TypedFill};
-use tracktree::study::today::Orders;
+use tracktree::projects::{Action, Corrections, RecordedVisit, SaveStatus, TypedFill};
+use tracktree::study::today::{Fill, Order, Orders};
 
 const TO_RECORD: &str = "This brings your holdings, your cash and your floor's history up to date \
                          for next time. It sends no order anywhere.";
@@ -17,11 +17,7 @@ const RECORDED: &str =
 
 /// In the order of the table above: sales first, and the largest of each side first.
 fn fills_of(orders: &Orders) -> Vec<Fill> {
-    orders
-        .to_place()
-        .into_iter()
-        .map(Fill::as_ordered)
-        .collect()
+    orders.to_place().into_iter().map(Order::to_fill).collect()
 }
 
 /// An input for one figure of an order, which stands in it until the user types another.
@@ -80,21 +76,25 @@ pub fn after_trading(state: State) -> impl IntoView {
         },
     );
     let fills = Memo::new(move |_| shown.read().as_ref().map(fills_of).unwrap_or_default());
-    let typed = RwSignal::new(Corrections::default());
+    let typed = state.corrections;
+    let visits = state.watch(|_, project| (project.id.clone(), project.now().visits.len()));
+    let is_recording = state.watch(|workspace, _| workspace.is_recording());
+    Effect::watch(
+        move || visits.get(),
+        move |_, _, _| typed.set(Corrections::default()),
+        false,
+    );
     let settled = Memo::new(move |_| {
         let orders = state.orders.read();
-        let (orders, made_for) = orders.as_ref()?;
-        Some(
-            typed
-                .read()
-                .settle(orders, made_for.today()?)
-                .map(|settled| settled.0.cash),
-        )
+        Some(typed.read().cash_after(&orders.as_ref()?.0))
     });
     let corrections = move || {
         let fills = fills.get();
         // What was typed was for other orders.
-        typed.set(Corrections::default());
+        if !fills.is_empty() && *state.corrected.read_value() != fills {
+            state.corrected.set_value(fills.clone());
+            typed.set(Corrections::default());
+        }
         let cash = move || {
             settled
                 .get()
@@ -146,7 +146,7 @@ pub fn after_trading(state: State) -> impl IntoView {
     let caption = move || match save_status.get() {
         _ if !is_recorded() => TO_RECORD.into(),
         SaveStatus::Stored => RECORDED.into(),
-        SaveStatus::Storing => "Storing today's record…".into(),
+        SaveStatus::Storing | SaveStatus::Unread => "Storing today's record…".into(),
         SaveStatus::OnlyLookedAt => "These holdings come with a record of today.".into(),
         SaveStatus::Failed(fault) => format!(
             "Today's record is not stored. {}",
@@ -165,7 +165,8 @@ pub fn after_trading(state: State) -> impl IntoView {
             ));
         }
     };
-    let cannot_record = move || !matches!(*settled.read(), Some(Ok(_))) || is_needless();
+    let cannot_record =
+        move || !matches!(*settled.read(), Some(Ok(_))) || is_needless() || is_recording.get();
     view! {
         <section class="figure after-trading" hidden=move || shown.read().is_none()>
             <h2>"After you trade"</h2>

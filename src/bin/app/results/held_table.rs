@@ -107,17 +107,34 @@ pub fn held_table(state: State) -> AnyView {
             (rows.read().len() > MAX_ROWS).then(|| caption("The rest are in the list above."));
         view! { <div class="held">{shown}</div>{more} }
     };
-    let is_taxed = Memo::new(move |_| !state.get("tax").is_null());
+    let has_lots =
+        Memo::new(move |_| !state.get("tax").is_null() || state.count("today.tax_lots") > 0);
+    // These are shown once the orders ask for them.
+    let is_asked = move |key: &'static str| {
+        Memo::new(move |_| {
+            !state.get(key).is_null()
+                || state
+                    .tab_error
+                    .read()
+                    .as_ref()
+                    .is_some_and(|error| error.key() == Some(key))
+        })
+    };
+    let [asks_splits, asks_costs] = ["today.splits", "today.lot_costs"].map(is_asked);
     view! {
         {unmatched}
         <div id="held" hidden=move || rows.read().is_empty()>{fold("Check and correct what was read", table)}</div>
-        {move || is_taxed.get().then(|| fold("Tax lots", move || tax_lots(state)))}
+        {move || asks_splits.get().then(|| amounts(state, "today.splits", |_, _| 1.into()))}
+        {move || asks_costs.get().then(|| fields(state, "today", &["lot_costs"]))}
+        {move || has_lots.get().then(|| fold("Tax lots", move || tax_lots(state)))}
     }
     .into_any()
 }
 
 fn tax_lots(state: State) -> AnyView {
     const KEY: &str = "today.tax_lots";
+    // Of many lots, those of one asset are shown.
+    let chosen = RwSignal::new(String::new());
     let are_many = Memo::new(move |_| state.count(KEY) > MAX_LOTS);
     let add = move || {
         let lots = state.get(KEY).as_array().cloned().unwrap_or_default();
@@ -135,7 +152,42 @@ fn tax_lots(state: State) -> AnyView {
     let lots = move || match are_many.get() {
         true => {
             let label = format!("Forget all {}", counted(state.count(KEY), "lot"));
-            actions(vec![action(label, move || state.set(KEY, Value::Null))])
+            let assets = move || {
+                [
+                    vec![(String::new(), "Choose…".into())],
+                    named(held(state).into_iter().map(|row| row.1)),
+                ]
+                .concat()
+            };
+            let choice = select(
+                Label::new(state, "lots-of", "Show the lots of", "One asset at a time."),
+                assets,
+                move || chosen.get(),
+                move |name| chosen.set(name),
+            );
+            let places = Memo::new(move |_| {
+                let now = state.now.read();
+                let lots = now
+                    .today()
+                    .into_iter()
+                    .flat_map(|today| &today.tax_lots)
+                    .enumerate();
+                Vec::from_iter(
+                    lots.filter(|it| it.1.asset == *chosen.read())
+                        .map(|it| it.0)
+                        .take(5 * MAX_LOTS),
+                )
+            });
+            let own = move || {
+                Vec::from_iter(places.get().into_iter().map(|place| {
+                    fields(
+                        state,
+                        &format!("{KEY}[{place}]"),
+                        &["shares", "price", "date"],
+                    )
+                }))
+            };
+            view! { <div class="fields">{choice}</div>{own}{actions(vec![action(label, move || state.set(KEY, Value::Null))])} }.into_any()
         }
         false => list(state, KEY.into(), "lot", add, |state, key| {
             fields(state, key, &["asset", "shares", "price", "date"])
@@ -146,7 +198,7 @@ fn tax_lots(state: State) -> AnyView {
             {caption("Upload a broker's file that has the cost and the date of each lot, or a list with the headings asset, shares, price and date.")}
             {error(state, KEY)}
             {lots}
-            {fields(state, "today", &["tax_carried"])}
+            {fields(state, "today", &["losses_carried.short", "losses_carried.long", "tax_carried"])}
             {fold("Recent sales at a loss", move || amounts(state, "today.loss_sales", |state, _| state.day.get_untracked().to_string().into()))}
         </div>
     }

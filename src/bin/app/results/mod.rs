@@ -19,14 +19,16 @@ mod trades;
 pub use exports::export_menu;
 
 use crate::state::{State, Status, Tab};
+use crate::widgets::field::{Label, bound};
 use crate::widgets::{action, run_button};
 use crate::{host, projects, runner, setup};
 use blocks::blocks;
 use leptos::{ev, prelude::*};
+use tracktree::base::Code;
 
 use tracktree::present::{Block, views};
 use tracktree::projects::Action;
-use tracktree::study::StudyResult;
+use tracktree::study::{Field, StudyResult};
 
 const TABS: [(Tab, &str); 7] = [
     (Tab::Backtest, "Backtest"),
@@ -205,6 +207,30 @@ fn failed_decisions(state: State) -> impl IntoView {
     view! { <div class="actions">{move || failed.get().into_iter().map(button).collect_view()}</div> }
 }
 
+/// On adjusted prices, a taxed backtest cannot tell dividends from gains.
+fn yield_question(state: State) -> impl IntoView {
+    const KEY: &str = "tax.dividend_yield";
+    let is_asked = Memo::new(move |_| {
+        let result = state.result.read();
+        result
+            .iter()
+            .flat_map(|it| &it.notes)
+            .any(|note| note.code == Code::DividendsAsGains)
+    });
+    move || {
+        is_asked.get().then(|| {
+let about = Field::of(KEY).expect("it is in the list");
+let label = Label::new(state, KEY, about.label, about.help).known_as("asked-yield");
+view! {
+            <div class="message" id="yield-question">
+                <p>"Your prices list no dividends, so their tax is put off like that on gains. "<b>"What do these assets pay in a year?"</b></p>
+                <div class="fields">{bound(label, about)}</div>
+            </div>
+        }
+})
+    }
+}
+
 fn backtest(state: State) -> AnyView {
     let part = move |view: fn(&StudyResult) -> Vec<Block>| {
         blocks(state, move || {
@@ -217,6 +243,7 @@ fn backtest(state: State) -> AnyView {
     };
     view! {
         {failed_decisions(state)}
+        {yield_question(state)}
         {part(views::summary)}
         {part(views::record)}
         <details class="more" on:toggle=toggled>

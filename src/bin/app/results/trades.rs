@@ -54,7 +54,7 @@ pub fn panel(state: State) -> impl IntoView {
         blocks
     };
     let [usual, history] = [
-        &["cash", "deposit", "lot"][..],
+        &["cash", "deposit"][..],
         &["floor_base", "peak", "start", "last_traded"],
     ];
     let usual: Vec<AnyView> = usual
@@ -72,10 +72,11 @@ pub fn panel(state: State) -> impl IntoView {
         <div class="today">
             {holdings_box(state)}
             <div>
-                <div class="fields">{strategy_name_field(state, "today.strategy", "The first")}{usual}</div>
+                <div class="fields">{strategy_name_field(state, "today.strategy", "The first")}{usual}{crate::setup::whole_shares(state, "trades-lot")}</div>
+                {fold("Dates", move || fields(state, "today", &["date", "held_on"]))}
                 {fold("The floor's history and the last orders", move || fields(state, "today", history))}
                 {fold("Today's prices", move || amounts(state, "today.prices", latest_price))}
-                {fold("Lot sizes of single assets", move || amounts(state, "today.lots", |_, _| 1.into()))}
+                {fold("Sizes of orders", move || vec![fields(state, "today", &["lot"]), amounts(state, "today.lots", |_, _| 1.into())])}
             </div>
         </div>
         {held_table(state)}

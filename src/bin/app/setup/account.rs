@@ -17,6 +17,7 @@ pub fn account(state: State) -> AnyView {
         "costs.sell",
         "costs.fixed",
         "cash_rate",
+        "portfolio.dividends",
     ];
     let flows = move || {
         let add = move || Edit::Set {
@@ -43,14 +44,24 @@ pub fn account(state: State) -> AnyView {
 fn tax(state: State) -> AnyView {
     let is_taxed = Memo::new(move |_| !state.get("tax").is_null());
     let rest = move || {
-        let keys = ["long", "long_after", "wash_sale", "relief", "losses"];
+        let keys = [
+            "long",
+            "dividends",
+            "dividend_yield",
+            "long_after",
+            "wash_sale",
+            "relief",
+            "losses",
+            "deduction",
+            "withheld",
+        ];
         let remove = action("Remove the tax", move || state.set("tax", Value::Null));
         is_taxed
             .get()
             .then(|| vec![fields(state, "tax", &keys), actions(vec![remove])])
     };
     let about = caption(
-        "The rates are yours. Dividends, allowances and other accounts are not modelled, and this is no \
+        "The rates are yours. Allowances and other accounts are not modelled, and this is no \
          tax advice.",
     );
     view! { <div data-key="tax">{about}{error(state, "tax")}{fields(state, "tax", &["short"])}{rest}</div> }.into_any()

@@ -48,7 +48,7 @@ pub fn goal(state: State) -> AnyView {
         ))
     };
     view! {
-        <div class="fields goal">{benchmark(state)}{field(state, "portfolio.cash".into())}{of_strategy}</div>
+        <div class="fields goal">{benchmark(state)}{field(state, "portfolio.cash".into())}{whole_shares(state, "goal-lot")}{of_strategy}</div>
         <p class="hint">{whose}</p>
         {move || sectors(state)}
     }
@@ -66,6 +66,29 @@ pub fn proposal(state: State) -> AnyView {
         </section>
     }
     .into_any()
+}
+
+/// One answer serves the backtest, the outlook and today's orders.
+pub fn whole_shares(state: State, alias: &'static str) -> AnyView {
+    let about = Field::of("portfolio.lot").expect("it is in the list");
+    let given = move || about.show(&state.get(about.key));
+    let choices = move || {
+        let own = given();
+        let mut choices = Vec::from(
+            [("1", "Whole shares"), ("0", "Fractions")]
+                .map(|it| (it.0.to_string(), it.1.to_string())),
+        );
+        match &own[..] {
+            "0" | "1" => {}
+            "" => choices.push((own, "Whole, but not in tests".into())),
+            _ => choices.push((own.clone(), format!("Multiples of {own}"))),
+        }
+        choices
+    };
+    let label = Label::new(state, about.key, "Orders are in", about.help).known_as(alias);
+    select(label, choices, given, move |typed| {
+        state.set(about.key, about.read(&typed))
+    })
 }
 
 fn benchmark(state: State) -> AnyView {

@@ -7,7 +7,7 @@ mod limits;
 mod scenarios;
 mod strategies;
 
-pub use goal::proposal;
+pub use goal::{proposal, whole_shares};
 
 use crate::state::State;
 

@@ -32,6 +32,16 @@ async fn outcome_of(effect: Effect) -> Option<Action> {
         Effect::ReadHoldings(ticket, request) => {
             Action::HoldingsRead(ticket, host::ask("holdings", request).await?)
         }
+        Effect::Record(ticket, request) => Action::Recorded(
+            ticket,
+            host::ask("record", request).await?.map(|it| it.0.into()),
+        ),
+        Effect::UpdateAccount(ticket, request) => Action::AccountUpdated(
+            ticket,
+            host::ask("account", request)
+                .await?
+                .map(|it| it.0.map(Box::new)),
+        ),
         Effect::Write(write) => Action::Written(host::write(&write).await),
         Effect::Erase(id) => Action::Erased(host::erase(id).await),
         // Storage that is blocked is reported when it is written.

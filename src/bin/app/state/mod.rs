@@ -10,8 +10,8 @@ use tracktree::base::{Day, Error, Note};
 use tracktree::present::draw::Theme;
 use tracktree::present::views::DataView;
 use tracktree::present::{Block, error_at_field, error_on_page, is_about};
-use tracktree::projects::{Action, Project, Snapshot, Workspace};
-use tracktree::study::today::Orders;
+use tracktree::projects::{Action, Corrections, Project, Snapshot, Workspace};
+use tracktree::study::today::{Fill, Orders};
 use tracktree::study::{Edit, StudyResult, path};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,6 +52,9 @@ pub struct State {
     pub awaits_goal: Memo<bool>,
     /// The orders that are on the page, and the state that they are for.
     pub orders: RwSignal<Option<(Orders, Snapshot)>>,
+    /// What is typed over the orders, and the fills that it is for. It outlasts a look at another tab.
+    pub corrections: RwSignal<Corrections>,
+    pub corrected: StoredValue<Vec<Fill>>,
     /// The calendar's date, as of the user's last return to the page.
     pub day: RwSignal<Day>,
     pub result: RwSignal<Option<StudyResult>>,
@@ -104,6 +107,8 @@ impl State {
             outlook: RwSignal::default(),
             awaits_goal: Memo::new(move |_| workspace.read().awaits_goal()),
             orders: RwSignal::default(),
+            corrections: RwSignal::default(),
+            corrected: StoredValue::default(),
             day: RwSignal::new(host::day()),
             result: RwSignal::default(),
             to_run: Memo::new(move |_| now.read().for_backtest()),

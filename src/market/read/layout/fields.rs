@@ -47,6 +47,7 @@ impl<'a> Columns<'a> {
                         column,
                         name: one_line(name),
                         field: one_line(field),
+                        events: None,
                     })
                     .collect(),
             )
@@ -118,6 +119,7 @@ impl<'a> Columns<'a> {
                     column,
                     name: String::new(),
                     field: self.field_name(column),
+                    events: None,
                 })
                 .collect()
         })
@@ -159,14 +161,10 @@ impl<'a> Columns<'a> {
                 .filter(|pick| pick.name == owner)
                 .cloned()
                 .collect();
-            picks.push(choose(
-                &own,
-                &[Role::Adjusted, Role::Close, Role::Price, Role::Return],
-                by_shape,
-                context,
-            )?);
+            let preferred = [Role::Adjusted, Role::Close, Role::Price, Role::Return];
+            let chosen = choose(&own, &preferred, by_shape, context)?;
+            picks.push(self.with_events(chosen, &own, context));
         }
-        self.note_dividends(&fields, &picks, context);
         // Among many measures of a company, the price is known by its field's name; a table of
         // quotes, by the file's.
         let is_named_by_field = picks[0].name.is_empty()

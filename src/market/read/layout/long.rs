@@ -76,6 +76,7 @@ impl Columns<'_> {
                 column,
                 name: String::new(),
                 field: self.field_name(column),
+                events: None,
             })
             .collect();
         // A database's own returns allow for splits and dividends, and its plain prices do not.
@@ -85,7 +86,7 @@ impl Columns<'_> {
             None,
             context,
         )?;
-        self.note_dividends(&picks, std::slice::from_ref(&pick), context);
+        let pick = self.with_events(pick, &picks, context);
         Ok(SeriesLayout {
             picks: vec![pick],
             keys: Some(keys),

@@ -67,6 +67,7 @@ impl Columns<'_> {
                 column,
                 name,
                 field: one_line(self.heading(column)),
+                events: None,
             });
         }
         let ignored: Vec<String> = self

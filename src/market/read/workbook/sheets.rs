@@ -11,7 +11,7 @@ use calamine::{Data, Reader, SheetVisible, Sheets, XlsxError};
 use std::io::Cursor;
 use std::panic::UnwindSafe;
 
-type Book<'a> = Sheets<Cursor<&'a [u8]>>;
+type OpenWorkbook<'a> = Sheets<Cursor<&'a [u8]>>;
 
 pub fn damaged(name: &str, why: impl std::fmt::Display) -> Error {
     Error::input(
@@ -63,7 +63,7 @@ pub fn all_sheets(source: &Source) -> Result<Vec<CellGrid<'static>>> {
 }
 
 /// A program that writes a workbook may leave its formulas for a spreadsheet to work out.
-fn note_idle_formulas(book: &mut Book, name: &str, grid: &CellGrid, context: &mut Context) {
+fn note_idle_formulas(book: &mut OpenWorkbook, name: &str, grid: &CellGrid, context: &mut Context) {
     let is_bare = |&column: &usize| {
         (0..grid.rows())
             .filter(|&row| !grid.cell(row, column).is_empty())
@@ -113,7 +113,10 @@ pub fn first_sheet(source: &Source) -> Result<CellGrid<'static>> {
     })
 }
 
-fn with_book<T>(source: &Source, read: impl FnOnce(Book) -> Result<T> + UnwindSafe) -> Result<T> {
+fn with_book<T>(
+    source: &Source,
+    read: impl FnOnce(OpenWorkbook) -> Result<T> + UnwindSafe,
+) -> Result<T> {
     package::check(source)?;
     let open = || calamine::open_workbook_auto_from_rs(Cursor::new(source.bytes));
     // calamine panics on some damaged files.
@@ -121,7 +124,7 @@ fn with_book<T>(source: &Source, read: impl FnOnce(Book) -> Result<T> + UnwindSa
         .unwrap_or_else(|_| Err(damaged(source.name, "it is damaged")))
 }
 
-fn offered(book: &Book, source: &Source) -> Vec<String> {
+fn offered(book: &OpenWorkbook, source: &Source) -> Vec<String> {
     let asked = source.settings.sheet.as_ref();
     let is_offered = |sheet: &&calamine::Sheet| {
         sheet.visible == SheetVisible::Visible || asked == Some(&sheet.name)
@@ -212,7 +215,7 @@ fn to_text(cell: &Data) -> String {
     }
 }
 
-fn to_grid(book: &mut Book, name: &str) -> std::result::Result<CellGrid<'static>, String> {
+fn to_grid(book: &mut OpenWorkbook, name: &str) -> std::result::Result<CellGrid<'static>, String> {
     let mut grid = CellGrid::default();
     let mut add = |row: u32, cells: &mut Vec<String>| {
         grid.push_row(

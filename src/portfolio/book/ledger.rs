@@ -1,0 +1,382 @@
+//! The book, and what each transaction does to it.
+
+use super::lots::{CRUMB, Lot, Lots, OpenLoss, Origin, Sale};
+use super::relief::{SaleQueue, Tranche};
+use super::transaction::{Execution, NamedLot, Transaction};
+use super::wash::match_losses;
+use super::years::{TaxReturn, TaxYears};
+use crate::base::json::plain_number;
+use crate::base::{Code, Day, Error, HAS_EXTRAS, Result};
+use crate::portfolio::holdings::Portfolio;
+use crate::portfolio::tax::{Relief, TaxRules};
+
+/// Assets go by their places in a list that the owner of the book keeps.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Book {
+    /// `None` for an account that is not taxed.
+    tax: Option<TaxRules>,
+    /// An untaxed backtest has no use for lots, and would only pile them up.
+    keeps_lots: bool,
+    cash: f64,
+    assets: Vec<Lots>,
+    sales: Vec<Sale>,
+    years: TaxYears,
+    purchases: u32,
+}
+
+static NO_LOTS: Lots = Lots {
+    shares: 0.0,
+    lots: std::collections::VecDeque::new(),
+    open_losses: std::collections::VecDeque::new(),
+    last_loss_sale: None,
+};
+
+fn too_few(held: f64, wanted: f64, what: &str) -> Error {
+    let cause = format!(
+        "it takes {} shares, and {what} only {}",
+        plain_number(wanted),
+        plain_number(held)
+    );
+    Error::input(
+        Code::SoldMoreThanHeld,
+        "",
+        cause,
+        "Correct it, or add the purchase or the split that is missing",
+    )
+}
+
+impl Book {
+    pub fn new(tax: Option<TaxRules>) -> Self {
+        Self {
+            tax,
+            keeps_lots: true,
+            cash: 0.0,
+            assets: Vec::new(),
+            sales: Vec::new(),
+            years: TaxYears::default(),
+            purchases: 0,
+        }
+    }
+
+    /// One that counts shares and cash, and knows no lots.
+    pub fn without_lots() -> Self {
+        Self {
+            keeps_lots: false,
+            ..Self::new(None)
+        }
+    }
+
+    /// A transaction that is refused changes nothing. Days must come in order.
+    pub fn apply(&mut self, day: Day, transaction: Transaction) -> Result<()> {
+        // The lean worker takes no tax and no orders, so it is spared the code for lots.
+        if HAS_EXTRAS && self.keeps_lots {
+            self.enter_lots(day, &transaction)?;
+        } else {
+            self.count_shares(&transaction)?;
+        }
+        self.cash += match transaction {
+            Transaction::Cash(amount)
+            | Transaction::Interest(amount)
+            | Transaction::Dividend { amount, .. } => amount,
+            Transaction::TaxPaid(amount) => -amount,
+            Transaction::Buy(fill) => -(fill.shares * fill.price + fill.fee),
+            Transaction::Sell(fill, _) => fill.shares * fill.price - fill.fee,
+            _ => 0.0,
+        };
+        Ok(())
+    }
+
+    fn count_shares(&mut self, transaction: &Transaction) -> Result<()> {
+        match *transaction {
+            Transaction::Buy(Execution { asset, shares, .. }) => {
+                self.held_mut(asset).shares += shares
+            }
+            Transaction::TransferIn { asset, lot } => self.held_mut(asset).shares += lot.shares,
+            Transaction::Sell(Execution { asset, shares, .. }, _)
+            | Transaction::TransferOut { asset, shares } => {
+                self.held_mut(asset).shares -= self.checked_sale(asset, shares)?;
+            }
+            Transaction::Split { asset, ratio } => self.held_mut(asset).shares *= ratio,
+            Transaction::Exchange { asset, into, ratio } => {
+                let shares = std::mem::take(&mut self.held_mut(asset).shares);
+                self.held_mut(into).shares += ratio * shares;
+            }
+            Transaction::SpinOff {
+                asset, into, ratio, ..
+            } => self.held_mut(into).shares += ratio * self.shares(asset),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn enter_lots(&mut self, day: Day, transaction: &Transaction) -> Result<()> {
+        match *transaction {
+            Transaction::Cash(_) => {}
+            Transaction::Buy(Execution {
+                asset,
+                shares,
+                price,
+                fee,
+            }) => {
+                self.add(
+                    asset,
+                    Lot::new(shares, price + fee / shares, day, Origin::Purchase),
+                );
+                self.wash(asset, day);
+            }
+            Transaction::Sell(fill, ref named) => self.sell(day, fill, named)?,
+            Transaction::Dividend { amount, .. } => self.years.of_day(day).dividends += amount,
+            Transaction::Interest(amount) => self.years.of_day(day).interest += amount.max(0.0),
+            Transaction::TaxPaid(amount) => self.years.of_day(day).paid += amount,
+            Transaction::Split { asset, ratio } => self.held_mut(asset).split(ratio),
+            Transaction::TransferIn { asset, lot } => self.add(asset, lot),
+            Transaction::TransferOut { asset, shares } => {
+                let shares = self.checked_sale(asset, shares)?;
+                let queue = SaleQueue::of(self.held(asset), &TaxRules::NONE, day, shares);
+                let parts = queue
+                    .taken(shares, 0.0)
+                    .map(|part| (part.place, part.shares));
+                self.held_mut(asset).remove(parts, shares);
+            }
+            Transaction::Exchange { asset, into, ratio } => {
+                let mut old = std::mem::take(self.held_mut(asset));
+                old.split(ratio);
+                let new = self.held_mut(into);
+                old.lots.into_iter().for_each(|lot| new.add(lot));
+                new.open_losses.extend(old.open_losses);
+                new.last_loss_sale = new.last_loss_sale.max(old.last_loss_sale);
+            }
+            Transaction::SpinOff {
+                asset,
+                into,
+                ratio,
+                cost_share,
+            } => {
+                for lot in self.held(asset).lots.clone() {
+                    let (shares, cost) = (lot.shares * ratio, lot.cost * cost_share / ratio);
+                    self.held_mut(into).add(Lot {
+                        shares,
+                        cost,
+                        ..lot
+                    });
+                }
+                self.held_mut(asset)
+                    .lots
+                    .iter_mut()
+                    .for_each(|lot| lot.cost *= 1.0 - cost_share);
+            }
+            Transaction::LossesCarried(losses) => {
+                self.years.of_day(day).stated_losses = Some(losses)
+            }
+            Transaction::TaxCarried(tax) => self.years.of_day(day).stated_tax_carried += tax,
+            Transaction::LossSale { asset } => {
+                let last = &mut self.held_mut(asset).last_loss_sale;
+                *last = Some(day).max(*last);
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, asset: usize, lot: Lot) {
+        self.purchases += 1;
+        let purchase = self.purchases;
+        self.held_mut(asset).add(Lot { purchase, ..lot });
+    }
+
+    /// The shares that leave: all of them, if no more than a crumb would stay.
+    fn checked_sale(&self, asset: usize, shares: f64) -> Result<f64> {
+        match self.shares(asset) {
+            held if shares > held * (1.0 + CRUMB) => {
+                Err(too_few(held, shares, "the account holds"))
+            }
+            held if shares >= held * (1.0 - CRUMB) => Ok(held),
+            _ => Ok(shares),
+        }
+    }
+
+    fn sell(&mut self, day: Day, fill: Execution, named: &[NamedLot]) -> Result<()> {
+        let (asset, rules) = (fill.asset, self.rules());
+        let shares = self.checked_sale(asset, fill.shares)?;
+        let net = fill.price - fill.fee / shares;
+        let parts = self.parts_of_sale(day, Execution { shares, ..fill }, named)?;
+        let held = &mut self.assets[asset];
+        if let (Relief::Average, Some(any)) = (rules.relief, parts.first()) {
+            held.lots.iter_mut().for_each(|lot| lot.cost = any.cost);
+        }
+        for part in &parts {
+            let lot = held.lots[part.place];
+            if lot.origin == Origin::Unknown {
+                continue;
+            }
+            if part.is_loss(net) {
+                held.last_loss_sale = Some(day);
+                let (sale, loss_per_share) = (self.sales.len(), part.cost - net);
+                held.open_losses.push_back(OpenLoss {
+                    sale,
+                    shares: part.shares,
+                    loss_per_share,
+                    purchase: lot.purchase,
+                });
+            }
+            self.years
+                .of_day(day)
+                .gains
+                .add(part.is_long, part.gain(net));
+            self.sales.push(Sale {
+                asset,
+                shares: part.shares,
+                bought: lot.bought,
+                held_since: lot.held_since,
+                sold: day,
+                proceeds: part.shares * net,
+                basis: part.shares * part.cost,
+                disallowed: 0.0,
+                is_long: part.is_long,
+            });
+        }
+        held.remove(parts.iter().map(|part| (part.place, part.shares)), shares);
+        self.wash(asset, day);
+        Ok(())
+    }
+
+    /// The named lots, and then the others by the rule of relief.
+    fn parts_of_sale(&self, day: Day, fill: Execution, named: &[NamedLot]) -> Result<Vec<Tranche>> {
+        let (held, net) = (self.held(fill.asset), fill.price - fill.fee / fill.shares);
+        if named.is_empty() {
+            let queue = SaleQueue::of(held, &self.rules(), day, fill.shares);
+            return Ok(queue.taken(fill.shares, net).collect());
+        }
+        let queue = SaleQueue::of(held, &self.rules(), day, held.shares);
+        let (mut unsold, mut parts) = (Vec::from_iter(queue.in_order(net)), Vec::new());
+        let mut left = fill.shares;
+        for name in named.iter().map(Some).chain([None]) {
+            let wanted = name.map_or(left, |name| name.shares.min(left));
+            if wanted <= CRUMB * held.shares {
+                continue;
+            }
+            let is_named = |part: &Tranche| {
+                let lot = &held.lots[part.place];
+                name.is_none_or(|name| [lot.bought, lot.held_since].contains(&name.bought))
+            };
+            let found =
+                Vec::from_iter(queue.first_shares(unsold.iter().copied().filter(is_named), wanted));
+            let shares = found.iter().fold(0.0, |sum, part| sum + part.shares);
+            if let Some(name) = name.filter(|_| shares < wanted * (1.0 - 1e-6) - 1e-7) {
+                return Err(too_few(
+                    shares,
+                    wanted,
+                    &format!("the lot of {} has", name.bought),
+                ));
+            }
+            for lot in &mut unsold {
+                lot.shares -= found
+                    .iter()
+                    .find(|it| it.place == lot.place)
+                    .map_or(0.0, |it| it.shares);
+            }
+            unsold.retain(|lot| lot.shares > 0.0);
+            parts.extend(found);
+            left -= shares;
+        }
+        Ok(parts)
+    }
+
+    fn wash(&mut self, asset: usize, day: Day) {
+        let rules = self.rules();
+        match_losses(
+            &mut self.assets[asset],
+            &mut self.sales,
+            &mut self.years,
+            &rules,
+            day,
+        );
+    }
+
+    pub(super) fn held(&self, asset: usize) -> &Lots {
+        self.assets.get(asset).unwrap_or(&NO_LOTS)
+    }
+
+    fn held_mut(&mut self, asset: usize) -> &mut Lots {
+        if asset >= self.assets.len() {
+            self.assets.resize_with(asset + 1, Lots::default);
+        }
+        &mut self.assets[asset]
+    }
+
+    pub fn is_taxed(&self) -> bool {
+        HAS_EXTRAS && self.tax.is_some()
+    }
+
+    pub fn rules(&self) -> TaxRules {
+        self.tax.unwrap_or(TaxRules::NONE)
+    }
+
+    pub fn cash(&self) -> f64 {
+        self.cash
+    }
+
+    pub fn shares(&self, asset: usize) -> f64 {
+        self.held(asset).shares
+    }
+
+    /// In the order of their purchase.
+    pub fn lots(&self, asset: usize) -> impl Iterator<Item = &Lot> {
+        self.held(asset).lots.iter()
+    }
+
+    /// Those whose cost is known, in the order in which they were made.
+    pub fn sales(&self) -> &[Sale] {
+        &self.sales
+    }
+
+    pub fn last_loss_sale(&self, asset: usize) -> Option<Day> {
+        self.held(asset).last_loss_sale
+    }
+
+    /// The last day on which an asset may not be bought, unless that is before `today`.
+    pub fn banned_until(&self, asset: usize, today: Day) -> Option<Day> {
+        let rules = self.rules();
+        let sold = self
+            .last_loss_sale(asset)
+            .filter(|sold| rules.is_within_wash(*sold, today))?;
+        Some(Day(sold.0 + rules.wash_sale))
+    }
+
+    /// The holdings in money, at each asset's price.
+    pub fn valued(&self, prices: &[f64]) -> Portfolio {
+        let value = |(asset, price): (usize, &f64)| self.shares(asset) * price;
+        let holdings: Vec<f64> = prices.iter().enumerate().map(value).collect();
+        // Spending all the cash leaves a crumb of it, on either side of zero.
+        let is_crumb = self.cash.abs() < CRUMB * holdings.iter().sum::<f64>();
+        Portfolio {
+            holdings,
+            cash: if is_crumb { 0.0 } else { self.cash },
+        }
+    }
+
+    /// What the shares that are held cost.
+    pub fn basis(&self) -> f64 {
+        self.assets.iter().map(Lots::basis).sum()
+    }
+
+    /// Every year from the first transaction's to this day's.
+    pub fn tax_returns(&self, day: Day) -> Vec<TaxReturn> {
+        self.years.returns(&self.rules(), day)
+    }
+
+    /// This day's year, so far.
+    pub fn tax_return(&self, day: Day) -> TaxReturn {
+        self.tax_returns(day).pop().unwrap_or_default()
+    }
+
+    /// The tax of all years so far that has not been taken from the cash; below zero, saved.
+    pub fn tax_owed(&self, day: Day) -> f64 {
+        if !self.is_taxed() {
+            return 0.0;
+        }
+        self.tax_returns(day)
+            .iter()
+            .map(|year| year.tax - year.record.paid)
+            .sum()
+    }
+}

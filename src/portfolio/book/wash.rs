@@ -1,0 +1,68 @@
+//! Wash sales, as in IRS Publication 550.
+//!
+//! A loss is disallowed on as many shares as were bought within the rule's days before or after the
+//! sale, the oldest purchase first. It is added to the cost of those shares, and so is the time for
+//! which the sold ones were held. What is left of the very purchase that was sold replaces nothing.
+
+use super::lots::{CRUMB, Lot, Lots, Origin, Sale};
+use super::years::TaxYears;
+use crate::base::Day;
+use crate::portfolio::tax::TaxRules;
+
+/// Matches an asset's open losses with its recent purchases, after a trade on this day.
+pub(super) fn match_losses(
+    held: &mut Lots,
+    sales: &mut [Sale],
+    years: &mut TaxYears,
+    rules: &TaxRules,
+    day: Day,
+) {
+    let Lots {
+        lots,
+        open_losses,
+        shares,
+        ..
+    } = held;
+    open_losses.retain(|loss| rules.is_within_wash(sales[loss.sale].sold, day));
+    let crumb = CRUMB * *shares;
+    let recent = lots.partition_point(|lot| !rules.is_within_wash(lot.bought, day));
+    for loss in open_losses.iter_mut() {
+        let sale = &mut sales[loss.sale];
+        let mut place = recent;
+        while loss.shares > crumb && place < lots.len() {
+            let lot = lots[place];
+            if lot.origin == Origin::Purchase && lot.purchase != loss.purchase {
+                let replaced = if loss.shares >= lot.shares - crumb {
+                    lot.shares
+                } else {
+                    loss.shares
+                };
+                lots[place] = Lot {
+                    shares: replaced,
+                    cost: lot.cost + loss.loss_per_share,
+                    held_since: Day(lot.bought.0 - (sale.sold.0 - sale.held_since.0)),
+                    origin: Origin::Replacement,
+                    ..lot
+                };
+                if replaced < lot.shares {
+                    lots.insert(
+                        place + 1,
+                        Lot {
+                            shares: lot.shares - replaced,
+                            ..lot
+                        },
+                    );
+                }
+                let disallowed = replaced * loss.loss_per_share;
+                sale.disallowed += disallowed;
+                // The sale's own year changes, even if it has ended.
+                let year = years.of_day(sale.sold);
+                year.gains.add(sale.is_long, disallowed);
+                year.disallowed += disallowed;
+                loss.shares -= replaced;
+            }
+            place += 1;
+        }
+    }
+    open_losses.retain(|loss| loss.shares > crumb);
+}

@@ -1,0 +1,233 @@
+//! A book together with the list of transactions that made it. Every change goes through that list,
+//! so reading it again gives the same book.
+
+use super::fills::Fill;
+use crate::base::{Day, Result};
+use crate::market::match_name;
+use crate::portfolio::{Book, Lot, Origin, TaxRules, Transaction};
+use crate::study::format::transactions::{
+    EntrySource, LotChoice, TransactionFile, TransactionKind as Kind,
+};
+use std::collections::BTreeMap;
+
+/// Shares are written to eight decimals, so counts that differ by less than this are the same.
+pub const SAME_SHARES: f64 = 2e-8;
+/// Likewise for cash, which is written in cents.
+pub const HALF_A_CENT: f64 = 0.0051;
+
+#[derive(Clone)]
+pub struct Journal {
+    book: Book,
+    pub entries: Vec<TransactionFile>,
+    /// The market's assets with their ISINs, and then any others that the transactions name.
+    assets: Vec<(String, Option<String>)>,
+    places: BTreeMap<String, usize>,
+}
+
+impl Journal {
+    pub fn new(assets: Vec<(String, Option<String>)>, tax: Option<TaxRules>) -> Self {
+        let places = assets
+            .iter()
+            .map(|asset| asset.0.clone())
+            .zip(0..)
+            .collect();
+        Self {
+            book: Book::new(tax),
+            entries: Vec::new(),
+            assets,
+            places,
+        }
+    }
+
+    pub fn book(&self) -> &Book {
+        &self.book
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &String> {
+        self.assets.iter().map(|asset| &asset.0)
+    }
+
+    /// The book's number for an asset, however a broker spells it.
+    pub fn place(&mut self, name: &str) -> usize {
+        if let Some(place) = self.places.get(name) {
+            return *place;
+        }
+        let known = self
+            .assets
+            .iter()
+            .map(|(name, isin)| (name.as_str(), isin.as_deref()));
+        let place = match_name(name, known).unwrap_or(self.assets.len());
+        if place == self.assets.len() {
+            self.assets.push((name.into(), None));
+        }
+        self.places.insert(name.into(), place);
+        place
+    }
+
+    pub fn post(&mut self, entry: TransactionFile) -> Result<()> {
+        let mut transaction = entry.to_transaction(|name| self.place(name))?;
+        if let Transaction::Sell(crate::portfolio::Execution { asset, shares, .. }, _)
+        | Transaction::TransferOut { asset, shares } = &mut transaction
+            && (*shares - self.book.shares(*asset)).abs() <= SAME_SHARES
+            && self.book.shares(*asset) > 0.0
+        {
+            *shares = self.book.shares(*asset);
+        }
+        self.book.apply(entry.day()?, transaction)?;
+        self.entries.push(entry);
+        Ok(())
+    }
+
+    /// A sale at a loss that no transaction lists. It is no entry, since `loss_sales` keeps it.
+    pub fn note_loss_sale(&mut self, asset: usize, day: Day) -> Result<()> {
+        self.book.apply(day, Transaction::LossSale { asset })
+    }
+
+    /// A deposit, or below zero a withdrawal.
+    pub fn pay_in(&mut self, day: Day, amount: f64, source: EntrySource) -> Result<()> {
+        let kind = if amount > 0.0 {
+            Kind::Deposit
+        } else {
+            Kind::Withdrawal
+        };
+        if amount == 0.0 {
+            Ok(())
+        } else {
+            self.post(TransactionFile::made(day, kind, source).with_amount(amount.abs()))
+        }
+    }
+
+    /// `unit` is the notional price of an asset that has no other.
+    pub fn fill(&mut self, day: Day, fill: &Fill, unit: f64) -> Result<()> {
+        if fill.filled == 0.0 {
+            return Ok(());
+        }
+        let (asset, sales) = (self.place(&fill.asset), self.book.sales().len());
+        let closes = fill.filled < 0.0
+            && (fill.filled + unit * self.book.shares(asset)).abs()
+                < HALF_A_CENT.min(1e-4 * -fill.filled);
+        let shares = match fill.price {
+            Some(_) => fill.filled.abs(),
+            None if closes => self.book.shares(asset),
+            None => fill.filled.abs() / unit,
+        };
+        let kind = if fill.filled > 0.0 {
+            Kind::Buy
+        } else {
+            Kind::Sell
+        };
+        let entry = TransactionFile {
+            shares: Some(shares),
+            price: fill.price.or(Some(unit)),
+            rate: fill.rate.filter(|_| fill.price.is_some()),
+            fee: Some(fill.cost).filter(|cost| *cost > 0.0),
+            ..TransactionFile::made(day, kind, EntrySource::Orders).of(&fill.asset)
+        };
+        self.post(entry)
+            .map_err(|error| error.within(&fill.asset))?;
+
+        // A sale names its lots, so that another rule of relief does not rewrite the past.
+        let sold = self.book.sales()[sales..].chunk_by(|a, b| a.bought == b.bought);
+        let lots: Vec<LotChoice> = sold
+            .map(|same| LotChoice {
+                date: same[0].bought.into(),
+                shares: same.iter().map(|it| it.shares).sum(),
+            })
+            .collect();
+        if let Some(entry) = self.entries.last_mut().filter(|_| !lots.is_empty()) {
+            entry.lots = Some(lots);
+        }
+        Ok(())
+    }
+
+    /// Whether these are an asset's lots, as far as its lots are known.
+    pub fn has_lots(&self, asset: usize, lots: &[Lot]) -> bool {
+        let is_same = |(own, other): (&Lot, &Lot)| {
+            own.held_since == other.held_since
+                && (own.shares - other.shares).abs() <= SAME_SHARES + 1e-9 * own.shares
+                && (own.cost - other.cost).abs() <= 1e-9 * own.cost
+        };
+        let known = || {
+            self.book
+                .lots(asset)
+                .filter(|lot| lot.origin != Origin::Unknown)
+        };
+        known().count() == lots.len() && known().zip(lots).all(is_same)
+    }
+
+    /// Brings an asset to what a statement says. Without `lots`, it keeps those that it has: shares
+    /// that are added have no known cost, and those that go are the oldest.
+    pub fn state_holding(
+        &mut self,
+        day: Day,
+        asset: usize,
+        shares: f64,
+        lots: &[Lot],
+    ) -> Result<()> {
+        let name = self.assets[asset].0.clone();
+        let transfer = |kind, shares: f64| TransactionFile {
+            shares: Some(shares),
+            ..TransactionFile::made(day, kind, EntrySource::Statement).of(&name)
+        };
+        if !lots.is_empty() && !self.has_lots(asset, lots) {
+            if self.book.shares(asset) > 0.0 {
+                self.post(transfer(Kind::TransferOut, self.book.shares(asset)))?;
+            }
+            for lot in lots {
+                self.post(TransactionFile {
+                    price: Some(lot.cost),
+                    acquired: Some(lot.bought.into()),
+                    ..transfer(Kind::TransferIn, lot.shares)
+                })?;
+            }
+        }
+        let held = self.book.shares(asset);
+        match shares - held {
+            0.0 => Ok(()),
+            more if more.abs() <= SAME_SHARES + 1e-12 * shares && held > 0.0 && shares > 0.0 => {
+                Ok(())
+            }
+            more if more > 0.0 => self.post(transfer(Kind::TransferIn, more)),
+            less => self.post(transfer(Kind::TransferOut, -less)),
+        }
+    }
+
+    /// Brings the cash to what a statement says. A correction of 0 only confirms it.
+    pub fn state_cash(&mut self, day: Day, cash: f64, confirms: bool) -> Result<()> {
+        let more = cash - self.book.cash();
+        if !self
+            .entries
+            .iter()
+            .any(|entry| !matches!(entry.kind, Kind::TransferIn | Kind::TransferOut))
+        {
+            return self.pay_in(day, more, EntrySource::Statement);
+        }
+        let is_same = more.abs() <= HALF_A_CENT;
+        if is_same && !confirms {
+            return Ok(());
+        }
+        let correction = TransactionFile::made(day, Kind::Correction, EntrySource::Statement);
+        self.post(correction.with_amount(if is_same { 0.0 } else { more }))
+    }
+
+    /// The cash from the data's dividends since a day that no statement has confirmed.
+    pub fn unconfirmed_since(&self, day: Day) -> f64 {
+        let is_statement = |entry: &TransactionFile| entry.kind == Kind::Correction;
+        let recent = self
+            .entries
+            .iter()
+            .rev()
+            .take_while(|entry| !is_statement(entry));
+        let from_data = recent.filter(|it| {
+            it.source == Some(EntrySource::Data) && it.day().is_ok_and(|own| own > day)
+        });
+        let cash = |entry: &TransactionFile| match entry.kind {
+            Kind::Dividend => entry.amount.unwrap_or(0.0),
+            Kind::Buy => -entry.shares.unwrap_or(0.0) * entry.price.unwrap_or(0.0),
+            _ => -entry.amount.unwrap_or(0.0),
+        };
+        Some(from_data.map(cash).sum())
+            .filter(|sum| *sum > 1e-9)
+            .unwrap_or(0.0)
+    }
+}
