@@ -120,12 +120,14 @@ pub fn decide(
 }
 
 /// Whether proportional costs are all that there is to pay, so that a policy's own trades can stand.
-fn is_plain(context: &DecisionContext, execution: ExecutionOptions) -> bool {
+fn is_plain(context: &DecisionContext, execution: ExecutionOptions, own: &Trades) -> bool {
     let is_taxed = context
         .tax
         .as_ref()
         .is_some_and(|tax| tax.rules.has_rates() || tax.rules.wash_sale > 0);
-    let has_sizes = execution.has_lots() || execution.least_order > 0.0 || context.costs.fee > 0.0;
+    let is_dust = |(change, held): (&f64, &f64)| *change != 0.0 && change.abs() < execution.least_order && *held > 0.0;
+    let has_dust = own.changes().iter().zip(&own.holdings).any(is_dust);
+    let has_sizes = execution.has_lots() || has_dust || context.costs.fee > 0.0;
     let account = context.account;
     !is_taxed
         && !has_sizes
@@ -195,7 +197,7 @@ fn choose_and_place(
         held.trade_to(&choice.target, context.costs)
     };
     let is_kept = broken_limits(context, &own).is_empty();
-    if is_plain(context, execution) && (is_kept || choice.out_of_reach.is_some()) {
+    if is_plain(context, execution, &own) && (is_kept || choice.out_of_reach.is_some()) {
         let shortfall = Shortfall {
             out_of_reach: choice.out_of_reach.clone(),
             ..Shortfall::default()

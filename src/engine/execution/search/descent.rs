@@ -17,6 +17,8 @@ const LEADS_IN_A_ROUND: usize = 32;
 const ASSETS_FOR_EACH_LISTED: usize = 25;
 const MOVES_IN_A_CHAIN: usize = 8;
 const MAX_ROUNDS: usize = 2000;
+/// Merits that differ by less than this share are the same.
+const TIE: f64 = 1e-4;
 /// A share of wealth.
 const CRUMB: f64 = 1e-4;
 /// A draft that still has a fault gets this many times the work.
@@ -85,7 +87,11 @@ fn best_move(
         draft.single_moves(asset, pace, |change| {
             let trial = draft.trial(asset, change);
             let is_better = |best: &OrderTrial| match pace {
-                Pace::Gradual => merit(draft, &trial) < merit(draft, best),
+                Pace::Gradual => {
+                    // Rounding must not choose between moves that are as good as each other.
+                    let (kind, price) = merit(draft, best);
+                    merit(draft, &trial) < (kind, price - TIE * price.abs())
+                }
                 Pace::AllTheWay => trial.score.beats(&best.score, draft.tolerance(), 0.0),
             };
             if draft.is_bettered_by(&trial.score) && best.as_ref().is_none_or(is_better) {
