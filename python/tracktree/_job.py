@@ -16,6 +16,10 @@ Document = Mapping[str, Any] | str | os.PathLike[str]
 Content = pd.DataFrame | pd.Series | str | os.PathLike[str] | bytes
 Files = Mapping[str, Content] | None
 
+FRIDAY = 4
+# As in 202401 and 20240131.
+COMPACT_DATE = r"(18|19|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?"
+
 
 @dataclass(frozen=True)
 class Job:
@@ -59,8 +63,9 @@ def plain(value: object) -> object:
 def file_names(study: str) -> list[str]:
     try:
         data = json.loads(study)["data"]
-        names = [*data["files"], data.get("weights"), data.get("labels")]
-    except (ValueError, LookupError, TypeError):
+        weights = data.get("weights")
+        names = [*data.get("files", []), *(weights if isinstance(weights, list) else [weights]), data.get("labels")]
+    except (ValueError, LookupError, TypeError, AttributeError):
         # The engine says what is wrong with it.
         return []
     return [name for name in names if isinstance(name, str)]
@@ -84,9 +89,15 @@ def to_bytes(name: str, content: Content) -> bytes:
         remedy = 'Choose one kind of price, such as frame["Close"]'
         raise input_error("not_a_table", f"{name}: its columns have {frame.columns.nlevels} levels. {remedy}.")
     if isinstance(frame.index, pd.PeriodIndex):
-        frame = frame.set_axis(frame.index.to_timestamp(how="end").normalize())
+        ends = frame.index.to_timestamp(how="end").normalize()
+        if frame.index.freqstr in ("W-SAT", "W-SUN"):
+            # A Sunday begins the engine's next week, and the week's close is Friday's.
+            ends -= pd.to_timedelta(ends.weekday - FRIDAY, unit="D")
+        frame = frame.set_axis(ends)
     if isinstance(frame.index, pd.DatetimeIndex):
         # A close belongs to its day in its own market.
         frame = frame.tz_localize(None).rename_axis("date")
     is_row_number = frame.index.name is None and pd.api.types.is_integer_dtype(frame.index)
+    if is_row_number and frame.index.astype(str).str.fullmatch(COMPACT_DATE).all():
+        frame, is_row_number = frame.rename_axis("date"), False
     return frame.to_csv(index=not is_row_number).encode()

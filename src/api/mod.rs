@@ -35,8 +35,9 @@ pub struct Options {
     /// is the same for any number. With 0, the default, it uses the caller's rayon pool, which
     /// has every core unless the caller says otherwise.
     pub threads: usize,
-    /// The calendar's date, such as `2025-04-04`, against which [`trades`] judges whether the
-    /// prices are stale. Without it, it does not judge: the library never asks the clock.
+    /// The calendar's date, such as `2025-04-04`, by which [`trades`] dates the orders and judges
+    /// whether the prices are stale. Without it they bear the data's last date: the library never
+    /// asks the clock.
     pub date: Option<String>,
     /// Stops the calls that were given these options, or a clone of them.
     pub cancel: CancelToken,

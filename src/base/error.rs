@@ -4,6 +4,7 @@ use super::code::Code;
 use super::message::{Message, message, worded};
 use super::note::Note;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use std::fmt;
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -51,15 +52,36 @@ fn uncoded() -> Code {
 worded!(cause, cause_terms);
 worded!(remedy, remedy_terms);
 
-/// A doubt about a file that one setting settles.
+/// A doubt that one setting settles.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Question {
-    pub file: String,
+    /// The key of the study that takes the answer.
+    pub key: String,
     pub text: String,
-    /// The key under `data.read.FILE` that takes the answer.
-    pub setting: String,
-    /// Each answer's value and its label.
+    /// Each answer's value as JSON, and its label.
     pub choices: Vec<(String, String)>,
+}
+
+impl Question {
+    pub fn at(
+        key: String,
+        text: impl Into<String>,
+        choices: impl IntoIterator<Item = (Value, String)>,
+    ) -> Self {
+        let choices = choices
+            .into_iter()
+            .map(|(value, label)| (value.to_string(), label));
+        Self {
+            key,
+            text: text.into(),
+            choices: choices.collect(),
+        }
+    }
+
+    /// The value of the answer at a place among the choices.
+    pub fn value(&self, place: usize) -> Value {
+        serde_json::from_str(&self.choices[place].0).unwrap_or_default()
+    }
 }
 
 impl Error {

@@ -5,13 +5,15 @@ use super::currency::Quote;
 use super::fine::FineReturns;
 use super::index::{Composition, IndexWeights, Labels};
 use super::interest::known_rates;
-use super::out_of_step;
+use super::names::Names;
 use super::periods::{Calendar, choose_frequency};
 use super::prices::PriceTable;
 use super::realised_volatility::realised_volatilities;
 use super::returns::{Outcome, Returns};
 use super::series::{Dataset, Series};
+use super::{calendar_notes, out_of_step};
 use crate::base::{Code, Day, Error, Frequency, Note, Result, Stamp};
+use std::collections::BTreeMap;
 
 /// The aligned history. Row t holds the returns over the period that ends at `dates[t]`, NaN where
 /// there is none.
@@ -65,6 +67,9 @@ pub struct Selection<'a> {
     pub frequency: Option<Frequency>,
     /// The most periods in a row for which a last price is carried forward.
     pub max_gap: Option<usize>,
+    /// The files whose shift the study gives, and its word on other names for the assets.
+    pub shifted_files: Vec<&'a str>,
+    pub other_names: &'a BTreeMap<String, String>,
 }
 
 /// The series of a blend, which depends on the periods at which its shares are restored.
@@ -128,7 +133,15 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
                 .collect()
         }),
     };
-    notes.extend(out_of_step::notes(&calendar, selection));
+    if selection
+        .assets
+        .iter()
+        .any(|it| it.file != selection.benchmark.file)
+    {
+        crate::base::needs_extras!("test of several files' dates");
+        out_of_step::check(&calendar, selection)?;
+    }
+    notes.extend(calendar_notes::notes(&calendar, selection));
     let odd_interest = match selection.cash {
         Cash::YearlyRate(rate) => {
             let earned = |(row, years): (usize, f64)| (row, libm::pow(1.0 + rate, years) - 1.0);
@@ -190,7 +203,16 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
             remedy,
         ));
     }
-    let weights = dataset.weights.as_ref();
+    let labels = Labels::of(
+        &dataset.labels,
+        &names,
+        Names::new(&names, selection.other_names),
+        &mut notes,
+    );
+    let weights = dataset.weights.as_ref().filter(|_| crate::base::HAS_EXTRAS);
+    let weights = weights
+        .map(|it| IndexWeights::of(it, &names, &labels.names, &mut notes))
+        .transpose()?;
     let share = |name: &String| {
         selection
             .parts
@@ -206,8 +228,8 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         periods_a_year: calendar.periods_a_year(),
         odd_interest,
         fine: calendar.finest(selection),
-        weights: weights.map(|it| IndexWeights::of(it, &names)).transpose()?,
-        labels: Labels::of(&dataset.labels, &names, &mut notes),
+        weights,
+        labels,
         assets: names,
         benchmark: selection.benchmark.name.clone(),
         frequency: calendar.frequency,
@@ -247,6 +269,11 @@ fn check_cash(series: &Series, returns: &[f64], calendar: &Calendar) -> Result<(
 }
 
 impl Market {
+    /// The place of the asset that a study's `key` names, however it spells it.
+    pub fn index_of(&self, name: &str, key: &str) -> Result<usize> {
+        self.labels.names.index_of(&self.assets, name, key)
+    }
+
     /// The first row with this many returns up to it.
     pub fn first_full(&self, window: usize) -> usize {
         self.first_return + window - 1

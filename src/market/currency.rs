@@ -1,8 +1,10 @@
 //! Which currency each series is in, and its value in the account's.
 
-use super::exchange::{Pair, converted, is_dated_by_month, on_stale_rates, rate_on, route};
+use super::exchange::{Pair, converted, is_dated_by_start, on_stale_rates, rate_on, route};
+use super::quoting::{BY_EXCHANGE, check_quotes};
 use super::read::keyed_pair;
 use super::series::{Dataset, Kind, Series};
+use super::ticker::Ticker;
 use crate::base::{Code, Error, Note, Result, listing, message, note, setting};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -23,6 +25,8 @@ pub struct Currencies<'a> {
     pub account: Option<&'a str>,
     pub quoted_in: &'a BTreeMap<String, String>,
     pub rates: &'a BTreeMap<String, String>,
+    /// Whether money is to be turned into shares, so that pence and pounds differ.
+    pub has_orders: bool,
 }
 
 /// The currency of an asset's price, and what a unit of it is worth in the account's at the end.
@@ -101,11 +105,17 @@ impl<'a> Currencies<'a> {
         };
         let is_stated =
             self.account.is_some() || !self.quoted_in.is_empty() || !self.rates.is_empty();
-        if !is_stated && dataset.series.iter().all(|series| series.unit.is_none()) {
+        let may_name_exchanges = names
+            .iter()
+            .any(|name| name.contains(['.', ':']) || name.ends_with("Equity"));
+        if !is_stated
+            && !may_name_exchanges
+            && dataset.series.iter().all(|series| series.unit.is_none())
+        {
             return Ok(valued);
         }
         crate::base::needs_extras!("currencies");
-        for name in self.quoted_in.keys().filter(|name| *name != "*") {
+        for name in self.quoted_in.keys().filter(|name| !name.starts_with('*')) {
             dataset.find(name, "data.quoted_in")?;
         }
         let places: BTreeMap<&String, usize> =
@@ -122,16 +132,22 @@ impl<'a> Currencies<'a> {
             .account
             .map(|text| code("data.currency", text))
             .transpose()?;
+        let unquoted = all.iter().zip(&units).filter(|it| it.1.is_none());
+        let has_rates = dataset.series.iter().any(|it| it.is_rate) || !self.rates.is_empty();
+        let shown = units.iter().flatten().next().copied();
+        let unquoted: Vec<&Series> = unquoted.map(|it| it.0.1).collect();
+        check_quotes(
+            &unquoted,
+            stated.or(shown),
+            stated.is_some() && has_rates && shown.is_none(),
+            self,
+        )?;
         let Some(account) =
             stated.map_or_else(|| common_currency(names, &units), |it| Ok(Some(it)))?
         else {
             return Ok(valued);
         };
         let (pairs, assumed) = self.pairs(dataset)?;
-        let is_unquoted = units.iter().all(Option::is_none);
-        valued
-            .notes
-            .extend((is_unquoted && !pairs.is_empty()).then(|| on_unused_rates(account)));
         let (mut is_stale, mut by_month) = (false, None);
         for (((place, series), unit), quote) in all.into_iter().zip(units).zip(&mut valued.quotes) {
             let Some(unit) = unit else { continue };
@@ -150,7 +166,7 @@ impl<'a> Currencies<'a> {
             if route.is_empty() {
                 continue;
             }
-            by_month = by_month.or(is_dated_by_month(series).then_some(&series.file));
+            by_month = by_month.or(is_dated_by_start(series).then_some(&series.file));
             let converted = converted(series, &route)?;
             quote.rate *= converted
                 .days
@@ -169,8 +185,8 @@ impl<'a> Currencies<'a> {
         valued.notes.extend(by_month.map(|file| {
             note!(
                 RatesAssumed,
-                "{file} dates each return on the first of a month. It is taken for that month's, \
-                 and converted at the rates of the months' ends."
+                "{file} dates each value at the start of a week or a month. It is taken for that period's last, \
+                 and converted at the rate of the period's end."
             )
         }));
         valued.currency = Some(account.into());
@@ -188,7 +204,12 @@ impl<'a> Currencies<'a> {
                 .map(|text| code("data.quoted_in", text))
                 .transpose()
         };
-        let (own, rest) = (stated(&series.name)?, stated("*")?);
+        let own = stated(&series.name)?;
+        let by_exchange = self
+            .quoted_in
+            .get(BY_EXCHANGE)
+            .and(Ticker::parse(&series.name).exchange);
+        let rest = by_exchange.map(|it| it.currency).or(stated("*")?);
         let shown = series.unit.as_deref();
         let Some(candidates) = shown.and_then(sharing).filter(|_| own.is_none()) else {
             return Ok(own.or(shown).or(rest));
@@ -318,16 +339,6 @@ fn common_currency<'a>(names: &[String], units: &[Option<&'a str>]) -> Result<Op
     } else {
         whole(first).0
     }))
-}
-
-fn on_unused_rates(account: &str) -> Note {
-    let note = note!(
-        RatesUnused,
-        "The exchange rates are not used: no series shows a currency, so all are taken to be in \
-         {account}. If they are not, give "
-    );
-    note.and(setting("data.quoted_in", "data.quoted_in"))
-        .and(".")
 }
 
 fn no_rate(name: &str, from: &str, to: &str) -> Error {

@@ -44,23 +44,45 @@ pub fn rate_on(route: &Route, day: Day) -> Option<f64> {
     })
 }
 
-/// Whether it has monthly returns that bear the first day of their month, and so end with it.
-pub fn is_dated_by_month(series: &Series) -> bool {
-    series.kind == Kind::Returns
-        && Frequency::of_days(&series.days) == Some(Frequency::Monthly)
-        && series.days.iter().all(|day| day.parts().2 == 1)
+/// Whether each value bears the first day of its week or month, and so is that period's last.
+pub fn is_dated_by_start(series: &Series) -> bool {
+    // Vendors add the day of the download as a last row.
+    let days = || {
+        series
+            .days
+            .iter()
+            .rev()
+            .skip(usize::from(series.kind == Kind::Prices))
+    };
+    match Frequency::of_days(&series.days) {
+        // No price is made on a weekend, so such a date can only be the month's name.
+        Some(Frequency::Monthly) => {
+            days().all(|day| day.parts().2 == 1)
+                && (series.kind == Kind::Returns || days().any(|day| day.weekday() >= 5))
+        }
+        Some(Frequency::Weekly) => {
+            days().all(|day| day.weekday() == 0) || days().all(|day| day.weekday() == 6)
+        }
+        _ => false,
+    }
 }
 
 /// From the first day that has a rate.
 pub fn converted(series: &Series, route: &Route) -> Result<Series> {
-    let is_by_month = is_dated_by_month(series);
+    let period = Frequency::of_days(&series.days).filter(|_| is_dated_by_start(series));
     let rate_at = |place: usize| {
         let day = series.days[place];
-        if !is_by_month {
-            return rate_on(route, day);
-        }
-        let (year, month, _) = day.parts();
-        rate_on(route, Day::month_end(year, month).unwrap_or(day))
+        let (year, month, day_of_month) = day.parts();
+        rate_on(
+            route,
+            match period {
+                Some(Frequency::Monthly) if day_of_month == 1 => {
+                    Day::month_end(year, month).unwrap_or(day)
+                }
+                Some(Frequency::Weekly) => Day(day.0 + (11 - day.weekday()) % 7),
+                _ => day,
+            },
+        )
     };
     let value = |place: usize| {
         let (day, value) = (series.days[place], series.values[place]);

@@ -2,33 +2,41 @@
 
 mod align;
 mod blend;
+mod calendar_notes;
 mod currency;
 mod exchange;
 mod fine;
 mod index;
 mod interest;
+mod names;
 mod out_of_step;
 mod overlap;
 mod periods;
 mod prices;
+mod quoting;
 mod read;
 mod realised_volatility;
 mod returns;
 mod series;
+mod splits;
+mod ticker;
 mod traded;
 
 pub use align::{Cash, Market, Selection, align, blend_of};
 pub use currency::{Currencies, Quote, Valued, is_subunit, on_rates_as_assets};
-pub use index::{LabelFile, Labels, match_name};
+pub use index::{LabelFile, Labels, WeightsFile};
+pub use names::{NameMatch, Names};
 pub use overlap::Overlap;
 pub use read::{
-    Assumption, Decimal, Evidence, MAX_BYTES, ReadSettings, Reading, Sheet, Source, TYPED,
-    check_bytes, check_bytes_within, decode_document, evidence, is_currency_code, is_date_shaped,
-    is_missing, plain, read, read_cells, read_days, read_labels, read_number, read_sheets,
-    read_weights, stem_and_extension, visible, without_folders, without_unit,
+    Assumption, DateOrder, Decimal, Evidence, MAX_BYTES, ReadSettings, Reading, Sheet, Source,
+    TYPED, check_bytes, check_bytes_within, decode_document, evidence, is_currency_code,
+    is_date_shaped, is_missing, plain, read, read_cells, read_days, read_key, read_labels,
+    read_number, read_sheets, read_weights, shown_date_order, stem_and_extension, visible,
+    without_folders, without_unit,
 };
 pub use returns::{FROZEN_PERIODS, Outcome, Returns};
 pub use series::{Dataset, Kind, Series, Summary};
+pub use splits::{SplitAnswers, ask_about_splits};
 
 pub use prices::{AssetEvent, PriceTable};
 pub use traded::{CorporateAction, Traded, restating_split, usual_split};

@@ -207,6 +207,24 @@ impl Calendar {
         ))
     }
 
+    /// The same as `resample`, for a series whose days need not be among those that end the periods.
+    pub fn resample_by_period(&self, series: &Series) -> Vec<f64> {
+        let last_day = |&end: &Day| {
+            let is_within =
+                |day: &Day| self.frequency.period_of(*day) == self.frequency.period_of(end);
+            (end.0..)
+                .map(Day)
+                .take_while(is_within)
+                .last()
+                .unwrap_or(end)
+        };
+        let whole = Self {
+            ends: self.ends.iter().map(last_day).collect(),
+            ..*self
+        };
+        whole.resample(series, &mut Vec::new())
+    }
+
     pub fn resample(&self, series: &Series, notes: &mut Vec<Note>) -> Vec<f64> {
         let observed = self.observe(series);
         let rows = observed.len();

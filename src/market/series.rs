@@ -59,9 +59,10 @@ pub struct Summary {
     pub currency: Option<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_rate: bool,
-    /// In a study: its ISIN among the labels, and what a unit of its price is worth, if not 1.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub isin: Option<String>,
+    /// In a study: its ISIN and the like among the labels, and what a unit of its price is worth, if
+    /// not 1.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub identifiers: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rate: Option<f64>,
 }
@@ -153,7 +154,7 @@ impl Dataset {
                 last_value: *series.values.last()?,
                 currency: series.unit.clone(),
                 is_rate: series.is_rate,
-                isin: None,
+                identifiers: Vec::new(),
                 rate: None,
             })
         };

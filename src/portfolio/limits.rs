@@ -3,9 +3,7 @@
 use super::amount::MAX_MONEY;
 use super::mandate::{Limit, Mandate};
 use crate::base::json::file_format;
-use crate::base::{
-    Code, Error, Result, at_most, in_percent, index_of, needs_extras, require, short_name,
-};
+use crate::base::{Code, Error, Result, at_most, in_percent, needs_extras, require, short_name};
 use crate::market::Labels;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -64,7 +62,7 @@ impl Limits {
         }
         needs_extras!("solver for limits");
         let under = |error: Error| error.under("limits");
-        let mut limits = self.to_limits(assets).map_err(under)?;
+        let mut limits = self.to_limits(assets, labels).map_err(under)?;
         limits.extend(self.exclusion(assets, labels).map_err(under)?);
         limits.extend(self.to_bands(labels).map_err(under)?);
         Ok(Mandate { limits })
@@ -76,7 +74,7 @@ impl Limits {
             let key = &format!("exclude.{label}");
             for value in values {
                 if label == "assets" {
-                    excluded.insert(index_of(names, value, key)?);
+                    excluded.insert(labels.names.index_of(names, value, key)?);
                 } else {
                     excluded.extend(labels.assets_with(label, value, key)?);
                 }
@@ -119,16 +117,16 @@ impl Limits {
         Ok(bands)
     }
 
-    fn to_limits(&self, names: &[String]) -> Result<Vec<Limit>> {
+    fn to_limits(&self, names: &[String], labels: &Labels) -> Result<Vec<Limit>> {
         let mut limits = Vec::new();
         for (name, own) in self.assets.iter().flatten() {
-            let asset = index_of(names, name, "assets")?;
+            let asset = labels.names.index_of(names, name, "assets")?;
             let key = format!("assets[{}]", serde_json::Value::from(name.as_str()));
             let weights = weight_limits(name, &[asset], own.min, own.max);
             limits.extend(weights.map_err(|error| error.under(&key))?);
             for (is_allowed, buying) in [(own.buy, true), (own.sell, false)] {
                 if is_allowed == Some(false) {
-                    let name = name.clone();
+                    let name = names[asset].clone();
                     limits.push(Limit::Forbidden {
                         name,
                         asset,
@@ -140,7 +138,7 @@ impl Limits {
         at_most("groups", self.groups.iter().flatten().count(), MAX_GROUPS)?;
         for (index, group) in self.groups.iter().flatten().enumerate() {
             let under = |error: Error| error.under(&format!("groups[{index}]"));
-            limits.extend(group.to_limits(names).map_err(under)?);
+            limits.extend(group.to_limits(names, labels).map_err(under)?);
         }
         for (is_least, share) in bounds(["min_cash", "max_cash"], self.min_cash, self.max_cash)? {
             limits.push(Limit::Cash { is_least, share });
@@ -218,10 +216,10 @@ impl Limits {
 }
 
 impl Group {
-    fn to_limits(&self, names: &[String]) -> Result<Vec<Limit>> {
+    fn to_limits(&self, names: &[String], labels: &Labels) -> Result<Vec<Limit>> {
         short_name("name", &self.name)?;
         check_names(&self.assets, "assets")?;
-        let index = |name: &String| index_of(names, name, "assets");
+        let index = |name: &String| labels.names.index_of(names, name, "assets");
         let assets: Vec<usize> = self.assets.iter().map(index).collect::<Result<_>>()?;
         weight_limits(&self.name, &assets, self.min, self.max)
     }

@@ -1,6 +1,6 @@
 //! Holdings as people type them: a name and an amount on each line.
 
-use super::statement::{other_table, read_statement};
+use super::statement::{ExportSettings, other_table, read_statement};
 use crate::base::json::file_format;
 use crate::base::{Code, Error, Note, Result};
 use crate::market::{
@@ -24,6 +24,25 @@ pub struct HoldingsList {
     /// What was left out of a broker's file.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<Note>,
+    /// What a broker's file was read as, beside its own total.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub summary: String,
+}
+
+impl HoldingsList {
+    pub(super) fn add(&mut self, other: Self) {
+        for (own, more) in [
+            (&mut self.shares, other.shares),
+            (&mut self.money, other.money),
+        ] {
+            more.into_iter()
+                .for_each(|(name, amount)| *own.entry(name).or_default() += amount);
+        }
+        self.cash = self.cash.into_iter().chain(other.cash).reduce(|a, b| a + b);
+        self.tax_lots.extend(other.tax_lots);
+        self.notes.extend(other.notes);
+        self.summary = format!("{} {}", self.summary, other.summary).trim().into();
+    }
 }
 
 file_format! {
@@ -44,8 +63,9 @@ pub fn read_holdings_file(
     bytes: &[u8],
     in_shares: bool,
     usual_mark: Decimal,
+    settings: &ExportSettings,
 ) -> Result<HoldingsList> {
-    let list = read_any(name, bytes, in_shares, usual_mark)?;
+    let list = read_any(name, bytes, in_shares, usual_mark, settings)?;
     if list.shares.len() + list.money.len() == 0 && list.cash.is_none() {
         let remedy = "Give a name and an amount on each line, or a broker's list of positions";
         return Err(Error::input(
@@ -63,23 +83,30 @@ fn read_any(
     bytes: &[u8],
     in_shares: bool,
     usual_mark: Decimal,
+    settings: &ExportSettings,
 ) -> Result<HoldingsList> {
     let (sheets, text) = read_sheets(name, bytes)?;
-    if let Some(list) = sheets
-        .iter()
-        .find_map(|rows| read_statement(name, rows, usual_mark))
-    {
-        return list;
+    let other = sheets.iter().find_map(|sheet| other_table(name, &sheet.1));
+    let first = sheets.first().map(|sheet| sheet.1.clone());
+    if let Some(list) = read_statement(name, sheets, usual_mark, settings)? {
+        return Ok(list);
     }
-    let other = sheets.iter().find_map(|rows| other_table(name, rows));
     let rows = match text {
         Some(text) => read_cells(name, &text)?,
-        None => sheets.into_iter().next().unwrap_or_default(),
+        None => first.unwrap_or_default(),
     };
     // Headings with spaces between them show only now.
-    read_statement(name, &rows, usual_mark).unwrap_or_else(|| {
-        read_lines(name, &rows, in_shares, usual_mark).map_err(|error| other.unwrap_or(error))
-    })
+    match read_statement(
+        name,
+        vec![(String::new(), rows.clone())],
+        usual_mark,
+        settings,
+    )? {
+        Some(list) => Ok(list),
+        None => {
+            read_lines(name, &rows, in_shares, usual_mark).map_err(|error| other.unwrap_or(error))
+        }
+    }
 }
 
 /// Headings, or else `in_shares`, say which the amounts are, but one with a currency sign is
@@ -89,8 +116,9 @@ pub fn read_holdings(
     text: &str,
     in_shares: bool,
     usual_mark: Decimal,
+    settings: &ExportSettings,
 ) -> Result<HoldingsList> {
-    read_any(place, text.as_bytes(), in_shares, usual_mark)
+    read_any(place, text.as_bytes(), in_shares, usual_mark, settings)
 }
 
 /// Whether a number has a currency beside it.

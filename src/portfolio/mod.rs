@@ -20,6 +20,7 @@ pub use limits::{Group, Limits, check_names};
 pub use list::{HoldingsList, IN_MONEY, TaxLot, read_holdings, read_holdings_file};
 pub use mandate::{Limit, Mandate, SLACK};
 pub use schedule::{Anchor, CalendarTerm, Rebalance, Triggers};
+pub use statement::{ExportKind, ExportSettings, export_kind};
 
 pub use book::{
     Book, Execution, Lot, NamedLot, Origin, Sale, TaxDay, TaxReturn, TaxYear, Transaction,

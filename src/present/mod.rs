@@ -12,4 +12,4 @@ mod wording;
 
 pub use chart::{Axis, Chart, Colour, Grid, Mark, Point, Trace};
 pub use table::{Block, Cell, Table, first_notes, grouped};
-pub use wording::{error_at_field, error_on_page, is_about, note_on_page, offer};
+pub use wording::{error_at_field, error_on_page, is_about, note_on_page};

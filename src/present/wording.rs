@@ -76,20 +76,6 @@ pub fn error_on_page(error: &Error, typed: &Value) -> String {
     }
 }
 
-/// The setting that a note advises, and its value.
-pub fn offer(note: &Note) -> Option<(String, f64)> {
-    match note.text.terms() {
-        [
-            ..,
-            Term::Setting { key, .. },
-            Term::Words(_),
-            Term::Value(value),
-            _,
-        ] => Some((key.clone(), *value)),
-        _ => None,
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -114,14 +114,25 @@ pub struct Prompt {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
     Take(Proposal),
+    /// A broker's export as it was read, which is to replace the holdings.
+    Hold(Box<HoldingsList>),
+    /// Sets a key, and reads the export again. Without a file it is the typed list.
+    Reread {
+        file: Option<HeldFile>,
+        key: String,
+        value: serde_json::Value,
+        label: String,
+    },
     Delete(String),
     ForgetAll,
 }
 
 impl Answer {
-    pub fn label(&self) -> &'static str {
+    pub fn label(&self) -> &str {
         match self {
             Self::Take(proposal) => proposal.way.label(),
+            Self::Hold(_) => "Replace my holdings with these",
+            Self::Reread { label, .. } => label,
             Self::Delete(_) => "Delete it",
             Self::ForgetAll => "Forget everything",
         }

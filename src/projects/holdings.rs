@@ -1,12 +1,12 @@
 //! The list of what is held today. A worker reads it, so until then it is a draft beside the study.
 
-use super::action::{Effect, Ticket};
+use super::action::{Answer, Effect, Prompt, Ticket};
 use super::project::HeldFile;
 use super::timeline::Change;
 use super::workers::{Request, tasks};
 use super::workspace::Workspace;
-use crate::base::{Error, Format, Note, Result, note};
-use crate::market::{Decimal, Kind, match_name};
+use crate::base::{Code, Error, Format, Note, Result, note};
+use crate::market::{Decimal, Kind};
 use crate::portfolio::{HoldingsList, IN_MONEY, TaxLot};
 use crate::study::today::deposit_noun;
 use crate::study::{Edit, Today, may_have_thousands};
@@ -42,7 +42,7 @@ pub(super) struct HoldingsBox {
 struct Submitted {
     ticket: Ticket,
     text: String,
-    file: Option<String>,
+    file: Option<HeldFile>,
 }
 
 impl HoldingsBox {
@@ -102,7 +102,7 @@ impl Workspace {
             return;
         }
         let (text, ticket) = (self.holdings_text(), self.ticket());
-        let name = file.as_ref().map(|file| file.name.clone());
+
         if file.is_none() {
             self.holdings.draft = Some(ListDraft {
                 text: text.clone(),
@@ -112,13 +112,18 @@ impl Workspace {
         self.holdings.reading = Some(Submitted {
             ticket,
             text: text.clone(),
-            file: name,
+            file: file.clone(),
         });
         if file.is_none() && text.trim().is_empty() {
             return self.holdings_read(ticket, Ok(HoldingsList::default()));
         }
         let task = tasks::Holdings {
             in_shares: self.holdings.unit == Unit::Shares,
+            settings: self
+                .now()
+                .today()
+                .and_then(|it| it.export.clone())
+                .unwrap_or_default(),
             usual_mark: if self.uses_decimal_comma {
                 Decimal::Comma
             } else {
@@ -136,7 +141,41 @@ impl Workspace {
         let Some(asked) = self.holdings.reading.take_if(|it| it.ticket == ticket) else {
             return;
         };
+        if let Some((error, question)) = list
+            .as_ref()
+            .err()
+            .and_then(|it| Some((it, it.question()?)))
+        {
+            let answer = |(place, choice): (usize, &(String, String))| Answer::Reread {
+                file: asked.file.clone(),
+                key: question.key.clone(),
+                value: question.value(place),
+                label: choice.1.clone(),
+            };
+            let note = Note::general(error.code(), error.without_remedy())
+                .and(format!(". {}", question.text));
+            return self.prompt = Some(Prompt {
+                note,
+                answers: question.choices.iter().enumerate().map(answer).collect(),
+            });
+        }
+        let has_holdings = self
+            .now()
+            .today()
+            .is_some_and(|it| it.shares.len() + it.money.len() + it.tax_lots.len() > 0);
         let list = match (list, &asked.file) {
+            (Ok(list), Some(file)) if has_holdings => {
+                let summary = Some(&list.summary).filter(|it| !it.is_empty());
+                let note = note!(
+                    Summary,
+                    "{} Nothing is replaced yet.",
+                    summary.unwrap_or(&format!("{} is read as follows.", file.name))
+                );
+                return self.prompt = Some(Prompt {
+                    note,
+                    answers: vec![Answer::Hold(list.into())],
+                });
+            }
             (Ok(list), _) => list,
             // The list in the box is not at fault.
             (Err(error), Some(_)) => return self.notice = vec![error.to_note()],
@@ -148,27 +187,43 @@ impl Workspace {
                 });
             }
         };
+        let summary = Some(note!(Summary, "{}", list.summary))
+            .filter(|_| asked.file.is_some() && !list.summary.is_empty());
         self.hold(list);
+        self.notice.extend(summary);
         // The user may have typed on.
         self.holdings
             .draft
             .take_if(|draft| draft.text == asked.text);
     }
 
-    fn hold(&mut self, list: HoldingsList) {
+    /// Keeps the answer to a question about an export, and reads that again.
+    pub(super) fn reread(&mut self, file: Option<HeldFile>, key: String, value: Value) {
+        self.change(Change::Settings, |now| {
+            _ = now.form.apply(Edit::Set { key, value })
+        });
+        self.submit_holdings(file);
+    }
+
+    pub(super) fn hold(&mut self, list: HoldingsList) {
         let HoldingsList {
             shares,
             money,
             cash,
             mut tax_lots,
-            notes,
+            mut notes,
+            ..
         } = list;
-        let assets = self
-            .series
-            .iter()
-            .map(|it| (it.name.as_str(), it.isin.as_deref()));
+        let listed = Vec::from_iter(shares.keys().chain(money.keys()).cloned());
+        let names = self.now().form.study.data.names_among(&self.series);
+        let found = names.find_all(&listed);
+        notes.extend(names.note(&listed, &found));
         let matched = |name: String| {
-            match_name(&name, assets.clone()).map_or(name, |it| self.series[it].name.clone())
+            let place = listed
+                .iter()
+                .position(|it| *it == name)
+                .and_then(|it| found[it].place());
+            place.map_or(name, |it| self.series[it].name.clone())
         };
         let [mut shares, mut money] = [shares, money].map(|amounts| {
             let mut named = BTreeMap::<String, f64>::new();
@@ -191,7 +246,9 @@ impl Workspace {
         let (cash, on_deposit) = self.before_the_deposit(cash);
         let notes = Vec::from_iter(notes.into_iter().chain(on_deposit));
         if !notes.is_empty() {
-            self.notice = notes;
+            self.notice
+                .retain(|note| [Code::FilesTaken, Code::BenchmarkSuggested].contains(&note.code));
+            self.notice.extend(notes);
         }
         // A series of returns has no shares.
         for series in self

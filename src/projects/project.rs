@@ -1,5 +1,6 @@
 //! A project: a study with its files, its account's visits and its earlier states.
 
+use super::intake::{IndexFiles, Role};
 use super::record_text::Continuation;
 use super::storage::WriteState;
 use super::timeline::Timeline;
@@ -7,7 +8,7 @@ use super::visits::RecordedVisit;
 use super::workers::{Request, tasks};
 use crate::base::counted;
 use crate::market::without_folders;
-use crate::study::{Form, Today};
+use crate::study::{Form, Today, Weights};
 use serde::{Deserialize, Serialize};
 
 /// A file that the shell holds. Its bytes never enter the page's own memory.
@@ -185,6 +186,8 @@ impl Snapshot {
     /// there were starting holdings.
     pub fn for_sharing(&self) -> (Form, bool) {
         let mut form = self.for_sweep().form;
+        // These are the names of holdings.
+        form.study.data.names = None;
         let had_holdings = crate::study::start_in_cash(&mut form.study);
         (form, had_holdings)
     }
@@ -218,23 +221,38 @@ impl Snapshot {
         self.files.len() > before
     }
 
-    pub(super) fn price_files(&self) -> Vec<HeldFile> {
-        let data = &self.form.study.data;
-        let has_prices = |file: &&HeldFile| data.index_files().all(|name| *name != file.name);
-        self.files.iter().filter(has_prices).cloned().collect()
-    }
-
-    /// Takes these files of prices. Those of weights and labels stay while the study names them.
-    pub(super) fn use_files(&mut self, files: Vec<HeldFile>) {
+    /// Takes these files of prices, of weights and of labels in place of all that it had.
+    pub(super) fn use_files(&mut self, prices: Vec<HeldFile>, index: IndexFiles) {
+        let names = |files: &[HeldFile]| files.iter().map(|file| file.name.clone()).collect();
         let data = &mut self.form.study.data;
-        data.files = files.iter().map(|file| file.name.clone()).collect();
-        for named in [&mut data.weights, &mut data.labels] {
-            named.take_if(|name| data.files.contains(name));
+        data.files = names(&prices);
+        if !index.weights.is_empty() || !data.weight_files().is_empty() {
+            data.weights = Weights::of_files(names(&index.weights));
         }
-        self.files
-            .retain(|file| data.index_files().any(|name| *name == file.name));
-        self.files.splice(0..0, files);
+        data.labels = index.labels.as_ref().map(|file| file.name.clone());
+        self.files = prices
+            .into_iter()
+            .chain(index.weights)
+            .chain(index.labels)
+            .collect();
         data.read
             .retain(|name, _| self.files.iter().any(|file| file.name == *name));
+    }
+
+    pub(super) fn remove_file(&mut self, name: &str) {
+        let data = &mut self.form.study.data;
+        data.files.retain(|known| known != name);
+        data.remove_index_file(name);
+        data.read.remove(name);
+        self.files.retain(|file| file.name != name);
+    }
+
+    pub fn role_of(&self, file: &String) -> Role {
+        let data = &self.form.study.data;
+        match data.weight_files().contains(file) {
+            true => Role::Weights,
+            false if data.labels.as_ref() == Some(file) => Role::Labels,
+            false => Role::Prices,
+        }
     }
 }

@@ -1,9 +1,9 @@
 //! Files that the user gives or removes. [`super::intake`] works out what new ones mean.
 
 use super::action::{Action, Answer, Effect, Prompt, Ticket};
-use super::intake::{Intake, Proposal, Way};
+use super::intake::{IndexFiles, Intake, Proposal, Way};
 use super::opening::Opened;
-use super::project::{HeldFile, Snapshot};
+use super::project::{HeldFile, Project, Snapshot};
 use super::timeline::Change;
 use super::workers::{Request, tasks};
 use super::workspace::Workspace;
@@ -35,7 +35,8 @@ pub(super) struct Incoming {
     ticket: Ticket,
     data: Vec<HeldFile>,
     intent: ImportIntent,
-    /// The project's files when it was asked.
+    /// The project that they are compared with, if that is not the open one, and its files then.
+    target: Option<String>,
     known: Vec<HeldFile>,
 }
 
@@ -74,9 +75,6 @@ impl Workspace {
             files.into_iter().partition(|file| is_document(&file.name));
         match documents.len() {
             0 if data.is_empty() => {}
-            0 if matches!(intent, ImportIntent::Weights | ImportIntent::Labels) => {
-                self.give_index_file(data, intent)
-            }
             0 => self.give_data(data, intent),
             1 => {
                 let ticket = self.expect(data, intent);
@@ -90,36 +88,13 @@ impl Workspace {
         }
     }
 
-    fn give_index_file(&mut self, files: Vec<HeldFile>, intent: ImportIntent) {
-        let prices = self.now().price_files();
-        let is_new = |file: &HeldFile| prices.iter().all(|known| known.name != file.name);
-        let Some([file]) = <[HeldFile; 1]>::try_from(files)
-            .ok()
-            .filter(|it| is_new(&it[0]))
-        else {
-            let text = "Give one file, with another name than those of the prices.";
-            return self.notice = vec![note!(NamedTwice, "{text}")];
-        };
-        self.notice.clear();
-        self.change(Change::Data, |now| {
-            let data = &mut now.form.study.data;
-            let named = match intent {
-                ImportIntent::Weights => &mut data.weights,
-                _ => &mut data.labels,
-            };
-            *named = Some(file.name.clone());
-            now.files.retain(|known| known.name != file.name);
-            now.files.push(file);
-            now.use_files(prices);
-        });
-    }
-
     fn expect(&mut self, data: Vec<HeldFile>, intent: ImportIntent) -> Ticket {
         let (ticket, known) = (self.ticket(), self.now().files.clone());
         self.incoming = Some(Incoming {
             ticket,
             data,
             intent,
+            target: None,
             known,
         });
         self.notice.clear();
@@ -133,14 +108,31 @@ impl Workspace {
             self.notice.clear();
             return self.change(Change::Data, |now| *now = supplied);
         }
-        if self.now().is_on_example_data() {
-            return self.leave_the_example(data);
-        }
         let ticket = self.expect(data.clone(), intent);
-        let now = self.now();
-        let all = [&now.files[..], &data].concat();
+        // Whoever has only looked at an example still means their own project.
+        let target = self
+            .own_project()
+            .filter(|_| self.is_looking_at_an_example(intent));
+        let now = target.map_or(self.now(), |project| project.now()).clone();
+        let target = target.map(|project| project.id.clone());
+        let intent = if target.is_some() {
+            ImportIntent::OwnData
+        } else {
+            intent
+        };
+        if let Some(incoming) = &mut self.incoming {
+            (incoming.target, incoming.known) = (target, now.files.clone());
+        }
+        let is_for_the_example = !self.is_looking_at_an_example(intent);
+        let old = Vec::from_iter(
+            now.files
+                .iter()
+                .filter(|_| is_for_the_example || !now.is_on_example_data())
+                .cloned(),
+        );
+        let all = [&old[..], &data].concat();
         let task = tasks::Compare {
-            old: now.price_files(),
+            old,
             new: data,
             intent,
         };
@@ -150,6 +142,25 @@ impl Workspace {
             ..Request::on_files(&all, task)
         };
         self.effects.push(Effect::CompareFiles(ticket, request));
+    }
+
+    fn is_looking_at_an_example(&self, intent: ImportIntent) -> bool {
+        self.now().is_on_example_data()
+            && matches!(intent, ImportIntent::OwnData | ImportIntent::More)
+    }
+
+    /// The project on the user's own files that was open last, or else changed last.
+    fn own_project(&self) -> Option<&Project> {
+        let own = self
+            .projects
+            .iter()
+            .filter(|it| it.now().files.iter().any(|file| !file.bundled));
+        own.max_by_key(|it| {
+            (
+                Some(&it.id) == self.previous.as_ref(),
+                it.history.last_changed(),
+            )
+        })
     }
 
     pub(super) fn document_read(&mut self, ticket: Ticket, opened: Result<Box<Opened>>) {
@@ -166,9 +177,39 @@ impl Workspace {
         let Some(incoming) = self.incoming.take_if(|it| it.ticket == ticket) else {
             return;
         };
-        if incoming.known != self.now().files {
+        let compared = self.find(incoming.target.as_ref().unwrap_or(&self.open));
+        if compared.is_none_or(|project| project.now().files != incoming.known) {
             return self.give_data(incoming.data, incoming.intent);
         }
+        let is_on_example = self.is_looking_at_an_example(incoming.intent);
+        match (intake, incoming.target) {
+            (Ok(Intake::Take(proposal)), _) if is_on_example && proposal.way == Way::OtherData => {
+                self.leave_the_example(proposal)
+            }
+            (Ok(Intake::Take(proposal)), None) if is_on_example => {
+                // They are only labels or holdings, which an example can take.
+                let index = IndexFiles {
+                    weights: Vec::new(),
+                    ..proposal.index
+                };
+                let files =
+                    Vec::from_iter(self.now().files.iter().filter(|it| it.bundled).cloned());
+                let read = self.now().form.study.data.read.clone();
+                self.take_files(Proposal {
+                    files,
+                    index,
+                    read,
+                    ..proposal
+                });
+            }
+            (intake, target) => {
+                target.iter().for_each(|id| self.switch(id));
+                self.take_intake(intake);
+            }
+        }
+    }
+
+    fn take_intake(&mut self, intake: Result<Intake>) {
         match intake {
             Ok(Intake::Take(proposal)) => self.take_files(proposal),
             Ok(Intake::Ask(note, proposals)) => {
@@ -186,9 +227,9 @@ impl Workspace {
         let mut state = self.now().clone();
         let mut notes = proposal.notes;
         if proposal.way == Way::OtherData {
-            notes.extend(start_again(&mut state, proposal.files));
+            notes.extend(start_again(&mut state, proposal.files, proposal.index));
         } else {
-            state.use_files(proposal.files);
+            state.use_files(proposal.files, proposal.index);
             state.form.study.data.read = proposal.read;
             if proposal.ends_lone_series {
                 state.form.study.data.assets = None;
@@ -220,10 +261,14 @@ impl Workspace {
         if has_events.is_some() {
             self.update_account();
         }
+        proposal
+            .positions
+            .into_iter()
+            .for_each(|file| self.submit_holdings(Some(file)));
     }
 
     /// What was typed for one's own assets comes along. What was tried on the example's stays there.
-    fn leave_the_example(&mut self, files: Vec<HeldFile>) {
+    fn leave_the_example(&mut self, proposal: Proposal) {
         let mut state = Snapshot {
             visits: Vec::new(),
             ..self.now().clone()
@@ -261,22 +306,19 @@ impl Workspace {
                 .filter(|cash| **cash == EXAMPLE_CASH)
                 .for_each(|cash| *cash = PROPOSED_CASH);
         }
-        start_again(&mut state, files);
+        start_again(&mut state, proposal.files, proposal.index);
         let holdings = self.holdings.clone();
         self.open_beside(state).write_state.touch();
         self.holdings = holdings;
+        self.notice = proposal.notes;
+        proposal
+            .positions
+            .into_iter()
+            .for_each(|file| self.submit_holdings(Some(file)));
     }
 
     pub(super) fn remove_file(&mut self, name: &str) {
-        self.change(Change::Data, |now| {
-            let mut others = now.price_files();
-            others.retain(|file| file.name != name);
-            let data = &mut now.form.study.data;
-            for named in [&mut data.weights, &mut data.labels] {
-                named.take_if(|known| known == name);
-            }
-            now.use_files(others);
-        });
+        self.change(Change::Data, |now| now.remove_file(name));
     }
 
     /// The study and the holdings follow the new name. An empty one is the file's own.
@@ -330,9 +372,9 @@ impl Workspace {
 }
 
 /// Puts a study on other data, and says which settings went.
-fn start_again(state: &mut Snapshot, files: Vec<HeldFile>) -> Option<Note> {
+fn start_again(state: &mut Snapshot, files: Vec<HeldFile>, index: IndexFiles) -> Option<Note> {
     let removed = detach(&mut state.form.study);
-    state.use_files(files);
+    state.use_files(files, index);
     (!removed.is_empty()).then(|| {
         note!(
             SettingsLeftOut,

@@ -254,6 +254,10 @@ impl Workspace {
         let answers = self.prompt.take().map(|prompt| prompt.answers);
         match place.and_then(|place| answers?.into_iter().nth(place)) {
             Some(Answer::Take(proposal)) => self.take_files(proposal),
+            Some(Answer::Hold(list)) => self.hold(*list),
+            Some(Answer::Reread {
+                file, key, value, ..
+            }) => self.reread(file, key, value),
             Some(Answer::Delete(id)) => self.delete(&id),
             Some(Answer::ForgetAll) => self.forget_all(),
             None => {}
@@ -270,14 +274,9 @@ impl Workspace {
             return;
         }
         let data = suggested.data;
-        let roles = [(&data.weights, "its weights"), (&data.labels, "the labels")];
-        let roles: String = roles
-            .iter()
-            .filter_map(|(file, role)| Some(format!(", {} as {role}", file.as_ref()?)))
-            .collect();
         let mut note = crate::base::note!(
             BenchmarkSuggested,
-            "\"{}\" is taken as the benchmark{roles}.",
+            "\"{}\" is taken as the benchmark.",
             data.benchmark
         );
         if let Some(currency) = data
@@ -286,8 +285,7 @@ impl Workspace {
             .filter(|_| study.data.currency.is_none())
         {
             note = note.and(format!(
-                " With these exchange rates, the account is taken to be in {currency}: say what \
-                 the prices are in."
+                " With these exchange rates, the account is taken to be in {currency}."
             ));
         }
         study.data = Data {

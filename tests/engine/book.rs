@@ -16,7 +16,8 @@ fn day(text: &str) -> Day {
 fn journal(tax: Value) -> Journal {
     let rules = serde_json::from_value::<Tax>(tax).unwrap().check().unwrap();
     Journal::new(
-        ["A", "B", "C"].map(|name| (name.to_string(), None)).into(),
+        &["A", "B", "C"].map(String::from),
+        Default::default(),
         Some(rules),
     )
 }

@@ -65,7 +65,14 @@ PACER CASH COWS,COWZ,2000,"1,50",USD,"3000,00","2803,74"
 "#;
 
 fn read(text: &str) -> HoldingsList {
-    read_holdings_file("file.csv", text.as_bytes(), true, Decimal::Point).unwrap()
+    read_holdings_file(
+        "file.csv",
+        text.as_bytes(),
+        true,
+        Decimal::Point,
+        &Default::default(),
+    )
+    .unwrap()
 }
 
 fn exports() -> Vec<String> {
@@ -111,6 +118,7 @@ fn a_workbook_and_an_unknown_language_are_read_too() {
         &book.save_to_buffer().unwrap(),
         true,
         Decimal::Comma,
+        &Default::default(),
     );
     assert_eq!(json!(list.unwrap().shares), json!({"7203": 1.125}));
     let finnish =
@@ -137,8 +145,16 @@ fn lots_come_with_their_basis_and_date_or_not_at_all() {
     );
     let american = "Symbol,Date Acquired,Quantity,Cost Basis\nVTI,03/01/2023,10,$700.00\nVTI,01/05/2024,2.5,$200.00";
     assert_eq!(lots(american), wanted);
-    let open = read(&american.replace('$', ""));
-    assert!(open.tax_lots.is_empty() && open.notes.len() == 1 && open.shares["VTI"] == 12.5);
+    let open = american.replace('$', "");
+    let asked = read_holdings_file(
+        "file.csv",
+        open.as_bytes(),
+        true,
+        Decimal::Point,
+        &Default::default(),
+    );
+    assert_eq!(asked.unwrap_err().code(), Code::WhichDateOrder);
+    assert_eq!(lots(&format!("Lots as of 07/31/2026\n{open}")), wanted);
     assert_eq!(lots(FIDELITY), json!([]));
 }
 
@@ -151,8 +167,14 @@ fn what_is_not_understood_is_refused_at_its_line() {
         ("Symbol,Quantity\nVTI,\"1,200\"", Code::AmbiguousAmount),
         ("Symbol,Quantity\n", Code::NoValues),
     ] {
-        let error =
-            read_holdings_file("file.csv", text.as_bytes(), true, Decimal::Point).unwrap_err();
+        let error = read_holdings_file(
+            "file.csv",
+            text.as_bytes(),
+            true,
+            Decimal::Point,
+            &Default::default(),
+        )
+        .unwrap_err();
         assert_eq!(error.code(), code, "{text}");
         assert!(error.place().starts_with("file.csv"));
     }
@@ -180,7 +202,7 @@ proptest! {
     fn a_damaged_export_gives_sound_amounts_or_an_error(seed in 0u64..u64::MAX) {
         let all = [exports(), STATEMENTS.map(String::from).into()].concat();
         let text = pick(&mut Random::new(seed, 1), &all);
-        if let Ok(list) = read_holdings_file("file.csv", &damaged(text.as_bytes(), seed), true, Decimal::Point) {
+        if let Ok(list) = read_holdings_file("file.csv", &damaged(text.as_bytes(), seed), true, Decimal::Point, &Default::default()) {
             prop_assert!(list.shares.values().chain(list.money.values()).all(|amount| *amount >= 0.0));
         }
     }

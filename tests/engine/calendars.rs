@@ -61,16 +61,16 @@ fn a_lead_or_a_lag_is_named_and_the_shift_that_it_offers_mends_it() {
         ("daily", file("Index", days(0)), file("Fund", days(-1)), 1),
     ] {
         let study = with(holding(frequency), "backtest/start", json!("2020-05-01"));
-        let (result, error) = on_files(&study, &index, &fund);
+        let files = [
+            ("index.csv", index.as_bytes()),
+            ("fund.csv", fund.as_bytes()),
+        ];
+        let asked = crate::tracking::run_on(&study, &files).unwrap_err();
         assert!(
-            error > 0.01
-                && is_noted(
-                    &result.notes,
-                    Code::OutOfStep,
-                    &["fund.csv", &format!("to {shift}.")]
-                ),
-            "{shift}: {:?}",
-            result.notes
+            asked
+                .to_string()
+                .contains(&format!("[\"fund.csv\"].shift to {shift} ")),
+            "{asked}"
         );
         let shifted = with(study, "data/read", json!({"fund.csv": {"shift": shift}}));
         let (result, error) = on_files(&shifted, &index, &fund);

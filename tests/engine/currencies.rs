@@ -204,7 +204,7 @@ fn a_months_return_takes_that_months_move_of_the_rate_whichever_day_it_bears() {
 }
 
 #[test]
-fn rates_that_convert_nothing_are_pointed_out_and_a_sign_agrees_with_its_code() {
+fn rates_that_convert_nothing_are_asked_about_and_a_sign_agrees_with_its_code() {
     let (plain, rates) = (
         study(json!([{"model": "equal_weight"}])),
         bank_rates(30, |_| 1.1),
@@ -213,8 +213,8 @@ fn rates_that_convert_nothing_are_pointed_out_and_a_sign_agrees_with_its_code() 
         with(plain.clone(), "data/currency", json!("EUR")),
         to_csv(&prices(3, 1, 30)),
     );
-    let result: StudyResult = with_rates(tracktree::run, &study, &csv, rates.as_bytes()).unwrap();
-    assert!(is_noted(&result.notes, Code::RatesUnused, &["EUR"]));
+    let asked = with_rates::<StudyResult>(tracktree::run, &study, &csv, rates.as_bytes());
+    assert_eq!(asked.unwrap_err().code(), Code::WhichCurrency);
 
     let line = |week: usize| format!("{},${}.5,US${}.5\n", friday(week), 90 + week, 50 + week);
     let signed = "date,Index,A1\n".to_string() + &String::from_iter((0..30).map(line));

@@ -242,7 +242,12 @@ fn holdings_are_read_as_people_write_them() {
             json!({"money": {"XLE": 1200.5}}),
         ),
     ] {
-        let read = read_holdings("holdings", text, true, Decimal::Point).unwrap();
+        let read =
+            read_holdings("holdings", text, true, Decimal::Point, &Default::default()).unwrap();
+        let read = tracktree::portfolio::HoldingsList {
+            summary: String::new(),
+            ..read
+        };
         assert_eq!(read, serde_json::from_value(wanted).unwrap());
     }
     for (text, code, line, cell) in [
@@ -257,7 +262,8 @@ fn holdings_are_read_as_people_write_them() {
         ),
         ("XLE,lOO\nXLF,5", Code::NotAnAmount, "1", "lOO"),
     ] {
-        let error = read_holdings("holdings", text, true, Decimal::Point).unwrap_err();
+        let error =
+            read_holdings("holdings", text, true, Decimal::Point, &Default::default()).unwrap_err();
         assert_eq!(error.code(), code, "{text}");
         assert!(
             error.place().ends_with(line) && error.to_string().contains(cell),
@@ -284,7 +290,7 @@ fn a_point_that_may_part_thousands_is_not_guessed_at() {
         ("XLF, 2\ncash, 20.000", Decimal::Point, None),
         ("XLF, 2.5\ncash, 20.125", Decimal::Point, Some(2.5)),
     ] {
-        match read_holdings("holdings", text, true, usual_mark) {
+        match read_holdings("holdings", text, true, usual_mark, &Default::default()) {
             Ok(list) => assert_eq!(list.shares.get("XLF").copied(), shares, "{text}"),
             Err(error) => assert!(
                 shares.is_none() && error.code() == Code::AmbiguousAmount,
@@ -324,7 +330,8 @@ fn a_recent_bad_tick_and_a_late_benchmark_are_pointed_out() {
         decide(&study, &to_csv(&rows)).unwrap().warnings
     };
     let (latest, before) = (friday(30).to_string(), friday(29).to_string());
-    let first = &warnings(30, 1, 10.0)[..1];
+    // A jump by a whole ratio would be asked about as a split.
+    let first = &warnings(30, 1, 2.2)[..1];
     assert!(is_noted(first, Code::CheckLatestPrice, &["A1", &latest]));
     assert_eq!(warnings(10, 1, 10.0), []);
     let late = warnings(30, 0, f64::NAN);

@@ -294,7 +294,8 @@ fn a_doubt_is_a_question_that_one_setting_settles() {
             .unwrap_err();
         let question = error.question().unwrap_or_else(|| panic!("{error}"));
         assert!(
-            question.setting == setting && question.choices.iter().any(|choice| choice.0 == answer),
+            question.key.ends_with(setting)
+                && (0..question.choices.len()).any(|place| question.value(place) == answer),
             "{error}"
         );
         assert!(

@@ -5,7 +5,7 @@ use crate::coded::is_noted;
 use serde_json::{Value, json};
 use tracktree::Code;
 use tracktree::market::Decimal;
-use tracktree::portfolio::{HoldingsList, read_holdings_file};
+use tracktree::portfolio::{ExportSettings, HoldingsList, read_holdings_file};
 
 /// Each of these holds 40 shares of VTI, and 250 in cash.
 pub const STATEMENTS: [&str; 15] = [
@@ -88,13 +88,27 @@ Depotwert;EUR;3.450,00",
 ];
 
 fn read(text: &str) -> HoldingsList {
-    read_holdings_file("file.csv", text.as_bytes(), true, Decimal::Point).unwrap()
+    read_holdings_file(
+        "file.csv",
+        text.as_bytes(),
+        true,
+        Decimal::Point,
+        &Default::default(),
+    )
+    .unwrap()
 }
 
 #[test]
 fn nothing_is_counted_twice_and_no_cash_is_lost() {
-    for text in STATEMENTS {
-        let list = read(text);
+    let all = serde_json::from_value(json!({"account": "all"})).unwrap();
+    for (place, text) in STATEMENTS.into_iter().enumerate() {
+        let settings = if place == 0 {
+            &all
+        } else {
+            &ExportSettings::default()
+        };
+        let list = read_holdings_file("file.csv", text.as_bytes(), true, Decimal::Point, settings)
+            .unwrap();
         let found = json!([list.shares, list.money, list.cash, list.tax_lots]);
         assert_eq!(found, json!([{"VTI": 40.0}, {}, 250.0, []]), "{text}");
     }
@@ -169,14 +183,20 @@ fn a_table_of_something_else_is_refused_with_its_headings() {
     for (text, code) in [
         (
             "Trade Date,Action,Symbol,Quantity\n2024-06-03,Buy,VTI,2",
-            Code::BadRow,
+            Code::HistoryNotPositions,
         ),
         (
             "Date acquired,Quantity,Cost basis,Value\nMar-17-2025,68,1000,1200",
             Code::NoNameColumn,
         ),
     ] {
-        let found = read_holdings_file("file.csv", text.as_bytes(), true, Decimal::Point);
+        let found = read_holdings_file(
+            "file.csv",
+            text.as_bytes(),
+            true,
+            Decimal::Point,
+            &Default::default(),
+        );
         let error = found.unwrap_err();
         assert_eq!((error.code(), error.place()), (code, "file.csv, line 1"));
     }

@@ -242,7 +242,10 @@ proptest! {
             {"model": "track", "floor": "90%", "rebalance": "monthly"}, {"model": "largest", "max_assets": 3},
             {"model": "deviation", "scenarios": {"benchmark": "current"}}, {"model": "equal_weight", "rebalance": 1},
         ]);
-        let study = if has_weights { weighted(strategies) } else { basic(strategies) };
+        let mut study = if has_weights { weighted(strategies) } else { basic(strategies) };
+        // The prices jump where the two markets meet, and that is no split.
+        let seam = &two.prices.lines().nth(1 + 5 * known).unwrap()[..10];
+        study["data"]["splits"] = two.prices.lines().next().unwrap().split(',').map(|name| (name.to_string(), json!({seam: 1}))).collect();
         let [one, two] = [one, two].map(|market| on(&market, &study).unwrap());
         for (one, two) in one.strategies.iter().zip(&two.strategies) {
             prop_assert!(one.steps[0].expected_tracking_error.is_some());

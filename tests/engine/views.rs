@@ -6,7 +6,8 @@ use serde_json::json;
 use tracktree::base::{Note, Stamp};
 use tracktree::present::export::report_blocks;
 use tracktree::present::{Block, Cell, Table, grouped, is_about, views};
-use tracktree::study::{Field, Form, SimulatedMarket, Study, first_strategy, sort_files, suggest};
+use tracktree::projects::intake::Role;
+use tracktree::study::{Field, Form, SimulatedMarket, Study, first_strategy, suggest};
 use tracktree::{Code, Solver};
 
 fn table(blocks: &[Block], id: &str) -> Table {
@@ -95,13 +96,12 @@ fn three_files_are_told_apart_and_the_portfolio_is_listed_in_full() {
         ("b.csv", prices.as_bytes()),
         ("c.csv", market.weights.as_bytes()),
     ];
-    let text = json!({"version": 1, "data": {"files": files.map(|it| it.0), "benchmark": ""}, "strategies": [first_strategy()]});
-    let mut study = Study::parse(&text.to_string()).unwrap();
-    sort_files(&mut study.data, &files);
-    assert_eq!(
-        json!([study.data.files, study.data.labels, study.data.weights]),
-        json!([["b.csv"], "a.csv", "c.csv"])
-    );
+    let roles = files.map(|(name, bytes)| Role::of(name, bytes));
+    assert_eq!(roles, [Role::Labels, Role::Prices, Role::Weights]);
+    let data = json!({"files": ["b.csv"], "labels": "a.csv", "weights": "c.csv", "benchmark": ""});
+    let study =
+        Study::from_value(json!({"version": 1, "data": data, "strategies": [first_strategy()]}))
+            .unwrap();
     let dataset = study.data.read_from(&files).unwrap();
     let study = suggest(&study, &dataset).unwrap();
     assert_eq!(study.data.benchmark.to_string(), "W");

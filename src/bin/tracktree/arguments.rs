@@ -66,6 +66,8 @@ pub enum Command {
     Holdings {
         /// CSV, text or a workbook
         file: PathBuf,
+        #[command(flatten)]
+        settings: ExportArguments,
     },
     /// Write an example study and its data
     Init {
@@ -135,6 +137,9 @@ pub struct ReadArguments {
     /// prices, returns, percent, growth, yield or yield_percent
     #[arg(long)]
     values: Option<String>,
+    /// Beside dividends or splits: as_traded, split_adjusted or adjusted
+    #[arg(long)]
+    close: Option<String>,
     /// The name of a file's only series
     #[arg(long)]
     name: Option<String>,
@@ -150,4 +155,25 @@ pub struct ReadArguments {
     /// restate: where files differ on a series, the later one counts
     #[arg(long)]
     overlap: Option<String>,
+}
+
+/// The keys of a study's `today.export`.
+#[derive(Args, serde::Serialize)]
+#[command(next_help_heading = "How to read, where the file does not show it")]
+pub struct ExportArguments {
+    /// One of several accounts or sheets, by its name or number; all adds them up
+    #[arg(long, value_name = "NAME")]
+    account: Option<String>,
+    /// month_first or day_first
+    #[arg(long)]
+    dates: Option<String>,
+    /// What one security's rows on several dates are: purchases or snapshots
+    #[arg(long)]
+    rows: Option<String>,
+    /// What the column of costs is the cost of: share or lot
+    #[arg(long)]
+    cost: Option<String>,
+    /// ignore takes the rows although they do not add up to the file's own total
+    #[arg(long)]
+    total: Option<String>,
 }

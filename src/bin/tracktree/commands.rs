@@ -5,9 +5,9 @@ use crate::files::{self, Opened, name_of, print, say, say_error, say_note};
 use crate::{exports, progress};
 use std::path::{Path, PathBuf};
 use tracktree::base::json::{self, to_pretty_text, to_text};
-use tracktree::base::{Code, Day};
+use tracktree::base::{Code, Day, Note};
 use tracktree::market::{Decimal, ReadSettings, Source};
-use tracktree::portfolio::read_holdings_file;
+use tracktree::portfolio::{ExportSettings, read_holdings_file};
 use tracktree::present::Block;
 use tracktree::present::export::{all_tables, report_blocks, to_csv};
 use tracktree::present::{grouped, sweep, views};
@@ -34,7 +34,7 @@ pub fn execute(arguments: Arguments) -> Result<(), Error> {
         } => solve(&decision, solver.name.as_deref(), mps),
         Command::Inspect { files, settings } => inspect(&files, &json::parse(&to_text(&settings))?),
         Command::Outlook(study) => with_study(&study, None, threads, outlook),
-        Command::Holdings { file } => holdings(&file),
+        Command::Holdings { file, settings } => holdings(&file, &json::parse(&to_text(&settings))?),
         Command::Init { folder, simulated } => init(&folder, simulated),
         Command::Schema {
             format: Schema::Study,
@@ -175,8 +175,20 @@ fn outlook(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(
     present(opened, "Outlook", &views::outlook(&plan, &paths), export)
 }
 
-fn holdings(path: &Path) -> Result<(), Error> {
-    let mut list = read_holdings_file(&name_of(path), &files::read(path)?, true, Decimal::Point)?;
+fn holdings(path: &Path, settings: &ExportSettings) -> Result<(), Error> {
+    let mut list = read_holdings_file(
+        &name_of(path),
+        &files::read(path)?,
+        true,
+        Decimal::Point,
+        settings,
+    )?;
+    if !list.summary.is_empty() {
+        say_note(&Note::general(
+            Code::Summary,
+            std::mem::take(&mut list.summary),
+        ));
+    }
     std::mem::take(&mut list.notes).iter().for_each(say_note);
     print(&to_text(&list))
 }

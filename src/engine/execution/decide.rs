@@ -125,7 +125,9 @@ fn is_plain(context: &DecisionContext, execution: ExecutionOptions, own: &Trades
         .tax
         .as_ref()
         .is_some_and(|tax| tax.rules.has_rates() || tax.rules.wash_sale > 0);
-    let is_dust = |(change, held): (&f64, &f64)| *change != 0.0 && change.abs() < execution.least_order && *held > 0.0;
+    let is_dust = |(change, held): (&f64, &f64)| {
+        *change != 0.0 && change.abs() < execution.least_order && *held > 0.0
+    };
     let has_dust = own.changes().iter().zip(&own.holdings).any(is_dust);
     let has_sizes = execution.has_lots() || has_dust || context.costs.fee > 0.0;
     let account = context.account;

@@ -1,9 +1,11 @@
 //! Words for each asset, such as its sector.
 
-use super::tickers::{Tickers, bare};
 use crate::base::SortByNumber;
 use crate::base::{Code, Error, Note, Result, counted, did_you_mean, listing, note};
+use crate::market::names::{NameMatch, Names};
+use crate::market::read::plain;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// As read, before it is tied to a study's assets.
 #[derive(Clone, Debug, Default)]
@@ -36,42 +38,84 @@ impl LabelFile {
         })
     }
 
-    /// Puts this file's name for an asset in the place of its ISIN.
-    pub fn name_isins(&self, names: &mut [String]) {
-        let isins = self.columns.get("isin").into_iter().flatten();
-        let by_isin: BTreeMap<&String, &String> = isins.zip(&self.names).collect();
-        for name in names {
-            if let Some(own) = by_isin.get(name) {
-                name.clone_from(own);
-            }
-        }
+    /// Its columns of ISINs, CUSIPs and the like.
+    fn identifiers(&self) -> impl Iterator<Item = &Vec<String>> {
+        let own = self.columns.iter().filter(|it| is_identifier(it.0));
+        own.map(|it| it.1)
     }
 }
 
-/// For each label and each of its values, the assets that have it.
+pub(super) fn is_identifier(label: &str) -> bool {
+    ["isin", "cusip", "sedol", "identifier", "wkn"]
+        .iter()
+        .any(|word| label.split(' ').any(|it| it == *word))
+}
+
 #[derive(Clone, Debug, Default)]
-pub struct Labels(BTreeMap<String, BTreeMap<String, Vec<usize>>>);
+pub struct Labels {
+    /// For each label and each of its values, the assets that have it.
+    values: BTreeMap<String, BTreeMap<String, Vec<usize>>>,
+    /// The assets under all their names, with the identifiers that the labels give.
+    pub names: Arc<Names>,
+}
+
+/// Each file's places among the assets. An identifier in one file may be the name in another.
+fn matched(files: &[LabelFile], names: &mut Names) -> Vec<Vec<Option<usize>>> {
+    let mut places = vec![Vec::new(); files.len()];
+    for _ in 0..files.len().min(2) {
+        for (file, places) in files.iter().zip(&mut places) {
+            let found = names.find_all(&file.names).into_iter().enumerate();
+            let by_identifier = |row: usize| {
+                file.identifiers()
+                    .find_map(|column| match names.find(&column[row]) {
+                        NameMatch::Sure(place) => Some(place),
+                        _ => None,
+                    })
+            };
+            *places = found
+                .map(|(row, found)| found.place().or_else(|| by_identifier(row)))
+                .collect();
+            for (identifier, place) in file
+                .identifiers()
+                .flat_map(|column| column.iter().zip(&*places))
+            {
+                if let Some(place) = *place {
+                    names.identify(place, identifier);
+                }
+            }
+        }
+    }
+    places
+}
 
 impl Labels {
     /// A later file's label replaces an earlier one's.
-    pub fn of(files: &[LabelFile], assets: &[String], notes: &mut Vec<Note>) -> Self {
-        let mut labels = Self::default();
+    pub fn of(
+        files: &[LabelFile],
+        assets: &[String],
+        mut names: Names,
+        notes: &mut Vec<Note>,
+    ) -> Self {
+        let all_places = matched(files, &mut names);
+        let mut labels = Self {
+            values: BTreeMap::new(),
+            names: names.into(),
+        };
         let mut is_labelled = vec![files.is_empty(); assets.len()];
-        for file in files {
-            let places = Tickers::new(assets).places(&file.names);
+        for (file, places) in files.iter().zip(all_places) {
             notes.extend(file.on_contradictions());
             for (label, column) in &file.columns {
                 let mut values = BTreeMap::<String, Vec<usize>>::new();
                 // ENERGY and Energy are one value, under its first spelling.
                 let mut spellings = BTreeMap::new();
                 for (value, place) in column.iter().zip(&places).filter(|it| !it.0.is_empty()) {
-                    let value = *spellings.entry(bare(value)).or_insert(value);
+                    let value = *spellings.entry(plain(value)).or_insert(value);
                     values.entry(value.clone()).or_default().extend(place);
                 }
                 values
                     .values_mut()
                     .for_each(|own| own.sort_by_number(|it| *it as f64));
-                labels.0.insert(label.clone(), values);
+                labels.values.insert(label.clone(), values);
             }
             for place in places.into_iter().flatten() {
                 is_labelled[place] = true;
@@ -93,8 +137,8 @@ impl Labels {
 
     /// The values of the label that the study's `key` names, each with its assets.
     pub fn values(&self, label: &str, key: &str) -> Result<&BTreeMap<String, Vec<usize>>> {
-        self.0.get(&label.to_lowercase()).ok_or_else(|| {
-            let known: Vec<&str> = self.0.keys().map(String::as_str).collect();
+        self.values.get(&label.to_lowercase()).ok_or_else(|| {
+            let known: Vec<&str> = self.values.keys().map(String::as_str).collect();
             let remedy = if known.is_empty() {
                 "In a study, give a file of labels as data.labels".into()
             } else {
@@ -108,16 +152,30 @@ impl Labels {
     /// Each asset's value of a label, where it has one.
     pub fn of_each(&self, label: &str, assets: usize) -> Vec<Option<&str>> {
         let mut all = vec![None; assets];
-        for (value, own) in self.0.get(label).into_iter().flatten() {
+        for (value, own) in self.values.get(label).into_iter().flatten() {
             own.iter()
                 .for_each(|&asset| all[asset] = Some(value.as_str()));
         }
         all
     }
 
+    /// Each asset's ISINs and the like.
+    pub fn identifiers(&self, assets: usize) -> Vec<Vec<String>> {
+        let mut all = vec![Vec::new(); assets];
+        for (value, own) in self
+            .values
+            .iter()
+            .filter(|it| is_identifier(it.0))
+            .flat_map(|it| it.1)
+        {
+            own.iter().for_each(|&asset| all[asset].push(value.clone()));
+        }
+        all
+    }
+
     pub fn assets_with(&self, label: &str, value: &str, key: &str) -> Result<&[usize]> {
         let values = self.values(label, key)?;
-        let found = values.iter().find(|it| bare(it.0) == bare(value));
+        let found = values.iter().find(|it| plain(it.0) == plain(value));
         found.map(|it| &it.1[..]).ok_or_else(|| {
             let known: Vec<&str> = values.keys().map(String::as_str).collect();
             let hint = did_you_mean(value, known.iter().copied());

@@ -1,8 +1,10 @@
 //! The benchmark's weights by date, as a file gives them.
 
-use super::tickers::Tickers;
 use crate::base::SortByNumber;
-use crate::base::{Code, Day, Error, Note, Result, Stamp, listing};
+use crate::base::{Code, Day, Error, Note, Question, Result, Stamp, listing};
+use crate::market::names::{NameMatch, Names};
+use serde_json::Value;
+use std::collections::BTreeMap;
 
 /// A sum of weights that is further from 1 is remarked, and one that is far from it refused.
 const ABOUT_ONE: f64 = 0.02;
@@ -11,12 +13,111 @@ const FAR_FROM_ONE: f64 = 0.5;
 const OLD_AGE: i32 = 400;
 
 /// As read, before it is tied to a study's assets.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct WeightsFile {
     pub file: String,
     pub names: Vec<String>,
-    /// In date order: the place of each member among the names, and its weight as written.
-    pub dates: Vec<(Day, Vec<(usize, f64)>)>,
+    /// For each name, its ISIN or its CUSIP. It may be empty.
+    pub identifiers: Vec<String>,
+    /// In date order.
+    pub dates: Vec<(Day, Vec<Member>)>,
+    /// That of its prices, if it says.
+    pub currency: Option<String>,
+    pub notes: Vec<Note>,
+}
+
+/// One row of a file of weights.
+#[derive(Clone, Copy, Debug)]
+pub struct Member {
+    /// Its place among the file's names.
+    pub name: usize,
+    /// In the unit in which the file writes weights.
+    pub weight: f64,
+    /// What a fund's file says of one share, in the fund's currency, and how many the fund holds.
+    pub price: Option<f64>,
+    pub quantity: Option<f64>,
+}
+
+impl WeightsFile {
+    /// Takes in another file, whose weights count on a date that both have.
+    pub fn join(&mut self, other: Self) {
+        let mut places: BTreeMap<String, usize> = self.names.iter().cloned().zip(0..).collect();
+        let mut place_of = |(name, identifier): (String, String)| {
+            *places.entry(name.clone()).or_insert_with(|| {
+                self.names.push(name);
+                self.identifiers.push(identifier);
+                self.names.len() - 1
+            })
+        };
+        let moved: Vec<usize> = other
+            .names
+            .into_iter()
+            .zip(other.identifiers)
+            .map(&mut place_of)
+            .collect();
+        if other.dates.last().map(|it| it.0) >= self.dates.last().map(|it| it.0) {
+            (self.file, self.currency, self.notes) = (other.file, other.currency, other.notes);
+        }
+        for (day, mut members) in other.dates {
+            members
+                .iter_mut()
+                .for_each(|member| member.name = moved[member.name]);
+            self.dates.retain(|known| known.0 != day);
+            self.dates.push((day, members));
+        }
+        self.dates.sort_by_number(|it| it.0.0.into());
+    }
+
+    /// Each name's share of the index on the latest date.
+    pub fn latest(&self) -> BTreeMap<&str, f64> {
+        let members = self.dates.last().map_or(&[][..], |it| &it.1);
+        let total: f64 = members.iter().map(|it| it.weight).sum();
+        members
+            .iter()
+            .map(|it| (&self.names[it.name][..], it.weight / total))
+            .collect()
+    }
+
+    /// For each name, its asset. A match that is in doubt is asked about.
+    pub fn places(
+        &self,
+        assets: &[String],
+        names: &Names,
+        notes: &mut Vec<Note>,
+    ) -> Result<Vec<Option<usize>>> {
+        let found = names.find_all(&self.names);
+        notes.extend(
+            names
+                .note(&self.names, &found)
+                .map(|note| note.under(&self.file)),
+        );
+        let place = |(row, found): (usize, &NameMatch)| {
+            let identifier = &self.identifiers[row];
+            match (*found, names.find(identifier)) {
+                (NameMatch::Other, _) => Ok(None),
+                (NameMatch::Sure(place), _)
+                | (_, NameMatch::Sure(place))
+                | (NameMatch::Loose(place), _) => Ok(Some(place)),
+                (NameMatch::Doubtful(place), _) => Err(self.ask(&self.names[row], &assets[place])),
+                (NameMatch::Unknown, _) => Ok(None),
+            }
+        };
+        found.iter().enumerate().map(place).collect()
+    }
+
+    fn ask(&self, name: &str, asset: &str) -> Error {
+        let cause =
+            format!("its member {name} is no asset, and may be {asset} or another security");
+        let key = format!("data.names[{}]", Value::from(name));
+        let remedy =
+            format!("Set {key} to \"{asset}\" if they are one, or to \"\" if they are not");
+        let choices = [(asset, "Yes, they are one"), ("", "No, it is another")];
+        let choices = choices.map(|(value, label)| (value.into(), label.into()));
+        let question = Question::at(key, format!("Is {name} the same as {asset}?"), choices);
+        Error::input(Code::WhichAsset, &self.file, cause, remedy)
+            .with_key("data.weights")
+            .asking(question)
+    }
 }
 
 /// The index on one date.
@@ -39,11 +140,17 @@ pub struct IndexWeights {
 }
 
 impl IndexWeights {
-    pub fn of(file: &WeightsFile, assets: &[String]) -> Result<Self> {
+    pub fn of(
+        file: &WeightsFile,
+        assets: &[String],
+        names: &Names,
+        notes: &mut Vec<Note>,
+    ) -> Result<Self> {
         let refuse = |code, cause: String, remedy: &str| {
             Err(Error::input(code, &file.file, cause, remedy).with_key("data.weights"))
         };
-        let places = Tickers::new(assets).places(&file.names);
+        let places = file.places(assets, names, notes)?;
+        notes.extend(file.notes.iter().cloned());
         if places.iter().all(Option::is_none) {
             let cause = format!("none of its names ({}) is an asset", listing(&file.names));
             let remedy =
@@ -52,7 +159,7 @@ impl IndexWeights {
         }
         let mut dates = Vec::new();
         for (day, weights) in &file.dates {
-            let total: f64 = weights.iter().map(|member| member.1).sum();
+            let total: f64 = weights.iter().map(|member| member.weight).sum();
             let sum = if total > 10.0 { total / 100.0 } else { total };
             if (sum - 1.0).abs() > FAR_FROM_ONE {
                 let cause = format!("the weights of {day} sum to {total:.3}");
@@ -60,7 +167,7 @@ impl IndexWeights {
                 return refuse(Code::WeightsDoNotSum, cause, remedy);
             }
             let (mut members, mut others) = (Vec::new(), Vec::new());
-            for &(name, weight) in weights {
+            for &Member { name, weight, .. } in weights {
                 match places[name] {
                     Some(asset) => members.push((asset, weight / total)),
                     None => others.push((name, weight / total)),

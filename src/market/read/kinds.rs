@@ -4,7 +4,7 @@ use super::columns::RawSeries;
 use super::grid::TYPED;
 use super::settings::{Context, Values};
 use super::table::DataTable;
-use super::vocabulary::{self, Role};
+use super::vocabulary::{self, FieldRole};
 use crate::base::{Code, Result};
 
 /// A column is judged on this many of its values.
@@ -50,7 +50,7 @@ fn look(column: &RawSeries) -> Look {
     let is_smooth = change < 0.3 * size && column.percent_signs == 0;
     let role = vocabulary::role(&column.pick.field);
     // A close is a price even below zero, and so is a ticker that is spelt RET.
-    let is_close = matches!(role, Some(Role::Adjusted | Role::Close));
+    let is_close = matches!(role, Some(FieldRole::Adjusted | FieldRole::Close));
     if is_smooth
         && (is_close && negatives > 0 || column.pick.field == "RET" && negatives == 0 && size > 1.0)
     {
@@ -224,7 +224,7 @@ fn detect(columns: &[&RawSeries], table: &DataTable, context: &mut Context) -> R
         Err(context.ask_among(None, cause.into(), "What are its values?", among))
     };
     let is_headed_as_price = |column: &RawSeries| {
-        vocabulary::role(&column.pick.field).is_some_and(|role| role < Role::Return)
+        vocabulary::role(&column.pick.field).is_some_and(|role| role < FieldRole::Return)
     };
     if let Some(mixed) = columns.iter().find(|column| {
         column.percent_signs > 0
@@ -278,6 +278,23 @@ fn detect(columns: &[&RawSeries], table: &DataTable, context: &mut Context) -> R
     );
     let is_beyond_ruin = unsigned().any(|column| column.values.iter().any(|value| *value < -1.0));
     let says_percent = unsigned().any(|column| vocabulary::says_percent(&column.pick.field));
+    // A heading speaks for its own column, so those that are silent must be of the same size.
+    let silent = unsigned().filter(|column| !vocabulary::says_percent(&column.pick.field));
+    let sizes = silent
+        .flat_map(sample)
+        .map(|value| value.abs())
+        .filter(|size| *size > 0.0);
+    let silent_size = median(sizes.collect());
+    if says_percent
+        && silent_size > 0.0
+        && silent_size < LARGEST_TYPICAL_FRACTION
+        && !is_beyond_ruin
+    {
+        return ask(
+            "only some of its headings say percent, and the other columns look like fractions",
+            &[Values::Returns, Values::Percent],
+        );
+    }
     let is_typed = |column: &RawSeries| {
         table
             .filled(column.pick.column)

@@ -10,7 +10,7 @@ use super::grid::{MAX_SERIES, visible};
 use super::numbers::is_number;
 use super::settings::{CloseKind, Context, LayoutKind, quoted};
 use super::table::DataTable;
-use super::vocabulary::{self, Role, role};
+use super::vocabulary::{self, FieldRole, role};
 use crate::base::{Code, Result};
 
 pub struct SeriesLayout {
@@ -221,13 +221,16 @@ impl<'a> Columns<'a> {
             headed(vocabulary::is_dividend),
             headed(vocabulary::is_split),
         );
-        let with_role = |wanted: Role| fields.iter().find(|pick| role(&pick.field) == Some(wanted));
+        let with_role =
+            |wanted: FieldRole| fields.iter().find(|pick| role(&pick.field) == Some(wanted));
         let close = match role(&chosen.field) {
             _ if dividend.or(split).is_none() => return chosen,
-            Some(Role::Adjusted) if context.settings.column.is_none() => with_role(Role::Close)
-                .or(with_role(Role::Price))
-                .unwrap_or(&chosen),
-            Some(Role::Close | Role::Price) | None => &chosen,
+            Some(FieldRole::Adjusted) if context.settings.column.is_none() => {
+                with_role(FieldRole::Close)
+                    .or(with_role(FieldRole::Price))
+                    .unwrap_or(&chosen)
+            }
+            Some(FieldRole::Close | FieldRole::Price) | None => &chosen,
             Some(_) => return chosen,
         };
         let likely = match role(&close.field) {
@@ -236,10 +239,10 @@ impl<'a> Columns<'a> {
             {
                 CloseKind::SplitAdjusted
             }
-            Some(Role::Adjusted) => CloseKind::Adjusted,
+            Some(FieldRole::Adjusted) => CloseKind::Adjusted,
             _ => CloseKind::AsTraded,
         };
-        let adjusted = with_role(Role::Adjusted)
+        let adjusted = with_role(FieldRole::Adjusted)
             .map(|pick| pick.column)
             .filter(|it| *it != close.column);
         assume_column(close, fields, context);
@@ -264,7 +267,7 @@ impl<'a> Columns<'a> {
 /// The one of a series' fields that is its value.
 fn choose(
     fields: &[Pick],
-    preferred: &[Role],
+    preferred: &[FieldRole],
     by_shape: Option<usize>,
     context: &mut Context,
 ) -> Result<Pick> {

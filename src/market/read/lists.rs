@@ -2,7 +2,7 @@
 
 use super::dates::{DateParts, resolve};
 use super::grid::CellGrid;
-use super::members::separator_of;
+use super::headed::separator_of;
 use super::settings::{Context, DateOrder, ReadSettings};
 use super::{Source, cells, text, workbook};
 use crate::base::{Code, Day, Error, Result};
@@ -27,8 +27,11 @@ pub fn read_cells(name: &str, text: &str) -> Result<Sheet> {
     )?))
 }
 
+/// A sheet's name, and its rows.
+type NamedSheet = (String, Sheet);
+
 /// Every sheet of a workbook, or else a text's one table and that text.
-pub fn read_sheets(name: &str, bytes: &[u8]) -> Result<(Vec<Sheet>, Option<String>)> {
+pub fn read_sheets(name: &str, bytes: &[u8]) -> Result<(Vec<NamedSheet>, Option<String>)> {
     super::check_bytes_within(MAX_LIST_BYTES, name, bytes.len() as u64)?;
     let mut source = Source {
         name,
@@ -37,7 +40,10 @@ pub fn read_sheets(name: &str, bytes: &[u8]) -> Result<(Vec<Sheet>, Option<Strin
     };
     if workbook::is_workbook(bytes) || workbook::is_xml_workbook(bytes) {
         return Ok((
-            workbook::all_sheets(&source)?.iter().map(rows_of).collect(),
+            workbook::all_sheets(&source)?
+                .into_iter()
+                .map(|(name, grid)| (name, rows_of(&grid)))
+                .collect(),
             None,
         ));
     }
@@ -47,12 +53,30 @@ pub fn read_sheets(name: &str, bytes: &[u8]) -> Result<(Vec<Sheet>, Option<Strin
         &text,
         &mut Context::new(name, &source.settings),
     )?);
-    Ok((vec![rows], Some(text.into())))
+    Ok((vec![(String::new(), rows)], Some(text.into())))
+}
+
+/// The order that a date anywhere in a text shows, as 07/31/2026 does in a title.
+pub fn shown_date_order(text: &str) -> Option<DateOrder> {
+    text.split([' ', ',', ';']).find_map(|word| {
+        let mut parts = word
+            .splitn(3, ['/', '.'])
+            .map(|part| part.parse::<u16>().ok());
+        match [parts.next()??, parts.next()??, parts.next()??] {
+            [1..=12, 13..=31, _] => Some(DateOrder::MonthFirst),
+            [13..=31, 1..=12, _] => Some(DateOrder::DayFirst),
+            _ => None,
+        }
+    })
 }
 
 /// The day of each cell, which comes with its line. Dates that the cells leave open are refused,
-/// unless the month is known to come first.
-pub fn read_days(name: &str, cells: &[(usize, &str)], is_month_first: bool) -> Result<Vec<Day>> {
+/// unless their `order` is known.
+pub fn read_days(
+    name: &str,
+    cells: &[(usize, &str)],
+    order: Option<DateOrder>,
+) -> Result<Vec<Day>> {
     let shape = |&(line, cell): &(usize, &str)| {
         let numeric = || Some(DateParts::numeric(cell)?.0);
         DateParts::written(cell).or_else(numeric).ok_or_else(|| {
@@ -78,7 +102,8 @@ pub fn read_days(name: &str, cells: &[(usize, &str)], is_month_first: bool) -> R
         )
     };
     match (under(DateOrder::MonthFirst), under(DateOrder::DayFirst)) {
-        (Ok(one), Ok(other)) if one != other && !is_month_first => {
+        (_, Ok(days)) if order == Some(DateOrder::DayFirst) => Ok(days),
+        (Ok(one), Ok(other)) if one != other && order.is_none() => {
             let cause = "its dates may have the day or the month first";
             Err(Error::input(
                 Code::WhichDateOrder,

@@ -1,43 +1,47 @@
 //! Reads an index's weights (wide, long, or a fund's holdings for one date) and files of labels.
 
+use super::Source;
 use super::dates::{DateParts, resolve};
-use super::grid::{CellGrid, visible};
+use super::grid::visible;
+use super::headed::{HeadedTable, with_table};
+use super::member_columns::MemberColumns;
 use super::numbers::{Decimal, Evidence, evidence, is_missing, read_number};
-use super::settings::{Context, ReadSettings, Separator};
-use super::{Source, cells, check_bytes, text, workbook};
-use crate::base::{Code, Day, Error, Result};
-use crate::market::index::{LabelFile, WeightsFile};
+use super::settings::Context;
+use super::units::is_currency_code;
+use super::vocabulary::plain;
+use crate::base::{Code, Day, Result, listing, note};
+use crate::market::index::{LabelFile, Member, WeightsFile};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-/// Headings of the column of names, the likeliest first.
-const NAMES: [&str; 10] = [
-    "ticker",
-    "issuer ticker",
-    "emittententicker",
-    "symbol",
-    "asset",
-    "member",
-    "code",
-    "id",
-    "isin",
-    "name",
-];
-const WEIGHTS: [&str; 4] = ["weight", "gewichtung", "% weight", "percent of fund"];
-/// The headings are among this many rows.
-const LONGEST_PREAMBLE: usize = 40;
 /// A fund's cash and futures are no members of its index.
-const NOT_MEMBERS: [&str; 5] = ["cash", "money market", "futures", "fx", "geldmarkt"];
-
+const NOT_MEMBERS: [&str; 8] = [
+    "cash",
+    "money market",
+    "futures",
+    "fx",
+    "geldmarkt",
+    "forward",
+    "swap",
+    "currency",
+];
 /// In percent. A fund's futures and overdrafts may weigh a little less than nothing.
 const MOST_OWED: f64 = 0.5;
+/// A fund carries a failed company's shares at less than this share of its value.
+const WRITTEN_OFF: f64 = 1e-9;
+const SECTORS: [&str; 7] = [
+    "sektor",
+    "secteur",
+    "settore",
+    "gics sector",
+    "industry sector",
+    "gics sector name",
+    "branche",
+];
 
-struct HeadedTable<'a> {
-    grid: &'a CellGrid<'a>,
-    context: Context<'a>,
-    heading_row: usize,
-    /// In lower case.
-    headings: Vec<String>,
+struct MemberTable<'a> {
+    table: &'a HeadedTable<'a>,
+    columns: MemberColumns,
 }
 
 /// A member's weight as written, with its row and the cell of its date.
@@ -51,53 +55,30 @@ struct WeightCell<'a> {
 /// A fund's holdings give labels too.
 pub fn read_weights(source: &Source) -> Result<(WeightsFile, Option<LabelFile>)> {
     with_table(source, |table| {
-        let weight = table.column(|heading| WEIGHTS.iter().any(|it| heading.starts_with(it)));
-        let Some((name, weight)) = table.name_column().zip(weight) else {
-            return Ok((table.weights(source.name, table.wide())?, None));
+        let members = MemberTable {
+            table,
+            columns: MemberColumns::of(table),
         };
-        let dates = table.date_column();
-        let stated = dates.map_or_else(|| table.stated_date(), |_| Ok(""))?;
-        let class = table.column(|heading| ["asset class", "anlageklasse"].contains(&heading));
-        let is_member = |row: &usize| {
-            let class = class.map_or(String::new(), |it| table.cell(*row, it).to_lowercase());
-            let is_filled = |column| !is_missing(table.cell(*row, column));
-            !matches!(table.cell(*row, name), "" | "-" | "--" | "CASH_USD")
-                && is_filled(weight)
-                && !NOT_MEMBERS.iter().any(|it| class.starts_with(it))
-        };
-        let is_owed = |row: &usize| {
-            let number = read_number(table.cell(*row, weight), Decimal::Point);
-            dates.is_none() && number.is_some_and(|it| (-MOST_OWED..0.0).contains(&it.0))
-        };
-        let rows = table.rows().filter(|row| is_member(row) && !is_owed(row));
-        let rows: Vec<usize> = rows.collect();
-        let names = match dates {
-            Some(_) => rows
-                .iter()
-                .map(|&row| table.cell(row, name).into())
-                .collect(),
-            None => table.names_apart(name, &rows),
-        };
-        let labels = dates
-            .is_none()
-            .then(|| table.labels(source.name, name, &rows));
-        let entry = |(&row, name)| WeightCell {
-            row,
-            date: dates.map_or(stated, |column| table.cell(row, column)),
-            name,
-            weight: table.grid.cell(row, weight),
-        };
-        let entries = rows.iter().zip(names).map(entry).collect();
-        Ok((table.weights(source.name, entries)?, labels))
+        let columns = &members.columns;
+        match columns.name.zip(columns.weight.or(columns.value)) {
+            Some((name, weight)) => members.listed(source.name, name, weight),
+            None => Ok((members.weights(source.name, members.wide(), false)?, None)),
+        }
     })
 }
 
 pub fn read_labels(source: &Source) -> Result<LabelFile> {
     with_table(source, |table| {
-        let name = table.name_column().unwrap_or(0);
-        let is_named = |row: &usize| !table.cell(*row, name).is_empty();
-        let rows: Vec<usize> = table.rows().filter(is_named).collect();
-        let labels = table.labels(source.name, name, &rows);
+        let members = MemberTable {
+            table,
+            columns: MemberColumns::of(table),
+        };
+        let name = members.columns.name.unwrap_or(0);
+        let rows: Vec<usize> = table
+            .rows()
+            .filter(|row| !table.cell(*row, name).is_empty())
+            .collect();
+        let labels = members.labels(source.name, name, &rows);
         if rows.is_empty() || labels.columns.is_empty() {
             let remedy = "Give a row of headings such as ticker, sector, and a row for each asset";
             return Err(table.error(Code::NoValues, None, "it has no labels", remedy));
@@ -106,137 +87,141 @@ pub fn read_labels(source: &Source) -> Result<LabelFile> {
     })
 }
 
-fn with_table<T>(source: &Source, read: impl FnOnce(&HeadedTable) -> Result<T>) -> Result<T> {
-    crate::base::needs_extras!("reader of weights and labels");
-    check_bytes(source.name, source.bytes.len() as u64)?;
-    let mut context = Context::new(source.name, &source.settings);
-    if workbook::is_workbook(source.bytes) {
-        return read(&HeadedTable::new(&workbook::first_sheet(source)?, context));
-    }
-    if workbook::is_xml_workbook(source.bytes) {
-        let sheet = source.settings.sheet.as_deref().unwrap_or("Holdings");
-        let mut sheets = workbook::xml_sheets(source)?;
-        let place = sheets.iter().position(|it| it.0 == sheet).unwrap_or(0);
-        let grid = sheets.swap_remove(place).1;
-        return read(&HeadedTable::new(&grid, context));
-    }
-    let text = text::decode(source.bytes, &mut context)?;
-    let settings = ReadSettings {
-        separator: source
-            .settings
-            .separator
-            .or_else(|| Some(separator_of(&text))),
-        ..source.settings.clone()
-    };
-    let mut context = Context::new(source.name, &settings);
-    let grid = cells::split(&text, &mut context)?;
-    read(&HeadedTable::new(&grid, context))
+fn is_blank(cell: &str) -> bool {
+    matches!(cell, "" | "-" | "--" | "n/a" | "N/A")
 }
 
-/// Labels have no numbers to go by, so it is the mark that most lines have. A comma loses a tie,
-/// since names and decimals have them too.
-pub(super) fn separator_of(text: &str) -> Separator {
-    let lines = || text.split(['\n', '\r']).take(2 * LONGEST_PREAMBLE);
-    let marks = [
-        (',', Separator::Comma),
-        ('|', Separator::Bar),
-        (';', Separator::Semicolon),
-        ('\t', Separator::Tab),
-    ];
-    let count = |mark: &(char, Separator)| lines().filter(|line| line.contains(mark.0)).count();
-    marks
-        .into_iter()
-        .max_by_key(count)
-        .map_or(Separator::Comma, |it| it.1)
-}
-
-impl<'a> HeadedTable<'a> {
-    /// The headings are the first row that is about as full as any.
-    fn new(grid: &'a CellGrid<'a>, context: Context<'a>) -> Self {
-        let filled = |row: usize| grid.row(row).filter(|cell| !cell.is_empty()).count();
-        let rows = || 0..grid.rows().min(LONGEST_PREAMBLE);
-        let most = rows().map(filled).max().unwrap_or(0);
-        let is_full = |row: &usize| filled(*row) >= (most * 2 / 3).max(2).min(most);
-        let states_a_date =
-            |row: usize| filled(row) == 2 && DateParts::written(grid.cell(row, 1)).is_some();
-        let first = rows().find(|row| is_full(row) && !states_a_date(*row));
-        // A fund of funds lists its funds, and then under the same headings what those hold.
-        let looks_through = |&row: &usize| {
-            let repeats =
-                first.is_some_and(|first| row > first && grid.row(row).eq(grid.row(first)));
-            repeats && filled(row - 1) < filled(row)
-        };
-        let heading_row = (0..grid.rows()).find(looks_through).or(first).unwrap_or(0);
-        let cells = first.into_iter().flat_map(|row| grid.row(row));
-        Self {
-            headings: cells.map(|cell| visible(cell).to_lowercase()).collect(),
-            grid,
-            context,
-            heading_row,
-        }
+impl<'a> MemberTable<'a> {
+    fn cell(&self, row: usize, column: impl Into<Option<usize>>) -> &'a str {
+        column
+            .into()
+            .map_or("", |column| self.table.cell(row, column))
     }
 
-    fn cell(&self, row: usize, column: usize) -> &'a str {
-        visible(self.grid.cell(row, column))
-    }
-
-    fn rows(&self) -> std::ops::Range<usize> {
-        self.heading_row + 1..self.grid.rows()
-    }
-
-    fn column(&self, is_it: impl Fn(&str) -> bool) -> Option<usize> {
-        self.headings.iter().position(|heading| is_it(heading))
-    }
-
-    fn date_column(&self) -> Option<usize> {
-        self.column(|heading| ["date", "as of", "datum", "day"].contains(&heading))
-    }
-
-    fn name_column(&self) -> Option<usize> {
-        NAMES.iter().find_map(|name| self.column(|it| it == *name))
-    }
-
-    fn error(&self, code: Code, row: Option<usize>, cause: &str, remedy: &str) -> Error {
-        let line = row.map(|row| self.grid.line(row));
-        self.context.error(code, line, cause, remedy)
-    }
-
-    /// The date after "as of" above the headings.
-    fn stated_date(&self) -> Result<&'a str> {
-        let cells: Vec<&str> = (0..self.heading_row)
-            .flat_map(|row| self.grid.row(row))
-            .collect();
-        let after_words = |place: usize| {
-            let lower = cells[place].to_ascii_lowercase();
-            let end = ["as of", " per"]
+    /// Whether a row is a fund's cash, one of its contracts, or the sum of the others.
+    fn is_harmless(&self, row: usize, name: usize) -> bool {
+        let class = self.cell(row, self.columns.class).to_lowercase();
+        let (ticker, company) = (self.cell(row, name), self.cell(row, self.columns.company));
+        let says_cash = |cell: &str| {
+            let words = plain(cell);
+            ["cash", "usdollar", "usdcash", "eurcash", "netcurrentassets"]
                 .iter()
-                .find_map(|it| Some(lower.find(it)? + it.len()))?;
-            let rest = cells[place][end..].trim_matches([' ', ':']);
-            let mut dates = [rest].into_iter().chain(cells.get(place + 1).copied());
-            dates.find(|cell| DateParts::written(cell).is_some())
+                .any(|it| words.starts_with(it))
         };
-        (0..cells.len()).find_map(after_words).ok_or_else(|| {
-            let cause = "it does not say on which date these were the weights";
-            let remedy = "Add a column named date, or a first line such as: As of 2024-12-20";
-            self.error(Code::BadDate, None, cause, remedy)
-        })
+        let says_total = |cell: &str| {
+            ["total", "totals", "sum", "summe", "gesamt"].contains(&plain(cell).as_str())
+        };
+        let is_whole = || {
+            let weight = self
+                .cell(row, self.columns.weight)
+                .trim_end_matches('%')
+                .replace(',', ".");
+            let is_near = |it: f64| (it - 100.0).abs() < 2.0 || (it - 1.0).abs() < 1e-9;
+            self.columns.weight.is_none() || weight.parse().is_ok_and(is_near)
+        };
+        // CASH is a bank's ticker too.
+        let is_cash = says_cash(ticker)
+            && (ticker != "CASH" || says_cash(company))
+            && self.columns.company != Some(name)
+            || ticker.eq_ignore_ascii_case("cash") && ticker != "CASH"
+            || is_blank(ticker) && (is_blank(company) || says_cash(company) || says_total(company));
+        is_cash
+            || says_total(ticker) && is_whole()
+            || NOT_MEMBERS.iter().any(|it| class.starts_with(it))
+    }
+
+    /// A row for each member, and perhaps for each date.
+    fn listed(
+        &self,
+        file: &str,
+        name: usize,
+        weight: usize,
+    ) -> Result<(WeightsFile, Option<LabelFile>)> {
+        let (table, dates) = (self.table, self.columns.date);
+        let stated = dates.map_or_else(|| table.stated_date(), |_| Ok(""))?;
+        let date = |row: usize| dates.map_or(stated, |column| table.cell(row, column));
+        let is_a_row =
+            |row: &usize| table.grid.row(*row).len() > 1 && !self.is_harmless(*row, name);
+        let is_weighed = |row: &usize| !is_missing(self.cell(*row, weight));
+        let (mut rows, unweighed): (Vec<usize>, Vec<usize>) =
+            table.rows().filter(is_a_row).partition(is_weighed);
+        let is_of_one_date = rows.iter().all(|row| date(*row) == date(rows[0]));
+        let is_owed = |row: &usize| {
+            let number = read_number(&self.cell(*row, weight).replace(',', "."), Decimal::Point);
+            let is_small = number.is_some_and(|it| (-MOST_OWED..0.0).contains(&it.0));
+            is_of_one_date
+                && (is_small
+                    || self.columns.weight.is_none()
+                        && self.cell(*row, weight).starts_with(['-', '(']))
+        };
+        rows.retain(|row| !is_owed(row));
+        let names = match is_of_one_date {
+            true => self.names_apart(name, &rows),
+            false => rows
+                .iter()
+                .map(|&row| self.name(row, name).into())
+                .collect(),
+        };
+        let entry = |(&row, name)| WeightCell {
+            row,
+            date: date(row),
+            name,
+            weight: table.grid.cell(row, weight),
+        };
+        let mut weights = self.weights(file, rows.iter().zip(names).map(entry).collect(), true)?;
+        let lacking = unweighed
+            .iter()
+            .filter(|row| is_of_one_date && table.grid.row(**row).len() > 2);
+        let lacking: Vec<&str> = lacking.map(|row| self.name(*row, name)).collect();
+        if !lacking.is_empty() {
+            let note = note!(
+                RowsLeftOut,
+                "{file}: these have no weight, and count as no members: {}.",
+                listing(&lacking)
+            );
+            weights.notes.push(note);
+        }
+        let currencies = || {
+            rows.iter()
+                .map(|row| self.cell(*row, self.columns.currency))
+        };
+        let first = currencies().next().filter(|it| is_currency_code(it));
+        weights.currency = first
+            .filter(|first| currencies().all(|it| it == *first))
+            .map(String::from);
+        Ok((
+            weights,
+            is_of_one_date.then(|| self.labels(file, name, &rows)),
+        ))
+    }
+
+    /// A member without a ticker goes by its company's name.
+    fn name(&self, row: usize, tickers: usize) -> &'a str {
+        Some(self.cell(row, tickers))
+            .filter(|it| !is_blank(it))
+            .unwrap_or(self.cell(row, self.columns.company))
     }
 
     /// A column of dates, and one for each member.
     fn wide(&self) -> Vec<WeightCell<'a>> {
-        let (mut entries, dates) = (Vec::new(), self.date_column().unwrap_or(0));
-        for row in self.rows() {
-            let cells = self.grid.row(row).enumerate().filter(|it| it.0 != dates);
-            entries.extend(
-                cells
-                    .filter(|it| !is_missing(it.1))
-                    .map(|(column, weight)| WeightCell {
-                        row,
-                        date: self.cell(row, dates),
-                        name: self.cell(self.heading_row, column).into(),
-                        weight,
-                    }),
-            );
+        let (table, dates) = (self.table, self.columns.date.unwrap_or(0));
+        let is_member = |column: usize| {
+            let heading = table.headings.get(column).map_or("", String::as_str);
+            column != dates && !["total", "sum"].contains(&heading)
+        };
+        let mut entries = Vec::new();
+        for row in table.rows() {
+            let cells = table
+                .grid
+                .row(row)
+                .enumerate()
+                .filter(|it| is_member(it.0) && !is_missing(it.1));
+            entries.extend(cells.map(|(column, weight)| WeightCell {
+                row,
+                date: table.cell(row, dates),
+                name: table.cell(table.heading_row, column).into(),
+                weight,
+            }));
         }
         entries
     }
@@ -244,10 +229,10 @@ impl<'a> HeadedTable<'a> {
     /// In a world fund, two companies may have one ticker: MRK is Merck & Co and Merck KGaA. The
     /// first keeps it, which is the largest, and a later one is known by its company's name too.
     fn names_apart(&self, tickers: usize, rows: &[usize]) -> Vec<Cow<'a, str>> {
-        let companies = self.column(|heading| heading == "name").unwrap_or(tickers);
+        let companies = self.columns.company.unwrap_or(tickers);
         let mut owners = BTreeMap::new();
         let name = |&row: &usize| {
-            let (ticker, company) = (self.cell(row, tickers), self.cell(row, companies));
+            let (ticker, company) = (self.name(row, tickers), self.cell(row, companies));
             match *owners.entry(ticker).or_insert(company) {
                 owner if owner == company => ticker.into(),
                 _ => format!("{ticker} ({company})").into(),
@@ -263,16 +248,22 @@ impl<'a> HeadedTable<'a> {
                 .map(|cell| cell.trim_start_matches('-').into())
                 .collect()
         };
-        let others = self.headings.iter().enumerate();
+        let others = self.table.headings.iter().enumerate();
         let others = others.filter(|(column, heading)| *column != name && !heading.is_empty());
+        let mut columns: BTreeMap<String, Vec<String>> =
+            others.map(|it| (it.1.clone(), values(it.0))).collect();
+        if let Some(sectors) = SECTORS.iter().find_map(|it| columns.get(*it)).cloned() {
+            columns.entry("sector".into()).or_insert(sectors);
+        }
+        let names = self
+            .names_apart(name, rows)
+            .into_iter()
+            .map(String::from)
+            .collect();
         LabelFile {
             file: file.into(),
-            names: self
-                .names_apart(name, rows)
-                .into_iter()
-                .map(String::from)
-                .collect(),
-            columns: others.map(|it| (it.1.clone(), values(it.0))).collect(),
+            names,
+            columns,
         }
     }
 
@@ -286,57 +277,169 @@ impl<'a> HeadedTable<'a> {
                 let cause = format!("\"{:.40}\" is not a date", entry.date);
                 let remedy = "Give the columns date, ticker and weight, or dates in the first \
                               column and a column for each member";
-                self.error(Code::BadDate, Some(entry.row), &cause, remedy)
+                self.table
+                    .error(Code::BadDate, Some(entry.row), &cause, remedy)
             };
             DateParts::written(entry.date)
                 .or_else(numeric)
                 .ok_or_else(no_date)
         };
         let shapes: Vec<DateParts> = firsts.iter().map(shape).collect::<Result<_>>()?;
-        let source = |place: usize| (self.grid.line(firsts[place].row), firsts[place].date);
-        let mut context = Context::new(&self.context.place, self.context.settings);
+        let source = |place: usize| (self.table.grid.line(firsts[place].row), firsts[place].date);
+        let mut context = Context::new(&self.table.context.place, self.table.context.settings);
         let days = resolve(&shapes, source, &mut context)?;
         Ok(firsts.iter().map(|entry| entry.date).zip(days).collect())
     }
 
-    fn weights(&self, file: &str, entries: Vec<WeightCell<'a>>) -> Result<WeightsFile> {
+    /// No weight is in the thousands, so a mark in one is the decimal one.
+    fn decimal_mark(&self, entries: &[WeightCell<'a>]) -> Decimal {
+        let in_weight = |entry: &WeightCell| match evidence(entry.weight) {
+            Evidence::Shows(mark) => Some(mark),
+            Evidence::Doubtful(mark)
+                if self.columns.weight.is_some() || self.columns.value.is_none() =>
+            {
+                Some(mark)
+            }
+            _ => None,
+        };
+        let in_value = |entry: &WeightCell| match evidence(
+            self.table.grid.cell(entry.row, self.columns.value?),
+        ) {
+            Evidence::Shows(mark) => Some(mark),
+            _ => None,
+        };
+        let shown = || {
+            entries
+                .iter()
+                .find_map(in_weight)
+                .or_else(|| entries.iter().find_map(in_value))
+        };
+        self.table
+            .context
+            .settings
+            .decimal
+            .or_else(shown)
+            .unwrap_or(Decimal::Point)
+    }
+
+    /// `is_listed` says that each entry has a row of its own, with more about the member.
+    fn weights(
+        &self,
+        file: &str,
+        entries: Vec<WeightCell<'a>>,
+        is_listed: bool,
+    ) -> Result<WeightsFile> {
         if entries.is_empty() {
             let remedy =
                 "Give the columns date, ticker and weight, or a fund's holdings as CSV or xlsx";
-            return Err(self.error(Code::NoValues, None, "it has no weights", remedy));
+            return Err(self
+                .table
+                .error(Code::NoValues, None, "it has no weights", remedy));
         }
-        let days = self.days(&entries)?;
-        // No weight is in the thousands, so any mark is the decimal one.
-        let mark = entries
-            .iter()
-            .find_map(|entry| match evidence(entry.weight) {
-                Evidence::Shows(mark) | Evidence::Doubtful(mark) => Some(mark),
-                Evidence::None => None,
-            });
-        let (mut names, mut places) = (Vec::new(), BTreeMap::new());
-        let mut dates = BTreeMap::<Day, Vec<(usize, f64)>>::new();
+        let (days, mark) = (self.days(&entries)?, self.decimal_mark(&entries));
+        let mut weights = WeightsFile {
+            file: file.into(),
+            ..WeightsFile::default()
+        };
+        let (mut places, mut dates) = (
+            BTreeMap::new(),
+            BTreeMap::<Day, Vec<(Member, Option<f64>)>>::new(),
+        );
         for entry in &entries {
-            let number = read_number(entry.weight, mark.unwrap_or(Decimal::Point));
-            let Some((weight, _)) = number.filter(|it| it.0 >= 0.0 && it.0.is_finite()) else {
+            let Some((weight, _)) =
+                read_number(entry.weight, mark).filter(|it| it.0 >= 0.0 && it.0.is_finite())
+            else {
                 let cause = format!(
                     "{}'s weight is \"{:.40}\"",
                     entry.name,
                     visible(entry.weight)
                 );
-                let remedy = "Give a number of zero or more";
-                return Err(self.error(Code::BadValue, Some(entry.row), &cause, remedy));
+                return Err(self.table.error(
+                    Code::BadValue,
+                    Some(entry.row),
+                    &cause,
+                    "Give a number of zero or more",
+                ));
             };
-            let place = *places.entry(&entry.name).or_insert_with(|| {
-                names.push(entry.name.to_string());
-                names.len() - 1
+            let name = *places.entry(&entry.name).or_insert_with(|| {
+                weights.names.push(entry.name.to_string());
+                weights.identifiers.push(
+                    self.cell(entry.row, self.columns.identifier.filter(|_| is_listed))
+                        .into(),
+                );
+                weights.names.len() - 1
             });
-            let members = dates.entry(days[entry.date]).or_default();
-            members.extend((weight > 0.0).then_some((place, weight)));
+            let amount = |column: Option<usize>| {
+                let cell = self
+                    .table
+                    .grid
+                    .cell(entry.row, column.filter(|_| is_listed)?);
+                Some(read_number(cell, mark)?.0).filter(|it| *it > 0.0 && it.is_finite())
+            };
+            let [price, quantity, value] = [
+                self.columns.price,
+                self.columns.quantity,
+                self.columns.value,
+            ]
+            .map(amount);
+            let member = Member {
+                name,
+                weight,
+                price: price_in_fund(price, quantity, value),
+                quantity,
+            };
+            let value = value.or(price.zip(quantity).map(|it| it.0 * it.1));
+            dates
+                .entry(days[entry.date])
+                .or_default()
+                .push((member, value));
         }
-        Ok(WeightsFile {
-            file: file.into(),
-            names,
-            dates: dates.into_iter().collect(),
-        })
+        let has_weights = self.columns.weight.is_some() || !is_listed;
+        weights.dates = dates
+            .into_iter()
+            .map(|(day, rows)| (day, unrounded(rows, has_weights)))
+            .collect();
+        Ok(weights)
     }
+}
+
+/// The value is in the fund's currency, and the price may be in its market's.
+fn price_in_fund(price: Option<f64>, quantity: Option<f64>, value: Option<f64>) -> Option<f64> {
+    let implied = value
+        .zip(quantity)
+        .map(|(value, quantity)| value / quantity);
+    match (price, implied) {
+        (Some(price), Some(implied)) if (price - implied).abs() <= 0.006 + 1e-3 * price => {
+            Some(price)
+        }
+        (price, implied) => implied.or(price),
+    }
+}
+
+/// Weights of two decimals leave most members of a broad index at 0.00. Their values have the
+/// digits, and are taken if they agree with the weights, as values in mixed currencies do not.
+fn unrounded(rows: Vec<(Member, Option<f64>)>, has_weights: bool) -> Vec<Member> {
+    let valued = || {
+        rows.iter()
+            .filter_map(|(member, value)| Some((member.weight, (*value)?)))
+    };
+    let (weight, value) = valued().fold((0.0, 0.0), |sum, it| (sum.0 + it.0, sum.1 + it.1));
+    // Large weights lose the least to rounding, so they set the scale.
+    let squares: f64 = valued().map(|it| it.1 * it.1).sum();
+    let scale = if has_weights {
+        valued().map(|it| it.0 * it.1).sum::<f64>() / squares
+    } else {
+        1.0 / value
+    };
+    let agrees =
+        |(own, value): (f64, f64)| (own - scale * value).abs() <= 0.01 * own + 1e-4 * weight;
+    let is_by_value = !has_weights || valued().all(agrees);
+    let member = |&(member, own): &(Member, Option<f64>)| match own.filter(|_| is_by_value) {
+        Some(own) => (own > WRITTEN_OFF * value).then_some(Member {
+            weight: scale * own,
+            ..member
+        }),
+        None => (member.weight > 0.0).then_some(member),
+    };
+    rows.iter().filter_map(member).collect()
 }

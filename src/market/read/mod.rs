@@ -10,10 +10,12 @@ mod digits;
 mod events;
 mod file_name;
 mod grid;
+mod headed;
 mod jumps;
 mod kinds;
 mod layout;
 mod lists;
+mod member_columns;
 mod members;
 mod merge;
 mod numbers;
@@ -30,10 +32,10 @@ mod yields;
 pub use dates::is_date_shaped;
 pub use file_name::{stem_and_extension, without_folders};
 pub use grid::{MAX_BYTES, TYPED, check_bytes, check_bytes_within, visible};
-pub use lists::{Sheet, read_cells, read_days, read_sheets};
+pub use lists::{Sheet, read_cells, read_days, read_sheets, shown_date_order};
 pub use members::{read_labels, read_weights};
 pub use numbers::{Decimal, Evidence, evidence, is_missing, read_number};
-pub use settings::{Assumption, ReadSettings, Reading};
+pub use settings::{Assumption, DateOrder, ReadSettings, Reading, read_key};
 pub use text::decode_document;
 pub use units::{is_currency_code, keyed_pair};
 pub use vocabulary::{plain, without_unit};
@@ -111,6 +113,7 @@ fn read_grid(grid: grid::CellGrid, mut context: Context) -> Result<merge::File> 
         }
         series.push(own);
     }
+    refuse_weights(&series, &context)?;
     if crate::base::HAS_EXTRAS {
         events::apply(&mut series, &all_events, &mut context)?;
     }
@@ -176,4 +179,28 @@ fn shift(all: &mut [Series], context: &mut Context) -> Result<()> {
         series.days = moved;
     }
     Ok(())
+}
+
+/// A wide table of weights looks like one of prices, but each of its rows sums to a whole.
+fn refuse_weights(all: &[Series], context: &Context) -> Result<()> {
+    let Some(longest) = all.iter().max_by_key(|series| series.days.len()) else {
+        return Ok(());
+    };
+    let is_whole = |day: &crate::base::Day| {
+        let value = |series: &Series| Some(series.values[series.days.binary_search(day).ok()?]);
+        let sum: f64 = all.iter().filter_map(value).sum();
+        (sum - 1.0).abs() < 0.01 || (sum - 100.0).abs() < 1.0
+    };
+    let is_large_enough = all.len() >= 3 && longest.days.len() >= 6;
+    if context.settings.values.is_some() || !is_large_enough || !longest.days.iter().all(is_whole) {
+        return Ok(());
+    }
+    let remedy =
+        "Give it as data.weights. If they are prices all the same, read its values as prices";
+    Err(context.error(
+        Code::WrongRole,
+        None,
+        "each of its rows sums to 100%, as an index's weights do",
+        remedy,
+    ))
 }

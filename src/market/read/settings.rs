@@ -26,6 +26,8 @@ file_format! {
 pub close: Option<CloseKind>,
         /// The name of a file's only series.
         pub name: Option<String>,
+        /// The date of a fund's holdings, where their file does not say.
+        pub as_of: Option<String>,
         /// Moves every date this many weekdays later, or earlier if below zero.
         pub shift: Option<i32>,
         /// Which value to keep of several on one date; they are refused when absent.
@@ -315,12 +317,14 @@ impl<'a> Context<'a> {
             "duplicates" => Code::DuplicateDate,
             _ => Code::BadValue,
         };
-        Error::input(code, place, cause, remedy).asking(Question {
-            file: file.clone(),
-            text: text.into(),
-            setting: setting.into(),
+        let choices = choices
+            .into_iter()
+            .map(|(value, label)| (value.into(), label));
+        Error::input(code, place, cause, remedy).asking(Question::at(
+            read_key(file, setting),
+            text,
             choices,
-        })
+        ))
     }
 
     pub fn ask_among<T: SettingChoice>(
@@ -338,6 +342,11 @@ impl<'a> Context<'a> {
             T::choices(|choice| among.contains(&choice)),
         )
     }
+}
+
+/// The study's key for one setting of how a file is read.
+pub fn read_key(file: &str, setting: &str) -> String {
+    format!("data.read[{}].{setting}", serde_json::Value::from(file))
 }
 
 /// A cell in a message.

@@ -2,7 +2,7 @@
 
 /// Earlier roles are preferred as a series' value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Role {
+pub enum FieldRole {
     Adjusted,
     Close,
     /// A price without more said, or the last.
@@ -12,33 +12,33 @@ pub enum Role {
     Other,
 }
 
-const ROLES: [(Role, &str); 5] = [
+const ROLES: [(FieldRole, &str); 5] = [
     (
-        Role::Adjusted,
+        FieldRole::Adjusted,
         "adjclose adjustedclose adjusted closeadj closeadjusted adjustedclosingprice \
          adjcloseprice adjustedcloseprice adjprice adjustedprice adjustednav 調整後終値 终值调整",
     ),
     (
-        Role::Close,
+        FieldRole::Close,
         "close closelast closeprice closingprice closing lastclose priceclose officialclose \
          pxlast pxclose prccd schluss schlusskurs cloture cierre chiusura fechamento fecho \
          zamkniecie slot slotkoers slutkurs stangningskurs kapanis закрытие 終値 收盘 收盘价 \
          收盤價 종가",
     ),
     (
-        Role::Price,
+        FieldRole::Price,
         "price prices last lastprice latest prc value obsvalue level indexlevel indexvalue nav \
          settle navpershare netassetvalue unitprice shareprice 单位净值 基準価額 settlement \
          settleprice kurs letzter zuletzt dernier cours ultimo precio prezzo preco ostatnio \
          laatste senaste simdi цена 現在値 现价",
     ),
     (
-        Role::Return,
+        FieldRole::Return,
         "ret return returns totalreturn dailyreturn weeklyreturn monthlyreturn mthret dlyret \
          rendite rendement",
     ),
     (
-        Role::Other,
+        FieldRole::Other,
         "open high low volume vol change chg changepercent pctchange turnover vwap bid ask mid \
          exdividends distribution distributions sharesoutstanding 涨跌 涨跌幅 成交额 spread \
          tickvol openint openinterest dividends dividend dividendamount stocksplits \
@@ -105,7 +105,7 @@ fn has_word(words: &str, heading: &str) -> bool {
         .any(|word| word == heading || is_bilingual && (word == latin || word == other))
 }
 
-pub fn role(heading: &str) -> Option<Role> {
+pub fn role(heading: &str) -> Option<FieldRole> {
     let start = without_unit(heading);
     let heading = plain(start.trim_start_matches(|letter: char| letter.is_ascii_digit()));
     ROLES
@@ -160,12 +160,17 @@ pub fn is_id(heading: &str) -> bool {
     is_among(IDS, heading)
 }
 
+/// After a number, as in "Gilt 4.25% 2032", the sign is part of a name.
 pub fn says_percent(heading: &str) -> bool {
-    heading.contains('%') || heading.to_lowercase().contains("percent")
+    let lower = heading.to_lowercase();
+    let mut signs = lower
+        .match_indices('%')
+        .chain(lower.match_indices("percent"));
+    signs.any(|(at, _)| !lower[..at].trim_end().ends_with(char::is_numeric))
 }
 
 pub fn says_returns(heading: &str) -> bool {
-    role(heading) == Some(Role::Return)
+    role(heading) == Some(FieldRole::Return)
 }
 
 pub fn is_currency(heading: &str) -> bool {

@@ -5,7 +5,7 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
 }
 
 pub use package::only_table;
-pub use sheets::{all_sheets, first_sheet, read};
+pub use sheets::{all_sheets, read};
 pub use xml::{is_xml_workbook, xml_sheets};
 
 mod package;

@@ -25,7 +25,7 @@ use crate::base::vectors::inner;
 use crate::base::{Result, needs_extras};
 use crate::forecast::IndexModel;
 use crate::portfolio::{Costs, Mandate, Portfolio, pick};
-use names::{Names, Swapping};
+use names::{NameLimits, Swapping};
 pub use problem::TaxStep;
 use problem::{Covariance, Problem};
 
@@ -59,7 +59,7 @@ impl Tracking<'_> {
     /// little.
     pub fn holdings(&self, invested: f64) -> Result<Vec<f64>> {
         let (mut problem, wealth) = (self.problem(invested), self.portfolio.wealth());
-        let names = Names {
+        let names = NameLimits {
             most: self
                 .mandate
                 .max_assets()
@@ -134,7 +134,7 @@ impl Tracking<'_> {
 }
 
 /// The best weights that keep the limits on names. `guess` starts the descent.
-fn few_names(problem: &Problem, names: &Names, guess: Vec<f64>) -> Result<Vec<f64>> {
+fn few_names(problem: &Problem, names: &NameLimits, guess: Vec<f64>) -> Result<Vec<f64>> {
     let assets = problem.holdings.len();
     let held: Vec<f64> = problem.holdings.iter().map(|own| own.held).collect();
     let is_limited = names.is_limited(assets);

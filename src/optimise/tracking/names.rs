@@ -13,7 +13,7 @@ const TOLERANCE: f64 = 1e-6;
 /// So many proposals are solved before a round gives up.
 const TRIES: usize = 6;
 
-pub struct Names {
+pub struct NameLimits {
     pub most: usize,
     /// The least weight of a name that is held.
     pub least_weight: f64,
@@ -21,7 +21,7 @@ pub struct Names {
     pub budget: usize,
 }
 
-impl Names {
+impl NameLimits {
     pub fn is_limited(&self, assets: usize) -> bool {
         self.most < assets || self.least_weight > 0.0
     }
@@ -56,7 +56,7 @@ struct Move {
 
 pub struct Swapping<'a> {
     problem: &'a Problem<'a>,
-    names: &'a Names,
+    names: &'a NameLimits,
     /// Of the covariance, each made when it is first needed.
     columns: Vec<OnceCell<Vec<f64>>>,
     diagonal: Vec<f64>,
@@ -64,7 +64,7 @@ pub struct Swapping<'a> {
 }
 
 impl<'a> Swapping<'a> {
-    pub fn new(problem: &'a Problem, names: &'a Names) -> Self {
+    pub fn new(problem: &'a Problem, names: &'a NameLimits) -> Self {
         let diagonal = problem.covariance.diagonal();
         Self {
             problem,

@@ -2,7 +2,7 @@
 //! every subset.
 
 use super::descent::minimise;
-use super::names::{Names, Swapping, combinations};
+use super::names::{NameLimits, Swapping, combinations};
 use super::problem::{Covariance, Holding, Problem, SumBounds};
 use crate::base::vectors::inner;
 use crate::forecast::Random;
@@ -152,7 +152,7 @@ fn the_search_matches_every_subset_and_comes_near_on_a_small_budget() {
         assert_eq!(subsets.len(), 126);
         let best = subsets.iter().map(value).fold(f64::MAX, f64::min);
         let found = |budget| {
-            let names = Names {
+            let names = NameLimits {
                 most: 4,
                 least_weight: 0.0,
                 budget,

@@ -1,7 +1,7 @@
 //! Limits that make each asset a choice, kept by settling the smallest offenders and solving again.
 
 use super::descent::minimise;
-use super::names::Names;
+use super::names::NameLimits;
 use super::problem::Problem;
 use super::support;
 use crate::base::SortByNumber;
@@ -11,7 +11,11 @@ const MARGIN: f64 = 1e-7;
 const TOLERANCE: f64 = 1e-6;
 
 /// Each round settles a third of the offenders, so the rounds are few.
-pub fn by_dropping_the_smallest(problem: &Problem, names: &Names, guess: Vec<f64>) -> Vec<f64> {
+pub fn by_dropping_the_smallest(
+    problem: &Problem,
+    names: &NameLimits,
+    guess: Vec<f64>,
+) -> Vec<f64> {
     let (mut problem, mut weights) = (problem.clone(), guess);
     loop {
         weights = minimise(&problem, weights, Vec::new(), TOLERANCE).weights;
@@ -33,7 +37,7 @@ pub fn by_dropping_the_smallest(problem: &Problem, names: &Names, guess: Vec<f64
 /// The same names, with each trade either left out or made at least `least`.
 pub fn without_small_trades(
     problem: &Problem,
-    names: &Names,
+    names: &NameLimits,
     mut weights: Vec<f64>,
     least: f64,
 ) -> Vec<f64> {
@@ -74,7 +78,7 @@ pub fn without_small_trades(
 /// The best of ever fewer orders, where each costs a `fee`. The orders that move least risk go first.
 pub fn without_idle_orders(
     problem: &mut Problem,
-    names: &Names,
+    names: &NameLimits,
     weights: Vec<f64>,
     fee: f64,
 ) -> Vec<f64> {

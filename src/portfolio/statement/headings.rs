@@ -1,5 +1,6 @@
 //! What the columns of a broker's list of positions mean.
 
+use super::settings::CostOf;
 use crate::market::{Decimal, plain, read_number, visible, without_unit};
 
 /// In each list, the earlier heading is preferred.
@@ -20,16 +21,21 @@ const PRICES: &str = "lastprice closeprice shareprice currentprice marketprice m
                       bewertungskurs precio preciode ultimo prezzo cloture cours preco senaste \
                       senastekurs";
 /// What a holding is worth now. No list of trades has these.
-const PRESENT_VALUES: &str = "marketvalue mktval mktvalue markvalue currentvalue positionvalue";
+const PRESENT_VALUES: &str =
+    "marketvalue mktval mktvalue markvalue currentvalue positionvalue endingvalue";
 const VALUES: &str = "totalvalue value money waarde wert kurswert marktwert valor valore valeur \
                       montant controvalore varde marknadsvarde wartosc";
 /// These are followed by the account's currency, as in "Value in EUR".
 const VALUES_IN: &str =
     "valuein waardein wertin valoren valorem valorein valeuren montanten vardei varde wartoscw";
-const TOTAL_BASES: &str = "costbasistotal costbasis costbasismoney totalcost totalcostbasis \
-                           adjustedcostbasis bookcost bookvalue einstandswert cost basis";
-const UNIT_BASES: &str = "costshare costpershare costbasispershare costbasisprice unitcost \
+const TOTAL_BASES: &str =
+    "costbasistotal costbasismoney totalcost totalcostbasis bookcost bookvalue einstandswert";
+const UNIT_BASES: &str = "costshare costpershare costbasispershare costbasisshare costbasisprice unitcost \
                           costprice purchaseprice pricepaid buyprice kaufkurs einstandskurs";
+const AVERAGE_COSTS: &str =
+    "averagecost avgcost averagecostbasis averageprice avgprice averagebuyprice";
+/// The date on which a row was held.
+const AS_OF: &str = "asof asofdate reportdate cobdate statementdate snapshotdate positiondate valuationdate stichtag";
 const BOUGHT: &str = "dateacquired acquired acquisitiondate acquireddate opendate opendatetime \
                       purchasedate datepurchased lotdate kaufdatum tradedate open";
 const CURRENCIES: &str = "marketvaluecurrency currency currencyprimary wahrung valuta devise";
@@ -50,15 +56,69 @@ pub struct PositionColumns {
     /// The value's currency, unless that is the account's, and what a unit of it is in the account's.
     pub currency: Option<usize>,
     pub rate: Option<usize>,
-    /// What was paid, and whether for one share.
-    pub basis: Option<(usize, bool)>,
+    pub basis: Option<BasisColumn>,
+    pub has_average_cost: bool,
+    pub is_price_in_pence: bool,
+    /// Whether it has today's prices or values, as no history has.
+    pub is_present: bool,
     pub bought: Option<usize>,
     /// A date that may be of the purchase, or of the prices.
     pub date: Option<usize>,
+    /// Whether its heading says that it is neither, but the day on which the row was held.
+    pub is_as_of: bool,
     /// The kind of security, and whether a row is a position or one of its lots.
     pub class: Option<usize>,
     pub level: Option<usize>,
     pub account: Option<usize>,
+}
+
+/// The column of what was paid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BasisColumn {
+    pub column: usize,
+    /// What its heading usually means, and whether it can mean nothing else.
+    pub of: Option<CostOf>,
+    pub is_sure: bool,
+    pub is_in_pence: bool,
+}
+
+fn says_pence(heading: &str) -> bool {
+    heading.to_lowercase().contains("pence")
+        || ["(p)", "GBX", "GBp"].iter().any(|it| heading.contains(it))
+}
+
+/// A basis that is adjusted, for a wash sale or for shares from an employer, is what tax goes by.
+fn basis_column(keys: &[String], is_of_lots: bool) -> Option<(usize, Option<CostOf>, bool)> {
+    let is_adjusted =
+        |key: &String| key.starts_with("adj") && (key.contains("cost") || key.contains("basis"));
+    let is_for_each = |key: &String| ["share", "unit", "price"].iter().any(|it| key.contains(it));
+    let adjusted = |for_each: bool| {
+        keys.iter()
+            .position(|key| is_adjusted(key) && is_for_each(key) == for_each)
+    };
+    let [lot, share] = [CostOf::Lot, CostOf::Share].map(Some);
+    let usual = find(keys, "costbasis");
+    let candidates = [
+        (adjusted(false), lot, true),
+        (adjusted(true), share, true),
+        (find(keys, TOTAL_BASES), lot, true),
+        (
+            usual.filter(|_| find(keys, UNIT_BASES).is_some()),
+            lot,
+            true,
+        ),
+        (find(keys, UNIT_BASES), share, true),
+        (usual, lot, false),
+        (find(keys, "cost basis"), None, false),
+        (
+            find(keys, AVERAGE_COSTS).filter(|_| is_of_lots),
+            share,
+            true,
+        ),
+    ];
+    candidates
+        .into_iter()
+        .find_map(|(column, of, is_sure)| Some((column?, of, is_sure)))
 }
 
 pub fn number(cell: &str) -> Option<f64> {
@@ -67,7 +127,7 @@ pub fn number(cell: &str) -> Option<f64> {
 }
 
 /// Each without a unit or a longer form in brackets, as in "Qty (Quantity)", and without a date.
-fn keys(headings: &[String]) -> Vec<String> {
+pub fn keys(headings: &[String]) -> Vec<String> {
     let key = |heading: &String| {
         let start = without_unit(visible(heading));
         let undated = start.split(" as of ").next();
@@ -134,14 +194,20 @@ impl PositionColumns {
             return None;
         }
         // Beside a time of day, it is the date of the quote.
-        let date = find("date").filter(|_| find("time").is_none());
-        let total = find(TOTAL_BASES).map(|column| (column, false));
-        let mut basis = total.or(find(UNIT_BASES).map(|column| (column, true)));
-        let mut price = find(PRICES);
+        let date = find(AS_OF).or(find("date").filter(|_| find("time").is_none()));
+        let (mut basis, mut price) = (basis_column(&keys, is_of_lots), find(PRICES));
         // A plain list of lots, as a study has them, gives what a share cost as its price.
-        if basis.is_none() && value.is_none() && bought.or(date).is_some() {
-            basis = price.take().map(|column| (column, true));
+        if basis.is_none() && value.is_none() && bought.or(find("date").and(date)).is_some() {
+            basis = price
+                .take()
+                .map(|column| (column, Some(CostOf::Share), true));
         }
+        let basis = basis.map(|(column, of, is_sure)| BasisColumn {
+            column,
+            of,
+            is_sure,
+            is_in_pence: says_pence(&cells[column]),
+        });
         let class = find(
             "assetcategory anlagekategorie securitytype assettype assetclass financialinstrument",
         );
@@ -154,6 +220,10 @@ impl PositionColumns {
             currency: find(CURRENCIES).filter(|_| converted.is_none()),
             rate: find("fxratetobase"),
             basis,
+            has_average_cost: find(AVERAGE_COSTS).is_some(),
+            is_price_in_pence: price.is_some_and(|column| says_pence(&cells[column])),
+            is_present,
+            is_as_of: find(AS_OF).is_some(),
             bought,
             date,
             class: class.filter(|_| class != symbol),

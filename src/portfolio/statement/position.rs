@@ -1,10 +1,11 @@
 //! One row of a table of positions: what it is, and its amounts.
 
 use super::headings::{PositionColumns, number};
+use super::settings::{ExportSettings, ask};
 use super::shape::is_product;
 use crate::base::{Code, Error, Result};
 use crate::market::{
-    Decimal, is_currency_code, is_date_shaped, is_missing, plain, read_number, visible,
+    DateOrder, Decimal, is_currency_code, is_date_shaped, is_missing, plain, read_number, visible,
 };
 use crate::portfolio::list::{AMBIGUOUS, has_currency};
 
@@ -32,6 +33,9 @@ pub struct Style<'a> {
     /// The decimal mark, if the table shows it.
     pub mark: Option<Decimal>,
     pub usual_mark: Decimal,
+    /// As the user gave it, or as a date anywhere in the file shows it.
+    pub date_order: Option<DateOrder>,
+    pub settings: &'a ExportSettings,
 }
 
 #[derive(Clone, Copy)]
@@ -108,9 +112,22 @@ impl<'a> Position<'a> {
     }
 
     pub fn is_ticker_with_a_price(&self) -> bool {
-        let prices = [self.columns.price, self.columns.basis.map(|basis| basis.0)];
+        let prices = [
+            self.columns.price,
+            self.columns.basis.map(|basis| basis.column),
+        ];
         let is_ticker = !self.symbol().is_empty() && !self.symbol().contains(' ');
         is_ticker && !self.is_total() && prices.iter().any(|it| number(self.cell(*it)).is_some())
+    }
+
+    /// Among names and amounts alone, a name by itself is a holding whose amount was forgotten.
+    pub fn is_in_a_plain_list(&self) -> bool {
+        let columns = self.columns;
+        let has_two = columns
+            .price
+            .or(columns.quantity.and(columns.value))
+            .is_none();
+        has_two && !self.name().is_empty() && !self.name().contains(' ')
     }
 
     fn is_pending(&self) -> bool {
@@ -153,10 +170,21 @@ impl<'a> Position<'a> {
     pub fn is_derivative(&self) -> bool {
         let class = self.cell(self.columns.class).to_lowercase();
         let description = self.cell(self.columns.description);
-        let is_contract = description.contains('$')
-            && description
-                .split(' ')
-                .any(|word| ["CALL", "PUT"].contains(&word));
+        let names_a_side = description
+            .split(' ')
+            .any(|word| ["CALL", "PUT"].contains(&word));
+        let is_contract =
+            names_a_side && (description.contains('$') || description.contains(" EXP "));
+        // The clearing house's symbol has a date, a side and a strike, as in VTI261218C00090000.
+        let before_strike = self
+            .symbol()
+            .trim_end_matches(|it: char| it.is_ascii_digit() || it == '.');
+        let before_side = before_strike
+            .strip_suffix(['C', 'P'])
+            .filter(|_| before_strike != self.symbol());
+        let is_coded = before_side.is_some_and(|it| {
+            it.bytes().rev().take_while(u8::is_ascii_digit).count() >= 4 && it.len() > 6
+        }) && !self.is_identifier();
         // A contract's symbol ends in its strike and its side.
         let mut words = self.symbol().rsplit(' ');
         let is_side = |word: &str| ["c", "p", "call", "put"].contains(&&word.to_lowercase()[..]);
@@ -165,7 +193,21 @@ impl<'a> Position<'a> {
         let is_of_class = class.contains("option")
             || class.contains("future")
             || ["opt", "fop", "fut"].contains(&&class[..]);
-        is_of_class || is_contract || has_strike
+        is_of_class || is_contract || has_strike || is_coded
+    }
+
+    /// Whether its symbol has the form of an ISIN or a CUSIP.
+    fn is_identifier(&self) -> bool {
+        let symbol = self.symbol().as_bytes();
+        let is_isin = symbol.len() == 12 && symbol[..2].is_ascii() && symbol[2].is_ascii_digit();
+        is_isin || symbol.len() == 9 && symbol[0].is_ascii_digit()
+    }
+
+    /// Cash has no cost and no date of purchase.
+    fn was_bought(&self) -> bool {
+        let cost = number(self.cell(self.columns.basis.map(|basis| basis.column)));
+        let is_at_par = cost == Some(1.0) || cost == number(self.cell(self.columns.quantity));
+        self.is_filled(self.columns.quantity) && cost > Some(0.0) && !is_at_par
     }
 
     pub fn is_cash(&self) -> bool {
@@ -178,7 +220,11 @@ impl<'a> Position<'a> {
         let is_named_cash = CASH.iter().any(|word| name.starts_with(word));
         // A fund may be named Cash Cows, but it has shares. NOK is Nokia too, but not at 1.
         match price {
-            None => is_named_cash && (name == "cash" || !self.is_filled(self.columns.quantity)),
+            None => {
+                is_named_cash
+                    && (name == "cash" || !self.is_filled(self.columns.quantity))
+                    && !self.was_bought()
+            }
             Some(price) => price == 1.0 && (is_named_cash || is_currency_code(self.name())),
         }
     }
@@ -187,16 +233,32 @@ impl<'a> Position<'a> {
     fn is_money_fund(&self) -> bool {
         let (symbol, price) = (self.symbol(), number(self.cell(self.columns.price)));
         let description = self.cell(self.columns.description).to_lowercase();
-        let is_sweep = ["money market", "sweep", "bank deposit", "settlement fund"]
-            .iter()
-            .any(|it| description.contains(it));
+        let is_sweep = [
+            "money market",
+            "sweep",
+            "deposit",
+            "settlement fund",
+            "fdic",
+            "savings",
+        ]
+        .iter()
+        .any(|it| description.contains(it));
         // Fidelity puts two stars after the fund that holds the account's cash.
         let is_starred = self.cell(self.columns.symbol).strip_suffix("**") == Some(symbol);
         let has_funds_symbol = symbol.len() == 5 && symbol.ends_with("XX") || is_starred;
         let has_no_ticker = symbol.is_empty() || symbol.contains(' ');
         match price {
             None => has_funds_symbol || is_sweep && !self.is_filled(self.columns.quantity),
-            Some(price) => price == 1.0 && (has_funds_symbol || is_sweep || has_no_ticker),
+            Some(price) => {
+                // Nobody holds a stock at exactly 1 in a count of shares with cents.
+                let has_cents =
+                    number(self.cell(self.columns.quantity)).is_some_and(|it| it.fract() != 0.0);
+                price == 1.0
+                    && (has_funds_symbol
+                        || is_sweep
+                        || has_no_ticker
+                        || has_cents && !self.was_bought())
+            }
         }
     }
 
@@ -285,6 +347,22 @@ impl<'a> Position<'a> {
 }
 
 impl Style<'_> {
+    /// Makes a doubt about the order of dates a question.
+    pub fn asked(&self, error: Error) -> Error {
+        if error.code() != Code::WhichDateOrder {
+            return error;
+        }
+        let choices = [("month_first", "The month"), ("day_first", "The day")];
+        ask(
+            error.code(),
+            self.place,
+            error.cause().to_string(),
+            "Which comes first?",
+            "dates",
+            &choices,
+        )
+    }
+
     fn error(&self, line: usize, code: Code, cause: String, remedy: &str) -> Error {
         Error::input(code, format!("{}, line {line}", self.place), cause, remedy)
     }

@@ -3,6 +3,7 @@
 use super::headings::number;
 use super::lots::tax_lots;
 use super::position::{Position, Size};
+use super::totals::ValueTotals;
 use crate::base::{Code, Result, listing, note};
 use crate::portfolio::list::HoldingsList;
 use std::collections::BTreeSet;
@@ -25,6 +26,9 @@ pub struct Tally<'a> {
     left_out: Vec<(&'static str, String)>,
     /// Of the values so far, which a row of totals repeats.
     sum: f64,
+    totals: ValueTotals,
+    /// The shares of the latest position that no lot under it has yet.
+    unlisted: f64,
 }
 
 impl<'a> Tally<'a> {
@@ -33,7 +37,7 @@ impl<'a> Tally<'a> {
         table: &[Position<'a>],
         base_currency: Option<&'a str>,
         owner: &'a str,
-    ) -> Result<HoldingsList> {
+    ) -> Result<(HoldingsList, ValueTotals)> {
         let mut rows = Self {
             list: HoldingsList::default(),
             home: base_currency.or_else(|| home_currency(table)),
@@ -41,34 +45,65 @@ impl<'a> Tally<'a> {
             lots: Vec::new(),
             left_out: Vec::new(),
             sum: 0.0,
+            totals: ValueTotals::default(),
+            unlisted: 0.0,
         };
         for (place, row) in table.iter().enumerate() {
             if !sums_accounts(row, &table[place + 1..]) {
                 rows.take(*row)?;
             }
         }
-        Ok(rows.finish(table))
+        rows.finish()
     }
 
     fn take(&mut self, row: Position<'a>) -> Result<()> {
         let (name, value) = (row.name(), number(row.cell(row.columns.value)));
         let repeats_sum = value.is_some_and(|value| (value - self.sum).abs() <= 0.01 * value);
-        if row.is_total() || row.is_named_total() && repeats_sum || row.is_linked_account() {
+        if row.is_total() || row.is_named_total() && repeats_sum {
+            let is_a_part = row
+                .cells
+                .iter()
+                .any(|cell| cell.to_lowercase().starts_with("sub"));
+            self.totals
+                .stated
+                .extend(value.map(|value| (value, is_a_part)));
             return Ok(());
         }
+        if row.is_linked_account() {
+            return Ok(());
+        }
+        let shares = number(row.cell(row.columns.quantity));
+        let is_more_of_the_last =
+            shares.is_some_and(|it| it <= self.unlisted + 1e-6) && row.is_filled(row.columns.price);
+        self.totals.are_mixed |= row.has_amount() && self.is_foreign(&row);
         if !row.has_amount() {
-            if row.is_ticker_with_a_price() {
+            let cells = [row.columns.quantity, row.columns.value].map(|column| row.cell(column));
+            if let Some(cell) = cells
+                .into_iter()
+                .find(|cell| cell.starts_with('#') && !name.is_empty())
+            {
+                let cause = format!("{name} has \"{cell:.40}\" in place of an amount");
+                return Err(row.error(Code::NotAnAmount, cause, "Correct it, or remove the line"));
+            }
+            if row.is_ticker_with_a_price() || row.is_in_a_plain_list() {
                 self.left_out.push((WITHOUT_QUANTITY, name.into()));
             }
-        } else if name.is_empty() && (row.bought().is_some() || row.is_lot()) {
+        } else if name.is_empty()
+            && (row.bought().is_some()
+                || row.is_lot()
+                || is_more_of_the_last && row.columns.basis.is_some())
+        {
             // A position's lots stand under it without its name, or under the table's title.
+            self.unlisted -= shares.unwrap_or(0.0);
             self.take_lot(row);
             if row.columns.symbol.is_none() {
+                self.totals.taken += value.unwrap_or(0.0);
                 self.take_holding(row)?;
             }
         } else if row.is_derivative() {
             self.left_out.push((DERIVATIVE, name.into()));
-            self.owner = "";
+            (self.owner, self.unlisted) = ("", 0.0);
+            self.totals.left_out += value.unwrap_or(0.0);
         } else if row.is_cash() {
             if let Some(cash) = self.at_home(&row, row.cash()?) {
                 *self.list.cash.get_or_insert_default() += cash;
@@ -76,8 +111,15 @@ impl<'a> Tally<'a> {
             }
         } else if !name.is_empty() {
             self.owner = name;
-            self.take_lot(row);
+            if row.bought().is_some()
+                || row.is_lot()
+                || row.columns.bought.is_some() && row.columns.level.is_none()
+            {
+                self.take_lot(row);
+            }
             if !row.is_lot() {
+                self.unlisted = shares.unwrap_or(0.0);
+                self.totals.taken += value.unwrap_or(0.0);
                 self.take_holding(row)?;
                 self.sum += value.unwrap_or(0.0);
             }
@@ -104,13 +146,20 @@ impl<'a> Tally<'a> {
 
     /// Tax goes by the rate on the day of the purchase, which no such file has.
     fn take_lot(&mut self, row: Position<'a>) {
-        match row.bought() {
-            Some(_) if self.owner.is_empty() => {}
-            Some(_) if self.is_foreign(&row) => {
-                self.left_out.push((FOREIGN_LOT, self.owner.into()))
-            }
-            Some(_) => self.lots.push((self.owner, row)),
-            None => {}
+        // A position's own row has no date where its lots follow.
+        let is_its_heading = |last: &mut (&str, Position)| {
+            last.0 == self.owner
+                && last.1.bought().is_none()
+                && !last.1.name().is_empty()
+                && row.name().is_empty()
+        };
+        self.lots.pop_if(is_its_heading);
+        match self.owner {
+            "" => {}
+            owner if self.is_foreign(&row) => self
+                .left_out
+                .extend(row.bought().map(|_| (FOREIGN_LOT, owner.into()))),
+            owner => self.lots.push((owner, row)),
         }
     }
 
@@ -132,7 +181,7 @@ impl<'a> Tally<'a> {
         Some(money * row.rate().unwrap_or(1.0))
     }
 
-    fn finish(self, table: &[Position]) -> HoldingsList {
+    fn finish(self) -> Result<(HoldingsList, ValueTotals)> {
         let mut list = self.list;
         list.shares.retain(|_, shares| *shares > 0.0);
         list.money.retain(|_, money| *money > 0.0);
@@ -146,15 +195,10 @@ impl<'a> Tally<'a> {
                 list.notes.push(note!(RowsLeftOut, "{why}: {names}."));
             }
         }
-        // Whoever minds no tax must not be stopped by its details.
-        match tax_lots(&self.lots, table) {
-            Ok(lots) => list.tax_lots = lots,
-            Err(error) => {
-                let note = note!(RowsLeftOut, "The tax lots are left out. {error}");
-                list.notes.push(note);
-            }
+        if self.lots.iter().any(|lot| lot.1.bought().is_some()) {
+            list.tax_lots = tax_lots(&self.lots, &mut list.notes)?;
         }
-        list
+        Ok((list, self.totals))
     }
 }
 

@@ -30,7 +30,9 @@ pub fn base_currency(sheet: &Sheet) -> Option<&str> {
 
 pub fn stated_cash<'a>(sheet: &'a Sheet, table: &PositionTable) -> Option<StatedCash<'a>> {
     let in_section = CASH_CELLS.iter().find_map(|it| in_section(sheet, it));
-    in_section.or_else(|| on_own_line(sheet, table))
+    in_section
+        .or_else(|| under_own_heading(sheet))
+        .or_else(|| on_own_line(sheet, table))
 }
 
 fn in_section<'a>(sheet: &'a Sheet, [name, row, column]: &[&str; 3]) -> Option<StatedCash<'a>> {
@@ -46,6 +48,27 @@ fn in_section<'a>(sheet: &'a Sheet, [name, row, column]: &[&str; 3]) -> Option<S
     Some(StatedCash {
         line: *line,
         cell: cells.get(column).filter(|cell| number(cell).is_some())?,
+        has_funds: false,
+    })
+}
+
+/// A flex query without sections has a table of its own, with a row for each currency and one for all.
+fn under_own_heading(sheet: &Sheet) -> Option<StatedCash<'_>> {
+    let column_in = |cells: &[String]| cells.iter().position(|cell| plain(cell) == "endingcash");
+    let first = sheet.iter().position(|line| column_in(&line.1).is_some())?;
+    let column = column_in(&sheet[first].1)?;
+    let rows = sheet[first + 1..]
+        .iter()
+        .take_while(|line| line.1.get(column).is_some_and(|it| number(it).is_some()));
+    let is_for_all =
+        |line: &&(usize, Vec<String>)| line.1.iter().any(|cell| cell == "BASE_SUMMARY");
+    let (line, cells) = rows
+        .clone()
+        .find(is_for_all)
+        .or(rows.clone().next().filter(|_| rows.count() == 1))?;
+    Some(StatedCash {
+        line: *line,
+        cell: &cells[column],
         has_funds: false,
     })
 }

@@ -15,12 +15,11 @@ use crate::present::{Axis, Block, Chart, Colour, Mark, Point, Trace, grouped};
 use crate::study::{StrategyResult, StudyResult};
 
 /// Notes of these kinds change a conclusion, so they stand beside the figures.
-const CAVEATS: [Code; 9] = [
+const CAVEATS: [Code; 8] = [
     Code::AccountExhausted,
     Code::DividendsDiffer,
     Code::DividendsAsGains,
     Code::HoleInData,
-    Code::OutOfStep,
     Code::RatesAsAssets,
     Code::SafeAssetFalls,
     Code::StaleRate,

@@ -98,12 +98,12 @@ pub fn describe(dataset: &Dataset, market: Option<&Market>) -> DataView {
     let mut series = dataset.summaries();
     let sectors = market.and_then(|market| market.labels.values("sector", "").ok());
     if let Some(market) = market {
-        let isins = market.labels.of_each("isin", market.assets.len());
+        let identifiers = market.labels.identifiers(market.assets.len());
         for summary in &mut series {
             let Some(asset) = market.assets.iter().position(|name| *name == summary.name) else {
                 continue;
             };
-            summary.isin = isins[asset].map(String::from);
+            summary.identifiers.clone_from(&identifiers[asset]);
             summary.rate = Some(market.quotes[asset].rate).filter(|rate| *rate != 1.0);
         }
     }

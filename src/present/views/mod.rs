@@ -9,6 +9,7 @@ mod measures;
 mod orders;
 mod outlook;
 mod portfolio;
+mod positions;
 mod record;
 mod scenarios;
 mod story;
@@ -24,3 +25,5 @@ pub use outlook::outlook;
 pub use portfolio::{last_holdings, portfolio};
 pub use scenarios::{Arrival, look_inside};
 pub use story::story;
+
+pub use positions::positions_as_read;

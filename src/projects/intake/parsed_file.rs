@@ -2,7 +2,7 @@
 
 use super::{Given, downloads};
 use crate::base::{Day, Error, Frequency, Result, Stamp};
-use crate::market::{Dataset, ReadSettings, Series, Source, read, stem_and_extension};
+use crate::market::{Dataset, ReadSettings, Series, Source, read, read_key, stem_and_extension};
 use crate::projects::HeldFile;
 
 #[derive(Clone)]
@@ -55,15 +55,13 @@ pub fn read_together(parsed_files: &[ParsedFile]) -> Result<Dataset> {
 
 /// Gives an open question its first answer.
 fn answer(error: &Error, sources: &mut [Source]) -> Option<()> {
-    let question = error.question()?;
+    let question = error.question().filter(|it| !it.choices.is_empty())?;
+    let (_, key) = question.key.rsplit_once('.')?;
     let source = sources
         .iter_mut()
-        .find(|source| source.name == question.file)?;
+        .find(|source| read_key(source.name, key) == question.key)?;
     let mut settings = serde_json::to_value(&source.settings).ok()?;
-    let setting = settings
-        .get_mut(&question.setting)
-        .filter(|setting| setting.is_null())?;
-    *setting = question.choices.first()?.0.clone().into();
+    *settings.get_mut(key).filter(|setting| setting.is_null())? = question.value(0);
     source.settings = serde_json::from_value(settings).ok()?;
     Some(())
 }

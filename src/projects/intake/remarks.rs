@@ -1,7 +1,7 @@
 //! What to tell the user about new prices.
 
-use super::Comparison;
 use super::parsed_file::{Clash, ParsedFile};
+use super::prices::Comparison;
 use crate::base::{Day, Format, Note, listing, note};
 use crate::market::{Dataset, Kind, Series};
 use crate::projects::ImportIntent;
@@ -68,6 +68,9 @@ pub fn on_new_data(
         intent,
         ..
     } = comparison;
+    if files.iter().all(|file| !file.is_new) {
+        return Vec::new();
+    }
     let (new, old): (Vec<&ParsedFile>, Vec<&ParsedFile>) =
         files.iter().partition(|file| file.is_new);
     let is_joined = |old: &&ParsedFile| new.iter().any(|new| new.shares_a_series_with(old));

@@ -5,7 +5,7 @@ use crate::base::{Day, Note};
 use crate::engine::Step;
 use crate::market::Decimal;
 use crate::optimise::solve::Solution;
-use crate::portfolio::HoldingsList;
+use crate::portfolio::{ExportSettings, HoldingsList};
 use crate::present::draw::Theme;
 use crate::present::embedding::{Adjusted, Fragment};
 use crate::present::views::{Arrival, DataView};
@@ -139,7 +139,7 @@ tasks! {
     /// The account with the data's dividends and splits, and with these visits as transactions.
     Refresh { visits: Vec<RecordedVisit> } -> AsText<Option<Today>>;
     /// Reads holdings from the document, or from the one file if there is one.
-    Holdings { in_shares: bool, usual_mark: Decimal } -> HoldingsList;
+    Holdings { in_shares: bool, usual_mark: Decimal, settings: ExportSettings } -> HoldingsList;
     /// The reply is in base 64.
     Workbook { tables: Vec<Table>, blocks: Vec<Block> } -> String;
     /// The reply is the text of a project file.

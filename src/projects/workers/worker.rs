@@ -17,7 +17,7 @@ use crate::projects::{ProjectFile, with_history};
 use crate::study::outlook::Outlook;
 use crate::study::sweep::{Sweep, run_point};
 use crate::study::today::{Orders, after_fills, brought_forward};
-use crate::study::{Data, Form, Study, Today, parse_decision, sort_files, suggest};
+use crate::study::{Data, Form, Study, Today, parse_decision, suggest};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
 use std::sync::Arc;
 
@@ -72,19 +72,21 @@ impl Job<'_> {
 
     fn holdings(&self, task: &tasks::Holdings) -> Result<HoldingsList> {
         match self.files().first() {
-            Some((name, bytes)) => read_holdings_file(name, bytes, task.in_shares, task.usual_mark),
+            Some((name, bytes)) => {
+                read_holdings_file(name, bytes, task.in_shares, task.usual_mark, &task.settings)
+            }
             None => read_holdings(
                 "holdings",
                 &self.request.document,
                 task.in_shares,
                 task.usual_mark,
+                &task.settings,
             ),
         }
     }
 
     fn suggest(&self) -> Result<Study> {
-        let (mut study, files) = (self.form()?.study, self.files());
-        sort_files(&mut study.data, &files);
+        let (study, files) = (self.form()?.study, self.files());
         suggest(&study, &study.data.read_from(&files)?)
     }
 
@@ -156,6 +158,7 @@ fn dataset_key(request: &Request<AnyTask>, data: &Data) -> String {
         &data.weights,
         &data.labels,
         &data.read,
+        &data.splits,
     ))
 }
 

@@ -105,6 +105,12 @@ impl Form {
                 if let Some(today) = &mut self.study.today {
                     rename_holding(today, &name, asset.as_deref());
                 }
+                // The next export will have that name again.
+                self.study
+                    .data
+                    .names
+                    .get_or_insert_default()
+                    .insert(name, asset.unwrap_or_default());
             }
             Edit::Analyse(analysis) => {
                 self.drafts.remove(&place(None, &["explore"]));

@@ -16,11 +16,6 @@ pub fn entry(parent: &str, name: &str) -> String {
     format!("{parent}[{}]", Value::from(name))
 }
 
-/// The key of one setting of how a file is read.
-pub fn reading(file: &str, setting: &str) -> String {
-    format!("{}.{setting}", entry("data.read", file))
-}
-
 pub(crate) fn steps(key: &str) -> Option<Vec<KeyStep>> {
     let (mut rest, mut steps) = (key, Vec::new());
     while !rest.is_empty() {
@@ -108,7 +103,10 @@ mod tests {
 
     #[test]
     fn a_name_may_have_dots_and_removing_it_leaves_no_empty_object() {
-        let (mut document, key) = (json!({"list": [1]}), reading("a.b].csv", "sheet"));
+        let (mut document, key) = (
+            json!({"list": [1]}),
+            crate::market::read_key("a.b].csv", "sheet"),
+        );
         assert!(set(&mut document, &key, json!("First")));
         assert_eq!(document["data"]["read"]["a.b].csv"]["sheet"], "First");
         assert!(set(&mut document, &key, Value::Null));

@@ -1,10 +1,9 @@
-//! What to propose for new files: what each is for, the benchmark, and one strategy.
+//! What to propose for new files: the benchmark, and one strategy.
 
 use crate::base::statistics::correlation;
 use crate::base::{Day, SortByNumber};
-use crate::market::{LabelFile, ReadSettings, Series, Source, read, read_labels, read_weights};
+use crate::market::Series;
 use crate::portfolio::{CalendarTerm, Rebalance};
-use crate::study::format::document::Data;
 use crate::study::format::models::ModelSettings;
 use crate::study::format::strategy::Strategy;
 use crate::study::format::track::Track;
@@ -35,7 +34,9 @@ fn sound_of_an_index(series: &Series) -> u8 {
             .any(|start| word.starts_with(start) && (word == *start || start.len() > 3))
             || word == "spx"
     };
-    if name.starts_with('^') || words().any(is_sure) {
+    // These funds hold a whole market, and are what a mix of other funds is usually compared with.
+    let is_a_markets_fund = ["spy", "ivv", "voo", "vti", "acwi", "urth"].contains(&&name[..]);
+    if name.starts_with('^') || is_a_markets_fund || words().any(is_sure) {
         2
     } else {
         u8::from(words().any(|word| ["spy", "msci", "dax"].contains(&word)))
@@ -109,58 +110,5 @@ pub fn proposed_strategy(assets: usize, is_dated: bool) -> Strategy {
         }),
         model: ModelSettings::Track(track),
         ..first_strategy()
-    }
-}
-
-/// Whether a file has words for each asset, and no prices.
-pub fn has_labels(name: &str, bytes: &[u8]) -> bool {
-    let source = [Source {
-        name,
-        bytes,
-        settings: ReadSettings::default(),
-    }];
-    let has_known = |file: LabelFile| {
-        ["sector", "isin", "industry", "country"]
-            .iter()
-            .any(|it| file.columns.contains_key(*it))
-    };
-    read_labels(&source[0]).is_ok_and(has_known) && read(&source).is_err()
-}
-
-fn has_weights(name: &str, bytes: &[u8]) -> bool {
-    let Ok((file, _)) = read_weights(&Source {
-        name,
-        bytes,
-        settings: ReadSettings::default(),
-    }) else {
-        return false;
-    };
-    let is_whole = |members: &[(usize, f64)]| {
-        let sum: f64 = members.iter().map(|member| member.1).sum();
-        members.len() > 2
-            && [1.0, 100.0]
-                .iter()
-                .any(|whole| (sum / whole - 1.0).abs() < 0.03)
-    };
-    file.dates.iter().all(|date| is_whole(&date.1))
-}
-
-/// Takes a file of weights and one of labels out of the prices that they were given with.
-pub fn sort_files(data: &mut Data, files: &[(&str, &[u8])]) {
-    let largest = files.iter().map(|file| file.1.len()).max().unwrap_or(0);
-    for &(name, bytes) in files {
-        // The prices are the largest by far, and slow to try as anything else.
-        if data.files.len() == 1 || bytes.len() == largest && largest > 1_000_000 {
-            continue;
-        }
-        let role = if data.weights.is_none() && has_weights(name, bytes) {
-            &mut data.weights
-        } else if data.labels.is_none() && has_labels(name, bytes) {
-            &mut data.labels
-        } else {
-            continue;
-        };
-        *role = Some(name.into());
-        data.files.retain(|file| file != name);
     }
 }

@@ -56,6 +56,7 @@ pub fn rename_series(study: &mut Study, from: &str, to: &str) {
     match &mut study.data.benchmark {
         Benchmark::Series(name) => rename.name(name),
         Benchmark::Blend(shares) => rename.holdings(shares),
+        Benchmark::Members => {}
     }
     study
         .data
@@ -76,6 +77,17 @@ pub fn rename_series(study: &mut Study, from: &str, to: &str) {
             .flatten()
             .for_each(|name| rename.name(name));
     }
+    study
+        .data
+        .names
+        .iter_mut()
+        .flatten()
+        .for_each(|pair| rename.name(pair.1));
+    study
+        .data
+        .splits
+        .iter_mut()
+        .for_each(|splits| rename.settings(splits));
     if let Some(assets) = &mut study.data.assets {
         rename.list(assets);
     }

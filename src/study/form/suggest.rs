@@ -145,6 +145,7 @@ pub fn detach(study: &mut Study) -> Vec<&'static str> {
     let has_due_date = floors.any(|floor| floor.due.is_some());
     let period = study.data.frequency.take_if(|_| !has_due_date);
     study.data.read.clear();
+    (study.data.names, study.data.splits) = (None, None);
     study.data.benchmark = Benchmark::default();
     let had_units = study.data.quoted_in.take().is_some() | study.data.rates.take().is_some();
     let safe_assets = study

@@ -6,7 +6,12 @@ use std::collections::BTreeMap;
 
 file_format! {
     #[serde(untagged, expecting = "the name of a series, or a share for each of several, such as {{\"SPY\": 0.6, \"AGG\": 0.4}}")]
-    pub enum Benchmark { Series(String), Blend(BTreeMap<String, f64>) }
+    pub enum Benchmark {
+        Series(String),
+        Blend(BTreeMap<String, f64>),
+        /// Where none is given, it is the members of `data.weights` at their weights.
+        Members,
+    }
 }
 
 impl Default for Benchmark {
@@ -26,6 +31,7 @@ impl Benchmark {
         match self {
             Self::Series(name) => vec![name],
             Self::Blend(shares) => shares.keys().collect(),
+            Self::Members => Vec::new(),
         }
     }
 
@@ -73,6 +79,7 @@ impl std::fmt::Display for Benchmark {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             Self::Series(name) => f.write_str(name),
+            Self::Members => f.write_str("the index"),
             Self::Blend(shares) => {
                 let part = |(name, share): (&String, &f64)| {
                     format!("{}% {name}", plain_number(100.0 * share))

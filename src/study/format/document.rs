@@ -1,16 +1,15 @@
 //! A study as its file spells it.
 
-use super::benchmark::Benchmark;
+use super::data::Data;
 use super::flows::Flow;
 use super::start::Start;
 use super::strategy::Strategy;
 use super::strategy_file::StrategyFile;
 use super::tasks::{Explore, OutlookSettings, Today};
+use crate::base::Result;
 use crate::base::json::{self, file_format};
-use crate::base::{Code, Error, Frequency, Result};
 use crate::engine::Dividends;
 use crate::forecast::Scenarios;
-use crate::market::{Dataset, ReadSettings, Source, read, read_labels, read_weights};
 use crate::portfolio::{CostRates, Limits, Tax};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -51,34 +50,6 @@ pub struct Study<S = Strategy> {
     pub today: Option<Today>,
     /// How far `tracktree outlook` looks ahead.
     pub outlook: Option<OutlookSettings>,
-}
-
-file_format! {
-    pub struct Data {
-        /// Files of prices or returns, relative to the study.
-        pub files: Vec<String>,
-        /// The series to follow, or a blend of several: shares that sum to 1, restored at every period.
-        pub benchmark: Benchmark,
-        /// The currency of all money in the study, such as "EUR".
-        pub currency: Option<String>,
-        /// Each series' currency, where its file does not show it; "*" stands for the rest.
-        pub quoted_in: Option<BTreeMap<String, String>>,
-        /// For a pair such as "EUR/USD", the series that has the price of one euro in dollars.
-        pub rates: Option<BTreeMap<String, String>>,
-        /// A file of the benchmark's weights by date, wide or long, or a fund's holdings.
-        pub weights: Option<String>,
-        /// A file with a column of assets' names, and others such as "sector".
-        pub labels: Option<String>,
-        /// The series that may be held; every other series when absent.
-        pub assets: Option<Vec<String>>,
-        /// The length of a period. Finer data is resampled.
-        pub frequency: Option<Frequency>,
-        /// The most periods in a row for which a last price is carried forward.
-        pub max_gap: Option<usize>,
-        /// For a file's name, how to read it where that cannot be found from the file.
-        #[serde(default)]
-        pub read: BTreeMap<String, ReadSettings>,
-    }
 }
 
 file_format! {
@@ -224,82 +195,4 @@ pub(crate) fn without_defaults(mut document: Value) -> Value {
         }
     }
     document
-}
-
-impl Data {
-    /// The files of weights and of labels.
-    pub fn index_files(&self) -> impl Iterator<Item = &String> {
-        self.weights.iter().chain(&self.labels)
-    }
-
-    /// Every file that it names, once.
-    pub fn all_files(&self) -> Vec<&String> {
-        let mut all: Vec<&String> = self.files.iter().chain(self.index_files()).collect();
-        all.dedup();
-        all
-    }
-
-    /// Reads this study's files from among `given` names and bytes.
-    pub fn read_from(&self, given: &[(&str, &[u8])]) -> Result<Dataset> {
-        if self.files.is_empty() {
-            return Err(Error::at_key(
-                Code::NoFiles,
-                "data.files",
-                "there is no file",
-                "Name a file of prices or returns",
-            ));
-        }
-        if let Some(name) = self
-            .read
-            .keys()
-            .find(|name| !self.all_files().contains(name))
-        {
-            return Err(Error::at_key(
-                Code::UnknownFile,
-                "data.read",
-                format!("\"{name}\" is not one of data.files"),
-                "Spell it as it is there, or remove it",
-            ));
-        }
-        let find = |name: &String, key: &str| {
-            let missing = || {
-                Error::at_key(
-                    Code::FileNotGiven,
-                    key,
-                    format!("the file \"{name}\" was not given"),
-                    "Add it, or remove its name",
-                )
-            };
-            let &(name, bytes) = given
-                .iter()
-                .find(|file| file.0 == name)
-                .ok_or_else(missing)?;
-            Ok(Source {
-                name,
-                bytes,
-                settings: self.read.get(name).cloned().unwrap_or_default(),
-            })
-        };
-        let sources = self.files.iter().map(|name| find(name, "data.files"));
-        let mut dataset = read(&sources.collect::<Result<Vec<_>>>()?)?;
-        if let Some(name) = &self.weights {
-            let key = "data.weights";
-            let (weights, labels) =
-                read_weights(&find(name, key)?).map_err(|it| it.with_key(key))?;
-            dataset.weights = Some(weights);
-            dataset.labels.extend(labels);
-        }
-        if let Some(name) = &self.labels {
-            let key = "data.labels";
-            let labels = read_labels(&find(name, key)?).map_err(|it| it.with_key(key))?;
-            // A fund may list its members by ISIN alone.
-            let weighed = dataset.weights.iter_mut().map(|file| &mut file.names);
-            let labelled = dataset.labels.iter_mut().map(|file| &mut file.names);
-            weighed
-                .chain(labelled)
-                .for_each(|names| labels.name_isins(names));
-            dataset.labels.push(labels);
-        }
-        Ok(dataset)
-    }
 }

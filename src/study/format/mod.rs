@@ -2,6 +2,7 @@
 
 pub mod benchmark;
 pub mod cppi;
+pub mod data;
 pub mod decision_file;
 pub mod document;
 pub mod flows;

@@ -4,7 +4,7 @@
 use super::start::Start;
 use super::transactions::TransactionFile;
 use crate::base::json::file_format;
-use crate::portfolio::{ByTerm, TaxLot};
+use crate::portfolio::{ByTerm, ExportSettings, TaxLot};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -107,6 +107,9 @@ file_format! {
         /// Answers the question whether some lots' costs are from before a split.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub lot_costs: Option<LotCosts>,
+        /// The answers to questions about the broker's export, which the page keeps for the next one.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub export: Option<ExportSettings>,
         /// All that has happened to the account. Holdings, cash, lots, bans and carried losses follow
         /// from it, and any that are given above correct it.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]

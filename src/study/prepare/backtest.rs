@@ -3,7 +3,7 @@
 use super::notes;
 use super::rules;
 use super::scope::Scope;
-use crate::base::{Code, Error, Result, Stamp, index_of, message, needs_extras, require, setting};
+use crate::base::{Code, Error, Result, Stamp, message, needs_extras, require, setting};
 use crate::engine::{Backtest, Dividends, Past, Rule};
 use crate::forecast::{ScenarioConfig, WindowMode};
 use crate::market::{Dataset, Market};
@@ -99,7 +99,7 @@ impl Study {
         let given = self.portfolio.clone().unwrap_or_default();
         let mut holdings = vec![0.0; market.assets.len()];
         for (name, held) in &given.holdings {
-            holdings[index_of(&market.assets, name, "portfolio.holdings")?] =
+            holdings[market.index_of(name, "portfolio.holdings")?] +=
                 require("portfolio.holdings", *held, 0.0..=MAX_MONEY, AN_AMOUNT)?;
         }
         let cash = given

@@ -2,8 +2,8 @@
 
 use crate::base::{Code, Error, Result, in_percent, needs_extras, require};
 use crate::market::{
-    Cash, Currencies, Dataset, Market, Selection, Series, Valued, align, blend_of,
-    on_rates_as_assets,
+    Cash, Currencies, Dataset, Market, Selection, Series, Valued, align, ask_about_splits,
+    blend_of, on_rates_as_assets,
 };
 use crate::portfolio::check_names;
 use crate::study::format::document::{CashRate, Study};
@@ -47,11 +47,16 @@ impl Study {
             .iter()
             .try_for_each(|name| dataset.find(name, "data.assets").map(drop))?;
         names.extend(self.data.benchmark.names().into_iter().cloned());
+        let used = names.iter().filter_map(|name| dataset.named(name));
+        let used: Vec<&Series> = used.filter(|it| dataset.dated && !it.is_rate).collect();
+        ask_about_splits(&used, &self.data.splits.clone().unwrap_or_default())?;
         let none = BTreeMap::new();
         let currencies = Currencies {
             account: self.data.currency.as_deref(),
             quoted_in: self.data.quoted_in.as_ref().unwrap_or(&none),
             rates: self.data.rates.as_ref().unwrap_or(&none),
+            has_orders: self.today.is_some()
+                || self.portfolio.as_ref().is_some_and(|it| it.lot > Some(0.0)),
         };
         currencies.value(dataset, &names)
     }
@@ -109,6 +114,14 @@ impl Study {
             cash,
             frequency: self.data.frequency,
             max_gap: self.data.max_gap,
+            shifted_files: self
+                .data
+                .read
+                .iter()
+                .filter(|it| it.1.shift.is_some())
+                .map(|it| &it.0[..])
+                .collect(),
+            other_names: &self.data.names.clone().unwrap_or_default(),
         };
         let mut market = align(&dataset, &selection)?;
         quotes.truncate(names.len());

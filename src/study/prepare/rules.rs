@@ -1,7 +1,7 @@
 //! Checks a study's strategies, and turns each into a rule.
 
 use crate::base::json::spelling;
-use crate::base::{Code, Error, Result, Stamp, in_percent, index_of, require, short_name};
+use crate::base::{Code, Error, Result, Stamp, in_percent, require, short_name};
 use crate::engine::{Policy, Rule};
 use crate::forecast::{ScenarioConfig, StressRow};
 use crate::market::Market;
@@ -187,7 +187,7 @@ fn safe_asset(model: &ModelSettings, market: &Market) -> Result<Option<usize>> {
     else {
         return Ok(None);
     };
-    let place = index_of(&market.assets, name, "safe");
+    let place = market.index_of(name, "safe");
     place
         .map(Some)
         .map_err(|error| error.or_first("Make it one of the study's assets"))

@@ -172,7 +172,7 @@ pub fn on_typed_prices(today: &Today, dataset: &Dataset) -> Option<Note> {
 /// What is doubtful in the data as a whole, and so in every order.
 pub fn on_reading(market: &Market) -> Vec<Note> {
     let weighty = [
-        Code::OutOfStep,
+        Code::NamesMatched,
         Code::StaleRate,
         Code::RatesAssumed,
         Code::RatesAsAssets,

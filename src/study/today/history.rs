@@ -62,16 +62,13 @@ pub fn open(
     tax: Option<TaxRules>,
     dividends: Dividends,
 ) -> Result<OpenBook> {
-    let market = listings.market;
-    let isins = market.labels.of_each("isin", market.assets.len());
-    let assets = market
-        .assets
-        .iter()
-        .zip(isins)
-        .map(|(name, isin)| (name.clone(), isin.map(String::from)));
     let visit = today.last_visit.as_ref().filter(|_| today.has_record());
     let mut opening = Opening {
-        journal: Journal::new(assets.collect(), tax),
+        journal: Journal::new(
+            &listings.market.assets,
+            listings.market.labels.names.clone(),
+            tax,
+        ),
         listings,
         dates,
         dividends,
@@ -100,7 +97,7 @@ pub fn open(
     let held_on = last.unwrap_or(dates.held_on).max(dates.held_on);
     opening.take_answers(today, held_on)?;
     notes.extend(statement.correct(&mut opening.journal, listings, held_on, true)?);
-    opening.check()?;
+    opening.check(today)?;
     check_restated(today, opening.journal.book(), listings)?;
     Ok(OpenBook {
         journal: opening.journal,
@@ -277,7 +274,20 @@ impl Opening<'_> {
         has_later_dividends: bool,
     ) -> Result<Vec<Note>> {
         let held_on = self.dates.held_on;
+        let ends_by_hand = self
+            .journal
+            .entries
+            .last()
+            .is_some_and(|last| last.source.is_none());
+        let listed = self.journal.entries.len();
         let mut notes = statement.correct(&mut self.journal, self.listings, held_on, false)?;
+        if ends_by_hand && self.is_as_recorded && self.journal.entries.len() > listed {
+            let cause = format!(
+                "a transaction up to {held_on} was added to the record, and today.shares are as they were without it"
+            );
+            let remedy = "Bring the shares, the cash and the lots up to date too, or date it later";
+            return Err(Error::at_key(Code::LotsDoNotAddUp, KEY, cause, remedy));
+        }
         let Some(cash) = statement.cash else {
             return Ok(notes);
         };
@@ -404,7 +414,7 @@ impl Opening<'_> {
     }
 
     /// Refuses what the transactions alone can lead to: a debt, and shares without prices.
-    fn check(&self) -> Result<()> {
+    fn check(&self, today: &Today) -> Result<()> {
         let (book, assets) = (self.journal.book(), self.listings.market.assets.len());
         let others = self.journal.names().enumerate().skip(assets);
         let unknown: Vec<&String> = others
@@ -421,6 +431,24 @@ impl Opening<'_> {
                 KEY,
                 cause,
                 "Add their prices, or the transaction that took them away",
+            ));
+        }
+        let is_unvalued = |&asset: &usize| {
+            let name = &self.listings.market.assets[asset];
+            book.shares(asset) > 0.0
+                && self.listings.prices[asset].is_none()
+                && !today.money.contains_key(name)
+        };
+        if let Some(asset) = (0..assets).find(is_unvalued) {
+            let cause = format!(
+                "\"{}\" has no price, so its shares have no value",
+                self.listings.market.assets[asset]
+            );
+            return Err(Error::at_key(
+                Code::SharesWithoutPrice,
+                KEY,
+                cause,
+                "Give today's price, or the holding in money",
             ));
         }
         if book.cash() < -2.0 * HALF_A_CENT {

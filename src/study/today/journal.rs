@@ -3,12 +3,13 @@
 
 use super::fills::Fill;
 use crate::base::{Day, Result};
-use crate::market::match_name;
+use crate::market::Names;
 use crate::portfolio::{Book, Lot, Origin, TaxRules, Transaction};
 use crate::study::format::transactions::{
     EntrySource, LotChoice, TransactionFile, TransactionKind as Kind,
 };
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// Shares are written to eight decimals, so counts that differ by less than this are the same.
 pub const SAME_SHARES: f64 = 2e-8;
@@ -19,23 +20,20 @@ pub const HALF_A_CENT: f64 = 0.0051;
 pub struct Journal {
     book: Book,
     pub entries: Vec<TransactionFile>,
-    /// The market's assets with their ISINs, and then any others that the transactions name.
-    assets: Vec<(String, Option<String>)>,
+    /// The market's assets, and then any others that the transactions name.
+    assets: Vec<String>,
     places: BTreeMap<String, usize>,
+    spellings: Arc<Names>,
 }
 
 impl Journal {
-    pub fn new(assets: Vec<(String, Option<String>)>, tax: Option<TaxRules>) -> Self {
-        let places = assets
-            .iter()
-            .map(|asset| asset.0.clone())
-            .zip(0..)
-            .collect();
+    pub fn new(assets: &[String], spellings: Arc<Names>, tax: Option<TaxRules>) -> Self {
         Self {
             book: Book::new(tax),
             entries: Vec::new(),
-            assets,
-            places,
+            assets: assets.to_vec(),
+            places: assets.iter().cloned().zip(0..).collect(),
+            spellings,
         }
     }
 
@@ -44,7 +42,7 @@ impl Journal {
     }
 
     pub fn names(&self) -> impl Iterator<Item = &String> {
-        self.assets.iter().map(|asset| &asset.0)
+        self.assets.iter()
     }
 
     /// The book's number for an asset, however a broker spells it.
@@ -52,13 +50,13 @@ impl Journal {
         if let Some(place) = self.places.get(name) {
             return *place;
         }
-        let known = self
-            .assets
-            .iter()
-            .map(|(name, isin)| (name.as_str(), isin.as_deref()));
-        let place = match_name(name, known).unwrap_or(self.assets.len());
+        let place = self
+            .spellings
+            .find(name)
+            .place()
+            .unwrap_or(self.assets.len());
         if place == self.assets.len() {
-            self.assets.push((name.into(), None));
+            self.assets.push(name.into());
         }
         self.places.insert(name.into(), place);
         place
@@ -164,7 +162,7 @@ impl Journal {
         shares: f64,
         lots: &[Lot],
     ) -> Result<()> {
-        let name = self.assets[asset].0.clone();
+        let name = self.assets[asset].clone();
         let transfer = |kind, shares: f64| TransactionFile {
             shares: Some(shares),
             ..TransactionFile::made(day, kind, EntrySource::Statement).of(&name)

@@ -143,7 +143,7 @@ impl<'a> LiveAccount<'a> {
         let holdings = market.assets.iter().zip(&now.holdings).map(held_then);
         let benchmark_then = match &self.study.data.benchmark {
             Benchmark::Series(name) => level_then(name),
-            Benchmark::Blend(_) => {
+            Benchmark::Blend(_) | Benchmark::Members => {
                 let since = market.dates.partition_point(|date| *date <= last.decided);
                 1.0 / market
                     .returns

@@ -167,6 +167,7 @@ pub fn after(
         money,
         cash: Some(cash),
         lot: today.lot,
+        export: today.export.clone(),
         lots: today.lots.clone(),
         floor_base: Some(tidy(live.base)),
         peak: Some(tidy(account.peak.max(live.base))),

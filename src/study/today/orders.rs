@@ -3,7 +3,7 @@
 use super::expectation::Expectation;
 use super::fills::Fill;
 use super::live_account::LiveAccount;
-use super::position::last_price;
+use super::position::{last_price, on_names};
 use super::survival::{planned_floor, survival};
 use super::tax_orders::{self, TaxOfSale, Transition};
 use super::{cash_left, doubtful_prices, next_visit, record, timing, warnings};
@@ -229,6 +229,7 @@ fn all_warnings(
         all.extend(timing::remark(live, decided.timing));
     }
     all.extend(doubtful_prices::on_reading(market));
+    all.extend(study.today.iter().flat_map(|given| on_names(given, market)));
     all.extend(live.opened.notes.iter().cloned());
     all.extend(warnings::on_history(live));
     if let Some(floor) = context.floor_to_next_trade() {

@@ -1,12 +1,12 @@
 //! The names and the sizes of what is held today.
 
-use crate::base::{Code, Error, Result, did_you_mean, index_of, listing};
-use crate::market::{Dataset, Kind, Market, match_name};
+use crate::base::{Code, Error, Note, Result, did_you_mean, index_of, listing, note};
+use crate::market::{Dataset, Kind, Market, NameMatch};
 use crate::portfolio::{MAX_MONEY, Portfolio};
 use crate::study::form::renaming::rename_holding;
 use crate::study::prepare::backtest::check_lot;
 use crate::study::{Study, Today};
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 pub fn deposit_noun(amount: f64) -> &'static str {
     if amount > 0.0 {
@@ -25,6 +25,54 @@ pub fn last_price(dataset: &Dataset, name: &str) -> Option<f64> {
         .copied()
 }
 
+/// Every name that `today` has, each with the key under which it is held, if it is.
+fn mentioned(today: &Today) -> (Vec<String>, Vec<Option<&'static str>>) {
+    let mut all = BTreeMap::<&String, Option<&str>>::new();
+    let lots = today.tax_lots.iter().map(|lot| &lot.asset);
+    all.extend(
+        lots.chain(today.loss_sales.keys())
+            .chain(today.splits.keys())
+            .map(|name| (name, None)),
+    );
+    for (key, amounts) in [
+        ("today.shares", &today.shares),
+        ("today.money", &today.money),
+    ] {
+        for (name, amount) in amounts {
+            let held = all.entry(name).or_default();
+            *held = held.or((*amount != 0.0).then_some(key));
+        }
+    }
+    all.into_iter()
+        .map(|(name, key)| (name.clone(), key))
+        .unzip()
+}
+
+/// What to know of how `matched` takes the names.
+pub fn on_names(given: &Today, market: &Market) -> Vec<Note> {
+    let (names, _) = mentioned(given);
+    let found = market.labels.names.find_all(&names);
+    let others = names
+        .iter()
+        .zip(&found)
+        .filter(|it| *it.1 == NameMatch::Other);
+    let others: Vec<&String> = others.map(|it| it.0).collect();
+    let left = (!others.is_empty()).then(|| {
+        note!(
+            RowsLeftOut,
+            "As you said, these are no part of the account: {}.",
+            listing(&others)
+        )
+    });
+    market
+        .labels
+        .names
+        .note(&names, &found)
+        .into_iter()
+        .chain(left)
+        .collect()
+}
+
 /// Today's holdings under the assets' own names. Brokers write tickers otherwise, or give ISINs.
 pub fn matched(given: &Today, market: &Market) -> Result<Today> {
     let mut today = given.clone();
@@ -33,39 +81,33 @@ pub fn matched(given: &Today, market: &Market) -> Result<Today> {
             *today.shares.entry(lot.asset.clone()).or_default() += lot.shares;
         }
     }
-    let isins = market.labels.of_each("isin", market.assets.len());
-    let assets = market
-        .assets
-        .iter()
-        .map(String::as_str)
-        .zip(isins.iter().copied());
-    let mut held: Vec<(String, f64, &str)> = Vec::new();
-    for (key, amounts) in [
-        ("today.money", &today.money),
-        ("today.shares", &today.shares),
-    ] {
-        held.extend(
-            amounts
-                .iter()
-                .map(|(name, amount)| (name.clone(), *amount, key)),
-        );
-    }
-    let lots: BTreeSet<&String> = given
-        .tax_lots
-        .iter()
-        .map(|lot| &lot.asset)
-        .chain(given.loss_sales.keys())
-        .chain(given.splits.keys())
-        .collect();
-    held.extend(lots.into_iter().map(|name| (name.clone(), 0.0, "")));
+    let (names, keys) = mentioned(&today);
     let mut unknown = Vec::new();
-    for (name, amount, key) in held {
-        match match_name(&name, assets.clone()) {
-            Some(asset) => rename_holding(&mut today, &name, Some(&market.assets[asset])),
-            None if amount != 0.0 => unknown.push((name, key)),
-            None if key.is_empty() => {}
-            None => rename_holding(&mut today, &name, None),
+    for ((name, key), found) in names
+        .iter()
+        .zip(keys)
+        .zip(market.labels.names.find_all(&names))
+    {
+        match (found.place(), key) {
+            (Some(asset), _) => rename_holding(&mut today, name, Some(&market.assets[asset])),
+            _ if found == NameMatch::Other => rename_holding(&mut today, name, None),
+            (None, Some(key)) => unknown.push((name, key)),
+            (None, None) => _ = (today.shares.remove(name), today.money.remove(name)),
         }
+    }
+    for by_asset in [&mut today.prices, &mut today.lots] {
+        let own = |name: String| {
+            market
+                .labels
+                .names
+                .find(&name)
+                .place()
+                .map_or(name, |it| market.assets[it].clone())
+        };
+        *by_asset = std::mem::take(by_asset)
+            .into_iter()
+            .map(|(name, value)| (own(name), value))
+            .collect();
     }
     let Some((first, key)) = unknown.first() else {
         return Ok(today);
@@ -90,7 +132,7 @@ pub fn matched(given: &Today, market: &Market) -> Result<Today> {
         ),
     };
     let remedy = format!(
-        "{hint}Match each to an asset, after adding its prices if the data lacks them, or take it \
+        "{hint}Match each to an asset (data.names), after adding its prices if the data lacks them, or take it \
          off the list. The assets are {}",
         listing(&market.assets)
     );

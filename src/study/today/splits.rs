@@ -10,6 +10,8 @@ use crate::study::{LotCosts, Start, Today};
 
 /// A lot may cost this many times its day's price, through dividends and the day's range.
 const DEAREST_LOT: f64 = 1.8;
+/// Below this share of it, the cost is more likely in pounds beside a price in pence.
+const CHEAPEST_LOT: f64 = 0.02;
 /// The most that dividends lower an adjusted price by in a year.
 const YEARLY_DIVIDENDS: f64 = 0.03;
 
@@ -84,13 +86,15 @@ pub fn checked_costs(
                 ));
             }
             _ => {
-                let close = listings
-                    .close_by(asset, lot.bought)
-                    .filter(|close| lot.cost > DEAREST_LOT * close && book.is_taxed());
+                let close = listings.close_by(asset, lot.bought).filter(|close| {
+                    book.is_taxed()
+                        && lot.cost > 0.0
+                        && !(CHEAPEST_LOT..=DEAREST_LOT).contains(&(lot.cost / close))
+                });
                 let on = |close| {
                     note!(
                         LotCostsDoubtful,
-                        "{described}, and the data's price that day is {}. Check that it is not from before a split.",
+                        "{described}, and the data's price that day is {}. Check that it is of one share, in that unit, and not from before a split.",
                         Format::Price.show(close)
                     )
                 };

@@ -44,7 +44,7 @@ pub struct Transition {
 pub fn of_sale(live: &LiveAccount, after: &Book, asset: usize) -> Option<TaxOfSale> {
     let todays = &after.sales()[live.account.book.sales().len()..];
     let lot = |sale: &Sale| SoldLot {
-        date: sale.held_since,
+        date: sale.bought,
         shares: written_shares(sale.shares),
         price: sale.basis / sale.shares,
         gain: sale.gain(),

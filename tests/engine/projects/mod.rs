@@ -6,3 +6,5 @@ mod new_prices;
 mod random_actions;
 mod recording;
 mod the_account;
+
+mod any_files;

@@ -200,6 +200,7 @@ fn checked(tab: &mut Tab, licence: Licence, change: impl FnOnce(&mut Tab)) {
         .filter(|it| it.save_status() != SaveStatus::OnlyLookedAt);
     let before: Vec<Project> = kept.cloned().collect();
     let open = tab.project().id.clone();
+    let was_on_an_example = tab.now().files.iter().all(|file| file.bundled);
     change(tab);
     for old in before.iter().filter(|_| !licence.deletion) {
         // One that another tab has overtaken goes on under a new id.
@@ -212,7 +213,9 @@ fn checked(tab: &mut Tab, licence: Licence, change: impl FnOnce(&mut Tab)) {
         if new.now() == old.now() {
             continue;
         }
-        assert_eq!(old.id, open, "only the open project changes");
+        // Files that are given while an example is open go to the user's own project, which opens.
+        let is_opened = was_on_an_example && tab.project().id == old.id;
+        assert!(old.id == open || is_opened, "only the open project changes");
         assert!(has_among_its_states(new, old.now()));
         assert!(licence.holdings || holdings(new.now()) == holdings(old.now()));
         // A file that cannot be read gives way to a later download of it.

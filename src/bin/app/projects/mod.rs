@@ -10,7 +10,9 @@ use crate::widgets::{action, forward, menu, picker, sentences};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use tracktree::base::{Code, Note};
-use tracktree::projects::{Action, ImportIntent, Prompt, SaveStatus};
+use tracktree::present::export::table_html;
+use tracktree::present::views::positions_as_read;
+use tracktree::projects::{Action, Answer, ImportIntent, Prompt, SaveStatus};
 
 fn save(state: State) {
     let request = state.peek(|_, project| project.saving());
@@ -94,6 +96,21 @@ pub fn save_status(state: State) -> impl IntoView {
     }
 }
 
+/// A broker's export beside what it would replace.
+fn as_read(state: State, answer: &Answer) -> Option<AnyView> {
+    let Answer::Hold(list) = answer else {
+        return None;
+    };
+    let html = table_html(
+        &positions_as_read(list, state.now.read_untracked().today()?),
+        state.theme.get_untracked(),
+    );
+    Some(view! {
+        <p>{sentences(&list.notes)}</p>
+        <div class="table as-read" tabindex="0" role="group" aria-label="The file as it is read" inner_html=html></div>
+    }.into_any())
+}
+
 /// The workspace's question, its notice, and why changes are not being stored.
 pub fn messages(state: State) -> impl IntoView {
     let prompt = state.watch(|workspace, _| workspace.prompt().cloned());
@@ -105,6 +122,7 @@ pub fn messages(state: State) -> impl IntoView {
         view! {
             <div class="message prompt" role="alert" data-key="prompt" tabindex="-1">
                 <p>{sentences(std::slice::from_ref(&prompt.note))}</p>
+                {prompt.answers.first().and_then(|answer| as_read(state, answer))}
                 <div class="actions">
                     {answers.collect_view()}
                     {forward(state, "Change nothing", Action::Answer(None))}

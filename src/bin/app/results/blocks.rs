@@ -2,9 +2,9 @@
 
 use super::{chart, table};
 use crate::state::State;
-use crate::widgets::{action, sentences};
+use crate::widgets::sentences;
 use leptos::prelude::*;
-use tracktree::present::{Block, offer};
+use tracktree::present::Block;
 
 const NOTES_SHOWN: usize = 200;
 
@@ -84,13 +84,7 @@ fn of_memo(state: State, is_waiting: RwSignal<bool>, all: Memo<Vec<Block>>) -> A
             Some("warning") => {
                 view! { <div class="message wrong"><p>{sentence}</p></div> }.into_any()
             }
-            Some("caveat") => {
-                let take = move |(key, value): (String, f64)| {
-                    action("Do so", move || state.set(&key, (value as i64).into()))
-                };
-                let advice = move || slot.with(|block| offer(block.notes().first()?)).map(take);
-                view! { <div class="message"><p>{sentence}</p>{advice}</div> }.into_any()
-            }
+            Some("caveat") => view! { <div class="message"><p>{sentence}</p></div> }.into_any(),
             _ => notes(slot).into_any(),
         }
     };

@@ -38,7 +38,7 @@ pub fn panel(state: State) -> impl IntoView {
 }
 
 fn control(state: State, file: &str, assumed: Assumption) -> AnyView {
-    let key = path::reading(file, &assumed.setting);
+    let key = tracktree::market::read_key(file, &assumed.setting);
     if assumed.setting == "name" {
         let (file, from) = (file.to_string(), assumed.taken.clone());
         let rename = move |to| {

@@ -7,22 +7,19 @@ use crate::widgets::{action, actions, caption};
 use leptos::prelude::*;
 use serde_json::{Value, json};
 use tracktree::base::counted;
-use tracktree::market::match_name;
+use tracktree::market::NameMatch;
 use tracktree::study::{Edit, Field, path};
 
 /// More than these are corrected in their file.
 const MAX_ROWS: usize = 100;
 const MAX_LOTS: usize = 40;
 
-/// The names under `today.shares` and `today.money`, each with that key and whether it is an asset's.
+/// The names under `today.shares` and `today.money`, each with that key and whether it is settled
+/// which asset it is.
 fn held(state: State) -> Vec<(&'static str, String, bool)> {
-    let (assets, data) = (state.assets(), state.data.read());
-    let isin = |name: &String| data.find(name)?.isin.as_deref();
-    let known: Vec<_> = assets
-        .iter()
-        .map(|name| (name.as_str(), isin(name)))
-        .collect();
-    let mut rows = Vec::new();
+    let (assets, mut series) = (state.assets(), state.data.read().series.clone());
+    series.retain(|it| assets.contains(&it.name));
+    let (mut keys, mut names) = (Vec::new(), Vec::new());
     for key in ["today.shares", "today.money"] {
         for name in state
             .get(key)
@@ -30,14 +27,26 @@ fn held(state: State) -> Vec<(&'static str, String, bool)> {
             .into_iter()
             .flat_map(|amounts| amounts.keys())
         {
-            rows.push((
-                key,
-                name.clone(),
-                known.is_empty() || match_name(name, known.iter().copied()).is_some(),
-            ));
+            keys.push(key);
+            names.push(name.clone());
         }
     }
-    rows
+    let found = state
+        .now
+        .read()
+        .form
+        .study
+        .data
+        .names_among(&series)
+        .find_all(&names);
+    let is_settled = |found: NameMatch| {
+        series.is_empty() || found.place().is_some() || found == NameMatch::Other
+    };
+    keys.into_iter()
+        .zip(names)
+        .zip(found)
+        .map(|((key, name), found)| (key, name, is_settled(found)))
+        .collect()
 }
 
 fn matching(state: State, name: String) -> AnyView {

@@ -54,7 +54,7 @@ pub fn holdings_box(state: State) -> impl IntoView {
     let upload = picker(state, "Upload holdings", "button", |files| {
         Action::SubmitHoldings(files.into_iter().next())
     });
-    // Anywhere else on the page, a file would be taken for prices.
+    // Here a file is a list of holdings, whatever else it may look like.
     let dropped = move |event: web_sys::DragEvent| {
         let files = held(state, event.data_transfer().and_then(|data| data.files()));
         if let Some(file) = files.and_then(|files| files.into_iter().next()) {

@@ -140,10 +140,14 @@ fn messages(state: State) -> impl IntoView {
         shows_stale_result(state) && !matches!(state.status.get(), Status::Running(_))
     });
     let error = move || {
-        let error = state
+        let asked = state
+            .tab_error
+            .get()
+            .filter(|error| error.question().is_some());
+        let error = asked.or(state
             .error
             .get()
-            .filter(|_| state.status.get() == Status::Failed)?;
+            .filter(|_| state.status.get() == Status::Failed))?;
         let key = error.fields().next().or(error.key().map(String::from));
         let reveal = key.map(|key| action("Show the setting", move || host::reveal(&key)));
         let Some(question) = error.question().cloned() else {
@@ -152,12 +156,16 @@ fn messages(state: State) -> impl IntoView {
                     .into_any(),
             );
         };
-        let key = tracktree::study::path::reading(&question.file, &question.setting);
-        let answer = |(value, label): (String, String)| {
-            let key = key.clone();
-            action(label, move || state.set(&key, value.clone().into()))
+        let answer = |(place, (_, label)): (usize, &(String, String))| {
+            let (key, value) = (question.key.clone(), question.value(place));
+            action(label, move || state.set(&key, value.clone()))
         };
-        let answers = question.choices.into_iter().map(answer).collect_view();
+        let answers = question
+            .choices
+            .iter()
+            .enumerate()
+            .map(answer)
+            .collect_view();
         Some(view! { <div class="message" role="alert"><p>{error.without_remedy().to_string()}". "<b>{question.text}</b></p><div class="actions">{answers}</div></div> }.into_any())
     };
     let stale = move || {

@@ -152,10 +152,6 @@ fn rates(state: State) -> AnyView {
 /// A benchmark that is a mix of series.
 pub fn blend(state: State) -> AnyView {
     let is_blend = Memo::new(move |_| state.get("data.benchmark").is_object());
-    let share = |state: State, key: String, name: String| {
-        let field = Field::of("blend").expect("it is in the list");
-        bound(Label::new(state, key, name, field.help), field)
-    };
     let begin = move || {
         let name = state
             .now
@@ -168,13 +164,15 @@ pub fn blend(state: State) -> AnyView {
         state.set("data.benchmark", json!({name: 1}));
     };
     fold("Follow a blend", move || match is_blend.get() {
-        true => by_asset(
-            state,
-            "data.benchmark",
-            "blend-part",
-            |_, _| 0.into(),
-            share,
-        ),
+        true => shares_of_a_blend(state, "blend-part"),
         false => actions(vec![action("Blend it with other series", begin)]),
     })
+}
+
+pub fn shares_of_a_blend(state: State, id: &'static str) -> AnyView {
+    let share = |state: State, key: String, name: String| {
+        let field = Field::of("blend").expect("it is in the list");
+        bound(Label::new(state, key, name, field.help), field)
+    };
+    by_asset(state, "data.benchmark", id, |_, _| 0.into(), share)
 }

@@ -5,6 +5,7 @@ use crate::state::State;
 use crate::widgets::field::{checkbox, error, field, fold};
 use crate::widgets::{action, actions, caption, picker};
 use leptos::prelude::*;
+use tracktree::projects::intake::Role;
 use tracktree::projects::{Action, ImportIntent};
 use tracktree::study::Edit;
 
@@ -23,13 +24,13 @@ pub fn data(state: State) -> impl IntoView {
             project
                 .files
                 .iter()
-                .map(|file| file.name.clone())
+                .map(|file| (file.name.clone(), project.role_of(&file.name)))
                 .collect::<Vec<_>>()
         })
     });
-    let file = move |name: String| {
+    let file = move |(name, role): (String, Role)| {
         let (label, shown) = (format!("Remove {name}"), name.clone());
-        view! { <li><span>{shown}</span><button type="button" class="quiet" aria-label=label on:click=move |_| state.dispatch(Action::RemoveFile(name.clone()))>"×"</button></li> }
+        view! { <li><span>{shown}" "<small>{role.words()}</small></span><button type="button" class="quiet" aria-label=label on:click=move |_| state.dispatch(Action::RemoveFile(name.clone()))>"×"</button></li> }
     };
     view! {
         <div data-key="data.files">
@@ -67,8 +68,8 @@ fn where_to_get_one() -> Vec<AnyView> {
 }
 
 fn index_files(state: State) -> impl IntoView {
-    let about = "Weights by date, or a fund's holdings as iShares or SPDR offers them. Without \
-                 them, the weights are estimated from prices. Labels give each asset its sector.";
+    let about = "Any file is taken for what it holds. These buttons overrule that. Without \
+                 weights, they are estimated from prices. Labels give each asset its sector.";
     let weights = picker(state, "Add weights", "button", |files| {
         Action::Give(files, ImportIntent::Weights)
     });

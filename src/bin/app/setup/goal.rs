@@ -3,6 +3,7 @@
 
 use crate::state::State;
 use crate::widgets::field::{Label, bound, checkbox, field, named, select};
+use crate::widgets::{action, actions};
 use leptos::prelude::*;
 use serde_json::Value;
 use tracktree::optimise::ModelName;
@@ -16,6 +17,8 @@ const SCHEDULES: [(&str, &str); 5] = [
     ("yearly", "Yearly"),
     ("once", "Only once"),
 ];
+/// With no more series than these, they may be funds to mix, and no index with its members.
+const MAX_MIXED: usize = 8;
 const EXCLUDED: &str = "limits.exclude.sector";
 
 /// They are about the first strategy that tracks, or else the first.
@@ -62,10 +65,34 @@ pub fn proposal(state: State) -> AnyView {
             <h2>"What do you want?"</h2>
             <p class="caption">"These are proposed from your data. Costs, deposits and tax are in the set-up."</p>
             {goal(state)}
+            {move || (2..=MAX_MIXED).contains(&state.data.read().series.len()).then(|| mix(state))}
             <button type="button" class="primary" id="begin" on:click=move |_| state.dispatch(Action::Begin)>"Run the backtest"</button>
         </section>
     }
     .into_any()
+}
+
+/// Offers to hold all the series at shares of the user's choice.
+fn mix(state: State) -> AnyView {
+    let begin = move || {
+        let series = state.data.read_untracked().series.clone();
+        let each = 100 / series.len();
+        let share = |place: usize| if place == 0 { 100 - each * (series.len() - 1) } else { each } as f64 / 100.0;
+        state.set(
+            "data.benchmark",
+            series
+                .iter()
+                .enumerate()
+                .map(|(place, it)| (it.name.clone(), share(place)))
+                .collect(),
+        );
+    };
+    let is_mix = Memo::new(move |_| state.get("data.benchmark").is_object());
+    let body = move || match is_mix.get() {
+        true => super::account::shares_of_a_blend(state, "mix-part"),
+        false => actions(vec![action("Hold a mix of these instead", begin)]),
+    };
+    body.into_any()
 }
 
 /// One answer serves the backtest, the outlook and today's orders.

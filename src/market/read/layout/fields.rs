@@ -4,17 +4,20 @@ use super::{Columns, Pick, SeriesLayout, check_count, choose, is_name, one_line}
 use crate::base::Result;
 use crate::base::statistics::count_distinct;
 use crate::market::read::settings::{Context, LayoutKind};
-use crate::market::read::vocabulary::{self, Role, role};
+use crate::market::read::vocabulary::{self, FieldRole, role};
 
 impl<'a> Columns<'a> {
     /// Each column as a field of an owner, if that is what the columns are. The owner may be
     /// unnamed.
     pub(super) fn fields(&self, context: &Context) -> Option<Vec<Pick>> {
         let are_fields = |fields: &[&str]| {
-            let roles: Vec<Role> = fields.iter().filter_map(|field| role(field)).collect();
+            let roles: Vec<FieldRole> = fields.iter().filter_map(|field| role(field)).collect();
             let (has_value, others) = (
-                roles.iter().any(|role| *role < Role::Return),
-                roles.iter().filter(|role| **role == Role::Other).count(),
+                roles.iter().any(|role| *role < FieldRole::Return),
+                roles
+                    .iter()
+                    .filter(|role| **role == FieldRole::Other)
+                    .count(),
             );
             // LOW, OPEN and NAV are tickers too. Among other tickers, only a close or a high shows quotes.
             let is_quote = |field: &&str| ["CLOSE", "HIGH", "PRICE", "LAST"].contains(field);
@@ -105,8 +108,12 @@ impl<'a> Columns<'a> {
             .map(|&column| vocabulary::owner_and_field(self.heading(column)))
             .collect();
         if let Some(pairs) = joined.filter(|pairs| {
-            pairs.iter().any(|pair| role(pair.1) == Some(Role::Other))
-                && pairs.iter().any(|pair| role(pair.1) < Some(Role::Return))
+            pairs
+                .iter()
+                .any(|pair| role(pair.1) == Some(FieldRole::Other))
+                && pairs
+                    .iter()
+                    .any(|pair| role(pair.1) < Some(FieldRole::Return))
         }) {
             return picks(pairs);
         }
@@ -161,7 +168,12 @@ impl<'a> Columns<'a> {
                 .filter(|pick| pick.name == owner)
                 .cloned()
                 .collect();
-            let preferred = [Role::Adjusted, Role::Close, Role::Price, Role::Return];
+            let preferred = [
+                FieldRole::Adjusted,
+                FieldRole::Close,
+                FieldRole::Price,
+                FieldRole::Return,
+            ];
             let chosen = choose(&own, &preferred, by_shape, context)?;
             picks.push(self.with_events(chosen, &own, context));
         }

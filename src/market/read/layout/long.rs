@@ -4,7 +4,7 @@ use super::{Columns, Pick, SeriesLayout, choose};
 use crate::base::Result;
 use crate::base::statistics::count_distinct;
 use crate::market::read::settings::Context;
-use crate::market::read::vocabulary::{self, Role};
+use crate::market::read::vocabulary::{self, FieldRole};
 
 impl Columns<'_> {
     fn ticker_column(&self) -> Option<usize> {
@@ -82,7 +82,12 @@ impl Columns<'_> {
         // A database's own returns allow for splits and dividends, and its plain prices do not.
         let pick = choose(
             &picks,
-            &[Role::Adjusted, Role::Return, Role::Close, Role::Price],
+            &[
+                FieldRole::Adjusted,
+                FieldRole::Return,
+                FieldRole::Close,
+                FieldRole::Price,
+            ],
             None,
             context,
         )?;

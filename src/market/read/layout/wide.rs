@@ -4,7 +4,7 @@ use super::{Columns, Pick, SeriesLayout, one_line};
 use crate::base::statistics::count_distinct;
 use crate::base::{Code, Result, listing};
 use crate::market::read::settings::{Context, quoted};
-use crate::market::read::vocabulary::{self, Role, role};
+use crate::market::read::vocabulary::{self, FieldRole, role};
 use std::collections::BTreeSet;
 
 impl Columns<'_> {
@@ -47,7 +47,8 @@ impl Columns<'_> {
         for (&column, heading) in self.numeric.iter().zip(names) {
             let name = match one_line(heading) {
                 name if self.numeric.len() == 1
-                    && (name.is_empty() || role(&name).is_some_and(|role| role != Role::Other)) =>
+                    && (name.is_empty()
+                        || role(&name).is_some_and(|role| role != FieldRole::Other)) =>
                 {
                     context.stem().into()
                 }

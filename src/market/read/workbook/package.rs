@@ -57,16 +57,26 @@ fn check_unpacked_size(source: &Source) -> Result<()> {
 /// The bytes of a zip archive's only file, if that is a table of text. The European Central Bank's
 /// rates come so.
 pub fn only_table(source: &Source) -> Result<Option<Vec<u8>>> {
-    let archive = zip::ZipArchive::new(Cursor::new(source.bytes)).ok();
-    let is_table = |name: &str| name.to_lowercase().ends_with(".csv");
-    let Some(mut archive) = archive.filter(|it| it.len() == 1 && it.file_names().all(is_table))
-    else {
+    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(source.bytes)) else {
         return Ok(None);
+    };
+    // macOS adds its own records of each file to an archive.
+    let is_content = |name: &&str| {
+        !name.ends_with('/') && !name.starts_with("__MACOSX") && !name.ends_with(".DS_Store")
+    };
+    let is_table = |name: &str| {
+        [".csv", ".txt", ".tsv"]
+            .iter()
+            .any(|end| name.to_lowercase().ends_with(end))
+    };
+    let name = match Vec::from_iter(archive.file_names().filter(is_content))[..] {
+        [only] if is_table(only) => only.to_string(),
+        _ => return Ok(None),
     };
     check_unpacked_size(source)?;
     let mut bytes = Vec::new();
     let mut part = archive
-        .by_index(0)
+        .by_name(&name)
         .map_err(|error| damaged(source.name, error))?;
     part.read_to_end(&mut bytes)
         .map_err(|error| damaged(source.name, error))?;

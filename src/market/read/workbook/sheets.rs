@@ -46,19 +46,18 @@ pub fn read(source: &Source) -> Result<File> {
     })
 }
 
-pub fn all_sheets(source: &Source) -> Result<Vec<CellGrid<'static>>> {
+/// Each with its name.
+pub fn all_sheets(source: &Source) -> Result<Vec<(String, CellGrid<'static>)>> {
     if !is_workbook(source.bytes) {
-        return Ok(xml_sheets(source)?
-            .into_iter()
-            .map(|sheet| sheet.1)
-            .collect());
+        return xml_sheets(source);
     }
     with_book(source, |mut book| {
         let names = offered(&book, source);
-        names
-            .iter()
-            .map(|name| to_grid(&mut book, name).map_err(|why| damaged(source.name, why)))
-            .collect()
+        let open = |name: String| {
+            let grid = to_grid(&mut book, &name).map_err(|why| damaged(source.name, why))?;
+            Ok((name, grid))
+        };
+        names.into_iter().map(open).collect()
     })
 }
 
@@ -102,15 +101,6 @@ fn note_idle_formulas(book: &mut OpenWorkbook, name: &str, grid: &CellGrid, cont
             ),
         );
     }
-}
-
-/// The sheet that the settings name, or else the first.
-pub fn first_sheet(source: &Source) -> Result<CellGrid<'static>> {
-    with_book(source, |mut book| {
-        let first = book.sheet_names().into_iter().next();
-        let name = source.settings.sheet.clone().or(first).unwrap_or_default();
-        to_grid(&mut book, &name).map_err(|why| damaged(source.name, why))
-    })
 }
 
 fn with_book<T>(
