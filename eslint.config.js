@@ -6,6 +6,7 @@ export default [
   js.configs.recommended,
   { rules: { indent: ["error", 2] } },
   { files: ["static/**", "docs/**"], languageOptions: { globals: globals.browser } },
+  { files: ["static/boot.js"], languageOptions: { globals: { wasm_bindgen: "readonly" } } },
   { files: ["static/worker-loop.js"], languageOptions: { sourceType: "script", globals: { ...globals.worker, wasm_bindgen: "readonly" } } },
   { files: ["static/root/sw.js"], languageOptions: { sourceType: "script", globals: { RELEASE: "readonly" } } },
   { files: ["scripts/**"], languageOptions: { globals: globals.node } },

@@ -1,16 +1,26 @@
 // Starts the page, or says why it cannot start.
 
-import { checkBrowser, compile } from "./download.js";
+import { checkBrowser } from "./download.js";
 import * as host from "./host.js";
 import { load } from "./pool.js";
+
+/** @param {URL} address */
+function runScript(address) {
+  const script = document.head.appendChild(document.createElement("script"));
+  return new Promise((resolve, reject) => {
+    const onerror = () => reject(new Error("app.js could not be downloaded. Check the connection, and reload the page."));
+    Object.assign(script, { onload: resolve, onerror, src: address.href });
+  }).finally(() => script.remove());
+}
 
 async function start() {
   checkBrowser(true);
   Object.assign(globalThis, { tracktreeHost: host });
-  // The first job reports this download's failure.
-  load().catch(() => {});
-  const [app, module] = await Promise.all([import(new URL("app.js", import.meta.url).href), compile(new URL("app_bg.wasm", import.meta.url))]);
-  await app.default({ module_or_path: module });
+  // The page's module is its own first worker, and a worker takes only a classic script.
+  const files = { glue: new URL("app.js", import.meta.url), wasm: new URL("app_bg.wasm", import.meta.url) };
+  const { module } = await load("worker", files);
+  await runScript(files.glue);
+  await wasm_bindgen({ module_or_path: module });
   // Offline use is a bonus, and its downloads wait for the first chart's.
   setTimeout(() => navigator.serviceWorker?.register("sw.js").catch(() => {}), 1500);
 }

@@ -41,11 +41,11 @@ let queue = [];
 const builds = new Map();
 let lastId = 0;
 
-/** @param {Variant} variant */
-async function fetchBuild(variant) {
+/** @param {{glue: URL, wasm: URL}} files */
+async function fetchBuild(files) {
   checkBrowser();
   const text = async (/** @type {URL} */ address) => (await download(address)).text();
-  const [glue, loop, module] = await Promise.all([text(FILES[variant].glue), text(FILES.loop), compile(FILES[variant].wasm)]);
+  const [glue, loop, module] = await Promise.all([text(files.glue), text(FILES.loop), compile(files.wasm)]);
   // A worker cannot start from another origin's address, and from a blob it obeys the page's security policy.
   return { script: URL.createObjectURL(new Blob([glue, "\n", loop], { type: "text/javascript" })), module };
 }
@@ -53,9 +53,10 @@ async function fetchBuild(variant) {
 /**
  * Downloads a build once. A failed download is tried again by the next job.
  * @param {Variant} variant
+ * @param {{glue: URL, wasm: URL}} files others that have the same engine in them
  */
-export function load(variant = "worker") {
-  const build = builds.get(variant) ?? fetchBuild(variant);
+export function load(variant, files = FILES[variant]) {
+  const build = builds.get(variant) ?? fetchBuild(files);
   builds.set(variant, build);
   build.catch(() => builds.delete(variant));
   return build;

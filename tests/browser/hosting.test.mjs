@@ -97,7 +97,7 @@ test("a new release replaces the cached one whole", async (t) => {
   for (const name of readdirSync(`${SITE}/${assets}`).filter((name) => /^(app|worker(?!-))/.test(name))) cpSync(`${SITE}/${assets}/${name}`, `${compiled}/${name}`);
   writeFileSync(`${compiled}/index.html`, readFileSync(`${SITE}/index.html`, "utf8").replaceAll(assets, "static"));
   cpSync(`${SITE}/manual`, `${compiled}/manual`, { recursive: true });
-  appendFileSync(`${compiled}/worker.js`, "\nglobalThis.isNext = true;\n");
+  appendFileSync(`${compiled}/app.js`, "\nglobalThis.isNext = true;\n");
   execFileSync("node", ["scripts/assemble.mjs", compiled, next]);
 
   const own = await ownSite(t);
@@ -125,11 +125,14 @@ test("a failed download gives a message and a way on", async (t) => {
   own.refuses = (path) => path.endsWith("app_bg.wasm");
   await page.goto(own.url);
   await sees(page, "app_bg.wasm could not be downloaded");
-  own.refuses = (path) => path.endsWith("worker_bg.wasm");
+  own.refuses = (path) => path.endsWith("worker_full_bg.wasm");
   await page.getByRole("link", { name: "Reload" }).click();
-  await told(page, "download_failed", "worker_bg.wasm");
+  await settled(page);
+  await upload(page, { "prices.csv": pricesCsv() });
+  await told(page, "download_failed", "worker_full_bg.wasm");
   own.refuses = () => false;
-  await page.locator("#run").click();
+  await upload(page, { "prices.csv": pricesCsv() });
+  await runProposal(page);
   await settled(page);
 });
 

@@ -1,4 +1,4 @@
-//! The worker that the first chart needs, on this site and on others: the engine without its `extras`.
+//! The worker that the first chart needs on other sites: the engine without its `extras`.
 
 mod bindings;
 
