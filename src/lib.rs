@@ -44,7 +44,7 @@ pub mod projects;
 pub mod study;
 
 pub use api::{
-    CancelToken, Exploration, Options, Progress, chart, explore, inspect, outlook, run,
+    CancelToken, Exploration, Options, Progress, chart, explore, inspect, members, outlook, run,
     run_on_scenarios, solve, trades,
 };
 pub use base::{Code, Error, ErrorKind};

@@ -138,11 +138,17 @@ fn chart(py: Python, result: &str) -> PyResult<String> {
         .map_err(|error| raised(py, &error))
 }
 
+#[pyfunction]
+fn members(py: Python, name: &str, content: PyBackedBytes) -> PyResult<String> {
+    py.detach(|| tracktree::members(name, &content))
+        .map_err(|error| raised(py, &error))
+}
+
 #[pymodule]
 mod _engine {
     #[pymodule_export]
     use super::{
-        InputError, NoSolution, chart, count_points, explore, join_points, outlook, run,
+        InputError, NoSolution, chart, count_points, explore, join_points, members, outlook, run,
         run_points, solve, trades,
     };
 }

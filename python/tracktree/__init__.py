@@ -3,7 +3,7 @@
 Studies and decisions are the dicts or JSON files that the manual describes.
 """
 
-from ._calls import explore, outlook, run, solve, trades
+from ._calls import explore, members, outlook, run, solve, trades
 from ._engine import InputError, NoSolution
 from ._results import Orders, Outlook, Result, Sweep
 from ._scenarios import Past
@@ -17,6 +17,7 @@ __all__ = [
     "Result",
     "Sweep",
     "explore",
+    "members",
     "outlook",
     "run",
     "solve",

@@ -2,18 +2,21 @@
 
 import datetime
 import json
+import os
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from tqdm import tqdm
 
 from . import _engine
-from ._job import Document, Files, Job, make_job
+from ._job import Document, Files, Job, make_job, read
 from ._results import Orders, Outlook, Result, Sweep
 from ._scenarios import Scenarios, on_text
 
@@ -55,6 +58,13 @@ def run(
     for failure in result.failures.values():
         warnings.warn(failure, RuntimeWarning, stacklevel=2)
     return result
+
+
+def members(file: str | os.PathLike[str]) -> pd.DataFrame:
+    """The members in a fund's holdings or a file of weights, on its latest date: weight, price and labels."""
+    listed = json.loads(_engine.members(os.fspath(file), read(Path(file))))["members"]
+    rows = {it["name"]: it["labels"] | {"weight": it["weight"], "price": it["price"]} for it in listed}
+    return pd.DataFrame.from_dict(rows, orient="index").astype({"price": float}).rename_axis("ticker")
 
 
 def solve(decision: Document, *, solver: str = "auto") -> dict[str, Any]:

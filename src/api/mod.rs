@@ -352,3 +352,29 @@ pub fn inspect(files: &[(&str, &[u8])]) -> Result<String> {
         None => Ok(to_text(&serde_json::json!({"series": dataset.summaries()}))),
     }
 }
+
+/// Lists the members in a fund's holdings or a file of weights, on its latest date: each with its
+/// `name`, its `weight` as a fraction, its `price` or null, and its `labels`.
+pub fn members(name: &str, bytes: &[u8]) -> Result<String> {
+    let source = Source {
+        name,
+        bytes,
+        settings: Default::default(),
+    };
+    let (weights, labels) = crate::market::read_weights(&source)?;
+    let (shares, labels) = (weights.latest(), labels.unwrap_or_default());
+    let (date, members) = &weights.dates[weights.dates.len() - 1];
+    let member = |member: &crate::market::Member| {
+        let name = &weights.names[member.name];
+        let row = labels.names.iter().position(|it| it == name);
+        let own = labels
+            .columns
+            .iter()
+            .filter_map(|(label, values)| Some((label, &values[row?])));
+        let own: std::collections::BTreeMap<_, _> = own.collect();
+        serde_json::json!({"name": name, "weight": shares[&name[..]], "price": member.price, "labels": own})
+    };
+    Ok(to_text(
+        &serde_json::json!({"date": date, "members": Vec::from_iter(members.iter().map(member))}),
+    ))
+}

@@ -89,6 +89,7 @@ codes! {
     GapInSeries,
     GapTooLong,
     HeldWithoutWindow,
+    NeedsHistory,
     NeverHeld,
     NoFullWindow,
     NotInterest,

@@ -1,6 +1,7 @@
 //! What is known of the benchmark on one date: its basket, and the risk of departing from it.
 
 use super::basket::Basket;
+use super::prior::{Prior, trust};
 use super::risk::RiskModel;
 use super::sample::Sample;
 use crate::base::Day;
@@ -10,7 +11,7 @@ use std::ops::Range;
 
 /// Older rows have faded to almost nothing.
 const MAX_ROWS: usize = 1500;
-/// Fewer rows than this give no forecast.
+/// Without a prior, fewer rows than this give no forecast.
 const LEAST_ROWS: usize = 12;
 /// Portfolios are chosen where the model sees little risk, so their variance is this much more.
 const UNSEEN_RISK: f64 = 1.2;
@@ -23,7 +24,13 @@ pub struct IndexModel {
     pub risk: RiskModel,
     /// The date of the weights that were given; `None` if they are estimated.
     pub given_on: Option<Day>,
-    rows: usize,
+    can_forecast: bool,
+}
+
+/// A longer period says more than a day does, since it has less of a day's noise, but not in
+/// proportion: a covariance is learnt from the count of returns.
+fn days_in_a_row(sample: &Sample) -> f64 {
+    (252.0 / sample.rows_a_year).max(1.0).sqrt()
 }
 
 impl IndexModel {
@@ -49,7 +56,7 @@ impl IndexModel {
             let grown = assets.iter().zip(weights);
             as_shares(
                 grown
-                    .map(|(&it, weight)| weight * fine.growth(it, from, today))
+                    .map(|(&it, weight)| weight * market.growth(it, from, row))
                     .collect(),
             )
         };
@@ -80,9 +87,30 @@ impl IndexModel {
                 (None, basket)
             }
         };
+        // Typed shares are of funds, of whose risk the prior knows nothing. It only has to tell them apart.
+        let has_prior = crate::base::HAS_EXTRAS
+            && (given_on.is_some() && market.blend.is_none() || sample.rows() == 0);
+        let mut risk = RiskModel::fit(&sample);
+        if has_prior {
+            let days = |returns: &Vec<f64>| {
+                returns.iter().filter(|it| !it.is_nan()).count() as f64 * days_in_a_row(&sample)
+            };
+            let own: Vec<f64> = sample
+                .assets
+                .iter()
+                .map(|returns| trust(days(returns)))
+                .collect();
+            let sectors = &market.labels.places("sector", &assets);
+            let prior = Prior {
+                weights: &basket.weights,
+                sectors,
+            }
+            .risk();
+            risk = risk.with_prior(prior, &own, trust(days(&sample.benchmark)));
+        }
         Self {
-            risk: RiskModel::fit(&sample),
-            rows: sample.rows(),
+            risk,
+            can_forecast: sample.rows() >= LEAST_ROWS || has_prior && market.blend.is_none(),
             assets,
             basket,
             given_on,
@@ -125,6 +153,6 @@ impl IndexModel {
         let (active, cash) = self.active(holdings, wealth);
         let variance = self.risk.variance(&active, cash);
         let error = (UNSEEN_RISK * variance + self.basket.residual_variance).sqrt();
-        (self.rows >= LEAST_ROWS && error.is_finite()).then_some(error)
+        (self.can_forecast && error.is_finite()).then_some(error)
     }
 }

@@ -6,6 +6,7 @@ mod generate;
 mod history;
 mod index;
 mod method;
+mod prior;
 mod random;
 mod risk;
 mod sample;
@@ -19,7 +20,7 @@ pub use history::History;
 pub use index::IndexModel;
 pub use random::Random;
 pub use scenario_config::{
-    BenchmarkAs, Children, Method, Sampling, ScenarioConfig, Scenarios, WindowMode,
+    BenchmarkAs, Children, Method, Sampling, ScenarioConfig, Scenarios, WindowMode, needs_history,
 };
 pub use stress::{Shock, Stress, StressRow};
 pub use tree::{Branch, MAX_STAGES, Tree, check_size};

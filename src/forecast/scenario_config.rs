@@ -120,7 +120,8 @@ impl ScenarioConfig {
             branching: vec![Children::ALL, Children::Count(4)],
             window: Self::usual_window(market.frequency)
                 .min(market.history() / 2)
-                .max(1),
+                .max(1)
+                * usize::from(market.has_history()),
             window_mode: WindowMode::Rolling,
             seed: 1,
             stage_lengths: vec![1; 2],
@@ -190,13 +191,17 @@ impl ScenarioConfig {
 
     fn check(&self, market: &Market) -> Result<()> {
         let (history, period) = (market.history(), market.frequency.period_name());
-        if self.window == 0 {
+        if self.window == 0 && market.weights.is_none() && market.blend.is_none() {
+            let remedy = "Use a window of 1 or more, or give the index's weights";
             return Err(Error::at_key(
                 Code::WindowTooShort,
                 "window",
                 "the window is empty",
-                "Use a window of 1 or more",
+                remedy,
             ));
+        }
+        if self.window > 0 && !market.has_history() {
+            return Err(needs_history(&format!("a window of {}", self.window)).with_key("window"));
         }
         if self.window > history {
             let cause = format!(
@@ -315,4 +320,15 @@ impl ScenarioConfig {
     pub fn check_size(&self, rows: usize, assets: usize) -> Result<()> {
         check_size(self.nodes(rows), assets, "scenarios.branching")
     }
+}
+
+/// The refusal of `what`, where the data is only a fund's file or a typed mix.
+pub fn needs_history(what: &str) -> Error {
+    let remedy = "Add a file of past prices. With the Python package, tracktree-history downloads one for a fund's file or a list of tickers";
+    Error::at_key(
+        Code::NeedsHistory,
+        "data.files",
+        format!("{what} needs past prices, and the data has none"),
+        remedy,
+    )
 }

@@ -44,6 +44,8 @@ pub struct Market {
     /// The first row with returns of the benchmark and of cash: 1 for prices, 0 for a file of
     /// returns.
     pub first_return: usize,
+    /// The count of rows that end a period. Any later ones are snapshots of prices.
+    pub periods: usize,
     /// The count of the benchmark's returns before cash has any.
     pub lost_to_cash: usize,
     /// The series that made periods longer than the benchmark's own, where the study does not
@@ -58,6 +60,7 @@ pub enum Cash<'a> {
     Series(&'a Series),
 }
 
+#[derive(Clone)]
 pub struct Selection<'a> {
     pub benchmark: &'a Series,
     /// If the benchmark is a blend of these, each with its share.
@@ -133,10 +136,13 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
                 .collect()
         }),
     };
-    if selection
-        .assets
-        .iter()
-        .any(|it| it.file != selection.benchmark.file)
+    // A basket of members has no file, and is in step with them.
+    let has_a_file = !selection.benchmark.file.is_empty() || !selection.parts.is_empty();
+    if has_a_file
+        && selection
+            .assets
+            .iter()
+            .any(|it| it.file != selection.benchmark.file)
     {
         crate::base::needs_extras!("test of several files' dates");
         out_of_step::check(&calendar, selection)?;
@@ -239,6 +245,7 @@ pub fn align(dataset: &Dataset, selection: &Selection) -> Result<Market> {
         rates,
         realised_volatilities,
         first_return,
+        periods: rows,
         lost_to_cash: benchmark[..first_return]
             .iter()
             .filter(|gain| !gain.is_nan())
@@ -276,7 +283,7 @@ impl Market {
 
     /// The first row with this many returns up to it.
     pub fn first_full(&self, window: usize) -> usize {
-        self.first_return + window - 1
+        self.first_return + window.saturating_sub(1)
     }
 
     /// The day, or in a file without dates the row number, on which a period ends.
@@ -309,6 +316,23 @@ impl Market {
     /// Each asset's dividends over the year up to a row, as a share of its price.
     pub fn dividend_yields(&self, row: usize) -> Vec<f64> {
         self.prices.yields(row, self.periods_a_year as usize)
+    }
+
+    /// The factor by which an asset has grown from a day to a row's date.
+    pub fn growth(&self, asset: usize, from: Day, row: usize) -> f64 {
+        let snapshots = (self.periods..=row).filter(|it| self.day(*it) > from);
+        let gains = snapshots
+            .map(|it| self.returns.row(it)[asset])
+            .filter(|gain| !gain.is_nan());
+        gains.fold(
+            self.fine
+                .growth(asset, from.min(self.day(row)), self.day(row)),
+            |growth, gain| growth * (1.0 + gain),
+        )
+    }
+
+    pub fn has_history(&self) -> bool {
+        self.periods > 0
     }
 
     /// The count of the benchmark's returns.

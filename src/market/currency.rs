@@ -57,6 +57,30 @@ pub struct Valued<'a> {
     pub notes: Vec<Note>,
 }
 
+impl<'a> Valued<'a> {
+    pub fn as_it_is(dataset: &'a Dataset) -> Self {
+        Self {
+            dataset: Cow::Borrowed(dataset),
+            currency: None,
+            quotes: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    /// With a series for each of these assets, whose prices are typed or not known.
+    pub fn with_unpriced(mut self, names: Vec<String>) -> Self {
+        for name in names {
+            self.dataset.to_mut().series.push(Series::made(
+                name,
+                Kind::Prices,
+                Vec::new(),
+                Vec::new(),
+            ));
+        }
+        self
+    }
+}
+
 /// The whole currency, and how much of it one unit is.
 fn whole(currency: &str) -> (&str, f64) {
     let found = SUBUNITS.iter().find(|subunit| subunit.0 == currency);
@@ -98,10 +122,8 @@ impl<'a> Currencies<'a> {
     /// `names` are those of the series whose prices count.
     pub fn value<'b>(self, dataset: &'b Dataset, names: &[String]) -> Result<Valued<'b>> {
         let mut valued = Valued {
-            dataset: Cow::Borrowed(dataset),
-            currency: None,
             quotes: vec![Quote::default(); names.len()],
-            notes: Vec::new(),
+            ..Valued::as_it_is(dataset)
         };
         let is_stated =
             self.account.is_some() || !self.quoted_in.is_empty() || !self.rates.is_empty();
@@ -132,7 +154,13 @@ impl<'a> Currencies<'a> {
             .account
             .map(|text| code("data.currency", text))
             .transpose()?;
-        let unquoted = all.iter().zip(&units).filter(|it| it.1.is_none());
+        // A fund gives all its prices in its own currency, whatever their exchanges.
+        let is_a_funds =
+            |series: &Series| dataset.quotes.get(&series.name) == Some(&series.days.len());
+        let unquoted = all
+            .iter()
+            .zip(&units)
+            .filter(|it| it.1.is_none() && !is_a_funds(it.0.1));
         let has_rates = dataset.series.iter().any(|it| it.is_rate) || !self.rates.is_empty();
         let shown = units.iter().flatten().next().copied();
         let unquoted: Vec<&Series> = unquoted.map(|it| it.0.1).collect();

@@ -31,7 +31,7 @@ pub fn check_quotes(
     let priced = || {
         unquoted
             .iter()
-            .filter(|it| it.kind == Kind::Prices && !it.is_rate)
+            .filter(|it| it.kind == Kind::Prices && !it.is_rate && !it.values.is_empty())
     };
     let all = || priced().filter_map(|series| Some((&series.name, suggested(series)?)));
     let listed = all()

@@ -43,6 +43,8 @@ pub struct Dataset {
     pub readings: Vec<Reading>,
     pub weights: Option<WeightsFile>,
     pub labels: Vec<LabelFile>,
+    /// For a series, how many of its last prices are from a fund's files.
+    pub quotes: std::collections::BTreeMap<String, usize>,
 }
 
 /// A line of `tracktree inspect`.
@@ -144,14 +146,22 @@ impl Dataset {
 
     pub fn summaries(&self) -> Vec<Summary> {
         let summary = |series: &Series| {
+            let is_unpriced = self
+                .weights
+                .as_ref()
+                .is_some_and(|it| it.file == series.file);
             Some(Summary {
                 name: series.name.clone(),
                 kind: series.kind,
                 count: series.values.len(),
                 first_date: series.days.first().copied().filter(|_| self.dated),
-                first_value: *series.values.first()?,
+                first_value: series
+                    .values
+                    .first()
+                    .copied()
+                    .or(is_unpriced.then_some(0.0))?,
                 last_date: series.days.last().copied().filter(|_| self.dated),
-                last_value: *series.values.last()?,
+                last_value: series.values.last().copied().unwrap_or(0.0),
                 currency: series.unit.clone(),
                 is_rate: series.is_rate,
                 identifiers: Vec::new(),

@@ -60,7 +60,7 @@ fn split_like(series: &Series, place: usize) -> Option<SplitLike> {
     let split = usual_split(1.0 / growth(place), (3.0 * ordinary).clamp(0.035, 0.12))?;
     let size = libm::log(growth(place)).abs() / ordinary;
     // Shares are seldom merged fewer than three into one, and a bid may double a price.
-    let is_usual = split >= 1.5 || split < 0.35;
+    let is_usual = !(0.35..1.5).contains(&split);
     let is_calm = after.is_none_or(|after| after <= 4.0 * ordinary.max(0.005) || size > 100.0);
     (is_usual && is_calm && size >= AMONG_NONE).then_some(SplitLike {
         day: series.days[place],

@@ -1,7 +1,7 @@
 //! The `limits` part of a study or a strategy.
 
 use super::amount::MAX_MONEY;
-use super::mandate::{Limit, Mandate};
+use super::mandate::{ANY_ASSET, Limit, Mandate};
 use crate::base::json::file_format;
 use crate::base::{Code, Error, Result, at_most, in_percent, needs_extras, require, short_name};
 use crate::market::Labels;
@@ -25,6 +25,8 @@ file_format! {
         pub min_trade: Option<f64>,
         /// The least weight of an asset that is held at all.
         pub min_holding: Option<f64>,
+        /// false: nothing is sold, but for a withdrawal or a delisting.
+        pub sell: Option<bool>,
         /// Assets that are never held: names under "assets", or values under any label.
         pub exclude: Option<BTreeMap<String, Vec<String>>>,
         /// For a label, how far each value's weight may be from the benchmark's.
@@ -135,6 +137,13 @@ impl Limits {
                 }
             }
         }
+        if self.sell == Some(false) {
+            limits.extend((0..names.len()).map(|asset| Limit::Forbidden {
+                name: ANY_ASSET.into(),
+                asset,
+                buying: false,
+            }));
+        }
         at_most("groups", self.groups.iter().flatten().count(), MAX_GROUPS)?;
         for (index, group) in self.groups.iter().flatten().enumerate() {
             let under = |error: Error| error.under(&format!("groups[{index}]"));
@@ -188,6 +197,7 @@ impl Limits {
                         max: (!is_least).then_some(share),
                     });
                 }
+                Limit::Forbidden { name, .. } if name == ANY_ASSET => limits.sell = Some(false),
                 Limit::Forbidden { name, buying, .. } => {
                     let own = limits
                         .assets

@@ -5,6 +5,8 @@ use crate::base::json::plain_number;
 
 /// A limit is kept if it is missed by no more than this share of wealth.
 pub const SLACK: f64 = 1e-6;
+/// The name of each ban that `limits.sell` stands for.
+pub const ANY_ASSET: &str = "anything";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Mandate {
@@ -124,6 +126,7 @@ impl Limit {
                 name,
                 if *is_least { "min" } else { "max" },
             ),
+            Self::Forbidden { name, .. } if name == ANY_ASSET => "sell".into(),
             Self::Forbidden { name, buying, .. } => {
                 named("assets", name, if *buying { "buy" } else { "sell" })
             }
@@ -254,6 +257,18 @@ impl Mandate {
             Limit::Names(count) => Some(*count),
             _ => None,
         })
+    }
+
+    /// For a withdrawal that the cash cannot pay. Whoever never sells then buys nothing instead, so
+    /// that no more is sold than it takes.
+    pub fn allow_sales_for_cash(&mut self) {
+        for limit in &mut self.limits {
+            if let Limit::Forbidden { name, buying, .. } = limit
+                && name == ANY_ASSET
+            {
+                *buying = true;
+            }
+        }
     }
 
     pub fn has_bands(&self) -> bool {

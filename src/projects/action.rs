@@ -38,6 +38,8 @@ pub enum Action {
     Restore(u64),
 
     OpenExample(usize),
+    /// A new project for a mix of funds, which needs no file.
+    OpenMix,
     /// A sweep's point, and its label.
     OpenPoint(Box<Study>, String),
     Switch(String),

@@ -106,6 +106,14 @@ impl Workspace {
         }
     }
 
+    pub(super) fn open_mix(&mut self) {
+        let study = r#"{"version": 1, "data": {"weights": {}}, "portfolio": {"lot": 1}, "limits": {"sell": false},
+            "strategies": [{"name": "Your mix", "model": "track"}]}"#;
+        if let Ok(study) = Study::parse(study) {
+            self.open_beside(Snapshot::of(study.into()));
+        }
+    }
+
     pub(super) fn open_point(&mut self, study: Study, label: &str) {
         let now = self.now();
         let name = format!("{} at {label}", self.project().name());

@@ -8,7 +8,7 @@ use super::visits::RecordedVisit;
 use super::workers::{Request, tasks};
 use crate::base::counted;
 use crate::market::without_folders;
-use crate::study::{Form, Today, Weights};
+use crate::study::{Benchmark, Form, Today, WeightsSource};
 use serde::{Deserialize, Serialize};
 
 /// A file that the shell holds. Its bytes never enter the page's own memory.
@@ -119,7 +119,10 @@ impl Snapshot {
     /// New data has none until one is suggested.
     pub fn needs_a_benchmark(&self) -> bool {
         // A blend with a mistyped share is still the user's choice.
-        self.form.study.data.benchmark.is_empty() && !self.form.value("data.benchmark").is_object()
+        let data = &self.form.study.data;
+        let is_lacking =
+            data.benchmark == Benchmark::Members && self.form.value("data.weights").is_null();
+        (data.benchmark.is_empty() || is_lacking) && !self.form.value("data.benchmark").is_object()
     }
 
     pub fn today(&self) -> Option<&Today> {
@@ -145,7 +148,12 @@ impl Snapshot {
         self.visits == other.visits && self.today() == other.today()
     }
 
-    pub(super) fn is_on_example_data(&self) -> bool {
+    /// Even if one of its shares is mistyped.
+    pub fn is_a_mix(&self) -> bool {
+        self.form.value("data.weights").is_object()
+    }
+
+    pub fn is_on_example_data(&self) -> bool {
         !self.files.is_empty() && self.files.iter().all(|file| file.bundled)
     }
 
@@ -227,7 +235,7 @@ impl Snapshot {
         let data = &mut self.form.study.data;
         data.files = names(&prices);
         if !index.weights.is_empty() || !data.weight_files().is_empty() {
-            data.weights = Weights::of_files(names(&index.weights));
+            data.weights = WeightsSource::of_files(names(&index.weights));
         }
         data.labels = index.labels.as_ref().map(|file| file.name.clone());
         self.files = prices

@@ -91,6 +91,7 @@ impl Workspace {
                     .retain(|note| note.code != Code::BenchmarkSuggested);
             }
             Action::Restore(serial) => self.restore(serial),
+            Action::OpenMix => self.open_mix(),
             Action::OpenExample(index) => self.open_example(index),
             Action::OpenPoint(study, label) => self.open_point(*study, &label),
             Action::Switch(id) => self.switch(&id),
@@ -279,6 +280,12 @@ impl Workspace {
             "\"{}\" is taken as the benchmark.",
             data.benchmark
         );
+        if data.follows_members() {
+            note = crate::base::note!(
+                BenchmarkSuggested,
+                "The benchmark is the fund's members at their weights."
+            );
+        }
         if let Some(currency) = data
             .currency
             .as_ref()

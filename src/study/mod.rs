@@ -23,7 +23,7 @@ pub use form::state::Form;
 pub use form::suggest::{detach, start_in_cash, suggest};
 pub use format::benchmark::Benchmark;
 pub use format::cppi::{Cppi, MULTIPLIERS};
-pub use format::data::{Data, Weights};
+pub use format::data::{Data, WeightsSource};
 pub use format::decision_file::{DecisionFile, decision_to_json, parse_decision};
 pub use format::document::{CashRate, Span, StartingPortfolio, Study};
 pub use format::flows::Flow;

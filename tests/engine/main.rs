@@ -30,6 +30,7 @@ mod manual;
 mod measures;
 mod misreadings;
 mod names;
+mod no_history;
 mod one_decision;
 mod optima;
 mod orders;

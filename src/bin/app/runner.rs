@@ -20,6 +20,7 @@ pub fn run_on_change(state: State) {
         // A memo that is tracked and never read does not follow its sources.
         state.to_run.with(|_| ());
         state.awaits_goal.with(|_| ());
+        state.lacks_history.with(|_| ());
         run(state);
     });
     let data = Memo::new(move |_| {
@@ -72,6 +73,12 @@ pub fn run(state: State) {
                 None => {}
             }
         });
+    }
+    if state.lacks_history.get_untracked() {
+        state.result.set(None);
+        state.ran.set(None);
+        state.error.set(None);
+        return state.status.set(Status::Done);
     }
     let parts = host::worker_count()
         .min(project.form.study.strategies.len())

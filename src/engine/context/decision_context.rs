@@ -250,6 +250,9 @@ impl<'a> DecisionContext<'a> {
     /// and only members may be bought. Neither holds for the `exempt` asset.
     fn limits_today(&self, mandate: &Mandate, scale: f64, exempt: Option<usize>) -> Mandate {
         let mut mandate = mandate.clone();
+        if self.account.portfolio.cash < 0.0 {
+            mandate.allow_sales_for_cash();
+        }
         if mandate.has_bands() {
             for limit in &mut mandate.limits {
                 if let Limit::Band { assets, .. } = limit {

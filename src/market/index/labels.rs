@@ -159,6 +159,21 @@ impl Labels {
         all
     }
 
+    /// For each of these assets, the place of its value among those of a label.
+    pub fn places(&self, label: &str, assets: &[usize]) -> Vec<Option<usize>> {
+        let values = || {
+            self.values
+                .get(label)
+                .into_iter()
+                .flatten()
+                .filter(|it| !it.1.is_empty())
+        };
+        assets
+            .iter()
+            .map(|asset| values().position(|it| it.1.binary_search(asset).is_ok()))
+            .collect()
+    }
+
     /// Each asset's ISINs and the like.
     pub fn identifiers(&self, assets: usize) -> Vec<Vec<String>> {
         let mut all = vec![Vec::new(); assets];

@@ -21,6 +21,8 @@ pub struct DataView {
     pub frequency: Option<Frequency>,
     /// Those that the labels give the study's assets.
     pub sectors: Vec<String>,
+    /// Whether there are only a fund's or typed prices, so that nothing can be tested.
+    pub lacks_history: bool,
     pub blocks: Vec<Block>,
 }
 
@@ -47,6 +49,8 @@ impl DataView {
 
 /// `market` is the study's, if its benchmark and assets can be lined up.
 pub fn describe(dataset: &Dataset, market: Option<&Market>) -> DataView {
+    let lacks_history =
+        market.is_some_and(|market| !market.has_history()) || dataset.readings.is_empty();
     let ends = || {
         dataset
             .series
@@ -84,8 +88,12 @@ pub fn describe(dataset: &Dataset, market: Option<&Market>) -> DataView {
     let mut blocks = vec![Block::Story(story)];
     blocks.extend((!notes.is_empty()).then(|| Block::Notes(grouped(notes))));
     blocks.push(Block::Table(statistics(dataset)));
-    blocks.extend(market.map(|market| correlations(market).into()));
-    let strips = strips(&dataset.series);
+    blocks.extend(
+        market
+            .filter(|_| !lacks_history)
+            .map(|market| correlations(market).into()),
+    );
+    let strips = strips(if lacks_history { &[] } else { &dataset.series });
     let shown = &strips[..strips.len().min(MAX_STRIPS)];
     blocks.extend(
         shown
@@ -95,6 +103,14 @@ pub fn describe(dataset: &Dataset, market: Option<&Market>) -> DataView {
                 coverage(dataset, series, part, strips.len(), (first, last)).into()
             }),
     );
+    if lacks_history {
+        let story = format!(
+            "{} and no history of prices.",
+            counted(market.map_or(0, |it| it.assets.len()), "asset")
+        );
+        blocks.retain(|block| matches!(block, Block::Notes(_)));
+        blocks.insert(0, Block::Story(story));
+    }
     let mut series = dataset.summaries();
     let sectors = market.and_then(|market| market.labels.values("sector", "").ok());
     if let Some(market) = market {
@@ -110,6 +126,7 @@ pub fn describe(dataset: &Dataset, market: Option<&Market>) -> DataView {
     DataView {
         series,
         readings: dataset.readings.clone(),
+        lacks_history,
         frequency: market.map(|market| market.frequency),
         sectors: sectors
             .into_iter()

@@ -6,7 +6,7 @@ use crate::base::Format::{Cents, Exact, Percent, Price};
 use crate::base::SortByNumber;
 use crate::base::{Code, Format, Note, counted};
 use crate::base::{Day, Stamp};
-use crate::present::{Block, Cell, Table};
+use crate::present::{Axis, Block, Cell, Chart, Colour, Mark, Table, Trace};
 use crate::study::today::{Order, Orders, deposit_noun};
 use crate::study::{TransactionFile, TransactionKind};
 
@@ -179,6 +179,35 @@ impl Orders {
         table
     }
 
+    fn counts_chart(&self) -> Option<Chart> {
+        let points = || {
+            self.by_count
+                .iter()
+                .map(|it| (it.max_assets as f64, it.tracking_error))
+        };
+        let own = points()
+            .filter(|point| Some(point.1) == self.with_trading.tracking_error)
+            .take(1);
+        let caption =
+            "The tracking error to expect in a year, for your amount and under your limits.";
+        let x = Axis {
+            names: points().map(|it| (it.0, it.0.to_string())).collect(),
+            ..Axis::new("Most holdings", Format::Count).logarithmic()
+        };
+        let chart = Chart::new(
+            "counts",
+            "More or fewer holdings",
+            caption,
+            x,
+            Axis::new("Tracking error", Percent).with_zero(),
+        );
+        let traces = vec![
+            Trace::new("Other counts", Colour::Muted, Mark::Path, points()),
+            Trace::new("These orders", Colour::Nth(0), Mark::Dots, own),
+        ];
+        (self.by_count.len() > 1).then_some(Chart { traces, ..chart })
+    }
+
     fn weights(&self) -> Table {
         let mut table = Table::new(
             "weights",
@@ -291,6 +320,7 @@ impl Orders {
                 .flatten()
                 .map(Block::Table),
             )
+            .chain(self.counts_chart().map(Block::from))
             .chain([self.effect(), self.weights()].map(Block::Table))
             .chain(self.basket.as_ref().map(basket_table).map(Block::Table))
             .collect()

@@ -14,8 +14,8 @@ pub use roles::Role;
 use super::project::HeldFile;
 use super::receiving::ImportIntent;
 use crate::base::{Day, Note, Result, listing, note};
-use crate::market::{Names, ReadSettings};
-use crate::study::Study;
+use crate::market::{Names, ReadSettings, Source, read, read_price_list};
+use crate::study::{Data, Study};
 use index_files::ReadWeights;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -129,7 +129,18 @@ pub fn compare(
     let new_weights = ReadWeights::of(&new(Role::Weights), data)?;
     let old_weights =
         ReadWeights::of(&known(data.weight_files()), data).unwrap_or_else(|_| ReadWeights::none());
-    let mut intake = prices::compare(study, &old_prices, &new(Role::Prices), intent)?;
+    let is_for_members =
+        data.follows_members() && are_prices_of_members(&new(Role::Prices), &old_weights, data);
+    let mut intake = prices::compare(
+        study,
+        &old_prices,
+        &new(Role::Prices),
+        if is_for_members {
+            ImportIntent::More
+        } else {
+            intent
+        },
+    )?;
 
     let is_same_index = new_weights.is_the_index_of(&old_weights);
     if new(Role::Prices).is_empty()
@@ -194,6 +205,35 @@ pub fn compare(
         }
     }
     Ok(intake)
+}
+
+/// Whether these files price a good part of a fund's members or of a mix.
+fn are_prices_of_members(files: &[Given], weights: &ReadWeights, data: &Data) -> bool {
+    let names_in = |(file, bytes): &Given| {
+        let source = [Source {
+            name: &file.name,
+            bytes,
+            settings: ReadSettings::default(),
+        }];
+        match read(&source) {
+            Ok(dataset) => dataset.series.into_iter().map(|it| it.name).collect(),
+            Err(_) => Vec::from_iter(
+                read_price_list(&source[0])
+                    .unwrap_or_default()
+                    .into_iter()
+                    .map(|it| it.0),
+            ),
+        }
+    };
+    let names = Names::new(
+        &Vec::from_iter(files.iter().flat_map(names_in)),
+        &BTreeMap::new(),
+    );
+    let has = |name: &str| names.find(name).place().is_some();
+    weights.share_in(has) > 0.3
+        || data
+            .typed_weights()
+            .is_some_and(|mix| mix.keys().any(|name| has(name)))
 }
 
 /// Says what each file was taken for, unless they are all prices.

@@ -125,7 +125,9 @@ impl Comparison<'_> {
 
     /// New files are other data if they have unknown series, and at most half of the study's.
     fn is_other_data(&self) -> bool {
-        if self.intent != ImportIntent::OwnData && !self.old.is_empty() {
+        if self.intent != ImportIntent::OwnData
+            && (!self.old.is_empty() || self.study.data.follows_members())
+        {
             return false;
         }
         let priced = self.priced();

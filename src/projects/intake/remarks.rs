@@ -154,7 +154,16 @@ pub fn may_be_later(study: &Study, before: &Dataset, after: &Dataset) -> bool {
 }
 
 fn on_period(study: &Study, before: &Dataset, after: &Dataset) -> Option<Note> {
-    let period = |dataset: &Dataset| Some(study.market(dataset).ok()?.frequency.period_name());
+    let period = |dataset: &Dataset| {
+        Some(
+            study
+                .market(dataset)
+                .ok()
+                .filter(|it| it.has_history())?
+                .frequency
+                .period_name(),
+        )
+    };
     let (old, new) = (period(before)?, period(after)?);
     (old != new).then(|| {
         note!(
@@ -166,6 +175,13 @@ fn on_period(study: &Study, before: &Dataset, after: &Dataset) -> Option<Note> {
 
 /// The benchmark's.
 pub fn last_day(study: &Study, dataset: &Dataset) -> Option<Day> {
+    if study.data.follows_members() {
+        return dataset
+            .series
+            .iter()
+            .filter_map(|it| it.days.last().copied())
+            .max();
+    }
     let benchmark = dataset.named(study.data.benchmark.names().first()?);
     benchmark.filter(|_| dataset.dated)?.days.last().copied()
 }

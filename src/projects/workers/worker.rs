@@ -159,6 +159,7 @@ fn dataset_key(request: &Request<AnyTask>, data: &Data) -> String {
         &data.labels,
         &data.read,
         &data.splits,
+        data.follows_members().then_some(&data.names),
     ))
 }
 

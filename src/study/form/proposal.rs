@@ -14,7 +14,7 @@ const LEAST_DATES: usize = 12;
 const LEAST_SERIES: usize = 4;
 
 /// 2 for a name that only an index has, and 1 for one that a company may have too.
-fn sound_of_an_index(series: &Series) -> u8 {
+pub fn sound_of_an_index(series: &Series) -> u8 {
     let name = series.name.to_lowercase();
     let starts = [
         "index",

@@ -3,6 +3,7 @@
 use super::drafts::Place;
 use super::path::{KeyStep, entry};
 use crate::study::format::benchmark::Benchmark;
+use crate::study::format::data::WeightsSource;
 use crate::study::format::document::{CashRate, Study};
 use crate::study::format::tasks::Today;
 use crate::study::format::transactions::TransactionFile;
@@ -76,6 +77,9 @@ pub fn rename_series(study: &mut Study, from: &str, to: &str) {
             .into_iter()
             .flatten()
             .for_each(|name| rename.name(name));
+    }
+    if let Some(WeightsSource::Typed(shares)) = &mut study.data.weights {
+        rename.holdings(shares);
     }
     study
         .data

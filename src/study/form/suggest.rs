@@ -1,10 +1,10 @@
 //! Fits a study to new data: a first choice of benchmark and dates, which the user then sees and
 //! may change.
 
-use super::proposal::{first_strategy, likeliest_benchmark, proposed_strategy};
+use super::proposal::{first_strategy, likeliest_benchmark, proposed_strategy, sound_of_an_index};
 use crate::base::{Code, Error, Result};
 use crate::forecast::{BenchmarkAs, ScenarioConfig, Scenarios};
-use crate::market::{Dataset, Series};
+use crate::market::{Dataset, Names, Series};
 use crate::portfolio::Limits;
 use crate::study::format::benchmark::Benchmark;
 use crate::study::format::document::{CashRate, Span, StartingPortfolio, Study};
@@ -18,6 +18,23 @@ const LEAST_FOR_A_BASKET: usize = 8;
 
 /// `study` with a benchmark, assets and a start that suit `dataset`.
 pub fn suggest(study: &Study, dataset: &Dataset) -> Result<Study> {
+    if has_only_members(dataset) {
+        let mut study = study.clone();
+        (study.data.benchmark, study.data.assets) = (Benchmark::Members, None);
+        if study.strategies == [first_strategy()] {
+            let members = dataset.weights.as_ref().map_or(0, |it| it.latest().len());
+            study.strategies[0] = proposed_strategy(members, true);
+            // Whoever brings a newer file has come to trade.
+            study.strategies[0]
+                .rebalance
+                .take_if(|_| dataset.readings.is_empty());
+        }
+        study
+            .portfolio
+            .iter_mut()
+            .for_each(|portfolio| _ = portfolio.lot.get_or_insert(1.0));
+        return Ok(study);
+    }
     let usable: Vec<&Series> = dataset
         .series
         .iter()
@@ -84,6 +101,27 @@ pub fn suggest(study: &Study, dataset: &Dataset) -> Result<Study> {
         study.backtest.start = start.map(|row| Start::at(market.dates[row]));
     }
     Ok(study)
+}
+
+/// Whether there are weights, and no series that could be their index.
+fn has_only_members(dataset: &Dataset) -> bool {
+    let Some(weights) = &dataset.weights else {
+        return false;
+    };
+    let names: Vec<String> = dataset
+        .series
+        .iter()
+        .filter(|it| !it.is_rate)
+        .map(|it| it.name.clone())
+        .collect();
+    let found = Names::new(&weights.names, &Default::default()).find_all(&names);
+    let others = names.iter().zip(found).filter(|it| it.1.place().is_none());
+    let others: Vec<&Series> = others.filter_map(|it| dataset.named(it.0)).collect();
+    // A history goes on with the members that have left.
+    others.is_empty()
+        || others.len() > 1
+            && others.len() < names.len()
+            && others.iter().all(|it| sound_of_an_index(it) == 0)
 }
 
 /// Puts the starting holdings into the starting cash, since a floor in money needs the same

@@ -21,6 +21,10 @@ impl Default for Benchmark {
 }
 
 impl Benchmark {
+    pub fn members() -> Self {
+        Self::Members
+    }
+
     /// New data has none until one is chosen.
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
@@ -42,37 +46,41 @@ impl Benchmark {
 
     /// Each part of a blend with its share; none for one series.
     pub fn parts(&self) -> Result<Vec<(&String, f64)>> {
-        const KEY: &str = "data.benchmark";
-        let Self::Blend(shares) = self else {
-            return Ok(Vec::new());
-        };
-        for share in shares.values() {
-            require(
-                KEY,
-                *share,
-                0.0..=1.0,
-                in_percent("shares from 0 to 100%", 0.6),
-            )?;
+        match self {
+            Self::Blend(shares) => checked_shares(shares, "data.benchmark"),
+            _ => Ok(Vec::new()),
         }
-        let sum: f64 = shares.values().sum();
-        if (sum - 1.0).abs() > 1e-6 {
-            let cause = format!(
-                "the shares of the blend sum to {}%",
-                plain_number(100.0 * sum + 0.0)
-            );
-            return Err(Error::at_key(
-                Code::WeightsDoNotSum,
-                KEY,
-                cause,
-                in_percent("Make them sum to 100%", 0.6),
-            ));
-        }
-        Ok(shares
-            .iter()
-            .filter(|it| *it.1 > 0.0)
-            .map(|(name, share)| (name, *share))
-            .collect())
     }
+}
+
+/// Those of a blend's or a mix's shares that are above zero. They must sum to 1.
+pub fn checked_shares<'a>(
+    shares: &'a BTreeMap<String, f64>,
+    key: &str,
+) -> Result<Vec<(&'a String, f64)>> {
+    for share in shares.values() {
+        require(
+            key,
+            *share,
+            0.0..=1.0,
+            in_percent("shares from 0 to 100%", 0.6),
+        )?;
+    }
+    let sum: f64 = shares.values().sum();
+    if (sum - 1.0).abs() > 1e-6 {
+        let cause = format!("the shares sum to {}%", plain_number(100.0 * sum + 0.0));
+        return Err(Error::at_key(
+            Code::WeightsDoNotSum,
+            key,
+            cause,
+            in_percent("Make them sum to 100%", 0.6),
+        ));
+    }
+    Ok(shares
+        .iter()
+        .filter(|it| *it.1 > 0.0)
+        .map(|(name, share)| (name, *share))
+        .collect())
 }
 
 impl std::fmt::Display for Benchmark {

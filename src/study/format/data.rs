@@ -4,15 +4,19 @@ use super::benchmark::Benchmark;
 use crate::base::json::file_format;
 use crate::base::{Code, Error, Frequency, Result};
 use crate::market::{
-    Dataset, Names, ReadSettings, Source, SplitAnswers, Summary, read, read_labels, read_weights,
+    Dataset, Names, ReadSettings, Source, SplitAnswers, Summary, read, read_labels,
+    read_price_list, read_weights,
 };
 use std::collections::BTreeMap;
 
 file_format! {
     pub struct Data {
         /// Files of prices or returns, relative to the study.
+        #[serde(default)]
         pub files: Vec<String>,
         /// The series to follow, or a blend of several: shares that sum to 1, restored at every period.
+        /// When absent, it is the members of `weights` at their weights.
+        #[serde(default = "Benchmark::members")]
         pub benchmark: Benchmark,
         /// The currency of all money in the study, such as "EUR".
         pub currency: Option<String>,
@@ -22,8 +26,8 @@ file_format! {
         /// For a pair such as "EUR/USD", the series that has the price of one euro in dollars.
         pub rates: Option<BTreeMap<String, String>>,
         /// A file of the benchmark's weights by date, wide or long; or a fund's holdings, in a file
-        /// for each date.
-        pub weights: Option<Weights>,
+        /// for each date; or a share for each member.
+        pub weights: Option<WeightsSource>,
         /// A file with a column of assets' names, and others such as "sector".
         pub labels: Option<String>,
         /// For a name in a file or among the holdings, the asset that it means; "" for none.
@@ -44,11 +48,11 @@ file_format! {
 }
 
 file_format! {
-    #[serde(untagged, expecting = "the name of a file, or a list of a fund's files")]
-    pub enum Weights { File(String), Files(Vec<String>) }
+    #[serde(untagged, expecting = "the name of a file, a list of a fund's files, or a share for each member")]
+    pub enum WeightsSource { File(String), Files(Vec<String>), Typed(BTreeMap<String, f64>) }
 }
 
-impl Weights {
+impl WeightsSource {
     pub fn of_files(mut files: Vec<String>) -> Option<Self> {
         match files.len() {
             0 | 1 => files.pop().map(Self::File),
@@ -60,6 +64,7 @@ impl Weights {
         match self {
             Self::File(name) => std::slice::from_ref(name),
             Self::Files(names) => names,
+            Self::Typed(_) => &[],
         }
     }
 }
@@ -67,11 +72,19 @@ impl Weights {
 impl Data {
     /// Whether the benchmark is the members at their weights, and no series of its own.
     pub fn follows_members(&self) -> bool {
-        self.benchmark == Benchmark::Members && self.weights.is_some()
+        let is_open = self.benchmark.is_empty() && self.files.is_empty();
+        (self.benchmark == Benchmark::Members || is_open) && self.weights.is_some()
+    }
+
+    pub fn typed_weights(&self) -> Option<&BTreeMap<String, f64>> {
+        match &self.weights {
+            Some(WeightsSource::Typed(shares)) => Some(shares),
+            _ => None,
+        }
     }
 
     pub fn weight_files(&self) -> &[String] {
-        self.weights.as_ref().map_or(&[], Weights::files)
+        self.weights.as_ref().map_or(&[], WeightsSource::files)
     }
 
     /// These series under all their names, for whoever has no market.
@@ -92,7 +105,7 @@ impl Data {
         self.labels.take_if(|known| known == name);
         if self.weight_files().iter().any(|known| known == name) {
             let others = self.weight_files().iter().filter(|known| *known != name);
-            self.weights = Weights::of_files(others.cloned().collect());
+            self.weights = WeightsSource::of_files(others.cloned().collect());
         }
     }
 
@@ -110,12 +123,12 @@ impl Data {
 
     /// Reads this study's files from among `given` names and bytes.
     pub fn read_from(&self, given: &[(&str, &[u8])]) -> Result<Dataset> {
-        if self.files.is_empty() {
+        if self.files.is_empty() && !self.follows_members() {
             return Err(Error::at_key(
                 Code::NoFiles,
                 "data.files",
                 "there is no file",
-                "Name a file of prices or returns",
+                "Name a file of prices or returns. A fund's holdings or a mix, as data.weights, needs neither a file nor a benchmark",
             ));
         }
         if let Some(name) = self
@@ -150,7 +163,18 @@ impl Data {
             })
         };
         let sources = self.files.iter().map(|name| find(name, "data.files"));
-        let sources = sources.collect::<Result<Vec<_>>>()?;
+        let mut sources = sources.collect::<Result<Vec<_>>>()?;
+        let mut listed = Vec::new();
+        if self.follows_members() && !self.weight_files().is_empty() {
+            crate::base::needs_extras!("index weights");
+            let is_small = |source: &Source| source.bytes.len() < 1_000_000;
+            sources.retain(|source| {
+                !(is_small(source)
+                    && read_price_list(source)
+                        .map(|prices| listed.extend(prices))
+                        .is_ok())
+            });
+        }
         let mut dataset = read(&sources).map_err(|error| misplaced(&sources).unwrap_or(error))?;
         if let Some(answers) = &self.splits {
             crate::base::needs_extras!("splits");
@@ -174,6 +198,10 @@ impl Data {
             dataset
                 .labels
                 .push(read_labels(&find(name, key)?).map_err(|it| it.with_key(key))?);
+        }
+        if crate::base::HAS_EXTRAS && self.follows_members() {
+            dataset.take_fund_prices(&listed, &self.names.clone().unwrap_or_default());
+            dataset.dated &= !dataset.series.is_empty();
         }
         Ok(dataset)
     }

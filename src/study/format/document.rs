@@ -90,7 +90,14 @@ impl Study {
     pub fn heading(&self) -> String {
         self.title
             .clone()
-            .unwrap_or_else(|| format!("Following {}", self.data.benchmark))
+            .unwrap_or_else(|| match self.data.weight_files().first() {
+                _ if !self.data.follows_members() => format!("Following {}", self.data.benchmark),
+                Some(file) => format!(
+                    "Following the fund in {}",
+                    crate::market::without_folders(file)
+                ),
+                None => "A mix of funds".into(),
+            })
     }
 
     pub fn parse(text: &str) -> Result<Self> {

@@ -28,7 +28,16 @@ impl Start {
                 format!("Give {what}, and data that reaches back to it"),
             )
         };
-        let (stamp, row) = self.find_in(&market.dates).map_err(refuse)?;
+        let (stamp, row) = match self.find_in(&market.dates) {
+            // The members' latest prices are all that such a market needs.
+            Err(_)
+                if market.weights.is_some() && market.periods < market.dates.len()
+                    || !market.has_history() =>
+            {
+                (self.stamp_like(market.dates[0]).map_err(refuse)?, 0)
+            }
+            found => found.map_err(refuse)?,
+        };
         let last = market.dates.len() - 1;
         let by_calendar = match (stamp, market.dates[last]) {
             (Stamp::Day(from), Stamp::Day(to)) => market.frequency.periods_between(from, to),

@@ -162,6 +162,9 @@ impl Outlook {
 
 /// A run that begins on the data's last date, with today's account or else the study's portfolio.
 fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backtest> {
+    if study.data.follows_members() && !study.market(dataset)?.has_history() {
+        return Err(crate::forecast::needs_history("the outlook"));
+    }
     let (market, mut account, base) = if study.today.as_ref().is_some_and(super::Today::has_money) {
         let LiveAccount {
             market,

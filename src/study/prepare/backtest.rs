@@ -5,7 +5,7 @@ use super::rules;
 use super::scope::Scope;
 use crate::base::{Code, Error, Result, Stamp, message, needs_extras, require, setting};
 use crate::engine::{Backtest, Dividends, Past, Rule};
-use crate::forecast::{ScenarioConfig, WindowMode};
+use crate::forecast::{ScenarioConfig, WindowMode, needs_history};
 use crate::market::{Dataset, Market};
 use crate::optimise::solve::Solver;
 use crate::portfolio::{AN_AMOUNT, MAX_MONEY, Portfolio, TaxRules};
@@ -23,6 +23,9 @@ impl Study {
     }
 
     pub fn prepare_on(&self, market: Arc<Market>, solver: Solver) -> Result<Backtest> {
+        if !market.has_history() {
+            return Err(needs_history("a backtest"));
+        }
         let portfolio = self.starting_portfolio(&market)?;
         let (scenario_configs, rules, costs) =
             rules::prepare(self, &market, portfolio.wealth(), solver)?;
@@ -161,7 +164,7 @@ impl Study {
             .max()
             .unwrap_or(1);
         let (dates, earliest) = (&market.dates, market.first_full(window));
-        let last = dates.len() - 1;
+        let last = market.periods - 1;
         if earliest >= last {
             let cause = format!(
                 "a window of {window} {}s is the whole history, and leaves nothing to test",
@@ -202,7 +205,7 @@ impl Study {
                     "at {wanted} there is no full window of {window} returns yet"
                 ));
             }
-            Ok((wanted, row)) if row == last => {
+            Ok((wanted, row)) if row >= last => {
                 return refuse(format!(
                     "{wanted} leaves no period to test: the data ends at {}",
                     dates[last]

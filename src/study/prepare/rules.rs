@@ -3,7 +3,7 @@
 use crate::base::json::spelling;
 use crate::base::{Code, Error, Result, Stamp, in_percent, require, short_name};
 use crate::engine::{Policy, Rule};
-use crate::forecast::{ScenarioConfig, StressRow};
+use crate::forecast::{ScenarioConfig, StressRow, needs_history};
 use crate::market::Market;
 use crate::optimise::Model;
 use crate::optimise::solve::{Solver, explain_conflict};
@@ -47,6 +47,25 @@ pub fn prepare(
     for (index, strategy) in study.strategies.iter().enumerate() {
         let under = |error: Error| error.under(&format!("strategies[{index}]"));
         let defaults = strategy.defaults();
+        let reads_prices = !matches!(&strategy.model, ModelSettings::Largest(_))
+            && !matches!(&strategy.model, ModelSettings::Track(model) if !model.has_floor());
+        if reads_prices && !market.has_history() {
+            return Err(needs_history(&format!(
+                "the strategy {}",
+                study.strategy_name(index)
+            )));
+        }
+        let own_window = strategy.scenarios.as_ref().and_then(|own| own.window);
+        if reads_prices && own_window.unwrap_or(shared.window) == 0 {
+            let remedy =
+                "Use a window of 1 or more. Only track without a floor and largest can do without";
+            return Err(under(Error::at_key(
+                Code::WindowTooShort,
+                "scenarios.window",
+                "the window is empty",
+                remedy,
+            )));
+        }
         let scenario_config =
             (defaults.scenario_config)(&shared, strategy, market, &costs).map_err(under)?;
         let name = study.strategy_name(index);

@@ -33,7 +33,7 @@ pub fn on_data(
     };
     let last_day = |name: &String| dataset.named(name)?.days.last().copied();
     let mut warnings = Vec::new();
-    let patience = if market.frequency == Frequency::Monthly {
+    let patience = if market.frequency == Frequency::Monthly && market.has_history() {
         35
     } else {
         7
@@ -80,7 +80,9 @@ pub fn on_data(
             .map(|row| market.returns.row(row))
     };
     let frozen: Vec<&String> = involved()
-        .filter(|(asset, _)| recent().all(|row| row[*asset] == 0.0))
+        .filter(|(asset, _)| {
+            market.periods == market.dates.len() && recent().all(|row| row[*asset] == 0.0)
+        })
         .map(|found| found.1)
         .collect();
     warnings.extend((!frozen.is_empty()).then(|| {
@@ -98,7 +100,7 @@ pub fn on_data(
     warnings.extend((!unpriced.is_empty()).then(|| {
         note!(
             OrdersInMoney,
-            "These have returns and no prices, so their orders are in money: {}.",
+            "These have no prices, so their orders are in money: {}.",
             listing(&unpriced)
         )
     }));
@@ -172,6 +174,7 @@ pub fn on_typed_prices(today: &Today, dataset: &Dataset) -> Option<Note> {
 /// What is doubtful in the data as a whole, and so in every order.
 pub fn on_reading(market: &Market) -> Vec<Note> {
     let weighty = [
+        Code::RowsLeftOut,
         Code::NamesMatched,
         Code::StaleRate,
         Code::RatesAssumed,

@@ -20,6 +20,7 @@ use crate::study::{Benchmark, EntrySource, Study, Today, TransactionKind};
 
 /// A dividend is seldom paid sooner after its ex-date than this many days.
 const DAYS_UNPAID: i32 = 30;
+const DAYS_TYPED_PRICES_LAST: f64 = 3.0;
 
 /// Where the user stands on the latest date.
 pub struct LiveAccount<'a> {
@@ -57,7 +58,10 @@ impl<'a> LiveAccount<'a> {
         now: Option<Day>,
     ) -> Result<Self> {
         let today = study.today.as_ref().ok_or_else(no_today)?;
-        let (market, valued) = (study.market(dataset)?, study.valued(dataset)?.dataset);
+        let (market, valued) = (
+            study.market_on(dataset, now)?,
+            study.valued(dataset)?.dataset,
+        );
         let today = &matched(today, &market)?;
         let listings = Listings::of(today, &market, dataset, &valued)?;
         let (dates, tax) = (
@@ -77,7 +81,20 @@ impl<'a> LiveAccount<'a> {
         let lots = lots(study, today, &market.assets, &prices)?;
         let (base, peak) = base_and_peak(today, &account)?;
         account.raise_peak(peak);
-        let (scenario_configs, rules, costs) = rules::prepare(study, &market, base, solver)?;
+        let (mut scenario_configs, rules, costs) = rules::prepare(study, &market, base, solver)?;
+        if study.data.follows_members()
+            && study.scenarios.window.is_none()
+            && study.strategies.iter().all(|it| it.scenarios.is_none())
+            && !rules.iter().any(Rule::needs_window)
+        {
+            // Half of a short history is kept for a backtest to test on. Today's orders can learn from all of it.
+            let window = ScenarioConfig::usual_window(market.frequency).min(market.history());
+            scenario_configs
+                .iter_mut()
+                .filter(|_| market.has_history())
+                .for_each(|it| it.window = window);
+        }
+        check_typed_prices(today, &market)?;
         if let Some(start) = &today.start {
             let what = "the date on which the portfolio began";
             (_, account.age) = start.age_in(&market, "today.start", what)?;
@@ -308,4 +325,32 @@ fn check_windows(scope: &Scope, rule: &Rule, portfolio: &Portfolio) -> Result<()
             "Bring its prices up to date, shorten the window, or take it off the list",
         )),
     }
+}
+
+/// The page keeps the prices that were typed, and a later visit must not trade at them unawares.
+fn check_typed_prices(today: &Today, market: &Market) -> Result<()> {
+    let Some(visit) = today
+        .last_visit
+        .as_ref()
+        .filter(|_| !market.has_history() && market.weights.is_none())
+    else {
+        return Ok(());
+    };
+    let (date, age) = visit.date.age_in(
+        market,
+        "today.last_visit.date",
+        "the date of the last visit",
+    )?;
+    if today.prices.is_empty()
+        || today.prices != visit.prices
+        || age * 30.0 < DAYS_TYPED_PRICES_LAST
+    {
+        return Ok(());
+    }
+    Err(Error::at_key(
+        Code::StalePrices,
+        "today.prices",
+        format!("the prices are still those of {date}"),
+        "Give today's",
+    ))
 }

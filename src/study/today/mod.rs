@@ -4,6 +4,7 @@
 //! splits, and what a `statement` corrects into one `journal`. `live_account` adds the floor's past.
 //! `orders` decides, and `next_visit` books the fills and writes the `today` to come back with.
 
+mod by_count;
 mod cash_left;
 mod dates;
 mod doubtful_prices;

@@ -1,5 +1,6 @@
 //! Decides on the latest data, and lists the trades as orders.
 
+use super::by_count::{CountTried, by_count};
 use super::expectation::Expectation;
 use super::fills::Fill;
 use super::live_account::LiveAccount;
@@ -64,6 +65,9 @@ pub struct Orders {
     /// For a portfolio with gains: how close to the benchmark each amount of tax gets.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub transition: Vec<Transition>,
+    /// For a first list from a fund's file: the forecast with each count of holdings.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub by_count: Vec<CountTried>,
     pub floor: Option<f64>,
     /// How large a fall the position survives, in a sentence.
     pub survival: Option<String>,
@@ -191,6 +195,7 @@ impl Orders {
             fee: live.costs.fee,
             currency: live.market.currency.clone(),
             tax: is_taxed.then_some(decided.tax),
+            by_count: by_count(live, &past, execution, with_trading.tracking_error),
             transition: tax_orders::transition(live, &past, execution),
             floor,
             survival: survival(&context, &after),
@@ -236,7 +241,9 @@ fn all_warnings(
         let wealth = live.account.wealth();
         all.extend(warnings::on_floor_level(floor, wealth, trades.costs));
     }
-    all.extend(doubtful_prices::on_typed_prices(&live.today, dataset));
+    all.extend(
+        doubtful_prices::on_typed_prices(&live.today, dataset).filter(|_| market.has_history()),
+    );
     all.extend(doubtful_prices::on_money_held(live, dataset));
     all.extend(warnings::on_shortfall(&decided.shortfall));
     all.extend(notes::on_periods(market));

@@ -131,8 +131,13 @@ pub fn matched(given: &Today, market: &Market) -> Result<Today> {
             String::new(),
         ),
     };
+    let left = if market.has_history() {
+        ""
+    } else {
+        "If it has left the index, give its price (today.prices) or the fund's earlier file too. "
+    };
     let remedy = format!(
-        "{hint}Match each to an asset (data.names), after adding its prices if the data lacks them, or take it \
+        "{hint}{left}Match each to an asset (data.names), after adding its prices if the data lacks them, or take it \
          off the list. The assets are {}",
         listing(&market.assets)
     );

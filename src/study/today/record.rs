@@ -13,7 +13,6 @@ use serde_json::json;
 use std::hash::Hasher;
 
 /// A record is rounded to cents, unless wealth is so small that this share of it is less.
-
 const SHARE_OF_WEALTH: f64 = 1e-4;
 /// Shares are rounded to this.
 const LEAST_SHARE: f64 = 1e-8;

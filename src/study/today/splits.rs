@@ -119,6 +119,22 @@ pub fn check_restated(today: &Today, book: &Book, listings: &Listings) -> Result
             .named(name)
             .filter(|_| !today.splits.contains_key(name))?;
         let day = Day::from_iso(date)?;
+        if !listings.market.has_history() && series.splits_after(day) == 1.0 {
+            // A fund's file alone shows a split only in a price that has fallen by a whole ratio.
+            let split = usual_split(then / series.quoted().last()?, 0.15)
+                .filter(|it| !(0.5..2.0).contains(it))?;
+            let is_followed = libm::log(book.shares(asset) * listings.prices[asset]? / value).abs()
+                < 0.5 * libm::log(split).abs();
+            let is_known = listings.market.dates[0].number() <= day.0
+                && listings
+                    .quoted
+                    .weights
+                    .iter()
+                    .flat_map(|it| &it.dates)
+                    .all(|it| it.1[0].quantity.is_some());
+            return (!is_followed && !is_known && book.shares(asset) > 0.0)
+                .then(|| format!("{name} by {}", plain_number(split)));
+        }
         let split = restating_split(then, series.close_by(day)?)?;
         let growth =
             book.shares(asset) * listings.close_by(asset, day)? / series.splits_after(day) / value;

@@ -65,8 +65,7 @@ impl AccountStatement {
             let asset = index_of(names, name, "today.shares")?;
             holdings[asset].shares = require("today.shares", *shares, 0.0..=MAX_MONEY, AN_AMOUNT)?;
             if listings.prices[asset].is_none() {
-                let cause =
-                    format!("\"{name}\" has returns and no prices, so its shares have no value");
+                let cause = format!("\"{name}\" has no price, so its shares have no value");
                 return Err(Error::at_key(
                     Code::SharesWithoutPrice,
                     "today.shares",

@@ -104,7 +104,10 @@ fn on_changed_holdings(live: &LiveAccount) -> Option<Note> {
     let is_later = |entry: &TransactionFile| {
         entry.source.is_none() && entry.day().is_ok_and(|day| Stamp::Day(day) > date)
     };
-    if live.today.transactions.iter().any(is_later) {
+    // Without past prices, nothing says what the recorded portfolio would be worth.
+    let knows_prices =
+        live.market.has_history() || live.market.dates[0] <= date && live.market.weights.is_some();
+    if !knows_prices || live.today.transactions.iter().any(is_later) {
         return None;
     }
     Some(

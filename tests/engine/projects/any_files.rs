@@ -1,6 +1,7 @@
 //! One place takes any mix of files, in the first month and in the second.
 
 use super::browser::*;
+use crate::no_history::{february, january};
 use crate::support::friday;
 use serde_json::json;
 use tracktree::Code;
@@ -119,4 +120,43 @@ fn wide_weights_never_become_prices_and_a_history_changes_nothing() {
     assert_eq!(tab.now().form.study.data.weight_files(), ["w.csv"]);
     assert_eq!((tab.file_names().len(), tab.count_of("A1")), (2, 61));
     assert!(tab.said().contains(&Code::HistoryNotPositions) && tab.today().shares.is_empty());
+}
+
+#[test]
+fn a_funds_file_alone_runs_an_account_for_two_months() {
+    let mut tab = Tab::new();
+    tab.give(&[("fund.csv", &january())], ImportIntent::OwnData);
+    assert!(tab.workspace.awaits_goal() && tab.describe().lacks_history);
+    tab.set("today.cash", json!(10_000));
+    tab.act(Action::Begin);
+    tab.record(Default::default());
+    let project = tab.project().id.clone();
+    tab.reload();
+    tab.give(&[("fund.csv", &february())], ImportIntent::OwnData);
+    assert_eq!(
+        (&tab.project().id, tab.today().shares["OIL"]),
+        (&project, 400.0)
+    );
+    assert_eq!(tab.orders().unwrap().wealth, 10_350.0);
+
+    let other = crate::no_history::fund(
+        "2024-02-29",
+        &[("KO", "Food", 60.0, 10.0), ("PG", "Food", 150.0, 10.0)],
+    );
+    tab.give(&[("other.csv", &other)], ImportIntent::OwnData);
+    assert!(tab.project().id != project && tab.file_names() == ["other.csv"]);
+}
+
+#[test]
+fn a_mix_needs_no_file() {
+    let mut tab = Tab::new();
+    tab.act(Action::OpenMix);
+    tab.set("data.weights", json!({"A": 0.75, "B": 0.25}));
+    tab.set(
+        "today",
+        json!({"date": "2024-01-31", "deposit": 400, "prices": {"A": 10, "B": 20}}),
+    );
+    tab.record(Default::default());
+    tab.reload();
+    assert_eq!(json!(tab.today().shares), json!({"A": 30.0, "B": 5.0}));
 }

@@ -12,8 +12,7 @@ use tracktree::study::today::{Fill, Order, Orders};
 
 const TO_RECORD: &str = "This brings your holdings, your cash and your floor's history up to date \
                          for next time. It sends no order anywhere.";
-const RECORDED: &str =
-    "Today is recorded and stored. Next time, give newer prices to \"Use my own data\".";
+const RECORDED: &str = "Today is recorded and stored. Next time, give newer prices or the fund's newer file to \"Use my own data\".";
 
 /// In the order of the table above: sales first, and the largest of each side first.
 fn fills_of(orders: &Orders) -> Vec<Fill> {

@@ -10,11 +10,13 @@ mod exports;
 mod held_table;
 mod holdings;
 mod holdings_box;
+mod mix;
 mod outlook;
 mod scenarios;
 mod strategies;
 mod table;
 mod trades;
+mod ways_in;
 
 pub use exports::export_menu;
 
@@ -50,23 +52,37 @@ pub fn results(state: State) -> impl IntoView {
     let is_reading = Memo::new(move |_| {
         state.now.read().needs_a_benchmark() && matches!(state.status.get(), Status::Running(_))
     });
+    // Without a history there are only orders to show, once the goal is settled.
+    Effect::new(move || {
+        let is_settled = !state.awaits_goal.get() && !is_reading.get();
+        state.project_id.with(|_| ());
+        if state.lacks_history.get() {
+            state.tab.set(if is_settled {
+                Tab::Trades
+            } else {
+                Tab::Backtest
+            });
+        }
+    });
     let panel = move || match tab.get() {
         Tab::Backtest if is_reading.get() => {
             view! { <p class="story">"Reading your files…"</p> }.into_any()
         }
         Tab::Backtest if state.awaits_goal.get() => untrack(|| setup::proposal(state)),
+        Tab::Data => data::panel(state).into_any(),
+        Tab::Trades => trades::panel(state).into_any(),
+        _ if state.lacks_history.get() => ways_in::needs_history(state),
         Tab::Backtest => backtest(state),
         Tab::Holdings => holdings::panel(state),
         Tab::Outlook => outlook::panel(futures),
         Tab::Scenarios => scenarios::panel(state).into_any(),
         Tab::Explore => explore::panel(analysis).into_any(),
-        Tab::Data => data::panel(state).into_any(),
-        Tab::Trades => trades::panel(state).into_any(),
     };
     view! {
         <div class="headline"><h1>{move || name.get()}</h1>{status(state)}</div>
         {projects::save_status(state)}
         {projects::sheet(state)}
+        {ways_in::ways_in(state)}
         {tabs(state)}
         {messages(state)}
         <div id="panel" role="tabpanel" aria-labelledby=move || format!("tab-{:?}", tab.get()) class:stale=move || shows_stale_result(state)>{panel}</div>
@@ -75,7 +91,9 @@ pub fn results(state: State) -> impl IntoView {
 
 /// The data, the orders and the outlook do not come from the backtest.
 fn shows_stale_result(state: State) -> bool {
-    state.is_stale() && !matches!(state.tab.get(), Tab::Data | Tab::Trades | Tab::Outlook)
+    state.is_stale()
+        && !state.lacks_history.get()
+        && !matches!(state.tab.get(), Tab::Data | Tab::Trades | Tab::Outlook)
 }
 
 fn tabs(state: State) -> impl IntoView {

@@ -4,6 +4,7 @@ use super::after_trading::{after_trading, visits};
 use super::asked::{Wanted, asked_blocks};
 use super::held_table::held_table;
 use super::holdings_box::holdings_box;
+use super::mix::mix;
 use super::strategies::strategy_name_field;
 use crate::state::State;
 use crate::widgets::action;
@@ -28,6 +29,7 @@ fn latest_price(state: State, name: &str) -> Value {
 pub fn panel(state: State) -> impl IntoView {
     let project = Memo::new(move |_| state.now.read().for_orders());
     let is_given = Memo::new(move |_| project.read().has_holdings());
+    let is_mix = Memo::new(move |_| project.read().is_a_mix());
     let day = Memo::new(move |_| state.day.get());
     let is_draft_refused =
         state.watch(|workspace, _| Some(workspace.holdings_draft()?.refusal.is_some()));
@@ -69,19 +71,19 @@ pub fn panel(state: State) -> impl IntoView {
         })
     };
     view! {
-        <div class="today">
-            {holdings_box(state)}
+        <div class="today" class:of-mix=is_mix>
+            {move || if is_mix.get() { untrack(|| mix(state)) } else { untrack(|| holdings_box(state).into_any()) }}
             <div>
                 <div class="fields">{strategy_name_field(state, "today.strategy", "The first")}{usual}{crate::setup::whole_shares(state, "trades-lot")}</div>
                 {fold("Dates", move || fields(state, "today", &["date", "held_on"]))}
                 {fold("The floor's history and the last orders", move || fields(state, "today", history))}
-                {fold("Today's prices", move || amounts(state, "today.prices", latest_price))}
+                {move || (!is_mix.get()).then(|| fold("Today's prices", move || amounts(state, "today.prices", latest_price)))}
                 {fold("Sizes of orders", move || vec![fields(state, "today", &["lot"]), amounts(state, "today.lots", |_, _| 1.into())])}
             </div>
         </div>
-        {held_table(state)}
-        <p class="story" hidden=is_given>"Give what you hold, or only your cash. The strategy then decides on the latest data, and lists its orders here."</p>
-        <div class="actions" hidden=is_given>{buy_list}</div>
+        {move || (!is_mix.get()).then(|| untrack(|| held_table(state)))}
+        <p class="story" hidden=is_given>{move || if is_mix.get() { "Give this month's money as the deposit, and what to buy is listed here." } else { "Give what you hold, or only your cash. The strategy then decides on the latest data, and lists its orders here." }}</p>
+        <div class="actions" hidden=move || is_given.get() || is_mix.get()>{buy_list}</div>
         {asked_blocks(state, "trades", wanted, to_blocks)}
         {after_trading(state)}
         {visits(state)}

@@ -28,6 +28,7 @@ pub fn data(state: State) -> impl IntoView {
                 .collect::<Vec<_>>()
         })
     });
+    let is_mix = Memo::new(move |_| state.now.read().is_a_mix());
     let file = move |(name, role): (String, Role)| {
         let (label, shown) = (format!("Remove {name}"), name.clone());
         view! { <li><span>{shown}" "<small>{role.words()}</small></span><button type="button" class="quiet" aria-label=label on:click=move |_| state.dispatch(Action::RemoveFile(name.clone()))>"×"</button></li> }
@@ -41,7 +42,7 @@ pub fn data(state: State) -> impl IntoView {
             {error(state, "data.files")}
         </div>
         {fold("Index weights and labels", move || index_files(state))}
-        <div data-key="data.weights">{error(state, "data.weights")}</div>
+        {move || (!is_mix.get()).then(|| view! { <div data-key="data.weights">{error(state, "data.weights")}</div> })}
         <div data-key="data.labels">{error(state, "data.labels")}</div>
         {asset_picker(state)}
         {super::account::blend(state)}
@@ -55,11 +56,10 @@ const TEMPLATE: &str =
 fn where_to_get_one() -> Vec<AnyView> {
     vec![
         caption(
-            "You need a few years of prices, adjusted for dividends: the index, or a fund of it, and \
-             what you may buy. People get them from a broker's export, from Stooq or Nasdaq's \
-             historical data, or with GOOGLEFINANCE or STOCKHISTORY in a spreadsheet. One file for \
-             each ticker will do. iShares and SPDR publish their funds' holdings, which give an \
-             index's weights.",
+            "For a buy list, an index fund's holdings file is enough, as iShares or State Street offers it. For a \
+             backtest you need a few years of prices, adjusted for dividends or with them. People get them from a broker's \
+             export, from Nasdaq's historical data, with GOOGLEFINANCE or STOCKHISTORY in a spreadsheet, or with \
+             tracktree-history in Python. One file for each ticker will do.",
         ),
         actions(vec![action("Download a template", || {
             host::download_text("template.csv", TEMPLATE)

@@ -8,7 +8,7 @@ use leptos::prelude::*;
 use serde_json::Value;
 use tracktree::optimise::ModelName;
 use tracktree::projects::Action;
-use tracktree::study::{Edit, Field};
+use tracktree::study::{Benchmark, Edit, Field};
 
 const SCHEDULES: [(&str, &str); 5] = [
     ("", "Every period"),
@@ -38,9 +38,10 @@ pub fn goal(state: State) -> AnyView {
             .or(models().next())
     });
     let of_strategy = move || {
+        let has_history = !state.lacks_history.get();
         subject
             .get()
-            .map(|(index, model)| of_strategy(state, index, model))
+            .map(|(index, model)| of_strategy(state, index, model, has_history))
     };
     let whose = move || {
         let (now, index) = (state.now.read(), subject.get()?.0);
@@ -51,7 +52,7 @@ pub fn goal(state: State) -> AnyView {
         ))
     };
     view! {
-        <div class="fields goal">{benchmark(state)}{field(state, "portfolio.cash".into())}{whole_shares(state, "goal-lot")}{of_strategy}</div>
+        <div class="fields goal">{move || (!state.lacks_history.get()).then(|| untrack(|| benchmark(state)))}{field(state, "portfolio.cash".into())}{whole_shares(state, "goal-lot")}{of_strategy}</div>
         <p class="hint">{whose}</p>
         {move || sectors(state)}
     }
@@ -60,13 +61,30 @@ pub fn goal(state: State) -> AnyView {
 
 /// The same, as the one screen that follows new data.
 pub fn proposal(state: State) -> AnyView {
+    let begin = move |_| {
+        if state.lacks_history.get_untracked() && !state.now.read_untracked().has_holdings() {
+            state.set("today.cash", untrack(|| state.get("portfolio.cash")));
+        }
+        state.dispatch(Action::Begin);
+    };
+    let may_be_a_mix = Memo::new(move |_| {
+        (2..=MAX_MIXED).contains(&state.data.read().series.len())
+            && state.get("data.weights").is_null()
+    });
+    let label = move || {
+        if state.lacks_history.get() {
+            "Make the buy list"
+        } else {
+            "Run the backtest"
+        }
+    };
     view! {
         <section class="proposal">
             <h2>"What do you want?"</h2>
             <p class="caption">"These are proposed from your data. Costs, deposits and tax are in the set-up."</p>
             {goal(state)}
-            {move || (2..=MAX_MIXED).contains(&state.data.read().series.len()).then(|| mix(state))}
-            <button type="button" class="primary" id="begin" on:click=move |_| state.dispatch(Action::Begin)>"Run the backtest"</button>
+            {move || may_be_a_mix.get().then(|| mix(state))}
+            <button type="button" class="primary" id="begin" on:click=begin>{label}</button>
         </section>
     }
     .into_any()
@@ -120,25 +138,33 @@ pub fn whole_shares(state: State, alias: &'static str) -> AnyView {
 
 fn benchmark(state: State) -> AnyView {
     let about = Field::of("data.benchmark").expect("it is in the list");
+    let members = || Benchmark::Members.to_string();
     let prices = move || {
         let data = state.data.read();
         let has_prices = data.series.iter().any(|it| !it.is_rate);
-        named(
+        let mut choices = named(
             data.series
                 .iter()
                 .filter(|it| !(it.is_rate && has_prices))
                 .map(|it| it.name.clone()),
-        )
+        );
+        if !state.get("data.weights").is_null() {
+            choices.insert(0, (members(), "The members, at their weights".into()));
+        }
+        choices
     };
     select(
         Label::new(state, about.key, about.label, about.help),
         prices,
         move || state.now.read().form.study.data.benchmark.to_string(),
-        move |name| state.edit(Edit::SetBenchmark(name)),
+        move |name| match name == members() {
+            true => state.set(about.key, Value::Null),
+            false => state.edit(Edit::SetBenchmark(name)),
+        },
     )
 }
 
-fn of_strategy(state: State, index: usize, model: ModelName) -> Vec<AnyView> {
+fn of_strategy(state: State, index: usize, model: ModelName, has_history: bool) -> Vec<AnyView> {
     let about = |key: &str, text: &'static str, alias: &'static str| {
         let key = format!("strategies[{index}].{key}");
         let field = Field::of(&key).expect("it is in the list");
@@ -171,8 +197,8 @@ fn of_strategy(state: State, index: usize, model: ModelName) -> Vec<AnyView> {
     let floor = typed("floor", "Floor, if you want one", "goal-floor");
     [
         typed("max_assets", "Most holdings", "goal-holdings"),
-        Some(schedule),
-        floor,
+        has_history.then_some(schedule),
+        floor.filter(|_| has_history),
     ]
     .into_iter()
     .flatten()

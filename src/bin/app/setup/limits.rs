@@ -45,7 +45,7 @@ pub fn limits(state: State, strategy: Option<usize>) -> AnyView {
     view! {
         <div data-key=key.to_string()>
             {error(state, key)}
-            {fields(state, key, &["min_cash", "max_cash", "max_turnover", "min_trade", "min_holding"])}
+            {fields(state, key, &["min_cash", "max_cash", "max_turnover", "min_trade", "min_holding", "sell"])}
             {fold("Exclusions and sectors", by_label)}
             {fold("Single assets", single_assets)}
             {fold("Groups", groups)}

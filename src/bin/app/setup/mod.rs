@@ -51,9 +51,11 @@ pub fn setup(state: State) -> impl IntoView {
         solver(),
     );
     let strategies = (strategies::strategies(state), fields(state, "", &["title"]));
+    let is_mix = Memo::new(move |_| state.now.read().is_a_mix());
     // While a goal is proposed, its questions stand in place of the results.
     let goal = move || {
-        (!state.awaits_goal.get()).then(|| untrack(|| section("Goal", true, goal::goal(state))))
+        (!state.awaits_goal.get() && !is_mix.get())
+            .then(|| untrack(|| section("Goal", true, goal::goal(state))))
     };
     (
         goal,

@@ -45,6 +45,8 @@ pub struct State {
     /// Its study as the fields show it.
     document: Memo<Value>,
     pub data: RwSignal<DataView>,
+    /// Whether there are only a fund's or typed prices, so that nothing can be tested.
+    pub lacks_history: Memo<bool>,
     /// The analysis that has been run, for exports.
     pub analysis: RwSignal<Vec<Block>>,
     /// The outlook that has been run, likewise.
@@ -97,12 +99,19 @@ impl State {
                 .state
                 .clone()
         });
+        let data = RwSignal::new(DataView::default());
         let state = Self {
             workspace,
             project_id: Memo::new(move |_| open_project(&workspace.read()).id.clone()),
             now,
             document: Memo::new(move |_| now.read().form.document()),
-            data: RwSignal::default(),
+            data,
+            lacks_history: Memo::new(move |_| {
+                let now = now.read();
+                let own = &now.form.study.data;
+                (own.follows_members() || now.is_a_mix())
+                    && (own.files.is_empty() || data.read().lacks_history)
+            }),
             analysis: RwSignal::default(),
             outlook: RwSignal::default(),
             awaits_goal: Memo::new(move |_| workspace.read().awaits_goal()),
