@@ -5,8 +5,8 @@
 //! and may change in any release.
 //!
 //! [`run`] backtests a study, [`explore`] sweeps its settings, [`trades`] gives today's orders,
-//! [`outlook`] looks ahead, and [`solve`] takes one decision. [`Options`] has the threads, progress
-//! and cancelling.
+//! [`outlook`] looks ahead, and [`solve`] takes one decision. [`transactions`] reads a broker's
+//! history, and [`account`] says how it went. [`Options`] has the threads, progress and cancelling.
 //!
 //! ```
 //! let prices = "date,Index,Fund
@@ -44,8 +44,8 @@ pub mod projects;
 pub mod study;
 
 pub use api::{
-    CancelToken, Exploration, Options, Progress, chart, explore, inspect, members, outlook, run,
-    run_on_scenarios, solve, trades,
+    CancelToken, Exploration, Options, Progress, account, chart, explore, inspect, members, outlook, run,
+    run_on_scenarios, solve, trades, transactions,
 };
 pub use base::{Code, Error, ErrorKind};
 pub use optimise::solve::Solver;

@@ -105,6 +105,18 @@ fn trades(py: Python, job: Job, date: String) -> PyResult<String> {
 }
 
 #[pyfunction]
+fn account(py: Python, job: Job, date: String) -> PyResult<String> {
+    let mut options = job.options(py)?;
+    options.date = Some(date);
+    watched(py, options, None, None, move |options, _| tracktree::account(&job.document, &job.files(), options))
+}
+
+#[pyfunction]
+fn transactions(py: Python, name: &str, content: PyBackedBytes, settings: &str) -> PyResult<String> {
+    py.detach(|| tracktree::transactions(name, &content, settings)).map_err(|error| raised(py, &error))
+}
+
+#[pyfunction]
 fn solve(py: Python, job: Job) -> PyResult<String> {
     watched(py, job.options(py)?, None, None, move |options, _| {
         tracktree::solve(&job.document, options)
@@ -148,7 +160,7 @@ fn members(py: Python, name: &str, content: PyBackedBytes) -> PyResult<String> {
 mod _engine {
     #[pymodule_export]
     use super::{
-        InputError, NoSolution, chart, count_points, explore, join_points, members, outlook, run,
+        InputError, NoSolution, account, transactions, chart, count_points, explore, join_points, members, outlook, run,
         run_points, solve, trades,
     };
 }

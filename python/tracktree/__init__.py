@@ -3,12 +3,15 @@
 Studies and decisions are the dicts or JSON files that the manual describes.
 """
 
-from ._calls import explore, members, outlook, run, solve, trades
+from ._account import Account, History
+from ._calls import account, explore, members, outlook, run, solve, trades, transactions
 from ._engine import InputError, NoSolution
 from ._results import Orders, Outlook, Result, Sweep
 from ._scenarios import Past
 
 __all__ = [
+    "Account",
+    "History",
     "InputError",
     "NoSolution",
     "Orders",
@@ -16,10 +19,12 @@ __all__ = [
     "Past",
     "Result",
     "Sweep",
+    "account",
     "explore",
     "members",
     "outlook",
     "run",
     "solve",
     "trades",
+    "transactions",
 ]

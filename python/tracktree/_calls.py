@@ -16,6 +16,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from . import _engine
+from ._account import Account, History
 from ._job import Document, Files, Job, make_job, read
 from ._results import Orders, Outlook, Result, Sweep
 from ._scenarios import Scenarios, on_text
@@ -75,8 +76,24 @@ def solve(decision: Document, *, solver: str = "auto") -> dict[str, Any]:
 
 def trades(study: Document, files: Files = None, *, solver: str = "auto") -> Orders:
     """Gives the orders for the holdings in a study's `today`."""
-    date = datetime.datetime.now(datetime.timezone.utc).date()
-    return Orders(_engine.trades(make_job(study, files, solver), date.isoformat()))
+    return Orders(_engine.trades(make_job(study, files, solver), today()))
+
+
+def today() -> str:
+    return datetime.datetime.now(datetime.timezone.utc).date().isoformat()
+
+
+def account(study: Document, files: Files = None) -> Account:
+    """Says how the account in a study's `today` has done."""
+    return Account(_engine.account(make_job(study, files, "auto"), today()))
+
+
+def transactions(file: str | os.PathLike[str], **settings: object) -> History:
+    """Reads a broker's history. `settings` are the keys of a study's `today.export`, such as `account`."""
+    history = History(_engine.transactions(os.fspath(file), read(Path(file)), json.dumps(settings)))
+    for note in history.json["notes"]:
+        warnings.warn(note["text"], UserWarning, stacklevel=2)
+    return history
 
 
 def outlook(

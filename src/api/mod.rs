@@ -18,8 +18,10 @@ use std::panic::AssertUnwindSafe;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
+mod accounts;
 mod exploration;
 
+pub use accounts::{account, members, transactions};
 pub use exploration::Exploration;
 
 const CHART_WIDTH: f64 = 800.0;
@@ -209,9 +211,12 @@ impl Options {
     /// What [`trades`] does, before it is written as text.
     #[doc(hidden)]
     pub fn orders(&self, study: &Study, dataset: &Dataset) -> Result<Orders> {
-        let now = self.date.as_deref().map(calendar_date).transpose()?;
         self.cancel.check()?;
-        Orders::decide(study, dataset, self.solver, now)
+        Orders::decide(study, dataset, self.solver, self.day()?)
+    }
+
+    fn day(&self) -> Result<Option<Day>> {
+        self.date.as_deref().map(calendar_date).transpose()
     }
 }
 
@@ -353,28 +358,3 @@ pub fn inspect(files: &[(&str, &[u8])]) -> Result<String> {
     }
 }
 
-/// Lists the members in a fund's holdings or a file of weights, on its latest date: each with its
-/// `name`, its `weight` as a fraction, its `price` or null, and its `labels`.
-pub fn members(name: &str, bytes: &[u8]) -> Result<String> {
-    let source = Source {
-        name,
-        bytes,
-        settings: Default::default(),
-    };
-    let (weights, labels) = crate::market::read_weights(&source)?;
-    let (shares, labels) = (weights.latest(), labels.unwrap_or_default());
-    let (date, members) = &weights.dates[weights.dates.len() - 1];
-    let member = |member: &crate::market::Member| {
-        let name = &weights.names[member.name];
-        let row = labels.names.iter().position(|it| it == name);
-        let own = labels
-            .columns
-            .iter()
-            .filter_map(|(label, values)| Some((label, &values[row?])));
-        let own: std::collections::BTreeMap<_, _> = own.collect();
-        serde_json::json!({"name": name, "weight": shares[&name[..]], "price": member.price, "labels": own})
-    };
-    Ok(to_text(
-        &serde_json::json!({"date": date, "members": Vec::from_iter(members.iter().map(member))}),
-    ))
-}

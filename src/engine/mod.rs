@@ -18,7 +18,7 @@ pub use backtest::plan::Backtest;
 pub use backtest::record::{BacktestRecord, Failure};
 pub use backtest::scores::{Score, Scores};
 pub use backtest::simulator::Simulator;
-pub use context::account::{Account, LastDecision, TaxPayment};
+pub use context::account::{Account, Elsewhere, LastDecision, TaxPayment};
 pub use context::decision_context::DecisionContext;
 pub use context::past::Past;
 pub use context::rule::{Policy, Rule};
@@ -28,7 +28,7 @@ pub use execution::options::ExecutionOptions;
 pub use policy::choice::Choice;
 pub use report::basket::BasketReport;
 pub use report::metrics::{
-    BenchmarkSeries, ByDate, FloorMetrics, Metrics, ROUNDING, compounded, time_weighted,
+    BenchmarkSeries, ByDate, FloorMetrics, Metrics, ROUNDING, compounded, money_weighted_rate, time_weighted,
     yearly_return,
 };
 pub use report::step::Step;

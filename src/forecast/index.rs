@@ -6,7 +6,7 @@ use super::risk::RiskModel;
 use super::sample::Sample;
 use crate::base::Day;
 use crate::base::vectors::as_shares;
-use crate::market::Market;
+use crate::market::{Composition, Market};
 use std::ops::Range;
 
 /// Older rows have faded to almost nothing.
@@ -15,6 +15,9 @@ const MAX_ROWS: usize = 1500;
 const LEAST_ROWS: usize = 12;
 /// Portfolios are chosen where the model sees little risk, so their variance is this much more.
 const UNSEEN_RISK: f64 = 1.2;
+
+/// A large company's yearly volatility, apart from the market's.
+const OWN_RISK: f64 = 0.2;
 
 #[derive(Clone, Debug)]
 pub struct IndexModel {
@@ -31,6 +34,18 @@ pub struct IndexModel {
 /// proportion: a covariance is learnt from the count of returns.
 fn days_in_a_row(sample: &Sample) -> f64 {
     (252.0 / sample.rows_a_year).max(1.0).sqrt()
+}
+
+/// Where much of an index has no prices, the rest stands in for it: the least variance that this
+/// leaves, from the members' own risks.
+fn variance_of_lacking(index: &Composition) -> f64 {
+    let priced: f64 = index.members.iter().map(|it| it.1).sum();
+    if priced > 0.9 || priced <= 0.0 {
+        return 0.0;
+    }
+    let too_much = index.members.iter().map(|it| it.1 / priced - it.1);
+    let too_little = index.others.iter().map(|it| it.1);
+    too_much.chain(too_little).map(|gap| (OWN_RISK * gap).powi(2)).sum()
 }
 
 impl IndexModel {
@@ -78,7 +93,7 @@ impl IndexModel {
             .iter()
             .filter(|&&it| it >= fine.fresh_rows && row + 1 == market.dates.len())
             .count();
-        let (given_on, basket) = match (given, blend.and_then(as_shares)) {
+        let (given_on, mut basket) = match (given, blend.and_then(as_shares)) {
             (Some((day, weights)), _) => (Some(day), Basket::known(&sample, weights, stale)),
             (None, Some(shares)) => (Some(today), Basket::restored(&sample, shares, stale)),
             (None, None) => {
@@ -87,6 +102,9 @@ impl IndexModel {
                 (None, basket)
             }
         };
+        if let Some(known) = market.composition(row) {
+            basket.residual_variance = basket.residual_variance.max(variance_of_lacking(known));
+        }
         // Typed shares are of funds, of whose risk the prior knows nothing. It only has to tell them apart.
         let has_prior = crate::base::HAS_EXTRAS
             && (given_on.is_some() && market.blend.is_none() || sample.rows() == 0);

@@ -72,7 +72,8 @@ impl Dataset {
     }
 
     /// Takes the prices of the files of weights, and then those of `lists`, which are of their last
-    /// date. Where no member has any, each still gets a series, so that it can be ordered in money.
+    /// date. Without a history, the other members of a fund that gives no prices still get a series,
+    /// so that they can be ordered in money.
     pub fn take_fund_prices(
         &mut self,
         lists: &[(String, f64)],
@@ -145,10 +146,11 @@ impl Dataset {
                 }
             }
         }
-        if self.series.is_empty() {
-            fund.names
-                .iter()
-                .for_each(|name| _ = self.place_for(name, &fund.file, &None));
+        let has_prices = fund.dates.iter().flat_map(|it| &it.1).any(|member| member.price.is_some());
+        if history_ends.is_none() && !has_prices {
+            for (name, _) in fund.names.iter().zip(places).filter(|it| it.1.is_none()) {
+                self.place_for(name, &fund.file, &None);
+            }
         }
         self.dated = true;
         self.weights = Some(fund);

@@ -3,7 +3,7 @@
 //! A match is sure if only the case or the separators differ, or if an identifier or the user says
 //! so. It is loose if an exchange or a separator is left out on one side: that is taken and noted,
 //! unless another name means the same asset. It is doubtful if the two may well be different
-//! securities, and is then never taken without the user's word.
+//! securities, and is then taken only on the user's word, or where a whole list is written so.
 
 use super::ticker::Ticker;
 use crate::base::{Note, Result, index_of, listing, note};

@@ -25,6 +25,12 @@ file_format! {
         pub dividend_yield: Option<f64>,
         /// Whether the broker takes tax from the cash; false when absent.
         pub withheld: Option<bool>,
+        /// The most net gain that `track` may realise in a calendar year.
+        pub gains_budget: Option<f64>,
+        /// Lists of assets that count as one for wash sales; one company's classes of shares when absent.
+        pub identical: Option<Vec<Vec<String>>>,
+        /// Whether the days of `wash_sale` must also follow a sale at a gain; false when absent.
+        pub wash_gains: Option<bool>,
     }
 }
 
@@ -71,7 +77,11 @@ impl ByTerm {
         }) += amount;
     }
 
-    /// This, and `factor` times the other.
+    pub fn total(self) -> f64 {
+ self.short + self.long
+ }
+
+/// This, and `factor` times the other.
     pub fn plus(self, factor: f64, other: Self) -> Self {
         Self {
             short: self.short + factor * other.short,
@@ -95,6 +105,8 @@ pub struct TaxRules {
     pub deduction: f64,
     pub dividend_yield: Option<f64>,
     pub is_withheld: bool,
+    pub gains_budget: Option<f64>,
+    pub bans_after_gains: bool,
 }
 
 impl Tax {
@@ -143,6 +155,8 @@ impl Tax {
             )?,
             dividend_yield: self.dividend_yield.map(a_yield).transpose()?,
             is_withheld: self.withheld == Some(true),
+            gains_budget: self.gains_budget.map(|it| require("tax.gains_budget", it, 0.0.., "an amount of zero or more")).transpose()?,
+            bans_after_gains: self.wash_gains == Some(true),
         })
     }
 }
@@ -162,6 +176,8 @@ impl TaxRules {
         deduction: 0.0,
         dividend_yield: None,
         is_withheld: false,
+ gains_budget: None,
+ bans_after_gains: false,
     };
 
     /// By default a lot is long-term from the day after the anniversary of its purchase.

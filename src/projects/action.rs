@@ -8,11 +8,11 @@ use super::project::{HeldFile, Snapshot};
 use super::receiving::ImportIntent;
 use super::storage::{Found, StorageFault, Write, Written};
 use super::workers::{Request, tasks};
-use crate::base::{Note, Result};
+use crate::base::{Error, Note, Result};
 use crate::market::Summary;
 use crate::portfolio::HoldingsList;
-use crate::study::today::Orders;
-use crate::study::{Edit, Study, Today};
+use crate::study::today::{Orders, Rewritten};
+use crate::study::{Edit, Study, Today, TransactionFile};
 
 /// Ties a worker's reply to what asked for it, so that a late one changes nothing.
 pub type Ticket = u64;
@@ -67,6 +67,10 @@ pub enum Action {
     /// Orders, the state that they were made for, and what was really filled.
     Record(Box<Orders>, Box<Snapshot>, Corrections),
     UndoVisit,
+    /// Removes the transaction at a place, adds one, or both.
+    ChangeTransaction(Option<usize>, Option<Box<TransactionFile>>),
+    /// The open project has been written to a file.
+    Saved,
 
     Tell(Note),
     Dismiss,
@@ -77,6 +81,7 @@ pub enum Action {
     /// The account after a visit's fills.
     Recorded(Ticket, Result<Box<Today>>),
     AccountUpdated(Ticket, Result<Option<Box<Today>>>),
+    Rewritten(Ticket, Result<Box<Rewritten>>),
     /// The series of the open project's files.
     DataRead(Vec<Summary>),
     /// The open project's study, fitted to its data.
@@ -95,6 +100,7 @@ pub enum Effect {
     ReadHoldings(Ticket, Request<tasks::Holdings>),
     Record(Ticket, Request<tasks::Record>),
     UpdateAccount(Ticket, Request<tasks::Refresh>),
+    Rewrite(Ticket, Request<tasks::Rewrite>),
     /// Storage is used in the order of these effects.
     Write(Write),
     /// One project, or everything.
@@ -125,16 +131,30 @@ pub enum Answer {
         value: serde_json::Value,
         label: String,
     },
+    /// The same for a history.
+    Reimport { key: String, value: serde_json::Value, label: String },
     Delete(String),
     ForgetAll,
+}
+
+impl Prompt {
+    /// The question of an error, if it has one. `answer` takes a key, a value and its label.
+    pub(super) fn asking(error: &Error, answer: impl Fn(String, serde_json::Value, String) -> Answer) -> Option<Self> {
+        let question = error.question()?;
+        let choices = question.choices.iter().enumerate();
+        Some(Self {
+            note: Note::general(error.code(), error.without_remedy()).and(format!(". {}", question.text)),
+            answers: choices.map(|(place, choice)| answer(question.key.clone(), question.value(place), choice.1.clone())).collect(),
+        })
+    }
 }
 
 impl Answer {
     pub fn label(&self) -> &str {
         match self {
             Self::Take(proposal) => proposal.way.label(),
-            Self::Hold(_) => "Replace my holdings with these",
-            Self::Reread { label, .. } => label,
+            Self::Hold(_) => "Take the broker's word",
+            Self::Reread { label, .. } | Self::Reimport { label, .. } => label,
             Self::Delete(_) => "Delete it",
             Self::ForgetAll => "Forget everything",
         }

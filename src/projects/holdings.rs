@@ -141,23 +141,12 @@ impl Workspace {
         let Some(asked) = self.holdings.reading.take_if(|it| it.ticket == ticket) else {
             return;
         };
-        if let Some((error, question)) = list
-            .as_ref()
-            .err()
-            .and_then(|it| Some((it, it.question()?)))
-        {
-            let answer = |(place, choice): (usize, &(String, String))| Answer::Reread {
-                file: asked.file.clone(),
-                key: question.key.clone(),
-                value: question.value(place),
-                label: choice.1.clone(),
-            };
-            let note = Note::general(error.code(), error.without_remedy())
-                .and(format!(". {}", question.text));
-            return self.prompt = Some(Prompt {
-                note,
-                answers: question.choices.iter().enumerate().map(answer).collect(),
-            });
+        let reread = |key, value, label| Answer::Reread { file: asked.file.clone(), key, value, label };
+        if let Some(prompt) = list.as_ref().err().and_then(|error| Prompt::asking(error, reread)) {
+            return self.prompt = Some(prompt);
+        }
+        if let Some(file) = asked.file.clone().filter(|_| list.as_ref().is_err_and(|it| it.code() == Code::HistoryNotPositions)) {
+            return self.take_brokers_files(vec![file], None);
         }
         let has_holdings = self
             .now()

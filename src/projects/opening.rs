@@ -73,7 +73,8 @@ impl Workspace {
             id: self.unique_id(),
             name: None,
             history: Timeline::new(state, self.clock),
-            log: Vec::new(),
+            saved_at: None,
+ log: Vec::new(),
             transactions: Vec::new(),
             write_state: WriteState::default(),
         }

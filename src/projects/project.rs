@@ -41,6 +41,9 @@ pub struct Project {
     pub history: Timeline,
     /// Every visit that was ever recorded.
     pub(super) log: Vec<RecordedVisit>,
+    /// When it was last written to a file, in Unix seconds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub saved_at: Option<u64>,
     /// Only in a record: each state's transactions.
     #[serde(default)]
     pub(super) transactions: Vec<Continuation>,
@@ -63,6 +66,13 @@ impl Project {
             .visits
             .iter()
             .filter_map(|&place| self.log.get(place))
+    }
+
+    pub(super) fn note_saving(&mut self, now: u64) {
+        if self.now().has_history() {
+            self.saved_at = Some(now);
+            self.write_state.touch();
+        }
     }
 
     /// The job that writes it to a file.
@@ -142,6 +152,11 @@ impl Snapshot {
         ]
         .iter()
         .any(|key| !today[key].is_null())
+    }
+
+    /// Whether it has an account with transactions.
+    pub fn has_history(&self) -> bool {
+        self.today().is_some_and(|today| !today.transactions.is_empty())
     }
 
     pub(super) fn has_same_account(&self, other: &Self) -> bool {

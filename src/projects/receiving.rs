@@ -261,10 +261,7 @@ impl Workspace {
         if has_events.is_some() {
             self.update_account();
         }
-        proposal
-            .positions
-            .into_iter()
-            .for_each(|file| self.submit_holdings(Some(file)));
+        self.take_brokers_files(proposal.histories, proposal.positions);
     }
 
     /// What was typed for one's own assets comes along. What was tried on the example's stays there.
@@ -311,10 +308,7 @@ impl Workspace {
         self.open_beside(state).write_state.touch();
         self.holdings = holdings;
         self.notice = proposal.notes;
-        proposal
-            .positions
-            .into_iter()
-            .for_each(|file| self.submit_holdings(Some(file)));
+        self.take_brokers_files(proposal.histories, proposal.positions);
     }
 
     pub(super) fn remove_file(&mut self, name: &str) {

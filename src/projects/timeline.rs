@@ -40,6 +40,7 @@ pub enum Change {
     Holdings,
     /// Dividends and splits were written into the account.
     Events,
+    Transactions,
     Visit,
     VisitUndone,
     Restored,
@@ -57,7 +58,8 @@ impl Change {
             Self::Data => "Changed the files",
             Self::Holdings => "Changed the holdings",
             Self::Events => "Took in dividends and splits",
-            Self::Visit => "Recorded a visit",
+            Self::Transactions => "Changed the transactions",
+ Self::Visit => "Recorded a visit",
             Self::VisitUndone => "Undid a visit",
             Self::Restored => "Restored an earlier state",
         };

@@ -26,7 +26,7 @@ pub fn with_history(study: &Study, visits: &[RecordedVisit]) -> Result<Option<To
         return Ok(None);
     };
     let tax = study.tax.as_ref().map(|tax| tax.check()).transpose()?;
-    let mut journal = Journal::new(&[], Default::default(), tax);
+    let mut journal = Journal::new(&[], Default::default(), tax, Default::default());
     let opening_tax = visits[0].before.tax_carried.unwrap_or(0.0);
     for (place, visit) in visits.iter().enumerate() {
         let day = Day(visit.date.number());

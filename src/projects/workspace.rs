@@ -1,5 +1,6 @@
 //! A user's projects, and the one way in which they change.
 
+use super::ledger::LedgerWork;
 use super::action::{Action, Answer, Effect, Prompt, Ticket};
 use super::holdings::HoldingsBox;
 use super::project::{HeldFile, Project, Snapshot};
@@ -30,6 +31,7 @@ pub struct Workspace {
     pub(super) recording: Option<Recording>,
     pub(super) updating: Option<Updating>,
     pub(super) holdings: HoldingsBox,
+ pub(super) ledger: LedgerWork,
     pub(super) notice: Vec<Note>,
     pub(super) prompt: Option<Prompt>,
     pub(super) effects: Vec<Effect>,
@@ -55,6 +57,7 @@ impl Workspace {
             recording: None,
             updating: None,
             holdings: HoldingsBox::default(),
+ ledger: LedgerWork::default(),
             notice: Vec::new(),
             prompt: None,
             effects: Vec::new(),
@@ -110,6 +113,9 @@ impl Workspace {
             Action::Recorded(ticket, after) => self.recorded(ticket, after),
             Action::AccountUpdated(ticket, updated) => self.account_updated(ticket, updated),
             Action::UndoVisit => self.undo_visit(),
+            Action::ChangeTransaction(removed, added) => self.change_transaction(removed, added.map(|it| *it)),
+            Action::Rewritten(ticket, outcome) => self.rewritten(ticket, outcome),
+            Action::Saved => self.project_mut().note_saving(now),
             Action::Tell(note) => self.notice = vec![note],
             Action::Dismiss => self.notice.clear(),
             Action::DocumentRead(ticket, opened) => self.document_read(ticket, opened),
@@ -210,6 +216,7 @@ impl Workspace {
     /// What was read from the open project's files, or proposed for them, no longer holds.
     pub(super) fn forget_the_files(&mut self) {
         self.series.clear();
+ self.ledger = LedgerWork::default();
         self.prompt = None;
     }
 
@@ -259,7 +266,8 @@ impl Workspace {
             Some(Answer::Reread {
                 file, key, value, ..
             }) => self.reread(file, key, value),
-            Some(Answer::Delete(id)) => self.delete(&id),
+            Some(Answer::Reimport { key, value, .. }) => self.reimport(key, value),
+ Some(Answer::Delete(id)) => self.delete(&id),
             Some(Answer::ForgetAll) => self.forget_all(),
             None => {}
         }
@@ -313,6 +321,7 @@ impl Workspace {
         self.notice.insert(0, note);
         let project = self.project_mut();
         project.history.amend(state);
-        project.write_state.touch();
+ project.write_state.touch();
+ self.take_next_history();
     }
 }

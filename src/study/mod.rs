@@ -2,7 +2,10 @@
 //!
 //! `format` reads the file, `prepare` checks it against the data, and `form` edits it. Then
 //! `results` backtests it, `sweep` varies it, `today` gives its orders and `outlook` looks ahead.
+//! `activity` reads a broker's history, and `account` says how the real account has done.
 
+pub mod account;
+pub mod activity;
 mod examples;
 mod form;
 mod format;
@@ -21,6 +24,7 @@ pub use form::presets::{Family, families};
 pub use form::proposal::first_strategy;
 pub use form::state::Form;
 pub use form::suggest::{detach, start_in_cash, suggest};
+pub use form::tax_presets::TAX_PRESETS;
 pub use format::benchmark::Benchmark;
 pub use format::cppi::{Cppi, MULTIPLIERS};
 pub use format::data::{Data, WeightsSource};

@@ -62,7 +62,7 @@ test("a file of lots gives orders by lot, and the lots that are left outlive a r
   const page = await withStudyFile(t, browser, site.url, taxed("equal_weight"));
   await page.locator("#table-after-tax").waitFor();
   await tab(page, "Trades today");
-  await upload(page, { "lots.csv": "Symbol,Quantity,Cost Basis Per Share,Date Acquired\nAlpha,70,20,2000-02-04\nAlpha,30,900,2001-03-02" }, "Upload holdings");
+  await upload(page, { "lots.csv": "Symbol,Quantity,Cost Basis Per Share,Date Acquired\nAlpha,70,20,2000-02-04\nAlpha,30,125,2001-03-02" }, "Upload holdings");
   // The lot with a loss goes first, and its name may not be bought for 30 days after 2001-07-13.
   await page.locator("#table-lots", { hasText: /2001-03-02.*2000-02-04/s }).waitFor();
   await page.locator("#panel", { hasText: "2001-08-12" }).waitFor();

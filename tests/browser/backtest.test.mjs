@@ -95,7 +95,7 @@ test("a new group has the current data's assets, and a renamed strategy stays ch
   await page.getByText("Groups", { exact: true }).click();
   await page.getByRole("button", { name: "Add a group" }).click();
   await tab(page, "Trades today");
-  await set(page, "today.strategy", "My portfolio");
+  await set(page, "today.strategy", "Tracker");
   await set(page, "strategies[0].name", "Mine");
   await settled(page);
   const study = JSON.parse(await savedStudy(page));

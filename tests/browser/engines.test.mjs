@@ -44,7 +44,7 @@ for (const open of [firefox, webkit]) {
 
     await page.evaluate(choosePrices, pricesCsv());
     await click(page, "#begin");
-    await shows(page, "#table-summary", "My portfolio");
+    await shows(page, "#table-summary", "Tracker");
     await shows(page, "#status", "Up to date");
     await click(page, "#tab-Trades");
     await click(page, "button", "Make a buy list");

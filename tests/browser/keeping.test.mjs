@@ -193,7 +193,7 @@ test("version 2 of the stored record opens whole", async (t) => {
 });
 
 test("a stored record that is damaged or newer is reported, and kept through edits", async (t) => {
-  for (const [key, record, code] of [["/", { version: 1, study: "{" }, "damaged_project"], [["/", "x"], { version: 3 }, "unknown_version"]]) {
+  for (const [key, record, code] of [["/", { version: 1, study: "{" }, "damaged_project"], [["/", "x"], { version: 99 }, "unknown_version"]]) {
     const page = await openApp(t, browser, site.url);
     await storage(page, [[key, record]]);
     await page.reload();

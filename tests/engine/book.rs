@@ -18,7 +18,7 @@ fn journal(tax: Value) -> Journal {
     Journal::new(
         &["A", "B", "C"].map(String::from),
         Default::default(),
-        Some(rules),
+        Some(rules), Default::default(),
     )
 }
 

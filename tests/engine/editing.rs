@@ -249,7 +249,7 @@ fn other_data_keeps_the_period_of_a_due_floor_and_names_what_it_removes() {
         ["the window", "the interest on cash"]
     );
     let left = json!({
-        "data": {"benchmark": "", "frequency": "monthly"}, "scenarios": {"seed": 2},
+        "data": {"files": [], "benchmark": "", "frequency": "monthly"}, "scenarios": {"seed": 2},
         "strategies": [{"model": "protect", "floor": 9, "floor_due": 12}],
     });
     assert_eq!(form.document(), left);

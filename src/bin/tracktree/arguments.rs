@@ -69,6 +69,15 @@ pub enum Command {
         #[command(flatten)]
         settings: ExportArguments,
     },
+    /// Read a broker's history as a study's transactions, with the shares that they add up to
+    Transactions {
+        /// CSV, a workbook, OFX, QFX or Flex XML
+        file: PathBuf,
+        #[command(flatten)]
+        settings: HistoryArguments,
+    },
+    /// Print how the account in a study's `today` has done: its value, lots, sales and tax years
+    Account(StudyArguments),
     /// Write an example study and its data
     Init {
         #[arg(default_value = ".")]
@@ -176,4 +185,36 @@ pub struct ExportArguments {
     /// ignore takes the rows although they do not add up to the file's own total
     #[arg(long)]
     total: Option<String>,
+}
+
+/// The keys of `today.export` that are for a history.
+#[derive(Args, serde::Serialize)]
+#[command(next_help_heading = "How to read, where the file does not show it")]
+pub struct HistoryArguments {
+    /// One of several accounts, by its name or number; all adds them up
+    #[arg(long, value_name = "NAME")]
+    account: Option<String>,
+    /// month_first or day_first
+    #[arg(long)]
+    dates: Option<String>,
+    /// The currency in which the account is kept
+    #[arg(long)]
+    currency: Option<String>,
+    /// The heading of a column, as in date=Booked; may be repeated
+    #[arg(long = "column", value_name = "COLUMN=HEADING", value_parser = pair)]
+    #[serde(serialize_with = "as_object")]
+    columns: Vec<(String, String)>,
+    /// What the rows of a type are, as in Gutschrift=dividend; may be repeated
+    #[arg(long = "type", value_name = "WORD=TYPE", value_parser = pair)]
+    #[serde(serialize_with = "as_object")]
+    types: Vec<(String, String)>,
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("it has no =")?;
+    Ok((key.trim().into(), value.trim().into()))
+}
+
+fn as_object<S: serde::Serializer>(pairs: &[(String, String)], writer: S) -> Result<S::Ok, S::Error> {
+    writer.collect_map(pairs.iter().cloned())
 }

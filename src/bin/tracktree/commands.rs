@@ -1,5 +1,8 @@
 //! What each command does.
 
+use tracktree::study::account::AccountReport;
+use tracktree::study::activity::read_activity;
+use tracktree::present::export::to_calendar;
 use crate::arguments::{Arguments, Command, Schema, StudyArguments};
 use crate::files::{self, Opened, name_of, print, say, say_error, say_note};
 use crate::{exports, progress};
@@ -35,7 +38,9 @@ pub fn execute(arguments: Arguments) -> Result<(), Error> {
         Command::Inspect { files, settings } => inspect(&files, &json::parse(&to_text(&settings))?),
         Command::Outlook(study) => with_study(&study, None, threads, outlook),
         Command::Holdings { file, settings } => holdings(&file, &json::parse(&to_text(&settings))?),
-        Command::Init { folder, simulated } => init(&folder, simulated),
+        Command::Transactions { file, settings } => transactions(&file, &json::parse(&to_text(&settings))?),
+ Command::Account(study) => with_study(&study, None, threads, account),
+ Command::Init { folder, simulated } => init(&folder, simulated),
         Command::Schema {
             format: Schema::Study,
         } => print(&to_pretty_text(&schemars::schema_for!(Study))),
@@ -73,9 +78,7 @@ fn run(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(), E
             folder,
             &opened.study.heading(),
             &report_blocks(&result, |_| true),
-            &all_tables(&result),
-            &opened.text,
-        )?;
+            &all_tables(&result), &opened.without_holdings(), &[])?;
     }
     report_failures(&result)
 }
@@ -116,9 +119,8 @@ fn present(
     opened: &Opened,
     title: &str,
     blocks: &[Block],
-    export: Option<&Path>,
-) -> Result<(), Error> {
-    blocks
+    export: Option<&Path>, more: &[(&str, String)]) -> Result<(), Error> {
+ blocks
         .iter()
         .flat_map(Block::sentences)
         .for_each(|note| say_note(&note));
@@ -127,9 +129,7 @@ fn present(
             folder,
             title,
             blocks,
-            &blocks.iter().filter_map(Block::table).collect::<Vec<_>>(),
-            &opened.text,
-        )
+            &blocks.iter().filter_map(Block::table).collect::<Vec<_>>(), &opened.text, more)
     })
 }
 
@@ -138,7 +138,7 @@ fn explore(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(
         progress::shown(options, "points").sweep(&opened.study, &opened.dataset)?;
     let blocks = sweep::view(&sweep, &outcomes);
     print(&to_text(&sweep.to_json(&outcomes, &blocks)))?;
-    present(opened, sweep.title(), &blocks, export)?;
+    present(opened, sweep.title(), &blocks, export, &[])?;
     // Some points may well be infeasible, but a sweep without any result has failed.
     let mut errors = outcomes
         .iter()
@@ -157,22 +157,37 @@ fn trades(
     export: Option<&Path>,
     as_csv: bool,
 ) -> Result<(), Error> {
-    let now = std::time::UNIX_EPOCH.elapsed().ok();
-    options.date = now.map(|since| Day::from_unix(since.as_secs()).to_string());
+    options.date = Some(today().into());
     let orders = options.orders(&opened.study, &opened.dataset)?;
     print(&if as_csv {
         to_csv(&orders.table())
     } else {
         to_text(&orders)
     })?;
-    present(opened, "Trades today", &orders.view(), export)
+    present(opened, "Trades today", &orders.view(), export, &[])
+}
+
+fn today() -> Day {
+    Day::from_unix(std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs())
+}
+
+fn account(opened: &Opened, _: Options, export: Option<&Path>) -> Result<(), Error> {
+    let report = AccountReport::of(&opened.study, &opened.dataset, Some(today()))?;
+    print(&to_text(&report))?;
+    present(opened, "My account", &[report.performance(), report.tax()].concat(), export, &[("reminders.ics", to_calendar(&report.reminders, today()))])
+}
+
+fn transactions(path: &Path, settings: &ExportSettings) -> Result<(), Error> {
+    let activity = read_activity(&name_of(path), &files::read(path)?, settings)?;
+    activity.notes.iter().for_each(say_note);
+    print(&to_text(&activity))
 }
 
 fn outlook(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(), Error> {
     let (plan, paths) =
         progress::shown(options, "paths").look_ahead(&opened.study, &opened.dataset)?;
     print(&to_text(&OutlookResult::of(&plan, &paths)))?;
-    present(opened, "Outlook", &views::outlook(&plan, &paths), export)
+    present(opened, "Outlook", &views::outlook(&plan, &paths), export, &[])
 }
 
 fn holdings(path: &Path, settings: &ExportSettings) -> Result<(), Error> {

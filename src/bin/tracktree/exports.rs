@@ -1,6 +1,7 @@
 //! Writes the files that the page offers for download.
 
-use crate::files::{say, say_note, write};
+use crate::files::{say, say_note};
+use crate::manifest;
 use resvg::{tiny_skia, usvg};
 use std::path::Path;
 use tracktree::Error;
@@ -16,45 +17,28 @@ pub fn write_all(
     title: &str,
     blocks: &[Block],
     tables: &[Table],
-    settings: &str,
-) -> Result<(), Error> {
-    let mut taken: Vec<String> = Vec::new();
-    // The second "trades.csv" is "trades-2.csv".
-    let mut path = |id: &str, extension: &str| {
-        let plain = format!("{id}.{extension}");
-        let before = taken.iter().filter(|name| **name == plain).count();
-        taken.push(plain.clone());
-        folder.join(if before == 0 {
-            plain
-        } else {
-            format!("{id}-{}.{extension}", before + 1)
-        })
+    settings: &str, more: &[(&str, String)]) -> Result<(), Error> {
+    let mut files = Vec::<(String, Vec<u8>)>::new();
+    let mut add = |id: &str, extension: &str, bytes: Vec<u8>| {
+        // The second "trades.csv" is "trades-2.csv".
+        let numbered = (2..).map(|number| format!("{id}-{number}.{extension}"));
+        let name = [format!("{id}.{extension}")].into_iter().chain(numbered).find(|name| files.iter().all(|it| it.0 != *name));
+        files.extend(name.map(|name| (name, bytes)));
     };
     for block in blocks {
         if let Block::Chart(chart) = block {
             let (svg, _) = to_svg(chart, WIDTH, Theme::Light, Heading::Full, &[]);
-            write(
-                &path(&chart.id, "png"),
-                to_png(&chart.id, &svg).map_err(|cause| {
-                    Error::input(Code::ExportFailed, &chart.title, cause, "Draw fewer series")
-                })?,
-            )?;
-            write(&path(&chart.id, "svg"), svg)?;
+            let png = to_png(&chart.id, &svg).map_err(|cause| Error::input(Code::ExportFailed, &chart.title, cause, "Draw fewer series"))?;
+            add(&chart.id, "png", png);
+            add(&chart.id, "svg", svg.into());
         }
     }
-    tables
-        .iter()
-        .try_for_each(|table| write(&path(&table.id, "csv"), csv_for_excel(table)))?;
-    write(&path("report", "html"), to_report(title, blocks, settings))?;
-    write(
-        &path("result", "xlsx"),
-        to_workbook(tables, blocks, settings)?,
-    )?;
-    say(&format!(
-        "wrote {} files to {}",
-        taken.len(),
-        folder.display()
-    ));
+    tables.iter().for_each(|table| add(&table.id, "csv", csv_for_excel(table).into()));
+    add("report", "html", to_report(title, blocks, settings).into());
+    add("result", "xlsx", to_workbook(tables, blocks, settings)?);
+    files.extend(more.iter().map(|(name, text)| (name.to_string(), text.clone().into())));
+    manifest::replace_export(folder, &files)?;
+    say(&format!("wrote {} files to {}", files.len(), folder.display()));
     Ok(())
 }
 

@@ -80,6 +80,13 @@ pub struct Opened {
 }
 
 impl Opened {
+    /// The study's text, for a report that is not about the account.
+    pub fn without_holdings(&self) -> String {
+        let mut study = self.study.clone();
+        (study.today, study.data.names) = (None, None);
+        tracktree::base::json::to_pretty_text(&study.to_value())
+    }
+
     /// `solver` and `analysis` replace the file's own.
     pub fn open(
         path: &Path,

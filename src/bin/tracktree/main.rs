@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod exports;
 mod files;
+mod manifest;
 mod progress;
 
 use clap::Parser;

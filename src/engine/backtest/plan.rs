@@ -10,7 +10,7 @@ use crate::engine::report::step::Step;
 use crate::forecast::ScenarioConfig;
 use crate::market::{Market, Outcome};
 use crate::optimise::solve::Solver;
-use crate::portfolio::{Costs, Portfolio, Rebalance, TaxRules};
+use crate::portfolio::{Costs, Identical, Portfolio, Rebalance, TaxRules};
 use std::sync::Arc;
 
 /// A study, checked against its data.
@@ -25,6 +25,7 @@ pub struct Backtest {
     /// The money paid in at each step.
     pub flows: Vec<f64>,
     pub tax: Option<TaxRules>,
+    pub identical: Identical,
     /// For each asset, the shares that an order is a multiple of: zero for any amount.
     pub lots: Vec<f64>,
     pub dividends: Dividends,
@@ -98,15 +99,10 @@ impl Backtest {
 
     /// Every strategy's account at the first date.
     pub fn opening_account(&self) -> Account {
-        if let Some(account) = &self.under_way {
-            return account.clone();
-        }
-        Account::opening(
-            &self.portfolio,
-            self.day(0),
-            self.market.prices.closes(self.start),
-            self.tax,
-        )
+        let new = || Account::opening(&self.portfolio, self.day(0), self.market.prices.closes(self.start), self.tax);
+        let mut account = self.under_way.clone().unwrap_or_else(new);
+        account.book.identical = self.identical.clone();
+        account
     }
 
     /// The cash that a rule keeps for the tax on dividends that are reinvested, so that they can

@@ -1,5 +1,7 @@
 //! All that a policy may know of its own portfolio and its history.
 
+use std::collections::BTreeSet;
+use crate::portfolio::ByTerm;
 use crate::base::{Day, Result, Stamp};
 use crate::portfolio::{
     Book, Costs, FloorRule, Lot, Origin, Portfolio, TaxDay, TaxRules, Trades, Transaction,
@@ -14,6 +16,17 @@ pub enum TaxPayment {
     Withheld,
     /// The owner pays it from other money.
     Apart,
+}
+
+/// What trades in other accounts, or in identical assets, mean for today's.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Elsewhere {
+    /// The assets that were sold at a loss there, and so may not be bought.
+    pub sold_at_a_loss: BTreeSet<usize>,
+    /// Those that were bought there, and so may not be sold at a loss.
+    pub bought: BTreeSet<usize>,
+    /// This year's.
+    pub gains: ByTerm,
 }
 
 /// An account on arrival at a date, before that date's trades.
@@ -48,6 +61,7 @@ pub struct Account {
     pub last_decision: Option<LastDecision>,
     /// Whether this date has had its one decision, and `portfolio` is what came of it.
     pub has_decided: bool,
+    pub elsewhere: Elsewhere,
 }
 
 /// How things stood after the last decision, which is what triggers compare with.
@@ -91,6 +105,7 @@ impl Account {
             last_due: None,
             last_decision: None,
             has_decided: false,
+ elsewhere: Elsewhere::default(),
         }
     }
 
@@ -128,7 +143,7 @@ impl Account {
     }
 
     pub fn tax_day<'a>(&'a self, costs: &'a Costs) -> Option<TaxDay<'a>> {
-        TaxDay::of(&self.book, self.day, &self.prices, costs)
+        TaxDay::of(&self.book, self.day, &self.prices, costs).map(|tax| tax.with_gains_elsewhere(self.elsewhere.gains))
     }
 
     pub fn wealth(&self) -> f64 {

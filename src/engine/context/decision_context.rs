@@ -2,7 +2,7 @@
 
 use super::account::{Account, TaxPayment};
 use super::past::Past;
-use super::rule::Rule;
+use super::rule::{Policy, Rule};
 use super::timing::Timing;
 use crate::base::{Error, listing};
 use crate::forecast::IndexModel;
@@ -77,9 +77,22 @@ impl<'a> DecisionContext<'a> {
 
     /// Whether the wash-sale rule allows this change of a holding.
     pub fn allows(&self, asset: usize, change: f64) -> bool {
-        self.tax
-            .as_ref()
-            .is_none_or(|tax| tax.allows(asset, change))
+        let is_banned = change > 0.0 && self.account.elsewhere.sold_at_a_loss.contains(&asset);
+        !is_banned && self.tax.as_ref().is_none_or(|tax| tax.allows(asset, change))
+    }
+
+    /// Whether a holding stays, since a purchase of its twin or in another account would wash its
+    /// loss. A floor or a withdrawal comes first.
+    pub fn keeps_its_loss(&self, asset: usize) -> bool {
+        let Some(tax) = self.tax.as_ref().filter(|_| self.has_wash_rule()) else { return false };
+        let is_bought = self.account.elsewhere.bought.contains(&asset) || tax.has_recent_twin(asset);
+        is_bought && !self.rule.has_floor() && self.account.portfolio.cash >= 0.0 && tax.may_lose(asset)
+    }
+
+    /// The net gain that `track` may still realise this year, if it has a budget.
+    pub fn gains_left(&self) -> Option<f64> {
+        let is_bound = matches!(self.rule.policy, Policy::Track(_)) && !self.rule.ignores_tax;
+        self.tax.as_ref().filter(|_| is_bound)?.gains_left()
     }
 
     pub fn has_wash_rule(&self) -> bool {
@@ -96,7 +109,7 @@ impl<'a> DecisionContext<'a> {
         }
     }
 
-    fn gains(&self, changes: &[f64]) -> ByTerm {
+    pub fn gains(&self, changes: &[f64]) -> ByTerm {
         self.tax
             .as_ref()
             .map_or(ByTerm::default(), |tax| tax.gains(changes))
@@ -158,19 +171,11 @@ impl<'a> DecisionContext<'a> {
     /// The wash-sale rule as limits on a policy. A sale that something else needs is left free, and
     /// the search for orders finds a lawful way to make it.
     fn wash_limits(&self, mandate: &Mandate) -> Vec<Limit> {
-        let applies = self.has_wash_rule() && self.rule.limited_model().is_some();
-        let Some(tax) = self.tax.as_ref().filter(|_| applies) else {
-            return Vec::new();
-        };
+        let applies = self.has_wash_rule() || !self.account.elsewhere.sold_at_a_loss.is_empty();
         let mut limits = Vec::new();
-        for &asset in &self.eligible {
-            if !tax.allows(asset, 1.0) {
-                let name = self.past.names()[asset].clone();
-                limits.push(Limit::Forbidden {
-                    name,
-                    asset,
-                    buying: true,
-                });
+        for &asset in self.eligible.iter().filter(|_| applies && self.rule.limited_model().is_some()) {
+            for (is_forbidden, buying) in [(!self.allows(asset, 1.0), true), (self.keeps_its_loss(asset), false)] {
+                limits.extend(is_forbidden.then(|| Limit::Forbidden { name: self.past.names()[asset].clone(), asset, buying }));
             }
             let is_excluded = |limit: &Limit| matches!(limit, Limit::Weight { assets, is_least: false, share: 0.0, .. } if assets.contains(&asset));
             let is_free = || {
@@ -178,7 +183,7 @@ impl<'a> DecisionContext<'a> {
                     || self.account.portfolio.cash < 0.0
                     || mandate.limits.iter().any(is_excluded)
             };
-            if let Some([most, _]) = tax.forbidden_sales(asset).filter(|_| !is_free()) {
+            if let Some([most, _]) = self.tax.as_ref().and_then(|tax| tax.forbidden_sales(asset)).filter(|_| !is_free()) {
                 let money = self.portfolio.holdings[asset] - most;
                 limits.push(Limit::Holding {
                     asset,

@@ -24,6 +24,10 @@ const DISTANCE_FOR_FEES: f64 = 0.02;
 /// The price of a unit of cash more or less than the policy wants, beyond that of investing it. At
 /// this price, money is invested once its fee is about 1% of it.
 const IDLE_PRICE: f64 = 0.06;
+/// A tracker that strays far can lower its risk by holding cash, which is not what it was asked for.
+/// Beyond this share of wealth, and beyond so many fees, idle cash has the prohibitive price.
+const MOST_IDLE: f64 = 0.01;
+const FEES_IDLE: f64 = 100.0;
 /// Above any slope of risk.
 const PROHIBITIVE: f64 = 1.0;
 
@@ -52,6 +56,7 @@ pub struct Criterion<'a> {
     pub loss_value: f64,
     pub wanted_cash: f64,
     pub idle_price: f64,
+    most_idle: f64,
 }
 
 /// A position's exposures to the common factors and to the market.
@@ -152,6 +157,10 @@ impl<'a> Criterion<'a> {
                 Some(invested) => least_cash.max((1.0 - invested) * wealth),
                 None => wish.position.cash,
             },
+            most_idle: match tracked {
+                Some(_) if context.safe_asset().is_none() => (MOST_IDLE * wealth).max(FEES_IDLE * costs.fee),
+                _ => f64::INFINITY,
+            },
             idle_price: if may_idle {
                 investing + IDLE_PRICE
             } else {
@@ -165,7 +174,8 @@ impl<'a> Criterion<'a> {
     }
 
     pub fn idleness(&self, cash: f64) -> f64 {
-        self.idle_price * (cash - self.wanted_cash).abs()
+        let idle = cash - self.wanted_cash;
+        self.idle_price * idle.abs() + PROHIBITIVE * (idle - self.most_idle).max(0.0)
     }
 }
 

@@ -1,5 +1,8 @@
 //! One date of an account: the only way from a rule to trades.
 
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use super::budget::within_budget;
 use super::check::{self, broken_limits, why_broken};
 use super::flows;
 use super::options::ExecutionOptions;
@@ -59,6 +62,29 @@ pub fn decide(
     past: &Past,
     execution: ExecutionOptions,
 ) -> Result<Decided> {
+    let mut account = Cow::Borrowed(account);
+    loop {
+        let decided = decide_once(rule, &account, past, execution)?;
+        let washing = twins_bought(&account, &decided.trades, execution);
+        if washing.is_subset(&account.elsewhere.sold_at_a_loss) {
+            return Ok(decided);
+        }
+        account.to_mut().elsewhere.sold_at_a_loss.extend(washing);
+    }
+}
+
+/// The twins of what these trades sell at a loss, if they buy any of them.
+fn twins_bought(account: &Account, trades: &Trades, execution: ExecutionOptions) -> BTreeSet<usize> {
+    let twins = |asset: usize| account.book.identical.twins(asset);
+    let mut both_ways = (0..trades.sells.len()).filter(|&it| trades.sells[it] > 0.0 && twins(it).iter().any(|&twin| trades.buys[twin] > 0.0)).peekable();
+    let Some(tax) = both_ways.peek().and_then(|_| account.tax_day(execution.costs)).filter(|tax| tax.rules.wash_sale > 0) else {
+        return BTreeSet::new();
+    };
+    let washed = both_ways.filter(|&asset| tax.rules.bans_after_gains || tax.is_loss(asset, -trades.sells[asset]));
+    washed.flat_map(twins).copied().collect()
+}
+
+fn decide_once(rule: &Rule, account: &Account, past: &Past, execution: ExecutionOptions) -> Result<Decided> {
     let context = DecisionContext::new(rule, account, past, execution.costs);
     let (held, kept) = (&account.portfolio, &context.portfolio);
     let stopped = (0..held.holdings.len())
@@ -77,7 +103,8 @@ pub fn decide(
     let (choice, trades, shortfall) = match routed {
         Some(trades) => (None, trades, Shortfall::default()),
         None if can_choose && (is_asked || is_asked_by_flow) => {
-            let (choice, trades, shortfall) = choose_and_place(&context, execution)?;
+            let rule = within_budget(&context, execution)?;
+ let (choice, trades, shortfall) = choose_and_place(&DecisionContext { rule: &rule, ..context.clone() }, execution)?;
             (Some(choice), trades, shortfall)
         }
         None => (
@@ -131,8 +158,7 @@ fn is_plain(context: &DecisionContext, execution: ExecutionOptions, own: &Trades
     let has_dust = own.changes().iter().zip(&own.holdings).any(is_dust);
     let has_sizes = execution.has_lots() || has_dust || context.costs.fee > 0.0;
     let account = context.account;
-    !is_taxed
-        && !has_sizes
+    !is_taxed && !has_sizes && context.gains_left().is_none() && account.elsewhere.sold_at_a_loss.is_empty()
         && context.rule.safe.is_none()
         && account.reserved == 0.0
         && account.portfolio.cash >= 0.0

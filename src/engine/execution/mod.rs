@@ -6,6 +6,7 @@
 //! limits as the user stated them, and `decide` takes an account through all of this.
 
 pub mod bounds;
+mod budget;
 pub mod check;
 pub mod criterion;
 pub mod decide;

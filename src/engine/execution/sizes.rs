@@ -85,7 +85,7 @@ impl<'a> OrderSizes<'a> {
                     least
                 },
                 may_buy: may_buy && is_eligible && context.allows(asset, 1.0),
-                may_sell: held > 0.0 && !is_deposit,
+                may_sell: held > 0.0 && !is_deposit && !context.keeps_its_loss(asset),
                 must_close: !is_eligible,
             }
         };

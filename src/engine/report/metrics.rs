@@ -100,7 +100,6 @@ pub fn yearly_return(returns: &[f64], periods_a_year: f64) -> Option<f64> {
     defined(yearly).filter(|_| !returns.is_empty())
 }
 
-/// By bisection on one period's logarithmic growth.
 fn money_weighted(wealth: &[f64], steps: &[Step], periods_a_year: f64) -> Option<f64> {
     let end = |rate: f64| {
         let growth = libm::exp(rate);
@@ -108,19 +107,21 @@ fn money_weighted(wealth: &[f64], steps: &[Step], periods_a_year: f64) -> Option
             .iter()
             .fold(wealth[0], |value, step| (value + step.flow) * growth)
     };
-    let (wanted, [mut low, mut high]) = (wealth[steps.len()], [-2.0, 2.0]);
-    if steps.is_empty() || end(low) > wanted || end(high) < wanted {
+    let rate = money_weighted_rate(end, wealth[steps.len()]).filter(|_| !steps.is_empty())?;
+    defined(libm::expm1(rate * periods_a_year))
+}
+
+/// By bisection: the logarithmic rate at which the money that was paid in ends as `wanted`.
+pub fn money_weighted_rate(end: impl Fn(f64) -> f64, wanted: f64) -> Option<f64> {
+    let [mut low, mut high] = [-2.0, 2.0];
+    if end(low) > wanted || end(high) < wanted {
         return None;
     }
     for _ in 0..64 {
         let middle = 0.5 * (low + high);
-        *(if end(middle) <= wanted {
-            &mut low
-        } else {
-            &mut high
-        }) = middle;
+        *(if end(middle) <= wanted { &mut low } else { &mut high }) = middle;
     }
-    defined(libm::expm1(low * periods_a_year))
+    Some(low)
 }
 
 fn return_gaps(returns: &[f64], benchmark_returns: &[f64]) -> Vec<f64> {

@@ -129,7 +129,7 @@ pub struct Composition {
     /// What the file's weights summed to, as a fraction.
     sum: f64,
     /// The other members, by their place among the file's names.
-    others: Vec<(usize, f64)>,
+    pub others: Vec<(usize, f64)>,
 }
 
 #[derive(Clone, Debug)]

@@ -9,6 +9,7 @@ use crate::base::{Code, Day, Error, Result};
 
 /// No account has so many lots.
 const MAX_LIST_BYTES: u64 = 20_000_000;
+const MAX_MARKUP_BYTES: u64 = 100_000_000;
 
 /// Each row's line in the file, and its cells.
 pub type Sheet = Vec<(usize, Vec<String>)>;
@@ -54,6 +55,12 @@ pub fn read_sheets(name: &str, bytes: &[u8]) -> Result<(Vec<NamedSheet>, Option<
         &mut Context::new(name, &source.settings),
     )?);
     Ok((vec![(String::new(), rows)], Some(text.into())))
+}
+
+/// A file that is no table, as text.
+pub fn read_text(name: &str, bytes: &[u8]) -> Result<String> {
+    super::check_bytes_within(MAX_MARKUP_BYTES, name, bytes.len() as u64)?;
+    Ok(text::to_text(bytes, None)?.map(|decoded| decoded.0.into()).unwrap_or_default())
 }
 
 /// The order that a date anywhere in a text shows, as 07/31/2026 does in a title.

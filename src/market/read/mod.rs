@@ -32,7 +32,7 @@ mod yields;
 pub use dates::is_date_shaped;
 pub use file_name::{stem_and_extension, without_folders};
 pub use grid::{MAX_BYTES, TYPED, check_bytes, check_bytes_within, visible};
-pub use lists::{Sheet, read_cells, read_days, read_sheets, shown_date_order};
+pub use lists::{Sheet, read_cells, read_days, read_sheets, read_text, shown_date_order};
 pub use members::{read_labels, read_price_list, read_weights};
 pub use numbers::{Decimal, Evidence, evidence, is_missing, read_number};
 pub use settings::{Assumption, DateOrder, ReadSettings, Reading, read_key};

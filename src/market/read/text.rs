@@ -22,7 +22,7 @@ const ENCODINGS: [&str; 12] = [
 
 /// The text, its encoding's name, and whether every byte fits that encoding. A byte-order mark
 /// overrules the `label`. `None` for a label that names no encoding.
-fn to_text<'a>(
+pub fn to_text<'a>(
     bytes: &'a [u8],
     label: Option<&str>,
 ) -> Result<Option<(Cow<'a, str>, &'static str, bool)>> {

@@ -1,5 +1,6 @@
 //! The book, and what each transaction does to it.
 
+use super::identical::Identical;
 use super::lots::{CRUMB, Lot, Lots, OpenLoss, Origin, Sale};
 use super::relief::{SaleQueue, Tranche};
 use super::transaction::{Execution, NamedLot, Transaction};
@@ -17,6 +18,7 @@ pub struct Book {
     tax: Option<TaxRules>,
     /// An untaxed backtest has no use for lots, and would only pile them up.
     keeps_lots: bool,
+    pub identical: Identical,
     cash: f64,
     assets: Vec<Lots>,
     sales: Vec<Sale>,
@@ -50,6 +52,7 @@ impl Book {
         Self {
             tax,
             keeps_lots: true,
+ identical: Identical::default(),
             cash: 0.0,
             assets: Vec::new(),
             sales: Vec::new(),
@@ -74,15 +77,7 @@ impl Book {
         } else {
             self.count_shares(&transaction)?;
         }
-        self.cash += match transaction {
-            Transaction::Cash(amount)
-            | Transaction::Interest(amount)
-            | Transaction::Dividend { amount, .. } => amount,
-            Transaction::TaxPaid(amount) => -amount,
-            Transaction::Buy(fill) => -(fill.shares * fill.price + fill.fee),
-            Transaction::Sell(fill, _) => fill.shares * fill.price - fill.fee,
-            _ => 0.0,
-        };
+        self.cash += transaction.cash();
         Ok(())
     }
 
@@ -208,8 +203,10 @@ impl Book {
             if lot.origin == Origin::Unknown {
                 continue;
             }
-            if part.is_loss(net) {
-                held.last_loss_sale = Some(day);
+            if part.is_loss(net) || rules.bans_after_gains {
+ held.last_loss_sale = Some(day);
+ }
+ if part.is_loss(net) {
                 let (sale, loss_per_share) = (self.sales.len(), part.cost - net);
                 held.open_losses.push_back(OpenLoss {
                     sale,
@@ -282,14 +279,15 @@ impl Book {
     }
 
     fn wash(&mut self, asset: usize, day: Day) {
-        let rules = self.rules();
-        match_losses(
-            &mut self.assets[asset],
-            &mut self.sales,
-            &mut self.years,
-            &rules,
-            day,
-        );
+        let (rules, identical) = (self.rules(), self.identical.clone());
+        let of_twins = identical.twins(asset).iter().flat_map(|&twin| [(asset, twin), (twin, asset)]);
+        for (sold, bought) in [(asset, asset)].into_iter().chain(of_twins) {
+            let mut losses = std::mem::take(&mut self.held_mut(sold).open_losses);
+            if let Some(held) = self.assets.get_mut(bought) {
+                match_losses(&mut losses, held, &mut self.sales, &mut self.years, &rules, day);
+            }
+            self.assets[sold].open_losses = losses;
+        }
     }
 
     pub(super) fn held(&self, asset: usize) -> &Lots {
@@ -336,10 +334,15 @@ impl Book {
     /// The last day on which an asset may not be bought, unless that is before `today`.
     pub fn banned_until(&self, asset: usize, today: Day) -> Option<Day> {
         let rules = self.rules();
-        let sold = self
-            .last_loss_sale(asset)
-            .filter(|sold| rules.is_within_wash(*sold, today))?;
+        let sales = self.identical.group(asset).filter_map(|it| self.last_loss_sale(it));
+        let sold = sales.max().filter(|sold| rules.is_within_wash(*sold, today))?;
         Some(Day(sold.0 + rules.wash_sale))
+    }
+
+    /// The day of the latest purchase of which any shares are still held.
+    pub fn last_purchase(&self, asset: usize) -> Option<Day> {
+        let is_bought = |lot: &&Lot| matches!(lot.origin, Origin::Purchase | Origin::Replacement);
+        self.held(asset).lots.iter().rfind(is_bought).map(|lot| lot.bought)
     }
 
     /// The holdings in money, at each asset's price.

@@ -7,6 +7,7 @@
 //! loss to the shares that replace it, and `years` nets each year's gains. `preview` says what a
 //! trade would do, for whoever must choose among many.
 
+mod identical;
 mod ledger;
 mod lots;
 mod preview;
@@ -15,6 +16,7 @@ mod transaction;
 mod wash;
 mod years;
 
+pub use identical::Identical;
 pub use ledger::Book;
 pub use lots::{Lot, Origin, Sale};
 pub use preview::TaxDay;

@@ -107,6 +107,37 @@ impl<'a> TaxDay<'a> {
         !is_loss || kept <= CRUMB * self.book.shares(asset)
     }
 
+    /// Whether the rule still counts a purchase of an asset that is identical to this one.
+    pub fn has_recent_twin(&self, asset: usize) -> bool {
+        let mut purchases = self.book.identical.twins(asset).iter().filter_map(|&twin| self.book.last_purchase(twin));
+        purchases.any(|bought| self.rules.is_within_wash(bought, self.day))
+    }
+
+    /// Whether some sale of an asset would be one at a loss. A fee can make one of a small gain.
+    pub fn may_lose(&self, asset: usize) -> bool {
+        let (mut lots, net) = self.large_sale(asset);
+        lots.any(|lot| lot.is_loss(net - self.costs.fee))
+    }
+
+    /// Whether this sale takes a lot at a loss.
+    pub fn is_loss(&self, asset: usize, change: f64) -> bool {
+        if change >= 0.0 {
+            return false;
+        }
+        let (mut parts, net) = self.sale(asset, -change);
+        parts.any(|part| part.is_loss(net))
+    }
+
+    /// The net gain that the year's budget still allows.
+    pub fn gains_left(&self) -> Option<f64> {
+        Some((self.rules.gains_budget? - self.year.record.gains.total()).max(0.0))
+    }
+
+    /// Counts what other accounts of the same taxpayer have realised this year.
+    pub fn with_gains_elsewhere(self, gains: ByTerm) -> Self {
+        Self { year: self.year.including(gains, &self.rules), ..self }
+    }
+
     /// The sales that the rule forbids after a recent purchase: those beyond the first amount, where
     /// a lot at a loss comes, and short of the second, which leaves none of that purchase.
     pub fn forbidden_sales(&self, asset: usize) -> Option<[f64; 2]> {

@@ -55,6 +55,19 @@ pub enum Transaction {
     },
 }
 
+impl Transaction {
+    /// What it adds to the cash.
+    pub fn cash(&self) -> f64 {
+        match *self {
+            Self::Cash(amount) | Self::Interest(amount) | Self::Dividend { amount, .. } => amount,
+            Self::TaxPaid(amount) => -amount,
+            Self::Buy(fill) => -(fill.shares * fill.price + fill.fee),
+            Self::Sell(fill, _) => fill.shares * fill.price - fill.fee,
+            _ => 0.0,
+        }
+    }
+}
+
 /// An order as it was filled.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Execution {

@@ -4,13 +4,15 @@
 //! sale, the oldest purchase first. It is added to the cost of those shares, and so is the time for
 //! which the sold ones were held. What is left of the very purchase that was sold replaces nothing.
 
-use super::lots::{CRUMB, Lot, Lots, Origin, Sale};
+use std::collections::VecDeque;
+use super::lots::{CRUMB, Lot, Lots, OpenLoss, Origin, Sale};
 use super::years::TaxYears;
 use crate::base::Day;
 use crate::portfolio::tax::TaxRules;
 
-/// Matches an asset's open losses with its recent purchases, after a trade on this day.
+/// Matches open losses with an asset's recent purchases, after a trade on this day.
 pub(super) fn match_losses(
+    open_losses: &mut VecDeque<OpenLoss>,
     held: &mut Lots,
     sales: &mut [Sale],
     years: &mut TaxYears,
@@ -18,10 +20,7 @@ pub(super) fn match_losses(
     day: Day,
 ) {
     let Lots {
-        lots,
-        open_losses,
-        shares,
-        ..
+        lots, shares, ..
     } = held;
     open_losses.retain(|loss| rules.is_within_wash(sales[loss.sale].sold, day));
     let crumb = CRUMB * *shares;

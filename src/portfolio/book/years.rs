@@ -72,6 +72,12 @@ impl TaxReturn {
         .with_gains(ByTerm::default(), rules)
     }
 
+    /// The same year, as if its record had these gains too.
+    pub fn including(mut self, gains: ByTerm, rules: &TaxRules) -> Self {
+        (self.record.gains, self.start.0) = (self.record.gains.plus(1.0, gains), self.start.0.plus(1.0, gains));
+        self.with_gains(ByTerm::default(), rules)
+    }
+
     /// The same year with further gains.
     pub fn with_gains(&self, more: ByTerm, rules: &TaxRules) -> Self {
         let (gains, tax_carried) = (self.start.0.plus(1.0, more), self.start.1);

@@ -3,7 +3,7 @@
 
 use super::headings::{is_heading, keys, number};
 use super::position::{Position, Style};
-use super::settings::ask;
+use super::settings::{ExportSettings, ask};
 use super::tables::{Line, PositionTable, section};
 use crate::base::{Code, Result, listing};
 use crate::market::{Sheet, plain, visible};
@@ -237,39 +237,36 @@ pub fn chosen(sheets: Vec<(String, Sheet)>, style: Style) -> Result<Vec<AccountP
     if is_one_account && (wanted.is_none() || is_unnamed) {
         return Ok(parts);
     }
-    // An account is found by its whole name, or by its name or its number alone.
-    let wanted_words = format!(" {} ", wanted.unwrap_or_default().to_lowercase());
-    let words = |part: &AccountPart| format!(" {} ", part.name.to_lowercase());
-    let tests: [&dyn Fn(&AccountPart) -> bool; 2] = [&|it| words(it) == wanted_words, &|it| {
-        words(it).contains(&wanted_words)
-    }];
-    if let Some(is_it) = tests
-        .into_iter()
-        .find(|is_it| parts.iter().filter(|it| is_it(it)).count() == 1)
-    {
-        parts.retain(is_it);
-        return Ok(parts);
-    }
     let names: Vec<&str> = parts.iter().map(|part| &part.name[..]).collect();
+    let place = pick(style.place, &names, wanted, has_sheets)?;
+    Ok(vec![parts.swap_remove(place)])
+}
+
+/// The place of the one to read among a history's accounts, unless it is all of them.
+pub fn chosen_account(file: &str, names: &[&str], settings: &ExportSettings) -> Result<Option<usize>> {
+    match settings.account.as_deref().map(str::trim) {
+        Some(wanted) if wanted.eq_ignore_ascii_case(ALL) => Ok(None),
+        wanted if names.len() < 2 && (wanted.is_none() || names.is_empty()) => Ok(None),
+        wanted => pick(file, names, wanted, false).map(Some),
+    }
+}
+
+/// An account is found by its whole name, or by its name or its number alone.
+fn pick(file: &str, names: &[&str], wanted: Option<&str>, has_sheets: bool) -> Result<usize> {
+    let spaced = |name: &str| format!(" {} ", name.to_lowercase());
+    let wanted_words = spaced(wanted.unwrap_or_default());
+    let tests: [&dyn Fn(&str) -> bool; 2] = [&|it| it == wanted_words, &|it| it.contains(&wanted_words)];
+    for is_it in tests {
+        if let [only] = Vec::from_iter((0..names.len()).filter(|&it| is_it(&spaced(names[it]))))[..] {
+            return Ok(only);
+        }
+    }
     let cause = match wanted {
-        Some(wanted) => format!(
-            "\"{wanted:.60}\" is not one of its accounts: {}",
-            listing(&names)
-        ),
-        None if has_sheets => format!(
-            "it has positions on several sheets, or in several accounts: {}",
-            listing(&names)
-        ),
-        None => format!("it has several accounts: {}", listing(&names)),
+        Some(wanted) => format!("\"{wanted:.60}\" is not one of its accounts: {}", listing(names)),
+        None if has_sheets => format!("it has positions on several sheets, or in several accounts: {}", listing(names)),
+        None => format!("it has several accounts: {}", listing(names)),
     };
     let mut choices: Vec<(&str, &str)> = names.iter().map(|name| (*name, *name)).collect();
     choices.extend((names.len() > 1).then_some((ALL, "All, added up")));
-    Err(ask(
-        Code::WhichAccount,
-        style.place,
-        cause,
-        "Which one is this project's?",
-        "account",
-        &choices,
-    ))
+    Err(ask(Code::WhichAccount, file, cause, "Which one is this project's?", "account", &choices))
 }

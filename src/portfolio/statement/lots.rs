@@ -1,5 +1,6 @@
 //! The tax lots among a table's rows. What a column of costs means is checked against the prices.
 
+use super::settings::ask_about_dates;
 use super::headings::number;
 use super::position::Position;
 use super::settings::{CostOf, ask};
@@ -44,7 +45,7 @@ pub fn tax_lots(lots: &[(&str, Position)], notes: &mut Vec<Note>) -> Result<Vec<
     }
     let dates: Vec<(usize, &str)> = read.iter().map(|it| it.2).collect();
     let days =
-        read_days(style.place, &dates, style.date_order).map_err(|error| style.asked(error))?;
+        read_days(style.place, &dates, style.date_order).map_err(|error| ask_about_dates(style.place, error))?;
     let costs: Vec<_> = read.iter().map(|it| (it.1, it.3, it.4)).collect();
     let (of, unit) = if costs.is_empty() {
         (CostOf::Lot, 1.0)

@@ -6,6 +6,7 @@
 //! own prices and sums. What the file leaves open is asked, by one of the `settings`.
 
 mod accounts;
+mod derivatives;
 mod headings;
 mod lots;
 mod movements;
@@ -17,7 +18,12 @@ mod summary;
 mod tables;
 mod totals;
 
-pub use settings::ExportSettings;
+pub use accounts::chosen_account;
+pub use derivatives::is_derivative;
+pub use headings::number as cell_number;
+pub use settings::{ExportSettings, RowType, ask as ask_about_export, ask_about_dates};
+pub use summary::base_currency;
+pub use tables::section as section_of;
 
 use super::list::HoldingsList;
 use crate::base::{Code, Error, Format, Result, counted, listing, note};

@@ -1,5 +1,6 @@
 //! Rows that do not simply add up: purchases and sales, and what was held on several dates.
 
+use super::settings::ask_about_dates;
 use super::headings::{is_heading, keys, number};
 use super::position::Position;
 use super::settings::{DatedRows, ask};
@@ -95,7 +96,7 @@ pub fn history(place: &str, sheet: &Sheet, table: Option<&PositionTable>) -> Opt
     };
     (is_headed || side_column(&heading.1, &rows).is_some() || has_purchases()).then(|| {
         let cause = "it is a history of transactions, and no list of what is held";
-        let remedy = "Export the account's positions, with their lots if the broker offers that";
+        let remedy = "Read it as transactions, or export the account's positions";
         Error::input(
             Code::HistoryNotPositions,
             format!("{place}, line {}", heading.0),
@@ -230,7 +231,7 @@ pub fn latest_snapshot<'a>(rows: &[Position<'a>], column: usize) -> Result<Optio
     }
     let cells: Vec<(usize, &str)> = cells.into_iter().map(|cell| (first.line, cell)).collect();
     let days =
-        read_days(style.place, &cells, style.date_order).map_err(|error| style.asked(error))?;
+        read_days(style.place, &cells, style.date_order).map_err(|error| ask_about_dates(style.place, error))?;
     Ok(days
         .iter()
         .zip(&cells)

@@ -1,7 +1,8 @@
 //! One row of a table of positions: what it is, and its amounts.
 
+use super::derivatives::is_derivative;
 use super::headings::{PositionColumns, number};
-use super::settings::{ExportSettings, ask};
+use super::settings::{ExportSettings};
 use super::shape::is_product;
 use crate::base::{Code, Error, Result};
 use crate::market::{
@@ -168,39 +169,7 @@ impl<'a> Position<'a> {
     }
 
     pub fn is_derivative(&self) -> bool {
-        let class = self.cell(self.columns.class).to_lowercase();
-        let description = self.cell(self.columns.description);
-        let names_a_side = description
-            .split(' ')
-            .any(|word| ["CALL", "PUT"].contains(&word));
-        let is_contract =
-            names_a_side && (description.contains('$') || description.contains(" EXP "));
-        // The clearing house's symbol has a date, a side and a strike, as in VTI261218C00090000.
-        let before_strike = self
-            .symbol()
-            .trim_end_matches(|it: char| it.is_ascii_digit() || it == '.');
-        let before_side = before_strike
-            .strip_suffix(['C', 'P'])
-            .filter(|_| before_strike != self.symbol());
-        let is_coded = before_side.is_some_and(|it| {
-            it.bytes().rev().take_while(u8::is_ascii_digit).count() >= 4 && it.len() > 6
-        }) && !self.is_identifier();
-        // A contract's symbol ends in its strike and its side.
-        let mut words = self.symbol().rsplit(' ');
-        let is_side = |word: &str| ["c", "p", "call", "put"].contains(&&word.to_lowercase()[..]);
-        let has_strike =
-            words.next().is_some_and(is_side) && words.next().and_then(number).is_some();
-        let is_of_class = class.contains("option")
-            || class.contains("future")
-            || ["opt", "fop", "fut"].contains(&&class[..]);
-        is_of_class || is_contract || has_strike || is_coded
-    }
-
-    /// Whether its symbol has the form of an ISIN or a CUSIP.
-    fn is_identifier(&self) -> bool {
-        let symbol = self.symbol().as_bytes();
-        let is_isin = symbol.len() == 12 && symbol[..2].is_ascii() && symbol[2].is_ascii_digit();
-        is_isin || symbol.len() == 9 && symbol[0].is_ascii_digit()
+        is_derivative(self.symbol(), self.cell(self.columns.description), self.cell(self.columns.class))
     }
 
     /// Cash has no cost and no date of purchase.
@@ -347,21 +316,6 @@ impl<'a> Position<'a> {
 }
 
 impl Style<'_> {
-    /// Makes a doubt about the order of dates a question.
-    pub fn asked(&self, error: Error) -> Error {
-        if error.code() != Code::WhichDateOrder {
-            return error;
-        }
-        let choices = [("month_first", "The month"), ("day_first", "The day")];
-        ask(
-            error.code(),
-            self.place,
-            error.cause().to_string(),
-            "Which comes first?",
-            "dates",
-            &choices,
-        )
-    }
 
     fn error(&self, line: usize, code: Code, cause: String, remedy: &str) -> Error {
         Error::input(code, format!("{}, line {line}", self.place), cause, remedy)

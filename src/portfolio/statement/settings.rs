@@ -1,11 +1,12 @@
 //! What a user can say about a broker's export, and the questions that ask for it.
 
+use std::collections::BTreeMap;
 use crate::base::json::file_format;
 use crate::base::{Code, Error, Question, listing};
 use crate::market::DateOrder;
 
 file_format! {
-    /// How to read a broker's list of positions, where the file does not show it.
+    /// How to read a broker's positions or history, where the file does not show it.
     #[derive(Default)]
     pub struct ExportSettings {
         /// One of several accounts or sheets, or "all" to add them up.
@@ -19,6 +20,15 @@ file_format! {
         pub cost: Option<CostOf>,
         #[serde(skip_serializing_if = "Option::is_none")]
         pub total: Option<StatedTotal>,
+        /// The currency in which the account is kept, for a history in several.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub currency: Option<String>,
+        /// For a history: the heading of the date, type, asset, shares, price, amount, fee or tax.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        pub columns: BTreeMap<String, String>,
+        /// For a history: what the rows are whose type begins with each of these words.
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        pub types: BTreeMap<String, RowType>,
     }
 }
 
@@ -43,6 +53,53 @@ file_format! {
     /// What to do if the rows do not add up to the file's own total.
     #[derive(Copy)]
     pub enum StatedTotal { Check, Ignore }
+}
+
+file_format! {
+    /// What a row of a broker's history is.
+    #[derive(Copy)]
+    pub enum RowType {
+        Buy,
+        Sell,
+        /// A purchase or a sale, by the sign of its shares.
+        Trade,
+        /// A purchase with a dividend.
+        Reinvest,
+        Dividend,
+        Interest,
+        Fee,
+        Tax,
+        TaxRefund,
+        Deposit,
+        Withdrawal,
+        /// Shares or cash that come or go, by their sign.
+        Transfer,
+        TransferIn,
+        TransferOut,
+        /// Shares that come in with their cost as the amount.
+        Delivery,
+        /// A split, a new ticker or a merger, with the shares that come or go.
+        Split,
+        /// The old shares of a split.
+        SplitClose,
+        SpinOff,
+        /// Cash that is no income.
+        Correction,
+        /// One currency for another.
+        Exchange,
+        /// An option or a future.
+        Option,
+        Ignore,
+    }
+}
+
+/// Makes a doubt about the order of dates a question.
+pub fn ask_about_dates(place: &str, error: Error) -> Error {
+    if error.code() != Code::WhichDateOrder {
+        return error;
+    }
+    let choices = [("month_first", "The month"), ("day_first", "The day")];
+    ask(error.code(), place, error.cause().to_string(), "Which comes first?", "dates", &choices)
 }
 
 /// An error that one of these settings settles. Each choice is a value and its label.

@@ -1,4 +1,5 @@
-//! A table as CSV, with every digit, and percentages as fractions.
+//! A table as CSV, with percentages as fractions. An account's money is in cents, and all else has
+//! every digit.
 
 use crate::base::{Format, UNDEFINED};
 use crate::present::{Cell, Table};
@@ -24,6 +25,7 @@ pub fn to_csv(table: &Table) -> String {
 fn field(cell: &Cell) -> String {
     match cell {
         Cell::Number(value, _) if !value.is_finite() => UNDEFINED.into(),
+        Cell::Number(value, Format::Cents) => format!("{:.2}", (100.0 * value).round() / 100.0 + 0.0),
         Cell::Number(value, Format::Price) => Format::quoted(*value).to_string(),
         Cell::Number(value, format) if *format != Format::Date => (value + 0.0).to_string(),
         other => as_text(&other.show()),

@@ -1,5 +1,6 @@
 //! Results as sentences, charts and tables.
 
+mod account;
 mod backtest;
 mod basket;
 mod comparison;

@@ -9,7 +9,7 @@ use crate::present::{Cell, Colour, Table};
 use crate::study::today::Orders;
 use crate::study::{StrategyResult, StudyResult};
 
-const NOT_MODELLED: &str = "Allowances, other accounts, similar securities and any \
+const NOT_MODELLED: &str = "Allowances, similar funds and any \
                             country's full rules are not modelled. This is no tax advice.";
 
 pub fn after_tax_table(result: &StudyResult) -> Option<Table> {
@@ -123,13 +123,11 @@ pub fn lots_table(orders: &Orders) -> Option<Table> {
 pub fn transition_table(orders: &Orders) -> Option<Table> {
     let columns = [
         "Weight of tax",
-        "Tax today",
-        "Expected tracking error",
+        "Net gain", "Losses harvested", "Tax today", "Expected tracking error",
         "Traded",
     ]
     .map(|name| (name, ""));
-    let caption = "Before rounding to whole shares. Give the strategy one of these weights to get \
-                   its orders.";
+    let caption = "Before rounding to whole shares. For one of these, set a budget of gains or give the strategy its weight.";
     let mut table = Table::new(
         "transition",
         "How close each amount of tax gets you",
@@ -139,7 +137,9 @@ pub fn transition_table(orders: &Orders) -> Option<Table> {
     for choice in &orders.transition {
         table.rows.push(vec![
             Cell::Number(choice.tax_aversion, Exact),
-            Cell::Number(choice.tax, Cents),
+            Cell::Number(choice.gains, Cents),
+Cell::Number(choice.harvested, Cents),
+Cell::Number(choice.tax, Cents),
             Cell::measure(choice.tracking_error, Percent),
             Cell::Number(choice.traded, Cents),
         ]);

@@ -34,8 +34,9 @@ pub struct Proposal {
     /// Those of prices.
     pub files: Vec<HeldFile>,
     pub index: IndexFiles,
-    /// A broker's export that came with them. It is read once they are taken.
+    /// A broker's exports that came with them. They are read once they are taken.
     pub positions: Option<HeldFile>,
+    pub histories: Vec<HeldFile>,
     pub read: BTreeMap<String, ReadSettings>,
     /// The study followed its only series with itself, and now has others to hold.
     pub ends_lone_series: bool,
@@ -85,6 +86,7 @@ impl Proposal {
             files,
             index: IndexFiles::default(),
             positions: None,
+ histories: Vec::new(),
             read: BTreeMap::new(),
             ends_lone_series: false,
             is_later: true,
@@ -195,7 +197,8 @@ pub fn compare(
             .read
             .extend(settings.map(|(name, settings)| (name.clone(), settings.clone())));
         proposal.positions = new(Role::Positions).first().map(|it| it.0.clone());
-        proposal.notes.splice(0..0, on_roles(given, &roles));
+        proposal.histories = new(Role::History).iter().map(|it| it.0.clone()).collect();
+ proposal.notes.splice(0..0, on_roles(given, &roles));
         if let Some(ends) = old_weights
             .last_day()
             .zip(new_weights.last_day())
@@ -256,7 +259,7 @@ fn on_roles(given: &[Given], roles: &[Role]) -> Vec<Note> {
         });
         (!names.is_empty()).then(|| format!("{} as {}", listing(&names), role.words()))
     };
-    let taken: Vec<String> = [Role::Prices, Role::Weights, Role::Labels, Role::Positions]
+    let taken: Vec<String> = [Role::Prices, Role::Weights, Role::Labels, Role::History, Role::Positions]
         .into_iter()
         .filter_map(taken)
         .collect();
@@ -271,13 +274,6 @@ fn on_roles(given: &[Given], roles: &[Role]) -> Vec<Note> {
             FilesNotReplaced,
             "A project has one list of holdings, so these are not taken: {}.",
             listing(others)
-        ));
-    }
-    if !named(Role::History).is_empty() {
-        let names = listing(&named(Role::History));
-        notes.push(note!(
-            HistoryNotPositions,
-            "Not taken, as a history of transactions: {names}. Export the account's positions."
         ));
     }
     notes

@@ -1,5 +1,6 @@
 //! What a file is for, found once from what is in it. It is then never read as anything else.
 
+use crate::study::activity::is_activity;
 use crate::market::{
     LabelFile, ReadSettings, Source, WeightsFile, read, read_labels, read_sheets, read_weights,
 };
@@ -60,7 +61,11 @@ impl Role {
             )
             .is_ok()
         };
-        if kinds.contains(&ExportKind::OwnPositions) {
+        // Vanguard's file has both, and its positions need no more than themselves.
+        let has_positions = kinds.iter().any(|kind| *kind != ExportKind::History);
+        if !has_positions && is_activity(name, bytes) {
+            Self::History
+        } else if kinds.contains(&ExportKind::OwnPositions) {
             Self::Positions
         } else if weights.as_ref().is_ok_and(|it| {
             are_whole(&it.0, end.is_some())

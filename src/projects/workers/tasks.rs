@@ -14,8 +14,8 @@ use crate::projects::intake::Intake;
 use crate::projects::{HeldFile, ImportIntent, ProjectFile, RecordedVisit};
 use crate::study::outlook::{OutlookPath, OutlookPlan};
 use crate::study::sweep::{PointResult, Sweep};
-use crate::study::today::{Fill, Orders};
-use crate::study::{Analysis, Study, StudyResult, Today};
+use crate::study::today::{Fill, Orders, Rewritten};
+use crate::study::{Analysis, Study, StudyResult, Today, TransactionFile};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 fn read_extra<'de, T: Deserialize<'de>, D: Deserializer<'de>>(reader: D) -> Result<T, D::Error> {
@@ -54,6 +54,16 @@ impl From<OrdersReply> for Orders {
     fn from(OrdersReply { orders, warnings }: OrdersReply) -> Self {
         Self { warnings, ..orders }
     }
+}
+
+/// The account, as the page shows it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Reviewed {
+    pub performance: Vec<Block>,
+    pub tax: Vec<Block>,
+    /// The text of a calendar file, if there is anything to come back for.
+    pub calendar: Option<String>,
+    pub transactions: Vec<TransactionFile>,
 }
 
 macro_rules! tasks {
@@ -138,6 +148,9 @@ tasks! {
     Record { day: Option<Day>, fills: Vec<Fill>, cash: Option<f64> } -> AsText<Today>;
     /// The account with the data's dividends and splits, and with these visits as transactions.
     Refresh { visits: Vec<RecordedVisit> } -> AsText<Option<Today>>;
+    /// The account with the history in the request's last file, or else with this change.
+    Rewrite { removed: Option<usize>, added: Option<TransactionFile> } -> AsText<Rewritten>;
+    Review { now: Option<Day> } -> AsText<Reviewed>;
     /// Reads holdings from the document, or from the one file if there is one.
     Holdings { in_shares: bool, usual_mark: Decimal, settings: ExportSettings } -> HoldingsList;
     /// The reply is in base 64.

@@ -1,5 +1,7 @@
 //! Runs one job at a time, in slices, so that a worker can report progress and be cancelled.
 
+use crate::study::account::AccountReport;
+use crate::study::activity::read_activity;
 use super::part::Part;
 use super::protocol::{AsText, Request, Update};
 use super::tasks::{self, AnyReply, AnyTask};
@@ -10,13 +12,13 @@ use crate::market::{Dataset, Market, ReadSettings, Reading, Source, decode_docum
 use crate::optimise::solve::{Solver, solve};
 use crate::portfolio::{HoldingsList, read_holdings, read_holdings_file};
 use crate::present::embedding;
-use crate::present::export::to_workbook;
+use crate::present::export::{to_calendar, to_workbook};
 use crate::present::views::{DataView, describe, look_inside, outlook, portfolio};
 use crate::projects::intake::{self, Given, Intake};
 use crate::projects::{ProjectFile, with_history};
 use crate::study::outlook::Outlook;
 use crate::study::sweep::{Sweep, run_point};
-use crate::study::today::{Orders, after_fills, brought_forward};
+use crate::study::today::{Orders, Rewritten, after_fills, brought_forward, with_activity, with_entry};
 use crate::study::{Data, Form, Study, Today, parse_decision, suggest};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
 use std::sync::Arc;
@@ -171,7 +173,7 @@ impl Worker {
             data_of(request).is_ok_and(|data| known == Some(&dataset_key(request, &data)));
         let wants_bytes = matches!(
             request.task,
-            AnyTask::Save(_) | AnyTask::Compare(_) | AnyTask::Suggest(_)
+            AnyTask::Save(_) | AnyTask::Rewrite(_) | AnyTask::Compare(_) | AnyTask::Suggest(_)
         );
         !request.files.is_empty() && (wants_bytes || !is_read)
     }
@@ -231,6 +233,26 @@ impl Worker {
             .ok()
             .flatten()
             .or(upgraded))
+    }
+
+    fn rewritten(&mut self, job: &Job, task: &tasks::Rewrite) -> Result<Rewritten> {
+        let (study, files) = (job.study()?, job.files());
+        let Some((name, bytes)) = files.last().filter(|_| task.removed.is_none() && task.added.is_none()) else {
+            return with_entry(&study, self.dataset(job)?, task.removed, task.added.as_ref());
+        };
+        let mut settings = study.today.as_ref().and_then(|today| today.export.clone()).unwrap_or_default();
+        settings.currency = study.data.currency.clone().or(settings.currency);
+        let activity = read_activity(name, bytes, &settings)?;
+        let mut rewritten = with_activity(&study, self.dataset(job)?, &activity.transactions).map_err(|error| error.within(name))?;
+        // The account may well have what the file alone lacks.
+        rewritten.notes.extend(activity.notes.into_iter().filter(|note| note.code != Code::HistoryBeginsLate));
+        Ok(rewritten)
+    }
+
+    fn reviewed(&mut self, job: &Job, task: &tasks::Review) -> Result<tasks::Reviewed> {
+        let report = AccountReport::of(&job.study()?, self.dataset(job)?, task.now)?;
+        let calendar = task.now.filter(|_| !report.reminders.is_empty()).map(|now| to_calendar(&report.reminders, now));
+        Ok(tasks::Reviewed { performance: report.performance(), tax: report.tax(), calendar, transactions: report.transactions })
     }
 
     fn describe(&mut self, job: &Job) -> Result<DataView> {
@@ -304,6 +326,8 @@ impl Worker {
                 AsText(after_fills(&study, self.dataset(job)?, solver, it.day, &it.fills, it.cash)?)
             },
             Refresh(task) => AsText(self.refreshed(job, task)?),
+            Rewrite(task) => AsText(self.rewritten(job, task)?),
+            Review(task) => AsText(self.reviewed(job, task)?),
             Workbook(task) => job.workbook(task)?,
             Save(task) => job.save(task)?,
             Open(_) => AsText(job.open()?),

@@ -10,3 +10,4 @@ pub mod proposal;
 pub mod renaming;
 pub mod state;
 pub mod suggest;
+pub mod tax_presets;

@@ -93,7 +93,7 @@ fn fits(series: &[&Series]) -> Option<Vec<f64>> {
 
 /// What a study has until its data is known.
 pub fn first_strategy() -> Strategy {
-    Strategy::named("My portfolio", ModelSettings::Track(Track::default()))
+    Strategy::named("Tracker", ModelSettings::Track(Track::default()))
 }
 
 pub fn proposed_strategy(assets: usize, is_dated: bool) -> Strategy {

@@ -14,6 +14,8 @@ file_format! {
         pub kind: TransactionKind,
         #[serde(skip_serializing_if = "Option::is_none")]
         pub asset: Option<String>,
+        /// Of a split or a spin-off, those that it adds, which count before the ratio; a reverse
+        /// split adds less than zero. Of a merger, those that are given up.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub shares: Option<f64>,
         /// Of one share.
@@ -22,10 +24,14 @@ file_format! {
         /// What a unit of the price is in the account's currency; 1 when absent.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub rate: Option<f64>,
+        /// That of its price, fee and amount, if not the account's. The data's rate of that day counts.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pub currency: Option<String>,
         /// All that an order cost.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub fee: Option<f64>,
-        /// In the account's currency. Only a correction may be below zero.
+        /// In the account's currency. Only a correction may be below zero. Of a trade it is the cash
+        /// that was paid or received, where a rounded price does not give that to the cent.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub amount: Option<f64>,
         /// The new shares for one old share.
@@ -34,7 +40,7 @@ file_format! {
         /// The asset that the new shares are of.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub into: Option<String>,
-        /// The share of the cost that goes to the shares of a spin-off.
+        /// The share of the cost that goes to the shares of a spin-off; by that day's prices when absent.
         #[serde(skip_serializing_if = "Option::is_none")]
         pub cost_share: Option<f64>,
         /// When shares that are moved in were bought.
@@ -114,21 +120,22 @@ pub fn read_day(text: &str, key: &str) -> Result<Day> {
 
 impl TransactionKind {
     /// The keys that it needs, and those that it may have.
-    fn keys(self) -> [&'static [&'static str]; 2] {
+    pub fn keys(self, has_shares: bool) -> [&'static [&'static str]; 2] {
         match self {
             Self::Deposit | Self::Withdrawal | Self::Correction | Self::TaxCarried => {
                 [&["amount"], &[]]
             }
             Self::Interest | Self::Fee | Self::Tax | Self::TaxRefund => [&["amount"], &["asset"]],
-            Self::Buy => [&["asset", "shares", "price"], &["rate", "fee"]],
-            Self::Sell => [&["asset", "shares", "price"], &["rate", "fee", "lots"]],
+            Self::Buy => [&["asset", "shares", "price"], &["rate", "fee", "amount"]],
+            Self::Sell => [&["asset", "shares", "price"], &["rate", "fee", "amount", "lots"]],
             Self::Dividend => [&["asset", "amount"], &[]],
-            Self::Split => [&["asset", "ratio"], &[]],
+            Self::Split if has_shares => [&["asset", "shares"], &["ratio"]],
+ Self::Split => [&["asset", "ratio"], &[]],
             Self::TransferIn => [&["asset", "shares"], &["price", "rate", "acquired"]],
             Self::TransferOut => [&["asset", "shares"], &[]],
-            Self::Rename => [&["asset", "into"], &[]],
-            Self::Merger => [&["asset", "into", "ratio"], &[]],
-            Self::SpinOff => [&["asset", "into", "ratio", "cost_share"], &[]],
+            Self::Rename => [&["asset", "into"], &["shares"]],
+            Self::Merger => [&["asset", "into", "ratio"], &["shares"]],
+            Self::SpinOff => [&["asset", "into", "ratio", "cost_share"], &["shares"]],
             Self::LossesCarried => [&["losses"], &[]],
         }
     }
@@ -164,7 +171,7 @@ impl TransactionFile {
     }
 
     fn check_keys(&self) -> Result<()> {
-        let [needed, optional] = self.kind.keys();
+        let [needed, optional] = self.kind.keys(self.shares.is_some());
         let given = [
             ("asset", self.asset.is_some()),
             ("shares", self.shares.is_some()),
@@ -222,16 +229,12 @@ impl TransactionFile {
         let [asset, into] =
             [&self.asset, &self.into].map(|name| name.as_deref().map_or(0, &mut place));
         let (shares, ratio) = (
-            above_zero("shares", self.shares)?,
+            above_zero("shares", self.shares.map(|it| if self.kind == Kind::Split { it.abs() } else { it }))?,
             above_zero("ratio", self.ratio)?,
         );
         let price = not_below_zero("price", self.price)? * above_zero("rate", self.rate)?;
-        let fill = Execution {
-            asset,
-            shares,
-            price,
-            fee: not_below_zero("fee", self.fee)?,
-        };
+        let fee = not_below_zero("fee", self.fee)?;
+        let fill = Execution { asset, shares, price: self.exact_price(shares, price, fee)?, fee };
         let amount = || above_zero("amount", self.amount);
         Ok(match self.kind {
             Kind::Deposit => Transaction::Cash(amount()?),
@@ -298,6 +301,20 @@ impl TransactionFile {
         })
     }
 
+    /// The price that gives a trade's amount to the cent.
+    fn exact_price(&self, shares: f64, quoted: f64, fee: f64) -> Result<f64> {
+        let gross = match (self.kind, self.amount) {
+            (TransactionKind::Buy, Some(amount)) => amount - fee,
+            (TransactionKind::Sell, Some(amount)) => amount + fee,
+            _ => return Ok(quoted),
+        };
+        if gross < 0.0 || (gross - shares * quoted).abs() > 0.02 * gross + 0.05 {
+            let cause = "it is not what the shares, the price and the fee come to";
+            return Err(Error::at_key(Code::OutOfRange, "amount", cause, "Correct it, or leave it out"));
+        }
+        Ok(gross / shares)
+    }
+
     /// Shares that are moved in. A basis is never guessed, so it needs both a price and a date.
     fn lot(&self, shares: f64, price: f64) -> Result<Lot> {
         match (&self.acquired, self.price) {
@@ -307,7 +324,8 @@ impl TransactionFile {
                 read_day(acquired, "acquired")?,
                 Origin::Purchase,
             )),
-            (None, None) => Ok(Lot::new(shares, 0.0, self.day()?, Origin::Unknown)),
+            // They are taken for the oldest, which is what a history that begins late sells first.
+            (None, None) => Ok(Lot::new(shares, 0.0, Day(0), Origin::Unknown)),
             (acquired, _) => {
                 let key = if acquired.is_some() {
                     "price"

@@ -13,7 +13,7 @@ use super::format::flows;
 use super::prepare::backtest::{check_gaps, check_tree_sizes, with_assumed_yield};
 use super::prepare::rules;
 use super::prepare::scope::Scope;
-use super::today::LiveAccount;
+use super::today::{AccountData, LiveAccount};
 use crate::base::{Code, Error, Note, Result, in_percent, listing, note, require};
 use crate::engine::{
     Account, Backtest, BacktestRecord, Dividends, Policy, ROUNDING, Rule, Simulator, TaxPayment,
@@ -166,13 +166,9 @@ fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backte
         return Err(crate::forecast::needs_history("the outlook"));
     }
     let (market, mut account, base) = if study.today.as_ref().is_some_and(super::Today::has_money) {
-        let LiveAccount {
-            market,
-            account,
-            base,
-            ..
-        } = LiveAccount::of(study, dataset, solver, None)?;
-        (market, account, base)
+        let data = AccountData::of(study, dataset, None)?;
+ let LiveAccount { account, base, .. } = LiveAccount::of(study, &data, solver)?;
+ (data.market, account, base)
     } else {
         let market = study.market(dataset)?;
         let (last, tax) = (market.dates.len() - 1, study.tax_rules(&market)?);
@@ -210,7 +206,8 @@ fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backte
         portfolio: account.portfolio.clone(),
         flows: Vec::new(),
         tax,
-        lots: study.lots(&market)?,
+        identical: study.identical(&market)?,
+ lots: study.lots(&market)?,
         dividends: study.dividends(Dividends::Reinvest),
         under_way: Some(account),
         market: Arc::new(market),

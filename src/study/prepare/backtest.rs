@@ -1,5 +1,7 @@
 //! Checks a study against its data, and turns it into a backtest.
 
+use crate::market::share_classes;
+use crate::portfolio::Identical;
 use super::notes;
 use super::rules;
 use super::scope::Scope;
@@ -40,6 +42,7 @@ impl Study {
             under_way: None,
             flows,
             tax,
+ identical: self.identical(&market)?,
             lots: self.lots(&market)?,
             dividends: self.dividends(Dividends::Reinvest),
             notes: Vec::new(),
@@ -96,6 +99,17 @@ impl Study {
             ));
         }
         tax.check().map(Some)
+    }
+
+    pub(crate) fn identical(&self, market: &Market) -> Result<Identical> {
+        let Some(tax) = self.tax.as_ref().filter(|_| crate::base::HAS_EXTRAS) else {
+            return Ok(Identical::default());
+        };
+        let places = |names: &Vec<String>| names.iter().map(|name| market.index_of(name, "tax.identical")).collect();
+        Ok(Identical::of(&match &tax.identical {
+            Some(given) => given.iter().map(places).collect::<Result<_>>()?,
+            None => share_classes(&market.assets),
+        }))
     }
 
     pub(crate) fn starting_portfolio(&self, market: &Market) -> Result<Portfolio> {

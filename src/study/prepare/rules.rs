@@ -20,6 +20,9 @@ const MAX_STRATEGIES: usize = 200;
 /// What a `tax_aversion` of 1 means: the yearly tracking error that is as bad as a unit of tax.
 pub const USUAL_TAX_AVERSION: f64 = 0.8;
 
+/// A budget of gains is there to be used, so tax counts for only this much within it.
+const WITHIN_A_BUDGET: f64 = 0.1;
+
 pub fn prepare(
     study: &Study,
     market: &Market,
@@ -123,7 +126,7 @@ pub fn prepare(
                 .transpose()
                 .map_err(under)?,
             safe: safe_asset(&strategy.model, market).map_err(under)?,
-            tax_aversion: tax_aversion(strategy).map_err(under)?,
+            tax_aversion: tax_aversion(study, strategy).map_err(under)?,
             ignores_tax: strategy.ignore_tax == Some(true),
             name,
             floors,
@@ -141,6 +144,18 @@ pub fn prepare(
             .collect::<Vec<_>>(),
         "strategies",
     )?;
+    Ok((scenario_configs, rules, costs))
+}
+
+/// The same for the latest date alone.
+pub fn for_today(study: &Study, market: &Market, wealth: f64, solver: Solver) -> Result<(Vec<ScenarioConfig>, Vec<Rule>, Costs)> {
+    let (mut scenario_configs, rules, costs) = prepare(study, market, wealth, solver)?;
+    let has_usual_window = study.scenarios.window.is_none() && study.strategies.iter().all(|it| it.scenarios.is_none());
+    if study.data.follows_members() && market.has_history() && has_usual_window && !rules.iter().any(Rule::needs_window) {
+        // Half of a short history is kept for a backtest to test on. Today's orders can learn from all of it.
+        let window = ScenarioConfig::usual_window(market.frequency).min(market.history());
+        scenario_configs.iter_mut().for_each(|it| it.window = window);
+    }
     Ok((scenario_configs, rules, costs))
 }
 
@@ -212,11 +227,12 @@ fn safe_asset(model: &ModelSettings, market: &Market) -> Result<Option<usize>> {
         .map_err(|error| error.or_first("Make it one of the study's assets"))
 }
 
-fn tax_aversion(strategy: &Strategy) -> Result<f64> {
+fn tax_aversion(study: &Study, strategy: &Strategy) -> Result<f64> {
     let ModelSettings::Track(model) = &strategy.model else {
         return Ok(0.0);
     };
-    let aversion = model.tax_aversion.unwrap_or(1.0);
+    let has_budget = study.tax.as_ref().is_some_and(|tax| tax.gains_budget.is_some());
+    let aversion = model.tax_aversion.unwrap_or(if has_budget { WITHIN_A_BUDGET } else { 1.0 });
     require(
         "tax_aversion",
         aversion,

@@ -1,9 +1,11 @@
 //! Opens an account's book. In date order it takes the listed transactions, the data's splits and
 //! dividends, and the statement of what was held. No split or dividend counts twice.
 
+use super::completion::completed;
+use super::late_start;
 use super::dates::AccountDates;
 use super::journal::{HALF_A_CENT, Journal};
-use super::listings::Listings;
+use super::listings::{Listings, PAYMENT_DAYS, SPLIT_DAYS};
 use super::splits::check_restated;
 use super::statement::AccountStatement;
 use crate::base::{
@@ -11,7 +13,7 @@ use crate::base::{
 };
 use crate::engine::Dividends;
 use crate::market::AssetEvent;
-use crate::portfolio::{AN_AMOUNT, MAX_MONEY, TaxLot, TaxRules};
+use crate::portfolio::{AN_AMOUNT, MAX_MONEY, TaxLot};
 use crate::study::format::transactions::{
     EntrySource, TransactionFile, TransactionKind as Kind, read_day,
 };
@@ -20,10 +22,8 @@ use std::collections::BTreeMap;
 
 const KEY: &str = "today.transactions";
 const MAX_TRANSACTIONS: usize = 1_000_000;
-/// A broker may date a split so many days from the data's, and pays a dividend within so many days
-/// of its ex-date.
-const SPLIT_DAYS: i32 = 7;
-const PAYMENT_DAYS: i32 = 70;
+
+
 
 #[derive(Clone)]
 pub struct OpenBook {
@@ -55,20 +55,13 @@ struct Opening<'a> {
 }
 
 /// `today` has the assets' own names.
-pub fn open(
-    today: &Today,
-    listings: &Listings,
-    dates: AccountDates,
-    tax: Option<TaxRules>,
-    dividends: Dividends,
-) -> Result<OpenBook> {
+pub fn open(today: &Today, listings: &Listings, dates: AccountDates, mut journal: Journal, dividends: Dividends) -> Result<OpenBook> {
+    let mut statement = AccountStatement::of(today, listings, dates, journal.book().is_taxed())?;
+    let mut entries = completed(&today.transactions, listings, &mut journal, KEY)?;
+    let on_opening = late_start::mend(&mut entries, &statement, listings, &mut journal, dates.held_on);
     let visit = today.last_visit.as_ref().filter(|_| today.has_record());
     let mut opening = Opening {
-        journal: Journal::new(
-            &listings.market.assets,
-            listings.market.labels.names.clone(),
-            tax,
-        ),
+        journal,
         listings,
         dates,
         dividends,
@@ -84,9 +77,9 @@ pub fn open(
         listed_splits: BTreeMap::new(),
         listed_dividends: BTreeMap::new(),
     };
-    let mut statement = AccountStatement::of(today, listings, dates, tax.is_some())?;
-    let listed = opening.listed(today, &mut statement)?;
+    let listed = opening.listed(&entries, &mut statement)?;
     let mut notes = opening.run(&listed, &mut statement)?;
+ notes.extend(on_opening);
 
     // What is given about today comes after all that has a date.
     let last = opening
@@ -111,12 +104,11 @@ impl Opening<'_> {
     /// In date order. A dividend that came from the data gives way to the broker's own.
     fn listed<'a>(
         &mut self,
-        today: &'a Today,
-        statement: &mut AccountStatement,
+        entries: &'a [TransactionFile], statement: &mut AccountStatement,
     ) -> Result<Vec<Listed<'a>>> {
-        at_most(KEY, today.transactions.len(), MAX_TRANSACTIONS)?;
+        at_most(KEY, entries.len(), MAX_TRANSACTIONS)?;
         let mut listed = Vec::new();
-        for (index, entry) in today.transactions.iter().enumerate() {
+        for (index, entry) in entries.iter().enumerate() {
             let day = entry.day().and_then(|day| self.dates.check(day, "date"));
             listed.push(Listed {
                 index,

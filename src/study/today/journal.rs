@@ -4,7 +4,7 @@
 use super::fills::Fill;
 use crate::base::{Day, Result};
 use crate::market::Names;
-use crate::portfolio::{Book, Lot, Origin, TaxRules, Transaction};
+use crate::portfolio::{Book, Identical, Lot, Origin, TaxRules, Transaction};
 use crate::study::format::transactions::{
     EntrySource, LotChoice, TransactionFile, TransactionKind as Kind,
 };
@@ -27,14 +27,21 @@ pub struct Journal {
 }
 
 impl Journal {
-    pub fn new(assets: &[String], spellings: Arc<Names>, tax: Option<TaxRules>) -> Self {
-        Self {
-            book: Book::new(tax),
+    pub fn new(assets: &[String], spellings: Arc<Names>, tax: Option<TaxRules>, identical: Identical) -> Self {
+        let mut book = Book::new(tax);
+        book.identical = identical;
+        Self { book,
             entries: Vec::new(),
             assets: assets.to_vec(),
             places: assets.iter().cloned().zip(0..).collect(),
             spellings,
         }
+    }
+
+    /// The same before its first transaction.
+    pub fn emptied(&self) -> Self {
+        let tax = self.book.is_taxed().then(|| self.book.rules());
+        Self::new(&self.assets, self.spellings.clone(), tax, self.book.identical.clone())
     }
 
     pub fn book(&self) -> &Book {
@@ -63,18 +70,33 @@ impl Journal {
     }
 
     pub fn post(&mut self, entry: TransactionFile) -> Result<()> {
+        let transaction = self.transaction(&entry)?;
+        self.book.apply(entry.day()?, transaction)?;
+        self.entries.push(entry);
+        Ok(())
+    }
+
+    /// What an entry would do to the book as it stands.
+    pub fn transaction(&mut self, entry: &TransactionFile) -> Result<Transaction> {
         let mut transaction = entry.to_transaction(|name| self.place(name))?;
+        match (&mut transaction, entry.shares) {
+            (&mut Transaction::Split { asset, ref mut ratio }, Some(added)) => match self.book.shares(asset) {
+                0.0 if added > 0.0 => return Ok(Transaction::TransferIn { asset, lot: Lot::new(added, 0.0, Day(0), Origin::Unknown) }),
+                held if held + added > 0.0 => *ratio = (held + added) / held,
+                _ => return Ok(Transaction::TransferOut { asset, shares: -added }),
+            },
+            (Transaction::SpinOff { asset, ratio, .. }, Some(added)) if self.book.shares(*asset) > 0.0 => *ratio = added / self.book.shares(*asset),
+            _ => {}
+        }
         if let Transaction::Sell(crate::portfolio::Execution { asset, shares, .. }, _)
         | Transaction::TransferOut { asset, shares } = &mut transaction
             && (*shares - self.book.shares(*asset)).abs() <= SAME_SHARES
             && self.book.shares(*asset) > 0.0
         {
             *shares = self.book.shares(*asset);
-        }
-        self.book.apply(entry.day()?, transaction)?;
-        self.entries.push(entry);
-        Ok(())
-    }
+ }
+ Ok(transaction)
+ }
 
     /// A sale at a loss that no transaction lists. It is no entry, since `loss_sales` keeps it.
     pub fn note_loss_sale(&mut self, asset: usize, day: Day) -> Result<()> {

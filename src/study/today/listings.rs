@@ -5,6 +5,11 @@ use crate::base::{Day, Result, SortByNumber, index_of, require};
 use crate::market::{AssetEvent, CorporateAction, Dataset, Market, Series};
 use crate::study::Today;
 
+/// A broker may date a split so many days from the data's, and pays a dividend within so many days
+/// of its ex-date.
+pub const SPLIT_DAYS: i32 = 7;
+pub const PAYMENT_DAYS: i32 = 70;
+
 pub struct Listings<'a> {
     pub market: &'a Market,
     /// As the files give it, and in the account's currency.

@@ -1,14 +1,14 @@
 //! A study's `today`, checked against its data and turned into an account.
 
-use super::dates::AccountDates;
+use super::account_data::{AccountData, OpenAccount};
 use super::held::{Held, levels};
-use super::history::{self, OpenBook};
+use super::history::OpenBook;
 use super::last_trade::LastTrade;
 use super::listings::Listings;
-use super::position::{check_wealth, last_price, lots, matched};
+use super::position::{check_wealth, last_price, lots};
 use super::statement::check_basis;
 use crate::base::{Code, Day, Error, Result, Stamp, require};
-use crate::engine::{Account, Dividends, LastDecision, Rule, TaxPayment};
+use crate::engine::{Account, LastDecision, Rule, TaxPayment};
 use crate::forecast::ScenarioConfig;
 use crate::market::{Dataset, Market};
 use crate::optimise::solve::Solver;
@@ -27,7 +27,7 @@ pub struct LiveAccount<'a> {
     pub study: &'a Study,
     /// The study's, with the assets' own names.
     pub today: Today,
-    pub market: Market,
+    pub market: &'a Market,
     pub scenario_configs: Vec<ScenarioConfig>,
     pub rules: Vec<Rule>,
     /// The index of the strategy that decides.
@@ -50,56 +50,23 @@ pub struct LiveAccount<'a> {
 }
 
 impl<'a> LiveAccount<'a> {
-    /// `now` is the calendar's date.
-    pub fn of(
-        study: &'a Study,
-        dataset: &Dataset,
-        solver: Solver,
-        now: Option<Day>,
-    ) -> Result<Self> {
-        let today = study.today.as_ref().ok_or_else(no_today)?;
-        let (market, valued) = (
-            study.market_on(dataset, now)?,
-            study.valued(dataset)?.dataset,
-        );
-        let today = &matched(today, &market)?;
-        let listings = Listings::of(today, &market, dataset, &valued)?;
-        let (dates, tax) = (
-            AccountDates::of(today, &market, now)?,
-            study.tax_rules(&market)?,
-        );
-        let mut opened = history::open(
-            today,
-            &listings,
-            dates,
-            tax,
-            study.dividends(Dividends::Cash),
-        )?;
+    pub fn of(study: &'a Study, data: &'a AccountData, solver: Solver) -> Result<Self> {
+        let (market, dataset) = (&data.market, data.quoted);
+        let OpenAccount { today, listings, mut opened } = data.open(study)?;
+        let today = &today;
         check_basis(opened.journal.book(), &market.assets)?;
         let mut account = with_deposit(today, &listings, &mut opened)?;
         let prices = listings.prices;
         let lots = lots(study, today, &market.assets, &prices)?;
         let (base, peak) = base_and_peak(today, &account)?;
         account.raise_peak(peak);
-        let (mut scenario_configs, rules, costs) = rules::prepare(study, &market, base, solver)?;
-        if study.data.follows_members()
-            && study.scenarios.window.is_none()
-            && study.strategies.iter().all(|it| it.scenarios.is_none())
-            && !rules.iter().any(Rule::needs_window)
-        {
-            // Half of a short history is kept for a backtest to test on. Today's orders can learn from all of it.
-            let window = ScenarioConfig::usual_window(market.frequency).min(market.history());
-            scenario_configs
-                .iter_mut()
-                .filter(|_| market.has_history())
-                .for_each(|it| it.window = window);
-        }
-        check_typed_prices(today, &market)?;
+        let (scenario_configs, rules, costs) = rules::for_today(study, market, base, solver)?;
+        check_typed_prices(today, market)?;
         if let Some(start) = &today.start {
             let what = "the date on which the portfolio began";
-            (_, account.age) = start.age_in(&market, "today.start", what)?;
+            (_, account.age) = start.age_in(market, "today.start", what)?;
         }
-        let scope = Scope::latest(&market, &scenario_configs, account.age);
+        let scope = Scope::latest(market, &scenario_configs, account.age);
         check_tree_sizes(study, &rules, &scope)?;
         check_gaps(&scope)?;
         let strategy = match &today.strategy {
@@ -128,13 +95,13 @@ impl<'a> LiveAccount<'a> {
             high: None,
             last_trade: None,
         };
-        live.recall_last_trade(&valued)?;
+        live.recall_last_trade(&data.valued)?;
         Ok(live)
     }
 
     /// Gives the account its last decision, and the highs that it has reached since.
     fn recall_last_trade(&mut self, dataset: &Dataset) -> Result<()> {
-        let (market, now) = (&self.market, self.at_data_prices());
+        let (market, now) = (self.market, self.at_data_prices());
         let names = market.assets.iter().map(String::as_str);
         let amounts = names.zip(now.holdings.iter().copied());
         let held = Held {
@@ -203,7 +170,7 @@ impl<'a> LiveAccount<'a> {
     }
 
     pub fn scope(&self) -> Scope<'_> {
-        Scope::latest(&self.market, &self.scenario_configs, self.account.age)
+        Scope::latest(self.market, &self.scenario_configs, self.account.age)
     }
 
     pub fn date(&self) -> Stamp {
@@ -270,14 +237,6 @@ fn with_deposit(today: &Today, listings: &Listings, opened: &mut OpenBook) -> Re
     Ok(account)
 }
 
-fn no_today() -> Error {
-    Error::at_key(
-        Code::MissingKey,
-        "today",
-        "the study does not say what is held today",
-        "Add \"today\": {\"cash\": 10000}, with \"shares\" or \"money\" for each holding",
-    )
-}
 
 /// The starting wealth and the highest, as given and scaled by today's deposit.
 fn base_and_peak(today: &Today, account: &Account) -> Result<(f64, f64)> {

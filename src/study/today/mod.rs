@@ -2,9 +2,14 @@
 //!
 //! `history` opens the account's book: it writes the listed transactions, the data's dividends and
 //! splits, and what a `statement` corrects into one `journal`. `live_account` adds the floor's past.
+//! `importing` joins a broker's history to it, with `late_start` for what was held before that.
 //! `orders` decides, and `next_visit` books the fills and writes the `today` to come back with.
 
+mod account_data;
 mod by_count;
+mod completion;
+mod importing;
+mod late_start;
 mod cash_left;
 mod dates;
 mod doubtful_prices;
@@ -27,6 +32,9 @@ mod tax_orders;
 mod timing;
 mod warnings;
 
+pub(super) use account_data::{AccountData, OpenAccount};
+pub use importing::{Rewritten, with_activity, with_entry};
+pub(super) use listings::Listings;
 pub use dates::FRESH_DAYS;
 pub use expectation::Expectation;
 pub use fills::Fill;

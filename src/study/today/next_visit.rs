@@ -1,15 +1,14 @@
 //! The `today` to come back with, once the orders are placed.
 
-use super::dates::AccountDates;
+use super::account_data::{AccountData, OpenAccount};
 use super::fills::Fill;
-use super::history::{self, OpenBook};
+use super::history::OpenBook;
 use super::journal::{HALF_A_CENT, Journal};
-use super::listings::Listings;
 use super::live_account::{LiveAccount, written_shares};
-use super::position::{last_price, matched};
+use super::position::last_price;
 use super::record;
 use crate::base::{Code, Day, Error, Format, Result, Stamp, index_of};
-use crate::engine::{DecisionContext, Dividends, Timing};
+use crate::engine::{DecisionContext, Timing};
 use crate::market::Dataset;
 use crate::optimise::solve::Solver;
 use crate::portfolio::{FloorRule, Losses, Origin, TaxLot, USUAL_WASH_SALE};
@@ -32,7 +31,8 @@ pub fn after_fills(
     fills: &[Fill],
     cash: Option<f64>,
 ) -> Result<Today> {
-    let live = &record::live_account(study, dataset, solver, day)?;
+    let data = AccountData::of(study, dataset, day)?;
+ let live = &record::live_account(study, &data, solver)?;
     let timing = DecisionContext::new(
         live.rule(),
         &live.account,
@@ -211,22 +211,22 @@ pub fn after(
 /// A study's `today` with the data's dividends and splits in its holdings, its cash and its
 /// transactions, so that what the user sees and corrects is current.
 pub fn brought_forward(study: &Study, dataset: &Dataset) -> Result<Option<Today>> {
-    let Some(given) = &study.today else {
+    if study.today.is_none() {
         return Ok(None);
-    };
-    let (market, valued) = (study.market(dataset)?, study.valued(dataset)?.dataset);
-    let today = matched(given, &market)?;
-    let listings = Listings::of(&today, &market, dataset, &valued)?;
-    let dates = AccountDates::of(&today, &market, None)?;
-    let opened = history::open(
-        &today,
-        &listings,
-        dates,
-        study.tax_rules(&market)?,
-        study.dividends(Dividends::Cash),
-    )?;
-    let day = opened.dates.held_on.max(market.day(market.dates.len() - 1));
-    let mut now = stated(&opened.journal, &opened, &listings.prices, day);
+    }
+    let data = AccountData::of(study, dataset, None)?;
+    let account = data.open(study)?;
+    let day = account.opened.dates.held_on.max(data.market.day(data.market.dates.len() - 1));
+    Ok(account.opened.dates.is_dated.then(|| restated(&account, &account.opened.journal, day)))
+}
+
+/// An account's `today` with the holdings, the cash and the lots that follow from a journal.
+pub fn restated(account: &OpenAccount, journal: &Journal, day: Day) -> Today {
+    let today = account.today.clone();
+    // What is not among the assets is listed too, so that the user can match it.
+    let others = std::iter::repeat(Some(1.0));
+    let prices = Vec::from_iter(account.listings.prices.iter().copied().chain(others).take(journal.names().count()));
+    let mut now = stated(journal, &account.opened, &prices, day);
     // What is given in money stays so.
     now.shares.retain(|name, _| !today.money.contains_key(name));
     now.shares.extend(
@@ -237,9 +237,9 @@ pub fn brought_forward(study: &Study, dataset: &Dataset) -> Result<Option<Today>
             .filter(|it| today.money.contains_key(&it.0)),
     );
     let tax_carried = today.tax_carried.filter(|_| today.last_visit.is_some());
-    Ok(dates.is_dated.then(|| Today {
+    Today {
         shares: now.shares,
-        cash: Some(in_cents(opened.journal.book().cash().max(0.0))),
+        cash: Some(in_cents(journal.book().cash().max(0.0))),
         tax_lots: now.tax_lots,
         loss_sales: now.loss_sales,
         held_on: now.held_on,
@@ -257,8 +257,7 @@ pub fn brought_forward(study: &Study, dataset: &Dataset) -> Result<Option<Today>
             .into_iter()
             .filter(|it| it.1 == 1.0)
             .collect(),
-        ..today
-    }))
+        ..today }
 }
 
 /// A visit without orders, or on older prices, keeps the date of the last.

@@ -1,5 +1,6 @@
 //! Decides on the latest data, and lists the trades as orders.
 
+use super::account_data::AccountData;
 use super::by_count::{CountTried, by_count};
 use super::expectation::Expectation;
 use super::fills::Fill;
@@ -140,7 +141,13 @@ impl Orders {
         now: Option<Day>,
     ) -> Result<Self> {
         needs_extras!("orders");
-        let live = &record::live_account(study, dataset, solver, now)?;
+        let data = AccountData::of(study, dataset, now)?;
+        Self::of(&record::live_account(study, &data, solver)?, &data, solver, true)
+    }
+
+    /// With `compares`, it also tries other counts of holdings and other weights of tax.
+    pub(crate) fn of(live: &LiveAccount, data: &AccountData, solver: Solver, compares: bool) -> Result<Self> {
+        let (dataset, now) = (data.quoted, data.now);
         let (rule, account, past) = (live.rule(), &live.account, live.scope().past());
         let execution = ExecutionOptions {
             costs: &live.costs,
@@ -195,8 +202,8 @@ impl Orders {
             fee: live.costs.fee,
             currency: live.market.currency.clone(),
             tax: is_taxed.then_some(decided.tax),
-            by_count: by_count(live, &past, execution, with_trading.tracking_error),
-            transition: tax_orders::transition(live, &past, execution),
+            by_count: if compares { by_count(live, &past, execution, with_trading.tracking_error) } else { Vec::new() },
+            transition: if compares { tax_orders::transition(live, &past, execution) } else { Vec::new() },
             floor,
             survival: survival(&context, &after),
             waits: timing::waits(live, decided.timing).filter(|_| trades.traded() > 0.0),
@@ -226,7 +233,7 @@ fn all_warnings(
     now: Option<Day>,
 ) -> Vec<Note> {
     let (study, index, rule) = (live.study, live.strategy, live.rule());
-    let (market, scope, trades) = (&live.market, live.scope(), &decided.trades);
+    let (market, scope, trades) = (live.market, live.scope(), &decided.trades);
     let named = |note: &Note| note.under(&rule.name);
 
     let mut all = doubtful_prices::on_latest_prices(market, dataset, trades);
@@ -245,7 +252,8 @@ fn all_warnings(
         doubtful_prices::on_typed_prices(&live.today, dataset).filter(|_| market.has_history()),
     );
     all.extend(doubtful_prices::on_money_held(live, dataset));
-    all.extend(warnings::on_shortfall(&decided.shortfall));
+    all.extend(warnings::on_budget(context, trades));
+ all.extend(warnings::on_shortfall(&decided.shortfall));
     all.extend(notes::on_periods(market));
     all.extend(notes::on_weights(market, scope.first..scope.first + 1));
     all.extend(notes::on_rule(study, index, rule, &scope));

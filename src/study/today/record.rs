@@ -1,11 +1,12 @@
 //! Whether the latest date has had its decision: its orders are recorded, and nothing that they
 //! depend on has changed since.
 
+use super::account_data::AccountData;
 use super::journal::HALF_A_CENT;
 use super::live_account::LiveAccount;
 use super::position::{last_price, usual_lot};
 use crate::base::json::without_nulls;
-use crate::base::{Day, Result};
+use crate::base::Result;
 use crate::market::Dataset;
 use crate::optimise::solve::Solver;
 use crate::study::{Start, Study, Today, Visit};
@@ -21,14 +22,9 @@ const LEAST_SHARE: f64 = 1e-8;
 const SMALL_CHANGE: f64 = 1e-3;
 
 /// The account, which knows whether its date has had its decision.
-pub fn live_account<'a>(
-    study: &'a Study,
-    dataset: &Dataset,
-    solver: Solver,
-    now: Option<Day>,
-) -> Result<LiveAccount<'a>> {
-    let mut live = LiveAccount::of(study, dataset, solver, now)?;
-    live.account.has_decided = still_stands(&live, dataset);
+pub fn live_account<'a>(study: &'a Study, data: &'a AccountData, solver: Solver) -> Result<LiveAccount<'a>> {
+    let mut live = LiveAccount::of(study, data, solver)?;
+    live.account.has_decided = still_stands(&live, data.quoted);
     Ok(live)
 }
 
@@ -72,7 +68,7 @@ fn has_no_new_price(today: &Today, visit: &Visit, dataset: &Dataset) -> bool {
 /// A digest of the settings that orders depend on, with the lots and the history of `today`.
 /// Names, other strategies and the backtest's own settings are not among them.
 pub fn settings(live: &LiveAccount, today: &Today) -> String {
-    let (study, market) = (live.study, &live.market);
+    let (study, market) = (live.study, live.market);
     let mut strategy = without_nulls(&study.strategies[live.strategy]);
     if let Some(keys) = strategy.as_object_mut() {
         keys.shift_remove("name");

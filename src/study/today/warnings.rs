@@ -1,5 +1,7 @@
 //! What to check about the floor, the limits and the settings before placing the orders.
 
+use crate::engine::DecisionContext;
+use crate::portfolio::Trades;
 use super::live_account::LiveAccount;
 use super::position::deposit_noun;
 use crate::base::{Error, Format, Message, Note, Stamp, fixed, note, setting};
@@ -216,4 +218,9 @@ pub fn on_floor_level(floor: f64, wealth: f64, costs: f64) -> Option<Note> {
             "The cost of these orders itself takes wealth below the floor."
         )
     })
+}
+
+pub fn on_budget(context: &DecisionContext, trades: &Trades) -> Option<Note> {
+    let beyond = context.gains(&trades.changes()).total() - context.gains_left()?;
+    (beyond > 0.005).then(|| note!(OverBudget, "These orders need sales that take the year's gains {} beyond your budget.", Format::Cents.show(beyond)))
 }

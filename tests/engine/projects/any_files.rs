@@ -128,6 +128,7 @@ fn a_funds_file_alone_runs_an_account_for_two_months() {
     tab.give(&[("fund.csv", &january())], ImportIntent::OwnData);
     assert!(tab.workspace.awaits_goal() && tab.describe().lacks_history);
     tab.set("today.cash", json!(10_000));
+    tab.set("costs", json!({"buy": 0, "sell": 0}));
     tab.act(Action::Begin);
     tab.record(Default::default());
     let project = tab.project().id.clone();

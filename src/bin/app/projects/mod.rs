@@ -9,7 +9,7 @@ use crate::state::State;
 use crate::widgets::{action, forward, menu, picker, sentences};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use tracktree::base::{Code, Note};
+use tracktree::base::{Code, Day, Note, counted};
 use tracktree::present::export::table_html;
 use tracktree::present::views::positions_as_read;
 use tracktree::projects::{Action, Answer, ImportIntent, Prompt, SaveStatus};
@@ -18,7 +18,10 @@ fn save(state: State) {
     let request = state.peek(|_, project| project.saving());
     spawn_local(async move {
         match host::ask("project", request).await {
-            Some(Ok(text)) => host::download_text("project.tracktree", &text),
+            Some(Ok(text)) => {
+ host::download_text("project.tracktree", &text);
+ state.dispatch(Action::Saved);
+ }
             Some(Err(error)) => state.tell(error.to_note()),
             None => {}
         }
@@ -86,11 +89,21 @@ pub fn save_status(state: State) -> impl IntoView {
     };
     let way_back =
         state.watch(|workspace, _| workspace.way_back().map(|it| (it.id.clone(), it.name())));
+    // The browser may hold the only copy of an account.
+    let saved = state.watch(|_, project| project.now().has_history().then_some(project.saved_at));
+    let age = move || {
+        saved.get().map(|at| match at.map(|at| state.day.get().0 - Day::from_unix(at).0) {
+            None => "Never saved to a file".into(),
+            Some(..=0) => "Saved to a file today".into(),
+            Some(days) => format!("Saved to a file {} ago", counted(days as usize, "day")),
+        })
+    };
     let back = move |(id, name)| forward(state, format!("Back to {name}"), Action::Switch(id));
     view! {
         <p class="keeping">
             <span id="keeping" data-stored=move || save_status.get() == SaveStatus::Stored>{words}</span>
-            {move || may_be_evicted.get().then(|| save_button(state))}
+            {move || age().map(|words: String| view! { <span id="saved">{words}</span> })}
+            {move || (may_be_evicted.get() || saved.get().is_some()).then(|| save_button(state))}
             {move || way_back.get().map(back)}
         </p>
     }

@@ -178,7 +178,7 @@ pub fn after_trading(state: State) -> impl IntoView {
             {refusal}
             <div class="actions">
                 <button type="button" id="record" disabled=cannot_record on:click=record>{label}</button>
-                {move || is_lost().then(|| save_button(state))}
+                {move || is_recorded().then(|| save_button(state))}
             </div>
         </section>
     }

@@ -11,7 +11,10 @@ mod held_table;
 mod holdings;
 mod holdings_box;
 mod mix;
+mod my_account;
 mod outlook;
+mod tabs;
+mod transactions;
 mod scenarios;
 mod strategies;
 mod table;
@@ -25,22 +28,13 @@ use crate::widgets::field::{Label, bound};
 use crate::widgets::{action, run_button};
 use crate::{host, projects, runner, setup};
 use blocks::blocks;
-use leptos::{ev, prelude::*};
+use leptos::prelude::*;
 use tracktree::base::Code;
 
 use tracktree::present::{Block, views};
 use tracktree::projects::Action;
 use tracktree::study::{Field, StudyResult};
 
-const TABS: [(Tab, &str); 7] = [
-    (Tab::Backtest, "Backtest"),
-    (Tab::Holdings, "Holdings"),
-    (Tab::Trades, "Trades today"),
-    (Tab::Outlook, "Outlook"),
-    (Tab::Explore, "Explore"),
-    (Tab::Scenarios, "Scenarios"),
-    (Tab::Data, "Data"),
-];
 
 pub fn results(state: State) -> impl IntoView {
     let (tab, analysis) = (
@@ -64,6 +58,13 @@ pub fn results(state: State) -> impl IntoView {
             });
         }
     });
+    // A project with an account opens on it.
+    Effect::new(move || {
+        state.project_id.with(|_| ());
+        if state.now.read_untracked().has_history() && !state.tab.get_untracked().is_of_my_account() {
+            state.tab.set(Tab::Trades);
+        }
+    });
     let panel = move || match tab.get() {
         Tab::Backtest if is_reading.get() => {
             view! { <p class="story">"Reading your files…"</p> }.into_any()
@@ -71,6 +72,7 @@ pub fn results(state: State) -> impl IntoView {
         Tab::Backtest if state.awaits_goal.get() => untrack(|| setup::proposal(state)),
         Tab::Data => data::panel(state).into_any(),
         Tab::Trades => trades::panel(state).into_any(),
+ tab @ (Tab::Performance | Tab::Tax | Tab::Transactions) => untrack(|| my_account::panel(state, tab)),
         _ if state.lacks_history.get() => ways_in::needs_history(state),
         Tab::Backtest => backtest(state),
         Tab::Holdings => holdings::panel(state),
@@ -83,7 +85,7 @@ pub fn results(state: State) -> impl IntoView {
         {projects::save_status(state)}
         {projects::sheet(state)}
         {ways_in::ways_in(state)}
-        {tabs(state)}
+        {tabs::tabs(state)}
         {messages(state)}
         <div id="panel" role="tabpanel" aria-labelledby=move || format!("tab-{:?}", tab.get()) class:stale=move || shows_stale_result(state)>{panel}</div>
     }
@@ -93,32 +95,9 @@ pub fn results(state: State) -> impl IntoView {
 fn shows_stale_result(state: State) -> bool {
     state.is_stale()
         && !state.lacks_history.get()
-        && !matches!(state.tab.get(), Tab::Data | Tab::Trades | Tab::Outlook)
+        && !matches!(state.tab.get(), Tab::Data | Tab::Outlook) && !state.tab.get().is_of_my_account()
 }
 
-fn tabs(state: State) -> impl IntoView {
-    let on_key = move |event: ev::KeyboardEvent| {
-        let at = TABS
-            .iter()
-            .position(|tab| tab.0 == state.tab.get_untracked())
-            .unwrap_or(0);
-        let next = match event.key().as_str() {
-            "ArrowRight" => TABS[(at + 1) % TABS.len()].0,
-            "ArrowLeft" => TABS[(at + TABS.len() - 1) % TABS.len()].0,
-            _ => return,
-        };
-        state.tab.set(next);
-        host::reveal(&format!("tab-{next:?}"));
-    };
-    let button = move |(tab, name): (Tab, &'static str)| {
-        let (is_shown, id) = (move || state.tab.get() == tab, format!("tab-{tab:?}"));
-        view! {
-            <button type="button" role="tab" id=id.clone() data-key=id aria-controls="panel" aria-selected=move || is_shown().to_string()
-                tabindex=move || if is_shown() { 0 } else { -1 } on:click=move |_| state.tab.set(tab)>{name}</button>
-        }
-    };
-    view! { <div class="tabs" role="tablist" aria-label="Results" on:keydown=on_key>{TABS.map(button).collect_view()}</div> }
-}
 
 fn status(state: State) -> impl IntoView {
     let share = move || {

@@ -41,8 +41,8 @@ pub fn needs_history(state: State) -> AnyView {
         <section class="proposal" id="needs-history">
             <h2>"This needs past prices"</h2>
             <p>"Today's orders do not: they are under Trades today. A backtest, the outlook and a floor need a year or more of prices, and the orders gain from them too."</p>
-            <p>"With Python, this downloads them from Yahoo into one file, for a fund's file or a list of tickers:"</p>
-            <pre>"pip install \"tracktree[history]\"\ntracktree-history IVV_holdings.csv -o prices.csv"</pre>
+            <p>"With Python and a copy of tracktree's source, this downloads them from Yahoo into one file, for a fund's file or a list of tickers:"</p>
+            <pre>"pip install \"./python[history]\"\ntracktree-history IVV_holdings.csv -o prices.csv"</pre>
             <div class="actions">
                 {picker(state, "Add past prices", "button", |files| Action::Give(files, ImportIntent::More))}
                 <a class="button quiet" href="manual/history.html">"How it works"</a>

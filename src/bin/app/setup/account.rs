@@ -7,7 +7,7 @@ use crate::widgets::field::{Label, bound, error, field, fields, fold, list, name
 use crate::widgets::{action, actions, caption};
 use leptos::prelude::*;
 use serde_json::{Value, json};
-use tracktree::study::{Edit, Field, path};
+use tracktree::study::{Edit, Field, TAX_PRESETS, path};
 
 pub fn account(state: State) -> AnyView {
     let keys = [
@@ -45,12 +45,10 @@ fn tax(state: State) -> AnyView {
     let is_taxed = Memo::new(move |_| !state.get("tax").is_null());
     let rest = move || {
         let keys = [
-            "long",
-            "dividends",
+            "long", "gains_budget", "dividends",
             "dividend_yield",
             "long_after",
-            "wash_sale",
-            "relief",
+            "wash_sale", "wash_gains", "relief",
             "losses",
             "deduction",
             "withheld",
@@ -61,10 +59,21 @@ fn tax(state: State) -> AnyView {
             .then(|| vec![fields(state, "tax", &keys), actions(vec![remove])])
     };
     let about = caption(
-        "The rates are yours. Allowances and other accounts are not modelled, and this is no \
-         tax advice.",
+        "The rates are yours. Allowances are not counted, and this is no tax advice.",
     );
-    view! { <div data-key="tax">{about}{error(state, "tax")}{fields(state, "tax", &["short"])}{rest}</div> }.into_any()
+    view! { <div data-key="tax">{about}{tax_presets(state)}{error(state, "tax")}{fields(state, "tax", &["short"])}{rest}</div> }.into_any()
+}
+
+fn tax_presets(state: State) -> AnyView {
+    let chosen = RwSignal::new(String::new());
+    let preset = move || TAX_PRESETS.iter().find(|it| it.country == *chosen.read());
+    let choose = move |country: String| {
+        chosen.set(country);
+        untrack(preset).iter().for_each(|it| state.set("tax", tracktree::base::json::parse(it.tax).unwrap_or_default()));
+    };
+    let countries = || [vec![(String::new(), "Choose…".into())], named(TAX_PRESETS.map(|it| it.country.into()))].concat();
+    let choice = select(Label::new(state, "tax-preset", "Start from the rules of", "It replaces the settings below."), countries, move || chosen.get(), choose);
+    view! { <div class="fields">{choice}</div>{move || preset().map(|it| caption(it.caveat))} }.into_any()
 }
 
 fn currencies(state: State) -> Vec<AnyView> {

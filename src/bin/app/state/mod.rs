@@ -32,7 +32,17 @@ pub enum Tab {
     Explore,
     Data,
     Trades,
+    Performance,
+    Tax,
+    Transactions,
     Outlook,
+}
+
+impl Tab {
+    /// Whether it is about real money. The others are research.
+    pub fn is_of_my_account(self) -> bool {
+        matches!(self, Self::Trades | Self::Performance | Self::Tax | Self::Transactions)
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -63,6 +63,7 @@ pub struct OrderDraft<'a> {
     pub problem: OrderProblem<'a>,
     pub bounds: &'a Bounds,
     pub wealth: f64,
+    gains_left: f64,
     pub entries: Vec<OrderEntry>,
     pub totals: Totals,
     /// The money in each group, and the loss in each fall.
@@ -87,7 +88,8 @@ impl<'a> OrderDraft<'a> {
             problem,
             bounds,
             wealth: problem.context.account.wealth(),
-            entries: Vec::new(),
+            gains_left: problem.context.gains_left().unwrap_or(f64::INFINITY),
+ entries: Vec::new(),
             totals: Totals::default(),
             groups: Vec::new(),
             losses: Vec::new(),
@@ -241,7 +243,7 @@ impl<'a> OrderDraft<'a> {
         OrderScore {
             faults: [
                 beyond(self.problem.context.account.reserved - cash, NO_DEBT),
-                beyond(totals.traded - bounds.turnover, NO_EXCESS),
+                beyond(totals.traded - bounds.turnover, NO_EXCESS) + beyond(totals.gains.total() - self.gains_left, NO_DEBT),
                 beyond(
                     totals.excess + outside(cash, bounds.cash) + NAME * self.wealth * too_many,
                     NO_EXCESS,

@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug)]
 pub struct OrderScore {
     /// Each counts before the next, and all before the value: the cash that is overspent, and by how
-    /// much the cap on turnover, the other limits and the floor are missed.
+    /// much the caps on turnover and gains, the other limits and the floor are missed.
     pub faults: [f64; 4],
     pub value: f64,
 }
