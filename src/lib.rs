@@ -43,9 +43,11 @@ pub mod projects;
 #[doc(hidden)]
 pub mod study;
 
+#[doc(hidden)]
+pub use api::accounts_text;
 pub use api::{
-    CancelToken, Exploration, Options, Progress, account, chart, explore, inspect, members, outlook, run,
-    run_on_scenarios, solve, trades, transactions,
+    AccountBatch, CancelToken, Exploration, Options, Progress, account, chart, explore, inspect,
+    members, outlook, run, run_on_scenarios, solve, trades, transactions,
 };
 pub use base::{Code, Error, ErrorKind};
 pub use optimise::solve::Solver;

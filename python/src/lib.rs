@@ -5,7 +5,7 @@ mod watched;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use tracktree::{Error, ErrorKind, Exploration, Options};
+use tracktree::{AccountBatch, Error, ErrorKind, Exploration, Options};
 use watched::watched;
 
 pyo3::create_exception!(
@@ -56,6 +56,16 @@ impl Job {
         Ok(options)
     }
 
+    fn options_on(&self, py: Python, date: String) -> PyResult<Options> {
+        let mut options = self.options(py)?;
+        options.date = Some(date);
+        Ok(options)
+    }
+
+    fn batch(&self, options: &Options) -> Result<AccountBatch, Error> {
+        AccountBatch::plan(&self.document, &self.files(), options)
+    }
+
     fn plan(&self, options: &Options) -> Result<Exploration, Error> {
         Exploration::plan(&self.document, &self.files(), options)
     }
@@ -96,24 +106,36 @@ fn outlook(py: Python, job: Job, progress: Callback) -> PyResult<String> {
 }
 
 #[pyfunction]
-fn trades(py: Python, job: Job, date: String) -> PyResult<String> {
-    let mut options = job.options(py)?;
-    options.date = Some(date);
-    watched(py, options, None, None, move |options, _| {
-        tracktree::trades(&job.document, &job.files(), options)
-    })
+fn trades(py: Python, job: Job, date: String, progress: Callback) -> PyResult<String> {
+    watched(
+        py,
+        job.options_on(py, date)?,
+        progress,
+        None,
+        move |options, _| tracktree::trades(&job.document, &job.files(), options),
+    )
 }
 
 #[pyfunction]
 fn account(py: Python, job: Job, date: String) -> PyResult<String> {
-    let mut options = job.options(py)?;
-    options.date = Some(date);
-    watched(py, options, None, None, move |options, _| tracktree::account(&job.document, &job.files(), options))
+    watched(
+        py,
+        job.options_on(py, date)?,
+        None,
+        None,
+        move |options, _| tracktree::account(&job.document, &job.files(), options),
+    )
 }
 
 #[pyfunction]
-fn transactions(py: Python, name: &str, content: PyBackedBytes, settings: &str) -> PyResult<String> {
-    py.detach(|| tracktree::transactions(name, &content, settings)).map_err(|error| raised(py, &error))
+fn transactions(
+    py: Python,
+    name: &str,
+    content: PyBackedBytes,
+    settings: &str,
+) -> PyResult<String> {
+    py.detach(|| tracktree::transactions(name, &content, settings))
+        .map_err(|error| raised(py, &error))
 }
 
 #[pyfunction]
@@ -145,6 +167,41 @@ fn join_points(py: Python, job: Job, parts: Vec<String>) -> PyResult<String> {
 }
 
 #[pyfunction]
+fn count_households(py: Python, job: Job, date: String) -> PyResult<usize> {
+    watched(
+        py,
+        job.options_on(py, date)?,
+        None,
+        None,
+        move |options, _| job.batch(options)?.households(),
+    )
+}
+
+#[pyfunction]
+fn run_households(
+    py: Python,
+    job: Job,
+    date: String,
+    start: usize,
+    end: usize,
+) -> PyResult<String> {
+    watched(
+        py,
+        job.options_on(py, date)?,
+        None,
+        None,
+        move |options, _| job.batch(options)?.run(start..end),
+    )
+}
+
+#[pyfunction]
+fn join_households(py: Python, job: Job, parts: Vec<String>) -> PyResult<String> {
+    watched(py, job.options(py)?, None, None, move |options, _| {
+        job.batch(options)?.join(&parts)
+    })
+}
+
+#[pyfunction]
 fn chart(py: Python, result: &str) -> PyResult<String> {
     py.detach(|| tracktree::chart(result))
         .map_err(|error| raised(py, &error))
@@ -160,7 +217,8 @@ fn members(py: Python, name: &str, content: PyBackedBytes) -> PyResult<String> {
 mod _engine {
     #[pymodule_export]
     use super::{
-        InputError, NoSolution, account, transactions, chart, count_points, explore, join_points, members, outlook, run,
-        run_points, solve, trades,
+        InputError, NoSolution, account, chart, count_households, count_points, explore,
+        join_households, join_points, members, outlook, run, run_households, run_points, solve,
+        trades, transactions,
     };
 }

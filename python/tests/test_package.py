@@ -188,3 +188,33 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch):
     for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL):
         exec(block, names)  # noqa: S102
     assert len(names["sweep"].points) > 1
+
+
+def test_a_history_and_its_account_are_dataframes(tmp_path):
+    (tmp_path / "h.csv").write_text("date,type,asset,shares,price,amount\n2024-01-05,deposit,,,,100\n2024-01-05,buy,A,4,10,")
+    history = tracktree.transactions(tmp_path / "h.csv")
+    assert history.shares.to_dict() == {"A": 4} and list(history.transactions["type"]) == ["deposit", "buy"]
+    weeks = pd.period_range("2024-01-01", periods=30, freq="W")
+    prices = pd.DataFrame({"Index": range(100, 130), "A": [10 + week / 10 for week in range(30)]}, weeks)
+    study = {"version": 1, "data": {"files": ["p.csv"], "benchmark": "Index"}, "strategies": [{"model": "track"}]}
+    account = tracktree.account(study | {"today": {"transactions": history.json["transactions"]}}, {"p.csv": prices})
+    assert account.value.loc["2024-07-26"].tolist() == pytest.approx([60 + 4 * 12.9, 129, 100])
+    assert len(account.tax_lots) == 1 and account.sales.empty and account.years.index[0] == 2024
+
+
+def test_a_funds_members_and_dates_as_integers(tmp_path):
+    (tmp_path / "w.csv").write_text("date,ticker,weight,sector\n2024-01-31,A,60,Oil\n2024-01-31,B,40,Food")
+    assert tracktree.members(tmp_path / "w.csv")["weight"].to_dict() == {"A": 0.6, "B": 0.4}
+    prices = pd.DataFrame({"Index": [10, 11, 12, 11], "A": [5, 6, 6, 5]}, [20240131, 20240229, 20240328, 20240430])
+    study = {"version": 1, "data": {"files": ["p.csv"], "benchmark": "Index"}, "strategies": [{"model": "equal_weight"}]}
+    assert tracktree.run(study, {"p.csv": prices}).wealth.index[-1] == pd.Timestamp("2024-04-30")
+
+
+def test_accounts_get_the_same_bytes_on_a_dask_cluster():
+    accounts = [{"name": f"A{it}", "household": f"H{it // 2}", "today": {"cash": 1000 + it}} for it in range(7)]
+    study = STUDY | {"strategies": [{"model": "track"}], "accounts": accounts}
+    alone = tracktree.trades(study, {DATA.name: DATA})
+    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
+        shared = tracktree.trades(study, {DATA.name: DATA}, executor=client.get_executor())
+    assert json.dumps(shared.json) == json.dumps(alone.json)
+    assert len(alone.overview) == len(alone.next_today) == 7 and (alone.orders["amount"] > 0).all()

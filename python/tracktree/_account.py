@@ -1,4 +1,4 @@
-"""A broker's history, and how an account has done, as DataFrames."""
+"""A broker's history, how an account has done, and several accounts' orders, as DataFrames."""
 
 from functools import cached_property
 from typing import Any
@@ -59,3 +59,27 @@ class Account(Answer):
 
     def __repr__(self) -> str:
         return "\n".join([repr(self.value.tail(1)), repr(self.years), *(note["text"] for note in self.json["notes"])])
+
+
+class Accounts(Answer):
+    """The orders of several accounts."""
+
+    @cached_property
+    def overview(self) -> pd.DataFrame:
+        """A row an account. One that failed has its `error`."""
+        keys = ["name", "household", "wealth", "cash_before", "cash_after", "expected_tracking_error", "losses_available"]
+        return pd.DataFrame(self.json["accounts"], columns=[*keys, "tax", "waits", "error"]).set_index("name")
+
+    @cached_property
+    def orders(self) -> pd.DataFrame:
+        """A row an order. A sale's shares and amount are below zero."""
+        rows = [{"account": own["name"]} | it for own in self.json["accounts"] for it in own.get("orders", []) if it["amount"]]
+        return frame(rows, ["account", "asset", "shares", "price", "amount"], []).set_index(["account", "asset"])
+
+    @property
+    def next_today(self) -> dict[str, Any]:
+        """By the account's name."""
+        return {own["name"]: own["next_today"] for own in self.json["accounts"] if "next_today" in own}
+
+    def __repr__(self) -> str:
+        return repr(self.overview)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from . import _engine
-from ._account import Account, History
+from ._account import Account, Accounts, History
 from ._job import Document, Files, Job, make_job, read
 from ._results import Orders, Outlook, Result, Sweep
 from ._scenarios import Scenarios, on_text
@@ -26,6 +27,8 @@ Listener = Callable[[int, int], object]
 
 # Each part carries the data, and reads it again.
 MOST_PARTS = 200
+MOST_BATCHES = 32
+SEVERAL_ACCOUNTS = '{"version":1,"accounts":'
 SECONDS_BEFORE_A_BAR = 2
 
 
@@ -74,9 +77,25 @@ def solve(decision: Document, *, solver: str = "auto") -> dict[str, Any]:
     return solution
 
 
-def trades(study: Document, files: Files = None, *, solver: str = "auto") -> Orders:
-    """Gives the orders for the holdings in a study's `today`."""
-    return Orders(_engine.trades(make_job(study, files, solver), today()))
+def trades(
+    study: Document,
+    files: Files = None,
+    *,
+    executor: Executor | None = None,
+    solver: str = "auto",
+    threads: int = 0,
+    progress: Listener | bool = True,
+) -> Orders | Accounts:
+    """Gives the orders for a study's `today`, or for each of its `accounts`: on this machine's cores, or on any `executor`."""
+    job, date = make_job(study, files, solver, threads), today()
+    with listening(progress, "household") as listener:
+        if executor is None:
+            text = _engine.trades(job, date, listener)
+        else:
+            count = _engine.count_households(job, date)
+            work = partial(run_households, date=date)
+            text = _engine.join_households(job, share_out(job, work, count, MOST_BATCHES, executor, listener))
+    return Accounts(text) if text.startswith(SEVERAL_ACCOUNTS) else Orders(text)
 
 
 def today() -> str:
@@ -116,7 +135,10 @@ def explore(
     """Runs the sweep in a study's `explore`: on this machine's cores, or on any `executor`."""
     job = make_job(study, files, solver, threads)
     with listening(progress, "point") as listener:
-        return Sweep(_engine.explore(job, listener) if executor is None else share_out(job, executor, listener))
+        if executor is None:
+            return Sweep(_engine.explore(job, listener))
+        parts = share_out(job, run_part, _engine.count_points(job), MOST_PARTS, executor, listener)
+        return Sweep(_engine.join_points(job, parts))
 
 
 def run_part(job: Job, start: int, end: int) -> str:
@@ -124,13 +146,18 @@ def run_part(job: Job, start: int, end: int) -> str:
     return _engine.run_points(job, start, end)
 
 
-def share_out(job: Job, executor: Executor, listener: Listener) -> str:
-    points = _engine.count_points(job)
-    parts = min(points, MOST_PARTS)
+def run_households(job: Job, start: int, end: int, date: str) -> str:
+    return _engine.run_households(job, date, start, end)
+
+
+def share_out(
+    job: Job, work: Callable[[Job, int, int], str], points: int, most: int, executor: Executor, listener: Listener
+) -> list[str]:
+    parts = min(points, most)
     ranges = pairwise(part * points // parts for part in range(parts + 1))
     # The executor's workers are the threads.
     alone = replace(job, threads=job.threads or 1)
-    sizes = {executor.submit(run_part, alone, start, end): end - start for start, end in ranges}
+    sizes = {executor.submit(work, alone, start, end): end - start for start, end in ranges}
     answers, done = [], 0
     try:
         listener(done, points)
@@ -141,4 +168,4 @@ def share_out(job: Job, executor: Executor, listener: Listener) -> str:
     finally:
         for future in sizes:
             future.cancel()
-    return _engine.join_points(job, answers)
+    return answers

@@ -10,7 +10,11 @@ use crate::study::activity::read_activity;
 /// its sales and its tax years.
 pub fn account(study: &str, files: &[(&str, &[u8])], options: &Options) -> Result<String> {
     let (study, dataset) = open(study, files)?;
-    Ok(to_text(&AccountReport::of(&study, &dataset, options.day()?)?))
+    Ok(to_text(&AccountReport::of(
+        &study.of_open_account(),
+        &dataset,
+        options.day()?,
+    )?))
 }
 
 /// Reads a broker's history as the `transactions` of a study. `settings` is JSON with the keys of a

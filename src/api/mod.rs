@@ -19,9 +19,11 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 mod accounts;
+mod batch;
 mod exploration;
 
 pub use accounts::{account, members, transactions};
+pub use batch::{AccountBatch, accounts_text};
 pub use exploration::Exploration;
 
 const CHART_WIDTH: f64 = 800.0;
@@ -306,7 +308,8 @@ pub fn explore(study: &str, files: &[(&str, &[u8])], options: &Options) -> Resul
 
 /// Returns the orders for the holdings in a study's `today`, on the latest prices in `files`.
 ///
-/// Once they are placed, the answer's `next_today` is the `today` to come back with.
+/// Once they are placed, the answer's `next_today` is the `today` to come back with. A study with
+/// `accounts` gets a list of such answers, in which one account's error stops no other.
 ///
 /// ```
 /// # let files = [("us-industries.csv", &include_bytes!("../../examples/us-industries.csv")[..])];
@@ -322,6 +325,10 @@ pub fn explore(study: &str, files: &[(&str, &[u8])], options: &Options) -> Resul
 /// ```
 pub fn trades(study: &str, files: &[(&str, &[u8])], options: &Options) -> Result<String> {
     let (study, dataset) = open(study, files)?;
+    if study.accounts.is_some() {
+        let all = options.household_orders(&study, &dataset, None, |it| to_text(&it))?;
+        return Ok(accounts_text(all.into_iter().map(|it| it.1)));
+    }
     Ok(to_text(&options.orders(&study, &dataset)?))
 }
 
@@ -357,4 +364,3 @@ pub fn inspect(files: &[(&str, &[u8])]) -> Result<String> {
         None => Ok(to_text(&serde_json::json!({"series": dataset.summaries()}))),
     }
 }
-

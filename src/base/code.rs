@@ -73,6 +73,10 @@ codes! {
     FewDates,
     PricesAdjusted,
     OverBudget,
+    KeptWithoutPrices,
+    HouseholdUnknown,
+    AccountsTaken,
+    FewFutures,
     NamesMatched,
     TotalDiffers,
     WrongRole,
@@ -136,9 +140,7 @@ codes! {
     NeedsBasis,
     SafeAssetFalls,
     // The outlook.
-    EstimatesFixed,
     HistoryFilledIn,
-    OwnReturnsLeftOut,
     // Documents and their settings.
     BaselinesIgnoreLimits,
     CapTooLow,

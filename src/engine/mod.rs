@@ -28,8 +28,8 @@ pub use execution::options::ExecutionOptions;
 pub use policy::choice::Choice;
 pub use report::basket::BasketReport;
 pub use report::metrics::{
-    BenchmarkSeries, ByDate, FloorMetrics, Metrics, ROUNDING, compounded, money_weighted_rate, time_weighted,
-    yearly_return,
+    BenchmarkSeries, ByDate, FloorMetrics, Metrics, ROUNDING, compounded, money_weighted_rate,
+    time_weighted, yearly_return,
 };
 pub use report::step::Step;
 

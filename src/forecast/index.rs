@@ -45,7 +45,10 @@ fn variance_of_lacking(index: &Composition) -> f64 {
     }
     let too_much = index.members.iter().map(|it| it.1 / priced - it.1);
     let too_little = index.others.iter().map(|it| it.1);
-    too_much.chain(too_little).map(|gap| (OWN_RISK * gap).powi(2)).sum()
+    too_much
+        .chain(too_little)
+        .map(|gap| (OWN_RISK * gap).powi(2))
+        .sum()
 }
 
 impl IndexModel {
@@ -133,6 +136,26 @@ impl IndexModel {
             basket,
             given_on,
         }
+    }
+
+    /// The same estimates at a later row, with the weights that prices have led to since `from`.
+    pub fn moved_on(&self, market: &Market, from: usize, row: usize) -> Self {
+        let mut later = self.clone();
+        // A blend restores its shares.
+        for returns in (from + 1..=row)
+            .filter(|_| market.blend.is_none())
+            .map(|it| market.returns.row(it))
+        {
+            later
+                .basket
+                .weights
+                .iter_mut()
+                .zip(&self.assets)
+                .for_each(|(weight, &asset)| *weight *= 1.0 + returns[asset]);
+        }
+        later.basket.weights =
+            as_shares(later.basket.weights).unwrap_or_else(|| self.basket.weights.clone());
+        later
     }
 
     /// The basket's weight of each of these assets.

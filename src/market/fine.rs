@@ -45,15 +45,6 @@ impl FineReturns {
         }
     }
 
-    /// Adds the rows after one day and up to another once more, all on a `later` day.
-    pub fn repeat(&mut self, after: Day, until: Day, later: Day) {
-        let rows = self.rows_until(after)..self.rows_until(until);
-        self.days.extend(rows.clone().map(|_| later));
-        for column in self.assets.iter_mut().chain([&mut self.benchmark]) {
-            column.extend_from_within(rows.clone());
-        }
-    }
-
     /// The count of rows up to and on a day.
     pub fn rows_until(&self, day: Day) -> usize {
         self.days.partition_point(|known| *known <= day)

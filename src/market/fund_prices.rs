@@ -146,7 +146,11 @@ impl Dataset {
                 }
             }
         }
-        let has_prices = fund.dates.iter().flat_map(|it| &it.1).any(|member| member.price.is_some());
+        let has_prices = fund
+            .dates
+            .iter()
+            .flat_map(|it| &it.1)
+            .any(|member| member.price.is_some());
         if history_ends.is_none() && !has_prices {
             for (name, _) in fund.names.iter().zip(places).filter(|it| it.1.is_none()) {
                 self.place_for(name, &fund.file, &None);

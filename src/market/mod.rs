@@ -35,8 +35,8 @@ pub use read::{
     Assumption, DateOrder, Decimal, Evidence, MAX_BYTES, ReadSettings, Reading, Sheet, Source,
     TYPED, check_bytes, check_bytes_within, decode_document, evidence, is_currency_code,
     is_date_shaped, is_missing, plain, read, read_cells, read_days, read_key, read_labels,
-    read_number, read_price_list, read_sheets, read_text, read_weights, shown_date_order, stem_and_extension,
-    visible, without_folders, without_unit,
+    read_number, read_price_list, read_sheets, read_text, read_weights, shown_date_order,
+    stem_and_extension, visible, without_folders, without_unit,
 };
 pub use returns::{FROZEN_PERIODS, Outcome, Returns};
 pub use series::{Dataset, Kind, Series, Summary};
@@ -44,4 +44,5 @@ pub use share_classes::share_classes;
 pub use splits::{SplitAnswers, ask_about_splits};
 
 pub use prices::{AssetEvent, PriceTable};
+pub use ticker::Ticker;
 pub use traded::{CorporateAction, Traded, restating_split, usual_split};

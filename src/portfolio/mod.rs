@@ -20,9 +20,13 @@ pub use limits::{Group, Limits, check_names};
 pub use list::{HoldingsList, IN_MONEY, TaxLot, read_holdings, read_holdings_file};
 pub use mandate::{Limit, Mandate, SLACK};
 pub use schedule::{Anchor, CalendarTerm, Rebalance, Triggers};
-pub use statement::{ExportKind, ExportSettings, RowType, ask_about_dates, ask_about_export, base_currency, cell_number, chosen_account, export_kind, is_derivative, section_of};
+pub use statement::{
+    ExportKind, ExportSettings, RowType, ask_about_dates, ask_about_export, base_currency,
+    cell_number, chosen_account, export_kind, is_derivative, section_of,
+};
 
 pub use book::{
-    Book, Execution, Identical, Lot, NamedLot, Origin, Sale, TaxDay, TaxReturn, TaxYear, Transaction,
+    Book, Execution, Identical, Lot, NamedLot, Origin, Sale, TaxDay, TaxReturn, TaxYear,
+    Transaction,
 };
 pub use tax::{ByTerm, Losses, Relief, Tax, TaxRules, USUAL_WASH_SALE};

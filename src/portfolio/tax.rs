@@ -78,10 +78,10 @@ impl ByTerm {
     }
 
     pub fn total(self) -> f64 {
- self.short + self.long
- }
+        self.short + self.long
+    }
 
-/// This, and `factor` times the other.
+    /// This, and `factor` times the other.
     pub fn plus(self, factor: f64, other: Self) -> Self {
         Self {
             short: self.short + factor * other.short,
@@ -155,7 +155,10 @@ impl Tax {
             )?,
             dividend_yield: self.dividend_yield.map(a_yield).transpose()?,
             is_withheld: self.withheld == Some(true),
-            gains_budget: self.gains_budget.map(|it| require("tax.gains_budget", it, 0.0.., "an amount of zero or more")).transpose()?,
+            gains_budget: self
+                .gains_budget
+                .map(|it| require("tax.gains_budget", it, 0.0.., "an amount of zero or more"))
+                .transpose()?,
             bans_after_gains: self.wash_gains == Some(true),
         })
     }
@@ -176,8 +179,8 @@ impl TaxRules {
         deduction: 0.0,
         dividend_yield: None,
         is_withheld: false,
- gains_budget: None,
- bans_after_gains: false,
+        gains_budget: None,
+        bans_after_gains: false,
     };
 
     /// By default a lot is long-term from the day after the anniversary of its purchase.

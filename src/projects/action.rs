@@ -1,5 +1,6 @@
 //! What can happen to a workspace, and what a workspace asks of its shell.
 
+use super::accounts::AccountEdit;
 use super::corrections::Corrections;
 use super::holdings::Unit;
 use super::intake::{Intake, Proposal};
@@ -69,6 +70,9 @@ pub enum Action {
     UndoVisit,
     /// Removes the transaction at a place, adds one, or both.
     ChangeTransaction(Option<usize>, Option<Box<TransactionFile>>),
+    Accounts(AccountEdit),
+    /// The id of a project, and the accounts of an export for it.
+    AccountsRead(String, Result<Vec<(String, HoldingsList)>>),
     /// The open project has been written to a file.
     Saved,
 
@@ -101,6 +105,7 @@ pub enum Effect {
     Record(Ticket, Request<tasks::Record>),
     UpdateAccount(Ticket, Request<tasks::Refresh>),
     Rewrite(Ticket, Request<tasks::Rewrite>),
+    ReadAccounts(String, Request<tasks::EachAccount>),
     /// Storage is used in the order of these effects.
     Write(Write),
     /// One project, or everything.
@@ -131,20 +136,38 @@ pub enum Answer {
         value: serde_json::Value,
         label: String,
     },
-    /// The same for a history.
-    Reimport { key: String, value: serde_json::Value, label: String },
+    /// Takes each of these accounts of an export as one of the project's.
+    EachAccount(HeldFile, Vec<String>),
+    /// Sets a key, and reads the history again.
+    Reimport {
+        key: String,
+        value: serde_json::Value,
+        label: String,
+    },
     Delete(String),
     ForgetAll,
 }
 
 impl Prompt {
     /// The question of an error, if it has one. `answer` takes a key, a value and its label.
-    pub(super) fn asking(error: &Error, answer: impl Fn(String, serde_json::Value, String) -> Answer) -> Option<Self> {
+    pub(super) fn asking(
+        error: &Error,
+        answer: impl Fn(String, serde_json::Value, String) -> Answer,
+    ) -> Option<Self> {
         let question = error.question()?;
         let choices = question.choices.iter().enumerate();
         Some(Self {
-            note: Note::general(error.code(), error.without_remedy()).and(format!(". {}", question.text)),
-            answers: choices.map(|(place, choice)| answer(question.key.clone(), question.value(place), choice.1.clone())).collect(),
+            note: Note::general(error.code(), error.without_remedy())
+                .and(format!(". {}", question.text)),
+            answers: choices
+                .map(|(place, choice)| {
+                    answer(
+                        question.key.clone(),
+                        question.value(place),
+                        choice.1.clone(),
+                    )
+                })
+                .collect(),
         })
     }
 }
@@ -155,6 +178,7 @@ impl Answer {
             Self::Take(proposal) => proposal.way.label(),
             Self::Hold(_) => "Take the broker's word",
             Self::Reread { label, .. } | Self::Reimport { label, .. } => label,
+            Self::EachAccount(..) => "Each, as an account of its own",
             Self::Delete(_) => "Delete it",
             Self::ForgetAll => "Forget everything",
         }

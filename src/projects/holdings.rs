@@ -7,7 +7,7 @@ use super::workers::{Request, tasks};
 use super::workspace::Workspace;
 use crate::base::{Code, Error, Format, Note, Result, note};
 use crate::market::{Decimal, Kind};
-use crate::portfolio::{HoldingsList, IN_MONEY, TaxLot};
+use crate::portfolio::{ExportSettings, HoldingsList, IN_MONEY, TaxLot};
 use crate::study::today::deposit_noun;
 use crate::study::{Edit, Today, may_have_thousands};
 use serde_json::Value;
@@ -98,6 +98,10 @@ impl Workspace {
     }
 
     pub(super) fn submit_holdings(&mut self, file: Option<HeldFile>) {
+        self.read_holdings(file, false);
+    }
+
+    fn read_holdings(&mut self, file: Option<HeldFile>, is_answered: bool) {
         if file.is_none() && self.holdings.draft.is_none() {
             return;
         }
@@ -123,6 +127,14 @@ impl Workspace {
                 .now()
                 .today()
                 .and_then(|it| it.export.clone())
+                // With several accounts, an export may be meant for them all.
+                .map(|it| ExportSettings {
+                    account: it
+                        .account
+                        .clone()
+                        .filter(|_| is_answered || self.now().form.study.accounts.is_none()),
+                    ..it
+                })
                 .unwrap_or_default(),
             usual_mark: if self.uses_decimal_comma {
                 Decimal::Comma
@@ -141,11 +153,32 @@ impl Workspace {
         let Some(asked) = self.holdings.reading.take_if(|it| it.ticket == ticket) else {
             return;
         };
-        let reread = |key, value, label| Answer::Reread { file: asked.file.clone(), key, value, label };
-        if let Some(prompt) = list.as_ref().err().and_then(|error| Prompt::asking(error, reread)) {
+        let reread = |key, value, label| Answer::Reread {
+            file: asked.file.clone(),
+            key,
+            value,
+            label,
+        };
+        if let Some(mut prompt) = list
+            .as_ref()
+            .err()
+            .and_then(|error| Prompt::asking(error, reread))
+        {
+            // The last answer adds them up.
+            if let (Code::WhichAccount, Some(file), [named @ .., _]) =
+                (prompt.note.code, asked.file.clone(), &prompt.answers[..])
+            {
+                let names = Vec::from_iter(named.iter().map(|it| it.label().to_string()));
+                prompt
+                    .answers
+                    .extend((names.len() > 1).then_some(Answer::EachAccount(file, names)));
+            }
             return self.prompt = Some(prompt);
         }
-        if let Some(file) = asked.file.clone().filter(|_| list.as_ref().is_err_and(|it| it.code() == Code::HistoryNotPositions)) {
+        if let Some(file) = asked.file.clone().filter(|_| {
+            list.as_ref()
+                .is_err_and(|it| it.code() == Code::HistoryNotPositions)
+        }) {
             return self.take_brokers_files(vec![file], None);
         }
         let has_holdings = self
@@ -191,7 +224,7 @@ impl Workspace {
         self.change(Change::Settings, |now| {
             _ = now.form.apply(Edit::Set { key, value })
         });
-        self.submit_holdings(file);
+        self.read_holdings(file, true);
     }
 
     pub(super) fn hold(&mut self, list: HoldingsList) {

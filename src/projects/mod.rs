@@ -3,6 +3,7 @@
 //! [`Workspace::apply`] takes an [`Action`], changes the state and returns the [`Effect`]s that a shell
 //! must carry out. Their results come back as further actions. Nothing here knows a browser.
 
+mod accounts;
 mod action;
 mod assembly;
 mod corrections;
@@ -23,6 +24,7 @@ mod visits;
 pub mod workers;
 mod workspace;
 
+pub use accounts::AccountEdit;
 pub use action::{Action, Answer, Effect, Prompt, Ticket};
 pub use assembly::Assembly;
 pub use corrections::{Corrections, TypedFill};

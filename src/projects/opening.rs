@@ -74,7 +74,7 @@ impl Workspace {
             name: None,
             history: Timeline::new(state, self.clock),
             saved_at: None,
- log: Vec::new(),
+            log: Vec::new(),
             transactions: Vec::new(),
             write_state: WriteState::default(),
         }

@@ -156,11 +156,14 @@ impl Snapshot {
 
     /// Whether it has an account with transactions.
     pub fn has_history(&self) -> bool {
-        self.today().is_some_and(|today| !today.transactions.is_empty())
+        self.today()
+            .is_some_and(|today| !today.transactions.is_empty())
     }
 
     pub(super) fn has_same_account(&self, other: &Self) -> bool {
-        self.visits == other.visits && self.today() == other.today()
+        self.visits == other.visits
+            && self.today() == other.today()
+            && self.form.study.accounts == other.form.study.accounts
     }
 
     /// Even if one of its shares is mistyped.
@@ -174,7 +177,9 @@ impl Snapshot {
 
     /// Whether its loss would cost more than some settings.
     pub fn has_own_work(&self) -> bool {
-        self.has_holdings() || self.files.iter().any(|file| !file.bundled)
+        self.has_holdings()
+            || self.form.study.accounts.is_some()
+            || self.files.iter().any(|file| !file.bundled)
     }
 
     fn without(&self, parts: &[&str]) -> Self {
@@ -190,11 +195,11 @@ impl Snapshot {
 
     /// What a backtest depends on, so that a change of anything else does not run it again.
     pub fn for_backtest(&self) -> Self {
-        self.without(&["explore", "today", "outlook"])
+        self.without(&["explore", "today", "accounts", "outlook"])
     }
 
     pub fn for_sweep(&self) -> Self {
-        self.without(&["today", "outlook"])
+        self.without(&["today", "accounts", "outlook"])
     }
 
     pub fn for_outlook(&self) -> Self {

@@ -7,7 +7,7 @@ use super::project::{HeldFile, Project, Snapshot};
 use super::timeline::Change;
 use super::workers::{Request, tasks};
 use super::workspace::Workspace;
-use crate::base::{Error, Note, Result, note};
+use crate::base::{Code, Error, Note, Result, note};
 use crate::market::stem_and_extension;
 use crate::study::today::deposit_noun;
 use crate::study::{EXAMPLES, Edit, Example, Study, Today, detach, first_strategy};
@@ -70,7 +70,22 @@ impl Workspace {
             .unwrap_or_default()
     }
 
+    /// Takes the files that were given while others were being read.
+    pub(super) fn give_what_waits(&mut self) {
+        while let Some((files, intent)) = self
+            .waiting
+            .pop_if(|_| self.incoming.is_none() && self.prompt.is_none())
+        {
+            let said = std::mem::take(&mut self.notice);
+            self.give(files, intent);
+            self.notice.splice(0..0, said);
+        }
+    }
+
     pub(super) fn give(&mut self, files: Vec<HeldFile>, intent: ImportIntent) {
+        if self.incoming.is_some() {
+            return self.waiting.insert(0, (files, intent));
+        }
         let (documents, data): (Vec<_>, Vec<_>) =
             files.into_iter().partition(|file| is_document(&file.name));
         match documents.len() {
@@ -225,7 +240,7 @@ impl Workspace {
 
     pub(super) fn take_files(&mut self, proposal: Proposal) {
         let mut state = self.now().clone();
-        let mut notes = proposal.notes;
+        let (mut notes, splits) = (proposal.notes, proposal.splits);
         if proposal.way == Way::OtherData {
             notes.extend(start_again(&mut state, proposal.files, proposal.index));
         } else {
@@ -243,8 +258,29 @@ impl Workspace {
             .filter(|_| proposal.way != Way::OtherData);
         let has_events = today.zip(proposal.ends).map(|(today, ends)| {
             self.date_the_holdings(today, ends);
-            today.splits.extend(proposal.splits);
+            today.splits.extend(splits.clone());
         });
+        for today in state
+            .form
+            .study
+            .accounts
+            .iter_mut()
+            .flatten()
+            .filter_map(|account| account.today.as_mut())
+        {
+            today.held_on = today
+                .held_on
+                .take()
+                .or(proposal.ends.map(|ends| ends[0].into()));
+            today.splits.extend(splits.clone());
+            if proposal.is_later {
+                notes.extend(
+                    drop_the_old_day(today)
+                        .into_iter()
+                        .filter(|note| note.code != Code::LastRecord),
+                );
+            }
+        }
         if proposal.is_later {
             notes.extend(state.form.study.today.iter_mut().flat_map(drop_the_old_day));
         }

@@ -41,6 +41,7 @@ pub enum Change {
     /// Dividends and splits were written into the account.
     Events,
     Transactions,
+    Accounts,
     Visit,
     VisitUndone,
     Restored,
@@ -59,7 +60,8 @@ impl Change {
             Self::Holdings => "Changed the holdings",
             Self::Events => "Took in dividends and splits",
             Self::Transactions => "Changed the transactions",
- Self::Visit => "Recorded a visit",
+            Self::Accounts => "Changed the accounts",
+            Self::Visit => "Recorded a visit",
             Self::VisitUndone => "Undid a visit",
             Self::Restored => "Restored an earlier state",
         };

@@ -1,10 +1,10 @@
 //! A user's projects, and the one way in which they change.
 
-use super::ledger::LedgerWork;
 use super::action::{Action, Answer, Effect, Prompt, Ticket};
 use super::holdings::HoldingsBox;
+use super::ledger::LedgerWork;
 use super::project::{HeldFile, Project, Snapshot};
-use super::receiving::Incoming;
+use super::receiving::{ImportIntent, Incoming};
 use super::storage::Storage;
 use super::timeline::Change;
 use super::updating::Updating;
@@ -28,10 +28,12 @@ pub struct Workspace {
     /// Of the open project's files, once they are read.
     pub(super) series: Vec<Summary>,
     pub(super) incoming: Option<Incoming>,
+    /// The files that come after those, the next one last.
+    pub(super) waiting: Vec<(Vec<HeldFile>, ImportIntent)>,
     pub(super) recording: Option<Recording>,
     pub(super) updating: Option<Updating>,
     pub(super) holdings: HoldingsBox,
- pub(super) ledger: LedgerWork,
+    pub(super) ledger: LedgerWork,
     pub(super) notice: Vec<Note>,
     pub(super) prompt: Option<Prompt>,
     pub(super) effects: Vec<Effect>,
@@ -54,10 +56,11 @@ impl Workspace {
             example_data: None,
             series: Vec::new(),
             incoming: None,
+            waiting: Vec::new(),
             recording: None,
             updating: None,
             holdings: HoldingsBox::default(),
- ledger: LedgerWork::default(),
+            ledger: LedgerWork::default(),
             notice: Vec::new(),
             prompt: None,
             effects: Vec::new(),
@@ -113,8 +116,12 @@ impl Workspace {
             Action::Recorded(ticket, after) => self.recorded(ticket, after),
             Action::AccountUpdated(ticket, updated) => self.account_updated(ticket, updated),
             Action::UndoVisit => self.undo_visit(),
-            Action::ChangeTransaction(removed, added) => self.change_transaction(removed, added.map(|it| *it)),
+            Action::ChangeTransaction(removed, added) => {
+                self.change_transaction(removed, added.map(|it| *it))
+            }
             Action::Rewritten(ticket, outcome) => self.rewritten(ticket, outcome),
+            Action::Accounts(edit) => self.edit_accounts(edit),
+            Action::AccountsRead(project, read) => self.accounts_read(&project, read),
             Action::Saved => self.project_mut().note_saving(now),
             Action::Tell(note) => self.notice = vec![note],
             Action::Dismiss => self.notice.clear(),
@@ -130,6 +137,7 @@ impl Workspace {
             Action::Erased(outcome) => self.erased(outcome),
             Action::Persistence(is_granted) => self.storage.is_persistent = Some(is_granted),
         }
+        self.give_what_waits();
         self.store_what_is_new();
         std::mem::take(&mut self.effects)
     }
@@ -216,7 +224,7 @@ impl Workspace {
     /// What was read from the open project's files, or proposed for them, no longer holds.
     pub(super) fn forget_the_files(&mut self) {
         self.series.clear();
- self.ledger = LedgerWork::default();
+        self.ledger = LedgerWork::default();
         self.prompt = None;
     }
 
@@ -267,7 +275,8 @@ impl Workspace {
                 file, key, value, ..
             }) => self.reread(file, key, value),
             Some(Answer::Reimport { key, value, .. }) => self.reimport(key, value),
- Some(Answer::Delete(id)) => self.delete(&id),
+            Some(Answer::EachAccount(file, names)) => self.read_each_account(file, names),
+            Some(Answer::Delete(id)) => self.delete(&id),
             Some(Answer::ForgetAll) => self.forget_all(),
             None => {}
         }
@@ -321,7 +330,7 @@ impl Workspace {
         self.notice.insert(0, note);
         let project = self.project_mut();
         project.history.amend(state);
- project.write_state.touch();
- self.take_next_history();
+        project.write_state.touch();
+        self.take_next_history();
     }
 }

@@ -18,7 +18,8 @@ fn journal(tax: Value) -> Journal {
     Journal::new(
         &["A", "B", "C"].map(String::from),
         Default::default(),
-        Some(rules), Default::default(),
+        Some(rules),
+        Default::default(),
     )
 }
 

@@ -129,7 +129,7 @@ fn a_crash_before_the_window_is_among_the_futures_on_any_number_of_threads() {
 }
 
 #[test]
-fn a_slow_strategy_is_held_steady_and_says_so() {
+fn the_strategies_run_as_they_are() {
     let mut study = study(json!([{"model": "protect", "floor": "85%"}, {"model": "track"}]));
     (study["scenarios"]["window"], study["outlook"]) =
         (json!(250), json!({"years": 5, "paths": 150}));
@@ -140,7 +140,7 @@ fn a_slow_strategy_is_held_steady_and_says_so() {
         rows[week][0] = rows[week - 1][0] * growth / 8.0;
     }
     let result = look(&study, &to_csv(&rows), 0).unwrap();
-    assert_eq!(result["notes"][0]["code"], "estimates_fixed");
+
     let (protect, track) = (&result["strategies"][0], &result["strategies"][1]);
     assert!(
         protect["breach_chance"].as_f64().unwrap() < 0.05
@@ -188,7 +188,6 @@ fn a_tracker_does_not_beat_the_index_by_holding_its_past_winners() {
         1.0,
         0.06,
     );
-    assert!(result["notes"].to_string().contains("own_returns_left_out"));
 }
 
 #[test]
@@ -200,4 +199,68 @@ fn nor_is_its_fan_wider_because_they_were_wild() {
         1.0,
         0.06,
     );
+}
+
+/// Stocks of which the first wins by 20% a year, and a deposit that lists late and never falls.
+fn with_a_late_deposit(stocks: usize) -> String {
+    let (mut random, mut rows) = (Random::new(9, 0), vec![vec![100.0; stocks + 2]]);
+    for week in 1..400 {
+        let market = 0.001 + 0.02 * random.normal_pair()[0];
+        let mut grown = |it: usize| {
+            rows[week - 1][it]
+                * (1.0 + market + 0.004 * f64::from(it == 1) + 0.015 * random.normal_pair()[0])
+        };
+        let members = Vec::from_iter((1..=stocks).map(&mut grown));
+        let deposit = rows[week - 1][stocks + 1] * (1.0003 + 0.0001 * (week % 3) as f64);
+        rows.push(
+            [
+                vec![members.iter().sum::<f64>() / stocks as f64],
+                members,
+                vec![deposit],
+            ]
+            .concat(),
+        );
+    }
+    rows[..250]
+        .iter_mut()
+        .for_each(|row| row[stocks + 1] = f64::NAN);
+    to_csv(&rows)
+}
+
+#[test]
+fn a_late_deposit_keeps_its_interest_and_no_winner_its_lead_among_few_assets_or_many() {
+    for stocks in [2, 299] {
+        let (csv, deposit) = (with_a_late_deposit(stocks), format!("A{}", stocks + 1));
+        let held = |name: &str| {
+            let mut study = free(
+                json!([{"model": "track", "rebalance": "once"}]),
+                json!({"years": 2, "paths": 60}),
+            );
+            (study["portfolio"], study["limits"]) =
+                (json!({"holdings": {name: 1000}}), json!({"sell": false}));
+            look(&study, &csv, 0).unwrap()
+        };
+        let (safe, winner) = (&held(&deposit)["strategies"][0], held("A1"));
+        ["5", "95"]
+            .into_iter()
+            .for_each(|it| assert_near(end(safe, it), 1000.0 * 1.0004f64.powi(104), 3.0));
+        assert!(end(&winner["strategies"][0], "50") < 1.12 * end(&winner["benchmark"], "50"));
+    }
+}
+
+#[test]
+fn a_trackers_median_is_the_indexs() {
+    for stocks in [2, 299] {
+        let mut study = free(
+            json!([{"model": "track", "rebalance": "yearly"}]),
+            json!({"years": 3, "paths": 60}),
+        );
+        study["scenarios"]["window"] = json!(140);
+        let result = look(&study, &with_a_late_deposit(stocks), 0).unwrap();
+        assert_near(
+            end(&result["strategies"][0], "50") / end(&result["benchmark"], "50"),
+            1.0,
+            0.005,
+        );
+    }
 }

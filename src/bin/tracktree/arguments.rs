@@ -41,6 +41,9 @@ pub enum Command {
         /// Print the orders as CSV
         #[arg(long)]
         csv: bool,
+        /// Print the orders as a file for Interactive Brokers' BasketTrader
+        #[arg(long, conflicts_with = "csv")]
+        basket: bool,
     },
     /// Run each strategy forward from today, on resampled runs of the whole history
     Outlook(StudyArguments),
@@ -77,7 +80,13 @@ pub enum Command {
         settings: HistoryArguments,
     },
     /// Print how the account in a study's `today` has done: its value, lots, sales and tax years
-    Account(StudyArguments),
+    Account {
+        #[command(flatten)]
+        study: StudyArguments,
+        /// One of the study's accounts
+        #[arg(long = "account", value_name = "NAME")]
+        which: Option<String>,
+    },
     /// Write an example study and its data
     Init {
         #[arg(default_value = ".")]
@@ -215,6 +224,9 @@ fn pair(text: &str) -> Result<(String, String), &'static str> {
     Ok((key.trim().into(), value.trim().into()))
 }
 
-fn as_object<S: serde::Serializer>(pairs: &[(String, String)], writer: S) -> Result<S::Ok, S::Error> {
+fn as_object<S: serde::Serializer>(
+    pairs: &[(String, String)],
+    writer: S,
+) -> Result<S::Ok, S::Error> {
     writer.collect_map(pairs.iter().cloned())
 }

@@ -1,18 +1,16 @@
 //! What each command does.
 
-use tracktree::study::account::AccountReport;
-use tracktree::study::activity::read_activity;
-use tracktree::present::export::to_calendar;
+use crate::accounts::{account, trades, transactions};
 use crate::arguments::{Arguments, Command, Schema, StudyArguments};
+use crate::exports::present;
 use crate::files::{self, Opened, name_of, print, say, say_error, say_note};
 use crate::{exports, progress};
 use std::path::{Path, PathBuf};
 use tracktree::base::json::{self, to_pretty_text, to_text};
-use tracktree::base::{Code, Day, Note};
+use tracktree::base::{Code, Note};
 use tracktree::market::{Decimal, ReadSettings, Source};
 use tracktree::portfolio::{ExportSettings, read_holdings_file};
-use tracktree::present::Block;
-use tracktree::present::export::{all_tables, report_blocks, to_csv};
+use tracktree::present::export::{all_tables, report_blocks};
 use tracktree::present::{grouped, sweep, views};
 use tracktree::study::outlook::OutlookResult;
 use tracktree::study::{DecisionFile, parse_decision};
@@ -24,9 +22,9 @@ pub fn execute(arguments: Arguments) -> Result<(), Error> {
     match arguments.command {
         Command::Run(study) => with_study(&study, None, threads, run),
         Command::Explore { study, analysis } => with_study(&study, analysis, threads, explore),
-        Command::Trades { study, csv } => {
+        Command::Trades { study, csv, basket } => {
             let trades = |opened: &Opened, options, export: Option<&Path>| {
-                trades(opened, options, export, csv)
+                trades(opened, options, export, csv, basket)
             };
             with_study(&study, None, threads, trades)
         }
@@ -38,9 +36,15 @@ pub fn execute(arguments: Arguments) -> Result<(), Error> {
         Command::Inspect { files, settings } => inspect(&files, &json::parse(&to_text(&settings))?),
         Command::Outlook(study) => with_study(&study, None, threads, outlook),
         Command::Holdings { file, settings } => holdings(&file, &json::parse(&to_text(&settings))?),
-        Command::Transactions { file, settings } => transactions(&file, &json::parse(&to_text(&settings))?),
- Command::Account(study) => with_study(&study, None, threads, account),
- Command::Init { folder, simulated } => init(&folder, simulated),
+        Command::Transactions { file, settings } => {
+            transactions(&file, &json::parse(&to_text(&settings))?)
+        }
+        Command::Account { study, which } => {
+            with_study(&study, None, threads, |opened, _, export| {
+                account(opened, which.as_deref(), export)
+            })
+        }
+        Command::Init { folder, simulated } => init(&folder, simulated),
         Command::Schema {
             format: Schema::Study,
         } => print(&to_pretty_text(&schemars::schema_for!(Study))),
@@ -78,7 +82,10 @@ fn run(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(), E
             folder,
             &opened.study.heading(),
             &report_blocks(&result, |_| true),
-            &all_tables(&result), &opened.without_holdings(), &[])?;
+            &all_tables(&result),
+            &opened.without_holdings(),
+            &[],
+        )?;
     }
     report_failures(&result)
 }
@@ -114,31 +121,18 @@ fn report_failures(result: &StudyResult) -> Result<(), Error> {
     outcome
 }
 
-/// Says a view's sentences, and writes its files if asked.
-fn present(
-    opened: &Opened,
-    title: &str,
-    blocks: &[Block],
-    export: Option<&Path>, more: &[(&str, String)]) -> Result<(), Error> {
- blocks
-        .iter()
-        .flat_map(Block::sentences)
-        .for_each(|note| say_note(&note));
-    export.map_or(Ok(()), |folder| {
-        exports::write_all(
-            folder,
-            title,
-            blocks,
-            &blocks.iter().filter_map(Block::table).collect::<Vec<_>>(), &opened.text, more)
-    })
-}
-
 fn explore(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(), Error> {
     let (sweep, outcomes) =
         progress::shown(options, "points").sweep(&opened.study, &opened.dataset)?;
     let blocks = sweep::view(&sweep, &outcomes);
     print(&to_text(&sweep.to_json(&outcomes, &blocks)))?;
-    present(opened, sweep.title(), &blocks, export, &[])?;
+    present(
+        sweep.title(),
+        &blocks,
+        export,
+        &opened.without_holdings(),
+        &[],
+    )?;
     // Some points may well be infeasible, but a sweep without any result has failed.
     let mut errors = outcomes
         .iter()
@@ -151,43 +145,17 @@ fn explore(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(
     }
 }
 
-fn trades(
-    opened: &Opened,
-    mut options: Options,
-    export: Option<&Path>,
-    as_csv: bool,
-) -> Result<(), Error> {
-    options.date = Some(today().into());
-    let orders = options.orders(&opened.study, &opened.dataset)?;
-    print(&if as_csv {
-        to_csv(&orders.table())
-    } else {
-        to_text(&orders)
-    })?;
-    present(opened, "Trades today", &orders.view(), export, &[])
-}
-
-fn today() -> Day {
-    Day::from_unix(std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs())
-}
-
-fn account(opened: &Opened, _: Options, export: Option<&Path>) -> Result<(), Error> {
-    let report = AccountReport::of(&opened.study, &opened.dataset, Some(today()))?;
-    print(&to_text(&report))?;
-    present(opened, "My account", &[report.performance(), report.tax()].concat(), export, &[("reminders.ics", to_calendar(&report.reminders, today()))])
-}
-
-fn transactions(path: &Path, settings: &ExportSettings) -> Result<(), Error> {
-    let activity = read_activity(&name_of(path), &files::read(path)?, settings)?;
-    activity.notes.iter().for_each(say_note);
-    print(&to_text(&activity))
-}
-
 fn outlook(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(), Error> {
     let (plan, paths) =
         progress::shown(options, "paths").look_ahead(&opened.study, &opened.dataset)?;
     print(&to_text(&OutlookResult::of(&plan, &paths)))?;
-    present(opened, "Outlook", &views::outlook(&plan, &paths), export, &[])
+    present(
+        "Outlook",
+        &views::outlook(&plan, &paths),
+        export,
+        &opened.without_holdings(),
+        &[],
+    )
 }
 
 fn holdings(path: &Path, settings: &ExportSettings) -> Result<(), Error> {

@@ -17,28 +17,44 @@ pub fn write_all(
     title: &str,
     blocks: &[Block],
     tables: &[Table],
-    settings: &str, more: &[(&str, String)]) -> Result<(), Error> {
+    settings: &str,
+    more: &[(&str, String)],
+) -> Result<(), Error> {
     let mut files = Vec::<(String, Vec<u8>)>::new();
     let mut add = |id: &str, extension: &str, bytes: Vec<u8>| {
         // The second "trades.csv" is "trades-2.csv".
         let numbered = (2..).map(|number| format!("{id}-{number}.{extension}"));
-        let name = [format!("{id}.{extension}")].into_iter().chain(numbered).find(|name| files.iter().all(|it| it.0 != *name));
+        let name = [format!("{id}.{extension}")]
+            .into_iter()
+            .chain(numbered)
+            .find(|name| files.iter().all(|it| it.0 != *name));
         files.extend(name.map(|name| (name, bytes)));
     };
     for block in blocks {
         if let Block::Chart(chart) = block {
             let (svg, _) = to_svg(chart, WIDTH, Theme::Light, Heading::Full, &[]);
-            let png = to_png(&chart.id, &svg).map_err(|cause| Error::input(Code::ExportFailed, &chart.title, cause, "Draw fewer series"))?;
+            let png = to_png(&chart.id, &svg).map_err(|cause| {
+                Error::input(Code::ExportFailed, &chart.title, cause, "Draw fewer series")
+            })?;
             add(&chart.id, "png", png);
             add(&chart.id, "svg", svg.into());
         }
     }
-    tables.iter().for_each(|table| add(&table.id, "csv", csv_for_excel(table).into()));
+    tables
+        .iter()
+        .for_each(|table| add(&table.id, "csv", csv_for_excel(table).into()));
     add("report", "html", to_report(title, blocks, settings).into());
     add("result", "xlsx", to_workbook(tables, blocks, settings)?);
-    files.extend(more.iter().map(|(name, text)| (name.to_string(), text.clone().into())));
+    files.extend(
+        more.iter()
+            .map(|(name, text)| (name.to_string(), text.clone().into())),
+    );
     manifest::replace_export(folder, &files)?;
-    say(&format!("wrote {} files to {}", files.len(), folder.display()));
+    say(&format!(
+        "wrote {} files to {}",
+        files.len(),
+        folder.display()
+    ));
     Ok(())
 }
 
@@ -97,4 +113,28 @@ fn to_png(id: &str, svg: &str) -> Result<Vec<u8>, String> {
         &mut pixels.as_mut(),
     );
     pixels.encode_png().map_err(|error| error.to_string())
+}
+
+/// Says a view's sentences, and writes its files if asked.
+pub fn present(
+    title: &str,
+    blocks: &[Block],
+    export: Option<&Path>,
+    settings: &str,
+    more: &[(&str, String)],
+) -> Result<(), Error> {
+    blocks
+        .iter()
+        .flat_map(Block::sentences)
+        .for_each(|note| say_note(&note));
+    export.map_or(Ok(()), |folder| {
+        write_all(
+            folder,
+            title,
+            blocks,
+            &blocks.iter().filter_map(Block::table).collect::<Vec<_>>(),
+            settings,
+            more,
+        )
+    })
 }

@@ -83,7 +83,7 @@ impl Opened {
     /// The study's text, for a report that is not about the account.
     pub fn without_holdings(&self) -> String {
         let mut study = self.study.clone();
-        (study.today, study.data.names) = (None, None);
+        (study.today, study.accounts, study.data.names) = (None, None, None);
         tracktree::base::json::to_pretty_text(&study.to_value())
     }
 

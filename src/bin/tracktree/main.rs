@@ -1,5 +1,6 @@
 //! The command line: results to standard output, everything else to standard error.
 
+mod accounts;
 mod arguments;
 mod commands;
 mod exports;

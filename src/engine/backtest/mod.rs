@@ -5,5 +5,4 @@ pub mod plan;
 pub mod record;
 pub mod scores;
 pub mod simulator;
-pub mod stand_in;
 pub mod tax_report;

@@ -7,7 +7,7 @@ use crate::engine::context::past::Past;
 use crate::engine::context::rule::Rule;
 use crate::engine::execution::options::ExecutionOptions;
 use crate::engine::report::step::Step;
-use crate::forecast::ScenarioConfig;
+use crate::forecast::{IndexModel, ScenarioConfig};
 use crate::market::{Market, Outcome};
 use crate::optimise::solve::Solver;
 use crate::portfolio::{Costs, Identical, Portfolio, Rebalance, TaxRules};
@@ -32,6 +32,8 @@ pub struct Backtest {
     /// An account that is under way, in place of a new one with the portfolio. Such a run looks
     /// ahead, and so forecasts and reports nothing.
     pub under_way: Option<Account>,
+    /// For each scenario config of such a run, the risk model of its first date. It is not fitted again.
+    pub estimates: Vec<Arc<IndexModel>>,
     /// Each is different; strategies with the same scenario config share its trees.
     pub scenario_configs: Vec<ScenarioConfig>,
     pub rules: Vec<Rule>,
@@ -84,6 +86,7 @@ impl Backtest {
             self.start + step,
             &self.scenario_configs,
         )
+        .with_estimates(&self.estimates)
     }
 
     pub fn execution(&self) -> ExecutionOptions<'_> {
@@ -99,7 +102,14 @@ impl Backtest {
 
     /// Every strategy's account at the first date.
     pub fn opening_account(&self) -> Account {
-        let new = || Account::opening(&self.portfolio, self.day(0), self.market.prices.closes(self.start), self.tax);
+        let new = || {
+            Account::opening(
+                &self.portfolio,
+                self.day(0),
+                self.market.prices.closes(self.start),
+                self.tax,
+            )
+        };
         let mut account = self.under_way.clone().unwrap_or_else(new);
         account.book.identical = self.identical.clone();
         account

@@ -1,11 +1,11 @@
 //! All that a policy may know of its own portfolio and its history.
 
-use std::collections::BTreeSet;
-use crate::portfolio::ByTerm;
 use crate::base::{Day, Result, Stamp};
+use crate::portfolio::ByTerm;
 use crate::portfolio::{
     Book, Costs, FloorRule, Lot, Origin, Portfolio, TaxDay, TaxRules, Trades, Transaction,
 };
+use std::collections::BTreeSet;
 
 /// How tax leaves an account.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -105,7 +105,7 @@ impl Account {
             last_due: None,
             last_decision: None,
             has_decided: false,
- elsewhere: Elsewhere::default(),
+            elsewhere: Elsewhere::default(),
         }
     }
 
@@ -143,7 +143,8 @@ impl Account {
     }
 
     pub fn tax_day<'a>(&'a self, costs: &'a Costs) -> Option<TaxDay<'a>> {
-        TaxDay::of(&self.book, self.day, &self.prices, costs).map(|tax| tax.with_gains_elsewhere(self.elsewhere.gains))
+        TaxDay::of(&self.book, self.day, &self.prices, costs)
+            .map(|tax| tax.with_gains_elsewhere(self.elsewhere.gains))
     }
 
     pub fn wealth(&self) -> f64 {

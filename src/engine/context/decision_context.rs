@@ -78,15 +78,25 @@ impl<'a> DecisionContext<'a> {
     /// Whether the wash-sale rule allows this change of a holding.
     pub fn allows(&self, asset: usize, change: f64) -> bool {
         let is_banned = change > 0.0 && self.account.elsewhere.sold_at_a_loss.contains(&asset);
-        !is_banned && self.tax.as_ref().is_none_or(|tax| tax.allows(asset, change))
+        !is_banned
+            && self
+                .tax
+                .as_ref()
+                .is_none_or(|tax| tax.allows(asset, change))
     }
 
     /// Whether a holding stays, since a purchase of its twin or in another account would wash its
     /// loss. A floor or a withdrawal comes first.
     pub fn keeps_its_loss(&self, asset: usize) -> bool {
-        let Some(tax) = self.tax.as_ref().filter(|_| self.has_wash_rule()) else { return false };
-        let is_bought = self.account.elsewhere.bought.contains(&asset) || tax.has_recent_twin(asset);
-        is_bought && !self.rule.has_floor() && self.account.portfolio.cash >= 0.0 && tax.may_lose(asset)
+        let Some(tax) = self.tax.as_ref().filter(|_| self.has_wash_rule()) else {
+            return false;
+        };
+        let is_bought =
+            self.account.elsewhere.bought.contains(&asset) || tax.has_recent_twin(asset);
+        is_bought
+            && !self.rule.has_floor()
+            && self.account.portfolio.cash >= 0.0
+            && tax.may_lose(asset)
     }
 
     /// The net gain that `track` may still realise this year, if it has a budget.
@@ -173,9 +183,20 @@ impl<'a> DecisionContext<'a> {
     fn wash_limits(&self, mandate: &Mandate) -> Vec<Limit> {
         let applies = self.has_wash_rule() || !self.account.elsewhere.sold_at_a_loss.is_empty();
         let mut limits = Vec::new();
-        for &asset in self.eligible.iter().filter(|_| applies && self.rule.limited_model().is_some()) {
-            for (is_forbidden, buying) in [(!self.allows(asset, 1.0), true), (self.keeps_its_loss(asset), false)] {
-                limits.extend(is_forbidden.then(|| Limit::Forbidden { name: self.past.names()[asset].clone(), asset, buying }));
+        for &asset in self
+            .eligible
+            .iter()
+            .filter(|_| applies && self.rule.limited_model().is_some())
+        {
+            for (is_forbidden, buying) in [
+                (!self.allows(asset, 1.0), true),
+                (self.keeps_its_loss(asset), false),
+            ] {
+                limits.extend(is_forbidden.then(|| Limit::Forbidden {
+                    name: self.past.names()[asset].clone(),
+                    asset,
+                    buying,
+                }));
             }
             let is_excluded = |limit: &Limit| matches!(limit, Limit::Weight { assets, is_least: false, share: 0.0, .. } if assets.contains(&asset));
             let is_free = || {
@@ -183,7 +204,12 @@ impl<'a> DecisionContext<'a> {
                     || self.account.portfolio.cash < 0.0
                     || mandate.limits.iter().any(is_excluded)
             };
-            if let Some([most, _]) = self.tax.as_ref().and_then(|tax| tax.forbidden_sales(asset)).filter(|_| !is_free()) {
+            if let Some([most, _]) = self
+                .tax
+                .as_ref()
+                .and_then(|tax| tax.forbidden_sales(asset))
+                .filter(|_| !is_free())
+            {
                 let money = self.portfolio.holdings[asset] - most;
                 limits.push(Limit::Holding {
                     asset,

@@ -4,7 +4,7 @@ use crate::base::{Day, Frequency, Stamp};
 use crate::forecast::{
     BenchmarkAs, History, IndexModel, ScenarioConfig, Tree, WindowMode, generate,
 };
-use crate::market::{Market, Outcome, Returns};
+use crate::market::{Market, Returns};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -17,6 +17,8 @@ pub struct Past<'a> {
     scenario_sets: Vec<OnceLock<ScenarioSet>>,
     /// Likewise. Scenario configs with the same window share the first one's.
     indices: Vec<OnceLock<Arc<IndexModel>>>,
+    /// For each scenario config, a model that was fitted at `start` and is not fitted again.
+    estimates: &'a [Arc<IndexModel>],
 }
 
 /// The assets that can be held on a date, and a tree of their futures.
@@ -38,9 +40,14 @@ impl<'a> Past<'a> {
             start,
             row,
             scenario_configs,
+            estimates: &[],
             indices: scenario_configs.iter().map(|_| OnceLock::new()).collect(),
             scenario_sets: scenario_configs.iter().map(|_| OnceLock::new()).collect(),
         }
+    }
+
+    pub fn with_estimates(self, estimates: &'a [Arc<IndexModel>]) -> Self {
+        Self { estimates, ..self }
     }
 
     pub fn date(&self) -> Stamp {
@@ -112,13 +119,6 @@ impl<'a> Past<'a> {
             .collect()
     }
 
-    /// The returns of so many periods up to today.
-    pub fn latest(&self, periods: usize) -> impl Iterator<Item = Outcome<'_>> {
-        self.market
-            .returns
-            .usable((self.row + 1).saturating_sub(periods)..self.row + 1)
-    }
-
     /// The assets with a price today.
     pub fn priced(&self) -> Vec<usize> {
         self.market.priced(self.row)
@@ -139,11 +139,18 @@ impl<'a> Past<'a> {
 
     fn index_for(&self, scenario_config: &ScenarioConfig) -> Arc<IndexModel> {
         let rows = self.rows(scenario_config);
-        let fit = || Arc::new(IndexModel::fit(self.market, self.row, rows.clone()));
         let shared = self
             .scenario_configs
             .iter()
             .position(|known| self.rows(known) == rows);
+        let fit = || match shared
+            .and_then(|place| self.estimates.get(place))
+            .filter(|_| crate::base::HAS_EXTRAS)
+        {
+            Some(known) if self.row == self.start => known.clone(),
+            Some(known) => Arc::new(known.moved_on(self.market, self.start, self.row)),
+            None => Arc::new(IndexModel::fit(self.market, self.row, rows.clone())),
+        };
         shared.map_or_else(fit, |place| self.indices[place].get_or_init(fit).clone())
     }
 

@@ -41,8 +41,6 @@ pub enum Policy {
         multiplier: f64,
         risky: Model,
     },
-    /// Stands in for a policy that is too slow to fit again at every date of many futures.
-    ConstantMix(ConstantMix),
 }
 
 impl Rule {
@@ -65,10 +63,7 @@ impl Rule {
             Policy::Optimise(model)
             | Policy::Protect(model)
             | Policy::Cppi { risky: model, .. } => Some(model),
-            Policy::Track(_)
-            | Policy::Largest(_)
-            | Policy::EqualWeight
-            | Policy::ConstantMix(_) => None,
+            Policy::Track(_) | Policy::Largest(_) | Policy::EqualWeight => None,
         }
     }
 
@@ -93,7 +88,6 @@ impl Rule {
     /// Whether it needs a full window of an asset to hold it, and not only a price.
     pub fn needs_window(&self) -> bool {
         match self.policy {
-            Policy::ConstantMix(_) => false,
             Policy::Track(_) | Policy::Largest(_) => self.has_floor(),
             _ => true,
         }
@@ -139,21 +133,4 @@ impl Rule {
     pub fn first_floor(&self) -> Option<usize> {
         self.floors.iter().position(|floor| !floor.is_ceiling)
     }
-}
-
-#[derive(Clone, Debug)]
-pub struct ConstantMix {
-    /// Of all the assets. They sum to 1.
-    pub mix: Vec<f64>,
-    pub exposure: Exposure,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Exposure {
-    /// Of wealth.
-    Share(f64),
-    /// CPPI's.
-    Multiplier(f64),
-    /// It survives a fall of so many of the mix's volatilities, which have this memory.
-    Fall { volatilities: f64, decay: f64 },
 }

@@ -158,7 +158,9 @@ impl<'a> Criterion<'a> {
                 None => wish.position.cash,
             },
             most_idle: match tracked {
-                Some(_) if context.safe_asset().is_none() => (MOST_IDLE * wealth).max(FEES_IDLE * costs.fee),
+                Some(_) if context.safe_asset().is_none() => {
+                    (MOST_IDLE * wealth).max(FEES_IDLE * costs.fee)
+                }
                 _ => f64::INFINITY,
             },
             idle_price: if may_idle {

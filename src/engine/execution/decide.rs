@@ -1,7 +1,5 @@
 //! One date of an account: the only way from a rule to trades.
 
-use std::borrow::Cow;
-use std::collections::BTreeSet;
 use super::budget::within_budget;
 use super::check::{self, broken_limits, why_broken};
 use super::flows;
@@ -18,6 +16,8 @@ use crate::engine::context::timing::Timing;
 use crate::engine::policy::choice::{Choice, choose};
 use crate::engine::policy::protecting;
 use crate::portfolio::{DUST, Limit, Trades};
+use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 /// A rule is asked at most this often, each time with the charges of its last answer set aside.
 const MAX_CHOICES: usize = 5;
@@ -74,17 +74,35 @@ pub fn decide(
 }
 
 /// The twins of what these trades sell at a loss, if they buy any of them.
-fn twins_bought(account: &Account, trades: &Trades, execution: ExecutionOptions) -> BTreeSet<usize> {
+fn twins_bought(
+    account: &Account,
+    trades: &Trades,
+    execution: ExecutionOptions,
+) -> BTreeSet<usize> {
     let twins = |asset: usize| account.book.identical.twins(asset);
-    let mut both_ways = (0..trades.sells.len()).filter(|&it| trades.sells[it] > 0.0 && twins(it).iter().any(|&twin| trades.buys[twin] > 0.0)).peekable();
-    let Some(tax) = both_ways.peek().and_then(|_| account.tax_day(execution.costs)).filter(|tax| tax.rules.wash_sale > 0) else {
+    let mut both_ways = (0..trades.sells.len())
+        .filter(|&it| {
+            trades.sells[it] > 0.0 && twins(it).iter().any(|&twin| trades.buys[twin] > 0.0)
+        })
+        .peekable();
+    let Some(tax) = both_ways
+        .peek()
+        .and_then(|_| account.tax_day(execution.costs))
+        .filter(|tax| tax.rules.wash_sale > 0)
+    else {
         return BTreeSet::new();
     };
-    let washed = both_ways.filter(|&asset| tax.rules.bans_after_gains || tax.is_loss(asset, -trades.sells[asset]));
+    let washed = both_ways
+        .filter(|&asset| tax.rules.bans_after_gains || tax.is_loss(asset, -trades.sells[asset]));
     washed.flat_map(twins).copied().collect()
 }
 
-fn decide_once(rule: &Rule, account: &Account, past: &Past, execution: ExecutionOptions) -> Result<Decided> {
+fn decide_once(
+    rule: &Rule,
+    account: &Account,
+    past: &Past,
+    execution: ExecutionOptions,
+) -> Result<Decided> {
     let context = DecisionContext::new(rule, account, past, execution.costs);
     let (held, kept) = (&account.portfolio, &context.portfolio);
     let stopped = (0..held.holdings.len())
@@ -104,7 +122,13 @@ fn decide_once(rule: &Rule, account: &Account, past: &Past, execution: Execution
         Some(trades) => (None, trades, Shortfall::default()),
         None if can_choose && (is_asked || is_asked_by_flow) => {
             let rule = within_budget(&context, execution)?;
- let (choice, trades, shortfall) = choose_and_place(&DecisionContext { rule: &rule, ..context.clone() }, execution)?;
+            let (choice, trades, shortfall) = choose_and_place(
+                &DecisionContext {
+                    rule: &rule,
+                    ..context.clone()
+                },
+                execution,
+            )?;
             (Some(choice), trades, shortfall)
         }
         None => (
@@ -158,7 +182,10 @@ fn is_plain(context: &DecisionContext, execution: ExecutionOptions, own: &Trades
     let has_dust = own.changes().iter().zip(&own.holdings).any(is_dust);
     let has_sizes = execution.has_lots() || has_dust || context.costs.fee > 0.0;
     let account = context.account;
-    !is_taxed && !has_sizes && context.gains_left().is_none() && account.elsewhere.sold_at_a_loss.is_empty()
+    !is_taxed
+        && !has_sizes
+        && context.gains_left().is_none()
+        && account.elsewhere.sold_at_a_loss.is_empty()
         && context.rule.safe.is_none()
         && account.reserved == 0.0
         && account.portfolio.cash >= 0.0

@@ -103,9 +103,6 @@ impl Choice {
                 let exposure = cppi_exposure(portfolio.wealth(), floor, *multiplier);
                 portfolio.exposed(weights, exposure, &costs)
             }
-            (Policy::ConstantMix(constant_mix), _) => {
-                constant_mix.holdings(context, &portfolio, &costs)
-            }
             (Policy::Largest(count), _) => {
                 portfolio.fully_invested(&following::largest(context, *count), &costs)
             }

@@ -1,7 +1,6 @@
 //! The holdings that each kind of strategy wants on a date, before it is known how to place them.
 
 pub mod choice;
-pub mod constant_mix;
 pub mod decision;
 pub mod following;
 pub mod protecting;

@@ -28,7 +28,7 @@ impl BasketReport {
     pub fn of(rule: &Rule, past: &Past, position: &Portfolio) -> Option<Self> {
         let uses_it = match &rule.policy {
             Policy::Track(_) | Policy::Largest(_) => true,
-            Policy::EqualWeight | Policy::ConstantMix(_) => false,
+            Policy::EqualWeight => false,
             _ => past.is_current(rule.scenario_config) || rule.model()?.mandate.has_bands(),
         };
         let (index, wealth) = (

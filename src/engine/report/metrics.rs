@@ -119,7 +119,11 @@ pub fn money_weighted_rate(end: impl Fn(f64) -> f64, wanted: f64) -> Option<f64>
     }
     for _ in 0..64 {
         let middle = 0.5 * (low + high);
-        *(if end(middle) <= wanted { &mut low } else { &mut high }) = middle;
+        *(if end(middle) <= wanted {
+            &mut low
+        } else {
+            &mut high
+        }) = middle;
     }
     Some(low)
 }

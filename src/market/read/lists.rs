@@ -60,7 +60,9 @@ pub fn read_sheets(name: &str, bytes: &[u8]) -> Result<(Vec<NamedSheet>, Option<
 /// A file that is no table, as text.
 pub fn read_text(name: &str, bytes: &[u8]) -> Result<String> {
     super::check_bytes_within(MAX_MARKUP_BYTES, name, bytes.len() as u64)?;
-    Ok(text::to_text(bytes, None)?.map(|decoded| decoded.0.into()).unwrap_or_default())
+    Ok(text::to_text(bytes, None)?
+        .map(|decoded| decoded.0.into())
+        .unwrap_or_default())
 }
 
 /// The order that a date anywhere in a text shows, as 07/31/2026 does in a title.

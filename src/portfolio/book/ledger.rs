@@ -52,7 +52,7 @@ impl Book {
         Self {
             tax,
             keeps_lots: true,
- identical: Identical::default(),
+            identical: Identical::default(),
             cash: 0.0,
             assets: Vec::new(),
             sales: Vec::new(),
@@ -204,9 +204,9 @@ impl Book {
                 continue;
             }
             if part.is_loss(net) || rules.bans_after_gains {
- held.last_loss_sale = Some(day);
- }
- if part.is_loss(net) {
+                held.last_loss_sale = Some(day);
+            }
+            if part.is_loss(net) {
                 let (sale, loss_per_share) = (self.sales.len(), part.cost - net);
                 held.open_losses.push_back(OpenLoss {
                     sale,
@@ -280,11 +280,21 @@ impl Book {
 
     fn wash(&mut self, asset: usize, day: Day) {
         let (rules, identical) = (self.rules(), self.identical.clone());
-        let of_twins = identical.twins(asset).iter().flat_map(|&twin| [(asset, twin), (twin, asset)]);
+        let of_twins = identical
+            .twins(asset)
+            .iter()
+            .flat_map(|&twin| [(asset, twin), (twin, asset)]);
         for (sold, bought) in [(asset, asset)].into_iter().chain(of_twins) {
             let mut losses = std::mem::take(&mut self.held_mut(sold).open_losses);
             if let Some(held) = self.assets.get_mut(bought) {
-                match_losses(&mut losses, held, &mut self.sales, &mut self.years, &rules, day);
+                match_losses(
+                    &mut losses,
+                    held,
+                    &mut self.sales,
+                    &mut self.years,
+                    &rules,
+                    day,
+                );
             }
             self.assets[sold].open_losses = losses;
         }
@@ -334,15 +344,24 @@ impl Book {
     /// The last day on which an asset may not be bought, unless that is before `today`.
     pub fn banned_until(&self, asset: usize, today: Day) -> Option<Day> {
         let rules = self.rules();
-        let sales = self.identical.group(asset).filter_map(|it| self.last_loss_sale(it));
-        let sold = sales.max().filter(|sold| rules.is_within_wash(*sold, today))?;
+        let sales = self
+            .identical
+            .group(asset)
+            .filter_map(|it| self.last_loss_sale(it));
+        let sold = sales
+            .max()
+            .filter(|sold| rules.is_within_wash(*sold, today))?;
         Some(Day(sold.0 + rules.wash_sale))
     }
 
     /// The day of the latest purchase of which any shares are still held.
     pub fn last_purchase(&self, asset: usize) -> Option<Day> {
         let is_bought = |lot: &&Lot| matches!(lot.origin, Origin::Purchase | Origin::Replacement);
-        self.held(asset).lots.iter().rfind(is_bought).map(|lot| lot.bought)
+        self.held(asset)
+            .lots
+            .iter()
+            .rfind(is_bought)
+            .map(|lot| lot.bought)
     }
 
     /// The holdings in money, at each asset's price.

@@ -109,7 +109,12 @@ impl<'a> TaxDay<'a> {
 
     /// Whether the rule still counts a purchase of an asset that is identical to this one.
     pub fn has_recent_twin(&self, asset: usize) -> bool {
-        let mut purchases = self.book.identical.twins(asset).iter().filter_map(|&twin| self.book.last_purchase(twin));
+        let mut purchases = self
+            .book
+            .identical
+            .twins(asset)
+            .iter()
+            .filter_map(|&twin| self.book.last_purchase(twin));
         purchases.any(|bought| self.rules.is_within_wash(bought, self.day))
     }
 
@@ -135,7 +140,10 @@ impl<'a> TaxDay<'a> {
 
     /// Counts what other accounts of the same taxpayer have realised this year.
     pub fn with_gains_elsewhere(self, gains: ByTerm) -> Self {
-        Self { year: self.year.including(gains, &self.rules), ..self }
+        Self {
+            year: self.year.including(gains, &self.rules),
+            ..self
+        }
     }
 
     /// The sales that the rule forbids after a recent purchase: those beyond the first amount, where

@@ -4,11 +4,11 @@
 //! sale, the oldest purchase first. It is added to the cost of those shares, and so is the time for
 //! which the sold ones were held. What is left of the very purchase that was sold replaces nothing.
 
-use std::collections::VecDeque;
 use super::lots::{CRUMB, Lot, Lots, OpenLoss, Origin, Sale};
 use super::years::TaxYears;
 use crate::base::Day;
 use crate::portfolio::tax::TaxRules;
+use std::collections::VecDeque;
 
 /// Matches open losses with an asset's recent purchases, after a trade on this day.
 pub(super) fn match_losses(
@@ -19,9 +19,7 @@ pub(super) fn match_losses(
     rules: &TaxRules,
     day: Day,
 ) {
-    let Lots {
-        lots, shares, ..
-    } = held;
+    let Lots { lots, shares, .. } = held;
     open_losses.retain(|loss| rules.is_within_wash(sales[loss.sale].sold, day));
     let crumb = CRUMB * *shares;
     let recent = lots.partition_point(|lot| !rules.is_within_wash(lot.bought, day));

@@ -74,7 +74,10 @@ impl TaxReturn {
 
     /// The same year, as if its record had these gains too.
     pub fn including(mut self, gains: ByTerm, rules: &TaxRules) -> Self {
-        (self.record.gains, self.start.0) = (self.record.gains.plus(1.0, gains), self.start.0.plus(1.0, gains));
+        (self.record.gains, self.start.0) = (
+            self.record.gains.plus(1.0, gains),
+            self.start.0.plus(1.0, gains),
+        );
         self.with_gains(ByTerm::default(), rules)
     }
 

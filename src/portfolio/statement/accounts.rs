@@ -243,7 +243,11 @@ pub fn chosen(sheets: Vec<(String, Sheet)>, style: Style) -> Result<Vec<AccountP
 }
 
 /// The place of the one to read among a history's accounts, unless it is all of them.
-pub fn chosen_account(file: &str, names: &[&str], settings: &ExportSettings) -> Result<Option<usize>> {
+pub fn chosen_account(
+    file: &str,
+    names: &[&str],
+    settings: &ExportSettings,
+) -> Result<Option<usize>> {
     match settings.account.as_deref().map(str::trim) {
         Some(wanted) if wanted.eq_ignore_ascii_case(ALL) => Ok(None),
         wanted if names.len() < 2 && (wanted.is_none() || names.is_empty()) => Ok(None),
@@ -255,18 +259,33 @@ pub fn chosen_account(file: &str, names: &[&str], settings: &ExportSettings) -> 
 fn pick(file: &str, names: &[&str], wanted: Option<&str>, has_sheets: bool) -> Result<usize> {
     let spaced = |name: &str| format!(" {} ", name.to_lowercase());
     let wanted_words = spaced(wanted.unwrap_or_default());
-    let tests: [&dyn Fn(&str) -> bool; 2] = [&|it| it == wanted_words, &|it| it.contains(&wanted_words)];
+    let tests: [&dyn Fn(&str) -> bool; 2] =
+        [&|it| it == wanted_words, &|it| it.contains(&wanted_words)];
     for is_it in tests {
-        if let [only] = Vec::from_iter((0..names.len()).filter(|&it| is_it(&spaced(names[it]))))[..] {
+        if let [only] = Vec::from_iter((0..names.len()).filter(|&it| is_it(&spaced(names[it]))))[..]
+        {
             return Ok(only);
         }
     }
     let cause = match wanted {
-        Some(wanted) => format!("\"{wanted:.60}\" is not one of its accounts: {}", listing(names)),
-        None if has_sheets => format!("it has positions on several sheets, or in several accounts: {}", listing(names)),
+        Some(wanted) => format!(
+            "\"{wanted:.60}\" is not one of its accounts: {}",
+            listing(names)
+        ),
+        None if has_sheets => format!(
+            "it has positions on several sheets, or in several accounts: {}",
+            listing(names)
+        ),
         None => format!("it has several accounts: {}", listing(names)),
     };
     let mut choices: Vec<(&str, &str)> = names.iter().map(|name| (*name, *name)).collect();
     choices.extend((names.len() > 1).then_some((ALL, "All, added up")));
-    Err(ask(Code::WhichAccount, file, cause, "Which one is this project's?", "account", &choices))
+    Err(ask(
+        Code::WhichAccount,
+        file,
+        cause,
+        "Which one is this project's?",
+        "account",
+        &choices,
+    ))
 }

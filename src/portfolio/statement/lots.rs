@@ -1,8 +1,8 @@
 //! The tax lots among a table's rows. What a column of costs means is checked against the prices.
 
-use super::settings::ask_about_dates;
 use super::headings::number;
 use super::position::Position;
+use super::settings::ask_about_dates;
 use super::settings::{CostOf, ask};
 use crate::base::{Code, Note, Result, SortByNumber, listing, note};
 use crate::market::read_days;
@@ -44,8 +44,8 @@ pub fn tax_lots(lots: &[(&str, Position)], notes: &mut Vec<Note>) -> Result<Vec<
         ));
     }
     let dates: Vec<(usize, &str)> = read.iter().map(|it| it.2).collect();
-    let days =
-        read_days(style.place, &dates, style.date_order).map_err(|error| ask_about_dates(style.place, error))?;
+    let days = read_days(style.place, &dates, style.date_order)
+        .map_err(|error| ask_about_dates(style.place, error))?;
     let costs: Vec<_> = read.iter().map(|it| (it.1, it.3, it.4)).collect();
     let (of, unit) = if costs.is_empty() {
         (CostOf::Lot, 1.0)

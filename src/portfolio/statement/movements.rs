@@ -1,8 +1,8 @@
 //! Rows that do not simply add up: purchases and sales, and what was held on several dates.
 
-use super::settings::ask_about_dates;
 use super::headings::{is_heading, keys, number};
 use super::position::Position;
+use super::settings::ask_about_dates;
 use super::settings::{DatedRows, ask};
 use super::tables::{Line, PositionTable};
 use crate::base::{Code, Error, Result, listing, note};
@@ -90,9 +90,10 @@ pub fn history(place: &str, sheet: &Sheet, table: Option<&PositionTable>) -> Opt
         .any(|key| OF_HISTORIES.split(' ').any(|it| it == key));
     let has_purchases = || {
         table.is_none()
-            && rows
-                .iter()
-                .any(|row| row.1.iter().any(|it| it.len() > 1 && side(it).is_some()))
+            && rows.iter().any(|row| {
+                row.1.iter().any(|it| it.len() > 1 && side(it).is_some())
+                    && row.1.iter().any(|it| is_date_shaped(it))
+            })
     };
     (is_headed || side_column(&heading.1, &rows).is_some() || has_purchases()).then(|| {
         let cause = "it is a history of transactions, and no list of what is held";
@@ -230,8 +231,8 @@ pub fn latest_snapshot<'a>(rows: &[Position<'a>], column: usize) -> Result<Optio
         return Ok(None);
     }
     let cells: Vec<(usize, &str)> = cells.into_iter().map(|cell| (first.line, cell)).collect();
-    let days =
-        read_days(style.place, &cells, style.date_order).map_err(|error| ask_about_dates(style.place, error))?;
+    let days = read_days(style.place, &cells, style.date_order)
+        .map_err(|error| ask_about_dates(style.place, error))?;
     Ok(days
         .iter()
         .zip(&cells)

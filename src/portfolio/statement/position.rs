@@ -2,7 +2,7 @@
 
 use super::derivatives::is_derivative;
 use super::headings::{PositionColumns, number};
-use super::settings::{ExportSettings};
+use super::settings::ExportSettings;
 use super::shape::is_product;
 use crate::base::{Code, Error, Result};
 use crate::market::{
@@ -169,7 +169,11 @@ impl<'a> Position<'a> {
     }
 
     pub fn is_derivative(&self) -> bool {
-        is_derivative(self.symbol(), self.cell(self.columns.description), self.cell(self.columns.class))
+        is_derivative(
+            self.symbol(),
+            self.cell(self.columns.description),
+            self.cell(self.columns.class),
+        )
     }
 
     /// Cash has no cost and no date of purchase.
@@ -316,7 +320,6 @@ impl<'a> Position<'a> {
 }
 
 impl Style<'_> {
-
     fn error(&self, line: usize, code: Code, cause: String, remedy: &str) -> Error {
         Error::input(code, format!("{}, line {line}", self.place), cause, remedy)
     }

@@ -1,9 +1,9 @@
 //! What a user can say about a broker's export, and the questions that ask for it.
 
-use std::collections::BTreeMap;
 use crate::base::json::file_format;
 use crate::base::{Code, Error, Question, listing};
 use crate::market::DateOrder;
+use std::collections::BTreeMap;
 
 file_format! {
     /// How to read a broker's positions or history, where the file does not show it.
@@ -99,7 +99,14 @@ pub fn ask_about_dates(place: &str, error: Error) -> Error {
         return error;
     }
     let choices = [("month_first", "The month"), ("day_first", "The day")];
-    ask(error.code(), place, error.cause().to_string(), "Which comes first?", "dates", &choices)
+    ask(
+        error.code(),
+        place,
+        error.cause().to_string(),
+        "Which comes first?",
+        "dates",
+        &choices,
+    )
 }
 
 /// An error that one of these settings settles. Each choice is a value and its label.

@@ -11,7 +11,10 @@ pub fn to_calendar(reminders: &[Reminder], made: Day) -> String {
     for reminder in reminders {
         // The same reminder has the same name in a later file, so that a calendar keeps it once.
         let kind = crate::market::plain(reminder.text.split(':').next().unwrap_or_default());
-        let mut event = Event::new(format!("{}-{kind}@tracktree", compact(reminder.date)), format!("{}T000000Z", compact(made)));
+        let mut event = Event::new(
+            format!("{}-{kind}@tracktree", compact(reminder.date)),
+            format!("{}T000000Z", compact(made)),
+        );
         let mut start = DtStart::new(compact(reminder.date));
         start.append(parameters!("VALUE" => "DATE"));
         event.push(start);

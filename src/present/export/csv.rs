@@ -25,7 +25,9 @@ pub fn to_csv(table: &Table) -> String {
 fn field(cell: &Cell) -> String {
     match cell {
         Cell::Number(value, _) if !value.is_finite() => UNDEFINED.into(),
-        Cell::Number(value, Format::Cents) => format!("{:.2}", (100.0 * value).round() / 100.0 + 0.0),
+        Cell::Number(value, Format::Cents) => {
+            format!("{:.2}", (100.0 * value).round() / 100.0 + 0.0)
+        }
         Cell::Number(value, Format::Price) => Format::quoted(*value).to_string(),
         Cell::Number(value, format) if *format != Format::Date => (value + 0.0).to_string(),
         other => as_text(&other.show()),

@@ -6,6 +6,7 @@ use crate::present::draw::{Heading, Theme, to_svg};
 use crate::present::{Block, Cell, Table};
 
 const STYLE: &str = include_str!("report.css");
+const APPENDIX: &str = r#"<h2 class="part">Settings</h2><p class="caption">Save this as a study beside the same data, and the command line repeats it: <code>tracktree run</code> a backtest, <code>explore</code> an analysis and <code>trades</code> the orders.</p>"#;
 const WIDTH: f64 = 860.0;
 
 pub fn escape(text: &str) -> String {
@@ -104,9 +105,14 @@ fn block_html(block: &Block) -> String {
     }
 }
 
-/// `settings` is the text of the study.
+/// `settings` is the text of the study, for an appendix; empty for none.
 pub fn to_report(title: &str, blocks: &[Block], settings: &str) -> String {
     let (title, settings, version) = (escape(title), escape(settings), env!("CARGO_PKG_VERSION"));
+    let appendix = if settings.is_empty() {
+        String::new()
+    } else {
+        format!("{APPENDIX}<pre>{settings}</pre>")
+    };
     let body: Vec<String> = blocks.iter().map(block_html).collect();
     format!(
         r#"<!doctype html>
@@ -115,7 +121,7 @@ pub fn to_report(title: &str, blocks: &[Block], settings: &str) -> String {
 <title>{title}</title><style>{STYLE}</style></head>
 <body><h1>{title}</h1>
 {}
-<h2 class="part">Settings</h2><p class="caption">Save this as a study beside the same data, and the command line repeats it: <code>tracktree run</code> a backtest, <code>explore</code> an analysis and <code>trades</code> the orders.</p><pre>{settings}</pre>
+{appendix}
 <footer>Made with tracktree {version}. {CAUTION}</footer>
 </body></html>
 "#,

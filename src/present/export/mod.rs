@@ -1,11 +1,13 @@
 //! Blocks as files. Users' text stays text in each.
 
+mod basket;
 mod calendar;
 mod csv;
 mod html;
 mod workbook;
 
 pub use self::csv::to_csv;
+pub use basket::to_basket;
 pub use calendar::to_calendar;
 pub use html::{escape, notes_html, table_html, to_report};
 pub use workbook::to_workbook;

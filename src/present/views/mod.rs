@@ -1,6 +1,7 @@
 //! Results as sentences, charts and tables.
 
 mod account;
+mod accounts;
 mod backtest;
 mod basket;
 mod comparison;
@@ -16,6 +17,7 @@ mod scenarios;
 mod story;
 mod tax;
 
+pub use accounts::{accounts, all_orders_table, with_orders};
 pub use backtest::{
     backtest, convergence_chart, details, deviation_chart, record, summary, wealth_chart,
 };

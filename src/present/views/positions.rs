@@ -11,7 +11,7 @@ pub fn positions_as_read(list: &HoldingsList, today: &Today) -> Table {
         ("In the file", ""),
         ("Lots", ""),
         ("Held so far", ""),
-("Difference", ""),
+        ("Difference", ""),
     ];
     let mut table = Table::new("positions", "", "", &columns);
     let amount =
@@ -39,16 +39,26 @@ pub fn positions_as_read(list: &HoldingsList, today: &Today) -> Table {
                 amount(new.get(name), format),
                 lots,
                 amount(old.get(name), format),
-difference(new.get(name), old.get(name), format),
+                difference(new.get(name), old.get(name), format),
             ]);
         }
     }
     let [new, old] = [list.cash, today.cash].map(|cash| amount(cash.as_ref(), Format::Cents));
+    table.rows.push(vec![
+        Cell::text("Cash"),
+        new,
+        Cell::Empty,
+        old,
+        difference(
+            list.cash.or(today.cash).as_ref(),
+            today.cash.as_ref(),
+            Format::Cents,
+        ),
+    ]);
+    // What differs comes first.
     table
         .rows
-        .push(vec![Cell::text("Cash"), new, Cell::Empty, old, difference(list.cash.or(today.cash).as_ref(), today.cash.as_ref(), Format::Cents)]);
-    // What differs comes first.
-    table.rows.sort_by_number(|row| f64::from(row[4] == Cell::Empty));
+        .sort_by_number(|row| f64::from(row[4] == Cell::Empty));
     table
 }
 

@@ -123,7 +123,10 @@ pub fn lots_table(orders: &Orders) -> Option<Table> {
 pub fn transition_table(orders: &Orders) -> Option<Table> {
     let columns = [
         "Weight of tax",
-        "Net gain", "Losses harvested", "Tax today", "Expected tracking error",
+        "Net gain",
+        "Losses harvested",
+        "Tax today",
+        "Expected tracking error",
         "Traded",
     ]
     .map(|name| (name, ""));
@@ -138,8 +141,8 @@ pub fn transition_table(orders: &Orders) -> Option<Table> {
         table.rows.push(vec![
             Cell::Number(choice.tax_aversion, Exact),
             Cell::Number(choice.gains, Cents),
-Cell::Number(choice.harvested, Cents),
-Cell::Number(choice.tax, Cents),
+            Cell::Number(choice.harvested, Cents),
+            Cell::Number(choice.tax, Cents),
             Cell::measure(choice.tracking_error, Percent),
             Cell::Number(choice.traded, Cents),
         ]);

@@ -86,7 +86,7 @@ impl Proposal {
             files,
             index: IndexFiles::default(),
             positions: None,
- histories: Vec::new(),
+            histories: Vec::new(),
             read: BTreeMap::new(),
             ends_lone_series: false,
             is_later: true,
@@ -198,7 +198,7 @@ pub fn compare(
             .extend(settings.map(|(name, settings)| (name.clone(), settings.clone())));
         proposal.positions = new(Role::Positions).first().map(|it| it.0.clone());
         proposal.histories = new(Role::History).iter().map(|it| it.0.clone()).collect();
- proposal.notes.splice(0..0, on_roles(given, &roles));
+        proposal.notes.splice(0..0, on_roles(given, &roles));
         if let Some(ends) = old_weights
             .last_day()
             .zip(new_weights.last_day())
@@ -259,10 +259,16 @@ fn on_roles(given: &[Given], roles: &[Role]) -> Vec<Note> {
         });
         (!names.is_empty()).then(|| format!("{} as {}", listing(&names), role.words()))
     };
-    let taken: Vec<String> = [Role::Prices, Role::Weights, Role::Labels, Role::History, Role::Positions]
-        .into_iter()
-        .filter_map(taken)
-        .collect();
+    let taken: Vec<String> = [
+        Role::Prices,
+        Role::Weights,
+        Role::Labels,
+        Role::History,
+        Role::Positions,
+    ]
+    .into_iter()
+    .filter_map(taken)
+    .collect();
     let mut notes = Vec::new();
     if !taken.is_empty() && roles.iter().any(|role| *role != Role::Prices) {
         notes.push(note!(FilesTaken, "Taken: {}.", taken.join("; ")));

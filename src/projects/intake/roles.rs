@@ -1,10 +1,10 @@
 //! What a file is for, found once from what is in it. It is then never read as anything else.
 
-use crate::study::activity::is_activity;
 use crate::market::{
     LabelFile, ReadSettings, Source, WeightsFile, read, read_labels, read_sheets, read_weights,
 };
 use crate::portfolio::{ExportKind, ExportSettings, export_kind, read_holdings_file};
+use crate::study::activity::is_activity;
 use serde::{Deserialize, Serialize};
 
 /// A larger text is judged by its beginning.

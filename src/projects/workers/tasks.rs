@@ -12,6 +12,7 @@ use crate::present::views::{Arrival, DataView};
 use crate::present::{Block, Table};
 use crate::projects::intake::Intake;
 use crate::projects::{HeldFile, ImportIntent, ProjectFile, RecordedVisit};
+use crate::study::households::AccountOrders;
 use crate::study::outlook::{OutlookPath, OutlookPlan};
 use crate::study::sweep::{PointResult, Sweep};
 use crate::study::today::{Fill, Orders, Rewritten};
@@ -153,6 +154,10 @@ tasks! {
     Review { now: Option<Day> } -> AsText<Reviewed>;
     /// Reads holdings from the document, or from the one file if there is one.
     Holdings { in_shares: bool, usual_mark: Decimal, settings: ExportSettings } -> HoldingsList;
+    /// Reads each of these accounts from the one file.
+    EachAccount { names: Vec<String>, settings: ExportSettings } -> Vec<(String, HoldingsList)>;
+    /// The orders of every `parts`-th household from the `part`-th, each with its account's place.
+    SomeHouseholds { now: Option<Day>, part: usize, parts: usize } -> AsText<Vec<(usize, AccountOrders)>>;
     /// The reply is in base 64.
     Workbook { tables: Vec<Table>, blocks: Vec<Block> } -> String;
     /// The reply is the text of a project file.

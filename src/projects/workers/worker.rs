@@ -1,24 +1,30 @@
 //! Runs one job at a time, in slices, so that a worker can report progress and be cancelled.
 
-use crate::study::account::AccountReport;
-use crate::study::activity::read_activity;
 use super::part::Part;
 use super::protocol::{AsText, Request, Update};
 use super::tasks::{self, AnyReply, AnyTask};
+use crate::base::Day;
 use crate::base::json::{self, to_text};
 use crate::base::{Code, Error, ErrorKind, Result, needs_extras};
 use crate::engine::Backtest;
+use crate::market::Decimal;
 use crate::market::{Dataset, Market, ReadSettings, Reading, Source, decode_document, read};
 use crate::optimise::solve::{Solver, solve};
+use crate::portfolio::ExportSettings;
 use crate::portfolio::{HoldingsList, read_holdings, read_holdings_file};
 use crate::present::embedding;
 use crate::present::export::{to_calendar, to_workbook};
 use crate::present::views::{DataView, describe, look_inside, outlook, portfolio};
 use crate::projects::intake::{self, Given, Intake};
 use crate::projects::{ProjectFile, with_history};
+use crate::study::account::AccountReport;
+use crate::study::activity::read_activity;
+use crate::study::households::{AccountOrders, Households};
 use crate::study::outlook::Outlook;
 use crate::study::sweep::{Sweep, run_point};
-use crate::study::today::{Orders, Rewritten, after_fills, brought_forward, with_activity, with_entry};
+use crate::study::today::{
+    Orders, Rewritten, after_fills, brought_forward, with_activity, with_entry,
+};
 use crate::study::{Data, Form, Study, Today, parse_decision, suggest};
 use base64::prelude::{BASE64_STANDARD, Engine as _};
 use std::sync::Arc;
@@ -46,8 +52,29 @@ impl Job<'_> {
         names.zip(self.contents.iter().map(Vec::as_slice)).collect()
     }
 
+    /// Of the open account, if it has several.
     fn study(&self) -> Result<Study> {
-        Study::parse(&self.request.document)
+        let study = Study::parse(&self.request.document)?;
+        Ok(if crate::base::HAS_EXTRAS {
+            study.of_open_account()
+        } else {
+            study
+        })
+    }
+
+    fn each_account(&self, task: &tasks::EachAccount) -> Result<Vec<(String, HoldingsList)>> {
+        let (file, bytes) = self.files().first().copied().unwrap_or_default();
+        let read = |name: &String| {
+            let settings = ExportSettings {
+                account: Some(name.clone()),
+                ..task.settings.clone()
+            };
+            Ok((
+                name.clone(),
+                read_holdings_file(file, bytes, true, Decimal::Point, &settings)?,
+            ))
+        };
+        task.names.iter().map(read).collect()
     }
 
     /// The study, whatever is mistyped in it.
@@ -237,22 +264,74 @@ impl Worker {
 
     fn rewritten(&mut self, job: &Job, task: &tasks::Rewrite) -> Result<Rewritten> {
         let (study, files) = (job.study()?, job.files());
-        let Some((name, bytes)) = files.last().filter(|_| task.removed.is_none() && task.added.is_none()) else {
-            return with_entry(&study, self.dataset(job)?, task.removed, task.added.as_ref());
+        let Some((name, bytes)) = files
+            .last()
+            .filter(|_| task.removed.is_none() && task.added.is_none())
+        else {
+            return with_entry(
+                &study,
+                self.dataset(job)?,
+                task.removed,
+                task.added.as_ref(),
+            );
         };
-        let mut settings = study.today.as_ref().and_then(|today| today.export.clone()).unwrap_or_default();
+        let mut settings = study
+            .today
+            .as_ref()
+            .and_then(|today| today.export.clone())
+            .unwrap_or_default();
         settings.currency = study.data.currency.clone().or(settings.currency);
         let activity = read_activity(name, bytes, &settings)?;
-        let mut rewritten = with_activity(&study, self.dataset(job)?, &activity.transactions).map_err(|error| error.within(name))?;
+        let mut rewritten = with_activity(&study, self.dataset(job)?, &activity.transactions)
+            .map_err(|error| error.within(name))?;
         // The account may well have what the file alone lacks.
-        rewritten.notes.extend(activity.notes.into_iter().filter(|note| note.code != Code::HistoryBeginsLate));
+        rewritten.notes.extend(
+            activity
+                .notes
+                .into_iter()
+                .filter(|note| note.code != Code::HistoryBeginsLate),
+        );
         Ok(rewritten)
     }
 
     fn reviewed(&mut self, job: &Job, task: &tasks::Review) -> Result<tasks::Reviewed> {
         let report = AccountReport::of(&job.study()?, self.dataset(job)?, task.now)?;
-        let calendar = task.now.filter(|_| !report.reminders.is_empty()).map(|now| to_calendar(&report.reminders, now));
-        Ok(tasks::Reviewed { performance: report.performance(), tax: report.tax(), calendar, transactions: report.transactions })
+        let calendar = task
+            .now
+            .filter(|_| !report.reminders.is_empty())
+            .map(|now| to_calendar(&report.reminders, now));
+        Ok(tasks::Reviewed {
+            performance: report.performance(),
+            tax: report.tax(),
+            calendar,
+            transactions: report.transactions,
+        })
+    }
+
+    fn orders(&mut self, job: &Job, now: Option<Day>) -> Result<Orders> {
+        let (study, solver, dataset) = (
+            Study::parse(&job.request.document)?,
+            job.solver()?,
+            self.dataset(job)?,
+        );
+        match study.open_account() {
+            Some(place) => Households::of(&study, dataset, solver, now)?.orders_of(place),
+            None => Orders::decide(&study, dataset, solver, now),
+        }
+    }
+
+    fn households(
+        &mut self,
+        job: &Job,
+        task: &tasks::SomeHouseholds,
+    ) -> Result<Vec<(usize, AccountOrders)>> {
+        let study = Study::parse(&job.request.document)?;
+        let households = Households::of(&study, self.dataset(job)?, job.solver()?, task.now)?;
+        let own = (task.part..households.members.len()).step_by(task.parts.max(1));
+        Ok(own
+            .flat_map(|household| households.decide(household))
+            .map(|outcome| households.written(outcome))
+            .collect())
     }
 
     fn describe(&mut self, job: &Job) -> Result<DataView> {
@@ -319,7 +398,7 @@ impl Worker {
             Point(task) => run_point(self.backtest(job)?, task.analysis)?,
             Scenarios(task) => look_inside(&self.backtest(job)?, &task.arrival)?,
             Trades(it) => {
-                Orders::decide(&job.study()?, self.dataset(job)?, job.solver()?, it.now)?.into()
+                self.orders(job, it.now)?.into()
             },
             Record(it) => {
                 let (study, solver) = (job.study()?, job.solver()?);
@@ -328,6 +407,8 @@ impl Worker {
             Refresh(task) => AsText(self.refreshed(job, task)?),
             Rewrite(task) => AsText(self.rewritten(job, task)?),
             Review(task) => AsText(self.reviewed(job, task)?),
+            EachAccount(task) => job.each_account(task)?,
+            SomeHouseholds(task) => AsText(self.households(job, task)?),
             Workbook(task) => job.workbook(task)?,
             Save(task) => job.save(task)?,
             Open(_) => AsText(job.open()?),

@@ -109,24 +109,48 @@ impl AccountReport {
         needs_extras!("account");
         let data = AccountData::of(study, dataset, now)?;
         let account = data.open(study)?;
-        let OpenAccount { opened, listings, .. } = &account;
+        let OpenAccount {
+            opened, listings, ..
+        } = &account;
         if !opened.dates.is_dated {
-            return Err(Error::at_key(Code::NeedsDates, "data.files", "the data has no dates", "Give prices with dates"));
+            return Err(Error::at_key(
+                Code::NeedsDates,
+                "data.files",
+                "the data has no dates",
+                "Give prices with dates",
+            ));
         }
         if opened.journal.entries.is_empty() {
-            return Err(Error::at_key(Code::MissingKey, "today.transactions", "the account has no transactions", "Give them, or what you hold"));
+            return Err(Error::at_key(
+                Code::MissingKey,
+                "today.transactions",
+                "the account has no transactions",
+                "Give them, or what you hold",
+            ));
         }
         let (market, book, day) = (&data.market, opened.journal.book(), opened.dates.trade);
         let valuation = Valuation::of(study, &data, &account)?;
         let wealth = valuation.marks[valuation.marks.len() - 1].value.max(1.0);
         let (configs, rules, _) = rules::for_today(study, market, wealth, Solver::default())?;
-        let rule = &rules[account.today.strategy.as_ref().and_then(|name| rules.iter().position(|it| it.name == *name)).unwrap_or(0)];
-        let has_window = |row: usize| !market.has_history() || row >= market.first_full(configs[rule.scenario_config].window);
-        let index_at = |row: usize| has_window(row).then(|| Past::new(market, row, row, &configs).index(rule.scenario_config));
+        let rule = &rules[account
+            .today
+            .strategy
+            .as_ref()
+            .and_then(|name| rules.iter().position(|it| it.name == *name))
+            .unwrap_or(0)];
+        let has_window = |row: usize| {
+            !market.has_history() || row >= market.first_full(configs[rule.scenario_config].window)
+        };
+        let index_at = |row: usize| {
+            has_window(row)
+                .then(|| Past::new(market, row, row, &configs).index(rule.scenario_config))
+        };
         let earlier = &valuation.marks[..valuation.marks.len().saturating_sub(1).max(1)];
         let sampled = earlier.iter().step_by(earlier.len().div_ceil(FORECASTS));
-        let forecasts = sampled.filter_map(|mark| index_at(mark.row)?.tracking_error(&mark.holdings, mark.value));
-        let (holdings, sectors) = positions::weightings(listings, book, index_at(market.dates.len() - 1).as_deref());
+        let forecasts = sampled
+            .filter_map(|mark| index_at(mark.row)?.tracking_error(&mark.holdings, mark.value));
+        let (holdings, sectors) =
+            positions::weightings(listings, book, index_at(market.dates.len() - 1).as_deref());
         let names: Vec<&String> = opened.journal.names().collect();
         let (total_return, benchmark_return) = performance::total_returns(&valuation);
         let marks = || valuation.marks.iter();
@@ -143,14 +167,23 @@ impl AccountReport {
             paid_in: marks().map(|mark| mark.paid_in).collect(),
             total_return,
             benchmark_return,
-            metrics: performance::metrics(&valuation, market, years.iter().map(|year| year.tax).sum(), positions::after_sale(listings, book, day)),
-            expected_tracking_error: crate::base::statistics::mean(Vec::from_iter(forecasts).into_iter()),
+            metrics: performance::metrics(
+                &valuation,
+                market,
+                years.iter().map(|year| year.tax).sum(),
+                positions::after_sale(listings, book, day),
+            ),
+            expected_tracking_error: crate::base::statistics::mean(Vec::from_iter(forecasts)),
             cash: book.cash(),
             holdings,
             sectors,
             tax_lots: positions::lots(listings, book, day),
             is_taxed: book.is_taxed(),
-            sales: book.sales().iter().map(|sale| RealisedSale::of(sale, &names)).collect(),
+            sales: book
+                .sales()
+                .iter()
+                .map(|sale| RealisedSale::of(sale, &names))
+                .collect(),
             years,
             reminders: reminders::of(&account, rule, market),
             transactions: opened.journal.entries.clone(),

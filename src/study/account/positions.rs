@@ -35,9 +35,15 @@ pub struct HeldLot {
 }
 
 /// By asset and by sector, the largest first.
-pub fn weightings(listings: &Listings, book: &Book, index: Option<&IndexModel>) -> (Vec<Weighting>, Vec<Weighting>) {
+pub fn weightings(
+    listings: &Listings,
+    book: &Book,
+    index: Option<&IndexModel>,
+) -> (Vec<Weighting>, Vec<Weighting>) {
     let (market, all) = (listings.market, Vec::from_iter(0..listings.prices.len()));
-    let held = book.valued(&Vec::from_iter(listings.prices.iter().map(|price| price.unwrap_or(1.0))));
+    let held = book.valued(&Vec::from_iter(
+        listings.prices.iter().map(|price| price.unwrap_or(1.0)),
+    ));
     let in_index = index.map(|index| index.weights_of(&all));
     let of = |asset: usize| Weighting {
         name: market.assets[asset].clone(),
@@ -48,11 +54,19 @@ pub fn weightings(listings: &Listings, book: &Book, index: Option<&IndexModel>) 
     };
     let mut assets: Vec<Weighting> = all.iter().copied().map(of).collect();
     let mut sectors = BTreeMap::<&str, Weighting>::new();
-    for (own, sector) in assets.iter().zip(market.labels.of_each("sector", all.len())) {
+    for (own, sector) in assets
+        .iter()
+        .zip(market.labels.of_each("sector", all.len()))
+    {
         let name = sector.unwrap_or("Other");
-        let sum = sectors.entry(name).or_insert_with(|| Weighting { name: name.into(), ..Weighting::default() });
+        let sum = sectors.entry(name).or_insert_with(|| Weighting {
+            name: name.into(),
+            ..Weighting::default()
+        });
         (sum.value, sum.weight) = (sum.value + own.value, sum.weight + own.weight);
-        sum.benchmark = own.benchmark.map(|weight| weight + sum.benchmark.unwrap_or(0.0));
+        sum.benchmark = own
+            .benchmark
+            .map(|weight| weight + sum.benchmark.unwrap_or(0.0));
     }
     let has_sectors = sectors.len() > 1;
     let mut sectors = Vec::from_iter(sectors.into_values().filter(|_| has_sectors));
@@ -78,13 +92,24 @@ pub fn lots(listings: &Listings, book: &Book, day: Day) -> Vec<HeldLot> {
             no_purchase_until: book.banned_until(asset, day),
         }))
     };
-    listings.market.assets.iter().enumerate().flat_map(of_asset).collect()
+    listings
+        .market
+        .assets
+        .iter()
+        .enumerate()
+        .flat_map(of_asset)
+        .collect()
 }
 
 /// The value after selling everything, and paying the tax on that sale.
 pub fn after_sale(listings: &Listings, book: &Book, day: Day) -> f64 {
     let mut gains = ByTerm::default();
-    lots(listings, book, day).iter().for_each(|lot| gains.add(lot.term == HoldingTerm::Long, lot.gain.unwrap_or(0.0)));
-    let (year, prices) = (book.tax_return(day), Vec::from_iter(listings.prices.iter().map(|price| price.unwrap_or(1.0))));
+    lots(listings, book, day)
+        .iter()
+        .for_each(|lot| gains.add(lot.term == HoldingTerm::Long, lot.gain.unwrap_or(0.0)));
+    let (year, prices) = (
+        book.tax_return(day),
+        Vec::from_iter(listings.prices.iter().map(|price| price.unwrap_or(1.0))),
+    );
     book.valued(&prices).wealth() - (year.with_gains(gains, &book.rules()).tax - year.tax)
 }

@@ -52,14 +52,24 @@ impl Pricing<'_> {
     /// The data's, unless the account has traded since.
     fn price(&self, asset: usize, day: Day) -> Option<f64> {
         let quoted = self.quoted(asset, day);
-        let latest = [self.traded[asset], quoted].into_iter().flatten().max_by_key(|it| it.0);
+        let latest = [self.traded[asset], quoted]
+            .into_iter()
+            .flatten()
+            .max_by_key(|it| it.0);
         latest.map(|it| it.1).or(*self.listings.prices.get(asset)?)
     }
 
     fn quoted(&self, asset: usize, day: Day) -> Option<(Day, f64)> {
         let series = (asset < self.listings.prices.len()).then(|| self.listings.series(asset))?;
-        let splits = if series.traded.is_none() { self.later_splits[asset] } else { 1.0 };
-        Some((series.days[series.place_by(day)?], self.listings.close_by(asset, day)? * splits))
+        let splits = if series.traded.is_none() {
+            self.later_splits[asset]
+        } else {
+            1.0
+        };
+        Some((
+            series.days[series.place_by(day)?],
+            self.listings.close_by(asset, day)? * splits,
+        ))
     }
 
     fn holdings(&self, book: &Book, day: Day) -> Vec<f64> {
@@ -75,10 +85,17 @@ impl Pricing<'_> {
 fn benchmark_levels<'a>(study: &Study, data: &'a AccountData) -> Box<dyn Fn(Day) -> f64 + 'a> {
     let market = &data.market;
     let (days, levels): (Vec<Day>, Vec<f64>) = match &study.data.benchmark {
-        Benchmark::Series(name) => data.valued.named(name).map(|series| (series.days.clone(), series.levels())).unwrap_or_default(),
+        Benchmark::Series(name) => data
+            .valued
+            .named(name)
+            .map(|series| (series.days.clone(), series.levels()))
+            .unwrap_or_default(),
         Benchmark::Blend(_) | Benchmark::Members => {
             let grow = |level: &mut f64, row: usize| {
-                *level *= 1.0 + Some(market.returns.outcome(row).benchmark).filter(|it| !it.is_nan()).unwrap_or(0.0);
+                *level *= 1.0
+                    + Some(market.returns.outcome(row).benchmark)
+                        .filter(|it| !it.is_nan())
+                        .unwrap_or(0.0);
                 Some((market.day(row), *level))
             };
             (0..market.dates.len()).scan(1.0, grow).unzip()
@@ -102,40 +119,72 @@ struct Walk<'a> {
 impl Walk<'_> {
     /// Posts an entry, and returns the money that it brings from outside.
     fn post(&mut self, entry: &TransactionFile, day: Day, value: f64) -> Result<f64> {
-        let (transaction, sales) = (self.journal.transaction(entry)?, self.journal.book().sales().len());
+        let (transaction, sales) = (
+            self.journal.transaction(entry)?,
+            self.journal.book().sales().len(),
+        );
         self.journal.post(entry.clone())?;
         let pricing = &mut self.pricing;
         Ok(match transaction {
             Transaction::Buy(fill) | Transaction::Sell(fill, _) => {
                 let quoted = pricing.quoted(fill.asset, day);
-                self.premiums.extend(quoted.filter(|it| it.0 == day).map(|it| fill.price / it.1 - 1.0));
+                self.premiums.extend(
+                    quoted
+                        .filter(|it| it.0 == day)
+                        .map(|it| fill.price / it.1 - 1.0),
+                );
                 self.unpriced.extend(quoted.is_none().then_some(fill.asset));
                 pricing.traded[fill.asset] = Some((day, fill.price));
-                (self.traded, self.costs) = (self.traded + fill.shares * fill.price, self.costs + fill.fee);
-                let known: f64 = self.journal.book().sales()[sales..].iter().map(|sale| sale.shares).sum();
-                self.sold_without_cost.extend(entry.asset.clone().filter(|_| entry.kind == Kind::Sell && known < fill.shares * (1.0 - 1e-9)));
+                (self.traded, self.costs) = (
+                    self.traded + fill.shares * fill.price,
+                    self.costs + fill.fee,
+                );
+                let known: f64 = self.journal.book().sales()[sales..]
+                    .iter()
+                    .map(|sale| sale.shares)
+                    .sum();
+                self.sold_without_cost.extend(
+                    entry
+                        .asset
+                        .clone()
+                        .filter(|_| entry.kind == Kind::Sell && known < fill.shares * (1.0 - 1e-9)),
+                );
                 0.0
             }
             Transaction::Split { asset, ratio } => {
                 pricing.later_splits[asset] /= ratio;
-                pricing.traded[asset].iter_mut().for_each(|it| it.1 /= ratio);
+                pricing.traded[asset]
+                    .iter_mut()
+                    .for_each(|it| it.1 /= ratio);
                 0.0
             }
             Transaction::Exchange { asset, into, ratio } => {
-                pricing.traded[into] = pricing.traded[into].or(pricing.price(asset, day).map(|price| (Day(0), price / ratio)));
+                pricing.traded[into] = pricing.traded[into].or(pricing
+                    .price(asset, day)
+                    .map(|price| (Day(0), price / ratio)));
                 0.0
             }
             Transaction::TransferIn { asset, lot } => {
                 // Where nothing else prices it, it is worth what it cost.
-                pricing.traded[asset] = pricing.traded[asset].or(pricing.price(asset, day).is_none().then_some((Day(0), lot.cost)));
+                pricing.traded[asset] = pricing.traded[asset].or(pricing
+                    .price(asset, day)
+                    .is_none()
+                    .then_some((Day(0), lot.cost)));
                 lot.shares * pricing.price(asset, day).unwrap_or(0.0)
             }
-            Transaction::TransferOut { asset, shares } => -shares * pricing.price(asset, day).unwrap_or(0.0),
+            Transaction::TransferOut { asset, shares } => {
+                -shares * pricing.price(asset, day).unwrap_or(0.0)
+            }
             // As in a backtest, tax is no part of the return.
             Transaction::TaxPaid(amount) => -amount,
             Transaction::Cash(amount) => match entry.kind {
                 Kind::Fee => 0.0,
-                Kind::Correction if entry.source == Some(EntrySource::Statement) && amount.abs() < SMALL_CORRECTION * value => 0.0,
+                Kind::Correction
+                    if entry.source == Some(EntrySource::Statement)
+                        && amount.abs() < SMALL_CORRECTION * value =>
+                {
+                    0.0
+                }
                 _ => amount,
             },
             _ => 0.0,
@@ -149,26 +198,62 @@ impl Valuation {
         let mut entries = Vec::new();
         for entry in &whole.entries {
             // A dividend of the data may be written after a later day's orders.
-            entries.push((entry.day()?.max(entries.last().map_or(Day(0), |it: &(Day, _)| it.0)), entry));
+            entries.push((
+                entry
+                    .day()?
+                    .max(entries.last().map_or(Day(0), |it: &(Day, _)| it.0)),
+                entry,
+            ));
         }
         let data_days = Vec::from_iter((0..market.dates.len()).map(|row| market.day(row)));
         let start = entries[0].0.max(data_days[0]);
-        let dates = BTreeSet::from_iter(data_days.iter().copied().filter(|day| *day > start).chain([start]));
+        let dates = BTreeSet::from_iter(
+            data_days
+                .iter()
+                .copied()
+                .filter(|day| *day > start)
+                .chain([start]),
+        );
         let end = dates.last().copied().unwrap_or(start);
         let (assets, level) = (whole.names().count(), benchmark_levels(study, data));
-        let pricing = Pricing { listings: &account.listings, traded: vec![None; assets], later_splits: later_splits(whole)? };
-        let mut walk = Walk { journal: whole.emptied(), pricing, traded: 0.0, costs: 0.0, premiums: Vec::new(), unpriced: BTreeSet::new(), sold_without_cost: BTreeSet::new() };
-        let stops = BTreeSet::from_iter(entries.iter().map(|it| it.0.clamp(start, end)).chain(dates.iter().copied()));
+        let pricing = Pricing {
+            listings: &account.listings,
+            traded: vec![None; assets],
+            later_splits: later_splits(whole)?,
+        };
+        let mut walk = Walk {
+            journal: whole.emptied(),
+            pricing,
+            traded: 0.0,
+            costs: 0.0,
+            premiums: Vec::new(),
+            unpriced: BTreeSet::new(),
+            sold_without_cost: BTreeSet::new(),
+        };
+        let stops = BTreeSet::from_iter(
+            entries
+                .iter()
+                .map(|it| it.0.clamp(start, end))
+                .chain(dates.iter().copied()),
+        );
         let (mut valuation, mut entries) = (Self::default(), entries.into_iter().peekable());
-        let (mut invested, mut loan, mut growth, mut units, mut paid_in) = (0.0, 0.0, 1.0, 0.0, 0.0);
+        let (mut invested, mut loan, mut growth, mut units, mut paid_in) =
+            (0.0, 0.0, 1.0, 0.0, 0.0);
         for day in stops {
             let (mut flow, mut tax, mut is_older) = (0.0, 0.0, false);
             while let Some((own_day, entry)) = entries.next_if(|it| it.0 <= day) {
                 let amount = walk.post(entry, own_day, invested)?;
-                *(if matches!(entry.kind, Kind::Tax | Kind::TaxRefund) { &mut tax } else { &mut flow }) += amount;
+                *(if matches!(entry.kind, Kind::Tax | Kind::TaxRefund) {
+                    &mut tax
+                } else {
+                    &mut flow
+                }) += amount;
                 is_older |= own_day < start;
             }
-            let (mut holdings, cash) = (walk.pricing.holdings(walk.journal.book(), day), walk.journal.book().cash());
+            let (mut holdings, cash) = (
+                walk.pricing.holdings(walk.journal.book(), day),
+                walk.journal.book().cash(),
+            );
             let value = cash + holdings.iter().sum::<f64>();
             if is_older {
                 (flow, tax) = (value, 0.0);
@@ -201,7 +286,12 @@ impl Valuation {
         }
         let later = entries.len();
         entries.try_for_each(|(day, entry)| walk.post(entry, day, invested).map(drop))?;
-        valuation.notes = notes(&walk, data, [whole.entries[0].day()?, start, end], (dates.len(), later));
+        valuation.notes = notes(
+            &walk,
+            data,
+            [whole.entries[0].day()?, start, end],
+            (dates.len(), later),
+        );
         valuation.sold_without_cost = walk.sold_without_cost;
         Ok(valuation)
     }
@@ -209,7 +299,10 @@ impl Valuation {
 
 fn later_splits(whole: &Journal) -> Result<Vec<f64>> {
     let (mut journal, mut products) = (whole.emptied(), vec![1.0; whole.names().count()]);
-    let last_split = whole.entries.iter().rposition(|entry| entry.kind == Kind::Split);
+    let last_split = whole
+        .entries
+        .iter()
+        .rposition(|entry| entry.kind == Kind::Split);
     for entry in &whole.entries[..last_split.map_or(0, |last| last + 1)] {
         if let Transaction::Split { asset, ratio } = journal.transaction(entry)? {
             products[asset] *= ratio;
@@ -219,10 +312,20 @@ fn later_splits(whole: &Journal) -> Result<Vec<f64>> {
     Ok(products)
 }
 
-fn notes(walk: &Walk, data: &AccountData, [first, start, end]: [Day; 3], (dates, later): (usize, usize)) -> Vec<Note> {
-    let names = walk.journal.names().enumerate().filter(|it| walk.unpriced.contains(&it.0));
+fn notes(
+    walk: &Walk,
+    data: &AccountData,
+    [first, start, end]: [Day; 3],
+    (dates, later): (usize, usize),
+) -> Vec<Note> {
+    let names = walk
+        .journal
+        .names()
+        .enumerate()
+        .filter(|it| walk.unpriced.contains(&it.0));
     let unpriced = Vec::from_iter(names.map(|it| it.1));
-    let is_adjusted = walk.premiums.len() >= 5 && mean(walk.premiums.iter().copied()).is_some_and(|it| it > ADJUSTED);
+    let is_adjusted = walk.premiums.len() >= 5
+        && mean(walk.premiums.iter().copied()).is_some_and(|it| it > ADJUSTED);
     let notes = [
         (!data.market.has_history() || dates < 12).then(|| note!(FewDates, "There are prices on {} only, so the figures are those of these dates.", counted(dates, "date"))),
         (first < start).then(|| note!(FewDates, "The account begins on {first} and the prices on {start}, so its returns count from then.")),

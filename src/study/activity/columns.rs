@@ -5,9 +5,34 @@ use crate::portfolio::ExportSettings;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Heading {
-    Date, Time, Type, Side, Asset, Identifier, Name, Description, Shares, Price, Amount, GrossAmount,
-    Fee, Tax, Currency, PriceCurrency, TaxCurrency, RateToBase, RateFromBase,
-    Account, AccountName, Class, Level, Order, Ratio, Into, CostShare, Acquired,
+    Date,
+    Time,
+    Type,
+    Side,
+    Asset,
+    Identifier,
+    Name,
+    Description,
+    Shares,
+    Price,
+    Amount,
+    GrossAmount,
+    Fee,
+    Tax,
+    Currency,
+    PriceCurrency,
+    TaxCurrency,
+    RateToBase,
+    RateFromBase,
+    Account,
+    AccountName,
+    Class,
+    Level,
+    Order,
+    Ratio,
+    Into,
+    CostShare,
+    Acquired,
 }
 
 /// Each with the name under which a user may give it, and its headings, the best first.
@@ -58,8 +83,17 @@ const HEADINGS: [(Heading, &str, &str); 28] = [
 ];
 
 /// A table with one of these lists what is held.
-const OF_POSITIONS: [&str; 9] =
-    ["marketvalue", "mktval", "currentvalue", "currentprice", "positionvalue", "lastprice", "markprice", "close", "weight"];
+const OF_POSITIONS: [&str; 9] = [
+    "marketvalue",
+    "mktval",
+    "currentvalue",
+    "currentprice",
+    "positionvalue",
+    "lastprice",
+    "markprice",
+    "close",
+    "weight",
+];
 
 #[derive(Clone, Debug)]
 pub struct HistoryColumns {
@@ -71,12 +105,25 @@ pub struct HistoryColumns {
 
 /// Refuses a column of the user's that is none.
 pub fn check_names(settings: &ExportSettings) -> Result<()> {
-    let known: Vec<&str> = HEADINGS.iter().map(|it| it.1).filter(|it| !it.is_empty()).collect();
-    match settings.columns.keys().find(|name| !known.contains(&&name[..])) {
+    let known: Vec<&str> = HEADINGS
+        .iter()
+        .map(|it| it.1)
+        .filter(|it| !it.is_empty())
+        .collect();
+    match settings
+        .columns
+        .keys()
+        .find(|name| !known.contains(&&name[..]))
+    {
         None => Ok(()),
         Some(name) => {
             let cause = format!("\"{name:.40}\" is not a column of a history");
-            Err(Error::at_key(Code::UnknownKey, "today.export.columns", cause, format!("Use {}", listing(&known))))
+            Err(Error::at_key(
+                Code::UnknownKey,
+                "today.export.columns",
+                cause,
+                format!("Use {}", listing(&known)),
+            ))
         }
     }
 }
@@ -84,7 +131,10 @@ pub fn check_names(settings: &ExportSettings) -> Result<()> {
 impl HistoryColumns {
     pub fn of(headings: &[String], settings: &ExportSettings) -> Self {
         let keys: Vec<String> = headings.iter().map(|it| plain(visible(it))).collect();
-        let bare: Vec<String> = headings.iter().map(|it| plain(without_unit(visible(it)))).collect();
+        let bare: Vec<String> = headings
+            .iter()
+            .map(|it| plain(without_unit(visible(it))))
+            .collect();
         let place = |word: &str| {
             // "Currency (Result)" is not the currency.
             let without_unit = || bare.iter().position(|it| it == word && word != "currency");
@@ -93,9 +143,15 @@ impl HistoryColumns {
         let places = HEADINGS.iter().map(|(_, name, words)| {
             let given = settings.columns.get(*name).map(|heading| plain(heading));
             let given = given.and_then(|heading| keys.iter().position(|it| *it == heading));
-            given.map_or_else(|| words.split(' ').filter_map(place).collect(), |column| vec![column])
+            given.map_or_else(
+                || words.split(' ').filter_map(place).collect(),
+                |column| vec![column],
+            )
         });
-        Self { places: places.collect(), keys }
+        Self {
+            places: places.collect(),
+            keys,
+        }
     }
 
     pub fn all(&self, heading: Heading) -> &[usize] {
@@ -111,14 +167,27 @@ impl HistoryColumns {
     }
 
     pub fn has_sizes(&self) -> bool {
-        [Heading::Shares, Heading::Amount, Heading::GrossAmount].into_iter().any(|it| self.has(it))
+        [Heading::Shares, Heading::Amount, Heading::GrossAmount]
+            .into_iter()
+            .any(|it| self.has(it))
     }
 
     /// Whether they say what happened, and not only what is held or what it cost.
     pub fn are_of_a_history(&self) -> bool {
-        let has_sentences = self.has(Heading::Description) && self.has(Heading::Amount) && !self.has(Heading::Shares);
-        let has_signed_trades = self.has(Heading::Shares) && (self.has(Heading::Order) || self.has(Heading::GrossAmount) || self.has_key("direction"));
-        let has_types = self.has(Heading::Type) || self.has(Heading::Side) || has_sentences || has_signed_trades;
-        self.has(Heading::Date) && self.has_sizes() && has_types && !OF_POSITIONS.iter().any(|it| self.has_key(it))
+        let has_sentences = self.has(Heading::Description)
+            && self.has(Heading::Amount)
+            && !self.has(Heading::Shares);
+        let has_signed_trades = self.has(Heading::Shares)
+            && (self.has(Heading::Order)
+                || self.has(Heading::GrossAmount)
+                || self.has_key("direction"));
+        let has_types = self.has(Heading::Type)
+            || self.has(Heading::Side)
+            || has_sentences
+            || has_signed_trades;
+        self.has(Heading::Date)
+            && self.has_sizes()
+            && has_types
+            && !OF_POSITIONS.iter().any(|it| self.has_key(it))
     }
 }

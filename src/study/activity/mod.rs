@@ -42,7 +42,11 @@ fn sheets(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
     if markup::is_markup(bytes) {
         return markup::sheets(name, &read_text(name, bytes)?);
     }
-    Ok(read_sheets(name, bytes)?.0.into_iter().map(|sheet| sheet.1).collect())
+    Ok(read_sheets(name, bytes)?
+        .0
+        .into_iter()
+        .map(|sheet| sheet.1)
+        .collect())
 }
 
 /// Whether a file has a table of transactions under headings that are known.
@@ -54,24 +58,45 @@ pub fn is_activity(name: &str, bytes: &[u8]) -> bool {
 pub fn read_activity(name: &str, bytes: &[u8], settings: &ExportSettings) -> Result<Activity> {
     columns::check_names(settings)?;
     let sheets = sheets(name, bytes)?;
-    let found: Vec<_> = sheets.iter().flat_map(|sheet| tables::find(sheet, settings)).collect();
+    let found: Vec<_> = sheets
+        .iter()
+        .flat_map(|sheet| tables::find(sheet, settings))
+        .collect();
     if found.is_empty() {
         return Err(tables::ask_for_columns(name, &sheets, settings));
     }
     let mut movements = rows::read(name, &sheets, &found, settings)?;
     keep_one_account(name, &mut movements, settings)?;
     if movements.is_empty() {
-        return Err(Error::input(Code::NoValues, name, "it lists no transaction", "Export a period in which something happened"));
+        return Err(Error::input(
+            Code::NoValues,
+            name,
+            "it lists no transaction",
+            "Export a period in which something happened",
+        ));
     }
     words::check_known(name, &movements)?;
     movements.sort_by_number(|row| f64::from(row.day.0) + f64::from(row.seconds) / 86_400.0);
     let currency = currencies::settle(name, &sheets, &mut movements, settings)?;
     let written = entries::write(name, movements)?;
-    Ok(Activity { version: VERSION, currency, notes: written.notes(), shares: written.shares(), transactions: written.entries })
+    Ok(Activity {
+        version: VERSION,
+        currency,
+        notes: written.notes(),
+        shares: written.shares(),
+        transactions: written.entries,
+    })
 }
 
-fn keep_one_account(name: &str, movements: &mut Vec<Movement>, settings: &ExportSettings) -> Result<()> {
-    let named = movements.iter().map(|row| &row.account[..]).filter(|it| !it.is_empty());
+fn keep_one_account(
+    name: &str,
+    movements: &mut Vec<Movement>,
+    settings: &ExportSettings,
+) -> Result<()> {
+    let named = movements
+        .iter()
+        .map(|row| &row.account[..])
+        .filter(|it| !it.is_empty());
     let accounts = Vec::from_iter(std::collections::BTreeSet::from_iter(named));
     if let Some(place) = chosen_account(name, &accounts, settings)? {
         let wanted = accounts[place].to_string();

@@ -1,7 +1,7 @@
 //! One row of a broker's history, as it is read.
-use crate::study::format::transactions::{TransactionFile, TransactionKind};
 use crate::base::Day;
 use crate::portfolio::RowType;
+use crate::study::format::transactions::{TransactionFile, TransactionKind};
 
 /// Numbers have the file's own signs, and are 0 where it has none.
 #[derive(Clone, Debug)]
@@ -48,23 +48,36 @@ impl Movement {
     /// A transaction with its date and its asset.
     pub fn begun(&self, kind: TransactionKind) -> TransactionFile {
         let asset = Some(self.asset.clone()).filter(|it| !it.is_empty());
-        TransactionFile { date: self.day.into(), kind, asset, ..TransactionFile::default() }
+        TransactionFile {
+            date: self.day.into(),
+            kind,
+            asset,
+            ..TransactionFile::default()
+        }
     }
 
     /// The same with its currency, if the file gives no rate for that.
     pub fn with_money(&self, kind: TransactionKind) -> TransactionFile {
-        TransactionFile { currency: self.currency.clone().filter(|_| self.rate.is_none()), ..self.begun(kind) }
+        TransactionFile {
+            currency: self.currency.clone().filter(|_| self.rate.is_none()),
+            ..self.begun(kind)
+        }
     }
 
     /// What it does to the cash, going by its signs.
     pub fn cash(&self) -> f64 {
-        if self.is_gross { self.amount - self.fee - self.tax } else { self.amount }
+        if self.is_gross {
+            self.amount - self.fee - self.tax
+        } else {
+            self.amount
+        }
     }
 
     /// The fund in which a broker keeps the cash has shares of 1, and counts as cash.
     pub fn is_in_money_fund(&self) -> bool {
         let symbol = self.asset.trim_end_matches('*');
-        let is_at_par = self.price == 1.0 || self.price == 0.0 && self.shares.abs() == self.amount.abs();
+        let is_at_par =
+            self.price == 1.0 || self.price == 0.0 && self.shares.abs() == self.amount.abs();
         is_at_par && symbol.len() == 5 && symbol.ends_with("XX")
     }
 }

@@ -5,7 +5,8 @@ use super::tables::{HistoryTable, ask_for_column};
 use super::words::meaning;
 use crate::base::{Code, Day, Error, Result};
 use crate::market::{
-    DateOrder, Decimal, Evidence, Sheet, evidence, is_currency_code, is_missing, plain, read_days, read_number, shown_date_order, visible,
+    DateOrder, Decimal, Evidence, Sheet, evidence, is_currency_code, is_missing, plain, read_days,
+    read_number, shown_date_order, visible,
 };
 use crate::portfolio::{ExportSettings, RowType, ask_about_dates, cell_number, is_derivative};
 use std::collections::BTreeMap;
@@ -15,7 +16,9 @@ const MONTH_FIRST: [&str; 4] = ["rundate", "activitydate", "feescomm", "principa
 const DAY_FIRST: [&str; 5] = ["datum", "valuedate", "fecha", "data", "product"];
 
 /// A row without a date is a sum if it has one of these words.
-const SUMS: [&str; 7] = ["total", "gesamt", "summe", "totaal", "balance", "cost", "saldo"];
+const SUMS: [&str; 7] = [
+    "total", "gesamt", "summe", "totaal", "balance", "cost", "saldo",
+];
 
 #[derive(Clone, Copy)]
 struct HistoryRow<'a> {
@@ -26,24 +29,47 @@ struct HistoryRow<'a> {
     mark: Decimal,
 }
 
-pub fn read(file: &str, sheets: &[Sheet], tables: &[HistoryTable], settings: &ExportSettings) -> Result<Vec<Movement>> {
+pub fn read(
+    file: &str,
+    sheets: &[Sheet],
+    tables: &[HistoryTable],
+    settings: &ExportSettings,
+) -> Result<Vec<Movement>> {
     let (order, mark) = (date_order(sheets, tables, settings), decimal_mark(tables));
     let (mut all, mut meanings) = (Vec::new(), BTreeMap::new());
-    let has_table_of_shares = tables.iter().any(|table| table.columns.has(Heading::Shares));
+    let has_table_of_shares = tables
+        .iter()
+        .any(|table| table.columns.has(Heading::Shares));
     for table in tables {
-        let rows = table.rows.iter().map(|(line, cells)| HistoryRow { file, table, line: *line, cells, mark });
-        let (dated, others): (Vec<HistoryRow>, Vec<HistoryRow>) = rows.partition(HistoryRow::is_dated);
+        let rows = table.rows.iter().map(|(line, cells)| HistoryRow {
+            file,
+            table,
+            line: *line,
+            cells,
+            mark,
+        });
+        let (dated, others): (Vec<HistoryRow>, Vec<HistoryRow>) =
+            rows.partition(HistoryRow::is_dated);
         others.iter().try_for_each(HistoryRow::check_harmless)?;
         if dated.is_empty() {
             continue;
         }
         let dates: Vec<(usize, &str)> = dated.iter().map(|row| (row.line, row.date())).collect();
         let days = read_days(file, &dates, order).map_err(|error| ask_about_dates(file, error))?;
-        let mut meaning_of = |word: &str| *meanings.entry(word.to_string()).or_insert_with(|| meaning(word, settings));
-        let movements = dated.iter().zip(days).map(|(row, day)| row.movement(day, order, &mut meaning_of));
+        let mut meaning_of = |word: &str| {
+            *meanings
+                .entry(word.to_string())
+                .or_insert_with(|| meaning(word, settings))
+        };
+        let movements = dated
+            .iter()
+            .zip(days)
+            .map(|(row, day)| row.movement(day, order, &mut meaning_of));
         let mut movements: Vec<Movement> = movements.collect::<Result<_>>()?;
         let has_signs = movements.iter().any(|row| row.amount < 0.0);
-        movements.iter_mut().for_each(|row| row.has_signs = has_signs);
+        movements
+            .iter_mut()
+            .for_each(|row| row.has_signs = has_signs);
         // Most brokers put the latest first, within a day too.
         if movements.first().map(|it| it.day) > movements.last().map(|it| it.day) {
             movements.reverse();
@@ -57,28 +83,60 @@ pub fn read(file: &str, sheets: &[Sheet], tables: &[HistoryTable], settings: &Ex
     Ok(all)
 }
 
-fn date_order(sheets: &[Sheet], tables: &[HistoryTable], settings: &ExportSettings) -> Option<DateOrder> {
-    let has = |keys: &[&str]| tables.iter().any(|table| keys.iter().any(|key| table.columns.has_key(key)));
-    let short_cells = sheets.iter().flatten().flat_map(|line| &line.1).filter(|cell| cell.len() < 120);
-    let shown = short_cells.filter(|cell| cell.contains('/')).find_map(|cell| shown_date_order(cell));
-    let usual = [(has(&MONTH_FIRST), DateOrder::MonthFirst), (has(&DAY_FIRST), DateOrder::DayFirst)];
-    settings.dates.or(shown).or(usual.into_iter().find(|it| it.0).map(|it| it.1))
+fn date_order(
+    sheets: &[Sheet],
+    tables: &[HistoryTable],
+    settings: &ExportSettings,
+) -> Option<DateOrder> {
+    let has = |keys: &[&str]| {
+        tables
+            .iter()
+            .any(|table| keys.iter().any(|key| table.columns.has_key(key)))
+    };
+    let short_cells = sheets
+        .iter()
+        .flatten()
+        .flat_map(|line| &line.1)
+        .filter(|cell| cell.len() < 120);
+    let shown = short_cells
+        .filter(|cell| cell.contains('/'))
+        .find_map(|cell| shown_date_order(cell));
+    let usual = [
+        (has(&MONTH_FIRST), DateOrder::MonthFirst),
+        (has(&DAY_FIRST), DateOrder::DayFirst),
+    ];
+    settings
+        .dates
+        .or(shown)
+        .or(usual.into_iter().find(|it| it.0).map(|it| it.1))
 }
 
 /// For the numbers that can be read in two ways: the mark that most others show.
 fn decimal_mark(tables: &[HistoryTable]) -> Decimal {
-    let cells = tables.iter().flat_map(|table| table.rows.iter().take(2000)).flat_map(|row| &row.1);
+    let cells = tables
+        .iter()
+        .flat_map(|table| table.rows.iter().take(2000))
+        .flat_map(|row| &row.1);
     let vote = |cell: &String| match evidence(cell) {
         Evidence::Shows(Decimal::Comma) => 1,
         Evidence::Shows(Decimal::Point) => -1,
         _ => 0,
     };
-    if cells.map(vote).sum::<i32>() > 0 { Decimal::Comma } else { Decimal::Point }
+    if cells.map(vote).sum::<i32>() > 0 {
+        Decimal::Comma
+    } else {
+        Decimal::Point
+    }
 }
 
 /// The text in the last brackets, up to a comma, if that could be a ticker.
 fn ticker_in_brackets(text: &str) -> Option<&str> {
-    let inner = text.strip_suffix(')')?.rsplit_once('(')?.1.split(',').next()?;
+    let inner = text
+        .strip_suffix(')')?
+        .rsplit_once('(')?
+        .1
+        .split(',')
+        .next()?;
     Some(inner).filter(|it| is_ticker(it))
 }
 
@@ -99,30 +157,59 @@ impl<'a> HistoryRow<'a> {
 
     /// The first of a heading's columns that is filled.
     fn text(&self, heading: Heading) -> &'a str {
-        let mut cells = self.table.columns.all(heading).iter().map(|&column| visible(self.at(column)));
-        cells.find(|cell| !cell.is_empty() && !["-", "--", "No Description"].contains(cell)).unwrap_or_default()
+        let mut cells = self
+            .table
+            .columns
+            .all(heading)
+            .iter()
+            .map(|&column| visible(self.at(column)));
+        cells
+            .find(|cell| !cell.is_empty() && !["-", "--", "No Description"].contains(cell))
+            .unwrap_or_default()
     }
 
     /// DEGIRO gives an amount and its currency two columns, of which only the first has a heading.
     fn with_currency(&self, column: usize) -> (&'a str, Option<&'a str>) {
-        let has_second = self.table.columns.keys.get(column + 1).is_some_and(String::is_empty);
-        match [self.at(column), if has_second { self.at(column + 1) } else { "" }] {
-            [currency, amount] | [amount, currency] if has_second && is_currency_code(currency) => (amount, Some(currency)),
+        let has_second = self
+            .table
+            .columns
+            .keys
+            .get(column + 1)
+            .is_some_and(String::is_empty);
+        match [
+            self.at(column),
+            if has_second { self.at(column + 1) } else { "" },
+        ] {
+            [currency, amount] | [amount, currency] if has_second && is_currency_code(currency) => {
+                (amount, Some(currency))
+            }
             [amount, _] => (amount, None),
         }
     }
 
     fn read(&self, cell: &str) -> Result<f64> {
-        let other = if self.mark == Decimal::Point { Decimal::Comma } else { Decimal::Point };
+        let other = if self.mark == Decimal::Point {
+            Decimal::Comma
+        } else {
+            Decimal::Point
+        };
         match read_number(cell, self.mark).or_else(|| read_number(cell, other)) {
             Some((number, false)) => Ok(number),
             None if is_missing(cell) => Ok(0.0),
-            _ => Err(self.error(Code::NotAnAmount, format!("\"{:.40}\" is not a number", visible(cell)), "Correct it")),
+            _ => Err(self.error(
+                Code::NotAnAmount,
+                format!("\"{:.40}\" is not a number", visible(cell)),
+                "Correct it",
+            )),
         }
     }
 
     fn cell(&self, heading: Heading) -> (&'a str, Option<&'a str>) {
-        self.table.columns.all(heading).first().map_or(("", None), |&column| self.with_currency(column))
+        self.table
+            .columns
+            .all(heading)
+            .first()
+            .map_or(("", None), |&column| self.with_currency(column))
     }
 
     fn number(&self, heading: Heading) -> Result<f64> {
@@ -130,30 +217,53 @@ impl<'a> HistoryRow<'a> {
     }
 
     fn error(&self, code: Code, cause: String, remedy: &str) -> Error {
-        Error::input(code, format!("{}, line {}", self.file, self.line), cause, remedy)
+        Error::input(
+            code,
+            format!("{}, line {}", self.file, self.line),
+            cause,
+            remedy,
+        )
     }
 
     /// The day on which it took effect, without a time.
     fn date(&self) -> &'a str {
-        let mut cells = self.table.columns.all(Heading::Date).iter().map(|&column| self.at(column));
+        let mut cells = self
+            .table
+            .columns
+            .all(Heading::Date)
+            .iter()
+            .map(|&column| self.at(column));
         let cell = cells.find(|cell| !cell.is_empty()).unwrap_or_default();
         let cell = cell.rsplit(" as of ").next().unwrap_or(cell);
         let before_time = cell.rsplit_once(',').filter(|parts| parts.1.contains(':'));
-        cell.split_once(';').or(before_time).map_or(cell, |parts| parts.0)
+        cell.split_once(';')
+            .or(before_time)
+            .map_or(cell, |parts| parts.0)
     }
 
     fn is_dated(&self) -> bool {
         let date = visible(self.date());
-        date.len() < 40 && date.chars().filter(char::is_ascii_digit).count() >= 4 && self.cells.len() > 2
+        date.len() < 40
+            && date.chars().filter(char::is_ascii_digit).count() >= 4
+            && self.cells.len() > 2
     }
 
     /// Refuses a row that has an amount and no date, unless it is a sum.
     fn check_harmless(&self) -> Result<()> {
         let sizes = [Heading::Shares, Heading::Amount, Heading::GrossAmount];
-        let has_amount = sizes.into_iter().any(|it| cell_number(self.cell(it).0).is_some_and(|number| number != 0.0));
-        let is_a_sum = self.cells.iter().any(|cell| SUMS.iter().any(|word| cell.split(' ').count() < 7 && plain(cell).contains(word)));
+        let has_amount = sizes
+            .into_iter()
+            .any(|it| cell_number(self.cell(it).0).is_some_and(|number| number != 0.0));
+        let is_a_sum = self.cells.iter().any(|cell| {
+            SUMS.iter()
+                .any(|word| cell.split(' ').count() < 7 && plain(cell).contains(word))
+        });
         if has_amount && !is_a_sum {
-            return Err(self.error(Code::BadDate, "this row has an amount and no date".into(), "Give its date, or remove it"));
+            return Err(self.error(
+                Code::BadDate,
+                "this row has an amount and no date".into(),
+                "Give its date, or remove it",
+            ));
         }
         Ok(())
     }
@@ -161,18 +271,41 @@ impl<'a> HistoryRow<'a> {
     /// For a time of day on a clock of 24 hours.
     fn seconds(&self) -> u32 {
         let read = |&column: &usize| {
-            let (before, after) = Some(self.at(column)).filter(|it| !it.contains(['M', 'm']))?.split_once(':')?;
-            let hour: u32 = before.rsplit(|it: char| !it.is_ascii_digit()).next()?.parse().ok().filter(|it| *it < 24)?;
-            let part = |place: usize| after.split(':').nth(place)?.get(..2)?.parse::<u32>().ok().filter(|it| *it < 60);
+            let (before, after) = Some(self.at(column))
+                .filter(|it| !it.contains(['M', 'm']))?
+                .split_once(':')?;
+            let hour: u32 = before
+                .rsplit(|it: char| !it.is_ascii_digit())
+                .next()?
+                .parse()
+                .ok()
+                .filter(|it| *it < 24)?;
+            let part = |place: usize| {
+                after
+                    .split(':')
+                    .nth(place)?
+                    .get(..2)?
+                    .parse::<u32>()
+                    .ok()
+                    .filter(|it| *it < 60)
+            };
             Some(3600 * hour + 60 * part(0)? + part(1).unwrap_or(0))
         };
-        self.table.columns.all(Heading::Time).iter().find_map(read).unwrap_or(0)
+        self.table
+            .columns
+            .all(Heading::Time)
+            .iter()
+            .find_map(read)
+            .unwrap_or(0)
     }
 
     fn asset(&self, kind: Option<RowType>) -> &'a str {
         let (description, name) = (self.text(Heading::Description), self.text(Heading::Name));
-        let received = ticker_in_brackets(description).filter(|_| self.table.kind == Some(RowType::Split));
-        let of_dividend = description.strip_prefix("DIV: ").and_then(|rest| rest.split(['.', ' ']).next());
+        let received =
+            ticker_in_brackets(description).filter(|_| self.table.kind == Some(RowType::Split));
+        let of_dividend = description
+            .strip_prefix("DIV: ")
+            .and_then(|rest| rest.split(['.', ' ']).next());
         let is_income = matches!(kind, Some(RowType::Dividend | RowType::Tax));
         let candidates = [
             Some(self.text(Heading::Asset)),
@@ -185,27 +318,62 @@ impl<'a> HistoryRow<'a> {
             ticker_in_brackets(description),
             Some(description).filter(|_| is_income),
         ];
-        candidates.into_iter().flatten().find(|it| !it.is_empty()).unwrap_or_default()
+        candidates
+            .into_iter()
+            .flatten()
+            .find(|it| !it.is_empty())
+            .unwrap_or_default()
     }
 
     /// The broker's word for its type, and what that means.
-    fn kind(&self, shares: f64, meaning: &mut dyn FnMut(&str) -> Option<RowType>) -> (&'a str, Option<RowType>) {
+    fn kind(
+        &self,
+        shares: f64,
+        meaning: &mut dyn FnMut(&str) -> Option<RowType>,
+    ) -> (&'a str, Option<RowType>) {
         let (columns, description) = (&self.table.columns, self.text(Heading::Description));
-        let own_type = columns.all(Heading::Type).first().map_or("", |&column| visible(self.at(column)));
-        let word = [self.text(Heading::Side), own_type].into_iter().find(|it| !it.is_empty());
+        let own_type = columns
+            .all(Heading::Type)
+            .first()
+            .map_or("", |&column| visible(self.at(column)));
+        let word = [self.text(Heading::Side), own_type]
+            .into_iter()
+            .find(|it| !it.is_empty());
         let (class, symbol) = (self.text(Heading::Class), self.text(Heading::Asset));
-        let is_flex_action = columns.has_key("actionid") && columns.has(Heading::GrossAmount) && !columns.has(Heading::Price);
+        let is_flex_action = columns.has_key("actionid")
+            && columns.has(Heading::GrossAmount)
+            && !columns.has(Heading::Price);
         let section = self.table.kind.or(is_flex_action.then_some(RowType::Split));
-        let is_pair = symbol.is_empty() && columns.has_key("ibcommission") && self.text(Heading::Identifier).is_empty();
+        let is_pair = symbol.is_empty()
+            && columns.has_key("ibcommission")
+            && self.text(Heading::Identifier).is_empty();
         let kind = match (section, word) {
             _ if is_derivative(symbol, description, class) => Some(RowType::Option),
-            _ if shares != 0.0 && (is_pair || ["forex", "devisen"].contains(&&plain(class)[..]) || class == "CASH") => Some(RowType::Exchange),
-            (Some(RowType::Split), _) if plain(description).contains("spinoff") => Some(RowType::SpinOff),
+            _ if shares != 0.0
+                && (is_pair
+                    || ["forex", "devisen"].contains(&&plain(class)[..])
+                    || class == "CASH") =>
+            {
+                Some(RowType::Exchange)
+            }
+            (Some(RowType::Split), _) if plain(description).contains("spinoff") => {
+                Some(RowType::SpinOff)
+            }
             (Some(kind), _) => Some(kind),
             // Fidelity's DISTRIBUTION is a split, and another broker's a dividend.
-            (None, Some(word)) if word.starts_with("DISTRIBUTION") && shares > 0.0 && meaning(word) == Some(RowType::Dividend) => Some(RowType::Split),
+            (None, Some(word))
+                if word.starts_with("DISTRIBUTION")
+                    && shares > 0.0
+                    && meaning(word) == Some(RowType::Dividend) =>
+            {
+                Some(RowType::Split)
+            }
             (None, Some(word)) => meaning(word),
-            (None, None) if columns.has(Heading::Shares) && shares != 0.0 && !columns.has_key("type") => Some(RowType::Trade),
+            (None, None)
+                if columns.has(Heading::Shares) && shares != 0.0 && !columns.has_key("type") =>
+            {
+                Some(RowType::Trade)
+            }
             (None, None) => meaning(description),
         };
         (word.unwrap_or(description), kind)
@@ -215,26 +383,46 @@ impl<'a> HistoryRow<'a> {
     /// below zero.
     fn in_sentence(&self, meaning: &mut dyn FnMut(&str) -> Option<RowType>) -> Option<(f64, f64)> {
         let sentence = self.text(Heading::Description);
-        let words: Vec<&str> = sentence.rsplit(':').next()?.split([' ', '@']).filter(|it| !it.is_empty()).collect();
+        let words: Vec<&str> = sentence
+            .rsplit(':')
+            .next()?
+            .split([' ', '@'])
+            .filter(|it| !it.is_empty())
+            .collect();
         let sign = match meaning(words.first()?)? {
             RowType::Buy => 1.0,
             RowType::Sell => -1.0,
             _ => return None,
         };
-        let price = sentence.rsplit_once('@').and_then(|parts| self.read(parts.1.split_whitespace().next()?).ok()).unwrap_or(0.0);
+        let price = sentence
+            .rsplit_once('@')
+            .and_then(|parts| self.read(parts.1.split_whitespace().next()?).ok())
+            .unwrap_or(0.0);
         // A count with one mark is whole more often than not, unless the amount says otherwise.
-        let counts = [Decimal::Point, Decimal::Comma].map(|mark| Some(read_number(words.get(1)?, mark)?.0));
+        let counts =
+            [Decimal::Point, Decimal::Comma].map(|mark| Some(read_number(words.get(1)?, mark)?.0));
         let amount = self.number(Heading::Amount).ok()?.abs();
         let fits = |count: &f64| (count * price - amount).abs() <= 0.01 * amount;
-        let count = counts.into_iter().flatten().find(fits).or(counts.into_iter().flatten().reduce(f64::max))?;
+        let count = counts
+            .into_iter()
+            .flatten()
+            .find(fits)
+            .or(counts.into_iter().flatten().reduce(f64::max))?;
         Some((sign * count, price))
     }
 
-    fn movement(&self, day: Day, order: Option<DateOrder>, meaning: &mut dyn FnMut(&str) -> Option<RowType>) -> Result<Movement> {
+    fn movement(
+        &self,
+        day: Day,
+        order: Option<DateOrder>,
+        meaning: &mut dyn FnMut(&str) -> Option<RowType>,
+    ) -> Result<Movement> {
         let columns = &self.table.columns;
         // Robinhood marks the shares that are given up with an S.
         let quantity = self.cell(Heading::Shares).0;
-        let mut shares = quantity.strip_suffix('S').map_or_else(|| self.read(quantity), |given_up| Ok(-self.read(given_up)?))?;
+        let mut shares = quantity
+            .strip_suffix('S')
+            .map_or_else(|| self.read(quantity), |given_up| Ok(-self.read(given_up)?))?;
         let mut price = self.number(Heading::Price)?.abs();
         let (word, kind) = self.kind(shares, meaning);
         if !columns.has(Heading::Shares) {
@@ -242,31 +430,65 @@ impl<'a> HistoryRow<'a> {
         }
         let is_trade = matches!(kind, Some(RowType::Buy | RowType::Sell));
         let asset = self.asset(kind);
-        let lacking = [(shares == 0.0 && !columns.has(Heading::Shares), "shares"), (asset.is_empty() && !columns.has(Heading::Asset) && !columns.has(Heading::Description), "asset")];
+        let lacking = [
+            (shares == 0.0 && !columns.has(Heading::Shares), "shares"),
+            (
+                asset.is_empty()
+                    && !columns.has(Heading::Asset)
+                    && !columns.has(Heading::Description),
+                "asset",
+            ),
+        ];
         if let Some((_, column)) = lacking.into_iter().find(|it| it.0 && is_trade) {
             return Err(ask_for_column(self.file, column, self.table.headings));
         }
         // A reorganisation's amount is what its shares are worth, and only its proceeds are cash.
-        let has_only_gross = columns.has(Heading::GrossAmount) && (self.cell(Heading::Amount).0.is_empty() || kind == Some(RowType::Split));
-        let (amount, own_currency) = self.cell(if has_only_gross { Heading::GrossAmount } else { Heading::Amount });
-        let currency = own_currency.or(Some(self.text(Heading::Currency))).filter(|it| is_currency_code(it));
-        let is_foreign = |other: Option<&str>| other.is_some_and(|it| is_currency_code(it) && Some(it) != currency);
-        let optional = |heading| Ok::<_, Error>(Some(self.number(heading)?).filter(|it| *it != 0.0));
-        let rate = optional(Heading::RateToBase)?.or(optional(Heading::RateFromBase)?.map(|it| 1.0 / it));
+        let has_only_gross = columns.has(Heading::GrossAmount)
+            && (self.cell(Heading::Amount).0.is_empty() || kind == Some(RowType::Split));
+        let (amount, own_currency) = self.cell(if has_only_gross {
+            Heading::GrossAmount
+        } else {
+            Heading::Amount
+        });
+        let currency = own_currency
+            .or(Some(self.text(Heading::Currency)))
+            .filter(|it| is_currency_code(it));
+        let is_foreign = |other: Option<&str>| {
+            other.is_some_and(|it| is_currency_code(it) && Some(it) != currency)
+        };
+        let optional =
+            |heading| Ok::<_, Error>(Some(self.number(heading)?).filter(|it| *it != 0.0));
+        let rate =
+            optional(Heading::RateToBase)?.or(optional(Heading::RateFromBase)?.map(|it| 1.0 / it));
         let mut amount = self.read(amount)?;
         let mut tax = self.number(Heading::Tax)?.abs();
         if is_foreign(Some(self.text(Heading::TaxCurrency))) {
             // The shares and the price give the net dividend in the tax's own currency.
-            let is_known = self.text(Heading::TaxCurrency) == self.text(Heading::PriceCurrency) && shares * price > 0.0;
-            tax = if is_known { tax * amount.abs() / (shares * price) } else { 0.0 };
+            let is_known = self.text(Heading::TaxCurrency) == self.text(Heading::PriceCurrency)
+                && shares * price > 0.0;
+            tax = if is_known {
+                tax * amount.abs() / (shares * price)
+            } else {
+                0.0
+            };
         }
-        let fees = columns.all(Heading::Fee).iter().map(|&column| Ok(self.read(self.with_currency(column).0)?.abs()));
+        let fees = columns
+            .all(Heading::Fee)
+            .iter()
+            .map(|&column| Ok(self.read(self.with_currency(column).0)?.abs()));
         let fee = fees.sum::<Result<f64>>()?;
-        if columns.has_key("direction") && self.cells.iter().any(|cell| cell.eq_ignore_ascii_case("out")) {
+        if columns.has_key("direction")
+            && self
+                .cells
+                .iter()
+                .any(|cell| cell.eq_ignore_ascii_case("out"))
+        {
             (shares, amount) = (-shares.abs(), -amount.abs());
         }
         let acquired = Some(self.cell(Heading::Acquired).0).filter(|it| !it.is_empty());
-        let acquired = acquired.map(|cell| read_days(self.file, &[(self.line, cell)], order)).transpose()?;
+        let acquired = acquired
+            .map(|cell| read_days(self.file, &[(self.line, cell)], order))
+            .transpose()?;
         let mut account = vec![self.text(Heading::AccountName), self.text(Heading::Account)];
         account.dedup();
         Ok(Movement {
@@ -282,11 +504,16 @@ impl<'a> HistoryRow<'a> {
             price,
             amount,
             // Trade Republic's amounts leave the fee and the tax out.
-            is_gross: has_only_gross || columns.has_key("transactionid") && columns.has_key("assetclass") && columns.has_key("category"),
+            is_gross: has_only_gross
+                || columns.has_key("transactionid")
+                    && columns.has_key("assetclass")
+                    && columns.has_key("category"),
             has_signs: false,
             fee,
             tax,
-            has_foreign_price: rate.is_some_and(|it| it != 1.0) || is_foreign(self.cell(Heading::Price).1) || is_foreign(Some(self.text(Heading::PriceCurrency))),
+            has_foreign_price: rate.is_some_and(|it| it != 1.0)
+                || is_foreign(self.cell(Heading::Price).1)
+                || is_foreign(Some(self.text(Heading::PriceCurrency))),
             currency: currency.map(String::from),
             rate,
             order: self.text(Heading::Order).into(),

@@ -52,7 +52,10 @@ const CODES: [(RowType, &str); 12] = [
     (RowType::Interest, "slip mint gdbp"),
     (RowType::Fee, "gold afee dfee gmpc"),
     (RowType::Tax, "dtax nrat"),
-    (RowType::Transfer, "ach rtp dcf xent itrf ukgbp acati acato rec acats"),
+    (
+        RowType::Transfer,
+        "ach rtp dcf xent itrf ukgbp acati acato rec acats",
+    ),
     (RowType::Split, "spl spr mrgs mrgc sxch conv sdiv"),
     (RowType::SpinOff, "soff"),
     (RowType::Correction, "cil"),
@@ -62,32 +65,62 @@ const CODES: [(RowType, &str); 12] = [
 
 /// In small letters without accents, with one space around each word.
 fn spaced(text: &str) -> String {
-    let words = text.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty());
+    let words = text
+        .split(|it: char| !it.is_alphanumeric())
+        .filter(|it| !it.is_empty());
     words.fold(String::from(" "), |all, word| all + &plain(word) + " ")
 }
 
 /// The user's word counts before any other.
 pub fn meaning(text: &str, settings: &ExportSettings) -> Option<RowType> {
     let sentence = spaced(text);
-    let own = settings.types.iter().filter(|it| sentence.starts_with(&spaced(it.0))).max_by_key(|it| it.0.len());
+    let own = settings
+        .types
+        .iter()
+        .filter(|it| sentence.starts_with(&spaced(it.0)))
+        .max_by_key(|it| it.0.len());
     let whole = sentence.replace(' ', "");
-    let coded = || CODES.iter().find(|it| it.1.split(' ').any(|code| code == whole)).map(|it| it.0);
+    let coded = || {
+        CODES
+            .iter()
+            .find(|it| it.1.split(' ').any(|code| code == whole))
+            .map(|it| it.0)
+    };
     let by_phrase = || {
-        let phrases = PHRASES.iter().flat_map(|(kind, all)| all.split('|').map(|phrase| (*kind, phrase)));
-        let found = phrases.filter_map(|(kind, phrase)| Some((kind, sentence.find(&format!(" {phrase} "))?, phrase.len())));
-        found.min_by_key(|&(_, start, length)| (start, usize::MAX - length)).map(|it| it.0)
+        let phrases = PHRASES
+            .iter()
+            .flat_map(|(kind, all)| all.split('|').map(|phrase| (*kind, phrase)));
+        let found = phrases.filter_map(|(kind, phrase)| {
+            Some((kind, sentence.find(&format!(" {phrase} "))?, phrase.len()))
+        });
+        found
+            .min_by_key(|&(_, start, length)| (start, usize::MAX - length))
+            .map(|it| it.0)
     };
     own.map(|it| *it.1).or_else(coded).or_else(by_phrase)
 }
 
 /// Asks about the first row whose type is not known.
 pub fn check_known(name: &str, movements: &[Movement]) -> Result<()> {
-    let Some(row) = movements.iter().find(|row| row.kind.is_none()) else { return Ok(()) };
+    let Some(row) = movements.iter().find(|row| row.kind.is_none()) else {
+        return Ok(());
+    };
     // The rest of a sentence names a security or an amount, and the answer must fit the next one too.
-    let start = row.word.split(' ').take(3).take_while(|word| !word.contains(char::is_numeric));
-    let word = Some(Vec::from_iter(start).join(" ")).filter(|it| !it.is_empty()).unwrap_or(row.word.clone());
+    let start = row
+        .word
+        .split(' ')
+        .take(3)
+        .take_while(|word| !word.contains(char::is_numeric));
+    let word = Some(Vec::from_iter(start).join(" "))
+        .filter(|it| !it.is_empty())
+        .unwrap_or(row.word.clone());
     if word.is_empty() {
-        return Err(Error::input(Code::BadRow, format!("{name}, line {}", row.line), "this row has no type", "Give it one, or remove it"));
+        return Err(Error::input(
+            Code::BadRow,
+            format!("{name}, line {}", row.line),
+            "this row has no type",
+            "Give it one, or remove it",
+        ));
     }
     let choices = [
         (RowType::Buy, "A purchase"),
@@ -105,10 +138,20 @@ pub fn check_known(name: &str, movements: &[Movement]) -> Result<()> {
     ];
     let types = choices.map(|it| spelling(&it.0)).join(", ");
     let key = format!("today.export.types[{}]", Value::from(&word[..]));
-    let question = Question::at(key, "What are such rows?", choices.map(|it| (spelling(&it.0).into(), it.1.into())));
+    let question = Question::at(
+        key,
+        "What are such rows?",
+        choices.map(|it| (spelling(&it.0).into(), it.1.into())),
+    );
     let cause = format!("\"{:.80}\" is not a known type of transaction", row.word);
     let remedy = format!("Give --type \"{word}=TYPE\", with one of {types}");
-    Err(Error::input(Code::WhichType, format!("{name}, line {}", row.line), cause, remedy).asking(question))
+    Err(Error::input(
+        Code::WhichType,
+        format!("{name}, line {}", row.line),
+        cause,
+        remedy,
+    )
+    .asking(question))
 }
 
 #[cfg(test)]
@@ -118,11 +161,17 @@ mod tests {
     #[test]
     fn a_sentence_goes_by_its_first_phrase() {
         for (text, wanted) in [
-            ("YOU BOUGHT US DIVIDEND EQUITY ETF (Cash)", Some(RowType::Buy)),
+            (
+                "YOU BOUGHT US DIVIDEND EQUITY ETF (Cash)",
+                Some(RowType::Buy),
+            ),
             ("Reinvest Dividend", Some(RowType::Dividend)),
             ("Reinvest Shares", Some(RowType::Reinvest)),
             ("Impôts sur dividende", Some(RowType::Tax)),
-            ("PRODUCTWIJZIGING : Koop 500 @ 0,039 EUR", Some(RowType::Split)),
+            (
+                "PRODUCTWIJZIGING : Koop 500 @ 0,039 EUR",
+                Some(RowType::Split),
+            ),
             ("tax_refund", Some(RowType::TaxRefund)),
             ("Return Of Capital", None),
         ] {

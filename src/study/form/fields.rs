@@ -70,6 +70,18 @@ impl Field {
         let items: Vec<&str> = match self.input {
             _ if typed.is_empty() => return Value::Null,
             Choice(_) if ["true", "false"].contains(&typed) => return (typed == "true").into(),
+            Text if typed.len() == 3
+                && typed != "GBp"
+                && ["data.currency", "data.quoted_in"].contains(&self.key) =>
+            {
+                return typed.to_uppercase().into();
+            }
+            _ if ["monthly", "quarterly", "yearly", "once"]
+                .contains(&&typed.to_lowercase()[..])
+                && self.input != Text =>
+            {
+                return typed.to_lowercase().into();
+            }
             Text | Choice(_) => return typed.into(),
             Names => {
                 return typed
@@ -120,11 +132,17 @@ impl Field {
                 .filter(|read| is_sure && !read.1)
                 .map(|read| Value::from(read.0))
         };
+        // Beside fields in percent, a floor of 92.5 means that too, and so does 0.9.
+        if let ("strategies.floor" | "floors.level", Ok(level @ 0.01..=100.0)) =
+            (self.key, digits.parse::<f64>())
+        {
+            return format!(
+                "{}%",
+                Format::Exact.show(if level <= 1.0 { 100.0 * level } else { level })
+            )
+            .into();
+        }
         match digits.parse::<u64>() {
-            // Beside fields in percent, a floor of 90 means that too.
-            Ok(2..=100) if matches!(self.key, "strategies.floor" | "floors.level") => {
-                format!("{digits}%").into()
-            }
             Ok(whole) => whole.into(),
             Err(_) => {
                 let negative = digits.parse::<i64>().ok().map(Value::from);

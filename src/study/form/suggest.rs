@@ -10,8 +10,8 @@ use crate::study::format::benchmark::Benchmark;
 use crate::study::format::document::{CashRate, Span, StartingPortfolio, Study};
 use crate::study::format::start::Start;
 
-/// A first run of this many steps is over in moments.
-const STEPS: usize = 104;
+/// A first run of this many steps is over in moments: twenty years of weeks.
+const STEPS: usize = 1040;
 /// An amount up to this is taken for a unit to compare by, and no real account's.
 const LEAST_FOR_SHARES: f64 = 1000.0;
 const LEAST_FOR_A_BASKET: usize = 8;

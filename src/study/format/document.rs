@@ -1,5 +1,6 @@
 //! A study as its file spells it.
 
+use super::accounts::AccountFile;
 use super::data::Data;
 use super::flows::Flow;
 use super::start::Start;
@@ -48,6 +49,8 @@ pub struct Study<S = Strategy> {
     pub explore: Option<Explore>,
     /// What is held now, for `tracktree trades`.
     pub today: Option<Today>,
+    /// Several accounts, each with its own holdings, for `tracktree trades`.
+    pub accounts: Option<Vec<AccountFile>>,
     /// How far `tracktree outlook` looks ahead.
     pub outlook: Option<OutlookSettings>,
 }
@@ -124,6 +127,11 @@ impl Study {
     pub(crate) fn spelled_out(&self) -> Value {
         let mut document = json::without_nulls(self);
         write_integers(&mut document);
+        for (place, account) in self.accounts.iter().flatten().enumerate() {
+            account
+                .nulls()
+                .for_each(|key| document["accounts"][place][key] = Value::Null);
+        }
         // These are free JSON, in which a null has a meaning.
         if let Some(values) = self.explore.as_ref().and_then(|part| part.values.clone()) {
             document["explore"]["values"] = values.into();
@@ -161,6 +169,7 @@ impl Study<StrategyFile> {
             strategies,
             explore: self.explore,
             today: self.today,
+            accounts: self.accounts,
             flows: self.flows,
             tax: self.tax,
             outlook: self.outlook,

@@ -1,5 +1,6 @@
 //! The files that users write, a study and a decision, as typed settings.
 
+pub mod accounts;
 pub mod benchmark;
 pub mod cppi;
 pub mod data;

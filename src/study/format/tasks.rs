@@ -163,7 +163,7 @@ file_format! {
     pub struct OutlookSettings {
         /// 5 when absent.
         pub years: Option<f64>,
-        /// How many futures are drawn; 200 when absent.
+        /// How many futures are drawn. When absent it is 200, or down to 20 for slow strategies.
         pub paths: Option<usize>,
         /// The benchmark's yearly return, compounded, in place of history's.
         pub mean_return: Option<f64>,

@@ -127,10 +127,13 @@ impl TransactionKind {
             }
             Self::Interest | Self::Fee | Self::Tax | Self::TaxRefund => [&["amount"], &["asset"]],
             Self::Buy => [&["asset", "shares", "price"], &["rate", "fee", "amount"]],
-            Self::Sell => [&["asset", "shares", "price"], &["rate", "fee", "amount", "lots"]],
+            Self::Sell => [
+                &["asset", "shares", "price"],
+                &["rate", "fee", "amount", "lots"],
+            ],
             Self::Dividend => [&["asset", "amount"], &[]],
             Self::Split if has_shares => [&["asset", "shares"], &["ratio"]],
- Self::Split => [&["asset", "ratio"], &[]],
+            Self::Split => [&["asset", "ratio"], &[]],
             Self::TransferIn => [&["asset", "shares"], &["price", "rate", "acquired"]],
             Self::TransferOut => [&["asset", "shares"], &[]],
             Self::Rename => [&["asset", "into"], &["shares"]],
@@ -229,12 +232,26 @@ impl TransactionFile {
         let [asset, into] =
             [&self.asset, &self.into].map(|name| name.as_deref().map_or(0, &mut place));
         let (shares, ratio) = (
-            above_zero("shares", self.shares.map(|it| if self.kind == Kind::Split { it.abs() } else { it }))?,
+            above_zero(
+                "shares",
+                self.shares.map(|it| {
+                    if self.kind == Kind::Split {
+                        it.abs()
+                    } else {
+                        it
+                    }
+                }),
+            )?,
             above_zero("ratio", self.ratio)?,
         );
         let price = not_below_zero("price", self.price)? * above_zero("rate", self.rate)?;
         let fee = not_below_zero("fee", self.fee)?;
-        let fill = Execution { asset, shares, price: self.exact_price(shares, price, fee)?, fee };
+        let fill = Execution {
+            asset,
+            shares,
+            price: self.exact_price(shares, price, fee)?,
+            fee,
+        };
         let amount = || above_zero("amount", self.amount);
         Ok(match self.kind {
             Kind::Deposit => Transaction::Cash(amount()?),
@@ -310,7 +327,12 @@ impl TransactionFile {
         };
         if gross < 0.0 || (gross - shares * quoted).abs() > 0.02 * gross + 0.05 {
             let cause = "it is not what the shares, the price and the fee come to";
-            return Err(Error::at_key(Code::OutOfRange, "amount", cause, "Correct it, or leave it out"));
+            return Err(Error::at_key(
+                Code::OutOfRange,
+                "amount",
+                cause,
+                "Correct it, or leave it out",
+            ));
         }
         Ok(gross / shares)
     }

@@ -17,6 +17,8 @@ pub struct Futures {
     pub replay: Replay,
     /// Whether each asset has a price today.
     is_priced: Vec<bool>,
+    /// The benchmark's members and their weights, if prices move those.
+    members: Vec<(usize, f64)>,
     seed: u64,
 }
 
@@ -39,7 +41,16 @@ impl Futures {
         let dates = std::iter::successors(Some(market.dates[last]), |date| {
             Some(next_date(*date, &market))
         });
+        let replay = Replay::new(&market, &rows, index, mean_return);
+        let members = index
+            .assets
+            .iter()
+            .copied()
+            .zip(index.basket.weights.iter().copied());
         Self {
+            members: members
+                .filter(|_| replay.tracks && market.blend.is_none())
+                .collect(),
             dates: dates.take(steps + 1).collect(),
             is_priced: market
                 .returns
@@ -48,7 +59,7 @@ impl Futures {
                 .iter()
                 .map(|gain| !gain.is_nan())
                 .collect(),
-            replay: Replay::new(&market, &rows, index, mean_return),
+            replay,
             market,
             rows,
             seed,
@@ -91,6 +102,7 @@ impl Futures {
                 .into_iter()
                 .map(|it| it.min(0.1)),
         );
+        let mut weights = Vec::from_iter(self.members.iter().map(|it| it.1));
         for (&before, &date) in self.dates.iter().zip(&self.dates[1..]) {
             let row = self.rows[place];
             let gain = |(gains, is_priced): (&Vec<f64>, &bool)| {
@@ -106,11 +118,16 @@ impl Futures {
             market
                 .prices
                 .push([before, date].map(|it| Day(it.number())), &gains, &yields);
-            market.returns.push(
-                gains
-                    .into_iter()
-                    .chain([rate, self.replay.benchmark[place]]),
-            );
+            // As in a real index, a member that has grown weighs more from then on.
+            let (total, mut benchmark) =
+                (weights.iter().sum::<f64>(), self.replay.benchmark[place]);
+            for (weight, &(asset, first)) in weights.iter_mut().zip(&self.members) {
+                benchmark += (*weight / total - first) * gains[asset];
+                *weight *= 1.0 + gains[asset];
+            }
+            market
+                .returns
+                .push(gains.into_iter().chain([rate, benchmark]));
             if let Some((realised_volatilities, known)) = market
                 .realised_volatilities
                 .as_mut()
@@ -118,12 +135,6 @@ impl Futures {
             {
                 realised_volatilities.push(known.row(row).iter().copied());
             }
-            let since = row
-                .checked_sub(1)
-                .map_or(Day(i32::MIN), |before| history.day(before));
-            market
-                .fine
-                .repeat(since, history.day(row), Day(date.number()));
             market.dates.push(date);
             market.rates.push(rate);
             let goes_on = random.index(mean_run) > 0;

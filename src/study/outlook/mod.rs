@@ -24,10 +24,12 @@ use crate::portfolio::Rebalance;
 use futures::Futures;
 use std::sync::Arc;
 
-/// Work is counted, not timed, so that results repeat. A strategy gets about this many operations.
-const WORK: f64 = 2e10;
-/// One that cannot be held steady may take this many times as long.
-const PATIENCE: f64 = 30.0;
+/// Work is counted, not timed, so that results repeat. Unless the study says how many futures it
+/// wants, there are as many as take this many operations for each strategy, within these counts.
+const WORK: f64 = 1e10;
+const USUAL_PATHS: [f64; 2] = [20.0, 200.0];
+/// More than this many times that work is refused.
+const PATIENCE: f64 = 600.0;
 /// Paths times periods times strategies.
 const MAX_VALUES: f64 = 2e7;
 
@@ -51,8 +53,9 @@ impl Outlook {
             1e-3..=60.0,
             "more than 0 years, and up to 60",
         )?;
-        let paths = settings.paths.unwrap_or(200);
+
         template.steps = ((years * market.periods_a_year).round() as usize).max(1);
+        let (paths, on_paths) = count_paths(&template, settings.paths)?;
         let most = (MAX_VALUES / (template.steps * (template.rules.len() + 1)) as f64)
             .floor()
             .min(10_000.0);
@@ -69,7 +72,12 @@ impl Outlook {
             -0.5..=1.0,
             wanted,
         )?;
-        let index = template.past(0).index(0);
+        let past = template.past(0);
+        let estimates =
+            Vec::from_iter((0..template.scenario_configs.len()).map(|config| past.index(config)));
+        drop(past);
+        template.estimates = estimates;
+        let index = template.estimates[0].clone();
         let futures = Futures::new(
             (*market).clone(),
             &index,
@@ -80,21 +88,12 @@ impl Outlook {
         // A flow on a date that has passed belongs to the backtest, and needs no note here.
         template.flows =
             flows::schedule(study.flows.as_deref().unwrap_or_default(), &futures.dates)?.0;
-        let mut notes = Vec::from_iter(replace_slow_rules(&mut template, paths)?);
-        notes.extend(futures.replay.leaves_out_own_returns.then(|| {
-            note!(
-                OwnReturnsLeftOut,
-                "Each asset earns what its beta to the benchmark implies, with its own ups and \
-                 downs: past winners are not taken to win again. Together, today's members move \
-                 with the benchmark as closely as they do now."
-            )
-        }));
+        let mut notes = Vec::from_iter(on_paths);
         let filled = futures.filled_in();
         notes.extend((!filled.is_empty()).then(|| {
             note!(
                 HistoryFilledIn,
-                "Where these had no price yet, they move with the benchmark, which flatters their \
-                 tracking: {}.",
+                "These have a shorter history, and behave throughout as they have since it began: {}.",
                 listing(&filled)
             )
         }));
@@ -167,8 +166,8 @@ fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backte
     }
     let (market, mut account, base) = if study.today.as_ref().is_some_and(super::Today::has_money) {
         let data = AccountData::of(study, dataset, None)?;
- let LiveAccount { account, base, .. } = LiveAccount::of(study, &data, solver)?;
- (data.market, account, base)
+        let LiveAccount { account, base, .. } = LiveAccount::of(study, &data, solver)?;
+        (data.market, account, base)
     } else {
         let market = study.market(dataset)?;
         let (last, tax) = (market.dates.len() - 1, study.tax_rules(&market)?);
@@ -207,9 +206,10 @@ fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backte
         flows: Vec::new(),
         tax,
         identical: study.identical(&market)?,
- lots: study.lots(&market)?,
+        lots: study.lots(&market)?,
         dividends: study.dividends(Dividends::Reinvest),
         under_way: Some(account),
+        estimates: Vec::new(),
         market: Arc::new(market),
         costs,
         scenario_configs,
@@ -219,74 +219,47 @@ fn from_today(study: &Study, dataset: &Dataset, solver: Solver) -> Result<Backte
     })
 }
 
+/// Roughly, the operations of `track` for each asset.
+const TRACKING_WORK: f64 = 1.5e4;
+
 /// Roughly, the operations of one decision.
 fn work_of(rule: &Rule, run: &Backtest) -> f64 {
     let (past, assets) = (run.past(0), run.market.assets.len() as f64);
     let window = run.scenario_configs[rule.scenario_config].window as f64;
-    let goes_by_basket = matches!(rule.policy, Policy::Track(_) | Policy::Largest(_))
-        || past.is_current(rule.scenario_config);
+    let goes_by_basket = matches!(rule.policy, Policy::Track(_));
     let on_tree = if rule.needs_tree(run.market.assets.len()) {
         400.0 * past.nodes(rule.scenario_config)
     } else {
         0.0
     };
-    let on_basket = if goes_by_basket {
-        600.0 * window * run.market.fine.rows_a_year / run.market.periods_a_year
-    } else {
-        0.0
-    };
+    let on_basket = if goes_by_basket { TRACKING_WORK } else { 0.0 };
     let has_names = rule.model().is_some_and(|model| model.max_assets.is_some());
     assets * (on_tree * if has_names { 20.0 } else { 1.0 } + on_basket + window)
 }
 
-fn replace_slow_rules(run: &mut Backtest, paths: usize) -> Result<Option<Note>> {
-    let (mut rules, mut held) = (run.rules.clone(), Vec::new());
-    let (account, past) = (run.opening_account(), run.past(0));
-    for rule in &mut rules {
-        let decisions = match rule.rebalance {
-            Rebalance::Once(_) => 1,
-            schedule => run
-                .steps
-                .div_ceil(schedule.periods(run.market.periods_a_year)),
-        };
-        let work = (paths * decisions) as f64 * work_of(rule, run);
-        if work <= WORK {
-            continue;
+/// The strategies run as they are, so slow ones get fewer futures.
+fn count_paths(run: &Backtest, given: Option<usize>) -> Result<(usize, Option<Note>)> {
+    let of_a_path = |rule: &Rule| match rule.rebalance {
+        Rebalance::Once(_) => work_of(rule, run),
+        schedule => {
+            run.steps
+                .div_ceil(schedule.periods(run.market.periods_a_year)) as f64
+                * work_of(rule, run)
         }
-        match rule.as_constant_mix(
-            &run.scenario_configs[rule.scenario_config],
-            &account,
-            &past,
-            run.execution(),
-        )? {
-            Some(constant_mix) => {
-                held.push(rule.name.clone());
-                *rule = constant_mix;
-            }
-            None if work <= PATIENCE * WORK => {}
-            None => {
-                let cause = format!(
-                    "{} must solve its tree at every date, which would take too long on {paths} \
-                     paths",
-                    rule.name
-                );
-                let remedy = format!(
-                    "Use at most {} paths, fewer years or a smaller tree",
-                    (paths as f64 * PATIENCE * WORK / work).floor().max(1.0)
-                );
-                return Err(Error::at_key(Code::TooMany, "outlook.paths", cause, remedy));
-            }
-        }
+    };
+    let affordable = WORK / run.rules.iter().map(of_a_path).fold(1.0, f64::max);
+    let paths = given.unwrap_or(affordable.clamp(USUAL_PATHS[0], USUAL_PATHS[1]) as usize);
+    if paths as f64 > PATIENCE * affordable {
+        let cause = format!(
+            "the strategies decide afresh on every date, which would take too long on {paths} paths"
+        );
+        let remedy = format!(
+            "Use at most {} paths, fewer years or a smaller tree",
+            (PATIENCE * affordable).floor().max(1.0)
+        );
+        return Err(Error::at_key(Code::TooMany, "outlook.paths", cause, remedy));
     }
-    drop(past);
-    run.rules = rules;
-    Ok((!held.is_empty()).then(|| {
-        note!(
-            EstimatesFixed,
-            "Too slow to fit again on every path, so their estimates are held fixed: {}. Each \
-             keeps the mix of assets that it chooses today, and a floor still sets how much it \
-             holds. With fewer paths or years, they are fitted again.",
-            listing(&held)
-        )
-    }))
+    let is_few = given.is_none() && (paths as f64) < USUAL_PATHS[1];
+    let note = is_few.then(|| note!(FewFutures, "The strategies take long, so there are only {paths} futures. More give steadier figures."));
+    Ok((paths, note))
 }

@@ -1,10 +1,23 @@
 //! What each asset earns when a period of the history comes again.
-
+//!
+//! For any count of assets, a period's return is
+//!
+//! expected return + beta x (the benchmark's return - its mean) + a residual of the asset's own.
+//!
+//! The beta and the residuals are those of the periods in which the asset had a price, and the
+//! residuals stand in where it had none. A risky asset is expected to earn what its beta implies,
+//! whatever it did earn: past winners are the ones that an index still has. A deposit is expected to
+//! earn what it did.
 use crate::base::statistics::{covariance, mean};
 use crate::forecast::{IndexModel, log_return};
 use crate::market::Market;
 
-const MANY_ASSETS: usize = 20;
+/// With this yearly volatility, an asset counts half as a deposit and half as a risky asset.
+const CALM: f64 = 0.04;
+/// A basket tracks if it leaves less than this share of the benchmark's variance.
+const TRACKS: f64 = 0.1;
+/// With fewer returns than this, an asset is given the benchmark's beta.
+const LEAST_RETURNS: usize = 8;
 
 pub struct Replay {
     /// For each asset, its return in each of the periods.
@@ -12,104 +25,138 @@ pub struct Replay {
     pub benchmark: Vec<f64>,
     /// The benchmark's over the history, compounded.
     pub history_return: f64,
-    /// Among many assets, the index's largest members are large because they won, and losers have
-    /// left. Replaying that would have every tracker beat the index.
-    pub leaves_out_own_returns: bool,
+    /// Whether today's basket follows the benchmark closely.
+    pub tracks: bool,
+}
+
+/// An asset, as its own periods show it.
+struct AssetModel {
+    /// From 0 for a risky asset to 1 for a deposit.
+    calmness: f64,
+    own_mean: f64,
+    /// It is 0 for a deposit.
+    beta: f64,
+    /// For each period, with a mean of 0.
+    residuals: Vec<f64>,
 }
 
 fn average(gains: &[f64]) -> f64 {
     mean(gains.iter().copied()).unwrap_or(0.0)
 }
 
-fn beta(gains: &[f64], of: &[f64]) -> f64 {
-    let variance = covariance(of, of).filter(|variance| *variance > 1e-20);
-    covariance(gains, of)
-        .zip(variance)
-        .map_or(1.0, |(shared, variance)| shared / variance)
+fn variance(gains: &[f64]) -> f64 {
+    covariance(gains, gains).unwrap_or(0.0)
 }
 
-fn grow(gains: &mut [f64], factor: impl Fn(usize) -> f64) {
-    for (period, gain) in gains.iter_mut().enumerate() {
-        *gain = (1.0 + *gain) * factor(period) - 1.0;
+fn beta(gains: &[f64], of: &[f64]) -> f64 {
+    covariance(gains, of)
+        .filter(|_| variance(of) > 1e-20)
+        .map_or(1.0, |shared| shared / variance(of))
+}
+
+impl AssetModel {
+    /// `gains` are NaN where it had no price.
+    fn of(gains: &[f64], benchmark: &[f64], periods_a_year: f64) -> Self {
+        let known = gains.iter().zip(benchmark).filter(|it| !it.0.is_nan());
+        let (own, index): (Vec<f64>, Vec<f64>) = known.unzip();
+        let volatility = if own.len() < 2 {
+            1.0
+        } else {
+            (variance(&own) * periods_a_year).sqrt()
+        };
+        let calmness = 1.0 / (1.0 + (volatility / CALM).powi(8));
+        let beta = (1.0 - calmness)
+            * if own.len() < LEAST_RETURNS {
+                1.0
+            } else {
+                beta(&own, &index)
+            };
+        let (own_mean, index_mean) = (average(&own), average(&index));
+        let residual = |(own, index): (&f64, &f64)| own - own_mean - beta * (index - index_mean);
+        let mut spare = own.iter().zip(&index).map(residual).cycle();
+        let filled = gains.iter().zip(benchmark).map(|it| {
+            if it.0.is_nan() {
+                spare.next().unwrap_or(0.0)
+            } else {
+                residual(it)
+            }
+        });
+        let mut residuals: Vec<f64> = filled.collect();
+        let centre = average(&residuals);
+        residuals.iter_mut().for_each(|it| *it -= centre);
+        Self {
+            calmness,
+            own_mean,
+            beta,
+            residuals,
+        }
+    }
+
+    /// What it is expected to earn if risk is not paid for.
+    fn interest(&self, rate: f64) -> f64 {
+        self.calmness * self.own_mean + (1.0 - self.calmness) * rate
     }
 }
 
 impl Replay {
-    /// Of these rows of the market. `index` is the benchmark as it is today.
+    /// Of these rows of the market. `index` is the benchmark as it is today, and `wanted` its yearly
+    /// return in place of history's.
     pub fn new(market: &Market, rows: &[usize], index: &IndexModel, wanted: Option<f64>) -> Self {
-        let outcomes = || rows.iter().map(|&row| market.returns.outcome(row));
-        let benchmark: Vec<f64> = outcomes().map(|outcome| outcome.benchmark).collect();
-        // An asset that had no price yet moves with the benchmark.
-        let column = |asset: usize| {
-            let own = outcomes().map(|outcome| outcome.assets[asset]);
-            let filled = |(own, index): (f64, &f64)| if own.is_nan() { *index } else { own };
-            own.zip(&benchmark).map(filled).collect()
+        let (a_year, rate) = (market.periods_a_year, market.rates[market.rates.len() - 1]);
+        let past: Vec<f64> = rows
+            .iter()
+            .map(|&row| market.returns.outcome(row).benchmark)
+            .collect();
+        let column =
+            |asset: usize| Vec::from_iter(rows.iter().map(|&row| market.returns.row(row)[asset]));
+        let mut models: Vec<AssetModel> = (0..market.assets.len())
+            .map(|asset| AssetModel::of(&column(asset), &past, a_year))
+            .collect();
+        let logs = mean(past.iter().copied().map(log_return)).unwrap_or(0.0);
+        let shift = wanted.map_or(1.0, |wanted| libm::exp(libm::log1p(wanted) / a_year - logs));
+        let benchmark: Vec<f64> = past.iter().map(|gain| (1.0 + gain) * shift - 1.0).collect();
+        let tracks = index.basket.residual_variance <= TRACKS * a_year * variance(&past);
+        let of_basket = |models: &[AssetModel], of: &dyn Fn(&AssetModel) -> f64| {
+            index
+                .assets
+                .iter()
+                .zip(&index.basket.weights)
+                .map(|(&it, weight)| weight * of(&models[it]))
+                .sum::<f64>()
         };
-        let logs = mean(benchmark.iter().copied().map(log_return)).unwrap_or(0.0);
-        let today = market.returns.outcome(market.dates.len() - 1).assets;
-        let mut replay = Self {
-            assets: (0..market.assets.len()).map(column).collect(),
-            history_return: libm::expm1(logs * market.periods_a_year),
-            leaves_out_own_returns: today.iter().filter(|it| !it.is_nan()).count() >= MANY_ASSETS,
+        let (centre, mut premium) = (average(&benchmark), average(&benchmark) - rate);
+        let basket_beta = of_basket(&models, &|it| it.beta);
+        if tracks && basket_beta > 0.1 {
+            // The index had other weights then. From now on it is today's basket, but for its residual.
+            let strayed = Vec::from_iter(
+                (0..rows.len()).map(|period| of_basket(&models, &|it| it.residuals[period])),
+            );
+            let removed = 1.0
+                - (index.basket.residual_variance / (a_year * variance(&strayed)).max(1e-30))
+                    .sqrt()
+                    .min(1.0);
+            for model in &mut models {
+                model.beta /= basket_beta;
+                model
+                    .residuals
+                    .iter_mut()
+                    .zip(&strayed)
+                    .for_each(|(own, shared)| *own -= removed * model.beta * shared);
+            }
+            premium = centre - of_basket(&models, &|it| it.interest(rate));
+        }
+        let returns = |model: &AssetModel| {
+            let expected = model.interest(rate) + model.beta * premium;
+            let gain = |(index, own): (&f64, &f64)| {
+                (expected + model.beta * (index - centre) + own).max(-0.99)
+            };
+            benchmark.iter().zip(&model.residuals).map(gain).collect()
+        };
+        Self {
+            assets: models.iter().map(returns).collect(),
             benchmark,
-        };
-        if replay.leaves_out_own_returns {
-            replay.keep_near_the_benchmark(index, market.periods_a_year);
-            replay.earn_by_beta(index, market.rates[market.rates.len() - 1]);
+            history_return: libm::expm1(logs * a_year),
+            tracks,
         }
-        if let Some(wanted) = wanted {
-            replay.shift(libm::log1p(wanted) / market.periods_a_year - logs);
-        }
-        replay
-    }
-
-    /// What today's members would have earned in each period, at today's weights.
-    fn basket(&self, index: &IndexModel) -> Vec<f64> {
-        let members = || index.assets.iter().zip(&index.basket.weights);
-        let gain = |period: usize| {
-            members()
-                .map(|(&asset, weight)| weight * self.assets[asset][period])
-                .sum()
-        };
-        (0..self.benchmark.len()).map(gain).collect()
-    }
-
-    /// The index had other weights then, so today's basket strays from it far more than it will.
-    /// What goes beyond its expected miss is taken from each asset, by its beta to the basket.
-    fn keep_near_the_benchmark(&mut self, index: &IndexModel, periods_a_year: f64) {
-        let basket = self.basket(index);
-        let gap = |(own, index): (&f64, &f64)| log_return(*own) - log_return(*index);
-        let gaps: Vec<f64> = basket.iter().zip(&self.benchmark).map(gap).collect();
-        let strayed = covariance(&gaps, &gaps).unwrap_or(0.0) * periods_a_year;
-        if strayed <= index.basket.residual_variance {
-            return;
-        }
-        let removed = 1.0 - (index.basket.residual_variance / strayed).sqrt();
-        for gains in &mut self.assets {
-            let share = removed * beta(gains, &basket);
-            grow(gains, |period| libm::exp(-share * gaps[period]));
-        }
-    }
-
-    /// Each asset earns the premium that its beta implies, and today's members together no more
-    /// than the benchmark.
-    fn earn_by_beta(&mut self, index: &IndexModel, rate: f64) {
-        let of_basket = beta(&self.basket(index), &self.benchmark).max(1.0);
-        let premium = (average(&self.benchmark) - rate) / of_basket;
-        for gains in &mut self.assets {
-            let implied = rate + beta(gains, &self.benchmark) * premium;
-            let factor = (1.0 + implied) / (1.0 + average(gains));
-            grow(gains, |_| factor);
-        }
-    }
-
-    /// Adds to the benchmark's logarithmic return. Each asset moves by its beta, so that a deposit
-    /// keeps its interest.
-    fn shift(&mut self, more: f64) {
-        for gains in &mut self.assets {
-            let factor = libm::exp(more * beta(gains, &self.benchmark));
-            grow(gains, |_| factor);
-        }
-        grow(&mut self.benchmark, |_| libm::exp(more));
     }
 }

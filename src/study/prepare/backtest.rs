@@ -1,15 +1,15 @@
 //! Checks a study against its data, and turns it into a backtest.
 
-use crate::market::share_classes;
-use crate::portfolio::Identical;
 use super::notes;
 use super::rules;
 use super::scope::Scope;
 use crate::base::{Code, Error, Result, Stamp, message, needs_extras, require, setting};
 use crate::engine::{Backtest, Dividends, Past, Rule};
 use crate::forecast::{ScenarioConfig, WindowMode, needs_history};
+use crate::market::share_classes;
 use crate::market::{Dataset, Market};
 use crate::optimise::solve::Solver;
+use crate::portfolio::Identical;
 use crate::portfolio::{AN_AMOUNT, MAX_MONEY, Portfolio, TaxRules};
 use crate::study::format::document::Study;
 use crate::study::format::flows;
@@ -40,9 +40,10 @@ impl Study {
         let market = with_assumed_yield(market, tax);
         let mut backtest = Backtest {
             under_way: None,
+            estimates: Vec::new(),
             flows,
             tax,
- identical: self.identical(&market)?,
+            identical: self.identical(&market)?,
             lots: self.lots(&market)?,
             dividends: self.dividends(Dividends::Reinvest),
             notes: Vec::new(),
@@ -105,7 +106,12 @@ impl Study {
         let Some(tax) = self.tax.as_ref().filter(|_| crate::base::HAS_EXTRAS) else {
             return Ok(Identical::default());
         };
-        let places = |names: &Vec<String>| names.iter().map(|name| market.index_of(name, "tax.identical")).collect();
+        let places = |names: &Vec<String>| {
+            names
+                .iter()
+                .map(|name| market.index_of(name, "tax.identical"))
+                .collect()
+        };
         Ok(Identical::of(&match &tax.identical {
             Some(given) => given.iter().map(places).collect::<Result<_>>()?,
             None => share_classes(&market.assets),

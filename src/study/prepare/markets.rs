@@ -1,5 +1,6 @@
 //! From a study's data to its market: the series that it uses, in one currency and on one calendar.
 
+use super::stand_ins;
 use crate::base::{Code, Day, Error, Result, in_percent, needs_extras, require};
 use crate::market::{
     Cash, Currencies, Dataset, Kind, Market, Names, Quote, Selection, Series, Valued, align,
@@ -38,10 +39,15 @@ impl Study {
         })
     }
 
-    /// The funds of a mix, and the holdings that have left an index, where no file has their prices.
+    /// The funds of a mix, and the holdings that are kept or have left an index, where no file has their prices.
     fn typed_assets(&self, known: &[String]) -> Vec<String> {
+        let mut typed = if crate::base::HAS_EXTRAS {
+            self.kept_without_prices(known)
+        } else {
+            Vec::new()
+        };
         if !self.data.follows_members() {
-            return Vec::new();
+            return typed;
         }
         let mix = self
             .data
@@ -50,7 +56,7 @@ impl Study {
             .flatten()
             .map(|it| it.0);
         let priced = self.today.iter().flat_map(|today| today.prices.keys());
-        let mut typed: Vec<String> = Vec::new();
+
         for name in mix.chain(priced).filter(|name| !known.contains(name)) {
             let names = Names::new(
                 &[known, &typed].concat(),
@@ -87,6 +93,7 @@ impl Study {
         names
             .iter()
             .try_for_each(|name| dataset.find(name, "data.assets").map(drop))?;
+        let assets = names.len();
         names.extend(self.data.benchmark.names().into_iter().cloned());
         let used = names.iter().filter_map(|name| dataset.named(name));
         let used: Vec<&Series> = used.filter(|it| dataset.dated && !it.is_rate).collect();
@@ -97,9 +104,19 @@ impl Study {
             quoted_in: self.data.quoted_in.as_ref().unwrap_or(&none),
             rates: self.data.rates.as_ref().unwrap_or(&none),
             has_orders: self.today.is_some()
+                || self.accounts.is_some()
                 || self.portfolio.as_ref().is_some_and(|it| it.lot > Some(0.0)),
         };
-        Ok(currencies.value(dataset, &names)?.with_unpriced(typed))
+        let mut valued = currencies.value(dataset, &names)?.with_unpriced(typed);
+        valued.quotes.truncate(assets);
+        if crate::base::HAS_EXTRAS {
+            let kept = self.kept_without_prices(&Vec::from_iter(
+                dataset.series.iter().map(|it| it.name.clone()),
+            ));
+            let note = stand_ins::give_returns(&mut valued, &kept, &names[..assets]);
+            valued.notes.extend(note);
+        }
+        Ok(valued)
     }
 
     pub fn market(&self, dataset: &Dataset) -> Result<Market> {

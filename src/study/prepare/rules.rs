@@ -148,13 +148,25 @@ pub fn prepare(
 }
 
 /// The same for the latest date alone.
-pub fn for_today(study: &Study, market: &Market, wealth: f64, solver: Solver) -> Result<(Vec<ScenarioConfig>, Vec<Rule>, Costs)> {
+pub fn for_today(
+    study: &Study,
+    market: &Market,
+    wealth: f64,
+    solver: Solver,
+) -> Result<(Vec<ScenarioConfig>, Vec<Rule>, Costs)> {
     let (mut scenario_configs, rules, costs) = prepare(study, market, wealth, solver)?;
-    let has_usual_window = study.scenarios.window.is_none() && study.strategies.iter().all(|it| it.scenarios.is_none());
-    if study.data.follows_members() && market.has_history() && has_usual_window && !rules.iter().any(Rule::needs_window) {
+    let has_usual_window = study.scenarios.window.is_none()
+        && study.strategies.iter().all(|it| it.scenarios.is_none());
+    if study.data.follows_members()
+        && market.has_history()
+        && has_usual_window
+        && !rules.iter().any(Rule::needs_window)
+    {
         // Half of a short history is kept for a backtest to test on. Today's orders can learn from all of it.
         let window = ScenarioConfig::usual_window(market.frequency).min(market.history());
-        scenario_configs.iter_mut().for_each(|it| it.window = window);
+        scenario_configs
+            .iter_mut()
+            .for_each(|it| it.window = window);
     }
     Ok((scenario_configs, rules, costs))
 }
@@ -231,8 +243,13 @@ fn tax_aversion(study: &Study, strategy: &Strategy) -> Result<f64> {
     let ModelSettings::Track(model) = &strategy.model else {
         return Ok(0.0);
     };
-    let has_budget = study.tax.as_ref().is_some_and(|tax| tax.gains_budget.is_some());
-    let aversion = model.tax_aversion.unwrap_or(if has_budget { WITHIN_A_BUDGET } else { 1.0 });
+    let has_budget = study
+        .tax
+        .as_ref()
+        .is_some_and(|tax| tax.gains_budget.is_some());
+    let aversion = model
+        .tax_aversion
+        .unwrap_or(if has_budget { WITHIN_A_BUDGET } else { 1.0 });
     require(
         "tax_aversion",
         aversion,

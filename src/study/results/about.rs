@@ -15,7 +15,7 @@ pub fn in_words(rule: &Rule) -> String {
             "Holds as much as leaves it above its floor after a severe fall.".into()
         }
         Policy::Largest(_) => "Holds the largest members in proportion.".into(),
-        Policy::EqualWeight | Policy::ConstantMix(_) => "Holds fixed weights.".into(),
+        Policy::EqualWeight => "Buys the same amount of every asset whenever it trades.".into(),
         Policy::Cppi { multiplier, .. } => format!(
             "Invests {} times its wealth above the floor.",
             Exact.show(*multiplier)

@@ -22,8 +22,20 @@ pub fn by_count(base: &Base) -> Points {
         });
         SweepPoint::new(count.to_string(), count as f64, study)
     };
-    let most = base.backtest.market.assets.len().min(30);
-    let counts = base.counts(&counts_below(most + 1))?;
+    let own = base
+        .subject
+        .model
+        .restrictions()
+        .and_then(|it| it.max_assets);
+    let most = base
+        .backtest
+        .market
+        .assets
+        .len()
+        .min(own.unwrap_or(0).max(30));
+    let mut usual = counts_below(most + 1);
+    usual.extend(own.filter(|it| *it == most && !usual.contains(it)));
+    let counts = base.counts(&usual)?;
     Ok((
         "Most assets".into(),
         counts.into_iter().map(point).collect(),

@@ -18,7 +18,7 @@ fn fit(analysis: Analysis, model: &ModelSettings) -> Fit {
     let (name, has_floor) = (model.name(), !model.true_floors().is_empty());
     let suits = match analysis {
         Analysis::FloorWeight | Analysis::Regret => name == ModelName::Deviation,
-        Analysis::FloorLevel => !matches!(model.floors(), Floors::None),
+        Analysis::FloorLevel => name == ModelName::Track || !matches!(model.floors(), Floors::None),
         Analysis::RiskAversion => name == ModelName::Cvar,
         Analysis::TaxAversion => name == ModelName::Track,
         Analysis::TurnoverPenalty | Analysis::Stages => {

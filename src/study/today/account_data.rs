@@ -6,9 +6,13 @@ use super::listings::Listings;
 use super::position::matched;
 use crate::base::{Code, Day, Error, Result};
 use crate::engine::Dividends;
+use crate::forecast::{IndexModel, ScenarioConfig, WindowMode};
 use crate::market::{Dataset, Market};
+use crate::study::prepare::scope::Scope;
 use crate::study::{Study, Today};
 use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// All that the accounts of one study share.
 pub struct AccountData<'a> {
@@ -18,6 +22,8 @@ pub struct AccountData<'a> {
     pub valued: Cow<'a, Dataset>,
     /// The calendar's date.
     pub now: Option<Day>,
+    /// The risk model of the latest date, for each length of window that was asked for.
+    indices: Mutex<BTreeMap<usize, Arc<IndexModel>>>,
 }
 
 pub struct OpenAccount<'a> {
@@ -29,7 +35,34 @@ pub struct OpenAccount<'a> {
 
 impl<'a> AccountData<'a> {
     pub fn of(study: &Study, dataset: &'a Dataset, now: Option<Day>) -> Result<Self> {
-        Ok(Self { market: study.market_on(dataset, now)?, quoted: dataset, valued: study.valued(dataset)?.dataset, now })
+        Ok(Self {
+            market: study.market_on(dataset, now)?,
+            quoted: dataset,
+            valued: study.valued(dataset)?.dataset,
+            now,
+            indices: Mutex::default(),
+        })
+    }
+
+    /// For each of these scenario configs, the risk model of the latest date.
+    pub fn indices(&self, configs: &[ScenarioConfig]) -> Vec<Arc<IndexModel>> {
+        let (past, mut known) = (
+            Scope::latest(&self.market, configs, 0.0).past(),
+            self.indices.lock().unwrap_or_else(PoisonError::into_inner),
+        );
+        let length = |config: &ScenarioConfig| {
+            if config.window_mode == WindowMode::Expanding {
+                usize::MAX
+            } else {
+                config.window
+            }
+        };
+        Vec::from_iter(configs.iter().enumerate().map(|(place, config)| {
+            known
+                .entry(length(config))
+                .or_insert_with(|| past.index(place))
+                .clone()
+        }))
     }
 
     pub fn open(&self, study: &Study) -> Result<OpenAccount<'_>> {
@@ -42,13 +75,33 @@ impl<'a> AccountData<'a> {
         let today = matched(given, market)?;
         let listings = Listings::of(&today, market, self.quoted, &self.valued)?;
         let dates = AccountDates::of(&today, market, self.now)?;
-        let journal = Journal::new(&market.assets, market.labels.names.clone(), study.tax_rules(market)?, study.identical(market)?);
-        let opened = history::open(&today, &listings, dates, journal, study.dividends(Dividends::Cash))?;
-        Ok(OpenAccount { today, listings, opened })
+        let journal = Journal::new(
+            &market.assets,
+            market.labels.names.clone(),
+            study.tax_rules(market)?,
+            study.identical(market)?,
+        );
+        let opened = history::open(
+            &today,
+            &listings,
+            dates,
+            journal,
+            study.dividends(Dividends::Cash),
+        )?;
+        Ok(OpenAccount {
+            today,
+            listings,
+            opened,
+        })
     }
 }
 
 fn no_today() -> Error {
     let remedy = "Add \"today\": {\"cash\": 10000}, with \"shares\" or \"money\" for each holding";
-    Error::at_key(Code::MissingKey, "today", "the study does not say what is held today", remedy)
+    Error::at_key(
+        Code::MissingKey,
+        "today",
+        "the study does not say what is held today",
+        remedy,
+    )
 }

@@ -2,9 +2,9 @@
 //! dividends, and the statement of what was held. No split or dividend counts twice.
 
 use super::completion::completed;
-use super::late_start;
 use super::dates::AccountDates;
 use super::journal::{HALF_A_CENT, Journal};
+use super::late_start;
 use super::listings::{Listings, PAYMENT_DAYS, SPLIT_DAYS};
 use super::splits::check_restated;
 use super::statement::AccountStatement;
@@ -22,8 +22,6 @@ use std::collections::BTreeMap;
 
 const KEY: &str = "today.transactions";
 const MAX_TRANSACTIONS: usize = 1_000_000;
-
-
 
 #[derive(Clone)]
 pub struct OpenBook {
@@ -55,10 +53,22 @@ struct Opening<'a> {
 }
 
 /// `today` has the assets' own names.
-pub fn open(today: &Today, listings: &Listings, dates: AccountDates, mut journal: Journal, dividends: Dividends) -> Result<OpenBook> {
+pub fn open(
+    today: &Today,
+    listings: &Listings,
+    dates: AccountDates,
+    mut journal: Journal,
+    dividends: Dividends,
+) -> Result<OpenBook> {
     let mut statement = AccountStatement::of(today, listings, dates, journal.book().is_taxed())?;
     let mut entries = completed(&today.transactions, listings, &mut journal, KEY)?;
-    let on_opening = late_start::mend(&mut entries, &statement, listings, &mut journal, dates.held_on);
+    let on_opening = late_start::mend(
+        &mut entries,
+        &statement,
+        listings,
+        &mut journal,
+        dates.held_on,
+    );
     let visit = today.last_visit.as_ref().filter(|_| today.has_record());
     let mut opening = Opening {
         journal,
@@ -79,7 +89,7 @@ pub fn open(today: &Today, listings: &Listings, dates: AccountDates, mut journal
     };
     let listed = opening.listed(&entries, &mut statement)?;
     let mut notes = opening.run(&listed, &mut statement)?;
- notes.extend(on_opening);
+    notes.extend(on_opening);
 
     // What is given about today comes after all that has a date.
     let last = opening
@@ -104,7 +114,8 @@ impl Opening<'_> {
     /// In date order. A dividend that came from the data gives way to the broker's own.
     fn listed<'a>(
         &mut self,
-        entries: &'a [TransactionFile], statement: &mut AccountStatement,
+        entries: &'a [TransactionFile],
+        statement: &mut AccountStatement,
     ) -> Result<Vec<Listed<'a>>> {
         at_most(KEY, entries.len(), MAX_TRANSACTIONS)?;
         let mut listed = Vec::new();

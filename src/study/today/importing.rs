@@ -36,50 +36,112 @@ enum Record {
 type Dated = (Day, usize, Record);
 
 fn is_stated(entry: &TransactionFile) -> bool {
-    let is_a_count = matches!(entry.kind, Kind::TransferIn | Kind::TransferOut | Kind::Deposit | Kind::Withdrawal | Kind::Correction);
+    let is_a_count = matches!(
+        entry.kind,
+        Kind::TransferIn | Kind::TransferOut | Kind::Deposit | Kind::Withdrawal | Kind::Correction
+    );
     is_a_count && entry.source == Some(EntrySource::Statement)
 }
 
 /// The journal's entries, with each statement as what it said.
 fn records(old: &Journal) -> Result<Vec<Dated>> {
     let (mut journal, mut records) = (old.emptied(), Vec::new());
-    for run in old.entries.chunk_by(|one, next| is_stated(one) && is_stated(next) && one.date == next.date) {
-        run.iter().try_for_each(|entry| journal.post(entry.clone()))?;
+    for run in old
+        .entries
+        .chunk_by(|one, next| is_stated(one) && is_stated(next) && one.date == next.date)
+    {
+        run.iter()
+            .try_for_each(|entry| journal.post(entry.clone()))?;
         let mut stated = Checkpoint::default();
         for entry in run.iter().filter(|entry| is_stated(entry)) {
             let Some(asset) = entry.asset.as_ref().map(|name| journal.place(name)) else {
                 stated.cash = Some(journal.book().cash());
                 continue;
             };
-            let lots = journal.book().lots(asset).filter(|lot| lot.origin != Origin::Unknown).copied().collect();
-            stated.holdings.insert(asset, StatedHolding { shares: journal.book().shares(asset), money: None, lots });
+            let lots = journal
+                .book()
+                .lots(asset)
+                .filter(|lot| lot.origin != Origin::Unknown)
+                .copied()
+                .collect();
+            stated.holdings.insert(
+                asset,
+                StatedHolding {
+                    shares: journal.book().shares(asset),
+                    money: None,
+                    lots,
+                },
+            );
         }
-        let record = if is_stated(&run[0]) { Record::Statement(stated) } else { Record::Entry(run[0].clone().into()) };
+        let record = if is_stated(&run[0]) {
+            Record::Statement(stated)
+        } else {
+            Record::Entry(run[0].clone().into())
+        };
         records.push((run[0].day()?, records.len() + 1, record));
     }
     Ok(records)
 }
 
 /// The part of a history that the account lacks. Two equal rows are two transactions.
-fn not_yet_listed(given: Vec<TransactionFile>, journal: &mut Journal, old: &[TransactionFile]) -> Vec<TransactionFile> {
+fn not_yet_listed(
+    given: Vec<TransactionFile>,
+    journal: &mut Journal,
+    old: &[TransactionFile],
+) -> Vec<TransactionFile> {
     let mut key = |entry: &TransactionFile| {
-        let size = if entry.kind == Kind::Split && entry.shares.is_none() { entry.ratio } else { entry.price.or(entry.amount) };
+        let size = if entry.kind == Kind::Split && entry.shares.is_none() {
+            entry.ratio
+        } else {
+            entry.price.or(entry.amount)
+        };
         let rounded = [entry.shares, size].map(|it| (it.unwrap_or(0.0) * 1e4).round() as i64);
-        (entry.date.clone(), entry.kind as u8, entry.asset.as_ref().map(|name| journal.place(name)), rounded)
+        (
+            entry.date.clone(),
+            entry.kind as u8,
+            entry.asset.as_ref().map(|name| journal.place(name)),
+            rounded,
+        )
     };
     let mut known = BTreeMap::<_, usize>::new();
-    old.iter().filter(|entry| entry.source.is_none()).for_each(|entry| *known.entry(key(entry)).or_default() += 1);
-    let mut is_new = |entry: &TransactionFile| known.get_mut(&key(entry)).filter(|left| **left > 0).map(|left| *left -= 1).is_none();
+    old.iter()
+        .filter(|entry| entry.source.is_none())
+        .for_each(|entry| *known.entry(key(entry)).or_default() += 1);
+    let mut is_new = |entry: &TransactionFile| {
+        known
+            .get_mut(&key(entry))
+            .filter(|left| **left > 0)
+            .map(|left| *left -= 1)
+            .is_none()
+    };
     given.into_iter().filter(|entry| is_new(entry)).collect()
 }
 
 /// Takes out the records that these transactions replace, and gives each transaction its rank.
 /// Returns how many orders were replaced.
-fn replace(records: &mut Vec<Dated>, new: Vec<TransactionFile>, journal: &mut Journal) -> Result<usize> {
-    let mut kind_of = |entry: &TransactionFile| (entry.kind as u8, entry.asset.as_ref().filter(|_| entry.kind != Kind::Tax).map(|name| journal.place(name)));
+fn replace(
+    records: &mut Vec<Dated>,
+    new: Vec<TransactionFile>,
+    journal: &mut Journal,
+) -> Result<usize> {
+    let mut kind_of = |entry: &TransactionFile| {
+        (
+            entry.kind as u8,
+            entry
+                .asset
+                .as_ref()
+                .filter(|_| entry.kind != Kind::Tax)
+                .map(|name| journal.place(name)),
+        )
+    };
     let mut by_kind = BTreeMap::<_, Vec<usize>>::new();
-    new.iter().enumerate().for_each(|(place, entry)| by_kind.entry(kind_of(entry)).or_default().push(place));
-    let days: Vec<Day> = new.iter().map(TransactionFile::day).collect::<Result<_>>()?;
+    new.iter()
+        .enumerate()
+        .for_each(|(place, entry)| by_kind.entry(kind_of(entry)).or_default().push(place));
+    let days: Vec<Day> = new
+        .iter()
+        .map(TransactionFile::day)
+        .collect::<Result<_>>()?;
     let (mut ranks, mut orders) = (vec![0; new.len()], 0);
     records.retain_mut(|(day, rank, record)| {
         let (key, amount, window) = match &*record {
@@ -87,25 +149,45 @@ fn replace(records: &mut Vec<Dated>, new: Vec<TransactionFile>, journal: &mut Jo
                 (None, _) => return true,
                 (_, Kind::Split) => (kind_of(entry), None, -SPLIT_DAYS..=SPLIT_DAYS),
                 (Some(EntrySource::Data), _) => (kind_of(entry), None, 0..=PAYMENT_DAYS),
-                (_, Kind::Deposit | Kind::Withdrawal) => (kind_of(entry), entry.amount, -2 * FILL_DAYS..=FILL_DAYS),
+                (_, Kind::Deposit | Kind::Withdrawal) => {
+                    (kind_of(entry), entry.amount, -2 * FILL_DAYS..=FILL_DAYS)
+                }
                 _ => (kind_of(entry), None, -1..=FILL_DAYS),
             },
             // The cash that an account opened with may reach the broker a little later.
-            Record::Statement(stated) if *rank == 1 && stated.cash.is_some() => ((Kind::Deposit as u8, None), stated.cash, 1..=FILL_DAYS),
+            Record::Statement(stated) if *rank == 1 && stated.cash.is_some() => {
+                ((Kind::Deposit as u8, None), stated.cash, 1..=FILL_DAYS)
+            }
             Record::Statement(_) => return true,
         };
-        let has_amount = |place: usize| amount.is_none_or(|it| (new[place].amount.unwrap_or(0.0) - it).abs() <= 0.01 * it);
+        let has_amount = |place: usize| {
+            amount.is_none_or(|it| (new[place].amount.unwrap_or(0.0) - it).abs() <= 0.01 * it)
+        };
         let candidates = by_kind.get(&key).into_iter().flatten().copied();
-        let matches = Vec::from_iter(candidates.filter(|&place| window.contains(&(days[place].0 - day.0)) && has_amount(place)));
-        matches.iter().filter(|&&place| days[place] == *day).for_each(|&place| ranks[place] = *rank);
+        let matches = Vec::from_iter(
+            candidates
+                .filter(|&place| window.contains(&(days[place].0 - day.0)) && has_amount(place)),
+        );
+        matches
+            .iter()
+            .filter(|&&place| days[place] == *day)
+            .for_each(|&place| ranks[place] = *rank);
         match record {
             _ if matches.is_empty() => return true,
-            Record::Entry(entry) => orders += usize::from(entry.source == Some(EntrySource::Orders) && entry.shares.is_some()),
+            Record::Entry(entry) => {
+                orders +=
+                    usize::from(entry.source == Some(EntrySource::Orders) && entry.shares.is_some())
+            }
             Record::Statement(stated) => stated.cash = None,
         }
         matches!(record, Record::Statement(_))
     });
-    records.extend(new.into_iter().zip(days).zip(ranks).map(|((entry, day), rank)| (day, rank, Record::Entry(entry.into()))));
+    records.extend(
+        new.into_iter()
+            .zip(days)
+            .zip(ranks)
+            .map(|((entry, day), rank)| (day, rank, Record::Entry(entry.into()))),
+    );
     Ok(orders)
 }
 
@@ -113,35 +195,72 @@ fn replace(records: &mut Vec<Dated>, new: Vec<TransactionFile>, journal: &mut Jo
 fn post(journal: &mut Journal, entry: &TransactionFile) -> Result<()> {
     let is_recorded = entry.source == Some(EntrySource::Orders) && entry.lots.is_some();
     let posted = match journal.post(entry.clone()) {
-        Err(_) if is_recorded => journal.post(TransactionFile { lots: None, ..entry.clone() }),
+        Err(_) if is_recorded => journal.post(TransactionFile {
+            lots: None,
+            ..entry.clone()
+        }),
         posted => posted,
     };
-    posted.map_err(|error| error.within(format!("{} {}", entry.date, entry.asset.as_deref().unwrap_or_default()).trim()))
+    posted.map_err(|error| {
+        error.within(
+            format!(
+                "{} {}",
+                entry.date,
+                entry.asset.as_deref().unwrap_or_default()
+            )
+            .trim(),
+        )
+    })
 }
 
 /// Writes records, which are in order, into an empty journal. A statement's cash counts only outside
 /// the days that the broker's history covers.
 fn replay(records: Vec<Dated>, covered: std::ops::Range<Day>, journal: &mut Journal) -> Result<()> {
-    let entry = |it: &Dated| if let Record::Entry(entry) = &it.2 { Some((**entry).clone()) } else { None };
+    let entry = |it: &Dated| {
+        if let Record::Entry(entry) = &it.2 {
+            Some((**entry).clone())
+        } else {
+            None
+        }
+    };
     let entries = Vec::from_iter(records.iter().filter_map(entry));
-    let statement = |(place, it): (usize, &Dated)| if let Record::Statement(stated) = &it.2 { Some((place, stated.clone())) } else { None };
-    let (before, stated) = records.iter().enumerate().find_map(statement).unwrap_or((entries.len(), Checkpoint::default()));
+    let statement = |(place, it): (usize, &Dated)| {
+        if let Record::Statement(stated) = &it.2 {
+            Some((place, stated.clone()))
+        } else {
+            None
+        }
+    };
+    let (before, stated) = records
+        .iter()
+        .enumerate()
+        .find_map(statement)
+        .unwrap_or((entries.len(), Checkpoint::default()));
     let day = Day(records[0].0.0 - i32::from(before > 0));
-    opening(day, &entries, before, &stated, journal).iter().try_for_each(|entry| post(journal, entry))?;
+    opening(day, &entries, before, &stated, journal)
+        .iter()
+        .try_for_each(|entry| post(journal, entry))?;
     for (day, _, record) in records.into_iter().skip(usize::from(before == 0)) {
         match record {
             Record::Entry(entry) => {
-                let is_idle = entry.source == Some(EntrySource::Data) && entry.kind == Kind::Split && entry.asset.as_ref().is_some_and(|name| {
-                    let asset = journal.place(name);
-                    journal.book().shares(asset) == 0.0
-                });
+                let is_idle = entry.source == Some(EntrySource::Data)
+                    && entry.kind == Kind::Split
+                    && entry.asset.as_ref().is_some_and(|name| {
+                        let asset = journal.place(name);
+                        journal.book().shares(asset) == 0.0
+                    });
                 if !is_idle {
                     post(journal, &entry)?;
                 }
             }
             Record::Statement(stated) => {
-                stated.holdings.iter().try_for_each(|(&asset, it)| journal.state_holding(day, asset, it.shares, &it.lots))?;
-                stated.cash.filter(|_| !covered.contains(&day)).map_or(Ok(()), |cash| journal.state_cash(day, cash, true))?;
+                stated.holdings.iter().try_for_each(|(&asset, it)| {
+                    journal.state_holding(day, asset, it.shares, &it.lots)
+                })?;
+                stated
+                    .cash
+                    .filter(|_| !covered.contains(&day))
+                    .map_or(Ok(()), |cash| journal.state_cash(day, cash, true))?;
             }
         }
     }
@@ -149,14 +268,23 @@ fn replay(records: Vec<Dated>, covered: std::ops::Range<Day>, journal: &mut Jour
 }
 
 fn last_day(journal: &Journal) -> Option<Day> {
-    journal.entries.iter().filter_map(|entry| entry.day().ok()).max()
+    journal
+        .entries
+        .iter()
+        .filter_map(|entry| entry.day().ok())
+        .max()
 }
 
 /// A study's account with a broker's transactions, which are in date order.
-pub fn with_activity(study: &Study, dataset: &Dataset, given: &[TransactionFile]) -> Result<Rewritten> {
+pub fn with_activity(
+    study: &Study,
+    dataset: &Dataset,
+    given: &[TransactionFile],
+) -> Result<Rewritten> {
     let data = AccountData::of(study, dataset, None)?;
     let mut today = study.today.clone().unwrap_or_default();
-    let is_new = today.transactions.is_empty() && today.shares.len() + today.money.len() + today.tax_lots.len() == 0;
+    let is_new = today.transactions.is_empty()
+        && today.shares.len() + today.money.len() + today.tax_lots.len() == 0;
     if is_new {
         // An amount that was typed to try things out is no part of the account.
         (today.cash, today.held_on) = (None, None);
@@ -166,37 +294,76 @@ pub fn with_activity(study: &Study, dataset: &Dataset, given: &[TransactionFile]
     let mut journal = old.emptied();
     let given = completed(given, listings, &mut journal, "transactions")?;
     let (Some(first), Some(last)) = (given.first(), given.last()) else {
-        return Err(Error::input(Code::NoValues, "", "the history has no transaction that counts", "Export another period"));
+        return Err(Error::input(
+            Code::NoValues,
+            "",
+            "the history has no transaction that counts",
+            "Export another period",
+        ));
     };
     let ([first, last], count) = ([first.day()?, last.day()?], given.len());
     let new = not_yet_listed(given, &mut journal, &old.entries);
     let mut text = format!("{} from {first} to {last}", counted(count, "transaction"));
     if new.is_empty() {
-        return Ok(Rewritten { today, notes: vec![note!(HistoryTaken, "Your account has all {text} already.")] });
+        return Ok(Rewritten {
+            today,
+            notes: vec![note!(HistoryTaken, "Your account has all {text} already.")],
+        });
     }
     text.extend((new.len() < count).then(|| format!(", of which {} are new", new.len())));
-    let splits = unlisted_splits(&[&old.entries[..], &new].concat(), [first, last], listings, &mut journal);
+    let splits = unlisted_splits(
+        &[&old.entries[..], &new].concat(),
+        [first, last],
+        listings,
+        &mut journal,
+    );
     let mut records = records(old)?;
     let replaced = replace(&mut records, new, &mut journal)?;
-    text.extend((replaced > 0).then(|| format!(". Real fills replace {}", counted(replaced, "recorded order"))));
-    records.splice(0..0, splits.into_iter().filter_map(|entry| Some((entry.day().ok()?, 0, Record::Entry(entry.into())))));
+    text.extend((replaced > 0).then(|| {
+        format!(
+            ". Real fills replace {}",
+            counted(replaced, "recorded order")
+        )
+    }));
+    records.splice(
+        0..0,
+        splits
+            .into_iter()
+            .filter_map(|entry| Some((entry.day().ok()?, 0, Record::Entry(entry.into())))),
+    );
     records.sort_by_number(|it| f64::from(it.0.0) * 1e7 + it.1 as f64);
     replay(records, first..last, &mut journal)?;
     let mut notes = vec![note!(HistoryTaken, "Taken: {text}.")];
     notes.extend(on_loose_ends(&journal, first..last));
-    let day = if is_new { last } else { account.opened.dates.held_on.max(last) };
-    Ok(Rewritten { today: restated(&account, &journal, day), notes })
+    let day = if is_new {
+        last
+    } else {
+        account.opened.dates.held_on.max(last)
+    };
+    Ok(Rewritten {
+        today: restated(&account, &journal, day),
+        notes,
+    })
 }
 
 /// What the history of these days does not explain.
 fn on_loose_ends(journal: &Journal, covered: std::ops::Range<Day>) -> Vec<Note> {
     let named = |is_wanted: &dyn Fn(&TransactionFile, Day) -> bool| {
-        let entries = journal.entries.iter().filter(|entry| entry.day().is_ok_and(|day| is_wanted(entry, day)));
+        let entries = journal
+            .entries
+            .iter()
+            .filter(|entry| entry.day().is_ok_and(|day| is_wanted(entry, day)));
         let names = BTreeSet::from_iter(entries.filter_map(|entry| entry.asset.as_ref()));
         (!names.is_empty()).then(|| listing(&Vec::from_iter(names)))
     };
-    let unfilled = named(&|it, day| it.source == Some(EntrySource::Orders) && day >= covered.start && day.0 + FILL_DAYS <= covered.end.0);
-    let unknown = named(&|it, day| is_stated(it) && it.kind == Kind::TransferIn && it.price.is_none() && day < covered.start);
+    let unfilled = named(&|it, day| {
+        it.source == Some(EntrySource::Orders)
+            && day >= covered.start
+            && day.0 + FILL_DAYS <= covered.end.0
+    });
+    let unknown = named(&|it, day| {
+        is_stated(it) && it.kind == Kind::TransferIn && it.price.is_none() && day < covered.start
+    });
     let notes = [
         unfilled.map(|it| note!(RecordCorrected, "The history has no fill for these recorded orders, which stay until you remove them: {it}.")),
         unknown.map(|it| note!(HistoryBeginsLate, "These were held before it begins: {it}. Give your broker's positions, with their lots, to complete the account.")),
@@ -205,19 +372,46 @@ fn on_loose_ends(journal: &Journal, covered: std::ops::Range<Day>) -> Vec<Note> 
 }
 
 /// A study's account without the transaction at a place among all that it has, and with another.
-pub fn with_entry(study: &Study, dataset: &Dataset, removed: Option<usize>, added: Option<&TransactionFile>) -> Result<Rewritten> {
+pub fn with_entry(
+    study: &Study,
+    dataset: &Dataset,
+    removed: Option<usize>,
+    added: Option<&TransactionFile>,
+) -> Result<Rewritten> {
     let data = AccountData::of(study, dataset, None)?;
     let account: OpenAccount = data.open(study)?;
-    let (mut journal, mut entries) = (account.opened.journal.emptied(), account.opened.journal.entries.clone());
-    let added = completed(&Vec::from_iter(added.cloned()), &account.listings, &mut journal, "transaction")?;
+    let (mut journal, mut entries) = (
+        account.opened.journal.emptied(),
+        account.opened.journal.entries.clone(),
+    );
+    let added = completed(
+        &Vec::from_iter(added.cloned()),
+        &account.listings,
+        &mut journal,
+        "transaction",
+    )?;
     added.iter().try_for_each(|entry| entry.day().map(drop))?;
-    let place = removed.filter(|it| *it < entries.len()).map_or(entries.len()..entries.len(), |it| it..it + 1);
+    let place = removed
+        .filter(|it| *it < entries.len())
+        .map_or(entries.len()..entries.len(), |it| it..it + 1);
     entries.splice(place, added);
     entries.sort_by_number(|entry| entry.day().map_or(0.0, |day| day.0.into()));
-    entries.iter().try_for_each(|entry| post(&mut journal, entry))?;
+    entries
+        .iter()
+        .try_for_each(|entry| post(&mut journal, entry))?;
     if journal.book().cash() < -0.01 {
-        return Err(Error::input(Code::FillsOverspend, "", "the transactions would spend more than they bring in", "Add the deposit first"));
+        return Err(Error::input(
+            Code::FillsOverspend,
+            "",
+            "the transactions would spend more than they bring in",
+            "Add the deposit first",
+        ));
     }
-    let day = last_day(&journal).into_iter().fold(account.opened.dates.held_on, Day::max);
-    Ok(Rewritten { today: restated(&account, &journal, day), notes: Vec::new() })
+    let day = last_day(&journal)
+        .into_iter()
+        .fold(account.opened.dates.held_on, Day::max);
+    Ok(Rewritten {
+        today: restated(&account, &journal, day),
+        notes: Vec::new(),
+    })
 }

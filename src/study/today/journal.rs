@@ -27,10 +27,16 @@ pub struct Journal {
 }
 
 impl Journal {
-    pub fn new(assets: &[String], spellings: Arc<Names>, tax: Option<TaxRules>, identical: Identical) -> Self {
+    pub fn new(
+        assets: &[String],
+        spellings: Arc<Names>,
+        tax: Option<TaxRules>,
+        identical: Identical,
+    ) -> Self {
         let mut book = Book::new(tax);
         book.identical = identical;
-        Self { book,
+        Self {
+            book,
             entries: Vec::new(),
             assets: assets.to_vec(),
             places: assets.iter().cloned().zip(0..).collect(),
@@ -41,7 +47,12 @@ impl Journal {
     /// The same before its first transaction.
     pub fn emptied(&self) -> Self {
         let tax = self.book.is_taxed().then(|| self.book.rules());
-        Self::new(&self.assets, self.spellings.clone(), tax, self.book.identical.clone())
+        Self::new(
+            &self.assets,
+            self.spellings.clone(),
+            tax,
+            self.book.identical.clone(),
+        )
     }
 
     pub fn book(&self) -> &Book {
@@ -80,12 +91,32 @@ impl Journal {
     pub fn transaction(&mut self, entry: &TransactionFile) -> Result<Transaction> {
         let mut transaction = entry.to_transaction(|name| self.place(name))?;
         match (&mut transaction, entry.shares) {
-            (&mut Transaction::Split { asset, ref mut ratio }, Some(added)) => match self.book.shares(asset) {
-                0.0 if added > 0.0 => return Ok(Transaction::TransferIn { asset, lot: Lot::new(added, 0.0, Day(0), Origin::Unknown) }),
+            (
+                &mut Transaction::Split {
+                    asset,
+                    ref mut ratio,
+                },
+                Some(added),
+            ) => match self.book.shares(asset) {
+                0.0 if added > 0.0 => {
+                    return Ok(Transaction::TransferIn {
+                        asset,
+                        lot: Lot::new(added, 0.0, Day(0), Origin::Unknown),
+                    });
+                }
                 held if held + added > 0.0 => *ratio = (held + added) / held,
-                _ => return Ok(Transaction::TransferOut { asset, shares: -added }),
+                _ => {
+                    return Ok(Transaction::TransferOut {
+                        asset,
+                        shares: -added,
+                    });
+                }
             },
-            (Transaction::SpinOff { asset, ratio, .. }, Some(added)) if self.book.shares(*asset) > 0.0 => *ratio = added / self.book.shares(*asset),
+            (Transaction::SpinOff { asset, ratio, .. }, Some(added))
+                if self.book.shares(*asset) > 0.0 =>
+            {
+                *ratio = added / self.book.shares(*asset)
+            }
             _ => {}
         }
         if let Transaction::Sell(crate::portfolio::Execution { asset, shares, .. }, _)
@@ -94,9 +125,9 @@ impl Journal {
             && self.book.shares(*asset) > 0.0
         {
             *shares = self.book.shares(*asset);
- }
- Ok(transaction)
- }
+        }
+        Ok(transaction)
+    }
 
     /// A sale at a loss that no transaction lists. It is no entry, since `loss_sales` keeps it.
     pub fn note_loss_sale(&mut self, asset: usize, day: Day) -> Result<()> {

@@ -52,7 +52,11 @@ pub struct LiveAccount<'a> {
 impl<'a> LiveAccount<'a> {
     pub fn of(study: &'a Study, data: &'a AccountData, solver: Solver) -> Result<Self> {
         let (market, dataset) = (&data.market, data.quoted);
-        let OpenAccount { today, listings, mut opened } = data.open(study)?;
+        let OpenAccount {
+            today,
+            listings,
+            mut opened,
+        } = data.open(study)?;
         let today = &today;
         check_basis(opened.journal.book(), &market.assets)?;
         let mut account = with_deposit(today, &listings, &mut opened)?;
@@ -236,7 +240,6 @@ fn with_deposit(today: &Today, listings: &Listings, opened: &mut OpenBook) -> Re
     check_wealth(&account.portfolio)?;
     Ok(account)
 }
-
 
 /// The starting wealth and the highest, as given and scaled by today's deposit.
 fn base_and_peak(today: &Today, account: &Account) -> Result<(f64, f64)> {

@@ -32,7 +32,7 @@ pub fn after_fills(
     cash: Option<f64>,
 ) -> Result<Today> {
     let data = AccountData::of(study, dataset, day)?;
- let live = &record::live_account(study, &data, solver)?;
+    let live = &record::live_account(study, &data, solver)?;
     let timing = DecisionContext::new(
         live.rule(),
         &live.account,
@@ -216,8 +216,16 @@ pub fn brought_forward(study: &Study, dataset: &Dataset) -> Result<Option<Today>
     }
     let data = AccountData::of(study, dataset, None)?;
     let account = data.open(study)?;
-    let day = account.opened.dates.held_on.max(data.market.day(data.market.dates.len() - 1));
-    Ok(account.opened.dates.is_dated.then(|| restated(&account, &account.opened.journal, day)))
+    let day = account
+        .opened
+        .dates
+        .held_on
+        .max(data.market.day(data.market.dates.len() - 1));
+    Ok(account
+        .opened
+        .dates
+        .is_dated
+        .then(|| restated(&account, &account.opened.journal, day)))
 }
 
 /// An account's `today` with the holdings, the cash and the lots that follow from a journal.
@@ -225,7 +233,15 @@ pub fn restated(account: &OpenAccount, journal: &Journal, day: Day) -> Today {
     let today = account.today.clone();
     // What is not among the assets is listed too, so that the user can match it.
     let others = std::iter::repeat(Some(1.0));
-    let prices = Vec::from_iter(account.listings.prices.iter().copied().chain(others).take(journal.names().count()));
+    let prices = Vec::from_iter(
+        account
+            .listings
+            .prices
+            .iter()
+            .copied()
+            .chain(others)
+            .take(journal.names().count()),
+    );
     let mut now = stated(journal, &account.opened, &prices, day);
     // What is given in money stays so.
     now.shares.retain(|name, _| !today.money.contains_key(name));
@@ -257,7 +273,8 @@ pub fn restated(account: &OpenAccount, journal: &Journal, day: Day) -> Today {
             .into_iter()
             .filter(|it| it.1 == 1.0)
             .collect(),
-        ..today }
+        ..today
+    }
 }
 
 /// A visit without orders, or on older prices, keeps the date of the last.

@@ -142,13 +142,28 @@ impl Orders {
     ) -> Result<Self> {
         needs_extras!("orders");
         let data = AccountData::of(study, dataset, now)?;
-        Self::of(&record::live_account(study, &data, solver)?, &data, solver, true)
+        Self::of(
+            &record::live_account(study, &data, solver)?,
+            &data,
+            solver,
+            true,
+        )
     }
 
     /// With `compares`, it also tries other counts of holdings and other weights of tax.
-    pub(crate) fn of(live: &LiveAccount, data: &AccountData, solver: Solver, compares: bool) -> Result<Self> {
+    pub(crate) fn of(
+        live: &LiveAccount,
+        data: &AccountData,
+        solver: Solver,
+        compares: bool,
+    ) -> Result<Self> {
         let (dataset, now) = (data.quoted, data.now);
-        let (rule, account, past) = (live.rule(), &live.account, live.scope().past());
+        let indices = data.indices(&live.scenario_configs);
+        let (rule, account, past) = (
+            live.rule(),
+            &live.account,
+            live.scope().past().with_estimates(&indices),
+        );
         let execution = ExecutionOptions {
             costs: &live.costs,
             solver,
@@ -202,8 +217,16 @@ impl Orders {
             fee: live.costs.fee,
             currency: live.market.currency.clone(),
             tax: is_taxed.then_some(decided.tax),
-            by_count: if compares { by_count(live, &past, execution, with_trading.tracking_error) } else { Vec::new() },
-            transition: if compares { tax_orders::transition(live, &past, execution) } else { Vec::new() },
+            by_count: if compares {
+                by_count(live, &past, execution, with_trading.tracking_error)
+            } else {
+                Vec::new()
+            },
+            transition: if compares {
+                tax_orders::transition(live, &past, execution)
+            } else {
+                Vec::new()
+            },
             floor,
             survival: survival(&context, &after),
             waits: timing::waits(live, decided.timing).filter(|_| trades.traded() > 0.0),
@@ -243,6 +266,13 @@ fn all_warnings(
     all.extend(doubtful_prices::on_reading(market));
     all.extend(study.today.iter().flat_map(|given| on_names(given, market)));
     all.extend(live.opened.notes.iter().cloned());
+    all.extend(
+        market
+            .notes
+            .iter()
+            .filter(|note| note.code == crate::base::Code::KeptWithoutPrices)
+            .cloned(),
+    );
     all.extend(warnings::on_history(live));
     if let Some(floor) = context.floor_to_next_trade() {
         let wealth = live.account.wealth();
@@ -253,7 +283,7 @@ fn all_warnings(
     );
     all.extend(doubtful_prices::on_money_held(live, dataset));
     all.extend(warnings::on_budget(context, trades));
- all.extend(warnings::on_shortfall(&decided.shortfall));
+    all.extend(warnings::on_shortfall(&decided.shortfall));
     all.extend(notes::on_periods(market));
     all.extend(notes::on_weights(market, scope.first..scope.first + 1));
     all.extend(notes::on_rule(study, index, rule, &scope));

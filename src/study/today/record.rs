@@ -5,8 +5,8 @@ use super::account_data::AccountData;
 use super::journal::HALF_A_CENT;
 use super::live_account::LiveAccount;
 use super::position::{last_price, usual_lot};
-use crate::base::json::without_nulls;
 use crate::base::Result;
+use crate::base::json::without_nulls;
 use crate::market::Dataset;
 use crate::optimise::solve::Solver;
 use crate::study::{Start, Study, Today, Visit};
@@ -22,7 +22,11 @@ const LEAST_SHARE: f64 = 1e-8;
 const SMALL_CHANGE: f64 = 1e-3;
 
 /// The account, which knows whether its date has had its decision.
-pub fn live_account<'a>(study: &'a Study, data: &'a AccountData, solver: Solver) -> Result<LiveAccount<'a>> {
+pub fn live_account<'a>(
+    study: &'a Study,
+    data: &'a AccountData,
+    solver: Solver,
+) -> Result<LiveAccount<'a>> {
     let mut live = LiveAccount::of(study, data, solver)?;
     live.account.has_decided = still_stands(&live, data.quoted);
     Ok(live)

@@ -70,7 +70,9 @@ pub fn of_sale(live: &LiveAccount, after: &Book, asset: usize) -> Option<TaxOfSa
 pub fn transition(live: &LiveAccount, past: &Past, execution: ExecutionOptions) -> Vec<Transition> {
     let (rule, account) = (live.rule(), &live.account);
     let unrealised = account.wealth() - account.portfolio.cash - account.book.basis();
-    let has_gains = account.book.is_taxed() && account.book.rules().gains_budget.is_none() && unrealised > 0.01 * account.wealth();
+    let has_gains = account.book.is_taxed()
+        && account.book.rules().gains_budget.is_none()
+        && unrealised > 0.01 * account.wealth();
     let at = |tax_aversion: f64| {
         let rule = Rule {
             tax_aversion: tax_aversion * USUAL_TAX_AVERSION,
@@ -87,7 +89,12 @@ pub fn transition(live: &LiveAccount, past: &Past, execution: ExecutionOptions) 
         )
         .ok()?;
         let tax = account.tax_day(execution.costs)?;
-        let gains = decided.trades.changes().into_iter().enumerate().map(|(asset, change)| tax.realised(asset, change).0.total());
+        let gains = decided
+            .trades
+            .changes()
+            .into_iter()
+            .enumerate()
+            .map(|(asset, change)| tax.realised(asset, change).0.total());
         let gains: Vec<f64> = gains.collect();
         Some(Transition {
             gains: gains.iter().sum(),

@@ -1,11 +1,11 @@
 //! What to check about the floor, the limits and the settings before placing the orders.
 
-use crate::engine::DecisionContext;
-use crate::portfolio::Trades;
 use super::live_account::LiveAccount;
 use super::position::deposit_noun;
 use crate::base::{Error, Format, Message, Note, Stamp, fixed, note, setting};
+use crate::engine::DecisionContext;
 use crate::engine::{Rule, Shortfall};
+use crate::portfolio::Trades;
 use crate::portfolio::{Anchor, FloorRule, LEAST_LIKELY_FLOOR};
 use crate::study::{Strategy, Today, TransactionFile};
 
@@ -222,5 +222,11 @@ pub fn on_floor_level(floor: f64, wealth: f64, costs: f64) -> Option<Note> {
 
 pub fn on_budget(context: &DecisionContext, trades: &Trades) -> Option<Note> {
     let beyond = context.gains(&trades.changes()).total() - context.gains_left()?;
-    (beyond > 0.005).then(|| note!(OverBudget, "These orders need sales that take the year's gains {} beyond your budget.", Format::Cents.show(beyond)))
+    (beyond > 0.005).then(|| {
+        note!(
+            OverBudget,
+            "These orders need sales that take the year's gains {} beyond your budget.",
+            Format::Cents.show(beyond)
+        )
+    })
 }

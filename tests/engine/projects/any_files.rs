@@ -104,7 +104,7 @@ fn the_second_month_works_in_any_order() {
 }
 
 #[test]
-fn wide_weights_never_become_prices_and_a_history_changes_nothing() {
+fn wide_weights_never_become_prices_and_a_history_without_prices_changes_nothing() {
     let mut tab = Tab::with_own_project(equal_weight(), json!({"cash": 100}));
     let rows = (50..60).map(|week| format!("{},0.5,0.3,0.2\n", friday(week)));
     let weights = format!("date,A1,A2,GONE\n{}", String::from_iter(rows));
@@ -119,7 +119,7 @@ fn wide_weights_never_become_prices_and_a_history_changes_nothing() {
     );
     assert_eq!(tab.now().form.study.data.weight_files(), ["w.csv"]);
     assert_eq!((tab.file_names().len(), tab.count_of("A1")), (2, 61));
-    assert!(tab.said().contains(&Code::HistoryNotPositions) && tab.today().shares.is_empty());
+    assert!(tab.said().contains(&Code::BadRow) && tab.today().shares.is_empty());
 }
 
 #[test]

@@ -190,8 +190,13 @@ impl Tab {
                 ticket,
                 ask!(self, Refresh, request).map(|it| it.0.map(Box::new)),
             ),
-            Effect::Rewrite(ticket, request) => Action::Rewritten(ticket, ask!(self, Rewrite, request).map(|it| it.0.into())),
- Effect::Write(write) => Action::Written(self.write(write)),
+            Effect::Rewrite(ticket, request) => {
+                Action::Rewritten(ticket, ask!(self, Rewrite, request).map(|it| it.0.into()))
+            }
+            Effect::ReadAccounts(project, request) => {
+                Action::AccountsRead(project, ask!(self, EachAccount, request))
+            }
+            Effect::Write(write) => Action::Written(self.write(write)),
             Effect::Erase(id) => {
                 let mut disk = self.disk.borrow_mut();
                 disk.projects

@@ -1,6 +1,7 @@
 //! Projects as a user works with them, in a browser that is made of plain values.
 
 mod browser;
+mod histories;
 mod keeping;
 mod new_prices;
 mod random_actions;

@@ -19,9 +19,9 @@ fn save(state: State) {
     spawn_local(async move {
         match host::ask("project", request).await {
             Some(Ok(text)) => {
- host::download_text("project.tracktree", &text);
- state.dispatch(Action::Saved);
- }
+                host::download_text("project.tracktree", &text);
+                state.dispatch(Action::Saved);
+            }
             Some(Err(error)) => state.tell(error.to_note()),
             None => {}
         }
@@ -64,6 +64,11 @@ pub fn project_menu(state: State) -> impl IntoView {
             state.shows_projects.set(true)
         }),
         view! { <hr/> },
+        forward(
+            state,
+            "Add another account",
+            Action::Accounts(tracktree::projects::AccountEdit::Add),
+        ),
         action("Save the project, with its data", move || save(state)),
         action("Save the study alone, for the command line", study),
         picker(state, "Open a project or a study", "button", |files| {
@@ -92,11 +97,13 @@ pub fn save_status(state: State) -> impl IntoView {
     // The browser may hold the only copy of an account.
     let saved = state.watch(|_, project| project.now().has_history().then_some(project.saved_at));
     let age = move || {
-        saved.get().map(|at| match at.map(|at| state.day.get().0 - Day::from_unix(at).0) {
-            None => "Never saved to a file".into(),
-            Some(..=0) => "Saved to a file today".into(),
-            Some(days) => format!("Saved to a file {} ago", counted(days as usize, "day")),
-        })
+        saved.get().map(
+            |at| match at.map(|at| state.day.get().0 - Day::from_unix(at).0) {
+                None => "Never saved to a file".into(),
+                Some(..=0) => "Saved to a file today".into(),
+                Some(days) => format!("Saved to a file {} ago", counted(days as usize, "day")),
+            },
+        )
     };
     let back = move |(id, name)| forward(state, format!("Back to {name}"), Action::Switch(id));
     view! {

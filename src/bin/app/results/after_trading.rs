@@ -5,7 +5,7 @@ use crate::state::State;
 use crate::widgets::forward;
 use leptos::prelude::*;
 use tracktree::base::Format;
-use tracktree::present::export::table_html;
+use tracktree::present::export::{table_html, to_basket};
 use tracktree::present::note_on_page;
 use tracktree::projects::{Action, Corrections, RecordedVisit, SaveStatus, TypedFill};
 use tracktree::study::today::{Fill, Order, Orders};
@@ -164,6 +164,12 @@ pub fn after_trading(state: State) -> impl IntoView {
             ));
         }
     };
+    let basket = move |_| {
+        super::accounts::download_basket(
+            state,
+            to_basket(shown.read_untracked().iter().map(|orders| ("", orders))),
+        )
+    };
     let cannot_record =
         move || !matches!(*settled.read(), Some(Ok(_))) || is_needless() || is_recording.get();
     view! {
@@ -179,6 +185,7 @@ pub fn after_trading(state: State) -> impl IntoView {
             <div class="actions">
                 <button type="button" id="record" disabled=cannot_record on:click=record>{label}</button>
                 {move || is_recorded().then(|| save_button(state))}
+                <button type="button" hidden=move || fills.read().is_empty() on:click=basket>"Basket for Interactive Brokers"</button>
             </div>
         </section>
     }

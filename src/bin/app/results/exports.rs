@@ -23,6 +23,8 @@ const FROM_TABS: [(&str, &str); 3] = [
     ("Analysis", "explore"),
 ];
 
+const APPENDIX: &str = "The settings, as JSON";
+
 pub fn export_menu(state: State) -> impl IntoView {
     let left_out = RwSignal::new(Vec::<&str>::new());
     // A stale result goes out with the settings that made it.
@@ -57,6 +59,7 @@ pub fn export_menu(state: State) -> impl IntoView {
     let parts: Vec<AnyView> = REPORT_PARTS
         .into_iter()
         .chain(FROM_TABS.map(|part| part.0))
+        .chain([APPENDIX])
         .map(choice)
         .collect();
     let items = (
@@ -90,10 +93,6 @@ fn with_extras(
     for ((title, key), blocks) in FROM_TABS.into_iter().zip(shown) {
         if !blocks.is_empty() && !state.is_stale() && !left_out.contains(&title) {
             whole.form.attach(key, state.get(key));
-            // An outlook starts from today's holdings.
-            if key == "outlook" {
-                whole.form.attach("today", state.get("today"));
-            }
             all.push(Block::Heading(title.into()));
             all.extend(blocks);
         }
@@ -109,7 +108,18 @@ fn with_extras(
 fn report(state: State, ran: &Snapshot, result: &StudyResult, left_out: &[&str]) {
     let backtest = report_blocks(result, |part| !left_out.contains(&part));
     let (blocks, settings) = with_extras(state, ran, backtest, left_out);
-    host::download_text("report.html", &to_report(&ran.title(), &blocks, &settings));
+    host::download_text(
+        "report.html",
+        &to_report(
+            &ran.title(),
+            &blocks,
+            if left_out.contains(&APPENDIX) {
+                ""
+            } else {
+                &settings
+            },
+        ),
+    );
 }
 
 fn workbook(state: State, ran: &Snapshot, result: &StudyResult, _: &[&str]) {

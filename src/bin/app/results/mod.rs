@@ -1,5 +1,6 @@
 //! The results: the state of the run, and the tabs.
 
+mod accounts;
 mod after_trading;
 mod asked;
 mod blocks;
@@ -13,12 +14,12 @@ mod holdings_box;
 mod mix;
 mod my_account;
 mod outlook;
-mod tabs;
-mod transactions;
 mod scenarios;
 mod strategies;
 mod table;
+mod tabs;
 mod trades;
+mod transactions;
 mod ways_in;
 
 pub use exports::export_menu;
@@ -34,7 +35,6 @@ use tracktree::base::Code;
 use tracktree::present::{Block, views};
 use tracktree::projects::Action;
 use tracktree::study::{Field, StudyResult};
-
 
 pub fn results(state: State) -> impl IntoView {
     let (tab, analysis) = (
@@ -58,10 +58,15 @@ pub fn results(state: State) -> impl IntoView {
             });
         }
     });
+    let has_accounts = Memo::new(move |_| state.now.read().form.study.accounts.is_some());
     // A project with an account opens on it.
     Effect::new(move || {
         state.project_id.with(|_| ());
-        if state.now.read_untracked().has_history() && !state.tab.get_untracked().is_of_my_account() {
+        if has_accounts.get_untracked() {
+            state.tab.set(Tab::Accounts);
+        } else if state.now.read_untracked().has_history()
+            && !state.tab.get_untracked().is_of_my_account()
+        {
             state.tab.set(Tab::Trades);
         }
     });
@@ -71,8 +76,11 @@ pub fn results(state: State) -> impl IntoView {
         }
         Tab::Backtest if state.awaits_goal.get() => untrack(|| setup::proposal(state)),
         Tab::Data => data::panel(state).into_any(),
-        Tab::Trades => trades::panel(state).into_any(),
- tab @ (Tab::Performance | Tab::Tax | Tab::Transactions) => untrack(|| my_account::panel(state, tab)),
+        Tab::Accounts if has_accounts.get() => untrack(|| accounts::overview(state)),
+        Tab::Trades | Tab::Accounts => trades::panel(state).into_any(),
+        tab @ (Tab::Performance | Tab::Tax | Tab::Transactions) => {
+            untrack(|| my_account::panel(state, tab))
+        }
         _ if state.lacks_history.get() => ways_in::needs_history(state),
         Tab::Backtest => backtest(state),
         Tab::Holdings => holdings::panel(state),
@@ -86,6 +94,7 @@ pub fn results(state: State) -> impl IntoView {
         {projects::sheet(state)}
         {ways_in::ways_in(state)}
         {tabs::tabs(state)}
+        {accounts::chooser(state)}
         {messages(state)}
         <div id="panel" role="tabpanel" aria-labelledby=move || format!("tab-{:?}", tab.get()) class:stale=move || shows_stale_result(state)>{panel}</div>
     }
@@ -95,9 +104,9 @@ pub fn results(state: State) -> impl IntoView {
 fn shows_stale_result(state: State) -> bool {
     state.is_stale()
         && !state.lacks_history.get()
-        && !matches!(state.tab.get(), Tab::Data | Tab::Outlook) && !state.tab.get().is_of_my_account()
+        && !matches!(state.tab.get(), Tab::Data | Tab::Outlook | Tab::Accounts)
+        && !state.tab.get().is_of_my_account()
 }
-
 
 fn status(state: State) -> impl IntoView {
     let share = move || {

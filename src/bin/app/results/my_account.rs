@@ -9,7 +9,9 @@ use tracktree::projects::workers::{AsText, tasks};
 use tracktree::projects::{Action, ImportIntent};
 
 pub fn history_picker(state: State) -> impl IntoView {
-    picker(state, "Add your broker's history", "button", |files| Action::Give(files, ImportIntent::More))
+    picker(state, "Add your broker's history", "button", |files| {
+        Action::Give(files, ImportIntent::More)
+    })
 }
 
 pub fn panel(state: State, tab: Tab) -> AnyView {
@@ -18,7 +20,9 @@ pub fn panel(state: State, tab: Tab) -> AnyView {
     let day = Memo::new(move |_| state.day.get());
     let (calendar, listed) = (RwSignal::new(None::<String>), RwSignal::new(Vec::new()));
     let wanted = move || match has_history.get() && !project.read().needs_a_benchmark() {
-        true => Wanted::Now(project.read().request(tasks::Review { now: Some(day.get()) })),
+        true => Wanted::Now(project.read().request(tasks::Review {
+            now: Some(day.get()),
+        })),
         false => Wanted::Nothing,
     };
     let to_blocks = move |AsText(reviewed): AsText<tasks::Reviewed>| {
@@ -30,13 +34,19 @@ pub fn panel(state: State, tab: Tab) -> AnyView {
             _ => Vec::new(),
         }
     };
-    let download = move |text: String| actions(vec![action("Add these dates to a calendar", move || host::download_text("reminders.ics", &text))]);
-    let invitation = move || view! {
-        <section class="proposal">
-            <h2>"Nothing is recorded yet"</h2>
-            <p>"Record your orders under Trades today, or give the history of transactions that your broker lets you download."</p>
-            <div class="actions">{history_picker(state)}</div>
-        </section>
+    let download = move |text: String| {
+        actions(vec![action("Add these dates to a calendar", move || {
+            host::download_text("reminders.ics", &text)
+        })])
+    };
+    let invitation = move || {
+        view! {
+            <section class="proposal">
+                <h2>"Nothing is recorded yet"</h2>
+                <p>"Record your orders under Trades today, or give the history of transactions that your broker lets you download."</p>
+                <div class="actions">{history_picker(state)}</div>
+            </section>
+        }
     };
     view! {
         {move || (!has_history.get()).then(invitation)}

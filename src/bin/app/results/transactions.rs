@@ -15,30 +15,67 @@ const PAGE: usize = 50;
 type Editing = RwSignal<Option<(Option<usize>, TransactionDraft)>>;
 
 fn cells(entry: &TransactionFile) -> [String; 7] {
-    let number = |value: Option<f64>, format: Format| value.map_or(String::new(), |it| format.show(it));
+    let number =
+        |value: Option<f64>, format: Format| value.map_or(String::new(), |it| format.show(it));
     let mut what = spelling(&entry.kind).replace('_', " ");
     what.extend(entry.into.as_ref().map(|into| format!(" into {into}")));
-    what.extend(entry.ratio.map(|ratio| format!(", {} for 1", Format::Number.show(ratio))));
+    what.extend(
+        entry
+            .ratio
+            .map(|ratio| format!(", {} for 1", Format::Number.show(ratio))),
+    );
     let source = match entry.source {
         None => "",
         Some(EntrySource::Orders) => "recorded",
         Some(EntrySource::Data) => "the prices",
         Some(EntrySource::Statement) => "your holdings",
     };
-    let amount = entry.amount.or(entry.shares.zip(entry.price).map(|it| it.0 * it.1 * entry.rate.unwrap_or(1.0)));
+    let amount = entry.amount.or(entry
+        .shares
+        .zip(entry.price)
+        .map(|it| it.0 * it.1 * entry.rate.unwrap_or(1.0)));
     let (date, asset) = (entry.date.clone(), entry.asset.clone().unwrap_or_default());
-    [date, what, asset, source.into(), number(entry.shares, Format::Exact), number(entry.price, Format::Price), number(amount, Format::Cents)]
+    [
+        date,
+        what,
+        asset,
+        source.into(),
+        number(entry.shares, Format::Exact),
+        number(entry.price, Format::Price),
+        number(amount, Format::Cents),
+    ]
 }
 
 fn editor(state: State, editing: Editing) -> AnyView {
-    let Some((place, draft)) = editing.get_untracked() else { return ().into_any() };
+    let Some((place, draft)) = editing.get_untracked() else {
+        return ().into_any();
+    };
     let (draft, refusal) = (RwSignal::new(draft), RwSignal::new(None::<String>));
     let kind = Memo::new(move |_| draft.read().kind.clone());
-    let kinds = || named(TransactionDraft::KINDS.map(String::from)).into_iter().map(|it| (it.0, it.1.replace('_', " "))).collect();
-    let choice = select(Label::new(state, "entry-type", "Type", ""), kinds, move || kind.get(), move |kind| draft.write().kind = kind);
+    let kinds = || {
+        named(TransactionDraft::KINDS.map(String::from))
+            .into_iter()
+            .map(|it| (it.0, it.1.replace('_', " ")))
+            .collect()
+    };
+    let choice = select(
+        Label::new(state, "entry-type", "Type", ""),
+        kinds,
+        move || kind.get(),
+        move |kind| draft.write().kind = kind,
+    );
     let input = move |(key, label): (&'static str, &'static str)| {
-        let typed = draft.read_untracked().typed.get(key).cloned().unwrap_or_default();
-        text(Label::new(state, format!("entry-{key}"), label, ""), typed, move |typed| _ = draft.write().typed.insert(key, typed))
+        let typed = draft
+            .read_untracked()
+            .typed
+            .get(key)
+            .cloned()
+            .unwrap_or_default();
+        text(
+            Label::new(state, format!("entry-{key}"), label, ""),
+            typed,
+            move |typed| _ = draft.write().typed.insert(key, typed),
+        )
     };
     let change = move |added| {
         state.dispatch(Action::ChangeTransaction(place, added));
@@ -48,7 +85,10 @@ fn editor(state: State, editing: Editing) -> AnyView {
         Ok(entry) => change(Some(entry.into())),
         Err(error) => refusal.set(Some(error.to_string())),
     };
-    let mut buttons = vec![action("Save the transaction", save), action("Cancel", move || editing.set(None))];
+    let mut buttons = vec![
+        action("Save the transaction", save),
+        action("Cancel", move || editing.set(None)),
+    ];
     buttons.extend(place.map(|_| action("Remove it", move || change(None))));
     request_animation_frame(|| crate::host::reveal("entry-date"));
     view! {
@@ -62,24 +102,55 @@ fn editor(state: State, editing: Editing) -> AnyView {
 }
 
 pub fn transactions(state: State, listed: RwSignal<Vec<TransactionFile>>) -> AnyView {
-    let (editing, sought, shown): (Editing, _, _) = (RwSignal::new(None), RwSignal::new(String::new()), RwSignal::new(PAGE));
+    let (editing, sought, shown): (Editing, _, _) = (
+        RwSignal::new(None),
+        RwSignal::new(String::new()),
+        RwSignal::new(PAGE),
+    );
     // A place means nothing in another list.
-    Effect::watch(move || listed.track(), move |_, _, _| editing.set(None), false);
+    Effect::watch(
+        move || listed.track(),
+        move |_, _, _| editing.set(None),
+        false,
+    );
     let found = Memo::new(move |_| {
         let sought = sought.read().to_lowercase();
-        let is_sought = |entry: &TransactionFile| sought.is_empty() || cells(entry)[..3].iter().any(|cell| cell.to_lowercase().contains(sought.trim()));
-        Vec::from_iter(listed.read().iter().enumerate().rev().filter(|it| is_sought(it.1)).map(|it| it.0))
+        let is_sought = |entry: &TransactionFile| {
+            sought.is_empty()
+                || cells(entry)[..3]
+                    .iter()
+                    .any(|cell| cell.to_lowercase().contains(sought.trim()))
+        };
+        Vec::from_iter(
+            listed
+                .read()
+                .iter()
+                .enumerate()
+                .rev()
+                .filter(|it| is_sought(it.1))
+                .map(|it| it.0),
+        )
     });
     let row = move |place: usize| {
         let entry = listed.read().get(place)?.clone();
         let cells = cells(&entry);
         let label = format!("Change the {} {} of {}", cells[1], cells[2], cells[0]);
-        let cell = |(column, text): (usize, String)| view! { <td class:number={column > 3}>{text}</td> };
+        let cell =
+            |(column, text): (usize, String)| view! { <td class:number={column > 3}>{text}</td> };
         let edit = move |_| editing.set(Some((Some(place), TransactionDraft::of(&entry))));
-        Some(view! { <tr>{cells.into_iter().enumerate().map(cell).collect_view()}<td><button type="button" class="quiet" aria-label=label on:click=edit>"Change"</button></td></tr> })
+        Some(
+            view! { <tr>{cells.into_iter().enumerate().map(cell).collect_view()}<td><button type="button" class="quiet" aria-label=label on:click=edit>"Change"</button></td></tr> },
+        )
     };
-    let add = move || editing.set(Some((None, TransactionDraft::new(state.day.get_untracked()))));
-    let headings = ["Date", "Type", "Asset", "From", "Shares", "Price", "Amount"].into_iter().enumerate();
+    let add = move || {
+        editing.set(Some((
+            None,
+            TransactionDraft::new(state.day.get_untracked()),
+        )))
+    };
+    let headings = ["Date", "Type", "Asset", "From", "Shares", "Price", "Amount"]
+        .into_iter()
+        .enumerate();
     view! {
         <section class="figure" id="transactions">
             <h2>"Transactions"</h2>

@@ -45,10 +45,14 @@ fn tax(state: State) -> AnyView {
     let is_taxed = Memo::new(move |_| !state.get("tax").is_null());
     let rest = move || {
         let keys = [
-            "long", "gains_budget", "dividends",
+            "long",
+            "gains_budget",
+            "dividends",
             "dividend_yield",
             "long_after",
-            "wash_sale", "wash_gains", "relief",
+            "wash_sale",
+            "wash_gains",
+            "relief",
             "losses",
             "deduction",
             "withheld",
@@ -58,9 +62,8 @@ fn tax(state: State) -> AnyView {
             .get()
             .then(|| vec![fields(state, "tax", &keys), actions(vec![remove])])
     };
-    let about = caption(
-        "The rates are yours. Allowances are not counted, and this is no tax advice.",
-    );
+    let about =
+        caption("The rates are yours. Allowances are not counted, and this is no tax advice.");
     view! { <div data-key="tax">{about}{tax_presets(state)}{error(state, "tax")}{fields(state, "tax", &["short"])}{rest}</div> }.into_any()
 }
 
@@ -69,11 +72,33 @@ fn tax_presets(state: State) -> AnyView {
     let preset = move || TAX_PRESETS.iter().find(|it| it.country == *chosen.read());
     let choose = move |country: String| {
         chosen.set(country);
-        untrack(preset).iter().for_each(|it| state.set("tax", tracktree::base::json::parse(it.tax).unwrap_or_default()));
+        untrack(preset).iter().for_each(|it| {
+            state.set(
+                "tax",
+                tracktree::base::json::parse(it.tax).unwrap_or_default(),
+            )
+        });
     };
-    let countries = || [vec![(String::new(), "Choose…".into())], named(TAX_PRESETS.map(|it| it.country.into()))].concat();
-    let choice = select(Label::new(state, "tax-preset", "Start from the rules of", "It replaces the settings below."), countries, move || chosen.get(), choose);
-    view! { <div class="fields">{choice}</div>{move || preset().map(|it| caption(it.caveat))} }.into_any()
+    let countries = || {
+        [
+            vec![(String::new(), "Choose…".into())],
+            named(TAX_PRESETS.map(|it| it.country.into())),
+        ]
+        .concat()
+    };
+    let choice = select(
+        Label::new(
+            state,
+            "tax-preset",
+            "Start from the rules of",
+            "It replaces the settings below.",
+        ),
+        countries,
+        move || chosen.get(),
+        choose,
+    );
+    view! { <div class="fields">{choice}</div>{move || preset().map(|it| caption(it.caveat))} }
+        .into_any()
 }
 
 fn currencies(state: State) -> Vec<AnyView> {

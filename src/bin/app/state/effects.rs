@@ -42,8 +42,14 @@ async fn outcome_of(effect: Effect) -> Option<Action> {
                 .await?
                 .map(|it| it.0.map(Box::new)),
         ),
-        Effect::Rewrite(ticket, request) => Action::Rewritten(ticket, host::ask("ledger", request).await?.map(|it| it.0.into())),
- Effect::Write(write) => Action::Written(host::write(&write).await),
+        Effect::Rewrite(ticket, request) => Action::Rewritten(
+            ticket,
+            host::ask("ledger", request).await?.map(|it| it.0.into()),
+        ),
+        Effect::ReadAccounts(project, request) => {
+            Action::AccountsRead(project, host::ask("holdings", request).await?)
+        }
+        Effect::Write(write) => Action::Written(host::write(&write).await),
         Effect::Erase(id) => Action::Erased(host::erase(id).await),
         // Storage that is blocked is reported when it is written.
         Effect::LookAgain => Action::Return(host::load().await.ok()?),

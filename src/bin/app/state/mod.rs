@@ -31,6 +31,7 @@ pub enum Tab {
     Scenarios,
     Explore,
     Data,
+    Accounts,
     Trades,
     Performance,
     Tax,
@@ -39,9 +40,12 @@ pub enum Tab {
 }
 
 impl Tab {
-    /// Whether it is about real money. The others are research.
+    /// Whether it is about one real account.
     pub fn is_of_my_account(self) -> bool {
-        matches!(self, Self::Trades | Self::Performance | Self::Tax | Self::Transactions)
+        matches!(
+            self,
+            Self::Trades | Self::Performance | Self::Tax | Self::Transactions
+        )
     }
 }
 

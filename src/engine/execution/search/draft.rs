@@ -89,7 +89,7 @@ impl<'a> OrderDraft<'a> {
             bounds,
             wealth: problem.context.account.wealth(),
             gains_left: problem.context.gains_left().unwrap_or(f64::INFINITY),
- entries: Vec::new(),
+            entries: Vec::new(),
             totals: Totals::default(),
             groups: Vec::new(),
             losses: Vec::new(),
@@ -243,7 +243,8 @@ impl<'a> OrderDraft<'a> {
         OrderScore {
             faults: [
                 beyond(self.problem.context.account.reserved - cash, NO_DEBT),
-                beyond(totals.traded - bounds.turnover, NO_EXCESS) + beyond(totals.gains.total() - self.gains_left, NO_DEBT),
+                beyond(totals.traded - bounds.turnover, NO_EXCESS)
+                    + beyond(totals.gains.total() - self.gains_left, NO_DEBT),
                 beyond(
                     totals.excess + outside(cash, bounds.cash) + NAME * self.wealth * too_many,
                     NO_EXCESS,
