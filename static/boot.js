@@ -13,6 +13,11 @@ function runScript(address) {
   }).finally(() => script.remove());
 }
 
+function offerNewRelease() {
+  const button = document.body.appendChild(document.createElement("button"));
+  Object.assign(button, { id: "update", className: "primary", textContent: "A new release is ready. Reload", onclick: () => location.reload() });
+}
+
 async function start() {
   checkBrowser(true);
   Object.assign(globalThis, { tracktreeHost: host });
@@ -21,6 +26,7 @@ async function start() {
   const { module } = await load("worker", files);
   await runScript(files.glue);
   await wasm_bindgen({ module_or_path: module });
+  if (navigator.serviceWorker?.controller) navigator.serviceWorker.addEventListener("controllerchange", offerNewRelease, { once: true });
   // Offline use is a bonus, and its downloads wait for the first chart's.
   setTimeout(() => navigator.serviceWorker?.register("sw.js").catch(() => {}), 1500);
 }

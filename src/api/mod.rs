@@ -336,7 +336,7 @@ pub fn trades(study: &str, files: &[(&str, &[u8])], options: &Options) -> Result
 /// returns the percentiles of wealth and the chances of a breach.
 pub fn outlook(study: &str, files: &[(&str, &[u8])], options: &Options) -> Result<String> {
     let (study, dataset) = open(study, files)?;
-    let (plan, paths) = options.look_ahead(&study, &dataset)?;
+    let (plan, paths) = options.look_ahead(&study.of_open_account(), &dataset)?;
     Ok(to_text(&OutlookResult::of(&plan, &paths)))
 }
 

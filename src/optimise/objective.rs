@@ -173,6 +173,23 @@ impl Model {
     /// `is_invested` by its strategy.
     pub fn check_cap(&self, assets: usize, is_invested: bool) -> Result<()> {
         let assets = assets.min(self.max_assets.unwrap_or(assets));
+        if let Some((cap, least)) = self
+            .max_weight
+            .zip(self.mandate.min_holding())
+            .filter(|it| it.0 < it.1)
+        {
+            let cause = message![
+                "no holding can be at most ",
+                Term::Share(cap),
+                " and at least ",
+                Term::Share(least)
+            ];
+            let remedy = message![
+                "Raise the cap, or lower ",
+                crate::base::setting("limits.min_holding", "min_holding")
+            ];
+            return Err(Error::at_key(Code::CapTooLow, "max_weight", cause, remedy));
+        }
         match self.max_weight {
             Some(cap)
                 if (is_invested || self.is_fully_invested())

@@ -52,6 +52,9 @@ pub fn error_at_field(error: &Error, typed: &Value) -> String {
         let whole = typed.replace('.', "");
         return format!("\"{typed}\" may have thousands or decimals. Write {whole} or {typed}0.");
     }
+    if let Some(field) = field.filter(|_| error.cause().to_string().ends_with("\" is missing")) {
+        return format!("This cannot be left empty. {}", field.help);
+    }
     // A key's path would say nothing new there.
     let cause = match error.key() {
         Some(key) if key == error.place() => capitalised(&words(error.cause(), field)),

@@ -259,6 +259,8 @@ test("the report has the orders on the page, and a study that repeats them", asy
   const page = await openApp(t, browser, linkTo(site.url, { ...example(), today }));
   await tab(page, "Trades today");
   await page.locator("#table-orders").waitFor();
+  assert.doesNotMatch(String(await exported(page, "Report")), /31,?337/);
+  await page.getByLabel("Today's orders").dispatchEvent("click");
   assert.match(String(await exported(page, "Report")), /<h2>Wealth.*survives a fall of.*<h2>Orders.*cash&quot;: 31337/s);
   await set(page, "costs.buy", "150");
   await settled(page, "Not run");

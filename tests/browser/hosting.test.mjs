@@ -103,6 +103,8 @@ test("a new release replaces the cached one whole", async (t) => {
   const own = await ownSite(t);
   const page = await openApp(t, browser, own.url, withServiceWorker);
   await controlled(page);
+  await page.reload();
+  await settled(page);
   const first = await release(page);
   own.folder = next;
   await page.evaluate(async () => {
@@ -114,7 +116,7 @@ test("a new release replaces the cached one whole", async (t) => {
   assert.equal(String((await exported(page, "Workbook")).subarray(0, 2)), "PK");
   assert.equal(await page.workers()[0].evaluate("globalThis.isNext"), undefined);
   own.isDown = true;
-  await page.reload();
+  await Promise.all([page.waitForEvent("load"), page.getByRole("button", { name: "A new release is ready" }).click()]);
   await settled(page);
   assert.notEqual(await release(page), first);
   assert.equal(await page.workers()[0].evaluate("globalThis.isNext"), true);

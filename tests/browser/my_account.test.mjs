@@ -8,7 +8,7 @@ const { site, browser } = await shared();
 const NAMES = Array.from({ length: 60 }, (_, asset) => `S${asset}`);
 const PRICES = pricesCsv(["Index", ...NAMES]);
 const ROWS = PRICES.split("\n").slice(1).map((line) => line.split(","));
-const STUDY = { version: 1, data: { files: ["prices.csv"], benchmark: "Index" }, scenarios: { window: 20 }, backtest: { steps: 2 }, tax: { short: 0.35, long: 0.15 }, strategies: [{ model: "track", rebalance: "monthly" }] };
+const STUDY = { version: 1, data: { files: ["prices.csv"], benchmark: "Index", currency: "USD" }, scenarios: { window: 20 }, backtest: { steps: 2 }, tax: { short: 0.35, long: 0.15 }, strategies: [{ model: "track", rebalance: "monthly" }] };
 const csvOf = async (page, id) => String(await downloaded(page, () => page.locator(`#table-${id}`).getByRole("button", { name: "CSV" }).click()));
 
 function fund(date, growth) {

@@ -137,8 +137,9 @@ fn an_adjusted_close_counts_where_the_events_are_incomplete() {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn real_vendors_agree_on_apples_closes() {
-    let Some(reference) = reference() else { return };
+    let reference = reference();
     for (name, day, close) in [
         ("alphavantage_daily_adjusted_aapl", "2020-08-28", 499.23),
         ("yfinance_history_aapl", "2020-08-28", 499.23),

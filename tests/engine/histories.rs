@@ -294,3 +294,10 @@ fn no_row_is_passed_over() {
         );
     }
 }
+
+#[test]
+fn a_deposit_without_an_amount_is_named() {
+    let text = "Date,Action,Symbol,Quantity,Price,Amount\n2024-01-15,Deposit,,,,#N/A\n2024-01-16,Buy,A,1,5,-5";
+    let notes = read_with(text, json!({})).unwrap()["notes"].to_string();
+    assert!(notes.contains("Deposit on line 2"), "{notes}");
+}

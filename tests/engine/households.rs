@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use tracktree::{AccountBatch, Options};
 
 fn model(accounts: Value) -> Value {
-    json!({"version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index"}, "scenarios": {"window": 26}, "costs": {"buy": 0.0005, "sell": 0.0005},
+    json!({"version": 1, "data": {"files": ["prices.csv"], "benchmark": "Index", "currency": "USD"}, "scenarios": {"window": 26}, "costs": {"buy": 0.0005, "sell": 0.0005},
         "strategies": [{"model": "track", "max_assets": 12}], "tax": {"short": 0.35, "long": 0.15, "relief": "best", "losses": "credit"}, "accounts": accounts})
 }
 

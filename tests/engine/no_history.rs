@@ -268,8 +268,9 @@ fn without_a_series_the_benchmark_is_its_members() {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn short_histories_track_as_well_as_the_reference() {
-    let Some(shared) = reference() else { return };
+    let shared = reference();
     let expected = read_json(shared.join("cases/history.expected.json"));
     let mut ratios = [1.0; 2];
     for (case, wanted) in expected.as_object().unwrap() {

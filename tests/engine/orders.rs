@@ -171,7 +171,7 @@ fn cppi_orders_are_those_worked_out_by_hand() {
     assert!(
         tracktree(folder.path(), &["trades", "study.json", "--csv"])
             .out
-            .contains("\nIndex,Sell,35,100,3500,10.5,0.818")
+            .contains("\nIndex,Sell,35,100,3500.00,10.50,0.818")
     );
 }
 
@@ -303,7 +303,6 @@ fn a_point_that_may_part_thousands_is_not_guessed_at() {
         "today.cash",
         "today.deposit",
         "today.floor_base",
-        "strategies[0].floor",
         "portfolio.cash",
     ] {
         let found = ["20.000", "-5.000", "20.0000", "0.125", "2000.125", "20.50"]
@@ -314,6 +313,12 @@ fn a_point_that_may_part_thousands_is_not_guessed_at() {
             "{key}"
         );
     }
+    assert_eq!(
+        json!(
+            ["20.000", "92.5", "0.9", "2000.125"].map(|typed| read("strategies[0].floor", typed))
+        ),
+        json!(["20.000", "92.5%", "90%", 2000.125])
+    );
     assert_eq!(read("strategies[0].multiplier", "4.125"), json!(4.125));
 }
 

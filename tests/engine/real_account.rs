@@ -22,8 +22,8 @@ struct Stocks {
 }
 
 impl Stocks {
-    fn open() -> Option<Self> {
-        let folder = reference()?.join("data");
+    fn open() -> Self {
+        let folder = reference().join("data");
         let texts = FILES.map(|name| std::fs::read_to_string(folder.join(name)).unwrap());
         let mut days: BTreeMap<Day, Vec<_>> = BTreeMap::new();
         for line in texts[0].lines().skip(1) {
@@ -36,7 +36,7 @@ impl Stocks {
                 .or_default()
                 .push(row);
         }
-        Some(Self { texts, days })
+        Self { texts, days }
     }
 
     fn close(&self, day: Day, name: &str) -> f64 {
@@ -76,8 +76,9 @@ fn study() -> Value {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn a_taxed_backtest_in_whole_shares_agrees_to_the_cent() {
-    let Some(stocks) = Stocks::open() else { return };
+    let stocks = Stocks::open();
     let mut study = study();
     (study["portfolio"], study["backtest"]) = (
         json!({"cash": 200_000, "lot": 1, "dividends": "cash"}),
@@ -129,8 +130,9 @@ fn a_taxed_backtest_in_whole_shares_agrees_to_the_cent() {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn sixteen_monthly_visits_on_next_today_alone_agree_to_the_cent() {
-    let Some(stocks) = Stocks::open() else { return };
+    let stocks = Stocks::open();
     let mut study = study();
     study["today"] = json!({"cash": 150_000});
     let (mut broker, mut last, mut splits) = (Broker::new(&study["tax"], 150_000.0), Day(0), 0);

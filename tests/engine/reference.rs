@@ -4,9 +4,7 @@ use crate::support::*;
 use tracktree::{Code, Solver};
 
 fn check_decisions(folder: &str, solvers: &[Solver]) {
-    let Some(cases) = reference().map(|root| root.join("cases")) else {
-        return;
-    };
+    let cases = reference().join("cases");
     for (name, wanted) in read_json(cases.join(format!("{folder}.expected.json")))
         .as_object()
         .unwrap()
@@ -63,15 +61,15 @@ fn check_decisions(folder: &str, solvers: &[Solver]) {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn decisions_reach_their_optima_on_every_solver_that_fits() {
     check_decisions("decisions", &EVERY_SOLVER);
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn studies_match() {
-    let Some(folder) = reference().map(|root| root.join("cases/studies")) else {
-        return;
-    };
+    let folder = reference().join("cases/studies");
     for name in ["sectors-2008", "sectors-2012"] {
         let output = crate::command_line::tracktree(&folder, &["run", &format!("{name}.json")]);
         let (found, wanted) = (
@@ -106,15 +104,15 @@ fn studies_match() {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn benchmarks_reach_their_optima() {
     check_decisions("benchmarks", &[Solver::Auto]);
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn vendors_files_read_without_flags() {
-    let Some(folder) = reference().map(|root| root.join("data/wild")) else {
-        return;
-    };
+    let folder = reference().join("data/wild");
     for wanted in read_json(folder.join("expected.json")).as_array().unwrap() {
         let found =
             crate::command_line::tracktree(&folder, &["inspect", wanted["file"].as_str().unwrap()])
@@ -140,10 +138,9 @@ fn vendors_files_read_without_flags() {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn a_history_with_late_listings_a_delisting_and_a_bad_tick_runs_as_it_is() {
-    let Some(file) = reference().map(|root| root.join("data/ftsemib_stocks_daily.csv")) else {
-        return;
-    };
+    let file = reference().join("data/ftsemib_stocks_daily.csv");
     let strategies =
         serde_json::json!([{"model": "static", "rebalance": 26}, {"model": "equal_weight"}]);
     let study = serde_json::json!({
@@ -174,10 +171,9 @@ fn a_history_with_late_listings_a_delisting_and_a_bad_tick_runs_as_it_is() {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn ten_names_are_no_worse_than_the_best_known() {
-    let Some(cases) = reference().map(|root| root.join("cases")) else {
-        return;
-    };
+    let cases = reference().join("cases");
     for (name, known) in read_json(cases.join("names.best-known.json"))
         .as_object()
         .unwrap()

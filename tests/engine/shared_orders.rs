@@ -10,7 +10,7 @@ use tracktree::study::{StrategyResult, StudyResult};
 
 fn answer(case: &str, command: &str, study: &str) -> Value {
     tracktree(
-        &reference().unwrap().join("cases/orders").join(case),
+        &reference().join("cases/orders").join(case),
         &[command, study],
     )
     .json()
@@ -37,8 +37,8 @@ fn shares(orders: &Orders, asset: &str) -> f64 {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn tax_is_as_it_is_filed() {
-    let Some(_) = reference() else { return };
     for (case, tax) in [
         ("long-loss-short-gain", 0.0),
         ("short-loss-long-gain", 150.0),
@@ -65,8 +65,8 @@ fn tax_is_as_it_is_filed() {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn whole_shares_invest_the_cash_within_the_limits() {
-    let Some(_) = reference() else { return };
     let (small, spread) = (
         orders("whole-shares-idle-cash"),
         orders("whole-shares-concentrated"),
@@ -87,8 +87,8 @@ fn whole_shares_invest_the_cash_within_the_limits() {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn limits_that_conflict_are_named_and_the_rest_is_done() {
-    let Some(_) = reference() else { return };
     let kept = orders("cap-on-what-is-not-sold");
     assert!(kept.cash_after < 2500.0 && warns_of(&kept, Code::LimitsOutOfReach, &["at most 5%"]));
     assert!(!orders("solver-gave-up").to_place().is_empty());
@@ -101,8 +101,8 @@ fn limits_that_conflict_are_named_and_the_rest_is_done() {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn no_order_is_idle() {
-    let Some(_) = reference() else { return };
     for study in ["study.json", "track.json"] {
         let orders: Orders =
             serde_json::from_value(answer("churn-after-five-cents", "trades", study)).unwrap();

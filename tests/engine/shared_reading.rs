@@ -5,15 +5,12 @@ use crate::support::*;
 use serde_json::{Value, json};
 
 fn command(case: &str, arguments: &[&str]) -> crate::command_line::Output {
-    tracktree(
-        &reference().unwrap().join("cases/reading").join(case),
-        arguments,
-    )
+    tracktree(&reference().join("cases/reading").join(case), arguments)
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn each_export_gives_its_shares_its_cash_and_its_lots() {
-    let Some(_) = reference() else { return };
     for (case, wanted) in [
         (
             "adjusted_basis_ignored",
@@ -88,8 +85,8 @@ fn each_export_gives_its_shares_its_cash_and_its_lots() {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn what_a_result_depends_on_is_asked() {
-    let Some(_) = reference() else { return };
     for (case, arguments, words) in [
         ("accounts_merged", ["holdings", "holdings.csv"], "Roth IRA"),
         (
@@ -139,8 +136,8 @@ fn what_a_result_depends_on_is_asked() {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn members_are_matched_and_weighed() {
-    let Some(_) = reference() else { return };
     let bought = |case: &str, asset: &str| {
         let orders = command(case, &["trades", "study.json"]).json();
         let own = orders["orders"]
@@ -163,8 +160,8 @@ fn members_are_matched_and_weighed() {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn series_are_read_as_they_are_meant() {
-    let Some(_) = reference() else { return };
     let series =
         |case: &str, file: &str| command(case, &["inspect", file]).json()["series"].clone();
     assert_eq!(

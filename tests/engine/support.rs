@@ -16,17 +16,11 @@ pub const EVERY_SOLVER: [Solver; 5] = [
     Solver::Hedging,
 ];
 
-pub fn reference() -> Option<PathBuf> {
-    let folder = std::env::var_os("TRACKTREE_REFERENCE").map(PathBuf::from);
-    if folder.is_none() {
-        // Written past the test harness, which would hide it.
-        std::io::Write::write_all(
-            &mut std::io::stderr(),
-            b"skipped: TRACKTREE_REFERENCE is not set\n",
-        )
-        .unwrap();
-    }
-    folder
+/// Tests that call this are ignored, unless they are asked for.
+pub fn reference() -> PathBuf {
+    std::env::var_os("TRACKTREE_REFERENCE")
+        .expect("TRACKTREE_REFERENCE names the reference data")
+        .into()
 }
 
 pub fn read_json(path: impl AsRef<std::path::Path>) -> Value {

@@ -236,8 +236,9 @@ fn a_rate_out_of_range_and_data_without_dates_are_refused() {
 }
 
 #[test]
+#[ignore = "needs TRACKTREE_REFERENCE"]
 fn harvesting_the_sp500_brings_tax_back_and_stays_near_it() {
-    let Some(reference) = reference() else { return };
+    let reference = reference();
     let folder = reference.join("cases/tracking");
     let mut study = read_json(folder.join("sp500-weights-all.json"));
     study["costs"] = json!({"buy": 0.0005, "sell": 0.0005});

@@ -7,6 +7,7 @@ use tracktree::base::{Note, Stamp};
 use tracktree::present::export::report_blocks;
 use tracktree::present::{Block, Cell, Table, grouped, is_about, views};
 use tracktree::projects::intake::Role;
+use tracktree::study::Edit;
 use tracktree::study::{Field, Form, SimulatedMarket, Study, first_strategy, suggest};
 use tracktree::{Code, Solver};
 
@@ -229,4 +230,81 @@ fn any_setting_is_varied_on_a_true_axis() {
         chart("scenarios.method", json!(["gbm", "block"])).x.names[1],
         (2.0, "block".into())
     );
+}
+
+#[test]
+fn a_report_says_what_was_assumed_and_a_headline_that_nothing_was_bought() {
+    let mut study = study(json!([{"name": "T", "model": "track", "rebalance": "monthly"}]));
+    study["costs"] = json!({"buy": 0.002, "fixed": 900});
+    let result = run(&study, &to_csv(&prices(2, 4, 140))).unwrap();
+    let blocks = report_blocks(&result, |_| false);
+    assert!(matches!(&blocks[0], Block::Story(words) if words.starts_with("T bought nothing")));
+    let about = table(&blocks, "strategies");
+    assert!(
+        about.caption.contains(
+            "Buying costs 0.2%, and selling 0%, plus 900 for each order. There is no tax."
+        )
+    );
+    assert!(about.rows[0][1].show().ends_with("Decides monthly."));
+}
+
+#[test]
+fn every_wrong_field_has_its_message_and_the_study_agrees() {
+    let whole = study(json!([{"model": "track"}]));
+    let wrong = [
+        ("costs.buy", json!(-0.1)),
+        ("costs.fixed", json!(-1)),
+        ("tax.short", json!(1.5)),
+        ("strategies[0].max_assets", json!(0)),
+        ("limits.min_cash", json!(2)),
+    ];
+    let mut all = Form::open(whole.clone());
+    for (key, value) in wrong.clone() {
+        let (edit, mut one) = (
+            Edit::Set {
+                key: key.into(),
+                value,
+            },
+            Form::open(whole.clone()),
+        );
+        all.apply(edit.clone());
+        one.apply(edit);
+        assert!(
+            run(&one.document(), &to_csv(&prices(2, 4, 140))).is_err(),
+            "{key}"
+        );
+    }
+    let faults = wrong.map(|(key, value)| all.fault_at(key, value.as_f64()).unwrap());
+    assert_eq!(faults[2], "This cannot be more than 100%.");
+    assert_eq!(faults[3], "This cannot be less than 1.");
+}
+
+#[test]
+fn values_to_try_are_in_the_unit_of_the_field_that_is_varied() {
+    let tried = |key: &str, value| {
+        let mut document = study(json!([{"model": "track"}]));
+        document["explore"] = json!({"analysis": "custom", "key": key});
+        let mut form = Form::open(document);
+        form.apply(Edit::Set {
+            key: "explore.values".into(),
+            value,
+        });
+        form.value("explore.values")
+    };
+    assert_eq!(
+        tried("costs.buy", json!([0.1, "0.2%"])),
+        json!(["0.1%", "0.2%"])
+    );
+    assert_eq!(
+        tried("strategies[0].floor", json!([92.5, 700])),
+        json!(["92.5%", 700])
+    );
+}
+
+#[test]
+fn a_cap_below_the_smallest_holding_is_refused_at_its_field() {
+    let study =
+        study(json!([{"model": "deviation", "max_weight": 0.15, "limits": {"min_holding": 0.2}}]));
+    let error = run(&study, &to_csv(&prices(2, 4, 140))).unwrap_err();
+    assert_eq!(error.key(), Some("strategies[0].max_weight"));
 }

@@ -45,7 +45,7 @@ pub fn trades(
         };
         (
             text,
-            to_basket(views::with_orders(&all)),
+            to_basket(views::due_orders(&all)),
             views::accounts(&all),
         )
     } else {
@@ -98,7 +98,7 @@ pub fn account(opened: &Opened, name: Option<&str>, export: Option<&Path>) -> Re
         "My account",
         &[report.performance(), report.tax()].concat(),
         export,
-        &tracktree::base::json::to_pretty_text(&study.to_value()),
+        &opened.without_holdings(),
         &calendar,
     )
 }

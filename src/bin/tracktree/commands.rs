@@ -146,8 +146,8 @@ fn explore(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(
 }
 
 fn outlook(opened: &Opened, options: Options, export: Option<&Path>) -> Result<(), Error> {
-    let (plan, paths) =
-        progress::shown(options, "paths").look_ahead(&opened.study, &opened.dataset)?;
+    let (plan, paths) = progress::shown(options, "paths")
+        .look_ahead(&opened.study.clone().of_open_account(), &opened.dataset)?;
     print(&to_text(&OutlookResult::of(&plan, &paths)))?;
     present(
         "Outlook",

@@ -10,7 +10,7 @@ use plotters::prelude::{Color, DrawingBackend};
 use plotters::style::text_anchor::HPos;
 
 /// Up to this many lines are named at their ends, where there is room.
-const MAX_END_LABELS: usize = 6;
+const MAX_END_LABELS: usize = 12;
 
 pub fn draw<Backend: DrawingBackend>(
     chart: &Chart,

@@ -45,7 +45,7 @@ pub fn to_basket<'a>(accounts: impl Iterator<Item = (&'a str, &'a Orders)>) -> R
                 .or(orders.currency.as_deref());
             let currency = currency
                 .filter(|it| crate::market::is_currency_code(it))
-                .unwrap_or("USD")
+                .ok_or_else(|| lacks_currency(&order.asset))?
                 .replace("GBX", "GBP");
             // There a class of shares follows a space, as in BRK B.
             let symbol = if ["BRKB", "BRKA", "BFB"].contains(&&ticker.root[..]) {
@@ -85,4 +85,16 @@ pub fn to_basket<'a>(accounts: impl Iterator<Item = (&'a str, &'a Orders)>) -> R
         table.rows.iter_mut().for_each(|row| _ = row.pop());
     }
     Ok(to_csv(&table))
+}
+
+/// The same ticker is another company in another currency.
+fn lacks_currency(asset: &str) -> Error {
+    let cause =
+        format!("the data does not say which currency {asset} trades in, and a basket needs that");
+    Error::at_key(
+        Code::MissingKey,
+        "data.currency",
+        cause,
+        "Give the account's currency, such as USD",
+    )
 }

@@ -122,7 +122,7 @@ pub fn to_report(title: &str, blocks: &[Block], settings: &str) -> String {
 <body><h1>{title}</h1>
 {}
 {appendix}
-<footer>Made with tracktree {version}. {CAUTION}</footer>
+<footer>Made with tracktree {version}. {CAUTION} The figures leave out inflation, the effect of large orders on prices, and any asset that is missing from the data.</footer>
 </body></html>
 "#,
         body.join("\n")

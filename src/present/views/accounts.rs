@@ -58,10 +58,15 @@ pub fn overview_table(accounts: &[AccountOrders]) -> Table {
 }
 
 /// Each with its account's name.
-pub fn with_orders(accounts: &[AccountOrders]) -> impl Iterator<Item = (&str, &Orders)> {
+fn with_orders(accounts: &[AccountOrders]) -> impl Iterator<Item = (&str, &Orders)> {
     accounts
         .iter()
         .filter_map(|account| Some((&account.name[..], account.orders.as_ref()?)))
+}
+
+/// An account that its schedule keeps waiting places no order.
+pub fn due_orders(accounts: &[AccountOrders]) -> impl Iterator<Item = (&str, &Orders)> {
+    with_orders(accounts).filter(|it| it.1.waits.is_none())
 }
 
 pub fn all_orders_table(accounts: &[AccountOrders]) -> Table {
@@ -79,10 +84,10 @@ pub fn all_orders_table(accounts: &[AccountOrders]) -> Table {
     let mut table = Table::new(
         "all-orders",
         "Orders of all accounts",
-        "Each lot is its shares and the day of their purchase.",
+        "Of the accounts that are due. Each lot is its shares and the day of their purchase.",
         &columns,
     );
-    for (name, order) in with_orders(accounts).flat_map(|(name, orders)| {
+    for (name, order) in due_orders(accounts).flat_map(|(name, orders)| {
         orders
             .to_place()
             .into_iter()

@@ -59,6 +59,7 @@ pub fn summary(result: &StudyResult) -> Vec<Block> {
             .map(Block::Table),
     );
     blocks.extend(significance_table(result).map(Block::Table));
+    blocks.push(Block::Table(about_table(result)));
     marked(result, blocks)
 }
 
@@ -80,7 +81,6 @@ pub fn record(result: &StudyResult) -> Vec<Block> {
 /// The papers' measures.
 pub fn details(result: &StudyResult) -> Vec<Block> {
     let mut blocks = vec![
-        Block::Table(about_table(result)),
         Block::Table(headline_table(result)),
         deviation_chart(result).into(),
     ];

@@ -2,6 +2,7 @@
 
 use super::measures::keyed;
 use super::story::{floor_story, story};
+use crate::base::Code;
 use crate::base::Format::Points;
 use crate::engine::{Difference, differences};
 use crate::present::{Cell, Table};
@@ -27,6 +28,16 @@ pub fn headline(result: &StudyResult) -> String {
     let Some((index, best, error)) = closest(result) else {
         return story(result);
     };
+    if best
+        .steps
+        .iter()
+        .all(|step| step.holdings.iter().all(|held| *held == 0.0))
+    {
+        return format!(
+            "{} bought nothing, and stayed in cash throughout. The figures below are those of cash.",
+            best.name
+        );
+    }
     let others = || measured(result).filter(|it| it.0 != index);
     let (name, benchmark, error) = (&best.name, &result.benchmark_name, Points.show(error));
     let mut words = match others().min_by(|a, b| a.2.total_cmp(&b.2)) {
@@ -46,6 +57,17 @@ pub fn headline(result: &StudyResult) -> String {
             Points.show(gap.abs())
         );
     }
+    if best
+        .notes
+        .iter()
+        .any(|note| note.code == Code::DividendsDiffer)
+    {
+        words += " That lead is probably dividends, which the benchmark seems to leave out.";
+    }
+    words.extend(
+        best.exhausted_on
+            .map(|date| format!(" Withdrawals used it up on {date}, and both returns end there.")),
+    );
     words.extend(floor_story(result).map(|sentence| format!(" {sentence}.")));
     words
 }

@@ -59,7 +59,7 @@ pub fn holdings_chart(result: &StudyResult, strategy: &StrategyResult) -> Chart 
     let mut chart = Chart::new(
         "holdings",
         format!("Holdings of {}", strategy.name),
-        "Shares of wealth after each date's trades.",
+        "Shares of wealth at each decision, after any trades. Between trades they drift with prices, even past a cap.",
         Axis::dates(dates),
         y,
     );

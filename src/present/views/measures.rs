@@ -202,7 +202,7 @@ pub fn about_table(result: &StudyResult) -> Table {
     let mut table = Table::new(
         "strategies",
         "What each strategy does",
-        "",
+        &result.assumed,
         &[("Strategy", ""), ("Rule", "")],
     );
     let row = |(index, strategy): (usize, &StrategyResult)| {

@@ -17,7 +17,7 @@ mod scenarios;
 mod story;
 mod tax;
 
-pub use accounts::{accounts, all_orders_table, with_orders};
+pub use accounts::{accounts, all_orders_table, due_orders};
 pub use backtest::{
     backtest, convergence_chart, details, deviation_chart, record, summary, wealth_chart,
 };

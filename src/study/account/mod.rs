@@ -21,7 +21,7 @@ use crate::market::Dataset;
 use crate::optimise::solve::Solver;
 use crate::portfolio::{Sale, TaxReturn};
 use serde::{Deserialize, Serialize};
-use valuation::Valuation;
+use valuation::AccountValues;
 
 /// The forecast is that of at most so many dates.
 const FORECASTS: usize = 12;
@@ -129,7 +129,7 @@ impl AccountReport {
             ));
         }
         let (market, book, day) = (&data.market, opened.journal.book(), opened.dates.trade);
-        let valuation = Valuation::of(study, &data, &account)?;
+        let valuation = AccountValues::of(study, &data, &account)?;
         let wealth = valuation.marks[valuation.marks.len() - 1].value.max(1.0);
         let (configs, rules, _) = rules::for_today(study, market, wealth, Solver::default())?;
         let rule = &rules[account

@@ -1,5 +1,5 @@
 //! A backtest's measures, of the real account.
-use super::valuation::Valuation;
+use super::valuation::AccountValues;
 use crate::engine::{BenchmarkSeries, Metrics, Step, money_weighted_rate};
 use crate::market::Market;
 use crate::portfolio::Trades;
@@ -7,12 +7,12 @@ use crate::portfolio::Trades;
 const DAYS_A_YEAR: f64 = 365.25;
 
 /// Time-weighted: the account's, and the benchmark's.
-pub fn total_returns(valuation: &Valuation) -> (f64, f64) {
+pub fn total_returns(valuation: &AccountValues) -> (f64, f64) {
     let [own, benchmark] = valuation.marks[valuation.marks.len() - 1].growth;
     (own - 1.0, benchmark - 1.0)
 }
 
-pub fn metrics(valuation: &Valuation, market: &Market, tax: f64, after_sale: f64) -> Metrics {
+pub fn metrics(valuation: &AccountValues, market: &Market, tax: f64, after_sale: f64) -> Metrics {
     let marks = &valuation.marks;
     let (first, last) = (&marks[0], &marks[marks.len() - 1]);
     // What the first day's trades cost belongs to the first period.

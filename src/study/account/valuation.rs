@@ -32,7 +32,7 @@ pub struct DatedValue {
 }
 
 #[derive(Default)]
-pub struct Valuation {
+pub struct AccountValues {
     /// Never empty.
     pub marks: Vec<DatedValue>,
     pub flows: Vec<(Day, f64)>,
@@ -192,7 +192,7 @@ impl Walk<'_> {
     }
 }
 
-impl Valuation {
+impl AccountValues {
     pub fn of(study: &Study, data: &AccountData, account: &OpenAccount) -> Result<Self> {
         let (market, whole) = (&data.market, &account.opened.journal);
         let mut entries = Vec::new();

@@ -4,7 +4,7 @@ use crate::market::{plain, visible, without_unit};
 use crate::portfolio::ExportSettings;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Heading {
+pub enum HistoryHeading {
     Date,
     Time,
     Type,
@@ -37,49 +37,49 @@ pub enum Heading {
 
 /// Each with the name under which a user may give it, and its headings, the best first.
 #[rustfmt::skip]
-const HEADINGS: [(Heading, &str, &str); 28] = [
-    (Heading::Date, "date", "tradedate activitydate rundate date datum transactiondate datetime datumzeit \
+const HEADINGS: [(HistoryHeading, &str, &str); 28] = [
+    (HistoryHeading::Date, "date", "tradedate activitydate rundate date datum transactiondate datetime datumzeit \
         timestamp time executiontime fecha data handelsdatum buchungstag settledate settlementdate reportdate"),
-    (Heading::Time, "", "time tijd uhrzeit zeit hora ora heure datetime datumzeit timestamp date datum"),
-    (Heading::Type, "type", "action transcode transactiontype type typ transactietype activity activitytype \
+    (HistoryHeading::Time, "", "time tijd uhrzeit zeit hora ora heure datetime datumzeit timestamp date datum"),
+    (HistoryHeading::Type, "type", "action transcode transactiontype type typ transactietype activity activitytype \
         transaction transactiondetails tipo art"),
-    (Heading::Side, "", "buysell side"),
-    (Heading::Asset, "asset", "symbol ticker tickersymbol asset instrument symbool stocksymbol"),
-    (Heading::Identifier, "", "isin cusip securityid wkn"),
-    (Heading::Name, "", "name wertpapiername securityname security investmentname product produkt producto \
+    (HistoryHeading::Side, "", "buysell side"),
+    (HistoryHeading::Asset, "asset", "symbol ticker tickersymbol asset instrument symbool stocksymbol"),
+    (HistoryHeading::Identifier, "", "isin cusip securityid wkn"),
+    (HistoryHeading::Name, "", "name wertpapiername securityname security investmentname product produkt producto \
         prodotto produit produto securitydescription"),
-    (Heading::Description, "", "description omschrijving beschreibung descripcion descrizione descricao details \
+    (HistoryHeading::Description, "", "description omschrijving beschreibung descripcion descrizione descricao details \
         transactiondescription notes note notiz opmerking"),
-    (Heading::Shares, "shares", "quantity qty shares units noofshares aantal anzahl stuck menge cantidad numero \
+    (HistoryHeading::Shares, "shares", "quantity qty shares units noofshares aantal anzahl stuck menge cantidad numero \
         quantita quantite quantidade"),
-    (Heading::Price, "price", "price tradeprice tprice tkurs shareprice pricepershare priceshare unitprice koers \
+    (HistoryHeading::Price, "price", "price tradeprice tprice tkurs shareprice pricepershare priceshare unitprice koers \
         kurs quote precio prezzo cours preco"),
-    (Heading::Amount, "amount", "netamount netcash nettransactionvalue totalamount total totaleur totaal totaaleur gesamt \
+    (HistoryHeading::Amount, "amount", "netamount netcash nettransactionvalue totalamount total totaleur totaal totaaleur gesamt \
         gesamteur amount betrag mutatie change anderung variacion variazione variation variacao mudanca \
         value wert waarde cashtransfer cashamount taxamount cost"),
-    (Heading::GrossAmount, "", "proceeds erlos trademoney principalamount"),
-    (Heading::Fee, "fee", "fee fees commission commissions feescomm commfee provgebuhr ibcommission commissionfees \
+    (HistoryHeading::GrossAmount, "", "proceeds erlos trademoney principalamount"),
+    (HistoryHeading::Fee, "fee", "fee fees commission commissions feescomm commfee provgebuhr ibcommission commissionfees \
         commissionsandfees gebuhren kosten currencyconversionfee stampduty stampdutyreservetax \
         frenchtransactiontax transactionfee finrafee fxfeeamount autofxfee transactiekosten \
         transactiekostenenofkostenvanderden transaktionskosten transactioncosts \
         transactionandorthirdpartyfees transactionandorthirdpartyfeeseur transactionandorthird"),
-    (Heading::Tax, "tax", "tax taxes steuern belasting withholdingtax"),
-    (Heading::Currency, "currency", "currencytotal accountcurrency transactioncurrency buchungswahrung currency \
+    (HistoryHeading::Tax, "tax", "tax taxes steuern belasting withholdingtax"),
+    (HistoryHeading::Currency, "currency", "currencytotal accountcurrency transactioncurrency buchungswahrung currency \
         currencyprimary wahrung"),
-    (Heading::PriceCurrency, "", "currencypriceshare instrumentcurrency wahrungbruttobetrag currencygrossamount \
+    (HistoryHeading::PriceCurrency, "", "currencypriceshare instrumentcurrency wahrungbruttobetrag currencygrossamount \
         originalcurrency pricecurrency"),
-    (Heading::TaxCurrency, "", "currencywithholdingtax"),
-    (Heading::RateToBase, "rate", "fxratetobase rate"),
-    (Heading::RateFromBase, "", "fx fxrate exchangerate wechselkurs wisselkoers"),
-    (Heading::Account, "account", "accountnumber accountno accountid clientaccountid account"),
-    (Heading::AccountName, "", "accountname account"),
-    (Heading::Class, "", "assetcategory assetclass anlagekategorie vermogenswertkategorie securitytype"),
-    (Heading::Level, "", "datadiscriminator levelofdetail"),
-    (Heading::Order, "", "orderid idorden idordine idordre iddaordem"),
-    (Heading::Ratio, "ratio", "ratio"),
-    (Heading::Into, "into", "into"),
-    (Heading::CostShare, "cost_share", "costshare"),
-    (Heading::Acquired, "acquired", "acquired"),
+    (HistoryHeading::TaxCurrency, "", "currencywithholdingtax"),
+    (HistoryHeading::RateToBase, "rate", "fxratetobase rate"),
+    (HistoryHeading::RateFromBase, "", "fx fxrate exchangerate wechselkurs wisselkoers"),
+    (HistoryHeading::Account, "account", "accountnumber accountno accountid clientaccountid account"),
+    (HistoryHeading::AccountName, "", "accountname account"),
+    (HistoryHeading::Class, "", "assetcategory assetclass anlagekategorie vermogenswertkategorie securitytype"),
+    (HistoryHeading::Level, "", "datadiscriminator levelofdetail"),
+    (HistoryHeading::Order, "", "orderid idorden idordine idordre iddaordem"),
+    (HistoryHeading::Ratio, "ratio", "ratio"),
+    (HistoryHeading::Into, "into", "into"),
+    (HistoryHeading::CostShare, "cost_share", "costshare"),
+    (HistoryHeading::Acquired, "acquired", "acquired"),
 ];
 
 /// A table with one of these lists what is held.
@@ -154,11 +154,11 @@ impl HistoryColumns {
         }
     }
 
-    pub fn all(&self, heading: Heading) -> &[usize] {
+    pub fn all(&self, heading: HistoryHeading) -> &[usize] {
         &self.places[heading as usize]
     }
 
-    pub fn has(&self, heading: Heading) -> bool {
+    pub fn has(&self, heading: HistoryHeading) -> bool {
         !self.all(heading).is_empty()
     }
 
@@ -167,25 +167,29 @@ impl HistoryColumns {
     }
 
     pub fn has_sizes(&self) -> bool {
-        [Heading::Shares, Heading::Amount, Heading::GrossAmount]
-            .into_iter()
-            .any(|it| self.has(it))
+        [
+            HistoryHeading::Shares,
+            HistoryHeading::Amount,
+            HistoryHeading::GrossAmount,
+        ]
+        .into_iter()
+        .any(|it| self.has(it))
     }
 
     /// Whether they say what happened, and not only what is held or what it cost.
     pub fn are_of_a_history(&self) -> bool {
-        let has_sentences = self.has(Heading::Description)
-            && self.has(Heading::Amount)
-            && !self.has(Heading::Shares);
-        let has_signed_trades = self.has(Heading::Shares)
-            && (self.has(Heading::Order)
-                || self.has(Heading::GrossAmount)
+        let has_sentences = self.has(HistoryHeading::Description)
+            && self.has(HistoryHeading::Amount)
+            && !self.has(HistoryHeading::Shares);
+        let has_signed_trades = self.has(HistoryHeading::Shares)
+            && (self.has(HistoryHeading::Order)
+                || self.has(HistoryHeading::GrossAmount)
                 || self.has_key("direction"));
-        let has_types = self.has(Heading::Type)
-            || self.has(Heading::Side)
+        let has_types = self.has(HistoryHeading::Type)
+            || self.has(HistoryHeading::Side)
             || has_sentences
             || has_signed_trades;
-        self.has(Heading::Date)
+        self.has(HistoryHeading::Date)
             && self.has_sizes()
             && has_types
             && !OF_POSITIONS.iter().any(|it| self.has_key(it))

@@ -17,6 +17,7 @@ pub struct Entries {
     options: BTreeSet<String>,
     money_funds: BTreeSet<String>,
     without_cost: BTreeSet<String>,
+    without_amount: BTreeSet<String>,
 }
 
 /// `rows` are in date order.
@@ -122,6 +123,15 @@ impl Entries {
     fn write_row(&mut self, file: &str, row: &Movement) -> Result<()> {
         let Some(kind) = row.kind else { return Ok(()) };
         let (cash, size) = (row.cash(), row.amount.abs());
+        if size == 0.0
+            && matches!(
+                kind,
+                RowType::Deposit | RowType::Withdrawal | RowType::Dividend
+            )
+        {
+            self.without_amount
+                .insert(format!("{} on line {}", row.word, row.line));
+        }
         // Some files give every amount above zero. Others show a refund by its sign.
         let is_refund = [
             "refund",
@@ -312,6 +322,7 @@ impl Entries {
             |set: &BTreeSet<String>| (!set.is_empty()).then(|| listing(&Vec::from_iter(set)));
         let notes = [
             names(&self.options).map(|it| note!(RowsLeftOut, "Options and futures are left out, and only their cash counts: {it}.")),
+            names(&self.without_amount).map(|it| note!(RowsLeftOut, "These have no amount, so they move no cash: {it}.")),
             names(&self.money_funds).map(|it| note!(RowsLeftOut, "Money market funds count as cash: {it}.")),
             names(&self.without_cost).map(|it| note!(NeedsBasis, "These came in without a cost, which a list of your lots can give: {it}.")),
             names(&late).map(|it| note!(HistoryBeginsLate, "The history sells more than it buys of these, so it begins after their purchase: {it}.")),

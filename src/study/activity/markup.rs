@@ -35,7 +35,7 @@ const OFX_HEADINGS: [&str; 14] = [
 ];
 
 /// An element's line, its name, and the values inside it.
-struct Record {
+struct Element {
     line: usize,
     name: String,
     values: BTreeMap<String, String>,
@@ -122,7 +122,7 @@ fn flex(file: &str, text: &str) -> Result<Vec<Sheet>> {
             .entry("accountId".into())
             .or_insert(account.clone())
             .clone();
-        records.push(Record {
+        records.push(Element {
             line,
             name: lossy(tag.name().as_ref()),
             values,
@@ -135,7 +135,7 @@ fn flex(file: &str, text: &str) -> Result<Vec<Sheet>> {
         let line = |kind: &str, cells: Vec<String>| {
             [vec![section.to_string(), kind.into()], cells].concat()
         };
-        let row = |record: &Record| {
+        let row = |record: &Element| {
             (
                 record.line,
                 line(
@@ -159,15 +159,15 @@ fn flex(file: &str, text: &str) -> Result<Vec<Sheet>> {
 }
 
 /// The transactions and the securities, each with all the values inside it.
-fn ofx_records(file: &str, text: &str) -> Result<Vec<Record>> {
-    let (mut records, mut open) = (Vec::new(), None::<Record>);
+fn ofx_records(file: &str, text: &str) -> Result<Vec<Element>> {
+    let (mut records, mut open) = (Vec::new(), None::<Element>);
     let (mut tag, mut is_in_list, mut statement) = (String::new(), false, BTreeMap::new());
     walk(file, text, |event, line| match event {
         Event::Start(start) => {
             tag = lossy(start.name().as_ref()).to_ascii_uppercase();
             let is_listed = is_in_list && !["DTSTART", "DTEND"].contains(&&tag[..]);
             if open.is_none() && (is_listed || tag == "SECINFO") {
-                open = Some(Record {
+                open = Some(Element {
                     line,
                     name: tag.clone(),
                     values: statement.clone(),
@@ -198,7 +198,7 @@ fn ofx_records(file: &str, text: &str) -> Result<Vec<Record>> {
 
 /// A plain table of our own.
 fn ofx(file: &str, text: &str) -> Result<Sheet> {
-    let (securities, transactions): (Vec<Record>, Vec<Record>) = ofx_records(file, text)?
+    let (securities, transactions): (Vec<Element>, Vec<Element>) = ofx_records(file, text)?
         .into_iter()
         .partition(|it| it.name == "SECINFO");
     let tickers: BTreeMap<&String, &String> = securities

@@ -1,5 +1,5 @@
 //! Reads the rows of a history's tables.
-use super::columns::Heading;
+use super::columns::HistoryHeading;
 use super::movement::Movement;
 use super::tables::{HistoryTable, ask_for_column};
 use super::words::meaning;
@@ -39,7 +39,7 @@ pub fn read(
     let (mut all, mut meanings) = (Vec::new(), BTreeMap::new());
     let has_table_of_shares = tables
         .iter()
-        .any(|table| table.columns.has(Heading::Shares));
+        .any(|table| table.columns.has(HistoryHeading::Shares));
     for table in tables {
         let rows = table.rows.iter().map(|(line, cells)| HistoryRow {
             file,
@@ -75,7 +75,7 @@ pub fn read(
             movements.reverse();
         }
         // A table of cash repeats the trades of a table of shares.
-        if has_table_of_shares && !table.columns.has(Heading::Shares) {
+        if has_table_of_shares && !table.columns.has(HistoryHeading::Shares) {
             movements.retain(|row| !matches!(row.kind, Some(RowType::Buy | RowType::Sell)));
         }
         all.extend(movements);
@@ -156,7 +156,7 @@ impl<'a> HistoryRow<'a> {
     }
 
     /// The first of a heading's columns that is filled.
-    fn text(&self, heading: Heading) -> &'a str {
+    fn text(&self, heading: HistoryHeading) -> &'a str {
         let mut cells = self
             .table
             .columns
@@ -204,7 +204,7 @@ impl<'a> HistoryRow<'a> {
         }
     }
 
-    fn cell(&self, heading: Heading) -> (&'a str, Option<&'a str>) {
+    fn cell(&self, heading: HistoryHeading) -> (&'a str, Option<&'a str>) {
         self.table
             .columns
             .all(heading)
@@ -212,7 +212,7 @@ impl<'a> HistoryRow<'a> {
             .map_or(("", None), |&column| self.with_currency(column))
     }
 
-    fn number(&self, heading: Heading) -> Result<f64> {
+    fn number(&self, heading: HistoryHeading) -> Result<f64> {
         self.read(self.cell(heading).0)
     }
 
@@ -230,7 +230,7 @@ impl<'a> HistoryRow<'a> {
         let mut cells = self
             .table
             .columns
-            .all(Heading::Date)
+            .all(HistoryHeading::Date)
             .iter()
             .map(|&column| self.at(column));
         let cell = cells.find(|cell| !cell.is_empty()).unwrap_or_default();
@@ -250,7 +250,11 @@ impl<'a> HistoryRow<'a> {
 
     /// Refuses a row that has an amount and no date, unless it is a sum.
     fn check_harmless(&self) -> Result<()> {
-        let sizes = [Heading::Shares, Heading::Amount, Heading::GrossAmount];
+        let sizes = [
+            HistoryHeading::Shares,
+            HistoryHeading::Amount,
+            HistoryHeading::GrossAmount,
+        ];
         let has_amount = sizes
             .into_iter()
             .any(|it| cell_number(self.cell(it).0).is_some_and(|number| number != 0.0));
@@ -293,14 +297,17 @@ impl<'a> HistoryRow<'a> {
         };
         self.table
             .columns
-            .all(Heading::Time)
+            .all(HistoryHeading::Time)
             .iter()
             .find_map(read)
             .unwrap_or(0)
     }
 
     fn asset(&self, kind: Option<RowType>) -> &'a str {
-        let (description, name) = (self.text(Heading::Description), self.text(Heading::Name));
+        let (description, name) = (
+            self.text(HistoryHeading::Description),
+            self.text(HistoryHeading::Name),
+        );
         let received =
             ticker_in_brackets(description).filter(|_| self.table.kind == Some(RowType::Split));
         let of_dividend = description
@@ -308,8 +315,8 @@ impl<'a> HistoryRow<'a> {
             .and_then(|rest| rest.split(['.', ' ']).next());
         let is_income = matches!(kind, Some(RowType::Dividend | RowType::Tax));
         let candidates = [
-            Some(self.text(Heading::Asset)),
-            Some(self.text(Heading::Identifier)),
+            Some(self.text(HistoryHeading::Asset)),
+            Some(self.text(HistoryHeading::Identifier)),
             received,
             ticker_at_start(description).filter(|_| self.table.kind.is_some()),
             of_dividend,
@@ -331,22 +338,25 @@ impl<'a> HistoryRow<'a> {
         shares: f64,
         meaning: &mut dyn FnMut(&str) -> Option<RowType>,
     ) -> (&'a str, Option<RowType>) {
-        let (columns, description) = (&self.table.columns, self.text(Heading::Description));
+        let (columns, description) = (&self.table.columns, self.text(HistoryHeading::Description));
         let own_type = columns
-            .all(Heading::Type)
+            .all(HistoryHeading::Type)
             .first()
             .map_or("", |&column| visible(self.at(column)));
-        let word = [self.text(Heading::Side), own_type]
+        let word = [self.text(HistoryHeading::Side), own_type]
             .into_iter()
             .find(|it| !it.is_empty());
-        let (class, symbol) = (self.text(Heading::Class), self.text(Heading::Asset));
+        let (class, symbol) = (
+            self.text(HistoryHeading::Class),
+            self.text(HistoryHeading::Asset),
+        );
         let is_flex_action = columns.has_key("actionid")
-            && columns.has(Heading::GrossAmount)
-            && !columns.has(Heading::Price);
+            && columns.has(HistoryHeading::GrossAmount)
+            && !columns.has(HistoryHeading::Price);
         let section = self.table.kind.or(is_flex_action.then_some(RowType::Split));
         let is_pair = symbol.is_empty()
             && columns.has_key("ibcommission")
-            && self.text(Heading::Identifier).is_empty();
+            && self.text(HistoryHeading::Identifier).is_empty();
         let kind = match (section, word) {
             _ if is_derivative(symbol, description, class) => Some(RowType::Option),
             _ if shares != 0.0
@@ -370,7 +380,9 @@ impl<'a> HistoryRow<'a> {
             }
             (None, Some(word)) => meaning(word),
             (None, None)
-                if columns.has(Heading::Shares) && shares != 0.0 && !columns.has_key("type") =>
+                if columns.has(HistoryHeading::Shares)
+                    && shares != 0.0
+                    && !columns.has_key("type") =>
             {
                 Some(RowType::Trade)
             }
@@ -382,7 +394,7 @@ impl<'a> HistoryRow<'a> {
     /// The count and the price in a sentence such as "Koop 6 NAME @ 33,9 USD". A sale's count is
     /// below zero.
     fn in_sentence(&self, meaning: &mut dyn FnMut(&str) -> Option<RowType>) -> Option<(f64, f64)> {
-        let sentence = self.text(Heading::Description);
+        let sentence = self.text(HistoryHeading::Description);
         let words: Vec<&str> = sentence
             .rsplit(':')
             .next()?
@@ -401,7 +413,7 @@ impl<'a> HistoryRow<'a> {
         // A count with one mark is whole more often than not, unless the amount says otherwise.
         let counts =
             [Decimal::Point, Decimal::Comma].map(|mark| Some(read_number(words.get(1)?, mark)?.0));
-        let amount = self.number(Heading::Amount).ok()?.abs();
+        let amount = self.number(HistoryHeading::Amount).ok()?.abs();
         let fits = |count: &f64| (count * price - amount).abs() <= 0.01 * amount;
         let count = counts
             .into_iter()
@@ -419,23 +431,26 @@ impl<'a> HistoryRow<'a> {
     ) -> Result<Movement> {
         let columns = &self.table.columns;
         // Robinhood marks the shares that are given up with an S.
-        let quantity = self.cell(Heading::Shares).0;
+        let quantity = self.cell(HistoryHeading::Shares).0;
         let mut shares = quantity
             .strip_suffix('S')
             .map_or_else(|| self.read(quantity), |given_up| Ok(-self.read(given_up)?))?;
-        let mut price = self.number(Heading::Price)?.abs();
+        let mut price = self.number(HistoryHeading::Price)?.abs();
         let (word, kind) = self.kind(shares, meaning);
-        if !columns.has(Heading::Shares) {
+        if !columns.has(HistoryHeading::Shares) {
             (shares, price) = self.in_sentence(meaning).unwrap_or((0.0, price));
         }
         let is_trade = matches!(kind, Some(RowType::Buy | RowType::Sell));
         let asset = self.asset(kind);
         let lacking = [
-            (shares == 0.0 && !columns.has(Heading::Shares), "shares"),
+            (
+                shares == 0.0 && !columns.has(HistoryHeading::Shares),
+                "shares",
+            ),
             (
                 asset.is_empty()
-                    && !columns.has(Heading::Asset)
-                    && !columns.has(Heading::Description),
+                    && !columns.has(HistoryHeading::Asset)
+                    && !columns.has(HistoryHeading::Description),
                 "asset",
             ),
         ];
@@ -443,28 +458,29 @@ impl<'a> HistoryRow<'a> {
             return Err(ask_for_column(self.file, column, self.table.headings));
         }
         // A reorganisation's amount is what its shares are worth, and only its proceeds are cash.
-        let has_only_gross = columns.has(Heading::GrossAmount)
-            && (self.cell(Heading::Amount).0.is_empty() || kind == Some(RowType::Split));
+        let has_only_gross = columns.has(HistoryHeading::GrossAmount)
+            && (self.cell(HistoryHeading::Amount).0.is_empty() || kind == Some(RowType::Split));
         let (amount, own_currency) = self.cell(if has_only_gross {
-            Heading::GrossAmount
+            HistoryHeading::GrossAmount
         } else {
-            Heading::Amount
+            HistoryHeading::Amount
         });
         let currency = own_currency
-            .or(Some(self.text(Heading::Currency)))
+            .or(Some(self.text(HistoryHeading::Currency)))
             .filter(|it| is_currency_code(it));
         let is_foreign = |other: Option<&str>| {
             other.is_some_and(|it| is_currency_code(it) && Some(it) != currency)
         };
         let optional =
             |heading| Ok::<_, Error>(Some(self.number(heading)?).filter(|it| *it != 0.0));
-        let rate =
-            optional(Heading::RateToBase)?.or(optional(Heading::RateFromBase)?.map(|it| 1.0 / it));
+        let rate = optional(HistoryHeading::RateToBase)?
+            .or(optional(HistoryHeading::RateFromBase)?.map(|it| 1.0 / it));
         let mut amount = self.read(amount)?;
-        let mut tax = self.number(Heading::Tax)?.abs();
-        if is_foreign(Some(self.text(Heading::TaxCurrency))) {
+        let mut tax = self.number(HistoryHeading::Tax)?.abs();
+        if is_foreign(Some(self.text(HistoryHeading::TaxCurrency))) {
             // The shares and the price give the net dividend in the tax's own currency.
-            let is_known = self.text(Heading::TaxCurrency) == self.text(Heading::PriceCurrency)
+            let is_known = self.text(HistoryHeading::TaxCurrency)
+                == self.text(HistoryHeading::PriceCurrency)
                 && shares * price > 0.0;
             tax = if is_known {
                 tax * amount.abs() / (shares * price)
@@ -473,7 +489,7 @@ impl<'a> HistoryRow<'a> {
             };
         }
         let fees = columns
-            .all(Heading::Fee)
+            .all(HistoryHeading::Fee)
             .iter()
             .map(|&column| Ok(self.read(self.with_currency(column).0)?.abs()));
         let fee = fees.sum::<Result<f64>>()?;
@@ -485,11 +501,14 @@ impl<'a> HistoryRow<'a> {
         {
             (shares, amount) = (-shares.abs(), -amount.abs());
         }
-        let acquired = Some(self.cell(Heading::Acquired).0).filter(|it| !it.is_empty());
+        let acquired = Some(self.cell(HistoryHeading::Acquired).0).filter(|it| !it.is_empty());
         let acquired = acquired
             .map(|cell| read_days(self.file, &[(self.line, cell)], order))
             .transpose()?;
-        let mut account = vec![self.text(Heading::AccountName), self.text(Heading::Account)];
+        let mut account = vec![
+            self.text(HistoryHeading::AccountName),
+            self.text(HistoryHeading::Account),
+        ];
         account.dedup();
         Ok(Movement {
             line: self.line,
@@ -499,7 +518,7 @@ impl<'a> HistoryRow<'a> {
             word: word.into(),
             kind,
             asset: asset.into(),
-            description: self.text(Heading::Description).into(),
+            description: self.text(HistoryHeading::Description).into(),
             shares,
             price,
             amount,
@@ -512,14 +531,14 @@ impl<'a> HistoryRow<'a> {
             fee,
             tax,
             has_foreign_price: rate.is_some_and(|it| it != 1.0)
-                || is_foreign(self.cell(Heading::Price).1)
-                || is_foreign(Some(self.text(Heading::PriceCurrency))),
+                || is_foreign(self.cell(HistoryHeading::Price).1)
+                || is_foreign(Some(self.text(HistoryHeading::PriceCurrency))),
             currency: currency.map(String::from),
             rate,
-            order: self.text(Heading::Order).into(),
-            ratio: optional(Heading::Ratio)?,
-            into: self.text(Heading::Into).into(),
-            cost_share: optional(Heading::CostShare)?,
+            order: self.text(HistoryHeading::Order).into(),
+            ratio: optional(HistoryHeading::Ratio)?,
+            into: self.text(HistoryHeading::Into).into(),
+            cost_share: optional(HistoryHeading::CostShare)?,
             acquired: acquired.map(|days| days[0]),
         })
     }

@@ -1,5 +1,5 @@
 //! Finds the tables of transactions among a file's titles, sections and other tables.
-use super::columns::{Heading, HistoryColumns};
+use super::columns::{HistoryColumns, HistoryHeading};
 use crate::base::{Code, Error, Question, listing};
 use crate::market::{Sheet, is_date_shaped, plain};
 use crate::portfolio::{ExportSettings, RowType, cell_number, section_of};
@@ -33,12 +33,12 @@ const SECTIONS: [(&str, Option<RowType>); 8] = [
 /// table has is taken.
 const LEVELS: [&str; 4] = ["order", "trade", "execution", "detail"];
 
-type Line = (usize, Vec<String>);
+type HistoryLine = (usize, Vec<String>);
 
 pub struct HistoryTable<'a> {
     pub columns: HistoryColumns,
     pub headings: &'a [String],
-    pub rows: Vec<&'a Line>,
+    pub rows: Vec<&'a HistoryLine>,
     /// The type of all its rows, if its section says.
     pub kind: Option<RowType>,
 }
@@ -62,7 +62,12 @@ pub fn find<'a>(sheet: &'a Sheet, settings: &ExportSettings) -> Vec<HistoryTable
         let cells = &line.1;
         let section = section_of(cells, "Header").map(plain);
         if section.is_some() || !has_sections && could_head(cells) {
-            let columns = HistoryColumns::of(cells, settings);
+            // A section's name, such as Withholding Tax, heads no column of figures.
+            let mut named = cells.clone();
+            if section.is_some() {
+                named[0] = "section".into();
+            }
+            let columns = HistoryColumns::of(&named, settings);
             let known = |name: String| {
                 SECTIONS
                     .iter()
@@ -70,7 +75,7 @@ pub fn find<'a>(sheet: &'a Sheet, settings: &ExportSettings) -> Vec<HistoryTable
             };
             let kind = match section {
                 Some(name) => known(name)
-                    .filter(|_| columns.has(Heading::Date))
+                    .filter(|_| columns.has(HistoryHeading::Date))
                     .map(|it| it.1),
                 None => columns.are_of_a_history().then_some(None),
             };
@@ -95,10 +100,10 @@ pub fn find<'a>(sheet: &'a Sheet, settings: &ExportSettings) -> Vec<HistoryTable
 }
 
 fn keep_one_level(table: &mut HistoryTable) {
-    let Some(&column) = table.columns.all(Heading::Level).first() else {
+    let Some(&column) = table.columns.all(HistoryHeading::Level).first() else {
         return;
     };
-    let level = |row: &Line| {
+    let level = |row: &HistoryLine| {
         row.1
             .get(column)
             .map(|cell| plain(cell))
@@ -120,9 +125,9 @@ pub fn ask_for_columns(name: &str, sheets: &[Sheet], settings: &ExportSettings) 
     };
     let columns = HistoryColumns::of(headings, settings);
     let wanted = [
-        (Heading::Date, "date"),
-        (Heading::Type, "type"),
-        (Heading::Amount, "amount"),
+        (HistoryHeading::Date, "date"),
+        (HistoryHeading::Type, "type"),
+        (HistoryHeading::Amount, "amount"),
     ];
     let place = format!("{name}, line {line}");
     match wanted.into_iter().find(|it| !columns.has(it.0)) {

@@ -1,6 +1,7 @@
 //! What a user can do to a study, and what each change brings with it.
 
 use super::drafts::Place;
+use super::fields::{Field, Input};
 use super::path::{self, KeyStep};
 use super::renaming::{rename_holding, rename_in_place, rename_series};
 use super::state::Form;
@@ -74,6 +75,9 @@ impl Form {
     pub fn apply(&mut self, edit: Edit) -> Option<Note> {
         let mut note = None;
         match edit {
+            Edit::Set { key, value } if key == "explore.values" => {
+                self.set(&key, self.in_the_varied_unit(value));
+            }
             Edit::Set { key, value } => _ = self.set(&key, value),
             Edit::AddStrategies(all) => all.into_iter().for_each(|strategy| self.add(strategy)),
             Edit::DuplicateStrategy(index) => self.duplicate(index),
@@ -143,6 +147,14 @@ impl Form {
             }
         }
         let is_reached = path::set(&mut document, key, value);
+        // A blend without its last share is still a blend. Without the key, a new study would be proposed.
+        if key.starts_with("data.benchmark[") && path::get(&document, "data.benchmark").is_null() {
+            path::set(
+                &mut document,
+                "data.benchmark",
+                Value::Object(Default::default()),
+            );
+        }
         let before = std::mem::replace(self, Self::open(document));
         if let Some((index, [KeyStep::Name(setting), inner @ ..])) = in_strategy(&steps)
             && let Some(before) = before.study.strategies.get(index)
@@ -161,6 +173,29 @@ impl Form {
             }
         }
         is_reached
+    }
+
+    /// A value to try means what it would mean if it were typed in the field that is varied.
+    fn in_the_varied_unit(&self, values: Value) -> Value {
+        let varied = self
+            .study
+            .explore
+            .as_ref()
+            .and_then(|explore| match explore.analysis {
+                Analysis::Costs => Field::of("costs.buy"),
+                Analysis::FloorLevel => Field::of("strategies.floor"),
+                Analysis::Custom => Field::of(explore.key.as_ref()?),
+                _ => None,
+            });
+        let (Some(field), Some(typed)) = (varied, values.as_array()) else {
+            return values;
+        };
+        let read = |value: &Value| match (value.as_f64(), field.input) {
+            (Some(number), Input::Percent) => format!("{number}%").into(),
+            (Some(number), _) => field.read(&number.to_string()),
+            (None, _) => value.clone(),
+        };
+        typed.iter().map(read).collect()
     }
 
     fn follow_name(&mut self, index: usize, before: &Strategy) {

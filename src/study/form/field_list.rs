@@ -310,7 +310,7 @@ pub const FIELDS: &[Field] = &[
     field("groups.assets", "Its assets", Names, "XLE, XLB",
         "The names of its assets, with commas between them."),
     field("explore.values", "Values to try", List, "the usual",
-        "Your own values. Write percentages with their sign, such as 0.2%, or as fractions."),
+        "Your own values, in the unit of the setting's own field."),
     field("explore.key", "Its key", Text, "scenarios.window",
         "A key of the study file, such as costs.buy or strategies[0].below."),
     field("explore.seeds", "Seeds", Number, "5", "How many random trees of each size."),

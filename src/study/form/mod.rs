@@ -1,5 +1,6 @@
 //! A study while a user edits it on the page: its fields, its drafts and what is proposed.
 
+pub mod bounds;
 pub mod drafts;
 pub mod editing;
 pub mod field_list;

@@ -2,10 +2,77 @@
 
 use crate::base::Format::{self, Exact};
 use crate::base::json::spelling;
+use crate::engine::Backtest;
 use crate::engine::{Policy, Rule};
 use crate::optimise::{Model, Objective};
+use crate::portfolio::Rebalance;
+
+/// The money, costs and tax on which a backtest rests.
+pub fn assumptions(backtest: &Backtest) -> String {
+    let rates = |all: &[f64]| {
+        let [least, most] =
+            [f64::min, f64::max].map(|pick| all.iter().copied().reduce(pick).unwrap_or(0.0));
+        if least == most {
+            percent(most)
+        } else {
+            format!("{} to {}", percent(least), percent(most))
+        }
+    };
+    let (costs, start) = (
+        &backtest.costs,
+        Format::rounded(backtest.portfolio.wealth()),
+    );
+    let unit = if backtest.lots.iter().any(|lot| *lot > 0.0) {
+        "whole shares"
+    } else {
+        "fractions of shares"
+    };
+    let mut words = format!(
+        "Each strategy starts with {start} and trades {unit} at closing prices. Buying costs {}, and selling {}",
+        rates(&costs.buy),
+        rates(&costs.sell)
+    );
+    words.extend(
+        (costs.fee > 0.0).then(|| format!(", plus {} for each order", Exact.show(costs.fee))),
+    );
+    let flows: f64 = backtest.flows.iter().sum();
+    words.extend((flows != 0.0).then(|| {
+        format!(
+            ". Deposits less withdrawals come to {}",
+            Format::rounded(flows)
+        )
+    }));
+    words
+        + &match backtest.tax {
+            Some(tax) => format!(
+                ". Gains are taxed at {}, or {} if long-term.",
+                percent(tax.rates.short),
+                percent(tax.rates.long)
+            ),
+            None => ". There is no tax.".into(),
+        }
+}
+
+fn percent(share: f64) -> String {
+    Exact.show(100.0 * share) + "%"
+}
 
 pub fn in_words(rule: &Rule) -> String {
+    let dates = match rule.rebalance {
+        Rebalance::Every(1) => "at every date".into(),
+        Rebalance::Every(periods) => format!("every {periods} periods"),
+        Rebalance::Once(_) => "once".into(),
+        Rebalance::Calendar(term) => spelling(&term),
+    };
+    let events = if rule.triggers.is_some() {
+        ", when a trigger fires"
+    } else {
+        ""
+    };
+    format!("{} Decides {dates}{events}.", of_policy(rule))
+}
+
+fn of_policy(rule: &Rule) -> String {
     match &rule.policy {
         Policy::Track(_) if rule.has_floor() => {
             "Follows the benchmark's basket with as much as its floor allows.".into()

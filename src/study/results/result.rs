@@ -1,6 +1,6 @@
 //! The result of a study, as `tracktree run` prints it.
 
-use super::about::in_words;
+use super::about::{assumptions, in_words};
 use crate::base::json::VERSION;
 use crate::base::{Code, Error, Frequency, HAS_EXTRAS, Note, Stamp, listing};
 use crate::engine::{
@@ -21,6 +21,9 @@ pub struct StudyResult {
     pub dates: Vec<Stamp>,
     pub benchmark: Vec<f64>,
     pub benchmark_name: String,
+    /// The money, costs and tax, in words.
+    #[serde(default)]
+    pub assumed: String,
     pub frequency: Frequency,
     #[serde(default)]
     pub periods_a_year: f64,
@@ -213,6 +216,7 @@ impl StudyResult {
             },
             index_fund: HAS_EXTRAS.then(|| index_fund(backtest)).flatten(),
             benchmark_name: market.benchmark.clone(),
+            assumed: assumptions(backtest),
             frequency: market.frequency,
             cash_returns: (0..backtest.steps)
                 .map(|step| backtest.outcome(step).cash)

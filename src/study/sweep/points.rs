@@ -63,19 +63,26 @@ fn floor_weight(base: &Base) -> Points {
 
 fn floor_level(base: &Base) -> Points {
     let shares = base.values(&[0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99, 1.0])?;
-    // No floor is twice the starting wealth, so 90 is a percentage.
-    let shares = shares
-        .into_iter()
-        .map(|it| if it > 2.0 { it / 100.0 } else { it })
-        .collect();
-    each("Floor", shares, percentage, |share| {
-        let level = PerStage::Same(Amount::percent(100.0 * share));
-        base.with_subject(|subject| {
-            subject
-                .model
-                .change_first_floor(|floor| floor.level = level)
-        })
-    })
+    let wealth = base.backtest.portfolio.wealth();
+    // No floor is twice the starting wealth, so 90 is a percentage and 900 is money.
+    let as_share = |level: f64| match level {
+        ..=2.0 => level,
+        ..=200.0 => level / 100.0,
+        _ => level / wealth,
+    };
+    each(
+        "Floor",
+        shares.into_iter().map(as_share).collect(),
+        percentage,
+        |share| {
+            let level = PerStage::Same(Amount::percent(100.0 * share));
+            base.with_subject(|subject| {
+                subject
+                    .model
+                    .change_first_floor(|floor| floor.level = level)
+            })
+        },
+    )
 }
 
 fn risk_aversion(base: &Base) -> Points {

@@ -6,7 +6,7 @@
 use super::account_data::{AccountData, OpenAccount};
 use super::completion::completed;
 use super::journal::Journal;
-use super::late_start::{Checkpoint, opening, unlisted_splits};
+use super::late_start::{KnownPositions, opening, unlisted_splits};
 use super::listings::{PAYMENT_DAYS, SPLIT_DAYS};
 use super::next_visit::restated;
 use super::statement::StatedHolding;
@@ -27,13 +27,13 @@ pub struct Rewritten {
     pub notes: Vec<Note>,
 }
 
-enum Record {
+enum BookedEntry {
     Entry(Box<TransactionFile>),
-    Statement(Checkpoint),
+    Statement(KnownPositions),
 }
 
 /// A record, its day, and its rank within that.
-type Dated = (Day, usize, Record);
+type Dated = (Day, usize, BookedEntry);
 
 fn is_stated(entry: &TransactionFile) -> bool {
     let is_a_count = matches!(
@@ -52,7 +52,7 @@ fn records(old: &Journal) -> Result<Vec<Dated>> {
     {
         run.iter()
             .try_for_each(|entry| journal.post(entry.clone()))?;
-        let mut stated = Checkpoint::default();
+        let mut stated = KnownPositions::default();
         for entry in run.iter().filter(|entry| is_stated(entry)) {
             let Some(asset) = entry.asset.as_ref().map(|name| journal.place(name)) else {
                 stated.cash = Some(journal.book().cash());
@@ -74,9 +74,9 @@ fn records(old: &Journal) -> Result<Vec<Dated>> {
             );
         }
         let record = if is_stated(&run[0]) {
-            Record::Statement(stated)
+            BookedEntry::Statement(stated)
         } else {
-            Record::Entry(run[0].clone().into())
+            BookedEntry::Entry(run[0].clone().into())
         };
         records.push((run[0].day()?, records.len() + 1, record));
     }
@@ -145,7 +145,7 @@ fn replace(
     let (mut ranks, mut orders) = (vec![0; new.len()], 0);
     records.retain_mut(|(day, rank, record)| {
         let (key, amount, window) = match &*record {
-            Record::Entry(entry) => match (entry.source, entry.kind) {
+            BookedEntry::Entry(entry) => match (entry.source, entry.kind) {
                 (None, _) => return true,
                 (_, Kind::Split) => (kind_of(entry), None, -SPLIT_DAYS..=SPLIT_DAYS),
                 (Some(EntrySource::Data), _) => (kind_of(entry), None, 0..=PAYMENT_DAYS),
@@ -155,10 +155,10 @@ fn replace(
                 _ => (kind_of(entry), None, -1..=FILL_DAYS),
             },
             // The cash that an account opened with may reach the broker a little later.
-            Record::Statement(stated) if *rank == 1 && stated.cash.is_some() => {
+            BookedEntry::Statement(stated) if *rank == 1 && stated.cash.is_some() => {
                 ((Kind::Deposit as u8, None), stated.cash, 1..=FILL_DAYS)
             }
-            Record::Statement(_) => return true,
+            BookedEntry::Statement(_) => return true,
         };
         let has_amount = |place: usize| {
             amount.is_none_or(|it| (new[place].amount.unwrap_or(0.0) - it).abs() <= 0.01 * it)
@@ -174,19 +174,19 @@ fn replace(
             .for_each(|&place| ranks[place] = *rank);
         match record {
             _ if matches.is_empty() => return true,
-            Record::Entry(entry) => {
+            BookedEntry::Entry(entry) => {
                 orders +=
                     usize::from(entry.source == Some(EntrySource::Orders) && entry.shares.is_some())
             }
-            Record::Statement(stated) => stated.cash = None,
+            BookedEntry::Statement(stated) => stated.cash = None,
         }
-        matches!(record, Record::Statement(_))
+        matches!(record, BookedEntry::Statement(_))
     });
     records.extend(
         new.into_iter()
             .zip(days)
             .zip(ranks)
-            .map(|((entry, day), rank)| (day, rank, Record::Entry(entry.into()))),
+            .map(|((entry, day), rank)| (day, rank, BookedEntry::Entry(entry.into()))),
     );
     Ok(orders)
 }
@@ -217,7 +217,7 @@ fn post(journal: &mut Journal, entry: &TransactionFile) -> Result<()> {
 /// the days that the broker's history covers.
 fn replay(records: Vec<Dated>, covered: std::ops::Range<Day>, journal: &mut Journal) -> Result<()> {
     let entry = |it: &Dated| {
-        if let Record::Entry(entry) = &it.2 {
+        if let BookedEntry::Entry(entry) = &it.2 {
             Some((**entry).clone())
         } else {
             None
@@ -225,7 +225,7 @@ fn replay(records: Vec<Dated>, covered: std::ops::Range<Day>, journal: &mut Jour
     };
     let entries = Vec::from_iter(records.iter().filter_map(entry));
     let statement = |(place, it): (usize, &Dated)| {
-        if let Record::Statement(stated) = &it.2 {
+        if let BookedEntry::Statement(stated) = &it.2 {
             Some((place, stated.clone()))
         } else {
             None
@@ -235,14 +235,14 @@ fn replay(records: Vec<Dated>, covered: std::ops::Range<Day>, journal: &mut Jour
         .iter()
         .enumerate()
         .find_map(statement)
-        .unwrap_or((entries.len(), Checkpoint::default()));
+        .unwrap_or((entries.len(), KnownPositions::default()));
     let day = Day(records[0].0.0 - i32::from(before > 0));
     opening(day, &entries, before, &stated, journal)
         .iter()
         .try_for_each(|entry| post(journal, entry))?;
     for (day, _, record) in records.into_iter().skip(usize::from(before == 0)) {
         match record {
-            Record::Entry(entry) => {
+            BookedEntry::Entry(entry) => {
                 let is_idle = entry.source == Some(EntrySource::Data)
                     && entry.kind == Kind::Split
                     && entry.asset.as_ref().is_some_and(|name| {
@@ -253,7 +253,7 @@ fn replay(records: Vec<Dated>, covered: std::ops::Range<Day>, journal: &mut Jour
                     post(journal, &entry)?;
                 }
             }
-            Record::Statement(stated) => {
+            BookedEntry::Statement(stated) => {
                 stated.holdings.iter().try_for_each(|(&asset, it)| {
                     journal.state_holding(day, asset, it.shares, &it.lots)
                 })?;
@@ -329,7 +329,7 @@ pub fn with_activity(
         0..0,
         splits
             .into_iter()
-            .filter_map(|entry| Some((entry.day().ok()?, 0, Record::Entry(entry.into())))),
+            .filter_map(|entry| Some((entry.day().ok()?, 0, BookedEntry::Entry(entry.into())))),
     );
     records.sort_by_number(|it| f64::from(it.0.0) * 1e7 + it.1 as f64);
     replay(records, first..last, &mut journal)?;

@@ -15,7 +15,7 @@ const SOME_SHARES: f64 = 1e-6;
 
 /// What a statement says of some holdings, and of the cash.
 #[derive(Clone, Default)]
-pub struct Checkpoint {
+pub struct KnownPositions {
     pub holdings: BTreeMap<usize, StatedHolding>,
     pub cash: Option<f64>,
 }
@@ -126,7 +126,7 @@ pub fn opening(
     day: Day,
     entries: &[TransactionFile],
     before: usize,
-    stated: &Checkpoint,
+    stated: &KnownPositions,
     journal: &mut Journal,
 ) -> Vec<TransactionFile> {
     let mut then = Counts::default();
@@ -270,7 +270,7 @@ pub fn mend(
     moves.extend(kept.iter().cloned());
     moves.sort_by_number(|it| it.day().map_or(0.0, |day| day.0.into()));
     let before = moves.partition_point(|it| it.day().is_ok_and(|day| day <= held_on));
-    let mut stated = Checkpoint {
+    let mut stated = KnownPositions {
         holdings: holdings
             .iter()
             .cloned()

@@ -198,7 +198,9 @@ pub fn overview(state: State) -> AnyView {
         let orders = all.iter().enumerate().filter_map(|(place, it)| {
             Some((
                 place,
-                it.orders.as_ref().filter(|it| !it.to_place().is_empty())?,
+                it.orders
+                    .as_ref()
+                    .filter(|it| it.waits.is_none() && !it.to_place().is_empty())?,
             ))
         });
         Vec::from_iter(orders.map(|(place, orders)| (place, orders.next_today.clone())))
@@ -212,7 +214,7 @@ pub fn overview(state: State) -> AnyView {
         }
     };
     let basket =
-        move || download_basket(state, to_basket(views::with_orders(&all.read_untracked())));
+        move || download_basket(state, to_basket(views::due_orders(&all.read_untracked())));
     let set_running = Callback::new(move |runs| if runs { untrack(run) } else { stop() });
     view! {
         <div class="status" hidden=is_done>

@@ -165,9 +165,19 @@ pub fn after_trading(state: State) -> impl IntoView {
         }
     };
     let basket = move |_| {
+        let now = state.now.get_untracked();
+        let study = &now.form.study;
+        let account = study
+            .open_account()
+            .map_or("", |place| &study.accounts()[place].name);
         super::accounts::download_basket(
             state,
-            to_basket(shown.read_untracked().iter().map(|orders| ("", orders))),
+            to_basket(
+                shown
+                    .read_untracked()
+                    .iter()
+                    .map(|orders| (account, orders)),
+            ),
         )
     };
     let cannot_record =

@@ -88,6 +88,25 @@ impl Figure {
             state
                 .step
                 .set(dates.partition_point(|date| f64::from(date.number()) < readout.x));
+            // A strategy that plans on no tree would show none.
+            let has_tree = |place: &usize| {
+                let now = state.now.read_untracked();
+                let model = now
+                    .form
+                    .study
+                    .strategies
+                    .get(*place)
+                    .map(|it| it.model.name());
+                model.is_some_and(|model| model.offers("scenarios"))
+            };
+            let places = 0..untrack(|| state.count("strategies"));
+            if let Some(place) = [state.strategy.get_untracked()]
+                .into_iter()
+                .chain(places)
+                .find(has_tree)
+            {
+                state.strategy.set(place);
+            }
             state.tab.set(Tab::Scenarios);
         }
     }

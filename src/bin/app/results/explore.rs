@@ -35,6 +35,8 @@ pub struct Sweeps {
     of: Memo<Snapshot>,
     current: RwSignal<Progress>,
     is_running: RwSignal<bool>,
+    /// The project whose point was opened last. The way back to it leads to this tab.
+    opened_from: StoredValue<Option<String>>,
 }
 
 impl Progress {
@@ -52,7 +54,19 @@ impl Sweeps {
             of,
             current: RwSignal::default(),
             is_running: RwSignal::default(),
+            opened_from: StoredValue::default(),
         };
+        Effect::new(move || {
+            let id = state.project_id.get();
+            if sweeps
+                .opened_from
+                .write_value()
+                .take_if(|from| *from == id)
+                .is_some()
+            {
+                state.tab.set(Tab::Explore);
+            }
+        });
         let is_shown = Memo::new(move |_| state.tab.get() == Tab::Explore);
         let earlier = StoredValue::new(Vec::<(Snapshot, Progress)>::new());
         Effect::new(move |before: Option<Snapshot>| {
@@ -156,14 +170,17 @@ impl Sweeps {
     }
 
     fn open(self, index: usize) {
-        let point = self
-            .current
-            .read_untracked()
-            .sweep()
-            .and_then(|it| it.points.get(index).cloned());
-        if let Some(point) = point {
-            self.state
-                .dispatch(Action::OpenPoint(point.study.into(), point.label));
+        let point = self.current.read_untracked().sweep().and_then(|sweep| {
+            let point = sweep.points.get(index)?;
+            Some((
+                point.study.clone(),
+                format!("{} {}", sweep.parameter.to_lowercase(), point.label),
+            ))
+        });
+        if let Some((study, label)) = point {
+            self.opened_from
+                .set_value(Some(self.state.project_id.get_untracked()));
+            self.state.dispatch(Action::OpenPoint(study.into(), label));
             self.state.tab.set(Tab::Backtest);
         }
     }

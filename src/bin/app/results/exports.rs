@@ -18,15 +18,17 @@ type Write = fn(State, &Snapshot, &StudyResult, &[&str]);
 
 /// The parts of a report that other tabs have, each with its key in the study.
 const FROM_TABS: [(&str, &str); 3] = [
-    ("Today's orders", "today"),
+    (ORDERS, "today"),
     ("Outlook", "outlook"),
     ("Analysis", "explore"),
 ];
 
+const ORDERS: &str = "Today's orders";
 const APPENDIX: &str = "The settings, as JSON";
 
 pub fn export_menu(state: State) -> impl IntoView {
-    let left_out = RwSignal::new(Vec::<&str>::new());
+    // Holdings go into a report only when the user ticks them.
+    let left_out = RwSignal::new(vec![ORDERS]);
     // A stale result goes out with the settings that made it.
     let export = move |label: &'static str, write: Write| {
         action(label, move || {
@@ -56,12 +58,25 @@ pub fn export_menu(state: State) -> impl IntoView {
             },
         )
     };
-    let parts: Vec<AnyView> = REPORT_PARTS
-        .into_iter()
-        .chain(FROM_TABS.map(|part| part.0))
-        .chain([APPENDIX])
-        .map(choice)
-        .collect();
+    // A part that cannot be had now is not offered, so nothing that is ticked is left out.
+    let offered = Memo::new(move |_| {
+        let is_ready = [
+            state.orders.read().is_some(),
+            !state.outlook.read().is_empty(),
+            !state.analysis.read().is_empty(),
+        ];
+        let ready = FROM_TABS
+            .into_iter()
+            .zip(is_ready)
+            .filter(|it| it.1 && !state.is_stale());
+        Vec::from_iter(
+            REPORT_PARTS
+                .into_iter()
+                .chain(ready.map(|it| it.0.0))
+                .chain([APPENDIX]),
+        )
+    });
+    let parts = move || offered.get().into_iter().map(choice).collect_view();
     let items = (
         export("Report (HTML)", report),
         view! { <fieldset><legend>"After its summary, the report has"</legend>{parts}</fieldset><hr/> },
@@ -97,7 +112,7 @@ fn with_extras(
             all.extend(blocks);
         }
     }
-    if orders.is_empty() && state.tab.get() == Tab::Trades && state.now.get().has_holdings() {
+    if orders.is_empty() && state.tab.get() == Tab::Trades && !left_out.contains(&ORDERS) {
         let text = "This export has no orders, since they or the backtest are not up to date. \
                     Export again when both are.";
         state.tell(Note::general(Code::NothingToExport, text));
@@ -122,11 +137,12 @@ fn report(state: State, ran: &Snapshot, result: &StudyResult, left_out: &[&str])
     );
 }
 
-fn workbook(state: State, ran: &Snapshot, result: &StudyResult, _: &[&str]) {
+fn workbook(state: State, ran: &Snapshot, result: &StudyResult, left_out: &[&str]) {
     let has_sentences = |block: &Block| !block.sentences().is_empty();
     let sentences = views::backtest(result).into_iter().filter(has_sentences);
     let tables = all_tables(result).into_iter().map(Block::Table);
-    let (mut blocks, document) = with_extras(state, ran, sentences.chain(tables).collect(), &[]);
+    let (mut blocks, document) =
+        with_extras(state, ran, sentences.chain(tables).collect(), left_out);
     let tables = blocks.iter().filter_map(Block::table).collect();
     blocks.retain(has_sentences);
     let request = Request {

@@ -17,7 +17,7 @@ use web_time::{Duration, Instant};
 const CHANNEL: &str = "outlook";
 const REDRAW_EVERY: Duration = Duration::from_millis(400);
 
-/// Outlives the tab, so that a look at another one loses no path.
+/// Outlives the tab, so that a look at another one loses no finished outlook.
 #[derive(Clone, Copy)]
 pub struct Futures {
     state: State,
@@ -46,6 +46,10 @@ impl Futures {
         Effect::new(move |before: Option<Snapshot>| {
             let now = futures.of.get();
             if before.as_ref() != Some(&now) {
+                futures.forget();
+            }
+            // Futures that nobody looks at must not keep the workers from the tab that is open.
+            if !is_shown.get() && futures.is_running.get_untracked() {
                 futures.forget();
             }
             if is_shown.get() && !futures.is_begun.get_value() && !now.needs_a_benchmark() {

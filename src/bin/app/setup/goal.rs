@@ -37,19 +37,32 @@ pub fn goal(state: State) -> AnyView {
             .find(|it| it.1 == ModelName::Track)
             .or(models().next())
     });
+    // A floor that the study has already is the one to show.
+    let floored = Memo::new(move |_| {
+        let has_floor = |index: &usize| !state.get(&format!("strategies[{index}].floor")).is_null();
+        let own = subject.get().map(|it| it.0);
+        own.into_iter()
+            .chain(0..state.count("strategies"))
+            .find(has_floor)
+            .filter(|index| Some(*index) != own)
+    });
     let of_strategy = move || {
         let has_history = !state.lacks_history.get();
         subject
             .get()
-            .map(|(index, model)| of_strategy(state, index, model, has_history))
+            .map(|(index, model)| of_strategy(state, index, model, has_history, floored.get()))
     };
     let whose = move || {
         let (now, index) = (state.now.read(), subject.get()?.0);
         let study = &now.form.study;
         let name = (study.strategies.len() > index.max(1)).then(|| study.strategy_name(index))?;
-        Some(format!(
-            "The holdings, the schedule and the floor are those of {name}."
-        ))
+        Some(match floored.get() {
+            Some(other) => format!(
+                "The holdings and the schedule are those of {name}, and the floor is that of {}.",
+                study.strategy_name(other)
+            ),
+            None => format!("The holdings, the schedule and the floor are those of {name}."),
+        })
     };
     view! {
         <div class="fields goal">{move || (!state.lacks_history.get()).then(|| untrack(|| benchmark(state)))}{field(state, "portfolio.cash".into())}{whole_shares(state, "goal-lot")}{of_strategy}</div>
@@ -164,8 +177,15 @@ fn benchmark(state: State) -> AnyView {
     )
 }
 
-fn of_strategy(state: State, index: usize, model: ModelName, has_history: bool) -> Vec<AnyView> {
+fn of_strategy(
+    state: State,
+    index: usize,
+    model: ModelName,
+    has_history: bool,
+    floored: Option<usize>,
+) -> Vec<AnyView> {
     let about = |key: &str, text: &'static str, alias: &'static str| {
+        let index = floored.filter(|_| key == "floor").unwrap_or(index);
         let key = format!("strategies[{index}].{key}");
         let field = Field::of(&key).expect("it is in the list");
         (

@@ -93,8 +93,6 @@ pub struct State {
     pub theme: RwSignal<Theme>,
 }
 
-const MISFIT: &str = "This does not fit here. Numbers have a decimal point, and no commas.";
-
 fn open_project(workspace: &Workspace) -> &Project {
     workspace
         .open_project()
@@ -231,7 +229,12 @@ impl State {
             Some(error_at_field(error, &self.typed_at(error)))
         });
         // A run stops at its first fault, and every field that is mistyped must be marked.
-        known.or_else(|| self.now.read().form.is_misfit(key).then(|| MISFIT.into()))
+        known.or_else(|| {
+            self.now
+                .read()
+                .form
+                .fault_at(key, path::get(&self.document.read(), key).as_f64())
+        })
     }
 
     pub fn worded(self, error: &Error) -> String {
