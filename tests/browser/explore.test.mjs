@@ -112,6 +112,8 @@ test("a date picked on the chart opens its scenarios", async (t) => {
   await page.locator("#chart-wealth canvas").hover();
   const date = await page.locator(".readout b").first().textContent();
   await page.locator("#chart-wealth canvas").click();
+  await page.locator("#chart-fan").waitFor();
+  await set(page, "shown-strategy", "0");
   await page.locator("#table-benchmark").waitFor();
   await set(page, "shown-strategy", "3");
   await Promise.all(["fan", "tree", "shortfall"].map((id) => page.locator(`#chart-${id}`).waitFor()));

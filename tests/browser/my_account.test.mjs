@@ -55,6 +55,7 @@ test("a year of a 60-stock account is imported, reconciled, read and exported", 
 
   const positions = ["Symbol,Quantity,Current Value", ...NAMES.map((name, asset) => `${name},${[6, 10, 9][asset] ?? 10},`)];
   await upload(page, { "positions.csv": positions.join("\n") });
+  await page.locator(".as-read").waitFor();
   assert.deepEqual(await page.locator(".as-read tbody tr").first().locator("td").allTextContents(), ["S2", "9", "", "10", "-1"]);
   await press(page, "Take the broker's word");
   await page.locator("#saved", { hasText: "Never" }).waitFor();

@@ -11,11 +11,9 @@ fn taxed(today: Value) -> Value {
         "strategies": [{"model": "track", "rebalance": "monthly"}], "tax": {"short": 0.35, "long": 0.15}, "today": today})
 }
 
-fn call(
-    what: fn(&str, &[(&str, &[u8])], &Options) -> Result<String, tracktree::Error>,
-    study: &Value,
-    csv: &str,
-) -> Value {
+type Call = fn(&str, &[(&str, &[u8])], &Options) -> Result<String, tracktree::Error>;
+
+fn call(what: Call, study: &Value, csv: &str) -> Value {
     serde_json::from_str(
         &what(
             &study.to_string(),

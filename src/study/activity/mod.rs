@@ -11,9 +11,11 @@ mod currencies;
 mod entries;
 mod markup;
 mod movement;
+mod notation;
 mod reorganisations;
 mod rows;
 mod tables;
+mod tickers;
 mod trades;
 mod words;
 

@@ -2,7 +2,7 @@
 //! that go and others that come.
 use super::entries::Entries;
 use super::movement::{Movement, tidy};
-use super::rows::ticker_at_start;
+use super::tickers::ticker_at_start;
 use crate::portfolio::RowType;
 use crate::study::format::transactions::{TransactionFile, TransactionKind as Kind};
 

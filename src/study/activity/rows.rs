@@ -1,19 +1,16 @@
 //! Reads the rows of a history's tables.
 use super::columns::HistoryHeading;
 use super::movement::Movement;
+use super::notation::{date_order, decimal_mark};
 use super::tables::{HistoryTable, ask_for_column};
+use super::tickers::{ticker_at_start, ticker_in_brackets};
 use super::words::meaning;
 use crate::base::{Code, Day, Error, Result};
 use crate::market::{
-    DateOrder, Decimal, Evidence, Sheet, evidence, is_currency_code, is_missing, plain, read_days,
-    read_number, shown_date_order, visible,
+    DateOrder, Decimal, Sheet, is_currency_code, is_missing, plain, read_days, read_number, visible,
 };
 use crate::portfolio::{ExportSettings, RowType, ask_about_dates, cell_number, is_derivative};
 use std::collections::BTreeMap;
-
-/// Only American brokers have these headings, and only European ones the others.
-const MONTH_FIRST: [&str; 4] = ["rundate", "activitydate", "feescomm", "principalamount"];
-const DAY_FIRST: [&str; 5] = ["datum", "valuedate", "fecha", "data", "product"];
 
 /// A row without a date is a sum if it has one of these words.
 const SUMS: [&str; 7] = [
@@ -81,73 +78,6 @@ pub fn read(
         all.extend(movements);
     }
     Ok(all)
-}
-
-fn date_order(
-    sheets: &[Sheet],
-    tables: &[HistoryTable],
-    settings: &ExportSettings,
-) -> Option<DateOrder> {
-    let has = |keys: &[&str]| {
-        tables
-            .iter()
-            .any(|table| keys.iter().any(|key| table.columns.has_key(key)))
-    };
-    let short_cells = sheets
-        .iter()
-        .flatten()
-        .flat_map(|line| &line.1)
-        .filter(|cell| cell.len() < 120);
-    let shown = short_cells
-        .filter(|cell| cell.contains('/'))
-        .find_map(|cell| shown_date_order(cell));
-    let usual = [
-        (has(&MONTH_FIRST), DateOrder::MonthFirst),
-        (has(&DAY_FIRST), DateOrder::DayFirst),
-    ];
-    settings
-        .dates
-        .or(shown)
-        .or(usual.into_iter().find(|it| it.0).map(|it| it.1))
-}
-
-/// For the numbers that can be read in two ways: the mark that most others show.
-fn decimal_mark(tables: &[HistoryTable]) -> Decimal {
-    let cells = tables
-        .iter()
-        .flat_map(|table| table.rows.iter().take(2000))
-        .flat_map(|row| &row.1);
-    let vote = |cell: &String| match evidence(cell) {
-        Evidence::Shows(Decimal::Comma) => 1,
-        Evidence::Shows(Decimal::Point) => -1,
-        _ => 0,
-    };
-    if cells.map(vote).sum::<i32>() > 0 {
-        Decimal::Comma
-    } else {
-        Decimal::Point
-    }
-}
-
-/// The text in the last brackets, up to a comma, if that could be a ticker.
-fn ticker_in_brackets(text: &str) -> Option<&str> {
-    let inner = text
-        .strip_suffix(')')?
-        .rsplit_once('(')?
-        .1
-        .split(',')
-        .next()?;
-    Some(inner).filter(|it| is_ticker(it))
-}
-
-fn is_ticker(text: &str) -> bool {
-    let is_plain = |it: char| it.is_ascii_uppercase() || it.is_ascii_digit() || ".- ".contains(it);
-    (1..=12).contains(&text.len()) && text.chars().all(is_plain)
-}
-
-/// Interactive Brokers begins a description with the ticker and the ISIN, as in VT(US9220427424).
-pub fn ticker_at_start(text: &str) -> Option<&str> {
-    Some(text.split_once('(')?.0.trim()).filter(|it| is_ticker(it))
 }
 
 impl<'a> HistoryRow<'a> {
