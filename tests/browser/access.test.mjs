@@ -40,7 +40,7 @@ for (const [colorScheme, width] of [["light", 1440], ["dark", 390]]) {
     await assertAccessible(page, "Goal");
     await runProposal(page);
     await page.getByText("Dates, costs and account").click();
-    await page.getByText("Tax", { exact: true }).click();
+    await page.locator("#setup").getByText("Tax", { exact: true }).click();
     await set(page, "tax.short", "35");
     await page.locator("#table-after-tax").waitFor();
     await openFolds(page, "#panel");

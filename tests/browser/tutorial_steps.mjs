@@ -20,7 +20,7 @@ export async function openSimulated(test, browser, url) {
 
 export async function setTaxAndLots(page) {
   await page.getByText("Dates, costs and account").click();
-  await page.getByText("Tax", { exact: true }).click();
+  await page.locator("#setup").getByText("Tax", { exact: true }).click();
   for (const [label, value] of [["Tax on gains", "35"], ["On long-term gains", "15"], ["Wash-sale days", "30"]]) await type(page, label, value);
   await page.getByLabel("A sale takes").selectOption({ label: "The least tax" });
   await page.getByLabel("A loss", { exact: true }).selectOption({ label: "Offsets gains elsewhere" });
