@@ -189,7 +189,12 @@ test("version 2 of the stored record opens whole", async (t) => {
   await storage(page, [[["/", id], record], ...files.map((file) => [["/", id, file.id], { blob: file.text }])]);
   await page.reload();
   await settled(page);
-  assert.deepEqual(await saved(page), sample("project-1-visits.tracktree").study);
+  // Its visits become transactions once the data has been read.
+  await tab(page, "Transactions");
+  await page.locator("#transactions tbody tr", { hasText: "buy" }).first().waitFor();
+  const { today: { transactions, ...today }, ...rest } = await saved(page);
+  assert.deepEqual({ ...rest, today }, sample("project-1-visits.tracktree").study);
+  assert.deepEqual(transactions.filter((entry) => entry.type === "buy").map((entry) => [entry.asset, entry.shares]), [["A1", 5], ["A2", 41]]);
 });
 
 test("a stored record that is damaged or newer is reported, and kept through edits", async (t) => {

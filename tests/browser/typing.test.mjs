@@ -66,6 +66,7 @@ test("holdings and orders do not wait for a backtest that has every worker", asy
 
 test("a list that is not read yet outdates the orders, and outlives a look at another tab", async (t) => {
   const page = await withOrders(t);
+  await page.getByLabel("Today's orders").dispatchEvent("click");
   await page.locator("#holdings").press("End");
   await page.keyboard.type("Beta, 1,200");
   await page.locator('[aria-busy="true"] #table-orders').waitFor();

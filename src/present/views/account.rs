@@ -202,7 +202,7 @@ impl AccountReport {
         let realised = format!(
             "a net {} of {}",
             if gain < 0.0 { "loss" } else { "gain" },
-            self.money(gain.abs())
+            Cents.show(gain.abs())
         );
         let tax = match year.tax {
             _ if !self.is_taxed => {

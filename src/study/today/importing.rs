@@ -333,7 +333,7 @@ pub fn with_activity(
     );
     records.sort_by_number(|it| f64::from(it.0.0) * 1e7 + it.1 as f64);
     replay(records, first..last, &mut journal)?;
-    let mut notes = vec![note!(HistoryTaken, "Taken: {text}.")];
+    let mut notes = vec![note!(HistoryTaken, "The history has {text}.")];
     notes.extend(on_loose_ends(&journal, first..last));
     let day = if is_new {
         last

@@ -138,7 +138,7 @@ pub fn whole_shares(state: State, alias: &'static str) -> AnyView {
         );
         match &own[..] {
             "0" | "1" => {}
-            "" => choices.push((own, "Whole, but not in tests".into())),
+            "" => choices.push((own, "Whole, today only".into())),
             _ => choices.push((own.clone(), format!("Multiples of {own}"))),
         }
         choices
