@@ -35,7 +35,7 @@ def holdings(seed: int) -> Json:
     """100 stocks that were bought for 5,000 each on one day of the last two years."""
     draw = random.Random(seed)
     bought = MEMBERS.iloc[draw.randrange(450)]
-    names = draw.sample(list(MEMBERS), 100)
+    names = draw.sample([str(it) for it in MEMBERS], 100)
     lots = [{"asset": it, "shares": max(5000 // bought[it], 1), "price": bought[it], "date": bought.name} for it in names]
     return {"cash": 5000, "tax_lots": lots}
 

@@ -92,7 +92,7 @@ def to_bytes(name: str, content: Content) -> bytes:
         ends = frame.index.to_timestamp(how="end").normalize()
         if frame.index.freqstr in ("W-SAT", "W-SUN"):
             # A Sunday begins the engine's next week, and the week's close is Friday's.
-            ends -= pd.to_timedelta(ends.weekday - FRIDAY, unit="D")
+            ends -= pd.to_timedelta(ends.day_of_week - FRIDAY, unit="D")
         frame = frame.set_axis(ends)
     if isinstance(frame.index, pd.DatetimeIndex):
         # A close belongs to its day in its own market.
