@@ -13,6 +13,7 @@ use crate::engine::context::decision_context::DecisionContext;
 use crate::engine::policy::following::loss_value;
 use crate::forecast::IndexModel;
 use crate::optimise::tracking::{AVERSION, LEAST_ERROR, noise};
+use std::cell::Cell;
 
 /// Without a risk model, every asset has this yearly volatility of its own, and the market as much.
 const PLAIN_VOLATILITY: f64 = 0.2;
@@ -57,6 +58,9 @@ pub struct Criterion<'a> {
     pub wanted_cash: f64,
     pub idle_price: f64,
     most_idle: f64,
+    /// Whether cash beyond that is prohibitive yet. At such a price any purchase looks as good as
+    /// another, so it is kept for orders that leave too much without it.
+    forbids_idling: Cell<bool>,
 }
 
 /// A position's exposures to the common factors and to the market.
@@ -157,6 +161,7 @@ impl<'a> Criterion<'a> {
                 Some(invested) => least_cash.max((1.0 - invested) * wealth),
                 None => wish.position.cash,
             },
+            forbids_idling: Cell::new(false),
             most_idle: match tracked {
                 Some(_) if context.safe_asset().is_none() => {
                     (MOST_IDLE * wealth).max(FEES_IDLE * costs.fee)
@@ -177,7 +182,19 @@ impl<'a> Criterion<'a> {
 
     pub fn idleness(&self, cash: f64) -> f64 {
         let idle = cash - self.wanted_cash;
-        self.idle_price * idle.abs() + PROHIBITIVE * (idle - self.most_idle).max(0.0)
+        let forbidden = if self.forbids_idling.get() {
+            (idle - self.most_idle).max(0.0)
+        } else {
+            0.0
+        };
+        self.idle_price * idle.abs() + PROHIBITIVE * forbidden
+    }
+
+    /// Raises the price of idle cash if this much is too much, and says whether it did.
+    pub fn forbid_idling(&self, cash: f64) -> bool {
+        self.forbids_idling
+            .set(cash - self.wanted_cash > self.most_idle);
+        self.forbids_idling.get()
     }
 }
 

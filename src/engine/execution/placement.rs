@@ -84,6 +84,9 @@ pub fn place(context: &DecisionContext, execution: ExecutionOptions, wish: &Wish
     if has_fees || is_few || !best.1.is_sound() {
         best = placement.better(best, placement.search(second, budget / 2));
     }
+    if criterion.forbid_idling(check::trades(context, &best.0).position().cash) {
+        best = placement.search(best.0, budget / 2);
+    }
     let breaks_a_limit = best.1.faults[..3]
         .iter()
         .any(|fault| *fault > SLACK * wealth);
