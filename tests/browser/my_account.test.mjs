@@ -84,3 +84,14 @@ test("a household's orders are reviewed, exported and recorded together", async 
   const study = await saved(page);
   assert.deepEqual([study.accounts[1].tax, study.accounts[2].costs.fixed, study.accounts[2].today.cash], [null, 2, 3000]);
 });
+
+test("an export of several accounts fills them all", async (t) => {
+  const positions = ["Account Name,Symbol,Quantity,Current Value", "Joint,S1,100,", "Joint,S2,50,", "Roth IRA,S3,70,"];
+  const page = await withStudyFile(t, browser, site.url, STUDY, { "prices.csv": PRICES });
+  await upload(page, { "positions.csv": positions.join("\n") });
+  await press(page, "Each, as an account of its own");
+  await told(page, "accounts_taken", "Roth IRA");
+  const study = await saved(page);
+  const held = study.accounts.map((account) => [account.name, (account.today ?? study.today).shares, account.tax]);
+  assert.deepEqual(held, [["Joint", { S1: 100, S2: 50 }, undefined], ["Roth IRA", { S3: 70 }, null]]);
+});
