@@ -64,7 +64,7 @@ VANGUARD TOTAL,VTI,"12,5","80,00",USD,"1000,00","934,58"
 PACER CASH COWS,COWZ,2000,"1,50",USD,"3000,00","2803,74"
 "#;
 
-fn read(text: &str) -> HoldingsList {
+pub fn read(text: &str) -> HoldingsList {
     read_holdings_file(
         "file.csv",
         text.as_bytes(),

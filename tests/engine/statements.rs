@@ -1,11 +1,12 @@
 //! What a broker's statement has beside plain positions: sums, cash elsewhere, other currencies,
 //! contracts and lots. The layouts are the brokers', and the figures are made up.
 
+use crate::brokers::read;
 use crate::coded::is_noted;
 use serde_json::{Value, json};
 use tracktree::Code;
 use tracktree::market::Decimal;
-use tracktree::portfolio::{ExportSettings, HoldingsList, read_holdings_file};
+use tracktree::portfolio::{ExportSettings, read_holdings_file};
 
 /// Each of these holds 40 shares of VTI, and 250 in cash.
 pub const STATEMENTS: [&str; 15] = [
@@ -86,17 +87,6 @@ Depotwert;EUR;3.450,00",
     // A quantity under a heading that is not known.
     "Symbol,Kappaletta,Price,Value\nVTI,40,80.5,3220\nBND,0,70,0\nCash,250,1,250",
 ];
-
-fn read(text: &str) -> HoldingsList {
-    read_holdings_file(
-        "file.csv",
-        text.as_bytes(),
-        true,
-        Decimal::Point,
-        &Default::default(),
-    )
-    .unwrap()
-}
 
 #[test]
 fn nothing_is_counted_twice_and_no_cash_is_lost() {

@@ -284,9 +284,9 @@ fn a_record_that_is_damaged_or_newer_is_reported_and_left() {
     }
 }
 
-#[test]
-fn version_2_of_the_stored_record_opens_whole() {
-    let sample = read_json("tests/samples/storage-2.json");
+/// A tab whose browser has stored this sample.
+fn opened_on(path: &str) -> Tab {
+    let sample = read_json(path);
     let record: ProjectRecord = serde_json::from_value(sample["record"].clone()).unwrap();
     let mut tab = Tab::new();
     tab.disk
@@ -294,6 +294,12 @@ fn version_2_of_the_stored_record_opens_whole() {
         .projects
         .insert(record.id.clone(), (record, files_of(&sample)));
     tab.reload();
+    tab
+}
+
+#[test]
+fn version_2_of_the_stored_record_opens_whole() {
+    let mut tab = opened_on("tests/samples/storage-2.json");
     assert_eq!(
         (tab.project().name(), tab.project().visits().count()),
         ("Pension".into(), 1)
@@ -306,14 +312,7 @@ fn version_2_of_the_stored_record_opens_whole() {
 
 #[test]
 fn version_3_of_the_stored_record_opens_whole() {
-    let sample = read_json("tests/samples/storage-3.json");
-    let record: ProjectRecord = serde_json::from_value(sample["record"].clone()).unwrap();
-    let mut tab = Tab::new();
-    tab.disk
-        .borrow_mut()
-        .projects
-        .insert(record.id.clone(), (record, files_of(&sample)));
-    tab.reload();
+    let mut tab = opened_on("tests/samples/storage-3.json");
     assert_eq!(
         (tab.today().shares["A1"], tab.today().transactions.len()),
         (40.0, 5)
