@@ -48,6 +48,7 @@ mod real_account;
 mod recomputed;
 mod referees;
 mod reference;
+mod refused_files;
 mod settling;
 mod shared_orders;
 mod shared_reading;
